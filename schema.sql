@@ -1,0 +1,363 @@
+-- worklane's ledger on SQLite, format 1.
+--
+-- A unit of work is one row of runtime_work. Whoever runs it holds a lease on that row. Every
+-- change of status adds one row to runtime_work_event, and it is a trigger that adds it, so the
+-- history is whole whichever client made the change. The other tables serve those two.
+--
+-- Times are seconds since the Unix epoch: read them with datetime(created_at, 'unixepoch').
+
+CREATE TABLE runtime_work (
+    seq               INTEGER PRIMARY KEY,  -- order of arrival, which no clock can upset
+    work_id           TEXT NOT NULL UNIQUE,
+
+    -- Identity: what the source calls this work.
+    source_system     TEXT NOT NULL,
+    source_id         TEXT NOT NULL,
+    source_run_id     TEXT,
+
+    status            TEXT NOT NULL DEFAULT 'queued',
+    status_reason     TEXT,
+    status_since      REAL NOT NULL DEFAULT ((julianday('now') - 2440587.5) * 86400),
+    deadline_at       REAL,                 -- when the present status times out
+
+    -- Place in the queue.
+    priority          INTEGER NOT NULL DEFAULT 3,
+    task              TEXT,
+    key               TEXT,                 -- items that share one run one at a time
+    blocked           INTEGER NOT NULL DEFAULT 0,  -- 1 while another item has the key's turn
+    available_at      REAL,                 -- set while a delay runs
+    claim_mode        TEXT NOT NULL DEFAULT 'open',  -- only open items go to any claimer
+    parent_id         TEXT,
+
+    -- The lease.
+    owner             TEXT,
+    incarnation       TEXT,                 -- which life of the owner took it
+    lease_token       TEXT,
+    lease_expires_at  REAL,
+    closed_with       TEXT,                 -- the spent token, so that a close-out can be repeated
+
+    -- Attempts.
+    attempt_count     INTEGER NOT NULL DEFAULT 0,
+    attempt_base      INTEGER NOT NULL DEFAULT 0,  -- attempts made before the last requeue
+    attempt_open      INTEGER NOT NULL DEFAULT 0,  -- 1 if the next claim continues this attempt
+    requeue_count     INTEGER NOT NULL DEFAULT 0,
+    next_retry_at     REAL,
+
+    -- The wait.
+    waiting_kind      TEXT,
+    waiting_ref       TEXT,
+    escalate_at       REAL,
+
+    created_at        REAL NOT NULL DEFAULT ((julianday('now') - 2440587.5) * 86400),
+    updated_at        REAL NOT NULL DEFAULT ((julianday('now') - 2440587.5) * 86400),
+    started_at        REAL,
+    finished_at       REAL,
+
+    -- A client that raises revision describes its change in last_*, and the triggers copy that
+    -- into the event. Any other change is recorded as a plain transition by the actor 'sql'.
+    revision          INTEGER NOT NULL DEFAULT 0,
+    last_event        TEXT,
+    last_actor        TEXT,
+    last_message      TEXT,
+    last_detail_json  TEXT,
+
+    -- The large columns come last, so that reading the others never pages through them.
+    error_class       TEXT,
+    policy_json       TEXT,
+    retry_policy_json TEXT,
+    summary           TEXT,
+    outputs_json      TEXT,
+    reply_json        TEXT,
+    result_json       TEXT,
+    payload_json      TEXT,
+
+    CONSTRAINT known_source CHECK (
+        source_system IN ('conversation', 'control', 'scheduler', 'manual')),
+    CONSTRAINT known_status CHECK (
+        status IN ('queued', 'running', 'waiting_user', 'waiting_external', 'retry_scheduled',
+                   'done', 'failed', 'timeout', 'cancelled')),
+    CONSTRAINT known_claim_mode CHECK (claim_mode IN ('open', 'reserved', 'observed')),
+    CONSTRAINT names_are_not_empty CHECK (
+        work_id <> '' AND source_id <> '' AND source_run_id <> '' AND key <> ''),
+    CONSTRAINT counts_are_not_negative CHECK (seq > 0 AND priority >= 0 AND attempt_count >= 0),
+    CONSTRAINT scheduler_work_needs_a_run_id CHECK (
+        source_system <> 'scheduler' OR source_run_id IS NOT NULL),
+    CONSTRAINT running_and_only_running_has_a_lease CHECK (
+        CASE status
+            WHEN 'running' THEN coalesce(owner, '') <> '' AND coalesce(lease_token, '') <> ''
+                                AND lease_expires_at IS NOT NULL
+            ELSE lease_token IS NULL AND lease_expires_at IS NULL
+        END),
+    CONSTRAINT waiting_and_only_waiting_has_a_ref_and_deadline CHECK (
+        CASE WHEN status IN ('waiting_user', 'waiting_external')
+            THEN status = 'waiting_' || coalesce(waiting_kind, '')
+                 AND coalesce(waiting_ref, '') <> '' AND deadline_at IS NOT NULL
+            ELSE waiting_kind IS NULL AND waiting_ref IS NULL AND escalate_at IS NULL
+        END),
+    CONSTRAINT a_retry_and_only_a_retry_has_next_retry_at CHECK (
+        (status = 'retry_scheduled') = (next_retry_at IS NOT NULL)),
+    CONSTRAINT terminal_and_only_terminal_has_finished_at CHECK (
+        (status IN ('done', 'failed', 'timeout', 'cancelled')) = (finished_at IS NOT NULL)),
+    CONSTRAINT only_queued_work_is_blocked_or_delayed CHECK (
+        (blocked = 0 OR (blocked = 1 AND status = 'queued' AND key IS NOT NULL))
+        AND (available_at IS NULL OR status = 'queued')),
+    CONSTRAINT last_change_can_be_an_event CHECK (
+        last_event <> '' AND (last_detail_json IS NULL OR json_valid(last_detail_json))),
+    CONSTRAINT policy_is_json CHECK (
+        json_type(policy_json) = 'object' AND json_type(retry_policy_json) = 'object'),
+    CONSTRAINT outputs_are_json CHECK (json_type(outputs_json) = 'array'),
+    CONSTRAINT reply_is_json CHECK (json_type(reply_json) = 'object'),
+    CONSTRAINT result_is_json CHECK (result_json IS NULL OR json_valid(result_json)),
+    CONSTRAINT payload_is_json CHECK (payload_json IS NULL OR json_valid(payload_json))
+) STRICT;
+
+CREATE UNIQUE INDEX runtime_work_identity
+    ON runtime_work (source_system, source_id, coalesce(source_run_id, ''));
+CREATE INDEX runtime_work_by_status ON runtime_work (status, source_system, seq);
+CREATE INDEX runtime_work_by_age ON runtime_work (status, status_since) WHERE finished_at IS NULL;
+
+-- Each index below holds only the rows that its query wants, so a claim or a sweep never steps
+-- over work that is blocked, delayed or finished.
+CREATE INDEX runtime_work_ready ON runtime_work (priority, seq, source_system)
+    WHERE status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
+CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq)
+    WHERE task IS NOT NULL
+      AND status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
+CREATE INDEX runtime_work_due ON runtime_work (coalesce(next_retry_at, available_at))
+    WHERE coalesce(next_retry_at, available_at) IS NOT NULL;
+CREATE INDEX runtime_work_deadline ON runtime_work (deadline_at)
+    WHERE deadline_at IS NOT NULL AND finished_at IS NULL AND next_retry_at IS NULL;
+CREATE INDEX runtime_work_escalation ON runtime_work (escalate_at) WHERE escalate_at IS NOT NULL;
+CREATE INDEX runtime_work_waiting ON runtime_work (waiting_ref, status_since)
+    WHERE waiting_ref IS NOT NULL;
+CREATE INDEX runtime_work_children ON runtime_work (parent_id, seq) WHERE parent_id IS NOT NULL;
+CREATE INDEX runtime_work_line ON runtime_work (key, seq) WHERE blocked = 1;
+-- The item that has its key's turn. Triggers keep it to one: were this index UNIQUE,
+-- UPDATE OR REPLACE would settle a conflict by deleting the other item.
+CREATE INDEX runtime_work_turn ON runtime_work (key)
+    WHERE key IS NOT NULL AND blocked = 0
+      AND coalesce(available_at, waiting_ref, finished_at) IS NULL;
+
+CREATE TABLE runtime_work_event (
+    event_id     INTEGER PRIMARY KEY AUTOINCREMENT,
+    work_id      TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    event_type   TEXT NOT NULL,
+    from_status  TEXT,
+    to_status    TEXT,                      -- null unless the status changed
+    reason       TEXT,                      -- the status_reason that the change set
+    elapsed      REAL,                      -- seconds spent in from_status
+    actor        TEXT,
+    created_at   REAL NOT NULL DEFAULT ((julianday('now') - 2440587.5) * 86400),
+    message      TEXT,
+    payload_json TEXT,
+
+    CONSTRAINT event_has_a_type CHECK (event_id > 0 AND event_type <> ''),
+    CONSTRAINT a_change_has_two_sides CHECK (
+        from_status IS NULL OR (to_status IS NOT NULL AND to_status <> from_status)),
+    CONSTRAINT payload_is_json CHECK (payload_json IS NULL OR json_valid(payload_json))
+) STRICT;
+
+CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id);
+
+-- Every reference that a wait or a reply has named. This is how a reply that comes early is
+-- kept, and how one that comes late is told from it.
+CREATE TABLE runtime_work_ref (
+    ref        TEXT PRIMARY KEY,
+    state      TEXT NOT NULL CHECK (state IN ('early', 'asked', 'answered')),
+    work_id    TEXT,
+    updated_at REAL NOT NULL,
+    reply_json TEXT
+) STRICT;
+
+CREATE INDEX runtime_work_ref_early ON runtime_work_ref (updated_at) WHERE state = 'early';
+
+-- The reply ids seen on each reference.
+CREATE TABLE runtime_work_receipt (
+    ref      TEXT NOT NULL,
+    reply_id TEXT NOT NULL,
+    work_id  TEXT,
+    PRIMARY KEY (ref, reply_id)
+) STRICT, WITHOUT ROWID;
+
+-- Escalations not yet delivered.
+CREATE TABLE runtime_work_notice (
+    notice_id   TEXT PRIMARY KEY,
+    work_id     TEXT NOT NULL,
+    tries       INTEGER NOT NULL DEFAULT 0,
+    next_try_at REAL NOT NULL,
+    body_json   TEXT NOT NULL
+) STRICT;
+
+CREATE INDEX runtime_work_notice_due ON runtime_work_notice (next_try_at);
+
+-- The last sign of life of each owner whose leases the monitor may renew.
+CREATE TABLE runtime_work_owner (
+    owner       TEXT PRIMARY KEY,
+    incarnation TEXT,
+    active_at   REAL
+) STRICT, WITHOUT ROWID;
+
+-- Single values: the format, the last sweep, and how far the tally has read the events.
+CREATE TABLE runtime_work_state (
+    name  TEXT PRIMARY KEY,
+    value TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
+INSERT INTO runtime_work_state VALUES ('format', '1'), ('tallied', '0');
+
+-- Changes of status, counted. The monitor adds new events here, so that status and metrics read
+-- a few hundred rows and not the history. '' stands for "not in the ledger" on either side.
+CREATE TABLE runtime_work_tally (
+    source_system TEXT NOT NULL,
+    from_status   TEXT NOT NULL,
+    to_status     TEXT NOT NULL,
+    reason        TEXT NOT NULL,
+    bucket        REAL NOT NULL,            -- 0 if past the last bucket, -1 if not timed
+    n             INTEGER NOT NULL,
+    seconds       REAL NOT NULL,
+    PRIMARY KEY (source_system, from_status, to_status, reason, bucket)
+) STRICT, WITHOUT ROWID;
+
+-- Upper bounds, in seconds, of the tally's histogram buckets.
+CREATE TABLE runtime_work_bucket (le REAL PRIMARY KEY) STRICT, WITHOUT ROWID;
+
+INSERT INTO runtime_work_bucket VALUES
+    (0.01), (0.05), (0.25), (1), (5), (15), (60), (300), (900), (3600), (14400), (86400);
+
+-- The events that the tally has yet to count, in its terms.
+CREATE VIEW runtime_work_untallied AS
+SELECT e.event_id, e.work_id, w.source_system,
+       coalesce(e.from_status, '') AS from_status, e.to_status,
+       CASE WHEN e.to_status IN ('retry_scheduled', 'timeout') THEN coalesce(e.reason, '')
+            ELSE '' END AS reason,
+       CASE WHEN e.elapsed IS NULL THEN -1
+            ELSE coalesce((SELECT min(le) FROM runtime_work_bucket WHERE le >= e.elapsed), 0)
+       END AS bucket,
+       coalesce(e.elapsed, 0) AS seconds
+FROM runtime_work_event e CROSS JOIN runtime_work w ON w.work_id = e.work_id
+WHERE e.to_status IS NOT NULL
+  AND e.event_id > (SELECT CAST(value AS INTEGER) FROM runtime_work_state WHERE name = 'tallied');
+
+-- The rules. They refuse with RAISE(ABORT), which OR IGNORE, OR FAIL and OR REPLACE cannot soften.
+
+CREATE TRIGGER runtime_work_check_insert BEFORE INSERT ON runtime_work
+BEGIN
+    SELECT RAISE(ABORT, 'new work starts as queued') WHERE NEW.status IS NOT 'queued';
+    -- OR REPLACE would delete the first item, and fire no trigger in doing so.
+    SELECT RAISE(ABORT, 'this work is already in the ledger')
+    WHERE EXISTS (SELECT 1 FROM runtime_work WHERE seq = NEW.seq)
+       OR EXISTS (SELECT 1 FROM runtime_work WHERE work_id = NEW.work_id)
+       OR EXISTS (SELECT 1 FROM runtime_work
+                  WHERE source_system = NEW.source_system AND source_id = NEW.source_id
+                    AND coalesce(source_run_id, '') = coalesce(NEW.source_run_id, ''));
+END;
+
+CREATE TRIGGER runtime_work_record_insert AFTER INSERT ON runtime_work
+BEGIN
+    SELECT RAISE(ABORT, 'another item has the turn on this key: set blocked = 1')
+    WHERE NEW.key IS NOT NULL AND 1 < (
+        SELECT count(*) FROM runtime_work INDEXED BY runtime_work_turn
+        WHERE key = NEW.key AND blocked = 0
+          AND coalesce(available_at, waiting_ref, finished_at) IS NULL);
+    INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
+    VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'), NEW.created_at);
+END;
+
+CREATE TRIGGER runtime_work_check_update BEFORE UPDATE ON runtime_work
+BEGIN
+    SELECT CASE
+        WHEN (NEW.seq, NEW.work_id, NEW.source_system, NEW.source_id, NEW.source_run_id, NEW.key,
+              NEW.created_at)
+             IS NOT (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id, OLD.source_run_id,
+                     OLD.key, OLD.created_at)
+            THEN RAISE(ABORT, 'the identity of work cannot change')
+        WHEN OLD.finished_at IS NOT NULL THEN
+            CASE WHEN NEW.status IS NOT 'queued' OR NEW.requeue_count IS NOT OLD.requeue_count + 1
+                THEN RAISE(ABORT, 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count')
+            END
+        WHEN NEW.status = OLD.status THEN
+            CASE WHEN NEW.lease_token IS NOT OLD.lease_token OR NEW.owner IS NOT OLD.owner
+                THEN RAISE(ABORT, 'a lease changes hands only with a change of status')
+            END
+        WHEN NOT coalesce(CASE OLD.status
+            WHEN 'queued'           THEN NEW.status IN ('running', 'timeout', 'cancelled')
+            WHEN 'running'          THEN NEW.status IN ('waiting_user', 'waiting_external',
+                                         'retry_scheduled', 'done', 'failed', 'timeout', 'cancelled')
+            WHEN 'waiting_user'     THEN NEW.status IN ('running', 'queued', 'timeout', 'cancelled')
+            WHEN 'waiting_external' THEN NEW.status IN ('running', 'queued', 'timeout', 'cancelled')
+            WHEN 'retry_scheduled'  THEN NEW.status IN ('queued', 'cancelled')
+        END, 0) THEN RAISE(ABORT, 'illegal transition')
+    END;
+END;
+
+CREATE TRIGGER runtime_work_check_turn AFTER UPDATE ON runtime_work WHEN NEW.key IS NOT NULL
+BEGIN
+    SELECT RAISE(ABORT, 'another item has the turn on this key')
+    WHERE 1 < (SELECT count(*) FROM runtime_work INDEXED BY runtime_work_turn
+               WHERE key = NEW.key AND blocked = 0
+                 AND coalesce(available_at, waiting_ref, finished_at) IS NULL);
+END;
+
+-- The row's own constraints cover all that is copied here, so this insert cannot fail a CHECK
+-- for OR IGNORE to silence.
+CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON runtime_work
+WHEN NEW.status <> OLD.status AND NEW.revision > OLD.revision
+BEGIN
+    INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason, elapsed,
+                                    actor, created_at, message, payload_json)
+    VALUES (NEW.work_id, coalesce(NEW.last_event, 'transition'), OLD.status, NEW.status,
+            NEW.status_reason, max(NEW.updated_at - OLD.status_since, 0),
+            NEW.last_actor, NEW.updated_at, NEW.last_message, NEW.last_detail_json);
+END;
+
+CREATE TRIGGER runtime_work_record_plain_update AFTER UPDATE ON runtime_work
+WHEN NEW.status <> OLD.status AND NEW.revision <= OLD.revision
+BEGIN
+    INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason, actor)
+    VALUES (NEW.work_id, iif(OLD.finished_at IS NULL, 'transition', 'requeued'),
+            OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
+END;
+
+-- Deleting a finished item takes its events along, and leaves the tally true.
+CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
+BEGIN
+    SELECT RAISE(ABORT, 'live work cannot be deleted: cancel it') WHERE OLD.finished_at IS NULL;
+    INSERT INTO runtime_work_tally
+    SELECT source_system, from_status, to_status, reason, bucket, 1, seconds
+    FROM runtime_work_untallied WHERE work_id = OLD.work_id
+    UNION ALL
+    SELECT OLD.source_system, OLD.status, '', '', -1, 1, 0 WHERE true
+    ON CONFLICT DO UPDATE SET n = n + 1, seconds = seconds + excluded.seconds;
+END;
+
+CREATE TRIGGER runtime_work_delete_events AFTER DELETE ON runtime_work
+BEGIN
+    DELETE FROM runtime_work_event WHERE work_id = OLD.work_id;
+END;
+
+CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event
+BEGIN
+    SELECT CASE
+        -- -1 is what SQLite shows here for an id that it has yet to assign.
+        WHEN NEW.event_id <> -1 THEN RAISE(ABORT, 'events are append-only: leave event_id out')
+        WHEN NOT EXISTS (SELECT 1 FROM runtime_work
+                         WHERE work_id = NEW.work_id AND status = coalesce(NEW.to_status, status))
+            THEN RAISE(ABORT, 'an event must agree with its work item')
+        WHEN NEW.to_status IS NOT NULL AND NEW.from_status IS NOT (
+                SELECT to_status FROM runtime_work_event
+                WHERE work_id = NEW.work_id AND to_status IS NOT NULL
+                ORDER BY event_id DESC LIMIT 1)
+            THEN RAISE(ABORT, 'an event must follow from the one before')
+    END;
+END;
+
+CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE ON runtime_work_event
+BEGIN
+    SELECT RAISE(ABORT, 'events are append-only');
+END;
+
+CREATE TRIGGER runtime_work_event_check_delete BEFORE DELETE ON runtime_work_event
+BEGIN
+    SELECT RAISE(ABORT, 'events are append-only')
+    WHERE EXISTS (SELECT 1 FROM runtime_work WHERE work_id = OLD.work_id);
+END;

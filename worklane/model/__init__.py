@@ -1,0 +1,1 @@
+"""The vocabulary of worklane: plain values and their checks, with no storage behind them."""

@@ -1,0 +1,97 @@
+"""The closed sets of words in the ledger, and the moves between statuses."""
+
+from enum import StrEnum
+from typing import Self
+
+from worklane.model.errors import InvalidInput
+from worklane.model.text import quoted, suggestion
+
+
+class Word(StrEnum):
+    """A choice that people type, so letter case and hyphens do not matter."""
+
+    @classmethod
+    def parse(cls, value: object, what: str) -> Self:
+        try:
+            return cls(str(value).strip().lower().replace("-", "_"))
+        except ValueError:
+            raise InvalidInput(
+                f"{what} cannot be {quoted(value)}: {suggestion(str(value), cls)}"
+            ) from None
+
+
+class Status(Word):
+    QUEUED = "queued"
+    RUNNING = "running"
+    WAITING_USER = "waiting_user"
+    WAITING_EXTERNAL = "waiting_external"
+    RETRY_SCHEDULED = "retry_scheduled"
+    DONE = "done"
+    FAILED = "failed"
+    TIMEOUT = "timeout"
+    CANCELLED = "cancelled"
+
+
+WAITING = (Status.WAITING_USER, Status.WAITING_EXTERNAL)
+TERMINAL = (Status.DONE, Status.FAILED, Status.TIMEOUT, Status.CANCELLED)
+LIVE = tuple(status for status in Status if status not in TERMINAL)
+
+_AFTER_WAITING = (Status.RUNNING, Status.QUEUED, Status.TIMEOUT, Status.CANCELLED)
+
+# The database enforces this table. It is repeated here to refuse with a better message.
+TRANSITIONS: dict[Status, tuple[Status, ...]] = {
+    Status.QUEUED: (Status.RUNNING, Status.TIMEOUT, Status.CANCELLED),
+    Status.RUNNING: (*WAITING, Status.RETRY_SCHEDULED, *TERMINAL),
+    Status.WAITING_USER: _AFTER_WAITING,
+    Status.WAITING_EXTERNAL: _AFTER_WAITING,
+    Status.RETRY_SCHEDULED: (Status.QUEUED, Status.CANCELLED),
+    **dict.fromkeys(TERMINAL, (Status.QUEUED,)),
+}
+
+
+class Source(Word):
+    CONVERSATION = "conversation"
+    CONTROL = "control"
+    SCHEDULER = "scheduler"
+    MANUAL = "manual"
+
+
+class WaitKind(Word):
+    USER = "user"
+    EXTERNAL = "external"
+
+    @property
+    def status(self) -> Status:
+        return Status(f"waiting_{self}")
+
+
+class ClaimMode(Word):
+    OPEN = "open"  # any claimer may take it
+    RESERVED = "reserved"  # its creator stands by to claim it by id
+    OBSERVED = "observed"  # another system runs it, and the ledger only keeps the record
+
+
+class TimeoutKind(Word):
+    START = "start_timeout"
+    EXECUTION = "execution_timeout"
+    WAITING = "waiting_timeout"
+    LEASE = "lease_expired"
+
+
+class EventType(Word):
+    """The events that the ledger itself writes."""
+
+    WORK_CREATED = "work_created"
+    CLAIMED = "claimed"
+    RESUMED = "resumed"
+    LEASE_RENEWED = "lease_renewed"
+    LEASE_RELEASED = "lease_released"
+    WAITING_SET = "waiting_set"
+    REPLIED = "replied"
+    ESCALATED = "escalated"
+    ESCALATION_DELIVERED = "escalation_delivered"
+    RETRY_SCHEDULED = "retry_scheduled"
+    TIMEOUT_MARKED = "timeout_marked"
+    CLOSE_OUT = "close_out"
+    REQUEUED = "requeued"
+    TRANSITION = "transition"

@@ -1,0 +1,35 @@
+"""Reading a table of named values that a user wrote: settings, a policy, a line of input."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from worklane.model.errors import InvalidInput
+from worklane.model.text import quoted, suggestion
+
+# Takes a value and the name to blame for it; returns the value checked and converted.
+Reader = Callable[[Any, str], Any]
+
+
+def read_table(table: object, where: str, readers: Mapping[str, Reader]) -> dict[str, Any]:
+    """Each value through its key's reader. Keys match in any letter case, `-` as `_`."""
+    values: dict[str, Any] = {}
+    for written, value in entries(table, where).items():
+        key = plain_key(written)
+        if key not in readers:
+            place = f" in {where}" if where else ""
+            raise InvalidInput(f"unknown key {quoted(written)}{place}: {suggestion(key, readers)}")
+        path = f"{where}.{key}" if where else key
+        if key in values:
+            raise InvalidInput(f"{path} is given twice: remove one")
+        values[key] = readers[key](value, path)
+    return values
+
+
+def plain_key(written: object) -> str:
+    return str(written).strip().lower().replace("-", "_")
+
+
+def entries(table: object, where: str) -> Mapping[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InvalidInput(f"{where} must be a table of keys and values, not {quoted(table)}")
+    return table

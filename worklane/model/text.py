@@ -1,0 +1,30 @@
+"""Users' text on its way into messages, terminals and logs."""
+
+import re
+from collections.abc import Iterable
+
+# Control characters, lone surrogates, line separators, and the marks that reorder text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal or forge a log entry."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def shorten(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def quoted(value: object) -> str:
+    """A user's value as an error message shows it."""
+    return shorten(printable(repr(value)), 80)
+
+
+def suggestion(wrong: str, choices: Iterable[str]) -> str:
+    """The way out of a misspelling: the nearest choice, or else all of them."""
+    from difflib import get_close_matches
+
+    known = [str(choice) for choice in choices]
+    close = get_close_matches(wrong[:100].lower(), known, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"

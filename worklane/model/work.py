@@ -1,0 +1,147 @@
+"""A work item and its events, as the ledger hands them out."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import Any, Self
+
+from worklane.model.policy import Policy
+from worklane.model.status import TERMINAL, WAITING, ClaimMode, Source, Status, WaitKind
+from worklane.model.times import Duration, iso
+
+
+@dataclass(frozen=True)
+class NewWork:
+    """The arguments of `Ledger.create_work`, as a value for `Ledger.create_many`."""
+
+    source: Source | str = Source.MANUAL
+    source_id: str | int | None = None
+    source_run_id: str | int | None = None
+    _: KW_ONLY
+    task: str | None = None
+    payload: Any = None
+    priority: int = 3
+    key: str | None = None
+    delay: Duration | None = None
+    parent_id: str | None = None
+    policy: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The answer to a wait. Its `value` may be null; a wait with no answer has no Reply."""
+
+    ref: str
+    value: Any
+    reply_id: str | None
+    actor: str
+    received_at: float
+
+    def to_json(self) -> dict[str, Any]:
+        return _public_fields(self)
+
+
+def _bookkeeping(default: Any) -> Any:
+    """A column that the ledger's rules need and that is no part of the public record."""
+    return field(default=default, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """One row of `runtime_work`, as it was when read. Times are seconds since the epoch."""
+
+    work_id: str
+    source_system: Source
+    source_id: str
+    source_run_id: str | None = None
+    status: Status = Status.QUEUED
+    status_reason: str | None = None
+    status_since: float
+    deadline_at: float | None = None
+    priority: int = 3
+    task: str | None = None
+    key: str | None = None
+    blocked: bool = False
+    available_at: float | None = None
+    claim_mode: ClaimMode = ClaimMode.OPEN
+    parent_id: str | None = None
+    owner: str | None = None
+    lease_expires_at: float | None = None
+    attempt_count: int = 0
+    requeue_count: int = 0
+    next_retry_at: float | None = None
+    waiting_kind: WaitKind | None = None
+    waiting_ref: str | None = None
+    escalate_at: float | None = None
+    created_at: float
+    updated_at: float
+    started_at: float | None = None
+    finished_at: float | None = None
+    error_class: str | None = None
+    summary: str | None = None
+    outputs: tuple[str, ...] = ()
+    reply: Reply | None = None
+    result: Any = None
+    payload: Any = None
+    policy: Policy
+
+    seq: int = _bookkeeping(0)
+    attempt_base: int = _bookkeeping(0)
+    attempt_open: bool = _bookkeeping(False)
+    incarnation: str | None = _bookkeeping(None)
+
+    @property
+    def finished(self) -> bool:
+        return self.status in TERMINAL
+
+    @property
+    def waiting(self) -> bool:
+        return self.status in WAITING
+
+    @property
+    def attempt(self) -> int:
+        """The executions that count against `max_attempts`: those since the last requeue."""
+        return self.attempt_count - self.attempt_base
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **_public_fields(self),
+            "outputs": list(self.outputs),
+            "reply": self.reply.to_json() if self.reply else None,
+            "policy": self.policy.to_json(),
+            "retry_policy": self.policy.retry.to_json(),
+        }
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        """`dataclasses.replace` at a tenth of its cost, since every write makes a copy."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        vars(copy).update(changes)
+        return copy
+
+
+@dataclass(frozen=True)
+class Event:
+    """One row of `runtime_work_event`. `to_status` is None unless the status changed."""
+
+    event_id: int
+    work_id: str
+    event_type: str
+    from_status: Status | None
+    to_status: Status | None
+    reason: str | None
+    elapsed: float | None
+    actor: str | None
+    created_at: float
+    message: str | None
+    payload: Any
+
+    def to_json(self) -> dict[str, Any]:
+        return _public_fields(self)
+
+
+def _public_fields(record: Any) -> dict[str, Any]:
+    shown = {spec.name: getattr(record, spec.name) for spec in fields(record) if spec.repr}
+    for name, value in shown.items():
+        if value is not None and name.endswith(("_at", "_since")):
+            shown[name] = iso(value)
+    return shown

@@ -1,0 +1,215 @@
+"""The one optional TOML file, and where things live when it does not say."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from worklane.model import values
+from worklane.model.encodings import detect_encoding
+from worklane.model.errors import InvalidInput
+from worklane.model.policy import Policy
+from worklane.model.status import Source, TimeoutKind, Word
+from worklane.model.tables import Reader, entries, read_table
+from worklane.model.text import quoted
+from worklane.model.times import parse_duration
+
+StrPath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 1024 * 1024
+
+
+class Synchronous(Word):
+    FULL = "full"
+    NORMAL = "normal"
+
+
+@dataclass(frozen=True)
+class StorageSettings:
+    synchronous: Synchronous = Synchronous.FULL
+    busy_timeout: float = 15.0
+    file_mode: int = 0o600
+
+
+@dataclass(frozen=True)
+class MonitorSettings:
+    sweep_every: float = 1.0
+    listen: tuple[str, int] | None = ("127.0.0.1", 8747)
+    pointer: Path | None = None
+
+
+@dataclass(frozen=True)
+class EscalationSettings:
+    webhook: str | None = field(default=None, repr=False)  # such URLs often hold a secret
+    command: tuple[str, ...] = ()
+    timeout: float = 10.0
+
+
+@dataclass(frozen=True)
+class OwnerSettings:
+    activity_file: Path | None = None
+    incarnation_file: Path | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Make one with `Settings.load` or `Settings.from_table`."""
+
+    path: Path | None = None
+    db: str | None = field(default=None, repr=False)  # a URL may hold a password
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    source: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    storage: StorageSettings = StorageSettings()
+    monitor: MonitorSettings = MonitorSettings()
+    escalation: EscalationSettings = EscalationSettings()
+    owner: Mapping[str, OwnerSettings] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, path: StrPath | None = None) -> Self:
+        """Read `path`, else `WORKLANE_CONFIG`, else the file in the XDG config folder if any."""
+        named = path or os.environ.get("WORKLANE_CONFIG")
+        file = _absolute(named or _xdg("XDG_CONFIG_HOME", ".config") / "config.toml")
+        if not named and not os.path.lexists(file):
+            return cls()
+        try:
+            return replace(cls.from_table(_read_toml(file), file.parent), path=file)
+        except InvalidInput as error:
+            raise InvalidInput(f"{file}: {error}") from None
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], folder: StrPath = ".") -> Self:
+        """Settings from what the file would hold. Relative paths start at `folder`."""
+        settings = cls(**read_table(table, "", _readers(Path(folder))))
+        settings.policy(Source.MANUAL)  # builds them all, so a wrong one is refused now
+        return settings
+
+    def policy(self, source: Source, *, has_task: bool = False) -> Policy:
+        return self._policies[source, has_task]
+
+    @cached_property
+    def _policies(self) -> dict[tuple[Source, bool], Policy]:
+        # A task journals its effects, so it is safe to run again when its holder dies.
+        for_tasks = Policy().updated({"retry": {"retry_on": [TimeoutKind.LEASE]}}, "")
+        return {
+            (source, has_task): defaults.updated(self.source.get(source, {}), f"source.{source}")
+            for has_task, base in ((False, Policy()), (True, for_tasks))
+            for defaults in [base.updated(self.defaults, "defaults")]
+            for source in Source
+        }
+
+    def ledger_location(self, db: StrPath | None = None) -> str:
+        """`db`, else `WORKLANE_DB`, else this file's `db`, else the XDG state folder."""
+        if db is not None:
+            return _location(os.fspath(db), "the ledger's path", Path())
+        named = os.environ.get("WORKLANE_DB") or self.db or str(state_folder() / "ledger.db")
+        return _location(named, "the ledger's path", Path())
+
+
+def state_folder() -> Path:
+    return _xdg("XDG_STATE_HOME", ".local/state")
+
+
+def is_url(location: str) -> bool:
+    return re.match(r"[A-Za-z][A-Za-z0-9+]*://", location) is not None
+
+
+def parse_listen(value: object, what: str) -> tuple[str, int] | None:
+    """`HOST:PORT`, a port alone (on loopback), or `off`."""
+    text = str(value).strip().lower()
+    if text in ("off", "false", "none"):
+        return None
+    match = re.fullmatch(r"(?:(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]*)):)?([0-9]{1,5})", text)
+    if not match or int(match[3]) > 65535:
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: write HOST:PORT, or off")
+    return match[1] or match[2] or "127.0.0.1", int(match[3])
+
+
+def _xdg(variable: str, fallback: str) -> Path:
+    folder = Path(os.environ.get(variable, ""))
+    return (folder if folder.is_absolute() else _absolute(f"~/{fallback}")) / "worklane"
+
+
+def _absolute(path: StrPath, folder: Path = Path()) -> Path:
+    # Unlike Path.expanduser, this does not raise for an account that has no home.
+    return (folder / os.path.expanduser(path)).absolute()  # noqa: PTH111
+
+
+def _location(value: object, what: str, folder: Path) -> str:
+    if not isinstance(value, str) or not value.strip() or "\0" in value:
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: name a file")
+    return value if is_url(value) or value == ":memory:" else str(_absolute(value, folder))
+
+
+def _read_toml(file: Path) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        with file.open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InvalidInput(f"cannot read the settings: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InvalidInput("the settings file is over the limit of 1 MiB")
+    try:
+        text = data.decode(detect_encoding(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InvalidInput(f"line {line} is not Unicode text: save the file as UTF-8") from None
+    try:
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a")))
+    except (ValueError, RecursionError) as error:
+        raise InvalidInput(f"this is not valid TOML: {error}") from None
+
+
+def _file_mode(value: object, what: str) -> int:
+    mode = int(value, 8) if isinstance(value, str) and re.fullmatch("0?[0-7]{3}", value) else value
+    if not isinstance(mode, int) or mode & ~0o066 != 0o600:
+        raise InvalidInput(f'{what} cannot be {quoted(value)}: write "0600", or "0660" to share')
+    return mode
+
+
+def _webhook(value: object, what: str) -> str:
+    if not isinstance(value, str) or not re.fullmatch(r"https?://[!-~]+", value, re.IGNORECASE):
+        raise InvalidInput(f"{what} must be an http:// or https:// URL, with no spaces")
+    return value
+
+
+def _command(value: object, what: str) -> tuple[str, ...]:
+    if not isinstance(value, list) or not value or not all(isinstance(v, str) for v in value):
+        raise InvalidInput(f'{what} must be a list of arguments, such as ["notify-team", "-q"]')
+    return tuple(value)
+
+
+def _section(kind: type, **readers: Reader) -> Reader:
+    return lambda table, where: kind(**read_table(table, where, readers))
+
+
+def _readers(folder: Path) -> dict[str, Reader]:
+    def path(value: object, what: str) -> Path:
+        return Path(_location(value, what, folder))
+
+    owner = _section(OwnerSettings, activity_file=path, incarnation_file=path)
+    return {
+        "db": lambda value, what: _location(value, what, folder),
+        "defaults": entries,
+        "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),
+        "storage": _section(
+            StorageSettings,
+            synchronous=Synchronous.parse,
+            busy_timeout=parse_duration,
+            file_mode=_file_mode,
+        ),
+        "monitor": _section(
+            MonitorSettings, sweep_every=parse_duration, listen=parse_listen, pointer=path
+        ),
+        "escalation": _section(
+            EscalationSettings, webhook=_webhook, command=_command, timeout=parse_duration
+        ),
+        "owner": lambda tables, where: {
+            values.name(name, where): owner(table, f"{where}.{name}")
+            for name, table in entries(tables, where).items()
+        },
+    }
