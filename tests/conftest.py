@@ -1,0 +1,93 @@
+"""A test that asks for `database`, or for a fixture built on it, runs on every database."""
+
+import os
+import signal
+import subprocess
+from contextlib import ExitStack, suppress
+
+import pytest
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from tests.support.databases import SqliteDatabase
+from worklane import Ledger, Settings
+from worklane.testing import ManualClock
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """No test reads the developer's settings or touches their ledger."""
+    for name in list(os.environ):
+        if name.startswith(("WORKLANE_", "NOTIFY_SOCKET", "WATCHDOG_")) and "_TEST_" not in name:
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
+@pytest.fixture
+def sqlite(tmp_path):
+    return SqliteDatabase(tmp_path)
+
+
+@pytest.fixture(params=["sqlite"])
+def database(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def clock():
+    return ManualClock()
+
+
+@pytest.fixture
+def open_ledger(database, clock, tmp_path):
+    """Opens `database` under a table of settings. Pass `clock=None` for real time."""
+    with ExitStack() as opened:
+
+        def open_one(settings=None, *, clock=clock):
+            settings = Settings.from_table(settings or {}, tmp_path)
+            return opened.enter_context(Ledger(database.location, settings=settings, clock=clock))
+
+        yield open_one
+
+
+@pytest.fixture
+def ledger(open_ledger):
+    return open_ledger()
+
+
+@pytest.fixture
+def spawn():
+    """`subprocess.Popen` in text mode. Whatever is left of the process ends with the test."""
+    started = []
+
+    def start(*command, **options):
+        options = {"text": True, "start_new_session": True, **options}
+        started.append(subprocess.Popen([str(part) for part in command], **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        if process.poll() is None:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+        with suppress(BrokenPipeError), process:
+            pass

@@ -1,0 +1,129 @@
+"""The seam between the ledger's rules and a database."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
+
+from worklane.model.errors import StorageError
+
+T = TypeVar("T")
+Row = tuple[Any, ...]
+
+FORMAT = 1
+
+
+class Tx(ABC):
+    """One transaction, and the one reading of the clock that all of it shares.
+
+    Queries use `?` for values and may carry `INDEXED BY` and `FOR UPDATE [SKIP LOCKED]`.
+    Each dialect drops the clause that it has no use for.
+    """
+
+    # The columns that put events in an order that a follower can resume from, and the
+    # condition that no event can still appear before this one.
+    event_order: ClassVar[str]
+    event_is_settled: ClassVar[str]
+
+    now: float
+
+    @abstractmethod
+    def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]: ...
+
+    @abstractmethod
+    def run(self, sql: str, values: Sequence[Any] = ()) -> int:
+        """Returns the number of rows changed."""
+
+    @abstractmethod
+    def lock_name(self, name: str) -> None:
+        """Keep other writers that lock `name` out until this transaction ends."""
+
+    def one(self, sql: str, values: Sequence[Any] = ()) -> Row | None:
+        rows = self.all(sql, values)
+        return rows[0] if rows else None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one of `doctor`'s checks found. `level` is ok, warning or error."""
+
+    check: str
+    level: str
+    detail: str
+
+
+class Store(ABC):
+    """A database. Safe across threads and after `fork`."""
+
+    location: str  # fit to show: it holds no password
+    file: Path | None = None
+
+    @abstractmethod
+    def write(self, operation: Callable[[Tx], T]) -> T:
+        """Commit `operation` durably, once. It may be started again, so it must touch only `Tx`."""
+
+    @abstractmethod
+    def read(self, operation: Callable[[Tx], T]) -> T:
+        """Run `operation` on one snapshot, holding up no writer."""
+
+    @abstractmethod
+    def join(self, connection: Any, operation: Callable[[Tx], T]) -> T:
+        """Run `operation` inside the caller's transaction, which the caller ends."""
+
+    @abstractmethod
+    def mark(self) -> int:
+        """A value that changes when another transaction may have made work ready."""
+
+    @abstractmethod
+    def wait_for_change(self, mark: int, timeout: float) -> None:
+        """Return once `mark` is out of date, or after `timeout` seconds."""
+
+    @abstractmethod
+    def tidy(self) -> None:
+        """The database's own housekeeping, for the monitor to call often."""
+
+    @abstractmethod
+    def examine(self) -> list[Finding]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+class Transient(StorageError):
+    """The database is busy or out of reach, and may not be in a moment."""
+
+    longest_pause: ClassVar[float] = 0.01
+
+
+def patiently(attempt: Callable[[], T], timeout: float) -> T:
+    """Repeat `attempt` while it raises `Transient`, for up to `timeout` seconds."""
+    try:
+        return attempt()
+    except Transient:
+        import tenacity  # not before it is needed: it would double the start of a command
+
+    def pause(state: tenacity.RetryCallState) -> float:
+        error = state.outcome and state.outcome.exception()
+        assert isinstance(error, Transient)
+        return tenacity.wait_random_exponential(0.001, max=error.longest_pause)(state)
+
+    return tenacity.Retrying(
+        retry=tenacity.retry_if_exception_type(Transient),
+        wait=pause,
+        stop=tenacity.stop_after_delay(timeout),
+        reraise=True,
+    )(attempt)
+
+
+def refuse_newer(found: int, location: str) -> None:
+    if found > FORMAT:
+        raise StorageError(
+            f"{location} is a ledger of format {found}, and this worklane reads up to "
+            f"format {FORMAT}: upgrade worklane"
+        )
+
+
+def scripts_after(found: int, schema: str, upgrades: dict[int, str]) -> dict[int, str]:
+    """The SQL that takes a database of format `found` to today's, by the format it reaches."""
+    return {n: upgrades[n] for n in range(found + 1, FORMAT + 1)} if found else {FORMAT: schema}

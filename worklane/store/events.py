@@ -1,0 +1,73 @@
+"""Reading `runtime_work_event`, and adding the events that change no status."""
+
+import json
+from typing import Any
+
+from worklane.model.status import Status
+from worklane.model.values import dump_json
+from worklane.model.work import Event
+from worklane.store.base import Row, Tx
+
+# A place in the log: the values of the dialect's `event_order` columns.
+Position = tuple[int, ...]
+
+_COLUMNS = """event_id, work_id, event_type, from_status, to_status, reason, elapsed, actor,
+              created_at, message, payload_json"""
+
+
+def append(
+    tx: Tx,
+    work_id: str,
+    event_type: str,
+    actor: str,
+    message: str | None = None,
+    payload: Any = None,
+) -> Event:
+    sql = """INSERT INTO runtime_work_event
+                 (work_id, event_type, actor, created_at, message, payload_json)
+             VALUES (?, ?, ?, ?, ?, ?) RETURNING event_id"""
+    stored = None if payload is None else dump_json(payload)
+    event_type = str(event_type)
+    [(event_id,)] = tx.all(sql, (work_id, event_type, actor, tx.now, message, stored))
+    return Event(
+        event_id, work_id, event_type, None, None, None, None, actor, tx.now, message, payload
+    )
+
+
+def of_work(tx: Tx, work_id: str) -> list[Event]:
+    sql = f"SELECT {_COLUMNS} FROM runtime_work_event WHERE work_id = ? ORDER BY event_id"
+    return [_decode(row) for row in tx.all(sql, (work_id,))]
+
+
+def following(tx: Tx, position: Position, limit: int) -> list[tuple[Position, Event]]:
+    rows = _after(tx, f"{_COLUMNS}, {tx.event_order}", position, limit)
+    return [(row[-len(position) :], _decode(row)) for row in rows]
+
+
+def positions_after(tx: Tx, position: Position, limit: int) -> list[Position]:
+    return _after(tx, tx.event_order, position, limit)
+
+
+def end(tx: Tx) -> Position:
+    """The position from which a follower sees only what is yet to come."""
+    columns = tx.event_order.split(", ")
+    sql = f"""SELECT {tx.event_order} FROM runtime_work_event WHERE {tx.event_is_settled}
+              ORDER BY {" DESC, ".join(columns)} DESC LIMIT 1"""
+    return tx.one(sql) or (0,) * len(columns)
+
+
+def _after(tx: Tx, columns: str, position: Position, limit: int) -> list[Row]:
+    sql = f"""SELECT {columns} FROM runtime_work_event
+              WHERE ({tx.event_order}) > ({", ".join("?" * len(position))})
+                AND {tx.event_is_settled}
+              ORDER BY {tx.event_order} LIMIT ?"""
+    return tx.all(sql, (*position, limit))
+
+
+def _decode(row: Row) -> Event:
+    event_id, work_id, event_type, before, after, reason, elapsed, actor, at, message = row[:10]
+    before, after = before and Status(before), after and Status(after)
+    payload = None if row[10] is None else json.loads(row[10])
+    return Event(
+        event_id, work_id, event_type, before, after, reason, elapsed, actor, at, message, payload
+    )

@@ -1,0 +1,51 @@
+"""The leases now held, and their owners' signs of life."""
+
+from dataclasses import dataclass
+
+from worklane.model.policy import Policy
+from worklane.store.base import Tx
+from worklane.store.rows import load_policy
+
+
+@dataclass(slots=True)
+class Holding:
+    """A running item, cut down to what the monitor needs, as there may be thousands."""
+
+    policy: Policy
+    work_id: str
+    source_system: str
+    source_id: str
+    owner: str
+    lease_expires_at: float
+    active_at: float | None  # None unless the incarnation that took the lease has been active
+
+
+def holdings(tx: Tx) -> list[Holding]:
+    sql = """
+        SELECT w.policy_json, w.retry_policy_json,
+               w.work_id, w.source_system, w.source_id, w.owner, w.lease_expires_at, o.active_at
+        FROM runtime_work w INDEXED BY runtime_work_by_age
+        LEFT JOIN runtime_work_owner o
+            ON o.owner = w.owner AND coalesce(o.incarnation, '') = coalesce(w.incarnation, '')
+        WHERE w.status = 'running' AND w.finished_at IS NULL
+        ORDER BY w.status_since"""
+    return [Holding(load_policy(row[0], row[1]), *row[2:]) for row in tx.all(sql)]
+
+
+def incarnation(tx: Tx, owner: str) -> str | None:
+    row = tx.one("SELECT incarnation FROM runtime_work_owner WHERE owner = ?", (owner,))
+    return row[0] if row else None
+
+
+def set_active(tx: Tx, owner: str, at: float) -> None:
+    sql = """INSERT INTO runtime_work_owner (owner, active_at) VALUES (?, ?)
+             ON CONFLICT (owner) DO UPDATE SET active_at = excluded.active_at"""
+    tx.run(sql, (owner, at))
+
+
+def set_incarnation(tx: Tx, owner: str, name: str) -> None:
+    """The new incarnation starts with no activity to its name."""
+    sql = """INSERT INTO runtime_work_owner (owner, incarnation) VALUES (?, ?)
+             ON CONFLICT (owner)
+             DO UPDATE SET incarnation = excluded.incarnation, active_at = NULL"""
+    tx.run(sql, (owner, name))

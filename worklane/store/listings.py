@@ -1,0 +1,36 @@
+"""Pages of items. Each costs what it returns, however long the history."""
+
+from collections.abc import Sequence
+
+from worklane.model.status import LIVE, Source, Status
+from worklane.model.work import Work
+from worklane.store.base import Tx
+from worklane.store.items import select
+
+
+def newest(
+    tx: Tx, statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
+) -> list[Work]:
+    if not statuses and not sources:
+        return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
+    # The index is in order within one status and source, so take the head of each and merge.
+    heads = [
+        f"""SELECT * FROM (
+                SELECT seq FROM runtime_work INDEXED BY runtime_work_by_status
+                WHERE status = '{Status(status)}' AND source_system = '{Source(source)}' AND seq < ?
+                ORDER BY seq DESC LIMIT ?) AS head"""
+        for status in statuses or Status
+        for source in sources or Source
+    ]
+    return select(
+        tx,
+        f"WHERE seq IN ({' UNION ALL '.join(heads)} ORDER BY seq DESC LIMIT ?) ORDER BY seq DESC",
+        (*(before_seq, limit) * len(heads), limit),
+    )
+
+
+def oldest_since(tx: Tx) -> dict[Status, float]:
+    """When the longest-standing item of each live status entered it."""
+    sql = """SELECT status_since FROM runtime_work INDEXED BY runtime_work_by_age
+             WHERE status = ? AND finished_at IS NULL ORDER BY status_since LIMIT 1"""
+    return {status: row[0] for status in LIVE if (row := tx.one(sql, (str(status),)))}

@@ -1,0 +1,86 @@
+"""Between the fields of `Work` and the columns of `runtime_work`."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
+from functools import lru_cache
+from typing import Any
+
+from worklane.model.policy import Policy, RetryPolicy
+from worklane.model.status import ClaimMode, Source, Status, WaitKind
+from worklane.model.values import dump_json
+from worklane.model.work import Reply, Work
+from worklane.store.base import Row
+
+_FIELDS = [spec.name for spec in fields(Work) if spec.name != "policy"]
+_JSON_FIELDS = ("outputs", "reply", "result", "payload")
+
+
+def column(field: str) -> str:
+    return f"{field}_json" if field in _JSON_FIELDS else field
+
+
+WORK_COLUMNS = ", ".join([*map(column, _FIELDS), "policy_json", "retry_policy_json"])
+
+
+def dump_reply(reply: Reply) -> str:
+    return dump_json(asdict(reply))
+
+
+def load_reply(text: str) -> Reply:
+    stored = json.loads(text)
+    return Reply(*(stored.get(spec.name) for spec in fields(Reply)))
+
+
+@lru_cache(maxsize=256)
+def load_policy(timings: str | None, retry: str | None) -> Policy:
+    """A row that plain SQL made has no policy, and gets the defaults."""
+    table = json.loads(retry or "{}")
+    base = RetryPolicy(retry_on=()) if "retry_on" in table else RetryPolicy()
+    # Stored in full, so nothing of the base but its missing keys may show through.
+    stored = Policy(retry=base.updated(table, "retry_policy_json"))
+    return stored.updated(json.loads(timings or "{}"), "policy_json")
+
+
+@lru_cache(maxsize=256)
+def dump_policy(policy: Policy) -> tuple[str, str]:
+    return dump_json(policy.to_json()), dump_json(policy.retry.to_json())
+
+
+_DECODERS: dict[str, Callable[[Any], Any]] = {
+    "source_system": Source,
+    "status": Status,
+    "claim_mode": ClaimMode,
+    "waiting_kind": WaitKind,
+    "blocked": bool,
+    "attempt_open": bool,
+    "outputs": lambda text: tuple(json.loads(text)),
+    "reply": load_reply,
+    "result": json.loads,
+    "payload": json.loads,
+}
+_ENCODERS: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(("source_system", "status", "claim_mode", "waiting_kind"), str),
+    **dict.fromkeys(("blocked", "attempt_open"), int),
+    **dict.fromkeys(("outputs", "result", "payload"), dump_json),
+    "reply": dump_reply,
+}
+
+
+def decode(row: Row) -> Work:
+    stored = dict(zip(_FIELDS, row, strict=False))
+    for name, decoder in _DECODERS.items():
+        if stored[name] is not None:
+            stored[name] = decoder(stored[name])
+    stored["outputs"] = stored["outputs"] or ()
+    stored["policy"] = load_policy(row[-2], row[-1])
+    work = object.__new__(Work)  # a frozen dataclass's __init__ costs more than the query
+    vars(work).update(stored)
+    return work
+
+
+def encode(changes: Mapping[str, Any]) -> list[Any]:
+    return [
+        _ENCODERS[name](value) if value is not None and name in _ENCODERS else value
+        for name, value in changes.items()
+    ]

@@ -1,0 +1,302 @@
+"""Connections and transactions."""
+
+import os
+import re
+import sqlite3
+import threading
+import time
+import weakref
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.times import Clock, SystemClock
+from worklane.settings import StorageSettings
+from worklane.store import base
+from worklane.store.base import Finding, Row, Store, T, Transient, Tx, patiently
+from worklane.store.files import create_file
+from worklane.store.sqlite import formats
+from worklane.store.sqlite.writelock import WriteLock
+
+OLDEST_SQLITE = (3, 37)  # for STRICT tables
+WAL_LIMIT = 16 * 1024 * 1024
+POLL_EVERY = 0.01
+
+
+class SqliteTx(Tx):
+    # One writer at a time: events commit in the order of their ids.
+    event_order = "event_id"
+    event_is_settled = "true"
+
+    def __init__(self, connection: sqlite3.Connection, now: float) -> None:
+        self._cursor = connection.cursor()
+        self._cursor.row_factory = None  # a host's connection may have set its own
+        self.now = now
+
+    def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
+        return self._cursor.execute(_translate(sql), values).fetchall()
+
+    def run(self, sql: str, values: Sequence[Any] = ()) -> int:
+        return self._cursor.execute(_translate(sql), values).rowcount
+
+    def lock_name(self, name: str) -> None:
+        """A writer already has the whole database to itself."""
+
+
+@lru_cache(maxsize=512)
+def _translate(sql: str) -> str:
+    return re.sub(" FOR UPDATE( SKIP LOCKED)?", "", sql)
+
+
+class _Channel:
+    """A connection that opens on first use and that threads take in turn."""
+
+    def __init__(self) -> None:
+        self.turn = threading.RLock()
+        self.connection: sqlite3.Connection | None = None
+
+    def close(self) -> None:
+        if self.connection:
+            self.connection.close()
+            self.connection = None
+
+
+class SqliteStore(Store):
+    def __init__(self, location: str, settings: StorageSettings, clock: Clock | None) -> None:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise StorageError(
+                f"this Python has SQLite {sqlite3.sqlite_version}, and worklane needs 3.37 or later"
+            )
+        self.location = location
+        # Resolved, so that processes that reach the file by different links share one lock.
+        self.file = None if location == ":memory:" else Path(os.path.realpath(location))
+        self._settings = settings
+        self._clock = clock or SystemClock()
+        self._writer = _Channel()
+        self._reader = _Channel() if self.file else self._writer
+        self._write_lock: WriteLock | None = None
+        self._closed = False
+        with _fork_guard:
+            _open_stores.add(self)
+        try:
+            self._prepare()
+        except BaseException:
+            self.close()
+            raise
+
+    def write(self, operation: Callable[[Tx], T]) -> T:
+        def exclusively(connection: sqlite3.Connection) -> T:
+            with self._exclusive():
+                return self._transact(connection, "BEGIN IMMEDIATE", operation)
+
+        return self._using(self._writer, exclusively)
+
+    def read(self, operation: Callable[[Tx], T]) -> T:
+        return self._using(self._reader, lambda c: self._transact(c, "BEGIN", operation))
+
+    def join(self, connection: Any, operation: Callable[[Tx], T]) -> T:
+        if not isinstance(connection, sqlite3.Connection):
+            raise InvalidInput("this ledger is SQLite, so connection must be a sqlite3.Connection")
+        try:
+            tx = SqliteTx(connection, self._clock.now())
+            _, _, main = tx.all("PRAGMA database_list")[0]
+            if not (self.file and main and self.file.samefile(main)):
+                raise InvalidInput(f"connection must be open on the ledger's file, {self.location}")
+            if not connection.in_transaction:
+                if (
+                    connection.isolation_level is None
+                    or getattr(connection, "autocommit", 0) is True
+                ):
+                    raise InvalidInput(
+                        "connection is in autocommit mode: BEGIN a transaction first"
+                    )
+                connection.execute("BEGIN IMMEDIATE")  # as sqlite3 would before an INSERT
+            return operation(tx)
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+
+    def mark(self) -> int:
+        def version(connection: sqlite3.Connection) -> int:
+            [(others,)] = connection.execute("PRAGMA data_version").fetchall()
+            return int(others) + connection.total_changes
+
+        return self._using(self._reader, version)
+
+    def wait_for_change(self, mark: int, timeout: float) -> None:
+        deadline = time.monotonic() + timeout
+        while (left := deadline - time.monotonic()) > 0:
+            time.sleep(min(POLL_EVERY, left))
+            if self.mark() != mark:
+                return
+
+    def tidy(self) -> None:
+        """Commits checkpoint the WAL as they go, but a long reader lets it grow: cut it back."""
+
+        def checkpoint(connection: sqlite3.Connection) -> None:
+            with self._exclusive():
+                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+
+        wal = Path(f"{self.file}-wal")
+        if self.file and wal.exists() and wal.stat().st_size > WAL_LIMIT:
+            self._using(self._writer, checkpoint)
+
+    def examine(self) -> list[Finding]:
+        from worklane.store.sqlite import checks
+
+        return self._using(self._reader, lambda c: checks.examine(c, self.file))
+
+    def close(self) -> None:
+        with self._writer.turn, self._reader.turn:
+            self._closed = True
+            self._disconnect()
+
+    def _prepare(self) -> None:
+        """Look before writing, so that a file that is not ours is refused untouched."""
+
+        def inspect(connection: sqlite3.Connection) -> bool:
+            found = formats.stored_format(connection, self.location)
+            [(journal,)] = connection.execute("PRAGMA journal_mode").fetchall()
+            return found == base.FORMAT and journal == "wal"
+
+        def set_up(connection: sqlite3.Connection) -> None:
+            with self._exclusive():
+                connection.execute("PRAGMA journal_mode = WAL").fetchall()
+                self._transact(
+                    connection,
+                    "BEGIN IMMEDIATE",
+                    lambda _: formats.upgrade(connection, self.location),
+                )
+
+        if self.file:
+            self._check_or_create(self.file)
+        if not self._using(self._reader, inspect):
+            import sqlite_utils  # noqa: F401  (slow, so not while holding the lock)
+
+            self._using(self._writer, set_up)
+
+    def _check_or_create(self, file: Path) -> None:
+        try:
+            if not file.exists():
+                private = self._settings.file_mode == 0o600
+                file.parent.mkdir(0o700 if private else 0o777, parents=True, exist_ok=True)
+                create_file(file, self._settings.file_mode)
+            if not file.is_file():
+                raise StorageError(f"{self.location} is not a file: name a file, such as work.db")
+            if file.stat().st_size == 1:  # which SQLite would take for empty, and overwrite
+                raise StorageError(f"{self.location} is not a SQLite database: use another file")
+        except OSError as error:
+            raise self._explain(error) from error
+
+    def _using(self, channel: _Channel, action: Callable[[sqlite3.Connection], T]) -> T:
+        def attempt() -> T:
+            if not channel.turn.acquire(timeout=timeout):
+                raise Transient("another thread is using it")
+            try:
+                channel.connection = channel.connection or self._connect()
+                return action(channel.connection)
+            except (sqlite3.Error, OSError) as error:
+                raise self._explain(error) from error
+            finally:
+                channel.turn.release()
+
+        timeout = self._settings.busy_timeout
+        try:
+            return patiently(attempt, timeout)
+        except Transient as error:
+            raise StorageError(
+                f"{self.location} stayed locked for {timeout:g}s ({error}): "
+                "end the transaction that holds it, or raise storage.busy_timeout"
+            ) from error
+
+    def _connect(self) -> sqlite3.Connection:
+        if self._closed:
+            raise StorageError("this Ledger has been closed: open another")
+        connection = sqlite3.connect(
+            f"{self.file.as_uri()}?mode=rw" if self.file else ":memory:",
+            uri=True,
+            timeout=0,  # `patiently` does the waiting, with the write lock released
+            isolation_level=None,
+            check_same_thread=False,
+            cached_statements=256,
+        )
+        try:
+            connection.execute(f"PRAGMA synchronous = {self._settings.synchronous}")
+            connection.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync stops at the cache
+            connection.execute(f"PRAGMA journal_size_limit = {WAL_LIMIT}")
+            connection.execute("PRAGMA temp_store = MEMORY")
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _exclusive(self) -> AbstractContextManager[None]:
+        if self.file is None:
+            return nullcontext()
+        self._write_lock = self._write_lock or WriteLock(self.file)
+        return self._write_lock
+
+    def _transact(
+        self, connection: sqlite3.Connection, begin: str, operation: Callable[[Tx], T]
+    ) -> T:
+        try:
+            connection.execute(begin)
+            result = operation(SqliteTx(connection, self._clock.now()))
+            connection.execute("COMMIT")
+        except BaseException:
+            connection.rollback()
+            raise
+        return result
+
+    def _explain(self, error: sqlite3.Error | OSError) -> StorageError:
+        if isinstance(error, OSError):
+            return StorageError(f"cannot use {error.filename or self.location}: {error.strerror}")
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL):
+            return Transient("another program has a transaction open")
+        if code == sqlite3.SQLITE_NOTADB:
+            return StorageError(f"{self.location} is not a SQLite database: use another file")
+        advice = {
+            sqlite3.SQLITE_FULL: "free some disk space",
+            sqlite3.SQLITE_CORRUPT: "restore it from a backup",
+            sqlite3.SQLITE_READONLY: "check the permissions of the file and its folder",
+            sqlite3.SQLITE_CANTOPEN: "check the permissions of the file and its folder",
+        }.get(code, "run `worklane doctor`")
+        return StorageError(f"cannot use {self.location} ({error}): {advice}")
+
+    def _disconnect(self) -> None:
+        self._reader.close()
+        self._writer.close()
+        if self._write_lock:
+            self._write_lock.close()
+            self._write_lock = None
+
+
+# A connection carried across a fork makes the child believe that it holds file locks that it
+# does not, and closing it there is no safer. So all are closed first; each side opens new ones.
+_open_stores: "weakref.WeakSet[SqliteStore]" = weakref.WeakSet()
+_fork_guard = threading.Lock()
+_paused: list[SqliteStore] = []
+
+
+def _before_fork() -> None:
+    _fork_guard.acquire()
+    _paused.extend(_open_stores)
+    for store in _paused:
+        store._writer.turn.acquire()
+        store._reader.turn.acquire()
+        if store.file:
+            store._disconnect()
+
+
+def _after_fork() -> None:
+    while _paused:
+        store = _paused.pop()
+        store._reader.turn.release()
+        store._writer.turn.release()
+    _fork_guard.release()
+
+
+os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)

@@ -1,0 +1,36 @@
+"""The lock that every worklane process holds to write or to checkpoint.
+
+SQLite before 3.51.3 can lose a commit that overlaps another connection's checkpoint
+(sqlite.org/wal.html, "The WAL-Reset Bug"). A process cannot know which version the others
+have loaded, so all take the lock. The kernel frees it when its holder dies.
+"""
+
+import fcntl
+import os
+from pathlib import Path
+
+from worklane.store.base import Transient
+from worklane.store.files import create_file, share_like
+
+
+class WriteLock:
+    def __init__(self, ledger: Path) -> None:
+        # Not the ledger itself: closing any descriptor of it would drop SQLite's own locks.
+        path = Path(f"{ledger}-lock")
+        if not path.exists():
+            create_file(path, ledger.stat().st_mode & 0o666)
+            if os.geteuid() == 0:
+                share_like(path, ledger)
+        self._file = path.open("rb", buffering=0)
+
+    def __enter__(self) -> None:
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Transient("another worklane process is writing") from None
+
+    def __exit__(self, *_: object) -> None:
+        fcntl.flock(self._file, fcntl.LOCK_UN)
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,20 @@
+"""The single named values in `runtime_work_state`."""
+
+from worklane.store.base import Tx
+
+
+def get(tx: Tx, name: str) -> str | None:
+    row = tx.one("SELECT value FROM runtime_work_state WHERE name = ?", (name,))
+    return row[0] if row else None
+
+
+def lock_if_free(tx: Tx, name: str) -> str | None:
+    sql = "SELECT value FROM runtime_work_state WHERE name = ? FOR UPDATE SKIP LOCKED"
+    row = tx.one(sql, (name,))
+    return row[0] if row else None
+
+
+def put(tx: Tx, name: str, value: str) -> None:
+    sql = """INSERT INTO runtime_work_state (name, value) VALUES (?, ?)
+             ON CONFLICT (name) DO UPDATE SET value = excluded.value"""
+    tx.run(sql, (name, value))

@@ -1,0 +1,52 @@
+"""The running count of every change of status, whichever process made it."""
+
+from typing import NamedTuple
+
+from worklane.store import events, state
+from worklane.store.base import Tx
+
+_DIMENSIONS = "source_system, from_status, to_status, reason, bucket"
+
+
+class Count(NamedTuple):
+    """See `runtime_work_tally` in the schema."""
+
+    source_system: str
+    from_status: str
+    to_status: str
+    reason: str
+    bucket: float
+    n: int
+    seconds: float
+
+
+def counts(tx: Tx) -> list[Count]:
+    """Exact at any moment: the tally, and the events that it has yet to take in."""
+    sql = f"""SELECT {_DIMENSIONS}, n, seconds FROM runtime_work_tally
+              UNION ALL
+              SELECT {_DIMENSIONS}, count(*), sum(seconds) FROM runtime_work_untallied
+              GROUP BY {_DIMENSIONS}"""
+    return [Count(*row) for row in tx.all(sql)]
+
+
+def buckets(tx: Tx) -> list[float]:
+    return [bound for (bound,) in tx.all("SELECT le FROM runtime_work_bucket ORDER BY le")]
+
+
+def catch_up(tx: Tx, limit: int) -> int:
+    """Take in up to `limit` events. The count and the position commit together."""
+    tallied = state.lock_if_free(tx, "tallied")
+    if tallied is None:
+        return 0  # another monitor is at it
+    positions = events.positions_after(tx, tuple(map(int, tallied.split())), limit)
+    if positions:
+        last = positions[-1]
+        sql = f"""INSERT INTO runtime_work_tally AS t
+                  SELECT {_DIMENSIONS}, count(*), sum(seconds) FROM runtime_work_untallied
+                  WHERE ({tx.event_order}) <= ({", ".join("?" * len(last))})
+                  GROUP BY {_DIMENSIONS}
+                  ON CONFLICT ({_DIMENSIONS})
+                  DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds"""
+        tx.run(sql, last)
+        state.put(tx, "tallied", " ".join(map(str, last)))
+    return len(positions)
