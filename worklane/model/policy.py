@@ -27,7 +27,7 @@ class RetryPolicy:
     max_backoff_sec: float = 300.0
     jitter: Jitter = Jitter.FULL
     retry_on: tuple[str, ...] = failures.RETRIED
-    classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
 
     def updated(self, table: object, where: str) -> Self:
         """This policy under a `retry` table. Naming a class adds it to those retried."""

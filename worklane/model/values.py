@@ -2,10 +2,14 @@
 
 import json
 import re
-from typing import Any, NoReturn
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, NoReturn, TypeVar
 
 from worklane.model.errors import InvalidInput
 from worklane.model.text import quoted
+
+T = TypeVar("T")
 
 MAX_JSON_BYTES = 1024 * 1024
 MAX_NESTING = 64
@@ -44,6 +48,13 @@ def integer(value: object, what: str, least: int = 0, most: int = MAX_INTEGER) -
     if not least <= value <= most:
         raise InvalidInput(f"{what} must be from {least} to {most}")
     return value
+
+
+def batch(things: Iterable[T]) -> list[T]:
+    taken = list(islice(things, MAX_BATCH + 1))
+    if len(taken) > MAX_BATCH:
+        raise InvalidInput(f"the batch is over the limit of {MAX_BATCH} items: split it")
+    return taken
 
 
 def prose(value: object) -> str | None:

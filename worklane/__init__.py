@@ -1,0 +1,76 @@
+"""A work ledger and lease monitor: what work exists, who holds it, and how it ended."""
+
+# Names load on first use, so that a command or a hook pays only for what it runs.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from worklane.ledger.aio import AsyncLease, AsyncLedger
+    from worklane.ledger.api import Ledger
+    from worklane.ledger.lease import Lease
+    from worklane.ledger.snapshot import Snapshot
+    from worklane.ledger.waits import ReplyReceipt
+    from worklane.model.errors import (
+        InvalidInput,
+        LeaseLost,
+        NotAllowed,
+        NotFound,
+        StorageError,
+        WaitAnswered,
+        WaitOver,
+        WorklaneError,
+    )
+    from worklane.model.failures import Failure
+    from worklane.model.status import Source, Status
+    from worklane.model.work import Event, NewWork, Reply, Work
+    from worklane.settings import Settings
+
+__all__ = [
+    "AsyncLease",
+    "AsyncLedger",
+    "Event",
+    "Failure",
+    "InvalidInput",
+    "Lease",
+    "LeaseLost",
+    "Ledger",
+    "NewWork",
+    "NotAllowed",
+    "NotFound",
+    "Reply",
+    "ReplyReceipt",
+    "Settings",
+    "Snapshot",
+    "Source",
+    "Status",
+    "StorageError",
+    "WaitAnswered",
+    "WaitOver",
+    "Work",
+    "WorklaneError",
+]
+
+# Lightest first: each name comes from the first of these that has it.
+_HOMES = (
+    "model.errors",
+    "model.status",
+    "model.failures",
+    "model.work",
+    "settings",
+    "ledger.waits",
+    "ledger.snapshot",
+    "ledger.api",
+    "ledger.aio",
+)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        for home in _HOMES if name in __all__ else ():
+            if found := getattr(import_module(f"worklane.{home}"), name, None):
+                globals()[name] = found
+                return found
+        raise AttributeError(f"module 'worklane' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

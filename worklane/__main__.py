@@ -1,0 +1,3 @@
+from worklane.cli import main
+
+main()

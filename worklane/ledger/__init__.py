@@ -1,0 +1,1 @@
+"""The rules, each written once for every database. Start with `lifecycle.py`."""

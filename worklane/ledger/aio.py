@@ -1,0 +1,178 @@
+"""The ledger for asyncio programs: the same calls, each run in a thread."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterable
+from contextlib import asynccontextmanager, suppress
+from functools import partial, wraps
+from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
+
+from worklane.ledger import claims, tracking
+from worklane.ledger.api import Ledger, default_owner
+from worklane.ledger.lease import Lease
+from worklane.model.errors import WorklaneError
+from worklane.model.status import Source, Status
+from worklane.model.times import Duration, parse_duration
+from worklane.model.work import NewWork, Work
+
+P = ParamSpec("P")
+S = TypeVar("S")
+T = TypeVar("T")
+
+# Waiting is done on the loop, not in a thread: it can be cancelled, and ties up no pool.
+_POLL_EVERY = 0.05
+
+
+class _Wrapper(Generic[S]):
+    sync: S
+
+
+def _threaded(
+    method: Callable[Concatenate[S, P], T],
+) -> Callable[Concatenate[_Wrapper[S], P], Coroutine[Any, Any, T]]:
+    @wraps(method)
+    async def call(self: _Wrapper[S], /, *arguments: P.args, **options: P.kwargs) -> T:
+        return await asyncio.to_thread(method, self.sync, *arguments, **options)
+
+    return call
+
+
+class AsyncLease(_Wrapper[Lease]):
+    def __init__(self, lease: Lease) -> None:
+        self.sync = lease
+        self.token = lease.token
+
+    @property
+    def work(self) -> Work:
+        return self.sync.work
+
+    @property
+    def held(self) -> bool:
+        return self.sync.held
+
+    @property
+    def lost(self) -> bool:
+        return self.sync.lost
+
+    renew = _threaded(Lease.renew)
+    close_out = _threaded(Lease.close_out)
+    wait = _threaded(Lease.wait)
+    fail = _threaded(Lease.fail)
+    release = _threaded(Lease.release)
+    append_event = _threaded(Lease.append_event)
+
+
+class AsyncLedger(_Wrapper[Ledger]):
+    """Takes a `Ledger`, or the arguments for one. `sync` is the ledger that it wraps."""
+
+    def __init__(self, db: Any = None, **options: Any) -> None:
+        self.sync = db if isinstance(db, Ledger) else Ledger(db, **options)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    close = _threaded(Ledger.close)
+    create_work = _threaded(Ledger.create_work)
+    create_many = _threaded(Ledger.create_many)
+    renew = _threaded(Ledger.renew)
+    activity = _threaded(Ledger.activity)
+    wait = _threaded(Ledger.wait)
+    reply = _threaded(Ledger.reply)
+    close_out = _threaded(Ledger.close_out)
+    fail = _threaded(Ledger.fail)
+    release = _threaded(Ledger.release)
+    cancel = _threaded(Ledger.cancel)
+    requeue = _threaded(Ledger.requeue)
+    append_event = _threaded(Ledger.append_event)
+    get = _threaded(Ledger.get)
+    find = _threaded(Ledger.find)
+    list_work = _threaded(Ledger.list_work)
+    children = _threaded(Ledger.children)
+    events = _threaded(Ledger.events)
+    status = _threaded(Ledger.status)
+
+    async def claim(
+        self, work_id: str | None = None, *, owner: str, wait: Duration = 0, **options: Any
+    ) -> AsyncLease | None:
+        claim = partial(self.sync.claim, work_id, owner=owner, **options)
+        lease = await _until(lambda: _leasing(claim), wait)
+        return AsyncLease(lease) if lease else None
+
+    async def claim_many(
+        self, limit: int, *, owner: str, wait: Duration = 0, **options: Any
+    ) -> list[AsyncLease]:
+        claim = partial(self.sync.claim_many, limit, owner=owner, **options)
+        return [AsyncLease(lease) for lease in await _until(lambda: _leasing(claim), wait)]
+
+    async def resume(self, work_id: str, *, owner: str, **options: Any) -> AsyncLease:
+        return AsyncLease(
+            await _leasing(partial(self.sync.resume, work_id, owner=owner, **options))
+        )
+
+    async def close_many(
+        self, leases: Iterable[AsyncLease], status: Status | str = Status.DONE, **options: Any
+    ) -> list[Work]:
+        held = [lease.sync for lease in leases]
+        return await asyncio.to_thread(self.sync.close_many, held, status, **options)
+
+    async def transition_work(
+        self, work_id: str, status: Status | str, **options: Any
+    ) -> Work | AsyncLease:
+        outcome = await _leasing(partial(self.sync.transition_work, work_id, status, **options))
+        return AsyncLease(outcome) if isinstance(outcome, Lease) else outcome
+
+    @asynccontextmanager
+    async def track(
+        self,
+        source: Source | str = Source.MANUAL,
+        source_id: str | int | None = None,
+        source_run_id: str | int | None = None,
+        *,
+        owner: str | None = None,
+        **options: Any,
+    ) -> AsyncIterator[AsyncLease]:
+        """`Ledger.track`. A thread renews the lease, so a busy event loop cannot lose it."""
+        claimer = claims.claimer(default_owner() if owner is None else owner)
+        new = NewWork(source, source_id, source_run_id, **options)
+        lease = await _leasing(partial(self.sync._start, new, claimer))
+        if not isinstance(lease, Lease):
+            claim = partial(self.sync._claim_by_id, claimer, lease.work_id, 0)
+            lease = await _until(lambda: _leasing(claim), None)
+        self.sync._keeper.keep(lease)
+        try:
+            yield AsyncLease(lease)
+        except BaseException as error:
+            await asyncio.to_thread(tracking.finish, lease, error)
+            raise
+        else:
+            await asyncio.to_thread(tracking.finish, lease, None)
+        finally:
+            self.sync._keeper.drop(lease)
+
+
+async def _until(attempt: Callable[[], Awaitable[T]], wait: Duration | None) -> T:
+    patience = float("inf") if wait is None else parse_duration(wait, "wait", allow_zero=True)
+    deadline = time.monotonic() + patience
+    while time.monotonic() < deadline:
+        with suppress(claims.NotYet):
+            if outcome := await attempt():
+                return outcome
+        await asyncio.sleep(min(_POLL_EVERY, deadline - time.monotonic()))
+    return await attempt()
+
+
+async def _leasing(call: Callable[[], T]) -> T:
+    """A thread cannot be cancelled. If its caller is, whatever it leases is handed back."""
+    running = asyncio.ensure_future(asyncio.to_thread(call))
+    try:
+        return await asyncio.shield(running)
+    except asyncio.CancelledError:
+        with suppress(WorklaneError):
+            outcome = await running
+            for lease in outcome if isinstance(outcome, list) else [outcome]:
+                if isinstance(lease, Lease):
+                    await asyncio.to_thread(lease.release)
+        raise

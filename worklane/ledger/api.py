@@ -1,0 +1,367 @@
+"""`Ledger`: checks its arguments, then runs one of this package's operations in a transaction."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from functools import partial
+from typing import Any, Self, TypeVar
+
+from worklane.ledger import claims, creation, endings, lifecycle, reading, retries, tracking, waits
+from worklane.ledger.claims import Claimer, Grant
+from worklane.ledger.keeper import Keeper
+from worklane.ledger.lease import Lease
+from worklane.ledger.lifecycle import OPERATOR
+from worklane.ledger.waits import ReplyReceipt
+from worklane.model import failures, values
+from worklane.model.errors import InvalidInput, LeaseLost
+from worklane.model.status import ClaimMode, EventType, Source, Status, WaitKind
+from worklane.model.times import Clock, Duration, SystemClock, parse_duration, retry_after_seconds
+from worklane.model.work import Event, NewWork, Work
+from worklane.settings import Settings, StrPath
+from worklane.store import Tx, events, open_store
+
+T = TypeVar("T")
+
+# A delay that ends changes nothing in the database, so a waiting claim looks again this often.
+RECHECK_EVERY = 0.25
+
+
+class Ledger(reading.Reader):
+    """A work ledger. Safe across threads and after `fork`. A call that has returned is on disk.
+
+    `db` and `settings` default as they do on the command line. A call given a `token` is the
+    holder's, and raises `LeaseLost` if that token is stale; without one it is an operator's.
+    """
+
+    def __init__(
+        self,
+        db: StrPath | None = None,
+        *,
+        settings: Settings | StrPath | None = None,
+        clock: Clock | None = None,
+        actor: str = OPERATOR,
+    ) -> None:
+        self.settings = settings if isinstance(settings, Settings) else Settings.load(settings)
+        self._clock = clock or SystemClock()
+        self._actor = values.name(actor, "actor")
+        self._keeper = Keeper()
+        self._store = open_store(self.settings.ledger_location(db), self.settings.storage, clock)
+
+    def close(self) -> None:
+        self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Ledger {self._store.location}>"
+
+    def create_work(
+        self,
+        source: Source | str = Source.MANUAL,
+        source_id: str | int | None = None,
+        source_run_id: str | int | None = None,
+        *,
+        task: str | None = None,
+        payload: Any = None,
+        priority: int = 3,
+        key: str | None = None,
+        delay: Duration | None = None,
+        parent_id: str | None = None,
+        policy: Mapping[str, Any] | None = None,
+        connection: Any = None,
+    ) -> Work:
+        """Queue work, or return the item that already has this source, id and run id.
+
+        With `connection`, the item commits or rolls back with the caller's own transaction.
+        """
+        new = NewWork(
+            source, source_id, source_run_id, task=task, payload=payload, priority=priority,
+            key=key, delay=delay, parent_id=parent_id, policy=policy,
+        )  # fmt: skip
+        return self.create_many([new], connection=connection)[0]
+
+    def create_many(self, work: Iterable[NewWork], *, connection: Any = None) -> list[Work]:
+        """`create_work` for each, in one commit: all or none."""
+        drafts = [creation.draft(new, self.settings) for new in values.batch(work)]
+
+        def create(tx: Tx) -> list[Work]:
+            return [creation.create(tx, draft, self._actor)[0] for draft in drafts]
+
+        if connection is None:
+            return self._store.write(create)
+        return self._store.join(connection, create)
+
+    def claim(
+        self,
+        work_id: str | None = None,
+        *,
+        owner: str,
+        source: Source | str | None = None,
+        task: str | Iterable[str] | None = None,
+        wait: Duration = 0,
+        incarnation: str | None = None,
+    ) -> Lease | None:
+        """Lease the next ready item, or None if none is ready within `wait`.
+
+        Given `work_id`, lease that item, or raise `NotAllowed` with the reason.
+        """
+        claimer = claims.claimer(owner, incarnation, source, task)
+        if work_id is None:
+            return next(iter(self._claim_next(claimer, 1, wait)), None)
+        if source is not None or task is not None:
+            raise InvalidInput("a claim by id takes no source or task: give the one or the other")
+        return self._claim_by_id(claimer, _id(work_id), _patience(wait))
+
+    def claim_many(
+        self,
+        limit: int,
+        *,
+        owner: str,
+        source: Source | str | None = None,
+        task: str | Iterable[str] | None = None,
+        wait: Duration = 0,
+        incarnation: str | None = None,
+    ) -> list[Lease]:
+        """Lease up to `limit` ready items in one commit."""
+        limit = values.integer(limit, "limit", 1, values.MAX_BATCH)
+        return self._claim_next(claims.claimer(owner, incarnation, source, task), limit, wait)
+
+    def resume(self, work_id: str, *, owner: str, incarnation: str | None = None) -> Lease:
+        """Lease an item that waits, or whose wait has just been answered. It costs no attempt."""
+        claimer, work_id = claims.claimer(owner, incarnation), _id(work_id)
+        return Lease(self, *self._store.write(lambda tx: claims.resume(tx, claimer, work_id)))
+
+    def renew(self, work_id: str, *, token: str) -> Work:
+        work_id, token = _id(work_id), values.name(token, "token")
+
+        def renew(tx: Tx) -> Work:
+            work = lifecycle.lock(tx, work_id, token)
+            return claims.renew(tx, work, work.owner or self._actor)
+
+        return self._store.write(renew)
+
+    def activity(self, owner: str, *, incarnation: str | None = None) -> None:
+        """Say that `owner` is alive, so that the monitor renews its leases.
+
+        A new `incarnation` says that it has restarted: its earlier leases are left to expire.
+        """
+        who = claims.claimer(owner, incarnation)
+        self._store.write(lambda tx: claims.record_activity(tx, who.owner, who.incarnation))
+
+    def wait(
+        self,
+        work_id: str,
+        kind: WaitKind | str,
+        ref: str,
+        *,
+        timeout: Duration | None = None,
+        escalate_after: Duration | None = None,
+        message: str | None = None,
+        token: str | None = None,
+    ) -> Work:
+        """Give up the lease until `ref` is answered. An early reply queues the item at once."""
+        wait = waits.Wait(
+            WaitKind.parse(kind, "kind"),
+            values.name(ref, "ref"),
+            None if timeout is None else parse_duration(timeout, "timeout"),
+            None if escalate_after is None else parse_duration(escalate_after, "escalate_after"),
+            values.prose(message),
+        )
+        return self._act(waits.begin, work_id, token, wait)
+
+    def reply(self, ref: str, value: Any = None, *, reply_id: str | None = None) -> ReplyReceipt:
+        """Answer the wait on `ref`. Raises `WaitAnswered` or `WaitOver` if it is too late."""
+        answer = waits.answer(ref, value, reply_id, self._actor)
+        return self._store.write(lambda tx: waits.reply(tx, answer))
+
+    def close_out(
+        self,
+        work_id: str,
+        status: Status | str = Status.DONE,
+        *,
+        summary: str | None = None,
+        error_class: str | None = None,
+        outputs: Iterable[str] = (),
+        result: Any = None,
+        token: str | None = None,
+    ) -> Work:
+        """End the item for good, with no retry. Repeating the same close-out is harmless."""
+        said = endings.report(summary, error_class, outputs, result)
+        return self._act(endings.close_out, work_id, token, endings.terminal_status(status), said)
+
+    def close_many(
+        self,
+        leases: Iterable[Lease],
+        status: Status | str = Status.DONE,
+        *,
+        summary: str | None = None,
+    ) -> list[Work]:
+        """Close out in one commit. A lost lease is left out of the answer, and marked `lost`."""
+        held, ending = values.batch(leases), endings.terminal_status(status)
+        said = endings.report(summary)
+
+        def close(tx: Tx) -> dict[Lease, Work]:
+            closed = {}
+            for lease in held:
+                with suppress(LeaseLost):
+                    work_id, token = lease.work.work_id, lease.token
+                    closed[lease] = endings.close_out(tx, work_id, token, self._actor, ending, said)
+            return closed
+
+        closed = self._store.write(close)
+        for lease in held:
+            lease.work, lease.lost = closed.get(lease, lease.work), lease not in closed
+        return list(closed.values())
+
+    def fail(
+        self,
+        work_id: str,
+        error_class: str | BaseException = "unclassified",
+        *,
+        summary: str | None = None,
+        retry_after: Duration | datetime | None = None,
+        token: str | None = None,
+    ) -> Work:
+        """Record a failure, by its class or its exception. The policy decides on a retry."""
+        if isinstance(error_class, BaseException):
+            failure = failures.classify(error_class)
+            error_class, summary = failure.error_class, summary or failure.message
+            if retry_after is None and failure.retry_after is not None:
+                with suppress(InvalidInput):  # a server's bad header must not hide the failure
+                    retry_after_seconds(failure.retry_after, 0)
+                    retry_after = failure.retry_after
+        word = failures.error_class(error_class)
+        return self._act(retries.fail, work_id, token, word, values.prose(summary), retry_after)
+
+    def release(self, work_id: str, *, token: str) -> Work:
+        """Hand the item back to the queue, at no cost in attempts."""
+        work_id, token = _id(work_id), values.name(token, "token")
+        return self._store.write(lambda tx: retries.release(tx, work_id, token))
+
+    def cancel(self, work_id: str, *, summary: str | None = None) -> Work:
+        """End the item and its descendants now, in whatever live status."""
+        return self.close_out(work_id, Status.CANCELLED, summary=summary)
+
+    def requeue(self, work_id: str) -> Work:
+        """Give a finished item a new attempt."""
+        work_id = _id(work_id)
+        return self._store.write(lambda tx: endings.requeue(tx, work_id, self._actor))
+
+    def transition_work(self, work_id: str, status: Status | str, **options: Any) -> Work | Lease:
+        """Make the call that leads to `status`, with that call's options.
+
+        It is for hosts that think in statuses. Only `running` gives a `Lease`.
+        """
+        from worklane.ledger.by_status import transition
+
+        return transition(self, _id(work_id), Status.parse(status, "status"), options)
+
+    def append_event(
+        self,
+        work_id: str,
+        event_type: str,
+        *,
+        message: str | None = None,
+        payload: Any = None,
+        token: str | None = None,
+    ) -> Event:
+        """Add an event of your own to the item's history. It changes no status."""
+        event_type = values.name(event_type, "event_type")
+        if event_type in tuple(EventType):
+            raise InvalidInput(f"{event_type} is one of the ledger's own events: use another name")
+        message, payload = values.prose(message), values.json_value(payload, "payload")
+
+        def append(tx: Tx, work_id: str, token: str | None, actor: str) -> Event:
+            work = lifecycle.lock(tx, work_id, token)
+            actor = (token and work.owner) or actor
+            return events.append(tx, work_id, event_type, actor, message, payload)
+
+        return self._act(append, work_id, token)
+
+    @contextmanager
+    def track(
+        self,
+        source: Source | str = Source.MANUAL,
+        source_id: str | int | None = None,
+        source_run_id: str | int | None = None,
+        *,
+        owner: str | None = None,
+        **options: Any,
+    ) -> Iterator[Lease]:
+        """Create work, claim it, renew it while the block runs, and record how the block ended.
+
+        It takes the options of `create_work`, and waits out a delay, a backoff or a key.
+        An item that is running, waiting or finished raises `NotAllowed`, and the block is not run.
+        """
+        claimer = claims.claimer(default_owner() if owner is None else owner)
+        started = self._start(NewWork(source, source_id, source_run_id, **options), claimer)
+        lease = (
+            started if isinstance(started, Lease) else self._claim_by_id(claimer, started.work_id)
+        )
+        self._keeper.keep(lease)
+        try:
+            yield lease
+        except BaseException as error:
+            tracking.finish(lease, error)
+            raise
+        else:
+            tracking.finish(lease, None)
+        finally:
+            self._keeper.drop(lease)
+
+    def _start(self, new: NewWork, claimer: Claimer) -> Lease | Work:
+        draft = creation.draft(new, self.settings, ClaimMode.RESERVED)
+        started = self._store.write(lambda tx: tracking.start(tx, draft, claimer))
+        return Lease(self, *started) if isinstance(started, Grant) else started
+
+    def _act(self, operation: Callable[..., T], work_id: str, token: str | None, *rest: Any) -> T:
+        work_id, token = _id(work_id), values.optional_name(token, "token")
+        return self._store.write(lambda tx: operation(tx, work_id, token, self._actor, *rest))
+
+    def _claim_next(self, claimer: Claimer, limit: int, wait: Duration) -> list[Lease]:
+        claim = partial(claims.claim_next, claimer=claimer, limit=limit)
+        patience = _patience(wait)
+        grants = self._store.write(claim)
+        if not grants and patience:
+            for _ in self._chances(patience):
+                worth_it = self._store.read(lambda tx: claims.worth_trying(tx, claimer))
+                if worth_it and (grants := self._store.write(claim)):
+                    break
+        return [Lease(self, *grant) for grant in grants]
+
+    def _claim_by_id(self, claimer: Claimer, work_id: str, patience: float = 1e12) -> Lease:
+        for _ in self._chances(patience):
+            outcome = self._store.write(lambda tx: claims.claim_by_id(tx, claimer, work_id))
+            if isinstance(outcome, Grant):
+                return Lease(self, *outcome)
+        assert isinstance(outcome, claims.NotYet)
+        raise outcome
+
+    def _chances(self, patience: float) -> Iterator[None]:
+        """Yields at once, and then whenever work may have become ready, until time is up."""
+        deadline = time.monotonic() + patience
+        while True:
+            mark = self._store.mark()  # before the look, so that no change falls between them
+            yield
+            left = deadline - time.monotonic()
+            if left <= 0:
+                return
+            self._store.wait_for_change(mark, min(left, RECHECK_EVERY))
+
+
+def default_owner() -> str:
+    return f"{os.uname().nodename}:{os.getpid()}"
+
+
+def _id(work_id: str) -> str:
+    return values.name(work_id, "work_id")
+
+
+def _patience(wait: Duration) -> float:
+    return parse_duration(wait, "wait", allow_zero=True)

@@ -1,0 +1,134 @@
+"""Taking a lease, and keeping it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from worklane.ledger import lifecycle, line, retries
+from worklane.model import values
+from worklane.model.errors import NotAllowed
+from worklane.model.ids import new_token
+from worklane.model.status import ClaimMode, EventType, Source, Status
+from worklane.model.text import quoted
+from worklane.model.times import format_duration
+from worklane.model.work import Work
+from worklane.store import Tx, events, holders, items, queue
+from worklane.store.items import Stamp
+
+# A claim also wakes this many due items, so that delays and retries work with no monitor.
+_WOKEN_PER_CLAIM = 100
+
+
+class NotYet(NotAllowed):
+    """The item is delayed, in backoff or behind another, and will be ready in time."""
+
+
+@dataclass(frozen=True)
+class Claimer:
+    owner: str
+    incarnation: str | None = None
+    source: Source | None = None
+    tasks: tuple[str, ...] | None = None
+
+
+def claimer(
+    owner: str,
+    incarnation: str | None = None,
+    source: str | None = None,
+    task: str | Iterable[str] | None = None,
+) -> Claimer:
+    tasks = [task] if isinstance(task, str) else task
+    return Claimer(
+        values.name(owner, "owner"),
+        values.optional_name(incarnation, "incarnation"),
+        None if source is None else Source.parse(source, "source"),
+        None if tasks is None else tuple({values.name(name, "task") for name in tasks}),
+    )
+
+
+class Grant(NamedTuple):
+    work: Work
+    token: str
+
+
+def claim_next(tx: Tx, claimer: Claimer, limit: int) -> list[Grant]:
+    retries.wake_due(tx, _WOKEN_PER_CLAIM)
+    ready = queue.ready(tx, limit, claimer.source, claimer.tasks)
+    return [_grant(tx, work, claimer, EventType.CLAIMED) for work in ready]
+
+
+def worth_trying(tx: Tx, claimer: Claimer) -> bool:
+    """A read, so that idle claimers leave the write lock to those with work to do."""
+    return bool(queue.due(tx, 1) or queue.ready(tx, 1, claimer.source, claimer.tasks, lock=False))
+
+
+def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
+    """`NotYet` is returned, not raised, so that the waking of a due item still commits."""
+    work = retries.wake_if_due(tx, lifecycle.lock(tx, work_id))
+    if work.waiting:
+        raise NotAllowed(f"{lifecycle.describe(work)}: reply to it, or resume it")
+    if (due_at := work.next_retry_at or work.available_at) is not None:
+        return NotYet(f"{work_id} is not due for {format_duration(due_at - tx.now)}: claim it then")
+    if work.blocked:
+        return _behind(work, queue.turn_holder(tx, work.key or ""))
+    return _grant(tx, work, claimer, EventType.CLAIMED)
+
+
+def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
+    """Take up a wait, whether or not its reply has come."""
+    work = lifecycle.lock(tx, work_id)
+    if not (work.waiting or (work.status is Status.QUEUED and work.attempt_open)):
+        raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait can be resumed")
+    if work.blocked:
+        raise _behind(work, queue.turn_holder(tx, work.key or ""))
+    if work.waiting and (holder := line.take_turn(tx, work)):
+        raise _behind(work, holder)
+    return _grant(tx, work, claimer, EventType.RESUMED)
+
+
+def renew(tx: Tx, work: Work, actor: str) -> Work:
+    renewed = items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
+    events.append(tx, work.work_id, EventType.LEASE_RENEWED, actor)
+    return renewed
+
+
+def record_activity(tx: Tx, owner: str, incarnation: str | None, at: float | None = None) -> None:
+    if incarnation is not None:
+        incarnate(tx, owner, incarnation)
+    holders.set_active(tx, owner, tx.now if at is None else at)
+
+
+def incarnate(tx: Tx, owner: str, named: str | None) -> str | None:
+    """The owner's present incarnation. Naming another one means that it has restarted."""
+    known = holders.incarnation(tx, owner)
+    if named is None or named == known:
+        return known
+    holders.set_incarnation(tx, owner, named)
+    return named
+
+
+def _grant(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
+    policy, token = work.policy, new_token()
+    attempt_count = work.attempt_count + (0 if work.attempt_open else 1)
+    running = lifecycle.move(
+        tx,
+        work,
+        Status.RUNNING,
+        Stamp(event, claimer.owner, detail={"attempt": attempt_count}),
+        owner=claimer.owner,
+        incarnation=incarnate(tx, claimer.owner, claimer.incarnation),
+        lease_token=token,
+        lease_expires_at=tx.now + policy.lease_ttl,
+        deadline_at=policy.execution_timeout and tx.now + policy.execution_timeout,
+        attempt_count=attempt_count,
+        attempt_open=False,
+        started_at=work.started_at or tx.now,
+        # A reservation has served its purpose; what comes back to the queue is anyone's.
+        claim_mode=ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode,
+    )
+    return Grant(running, token)
+
+
+def _behind(work: Work, holder: Work | None) -> NotYet:
+    ahead = holder.work_id if holder else "another item"
+    return NotYet(f"{work.work_id} is behind {ahead} on key {quoted(work.key)}: let that end first")

@@ -1,0 +1,70 @@
+"""Putting work in the ledger, once for each identity."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.ledger import lifecycle, line
+from worklane.model import values
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.ids import new_token, new_work_id
+from worklane.model.status import ClaimMode, Source, Status
+from worklane.model.times import parse_duration
+from worklane.model.work import NewWork, Work
+from worklane.settings import Settings
+from worklane.store import Tx, items
+
+
+@dataclass(frozen=True)
+class Draft:
+    """New work that has passed every check, and lacks only its id and times."""
+
+    fields: dict[str, Any]
+    delay: float = 0
+
+    @property
+    def identity(self) -> tuple[Source, str, str | None]:
+        return self.fields["source_system"], self.fields["source_id"], self.fields["source_run_id"]
+
+
+def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN) -> Draft:
+    source = Source.parse(new.source, "source")
+    if source is Source.SCHEDULER and new.source_run_id is None:
+        raise InvalidInput("scheduler work needs a run id, as each run is its own item")
+    policy = settings.policy(source, has_task=new.task is not None)
+    fields = {
+        "source_system": source,
+        "source_id": values.optional_name(new.source_id, "source_id") or new_token(),
+        "source_run_id": values.optional_name(new.source_run_id, "source_run_id"),
+        "task": values.optional_name(new.task, "task"),
+        "key": values.optional_name(new.key, "key"),
+        "parent_id": values.optional_name(new.parent_id, "parent_id"),
+        "priority": values.integer(new.priority, "priority"),
+        "payload": values.json_value(new.payload, "payload"),
+        "policy": policy if new.policy is None else policy.updated(new.policy, "policy"),
+        "claim_mode": claim_mode,
+    }
+    delay = 0 if new.delay is None else parse_duration(new.delay, "delay", allow_zero=True)
+    return Draft(fields, delay)
+
+
+def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
+    """The item with this identity, and whether this call made it."""
+    if first := items.find(tx, *new.identity):
+        return first, False
+    if parent_id := new.fields["parent_id"]:
+        # Locked, so that a cancel either sees this child or is seen by it.
+        parent = lifecycle.lock(tx, parent_id)
+        if parent.status is Status.CANCELLED:
+            raise NotAllowed(f"the parent {lifecycle.describe(parent)}: requeue it first")
+    now = tx.now
+    work = Work(
+        work_id=new_work_id(now), created_at=now, updated_at=now, status_since=now, **new.fields
+    )
+    if new.delay:
+        # Its time in the queue counts from the end of the delay.
+        work = work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))
+    else:
+        work = work._with(line.join(tx, work))
+    if stored := items.insert(tx, work, actor):
+        return stored, True
+    return lifecycle.found(items.find(tx, *new.identity), work.work_id), False

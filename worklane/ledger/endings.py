@@ -1,0 +1,110 @@
+"""Close-out, cancel and requeue."""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+from worklane.ledger import lifecycle
+from worklane.model import failures, values
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.status import TERMINAL, ClaimMode, EventType, Status
+from worklane.model.work import Work
+from worklane.store import Tx, items
+from worklane.store.items import Stamp
+
+# The columns that a close-out reports, as they stand when it reports none.
+_NO_REPORT: dict[str, Any] = {"summary": None, "error_class": None, "outputs": (), "result": None}
+
+
+def terminal_status(value: object) -> Status:
+    status = Status.parse(value, "status")
+    if status not in TERMINAL:
+        raise InvalidInput(f"{status} is not an ending: use one of {', '.join(TERMINAL)}")
+    return status
+
+
+def report(
+    summary: str | None = None,
+    error_class: str | None = None,
+    outputs: Iterable[str] = (),
+    result: Any = None,
+) -> dict[str, Any]:
+    """The checked columns of a close-out."""
+    refs = tuple([outputs] if isinstance(outputs, str) else outputs)
+    if len(refs) > values.MAX_OUTPUTS:
+        raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
+    return {
+        "summary": values.prose(summary),
+        "error_class": None if error_class is None else failures.error_class(error_class),
+        "outputs": tuple(values.name(ref, "an output") for ref in refs),
+        "result": values.json_value(result, "result"),
+    }
+
+
+def close_out(
+    tx: Tx, work_id: str, token: str | None, actor: str, status: Status, said: dict[str, Any]
+) -> Work:
+    work = None if token is None else items.lock_held(tx, work_id, token)
+    if work is None:
+        work = lifecycle.lock(tx, work_id)
+        may_repeat = token is None or items.was_closed_with(tx, work_id, token)
+        if may_repeat and _repeats(work, status, said):
+            return work
+        if token is not None:
+            raise lifecycle.lease_lost(work)
+    # The result is left out of the event: it can be large, and the row has it.
+    detail = {name: said[name] for name in ("error_class", "outputs") if said[name]}
+    stamp = Stamp(EventType.CLOSE_OUT, actor, said["summary"], detail)
+    stamp = lifecycle.attributed(stamp, work, token)
+    reason = said["error_class"] if status is Status.FAILED else None
+    closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **said)
+    if status is Status.CANCELLED:
+        _cancel_descendants(tx, closed, stamp.actor)
+    return closed
+
+
+def _repeats(work: Work, status: Status, said: dict[str, Any]) -> bool:
+    """True of a close-out that says nothing that is not already recorded."""
+    if work.status is status is Status.CANCELLED:
+        return True  # two people may cancel, each for a reason of their own
+    return work.status is status and all(
+        value in (_NO_REPORT[name], getattr(work, name)) for name, value in said.items()
+    )
+
+
+def _cancel_descendants(tx: Tx, root: Work, actor: str) -> None:
+    stamp = Stamp(EventType.CLOSE_OUT, actor, detail={"cancelled_with": root.work_id})
+    parents = deque([root.work_id])
+    seen = {root.work_id}
+    while parents:
+        # Youngest first, so that a key's turn is not passed down a line about to be cancelled.
+        for child in reversed(items.children(tx, parents.popleft())):
+            child = lifecycle.lock(tx, child.work_id)
+            if not child.finished:
+                lifecycle.move(tx, child, Status.CANCELLED, stamp, "parent_cancelled")
+            if child.work_id not in seen:
+                seen.add(child.work_id)
+                parents.append(child.work_id)
+
+
+def requeue(tx: Tx, work_id: str, actor: str) -> Work:
+    """Give finished work a new attempt, and a full set of retries."""
+    work = lifecycle.lock(tx, work_id)
+    if not work.finished:
+        raise NotAllowed(f"{lifecycle.describe(work)}: only finished work can be requeued")
+    # Whoever reserved it is gone, so it must not rejoin the line as theirs.
+    mode = ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode
+    detail = {"attempt": work.attempt_count + 1, "previous_result": work.result}
+    return lifecycle.move(
+        tx,
+        work._with({"claim_mode": mode}),
+        Status.QUEUED,
+        Stamp(EventType.REQUEUED, actor, detail={k: v for k, v in detail.items() if v is not None}),
+        "requeued",
+        claim_mode=mode,
+        requeue_count=work.requeue_count + 1,
+        attempt_base=work.attempt_count,
+        attempt_open=False,
+        reply=None,
+        **_NO_REPORT,
+    )

@@ -1,0 +1,83 @@
+"""Renewing leases in the background while their holders work."""
+
+import logging
+import os
+import threading
+import time
+from dataclasses import dataclass
+
+from worklane.ledger.lease import Lease
+from worklane.model.errors import LeaseLost, NotFound, StorageError
+
+log = logging.getLogger("worklane")
+
+
+@dataclass
+class _Kept:
+    due: float
+    renewed: float
+
+
+class Keeper:
+    """One thread for any number of leases. It ends when it has none left."""
+
+    def __init__(self) -> None:
+        self._reset()
+
+    def _reset(self) -> None:
+        self._pid = os.getpid()
+        self._changed = threading.Condition()
+        self._kept: dict[Lease, _Kept] = {}
+        self._wakes_at: float | None = None  # None when there is no thread
+
+    def keep(self, lease: Lease) -> None:
+        if self._pid != os.getpid():
+            self._reset()  # a forked child has no thread, and must not renew for its parent
+        now = time.monotonic()
+        due = now + lease.work.policy.renew_every
+        with self._changed:
+            self._kept[lease] = _Kept(due, now)
+            if self._wakes_at is None:
+                self._wakes_at = due
+                threading.Thread(target=self._run, name="worklane-leases", daemon=True).start()
+            elif due < self._wakes_at:
+                self._changed.notify()
+
+    def drop(self, lease: Lease) -> None:
+        if self._pid == os.getpid():
+            with self._changed:
+                self._kept.pop(lease, None)
+
+    def _run(self) -> None:
+        while due := self._wait_for_due():
+            for lease, kept in due:
+                with lease._turn:
+                    if lease.held:
+                        self._renew(lease, kept)
+                if not lease.held:
+                    self.drop(lease)
+
+    def _wait_for_due(self) -> list[tuple[Lease, _Kept]]:
+        with self._changed:
+            while self._kept:
+                now = time.monotonic()
+                if due := [(lease, kept) for lease, kept in self._kept.items() if kept.due <= now]:
+                    return due
+                self._wakes_at = min(kept.due for kept in self._kept.values())
+                self._changed.wait(self._wakes_at - now)
+            self._wakes_at = None
+            return []
+
+    def _renew(self, lease: Lease, kept: _Kept) -> None:
+        policy, started = lease.work.policy, time.monotonic()
+        try:
+            lease.renew()
+        except (LeaseLost, NotFound):
+            lease.lost = True
+        except StorageError as error:
+            log.warning("could not renew the lease on %s: %s", lease.work.work_id, error)
+            kept.due = time.monotonic() + min(policy.renew_every, 1)
+            # Cut off for this long, the holder must suppose that another has taken over.
+            lease.lost = time.monotonic() - kept.renewed > policy.lease_ttl + policy.grace
+        else:
+            kept.renewed, kept.due = started, started + policy.renew_every

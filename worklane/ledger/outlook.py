@@ -1,0 +1,58 @@
+"""What happens next to an item, and when, in one line."""
+
+from worklane.ledger import retries, snapshot
+from worklane.model.status import ClaimMode, Status, TimeoutKind
+from worklane.model.times import format_duration
+from worklane.model.work import Work
+from worklane.store import Tx, queue
+
+
+def what_next(tx: Tx, work: Work) -> str:
+    _, monitored = snapshot.last_sweep(tx)
+
+    def when(instant: float) -> str:
+        if instant > tx.now:
+            return f"in {format_duration(instant - tx.now)}"
+        return "now" if monitored else "now, but no monitor runs"
+
+    if work.finished:
+        return f"nothing: it ended as {work.status}; only a requeue would run it again"
+    if work.next_retry_at is not None:
+        most = work.policy.retry.for_class(work.error_class or "").max_attempts
+        return f"retry {work.attempt + 1} of {most} {when(work.next_retry_at)}"
+    if work.available_at is not None:
+        return f"ready {when(work.available_at)}"
+    if work.status is Status.RUNNING:
+        parts = [_lease(tx, work, monitored)]
+    elif work.waiting:
+        parts = [f"waits for a reply to {work.waiting_ref}"]
+    else:
+        parts = [_place_in_queue(tx, work)]
+    if work.escalate_at is not None:
+        parts.append(f"escalates {when(work.escalate_at)}")
+    if work.deadline_at is not None:
+        parts.append(f"times out {when(work.deadline_at)}")
+    return "; ".join(parts)
+
+
+def _place_in_queue(tx: Tx, work: Work) -> str:
+    if work.key and work.blocked:
+        holder = queue.turn_holder(tx, work.key)
+        return f"behind {holder.work_id if holder else 'another item'} on key {work.key}"
+    if work.claim_mode is ClaimMode.RESERVED:
+        return "ready for the process that created it"
+    if work.claim_mode is ClaimMode.OBSERVED:
+        return "waits for its own system to start it"
+    return f"ready for a claim of task {work.task}" if work.task else "ready for a claim"
+
+
+def _lease(tx: Tx, work: Work, monitored: bool) -> str:
+    left = (work.lease_expires_at or 0) - tx.now
+    if left > 0:
+        return f"{work.owner} holds it; the lease lapses in {format_duration(left)} unless renewed"
+    if not monitored:
+        return "lease expired but no monitor runs"
+    fate = "is retried" if retries.will_retry(work, TimeoutKind.LEASE) else "times out"
+    grace = left + work.policy.grace
+    soon = f"in {format_duration(grace)}" if grace > 0 else "shortly"
+    return f"lease expired; it {fate} {soon} unless {work.owner} renews it"

@@ -1,0 +1,110 @@
+"""The half of `Ledger` that changes nothing."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import TypeVar
+
+from worklane.ledger import lifecycle, outlook, snapshot
+from worklane.ledger.snapshot import Snapshot
+from worklane.model import ids, values
+from worklane.model.errors import InvalidInput
+from worklane.model.status import Source, Status, Word
+from worklane.model.text import quoted
+from worklane.model.work import Event, Work
+from worklane.store import Store, Tx, events, items, listings
+
+W = TypeVar("W", bound=Word)
+
+_FOLLOW_BATCH = 500
+_FOLLOW_EVERY = 0.25
+
+
+class Reader:
+    _store: Store
+
+    def get(self, work_id: str) -> Work:
+        """The item with this id, or with the only id that starts like it."""
+        work_id = values.name(work_id, "work_id")
+        return self._store.read(lambda tx: items.get(tx, work_id) or _by_prefix(tx, work_id))
+
+    def find(
+        self, source: Source | str, source_id: str | int, source_run_id: str | int | None = None
+    ) -> Work | None:
+        """The item that its source knows by these ids, if there is one."""
+        identity = (
+            Source.parse(source, "source"),
+            values.name(source_id, "source_id"),
+            values.optional_name(source_run_id, "source_run_id"),
+        )
+        return self._store.read(lambda tx: items.find(tx, *identity))
+
+    def list_work(
+        self,
+        *,
+        status: str | Iterable[str] = (),
+        source: str | Iterable[str] = (),
+        limit: int = 50,
+        before: str | None = None,
+    ) -> list[Work]:
+        """Newest first. For the next page, pass the last item's id as `before`."""
+        statuses, sources = _words(Status, status, "status"), _words(Source, source, "source")
+        limit = values.integer(limit, "limit", 1)
+        before_seq = values.MAX_INTEGER if before is None else self.get(before).seq
+        return self._store.read(
+            lambda tx: listings.newest(tx, statuses, sources, before_seq, limit)
+        )
+
+    def children(self, work_id: str) -> list[Work]:
+        parent = self.get(work_id)
+        return self._store.read(lambda tx: items.children(tx, parent.work_id))
+
+    def events(self, work_id: str) -> list[Event]:
+        """The item's history, oldest first."""
+        work = self.get(work_id)
+        return self._store.read(lambda tx: events.of_work(tx, work.work_id))
+
+    def status(self) -> Snapshot:
+        return self._store.read(snapshot.take)
+
+    def _story(self, work_id: str) -> tuple[Work, list[Event], str]:
+        """An item, its history and what happens next, all as of one moment."""
+        work_id = self.get(work_id).work_id
+
+        def read(tx: Tx) -> tuple[Work, list[Event], str]:
+            work = lifecycle.found(items.get(tx, work_id), work_id)
+            return work, events.of_work(tx, work_id), outlook.what_next(tx, work)
+
+        return self._store.read(read)
+
+    def _follow(self) -> Iterator[list[Event]]:
+        """Every event from this call on, in batches. A quiet spell gives an empty batch."""
+
+        def batches(position: events.Position) -> Iterator[list[Event]]:
+            while True:
+                mark = self._store.mark()
+                after = partial(events.following, position=position, limit=_FOLLOW_BATCH)
+                batch = self._store.read(after)
+                yield [event for _, event in batch]
+                if batch:
+                    position = batch[-1][0]
+                else:
+                    self._store.wait_for_change(mark, _FOLLOW_EVERY)
+
+        return batches(self._store.read(events.end))
+
+    def _now(self) -> float:
+        """The time by the ledger's clock, which may be the database's."""
+        return self._store.read(lambda tx: tx.now)
+
+
+def _words(kind: type[W], given: str | Iterable[str] | None, what: str) -> list[W]:
+    texts = [given] if isinstance(given, str) else given or ()
+    return list(dict.fromkeys(kind.parse(text, what) for text in texts))
+
+
+def _by_prefix(tx: Tx, given: str) -> Work:
+    short = given.strip().lower().removeprefix(ids.PREFIX)
+    matches = items.ids_from(tx, ids.PREFIX + short, 2) if short else []
+    if len(matches) > 1:
+        raise InvalidInput(f"several ids start with {quoted(given)}: give more of it")
+    return lifecycle.found(items.get(tx, matches[0]) if matches else None, given)

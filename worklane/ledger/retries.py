@@ -1,0 +1,98 @@
+"""Failures, backoff, and coming back to the queue when the time is up."""
+
+from datetime import datetime
+from typing import Any
+
+from worklane.ledger import lifecycle, line
+from worklane.model.errors import NotAllowed
+from worklane.model.status import ClaimMode, EventType, Status
+from worklane.model.times import Duration, iso, retry_after_seconds
+from worklane.model.work import Work
+from worklane.store import Tx, items, queue
+from worklane.store.items import Stamp
+
+
+def will_retry(work: Work, error_class: str) -> bool:
+    retry = work.policy.retry
+    return (
+        error_class in retry.retry_on
+        and work.attempt < retry.for_class(error_class).max_attempts
+        and work.claim_mode is not ClaimMode.OBSERVED  # whether that runs again is not our choice
+    )
+
+
+def schedule(
+    tx: Tx, work: Work, stamp: Stamp, error_class: str, floor: float = 0, **columns: Any
+) -> Work:
+    """`floor` is a Retry-After, which neither jitter nor the cap may lower."""
+    backoff = work.policy.retry.for_class(error_class).backoff(work.attempt)
+    retry_at = tx.now + max(backoff, floor)
+    detail = {**(stamp.detail or {}), "next_retry_at": iso(retry_at)}
+    return lifecycle.move(
+        tx,
+        work,
+        Status.RETRY_SCHEDULED,
+        stamp._replace(detail=detail),
+        error_class,
+        next_retry_at=retry_at,
+        error_class=error_class,
+        **columns,
+    )
+
+
+def fail(
+    tx: Tx,
+    work_id: str,
+    token: str | None,
+    actor: str,
+    error_class: str,
+    summary: str | None,
+    retry_after: Duration | datetime | None = None,
+    reserve: bool = False,
+) -> Work:
+    """Retry if the policy says so, else end as failed. `reserve` keeps the retry for the caller."""
+    floor = 0 if retry_after is None else retry_after_seconds(retry_after, tx.now)
+    work = lifecycle.lock(tx, work_id, token)
+    lifecycle.check_move(work, Status.FAILED)
+    detail = {"error_class": error_class, "attempt": work.attempt_count}
+    stamp = lifecycle.attributed(Stamp(EventType.CLOSE_OUT, actor, summary, detail), work, token)
+    if will_retry(work, error_class):
+        stamp = stamp._replace(event=EventType.RETRY_SCHEDULED)
+        mode = ClaimMode.RESERVED if reserve else work.claim_mode
+        return schedule(tx, work, stamp, error_class, floor, summary=summary, claim_mode=mode)
+    reason = "attempts_exhausted" if error_class in work.policy.retry.retry_on else error_class
+    return lifecycle.move(
+        tx, work, Status.FAILED, stamp, reason, error_class=error_class, summary=summary
+    )
+
+
+def release(tx: Tx, work_id: str, token: str) -> Work:
+    """Hand running work back, as on an orderly shutdown. It costs no attempt."""
+    work = lifecycle.lock(tx, work_id, token)
+    stamp = lifecycle.attributed(Stamp(EventType.LEASE_RELEASED, ""), work, token)
+    # There is no move from running to queued: it goes by way of a retry that is due at once.
+    released = lifecycle.move(
+        tx, work, Status.RETRY_SCHEDULED, stamp, "released", next_retry_at=tx.now, attempt_open=True
+    )
+    return retry_now(tx, released, stamp.actor)
+
+
+def retry_now(tx: Tx, work: Work, actor: str) -> Work:
+    if work.status is not Status.RETRY_SCHEDULED:
+        raise NotAllowed(f"{lifecycle.describe(work)}, and has no retry to bring forward")
+    return lifecycle.move(tx, work, Status.QUEUED, Stamp(EventType.TRANSITION, actor), "retry_due")
+
+
+def wake_if_due(tx: Tx, work: Work) -> Work:
+    if work.next_retry_at is not None and work.next_retry_at <= tx.now:
+        return retry_now(tx, work, lifecycle.LEDGER)
+    if work.available_at is not None and work.available_at <= tx.now:
+        return items.update(tx, work, {**line.join(tx, work), "status_since": work.available_at})
+    return work
+
+
+def wake_due(tx: Tx, limit: int) -> int:
+    due = lifecycle.lock_free(tx, queue.due(tx, limit))
+    for work in due:
+        wake_if_due(tx, work)
+    return len(due)

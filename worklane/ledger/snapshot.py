@@ -1,0 +1,78 @@
+"""The state of the whole ledger at one moment, at a cost that does not grow with history."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from worklane.model.status import Source, Status
+from worklane.model.times import iso
+from worklane.store import Tx, holders, listings, notices, state, tally
+from worklane.store.holders import Holding
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    taken_at: float
+    counts: Mapping[Status, int]
+    counts_by_source: Mapping[Source, Mapping[Status, int]]
+    oldest_age: Mapping[Status, float]  # seconds in that status, for each live one that has items
+    leases_at_risk: int
+    undelivered_escalations: int
+    last_sweep_at: float | None
+    monitor_alive: bool
+    changes: list[tally.Count] = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        shown = {name: value for name, value in vars(self).items() if name != "changes"}
+        return shown | {
+            "taken_at": iso(self.taken_at),
+            "oldest_age": {status: round(age, 3) for status, age in self.oldest_age.items()},
+            "last_sweep_at": self.last_sweep_at and iso(self.last_sweep_at),
+        }
+
+
+def take(tx: Tx) -> Snapshot:
+    changes = tally.counts(tx)
+    held: Counter[tuple[str, str]] = Counter()
+    for change in changes:
+        held[change.source_system, change.to_status] += change.n
+        held[change.source_system, change.from_status] -= change.n
+    last_sweep_at, alive = last_sweep(tx)
+    return Snapshot(
+        taken_at=tx.now,
+        counts={status: sum(held[source, status] for source in Source) for status in Status},
+        counts_by_source={source: {s: held[source, s] for s in Status} for source in Source},
+        oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
+        leases_at_risk=sum(_at_risk(holding, tx.now) for holding in holders.holdings(tx)),
+        undelivered_escalations=notices.count(tx),
+        last_sweep_at=last_sweep_at,
+        monitor_alive=alive,
+        changes=changes,
+    )
+
+
+def _at_risk(holding: Holding, now: float) -> bool:
+    """A renewal is overdue: half of the slack between its due time and expiry has gone."""
+    policy = holding.policy
+    return holding.lease_expires_at - now < (policy.lease_ttl - policy.renew_every) / 2
+
+
+def stale_after(sweep_every: float) -> float:
+    """How long a monitor may go without a good sweep before it counts as gone."""
+    return max(5 * sweep_every, 5.0)
+
+
+def record_sweep(tx: Tx, sweep_every: float) -> None:
+    state.put(tx, "last_sweep", json.dumps({"at": tx.now, "every": sweep_every}))
+
+
+def last_sweep(tx: Tx) -> tuple[float | None, bool]:
+    """When any monitor last swept without a fault, and whether that was lately."""
+    stored = state.get(tx, "last_sweep")
+    if stored is None:
+        return None, False
+    sweep = json.loads(stored)
+    # Either side of now: a sweep in the future means that the clock has since been set back.
+    return sweep["at"], abs(tx.now - sweep["at"]) <= stale_after(sweep["every"])

@@ -1,0 +1,47 @@
+"""The four ways in which time runs out."""
+
+from worklane.ledger import lifecycle, retries
+from worklane.model.status import EventType, Status, TimeoutKind
+from worklane.model.work import Work
+from worklane.store import Tx, queue
+from worklane.store.holders import Holding
+from worklane.store.items import Stamp
+
+_DEADLINE_KINDS = {
+    Status.QUEUED: TimeoutKind.START,
+    Status.RUNNING: TimeoutKind.EXECUTION,
+    Status.WAITING_USER: TimeoutKind.WAITING,
+    Status.WAITING_EXTERNAL: TimeoutKind.WAITING,
+}
+
+
+def enforce_deadlines(tx: Tx, limit: int) -> int:
+    overdue = lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
+    for work in overdue:
+        # Read again: ending one item may have passed a key's turn to the next in this batch.
+        enforce_deadline(tx, lifecycle.lock(tx, work.work_id) if work.key else work)
+    return len(overdue)
+
+
+def enforce_deadline(tx: Tx, work: Work, actor: str = lifecycle.MONITOR) -> Work:
+    kind = _DEADLINE_KINDS.get(work.status)
+    if kind and work.deadline_at is not None and work.deadline_at <= tx.now:
+        return _time_out(tx, work, kind, actor)
+    return work
+
+
+def lease_has_expired(held: Work | Holding, now: float) -> bool:
+    return held.lease_expires_at is not None and now > held.lease_expires_at + held.policy.grace
+
+
+def expire_lease(tx: Tx, work: Work) -> Work:
+    return _time_out(tx, work, TimeoutKind.LEASE, lifecycle.MONITOR)
+
+
+def _time_out(tx: Tx, work: Work, kind: TimeoutKind, actor: str) -> Work:
+    running = work.status is Status.RUNNING
+    detail = {"owner": work.owner} if running else work.waiting_ref and {"ref": work.waiting_ref}
+    stamp = Stamp(EventType.TIMEOUT_MARKED, actor, detail=detail or None)
+    if running and retries.will_retry(work, kind):
+        return retries.schedule(tx, work, stamp, str(kind), summary=None)
+    return lifecycle.move(tx, work, Status.TIMEOUT, stamp, kind)

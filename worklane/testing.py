@@ -1,0 +1,44 @@
+"""For your own tests: a throwaway ledger, and a clock that moves only when told to."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from worklane.ledger.api import Ledger
+from worklane.model.times import Clock, Duration, parse_duration
+from worklane.monitor.sweep import Sweeper
+from worklane.settings import Settings
+
+__all__ = ["ManualClock", "memory_ledger", "sweep"]
+
+
+class ManualClock:
+    def __init__(self, start: float = 1_800_000_000.0) -> None:
+        self._now = start
+        self._monotonic = 0.0
+
+    def now(self) -> float:
+        return self._now
+
+    def monotonic(self) -> float:
+        return self._monotonic
+
+    def advance(self, duration: Duration) -> None:
+        """Let time pass."""
+        seconds = parse_duration(duration, "duration", allow_zero=True)
+        self._now += seconds
+        self._monotonic += seconds
+
+    def jump(self, seconds: float) -> None:
+        """Set the wall clock forward or back, with no time passing."""
+        self._now += seconds
+
+
+def memory_ledger(clock: Clock | None = None, settings: Mapping[str, Any] | None = None) -> Ledger:
+    """Real SQLite, in memory. It reads no settings file: `settings` is what one would hold."""
+    return Ledger(":memory:", settings=Settings.from_table(settings or {}), clock=clock)
+
+
+def sweep(ledger: Ledger) -> None:
+    """Do now what a monitor that had been running all along would do. Raises if a duty fails."""
+    for error in Sweeper(ledger, settled=True).sweep().errors.values():
+        raise error
