@@ -1,0 +1,83 @@
+"""Deliveries as JSON Lines, for programs that cannot call the hooks."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from io import BufferedIOBase
+from typing import Any
+
+from worklane.adapters import control, conversation, intake, scheduler
+from worklane.adapters.intake import Delivery, Intake
+from worklane.adapters.lines import Line, read_lines
+from worklane.ledger.api import Ledger
+from worklane.model.errors import InvalidInput
+from worklane.model.status import Source
+from worklane.model.tables import plain_key
+from worklane.model.values import parse_json
+from worklane.store import Tx
+
+_BATCH = 200
+
+_OPTIONS = ("task", "priority", "key", "delay", "policy", "payload")
+_ADAPTERS: dict[Source, tuple[Callable[..., Delivery], tuple[str, ...]]] = {
+    Source.CONVERSATION: (conversation.read, ("endpoint", "text")),
+    Source.CONTROL: (control.read, ("command",)),
+    Source.SCHEDULER: (scheduler.read, ()),
+}
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What has been committed since the last report."""
+
+    bytes_read: int
+    taken: list[Intake]
+    bad: list[tuple[int, str]]  # the line's number, and what is wrong with it
+
+
+def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[Progress]:
+    for lines, size in read_lines(stream):
+        good, bad, taken = [], [], []
+        for line in lines:
+            try:
+                good.append(_read(ledger, line))
+            except InvalidInput as error:
+                bad.append((line.number, str(error)))
+        for start in range(0, len(good), _BATCH):
+            taken += ledger._store.write(partial(_take_all, good[start : start + _BATCH]))
+        yield Progress(size, taken, bad)
+
+
+def _take_all(deliveries: list[Delivery], tx: Tx) -> list[Intake]:
+    return [intake.take(tx, delivered) for delivered in deliveries]
+
+
+def _read(ledger: Ledger, line: Line) -> Delivery:
+    if line.fault:
+        raise InvalidInput(line.fault)
+    return from_record(ledger, parse_json(line.text, "the line"))
+
+
+def from_record(ledger: Ledger, record: Any) -> Delivery:
+    """Fields that the adapter does not know are kept in the payload, so nothing is dropped."""
+    if not isinstance(record, dict):
+        raise InvalidInput('each line must be one JSON object, such as {"source": …, "id": …}')
+    spelt = {plain_key(key): key for key in record}
+    if len(spelt) < len(record):
+        raise InvalidInput("two fields differ only in letter case: remove one")
+    rest = dict(record)
+
+    def field(name: str) -> Any:
+        return rest.pop(spelt.get(name), None)
+
+    if (named := field("source")) is None:
+        raise InvalidInput(f"source is missing: use one of {', '.join(_ADAPTERS)}")
+    source = Source.parse(named, "source")
+    if source not in _ADAPTERS:
+        raise InvalidInput(f"{source} work has no adapter: use `worklane submit`")
+    read, own = _ADAPTERS[source]
+    source_id, run_id = field("id"), field("run_id")
+    options = {name: value for name in (*own, *_OPTIONS) if (value := field(name)) is not None}
+    if rest:
+        options["payload"] = {**rest, **(intake.payload(options.get("payload")) or {})}
+    return read(ledger, source_id, source_run_id=run_id, **options)

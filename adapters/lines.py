@@ -1,0 +1,55 @@
+"""Splitting a stream into lines of text, whatever its Unicode encoding and line endings."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from io import BufferedIOBase
+from typing import NamedTuple
+
+from worklane.model.encodings import detect_encoding
+
+MAX_LINE_CHARS = 8 * 1024 * 1024  # room for a payload at its limit with every character escaped
+
+_CHUNK = 64 * 1024
+_UNDECODABLE = "\udfff"  # a lone surrogate, which no valid input decodes to
+# Not str.splitlines: U+2028 and others that it splits on are legal inside a JSON string.
+_LINE_END = re.compile(r"\r*\n|\r")
+
+codecs.register_error("worklane.mark", lambda error: (_UNDECODABLE, error.end))
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    @property
+    def fault(self) -> str | None:
+        if len(self.text) > MAX_LINE_CHARS:
+            return "the line is over the limit of 8 Mi characters"
+        if _UNDECODABLE in self.text:
+            return "the line is not Unicode text: save the file as UTF-8"
+        return None
+
+
+def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
+    """The lines that are not blank, as they arrive, with the count of bytes that brought them.
+
+    A pipe's lines come out without waiting for more, and no line is held in memory past the limit.
+    """
+    chunk = stream.read(4)
+    decoder = codecs.getincrementaldecoder(detect_encoding(chunk))("worklane.mark")
+    number, pending, after_cr = 0, "", False
+    while True:
+        text = decoder.decode(chunk, final=not chunk)
+        if after_cr and text:  # the rest of a line ending that the last chunk cut in two
+            text, after_cr = re.sub(r"^\r*\n", "", text), False
+        after_cr = after_cr or text.endswith("\r")
+        first, *rest = _LINE_END.split(text if chunk else text + "\n")
+        *whole, pending = (pending + first)[: MAX_LINE_CHARS + 1], *rest
+        # Files that were joined with `cat` have a byte-order mark at the start of each part.
+        lines = [Line(n, t.strip("\ufeff\x1a \t")) for n, t in enumerate(whole, number + 1)]
+        number += len(whole)
+        yield [line for line in lines if line.text.strip()], len(chunk)
+        if not chunk:
+            return
+        chunk = stream.read1(_CHUNK)

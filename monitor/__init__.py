@@ -1,0 +1,1 @@
+"""The daemon. `sweep.py` lists its duties, and each has a file of its own."""

@@ -1,0 +1,155 @@
+"""The monitor as a process: its timers, its endpoint and its signals."""
+
+import logging
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.interval import IntervalTrigger
+
+from worklane.ledger import snapshot
+from worklane.ledger.api import Ledger
+from worklane.model.errors import WorklaneError
+from worklane.monitor import escalations, systemd
+from worklane.monitor.endpoint import Endpoint
+from worklane.monitor.metrics import Metrics
+from worklane.monitor.sweep import Sweeper
+from worklane.settings import Settings
+
+log = logging.getLogger("worklane.monitor")
+
+
+class Monitor:
+    """Sweeps in background threads from `start` until `stop`."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._sweeper = Sweeper(ledger)
+        self.metrics = Metrics(ledger, self._sweeper.duties)
+        self._endpoint: Endpoint | None = None
+        self._stopping = threading.Event()
+        self._last_success: float | None = None
+        self._failing: list[str] = []
+        # A late run is still wanted: by default APScheduler drops one that is a second late.
+        defaults = {"misfire_grace_time": None, "coalesce": True, "max_instances": 1}
+        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+
+    def start(self) -> None:
+        # It warns of each run that it skips because the last is still going, which is our intent.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        self._listen(self._ledger.settings)
+        for job in (self._sweep, self._deliver):
+            self._scheduler.add_job(job, self._trigger(), id=job.__name__, next_run_time=_now())
+        self._scheduler.start()
+        threading.Thread(target=self._watch_timers, name="worklane-timers", daemon=True).start()
+        log.info("watching %s", self._ledger._store.location)
+
+    def stop(self) -> None:
+        """Lets the duty in hand finish."""
+        self._stopping.set()
+        self._scheduler.shutdown()
+        if self._endpoint:
+            self._endpoint.stop()
+
+    def reload(self, settings: Settings) -> None:
+        """Raises, and changes nothing, if the new address cannot be used."""
+        old = self._ledger.settings
+        if settings.monitor.listen != old.monitor.listen:
+            self._listen(settings)
+        if (settings.db, settings.storage) != (old.db, old.storage):
+            log.warning("a change to db or [storage] takes effect at the next start")
+        self._ledger.settings = replace(settings, db=old.db, storage=old.storage)
+        for job in self._scheduler.get_jobs():
+            job.modify(trigger=self._trigger(), next_run_time=_now())
+
+    def health(self) -> dict[str, Any]:
+        last = self._last_success
+        age = None if last is None else time.monotonic() - last
+        limit = snapshot.stale_after(self._ledger.settings.monitor.sweep_every)
+        return {
+            "ok": age is not None and age <= limit,
+            "last_sweep_age": age and round(age, 3),
+            "failing": self._failing,
+        }
+
+    def _sweep(self) -> None:
+        report = self._sweeper.sweep(self._stopping.is_set)
+        if self._stopping.is_set():
+            return
+        self.metrics.record(report)
+        self._failing = list(report.errors)
+        if report.errors:
+            systemd.notify(f"STATUS=Failing: {', '.join(report.errors)}")
+        else:
+            self._last_success = time.monotonic()
+            systemd.notify("WATCHDOG=1", "STATUS=Sweeping")
+
+    def _deliver(self) -> None:
+        try:
+            escalations.deliver(
+                self._ledger._store, self._ledger.settings.escalation, self._stopping
+            )
+        except WorklaneError as error:
+            log.debug("escalations must wait: %s", error)  # the sweep reports a ledger that is down
+
+    def _trigger(self) -> Any:
+        every = self._ledger.settings.monitor.sweep_every
+        # A long interval must not starve the watchdog, which only a sweep can feed.
+        every = min(every, (systemd.watchdog_interval() or float("inf")) / 3)
+        return IntervalTrigger(seconds=every, timezone=UTC)
+
+    def _watch_timers(self) -> None:
+        """APScheduler's timers follow the wall clock, so a clock set back would stall them."""
+        while not self._stopping.wait(0.5):
+            for job in self._scheduler.get_jobs():
+                latest = _now() + job.trigger.interval + timedelta(seconds=1)
+                if job.next_run_time > latest and not self._stopping.is_set():
+                    job.modify(trigger=self._trigger(), next_run_time=_now())
+
+    def _listen(self, settings: Settings) -> None:
+        address, old = settings.monitor.listen, self._endpoint
+        self._endpoint = Endpoint(address, self.metrics.registry, self.health) if address else None
+        if old:
+            old.stop()
+        if self._endpoint:
+            log.info("serving %s/metrics and /healthz", self._endpoint.url)
+
+
+def _now() -> datetime:
+    return datetime.now(UTC)
+
+
+def run(ledger: Ledger, load_settings: Callable[[], Settings]) -> None:
+    """Monitor until SIGTERM or SIGINT. SIGHUP reloads the settings."""
+    signals: queue.SimpleQueue[int] = queue.SimpleQueue()  # its `put` is safe in a handler
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.put(number))
+    monitor = Monitor(ledger)
+    monitor.start()
+    systemd.notify("READY=1")
+    while _next(signals) == signal.SIGHUP:
+        systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
+        try:
+            monitor.reload(load_settings())
+        except WorklaneError as error:
+            log.error("keeping the old settings: %s", error)
+        else:
+            log.info("settings reloaded")
+        systemd.notify("READY=1")
+    systemd.notify("STOPPING=1")
+    monitor.stop()
+    log.info("stopped")
+
+
+def _next(signals: queue.SimpleQueue[int]) -> int:
+    while True:
+        # With a timeout, as a signal that lands on another thread does not wake this one.
+        with suppress(queue.Empty):
+            return signals.get(timeout=0.5)

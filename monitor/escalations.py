@@ -1,0 +1,145 @@
+"""Escalate waits that have gone on too long, and tell someone, at least once.
+
+The event and the notice commit together. Delivery runs apart from the sweep, so that a slow
+webhook holds up no lease.
+"""
+
+import logging
+import os
+import signal
+import subprocess
+import threading
+import urllib.request
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import tenacity
+
+from worklane.ledger import lifecycle
+from worklane.model.policy import Jitter, RetryPolicy
+from worklane.model.status import EventType
+from worklane.model.times import iso
+from worklane.model.values import dump_json
+from worklane.monitor.duty import BATCH, Pass
+from worklane.settings import EscalationSettings
+from worklane.store import Store, Tx, events, items, notices, queue
+from worklane.store.notices import Notice
+
+log = logging.getLogger("worklane.monitor")
+
+_TRIES_AT_ONCE = 2
+_BETWEEN_ROUNDS = RetryPolicy(initial_backoff_sec=2, max_backoff_sec=300, jitter=Jitter.EQUAL)
+_TOLD = ("work_id", "source_system", "source_id", "source_run_id", "task", "owner", "waiting_kind",
+         "waiting_ref", "status_since", "deadline_at")  # fmt: skip
+
+
+def escalate(sweep: Pass) -> int:
+    target = sweep.settings.escalation
+
+    def step(tx: Tx, limit: int) -> int:
+        locked = lifecycle.lock_free(tx, queue.to_escalate(tx, limit))
+        due = [work for work in locked if work.escalate_at and work.escalate_at <= tx.now]
+        for work in due:
+            items.update(tx, work, {"escalate_at": None})
+            about = {"ref": work.waiting_ref}
+            event = events.append(
+                tx, work.work_id, EventType.ESCALATED, lifecycle.MONITOR, payload=about
+            )
+            if target.webhook or target.command:
+                notice_id = f"{work.work_id}:{event.event_id}"
+                told = {name: value for name, value in work.to_json().items() if name in _TOLD}
+                body = {"notice_id": notice_id, "escalated_at": iso(tx.now), **told}
+                notices.add(tx, notice_id, work.work_id, dump_json(body))
+        return len(due)
+
+    return sweep.drain(step)
+
+
+def deliver(
+    store: Store, target: EscalationSettings, stopping: threading.Event | None = None
+) -> int:
+    """Send the notices that are due. One that fails stays in the outbox for a later round."""
+    delivered = 0
+    for _ in range(BATCH if target.webhook or target.command else 0):
+        if (stopping and stopping.is_set()) or not (notice := store.write(partial(_take, target))):
+            break
+        try:
+            _send(notice, target)
+        except Exception as error:
+            log.warning("could not deliver the escalation of %s: %s", notice.work_id, _why(error))
+            pause = _BETWEEN_ROUNDS.backoff(notice.tries + 1)
+            store.write(partial(notices.postpone, notice=notice, seconds=pause))
+        else:
+            store.write(partial(_settle, notice))
+            delivered += 1
+    return delivered
+
+
+def _take(target: EscalationSettings, tx: Tx) -> Notice | None:
+    """Hide the notice from other monitors for as long as sending it can take."""
+    if notice := notices.lock_next(tx):
+        notices.postpone(tx, notice, 2 * _TRIES_AT_ONCE * target.timeout + 1)
+    return notice
+
+
+def _settle(notice: Notice, tx: Tx) -> None:
+    if notices.remove(tx, notice) and items.lock(tx, notice.work_id):
+        events.append(tx, notice.work_id, EventType.ESCALATION_DELIVERED, lifecycle.MONITOR)
+
+
+def _send(notice: Notice, target: EscalationSettings) -> None:
+    retrying = tenacity.Retrying(
+        stop=tenacity.stop_after_attempt(_TRIES_AT_ONCE),
+        wait=tenacity.wait_random(0.05, 0.25),
+        reraise=True,
+    )
+    failure = None
+    for send, wanted in ((_post, target.webhook), (_run, target.command)):
+        try:
+            if wanted:
+                retrying(send, notice, target)
+        except Exception as error:  # the other way may still reach someone
+            failure = error
+    if failure:
+        raise failure
+
+
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    """urllib would follow one with a GET and no body, and call that a success."""
+
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def _post(notice: Notice, target: EscalationSettings) -> None:
+    request = urllib.request.Request(
+        target.webhook or "",
+        notice.body_json.encode(),
+        {"Content-Type": "application/json", "User-Agent": "worklane"},
+    )
+    urllib.request.build_opener(_NoRedirects).open(request, timeout=target.timeout).close()
+
+
+def _run(notice: Notice, target: EscalationSettings) -> None:
+    environment = {k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"}
+    with subprocess.Popen(
+        target.command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        env={**environment, "WORKLANE_WORK_ID": notice.work_id},
+        start_new_session=True,
+    ) as process:
+        try:
+            process.communicate(f"{notice.body_json}\n".encode(), timeout=target.timeout)
+        except subprocess.TimeoutExpired:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            raise TimeoutError(f"the command took over {target.timeout:g}s") from None
+    if process.returncode:
+        raise ChildProcessError(f"the command exited with status {process.returncode}")
+
+
+def _why(error: Exception) -> str:
+    """Errors about a malformed URL quote it, and a webhook's URL is often a secret."""
+    return str(error) if isinstance(error, OSError) else type(error).__name__

@@ -1,0 +1,79 @@
+"""Renew the leases of owners that show signs of life, and expire the rest."""
+
+from collections.abc import Sequence
+
+from worklane.ledger import claims, lifecycle, timeouts
+from worklane.monitor.duty import Pass
+from worklane.store import Tx, holders, items
+from worklane.store.holders import Holding
+
+# Clocks that differ by less than this have not jumped.
+_SLACK = 2.0
+
+
+def renew(sweep: Pass) -> int:
+    def step(batch: Sequence[Holding], tx: Tx) -> int:
+        renewed = 0
+        for seen in batch:
+            work = items.lock_if_free(tx, seen.work_id)
+            # The same lease, not renewed since: another monitor may have been here.
+            if work and work.lease_expires_at == seen.lease_expires_at:
+                claims.renew(tx, work, lifecycle.MONITOR)
+                renewed += 1
+        return renewed
+
+    def due(tx: Tx) -> list[Holding]:
+        return [h for h in holders.holdings(tx) if _is_active(h, tx.now) and _is_due(h, tx.now)]
+
+    return sweep.in_batches(sweep.store.read(due), step)
+
+
+def expire(sweep: Pass) -> int:
+    # Judged by the time at which the sweep began, as the clock may have jumped since then.
+    def step(batch: Sequence[Holding], tx: Tx) -> int:
+        locked = lifecycle.lock_free(tx, (seen.work_id for seen in batch))
+        expired = [work for work in locked if timeouts.lease_has_expired(work, sweep.now)]
+        for work in expired:
+            timeouts.expire_lease(tx, work)
+        return len(expired)
+
+    expired = [h for h in lapsed(sweep) if sweep.calm_for >= h.policy.renew_every]
+    return sweep.in_batches(expired, step)
+
+
+def lapsed(sweep: Pass) -> list[Holding]:
+    return [
+        holding
+        for holding in sweep.store.read(holders.holdings)
+        if timeouts.lease_has_expired(holding, sweep.now) and not _is_active(holding, sweep.now)
+    ]
+
+
+def rein_in(sweep: Pass) -> int:
+    """After the clock is set back, a dead holder's lease would outlast it by the whole jump."""
+
+    def too_long(expires_at: float | None, ttl: float, now: float) -> bool:
+        return expires_at is not None and expires_at > now + ttl + _SLACK
+
+    def step(batch: Sequence[str], tx: Tx) -> int:
+        locked = lifecycle.lock_free(tx, batch)
+        long = [w for w in locked if too_long(w.lease_expires_at, w.policy.lease_ttl, tx.now)]
+        for work in long:
+            items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
+        return len(long)
+
+    def find(tx: Tx) -> list[str]:
+        held = holders.holdings(tx)
+        return [h.work_id for h in held if too_long(h.lease_expires_at, h.policy.lease_ttl, tx.now)]
+
+    return sweep.in_batches(sweep.store.read(find), step)
+
+
+def _is_active(holding: Holding, now: float) -> bool:
+    # Activity in the future dates from before the clock was set back, and proves nothing.
+    at = holding.active_at
+    return at is not None and -_SLACK <= now - at <= holding.policy.activity_fresh
+
+
+def _is_due(holding: Holding, now: float) -> bool:
+    return holding.lease_expires_at - now <= holding.policy.lease_ttl - holding.policy.renew_every

@@ -1,0 +1,183 @@
+"""Prometheus metrics. Those about work come from the ledger, so they cover every process."""
+
+import logging
+import time
+from collections import Counter as Tally
+from collections.abc import Iterable, Iterator
+
+import prometheus_client as prometheus
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.metrics_core import Metric
+from prometheus_client.registry import Collector
+
+from worklane.ledger.api import Ledger
+from worklane.ledger.snapshot import Snapshot
+from worklane.model import failures
+from worklane.model.errors import WorklaneError
+from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
+from worklane.monitor.sweep import Report
+from worklane.store import tally
+from worklane.store.tally import Count
+
+log = logging.getLogger("worklane.monitor")
+
+
+class Metrics:
+    def __init__(self, ledger: Ledger, duties: Iterable[str]) -> None:
+        self.registry = registry = prometheus.CollectorRegistry(auto_describe=False)
+        registry.register(_LedgerCollector(ledger))
+        prometheus.ProcessCollector(registry=registry)
+        self._duration = prometheus.Histogram(
+            "worklane_sweep_duration_seconds",
+            "Time that this monitor's sweeps took.",
+            buckets=(0.005, 0.025, 0.1, 0.5, 2.5, 10),
+            registry=registry,
+        )
+        self._last_success = prometheus.Gauge(
+            "worklane_sweep_last_success_timestamp_seconds",
+            "When this monitor last swept without a fault; 0 if it never has.",
+            registry=registry,
+        )
+        self._failures = prometheus.Counter(
+            "worklane_duty_failures",
+            "Sweeps of this monitor in which a duty failed.",
+            ["duty"],
+            registry=registry,
+        )
+        for duty in ("ledger", *duties):
+            self._failures.labels(duty)
+
+    def record(self, report: Report) -> None:
+        self._duration.observe(report.duration)
+        for duty in report.errors:
+            self._failures.labels(duty).inc()
+        if not report.errors:
+            self._last_success.set(time.time())
+
+
+class _LedgerCollector(Collector):
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def collect(self) -> Iterator[Metric]:
+        up = "worklane_ledger_up", "1 if this scrape could read the ledger."
+        try:
+            status, bounds = self._ledger.status(), self._ledger._store.read(tally.buckets)
+        except WorklaneError as error:
+            log.warning("a scrape could not read the ledger: %s", error)
+            yield GaugeMetricFamily(*up, value=0)
+            return
+        yield GaugeMetricFamily(*up, value=1)
+        yield from _gauges(status)
+        yield _transitions(status.changes)
+        yield _retries(status.changes, self._known_classes())
+        yield _timeouts(status.changes)
+        yield _histogram(
+            "worklane_queue_wait_seconds",
+            "Time from entering the queue to a claim.",
+            [c for c in status.changes if (c.from_status, c.to_status) == ("queued", "running")],
+            bounds,
+        )
+        yield _histogram(
+            "worklane_run_seconds",
+            "Time from a claim or a resume until the lease ended.",
+            [c for c in status.changes if c.from_status == "running"],
+            bounds,
+        )
+
+    def _known_classes(self) -> set[str]:
+        settings = self._ledger.settings
+        policies = [settings.policy(source, has_task=True) for source in Source]
+        return {*failures.RETRIED, *(name for p in policies for name in p.retry.retry_on)}
+
+
+def _gauges(status: Snapshot) -> Iterator[Metric]:
+    items = GaugeMetricFamily("worklane_items", "Items in the ledger.", labels=["source", "status"])
+    for source, counts in status.counts_by_source.items():
+        for name, count in counts.items():
+            items.add_metric([source, name], count)
+    yield items
+    oldest = GaugeMetricFamily(
+        "worklane_oldest_age_seconds",
+        "The longest that any item has been in its present status; 0 if there is none.",
+        labels=["status"],
+    )
+    for name in LIVE:
+        oldest.add_metric([name], status.oldest_age.get(name, 0))
+    yield oldest
+    yield GaugeMetricFamily(
+        "worklane_leases_at_risk", "Leases whose renewal is overdue.", status.leases_at_risk
+    )
+    yield GaugeMetricFamily(
+        "worklane_undelivered_escalations",
+        "Escalations that have yet to reach the webhook or command.",
+        status.undelivered_escalations,
+    )
+
+
+def _counter(
+    name: str,
+    text: str,
+    labels: list[str],
+    possible: Iterable[tuple[str, ...]],
+    counted: Iterable[tuple[tuple[str, ...], int]],
+) -> Metric:
+    """Every series starts at zero: one that first appears at 1 is invisible to `increase()`."""
+    totals: Tally[tuple[str, ...]] = Tally()
+    for series, n in counted:
+        totals[series] += n
+    family = CounterMetricFamily(name, text, labels=["source", *labels])
+    for rest in possible:
+        for source in Source:
+            family.add_metric([source, *rest], totals[source, *rest])
+    return family
+
+
+def _transitions(changes: list[Count]) -> Metric:
+    moves = [(before, after) for before in Status for after in TRANSITIONS[before]]
+    return _counter(
+        "worklane_transitions",
+        'Changes of status. A new item comes from "none".',
+        ["from_status", "to_status"],
+        [("none", Status.QUEUED), *moves],
+        (((c.source_system, c.from_status or "none", c.to_status), c.n) for c in changes),
+    )
+
+
+def _retries(changes: list[Count], known: set[str]) -> Metric:
+    return _counter(
+        "worklane_retries",
+        'Retries scheduled. A class that the settings do not name counts as "other".',
+        ["error_class"],
+        [(name,) for name in sorted(known | {"other"})],
+        (
+            ((c.source_system, c.reason if c.reason in known else "other"), c.n)
+            for c in changes
+            if c.to_status == Status.RETRY_SCHEDULED and c.reason != "released"
+        ),
+    )
+
+
+def _timeouts(changes: list[Count]) -> Metric:
+    kinds = tuple(TimeoutKind)
+    return _counter(
+        "worklane_timeouts",
+        'Timeouts, whether or not a retry followed. One given in a close-out is "reported".',
+        ["kind"],
+        [(kind,) for kind in (*kinds, "reported")],
+        (
+            ((c.source_system, c.reason if c.reason in kinds else "reported"), c.n)
+            for c in changes
+            if c.to_status == Status.TIMEOUT or c.reason in kinds
+        ),
+    )
+
+
+def _histogram(name: str, text: str, changes: list[Count], bounds: list[float]) -> Metric:
+    family = HistogramMetricFamily(name, text, labels=["source"])
+    for source in Source:
+        timed = [c for c in changes if c.source_system == source and c.bucket >= 0]
+        buckets = [(str(le), sum(c.n for c in timed if 0 < c.bucket <= le)) for le in bounds]
+        buckets.append(("+Inf", sum(c.n for c in timed)))
+        family.add_metric([source], buckets, sum(c.seconds for c in timed))
+    return family

@@ -1,0 +1,32 @@
+"""A single sweep, for cron or by hand."""
+
+import logging
+import time
+
+from worklane.ledger.api import Ledger
+from worklane.monitor import escalations, leases
+from worklane.monitor.sweep import Report, Sweeper
+
+log = logging.getLogger("worklane.monitor")
+
+
+def sweep_once(ledger: Ledger) -> Report:
+    """Like any monitor that has just started, this gives lapsed holders one renewal interval.
+
+    So it returns at once unless there is a lease to expire.
+    """
+    sweeper = Sweeper(ledger)
+    total = report = sweeper.sweep()
+    lapsed = leases.lapsed(report.sweep) if report.sweep else []
+    patience = max((holding.policy.renew_every for holding in lapsed), default=0)
+    if lapsed:
+        log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), patience)
+    while report.sweep and report.sweep.calm_for < patience and not report.errors:
+        pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.calm_for)
+        time.sleep(pause)
+        report = sweeper.sweep()
+        total.done = {name: n + total.done.get(name, 0) for name, n in report.done.items()}
+        total.errors, total.duration = report.errors, report.duration
+    if total.sweep:
+        total.done["deliveries"] = escalations.deliver(ledger._store, ledger.settings.escalation)
+    return total

@@ -1,0 +1,78 @@
+"""`active-work.json`: what is running, for tools that cannot read the database.
+
+It is only ever a copy. worklane reads it for one purpose: to see if it needs rewriting.
+"""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from worklane.model.errors import StorageError
+from worklane.model.times import iso
+from worklane.settings import Settings, state_folder
+from worklane.store import Store, Tx, holders
+from worklane.store.files import create_file, share_like
+
+
+def location(store: Store, settings: Settings) -> Path | None:
+    if settings.monitor.pointer or store.location == ":memory:":
+        return settings.monitor.pointer
+    return (store.file.parent if store.file else state_folder()) / "active-work.json"
+
+
+def reconcile(store: Store, settings: Settings) -> int:
+    """Returns 1 if the file had to be rewritten."""
+    path = location(store, settings)
+    if path is None:
+        return 0
+    wanted = store.read(_content)
+    if _says(path, wanted):
+        return 0
+    try:
+        _replace(path, wanted, store.file, settings.storage.file_mode)
+        # Another process may have written a later state just before this one landed.
+        if (latest := store.read(_content))["active"] != wanted["active"]:
+            _replace(path, latest, store.file, settings.storage.file_mode)
+    except OSError as error:
+        raise StorageError(
+            f"cannot write {path} ({error.strerror}): mend that, or set monitor.pointer"
+        ) from error
+    return 1
+
+
+def _content(tx: Tx) -> dict[str, Any]:
+    active = [
+        {
+            "work_id": holding.work_id,
+            "owner": holding.owner,
+            "source_system": holding.source_system,
+            "source_id": holding.source_id,
+            "lease_expires_at": iso(holding.lease_expires_at),
+        }
+        for holding in holders.holdings(tx)
+    ]
+    return {"version": 1, "updated_at": iso(tx.now), "active": active}
+
+
+def _says(path: Path, wanted: dict[str, Any]) -> bool:
+    try:
+        found = json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
+        written = found["updated_at"]
+    except (OSError, ValueError, RecursionError, TypeError, KeyError):
+        return False
+    return isinstance(written, str) and found == {**wanted, "updated_at": written}
+
+
+def _replace(path: Path, content: dict[str, Any], ledger: Path | None, mode: int) -> None:
+    """Not synced: whatever a power cut leaves, the next sweep mends."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
+    try:
+        create_file(draft, mode)
+        if ledger:
+            share_like(draft, ledger)
+        draft.write_text(json.dumps(content) + "\n", encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

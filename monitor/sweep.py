@@ -1,0 +1,103 @@
+"""One sweep: every duty in turn, and a fault in one stops no other."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from worklane.ledger import retries, snapshot, timeouts, waits
+from worklane.ledger.api import Ledger
+from worklane.model.errors import WorklaneError
+from worklane.monitor import escalations, leases, pointer
+from worklane.monitor.activity import WatchedFiles
+from worklane.monitor.calm import Calm
+from worklane.monitor.duty import Pass
+from worklane.monitor.keys import StalledKeys
+from worklane.store import Tx, tally
+
+log = logging.getLogger("worklane.monitor")
+
+Duty = Callable[[Pass], int | None]
+
+
+@dataclass
+class Report:
+    done: dict[str, int] = field(default_factory=dict)  # items that each duty dealt with
+    errors: dict[str, Exception] = field(default_factory=dict)
+    duration: float = 0
+    sweep: Pass | None = None
+
+
+class Sweeper:
+    def __init__(self, ledger: Ledger, *, settled: bool = False) -> None:
+        self._ledger = ledger
+        self._calm = Calm(settled=settled)
+        self._complaints: dict[str, str] = {}
+        self.duties: dict[str, Duty] = {
+            "activity": WatchedFiles(),
+            "renewals": leases.renew,
+            "clock": leases.rein_in,
+            "expiry": leases.expire,
+            "timeouts": lambda sweep: sweep.drain(timeouts.enforce_deadlines),
+            "retries": lambda sweep: sweep.drain(retries.wake_due),
+            "keys": StalledKeys(),
+            "escalations": escalations.escalate,
+            "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),
+            "tally": lambda sweep: sweep.drain(tally.catch_up, batch=2000),
+            "pointer": lambda sweep: pointer.reconcile(sweep.store, sweep.settings),
+            "wal": lambda sweep: sweep.store.tidy(),
+        }
+
+    def sweep(self, stopping: Callable[[], bool] = lambda: False) -> Report:
+        report, started = Report(), self._ledger._clock.monotonic()
+        try:
+            report.sweep = sweep = self._begin()
+        except Exception as error:
+            self._calm.disturb()
+            report.errors["ledger"] = error
+        else:
+            for name, duty in self.duties.items():
+                if stopping():
+                    return report
+                self._attempt(report, name, duty, sweep)
+            if not report.errors:
+                self._attempt(report, "ledger", _sign_off, sweep)
+                report.done.pop("ledger", None)
+        report.duration = self._ledger._clock.monotonic() - started
+        self._log(report)
+        return report
+
+    def _begin(self) -> Pass:
+        """Takes the write lock once, so that a locked ledger costs one wait, not one per duty."""
+        ledger, settings = self._ledger, self._ledger.settings
+
+        def clocks(tx: Tx) -> tuple[float, float]:
+            return tx.now, ledger._clock.monotonic()
+
+        now, monotonic = ledger._store.write(clocks)
+        calm_for = self._calm.observe(now, monotonic, settings.monitor.sweep_every)
+        return Pass(ledger._store, settings, now, calm_for)
+
+    @staticmethod
+    def _attempt(report: Report, name: str, duty: Duty, sweep: Pass) -> None:
+        try:
+            report.done[name] = duty(sweep) or 0
+        except Exception as error:
+            report.errors[name] = error
+
+    def _log(self, report: Report) -> None:
+        """A fault is logged when it starts or changes, not once a second."""
+        for name, error in report.errors.items():
+            if self._complaints.get(name) != str(error):
+                trace = None if isinstance(error, WorklaneError) else error
+                log.error("%s: %s", name, error, exc_info=trace)
+        for name in self._complaints.keys() - report.errors.keys():
+            if "ledger" not in report.errors:
+                log.info("%s: working again", name)
+        self._complaints = {name: str(error) for name, error in report.errors.items()}
+        for name in ("expiry", "timeouts", "escalations"):
+            if report.done.get(name):
+                log.info("%s: %d", name, report.done[name])
+
+
+def _sign_off(sweep: Pass) -> None:
+    sweep.store.write(lambda tx: snapshot.record_sweep(tx, sweep.settings.monitor.sweep_every))

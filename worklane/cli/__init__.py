@@ -1,0 +1,7 @@
+"""The command line."""
+
+
+def main() -> None:
+    from worklane.cli.app import run
+
+    run()
