@@ -1,0 +1,81 @@
+"""What a command does around its work: open the ledger, answer, and report what went wrong.
+
+A command lets errors rise. `app.main` hands them to `report`, and exits with its answer.
+"""
+
+import json
+import os
+import pwd
+import sys
+from contextvars import ContextVar
+from typing import Any
+
+from worklane.ledger.api import Ledger
+from worklane.model import errors
+from worklane.model.text import printable
+from worklane.monitor import pointer
+
+# Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
+json_errors = ContextVar("json_errors", default=False)
+
+# The first that fits gives the error's name in JSON, and the exit status.
+_KINDS: tuple[tuple[type[Exception], str, int], ...] = (
+    (errors.StorageError, "storage", 1),
+    (errors.InvalidInput, "invalid_input", 2),
+    (errors.NotFound, "not_found", 3),
+    (errors.WaitAnswered, "wait_answered", 4),
+    (errors.WaitOver, "wait_over", 4),
+    (errors.NotAllowed, "not_allowed", 4),
+    (errors.LeaseLost, "lease_lost", 5),
+)
+
+
+def open_ledger(db: str | None, config: str | None) -> Ledger:
+    return Ledger(db, settings=config, actor=f"operator:{_login_name()}")
+
+
+def _login_name() -> str:
+    try:
+        return pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:  # containers often run as a bare number
+        return str(os.getuid())
+
+
+def refresh_pointer(ledger: Ledger) -> None:
+    """For after a change to what runs. The change is on disk, so a failure here only warns."""
+    try:
+        pointer.reconcile(ledger._store, ledger.settings)
+    except errors.StorageError as error:
+        warn(str(error))
+
+
+def print_json(value: Any) -> None:
+    """One line of ASCII, which no terminal or locale can misread."""
+    print(json.dumps(value), flush=True)
+
+
+def say(line: str) -> None:
+    print(printable(line), flush=True)
+
+
+def tell(line: str, record: dict[str, Any]) -> None:
+    """Write to stderr: `line` for a person, or `record` under --json."""
+    text = json.dumps(record) if json_errors.get() else printable(line)
+    print(text, file=sys.stderr, flush=True)
+
+
+def warn(message: str) -> None:
+    tell(f"worklane: warning: {message}", {"warning": message})
+
+
+def report(error: Exception) -> int:
+    """Say what went wrong in one line, and return the exit status for it."""
+    for kind, name, status in _KINDS:
+        if isinstance(error, kind):
+            return _complain(name, str(error), status)
+    return _complain("unexpected", f"unexpected {type(error).__name__}: {error}", 1)
+
+
+def _complain(name: str, message: str, status: int) -> int:
+    tell(f"worklane: {message}", {"error": name, "message": message, "exit_status": status})
+    return status
