@@ -1,0 +1,85 @@
+# Every monitor of a ledger reports the same work, so `max without (instance)` comes before any
+# sum. Each rule ends with its threshold: tune those to your workload.
+groups:
+  - name: worklane-monitor
+    rules:
+      - alert: WorklaneMonitorDown
+        expr: |
+          (max without (instance) (up{job="worklane"}) or 0 * absent(up{job="worklane"})) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No monitor answers, so leases may not be expiring. Check the service.
+
+      - alert: WorklaneNotSweeping
+        expr: time() - max without (instance) (worklane_sweep_last_success_timestamp_seconds) > 120
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No monitor has swept without a fault lately. Its log names the duty that fails.
+
+      - alert: WorklaneLedgerUnreadable
+        expr: max without (instance) (worklane_ledger_up) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No monitor can read the ledger. Run `worklane doctor`.
+
+  - name: worklane-work
+    rules:
+      - alert: WorklaneLeasesAtRisk
+        expr: max without (instance) (worklane_leases_at_risk) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Holders keep renewing late. See `worklane list --status running`.
+
+      - alert: WorklaneLeasesExpiring
+        expr: |
+          max without (instance) (increase(worklane_timeouts_total{kind="lease_expired"}[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A holder of {{ $labels.source }} work died or hung, and its lease expired.
+
+      - alert: WorklaneQueueAgeing
+        expr: max without (instance) (worklane_oldest_age_seconds{status="queued"}) > 900
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: An item has queued for {{ $value | humanizeDuration }}. Is anything claiming?
+
+      # These two fire at half of the default timeout, while there is still time to answer.
+      - alert: WorklaneLongUserWait
+        expr: max without (instance) (worklane_oldest_age_seconds{status="waiting_user"}) > 43200
+        labels: {severity: warning}
+        annotations:
+          summary: A person has not answered for {{ $value | humanizeDuration }}. See `worklane waiting`.
+
+      - alert: WorklaneLongExternalWait
+        expr: max without (instance) (worklane_oldest_age_seconds{status="waiting_external"}) > 3600
+        labels: {severity: warning}
+        annotations:
+          summary: A system has not answered for {{ $value | humanizeDuration }}. See `worklane waiting`.
+
+      # The floor under the divisor keeps one failure in a quiet hour from reading as 100%.
+      - alert: WorklaneFailureRateHigh
+        expr: |
+          sum without (from_status, to_status) (max without (instance) (
+            increase(worklane_transitions_total{to_status=~"failed|timeout"}[30m])
+          ))
+          /
+          clamp_min(sum without (from_status, to_status) (max without (instance) (
+            increase(worklane_transitions_total{to_status=~"done|failed|timeout"}[30m])
+          )), 20)
+          > 0.2
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Much {{ $labels.source }} work ends badly. See `worklane list --status failed`.
+
+      - alert: WorklaneEscalationsUndelivered
+        expr: max without (instance) (worklane_undelivered_escalations) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: Escalations are reaching no one. The monitor's log says why.
