@@ -10,9 +10,11 @@ import sys
 from contextvars import ContextVar
 from typing import Any
 
+from worklane.ledger import outlook
 from worklane.ledger.api import Ledger
 from worklane.model import errors
 from worklane.model.text import printable
+from worklane.model.work import Work
 from worklane.monitor import pointer
 
 # Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
@@ -58,6 +60,17 @@ def say(line: str) -> None:
     print(printable(line), flush=True)
 
 
+def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
+    """An item that a command has just changed."""
+    if as_json:
+        print_json(work.to_json())
+    elif work.finished:
+        say(f"{work.work_id} {work.status}")
+    else:
+        next_step = ledger._store.read(lambda tx: outlook.what_next(tx, work))
+        say(f"{work.work_id} {work.status}: {next_step}")
+
+
 def tell(line: str, record: dict[str, Any]) -> None:
     """Write to stderr: `line` for a person, or `record` under --json."""
     text = json.dumps(record) if json_errors.get() else printable(line)
@@ -72,10 +85,10 @@ def report(error: Exception) -> int:
     """Say what went wrong in one line, and return the exit status for it."""
     for kind, name, status in _KINDS:
         if isinstance(error, kind):
-            return _complain(name, str(error), status)
-    return _complain("unexpected", f"unexpected {type(error).__name__}: {error}", 1)
+            return complain(name, str(error), status)
+    return complain("unexpected", f"unexpected {type(error).__name__}: {error}", 1)
 
 
-def _complain(name: str, message: str, status: int) -> int:
+def complain(name: str, message: str, status: int) -> int:
     tell(f"worklane: {message}", {"error": name, "message": message, "exit_status": status})
     return status

@@ -1,0 +1,149 @@
+"""The table of commands, and the one place where an outcome becomes an exit status."""
+
+import inspect
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
+from itertools import takewhile
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json
+from worklane.model.errors import InvalidInput
+
+# Each is `module:function` in this package, in the order of --help. The function's docstring
+# is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS for the parser.
+COMMANDS = {
+    "run": "run:run",
+    "submit": "queueing:submit",
+    "list": "listing:list_work",
+    "show": "timeline:show",
+    "claim": "leases:claim",
+    "renew": "leases:renew",
+    "activity": "leases:activity",
+    "waiting": "waits:waiting",
+    "reply": "waits:reply",
+    "resume": "leases:resume",
+    "close-out": "endings:close_out",
+    "fail": "endings:fail",
+    "cancel": "endings:cancel",
+    "requeue": "queueing:requeue",
+    "ingest": "ingest:ingest",
+    "monitor": "monitor:monitor",
+    "status": "health:status",
+    "doctor": "health:doctor",
+}
+
+
+def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a locale that lacks a character
+    status = main(sys.argv[1:])
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again on its way out, and complain
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    session.json_errors.set("--json" in takewhile(lambda word: word != "--", arguments))
+    try:
+        _dispatch(list(arguments) or ["--help"])
+    except typer.Exit as ending:
+        return ending.exit_code
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        return 128 + signal.SIGPIPE
+    except Exception as error:
+        return session.report(error)
+    return 0
+
+
+def _dispatch(arguments: list[str]) -> None:
+    # Loading only the command that is named keeps the start quick, however many there are.
+    name = _command_name(arguments)
+    group = typer.main.get_command(_build([name] if name else COMMANDS))
+    try:
+        with group.make_context("worklane", arguments) as context:
+            group.invoke(context)
+    except typer.TyperException as error:
+        problem = error.format_message().rstrip(".?").replace(". Did", " (did", 1)
+        problem += "?)" if " (did" in problem else ""
+        command = f"worklane {name}" if name else "worklane"
+        raise InvalidInput(f"{problem[:1].lower()}{problem[1:]}: see `{command} --help`") from None
+
+
+def _command_name(arguments: list[str]) -> str | None:
+    words = iter(arguments)
+    for word in words:
+        if word in ("--db", "--config"):
+            next(words, None)
+        elif not word.startswith(("--db=", "--config=", "--json")):
+            return word if word in COMMANDS else None
+    return None
+
+
+def _build(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    app.callback(**_help(_worklane))(_worklane)
+    for name in names:
+        home, _, attribute = COMMANDS[name].partition(":")
+        module = import_module(f"worklane.cli.{home}")
+        function, parsing = getattr(module, attribute), getattr(module, "CONTEXT_SETTINGS", None)
+        app.command(name, context_settings=parsing, **_help(function))(function)
+    return app
+
+
+def _help(function: Callable[..., Any]) -> dict[str, Any]:
+    """The examples go below the options, and `\\b` keeps them from being wrapped."""
+    text, heading, examples = (inspect.getdoc(function) or "").partition("Examples:")
+    return {"help": text.strip("\b\n "), "epilog": f"\b\n{heading}{examples}"}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        if session.json_errors.get():
+            session.print_json({"version": version("worklane")})
+        else:
+            session.say(f"worklane {version('worklane')}")
+        raise typer.Exit
+
+
+def _worklane(
+    context: typer.Context,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """A work ledger and lease monitor: what work exists, who holds it, and how it ended.
+
+    Exit status: 0 done, 1 storage or unexpected, 2 bad input, 3 not found or nothing to claim,
+    4 not allowed in this state, 5 lease lost.
+
+    Examples:
+      worklane run -- ./nightly-report.sh
+      worklane list --status running
+      worklane --db work.db --json status
+    """
+    given = {"db": db, "config": config, "as_json": as_json}
+    context.default_map = {
+        str(context.invoked_subcommand): {k: v for k, v in given.items() if v is not None}
+    }

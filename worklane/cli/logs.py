@@ -1,0 +1,37 @@
+"""The log of a command that keeps running: one line to an entry, on stderr."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+
+from worklane.cli import session
+from worklane.model.times import iso
+
+
+class _Lines(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._context = copy_context()  # other threads log too, and must also know of --json
+
+    def emit(self, record: logging.LogRecord) -> None:
+        at, level, message = iso(record.created), record.levelname.lower(), record.getMessage()
+        if record.exc_info and record.exc_info[0]:
+            message += f" ({record.exc_info[0].__name__})"
+        with suppress(OSError):  # a log that nobody reads must not stop the work
+            entry = {"at": at, "level": level, "message": message}
+            self._context.run(session.tell, f"{at} {level} {message}", entry)
+
+
+@contextmanager
+def to_stderr() -> Iterator[None]:
+    """worklane's own entries from `info` up, and the libraries' from `warning`."""
+    handler, ours = _Lines(), logging.getLogger("worklane")
+    level = ours.level
+    logging.root.addHandler(handler)
+    ours.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(handler)
+        ours.setLevel(level)
