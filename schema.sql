@@ -63,7 +63,7 @@ CREATE TABLE runtime_work (
 
     -- The large columns come last, so that reading the others never pages through them.
     error_class       TEXT,
-    policy_json       TEXT,
+    policy_json       TEXT,                 -- these two hold what differs from the built-in policy
     retry_policy_json TEXT,
     summary           TEXT,
     outputs_json      TEXT,
@@ -71,12 +71,16 @@ CREATE TABLE runtime_work (
     result_json       TEXT,
     payload_json      TEXT,
 
+    -- Spelt with OR: for a longer IN list SQLite builds a table, again on every write.
     CONSTRAINT known_source CHECK (
-        source_system IN ('conversation', 'control', 'scheduler', 'manual')),
+        source_system = 'conversation' OR source_system = 'control'
+        OR source_system = 'scheduler' OR source_system = 'manual'),
     CONSTRAINT known_status CHECK (
-        status IN ('queued', 'running', 'waiting_user', 'waiting_external', 'retry_scheduled',
-                   'done', 'failed', 'timeout', 'cancelled')),
-    CONSTRAINT known_claim_mode CHECK (claim_mode IN ('open', 'reserved', 'observed')),
+        status = 'queued' OR status = 'running' OR status = 'retry_scheduled'
+        OR status = 'waiting_user' OR status = 'waiting_external'
+        OR status = 'done' OR status = 'failed' OR status = 'timeout' OR status = 'cancelled'),
+    CONSTRAINT known_claim_mode CHECK (
+        claim_mode = 'open' OR claim_mode = 'reserved' OR claim_mode = 'observed'),
     CONSTRAINT names_are_not_empty CHECK (
         work_id <> '' AND source_id <> '' AND source_run_id <> '' AND key <> ''),
     CONSTRAINT counts_are_not_negative CHECK (seq > 0 AND priority >= 0 AND attempt_count >= 0),
@@ -97,7 +101,8 @@ CREATE TABLE runtime_work (
     CONSTRAINT a_retry_and_only_a_retry_has_next_retry_at CHECK (
         (status = 'retry_scheduled') = (next_retry_at IS NOT NULL)),
     CONSTRAINT terminal_and_only_terminal_has_finished_at CHECK (
-        (status IN ('done', 'failed', 'timeout', 'cancelled')) = (finished_at IS NOT NULL)),
+        (status = 'done' OR status = 'failed' OR status = 'timeout' OR status = 'cancelled')
+        = (finished_at IS NOT NULL)),
     CONSTRAINT only_queued_work_is_blocked_or_delayed CHECK (
         (blocked = 0 OR (blocked = 1 AND status = 'queued' AND key IS NOT NULL))
         AND (available_at IS NULL OR status = 'queued')),
@@ -279,14 +284,14 @@ BEGIN
             CASE WHEN NEW.lease_token IS NOT OLD.lease_token OR NEW.owner IS NOT OLD.owner
                 THEN RAISE(ABORT, 'a lease changes hands only with a change of status')
             END
-        WHEN NOT coalesce(CASE OLD.status
-            WHEN 'queued'           THEN NEW.status IN ('running', 'timeout', 'cancelled')
-            WHEN 'running'          THEN NEW.status IN ('waiting_user', 'waiting_external',
-                                         'retry_scheduled', 'done', 'failed', 'timeout', 'cancelled')
-            WHEN 'waiting_user'     THEN NEW.status IN ('running', 'queued', 'timeout', 'cancelled')
-            WHEN 'waiting_external' THEN NEW.status IN ('running', 'queued', 'timeout', 'cancelled')
-            WHEN 'retry_scheduled'  THEN NEW.status IN ('queued', 'cancelled')
-        END, 0) THEN RAISE(ABORT, 'illegal transition')
+        WHEN 0 = instr(CASE OLD.status
+            WHEN 'queued'           THEN 'running timeout cancelled'
+            WHEN 'running'          THEN 'waiting_user waiting_external retry_scheduled'
+                                         || ' done failed timeout cancelled'
+            WHEN 'waiting_user'     THEN 'running queued timeout cancelled'
+            WHEN 'waiting_external' THEN 'running queued timeout cancelled'
+            WHEN 'retry_scheduled'  THEN 'queued cancelled'
+        END, NEW.status) THEN RAISE(ABORT, 'illegal transition')
     END;
 END;
 

@@ -36,6 +36,10 @@ class Tx(ABC):
         """Returns the number of rows changed."""
 
     @abstractmethod
+    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
+        """Returns the new row's generated `key`, or None if a conflict kept it out."""
+
+    @abstractmethod
     def lock_name(self, name: str) -> None:
         """Keep other writers that lock `name` out until this transaction ends."""
 

@@ -25,10 +25,11 @@ def append(
 ) -> Event:
     sql = """INSERT INTO runtime_work_event
                  (work_id, event_type, actor, created_at, message, payload_json)
-             VALUES (?, ?, ?, ?, ?, ?) RETURNING event_id"""
+             VALUES (?, ?, ?, ?, ?, ?)"""
     stored = None if payload is None else dump_json(payload)
     event_type = str(event_type)
-    [(event_id,)] = tx.all(sql, (work_id, event_type, actor, tx.now, message, stored))
+    event_id = tx.insert(sql, (work_id, event_type, actor, tx.now, message, stored), "event_id")
+    assert event_id is not None
     return Event(
         event_id, work_id, event_type, None, None, None, None, actor, tx.now, message, payload
     )

@@ -83,14 +83,14 @@ _INSERT = f"""
     INSERT INTO runtime_work ({", ".join(map(rows.column, _NEW_FIELDS))},
                               policy_json, retry_policy_json, last_actor)
     VALUES ({"?, " * len(_NEW_FIELDS)}?, ?, ?)
-    ON CONFLICT DO NOTHING RETURNING seq"""
+    ON CONFLICT DO NOTHING"""
 
 
 def insert(tx: Tx, work: Work, actor: str) -> Work | None:
     """None if a concurrent transaction has stored the same identity first."""
     values = rows.encode({name: getattr(work, name) for name in _NEW_FIELDS})
-    row = tx.one(_INSERT, (*values, *rows.dump_policy(work.policy), actor))
-    return work._with({"seq": row[0]}) if row else None
+    seq = tx.insert(_INSERT, (*values, *rows.dump_policy(work.policy), actor), "seq")
+    return work._with({"seq": seq}) if seq else None
 
 
 def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None = None) -> Work:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from worklane.model.policy import Policy, RetryPolicy
-from worklane.model.status import ClaimMode, Source, Status, WaitKind
+from worklane.model.status import ClaimMode, Source, Status, WaitKind, Word
 from worklane.model.values import dump_json
 from worklane.model.work import Reply, Work
 from worklane.store.base import Row
@@ -34,24 +34,39 @@ def load_reply(text: str) -> Reply:
 
 @lru_cache(maxsize=256)
 def load_policy(timings: str | None, retry: str | None) -> Policy:
-    """A row that plain SQL made has no policy, and gets the defaults."""
-    table = json.loads(retry or "{}")
+    table, stored = json.loads(retry or "{}"), json.loads(timings or "{}")
     base = RetryPolicy(retry_on=()) if "retry_on" in table else RetryPolicy()
-    # Stored in full, so nothing of the base but its missing keys may show through.
-    stored = Policy(retry=base.updated(table, "retry_policy_json"))
-    return stored.updated(json.loads(timings or "{}"), "policy_json")
+    return Policy(retry=base.updated(table, "retry_policy_json")).updated(stored, "policy_json")
 
 
 @lru_cache(maxsize=256)
 def dump_policy(policy: Policy) -> tuple[str, str]:
-    return dump_json(policy.to_json()), dump_json(policy.retry.to_json())
+    """Only what differs from the built-in policy, which is thereby part of the format.
+
+    In full it would double the size of a row.
+    """
+    timings = _differences(policy.to_json(), Policy().to_json())
+    if "lease_ttl" in timings:
+        timings["renew_every"] = policy.renew_every  # left out, it would be derived
+    retry = _differences(policy.retry.to_json(), RetryPolicy().to_json())
+    if policy.retry.classes.keys() - policy.retry.retry_on:
+        retry["never_retry"] = sorted(policy.retry.classes.keys() - policy.retry.retry_on)
+    return dump_json(timings), dump_json(retry)
+
+
+def _differences(table: dict[str, Any], built_in: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value != built_in[key]}
+
+
+def _members(words: type[Word]) -> Callable[[str], Word]:
+    return {word.value: word for word in words}.__getitem__  # far quicker than calling the enum
 
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
-    "source_system": Source,
-    "status": Status,
-    "claim_mode": ClaimMode,
-    "waiting_kind": WaitKind,
+    "source_system": _members(Source),
+    "status": _members(Status),
+    "claim_mode": _members(ClaimMode),
+    "waiting_kind": _members(WaitKind),
     "blocked": bool,
     "attempt_open": bool,
     "outputs": lambda text: tuple(json.loads(text)),
@@ -62,7 +77,8 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
 _ENCODERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("source_system", "status", "claim_mode", "waiting_kind"), str),
     **dict.fromkeys(("blocked", "attempt_open"), int),
-    **dict.fromkeys(("outputs", "result", "payload"), dump_json),
+    **dict.fromkeys(("result", "payload"), dump_json),
+    "outputs": lambda refs: dump_json(refs) if refs else None,
     "reply": dump_reply,
 }
 

@@ -22,6 +22,9 @@ from worklane.store.sqlite import formats
 from worklane.store.sqlite.writelock import WriteLock
 
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
+# A commit touches a page in each of several indexes, so smaller pages mean less to sync.
+PAGE_SIZE = 2048
+CHECKPOINT_PAGES = 3000
 WAL_LIMIT = 16 * 1024 * 1024
 POLL_EVERY = 0.01
 
@@ -41,6 +44,10 @@ class SqliteTx(Tx):
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
         return self._cursor.execute(_translate(sql), values).rowcount
+
+    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
+        # Not RETURNING, for which SQLite builds a table each time.
+        return self._cursor.lastrowid if self.run(sql, values) else None
 
     def lock_name(self, name: str) -> None:
         """A writer already has the whole database to itself."""
@@ -163,6 +170,7 @@ class SqliteStore(Store):
 
         def set_up(connection: sqlite3.Connection) -> None:
             with self._exclusive():
+                connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
                 connection.execute("PRAGMA journal_mode = WAL").fetchall()
                 self._transact(
                     connection,
@@ -226,6 +234,7 @@ class SqliteStore(Store):
             connection.execute(f"PRAGMA synchronous = {self._settings.synchronous}")
             connection.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync stops at the cache
             connection.execute(f"PRAGMA journal_size_limit = {WAL_LIMIT}")
+            connection.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
             connection.execute("PRAGMA temp_store = MEMORY")
         except BaseException:
             connection.close()

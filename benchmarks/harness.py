@@ -1,0 +1,54 @@
+"""Runs the sides of a comparison in turn, so that a change in the machine's mood hits all alike."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+# Given an empty folder, a side does one round and returns its figure.
+Side = Callable[[Path], float]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The ratio is `ours` to the best of `peers`. With `at_most`, a lower figure is better."""
+
+    title: str
+    unit: str
+    ours: Side
+    peers: Mapping[str, Side]
+    at_least: float | None = None
+    at_most: float | None = None
+    rounds: int = 7
+
+    def run(self, scratch: Path) -> bool:
+        sides = {"worklane": self.ours, **self.peers}
+        figures: dict[str, list[float]] = {name: [] for name in sides}
+        for round_ in range(self.rounds):
+            for name in reversed(sides) if round_ % 2 else sides:
+                with tempfile.TemporaryDirectory(dir=scratch) as folder:
+                    figures[name].append(sides[name](Path(folder)))
+        print(f"\n{self.title}")
+        medians = {name: statistics.median(values) for name, values in figures.items()}
+        for name, values in figures.items():
+            spread = f"{_figure(min(values))} to {_figure(max(values))}"
+            print(f"  {name:<28}{_figure(medians[name]):>10} {self.unit}  ({spread})")
+        best = (min if self.at_most else max)(medians[name] for name in self.peers)
+        ratio = medians["worklane"] / best
+        met = (self.at_least or 0) <= ratio <= (self.at_most or float("inf"))
+        target = f"at most {self.at_most}" if self.at_most else f"at least {self.at_least}"
+        verdict = f", target {target}: {'met' if met else 'MISSED'}"
+        print(f"  ratio {ratio:.2f}{verdict if self.at_least or self.at_most else ''}", flush=True)
+        return met
+
+
+def seconds(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -1,0 +1,65 @@
+"""One item's whole life, one call at a time, with every commit synced on both sides."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from huey import SqliteHuey
+
+from benchmarks.harness import Comparison, seconds
+from worklane import Ledger
+
+ITEMS = 1500
+
+
+def one_by_one(db: str | Path, items: int = ITEMS) -> float:
+    def work() -> None:
+        for n in range(items):
+            ledger.create_work(payload={"n": n})
+        while lease := ledger.claim(owner="bench"):
+            lease.close_out("done", result=lease.work.payload["n"])
+
+    with Ledger(db) as ledger:
+        rate = items / seconds(work)
+        assert ledger.status().counts["done"] == items
+    return rate
+
+
+def huey(folder: Path, *, results: bool) -> float:
+    queue = SqliteHuey(filename=str(folder / "huey.db"), fsync=True, results=results)
+    ran = []
+
+    @queue.task()
+    def echo(n: int) -> int:
+        ran.append(n)
+        return n
+
+    def work() -> None:
+        for n in range(ITEMS):
+            echo(n)
+        while task := queue.dequeue():
+            queue.execute(task)
+
+    rate = ITEMS / seconds(work)
+    queue.storage.close()
+    assert len(ran) == ITEMS
+    return rate
+
+
+def comparisons() -> Iterator[Comparison]:
+    def ours(folder: Path) -> float:
+        return one_by_one(folder / "work.db")
+
+    yield Comparison(
+        "Create, claim and close out, against Huey's enqueue and execute: three commits each",
+        "items/s",
+        ours,
+        {"huey": partial(huey, results=True)},
+        at_least=0.75,
+    )
+    yield Comparison(
+        "The same, against a Huey that keeps no record of how a task ended: three commits to two",
+        "items/s",
+        ours,
+        {"huey, results off": partial(huey, results=False)},
+    )

@@ -1,0 +1,34 @@
+"""How long a command takes from the shell."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.harness import Comparison, seconds
+from worklane import Ledger, NewWork
+
+WORKLANE = Path(sys.executable).with_name("worklane")
+
+
+def milliseconds(*command: str | Path, stdin: bytes = b"") -> float:
+    return 1000 * seconds(
+        lambda: subprocess.run(command, input=stdin, stdout=subprocess.DEVNULL, check=True)
+    )
+
+
+def listing(folder: Path) -> float:
+    with Ledger(folder / "work.db") as ledger:
+        ledger.create_many(NewWork(payload=n) for n in range(100))
+    return milliseconds(WORKLANE, "list", "--db", folder / "work.db")
+
+
+def comparisons() -> Iterator[Comparison]:
+    yield Comparison(
+        "`worklane list`, against importing typer",
+        "ms",
+        listing,
+        {"import typer": lambda _: milliseconds(sys.executable, "-c", "import typer")},
+        at_most=2,
+        rounds=15,
+    )
