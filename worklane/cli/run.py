@@ -9,7 +9,9 @@ from typing import Annotated
 import typer
 
 from worklane.cli import options, session
+from worklane.cli.leased import LeasedCommand
 from worklane.cli.options import Config, Db
+from worklane.cli.supervise import program, signals
 from worklane.ledger import claims
 from worklane.ledger.api import default_owner
 from worklane.model.errors import InvalidInput, StorageError
@@ -57,15 +59,11 @@ def run(
     Its stdio, signals and exit status pass through. Exit 0 is done, 75 asks for a retry, and
     anything else fails. On a cancel, a timeout or a lost lease it is stopped, and the status is 5.
 
-    \b
     Examples:
       worklane run -- make test
       worklane run --key deploy --execution-timeout 10m -- ./deploy.sh prod
     """
-    # Imported here, so that every other command starts without them.
-    from worklane.cli.leased import LeasedCommand
-    from worklane.cli.supervise import program, signals
-
+    session.json_errors.set(as_json)  # a --json among the program's arguments is not ours
     if not command[0]:
         raise InvalidInput("the command's name is empty: name a program to run")
     grace = parse_duration(kill_after, "--kill-after", allow_zero=True)

@@ -104,10 +104,13 @@ class Program:
 
     def _stopped(self, number: Signals) -> None:
         has_terminal = terminal.held_by(self._group)
-        if number in signals.WANTS_TERMINAL and (has_terminal or terminal.ours()):
+        if self._relayed_suspension:
+            # Even if it stopped for the terminal first: continuing it would discard the Ctrl-Z.
+            self.suspended_by = number
+        elif number in signals.WANTS_TERMINAL and (has_terminal or terminal.ours()):
             terminal.give(self._group)
             self.resume()
-        elif has_terminal or self._relayed_suspension or number in signals.WANTS_TERMINAL:
+        elif has_terminal or number in signals.WANTS_TERMINAL:
             self.suspended_by = number
         # Otherwise someone stopped the program alone, and it is theirs to continue.
 
