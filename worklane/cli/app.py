@@ -14,6 +14,7 @@ import typer
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
+from worklane.cli.plain import DEFAULTS, read_plainly
 from worklane.model.errors import InvalidInput
 
 # Each is `module:function` in this package, in the order of --help. The function's docstring
@@ -71,9 +72,9 @@ def main(arguments: Sequence[str]) -> int:
 def _dispatch(arguments: list[str]) -> None:
     # Loading only the command that is named keeps the start quick, however many there are.
     name = _command_name(arguments)
-    group = typer.main.get_command(_build([name] if name else COMMANDS))
+    group = _build([name] if name else COMMANDS)
     try:
-        with group.make_context("worklane", arguments) as context:
+        with group.make_context("worklane", arguments, default_map=DEFAULTS) as context:
             group.invoke(context)
     except typer.TyperException as error:
         problem = error.format_message().rstrip(".?").replace(". Did", " (did", 1)
@@ -92,19 +93,25 @@ def _command_name(arguments: list[str]) -> str | None:
     return None
 
 
-def _build(names: Iterable[str]) -> typer.Typer:
+def _build(names: Iterable[str]) -> Any:
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
     app.callback(**_help(_worklane))(_worklane)
+    functions = {}
     for name in names:
         home, _, attribute = COMMANDS[name].partition(":")
         module = import_module(f"worklane.cli.{home}")
         function, parsing = getattr(module, attribute), getattr(module, "CONTEXT_SETTINGS", None)
         app.command(name, context_settings=parsing, **_help(function))(function)
-    return app
+        functions[name] = function
+    group: Any = typer.main.get_command(app)
+    read_plainly(group, _worklane)
+    for name, function in functions.items():
+        read_plainly(group.commands[name], function)
+    return group
 
 
 def _help(function: Callable[..., Any]) -> dict[str, Any]:
@@ -143,7 +150,7 @@ def _worklane(
       worklane list --status running
       worklane --db work.db --json status
     """
-    given = {"db": db, "config": config, "as_json": as_json}
+    given = {**DEFAULTS, "db": db, "config": config, "as_json": as_json}
     context.default_map = {
         str(context.invoked_subcommand): {k: v for k, v in given.items() if v is not None}
     }

@@ -1,0 +1,39 @@
+import json
+
+import pytest
+
+
+def test_a_wait_keeps_its_times_and_its_message(cli, live, held):
+    flags = "--kind external --ref b:1 --timeout 1h --escalate-after 5m --message built?"
+    assert cli("waiting", held.work.work_id, *flags.split()).status == 0
+    work = live.get(held.work.work_id)
+    assert round(work.deadline_at - work.escalate_at) == 55 * 60
+    assert live.events(work.work_id)[-1].message == "built?"
+
+
+def test_with_no_id_every_wait_is_listed_longest_first(cli, live):
+    refs = [f"{'long' * 20}:{n}" for n in range(55)]
+    for ref in refs:
+        live.claim(live.create_work().work_id, owner="me").wait("user", ref)
+    assert [line.split()[-1] for line in cli("waiting").out.splitlines()[1:]] == refs
+    assert cli("waiting", "--kind", "external", "--json").json == []
+
+
+@pytest.mark.parametrize("line", ["--kind user --ref r", "{} --kind user", "{} --ref r"])
+def test_half_a_wait_is_refused(cli, held, line):
+    assert cli("waiting", *line.format(held.work.work_id).split()).status == 2
+
+
+def test_the_first_reply_wins(cli, live, held):
+    held.wait("user", "r")
+    assert cli("reply", "r", "--value", "true", "--reply-id", "1").out.startswith("answered")
+    assert cli("reply", "r", "--reply-id", "1").out.startswith("duplicate")
+    late = cli("reply", "r", "--value", "false", "--json")
+    assert (late.status, json.loads(late.err)["error"]) == (4, "wait_answered")
+    assert live.get(held.work.work_id).reply.value is True
+
+
+def test_an_early_reply_answers_its_wait_at_once(cli, held):
+    assert cli("reply", "r", "--value", "7").out.startswith("kept")
+    work = cli("waiting", held.work.work_id, "--kind", "user", "--ref", "r", "--json").json
+    assert (work["status"], work["reply"]["value"]) == ("queued", 7)
