@@ -137,20 +137,34 @@ class AsyncLedger(_Wrapper[Ledger]):
         """`Ledger.track`. A thread renews the lease, so a busy event loop cannot lose it."""
         claimer = claims.claimer(default_owner() if owner is None else owner)
         new = NewWork(source, source_id, source_run_id, **options)
-        lease = await _leasing(partial(self.sync._start, new, claimer))
-        if not isinstance(lease, Lease):
-            claim = partial(self.sync._claim_by_id, claimer, lease.work_id, 0)
-            lease = await _until(lambda: _leasing(claim), None)
+        lease = await self._start(new, claimer)
         self.sync._keeper.keep(lease)
         try:
             yield AsyncLease(lease)
         except BaseException as error:
-            await asyncio.to_thread(tracking.finish, lease, error)
+            await _to_the_end(partial(tracking.finish, lease, error))
             raise
         else:
-            await asyncio.to_thread(tracking.finish, lease, None)
+            await _to_the_end(partial(tracking.finish, lease, None))
         finally:
             self.sync._keeper.drop(lease)
+
+    async def _start(self, new: NewWork, claimer: claims.Claimer) -> Lease:
+        def give_up(started: Lease | Work) -> None:
+            if isinstance(started, Lease):
+                tracking.finish(started, asyncio.CancelledError())
+            else:
+                tracking.withdraw(self.sync._store, started.work_id, claimer.owner)
+
+        started = await _to_the_end(partial(self.sync._start, new, claimer), give_up)
+        if isinstance(started, Lease):
+            return started
+        claim = partial(self.sync._claim_by_id, claimer, started.work_id, 0)
+        try:
+            return await _until(lambda: _to_the_end(claim, give_up), None)
+        except BaseException:
+            await _to_the_end(partial(give_up, started))
+            raise
 
 
 async def _until(attempt: Callable[[], Awaitable[T]], wait: Duration | None) -> T:
@@ -165,14 +179,25 @@ async def _until(attempt: Callable[[], Awaitable[T]], wait: Duration | None) -> 
 
 
 async def _leasing(call: Callable[[], T]) -> T:
-    """A thread cannot be cancelled. If its caller is, whatever it leases is handed back."""
+    """If the caller is cancelled, whatever `call` leases is handed back."""
+
+    def hand_back(outcome: object) -> None:
+        for lease in outcome if isinstance(outcome, list) else [outcome]:
+            if isinstance(lease, Lease):
+                with suppress(WorklaneError):
+                    lease.release()
+
+    return await _to_the_end(call, hand_back)
+
+
+async def _to_the_end(call: Callable[[], T], undo: Callable[[T], None] | None = None) -> T:
+    """A thread cannot be cancelled. If its caller is, let it finish, then `undo` what it did."""
     running = asyncio.ensure_future(asyncio.to_thread(call))
     try:
         return await asyncio.shield(running)
     except asyncio.CancelledError:
         with suppress(WorklaneError):
             outcome = await running
-            for lease in outcome if isinstance(outcome, list) else [outcome]:
-                if isinstance(lease, Lease):
-                    await asyncio.to_thread(lease.release)
+            if undo:
+                await asyncio.to_thread(undo, outcome)
         raise

@@ -301,9 +301,7 @@ class Ledger(reading.Reader):
         """
         claimer = claims.claimer(default_owner() if owner is None else owner)
         started = self._start(NewWork(source, source_id, source_run_id, **options), claimer)
-        lease = (
-            started if isinstance(started, Lease) else self._claim_by_id(claimer, started.work_id)
-        )
+        lease = started if isinstance(started, Lease) else self._await_turn(claimer, started)
         self._keeper.keep(lease)
         try:
             yield lease
@@ -319,6 +317,13 @@ class Ledger(reading.Reader):
         draft = creation.draft(new, self.settings, ClaimMode.RESERVED)
         started = self._store.write(lambda tx: tracking.start(tx, draft, claimer))
         return Lease(self, *started) if isinstance(started, Grant) else started
+
+    def _await_turn(self, claimer: Claimer, work: Work) -> Lease:
+        try:
+            return self._claim_by_id(claimer, work.work_id)
+        except BaseException:
+            tracking.withdraw(self._store, work.work_id, claimer.owner)
+            raise
 
     def _act(self, operation: Callable[..., T], work_id: str, token: str | None, *rest: Any) -> T:
         work_id, token = _id(work_id), values.optional_name(token, "token")

@@ -37,7 +37,7 @@ def claimer(
     source: str | None = None,
     task: str | Iterable[str] | None = None,
 ) -> Claimer:
-    tasks = [task] if isinstance(task, str) else task
+    tasks = [task] if isinstance(task, str | int) else task
     return Claimer(
         values.name(owner, "owner"),
         values.optional_name(incarnation, "incarnation"),

@@ -27,6 +27,8 @@ class Draft:
 
 
 def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN) -> Draft:
+    if not isinstance(new, NewWork):
+        raise InvalidInput(f"new work must be a NewWork, not {type(new).__name__}")
     source = Source.parse(new.source, "source")
     if source is Source.SCHEDULER and new.source_run_id is None:
         raise InvalidInput("scheduler work needs a run id, as each run is its own item")

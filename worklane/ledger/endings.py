@@ -30,7 +30,7 @@ def report(
     result: Any = None,
 ) -> dict[str, Any]:
     """The checked columns of a close-out."""
-    refs = tuple([outputs] if isinstance(outputs, str) else outputs)
+    refs = tuple([outputs] if isinstance(outputs, str) else outputs or ())
     if len(refs) > values.MAX_OUTPUTS:
         raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
     return {

@@ -7,7 +7,7 @@ import time
 from dataclasses import dataclass
 
 from worklane.ledger.lease import Lease
-from worklane.model.errors import LeaseLost, NotFound, StorageError
+from worklane.model.errors import LeaseLost, NotFound
 
 log = logging.getLogger("worklane")
 
@@ -74,7 +74,7 @@ class Keeper:
             lease.renew()
         except (LeaseLost, NotFound):
             lease.lost = True
-        except StorageError as error:
+        except Exception as error:  # whatever it is, the other leases still need this thread
             log.warning("could not renew the lease on %s: %s", lease.work.work_id, error)
             kept.due = time.monotonic() + min(policy.renew_every, 1)
             # Cut off for this long, the holder must suppose that another has taken over.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterable
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from worklane.model.errors import LeaseLost
 from worklane.model.status import Status, WaitKind
@@ -14,6 +14,8 @@ from worklane.model.work import Event, Work
 
 if TYPE_CHECKING:
     from worklane.ledger.api import Ledger
+
+T = TypeVar("T")
 
 
 class Lease:
@@ -89,15 +91,17 @@ class Lease:
     def append_event(
         self, event_type: str, *, message: str | None = None, payload: Any = None
     ) -> Event:
-        return self._ledger.append_event(
-            self.work.work_id, event_type, message=message, payload=payload, token=self.token
-        )
+        return self._fenced(self._ledger.append_event, event_type, message=message, payload=payload)
 
     def _act(self, call: Callable[..., Work], *arguments: Any, **options: Any) -> Work:
         with self._turn:
+            self.work = self._fenced(call, *arguments, **options)
+            return self.work
+
+    def _fenced(self, call: Callable[..., T], *arguments: Any, **options: Any) -> T:
+        with self._turn:
             try:
-                self.work = call(self.work.work_id, *arguments, token=self.token, **options)
+                return call(self.work.work_id, *arguments, token=self.token, **options)
             except LeaseLost:
                 self.lost = self.work.status is Status.RUNNING
                 raise
-            return self.work

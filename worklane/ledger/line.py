@@ -20,7 +20,9 @@ def join(tx: Tx, work: Work) -> dict[str, Any]:
     """The columns for an item that enters the queue now."""
     keeps_turn = work.status is Status.RETRY_SCHEDULED
     blocked = not keeps_turn and take_turn(tx, work) is not None
-    return {**_standing(tx, work, tx.now, blocked), "available_at": None, "status_since": tx.now}
+    # A delayed item has been due since its delay ended, however late anyone came to wake it.
+    since = work.available_at or tx.now
+    return {**_standing(tx, work, since, blocked), "available_at": None, "status_since": since}
 
 
 def take_turn(tx: Tx, work: Work) -> Work | None:

@@ -87,7 +87,7 @@ def wake_if_due(tx: Tx, work: Work) -> Work:
     if work.next_retry_at is not None and work.next_retry_at <= tx.now:
         return retry_now(tx, work, lifecycle.LEDGER)
     if work.available_at is not None and work.available_at <= tx.now:
-        return items.update(tx, work, {**line.join(tx, work), "status_since": work.available_at})
+        return items.update(tx, work, line.join(tx, work))
     return work
 
 

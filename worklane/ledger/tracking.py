@@ -2,15 +2,16 @@
 
 import logging
 import sys
+from contextlib import suppress
 
-from worklane.ledger import claims, creation
+from worklane.ledger import claims, creation, endings, lifecycle
 from worklane.ledger.claims import Claimer, Grant
 from worklane.ledger.creation import Draft
 from worklane.ledger.lease import Lease
 from worklane.model.errors import WorklaneError
-from worklane.model.status import Status
+from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
-from worklane.store import Tx
+from worklane.store import Store, Tx
 
 log = logging.getLogger("worklane")
 
@@ -20,6 +21,19 @@ def start(tx: Tx, new: Draft, claimer: Claimer) -> Grant | Work:
     work, _ = creation.create(tx, new, claimer.owner)
     grant = claims.claim_by_id(tx, claimer, work.work_id)
     return grant if isinstance(grant, Grant) else work
+
+
+def withdraw(store: Store, work_id: str, owner: str) -> None:
+    """Cancel a reservation that its creator has stopped waiting for, so that it holds up no key."""
+
+    def cancel(tx: Tx) -> None:
+        work = lifecycle.lock(tx, work_id)
+        if work.status is Status.QUEUED and work.claim_mode is ClaimMode.RESERVED:
+            said = endings.report("interrupted before its turn came")
+            endings.close_out(tx, work_id, None, owner, Status.CANCELLED, said)
+
+    with suppress(WorklaneError):  # left alone, a reservation times out
+        store.write(cancel)
 
 
 def finish(lease: Lease, error: BaseException | None) -> None:

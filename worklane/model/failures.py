@@ -44,7 +44,7 @@ def classify(error: BaseException) -> Failure:
     if isinstance(error, Failure):
         try:
             return Failure(error_class(error.error_class), _text(error), error.retry_after)
-        except InvalidInput:
+        except (InvalidInput, AttributeError):  # a subclass may have set none of the fields
             return Failure("unclassified", _text(error))
     is_network = isinstance(error, ConnectionError | TimeoutError | socket.gaierror)
     description = f"{type(error).__name__}: {_text(error)}".removesuffix(": ")
