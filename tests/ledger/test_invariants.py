@@ -22,6 +22,8 @@ from worklane.testing import sweep
 
 PICK = st.integers(0, 50)
 REFS = st.sampled_from("xy")
+KINDS = st.sampled_from(["user", "external"])
+ACTS = st.sampled_from(["fail", "release", "renew", *TERMINAL])
 POLICY = {"start_timeout": "3h", "execution_timeout": "100s", "retry": {"jitter": "none"}}
 
 
@@ -48,10 +50,15 @@ class Machine(RuleBasedStateMachine):
         latest = [each for each in self.leases if each.work.work_id == lease.work.work_id][-1]
         return lease is latest and self.rows[lease.work.work_id].status == "running"
 
-    @initialize()
-    def begin_with_a_line(self):
-        for name in "pqr":
-            self.create("control", name, None, "k", None, "t", None)
+    @initialize(kind=KINDS, act=ACTS)
+    def begin_in_the_thick_of_it(self, kind, act):
+        """Left to chance, few runs would get as far as a line, a wait and an ending."""
+        for name, key in zip("pqrst", ("k", "k", "k", None, "l"), strict=True):
+            self.create("control", name, None, key, None, "t", None)
+        self.claim(3)
+        self.leases[0].wait(kind, self.run + "x")
+        self.the_ledger_tells_the_truth()
+        self.act_as_holder(0, act)
 
     @rule(
         source=st.sampled_from(["conversation", "scheduler"]),
@@ -82,13 +89,13 @@ class Machine(RuleBasedStateMachine):
         self.leases += leases
 
     @precondition(lambda self: any(map(self.holds, self.leases)))
-    @rule(n=PICK, kind=st.sampled_from(["user", "external"]), ref=REFS)
+    @rule(n=PICK, kind=KINDS, ref=REFS)
     def wait(self, n, kind, ref):
         held = list(filter(self.holds, self.leases))
         held[n % len(held)].wait(kind, self.run + ref)
 
     @precondition(lambda self: self.leases)
-    @rule(n=PICK, act=st.sampled_from(["fail", "release", "renew", *TERMINAL]))
+    @rule(n=PICK, act=ACTS)
     def act_as_holder(self, n, act):
         lease = self.leases[-1 - n % min(len(self.leases), 3)]
         work_id, held = lease.work.work_id, self.holds(lease)
@@ -177,6 +184,6 @@ def test_any_sequence_of_calls_keeps_the_invariants(ledger, clock):
     run_state_machine_as_test(
         lambda: Machine(ledger, clock, reached),
         # No shrinking: on a real database it takes minutes, and a run is short enough to read.
-        settings=settings(max_examples=30, stateful_step_count=40, phases=[Phase.generate]),
+        settings=settings(max_examples=70, stateful_step_count=40, phases=[Phase.generate]),
     )
     assert reached == set(Status)
