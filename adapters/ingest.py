@@ -1,5 +1,6 @@
 """Deliveries as JSON Lines, for programs that cannot call the hooks."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -76,8 +77,22 @@ def from_record(ledger: Ledger, record: Any) -> Delivery:
     if source not in _ADAPTERS:
         raise InvalidInput(f"{source} work has no adapter: use `worklane submit`")
     read, own = _ADAPTERS[source]
-    source_id, run_id = field("id"), field("run_id")
+    source_id, run_id = _whole(field("id")), _whole(field("run_id"))
     options = {name: value for name in (*own, *_OPTIONS) if (value := field(name)) is not None}
+    if "priority" in options:
+        options["priority"] = _priority(options["priority"])
     if rest:
         options["payload"] = {**rest, **(intake.payload(options.get("payload")) or {})}
     return read(ledger, source_id, source_run_id=run_id, **options)
+
+
+def _whole(value: Any) -> Any:
+    """Data frames write 7 as 7.0. From 2**53 on, a float may have lost digits of an id."""
+    exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return int(value) if exact else value
+
+
+def _priority(value: Any) -> Any:
+    """Shell scripts write 7 as "7"."""
+    is_digits = isinstance(value, str) and re.fullmatch("[0-9]{1,19}", value.strip())
+    return int(value) if is_digits else _whole(value)

@@ -13,7 +13,7 @@ MAX_LINE_CHARS = 8 * 1024 * 1024  # room for a payload at its limit with every c
 _CHUNK = 64 * 1024
 _UNDECODABLE = "\udfff"  # a lone surrogate, which no valid input decodes to
 # Not str.splitlines: U+2028 and others that it splits on are legal inside a JSON string.
-_LINE_END = re.compile(r"\r*\n|\r")
+_LINE_END = re.compile(r"\r{0,2}\n|\r")
 
 codecs.register_error("worklane.mark", lambda error: (_UNDECODABLE, error.end))
 
@@ -42,7 +42,7 @@ def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
     while True:
         text = decoder.decode(chunk, final=not chunk)
         if after_cr and text:  # the rest of a line ending that the last chunk cut in two
-            text, after_cr = re.sub(r"^\r*\n", "", text), False
+            text, after_cr = re.sub(r"^\r?\n", "", text), False
         after_cr = after_cr or text.endswith("\r")
         first, *rest = _LINE_END.split(text if chunk else text + "\n")
         *whole, pending = (pending + first)[: MAX_LINE_CHARS + 1], *rest

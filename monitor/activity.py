@@ -4,33 +4,70 @@ import os
 import time
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from worklane.ledger import claims
 from worklane.model.encodings import detect_encoding
 from worklane.monitor.duty import Pass
-from worklane.store import Tx
+from worklane.store import Tx, holders, items
+
+
+class _Signs(NamedTuple):
+    active_at: float | None = None
+    incarnation: str | None = None
+    born_at: float | None = None
 
 
 class WatchedFiles:
     def __init__(self) -> None:
-        self._seen: dict[str, tuple[float | None, str | None]] = {}
+        self._seen: dict[str, _Signs] = {}
 
     def __call__(self, sweep: Pass) -> int:
         changed = 0
         for owner, files in sweep.settings.owner.items():
-            signs = _modified(files.activity_file), _fingerprint(files.incarnation_file)
-            if signs != self._seen.get(owner, (None, None)):
-                sweep.store.write(partial(_record, owner, *signs))
-                self._seen[owner] = signs
+            before = self._seen.get(owner)
+            signs = _Signs(
+                _modified(files.activity_file),
+                _fingerprint(files.incarnation_file),
+                _modified(files.incarnation_file),
+            )
+            if signs != (before or _Signs()):
+                sweep.store.write(partial(_record, owner, before, signs))
                 changed += 1
+            self._seen[owner] = signs
         return changed
 
 
-def _record(owner: str, modified: float | None, incarnation: str | None, tx: Tx) -> None:
-    claims.incarnate(tx, owner, incarnation)
-    if modified is not None:
-        # By its age, since the ledger's clock may be another machine's.
-        claims.record_activity(tx, owner, None, tx.now - (time.time() - modified))
+def _record(owner: str, before: _Signs | None, signs: _Signs, tx: Tx) -> None:
+    # Files count by their age, since the ledger's clock may be another machine's.
+    offset = tx.now - time.time()
+    if signs.incarnation and signs.born_at is not None:
+        _incarnate(tx, owner, signs.incarnation, signs.born_at + offset)
+    if signs.active_at is None:
+        return
+    at = signs.active_at + offset
+    if before is None:
+        # An old file must not undo what `worklane activity` has said since.
+        said = (h.active_at for h in holders.holdings(tx) if h.owner == owner)
+        if not any(known is not None and at < known <= tx.now for known in said):
+            claims.record_activity(tx, owner, None, at)
+    elif signs.active_at != before.active_at:
+        # It changed under our eyes, so it is fresh even if its file server's clock runs ahead.
+        claims.record_activity(tx, owner, None, min(at, tx.now))
+
+
+def _incarnate(tx: Tx, owner: str, name: str, born_at: float) -> None:
+    """An owner may claim before a sweep has read its file. Those leases are the new life's."""
+    previous = holders.incarnation(tx, owner)
+    if name == previous:
+        return
+    claims.incarnate(tx, owner, name)
+    for holding in holders.holdings(tx):
+        work = items.lock(tx, holding.work_id) if holding.owner == owner else None
+        if not work or work.lease_expires_at is None or work.owner != owner:
+            continue
+        if work.incarnation == previous and work.status_since >= born_at:
+            items.update(tx, work, {"incarnation": name})
 
 
 def _modified(file: Path | None) -> float | None:

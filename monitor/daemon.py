@@ -26,6 +26,13 @@ from worklane.settings import Settings
 log = logging.getLogger("worklane.monitor")
 
 
+class _Every(IntervalTrigger):  # type: ignore[misc]
+    """Counts from now. APScheduler would list each run that a jump of years had skipped."""
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> Any:
+        return now + self.interval
+
+
 class Monitor:
     """Sweeps in background threads from `start` until `stop`."""
 
@@ -40,6 +47,9 @@ class Monitor:
         # A late run is still wanted: by default APScheduler drops one that is a second late.
         defaults = {"misfire_grace_time": None, "coalesce": True, "max_instances": 1}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+        self._timers = threading.Thread(
+            target=self._watch_timers, name="worklane-timers", daemon=True
+        )
 
     def start(self) -> None:
         # It warns of each run that it skips because the last is still going, which is our intent.
@@ -48,12 +58,13 @@ class Monitor:
         for job in (self._sweep, self._deliver):
             self._scheduler.add_job(job, self._trigger(), id=job.__name__, next_run_time=_now())
         self._scheduler.start()
-        threading.Thread(target=self._watch_timers, name="worklane-timers", daemon=True).start()
+        self._timers.start()
         log.info("watching %s", self._ledger._store.location)
 
     def stop(self) -> None:
         """Lets the duty in hand finish."""
         self._stopping.set()
+        self._timers.join()
         self._scheduler.shutdown()
         if self._endpoint:
             self._endpoint.stop()
@@ -103,14 +114,14 @@ class Monitor:
         every = self._ledger.settings.monitor.sweep_every
         # A long interval must not starve the watchdog, which only a sweep can feed.
         every = min(every, (systemd.watchdog_interval() or float("inf")) / 3)
-        return IntervalTrigger(seconds=every, timezone=UTC)
+        return _Every(seconds=every, timezone=UTC)
 
     def _watch_timers(self) -> None:
         """APScheduler's timers follow the wall clock, so a clock set back would stall them."""
         while not self._stopping.wait(0.5):
             for job in self._scheduler.get_jobs():
                 latest = _now() + job.trigger.interval + timedelta(seconds=1)
-                if job.next_run_time > latest and not self._stopping.is_set():
+                if job.next_run_time > latest:
                     job.modify(trigger=self._trigger(), next_run_time=_now())
 
     def _listen(self, settings: Settings) -> None:

@@ -4,6 +4,7 @@ The event and the notice commit together. Delivery runs apart from the sweep, so
 webhook holds up no lease.
 """
 
+import base64
 import logging
 import os
 import signal
@@ -13,12 +14,14 @@ import urllib.request
 from contextlib import suppress
 from functools import partial
 from typing import Any
+from urllib.parse import unquote_to_bytes, urlsplit
 
 import tenacity
 
 from worklane.ledger import lifecycle
 from worklane.model.policy import Jitter, RetryPolicy
 from worklane.model.status import EventType
+from worklane.model.text import printable
 from worklane.model.times import iso
 from worklane.model.values import dump_json
 from worklane.monitor.duty import BATCH, Pass
@@ -113,10 +116,14 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def _post(notice: Notice, target: EscalationSettings) -> None:
+    url = urlsplit(target.webhook or "")
+    headers = {"Content-Type": "application/json", "User-Agent": "worklane"}
+    login, _, host = url.netloc.rpartition("@")  # urllib would take it for part of the host
+    if login:
+        secret = unquote_to_bytes(f"{url.username}:{url.password or ''}")
+        headers["Authorization"] = f"Basic {base64.b64encode(secret).decode()}"
     request = urllib.request.Request(
-        target.webhook or "",
-        notice.body_json.encode(),
-        {"Content-Type": "application/json", "User-Agent": "worklane"},
+        url._replace(netloc=host).geturl(), notice.body_json.encode(), headers
     )
     urllib.request.build_opener(_NoRedirects).open(request, timeout=target.timeout).close()
 
@@ -142,4 +149,4 @@ def _run(notice: Notice, target: EscalationSettings) -> None:
 
 def _why(error: Exception) -> str:
     """Errors about a malformed URL quote it, and a webhook's URL is often a secret."""
-    return str(error) if isinstance(error, OSError) else type(error).__name__
+    return printable(str(error)) if isinstance(error, OSError) else type(error).__name__

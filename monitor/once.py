@@ -21,11 +21,11 @@ def sweep_once(ledger: Ledger) -> Report:
     patience = max((holding.policy.renew_every for holding in lapsed), default=0)
     if lapsed:
         log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), patience)
-    while report.sweep and report.sweep.calm_for < patience and not report.errors:
+    while report.sweep and report.sweep.calm_for < patience:
         pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.calm_for)
         time.sleep(pause)
         report = sweeper.sweep()
-        total.done = {name: n + total.done.get(name, 0) for name, n in report.done.items()}
+        total.done |= {name: n + total.done.get(name, 0) for name, n in report.done.items()}
         total.errors, total.duration = report.errors, report.duration
     if total.sweep:
         total.done["deliveries"] = escalations.deliver(ledger._store, ledger.settings.escalation)

@@ -29,6 +29,8 @@ def reconcile(store: Store, settings: Settings) -> int:
     wanted = store.read(_content)
     if _says(path, wanted):
         return 0
+    if store.file and Path(os.path.realpath(path)) == store.file:
+        raise StorageError(f"monitor.pointer names the ledger itself, {path}: choose another file")
     try:
         _replace(path, wanted, store.file, settings.storage.file_mode)
         # Another process may have written a later state just before this one landed.

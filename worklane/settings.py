@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import urlsplit
 
 from worklane.model import values
 from worklane.model.encodings import detect_encoding
@@ -153,15 +155,20 @@ def _read_toml(file: Path) -> dict[str, Any]:
         raise InvalidInput(f"cannot read the settings: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InvalidInput("the settings file is over the limit of 1 MiB")
+    encoding = detect_encoding(data)
+    # Bytes of a legacy code page do no harm in a comment. In a value, we would have to guess.
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    unread = "[\udc80-\udcff]" if encoding == "utf-8" else "\ufffd"
     try:
-        text = data.decode(detect_encoding(data))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InvalidInput(f"line {line} is not Unicode text: save the file as UTF-8") from None
-    try:
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a")))
+        table = tomllib.loads(text)
+        guessed = table != tomllib.loads(re.sub(unread, "?", text)) and re.search(unread, text)
     except (ValueError, RecursionError) as error:
         raise InvalidInput(f"this is not valid TOML: {error}") from None
+    if guessed:
+        line = text.count("\n", 0, guessed.start()) + 1
+        raise InvalidInput(f"line {line} is not Unicode text: save the file as UTF-8")
+    return table
 
 
 def _file_mode(value: object, what: str) -> int:
@@ -172,15 +179,19 @@ def _file_mode(value: object, what: str) -> int:
 
 
 def _webhook(value: object, what: str) -> str:
-    if not isinstance(value, str) or not re.fullmatch(r"https?://[!-~]+", value, re.IGNORECASE):
-        raise InvalidInput(f"{what} must be an http:// or https:// URL, with no spaces")
-    return value
+    if isinstance(value, str) and re.fullmatch(r"https?://[!-~]+", value, re.IGNORECASE):
+        with suppress(ValueError):
+            if (url := urlsplit(value)).hostname and url.port != 0:
+                return value
+    raise InvalidInput(f"{what} must be an http:// or https:// URL, with a host and no spaces")
 
 
-def _command(value: object, what: str) -> tuple[str, ...]:
-    if not isinstance(value, list) or not value or not all(isinstance(v, str) for v in value):
+def _command(value: object, what: str, folder: Path) -> tuple[str, ...]:
+    words = value if isinstance(value, list) else []
+    if not (words and words[0] and all(isinstance(w, str) and "\0" not in w for w in words)):
         raise InvalidInput(f'{what} must be a list of arguments, such as ["notify-team", "-q"]')
-    return tuple(value)
+    program, *arguments = words
+    return str(_absolute(program, folder)) if "/" in program else program, *arguments
 
 
 def _section(kind: type, **readers: Reader) -> Reader:
@@ -206,7 +217,10 @@ def _readers(folder: Path) -> dict[str, Reader]:
             MonitorSettings, sweep_every=parse_duration, listen=parse_listen, pointer=path
         ),
         "escalation": _section(
-            EscalationSettings, webhook=_webhook, command=_command, timeout=parse_duration
+            EscalationSettings,
+            webhook=_webhook,
+            command=partial(_command, folder=folder),
+            timeout=parse_duration,
         ),
         "owner": lambda tables, where: {
             values.name(name, where): owner(table, f"{where}.{name}")

@@ -1,0 +1,168 @@
+import re
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from worklane import InvalidInput, Settings, settings
+from worklane.model.policy import Policy, RetryPolicy
+
+FULL = """\
+# Réglages
+db = "data/work.db"
+
+[defaults]
+lease_ttl = "1m30s"
+execution_timeout = "2d"
+
+[defaults.retry]
+jitter = "equal"
+classes.quota.initial_backoff_sec = 30
+
+[source.scheduler]
+execution_timeout = "none"
+retry.max_attempts = 5
+
+[storage]
+synchronous = "normal"
+file_mode = "0660"
+
+[monitor]
+sweep_every = "500ms"
+listen = "[::1]:9000"
+
+[escalation]
+webhook = "https://example.org/s3cret"
+command = ["bin/page", "a/b"]
+
+[owner.Agent-1]
+activity_file = "agent.log"
+"""
+SAVED = {
+    **{name: FULL.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")},
+    "legacy comment": FULL.encode("cp1252"),
+    "crlf": FULL.replace("\n", "\r\n").encode(),
+    "cr": FULL.replace("\n", "\r").encode(),
+    "capitals": FULL.replace("[monitor]", "[Monitor]").replace("equal", "EQUAL").encode(),
+    "hyphens": FULL.replace("lease_ttl", "lease-ttl").encode(),
+    "seconds": FULL.replace('"1m30s"', "90").encode(),
+}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(content):
+        file = tmp_path / "worklane.toml"
+        file.write_bytes(content.encode() if isinstance(content, str) else content)
+        return Settings.load(file)
+
+    return write_and_load
+
+
+def test_no_file_and_an_empty_file_give_the_defaults(load):
+    for loaded in (Settings.load(), load("")):
+        assert loaded.policy("manual") == Policy(
+            45, 15, 30, 60, 86400, 7200, None, None, None, RetryPolicy(3, 1, 2, 300, "full")
+        )
+        assert (loaded.monitor.sweep_every, loaded.monitor.listen) == (1, ("127.0.0.1", 8747))
+        assert (loaded.storage.synchronous, loaded.storage.file_mode) == ("full", 0o600)
+
+
+def test_every_section_is_read_with_paths_from_the_files_folder(load, tmp_path):
+    loaded = load(FULL)
+    assert loaded.ledger_location() == str(tmp_path / "data/work.db")
+    assert (loaded.storage.synchronous, loaded.storage.file_mode) == ("normal", 0o660)
+    assert (loaded.monitor.sweep_every, loaded.monitor.listen) == (0.5, ("::1", 9000))
+    assert loaded.escalation.command == (str(tmp_path / "bin/page"), "a/b")
+    assert loaded.owner["Agent-1"].activity_file == tmp_path / "agent.log"
+
+
+def test_source_overrides_only_what_it_names(load):
+    control, scheduler = map(load(FULL).policy, ("control", "scheduler"))
+    assert (control.execution_timeout, control.retry.max_attempts) == (2 * 86400, 3)
+    assert (scheduler.execution_timeout, scheduler.retry.max_attempts) == (None, 5)
+    assert (scheduler.lease_ttl, scheduler.retry.jitter) == (90, "equal")
+    assert "quota" in scheduler.retry.retry_on
+    assert scheduler.retry.for_class("quota").initial_backoff_sec == 30
+
+
+def test_tasks_retry_an_expired_lease_unless_told_not_to(load):
+    loaded = load('source.control.retry.never_retry = ["lease_expired"]')
+    assert "lease_expired" in loaded.policy("manual", has_task=True).retry.retry_on
+    assert "lease_expired" not in loaded.policy("manual").retry.retry_on
+    assert "lease_expired" not in loaded.policy("control", has_task=True).retry.retry_on
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_file_reads_the_same_however_it_was_saved(form, load):
+    def meaning(loaded):
+        return loaded.db, loaded.monitor, loaded.owner, loaded.policy("scheduler")
+
+    assert meaning(load(SAVED[form])) == meaning(load(FULL))
+
+
+def test_file_is_the_argument_then_the_variable_then_the_xdg_one(tmp_path, monkeypatch):
+    xdg, variable, argument = (tmp_path / n for n in ("config/worklane/config.toml", "v", "a"))
+    xdg.parent.mkdir(parents=True)
+    for file in (xdg, variable, argument):
+        file.touch()
+    assert Settings.load().path == xdg
+    monkeypatch.setenv("WORKLANE_CONFIG", str(variable))
+    assert (Settings.load().path, Settings.load(argument).path) == (variable, argument)
+    variable.unlink()
+    with pytest.raises(InvalidInput, match="No such file"):
+        Settings.load()
+
+
+def test_ledger_is_the_argument_then_the_variable_then_the_file(load, tmp_path, monkeypatch):
+    assert Settings().ledger_location() == str(tmp_path / "state/worklane/ledger.db")
+    loaded = load('db = "postgresql:///work"')
+    assert loaded.ledger_location() == "postgresql:///work"
+    monkeypatch.setenv("WORKLANE_DB", "~/variable.db")
+    assert loaded.ledger_location() == str(Path.home() / "variable.db")
+    assert loaded.ledger_location("argument.db") == str(Path.cwd() / "argument.db")
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [
+        ("[monitr]", "did you mean 'monitor'"),
+        ("defaults.lease_tll = 1", "in defaults: did you mean 'lease_ttl'"),
+        ("[source.schedular]", "did you mean 'scheduler'"),
+        ("source.control.retry.max_attempt = 1", "source.control.retry: did you mean"),
+        ('defaults.grace = "soon"', "defaults.grace cannot be 'soon'"),
+        ("defaults.renew_every = 45", "shorter than lease_ttl"),
+        ("monitor.sweep_every = 0", "longer than zero"),
+        ("monitor.sweep_every = nan", "write a duration"),
+        ("monitor.listen = 65536", "HOST:PORT"),
+        ("monitor = 1", "must be a table"),
+        ("storage.file_mode = 660", '"0660"'),
+        ('storage.synchronous = "off"', "full, normal"),
+        ('escalation.webhook = "ftp://example.org"', "http://"),
+        ('escalation.webhook = "http:///hook"', "with a host"),
+        ('escalation.webhook = "http://example.org:port"', "with a host"),
+        ('escalation.command = "page me"', "list of arguments"),
+        ('escalation.command = [""]', "list of arguments"),
+        ('db = ""', "name a file"),
+        ("\n[monitor", "not valid TOML"),
+        (b'\ndb = "caf\xe9.db"', "line 2 is not Unicode text"),
+        pytest.param("#" * (2**20 + 1), "1 MiB", id="huge"),
+    ],
+)
+def test_bad_settings_are_refused_with_the_file_and_the_cause(content, complaint, load):
+    with pytest.raises(InvalidInput, match=rf"worklane\.toml: .*{re.escape(complaint)}"):
+        load(content)
+
+
+def test_secrets_stay_out_of_the_repr(load):
+    assert "s3cret" not in repr(load(FULL.replace("data/work.db", "postgresql://u:s3cret@h/d")))
+
+
+def test_reference_page_names_every_key_and_its_examples_load():
+    page = (Path(__file__).parents[1] / "docs/settings.md").read_text("utf-8")
+    sections = [kind for name, kind in vars(settings).items() if re.fullmatch(".+Settings", name)]
+    keys = {spec.name for kind in (*sections, Policy, RetryPolicy) for spec in fields(kind)}
+    assert [key for key in keys - {"retry"} if f"| `{key}`" not in page] == []
+    [example] = re.findall("```toml\n(.*?)```", page, re.DOTALL)
+    assert Settings.from_table(tomllib.loads(example)).policy("scheduler").execution_timeout == 3600
