@@ -36,13 +36,11 @@ class RetryPolicy:
         never = changes.pop("never_retry", ())
         retry_on = dict.fromkeys((*self.retry_on, *changes.pop("retry_on", ()), *own))
         merged = {name: {**self.classes.get(name, {}), **own[name]} for name in own}
-        # A class that is never retried loses its table, or reading this back would retry it.
-        classes = {k: v for k, v in {**self.classes, **merged}.items() if k not in never}
         return replace(
             self,
             **changes,
             retry_on=tuple(name for name in retry_on if name not in never),
-            classes=classes,
+            classes={**self.classes, **merged},
         )
 
     def for_class(self, error_class: str) -> Self:
