@@ -141,7 +141,7 @@ CREATE INDEX runtime_work_line ON runtime_work (key, seq) WHERE blocked = 1;
 -- UPDATE OR REPLACE would settle a conflict by deleting the other item.
 CREATE INDEX runtime_work_turn ON runtime_work (key)
     WHERE key IS NOT NULL AND blocked = 0
-      AND coalesce(available_at, waiting_ref, finished_at) IS NULL;
+      AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL;
 
 CREATE TABLE runtime_work_event (
     event_id     INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -263,7 +263,7 @@ BEGIN
     WHERE NEW.key IS NOT NULL AND 1 < (
         SELECT count(*) FROM runtime_work INDEXED BY runtime_work_turn
         WHERE key = NEW.key AND blocked = 0
-          AND coalesce(available_at, waiting_ref, finished_at) IS NULL);
+          AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL);
     INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
     VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'), NEW.created_at);
 END;
@@ -300,7 +300,7 @@ BEGIN
     SELECT RAISE(ABORT, 'another item has the turn on this key')
     WHERE 1 < (SELECT count(*) FROM runtime_work INDEXED BY runtime_work_turn
                WHERE key = NEW.key AND blocked = 0
-                 AND coalesce(available_at, waiting_ref, finished_at) IS NULL);
+                 AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL);
 END;
 
 -- The row's own constraints cover all that is copied here, so this insert cannot fail a CHECK

@@ -13,7 +13,7 @@ WORKLANE = Path(sys.executable).with_name("worklane")
 
 def milliseconds(*command: str | Path, stdin: bytes = b"") -> float:
     return 1000 * seconds(
-        lambda: subprocess.run(command, input=stdin, stdout=subprocess.DEVNULL, check=True)
+        lambda: subprocess.run(command, input=stdin, capture_output=True, check=True)
     )
 
 

@@ -3,13 +3,14 @@
 import os
 import signal
 import subprocess
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 
 import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from tests.support.databases import SqliteDatabase
+from tests.support.databases import PostgresDatabase, SqliteDatabase
+from tests.support.server import Server
 from worklane import Ledger, Settings
 from worklane.testing import ManualClock
 
@@ -46,7 +47,23 @@ def sqlite(tmp_path):
     return SqliteDatabase(tmp_path)
 
 
-@pytest.fixture(params=["sqlite"])
+@pytest.fixture(scope="session")
+def postgres_url():
+    """`WORKLANE_TEST_POSTGRES`, or else a server that lasts as long as the tests."""
+    if url := os.environ.get("WORKLANE_TEST_POSTGRES"):
+        yield url
+    else:
+        with Server.or_skip() as server:
+            yield server.url
+
+
+@pytest.fixture
+def postgres(postgres_url):
+    with closing(PostgresDatabase(postgres_url)) as database:
+        yield database
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
 def database(request):
     return request.getfixturevalue(request.param)
 

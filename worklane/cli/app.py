@@ -38,6 +38,7 @@ COMMANDS = {
     "monitor": "monitor:monitor",
     "status": "health:status",
     "doctor": "health:doctor",
+    "copy": "copying:copy",
 }
 
 

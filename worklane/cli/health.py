@@ -5,7 +5,6 @@ import shutil
 import textwrap
 from collections.abc import Iterator
 from dataclasses import asdict
-from pathlib import Path
 
 import typer
 
@@ -14,11 +13,10 @@ from worklane.cli.options import Config, Db, Json
 from worklane.cli.table import Table
 from worklane.ledger.api import Ledger
 from worklane.ledger.snapshot import Snapshot
-from worklane.model.errors import StorageError
 from worklane.model.status import Status
 from worklane.model.text import printable
 from worklane.model.times import format_duration
-from worklane.settings import Settings, is_url
+from worklane.settings import Settings
 from worklane.store.base import Finding
 
 
@@ -89,7 +87,7 @@ def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
             return  # that file may be what says where the ledger is
         settings = Settings()
     try:
-        ledger = Ledger(_existing(settings.ledger_location(db)), settings=settings)
+        ledger = Ledger(db, settings=settings, create=False)
     except Exception as error:
         yield Finding("ledger", "error", str(error))
         return
@@ -106,12 +104,6 @@ def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
         else:
             level = "ok" if snapshot.monitor_alive else "warning"
             yield Finding("monitor", level, _last_sweep(snapshot))
-
-
-def _existing(location: str) -> str:
-    if is_url(location) or (Path(location).exists() and Path(location).stat().st_size):
-        return location
-    raise StorageError(f"there is no ledger at {location}: check --db, or submit work to make one")
 
 
 def _print_finding(finding: Finding) -> None:

@@ -1,8 +1,7 @@
 """`ingest`: deliveries from a file or a pipe."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from io import BufferedIOBase
 from pathlib import Path
 from typing import Annotated, cast
@@ -12,6 +11,7 @@ import typer
 from worklane.adapters.ingest import ingest as take_in
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
+from worklane.cli.progress import progress_bar
 from worklane.model.errors import InvalidInput
 from worklane.model.text import quoted
 
@@ -34,7 +34,9 @@ def ingest(
       echo '{"source":"control","id":"7","command":"ping"}' | worklane ingest -
     """
     counts = dict.fromkeys(("created", "duplicate", "reply", "bad"), 0)
-    with _open(file) as stream, session.open_ledger(db, config) as ledger, _bar(file) as advance:
+    with _open(file) as stream, session.open_ledger(db, config) as ledger, ExitStack() as stack:
+        done, size = 0, 0 if file == "-" else Path(file).stat().st_size
+        show = stack.enter_context(progress_bar("Ingesting", wanted=size >= LARGE_FILE))
         for progress in take_in(ledger, stream):
             for intake in progress.taken:
                 counts[intake.outcome] += 1
@@ -42,7 +44,7 @@ def ingest(
                 record = {"error": "invalid_input", "message": message, "line": line}
                 session.tell(f"line {line}: {message}", record)
             counts["bad"] += len(progress.bad)
-            advance(progress.bytes_read)
+            show(done := done + progress.bytes_read, size)
     if as_json:
         session.print_json(counts)
     else:
@@ -56,17 +58,3 @@ def _open(file: str) -> BufferedIOBase:
         return cast(BufferedIOBase, sys.stdin.buffer) if file == "-" else Path(file).open("rb")
     except OSError as error:
         raise InvalidInput(f"cannot read {quoted(file)}: {error.strerror}") from None
-
-
-@contextmanager
-def _bar(file: str) -> Iterator[Callable[[int], None]]:
-    size = 0 if file == "-" else Path(file).stat().st_size
-    if size < LARGE_FILE or not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Ingesting", total=size)
-        yield lambda done: bar.advance(task, done)

@@ -127,7 +127,7 @@ class LeasedCommand:
             **os.environ,
             "WORKLANE_WORK_ID": self.work_id,
             "WORKLANE_LEASE_TOKEN": lease.token,
-            "WORKLANE_DB": self._ledger._store.location,
+            "WORKLANE_DB": self._ledger._db,
             **({"WORKLANE_CONFIG": str(config)} if config else {}),
         }
 

@@ -28,7 +28,9 @@ def json_option(flag: str, text: str) -> Any:
     return option(flag, "JSON", f"{text}: JSON, @FILE, or - for stdin.")
 
 
-Db = Annotated[str | None, option("--db", "PATH", "The ledger. Default: $WORKLANE_DB.")]
+Db = Annotated[
+    str | None, option("--db", "LEDGER", "A path or a postgresql:// URL. Default: $WORKLANE_DB.")
+]
 Config = Annotated[
     str | None, option("--config", "FILE", "The settings. Default: $WORKLANE_CONFIG.")
 ]
@@ -96,6 +98,8 @@ def read_json(given: str | None, flag: str) -> Any:
 
 def _read_text(name: str, flag: str) -> str:
     try:
+        if name == "-" and sys.stdin is None:
+            raise InvalidInput(f"{flag} is to come from stdin, which is closed")
         with sys.stdin.buffer if name == "-" else Path(name).expanduser().open("rb") as stream:
             data = stream.read(MAX_INPUT_BYTES + 1)
     except OSError as error:

@@ -1,7 +1,5 @@
 """`worklane run`: any program under a lease. `leased` does the work."""
 
-import json
-import sys
 from contextlib import suppress
 from signal import SIGTTOU
 from typing import Annotated
@@ -22,7 +20,7 @@ from worklane.model.work import NewWork
 CONTEXT_SETTINGS = {"allow_interspersed_args": False}
 
 Command = Annotated[
-    list[str], typer.Argument(metavar="COMMAND...", help="The program and its arguments.")
+    list[str], typer.Argument(metavar="COMMAND", help="The program and its arguments.")
 ]
 Owner = Annotated[
     str | None, options.option("--owner", "NAME", "Who holds the lease. Default: HOST:PID.")
@@ -83,6 +81,6 @@ def run(
             session.refresh_pointer(ledger)
         if as_json:
             with suppress(OSError, StorageError), signals.blocked(SIGTTOU):
-                print(json.dumps(ledger.get(leased.work_id).to_json()), file=sys.stderr, flush=True)
+                session.tell("", ledger.get(leased.work_id).to_json())
     program.pass_on_interrupt(exit)
     raise typer.Exit(exit.status)

@@ -74,7 +74,8 @@ def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
 def tell(line: str, record: dict[str, Any]) -> None:
     """Write to stderr: `line` for a person, or `record` under --json."""
     text = json.dumps(record) if json_errors.get() else printable(line)
-    print(text, file=sys.stderr, flush=True)
+    if sys.stderr:  # closed, it is None, which to `print` means stdout
+        print(text, file=sys.stderr, flush=True)
 
 
 def warn(message: str) -> None:

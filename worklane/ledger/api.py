@@ -42,12 +42,14 @@ class Ledger(reading.Reader):
         settings: Settings | StrPath | None = None,
         clock: Clock | None = None,
         actor: str = OPERATOR,
+        create: bool = True,
     ) -> None:
         self.settings = settings if isinstance(settings, Settings) else Settings.load(settings)
         self._clock = clock or SystemClock()
         self._actor = values.name(actor, "actor")
         self._keeper = Keeper()
-        self._store = open_store(self.settings.ledger_location(db), self.settings.storage, clock)
+        self._db = self.settings.ledger_location(db)  # never shown: it may hold a password
+        self._store = open_store(self._db, self.settings.storage, clock, create)
 
     def close(self) -> None:
         self._store.close()

@@ -1,6 +1,6 @@
 """All of worklane's SQL. The queries are written once; a dialect holds what differs."""
 
-from worklane.model.errors import InvalidInput
+from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock
 from worklane.settings import StorageSettings, is_url
 from worklane.store.base import Store, Tx
@@ -8,9 +8,20 @@ from worklane.store.base import Store, Tx
 __all__ = ["Store", "Tx", "open_store"]
 
 
-def open_store(location: str, settings: StorageSettings, clock: Clock | None) -> Store:
-    if is_url(location):
-        raise InvalidInput("the ledger must be the path of a SQLite file")
-    from worklane.store.sqlite.store import SqliteStore
+def open_store(
+    location: str, settings: StorageSettings, clock: Clock | None, create: bool = True
+) -> Store:
+    if not is_url(location):
+        from worklane.store.sqlite.store import SqliteStore
 
-    return SqliteStore(location, settings, clock)
+        return SqliteStore(location, settings, clock, create)
+    scheme = location.partition(":")[0]
+    if scheme.lower() not in ("postgresql", "postgres"):
+        raise InvalidInput(f"a ledger cannot be at {scheme}://: give a path or a postgresql:// URL")
+    try:
+        from worklane.store.postgres.store import PostgresStore
+    except ImportError as error:
+        raise StorageError(
+            "PostgreSQL needs psycopg: install worklane with its `postgres` extra"
+        ) from error
+    return PostgresStore(location, settings, clock, create)

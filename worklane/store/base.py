@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from worklane.model.errors import StorageError
+from worklane.model.errors import NotFound, StorageError
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
@@ -42,6 +43,13 @@ class Tx(ABC):
     @abstractmethod
     def lock_name(self, name: str) -> None:
         """Keep other writers that lock `name` out until this transaction ends."""
+
+    @abstractmethod
+    def loading(self) -> AbstractContextManager[None]:
+        """Lifts the triggers, within this transaction, so that `load` can store history."""
+
+    @abstractmethod
+    def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None: ...
 
     def one(self, sql: str, values: Sequence[Any] = ()) -> Row | None:
         rows = self.all(sql, values)
@@ -120,14 +128,38 @@ def patiently(attempt: Callable[[], T], timeout: float) -> T:
     )(attempt)
 
 
-def refuse_newer(found: int, location: str) -> None:
-    if found > FORMAT:
+def readable_format(stored: object, location: str) -> int:
+    """The format of a database that has our tables' names, unless it must be left alone."""
+    if not str(stored).isdecimal():
         raise StorageError(
-            f"{location} is a ledger of format {found}, and this worklane reads up to "
+            f"{location} has runtime_work tables that worklane did not make: use another place"
+        )
+    if int(str(stored)) > FORMAT:
+        raise StorageError(
+            f"{location} is a ledger of format {stored}, and this worklane reads up to "
             f"format {FORMAT}: upgrade worklane"
         )
+    return int(str(stored))
+
+
+def no_ledger(location: str) -> NotFound:
+    return NotFound(f"there is no ledger at {location}: check that, or submit work to make one")
 
 
 def scripts_after(found: int, schema: str, upgrades: dict[int, str]) -> dict[int, str]:
     """The SQL that takes a database of format `found` to today's, by the format it reaches."""
     return {n: upgrades[n] for n in range(found + 1, FORMAT + 1)} if found else {FORMAT: schema}
+
+
+def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:
+    """For a joined transaction, whose owner may catch our error and commit all the same."""
+    tx.run("SAVEPOINT worklane")
+    try:
+        result = operation(tx)
+    except BaseException:
+        with suppress(Exception):  # the database may have ended the transaction itself
+            tx.run("ROLLBACK TO worklane")
+            tx.run("RELEASE worklane")
+        raise
+    tx.run("RELEASE worklane")
+    return result

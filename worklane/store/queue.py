@@ -11,7 +11,7 @@ from worklane.store.base import Tx
 from worklane.store.items import select, select_one
 
 _READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
-_HAS_TURN = "blocked = 0 AND coalesce(available_at, waiting_ref, finished_at) IS NULL"
+_HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL"
 _DUE_AT = "coalesce(next_retry_at, available_at)"
 
 

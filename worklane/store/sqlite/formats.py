@@ -4,7 +4,6 @@ import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
-from worklane.model.errors import StorageError
 from worklane.store import base
 
 # For each format after the first, the SQL that makes it from the one before.
@@ -21,15 +20,11 @@ def stored_format(connection: sqlite3.Connection, location: str) -> int:
     tables = {name for (name,) in connection.execute(sql)}
     if not tables:
         return 0
+    stored = []
     if "runtime_work_state" in tables:
         sql = "SELECT value FROM runtime_work_state WHERE name = 'format'"
-        for (value,) in connection.execute(sql).fetchall():
-            if str(value).isdecimal():
-                base.refuse_newer(int(value), location)
-                return int(value)
-    raise StorageError(
-        f"{location} has runtime_work tables that worklane did not make: use another file"
-    )
+        stored = connection.execute(sql).fetchall()
+    return base.readable_format(stored and stored[0][0], location)
 
 
 def upgrade(connection: sqlite3.Connection, location: str) -> None:

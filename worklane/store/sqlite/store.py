@@ -6,8 +6,8 @@ import sqlite3
 import threading
 import time
 import weakref
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -52,6 +52,24 @@ class SqliteTx(Tx):
     def lock_name(self, name: str) -> None:
         """A writer already has the whole database to itself."""
 
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        triggers = self.all(
+            """SELECT name, sql FROM sqlite_schema
+               WHERE type = 'trigger' AND name GLOB 'runtime_work*'"""
+        )
+        for name, _ in triggers:
+            self.run(f'DROP TRIGGER "{name}"')
+        yield
+        for _, definition in triggers:
+            self._cursor.execute(definition)
+
+    def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
+        marks = ", ".join("?" * len(columns))
+        self._cursor.executemany(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
+        )
+
 
 @lru_cache(maxsize=512)
 def _translate(sql: str) -> str:
@@ -72,7 +90,9 @@ class _Channel:
 
 
 class SqliteStore(Store):
-    def __init__(self, location: str, settings: StorageSettings, clock: Clock | None) -> None:
+    def __init__(
+        self, location: str, settings: StorageSettings, clock: Clock | None, create: bool
+    ) -> None:
         if sqlite3.sqlite_version_info < OLDEST_SQLITE:
             raise StorageError(
                 f"this Python has SQLite {sqlite3.sqlite_version}, and worklane needs 3.37 or later"
@@ -89,7 +109,7 @@ class SqliteStore(Store):
         with _fork_guard:
             _open_stores.add(self)
         try:
-            self._prepare()
+            self._prepare(create)
         except BaseException:
             self.close()
             raise
@@ -121,7 +141,7 @@ class SqliteStore(Store):
                         "connection is in autocommit mode: BEGIN a transaction first"
                     )
                 connection.execute("BEGIN IMMEDIATE")  # as sqlite3 would before an INSERT
-            return operation(tx)
+            return base.all_or_none(tx, operation)
         except sqlite3.Error as error:
             raise self._explain(error) from error
 
@@ -160,11 +180,13 @@ class SqliteStore(Store):
             self._closed = True
             self._disconnect()
 
-    def _prepare(self) -> None:
+    def _prepare(self, create: bool) -> None:
         """Look before writing, so that a file that is not ours is refused untouched."""
 
         def inspect(connection: sqlite3.Connection) -> bool:
             found = formats.stored_format(connection, self.location)
+            if not (found or create):
+                raise base.no_ledger(self.location)
             [(journal,)] = connection.execute("PRAGMA journal_mode").fetchall()
             return found == base.FORMAT and journal == "wal"
 
@@ -179,15 +201,17 @@ class SqliteStore(Store):
                 )
 
         if self.file:
-            self._check_or_create(self.file)
+            self._check_or_create(self.file, create)
         if not self._using(self._reader, inspect):
             import sqlite_utils  # noqa: F401  (slow, so not while holding the lock)
 
             self._using(self._writer, set_up)
 
-    def _check_or_create(self, file: Path) -> None:
+    def _check_or_create(self, file: Path, create: bool) -> None:
         try:
             if not file.exists():
+                if not create:
+                    raise base.no_ledger(self.location)
                 private = self._settings.file_mode == 0o600
                 file.parent.mkdir(0o700 if private else 0o777, parents=True, exist_ok=True)
                 create_file(file, self._settings.file_mode)

@@ -1,0 +1,68 @@
+"""A loopback proxy in front of PostgreSQL that can break a connection around a COMMIT."""
+
+import re
+import select
+import socket
+import threading
+from contextlib import suppress
+
+from psycopg.conninfo import conninfo_to_dict
+
+
+class Proxy:
+    """Set `fault` to act on the next COMMIT: "lose_request", "lose_answer" or "delay_request"."""
+
+    def __init__(self, url):
+        target = conninfo_to_dict(url)
+        self._target = target["host"], int(target["port"])
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.url = re.sub(r":\d+/", f":{self._listener.getsockname()[1]}/", url, count=1)
+        self.fault = None
+        self.after_fault = lambda: None
+        self.release_delayed = None
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def close(self):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                client, _ = self._listener.accept()
+                threading.Thread(target=self._relay, args=(client,), daemon=True).start()
+
+    def _relay(self, client):
+        with suppress(OSError), client, socket.create_connection(self._target) as server:
+            while True:
+                ready, _, _ = select.select([client, server], [], [])
+                data = ready[0].recv(65536)
+                if not data:
+                    return
+                if ready[0] is client and self.fault and b"; COMMIT" in data:
+                    self._break(client, server, data)
+                    return
+                (server if ready[0] is client else client).sendall(data)
+
+    def _break(self, client, server, request):
+        fault, self.fault = self.fault, None
+        if fault == "lose_answer":
+            _exchange(server, request)
+        if fault == "delay_request":
+            kept = server.dup()
+            self.release_delayed = lambda: _exchange_and_close(kept, request)
+        self.after_fault()
+        client.shutdown(socket.SHUT_RDWR)
+
+
+def _exchange(server, request):
+    server.sendall(request)
+    answer = b""
+    while not re.search(rb"Z\x00{3}\x05.$", answer) and (more := server.recv(65536)):
+        answer += more
+    return answer
+
+
+def _exchange_and_close(server, request):
+    with server:
+        return _exchange(server, request)

@@ -1,0 +1,1 @@
+"""The PostgreSQL dialect: one schema, shared by any number of machines."""

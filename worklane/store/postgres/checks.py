@@ -1,0 +1,61 @@
+"""What `worklane doctor` asks of a PostgreSQL ledger."""
+
+import re
+import time
+
+from worklane.store import base
+from worklane.store.base import Finding, Tx
+from worklane.store.postgres import formats
+
+_LONG_TRANSACTION = 300
+_SKEW = 5
+
+
+def examine(tx: Tx, schema: str) -> list[Finding]:
+    return [_schema(tx, schema), _server(tx), _transactions(tx), _clock(tx)]
+
+
+def _schema(tx: Tx, schema: str) -> Finding:
+    made = r"(?:CREATE (?:UNIQUE )?(?:TABLE|INDEX|VIEW|TRIGGER)|CONSTRAINT) (\w+)"
+    sql = """WITH ours AS (SELECT c.oid, relname FROM pg_class c
+                           JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ?)
+             SELECT relname FROM ours LEFT JOIN pg_index ON indexrelid = ours.oid
+             WHERE indisvalid IS NOT false
+             UNION ALL
+             SELECT tgname FROM pg_trigger JOIN ours ON ours.oid = tgrelid WHERE tgenabled <> 'D'
+             UNION ALL
+             SELECT conname FROM pg_constraint JOIN ours ON ours.oid = conrelid"""
+    found = {name for (name,) in tx.all(sql, (schema,))}
+    script = re.sub("'[^'\n]*'|--.*", "", formats.schema())
+    if missing := [name for name in re.findall(made, script) if name not in found]:
+        return Finding(
+            "schema", "error", f"missing or disabled: {', '.join(missing)}; restore them"
+        )
+    return Finding("schema", "ok", f"format {base.FORMAT}, with every trigger and index")
+
+
+def _server(tx: Tx) -> Finding:
+    names = ("server_version", "fsync", "autovacuum")
+    [(version, fsync, vacuum)] = tx.all(f"SELECT {', '.join(['current_setting(?)'] * 3)}", names)
+    if fsync == "off":
+        return Finding("server", "error", "fsync is off, so a power cut loses work: turn it on")
+    if vacuum == "off":
+        return Finding("server", "warning", "autovacuum is off, so claims will slow: turn it on")
+    return Finding("server", "ok", f"PostgreSQL {version}")
+
+
+def _transactions(tx: Tx) -> Finding:
+    sql = """SELECT pid FROM pg_stat_activity
+             WHERE backend_xid IS NOT NULL AND xact_start < now() - ? * interval '1 second'"""
+    if stuck := tx.one(sql, (_LONG_TRANSACTION,)):
+        detail = f"backend {stuck[0]} has been writing for minutes, which holds up --watch: end it"
+        return Finding("transactions", "warning", detail)
+    return Finding("transactions", "ok", "none that this account can see has been open for long")
+
+
+def _clock(tx: Tx) -> Finding:
+    skew = abs(time.time() - tx.now)
+    level = "ok" if skew < _SKEW else "warning"
+    return Finding(
+        "clock", level, f"{skew:.1f}s from the server's, which is the one that leases use"
+    )

@@ -1,0 +1,360 @@
+-- worklane's ledger on PostgreSQL, format 1. It is made in the first schema of search_path.
+--
+-- The tables and rules are those of the SQLite schema, whose comments explain them. The comments
+-- here are about what differs. Read times with to_timestamp(created_at).
+
+CREATE FUNCTION runtime_work_now() RETURNS float8 LANGUAGE sql
+RETURN date_part('epoch', clock_timestamp());
+
+CREATE TABLE runtime_work (
+    seq               bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    work_id           text COLLATE "C" NOT NULL UNIQUE,
+
+    source_system     text COLLATE "C" NOT NULL,
+    source_id         text COLLATE "C" NOT NULL,
+    source_run_id     text COLLATE "C",
+
+    status            text COLLATE "C" NOT NULL DEFAULT 'queued',
+    status_reason     text,
+    status_since      float8 NOT NULL DEFAULT runtime_work_now(),
+    deadline_at       float8,
+
+    priority          bigint NOT NULL DEFAULT 3,
+    task              text COLLATE "C",
+    key               text COLLATE "C",
+    blocked           smallint NOT NULL DEFAULT 0,
+    available_at      float8,
+    claim_mode        text NOT NULL DEFAULT 'open',
+    parent_id         text COLLATE "C",
+
+    owner             text COLLATE "C",
+    incarnation       text,
+    lease_token       text,
+    lease_expires_at  float8,
+    closed_with       text,
+
+    attempt_count     integer NOT NULL DEFAULT 0,
+    attempt_base      integer NOT NULL DEFAULT 0,
+    attempt_open      smallint NOT NULL DEFAULT 0,
+    requeue_count     integer NOT NULL DEFAULT 0,
+    next_retry_at     float8,
+
+    waiting_kind      text,
+    waiting_ref       text COLLATE "C",
+    escalate_at       float8,
+
+    created_at        float8 NOT NULL DEFAULT runtime_work_now(),
+    updated_at        float8 NOT NULL DEFAULT runtime_work_now(),
+    started_at        float8,
+    finished_at       float8,
+
+    revision          bigint NOT NULL DEFAULT 0,
+    last_event        text,
+    last_actor        text,
+    last_message      text,
+    last_detail_json  json,  -- json, not jsonb, which reorders keys and cannot hold \u0000
+
+    error_class       text,
+    policy_json       json,
+    retry_policy_json json,
+    summary           text,
+    outputs_json      json,
+    reply_json        json,
+    result_json       json,
+    payload_json      json
+);
+
+-- The row's rules are in one function, whose plan a session keeps. Written as CHECK expressions,
+-- they would be parsed and compiled again for every statement, which doubles the cost of a write.
+CREATE FUNCTION runtime_work_obeys_its_rules(w runtime_work) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE broken text := CASE
+    WHEN w.source_system NOT IN ('conversation', 'control', 'scheduler', 'manual')
+        THEN 'known_source'
+    WHEN w.status NOT IN ('queued', 'running', 'waiting_user', 'waiting_external',
+                          'retry_scheduled', 'done', 'failed', 'timeout', 'cancelled')
+        THEN 'known_status'
+    WHEN w.claim_mode NOT IN ('open', 'reserved', 'observed')
+        THEN 'known_claim_mode'
+    WHEN '' IN (w.work_id, w.source_id, w.source_run_id, w.key)
+        THEN 'names_are_not_empty'
+    WHEN w.seq <= 0 OR w.priority < 0 OR w.attempt_count < 0
+        THEN 'counts_are_not_negative'
+    WHEN w.source_system = 'scheduler' AND w.source_run_id IS NULL
+        THEN 'scheduler_work_needs_a_run_id'
+    WHEN NOT CASE w.status
+            WHEN 'running' THEN coalesce(w.owner, '') <> '' AND coalesce(w.lease_token, '') <> ''
+                                AND w.lease_expires_at IS NOT NULL
+            ELSE w.lease_token IS NULL AND w.lease_expires_at IS NULL END
+        THEN 'running_and_only_running_has_a_lease'
+    WHEN NOT CASE WHEN w.status IN ('waiting_user', 'waiting_external')
+            THEN w.status = 'waiting_' || coalesce(w.waiting_kind, '')
+                 AND coalesce(w.waiting_ref, '') <> '' AND w.deadline_at IS NOT NULL
+            ELSE w.waiting_kind IS NULL AND w.waiting_ref IS NULL AND w.escalate_at IS NULL END
+        THEN 'waiting_and_only_waiting_has_a_ref_and_deadline'
+    WHEN (w.status = 'retry_scheduled') <> (w.next_retry_at IS NOT NULL)
+        THEN 'a_retry_and_only_a_retry_has_next_retry_at'
+    WHEN (w.status IN ('done', 'failed', 'timeout', 'cancelled')) <> (w.finished_at IS NOT NULL)
+        THEN 'terminal_and_only_terminal_has_finished_at'
+    WHEN NOT (w.blocked = 0 OR (w.blocked = 1 AND w.status = 'queued' AND w.key IS NOT NULL))
+         OR (w.available_at IS NOT NULL AND w.status <> 'queued')
+        THEN 'only_queued_work_is_blocked_or_delayed'
+    WHEN w.last_event = ''
+        THEN 'last_change_can_be_an_event'
+    WHEN json_typeof(w.policy_json) <> 'object' OR json_typeof(w.retry_policy_json) <> 'object'
+        THEN 'policy_is_json'
+    WHEN json_typeof(w.outputs_json) <> 'array'
+        THEN 'outputs_are_json'
+    WHEN json_typeof(w.reply_json) <> 'object'
+        THEN 'reply_is_json'
+END;
+BEGIN
+    IF broken IS NOT NULL THEN
+        RAISE check_violation USING MESSAGE = 'CHECK constraint failed: ' || broken;
+    END IF;
+    RETURN true;
+END $$;
+
+ALTER TABLE runtime_work
+    ADD CONSTRAINT runtime_work_rules CHECK (runtime_work_obeys_its_rules(runtime_work));
+
+CREATE UNIQUE INDEX runtime_work_identity
+    ON runtime_work (source_system, source_id, coalesce(source_run_id, ''));
+CREATE INDEX runtime_work_by_status ON runtime_work (status, source_system, seq);
+CREATE INDEX runtime_work_by_age ON runtime_work (status, status_since) WHERE finished_at IS NULL;
+CREATE INDEX runtime_work_ready ON runtime_work (priority, seq, source_system)
+    WHERE status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
+CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq)
+    WHERE task IS NOT NULL
+      AND status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
+CREATE INDEX runtime_work_due ON runtime_work (coalesce(next_retry_at, available_at))
+    WHERE coalesce(next_retry_at, available_at) IS NOT NULL;
+CREATE INDEX runtime_work_deadline ON runtime_work (deadline_at)
+    WHERE deadline_at IS NOT NULL AND finished_at IS NULL AND next_retry_at IS NULL;
+CREATE INDEX runtime_work_escalation ON runtime_work (escalate_at) WHERE escalate_at IS NOT NULL;
+CREATE INDEX runtime_work_waiting ON runtime_work (waiting_ref, status_since)
+    WHERE waiting_ref IS NOT NULL;
+CREATE INDEX runtime_work_children ON runtime_work (parent_id, seq) WHERE parent_id IS NOT NULL;
+CREATE INDEX runtime_work_line ON runtime_work (key, seq) WHERE blocked = 1;
+CREATE UNIQUE INDEX runtime_work_turn ON runtime_work (key)
+    WHERE key IS NOT NULL AND blocked = 0
+      AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL;
+
+CREATE TABLE runtime_work_state (
+    name  text COLLATE "C" PRIMARY KEY,
+    value text NOT NULL
+);
+
+INSERT INTO runtime_work_state VALUES ('format', '1'), ('tallied', '0 0'), ('txid_offset', '0');
+
+-- Transaction ids start again on a server that a dump is restored to. The offset, which worklane
+-- raises when it sees that, keeps new events after the old ones.
+CREATE FUNCTION runtime_work_txid(id xid8) RETURNS bigint
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN id::text::bigint
+           + (SELECT value::bigint FROM runtime_work_state WHERE name = 'txid_offset');
+END $$;
+
+CREATE TABLE runtime_work_event (
+    event_id     bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    work_id      text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    event_type   text NOT NULL,
+    from_status  text,
+    to_status    text,
+    reason       text,
+    elapsed      float8,
+    actor        text,
+    created_at   float8 NOT NULL DEFAULT runtime_work_now(),
+    message      text,
+    payload_json json,
+    -- Events do not commit in the order of their ids. So followers read in the order of txid, and
+    -- only below the oldest open transaction, where nothing more can appear.
+    txid         bigint NOT NULL DEFAULT runtime_work_txid(pg_current_xact_id()),
+
+    CONSTRAINT event_has_a_type CHECK (event_type <> ''),
+    CONSTRAINT a_change_has_two_sides CHECK (
+        from_status IS NULL OR (to_status IS NOT NULL AND to_status <> from_status))
+);
+
+CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id, event_id);
+CREATE INDEX runtime_work_event_by_txid ON runtime_work_event (txid, event_id);
+
+CREATE TABLE runtime_work_ref (
+    ref        text COLLATE "C" PRIMARY KEY,
+    state      text NOT NULL CHECK (state IN ('early', 'asked', 'answered')),
+    work_id    text COLLATE "C",
+    updated_at float8 NOT NULL,
+    reply_json json
+);
+
+CREATE INDEX runtime_work_ref_early ON runtime_work_ref (updated_at) WHERE state = 'early';
+
+CREATE TABLE runtime_work_receipt (
+    ref      text COLLATE "C" NOT NULL,
+    reply_id text COLLATE "C" NOT NULL,
+    work_id  text COLLATE "C",
+    PRIMARY KEY (ref, reply_id)
+);
+
+CREATE TABLE runtime_work_notice (
+    notice_id   text COLLATE "C" PRIMARY KEY,
+    work_id     text COLLATE "C" NOT NULL,
+    tries       integer NOT NULL DEFAULT 0,
+    next_try_at float8 NOT NULL,
+    body_json   json NOT NULL
+);
+
+CREATE INDEX runtime_work_notice_due ON runtime_work_notice (next_try_at);
+
+CREATE TABLE runtime_work_owner (
+    owner       text COLLATE "C" PRIMARY KEY,
+    incarnation text,
+    active_at   float8
+);
+
+CREATE TABLE runtime_work_tally (
+    source_system text COLLATE "C" NOT NULL,
+    from_status   text NOT NULL,
+    to_status     text NOT NULL,
+    reason        text NOT NULL,
+    bucket        float8 NOT NULL,
+    n             bigint NOT NULL,
+    seconds       float8 NOT NULL,
+    PRIMARY KEY (source_system, from_status, to_status, reason, bucket)
+);
+
+CREATE TABLE runtime_work_bucket (le float8 PRIMARY KEY);
+
+INSERT INTO runtime_work_bucket VALUES
+    (0.01), (0.05), (0.25), (1), (5), (15), (60), (300), (900), (3600), (14400), (86400);
+
+CREATE VIEW runtime_work_untallied AS
+SELECT e.txid, e.event_id, e.work_id,
+       (SELECT source_system FROM runtime_work w WHERE w.work_id = e.work_id),
+       coalesce(e.from_status, '') AS from_status, e.to_status,
+       CASE WHEN e.to_status IN ('retry_scheduled', 'timeout') THEN coalesce(e.reason, '')
+            ELSE '' END AS reason,
+       CASE WHEN e.elapsed IS NULL THEN -1
+            ELSE coalesce((SELECT min(le) FROM runtime_work_bucket WHERE le >= e.elapsed), 0)
+       END AS bucket,
+       coalesce(e.elapsed, 0) AS seconds
+FROM runtime_work_event e
+WHERE e.to_status IS NOT NULL
+  AND (e.txid, e.event_id) > (
+      (SELECT split_part(value, ' ', 1)::bigint FROM runtime_work_state WHERE name = 'tallied'),
+      (SELECT split_part(value, ' ', 2)::bigint FROM runtime_work_state WHERE name = 'tallied'));
+
+-- Each connection numbers its commits here. A client that never heard the answer to a COMMIT
+-- reads its row to learn the outcome, and sets final so that the COMMIT cannot land afterwards.
+CREATE TABLE runtime_work_session (
+    session text COLLATE "C" PRIMARY KEY,
+    serial  bigint NOT NULL,
+    final   bigint CHECK (final = serial),
+    used_at timestamptz NOT NULL DEFAULT now()
+) WITH (fillfactor = 20);
+
+CREATE FUNCTION runtime_work_sign(who text, n bigint) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    INSERT INTO runtime_work_session (session, serial) VALUES (who, n)
+    ON CONFLICT (session) DO UPDATE SET serial = n, used_at = now();
+END $$;
+
+-- The rules.
+
+CREATE FUNCTION runtime_work_refuse() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE check_violation USING MESSAGE = TG_ARGV[0];
+END $$;
+
+CREATE FUNCTION runtime_work_record() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE problem text := CASE
+    WHEN TG_OP = 'INSERT' THEN
+        CASE WHEN NEW.status <> 'queued' THEN 'new work starts as queued' END
+    WHEN (NEW.seq, NEW.work_id, NEW.source_system, NEW.source_id, NEW.source_run_id, NEW.key,
+          NEW.created_at)
+         IS DISTINCT FROM (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id,
+                           OLD.source_run_id, OLD.key, OLD.created_at)
+        THEN 'the identity of work cannot change'
+    WHEN OLD.finished_at IS NOT NULL THEN
+        CASE WHEN NEW.status <> 'queued' OR NEW.requeue_count <> OLD.requeue_count + 1
+            THEN 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count'
+        END
+    WHEN NEW.status = OLD.status THEN
+        CASE WHEN (NEW.lease_token, NEW.owner) IS DISTINCT FROM (OLD.lease_token, OLD.owner)
+            THEN 'a lease changes hands only with a change of status'
+        END
+    WHEN NEW.status <> ALL (CASE OLD.status
+        WHEN 'queued'           THEN '{running, timeout, cancelled}'
+        WHEN 'running'          THEN '{waiting_user, waiting_external, retry_scheduled,
+                                       done, failed, timeout, cancelled}'
+        WHEN 'waiting_user'     THEN '{running, queued, timeout, cancelled}'
+        WHEN 'waiting_external' THEN '{running, queued, timeout, cancelled}'
+        WHEN 'retry_scheduled'  THEN '{queued, cancelled}'::text[]
+    END) THEN 'illegal transition'
+END;
+BEGIN
+    IF problem IS NOT NULL THEN
+        RAISE check_violation USING MESSAGE = problem;
+    ELSIF TG_OP = 'INSERT' THEN
+        INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
+        VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'),
+                NEW.created_at);
+    ELSIF NEW.status <> OLD.status AND NEW.revision > OLD.revision THEN
+        INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason,
+                                        elapsed, actor, created_at, message, payload_json)
+        VALUES (NEW.work_id, coalesce(NEW.last_event, 'transition'), OLD.status, NEW.status,
+                NEW.status_reason, greatest(NEW.updated_at - OLD.status_since, 0),
+                NEW.last_actor, NEW.updated_at, NEW.last_message, NEW.last_detail_json);
+    ELSIF NEW.status <> OLD.status THEN
+        INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason, actor)
+        VALUES (NEW.work_id,
+                CASE WHEN OLD.finished_at IS NULL THEN 'transition' ELSE 'requeued' END,
+                OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
+    END IF;
+    -- Only for work that can be claimed: commits that notify have to queue behind one another.
+    IF NEW.status = 'queued' AND NEW.blocked = 0 AND NEW.available_at IS NULL THEN
+        PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER runtime_work_record AFTER INSERT OR UPDATE ON runtime_work
+FOR EACH ROW EXECUTE FUNCTION runtime_work_record();
+
+CREATE FUNCTION runtime_work_check_delete() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF OLD.finished_at IS NULL THEN
+        RAISE check_violation USING MESSAGE = 'live work cannot be deleted: cancel it';
+    END IF;
+    PERFORM FROM runtime_work_state WHERE name = 'tallied' FOR UPDATE;  -- or both would count
+    INSERT INTO runtime_work_tally AS t
+    SELECT source_system, from_status, to_status, reason, bucket, count(*), sum(seconds)
+    FROM runtime_work_untallied WHERE work_id = OLD.work_id GROUP BY 1, 2, 3, 4, 5
+    UNION ALL
+    SELECT OLD.source_system, OLD.status, '', '', -1, 1, 0
+    ON CONFLICT (source_system, from_status, to_status, reason, bucket)
+    DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    RETURN OLD;
+END $$;
+
+CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
+FOR EACH ROW EXECUTE FUNCTION runtime_work_check_delete();
+
+CREATE TRIGGER runtime_work_check_truncate BEFORE TRUNCATE ON runtime_work
+EXECUTE FUNCTION runtime_work_refuse('work is deleted one finished item at a time');
+
+-- A depth above zero is our own trigger writing, or the cascade from a deleted item.
+CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event
+FOR EACH ROW WHEN (pg_trigger_depth() = 0 AND NEW.to_status IS NOT NULL)
+EXECUTE FUNCTION runtime_work_refuse('only a change to the work item records a change of status');
+
+CREATE TRIGGER runtime_work_event_check_delete BEFORE DELETE ON runtime_work_event
+FOR EACH ROW WHEN (pg_trigger_depth() = 0)
+EXECUTE FUNCTION runtime_work_refuse('events are append-only');
+
+CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE OR TRUNCATE ON runtime_work_event
+EXECUTE FUNCTION runtime_work_refuse('events are append-only');

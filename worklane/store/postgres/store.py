@@ -1,0 +1,218 @@
+"""Transactions, and finding out what became of one whose answer was lost."""
+
+import itertools
+import re
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import psycopg
+from psycopg.pq import TransactionStatus
+
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.times import Clock
+from worklane.settings import StorageSettings
+from worklane.store import base
+from worklane.store.base import Finding, Row, Store, T, Transient, Tx, patiently
+from worklane.store.postgres import formats
+from worklane.store.postgres.address import Address
+from worklane.store.postgres.listener import Listener
+from worklane.store.postgres.sessions import Session, Sessions, cursor_on, explain
+
+_NOW = "SELECT date_part('epoch', clock_timestamp())"
+_TIDY_EVERY = 600
+
+
+class PostgresTx(Tx):
+    event_order = "txid, event_id"
+    event_is_settled = "txid < (SELECT runtime_work_txid(pg_snapshot_xmin(pg_current_snapshot())))"
+
+    def __init__(self, cursor: psycopg.RawCursor[Any], address: Address, now: float) -> None:
+        self._cursor = cursor
+        self._schema = address.quoted_schema
+        self.now = now
+        self.wrote = False
+
+    def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
+        return self._cursor.execute(_translate(sql, self._schema), values).fetchall()
+
+    def run(self, sql: str, values: Sequence[Any] = ()) -> int:
+        changed = self._cursor.execute(_translate(sql, self._schema), values).rowcount
+        self.wrote = self.wrote or changed != 0
+        return changed
+
+    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
+        self.wrote = True
+        row = self.one(f"{sql} RETURNING {key}", values)
+        return row[0] if row else None
+
+    def lock_name(self, name: str) -> None:
+        self.all("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))", (f"{self._schema}{name}",))
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        generated = {"runtime_work": "seq", "runtime_work_event": "event_id"}
+        self.run("LOCK runtime_work, runtime_work_event")
+        for table in generated:
+            self.run(f"ALTER TABLE {table} DISABLE TRIGGER USER")
+        self.run("ALTER TABLE runtime_work_event ALTER txid SET DEFAULT 0")
+        yield
+        default = "runtime_work_txid(pg_current_xact_id())"
+        self.run(f"ALTER TABLE runtime_work_event ALTER txid SET DEFAULT {default}")
+        for table, column in generated.items():
+            self.run(f"ALTER TABLE {table} ENABLE TRIGGER USER")
+            sql = f"SELECT setval(pg_get_serial_sequence(?, ?), max({column})) FROM {table}"
+            self.all(sql, (f"{self._schema}.{table}", column))
+
+    def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
+        self.wrote = True
+        sql = _translate(f"COPY {table} ({', '.join(columns)}) FROM STDIN", self._schema)
+        with self._cursor.copy(sql) as copy:
+            for row in rows:
+                copy.write_row(row)
+
+
+@lru_cache(maxsize=1024)
+def _translate(sql: str, schema: str) -> bytes:
+    """Names are qualified, since a joined transaction has the host's search_path."""
+    numbers = itertools.count(1)
+    sql = re.sub(r"\?", lambda _: f"${next(numbers)}", re.sub(r"INDEXED BY \w+", "", sql))
+    return re.sub(r"\bruntime_work", lambda name: f"{schema}.{name[0]}", sql).encode()
+
+
+class PostgresStore(Store):
+    def __init__(self, url: str, settings: StorageSettings, clock: Clock | None, create: bool):
+        self._address = Address.parse(url)
+        self.location = str(self._address)
+        self._timeout = settings.busy_timeout
+        self._clock = clock
+        self._sessions = Sessions(self._address, settings)
+        self._listener = Listener(self._address)
+        self._tidied = -float(_TIDY_EVERY)
+        try:
+            self._using(lambda session: self._prepare(session, create))
+        except BaseException:
+            self.close()
+            raise
+
+    def write(self, operation: Callable[[Tx], T]) -> T:
+        in_doubt: list[tuple[str, int, T]] = []
+
+        def attempt(session: Session) -> T:
+            if in_doubt:
+                name, serial, result = in_doubt[0]
+                if _last_commit(session, name) == serial:
+                    return result
+                in_doubt.clear()
+            tx = self._begin(session, "READ COMMITTED")
+            result = operation(tx)
+            if tx.wrote:
+                session.serial += 1
+                in_doubt.append((session.name, session.serial, result))
+                self._commit(session, in_doubt.clear)
+            return result
+
+        try:
+            return self._using(attempt)
+        except StorageError as error:
+            if not in_doubt:
+                raise
+            raise StorageError(f"the last change may or may not be stored, as {error}") from None
+
+    def _commit(self, session: Session, known_to_have_failed: Callable[[], None]) -> None:
+        sign = f"SELECT runtime_work_sign('{session.name}', {session.serial})"
+        try:
+            session.cursor.execute(f"{sign}; COMMIT", prepare=False)
+        except psycopg.Error:
+            if not session.connection.broken:
+                known_to_have_failed()
+            raise
+
+    def read(self, operation: Callable[[Tx], T]) -> T:
+        return self._using(lambda s: operation(self._begin(s, "REPEATABLE READ READ ONLY")))
+
+    def join(self, connection: Any, operation: Callable[[Tx], T]) -> T:
+        if not isinstance(connection, psycopg.Connection):
+            raise InvalidInput(
+                "this ledger is PostgreSQL, so connection must be a psycopg.Connection"
+            )
+        if connection.autocommit and connection.info.transaction_status == TransactionStatus.IDLE:
+            raise InvalidInput("connection is in autocommit mode: BEGIN a transaction first")
+        if connection.info.dbname != self._database:
+            raise InvalidInput(f"connection must be open on the ledger's database, {self.location}")
+        try:
+            with cursor_on(connection) as cursor:
+                [(now,)] = cursor.execute(_NOW).fetchall()
+                return base.all_or_none(self._tx(cursor, now), operation)
+        except psycopg.Error as error:
+            raise explain(error, self._address) from error  # the host may retry by its cause
+
+    def mark(self) -> int:
+        return self._listener.heard
+
+    def wait_for_change(self, mark: int, timeout: float) -> None:
+        self._listener.wait(mark, timeout)
+
+    def tidy(self) -> None:
+        if time.monotonic() - self._tidied >= _TIDY_EVERY:
+            sql = """DELETE FROM runtime_work_session WHERE session IN (
+                         SELECT session FROM runtime_work_session
+                         WHERE used_at < now() - interval '1 day' - ? * interval '1 second'
+                         LIMIT 50000 FOR UPDATE SKIP LOCKED)"""
+            self.write(lambda tx: tx.run(sql, (self._timeout,)))
+            self._tidied = time.monotonic()
+
+    def examine(self) -> list[Finding]:
+        from worklane.store.postgres import checks
+
+        return self.read(lambda tx: checks.examine(tx, self._address.schema))
+
+    def close(self) -> None:
+        self._listener.close()
+        self._sessions.close()
+
+    def _prepare(self, session: Session, create: bool) -> None:
+        self._database = session.connection.info.dbname
+        found = formats.stored_format(session, self._address)
+        if not (found or create):
+            raise base.no_ledger(self.location)
+        if found != base.FORMAT:
+            formats.upgrade(session, self._address)
+        formats.step_past_restored_events(session)
+
+    def _begin(self, session: Session, isolation: str) -> PostgresTx:
+        """A transaction that is left open is rolled back when its session is given back."""
+        cursor = session.cursor.execute(f"BEGIN ISOLATION LEVEL {isolation}; {_NOW}", prepare=False)
+        cursor.nextset()
+        [(now,)] = cursor.fetchall()
+        return self._tx(cursor, now)
+
+    def _tx(self, cursor: psycopg.RawCursor[Any], server_time: float) -> PostgresTx:
+        # The server's clock, so that hosts whose own clocks differ agree about every lease.
+        return PostgresTx(cursor, self._address, self._clock.now() if self._clock else server_time)
+
+    def _using(self, action: Callable[[Session], T]) -> T:
+        def attempt() -> T:
+            with self._sessions.borrow() as session:
+                return action(session)
+
+        try:
+            return patiently(attempt, self._timeout)
+        except Transient as error:
+            raise StorageError(
+                f"{self.location} stayed locked or out of reach for {self._timeout:g}s ({error}): "
+                "check the server, or raise storage.busy_timeout"
+            ) from None
+
+
+def _last_commit(session: Session, name: str) -> int:
+    """The serial of a lost session's last commit. This waits for one in flight, and bars more.
+
+    Asking by transaction id would not do: after a crash, the server may give that id to another.
+    """
+    sql = """INSERT INTO runtime_work_session AS s (session, serial, final) VALUES ($1, 0, 0)
+             ON CONFLICT (session) DO UPDATE SET final = s.serial RETURNING serial"""
+    [(serial,)] = session.cursor.execute(sql, (name,)).fetchall()
+    return int(serial)

@@ -1,0 +1,116 @@
+"""Copying a whole ledger, row for row, from one database to another."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from itertools import zip_longest
+from typing import NamedTuple
+
+from worklane.model.errors import NotAllowed, StorageError
+from worklane.store import events, state, tally
+from worklane.store.base import Row, Store, Tx
+from worklane.store.sqlite import formats
+
+_BATCH = 250
+_REBUILT = ("runtime_work_bucket", "runtime_work_tally")
+# These describe one database, not the work in it.
+_OWN_STATE = "name NOT IN ('format', 'tallied', 'txid_offset', 'last_sweep')"
+
+# Told the rows dealt with so far and in all. Each row counts twice: copied, then checked.
+Progress = Callable[[int, int], None]
+
+
+class Table(NamedTuple):
+    name: str
+    columns: list[str]
+    key: list[str]
+
+    @property
+    def wanted(self) -> str:
+        return _OWN_STATE if self.name == "runtime_work_state" else "true"
+
+
+class Copied(NamedTuple):
+    items: int
+    events: int
+    source_changed: bool  # True if work went on there after the copy's snapshot was taken
+
+
+def copy(source: Store, destination: Store, progress: Progress) -> Copied:
+    """One snapshot into one transaction, which commits only if every row reads back the same."""
+
+    def from_snapshot(old: Tx) -> tuple[dict[str, int], int]:
+        sizes = {table.name: _size(old, table) for table in _tables()}
+        destination.write(lambda new: _fill(old, new, sum(sizes.values()), destination, progress))
+        return sizes, _newest_event(old)
+
+    sizes, newest = source.read(from_snapshot)
+    changed = source.read(_newest_event) != newest
+    return Copied(sizes["runtime_work"], sizes["runtime_work_event"], changed)
+
+
+def _fill(old: Tx, new: Tx, total: int, destination: Store, progress: Progress) -> None:
+    done = 0
+    with new.loading():
+        if new.one("SELECT 1 FROM runtime_work LIMIT 1") or new.one(
+            "SELECT 1 FROM runtime_work_ref WHERE state = 'early' LIMIT 1"
+        ):
+            raise NotAllowed(f"{destination.location} already holds work: copy to an empty ledger")
+        for table in _tables():
+            new.run(f"DELETE FROM {table.name} WHERE {table.wanted}")
+            for rows in _batches(old, table):
+                new.load(table.name, table.columns, rows)
+                progress(done := done + len(rows), 2 * total)
+        _carry_tally(old, new)
+    for table in _tables():
+        for rows, stored in zip_longest(_batches(old, table), _batches(new, table)):
+            if rows != stored:
+                raise StorageError(
+                    f"{table.name} did not read back the same, so nothing was copied"
+                )
+            progress(done := done + len(rows), 2 * total)
+
+
+def _carry_tally(old: Tx, new: Tx) -> None:
+    """The counts go over with every event taken in, as a position means nothing elsewhere."""
+    totals: dict[Row, list[float]] = defaultdict(lambda: [0, 0.0])
+    for *dimensions, n, seconds in tally.counts(old):
+        total = totals[tuple(dimensions)]
+        total[:] = total[0] + n, total[1] + seconds
+    new.run("DELETE FROM runtime_work_tally")
+    new.load("runtime_work_tally", tally.Count._fields, [(*k, *v) for k, v in totals.items()])
+    state.put(new, "tallied", " ".join(map(str, events.end(new))))
+
+
+def _tables() -> Iterator[Table]:
+    """Read from the schema, so that no new table or column can be left behind."""
+    with closing(sqlite3.connect(":memory:")) as fresh:
+        fresh.executescript(formats.schema())
+        sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB 'runtime_work*'"
+        for (name,) in fresh.execute(sql).fetchall():
+            info = fresh.execute("SELECT name, pk FROM pragma_table_info(?)", (name,)).fetchall()
+            key = [column for column, place in sorted(info, key=lambda c: c[1]) if place]
+            if name not in _REBUILT:
+                yield Table(name, [column for column, _ in info], key)
+
+
+def _batches(tx: Tx, table: Table) -> Iterator[list[Row]]:
+    key, after = ", ".join(table.key), "true"
+    last: list[object] = []
+    while rows := tx.all(
+        f"""SELECT {", ".join(table.columns)} FROM {table.name}
+            WHERE {table.wanted} AND {after} ORDER BY {key} LIMIT {_BATCH}""",
+        last,
+    ):
+        yield rows
+        last = [rows[-1][table.columns.index(column)] for column in table.key]
+        after = f"({key}) > ({', '.join('?' * len(last))})"
+
+
+def _size(tx: Tx, table: Table) -> int:
+    return int(tx.all(f"SELECT count(*) FROM {table.name} WHERE {table.wanted}")[0][0])
+
+
+def _newest_event(tx: Tx) -> int:
+    return tx.all("SELECT max(event_id) FROM runtime_work_event")[0][0] or 0
