@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, Self
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import urlsplit
 
 from worklane.model import values
@@ -18,6 +19,11 @@ from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.tables import Reader, entries, read_table
 from worklane.model.text import quoted
 from worklane.model.times import parse_duration
+
+if TYPE_CHECKING:
+    from worklane.settings.mirror import MirrorSettings
+    from worklane.settings.schedule import ScheduleSettings
+    from worklane.settings.zylos import ZylosSettings
 
 StrPath = str | os.PathLike[str]
 
@@ -68,6 +74,9 @@ class Settings:
     monitor: MonitorSettings = MonitorSettings()
     escalation: EscalationSettings = EscalationSettings()
     owner: Mapping[str, OwnerSettings] = field(default_factory=dict)
+    mirror: "tuple[MirrorSettings, ...]" = ()
+    zylos: "ZylosSettings | None" = None
+    schedule: "tuple[ScheduleSettings, ...]" = ()
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> Self:
@@ -203,7 +212,12 @@ def _readers(folder: Path) -> dict[str, Reader]:
         return Path(_location(value, what, folder))
 
     owner = _section(OwnerSettings, activity_file=path, incarnation_file=path)
+    def by_module(name: str) -> Reader:
+        """A section with a module of its own, which loads only if the file has that section."""
+        return lambda value, what: import_module(f"{__name__}.{name}").read(value, what, folder)
+
     return {
+        **{name: by_module(name) for name in ("mirror", "zylos", "schedule")},
         "db": lambda value, what: _location(value, what, folder),
         "defaults": entries,
         "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),
