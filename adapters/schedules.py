@@ -1,0 +1,145 @@
+"""Turning the fire times of a `[[schedule]]` into work, one item for each.
+
+A schedule's cursor is committed with the items that it covers, and an item's run id is its fire
+time. So neither a crash, nor a second monitor, nor a clock set back can double a run.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from worklane.ledger import creation, lifecycle
+from worklane.model.status import EventType, Source, Status
+from worklane.model.times import iso
+from worklane.model.timetables import Interval
+from worklane.model.work import NewWork, Work
+from worklane.settings import Settings
+from worklane.settings.schedule import MAX_CATCH_UP, Missed, Overlap, ScheduleSettings
+from worklane.store import Tx, items, schedules
+from worklane.store.items import Stamp
+from worklane.store.schedules import Cursor
+
+MAX_COUNTED = 10_000  # a cron's missed runs can only be counted one by one
+
+_ACTOR = "adapter:scheduler"
+_CLOCK_SLACK = 5  # a transaction may read the clock and then wait for another's lock
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A schedule as `worklane schedules` shows it."""
+
+    schedule: ScheduleSettings
+    next_run_at: int | None  # in the past if no monitor has come for it
+    last_run: Work | None
+    last_skipped: Work | None
+
+
+def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing:
+    cursor = _resumed(schedules.cursor(tx, schedule.name), schedule, settings, int(tx.now))
+    ran, skipped = (i and items.get(tx, i) for i in (cursor.last_run, cursor.last_skipped))
+    upcoming = next(schedule.timetable.after(cursor.through), None)
+    return Standing(schedule, upcoming, ran or None, skipped or None)
+
+
+def needs_attention(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> bool:
+    stored, now = schedules.cursor(tx, schedule.name), int(tx.now)
+    cursor = _resumed(stored, schedule, settings, now)
+    return cursor != stored or bool(schedule.timetable.first(1, cursor.through, now))
+
+
+def fire(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> int:
+    """Deal with every fire time up to now. Returns the number of items made."""
+    tx.lock_name(f"schedule:{schedule.name}")
+    now = int(tx.now)
+    cursor = _resumed(schedules.cursor(tx, schedule.name), schedule, settings, now)
+    runs = _to_run(schedule, settings, cursor.through, now)
+    missed = schedule.timetable.last(1, cursor.through, runs[0] - 1 if runs else now)
+    # Asked once, so that the runs of one catch-up line up and do not skip each other.
+    busy = schedule.overlap is Overlap.SKIP and schedules.unfinished_runs(tx, schedule.name) > 0
+    made = 0
+    for at in (*missed, *runs):
+        work, created = creation.create(tx, _draft(schedule, settings, at), _ACTOR)
+        if not created:
+            continue  # the clock has been here before
+        made += 1
+        if at in missed:
+            _skip(tx, work, "missed", *_misses(schedule, cursor.through, at))
+            cursor = replace(cursor, last_skipped=work.work_id)
+        elif busy:
+            _skip(tx, work, "overlap", "skipped, as an earlier run had not finished")
+            cursor = replace(cursor, last_skipped=work.work_id)
+        else:
+            cursor = replace(cursor, last_run=work.work_id)
+    through = max([cursor.through, *missed, *runs])
+    schedules.save(tx, schedule.name, replace(cursor, through=through))
+    return made
+
+
+def run_id(at: float) -> str:
+    return iso(at).replace(".000Z", "Z")
+
+
+def _resumed(
+    stored: Cursor | None, schedule: ScheduleSettings, settings: Settings, now: int
+) -> Cursor:
+    timetable = str(schedule.timetable)
+    if stored is None:
+        return Cursor(timetable, now)
+    through = stored.through
+    if through > now + _CLOCK_SLACK:
+        through = now  # the clock was set back, perhaps by years: do not wait for them to pass
+    elif stored.timetable != timetable:
+        # New times have no past, but one that came since the last sweep is not lost to the edit.
+        through = max(through, now - int(settings.monitor.sweep_every) - 1)
+    return replace(stored, timetable=timetable, through=through)
+
+
+def _to_run(schedule: ScheduleSettings, settings: Settings, through: int, now: int) -> list[int]:
+    """The fire times since `through` that are on time or to be made up. The rest come earlier."""
+    timetable = schedule.timetable
+    # A running monitor misses nothing, even of a schedule that is quicker than its sweeps.
+    recent = max(through, now - int(2 * settings.monitor.sweep_every) - 3)
+    on_time = timetable.last(MAX_CATCH_UP, recent, now) or timetable.last(
+        1, max(through, now - int(schedule.late_after) - 1), now
+    )
+    room = {
+        Missed.SKIP: 0,
+        Missed.LATEST: 0 if on_time else 1,
+        Missed.ALL: schedule.max_catch_up,
+    }[schedule.missed]
+    return timetable.last(room, through, on_time[0] - 1 if on_time else now) + on_time
+
+
+def _draft(schedule: ScheduleSettings, settings: Settings, at: int) -> creation.Draft:
+    new = NewWork(
+        Source.SCHEDULER,
+        schedule.name,
+        run_id(at),
+        task=schedule.task,
+        payload=schedule.payload,
+        priority=schedule.priority,
+        key=None if schedule.overlap is Overlap.ALLOW else f"schedule:{schedule.name}",
+        policy=schedule.policy,
+    )
+    return creation.draft(new, settings)
+
+
+def _misses(schedule: ScheduleSettings, through: int, last: int) -> tuple[str, dict[str, Any]]:
+    """The summary and result of the one item that stands for a whole stretch of misses."""
+    timetable = schedule.timetable
+    first = next(timetable.after(through))
+    if isinstance(timetable, Interval):
+        count, exact = (last - first) // timetable.seconds + 1, True
+    else:
+        times = timetable.first(MAX_COUNTED, through, last)
+        count, exact = len(times), times[-1] == last
+    summary = f"missed the run of {run_id(last)}"
+    if count > 1:
+        number = count if exact else f"over {count}"
+        summary = f"missed {number} runs, from {run_id(first)} to {run_id(last)}"
+    return summary, {"missed": count, "exact": exact, "first": run_id(first), "last": run_id(last)}
+
+
+def _skip(tx: Tx, work: Work, reason: str, summary: str, result: Any = None) -> None:
+    stamp = Stamp(EventType.CLOSE_OUT, _ACTOR, summary, result)
+    lifecycle.move(tx, work, Status.CANCELLED, stamp, reason, summary=summary, result=result)

@@ -1,0 +1,126 @@
+"""The `[[schedule]]` tables."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from functools import partial
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.policy import Policy
+from worklane.model.status import Word
+from worklane.model.tables import Reader, entries, plain_key, read_table
+from worklane.model.text import quoted
+from worklane.model.times import parse_duration
+from worklane.model.timetables import Cron, Interval, Timetable
+
+MAX_CATCH_UP = 1000
+MAX_NAME_CHARS = 200  # it must fit in a key
+
+
+class Missed(Word):
+    SKIP = "skip"
+    LATEST = "latest"
+    ALL = "all"
+
+
+class Overlap(Word):
+    ALLOW = "allow"
+    SKIP = "skip"
+    QUEUE = "queue"
+
+
+@dataclass(frozen=True)
+class ScheduleSettings:
+    name: str
+    timetable: Timetable
+    task: str | None = None
+    payload: Any = None
+    priority: int = 3
+    policy: Mapping[str, Any] | None = None
+    missed: Missed = Missed.LATEST
+    max_catch_up: int = 10
+    late_after: float = 60.0
+    overlap: Overlap = Overlap.ALLOW
+
+
+def read(value: object, what: str, folder: Path) -> tuple[ScheduleSettings, ...]:
+    if not isinstance(value, list):
+        raise InvalidInput(f"{what} must be a list of tables: head each one [[{what}]]")
+    schedules: dict[str, ScheduleSettings] = {}
+    for number, table in enumerate(value, 1):
+        keys = {plain_key(key): v for key, v in entries(table, f"{what}[{number}]").items()}
+        label = quoted(keys["name"]) if "name" in keys else number
+        schedule = _schedule(table, f"{what}[{label}]")
+        if schedules.setdefault(schedule.name, schedule) is not schedule:
+            raise InvalidInput(f"two schedules are named {quoted(schedule.name)}: rename one")
+    return tuple(schedules.values())
+
+
+def _schedule(table: object, where: str) -> ScheduleSettings:
+    given = read_table(table, where, _READERS)
+    if "name" not in given:
+        raise InvalidInput(f'{where} has no name: add one, such as name = "nightly"')
+    if ("cron" in given) == ("every" in given):
+        raise InvalidInput(f'{where} needs one of cron = "0 3 * * *" and every = "15m", not both')
+    if "max_catch_up" in given and given.get("missed") is not Missed.ALL:
+        raise InvalidInput(f'{where}.max_catch_up has no effect: add missed = "all", or remove it')
+    zone = given.pop("timezone", UTC)
+    if "every" in given:
+        return ScheduleSettings(timetable=Interval(given.pop("every"), zone), **given)
+    return ScheduleSettings(timetable=Cron.parse(given.pop("cron"), zone, f"{where}.cron"), **given)
+
+
+def _name(value: object, what: str) -> str:
+    name = values.name(value, what)
+    if len(name) > MAX_NAME_CHARS:
+        raise InvalidInput(f"{what} is over the limit of {MAX_NAME_CHARS} characters")
+    return name
+
+
+def _whole_seconds(value: object, what: str) -> int:
+    seconds = round(parse_duration(value, what), 6)
+    if seconds < 1 or seconds % 1:
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: use whole seconds, from 1s")
+    return int(seconds)
+
+
+def _zone(value: object, what: str) -> tzinfo:
+    name = values.name(value, what).strip().replace(" ", "_")
+    if name.upper() == "UTC":
+        return UTC
+    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+        return ZoneInfo(name)
+    known = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() in known:
+        return ZoneInfo(known[name.lower()])
+    from difflib import get_close_matches
+
+    close = get_close_matches(name.lower(), known, n=1)
+    way_out = f"did you mean '{known[close[0]]}'?" if close else "name a zone such as Europe/Berlin"
+    raise InvalidInput(f"{what} cannot be {quoted(value)}: {way_out}")
+
+
+def _policy(value: object, what: str) -> Mapping[str, Any]:
+    Policy().updated(value, what)  # refused now, not at three in the morning
+    return entries(value, what)
+
+
+_READERS: dict[str, Reader] = {
+    "name": _name,
+    "cron": values.name,
+    "every": _whole_seconds,
+    "timezone": _zone,
+    "task": values.name,
+    "payload": values.json_value,
+    "priority": values.integer,
+    "policy": _policy,
+    "missed": Missed.parse,
+    "max_catch_up": partial(values.integer, least=1, most=MAX_CATCH_UP),
+    "late_after": parse_duration,
+    "overlap": Overlap.parse,
+}

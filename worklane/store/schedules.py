@@ -1,0 +1,37 @@
+"""How far each schedule has got, and whether its runs are over."""
+
+import json
+from dataclasses import asdict, dataclass
+
+from worklane.model.status import LIVE
+from worklane.store import state
+from worklane.store.base import Tx
+
+
+@dataclass(frozen=True)
+class Cursor:
+    timetable: str
+    through: int  # every fire time up to here is dealt with
+    last_run: str | None = None  # work ids
+    last_skipped: str | None = None
+
+
+def cursor(tx: Tx, name: str) -> Cursor | None:
+    stored = state.get(tx, f"schedule:{name}")
+    return Cursor(**json.loads(stored)) if stored else None
+
+
+def save(tx: Tx, name: str, reached: Cursor) -> None:
+    state.put(tx, f"schedule:{name}", json.dumps(asdict(reached)))
+
+
+def forget(tx: Tx, name: str) -> None:
+    tx.run("DELETE FROM runtime_work_state WHERE name = ?", (f"schedule:{name}",))
+
+
+def unfinished_runs(tx: Tx, name: str) -> int:
+    # `|| ''` keeps PostgreSQL off the identity index, which holds the schedule's whole history.
+    sql = f"""SELECT count(*) FROM runtime_work INDEXED BY runtime_work_by_status
+              WHERE status IN ({", ".join(f"'{status}'" for status in LIVE)})
+                AND source_system = 'scheduler' AND source_id || '' = ?"""
+    return int(tx.all(sql, (name,))[0][0])
