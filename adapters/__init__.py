@@ -1,8 +1,27 @@
-"""The ways in. Call a hook where your program receives work; calling it again is harmless."""
+"""The ways in. Names load on first use, so that a short-lived hook pays only for the spool."""
 
-from worklane.adapters.control import on_control
-from worklane.adapters.conversation import on_message
-from worklane.adapters.intake import Intake
-from worklane.adapters.scheduler import on_scheduled_run
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from worklane.adapters.apscheduler import track_scheduler
 
-__all__ = ["Intake", "on_control", "on_message", "on_scheduled_run"]
+    from worklane.adapters.asgi import WorklaneMiddleware
+    from worklane.adapters.observations import Intake, Observation
+    from worklane.adapters.recorder import Recorder
+
+__all__ = ["Intake", "Observation", "Recorder", "WorklaneMiddleware", "track_scheduler"]
+
+_HOMES = {
+    "Intake": "observations",
+    "Observation": "observations",
+    "Recorder": "recorder",
+    "WorklaneMiddleware": "asgi",
+    "track_scheduler": "apscheduler",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from importlib import import_module
+
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -7,9 +7,9 @@ from functools import partial
 from io import BufferedIOBase
 from typing import Any
 
-from worklane.adapters import control, conversation, intake, scheduler
-from worklane.adapters.intake import Delivery, Intake
+from worklane.adapters import control, conversation, observations, scheduler
 from worklane.adapters.lines import Line, read_lines
+from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.status import Source
@@ -20,7 +20,7 @@ from worklane.store import Tx
 _BATCH = 200
 
 _OPTIONS = ("task", "priority", "key", "delay", "policy", "payload")
-_ADAPTERS: dict[Source, tuple[Callable[..., Delivery], tuple[str, ...]]] = {
+_ADAPTERS: dict[Source, tuple[Callable[..., Observation], tuple[str, ...]]] = {
     Source.CONVERSATION: (conversation.read, ("endpoint", "text")),
     Source.CONTROL: (control.read, ("command",)),
     Source.SCHEDULER: (scheduler.read, ()),
@@ -49,17 +49,17 @@ def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[Progress]:
         yield Progress(size, taken, bad)
 
 
-def _take_all(deliveries: list[Delivery], tx: Tx) -> list[Intake]:
-    return [intake.take(tx, delivered) for delivered in deliveries]
+def _take_all(deliveries: list[Checked], tx: Tx) -> list[Intake]:
+    return [observations.take(tx, delivered) for delivered in deliveries]
 
 
-def _read(ledger: Ledger, line: Line) -> Delivery:
+def _read(ledger: Ledger, line: Line) -> Checked:
     if line.fault:
         raise InvalidInput(line.fault)
     return from_record(ledger, parse_json(line.text, "the line"))
 
 
-def from_record(ledger: Ledger, record: Any) -> Delivery:
+def from_record(ledger: Ledger, record: Any) -> Checked:
     """Fields that the adapter does not know are kept in the payload, so nothing is dropped."""
     if not isinstance(record, dict):
         raise InvalidInput('each line must be one JSON object, such as {"source": …, "id": …}')
@@ -82,8 +82,11 @@ def from_record(ledger: Ledger, record: Any) -> Delivery:
     if "priority" in options:
         options["priority"] = _priority(options["priority"])
     if rest:
-        options["payload"] = {**rest, **(intake.payload(options.get("payload")) or {})}
-    return read(ledger, source_id, source_run_id=run_id, **options)
+        if not isinstance(given := options.get("payload", {}), dict):
+            raise InvalidInput("payload must be a JSON object")
+        options["payload"] = {**rest, **given}
+    seen = read(source_id, source_run_id=run_id, claimable=True, **options)
+    return observations.check(seen, ledger.settings)
 
 
 def _whole(value: Any) -> Any:

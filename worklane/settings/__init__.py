@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from pathlib import Path
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import urlsplit
 
@@ -16,7 +16,7 @@ from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
 from worklane.model.policy import Policy
 from worklane.model.status import Source, TimeoutKind, Word
-from worklane.model.tables import Reader, entries, read_table
+from worklane.model.tables import Reader, entries, plain_key, read_table
 from worklane.model.text import quoted
 from worklane.model.times import parse_duration
 
@@ -33,6 +33,20 @@ MAX_FILE_BYTES = 1024 * 1024
 class Synchronous(Word):
     FULL = "full"
     NORMAL = "normal"
+
+
+class Stage(Word):
+    """How far a source's hooks rely on the ledger."""
+
+    SHADOW = "shadow"
+    WRITE_THROUGH = "write_through"
+    AUTHORITATIVE = "authoritative"
+
+
+@dataclass(frozen=True)
+class SpoolSettings:
+    dir: Path | None = None
+    max_bytes: int = 64 * 1024 * 1024
 
 
 @dataclass(frozen=True)
@@ -71,6 +85,7 @@ class Settings:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     source: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     storage: StorageSettings = StorageSettings()
+    spool: SpoolSettings = SpoolSettings()
     monitor: MonitorSettings = MonitorSettings()
     escalation: EscalationSettings = EscalationSettings()
     owner: Mapping[str, OwnerSettings] = field(default_factory=dict)
@@ -95,19 +110,30 @@ class Settings:
         """Settings from what the file would hold. Relative paths start at `folder`."""
         settings = cls(**read_table(table, "", _readers(Path(folder))))
         settings.policy(Source.MANUAL)  # builds them all, so a wrong one is refused now
+        settings.stage(Source.MANUAL)
         return settings
 
     def policy(self, source: Source, *, has_task: bool = False) -> Policy:
         return self._policies[source, has_task]
+
+    def stage(self, source: Source | None) -> Stage:
+        """With no source, the default."""
+        return self._stages[source]
+
+    @cached_property
+    def _stages(self) -> dict[Source | None, Stage]:
+        default = _stage(self.defaults, "defaults") or Stage.SHADOW
+        own = {s: _stage(self.source.get(s, {}), f"source.{s}") or default for s in Source}
+        return {None: default} | own
 
     @cached_property
     def _policies(self) -> dict[tuple[Source, bool], Policy]:
         # A task journals its effects, so it is safe to run again when its holder dies.
         for_tasks = Policy().updated({"retry": {"retry_on": [TimeoutKind.LEASE]}}, "")
         return {
-            (source, has_task): defaults.updated(self.source.get(source, {}), f"source.{source}")
+            (source, has_task): _policy(defaults, self.source.get(source, {}), f"source.{source}")
             for has_task, base in ((False, Policy()), (True, for_tasks))
-            for defaults in [base.updated(self.defaults, "defaults")]
+            for defaults in [_policy(base, self.defaults, "defaults")]
             for source in Source
         }
 
@@ -117,6 +143,17 @@ class Settings:
             return _location(os.fspath(db), "the ledger's path", Path())
         named = os.environ.get("WORKLANE_DB") or self.db or str(state_folder() / "ledger.db")
         return _location(named, "the ledger's path", Path())
+
+
+def _stage(table: Mapping[str, Any], where: str) -> Stage | None:
+    named = {key: value for key, value in table.items() if plain_key(key) == "stage"}
+    stage: Stage | None = read_table(named, where, {"stage": Stage.parse}).get("stage")
+    return stage
+
+
+def _policy(base: Policy, table: Mapping[str, Any], where: str) -> Policy:
+    """A stage shares the policy's table, but is no part of what an item stores."""
+    return base.updated({k: v for k, v in table.items() if plain_key(k) != "stage"}, where)
 
 
 def state_folder() -> Path:
@@ -212,6 +249,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
         return Path(_location(value, what, folder))
 
     owner = _section(OwnerSettings, activity_file=path, incarnation_file=path)
+
     def by_module(name: str) -> Reader:
         """A section with a module of its own, which loads only if the file has that section."""
         return lambda value, what: import_module(f"{__name__}.{name}").read(value, what, folder)
@@ -227,6 +265,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
             busy_timeout=parse_duration,
             file_mode=_file_mode,
         ),
+        "spool": _section(SpoolSettings, dir=path, max_bytes=partial(values.integer, least=1024)),
         "monitor": _section(
             MonitorSettings, sweep_every=parse_duration, listen=parse_listen, pointer=path
         ),

@@ -1,0 +1,262 @@
+"""Carries observations to the ledger in the background, so that no host waits on either.
+
+Everything goes by way of the spool, whether or not the ledger is well. So there is one order,
+and a write that lands after its caller has given up is still the only one. One thread fills the
+spool and another empties it: a ledger that hangs holds up only the second.
+"""
+
+import logging
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
+from itertools import islice
+
+from worklane.adapters import journal, observations, replay, spool
+from worklane.adapters.observations import Checked, Intake
+from worklane.ledger import claims
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.status import Source
+from worklane.settings import Settings, is_url
+from worklane.store import Store, items
+
+log = logging.getLogger("worklane")
+
+STALLED_AFTER = 0.1  # a write that has taken this long when a caller gives up has failed
+RETRY_EVERY = 0.5
+
+
+@dataclass(eq=False)
+class Parcel:
+    checked: Checked
+    ticket: str = field(default_factory=lambda: os.urandom(6).hex())
+    line: bytes = b""
+    intake: Intake | None = None  # "spooled" first, and the ledger's answer later
+    settled: bool = False
+
+
+class Courier:
+    """Belongs to one process: after a fork, make another."""
+
+    def __init__(
+        self, location: str, settings: Settings, open_store: Callable[[], Store], owner: str
+    ) -> None:
+        self._location, self._settings, self._open_store = location, settings, open_store
+        self._folder, self._owner = replay.folder_of(location, settings), owner
+        self._changed = threading.Condition()
+        self._held: deque[Parcel] = deque()  # not yet on disk
+        self._held_bytes = 0
+        self._moving = threading.Lock()  # taken to move held parcels, to the spool or past it
+        self._awaited: dict[str, Parcel] = {}
+        self._dropped = 0
+        self._spooled = self._replayed = 0  # rounds of each thread
+        self._spool_down = self._behind = self._closed = False
+        self._failures = 0
+        self._writing_since: float | None = None
+        self._reported: str | None = None
+        self._next_beat: float | None = None
+        self._store: Store | None = None
+        for job in (self._fill, self._empty):
+            threading.Thread(target=job, name=f"worklane{job.__name__}", daemon=True).start()
+
+    def send(self, checked: Checked, deadline: float | None) -> Intake:
+        """Waits until `deadline` for the ledger if that has been keeping up, else for the spool."""
+        parcel = Parcel(checked)
+        parcel.line = spool.encode({**checked.seen.to_json(), "ticket": parcel.ticket})
+        with self._changed:
+            if self._held_bytes + len(parcel.line) > self._settings.spool.max_bytes:
+                self._dropped += 1
+                self._changed.notify_all()
+                return Intake("dropped")
+            self._held.append(parcel)
+            self._held_bytes += len(parcel.line)
+            self._changed.notify_all()
+            if deadline is None:
+                return Intake("spooled")
+            self._awaited[parcel.ticket] = parcel
+
+            def answered() -> bool:
+                return parcel.settled or (self._behind and bool(parcel.intake or self._spool_down))
+
+            try:
+                if not self._changed.wait_for(answered, deadline - time.monotonic()):
+                    self._behind = True
+                    self._spool_down = self._spool_down or not parcel.intake
+            finally:
+                del self._awaited[parcel.ticket]
+        if not parcel.settled:
+            self._report_stall()
+        return parcel.intake or Intake("spooled")
+
+    def keep_alive(self) -> None:
+        """From now on, tell the ledger regularly that this process lives."""
+        self._next_beat = self._next_beat or time.monotonic() + self._beat_every()
+
+    def flush(self, timeout: float, *, ledger: bool = True) -> bool:
+        """True once all is in the ledger. Gives up at a failed write, with all of it spooled."""
+        with self._changed:
+            failures = self._failures
+
+            def over() -> bool:
+                if self._held:
+                    return self._spool_down and self._failures > failures
+                return not ledger or self._caught_up() or self._failures > failures
+
+            self._changed.wait_for(over, timeout)
+            return not self._held and (self._caught_up() or not ledger)
+
+    def close(self) -> None:
+        """What the ledger does not take promptly is left in the spool, for the monitor."""
+        self.flush(2, ledger=False)
+        if not self._reported and not self.flush(1):
+            self._report_stall()
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+            lost = len(self._held)
+        if lost:
+            log.error("%d observations are lost: neither ledger nor spool would take them", lost)
+
+    def _caught_up(self) -> bool:
+        return self._replayed == self._spooled
+
+    def _fill(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._held or self._dropped or self._closed)
+                if self._closed:
+                    return
+                dropped, self._dropped = self._dropped, 0
+            if dropped:
+                journal.note(self._folder, [journal.operation("spool", "dropped")] * dropped)
+            try:
+                self._spool_held()
+            except OSError as error:
+                with self._changed:
+                    if not self._spool_down:
+                        log.warning("cannot write the spool (%s): using memory", error.strerror)
+                    self._spool_down = True
+                    self._changed.notify_all()
+                time.sleep(0.05)
+
+    def _spool_held(self) -> None:
+        with self._moving:
+            with self._changed:
+                parcels = list(islice(self._held, 500))
+            lines, limit = [parcel.line for parcel in parcels], self._settings.spool.max_bytes
+            fitted = spool.extend(self._folder, lines, limit)
+            with self._changed:
+                for place, parcel in enumerate(parcels):
+                    self._let_go(parcel, Intake("spooled" if place < fitted else "dropped"))
+                self._spool_down = False
+                self._spooled += 1
+
+    def _let_go(self, parcel: Parcel, intake: Intake) -> None:
+        self._held_bytes -= len(self._held.popleft().line)
+        if not parcel.settled:
+            parcel.intake, parcel.settled = intake, intake.outcome != "spooled"
+        self._changed.notify_all()
+
+    def _empty(self) -> None:
+        def due() -> bool:
+            return self._closed or not self._caught_up() or (self._spool_down and bool(self._held))
+
+        while not self._closed:
+            with self._changed:
+                woken = self._changed.wait_for(due, min(self._beat_every(), 5))
+            try:
+                if self._next_beat and time.monotonic() >= self._next_beat:
+                    self._connect().write(lambda tx: claims.record_activity(tx, self._owner, None))
+                    self._next_beat = time.monotonic() + self._beat_every()
+                if woken and not self._closed:
+                    self._deliver()
+            except Exception as error:
+                self._fail(journal.category(error))
+            self._writing_since = None
+        if self._store:
+            self._store.close()
+
+    def _deliver(self) -> None:
+        with self._changed:
+            spooled = self._spooled
+            waiting = [parcel for parcel in self._awaited.values() if parcel.intake]
+        store = self._connect()
+        while not self._closed and (batch := replay.step(store, self._settings, self._folder)):
+            with self._changed:
+                self._writing_since, self._reported = time.monotonic(), None
+                for ticket in batch.intakes.keys() & self._awaited.keys():
+                    self._settle(self._awaited[ticket], batch.intakes[ticket])
+        for parcel in waiting:
+            if not parcel.settled:  # another process replayed it, or the ledger refused it
+                identity = parcel.checked.draft.identity
+                work = store.read(lambda tx: items.find(tx, *identity))  # noqa: B023
+                with self._changed:
+                    self._settle(parcel, Intake("recorded", work.work_id if work else None))
+        while self._spool_down and self._held and not self._closed:
+            self._bypass_spool(store)
+        with self._changed:
+            self._replayed, self._behind, self._reported = spooled, False, None
+            self._changed.notify_all()
+
+    def _bypass_spool(self, store: Store) -> None:
+        """A spool that cannot be written is no reason to keep a sound ledger waiting."""
+        with self._moving:
+            if not (self._spool_down and self._held):
+                return
+            parcel = self._held[0]
+            try:
+                intake = store.write(partial(observations.take, checked=parcel.checked))
+            except (NotAllowed, InvalidInput):
+                intake = Intake("dropped")
+            with self._changed:
+                self._let_go(parcel, intake)
+        outcome = "ok" if intake.work_id else "rejected"
+        journal.note(self._folder, [replay.operation(parcel.checked, outcome)], patience=0)
+
+    def _settle(self, parcel: Parcel, intake: Intake) -> None:
+        parcel.intake, parcel.settled = intake, True
+        self._changed.notify_all()
+
+    def _connect(self) -> Store:
+        if self._store is None:
+            # Loading a driver, or making a new ledger, is slow but no sign of trouble.
+            if is_url(self._location):
+                import_module("psycopg")
+            if is_url(self._location) or os.path.lexists(self._location):
+                self._writing_since = time.monotonic()
+            self._store = self._open_store()
+        self._writing_since = time.monotonic()
+        return self._store
+
+    def _fail(self, category: str) -> None:
+        store, self._store, self._writing_since = self._store, None, None
+        if store:
+            store.close()  # the file may be replaced, or its permissions mended
+        self._report(category, patience=0.5)
+        with self._changed:
+            self._behind = True
+            self._failures += 1
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: self._closed, RETRY_EVERY)
+
+    def _report_stall(self) -> None:
+        with self._changed:  # so that this cannot follow the success of the same write by much
+            since = self._writing_since
+            if since and not self._reported and time.monotonic() - since > STALLED_AFTER:
+                self._report("slow", patience=0.01)
+
+    def _report(self, category: str, patience: float) -> None:
+        """Once for each cause, so that retries do not push all else out of the journal."""
+        if category != self._reported:
+            self._reported = category
+            failed = journal.operation("write", "failed", error=category)
+            if not journal.note(self._folder, [failed], patience):
+                log.warning("degraded: a write to the ledger failed (%s)", category)
+
+    def _beat_every(self) -> float:
+        policies = map(self._settings.policy, Source)
+        return min(min(policy.renew_every, policy.activity_fresh / 2) for policy in policies)

@@ -1,0 +1,124 @@
+"""How writes have been going, kept in the spool's folder so that it outlives a dead ledger.
+
+It holds words from closed sets, numbers and hashes. No text of a user's or of an error gets in.
+"""
+
+import json
+import logging
+import os
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import NamedTuple
+
+from worklane.adapters.spool import Locked
+
+log = logging.getLogger("worklane")
+
+RECENT = 32
+_FILE = "journal.json"
+
+
+class Operation(NamedTuple):
+    at: float
+    action: str  # a status, or one of: create, event, write, sweep, spool
+    outcome: str  # ok, failed, rejected or dropped; a notice is degraded or recovered
+    source: str | None = None
+    id: str | None = None
+    error: str | None = None
+
+
+@dataclass
+class Journal:
+    degraded_since: float | None = None
+    error: str | None = None
+    histogram: dict[str, dict[str, int]] = field(default_factory=dict)
+    recent: list[Operation] = field(default_factory=list)
+    notices: list[Operation] = field(default_factory=list)
+
+    def count(self, outcome: str) -> int:
+        return sum(outcomes.get(outcome, 0) for outcomes in self.histogram.values())
+
+    def add(self, done: Operation) -> Operation | None:
+        """Returns the notice, if this set or cleared the degraded flag."""
+        outcomes = self.histogram.setdefault(done.action, {})
+        outcomes[done.outcome] = outcomes.get(done.outcome, 0) + 1
+        self.recent = [*self.recent[1 - RECENT :], done]
+        if done.outcome == "failed" and self.degraded_since is not None:
+            self.error = done.error
+        if done.outcome != ("failed" if self.degraded_since is None else "ok"):
+            return None
+        failed = done.outcome == "failed"
+        self.degraded_since, self.error = done.at if failed else None, done.error
+        notice = done._replace(outcome="degraded" if failed else "recovered")
+        self.notices = [*self.notices[-7:], notice]
+        return notice
+
+
+def operation(
+    action: str,
+    outcome: str,
+    identity: tuple[str, str, str | None] | None = None,
+    error: str | None = None,
+) -> Operation:
+    if identity is None:
+        return Operation(time.time(), action, outcome, error=error)
+    return Operation(time.time(), action, outcome, str(identity[0]), hashed(*identity), error)
+
+
+def hashed(*parts: object) -> str:
+    """What logs and status show in place of an id."""
+    text = ":".join(str(part) for part in parts if part is not None)
+    return sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def category(error: BaseException) -> str:
+    """One word for a failure, whose own text may quote what was being written."""
+    text = str(error).lower()
+    signs = {
+        "locked": ("locked", "lock timeout", "deadlock"),
+        "full": ("disk is full", "disk space", "no space", "quota"),
+        "corrupt": ("malformed", "not a sqlite database"),
+        "unwritable": ("permission", "readonly", "read-only", "not a directory", "not a file"),
+        "unreachable": ("connection", "reach", "timeout"),
+        "missing": ("there is no ledger",),
+    }
+    return next((word for word, said in signs.items() if any(s in text for s in said)), "other")
+
+
+def note(folder: str, operations: Sequence[Operation], patience: float = 0.5) -> bool:
+    """Never raises: the record of a write must not be what fails it."""
+    try:
+        with Locked(folder, _FILE, patience) as file:
+            journal = _load(file)
+            notices = [notice for done in operations if (notice := journal.add(done))]
+            # In place and padded: that needs no new block, so it works on a full disk.
+            size = max(os.fstat(file).st_size, 8192)
+            os.pwrite(file, json.dumps(vars(journal)).encode().ljust(size), 0)
+    except OSError:
+        return False
+    for notice in notices:
+        if notice.outcome == "degraded":
+            log.warning("degraded: a write to the ledger failed (%s)", notice.error)
+        else:
+            log.info("recovered: the ledger takes writes again")
+    return True
+
+
+def read(folder: str) -> Journal:
+    if not os.path.lexists(f"{folder}/{_FILE}"):
+        return Journal()
+    with Locked(folder, _FILE, patience=1) as file:
+        return _load(file)
+
+
+def _load(file: int) -> Journal:
+    """It is not synced, so a power cut may spoil it. It then starts afresh."""
+    with suppress(ValueError, TypeError):
+        journal = Journal(**json.loads(os.pread(file, 1 << 20, 0)))
+        journal.recent = [Operation(*done) for done in journal.recent]
+        journal.notices = [Operation(*done) for done in journal.notices]
+        return journal
+    return Journal()

@@ -1,0 +1,200 @@
+"""The one way in which an adapter tells the ledger what another system did."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self
+
+from worklane.ledger import claims, creation, endings, lifecycle, observed, waits
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.status import TERMINAL, ClaimMode, EventType, Source, Status, WaitKind
+from worklane.model.text import quoted
+from worklane.model.times import Duration, parse_duration
+from worklane.model.work import NewWork, Work
+from worklane.settings import Settings
+from worklane.store import Tx, events, items
+
+Identity = tuple[Source | str, str | int, str | int | None]
+
+_LAST_TIME = 2**34  # the year 2514: a later time was given in milliseconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observation:
+    """What has become of one piece of work in the system that runs it."""
+
+    source: Source | str
+    source_id: str | int
+    source_run_id: str | int | None = None
+    status: Status | str | None = None  # None: no change
+    at: float | None = None  # seconds since the epoch; None: now
+
+    # Used only if the item has to be created.
+    payload: Any = None
+    priority: int = 3
+    task: str | None = None
+    policy: Mapping[str, Any] | None = None
+    parent_id: str | Identity | None = None
+    reply_to: str | None = None  # if a person is awaited on this reference, this is their reply
+    claimable: bool = False
+    key: str | None = None  # these two bind only claimable work: the host orders its own
+    delay: Duration | None = None
+
+    # Running.
+    owner: str | None = None
+    incarnation: str | None = None
+    activity: bool = False  # it is also a sign of the owner's life
+
+    # Waiting.
+    ref: str | None = None
+    timeout: Duration | None = None
+
+    # Endings.
+    summary: str | None = None
+    error_class: str | None = None
+    outputs: Sequence[str] = ()
+    result: Any = None
+    inferred: bool = False
+
+    # An event of the adapter's own.
+    event_type: str | None = None
+    message: str | None = None
+    detail: Any = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields that are not at their defaults."""
+        given = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
+        for name in given.keys() & {"delay", "timeout"}:
+            given[name] = parse_duration(given[name], name, allow_zero=True)
+        for name in given.keys() & {"summary", "message"}:
+            given[name] = values.prose(given[name])
+        return given
+
+    @classmethod
+    def from_json(cls, record: Any) -> Self:
+        try:
+            return cls(**record)
+        except TypeError as error:
+            raise InvalidInput(f"this is not an observation: {error}") from None
+
+
+@dataclass(frozen=True)
+class Intake:
+    """What became of an observation. `work_id` is None unless it has reached the ledger."""
+
+    outcome: Literal["created", "duplicate", "reply", "recorded", "spooled", "dropped"]
+    work_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Checked:
+    """An observation that has passed every check that needs no ledger."""
+
+    seen: Observation
+    draft: creation.Draft
+    answer: waits.Answer | None
+    change: observed.Change | None
+    event: tuple[str, str | None, Any] | None
+
+
+def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
+    """Create the item if need be, and bring it to the status observed."""
+    work_id = take(tx, check(observation, settings)).work_id or ""
+    return lifecycle.found(items.get(tx, work_id), work_id)
+
+
+def check(seen: Observation, settings: Settings) -> Checked:
+    if seen.source_id is None:
+        raise InvalidInput("id is missing: without one, a redelivery would look like new work")
+    if not (seen.at is None or (isinstance(seen.at, int | float) and 0 <= seen.at < _LAST_TIME)):
+        raise InvalidInput(f"at must be seconds since the epoch, not {quoted(seen.at)}")
+    new = NewWork(
+        seen.source, seen.source_id, seen.source_run_id,
+        task=seen.task, payload=seen.payload, priority=seen.priority, policy=seen.policy,
+        key=seen.key if seen.claimable else None, delay=seen.delay if seen.claimable else None,
+    )  # fmt: skip
+    draft = creation.draft(new, settings, ClaimMode.OPEN if seen.claimable else ClaimMode.OBSERVED)
+    source, source_id, _ = draft.identity
+    actor, answer, change, event = f"adapter:{source}", None, None, None
+    holder = claims.claimer(seen.owner or actor, seen.incarnation)
+    if seen.reply_to is not None:
+        answer = waits.answer(seen.reply_to, seen.payload, source_id, actor)
+    if seen.status is not None:
+        change = observed.Change(
+            Status.parse(seen.status, "status"),
+            actor,
+            holder,
+            values.optional_name(seen.ref, "ref"),
+            None if seen.timeout is None else parse_duration(seen.timeout, "timeout"),
+            endings.report(seen.summary, seen.error_class, seen.outputs, seen.result),
+            seen.inferred,
+        )
+    if seen.event_type is not None:
+        name = values.name(seen.event_type, "event_type")
+        if name in tuple(EventType):
+            raise InvalidInput(f"{name} is one of the ledger's own events: use another name")
+        event = name, values.prose(seen.message), values.json_value(seen.detail, "detail")
+    return Checked(seen, draft, answer, change, event)
+
+
+def take(tx: Tx, checked: Checked) -> Intake:
+    seen, change = checked.seen, checked.change
+    actor = f"adapter:{checked.draft.identity[0]}"
+    with _as_of(tx, seen.at):
+        if checked.answer and (intake := _as_reply(tx, checked.draft, checked.answer)):
+            return intake
+        work, created = creation.create(tx, _with_parent(tx, checked), actor)
+        if not (change or checked.event or seen.activity):
+            return Intake("created" if created else "duplicate", work.work_id)
+        if change and change.ref:
+            tx.lock_name(f"ref:{change.ref}")  # before the item, as a reply does
+        work = lifecycle.lock(tx, work.work_id)
+        if work.available_at is None:
+            tx.now = max(tx.now, work.status_since)  # an item's history never runs backwards
+        if change:
+            work = observed.approach(tx, work, change)
+        if checked.event:
+            name, message, detail = checked.event
+            events.append(tx, work.work_id, name, actor, message, detail)
+        if seen.activity and (owner := seen.owner or work.owner):
+            holder = claims.claimer(owner, seen.incarnation)
+            claims.record_activity(tx, holder.owner, holder.incarnation)
+        if change and change.status in TERMINAL:
+            observed.end(tx, work, change)
+    return Intake("created" if created else "recorded", work.work_id)
+
+
+@contextmanager
+def _as_of(tx: Tx, at: float | None) -> Iterator[None]:
+    now = tx.now
+    tx.now = now if at is None else float(at)
+    try:
+        yield
+    finally:
+        tx.now = now
+
+
+def _as_reply(tx: Tx, draft: creation.Draft, answer: waits.Answer) -> Intake | None:
+    # Identity comes first: a redelivered question must not pass for its own answer.
+    tx.lock_name(f"ref:{answer.ref}")
+    if first := items.find(tx, *draft.identity):
+        return Intake("duplicate", first.work_id)
+    if receipt := waits.reply_if_awaited(tx, answer, WaitKind.USER):
+        return Intake("reply" if receipt.outcome == "answered" else "duplicate", receipt.work_id)
+    return None
+
+
+def _with_parent(tx: Tx, checked: Checked) -> creation.Draft:
+    """The work exists whatever became of its parent, so only the link is lost."""
+    named, draft = checked.seen.parent_id, checked.draft
+    if named is None:
+        return draft
+    if isinstance(named, list | tuple) and len(named) == 3:
+        source, source_id = Source.parse(named[0], "parent_id"), values.name(named[1], "parent_id")
+        parent = items.find(tx, source, source_id, values.optional_name(named[2], "parent_id"))
+    else:
+        parent = items.get(tx, values.name(named, "parent_id"))
+    if parent is None or (parent.status is Status.CANCELLED and not checked.seen.claimable):
+        return draft
+    return creation.Draft({**draft.fields, "parent_id": parent.work_id}, draft.delay)

@@ -1,0 +1,215 @@
+"""`Recorder`: what a host holds to tell the ledger about its work."""
+
+import atexit
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
+
+from worklane.adapters import control, conversation, journal, observations, replay, scheduler
+from worklane.adapters.courier import Courier
+from worklane.adapters.observations import Checked, Intake, Observation
+from worklane.ledger import endings
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.status import Source, Status, WaitKind
+from worklane.model.times import Clock
+from worklane.settings import Settings, Stage, StrPath
+from worklane.store import Store, open_store
+
+log = logging.getLogger("worklane")
+
+# Of the 250 ms that a call may take, the rest is left for a busy machine.
+PATIENCE = 0.15
+
+
+class Recorder:
+    """Hooks that obey each source's stage. Safe across threads and after `fork`.
+
+    `db` and `settings` default as they do for `Ledger`. Wrong settings raise here, at the host's
+    start. The ledger is not touched until there is something to record.
+    """
+
+    def __init__(
+        self,
+        db: StrPath | None = None,
+        *,
+        settings: Settings | StrPath | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        self.settings = settings if isinstance(settings, Settings) else Settings.load(settings)
+        self._location = self.settings.ledger_location(db)
+        if self._location == ":memory:":
+            raise InvalidInput("a Recorder needs a ledger that others can open: name a file")
+        self._folder = replay.folder_of(self._location, self.settings)
+        self._clock = clock
+        self._start()
+
+    def on_message(
+        self, id: str | int, *, endpoint: str | None = None, text: str | None = None, **options: Any
+    ) -> Intake:
+        """A message has come in. `options` are those of `Ledger.create_work`, and `at`.
+
+        If a `waiting_user` item has `endpoint` as its reference, the message is its reply.
+        """
+        read = partial(conversation.read, id, endpoint=endpoint, text=text, **options)
+        return self._arrival(Source.CONVERSATION, read)
+
+    def on_control(self, id: str | int, *, command: str | None = None, **options: Any) -> Intake:
+        """A control command has come in."""
+        return self._arrival(Source.CONTROL, partial(control.read, id, command=command, **options))
+
+    def on_scheduled_run(self, id: str | int, run_id: str | int, **options: Any) -> Intake:
+        """One run of the task `id` is due."""
+        read = partial(scheduler.read, id, source_run_id=run_id, **options)
+        return self._arrival(Source.SCHEDULER, read)
+
+    def on_started(
+        self, source: Source | str, id: str | int, run_id: str | int | None = None, **fields: Any
+    ) -> Intake:
+        """Work has begun or resumed. With no `owner`, it is held while this process lives."""
+        return self._change(source, id, run_id, lambda: Status.RUNNING, fields)
+
+    def on_waiting(
+        self,
+        source: Source | str,
+        id: str | int,
+        run_id: str | int | None = None,
+        *,
+        kind: WaitKind | str = WaitKind.USER,
+        **fields: Any,
+    ) -> Intake:
+        """Work waits for a `user` or something `external`. `fields` may give `ref`, `timeout`."""
+        return self._change(source, id, run_id, lambda: WaitKind.parse(kind, "kind").status, fields)
+
+    def on_ended(
+        self,
+        source: Source | str,
+        id: str | int,
+        run_id: str | int | None = None,
+        *,
+        status: Status | str = Status.DONE,
+        **fields: Any,
+    ) -> Intake:
+        """Work is over. `fields` may give `summary`, `error_class`, `outputs` and `result`."""
+        return self._change(source, id, run_id, lambda: endings.terminal_status(status), fields)
+
+    def record(self, observation: Observation) -> Intake:
+        """What the hooks are made of. In `shadow` it returns within 250 ms and never raises."""
+        return self._record(getattr(observation, "source", None), lambda: observation)
+
+    def record_later(self, observation: Observation) -> None:
+        """For an event loop: queue it, in order. In no stage does this wait or raise."""
+        self._send(lambda: observation, None)
+
+    def flush(self, timeout: float = 10) -> bool:
+        """Wait for all that was recorded to reach the ledger. False if some has not."""
+        self._notice_fork()
+        return self._courier.flush(timeout) if self._courier else True
+
+    def close(self) -> None:
+        """Also done at exit. What the ledger cannot take now stays in the spool."""
+        self._notice_fork()
+        with self._lock:
+            courier, store, self._courier, self._store = self._courier, self._store, None, None
+        atexit.unregister(self.close)
+        if courier:
+            courier.close()
+        if store:
+            store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _arrival(self, source: Source, read: Callable[[], Observation]) -> Intake:
+        claimable = self.settings.stage(source) is Stage.AUTHORITATIVE
+        return self._record(source, lambda: replace(read(), claimable=claimable))
+
+    def _change(
+        self, source: Any, id: Any, run_id: Any, to: Callable[[], Status], fields: dict[str, Any]
+    ) -> Intake:
+        identity = {"source": source, "source_id": id, "source_run_id": run_id}
+        return self._record(
+            source, lambda: Observation.from_json({**fields, **identity, "status": to()})
+        )
+
+    def _record(self, source: object, make: Callable[[], Observation]) -> Intake:
+        """`make` is called inside the guard, as wrong arguments must not raise in shadow either."""
+        deadline = time.monotonic() + PATIENCE
+        try:
+            stage = self.settings.stage(Source.parse(source, "source"))
+        except InvalidInput:
+            stage = self.settings.stage(None)
+        if stage is Stage.SHADOW:
+            return self._send(make, deadline)
+        return self._write(self._check(make()))
+
+    def _send(self, make: Callable[[], Observation], deadline: float | None) -> Intake:
+        try:
+            seen = make()
+            if seen.at is None:
+                seen = replace(seen, at=self._clock.now() if self._clock else time.time())
+            checked = self._check(seen)
+            return self._background().send(checked, deadline)
+        except Exception as error:
+            # Not the error's text, which quotes the value at fault.
+            log.warning(
+                "an observation was refused (%s): the write_through stage raises the reason",
+                type(error).__name__,
+            )
+            refused = journal.operation("write", "rejected", error="invalid")
+            journal.note(self._folder, [refused], patience=0.01)
+            return Intake("dropped")
+
+    def _check(self, seen: Observation) -> Checked:
+        self._notice_fork()
+        if seen.owner is None and seen.status == Status.RUNNING:
+            seen = replace(seen, owner=self._owner, activity=True)
+            self._background().keep_alive()
+        return observations.check(seen, self.settings)
+
+    def _write(self, checked: Checked) -> Intake:
+        try:
+            if self._courier:
+                self._courier.flush(self.settings.storage.busy_timeout, ledger=False)
+            store = self._store = self._store or self._open(self.settings.storage.busy_timeout)
+            while replay.step(store, self.settings, self._folder):
+                pass  # what was spooled earlier goes first
+            intake = store.write(partial(observations.take, checked=checked))
+        except StorageError as error:
+            self._store = None  # the file may be replaced; other threads may still be using this
+            failed = replay.operation(checked, "failed", journal.category(error))
+            journal.note(self._folder, [failed])
+            raise
+        journal.note(self._folder, [replay.operation(checked, "ok")])
+        return intake
+
+    def _open(self, busy_timeout: float) -> Store:
+        storage = replace(self.settings.storage, busy_timeout=busy_timeout)
+        return open_store(self._location, storage, self._clock)
+
+    def _background(self) -> Courier:
+        with self._lock:
+            if self._courier is None:
+                opener = partial(self._open, min(self.settings.storage.busy_timeout, 1))
+                self._courier = Courier(self._location, self.settings, opener, self._owner)
+                atexit.register(self.close)
+            return self._courier
+
+    def _notice_fork(self) -> None:
+        if self._pid != os.getpid():
+            self._start()
+
+    def _start(self) -> None:
+        """A child leaves what was queued to its parent, and is an owner in its own right."""
+        self._lock = threading.Lock()
+        self._courier: Courier | None = None
+        self._store: Store | None = None
+        self._owner = f"{os.uname().nodename}:{os.getpid()}:{os.urandom(2).hex()}"
+        self._pid = os.getpid()

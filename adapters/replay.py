@@ -1,0 +1,100 @@
+"""From the spool to the ledger: in order, once, by any number of processes.
+
+The position in the spool commits with the records that it has passed, and is read under a lock
+of the ledger's. A segment is deleted only once its last record has committed.
+"""
+
+import json
+import logging
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from worklane.adapters import journal, observations, spool
+from worklane.adapters.observations import Checked, Intake, Observation
+from worklane.model.errors import StorageError
+from worklane.settings import Settings
+from worklane.store import Store, Tx, state
+from worklane.store.base import all_or_none
+from worklane.store.refusals import is_fault_of_database
+
+log = logging.getLogger("worklane")
+
+BATCH = 50  # each takes a savepoint, and PostgreSQL slows past 64 of those
+
+
+@dataclass
+class Batch:
+    """What one transaction took from the spool."""
+
+    segment: str | None = None
+    finished: bool = False
+    operations: list[journal.Operation] = field(default_factory=list)
+    intakes: dict[str, Intake] = field(default_factory=dict)  # by the records' tickets
+    rejected: list[bytes] = field(default_factory=list)
+
+
+def folder_of(location: str, settings: Settings) -> str:
+    return str(settings.spool.dir or spool.folder_for(location))
+
+
+def step(store: Store, settings: Settings, folder: str) -> Batch | None:
+    """Commit the next few records. None if the spool is empty."""
+    try:
+        if not spool.sealed(folder):
+            spool.seal(folder)
+            if not spool.sealed(folder):
+                return None
+        batch = store.write(partial(_take_batch, settings, folder))
+        journal.note(folder, batch.operations)
+        if batch.rejected:
+            log.warning("%d spooled records were refused: see %s", len(batch.rejected), folder)
+            with suppress(OSError):
+                spool.set_aside(folder, batch.rejected, settings.spool.max_bytes)
+        if batch.segment and batch.finished:
+            spool.discard(folder, batch.segment)
+    except OSError as error:
+        raise StorageError(
+            f"cannot use the spool at {folder} ({error.strerror}): mend that, or set spool.dir"
+        ) from error
+    return batch
+
+
+def operation(checked: Checked, outcome: str, error: str | None = None) -> journal.Operation:
+    plain = "event" if checked.event or checked.seen.activity else "create"
+    action = str(checked.change.status) if checked.change else plain
+    return journal.operation(action, outcome, checked.draft.identity, error)
+
+
+def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
+    tx.lock_name("spool")
+    segment = next(iter(spool.sealed(folder)), None)
+    if segment is None:
+        return Batch()
+    cursor = f"spool:{segment.split('-')[1]}"  # hosts on several machines each have a spool
+    last, _, offset = (state.get(tx, cursor) or "").partition(" ")
+    try:
+        with Path(folder, segment).open("rb") as file:
+            file.seek(int(offset) if last == segment else 0)
+            lines = list(islice(file, BATCH))
+            position, batch = file.tell(), Batch(segment, finished=not file.read(1))
+    except FileNotFoundError:
+        return Batch()  # another process had finished it
+    for line in filter(bytes.strip, lines):
+        try:
+            record = json.loads(line)
+            ticket = record.pop("ticket", None)
+            checked = observations.check(Observation.from_json(record), settings)
+            intake = all_or_none(tx, partial(observations.take, checked=checked))
+        except Exception as error:
+            if is_fault_of_database(error):
+                raise
+            batch.rejected.append(line.rstrip(b"\n") + b"\n")
+            batch.operations.append(journal.operation("spool", "rejected", error="invalid"))
+        else:
+            batch.intakes[str(ticket)] = intake
+            batch.operations.append(operation(checked, "ok"))
+    state.put(tx, cursor, f"{segment} {position}")
+    return batch

@@ -1,0 +1,228 @@
+"""Observations on their way to the ledger, as JSON Lines in a private folder.
+
+Writers append to the newest segment. A reader seals it by starting another, so that it only ever
+reads files that no longer change. A hook imports this on every call: keep its imports light.
+"""
+
+# ruff: noqa: PTH, SIM105  (pathlib and contextlib would slow a hook's start)
+
+import fcntl
+import json
+import os
+import time
+
+MAX_BYTES = 64 * 1024 * 1024
+
+_OPEN = "open.jsonl"
+_SEALED = ".sealed.jsonl"
+_REJECTED = "rejected.jsonl"
+_SEGMENT_BYTES = 1024 * 1024
+
+
+class Locked:
+    """One of the folder's files, open and locked against other processes and threads."""
+
+    def __init__(self, folder: str, name: str, patience: float = 0.15) -> None:
+        self._folder, self._name, self._patience = folder, name, patience
+
+    def __enter__(self) -> int:
+        self._file = _open(self._folder, self._name, os.O_RDWR)
+        deadline = time.monotonic() + self._patience
+        while True:
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                if not isinstance(error, BlockingIOError) or time.monotonic() > deadline:
+                    os.close(self._file)
+                    raise
+                time.sleep(0.001)
+            else:
+                return self._file
+
+    def __exit__(self, *_: object) -> None:
+        fcntl.flock(self._file, fcntl.LOCK_UN)  # closing is not enough if a fork has a copy
+        os.close(self._file)
+
+
+def folder_for(location: str) -> str:
+    """The default spool of the ledger at this path or URL."""
+    scheme, is_url, rest = location.partition("://")
+    if not (is_url and scheme.isalnum()):
+        return f"{os.path.realpath(location)}-spool"
+    import zlib
+
+    # Without the account, so that a new password does not strand what is spooled.
+    place, _, query = rest.partition("?")
+    naming = ("schema=", "host=", "port=", "dbname=", "service=")
+    parts = [place.rpartition("@")[2], *sorted(p for p in query.split("&") if p.startswith(naming))]
+    state = os.environ.get("XDG_STATE_HOME", "")
+    state = state if os.path.isabs(state) else os.path.expanduser("~/.local/state")
+    return f"{state}/worklane/spool-{zlib.crc32(os.fsencode(' '.join(parts))):08x}"
+
+
+def append(folder: str, record: dict[str, object], max_bytes: int = MAX_BYTES) -> bool:
+    """Spool an observation's JSON form. True once it is on disk. It never raises."""
+    try:
+        return extend(folder, [encode(record)], max_bytes) == 1
+    except (OSError, TypeError, ValueError, RecursionError):
+        return False
+
+
+def encode(record: dict[str, object]) -> bytes:
+    stamped = record if record.get("at") is not None else {**record, "at": time.time()}
+    return json.dumps(stamped, separators=(",", ":"), allow_nan=False).encode() + b"\n"
+
+
+def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
+    """Returns how many of the first lines fitted, and counts the rest. On an error, none did."""
+    with Locked(folder, "lock") as lock:
+        if _size(f"{folder}/{_OPEN}") > _SEGMENT_BYTES:
+            _seal(folder, lock)
+        room, fitted = max_bytes - sum(map(_size, _files(folder))), 0
+        while fitted < len(lines) and (room := room - len(lines[fitted])) >= 0:
+            fitted += 1
+        file = _write(folder, _OPEN, b"".join(lines[:fitted])) if fitted else None
+    if file is not None:
+        _sync(folder, *file)  # outside the lock, so that writers do not queue for the disk
+    if fitted < len(lines):
+        from worklane.adapters import journal
+
+        journal.note(folder, [journal.operation("spool", "dropped")] * (len(lines) - fitted))
+    return fitted
+
+
+def is_empty(folder: str) -> bool:
+    return not any(map(_size, _files(folder)))
+
+
+def depth(folder: str, limit_bytes: int = 4 * MAX_BYTES) -> tuple[int, int]:
+    """The records and bytes in the spool. A segment counts whole until all of it is replayed."""
+    records = size = 0
+    for path in _files(folder):
+        try:
+            with open(path, "rb") as file:
+                while size < limit_bytes and (chunk := file.read(_SEGMENT_BYTES)):
+                    records, size = records + chunk.count(b"\n"), size + len(chunk)
+        except FileNotFoundError:
+            continue
+    return records, size
+
+
+def seal(folder: str) -> None:
+    """Make all that has been appended so far readable."""
+    if _size(f"{folder}/{_OPEN}"):
+        with Locked(folder, "lock", patience=2) as lock:
+            if _size(f"{folder}/{_OPEN}"):
+                _seal(folder, lock)
+
+
+def sealed(folder: str) -> list[str]:
+    """Oldest first. A name is `NUMBER-SPOOL-RANDOM`, and is never used twice."""
+    try:
+        return sorted(name for name in os.listdir(folder) if name.endswith(_SEALED))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def discard(folder: str, segment: str) -> None:
+    try:
+        os.unlink(f"{folder}/{segment}")
+    except FileNotFoundError:
+        pass
+    _sync_folder(folder)  # brought back by a power cut, it would be replayed again
+
+
+def set_aside(folder: str, lines: list[bytes], max_bytes: int) -> None:
+    """Keep what the ledger refused, for a person to read, while there is room."""
+    with Locked(folder, "lock", patience=2):
+        if _size(f"{folder}/{_REJECTED}") < max_bytes:
+            os.close(_write(folder, _REJECTED, b"".join(lines))[0])
+
+
+def _seal(folder: str, lock: int) -> None:
+    name = os.pread(lock, 16, 0)
+    if len(name) < 16 or not name.isalnum():
+        os.pwrite(lock, name := os.urandom(8).hex().encode(), 0)
+    number = max((int(other[:12]) for other in sealed(folder)), default=0) + 1
+    segment = f"{number:012}-{name.decode()}-{os.urandom(8).hex()}{_SEALED}"
+    os.rename(f"{folder}/{_OPEN}", f"{folder}/{segment}")
+
+
+def _write(folder: str, name: str, data: bytes) -> tuple[int, bool]:
+    """The file, still open, and whether it is new."""
+    file = _open(folder, name, os.O_RDWR | os.O_APPEND)
+    size = os.fstat(file).st_size
+    try:
+        if size and os.pread(file, 1, size - 1) != b"\n":
+            data = b"\n" + data  # a writer died mid-line, and must not take this one with it
+        while data:
+            data = data[os.write(file, data) :]
+    except OSError:
+        try:
+            os.ftruncate(file, size)
+        finally:
+            os.close(file)
+        raise
+    return file, size == 0
+
+
+def _sync(folder: str, file: int, new: bool) -> None:
+    try:
+        os.fsync(file)
+        if new:
+            _sync_folder(folder)
+    except OSError:
+        pass  # the lines are in the file: a caller told otherwise would write them twice
+    finally:
+        os.close(file)
+
+
+def _sync_folder(folder: str) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _open(folder: str, name: str, flags: int) -> int:
+    """New files are as shared as the folder is."""
+    path, flags = f"{folder}/{name}", flags | os.O_NOFOLLOW
+    try:
+        return os.open(path, flags)
+    except FileNotFoundError:
+        if not os.path.isdir(folder):
+            _make_folder(folder)
+    like = os.stat(folder)
+    file = os.open(path, flags | os.O_CREAT, 0o600)
+    _share(file, like.st_mode & 0o660, like)
+    return file
+
+
+def _make_folder(folder: str) -> None:
+    """Private, unless it is beside a ledger that a group shares."""
+    os.makedirs(os.path.dirname(folder) or ".", 0o700, exist_ok=True)
+    os.makedirs(folder, 0o700, exist_ok=True)
+    if os.path.isfile(ledger := folder.removesuffix("-spool")):
+        like = os.stat(ledger)
+        _share(folder, 0o2770 if like.st_mode & 0o020 else 0o700, like)
+
+
+def _share(file: int | str, mode: int, like: os.stat_result) -> None:
+    try:
+        os.chmod(file, mode)
+        if os.geteuid() == 0:  # one call under sudo must not lock the owner out
+            os.chown(file, like.st_uid, like.st_gid)
+    except PermissionError:
+        pass  # another account has just made it
+
+
+def _files(folder: str) -> list[str]:
+    return [f"{folder}/{name}" for name in (*sealed(folder), _OPEN)]
+
+
+def _size(path: str) -> int:
+    try:
+        return os.stat(path).st_size
+    except (FileNotFoundError, NotADirectoryError):
+        return 0

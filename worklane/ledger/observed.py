@@ -1,0 +1,79 @@
+"""Following work that another system runs, by legal moves, to the status that it reports."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.ledger import claims, endings, lifecycle, retries, waits
+from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status, WaitKind
+from worklane.model.work import Work
+from worklane.store import Tx
+from worklane.store.items import Stamp
+
+
+@dataclass(frozen=True)
+class Change:
+    status: Status
+    actor: str
+    holder: claims.Claimer
+    ref: str | None
+    timeout: float | None
+    report: dict[str, Any]
+    inferred: bool
+
+
+def approach(tx: Tx, work: Work, change: Change) -> Work:
+    """Reach a live status, or stop one move short of an ending. Finished work stays so."""
+    to = change.status
+    if work.finished or work.status is to or (to in TERMINAL and to in TRANSITIONS[work.status]):
+        return work
+    if to is Status.QUEUED:
+        return _queue(tx, work, change)
+    work = _run(tx, work, change)
+    if to in WAITING:
+        kind = WaitKind(to.removeprefix("waiting_"))
+        wait = waits.Wait(kind, change.ref or work.work_id, change.timeout)
+        return waits.begin(tx, work.work_id, None, change.actor, wait)
+    if to is Status.RETRY_SCHEDULED:
+        stamp, due = Stamp(EventType.RETRY_SCHEDULED, change.actor), tx.now + (change.timeout or 0)
+        reason = change.report["error_class"]
+        return lifecycle.move(tx, work, to, stamp, reason, next_retry_at=due, error_class=reason)
+    return work
+
+
+def end(tx: Tx, work: Work, change: Change) -> None:
+    if work.finished:
+        return
+    said = change.report
+    detail = {name: said[name] for name in ("error_class", "outputs") if said[name]}
+    reason = said["error_class"] if change.status is Status.FAILED else None
+    if change.inferred:
+        detail["inferred"], reason = True, reason or "inferred"
+    stamp = Stamp(EventType.CLOSE_OUT, change.actor, said["summary"], detail)
+    closed = lifecycle.move(tx, work, change.status, stamp, reason, **said)
+    if change.status is Status.CANCELLED:
+        endings._cancel_descendants(tx, closed, change.actor)
+
+
+def _run(tx: Tx, work: Work, change: Change) -> Work:
+    if work.status is Status.RUNNING:
+        return work
+    if work.waiting:
+        return claims.resume(tx, change.holder, work.work_id).work
+    if work.status is Status.RETRY_SCHEDULED:
+        retries.retry_now(tx, work, change.actor)
+    granted = claims.claim_by_id(tx, change.holder, work.work_id)
+    if isinstance(granted, claims.NotYet):
+        raise granted
+    return granted.work
+
+
+def _queue(tx: Tx, work: Work, change: Change) -> Work:
+    if work.waiting:
+        return lifecycle.move(tx, work, Status.QUEUED, Stamp(EventType.TRANSITION, change.actor))
+    if work.status is Status.RUNNING:
+        stamp = Stamp(EventType.LEASE_RELEASED, change.actor)
+        work = lifecycle.move(
+            tx, work, Status.RETRY_SCHEDULED, stamp, "released",
+            next_retry_at=tx.now, attempt_open=True,
+        )  # fmt: skip
+    return retries.retry_now(tx, work, change.actor)
