@@ -8,6 +8,7 @@ run: $(VENV)/.run
 	$(BIN)/worklane monitor
 
 test: lint
+	$(BIN)/python -m compileall -q worklane monitor adapters
 	$(BIN)/pytest -n 4
 
 lint: $(VENV)/.dev

@@ -1,5 +1,6 @@
 """How long a command takes from the shell."""
 
+import compileall
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -9,6 +10,11 @@ from benchmarks.harness import Comparison, seconds
 from worklane import Ledger, NewWork
 
 WORKLANE = Path(sys.executable).with_name("worklane")
+
+
+# As pip does on installing, and did for typer. A checkout may not have been compiled yet.
+for package in ("worklane", "monitor", "adapters"):
+    compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 
 def milliseconds(*command: str | Path, stdin: bytes = b"") -> float:

@@ -11,11 +11,13 @@ from worklane import Ledger
 from worklane.cli import app
 
 
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 @pytest.mark.parametrize("name", app.COMMANDS)
 def test_every_command_has_the_shared_options_and_examples_that_parse(cli, name):
     shown = cli(name, "--help")
     assert shown.status == 0
-    assert all(flag in shown.out for flag in ("--db", "--config", "--json"))
+    assert all(flag in shown.out for flag in ("--config", "--json"))
+    assert ("--db" in shown.out) == (name != "copy")  # which names its two ledgers itself
     examples = shown.out.partition("Examples:")[2].strip().splitlines()
     assert examples
     command = app._build([name]).commands[name]

@@ -6,12 +6,12 @@ import shlex
 import signal
 import subprocess
 from contextlib import closing
-from pathlib import Path
 from subprocess import PIPE
 
 import pytest
 
 from tests.support.processes import WORKLANE, eventually
+from worklane.monitor import pointer
 
 SETTINGS = """
 [defaults.retry]
@@ -215,9 +215,9 @@ def test_finished_work_is_refused_until_it_is_requeued(start, ledger):
     assert finish(start("echo ran", "--source-id", "x"))[:2] == (0, "ran\n")
 
 
-def test_running_work_is_refused_and_named_by_the_pointer(start, ledger, tmp_path):
+def test_running_work_is_refused_and_named_by_the_pointer(start, ledger):
     def active():
-        found = json.loads(Path(tmp_path, "active-work.json").read_text())
+        found = json.loads(pointer.location(ledger._store, ledger.settings).read_text())
         return [entry["work_id"] for entry in found["active"]]
 
     first = start("echo $WORKLANE_WORK_ID; cat", "--source-id", "x")
@@ -226,6 +226,7 @@ def test_running_work_is_refused_and_named_by_the_pointer(start, ledger, tmp_pat
     assert (finish(first)[0], active()) == (0, [])
 
 
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 def test_a_locked_ledger_neither_stops_the_program_nor_loses_its_exit(start, ledger, sqlite):
     process = start("echo ready; read x; echo $x", "--source", "conversation", busy="50ms")
     process.stdout.readline()

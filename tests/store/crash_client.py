@@ -10,17 +10,22 @@ location, settings, role, stop_file = sys.argv[1:]
 stop = Path(stop_file)
 policy = {"lease_ttl": 2, "grace": 0, "retry": {"retry_on": ["lease_expired"], "max_attempts": 99}}
 
+
+def tell(*words):
+    os.write(1, f"{' '.join(map(str, words))}\n".encode())  # one write: the file is shared
+
+
 with Ledger(location, settings=settings) as ledger:
     made = 0
     while role == "producer" and not stop.exists():
         work = ledger.create_work(key=f"k{made % 7}" if made % 3 else None, policy=policy)
-        print("created", work.work_id, 0, flush=True)
+        tell("created", work.work_id, 0)
         made += 1
     while role == "claimer" and not stop.exists():
         if lease := ledger.claim(owner=str(os.getpid()), wait=0.2):
-            print("claimed", lease.work.work_id, lease.work.attempt_count, flush=True)
+            tell("claimed", lease.work.work_id, lease.work.attempt_count)
             try:
                 lease.close_out(result=os.getpid())
-                print("closed", lease.work.work_id, os.getpid(), flush=True)
+                tell("closed", lease.work.work_id, os.getpid())
             except LeaseLost:
                 pass

@@ -39,10 +39,14 @@ class Proxy:
                 data = ready[0].recv(65536)
                 if not data:
                     return
-                if ready[0] is client and self.fault and b"; COMMIT" in data:
+                if ready[0] is client and self.fault and self._is_commit(data):
                     self._break(client, server, data)
                     return
                 (server if ready[0] is client else client).sendall(data)
+
+    @staticmethod
+    def _is_commit(request):
+        return re.search(rb"\x00{3}\x18[0-9a-f]{24}\x00", request)  # a session's name, as a value
 
     def _break(self, client, server, request):
         fault, self.fault = self.fault, None

@@ -52,14 +52,23 @@ class Grant(NamedTuple):
 
 
 def claim_next(tx: Tx, claimer: Claimer, limit: int) -> list[Grant]:
-    retries.wake_due(tx, _WOKEN_PER_CLAIM)
-    ready = queue.ready(tx, limit, claimer.source, claimer.tasks)
-    return [_grant(tx, work, claimer, EventType.CLAIMED) for work in ready]
+    survey = _survey(tx, claimer, limit, lock=True)
+    if survey.anything_due and retries.wake_due(tx, _WOKEN_PER_CLAIM):
+        survey = _survey(tx, claimer, limit, lock=True)
+    life = survey.incarnation
+    if survey.ready and claimer.incarnation not in (None, life):
+        life = incarnate(tx, claimer.owner, claimer.incarnation)
+    return [_grant(tx, work, claimer.owner, life, EventType.CLAIMED) for work in survey.ready]
 
 
 def worth_trying(tx: Tx, claimer: Claimer) -> bool:
     """A read, so that idle claimers leave the write lock to those with work to do."""
-    return bool(queue.due(tx, 1) or queue.ready(tx, 1, claimer.source, claimer.tasks, lock=False))
+    survey = _survey(tx, claimer, 1, lock=False)
+    return survey.anything_due or bool(survey.ready)
+
+
+def _survey(tx: Tx, claimer: Claimer, limit: int, lock: bool) -> queue.Survey:
+    return queue.survey(tx, claimer.owner, limit, claimer.source, claimer.tasks, lock)
 
 
 def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
@@ -71,7 +80,7 @@ def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
         return NotYet(f"{work_id} is not due for {format_duration(due_at - tx.now)}: claim it then")
     if work.blocked:
         return _behind(work, queue.turn_holder(tx, work.key or ""))
-    return _grant(tx, work, claimer, EventType.CLAIMED)
+    return _grant_to(tx, work, claimer, EventType.CLAIMED)
 
 
 def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
@@ -83,7 +92,7 @@ def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
         raise _behind(work, queue.turn_holder(tx, work.key or ""))
     if work.waiting and (holder := line.take_turn(tx, work)):
         raise _behind(work, holder)
-    return _grant(tx, work, claimer, EventType.RESUMED)
+    return _grant_to(tx, work, claimer, EventType.RESUMED)
 
 
 def renew(tx: Tx, work: Work, actor: str) -> Work:
@@ -107,16 +116,21 @@ def incarnate(tx: Tx, owner: str, named: str | None) -> str | None:
     return named
 
 
-def _grant(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
+def _grant_to(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
+    life = incarnate(tx, claimer.owner, claimer.incarnation)
+    return _grant(tx, work, claimer.owner, life, event)
+
+
+def _grant(tx: Tx, work: Work, owner: str, incarnation: str | None, event: EventType) -> Grant:
     policy, token = work.policy, new_token()
     attempt_count = work.attempt_count + (0 if work.attempt_open else 1)
     running = lifecycle.move(
         tx,
         work,
         Status.RUNNING,
-        Stamp(event, claimer.owner, detail={"attempt": attempt_count}),
-        owner=claimer.owner,
-        incarnation=incarnate(tx, claimer.owner, claimer.incarnation),
+        Stamp(event, owner, detail={"attempt": attempt_count}),
+        owner=owner,
+        incarnation=incarnation,
         lease_token=token,
         lease_expires_at=tx.now + policy.lease_ttl,
         deadline_at=policy.execution_timeout and tx.now + policy.execution_timeout,

@@ -20,6 +20,7 @@ class Draft:
 
     fields: dict[str, Any]
     delay: float = 0
+    anonymous: bool = False  # its source id is our own invention, so it can be no repeat
 
     @property
     def identity(self) -> tuple[Source, str, str | None]:
@@ -46,12 +47,12 @@ def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OP
         "claim_mode": claim_mode,
     }
     delay = 0 if new.delay is None else parse_duration(new.delay, "delay", allow_zero=True)
-    return Draft(fields, delay)
+    return Draft(fields, delay, anonymous=new.source_id is None)
 
 
 def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
     """The item with this identity, and whether this call made it."""
-    if first := items.find(tx, *new.identity):
+    if not new.anonymous and (first := items.find(tx, *new.identity)):
         return first, False
     if parent_id := new.fields["parent_id"]:
         # Locked, so that a cancel either sees this child or is seen by it.
@@ -59,9 +60,8 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
         if parent.status is Status.CANCELLED:
             raise NotAllowed(f"the parent {lifecycle.describe(parent)}: requeue it first")
     now = tx.now
-    work = Work(
-        work_id=new_work_id(now), created_at=now, updated_at=now, status_since=now, **new.fields
-    )
+    times = {"created_at": now, "updated_at": now, "status_since": now}
+    work = Work._of({"work_id": new_work_id(now), **times, **new.fields})
     if new.delay:
         # Its time in the queue counts from the end of the delay.
         work = work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))

@@ -12,6 +12,8 @@ class Word(StrEnum):
 
     @classmethod
     def parse(cls, value: object, what: str) -> Self:
+        if isinstance(value, cls):
+            return value
         try:
             return cls(str(value).strip().lower().replace("-", "_"))
         except ValueError:

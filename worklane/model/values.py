@@ -79,8 +79,8 @@ def dump_json(value: object) -> str:
 
 def json_value(value: object, what: str) -> Any:
     """A copy of `value` as it will read back from the ledger."""
-    if value is None:
-        return None
+    if value is None or type(value) is bool or (type(value) is int and abs(value) <= MAX_INTEGER):
+        return value
     try:
         text = dump_json(value)
     except RecursionError:

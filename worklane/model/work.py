@@ -111,12 +111,16 @@ class Work:
             "retry_policy": self.policy.retry.to_json(),
         }
 
+    @classmethod
+    def _of(cls, values: dict[str, Any]) -> Self:
+        """`Work(**values)`, keeping `values`. Every write makes items, and a frozen dataclass's
+        own `__init__` costs more than the query. What is left out has the class's default."""
+        work = object.__new__(cls)
+        object.__setattr__(work, "__dict__", values)
+        return work
+
     def _with(self, changes: Mapping[str, Any]) -> Self:
-        """`dataclasses.replace` at a tenth of its cost, since every write makes a copy."""
-        copy = object.__new__(type(self))
-        vars(copy).update(vars(self))
-        vars(copy).update(changes)
-        return copy
+        return self._of({**vars(self), **changes})
 
 
 @dataclass(frozen=True)

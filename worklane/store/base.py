@@ -11,6 +11,7 @@ from worklane.model.errors import NotFound, StorageError
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
+Query = tuple[str, Sequence[Any]]
 
 FORMAT = 1
 
@@ -50,6 +51,14 @@ class Tx(ABC):
 
     @abstractmethod
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None: ...
+
+    def send(self, sql: str, values: Sequence[Any] = ()) -> None:
+        """`run`, for a caller with no use for the answer. An error may come at the next call."""
+        self.run(sql, values)
+
+    def together(self, *queries: Query) -> list[list[Row]]:
+        """The rows of each query, in one round trip where there is a network."""
+        return [self.all(sql, values) for sql, values in queries]
 
     def one(self, sql: str, values: Sequence[Any] = ()) -> Row | None:
         rows = self.all(sql, values)

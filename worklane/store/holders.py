@@ -40,7 +40,7 @@ def incarnation(tx: Tx, owner: str) -> str | None:
 def set_active(tx: Tx, owner: str, at: float) -> None:
     sql = """INSERT INTO runtime_work_owner (owner, active_at) VALUES (?, ?)
              ON CONFLICT (owner) DO UPDATE SET active_at = excluded.active_at"""
-    tx.run(sql, (owner, at))
+    tx.send(sql, (owner, at))
 
 
 def set_incarnation(tx: Tx, owner: str, name: str) -> None:
@@ -48,4 +48,4 @@ def set_incarnation(tx: Tx, owner: str, name: str) -> None:
     sql = """INSERT INTO runtime_work_owner (owner, incarnation) VALUES (?, ?)
              ON CONFLICT (owner)
              DO UPDATE SET incarnation = excluded.incarnation, active_at = NULL"""
-    tx.run(sql, (owner, name))
+    tx.send(sql, (owner, name))

@@ -100,7 +100,7 @@ def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None =
     if stamp:
         detail = dump_json(stamp.detail) if stamp.detail else None
         values += (str(stamp.event), stamp.actor, stamp.message, detail)
-    tx.run(_update_sql(tuple(changes), stamp is not None), (*values, work.seq))
+    tx.send(_update_sql(tuple(changes), stamp is not None), (*values, work.seq))
     # Tokens go to the database and to the holder, never onto an item that might be shown.
     changes.pop("lease_token", None)
     changes.pop("closed_with", None)

@@ -15,7 +15,7 @@ class Notice(NamedTuple):
 def add(tx: Tx, notice_id: str, work_id: str, body_json: str) -> None:
     sql = """INSERT INTO runtime_work_notice (notice_id, work_id, next_try_at, body_json)
              VALUES (?, ?, ?, ?)"""
-    tx.run(sql, (notice_id, work_id, tx.now, body_json))
+    tx.send(sql, (notice_id, work_id, tx.now, body_json))
 
 
 def lock_next(tx: Tx) -> Notice | None:
@@ -27,7 +27,7 @@ def lock_next(tx: Tx) -> Notice | None:
 
 def postpone(tx: Tx, notice: Notice, seconds: float) -> None:
     sql = "UPDATE runtime_work_notice SET tries = ?, next_try_at = ? WHERE notice_id = ?"
-    tx.run(sql, (notice.tries + 1, tx.now + seconds, notice.notice_id))
+    tx.send(sql, (notice.tries + 1, tx.now + seconds, notice.notice_id))
 
 
 def remove(tx: Tx, notice: Notice) -> bool:

@@ -4,28 +4,52 @@ Each condition repeats that of its partial index, word for word, so that the ind
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 from worklane.model.status import Source
 from worklane.model.work import Work
-from worklane.store.base import Tx
-from worklane.store.items import select, select_one
+from worklane.store import rows
+from worklane.store.base import Query, Tx
+from worklane.store.items import select_one
 
 _READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
 _HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL"
 _DUE_AT = "coalesce(next_retry_at, available_at)"
+_BESIDES = f"""SELECT (SELECT {_DUE_AT} FROM runtime_work INDEXED BY runtime_work_due
+                       WHERE {_DUE_AT} IS NOT NULL ORDER BY {_DUE_AT} LIMIT 1),
+                      (SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"""
 
 
-def ready(
-    tx: Tx, limit: int, source: Source | None, tasks: Sequence[str] | None, *, lock: bool = True
-) -> list[Work]:
-    wanted = f"{_READY} AND source_system = '{Source(source)}'" if source else _READY
-    first = "ORDER BY priority, seq LIMIT ?" + (" FOR UPDATE SKIP LOCKED" if lock else "")
-    if tasks is None:
-        return select(tx, f"INDEXED BY runtime_work_ready WHERE {wanted} {first}", (limit,))
+class Survey(NamedTuple):
+    ready: list[Work]
+    anything_due: bool  # a delay or a backoff has run out, so more may be ready than is listed
+    incarnation: str | None
+
+
+def survey(
+    tx: Tx, owner: str, limit: int, source: Source | None, tasks: Sequence[str] | None, lock: bool
+) -> Survey:
+    """All that a claim needs to know, in one round trip."""
+    by_any, by_task = _ready_sql(source, limit, lock)
     # A query for each task, so that one task's backlog never slows the claims of another.
-    clauses = f"INDEXED BY runtime_work_ready_task WHERE task = ? AND {wanted} {first}"
-    heads = [work for task in tasks for work in select(tx, clauses, (task, limit))]
-    return sorted(heads, key=lambda work: (work.priority, work.seq))[:limit]
+    queries: list[Query] = [(by_any, ())] if tasks is None else [(by_task, (t,)) for t in tasks]
+    [(due_at, incarnation)], *heads = tx.together((_BESIDES, (owner,)), *queries)
+    ready = [rows.decode(row) for head in heads for row in head]
+    if len(heads) > 1:
+        ready = sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
+    return Survey(ready, due_at is not None and due_at <= tx.now, incarnation)
+
+
+@lru_cache(maxsize=256)
+def _ready_sql(source: Source | None, limit: int, lock: bool) -> tuple[str, str]:
+    start = f"SELECT {rows.WORK_COLUMNS} FROM runtime_work INDEXED BY"
+    wanted = f"{_READY} AND source_system = '{Source(source)}'" if source else _READY
+    first = f"ORDER BY priority, seq LIMIT {limit:d}" + (" FOR UPDATE SKIP LOCKED" if lock else "")
+    return (
+        f"{start} runtime_work_ready WHERE {wanted} {first}",
+        f"{start} runtime_work_ready_task WHERE task = ? AND {wanted} {first}",
+    )
 
 
 def due(tx: Tx, limit: int) -> list[str]:

@@ -36,7 +36,7 @@ def put(tx: Tx, ref: str, state: RefState, work_id: str | None, early: Reply | N
              ON CONFLICT (ref) DO UPDATE SET
                  state = excluded.state, work_id = excluded.work_id,
                  updated_at = excluded.updated_at, reply_json = excluded.reply_json"""
-    tx.run(sql, (ref, str(state), work_id, tx.now, early and rows.dump_reply(early)))
+    tx.send(sql, (ref, str(state), work_id, tx.now, early and rows.dump_reply(early)))
 
 
 def forget_early(tx: Tx, before: float, limit: int) -> int:
@@ -69,4 +69,4 @@ def receipt(tx: Tx, ref: str, reply_id: str) -> Receipt | None:
 def put_receipt(tx: Tx, ref: str, reply_id: str, work_id: str | None) -> None:
     sql = """INSERT INTO runtime_work_receipt (ref, reply_id, work_id) VALUES (?, ?, ?)
              ON CONFLICT (ref, reply_id) DO UPDATE SET work_id = excluded.work_id"""
-    tx.run(sql, (ref, reply_id, work_id))
+    tx.send(sql, (ref, reply_id, work_id))

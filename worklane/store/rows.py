@@ -84,15 +84,11 @@ _ENCODERS: dict[str, Callable[[Any], Any]] = {
 
 
 def decode(row: Row) -> Work:
-    stored = dict(zip(_FIELDS, row, strict=False))
-    for name, decoder in _DECODERS.items():
-        if stored[name] is not None:
-            stored[name] = decoder(stored[name])
-    stored["outputs"] = stored["outputs"] or ()
+    stored = {name: value for name, value in zip(_FIELDS, row, strict=False) if value is not None}
+    for name in _DECODERS.keys() & stored.keys():
+        stored[name] = _DECODERS[name](stored[name])
     stored["policy"] = load_policy(row[-2], row[-1])
-    work = object.__new__(Work)  # a frozen dataclass's __init__ costs more than the query
-    vars(work).update(stored)
-    return work
+    return Work._of(stored)
 
 
 def encode(changes: Mapping[str, Any]) -> list[Any]:

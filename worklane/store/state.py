@@ -17,4 +17,4 @@ def lock_if_free(tx: Tx, name: str) -> str | None:
 def put(tx: Tx, name: str, value: str) -> None:
     sql = """INSERT INTO runtime_work_state (name, value) VALUES (?, ?)
              ON CONFLICT (name) DO UPDATE SET value = excluded.value"""
-    tx.run(sql, (name, value))
+    tx.send(sql, (name, value))

@@ -65,7 +65,7 @@ CREATE TABLE runtime_work (
 );
 
 -- The row's rules are in one function, whose plan a session keeps. Written as CHECK expressions,
--- they would be parsed and compiled again for every statement, which doubles the cost of a write.
+-- they would be parsed and compiled again for every statement.
 CREATE FUNCTION runtime_work_obeys_its_rules(w runtime_work) RETURNS boolean
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE broken text := CASE
@@ -253,13 +253,6 @@ CREATE TABLE runtime_work_session (
     final   bigint CHECK (final = serial),
     used_at timestamptz NOT NULL DEFAULT now()
 ) WITH (fillfactor = 20);
-
-CREATE FUNCTION runtime_work_sign(who text, n bigint) RETURNS void
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-    INSERT INTO runtime_work_session (session, serial) VALUES (who, n)
-    ON CONFLICT (session) DO UPDATE SET serial = n, used_at = now();
-END $$;
 
 -- The rules.
 

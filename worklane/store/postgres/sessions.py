@@ -14,15 +14,16 @@ from typing import Any
 import psycopg
 from psycopg import errors
 from psycopg.pq import TransactionStatus
-from psycopg.rows import tuple_row
-from psycopg.types.string import TextLoader
 
 from worklane.model.errors import StorageError
 from worklane.settings import StorageSettings, Synchronous
 from worklane.store.base import Transient
 from worklane.store.postgres.address import Address
+from worklane.store.postgres.wire import Pipeline, cursor_on
 
 MAX_CONNECTIONS = 8
+
+_OPEN = (TransactionStatus.INTRANS, TransactionStatus.INERROR)
 
 # Errors while connecting carry no code, so those that waiting cannot mend are told by their text.
 _HOPELESS = re.compile("password|authentication|does not exist|pg_hba|permission denied|invalid ")
@@ -32,15 +33,9 @@ class Unreachable(Transient):
     longest_pause = 0.5
 
 
-def cursor_on(connection: psycopg.Connection[Any]) -> psycopg.RawCursor[Any]:
-    cursor = psycopg.RawCursor(connection, row_factory=tuple_row)
-    cursor.adapters.register_loader("json", TextLoader)  # the store's own decoding serves both
-    return cursor
-
-
 def connect(address: Address) -> psycopg.Connection[Any]:
     options: dict[str, Any] = address.options
-    return psycopg.connect(autocommit=True, prepare_threshold=1, **options)
+    return psycopg.connect(autocommit=True, prepare_threshold=None, **options)
 
 
 class Session:
@@ -50,8 +45,8 @@ class Session:
         self.name = os.urandom(12).hex()
         self.serial = 0
         self.connection = connect(address)
-        self.connection.prepared_max = 256
         self.cursor = cursor_on(self.connection)
+        self.pipeline = Pipeline(self.cursor)
         patience = min(max(round(settings.busy_timeout * 1000), 1), 2**31 - 1)
         unsynced = settings.synchronous is Synchronous.NORMAL
         try:
@@ -115,10 +110,11 @@ class Sessions:
 
     def _give_back(self, session: Session) -> None:
         pgconn = session.connection.pgconn
-        if pgconn.transaction_status in (TransactionStatus.INTRANS, TransactionStatus.INERROR):
+        usable = not (pgconn.pipeline_status or session.pipeline.worn or self._closed)
+        if usable and pgconn.transaction_status in _OPEN:
             with suppress(psycopg.Error):
-                pgconn.exec_(b"ROLLBACK")  # psycopg's own would also drop the prepared queries
-        if pgconn.transaction_status == TransactionStatus.IDLE and not self._closed:
+                pgconn.exec_(b"ROLLBACK")
+        if usable and pgconn.transaction_status == TransactionStatus.IDLE:
             self._idle.append(session)
         else:
             session.connection.close()

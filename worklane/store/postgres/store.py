@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import psycopg
@@ -15,13 +15,18 @@ from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock
 from worklane.settings import StorageSettings
 from worklane.store import base
-from worklane.store.base import Finding, Row, Store, T, Transient, Tx, patiently
+from worklane.store.base import Finding, Query, Row, Store, T, Transient, Tx, patiently
 from worklane.store.postgres import formats
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.listener import Listener
-from worklane.store.postgres.sessions import Session, Sessions, cursor_on, explain
+from worklane.store.postgres.sessions import Session, Sessions, explain
+from worklane.store.postgres.wire import Channel, Guest, cursor_on
 
-_NOW = "SELECT date_part('epoch', clock_timestamp())"
+_WRITE = b"BEGIN ISOLATION LEVEL READ COMMITTED"
+_READ = b"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+_LOCK = b"SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
+_SIGN = b"""INSERT INTO runtime_work_session (session, serial) VALUES ($1, $2)
+            ON CONFLICT (session) DO UPDATE SET serial = excluded.serial, used_at = now()"""
 _TIDY_EVERY = 600
 
 
@@ -29,19 +34,33 @@ class PostgresTx(Tx):
     event_order = "txid, event_id"
     event_is_settled = "txid < (SELECT runtime_work_txid(pg_snapshot_xmin(pg_current_snapshot())))"
 
-    def __init__(self, cursor: psycopg.RawCursor[Any], address: Address, now: float) -> None:
-        self._cursor = cursor
+    def __init__(self, channel: Channel, address: Address, clock: Clock | None) -> None:
+        self._channel = channel
         self._schema = address.quoted_schema
-        self.now = now
         self.wrote = False
+        if clock:
+            self.now = clock.now()
+
+    @cached_property
+    def now(self) -> float:  # type: ignore[override]
+        """The server's clock, so that hosts whose own clocks differ agree about every lease."""
+        return self._channel.time()
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
-        return self._cursor.execute(_translate(sql, self._schema), values).fetchall()
+        return self._channel.ask(_translate(sql, self._schema), values).rows
+
+    def together(self, *queries: Query) -> list[list[Row]]:
+        statements = [(_translate(sql, self._schema), values) for sql, values in queries]
+        return [answer.rows for answer in self._channel.ask_all(statements)]
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
-        changed = self._cursor.execute(_translate(sql, self._schema), values).rowcount
+        changed = self._channel.ask(_translate(sql, self._schema), values).changed
         self.wrote = self.wrote or changed != 0
         return changed
+
+    def send(self, sql: str, values: Sequence[Any] = ()) -> None:
+        self.wrote = True
+        self._channel.send(_translate(sql, self._schema), values)
 
     def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
         self.wrote = True
@@ -49,7 +68,7 @@ class PostgresTx(Tx):
         return row[0] if row else None
 
     def lock_name(self, name: str) -> None:
-        self.all("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))", (f"{self._schema}{name}",))
+        self._channel.send(_LOCK, (f"{self._schema}{name}",))
 
     @contextmanager
     def loading(self) -> Iterator[None]:
@@ -67,11 +86,11 @@ class PostgresTx(Tx):
             self.all(sql, (f"{self._schema}.{table}", column))
 
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
-        self.wrote = True
-        sql = _translate(f"COPY {table} ({', '.join(columns)}) FROM STDIN", self._schema)
-        with self._cursor.copy(sql) as copy:
-            for row in rows:
-                copy.write_row(row)
+        marks = ", ".join("?" * len(columns))
+        sql = f"INSERT INTO {table} ({', '.join(columns)}) OVERRIDING SYSTEM VALUE VALUES ({marks})"
+        for row in rows:
+            self.send(sql, row)
+        self.all("SELECT")  # so that the batch is not kept in memory until the commit
 
 
 @lru_cache(maxsize=1024)
@@ -106,7 +125,7 @@ class PostgresStore(Store):
                 if _last_commit(session, name) == serial:
                     return result
                 in_doubt.clear()
-            tx = self._begin(session, "READ COMMITTED")
+            tx = self._begin(session, _WRITE)
             result = operation(tx)
             if tx.wrote:
                 session.serial += 1
@@ -122,16 +141,16 @@ class PostgresStore(Store):
             raise StorageError(f"the last change may or may not be stored, as {error}") from None
 
     def _commit(self, session: Session, known_to_have_failed: Callable[[], None]) -> None:
-        sign = f"SELECT runtime_work_sign('{session.name}', {session.serial})"
         try:
-            session.cursor.execute(f"{sign}; COMMIT", prepare=False)
+            session.pipeline.send(_SIGN, (session.name, session.serial))
+            session.pipeline.ask(b"COMMIT")
         except psycopg.Error:
             if not session.connection.broken:
                 known_to_have_failed()
             raise
 
     def read(self, operation: Callable[[Tx], T]) -> T:
-        return self._using(lambda s: operation(self._begin(s, "REPEATABLE READ READ ONLY")))
+        return self._using(lambda s: operation(self._begin(s, _READ)))
 
     def join(self, connection: Any, operation: Callable[[Tx], T]) -> T:
         if not isinstance(connection, psycopg.Connection):
@@ -144,8 +163,8 @@ class PostgresStore(Store):
             raise InvalidInput(f"connection must be open on the ledger's database, {self.location}")
         try:
             with cursor_on(connection) as cursor:
-                [(now,)] = cursor.execute(_NOW).fetchall()
-                return base.all_or_none(self._tx(cursor, now), operation)
+                tx = PostgresTx(Guest(cursor), self._address, self._clock)
+                return base.all_or_none(tx, operation)
         except psycopg.Error as error:
             raise explain(error, self._address) from error  # the host may retry by its cause
 
@@ -182,16 +201,10 @@ class PostgresStore(Store):
             formats.upgrade(session, self._address)
         formats.step_past_restored_events(session)
 
-    def _begin(self, session: Session, isolation: str) -> PostgresTx:
+    def _begin(self, session: Session, statement: bytes) -> PostgresTx:
         """A transaction that is left open is rolled back when its session is given back."""
-        cursor = session.cursor.execute(f"BEGIN ISOLATION LEVEL {isolation}; {_NOW}", prepare=False)
-        cursor.nextset()
-        [(now,)] = cursor.fetchall()
-        return self._tx(cursor, now)
-
-    def _tx(self, cursor: psycopg.RawCursor[Any], server_time: float) -> PostgresTx:
-        # The server's clock, so that hosts whose own clocks differ agree about every lease.
-        return PostgresTx(cursor, self._address, self._clock.now() if self._clock else server_time)
+        session.pipeline.begin(statement)
+        return PostgresTx(session.pipeline, self._address, self._clock)
 
     def _using(self, action: Callable[[Session], T]) -> T:
         def attempt() -> T:

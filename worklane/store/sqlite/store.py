@@ -34,8 +34,8 @@ class SqliteTx(Tx):
     event_order = "event_id"
     event_is_settled = "true"
 
-    def __init__(self, connection: sqlite3.Connection, now: float) -> None:
-        self._cursor = connection.cursor()
+    def __init__(self, cursor: sqlite3.Cursor, now: float) -> None:
+        self._cursor = cursor
         self._cursor.row_factory = None  # a host's connection may have set its own
         self.now = now
 
@@ -128,7 +128,7 @@ class SqliteStore(Store):
         if not isinstance(connection, sqlite3.Connection):
             raise InvalidInput("this ledger is SQLite, so connection must be a sqlite3.Connection")
         try:
-            tx = SqliteTx(connection, self._clock.now())
+            tx = SqliteTx(connection.cursor(), self._clock.now())
             _, _, main = tx.all("PRAGMA database_list")[0]
             if not (self.file and main and self.file.samefile(main)):
                 raise InvalidInput(f"connection must be open on the ledger's file, {self.location}")
@@ -275,9 +275,9 @@ class SqliteStore(Store):
         self, connection: sqlite3.Connection, begin: str, operation: Callable[[Tx], T]
     ) -> T:
         try:
-            connection.execute(begin)
-            result = operation(SqliteTx(connection, self._clock.now()))
-            connection.execute("COMMIT")
+            cursor = connection.execute(begin)
+            result = operation(SqliteTx(cursor, self._clock.now()))
+            cursor.execute("COMMIT")
         except BaseException:
             connection.rollback()
             raise
