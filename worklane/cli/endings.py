@@ -10,7 +10,8 @@ Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in y
 
 
 def close_out(
-    work_id: WorkId,
+    work_id: fencing.WorkId = None,
+    *,
     status: Annotated[str, option("--status", "STATUS", "done, failed, timeout or cancelled.")],
     summary: Summary = None,
     error_class: Annotated[
@@ -20,6 +21,9 @@ def close_out(
         list[str] | None, option("--output", "REF", "Where an output is. Repeat for more.")
     ] = None,
     result: Annotated[str | None, json_option("--result", "The item's result")] = None,
+    source: fencing.Source = None,
+    source_id: fencing.SourceId = None,
+    run_id: fencing.RunId = None,
     token: fencing.Token = None,
     db: Db = None,
     config: Config = None,
@@ -32,6 +36,7 @@ def close_out(
     Examples:
       worklane close-out "$id" --token "$token" --status done --output out.pdf
       worklane close-out "$id" --status failed --summary "wrong account"
+      worklane close-out --source conversation --source-id 81 --status done
     """
     value = options.read_json(result, "--result")
 
@@ -46,17 +51,22 @@ def close_out(
             token=token,
         )
 
+    target = fencing.Target(work_id, source, source_id, run_id)
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, fencing.act(ledger, work_id, token, close), as_json)
+        session.print_work(ledger, fencing.act(ledger, target, token, close), as_json)
 
 
 def fail(
-    work_id: WorkId,
+    work_id: fencing.WorkId = None,
+    *,
     error_class: Annotated[str, option("--error-class", "CLASS", "One word for what went wrong.")],
     summary: Summary = None,
     retry_after: Annotated[
         str | None, option("--retry-after", "WHEN", "No retry before this duration or HTTP date.")
     ] = None,
+    source: fencing.Source = None,
+    source_id: fencing.SourceId = None,
+    run_id: fencing.RunId = None,
     token: fencing.Token = None,
     db: Db = None,
     config: Config = None,
@@ -77,8 +87,9 @@ def fail(
             work_id, error_class, summary=summary, retry_after=retry_after, token=token
         )
 
+    target = fencing.Target(work_id, source, source_id, run_id)
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, fencing.act(ledger, work_id, token, record), as_json)
+        session.print_work(ledger, fencing.act(ledger, target, token, record), as_json)
 
 
 def cancel(

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
+import typer
+
+from worklane.adapters.tables import naming
 from worklane.cli import session
 from worklane.cli.options import option
 from worklane.ledger.api import Ledger
-from worklane.model.errors import InvalidInput, LeaseLost
+from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.text import quoted
 from worklane.model.work import Work
 
@@ -16,10 +19,40 @@ TOKEN_VARIABLE = "WORKLANE_LEASE_TOKEN"
 Token = Annotated[
     str | None, option("--token", "TOKEN", f"The lease's token. Default: ${TOKEN_VARIABLE}.")
 ]
+WorkId = Annotated[
+    str | None,
+    typer.Argument(metavar="[ID]", help="A work id, or the start of one.", show_default=False),
+]
+Source = Annotated[str | None, option("--source", "SOURCE", "With --source-id, in place of an ID.")]
+SourceId = Annotated[str | None, option("--source-id", "ID", "The id that the source gave it.")]
+RunId = Annotated[str | None, option("--run-id", "ID", "Which run, if several are live.")]
+
+
+class Target(NamedTuple):
+    """An item by its own id, or by its source's."""
+
+    work_id: str | None
+    source: str | None = None
+    source_id: str | None = None
+    run_id: str | None = None
+
+    @property
+    def given(self) -> bool:
+        return any(part is not None for part in self)
+
+    def find(self, ledger: Ledger) -> Work:
+        if self.work_id is not None and self == Target(self.work_id):
+            return ledger.get(self.work_id)
+        if self.work_id is not None or self.source is None or self.source_id is None:
+            raise InvalidInput("name the item by its ID, or else by both --source and --source-id")
+        return naming.find(ledger, self.source, self.source_id, self.run_id)
 
 
 def act(
-    ledger: Ledger, given_id: str, flag: str | None, change: Callable[[str, str | None], Work]
+    ledger: Ledger,
+    target: Target | str,
+    flag: str | None,
+    change: Callable[[str, str | None], Work],
 ) -> Work:
     """Call `change` with the item's full id and the token, which is None for an operator.
 
@@ -32,9 +65,13 @@ def act(
         raise InvalidInput(
             f"{where} is empty: give the token from the claim, or remove it to act as an operator"
         )
-    work_id = ledger.get(given_id).work_id
+    work_id = (Target(target) if isinstance(target, str) else target).find(ledger).work_id
     try:
         work = change(work_id, token and token.strip())
+    except NotAllowed:
+        if token is not None or not naming.start(ledger, work_id):
+            raise
+        work = change(work_id, None)
     except LeaseLost:
         own_id = os.environ.get("WORKLANE_WORK_ID") or work_id
         if flag is None and own_id != work_id:  # "lease lost" would stop a holder that is fine

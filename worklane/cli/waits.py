@@ -28,6 +28,9 @@ def waiting(
         str | None, option("--escalate-after", "DURATION", "Escalate if it waits this long.")
     ] = None,
     message: Annotated[str | None, option("--message", "TEXT", "What is being asked.")] = None,
+    source: fencing.Source = None,
+    source_id: fencing.SourceId = None,
+    run_id: fencing.RunId = None,
     token: fencing.Token = None,
     db: Db = None,
     config: Config = None,
@@ -35,8 +38,8 @@ def waiting(
 ) -> None:
     """Make work wait for a reply, or list what waits.
 
-    With an ID, --kind and --ref, it gives up the lease until the reference is answered. With no
-    ID, it lists every wait, longest first.
+    With an ID (or --source and --source-id), --kind and --ref, it gives up the lease until the
+    reference is answered. With no item named, it lists every wait, longest first.
 
     Examples:
       worklane waiting "$id" --token "$token" --kind user --ref approve:7
@@ -57,13 +60,14 @@ def waiting(
             token=token,
         )
 
-    if work_id is None and {ref, timeout, escalate_after, message, token} != {None}:
+    target = fencing.Target(work_id, source, source_id, run_id)
+    if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
         raise InvalidInput("the ID is missing: name the item that is to wait")
     with session.open_ledger(db, config) as ledger:
-        if work_id is None:
+        if not target.given:
             _list_waits(ledger, kind, as_json)
         else:
-            session.print_work(ledger, fencing.act(ledger, work_id, token, begin), as_json)
+            session.print_work(ledger, fencing.act(ledger, target, token, begin), as_json)
 
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:

@@ -1,0 +1,33 @@
+"""Everything that the settings say to follow: each `[[mirror]]`, and `[zylos]`."""
+
+from worklane.adapters.tables.mirror import Mirror
+from worklane.adapters.zylos import Agent
+from worklane.model.errors import StorageError
+from worklane.model.status import Source
+from worklane.settings import Settings
+from worklane.store import Store
+
+
+class Host:
+    def __init__(self, settings: Settings, source: Source | None = None) -> None:
+        mirrors, self._agent = [Mirror(mirror, settings) for mirror in settings.mirror], None
+        if settings.zylos:
+            self._agent = agent = Agent(settings.zylos)
+            mirrors += [Mirror(m, settings, agent.first_holder) for m in settings.zylos.mirrors]
+        self.mirrors = [m for m in mirrors if source in (None, m.settings.source)]
+
+    def follow(self, store: Store, now: float) -> int:
+        # The agent comes first, so that work delivered since a restart is the new session's.
+        if self._agent:
+            self._agent.follow(store, now)
+        recorded, faults = 0, []
+        for mirror in self.mirrors:
+            try:
+                recorded += mirror.follow(store, now)
+            except StorageError:
+                raise  # the next mirror would only wait for the same ledger
+            except Exception as fault:
+                faults.append(fault)
+        if faults:
+            raise faults[0]
+        return recorded

@@ -1,0 +1,106 @@
+"""One mirror: read the host, then commit the changes together with the cursor."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+
+from worklane.adapters.tables import cursor
+from worklane.adapters.tables.cursor import News, Place, Watch
+from worklane.adapters.tables.rows import Rows
+from worklane.ledger import claims
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.status import Status
+from worklane.model.text import quoted
+from worklane.settings import Settings
+from worklane.settings.mirror import MirrorSettings
+from worklane.store import Store, Tx, cursors, hosts
+from worklane.store.base import all_or_none
+from worklane.store.hosts import HostRow, HostUnreadable
+
+log = logging.getLogger("worklane.monitor")
+
+# Every step looks at all the open rows, so a pass ends at whichever limit comes first.
+STEPS_PER_PASS = 20
+LOOKS_PER_PASS = 50_000
+
+_WARNINGS_KEPT = 100
+
+
+class Mirror:
+    def __init__(
+        self,
+        mirror: MirrorSettings,
+        settings: Settings,
+        first_holder: Callable[[MirrorSettings, HostRow], str] = lambda mirror, _: mirror.holder,
+    ) -> None:
+        self.settings = mirror
+        self.behind = False  # the last pass left rows for the next
+        self.trouble: str | None = None  # why the last pass could not read the host
+        self._rows = Rows(mirror, settings, first_holder)
+        self._warned: set[str] = set()
+
+    def follow(self, store: Store, now: float) -> int:
+        """One bounded pass. A host that cannot be read is logged, and is no fault of ours."""
+        recorded = looks = 0
+        try:
+            for _ in range(STEPS_PER_PASS):
+                changes, watched = self._step(store, now)
+                recorded, looks = recorded + changes, looks + watched
+                if not self.behind or looks > LOOKS_PER_PASS:
+                    break
+        except HostUnreadable as error:
+            if self.trouble != str(error):
+                log.warning("mirror %s: %s", quoted(self.settings.name), error)
+            self.trouble, self.behind = str(error), False
+        else:
+            if self.trouble:
+                log.info("mirror %s: working again", quoted(self.settings.name))
+            self.trouble = None
+        return recorded
+
+    def _step(self, store: Store, now: float) -> tuple[int, int]:
+        mirror = self.settings
+        stored, listed = store.read(
+            lambda tx: (cursors.place(tx, mirror.name), cursors.watches(tx, mirror.name))
+        )
+        place = None if stored is None else Place.load(stored)
+        watches = sorted(map(Watch.load, listed), key=lambda watch: watch.rowid)
+        news = hosts.read(mirror, partial(cursor.look, mirror, place, watches, now))
+        self.behind = news.more
+        for column in sorted(news.absent - mirror.overrides.keys()):
+            self._warn(f"there is no column {quoted(column)}, so it reads as null")
+        # With no owner to vouch for it, a row that says it runs is the only sign of life.
+        alive = mirror.owner is None and any(w.status is Status.RUNNING for w in watches)
+        if not (news.changes or news.place != place or alive):
+            return 0, len(watches)
+        refusals = store.write(partial(self._commit, stored, news))
+        if refusals is None:
+            self.behind = True
+            return 0, len(watches)
+        for refusal in refusals:
+            self._warn(f"a row was passed over, as {refusal}")
+        for _, row in news.changes:
+            if row and row.is_work and cursor.status_of(mirror, row) is None:
+                self._warn(f"statuses has no entry for {quoted(row.status)}: add one")
+        return len(news.changes) - len(refusals), len(watches)
+
+    def _commit(self, stored: str | None, news: News, tx: Tx) -> list[str] | None:
+        """Why rows were refused, or None if another process got there first."""
+        mirror, refusals = self.settings, []
+        if not cursors.move(tx, mirror.name, stored, news.place.next().dump()):
+            return None
+        if mirror.owner is None:
+            claims.record_activity(tx, mirror.holder, None)
+        for change in news.changes:
+            try:
+                all_or_none(tx, partial(self._rows.record, change))
+            except (InvalidInput, NotAllowed) as error:
+                refusals.append(str(error).partition(": ")[0])  # the rest may quote the row
+                if change.watch:
+                    cursors.unwatch(tx, mirror.name, change.watch.key)
+        return refusals
+
+    def _warn(self, problem: str) -> None:
+        if problem not in self._warned and len(self._warned) < _WARNINGS_KEPT:
+            self._warned.add(problem)
+            log.warning("mirror %s: %s", quoted(self.settings.name), problem)

@@ -1,0 +1,86 @@
+"""Acting on work by the ids that its own system gave it, perhaps ahead of the mirror."""
+
+from worklane.ledger.api import Ledger
+from worklane.model import values
+from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.status import ClaimMode, Source, Status
+from worklane.model.text import quoted
+from worklane.model.work import Work
+from worklane.store import Tx, cursors, items
+
+_RUNS_SEARCHED = 100
+_CATCH_UP_PASSES = 50
+
+
+def find(ledger: Ledger, source: str, source_id: str, run_id: str | None) -> Work:
+    """The live item with these ids, else the newest. One live run needs no run id."""
+    named = (
+        Source.parse(source, "source"),
+        values.name(source_id, "source_id"),
+        values.optional_name(run_id, "run_id"),
+    )
+    work, trouble = ledger._store.read(lambda tx: _find(tx, *named)), None
+    if (work is None or work.finished) and (ledger.settings.mirror or ledger.settings.zylos):
+        trouble = _catch_up(ledger, named[0])
+        work = ledger._store.read(lambda tx: _find(tx, *named))
+    if work is None:
+        run = f" and the run id {quoted(run_id)}" if run_id else ""
+        raise NotFound(
+            f"no {named[0]} work has the source id {quoted(source_id)}{run}: "
+            + (trouble or "check it, and which ledger and settings these are")
+        )
+    return work
+
+
+def start(ledger: Ledger, work_id: str) -> bool:
+    """Whoever reports on observed work has started it, though its row may not say so yet."""
+    from worklane.adapters.observations import Observation, apply
+
+    settings = ledger.settings
+    mirrors = (*settings.mirror, *(settings.zylos.mirrors if settings.zylos else ()))
+
+    def take_up(tx: Tx) -> bool:
+        work = items.lock(tx, work_id)
+        if not work or work.claim_mode is not ClaimMode.OBSERVED:
+            return False
+        if not (work.waiting or work.status is Status.QUEUED):
+            return False
+        holders = (mirror.holder for mirror in mirrors if mirror.source is work.source_system)
+        running = Observation(
+            source=work.source_system,
+            source_id=work.source_id,
+            source_run_id=work.source_run_id,
+            status=Status.RUNNING,
+            owner=work.owner or next(holders, ledger._actor),
+        )
+        apply(tx, running, settings)
+        return True
+
+    return ledger._store.write(take_up)
+
+
+def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | None:
+    exact = items.find(tx, source, source_id, run_id)
+    if exact and not exact.finished:
+        return exact
+    # A row that got the ids of a deleted one has `~2` after its run id.
+    runs = [
+        work
+        for work in cursors.runs(tx, source, source_id, _RUNS_SEARCHED)
+        if (work.source_run_id or "").startswith(f"{run_id or ''}~") or not (run_id or exact)
+    ]
+    if len([work for work in runs if not work.finished]) > 1:
+        raise InvalidInput(f"{quoted(source_id)} has several live runs: give the run id")
+    return runs[0] if runs else exact
+
+
+def _catch_up(ledger: Ledger, source: Source) -> str | None:
+    """Do the monitor's reading for it. Returns what kept a host from being read."""
+    from worklane.adapters.tables.host import Host
+
+    host = Host(ledger.settings, source)
+    for _ in range(_CATCH_UP_PASSES):
+        host.follow(ledger._store, ledger._now())
+        if not any(mirror.behind for mirror in host.mirrors):
+            break
+    return next((mirror.trouble for mirror in host.mirrors if mirror.trouble), None)

@@ -1,0 +1,87 @@
+"""The Zylos agent's signs of life, from the files of its activity monitor."""
+
+import json
+import math
+import os
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from worklane.ledger import claims
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.settings.mirror import MirrorSettings, word
+from worklane.settings.zylos import ZylosSettings
+from worklane.store import Store, Tx
+from worklane.store.hosts import HostRow
+
+STALE_AFTER = 5.0
+
+_MAX_FILE_BYTES = 1024 * 1024
+
+
+class Agent:
+    def __init__(self, settings: ZylosSettings) -> None:
+        self._folder = settings.dir / "activity-monitor"
+        self._owner = settings.owner
+        self._recorded: tuple[str | None, float | None] = (None, None)
+        self._unwell_since: float | None = None
+
+    def follow(self, store: Store, now: float) -> None:
+        status = _fields(self._folder / "agent-status.json")
+        checked_at, active_at = _number(status.get("last_check")), None
+        if checked_at is not None and abs(now - checked_at) <= STALE_AFTER:
+            if word(status.get("health", "ok")) == "ok":
+                self._unwell_since, active_at = None, _active_at(status, checked_at)
+            elif self._unwell_since is None:
+                self._unwell_since = checked_at
+        signs = self._session(), active_at
+        if signs not in (self._recorded, (None, None)):
+            store.write(partial(self._record, *signs))
+            self._recorded = signs
+
+    def first_holder(self, mirror: MirrorSettings, row: HostRow) -> str:
+        """While the agent is unwell, messages are stored as delivered and never reach it.
+
+        They go to an owner that shows no life, so they time out even if the agent recovers.
+        """
+        since = self._unwell_since
+        lost = since is not None and (row.created_at or since) >= since - 1  # times are whole
+        return (
+            f"{self._owner}:unreached" if lost and word(row.status) in mirror.final else self._owner
+        )
+
+    def _session(self) -> str | None:
+        with suppress(InvalidInput):
+            session = _fields(self._folder / "foreground-session.json").get("session_id")
+            return values.name(session, "session_id")
+        return None
+
+    def _record(self, session: str | None, active_at: float | None, tx: Tx) -> None:
+        claims.incarnate(tx, self._owner, session)
+        if active_at is not None:
+            claims.record_activity(tx, self._owner, None, min(active_at, tx.now))
+
+
+def _active_at(status: dict[str, Any], checked_at: float) -> float | None:
+    state = word(status.get("state"))
+    if state == "busy" and _number(status.get("active_tools")):
+        return checked_at  # a long tool call moves no last_activity
+    return _number(status.get("last_activity")) if state in ("busy", "idle") else None
+
+
+def _number(value: object) -> float | None:
+    if isinstance(value, int | float) and -math.inf < value < 1e15:
+        return float(max(value, 0))
+    return None
+
+
+def _fields(file: Path) -> dict[str, Any]:
+    """Missing or half written, a file says nothing, and the next sweep reads it again."""
+    try:
+        with os.fdopen(os.open(file, os.O_RDONLY | os.O_NONBLOCK), "rb") as stream:
+            fields = json.loads(stream.read(_MAX_FILE_BYTES) or b"")
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return fields if isinstance(fields, dict) else {}

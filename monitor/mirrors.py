@@ -1,0 +1,22 @@
+"""Bring the ledger up to date with the hosts' tables."""
+
+from typing import TYPE_CHECKING
+
+from worklane.monitor.duty import Pass
+
+if TYPE_CHECKING:
+    from worklane.adapters.tables.host import Host
+
+
+class Mirrors:
+    def __init__(self) -> None:
+        self._host: Host | None = None
+
+    def __call__(self, sweep: Pass) -> int:
+        if not (sweep.settings.mirror or sweep.settings.zylos):
+            return 0
+        if self._host is None:
+            from worklane.adapters.tables.host import Host  # sqlite-utils is slow to import
+
+            self._host = Host(sweep.settings)
+        return self._host.follow(sweep.store, sweep.now)

@@ -1,0 +1,233 @@
+from contextlib import closing
+
+import pytest
+
+from tests.support.zylos import Zylos
+from worklane.monitor.sweep import Sweeper
+
+on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+
+
+class Watched(Zylos):
+    """With a monitor, whose every sweep must leave the host's files as they were."""
+
+    def start(self, open_ledger, **options):
+        self.ledger = open_ledger({"zylos": {"dir": str(self.folder), **options}})
+        self.monitor = Sweeper(self.ledger, settled=True)
+
+    def sweep(self):
+        before = self.files()
+        assert not self.monitor.sweep().errors
+        assert self.files() == before
+
+    def live_for(self, seconds, **status):
+        for _ in range(0, seconds, 5):
+            self.clock.advance(5)
+            self.report(**status)
+            self.sweep()
+
+    def statuses(self):
+        self.sweep()
+        return [work.status for work in reversed(self.ledger.list_work(limit=1000))]
+
+    def last_event(self, *identity):
+        return self.ledger.events(self.ledger.find(*identity).work_id)[-1]
+
+
+@pytest.fixture
+def zylos(tmp_path, clock, open_ledger):
+    with closing(Watched(tmp_path / "zylos", clock)) as host:
+        host.start(open_ledger)
+        yield host
+
+
+def test_a_message_runs_once_delivered_however_it_bounced(zylos):
+    row = zylos.message(priority=1, endpoint_id=None)
+    for status in ("pending", "running", "pending", "running"):
+        zylos.update("conversations", row, status=status)
+        assert zylos.statuses() == ["queued"]
+    assert zylos.ledger.claim(owner="worker") is None
+    zylos.update("conversations", row, status="delivered")
+    assert zylos.statuses() == ["running"]
+    work = zylos.ledger.find("conversation", row)
+    assert (work.owner, work.priority, work.attempt_count) == ("zylos", 1, 1)
+    assert work.payload == {"channel": "telegram", "endpoint_id": None}
+
+
+def test_only_inbound_messages_that_are_no_scheduler_run_are_work(zylos):
+    zylos.message("delivered", direction="out")
+    zylos.message("delivered", content="[Scheduled Task: nightly] back up")
+    zylos.message("delivered", content="what is [Scheduled Task: nightly] for?")
+    zylos.message("failed", content=None)
+    zylos.message("delivered", delivery_action="suppressed")
+    assert zylos.statuses() == ["running", "failed", "cancelled"]
+    assert zylos.ledger.find("conversation", 5).started_at is None
+
+
+@on_sqlite
+def test_a_message_stored_while_the_agent_is_unwell_times_out_though_it_recovers(zylos):
+    zylos.report()
+    zylos.message("delivered")
+    zylos.live_for(5)
+    zylos.live_for(5, health="rate_limited")
+    zylos.message("delivered")
+    zylos.live_for(5, health="rate_limited")
+    zylos.live_for(90)
+    assert zylos.statuses() == ["running", "timeout"]
+
+
+@on_sqlite
+def test_older_databases_lack_columns_and_work_all_the_same(zylos, caplog):
+    zylos.sql("ALTER TABLE conversations DROP COLUMN delivery_action")
+    zylos.sql("ALTER TABLE control_queue DROP COLUMN raw_content")
+    zylos.message("delivered")
+    zylos.control()
+    assert zylos.statuses() == ["running", "queued"]
+    assert not caplog.records
+
+
+def test_control_rows_bounce_skip_and_end_in_every_way(zylos):
+    rows = [zylos.control() for _ in range(4)]
+    for status, expected in [("pending", "queued"), ("running", "running")] * 2:
+        zylos.update("control_queue", rows[1], status=status)
+        assert zylos.statuses() == ["queued", expected, "queued", "queued"]
+    for row, status in zip(rows, ("done", "failed", "timeout", "superseded"), strict=True):
+        zylos.update("control_queue", row, status=status, last_error="no ack")
+    assert zylos.statuses() == ["done", "failed", "timeout", "cancelled"]
+    failed = zylos.ledger.find("control", rows[1])
+    assert (failed.summary, failed.priority) == ("no ack", 0)
+    zylos.sql("DELETE FROM control_queue")
+    assert zylos.statuses() == ["done", "failed", "timeout", "cancelled"]
+
+
+@pytest.mark.parametrize("seen_empty", [True, False])
+def test_a_row_with_the_id_of_a_deleted_one_is_new_work(zylos, clock, seen_empty):
+    first = zylos.control("done")
+    zylos.sweep()
+    clock.advance("7d")
+    zylos.sql("DELETE FROM control_queue")
+    if seen_empty:
+        zylos.sweep()
+    assert zylos.control() == first
+    assert zylos.statuses() == ["done", "queued"]
+    zylos.update("control_queue", first, status="failed")
+    assert zylos.statuses() == ["done", "failed"]
+    assert zylos.ledger.find("control", first, "~2").status == "failed"
+
+
+def test_each_run_is_an_item_that_ends_as_its_history_row_says(zylos, clock):
+    zylos.insert("tasks", id="nightly", name="Backup", priority=2, status="completed")
+    runs = [zylos.run() for _ in range(4)]
+    assert zylos.statuses() == ["running"] * 4
+    ended = int(clock.now()) + 2
+    clock.advance(4)
+    for run, status in zip(runs, ("success", "failed", "timeout"), strict=False):
+        zylos.update("task_history", run, status=status, completed_at=ended)
+    assert zylos.statuses() == ["done", "failed", "timeout", "running"]
+    work = zylos.ledger.find("scheduler", "nightly", runs[0])
+    assert (work.priority, work.payload, work.finished_at) == (2, {"name": "Backup"}, ended)
+    zylos.sql("DELETE FROM task_history")
+    zylos.run("weekly")
+    assert zylos.statuses() == ["done", "failed", "timeout", "cancelled", "running"]
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("status", "expected"),
+    [
+        ({}, "running"),
+        ({"last_activity": 5, "active_tools": 1}, "running"),
+        ({"state": "idle", "last_activity": 5}, "timeout"),
+        ({"state": "stopped", "last_activity": None}, "timeout"),
+        ({"state": "offline", "last_activity": None}, "timeout"),
+        ({"health": "auth_failed"}, "timeout"),
+        ({"last_check": 5}, "timeout"),
+        ({"last_check": "soon"}, "timeout"),
+    ],
+    ids=str,
+)
+def test_the_agents_status_decides_whether_its_work_lives(zylos, status, expected):
+    zylos.message("delivered")
+    zylos.sweep()
+    zylos.live_for(100, **status)
+    assert zylos.statuses() == [expected]
+
+
+def test_a_restarted_agent_keeps_only_its_new_work_alive(zylos):
+    zylos.message("delivered")
+    zylos.live_for(5)
+    zylos.restart("session-2")
+    zylos.message("delivered")
+    zylos.live_for(90)
+    assert zylos.statuses() == ["timeout", "running"]
+
+
+def test_an_ending_that_comes_after_a_timeout_is_recorded_once(zylos):
+    run = zylos.run()
+    zylos.live_for(90, state="offline")
+    zylos.update("task_history", run, status="success")
+    assert zylos.statuses() == zylos.statuses() == ["timeout"]
+    events = zylos.ledger.events(zylos.ledger.find("scheduler", "nightly", run).work_id)
+    assert [e.payload for e in events if e.event_type == "late_outcome"] == [{"status": "done"}]
+
+
+def test_a_reply_closes_delivered_messages_on_its_endpoint_only_if_asked(zylos, open_ledger):
+    zylos.message("delivered")
+    zylos.message("delivered", direction="out")
+    assert zylos.statuses() == ["running"]
+    zylos.start(open_ledger, close_on_reply=True)
+    zylos.message("pending")
+    zylos.message("delivered", endpoint_id="43")
+    zylos.message("delivered", channel="lark")
+    zylos.message("delivered", endpoint_id=None)
+    zylos.message("delivered", direction="out", endpoint_id=None)
+    zylos.message("delivered", direction="out")
+    zylos.message("delivered")
+    assert zylos.statuses() == ["done", "queued", "running", "running", "running", "running"]
+    assert zylos.last_event("conversation", 1).payload["inferred"] is True
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("options", "taken"),
+    [({}, "2 4"), ({"recent": "3d"}, "2 3 4"), ({"recent": "all"}, "1 2 3 4")],
+)
+def test_first_contact_takes_open_and_recent_rows(zylos, open_ledger, options, taken):
+    zylos.message("delivered", age=900_000)
+    zylos.message("pending", age=900_000)
+    zylos.message("failed", age=90_000)
+    zylos.message("delivered", age=60)
+    zylos.start(open_ledger, **options)
+    zylos.sweep()
+    assert sorted(work.source_id for work in zylos.ledger.list_work()) == taken.split()
+
+
+def test_a_restarted_monitor_misses_nothing_however_long_it_was_away(zylos, open_ledger, clock):
+    row = zylos.control()
+    zylos.sweep()
+    zylos.update("control_queue", row, status="done")
+    zylos.control("failed")
+    clock.advance("2d")
+    zylos.start(open_ledger)
+    assert zylos.statuses() == ["done", "failed"]
+
+
+@on_sqlite
+def test_no_file_appears_beside_a_database_that_nobody_has_open(zylos, open_ledger):
+    zylos.message()
+    zylos.close()
+    zylos.start(open_ledger, store_text=True)
+    assert zylos.statuses() == ["queued"]
+    assert zylos.ledger.find("conversation", 1).payload["content"] == "hello"
+    assert not list(zylos.folder.rglob("*-wal"))
+
+
+@on_sqlite
+def test_the_host_can_hold_its_lock_and_checkpoint_between_sweeps(zylos):
+    zylos.message()
+    zylos.sql("BEGIN IMMEDIATE")
+    zylos.message()
+    assert zylos.statuses() == ["queued"]
+    zylos.sql("COMMIT")
+    assert zylos.statuses() == ["queued", "queued"]
+    assert zylos.bridge.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone() == (0, 0, 0)

@@ -1,0 +1,112 @@
+"""`[zylos]`: the mirrors of a Zylos runtime, ready made."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.status import Source, Status
+from worklane.model.tables import Reader, read_table
+from worklane.model.text import quoted
+from worklane.settings.mirror import RECENT, ClosedBy, Join, MirrorSettings, read_path, read_recent
+
+# A scheduler run reaches the agent as a message, which is the same work and not a second item.
+_MESSAGES = "direction = 'in' AND coalesce(content, '') NOT GLOB '[[]Scheduled Task: *] *'"
+_REPLIES = ClosedBy("direction = 'out'", ("channel", "endpoint_id"))
+
+
+@dataclass(frozen=True)
+class ZylosSettings:
+    dir: Path
+    owner: str = "zylos"
+    recent: float = RECENT
+    close_on_reply: bool = False
+    store_text: bool = False
+
+    @property
+    def mirrors(self) -> tuple[MirrorSettings, ...]:
+        bridge, text = self.dir / "comm-bridge/c4.db", ("content",) if self.store_text else ()
+        conversations = MirrorSettings(
+            name="zylos.conversations",
+            db=bridge,
+            table="conversations",
+            source=Source.CONVERSATION,
+            filter=_MESSAGES,
+            statuses={
+                "pending": Status.QUEUED,
+                "running": Status.QUEUED,  # the dispatcher has it, and the agent does not
+                "delivered": Status.RUNNING,
+                "failed": Status.FAILED,
+            },
+            final=("delivered",),
+            overrides={"delivery_action": {"suppressed": Status.CANCELLED}},
+            priority="priority",
+            payload=("channel", "endpoint_id", *text),
+            created_at="timestamp",
+            closed_by=_REPLIES if self.close_on_reply else None,
+            owner=self.owner,
+            recent=self.recent,
+        )
+        control = MirrorSettings(
+            name="zylos.control_queue",
+            db=bridge,
+            table="control_queue",
+            source=Source.CONTROL,
+            statuses={
+                "pending": Status.QUEUED,
+                "running": Status.RUNNING,
+                "done": Status.DONE,
+                "failed": Status.FAILED,
+                "timeout": Status.TIMEOUT,
+                "superseded": Status.CANCELLED,
+            },
+            priority="priority",
+            payload=text,
+            summary="last_error",
+            created_at="created_at",
+            finished_at="updated_at",
+            owner=self.owner,
+            recent=self.recent,
+        )
+        runs = MirrorSettings(
+            name="zylos.task_history",
+            db=self.dir / "scheduler/scheduler.db",
+            table="task_history",
+            source=Source.SCHEDULER,
+            id="task_id",
+            run_id="id",
+            statuses={
+                "started": Status.RUNNING,
+                "success": Status.DONE,
+                "failed": Status.FAILED,
+                "timeout": Status.TIMEOUT,
+            },
+            join=Join("tasks", column="task_id", references="id"),
+            priority="priority",
+            payload=("name", "prompt") if self.store_text else ("name",),
+            summary="error",
+            created_at="executed_at",
+            finished_at="completed_at",
+            owner=self.owner,
+            recent=self.recent,
+        )
+        return conversations, control, runs
+
+
+def read(value: object, what: str, folder: Path) -> ZylosSettings:
+    readers: dict[str, Reader] = {
+        "dir": lambda value, what: read_path(value, what, folder),
+        "owner": values.name,
+        "recent": read_recent,
+        "close_on_reply": _switch,
+        "store_text": _switch,
+    }
+    usual = read_path(os.environ.get("ZYLOS_DIR") or "~/zylos", "ZYLOS_DIR", Path())
+    return ZylosSettings(**{"dir": usual, **read_table(value, what, readers)})
+
+
+def _switch(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: write true or false, without quotes")
+    return value
