@@ -21,7 +21,7 @@ Token = Annotated[
 ]
 WorkId = Annotated[
     str | None,
-    typer.Argument(metavar="[ID]", help="A work id, or the start of one.", show_default=False),
+    typer.Argument(metavar="ID", help="A work id, or the start of one.", show_default=False),
 ]
 Source = Annotated[str | None, option("--source", "SOURCE", "With --source-id, in place of an ID.")]
 SourceId = Annotated[str | None, option("--source-id", "ID", "The id that the source gave it.")]
