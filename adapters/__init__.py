@@ -3,7 +3,6 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from worklane.adapters.apscheduler import track_scheduler
-
     from worklane.adapters.asgi import WorklaneMiddleware
     from worklane.adapters.observations import Intake, Observation
     from worklane.adapters.recorder import Recorder

@@ -21,8 +21,9 @@ from worklane.adapters.observations import Checked, Intake
 from worklane.ledger import claims
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.status import Source
+from worklane.model.work import Work
 from worklane.settings import Settings, is_url
-from worklane.store import Store, items
+from worklane.store import Store, Tx, items
 
 log = logging.getLogger("worklane")
 
@@ -54,7 +55,7 @@ class Courier:
         self._awaited: dict[str, Parcel] = {}
         self._dropped = 0
         self._spooled = self._replayed = 0  # rounds of each thread
-        self._spool_down = self._behind = self._closed = False
+        self._spool_down = self._spool_slow = self._behind = self._closed = False
         self._failures = 0
         self._writing_since: float | None = None
         self._reported: str | None = None
@@ -80,12 +81,13 @@ class Courier:
             self._awaited[parcel.ticket] = parcel
 
             def answered() -> bool:
-                return parcel.settled or (self._behind and bool(parcel.intake or self._spool_down))
+                hopeless = self._spool_down or self._spool_slow
+                return parcel.settled or (self._behind and bool(parcel.intake or hopeless))
 
             try:
                 if not self._changed.wait_for(answered, deadline - time.monotonic()):
                     self._behind = True
-                    self._spool_down = self._spool_down or not parcel.intake
+                    self._spool_slow = not parcel.intake
             finally:
                 del self._awaited[parcel.ticket]
         if not parcel.settled:
@@ -152,7 +154,7 @@ class Courier:
             with self._changed:
                 for place, parcel in enumerate(parcels):
                     self._let_go(parcel, Intake("spooled" if place < fitted else "dropped"))
-                self._spool_down = False
+                self._spool_down = self._spool_slow = False
                 self._spooled += 1
 
     def _let_go(self, parcel: Parcel, intake: Intake) -> None:
@@ -167,13 +169,11 @@ class Courier:
 
         while not self._closed:
             with self._changed:
-                woken = self._changed.wait_for(due, min(self._beat_every(), 5))
+                woken = self._changed.wait_for(due, self._beat_every() / 3)
             try:
-                if self._next_beat and time.monotonic() >= self._next_beat:
-                    self._connect().write(lambda tx: claims.record_activity(tx, self._owner, None))
-                    self._next_beat = time.monotonic() + self._beat_every()
                 if woken and not self._closed:
                     self._deliver()
+                self._beat()  # second, as a replay sets the activity back to its own time
             except Exception as error:
                 self._fail(journal.category(error))
             self._writing_since = None
@@ -185,15 +185,16 @@ class Courier:
             spooled = self._spooled
             waiting = [parcel for parcel in self._awaited.values() if parcel.intake]
         store = self._connect()
-        while not self._closed and (batch := replay.step(store, self._settings, self._folder)):
+        for batch in replay.drain(store, self._settings, self._folder):
             with self._changed:
+                if self._closed:
+                    return
                 self._writing_since, self._reported = time.monotonic(), None
                 for ticket in batch.intakes.keys() & self._awaited.keys():
                     self._settle(self._awaited[ticket], batch.intakes[ticket])
         for parcel in waiting:
             if not parcel.settled:  # another process replayed it, or the ledger refused it
-                identity = parcel.checked.draft.identity
-                work = store.read(lambda tx: items.find(tx, *identity))  # noqa: B023
+                work = store.read(partial(_find, parcel.checked))
                 with self._changed:
                     self._settle(parcel, Intake("recorded", work.work_id if work else None))
         while self._spool_down and self._held and not self._closed:
@@ -201,6 +202,14 @@ class Courier:
         with self._changed:
             self._replayed, self._behind, self._reported = spooled, False, None
             self._changed.notify_all()
+
+    def _beat(self) -> None:
+        if self._next_beat and time.monotonic() >= self._next_beat and not self._closed:
+            self._connect().write(lambda tx: claims.record_activity(tx, self._owner, None))
+            self._next_beat = time.monotonic() + self._beat_every()
+            if self._reported:
+                self._reported = None
+                journal.note(self._folder, [journal.operation("write", "ok")])
 
     def _bypass_spool(self, store: Store) -> None:
         """A spool that cannot be written is no reason to keep a sound ledger waiting."""
@@ -260,3 +269,7 @@ class Courier:
     def _beat_every(self) -> float:
         policies = map(self._settings.policy, Source)
         return min(min(policy.renew_every, policy.activity_fresh / 2) for policy in policies)
+
+
+def _find(checked: Checked, tx: Tx) -> Work | None:
+    return items.find(tx, *checked.draft.identity)

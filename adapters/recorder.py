@@ -179,7 +179,7 @@ class Recorder:
             if self._courier:
                 self._courier.flush(self.settings.storage.busy_timeout, ledger=False)
             store = self._store = self._store or self._open(self.settings.storage.busy_timeout)
-            while replay.step(store, self.settings, self._folder):
+            for _ in replay.drain(store, self.settings, self._folder):
                 pass  # what was spooled earlier goes first
             intake = store.write(partial(observations.take, checked=checked))
         except StorageError as error:

@@ -6,6 +6,7 @@ of the ledger's. A segment is deleted only once its last record has committed.
 
 import json
 import logging
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -60,6 +61,12 @@ def step(store: Store, settings: Settings, folder: str) -> Batch | None:
             f"cannot use the spool at {folder} ({error.strerror}): mend that, or set spool.dir"
         ) from error
     return batch
+
+
+def drain(store: Store, settings: Settings, folder: str) -> Iterator[Batch]:
+    """For a writer, whose own record must come after all that is spooled."""
+    while spool.has_records(folder) and (batch := step(store, settings, folder)):
+        yield batch
 
 
 def operation(checked: Checked, outcome: str, error: str | None = None) -> journal.Operation:

@@ -4,7 +4,9 @@ Writers append to the newest segment. A reader seals it by starting another, so 
 reads files that no longer change. A hook imports this on every call: keep its imports light.
 """
 
-# ruff: noqa: PTH, SIM105  (pathlib and contextlib would slow a hook's start)
+# pathlib and contextlib would slow a hook's start.
+# ruff: noqa: PTH101, PTH103, PTH104, PTH108, PTH111, PTH112, PTH113, PTH116, PTH117, PTH120
+# ruff: noqa: PTH123, PTH208, SIM105
 
 import fcntl
 import json
@@ -91,19 +93,23 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
     return fitted
 
 
-def is_empty(folder: str) -> bool:
-    return not any(map(_size, _files(folder)))
+def has_records(folder: str) -> bool:
+    """False of a folder that cannot be read, which is no reason to hold up a write."""
+    try:
+        return bool(_size(f"{folder}/{_OPEN}") or sealed(folder))
+    except OSError:
+        return False
 
 
-def depth(folder: str, limit_bytes: int = 4 * MAX_BYTES) -> tuple[int, int]:
+def depth(folder: str) -> tuple[int, int]:
     """The records and bytes in the spool. A segment counts whole until all of it is replayed."""
     records = size = 0
     for path in _files(folder):
         try:
             with open(path, "rb") as file:
-                while size < limit_bytes and (chunk := file.read(_SEGMENT_BYTES)):
+                while chunk := file.read(_SEGMENT_BYTES):
                     records, size = records + chunk.count(b"\n"), size + len(chunk)
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             continue
     return records, size
 

@@ -14,6 +14,7 @@ from typing import Any
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
+from worklane import status
 from worklane.ledger import snapshot
 from worklane.ledger.api import Ledger
 from worklane.model.errors import WorklaneError
@@ -81,6 +82,8 @@ class Monitor:
             job.modify(trigger=self._trigger(), next_run_time=_now())
 
     def health(self) -> dict[str, Any]:
+        """The one status, and how this monitor itself is doing."""
+        shared = status.of_ledger(self._ledger, timeout=2).to_json()
         last = self._last_success
         age = None if last is None else time.monotonic() - last
         limit = snapshot.stale_after(self._ledger.settings.monitor.sweep_every)
@@ -88,6 +91,7 @@ class Monitor:
             "ok": age is not None and age <= limit,
             "last_sweep_age": age and round(age, 3),
             "failing": self._failing,
+            **shared,
         }
 
     def _sweep(self) -> None:

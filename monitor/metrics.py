@@ -16,6 +16,7 @@ from worklane.model import failures
 from worklane.model.errors import WorklaneError
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
 from worklane.monitor.sweep import Report
+from worklane.status.snapshot import SpoolState
 from worklane.store import tally
 from worklane.store.tally import Count
 
@@ -60,6 +61,7 @@ class _LedgerCollector(Collector):
         self._ledger = ledger
 
     def collect(self) -> Iterator[Metric]:
+        yield from _spool(SpoolState.read(self._ledger._db, self._ledger.settings))
         up = "worklane_ledger_up", "1 if this scrape could read the ledger."
         try:
             status, bounds = self._ledger.status(), self._ledger._store.read(tally.buckets)
@@ -89,6 +91,18 @@ class _LedgerCollector(Collector):
         settings = self._ledger.settings
         policies = [settings.policy(source, has_task=True) for source in Source]
         return {*failures.RETRIED, *(name for p in policies for name in p.retry.retry_on)}
+
+
+def _spool(spool: SpoolState) -> Iterator[Metric]:
+    degraded = spool.journal.degraded_since is not None
+    yield GaugeMetricFamily("worklane_degraded", "1 if the last write failed.", degraded)
+    yield GaugeMetricFamily("worklane_spool_depth", "Records that await replay.", spool.depth)
+    lost = CounterMetricFamily(
+        "worklane_observations_lost", "Records dropped or rejected.", labels=["reason"]
+    )
+    for reason in ("dropped", "rejected"):
+        lost.add_metric([reason], spool.journal.count(reason))
+    yield lost
 
 
 def _gauges(status: Snapshot) -> Iterator[Metric]:

@@ -13,10 +13,19 @@ log = logging.getLogger("worklane.monitor")
 def sweep_once(ledger: Ledger) -> Report:
     """Like any monitor that has just started, this gives lapsed holders one renewal interval.
 
-    So it returns at once unless there is a lease to expire.
+    So it returns at once unless there is a lease to expire, or a long spool to replay.
     """
     sweeper = Sweeper(ledger)
     total = report = sweeper.sweep()
+
+    def again() -> Report:
+        report = sweeper.sweep()
+        total.done |= {name: n + total.done.get(name, 0) for name, n in report.done.items()}
+        total.errors, total.duration = report.errors, report.duration
+        return report
+
+    while report.sweep and sweeper.behind:
+        report = again()
     lapsed = leases.lapsed(report.sweep) if report.sweep else []
     patience = max((holding.policy.renew_every for holding in lapsed), default=0)
     if lapsed:
@@ -24,9 +33,7 @@ def sweep_once(ledger: Ledger) -> Report:
     while report.sweep and report.sweep.calm_for < patience:
         pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.calm_for)
         time.sleep(pause)
-        report = sweeper.sweep()
-        total.done |= {name: n + total.done.get(name, 0) for name, n in report.done.items()}
-        total.errors, total.duration = report.errors, report.duration
+        report = again()
     if total.sweep:
         total.done["deliveries"] = escalations.deliver(ledger._store, ledger.settings.escalation)
     return total

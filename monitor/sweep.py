@@ -1,22 +1,29 @@
 """One sweep: every duty in turn, and a fault in one stops no other."""
 
 import logging
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from worklane.ledger import retries, snapshot, timeouts, waits
 from worklane.ledger.api import Ledger
-from worklane.model.errors import WorklaneError
+from worklane.model.errors import StorageError, WorklaneError
 from worklane.monitor import escalations, leases, pointer
 from worklane.monitor.activity import WatchedFiles
 from worklane.monitor.calm import Calm
 from worklane.monitor.duty import Pass
 from worklane.monitor.keys import StalledKeys
+from worklane.monitor.mirrors import Mirrors
+from worklane.monitor.schedules import Schedules
+from worklane.monitor.spool import Spool
 from worklane.store import Tx, tally
 
 log = logging.getLogger("worklane.monitor")
 
 Duty = Callable[[Pass], int | None]
+
+_USE_OTHER_FILES = ("activity", "mirrors", "pointer")
 
 
 @dataclass
@@ -26,14 +33,22 @@ class Report:
     duration: float = 0
     sweep: Pass | None = None
 
+    def failed_write(self) -> Exception | None:
+        errors = (error for duty, error in self.errors.items() if duty not in _USE_OTHER_FILES)
+        return next((error for error in errors if isinstance(error, StorageError)), None)
+
 
 class Sweeper:
     def __init__(self, ledger: Ledger, *, settled: bool = False) -> None:
         self._ledger = ledger
         self._calm = Calm(settled=settled)
         self._complaints: dict[str, str] = {}
+        self._spool = Spool(ledger)
         self.duties: dict[str, Duty] = {
+            "spool": self._spool,
             "activity": WatchedFiles(),
+            "mirrors": Mirrors(),
+            "schedules": Schedules(),
             "renewals": leases.renew,
             "clock": leases.rein_in,
             "expiry": leases.expire,
@@ -47,6 +62,11 @@ class Sweeper:
             "wal": lambda sweep: sweep.store.tidy(),
         }
 
+    @property
+    def behind(self) -> bool:
+        """The last sweep left part of the spool for the next."""
+        return self._spool.behind
+
     def sweep(self, stopping: Callable[[], bool] = lambda: False) -> Report:
         report, started = Report(), self._ledger._clock.monotonic()
         try:
@@ -58,10 +78,14 @@ class Sweeper:
             for name, duty in self.duties.items():
                 if stopping():
                     return report
+                if self.behind and name in ("expiry", "timeouts"):
+                    continue  # what would save an item may be still in the spool
                 self._attempt(report, name, duty, sweep)
             if not report.errors:
                 self._attempt(report, "ledger", _sign_off, sweep)
                 report.done.pop("ledger", None)
+        if (failed := report.failed_write()) or not report.errors:
+            self._spool.note_write(failed)
         report.duration = self._ledger._clock.monotonic() - started
         self._log(report)
         return report
@@ -88,8 +112,7 @@ class Sweeper:
         """A fault is logged when it starts or changes, not once a second."""
         for name, error in report.errors.items():
             if self._complaints.get(name) != str(error):
-                trace = None if isinstance(error, WorklaneError) else error
-                log.error("%s: %s", name, error, exc_info=trace)
+                log.error("%s: %s", name, _fit_to_log(error))
         for name in self._complaints.keys() - report.errors.keys():
             if "ledger" not in report.errors:
                 log.info("%s: working again", name)
@@ -97,6 +120,14 @@ class Sweeper:
         for name in ("expiry", "timeouts", "escalations"):
             if report.done.get(name):
                 log.info("%s: %d", name, report.done[name])
+
+
+def _fit_to_log(error: Exception) -> str:
+    """Another library's error may quote the data that it met, so only its place is given."""
+    if isinstance(error, WorklaneError):
+        return str(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"unexpected {type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
 
 
 def _sign_off(sweep: Pass) -> None:

@@ -83,3 +83,23 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Escalations are reaching no one. The monitor's log says why.
+
+      - alert: WorklaneDegraded
+        expr: max without (instance) (worklane_degraded) > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Writes to the ledger are failing. See `worklane status`.
+
+      - alert: WorklaneSpoolBacklog
+        expr: max without (instance) (worklane_spool_depth) > 100
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The spool is not emptying. See `worklane status`.
+
+      - alert: WorklaneObservationsLost
+        expr: max without (instance) (increase(worklane_observations_lost_total[15m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Observations were {{ $labels.reason }}. See `worklane status`.

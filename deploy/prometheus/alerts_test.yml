@@ -205,3 +205,51 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: Escalations are reaching no one. The monitor's log says why.
+
+  - name: a write that fails is given two minutes
+    interval: 1m
+    input_series:
+      - series: 'worklane_degraded{instance="a"}'
+        values: 0 1x5
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: WorklaneDegraded
+        exp_alerts: []
+      - eval_time: 3m
+        alertname: WorklaneDegraded
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Writes to the ledger are failing. See `worklane status`.
+
+  - name: a backlog is given five minutes to drain
+    interval: 1m
+    input_series:
+      - series: 'worklane_spool_depth{instance="a"}'
+        values: 3 500x9
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: WorklaneSpoolBacklog
+        exp_alerts: []
+      - eval_time: 6m
+        alertname: WorklaneSpoolBacklog
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: The spool is not emptying. See `worklane status`.
+
+  - name: one observation lost is too many
+    interval: 1m
+    input_series:
+      - series: 'worklane_observations_lost_total{instance="a", reason="dropped"}'
+        values: 0x5 1x5
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: WorklaneObservationsLost
+        exp_alerts: []
+      - eval_time: 7m
+        alertname: WorklaneObservationsLost
+        exp_alerts:
+          - exp_labels: {severity: critical, reason: dropped}
+            exp_annotations:
+              summary: Observations were dropped. See `worklane status`.

@@ -5,55 +5,44 @@ import shutil
 import textwrap
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Annotated
 
 import typer
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
-from worklane.cli.table import Table
 from worklane.ledger.api import Ledger
-from worklane.ledger.snapshot import Snapshot
-from worklane.model.status import Status
+from worklane.model.errors import InvalidInput
 from worklane.model.text import printable
-from worklane.model.times import format_duration
 from worklane.settings import Settings
+from worklane.status import Health, of_location, render
+from worklane.status.wording import last_sweep, trouble
 from worklane.store.base import Finding
 
+_ERRORS = {Health.DOWN: "storage", Health.DEGRADED: "degraded", Health.UNMONITORED: "no_monitor"}
 
-def status(db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """Count the work, and check that a monitor runs.
 
-    The exit status is 1 when no monitor has swept lately.
+def status(
+    short: Annotated[bool, typer.Option("--short", help="One word, for a status bar.")] = False,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Count the work, and check the monitor, the spool and the latest writes.
+
+    The state is ok, unmonitored, degraded or down. The exit status is 1 unless it is ok.
 
     Examples:
       worklane status
+      worklane status --short
       worklane status --json | jq .counts.running
     """
-    with session.open_ledger(db, config) as ledger:
-        snapshot = ledger.status()
-    if as_json:
-        session.print_json(snapshot.to_json())
-    else:
-        ages = {state: format_duration(age) for state, age in snapshot.oldest_age.items()}
-        rows = [(state, str(snapshot.counts[state]), ages.get(state, "")) for state in Status]
-        Table(("STATUS", "ITEMS", "OLDEST"), rows).print()
-        print()
-        session.say(f"ledger: {ledger._store.location}")
-        session.say(f"leases at risk: {snapshot.leases_at_risk}")
-        session.say(f"undelivered escalations: {snapshot.undelivered_escalations}")
-        if snapshot.monitor_alive:
-            session.say(f"monitor: {_last_sweep(snapshot)}")
-    if not snapshot.monitor_alive:
-        raise typer.Exit(session.complain("no_monitor", _last_sweep(snapshot), 1))
-
-
-def _last_sweep(snapshot: Snapshot) -> str:
-    if snapshot.last_sweep_at is None:
-        return "no monitor has ever swept this ledger: start `worklane monitor`"
-    ago = format_duration(snapshot.taken_at - snapshot.last_sweep_at)
-    if snapshot.monitor_alive:
-        return f"swept {ago} ago"
-    return f"no monitor has swept for {ago}: start `worklane monitor`, or read its log"
+    if short and as_json:
+        raise InvalidInput("--short and --json are two forms of one answer: give one of them")
+    snapshot = of_location(db, Settings.load(config))
+    print(render(snapshot, "json" if as_json else "short" if short else "text"), flush=True)
+    if problem := trouble(snapshot):
+        raise typer.Exit(1 if short else session.complain(_ERRORS[snapshot.health], problem, 1))
 
 
 def doctor(db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -103,7 +92,7 @@ def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
             yield Finding("monitor", "error", f"its record cannot be read: {error}")
         else:
             level = "ok" if snapshot.monitor_alive else "warning"
-            yield Finding("monitor", level, _last_sweep(snapshot))
+            yield Finding("monitor", level, last_sweep(snapshot))
 
 
 def _print_finding(finding: Finding) -> None:

@@ -6,7 +6,10 @@ from contextlib import contextmanager, suppress
 from contextvars import copy_context
 
 from worklane.cli import session
+from worklane.model.text import shorten
 from worklane.model.times import iso
+
+LONGEST = 1000
 
 
 class _Lines(logging.Handler):
@@ -15,7 +18,8 @@ class _Lines(logging.Handler):
         self._context = copy_context()  # other threads log too, and must also know of --json
 
     def emit(self, record: logging.LogRecord) -> None:
-        at, level, message = iso(record.created), record.levelname.lower(), record.getMessage()
+        at, level = iso(record.created), record.levelname.lower()
+        message = shorten(record.getMessage(), LONGEST)
         if record.exc_info and record.exc_info[0]:
             message += f" ({record.exc_info[0].__name__})"
         with suppress(OSError):  # a log that nobody reads must not stop the work

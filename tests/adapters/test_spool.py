@@ -1,0 +1,83 @@
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from worklane import status
+from worklane.adapters import replay, spool
+from worklane.testing import sweep
+
+WRITER = """
+import sys
+from worklane.adapters import spool
+for n in range(60):
+    record = {"source": "control", "source_id": sys.argv[2], "event_type": "tick", "detail": n}
+    assert spool.append(sys.argv[1], record)
+assert not {"dataclasses", "logging", "worklane.ledger"} & sys.modules.keys()
+"""
+REPLAYER = """
+import os, signal, sys
+from worklane import Ledger
+from worklane.adapters import journal
+from worklane.testing import sweep
+if sys.argv[2:]:  # die between a commit and the spool's hearing of it
+    journal.note = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+sweep(Ledger(sys.argv[1]))
+"""
+
+
+@pytest.fixture
+def folder(ledger, database):
+    return replay.folder_of(database.location, ledger.settings)
+
+
+def record(source_id, **fields):
+    return {"source": "control", "source_id": source_id, **fields}
+
+
+def test_many_writers_are_replayed_once_by_monitors_that_die_and_race(ledger, folder, spawn):
+    writers = [spawn(sys.executable, "-c", WRITER, folder, name) for name in "abc"]
+    assert [writer.wait(60) for writer in writers] == [0, 0, 0]
+    replayer = (sys.executable, "-c", REPLAYER, ledger._db)
+    assert subprocess.run([*replayer, "die"]).returncode == -signal.SIGKILL
+    assert ledger.list_work() and spool.has_records(folder)
+    assert [monitor.wait(60) for monitor in (spawn(*replayer), spawn(*replayer))] == [0, 0]
+    ticks = [[e.payload for e in ledger.events(w.work_id)[1:]] for w in ledger.list_work()]
+    assert ticks == [list(range(60))] * 3
+    assert spool.depth(folder) == (0, 0)
+
+
+def test_torn_and_refused_lines_are_counted_kept_and_passed_over(ledger, folder):
+    spool.append(folder, record("before"))
+    with Path(folder, "open.jsonl").open("ab") as file:
+        file.write(b'[]\n\xff\n{"source": "cont')
+    spool.append(folder, record("half-made", parent_id=1.5))
+    spool.append(folder, record("after"))
+    sweep(ledger)
+    assert {work.source_id for work in ledger.list_work()} == {"before", "after"}
+    assert status.of_ledger(ledger).to_json()["spool"]["rejected"] == 4
+    assert len(Path(folder, "rejected.jsonl").read_bytes().splitlines()) == 4
+    assert {path.stat().st_mode & 0o077 for path in (Path(folder), *Path(folder).iterdir())} == {0}
+
+
+def test_overflow_keeps_the_oldest_and_is_shown(ledger, folder):
+    fitted = [spool.append(folder, record(n, at=1), max_bytes=200) for n in range(10)]
+    assert fitted == [True] * 4 + [False] * 6
+    assert "spool: 4 waiting, 6 dropped" in status.render(status.of_ledger(ledger))
+
+
+def test_work_does_not_expire_while_its_ending_is_still_spooled(ledger, folder, monkeypatch):
+    monkeypatch.setattr("worklane.monitor.spool.BATCHES_PER_SWEEP", 1)
+    for fields in [{"status": "running"}] * replay.BATCH + [{"status": "done"}]:
+        spool.append(folder, record("long ago", at=100, **fields))
+    sweep(ledger)
+    sweep(ledger)
+    assert [work.status for work in ledger.list_work()] == ["done"]
+
+
+def test_a_new_password_finds_the_same_spool_and_another_schema_does_not():
+    urls = [f"postgresql://u:{p}@127.0.0.1/db?schema={s}" for p, s in ("aa", "ba", "ab")]
+    first, same, other = map(spool.folder_for, urls)
+    assert first == same != other

@@ -1,0 +1,73 @@
+"""A snapshot in words."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from worklane.ledger.snapshot import Snapshot
+from worklane.model.status import Status
+from worklane.model.text import printable
+from worklane.model.times import format_duration, iso
+from worklane.status.snapshot import Health, StatusSnapshot
+
+
+def render(status: StatusSnapshot, form: Literal["text", "short", "json"] = "text") -> str:
+    if form == "json":
+        return json.dumps(status.to_json())
+    if form == "short":
+        return str(status.health)
+    return "\n".join(map(printable, _lines(status)))
+
+
+def trouble(status: StatusSnapshot) -> str | None:
+    """What is wrong, and the way out."""
+    if status.work is None:
+        return status.ledger_error
+    if status.health is Health.DEGRADED:
+        return f"the last write failed ({status.spool.journal.error}): run `worklane doctor`"
+    return None if status.work.monitor_alive else last_sweep(status.work)
+
+
+def last_sweep(work: Snapshot) -> str:
+    if work.last_sweep_at is None:
+        return "no monitor has ever swept this ledger: start `worklane monitor`"
+    ago = format_duration(work.taken_at - work.last_sweep_at)
+    if work.monitor_alive:
+        return f"swept {ago} ago"
+    return f"no monitor has swept for {ago}: start `worklane monitor`, or read its log"
+
+
+def _lines(status: StatusSnapshot) -> Iterator[str]:
+    work, spool, log = status.work, status.spool, status.spool.journal
+    yield f"state: {status.health}"
+    if status.location:
+        yield f"ledger: {status.location}"
+    if work:
+        yield f"monitor: {last_sweep(work)}"
+        yield f"leases at risk: {work.leases_at_risk}"
+        yield f"undelivered escalations: {work.undelivered_escalations}"
+    else:
+        yield f"error: {status.ledger_error}"
+    losses = f"{log.count('dropped')} dropped, {log.count('rejected')} rejected"
+    yield f"spool: {spool.error or f'{spool.depth} waiting, {losses}'}"
+    for notice in log.notices[-2:]:
+        yield f"{notice.outcome}: {iso(notice.at)}{f' ({notice.error})' if notice.error else ''}"
+    if work:
+        ages = {state: format_duration(age) for state, age in work.oldest_age.items()}
+        counts = [(state, work.counts[state], ages.get(state)) for state in Status]
+        yield from _table(("STATUS", "ITEMS", "OLDEST"), counts)
+    yield from _table(("SOURCE", "STAGE"), list(status.stages.items()))
+    totals = [(action, *pair) for action, seen in log.histogram.items() for pair in seen.items()]
+    yield from _table(("ACTION", "OUTCOME", "TIMES"), sorted(totals))
+    recent = [(iso(done.at), *done[1:]) for done in log.recent]
+    yield from _table(("AT", "ACTION", "OUTCOME", "SOURCE", "ID", "ERROR"), recent)
+
+
+def _table(head: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    if not rows:
+        return
+    cells = [["" if cell is None else str(cell) for cell in row] for row in (head, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    yield ""
+    for row in cells:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
