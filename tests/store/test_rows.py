@@ -17,6 +17,7 @@ def test_the_built_in_policy_is_part_of_the_format():
         "start_timeout": None,
         "execution_timeout": None,
         "escalate_after": None,
+        "checkpoint_every": 100,
     }
     assert policy.retry.to_json() == {
         "max_attempts": 3,

@@ -17,7 +17,7 @@ from worklane.ledger.waits import ReplyReceipt
 from worklane.model import failures, values
 from worklane.model.errors import InvalidInput, LeaseLost
 from worklane.model.status import ClaimMode, EventType, Source, Status, WaitKind
-from worklane.model.times import Clock, Duration, SystemClock, parse_duration, retry_after_seconds
+from worklane.model.times import Clock, Duration, SystemClock, parse_duration
 from worklane.model.work import Event, NewWork, Work
 from worklane.settings import Settings, StrPath
 from worklane.store import Tx, events, open_store
@@ -168,13 +168,7 @@ class Ledger(reading.Reader):
         token: str | None = None,
     ) -> Work:
         """Give up the lease until `ref` is answered. An early reply queues the item at once."""
-        wait = waits.Wait(
-            WaitKind.parse(kind, "kind"),
-            values.name(ref, "ref"),
-            None if timeout is None else parse_duration(timeout, "timeout"),
-            None if escalate_after is None else parse_duration(escalate_after, "escalate_after"),
-            values.prose(message),
-        )
+        wait = waits.checked(kind, ref, timeout, escalate_after, message)
         return self._act(waits.begin, work_id, token, wait)
 
     def reply(self, ref: str, value: Any = None, *, reply_id: str | None = None) -> ReplyReceipt:
@@ -234,10 +228,7 @@ class Ledger(reading.Reader):
         if isinstance(error_class, BaseException):
             failure = failures.classify(error_class)
             error_class, summary = failure.error_class, summary or failure.message
-            if retry_after is None and failure.retry_after is not None:
-                with suppress(InvalidInput):  # a server's bad header must not hide the failure
-                    retry_after_seconds(failure.retry_after, 0)
-                    retry_after = failure.retry_after
+            retry_after = failure.usable_retry_after if retry_after is None else retry_after
         word = failures.error_class(error_class)
         return self._act(retries.fail, work_id, token, word, values.prose(summary), retry_after)
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from worklane.ledger import line
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
-from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, Status
+from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status
 from worklane.model.text import printable, quoted
 from worklane.model.work import Work
-from worklane.store import Tx, items
+from worklane.store import Tx, items, refs
 from worklane.store.items import Stamp
 
 LEDGER = "ledger"
@@ -42,13 +42,26 @@ def move(
         **columns,
     }
     if to is Status.QUEUED:
-        changes |= {"owner": None, **line.join(tx, work)}
+        changes |= {"owner": None, **({} if "available_at" in columns else line.join(tx, work))}
     elif to in TERMINAL:
         changes["finished_at"] = tx.now
     moved = items.update(tx, work, changes, stamp)
     if work.key and line.has_turn(work) and not line.has_turn(moved):
         line.pass_turn(tx, work.key)
+    if to in TERMINAL and work.parent_id:
+        _wake_parent(tx, child_ref(work.work_id))
     return moved
+
+
+def child_ref(child_id: str) -> str:
+    """The reference on which to wait for a child. However the child ends, that ends the wait."""
+    return f"child:{child_id}"
+
+
+def _wake_parent(tx: Tx, ref: str) -> None:
+    tx.lock_name(f"ref:{ref}")
+    if parent := refs.lock_longest_waiting(tx, ref):
+        move(tx, parent, Status.QUEUED, Stamp(EventType.TRANSITION, LEDGER), "child_ended")
 
 
 def check_move(work: Work, to: Status) -> None:

@@ -12,7 +12,7 @@ from worklane.model import values
 from worklane.model.errors import WaitAnswered, WaitOver
 from worklane.model.status import EventType, Status, WaitKind
 from worklane.model.text import quoted
-from worklane.model.times import iso
+from worklane.model.times import Duration, iso, parse_duration
 from worklane.model.work import Reply, Work
 from worklane.store import Tx, refs
 from worklane.store.items import Stamp
@@ -28,6 +28,22 @@ class Wait:
     timeout: float | None = None
     escalate_after: float | None = None
     message: str | None = None
+
+
+def checked(
+    kind: WaitKind | str,
+    ref: str,
+    timeout: Duration | None = None,
+    escalate_after: Duration | None = None,
+    message: str | None = None,
+) -> Wait:
+    return Wait(
+        WaitKind.parse(kind, "kind"),
+        values.name(ref, "ref"),
+        None if timeout is None else parse_duration(timeout, "timeout"),
+        None if escalate_after is None else parse_duration(escalate_after, "escalate_after"),
+        values.prose(message),
+    )
 
 
 @dataclass(frozen=True)

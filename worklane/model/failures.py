@@ -1,15 +1,19 @@
 """Error classes: the word for a failure that decides whether it is retried."""
 
 import re
+from contextlib import suppress
 from datetime import datetime
 
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.tables import plain_key
 from worklane.model.text import quoted
-from worklane.model.times import Duration
+from worklane.model.times import Duration, retry_after_seconds
 
 RETRIED = ("network", "rate_limit", "unavailable")
 NOT_RETRIED = ("validation", "policy_denied", "misconfigured", "unclassified")
+
+# The attribute in which a replayed exception carries the Failure that it first counted as.
+RECORDED = "_worklane_failure"
 
 
 def error_class(value: object, what: str = "error_class") -> str:
@@ -33,6 +37,15 @@ class Failure(WorklaneError):
         self.message = message
         self.retry_after = retry_after
 
+    @property
+    def usable_retry_after(self) -> Duration | datetime | None:
+        """None for one that cannot be read: a server's bad header must not hide the failure."""
+        with suppress(InvalidInput):
+            if self.retry_after is not None:
+                retry_after_seconds(self.retry_after, 0)
+                return self.retry_after
+        return None
+
     def __str__(self) -> str:
         return str(self.message or self.error_class)
 
@@ -41,6 +54,7 @@ def classify(error: BaseException) -> Failure:
     """What to record for an exception. Whatever the exception holds, this does not raise."""
     import socket
 
+    error = vars(error).get(RECORDED, error)
     if isinstance(error, Failure):
         try:
             return Failure(error_class(error.error_class), _text(error), error.retry_after)

@@ -77,6 +77,7 @@ class Policy:
     start_timeout: float | None = None
     execution_timeout: float | None = None
     escalate_after: float | None = None
+    checkpoint_every: int | None = 100  # progress events
     retry: RetryPolicy = field(default_factory=RetryPolicy)
 
     def updated(self, table: object, where: str) -> Self:
@@ -97,11 +98,13 @@ class Policy:
         return {key: getattr(self, key) for key in _TIMING_READERS}
 
 
-def _optional_duration(value: object, what: str) -> float | None:
+def _optional(read: Reader) -> Reader:
     """TOML has no null, so `"none"` is how a source lifts a limit that the defaults set."""
-    if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
-        return None
-    return parse_duration(value, what)
+
+    def read_unless_none(value: object, what: str) -> Any:
+        return None if str(value).strip().lower() == "none" else read(value, what)
+
+    return read_unless_none
 
 
 def _multiplier(value: object, what: str) -> float:
@@ -145,7 +148,8 @@ _TIMING_READERS: dict[str, Reader] = {
     "activity_fresh": parse_duration,
     "waiting_user_timeout": parse_duration,
     "waiting_external_timeout": parse_duration,
-    "start_timeout": _optional_duration,
-    "execution_timeout": _optional_duration,
-    "escalate_after": _optional_duration,
+    "start_timeout": _optional(parse_duration),
+    "execution_timeout": _optional(parse_duration),
+    "escalate_after": _optional(parse_duration),
+    "checkpoint_every": _optional(partial(values.integer, least=1)),
 }

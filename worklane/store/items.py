@@ -52,6 +52,12 @@ def is_held(tx: Tx, work_id: str, token: str) -> bool:
     return tx.one(sql, (work_id, token)) is not None
 
 
+def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
+    """`lock_held`, for a caller that has no need to read the row."""
+    sql = "SELECT 1 FROM runtime_work WHERE work_id = ? AND lease_token = ? FOR UPDATE"
+    return tx.one(sql, (work_id, token)) is not None
+
+
 def was_closed_with(tx: Tx, work_id: str, token: str) -> bool:
     sql = "SELECT 1 FROM runtime_work WHERE work_id = ? AND closed_with = ?"
     return tx.one(sql, (work_id, token)) is not None
