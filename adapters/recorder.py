@@ -33,6 +33,9 @@ class Recorder:
     start. The ledger is not touched until there is something to record.
     """
 
+    _courier: Courier | None
+    _store: Store | None
+
     def __init__(
         self,
         db: StrPath | None = None,
@@ -209,7 +212,6 @@ class Recorder:
     def _start(self) -> None:
         """A child leaves what was queued to its parent, and is an owner in its own right."""
         self._lock = threading.Lock()
-        self._courier: Courier | None = None
-        self._store: Store | None = None
+        self._courier = self._store = None
         self._owner = f"{os.uname().nodename}:{os.getpid()}:{os.urandom(2).hex()}"
         self._pid = os.getpid()

@@ -65,7 +65,7 @@ def step(store: Store, settings: Settings, folder: str) -> Batch | None:
 
 def drain(store: Store, settings: Settings, folder: str) -> Iterator[Batch]:
     """For a writer, whose own record must come after all that is spooled."""
-    while spool.has_records(folder) and (batch := step(store, settings, folder)):
+    while not spool.is_empty(folder) and (batch := step(store, settings, folder)):
         yield batch
 
 

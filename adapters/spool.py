@@ -93,12 +93,12 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
     return fitted
 
 
-def has_records(folder: str) -> bool:
-    """False of a folder that cannot be read, which is no reason to hold up a write."""
+def is_empty(folder: str) -> bool:
+    """True of a folder that cannot be read, which is no reason to hold up a write."""
     try:
-        return bool(_size(f"{folder}/{_OPEN}") or sealed(folder))
+        return not (_size(f"{folder}/{_OPEN}") or sealed(folder))
     except OSError:
-        return False
+        return True
 
 
 def depth(folder: str) -> tuple[int, int]:

@@ -183,7 +183,7 @@ def test_queued_observations_survive_exit_and_are_not_doubled_by_a_fork(sqlite):
         subprocess.run([sys.executable, "-c", HOST, sqlite.location], check=True, timeout=60)
         sweep(ledger)
         seen = {work.source_id: len(ledger.events(work.work_id)) for work in ledger.list_work()}
-        assert not spool.has_records(replay.folder_of(sqlite.location, ledger.settings))
+        assert spool.is_empty(replay.folder_of(sqlite.location, ledger.settings))
     assert seen == {"before": 2, "parent": 2, "child": 2}
 
 

@@ -42,7 +42,7 @@ def test_many_writers_are_replayed_once_by_monitors_that_die_and_race(ledger, fo
     assert [writer.wait(60) for writer in writers] == [0, 0, 0]
     replayer = (sys.executable, "-c", REPLAYER, ledger._db)
     assert subprocess.run([*replayer, "die"]).returncode == -signal.SIGKILL
-    assert ledger.list_work() and spool.has_records(folder)
+    assert ledger.list_work() and not spool.is_empty(folder)
     assert [monitor.wait(60) for monitor in (spawn(*replayer), spawn(*replayer))] == [0, 0]
     ticks = [[e.payload for e in ledger.events(w.work_id)[1:]] for w in ledger.list_work()]
     assert ticks == [list(range(60))] * 3
