@@ -1,0 +1,53 @@
+"""Empty the spool from a hook, so that turns reach the ledger with no monitor running."""
+
+import threading
+import time
+from contextlib import closing
+from dataclasses import replace
+from importlib import import_module
+from queue import Empty, SimpleQueue
+
+from worklane.adapters import journal, replay
+from worklane.model.errors import StorageError
+from worklane.settings import Settings, is_url
+from worklane.store import open_store
+
+_LOCK_PATIENCE = 0.1
+_SERVER_PATIENCE = 0.2  # for each step: nothing else tells a server that is gone from a slow one
+_LONGEST = 1.0  # for a sound ledger with a backlog; what is left waits for the next turn's end
+_DISK_PATIENCE = 5.0
+
+
+def deliver(location: str, settings: Settings, folder: str) -> None:
+    """Giving up loses nothing, as a record leaves the spool only once it has committed."""
+    progress: SimpleQueue[bool | Exception] = SimpleQueue()
+
+    def empty_spool() -> None:
+        try:
+            storage = replace(settings.storage, busy_timeout=_LOCK_PATIENCE)
+            with closing(open_store(location, storage, None)) as store:
+                progress.put(True)
+                deadline = time.monotonic() + _LONGEST
+                while replay.step(store, settings, folder) and time.monotonic() < deadline:
+                    progress.put(True)
+        except Exception as error:
+            progress.put(error)
+        else:
+            progress.put(False)
+
+    if is_url(location):
+        import_module("worklane.store.postgres.store")  # slow, but no fault of the server's
+    threading.Thread(target=empty_spool, daemon=True).start()
+    outcome: bool | Exception = True
+    while outcome is True:
+        try:
+            outcome = progress.get(timeout=_SERVER_PATIENCE if is_url(location) else _DISK_PATIENCE)
+        except Empty:
+            outcome = TimeoutError("timeout")
+    if isinstance(outcome, Exception):
+        cause = journal.category(outcome)
+        journal.note(folder, [journal.operation("write", "failed", error=cause)], patience=0.02)
+        raise StorageError(
+            f"the ledger took no write ({cause}), so the turn waits in the spool: "
+            "see `worklane status`"
+        )

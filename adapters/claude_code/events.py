@@ -1,0 +1,81 @@
+"""The JSON that Claude Code gives a hook, cut down to the little that is kept."""
+
+import json
+import zlib
+from typing import IO, Any, NamedTuple
+
+from worklane.model.encodings import detect_encoding
+from worklane.model.errors import InvalidInput
+
+MAX_INPUT_BYTES = 64 * 1024 * 1024  # a tool's whole output comes with its event
+MAX_TEXT = 4000
+
+
+class HookEvent(NamedTuple):
+    name: str
+    session: str
+    cwd: str = ""
+    transcript: str = ""
+    subagent: str = ""  # its id, if the event is a subagent's
+    subagent_type: str = ""
+    tool: str = ""
+    call: str = ""
+    call_digest: int = 0  # a permission request names its call by the input alone
+    kind: str = ""  # of notification, API error or session end
+    interrupted: bool = False
+    continued: bool = False  # another hook refused the previous stop
+    text: str = ""  # the prompt, tool input or answer, if the user asked for them
+
+
+def read(stream: IO[bytes], store_text: bool) -> HookEvent:
+    data = stream.read(MAX_INPUT_BYTES + 1)
+    if len(data) > MAX_INPUT_BYTES:
+        while stream.read(1 << 20):  # or the writer would meet a broken pipe
+            pass
+        raise InvalidInput("the event is over the limit of 64 MiB")
+    try:
+        text = data.decode(detect_encoding(data), "replace").strip("\ufeff\x1a\0 \r\n\t")
+        fields = json.loads(text, strict=False, parse_int=float)
+    except (ValueError, RecursionError):
+        fields = None
+    if isinstance(fields, dict) and (event := _event(fields, store_text)).name and event.session:
+        return event
+    raise InvalidInput(
+        "stdin must be a JSON object with hook_event_name and session_id, as Claude Code sends: "
+        "see `worklane hook --help`"
+    )
+
+
+def _event(fields: dict[str, Any], store_text: bool) -> HookEvent:
+    def text(name: str, limit: int = 128) -> str:
+        return _storable(fields.get(name), limit)
+
+    name = text("hook_event_name")
+    tool_input = json.dumps(fields.get("tool_input"), ensure_ascii=False, sort_keys=True)
+    said = {
+        "UserPromptSubmit": fields.get("prompt"),
+        "PreToolUse": tool_input,
+        "PermissionRequest": tool_input,
+    }.get(name, fields.get("last_assistant_message"))
+    # A failed tool has an `error` too, but that is its output.
+    kind = {"Notification": "notification_type", "StopFailure": "error", "SessionEnd": "reason"}
+    return HookEvent(
+        name=name,
+        session=text("session_id"),
+        cwd=text("cwd", 1024),
+        transcript=text("transcript_path", 4096),
+        subagent=text("agent_id"),
+        subagent_type=text("agent_type"),
+        tool=text("tool_name"),
+        call=text("tool_use_id"),
+        call_digest=zlib.crc32(tool_input.encode(errors="replace")),
+        kind=text(kind[name]) if name in kind else "",
+        interrupted=fields.get("is_interrupt") is True,
+        continued=fields.get("stop_hook_active") is True,
+        text=_storable(said, MAX_TEXT) if store_text else "",
+    )
+
+
+def _storable(value: object, limit: int) -> str:
+    text = value[:limit] if isinstance(value, str) else ""
+    return text.replace("\0", "").encode(errors="replace").decode().strip()

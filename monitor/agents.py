@@ -1,0 +1,85 @@
+"""Speak for Claude Code while it is too busy to call a hook, and notice when it has gone."""
+
+from functools import partial
+
+from worklane.adapters import replay
+from worklane.adapters.claude_code import agent, sessions
+from worklane.adapters.claude_code.turns import Session
+from worklane.ledger import claims
+from worklane.ledger.api import Ledger
+from worklane.model.errors import StorageError
+from worklane.model.policy import Policy
+from worklane.model.status import Source, Status
+from worklane.model.work import Work
+from worklane.monitor.duty import Pass
+from worklane.store import Tx, items
+
+# A live process may be hung, or have lost an event. So its silence is believed only so long.
+LONGEST_CALL = 6 * 3600.0
+LONGEST_THOUGHT = 10  # times activity_fresh
+
+_IDLE_KEPT = 3600.0  # for the file of a session between turns
+
+
+class Agents:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._vouched_at: dict[str, float] = {}
+
+    def __call__(self, sweep: Pass) -> int:
+        if self._ledger._db == ":memory:":
+            return 0
+        folder = replay.folder_of(self._ledger._db, sweep.settings)
+        names = sessions.names(folder)
+        self._vouched_at = {n: self._vouched_at[n] for n in names if n in self._vouched_at}
+        done, fault = 0, None
+        for name in names:
+            try:
+                done += self._watch(sweep, folder, name)
+            except StorageError as error:
+                if not isinstance(error.__cause__, OSError):
+                    raise
+                fault = error  # one session's file must not cost the others their leases
+        if fault:
+            raise fault
+        return done
+
+    def _watch(self, sweep: Pass, folder: str, name: str) -> bool:
+        # Hooks wait for the file's lock, so it is never held while the ledger is asked.
+        editing = partial(sessions.editing, folder, name, sweep.settings, sweep.now)
+        with editing() as turn:
+            session = turn.session
+            turn.forget = not session.open and sweep.now - session.heard_at > _IDLE_KEPT
+            turn.end_if_interrupted()
+        if not session.open:
+            return bool(turn.notes)
+        work, silence = sweep.store.read(partial(_find, session)), sweep.now - session.heard_at
+        if work is None or work.finished:
+            # It timed out, or was cancelled or pruned, unless it is still in the spool.
+            if work or silence > LONGEST_CALL:
+                with editing() as turn:
+                    if turn.session == session:
+                        turn.let_go()
+            return False
+        lives = agent.lives(session.agent)
+        if work.waiting and lives is False and silence > _lease_life(work.policy):
+            with editing() as turn:  # a wait has no lease to run out
+                if turn.session == session:
+                    turn.end_as_dead()
+            return True
+        fresh = work.policy.activity_fresh
+        believed = LONGEST_CALL if session.calls else LONGEST_THOUGHT * fresh
+        due = not 0 <= sweep.now - self._vouched_at.get(name, 0) < fresh / 4
+        if work.status is Status.RUNNING and lives and fresh / 4 <= silence <= believed and due:
+            sweep.store.write(lambda tx: claims.record_activity(tx, session.owner, None))
+            self._vouched_at[name] = sweep.now
+            return True
+        return False
+
+
+def _find(session: Session, tx: Tx) -> Work | None:
+    return items.find(tx, Source.CONVERSATION, session.id, session.turn)
+
+
+def _lease_life(policy: Policy) -> float:
+    return policy.lease_ttl + policy.grace

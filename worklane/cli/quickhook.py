@@ -1,0 +1,50 @@
+"""`worklane hook claude-code` as Claude Code runs it: without typer, and never failing.
+
+Claude Code takes exit status 2 as an order to block, and stdout as words for the model.
+"""
+
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from getopt import GetoptError, gnu_getopt
+
+from worklane.adapters.claude_code import events, sessions
+from worklane.model.errors import InvalidInput, WorklaneError
+from worklane.model.text import printable
+from worklane.settings import Settings
+
+AGENT = "claude-code"
+
+
+def run(arguments: Sequence[str]) -> None:
+    try:
+        pairs, words = gnu_getopt(list(arguments), "", ["db=", "config=", "store-text", "json"])
+    except GetoptError as error:
+        return _complain(InvalidInput(f"{error}: see `worklane hook --help`"))
+    given = dict(pairs)
+    agent = " ".join(words[1:])
+    return take_event(agent, given.get("--db"), given.get("--config"), "--store-text" in given)
+
+
+def take_event(agent: str, db: str | None, config: str | None, store_text: bool) -> None:
+    try:
+        check_agent(agent)
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InvalidInput("Claude Code is to run this: add --print-settings to set that up")
+        event = events.read(sys.stdin.buffer, store_text)
+        sessions.take(event, Settings.load(config), db)
+    except Exception as error:
+        _complain(error)
+
+
+def check_agent(agent: str) -> None:
+    if agent.lower().replace("_", "-") != AGENT:
+        raise InvalidInput(f"the only agent with hooks is Claude Code: run `worklane hook {AGENT}`")
+
+
+def _complain(error: Exception) -> None:
+    known = isinstance(error, WorklaneError | OSError)
+    message = str(error) if known else f"unexpected {type(error).__name__}"
+    with suppress(OSError, ValueError):
+        if sys.stderr:  # closed, it is None, which to `print` means stdout
+            print(f"worklane: {printable(message)}", file=sys.stderr, flush=True)
