@@ -19,6 +19,7 @@ from worklane.store import base
 from worklane.store.base import Finding, Row, Store, T, Transient, Tx, patiently
 from worklane.store.files import create_file
 from worklane.store.sqlite import formats
+from worklane.store.sqlite.groups import Groups
 from worklane.store.sqlite.writelock import WriteLock
 
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
@@ -105,6 +106,7 @@ class SqliteStore(Store):
         self._writer = _Channel()
         self._reader = _Channel() if self.file else self._writer
         self._write_lock: WriteLock | None = None
+        self._groups = Groups(self._commit)
         self._closed = False
         with _fork_guard:
             _open_stores.add(self)
@@ -115,6 +117,9 @@ class SqliteStore(Store):
             raise
 
     def write(self, operation: Callable[[Tx], T]) -> T:
+        return self._groups.write(operation)
+
+    def _commit(self, operation: Callable[[Tx], T]) -> T:
         def exclusively(connection: sqlite3.Connection) -> T:
             with self._exclusive():
                 return self._transact(connection, "BEGIN IMMEDIATE", operation)
