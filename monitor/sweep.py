@@ -11,19 +11,20 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.monitor import escalations, leases, pointer
 from worklane.monitor.activity import WatchedFiles
+from worklane.monitor.agents import Agents
 from worklane.monitor.calm import Calm
 from worklane.monitor.duty import Pass
 from worklane.monitor.keys import StalledKeys
 from worklane.monitor.mirrors import Mirrors
 from worklane.monitor.schedules import Schedules
 from worklane.monitor.spool import Spool
-from worklane.store import Tx, tally
+from worklane.store import Tx, state, tally
 
 log = logging.getLogger("worklane.monitor")
 
 Duty = Callable[[Pass], int | None]
 
-_USE_OTHER_FILES = ("activity", "mirrors", "pointer")
+_USE_OTHER_FILES = ("activity", "agents", "mirrors", "pointer")
 
 
 @dataclass
@@ -46,6 +47,7 @@ class Sweeper:
         self._spool = Spool(ledger)
         self.duties: dict[str, Duty] = {
             "spool": self._spool,
+            "agents": Agents(ledger),
             "activity": WatchedFiles(),
             "mirrors": Mirrors(),
             "schedules": Schedules(),
@@ -95,6 +97,7 @@ class Sweeper:
         ledger, settings = self._ledger, self._ledger.settings
 
         def clocks(tx: Tx) -> tuple[float, float]:
+            state.await_writable(tx)
             return tx.now, ledger._clock.monotonic()
 
         now, monotonic = ledger._store.write(clocks)

@@ -77,6 +77,7 @@ def test_shell_script_runs_one_item_and_claims_another(run):
 
 
 def test_every_example_is_listed_and_has_a_test():
+    tests = "".join(test.read_text() for test in Path(__file__).parent.rglob("test_*.py"))
     for example in [*EXAMPLES.glob("*.py"), *EXAMPLES.glob("*.sh")]:
         assert f"({example.name})" in (EXAMPLES / "README.md").read_text()
-        assert f'run("{example.name}")' in Path(__file__).read_text()
+        assert f'"{example.name}"' in tests

@@ -63,7 +63,7 @@ def load(tmp_path):
 def test_no_file_and_an_empty_file_give_the_defaults(load):
     for loaded in (Settings.load(), load("")):
         assert loaded.policy("manual") == Policy(
-            45, 15, 30, 60, 86400, 7200, None, None, None, RetryPolicy(3, 1, 2, 300, "full")
+            45, 15, 30, 60, 86400, 7200, None, None, None, 100, RetryPolicy(3, 1, 2, 300, "full")
         )
         assert (loaded.monitor.sweep_every, loaded.monitor.listen) == (1, ("127.0.0.1", 8747))
         assert (loaded.storage.synchronous, loaded.storage.file_mode) == ("full", 0o600)

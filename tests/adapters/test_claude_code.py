@@ -76,8 +76,6 @@ def claude(open_ledger, database, clock, spawn, tmp_path, monkeypatch):
     brief = {"lease_ttl": 15, "renew_every": 5, "grace": 5, "activity_fresh": 10}
     ledger = open_ledger({"defaults": brief})
     claude = Claude(ledger, database.location, clock, process, tmp_path / "transcript.jsonl")
-    if "agents" not in claude.sweeper.duties:
-        claude.sweeper.duties = {"agents": agents.Agents(ledger), **claude.sweeper.duties}
     assert claude("UserPromptSubmit", prompt="secret prompt") == ["running"]
     return claude
 

@@ -32,7 +32,7 @@ def test_its_examples_work_when_uncommented():
 def test_it_shows_every_setting():
     table = with_examples()
     for kind, shown in [
-        (Settings, [*table, "path"]),
+        (Settings, [*table, "path", "mirror"]),
         (Policy, table["defaults"]),
         (RetryPolicy, table["defaults"]["retry"]),
         (StorageSettings, table["storage"]),

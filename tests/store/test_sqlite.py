@@ -150,6 +150,17 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(sqlite):
         assert ledger.list_work() == [kept]
 
 
+def test_nothing_is_acknowledged_to_a_file_that_has_been_deleted_or_replaced(sqlite):
+    with Ledger(sqlite.location) as ledger:
+        ledger.create_work()
+        Path(sqlite.location).unlink()
+        with pytest.raises(StorageError, match="No such file"):
+            ledger.create_work()
+        Path(sqlite.location).touch()
+        with pytest.raises(StorageError, match="was replaced"):
+            ledger.create_work()
+
+
 def test_a_closed_ledger_says_so(sqlite):
     ledger = Ledger(sqlite.location)
     ledger.close()

@@ -59,7 +59,7 @@ def close_out(
     reason = said["error_class"] if status is Status.FAILED else None
     closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **said)
     if status is Status.CANCELLED:
-        _cancel_descendants(tx, closed, stamp.actor)
+        cancel_descendants(tx, closed, stamp.actor)
     return closed
 
 
@@ -72,7 +72,7 @@ def _repeats(work: Work, status: Status, said: dict[str, Any]) -> bool:
     )
 
 
-def _cancel_descendants(tx: Tx, root: Work, actor: str) -> None:
+def cancel_descendants(tx: Tx, root: Work, actor: str) -> None:
     stamp = Stamp(EventType.CLOSE_OUT, actor, detail={"cancelled_with": root.work_id})
     parents = deque([root.work_id])
     seen = {root.work_id}

@@ -51,7 +51,7 @@ def end(tx: Tx, work: Work, change: Change) -> None:
     stamp = Stamp(EventType.CLOSE_OUT, change.actor, said["summary"], detail)
     closed = lifecycle.move(tx, work, change.status, stamp, reason, **said)
     if change.status is Status.CANCELLED:
-        endings._cancel_descendants(tx, closed, change.actor)
+        endings.cancel_descendants(tx, closed, change.actor)
 
 
 def _run(tx: Tx, work: Work, change: Change) -> Work:

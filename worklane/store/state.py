@@ -18,3 +18,8 @@ def put(tx: Tx, name: str, value: str) -> None:
     sql = """INSERT INTO runtime_work_state (name, value) VALUES (?, ?)
              ON CONFLICT (name) DO UPDATE SET value = excluded.value"""
     tx.send(sql, (name, value))
+
+
+def await_writable(tx: Tx) -> None:
+    """Changes nothing, but waits as a write would if the tables are locked."""
+    tx.all("SELECT 1 FROM runtime_work, runtime_work_state WHERE false FOR UPDATE")

@@ -121,6 +121,7 @@ class SqliteStore(Store):
 
     def _commit(self, operation: Callable[[Tx], T]) -> T:
         def exclusively(connection: sqlite3.Connection) -> T:
+            self._check_in_place()
             with self._exclusive():
                 return self._transact(connection, "BEGIN IMMEDIATE", operation)
 
@@ -222,6 +223,7 @@ class SqliteStore(Store):
                 create_file(file, self._settings.file_mode)
             if not file.is_file():
                 raise StorageError(f"{self.location} is not a file: name a file, such as work.db")
+            self._inode = file.stat().st_ino
             if file.stat().st_size == 1:  # which SQLite would take for empty, and overwrite
                 raise StorageError(f"{self.location} is not a SQLite database: use another file")
         except OSError as error:
@@ -269,6 +271,11 @@ class SqliteStore(Store):
             connection.close()
             raise
         return connection
+
+    def _check_in_place(self) -> None:
+        """SQLite would go on committing to a deleted file, where nobody would see it."""
+        if self.file and self.file.stat().st_ino != self._inode:
+            raise StorageError(f"{self.location} was replaced while in use: restart this process")
 
     def _exclusive(self) -> AbstractContextManager[None]:
         if self.file is None:
