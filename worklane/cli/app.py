@@ -1,5 +1,6 @@
 """The table of commands, and the one place where an outcome becomes an exit status."""
 
+import gc
 import inspect
 import io
 import os
@@ -34,7 +35,15 @@ COMMANDS = {
     "fail": "endings:fail",
     "cancel": "endings:cancel",
     "requeue": "queueing:requeue",
+    "worker": "worker:worker",
+    "effects": "effects:effects",
+    "resolve": "effects:resolve",
+    "events": "runs:events",
+    "checkpoint": "runs:checkpoint",
+    "verify": "runs:verify",
     "ingest": "ingest:ingest",
+    "hook": "hook:hook",
+    "schedules": "schedules:schedules",
     "monitor": "monitor:monitor",
     "status": "health:status",
     "doctor": "health:doctor",
@@ -45,7 +54,9 @@ COMMANDS = {
 def run() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a locale that lacks a character
+    gc.freeze()  # modules last as long as the process: searching them for garbage is wasted time
     status = main(sys.argv[1:])
+    gc.freeze()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()

@@ -1,0 +1,176 @@
+"""`ctx`: how a handler makes steps that a replay will not repeat."""
+
+import asyncio
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from worklane.durable import effects, steps
+from worklane.durable.entries import EffectKind
+from worklane.durable.execution import Execution, running_step
+from worklane.ledger import waits
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.status import WaitKind
+from worklane.model.times import Duration, parse_duration
+from worklane.model.work import NewWork, Work
+
+R = TypeVar("R")
+
+Function = Callable[..., Any]
+
+
+class _Steps(ABC, Generic[R]):
+    """The calls, written once. `R` is what each returns: a value, or something to await."""
+
+    def __init__(self, run: Execution) -> None:
+        self._run = run
+
+    @property
+    def work(self) -> Work:
+        """The item, as it was claimed."""
+        return self._run.work
+
+    @property
+    def idempotency_key(self) -> str:
+        """Inside an effect or its `reconcile`: the same on every run of that step, and no other."""
+        step = running_step.get()
+        if step is None or step.key is None:
+            raise InvalidInput("idempotency_key belongs to a step: read it inside the effect")
+        return step.key
+
+    def effect(
+        self,
+        name: str,
+        function: Function,
+        /,
+        *arguments: Any,
+        kind: str = EffectKind.EXTERNAL_MUTATION,
+        idempotent: bool = False,
+        reconcile: Function | None = None,
+        **options: Any,
+    ) -> R:
+        """`function(*arguments, **options)`, or its stored value if it has already run.
+
+        An effect of any `kind` but `none` and `read` runs at most once, unless `idempotent`.
+        If its outcome is unknown, `reconcile` is called with the same arguments. It returns
+        `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
+        """
+        run = self._run
+        return self._perform(
+            effects.describe(run, name, function, arguments, options, kind, idempotent, reconcile)
+        )
+
+    def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
+        """A model call: a `read`, so only one that was cut off is paid for again."""
+        return self.effect(name, function, *arguments, **{"kind": EffectKind.READ, **options})
+
+    def tool(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
+        """A tool call. It is taken to change the world unless its `kind` says otherwise."""
+        return self.effect(name, function, *arguments, **options)
+
+    def wait_user(self, ref: str, **options: Any) -> R:
+        """The value of a person's reply to `ref`. It takes the options of `Lease.wait`.
+
+        The worker is free meanwhile. With no reply by the deadline, the item ends as `timeout`.
+        """
+        return self._wait(waits.checked(WaitKind.USER, ref, **options))
+
+    def wait_external(self, ref: str, **options: Any) -> R:
+        """`wait_user`, for a reply from another system."""
+        return self._wait(waits.checked(WaitKind.EXTERNAL, ref, **options))
+
+    def sleep(self, duration: Duration) -> R:
+        """Free the worker, and carry on after `duration`."""
+        return self._step("sleep", steps.sleep, parse_duration(duration, "sleep", allow_zero=True))
+
+    def spawn(self, task: Any, payload: Any = None, **options: Any) -> R:
+        """Queue a child, and return its id. `options`: `priority`, `key`, `delay`, `policy`."""
+        name = effects.step_name(getattr(task, "name", task))
+        if unknown := options.keys() - {"priority", "key", "delay", "policy"}:
+            raise InvalidInput(f"spawn takes priority, key, delay and policy, not {min(unknown)}")
+        return self._step(
+            f"spawn:{name}", steps.spawn, NewWork(task=name, payload=payload, **options)
+        )
+
+    def join(self, child_id: str) -> R:
+        """The child's result, once it has ended. Raises `ChildFailed` unless it is done."""
+        child_id = values.name(child_id, "the child's id")
+        return self._step(f"join:{child_id}", steps.join, child_id)
+
+    def artifact(self, ref: str, **metadata: Any) -> R:
+        """Record something that the run made, by its path or URL. It joins the item's outputs."""
+        data = {"ref": values.name(ref, "ref"), "metadata": values.json_value(metadata, "metadata")}
+        return self._step("artifact", steps.artifact, data)
+
+    def note(self, text: str) -> R:
+        """Add a line to the item's timeline, once however often the handler is replayed."""
+        return self._step("note", steps.note, values.prose(text))
+
+    def _wait(self, asked: waits.Wait) -> R:
+        return self._step(f"wait:{asked.ref}", steps.wait, asked)
+
+    def _step(self, name: str, step: Function, argument: Any) -> R:
+        # The @ keeps these apart from the names that a handler gives its effects.
+        return self._do(partial(step, self._run, self._run.next_step(f"@{name}"), argument))
+
+    @abstractmethod
+    def _do(self, step: Callable[[], Any]) -> R: ...
+
+    @abstractmethod
+    def _perform(self, effect: effects.Effect) -> R: ...
+
+
+class Context(_Steps[Any]):
+    """What a plain handler is given."""
+
+    def _do(self, step: Callable[[], Any]) -> Any:
+        return step()
+
+    def _perform(self, effect: effects.Effect) -> Any:
+        def finish(returned: Any) -> Any:
+            return asyncio.run(_awaited(returned)) if inspect.isawaitable(returned) else returned
+
+        return effects.perform(self._run, effect, finish)
+
+
+# Each step of an async handler blocks a thread, so there must be enough for all that run at once.
+_threads = ThreadPoolExecutor(1024, "worklane-step")
+
+
+class AsyncContext(_Steps[Awaitable[Any]]):
+    """What an `async def` handler is given: the same calls, to be awaited."""
+
+    async def _do(self, step: Callable[[], Any]) -> Any:
+        return await asyncio.wrap_future(_threads.submit(copy_context().run, step))
+
+    async def _perform(self, effect: effects.Effect) -> Any:
+        loop, started = asyncio.get_running_loop(), []
+
+        def finish(returned: Any) -> Any:
+            if not inspect.isawaitable(returned):
+                return returned
+            started.append(asyncio.run_coroutine_threadsafe(_awaited(returned), loop))
+            try:
+                return started[-1].result()
+            except CancelledError:
+                raise TimeoutError("the effect was cancelled") from None
+
+        try:
+            return await self._do(partial(effects.perform, self._run, effect, finish))
+        except asyncio.CancelledError:
+            if effect.step.kind.replayable:
+                for running in started:
+                    running.cancel()
+            else:
+                # It cannot be called back. Let it finish, and replay the handler with its outcome.
+                self._run.stop(self._run.hand_back)
+            raise
+
+
+async def _awaited(awaitable: Awaitable[Any]) -> Any:
+    return await awaitable
