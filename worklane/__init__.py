@@ -3,9 +3,16 @@
 # Names load on first use, so that a command or a hook pays only for what it runs.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from worklane.durable.app import App
+    from worklane.durable.context import AsyncContext, Context
+    from worklane.durable.runs import Runs
+    from worklane.durable.steps import ChildFailed
+    from worklane.durable.unknowns import Happened, NotHappened
+    from worklane.durable.worker import Worker
     from worklane.ledger.aio import AsyncLease, AsyncLedger
     from worklane.ledger.api import Ledger
     from worklane.ledger.lease import Lease
+    from worklane.ledger.results import WorkFailed
     from worklane.ledger.snapshot import Snapshot
     from worklane.ledger.waits import ReplyReceipt
     from worklane.model.errors import (
@@ -24,10 +31,15 @@ if TYPE_CHECKING:
     from worklane.settings import Settings
 
 __all__ = [
+    "App",
+    "AsyncContext",
     "AsyncLease",
     "AsyncLedger",
+    "ChildFailed",
+    "Context",
     "Event",
     "Failure",
+    "Happened",
     "InvalidInput",
     "Lease",
     "LeaseLost",
@@ -35,8 +47,10 @@ __all__ = [
     "NewWork",
     "NotAllowed",
     "NotFound",
+    "NotHappened",
     "Reply",
     "ReplyReceipt",
+    "Runs",
     "Settings",
     "Snapshot",
     "Source",
@@ -45,6 +59,8 @@ __all__ = [
     "WaitAnswered",
     "WaitOver",
     "Work",
+    "WorkFailed",
+    "Worker",
     "WorklaneError",
 ]
 
@@ -57,8 +73,15 @@ _HOMES = (
     "settings",
     "ledger.waits",
     "ledger.snapshot",
+    "ledger.results",
     "ledger.api",
+    "durable.app",
+    "durable.unknowns",
+    "durable.steps",
+    "durable.runs",
     "ledger.aio",
+    "durable.context",
+    "durable.worker",
 )
 
 if not TYPE_CHECKING:

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from worklane.durable.app import App
+from worklane.durable.worker import Worker
 from worklane.ledger.api import Ledger
 from worklane.model.times import Clock, Duration, parse_duration
 from worklane.monitor.sweep import Sweeper
 from worklane.settings import Settings
 
-__all__ = ["ManualClock", "memory_ledger", "sweep"]
+__all__ = ["ManualClock", "drain", "memory_ledger", "sweep"]
 
 
 class ManualClock:
@@ -36,6 +38,12 @@ class ManualClock:
 def memory_ledger(clock: Clock | None = None, settings: Mapping[str, Any] | None = None) -> Ledger:
     """Real SQLite, in memory. It reads no settings file: `settings` is what one would hold."""
     return Ledger(":memory:", settings=Settings.from_table(settings or {}), clock=clock)
+
+
+def drain(app: App, ledger: Ledger, *, concurrency: int = 1) -> None:
+    """Run the app's tasks until none can start. It waits for no clock, and for no other holder."""
+    worker = Worker(app, ledger, concurrency=concurrency)
+    worker._run(lambda tx: worker._intake.prospect(tx).claim_in > 0)
 
 
 def sweep(ledger: Ledger) -> None:

@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial, wraps
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
 
-from worklane.ledger import claims, tracking
+from worklane.ledger import claims, results, tracking
 from worklane.ledger.api import Ledger, default_owner
 from worklane.ledger.lease import Lease
 from worklane.model.errors import WorklaneError
@@ -93,6 +93,13 @@ class AsyncLedger(_Wrapper[Ledger]):
     children = _threaded(Ledger.children)
     events = _threaded(Ledger.events)
     status = _threaded(Ledger.status)
+
+    async def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
+        for pause in results.pauses(timeout):
+            await asyncio.sleep(pause)
+            if (work := await self.get(work_id)).finished:
+                break
+        return results.of(work)
 
     async def claim(
         self, work_id: str | None = None, *, owner: str, wait: Duration = 0, **options: Any

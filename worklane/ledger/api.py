@@ -8,7 +8,17 @@ from datetime import datetime
 from functools import partial
 from typing import Any, Self, TypeVar
 
-from worklane.ledger import claims, creation, endings, lifecycle, reading, retries, tracking, waits
+from worklane.ledger import (
+    claims,
+    creation,
+    endings,
+    lifecycle,
+    reading,
+    results,
+    retries,
+    tracking,
+    waits,
+)
 from worklane.ledger.claims import Claimer, Grant
 from worklane.ledger.keeper import Keeper
 from worklane.ledger.lease import Lease
@@ -240,6 +250,17 @@ class Ledger(reading.Reader):
     def cancel(self, work_id: str, *, summary: str | None = None) -> Work:
         """End the item and its descendants now, in whatever live status."""
         return self.close_out(work_id, Status.CANCELLED, summary=summary)
+
+    def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
+        """Wait for the item to end, through its retries and waits, and return its result.
+
+        Raises `WorkFailed` unless it ends as done, and `TimeoutError` once `timeout` has passed.
+        """
+        for pause in results.pauses(timeout):
+            time.sleep(pause)
+            if (work := self.get(work_id)).finished:
+                break
+        return results.of(work)
 
     def requeue(self, work_id: str) -> Work:
         """Give a finished item a new attempt."""

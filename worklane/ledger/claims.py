@@ -1,6 +1,6 @@
 """Taking a lease, and keeping it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,14 +51,22 @@ class Grant(NamedTuple):
     token: str
 
 
-def claim_next(tx: Tx, claimer: Claimer, limit: int) -> list[Grant]:
-    survey = _survey(tx, claimer, limit, lock=True)
+def claim_next(
+    tx: Tx,
+    claimer: Claimer,
+    limit: int,
+    rooms: Mapping[str, int] | None = None,
+    prepare: Callable[[Tx, Work], Work] | None = None,
+) -> list[Grant]:
+    """`rooms` are lower limits for some tasks. `prepare` may change an item before its claim."""
+    survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
     if survey.anything_due and retries.wake_due(tx, _WOKEN_PER_CLAIM):
-        survey = _survey(tx, claimer, limit, lock=True)
+        survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
     life = survey.incarnation
     if survey.ready and claimer.incarnation not in (None, life):
         life = incarnate(tx, claimer.owner, claimer.incarnation)
-    return [_grant(tx, work, claimer.owner, life, EventType.CLAIMED) for work in survey.ready]
+    ready = [prepare(tx, work) for work in survey.ready] if prepare else survey.ready
+    return [_grant(tx, work, claimer.owner, life, EventType.CLAIMED) for work in ready]
 
 
 def worth_trying(tx: Tx, claimer: Claimer) -> bool:
@@ -67,8 +75,10 @@ def worth_trying(tx: Tx, claimer: Claimer) -> bool:
     return survey.anything_due or bool(survey.ready)
 
 
-def _survey(tx: Tx, claimer: Claimer, limit: int, lock: bool) -> queue.Survey:
-    return queue.survey(tx, claimer.owner, limit, claimer.source, claimer.tasks, lock)
+def _survey(
+    tx: Tx, claimer: Claimer, limit: int, lock: bool, rooms: Mapping[str, int] | None = None
+) -> queue.Survey:
+    return queue.survey(tx, claimer.owner, limit, claimer.source, claimer.tasks, lock, rooms or {})
 
 
 def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:

@@ -3,7 +3,7 @@
 Each condition repeats that of its partial index, word for word, so that the index applies.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -28,17 +28,42 @@ class Survey(NamedTuple):
 
 
 def survey(
-    tx: Tx, owner: str, limit: int, source: Source | None, tasks: Sequence[str] | None, lock: bool
+    tx: Tx,
+    owner: str,
+    limit: int,
+    source: Source | None,
+    tasks: Sequence[str] | None,
+    lock: bool,
+    rooms: Mapping[str, int],
 ) -> Survey:
-    """All that a claim needs to know, in one round trip."""
-    by_any, by_task = _ready_sql(source, limit, lock)
+    """All that a claim needs to know, in one round trip. `rooms` are lower limits, by task."""
     # A query for each task, so that one task's backlog never slows the claims of another.
-    queries: list[Query] = [(by_any, ())] if tasks is None else [(by_task, (t,)) for t in tasks]
+    queries: list[Query] = [
+        (_ready_sql(source, room, lock)[1], (task,))
+        for task in tasks or ()
+        if (room := rooms.get(task, limit))
+    ]
+    if tasks is None:
+        queries = [(_ready_sql(source, limit, lock)[0], ())]
     [(due_at, incarnation)], *heads = tx.together((_BESIDES, (owner,)), *queries)
     ready = [rows.decode(row) for head in heads for row in head]
     if len(heads) > 1:
         ready = sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
     return Survey(ready, due_at is not None and due_at <= tx.now, incarnation)
+
+
+def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float | None]:
+    """Those that have an item ready, and when the next delay or backoff of any item ends."""
+    [(due_at, _)], ready = tx.together((_BESIDES, ("",)), (_with_work_sql(len(tasks)), tasks))
+    return [task for (task,) in ready], due_at
+
+
+@lru_cache(maxsize=16)
+def _with_work_sql(count: int) -> str:
+    return f"""WITH wanted (name) AS (VALUES {", ".join(["(CAST(? AS TEXT))"] * count)})
+               SELECT name FROM wanted WHERE (
+                   SELECT seq FROM runtime_work INDEXED BY runtime_work_ready_task
+                   WHERE task = name AND {_READY} ORDER BY priority, seq LIMIT 1) IS NOT NULL"""
 
 
 @lru_cache(maxsize=256)

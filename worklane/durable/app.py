@@ -1,0 +1,120 @@
+"""`App`: the tasks that a worker knows, each with its handler, its policy and its limits."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial, update_wrapper
+from typing import TYPE_CHECKING, Any, overload
+
+from worklane.ledger.limits import Limit
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.policy import Policy
+from worklane.model.status import Source
+from worklane.model.text import quoted
+from worklane.model.work import Work
+
+if TYPE_CHECKING:
+    from collections.abc import Awaitable
+
+    from worklane.ledger.aio import AsyncLedger
+    from worklane.ledger.api import Ledger
+
+Handler = Callable[[Any, Any], Any]
+
+
+class Task:
+    """A handler under its name. Calling it calls the handler, and involves no ledger."""
+
+    def __init__(self, name: str, handler: Handler, policy: Mapping[str, Any], limit: Limit | None):
+        update_wrapper(self, handler, updated=())
+        self.name = name
+        self._handler = handler
+        self._policy = policy
+        self._limit = limit
+        layers = handler, inspect.unwrap(handler), type(handler).__call__
+        self._is_async = any(map(inspect.iscoroutinefunction, layers))
+
+    def __repr__(self) -> str:
+        return f"<Task {self.name}>"
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self._handler(*arguments, **options)
+
+    @overload
+    def submit(self, ledger: "Ledger", payload: Any = None, **options: Any) -> Work: ...
+
+    @overload
+    def submit(
+        self, ledger: "AsyncLedger", payload: Any = None, **options: Any
+    ) -> "Awaitable[Work]": ...
+
+    def submit(self, ledger: Any, payload: Any = None, **options: Any) -> Any:
+        """`ledger.create_work` for this task. A `policy` goes on top of the task's own."""
+        if not hasattr(ledger, "create_work"):
+            raise InvalidInput(
+                f"submit takes the ledger first: {self.name}.submit(ledger, payload)"
+            )
+        policy = _merged(self._policy, options.pop("policy", None) or {})
+        source = options.pop("source", Source.MANUAL)
+        return ledger.create_work(
+            source, task=self.name, payload=payload, policy=policy or None, **options
+        )
+
+
+class App:
+    """What `worklane worker module:app` runs. It opens no ledger, so it is cheap to import."""
+
+    def __init__(self) -> None:
+        self._tasks: dict[str, Task] = {}
+
+    @overload
+    def task(self, name: Handler, /) -> Task: ...
+
+    @overload
+    def task(
+        self,
+        name: str | None = None,
+        *,
+        concurrency: int | None = None,
+        rate: str | None = None,
+        **policy: Any,
+    ) -> Callable[[Handler], Task]: ...
+
+    def task(
+        self,
+        name: str | Handler | None = None,
+        *,
+        concurrency: int | None = None,
+        rate: str | None = None,
+        **policy: Any,
+    ) -> Task | Callable[[Handler], Task]:
+        """Register `handler(ctx, payload)`, under `name` or else its own.
+
+        `concurrency` and `rate` (such as `"10/s"`) hold across all the ledger's workers.
+        The other options are the keys of the settings' `[defaults]`.
+        """
+        Policy().updated(policy, "task")  # a mistake shows at import, not at the first claim
+        register = partial(self._register, policy, Limit.parse(concurrency, rate))
+        return register(None, name) if callable(name) else partial(register, name)
+
+    def _register(
+        self, policy: Mapping[str, Any], limit: Limit | None, name: str | None, handler: Handler
+    ) -> Task:
+        name = values.name(getattr(handler, "__name__", None) if name is None else name, "task")
+        if name in self._tasks:
+            raise InvalidInput(f"this app already has a task {quoted(name)}: use another name")
+        try:
+            inspect.signature(handler, follow_wrapped=False).bind("ctx", "payload")
+        except TypeError:
+            raise InvalidInput(f"the task {quoted(name)} must take (ctx, payload)") from None
+        self._tasks[name] = Task(name, handler, policy, limit)
+        return self._tasks[name]
+
+    def _policy_of(self, name: str) -> Mapping[str, Any] | None:
+        return (self._tasks[name]._policy or None) if name in self._tasks else None
+
+
+def _merged(under: Any, over: Any) -> Any:
+    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
+        return over
+    return {**under, **{key: _merged(under.get(key), value) for key, value in over.items()}}

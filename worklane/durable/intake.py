@@ -1,0 +1,80 @@
+"""Which items a worker takes next: those of its tasks, within their limits."""
+
+import math
+from dataclasses import fields, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from worklane.durable.app import App
+from worklane.ledger import claims
+from worklane.ledger.claims import Claimer, Grant
+from worklane.model.policy import Policy
+from worklane.model.status import Source
+from worklane.model.work import Work
+from worklane.settings import Settings
+from worklane.store import Tx, queue, tasks
+
+
+class Prospect(NamedTuple):
+    claim_in: float  # seconds until a claim may get something, if nothing else changes
+    held_back: bool  # something is ready, but for its task's limit
+
+
+class Intake:
+    def __init__(self, app: App, settings: Settings, owner: str) -> None:
+        self.tasks = tuple(sorted(app._tasks))
+        self._claimer = Claimer(owner, tasks=self.tasks)
+        self._limits = {name: limit for name in self.tasks if (limit := app._tasks[name]._limit)}
+        self._policies = {
+            (name, source): (usual, usual.updated(table, "task"))
+            for name in self.tasks
+            if (table := app._policy_of(name))
+            for source in Source
+            for usual in [settings.policy(source, has_task=True)]
+        }
+
+    def lock_limits(self, tx: Tx) -> None:
+        """First in a transaction that will claim, and in order, so that workers cannot deadlock."""
+        for name in self._limits:
+            tx.lock_name(f"task:{name}")
+
+    def claim(self, tx: Tx, wanted: int) -> list[Grant]:
+        rooms = {name: limit.room(tx, name, wanted).starts for name, limit in self._limits.items()}
+        grants = claims.claim_next(tx, self._claimer, wanted, rooms, self._under_task_policy)
+        for name, limit in self._limits.items():
+            limit.spend(tx, name, sum(grant.work.task == name for grant in grants))
+        return grants
+
+    def prospect(self, tx: Tx) -> Prospect:
+        """A read, so that idle workers leave the write lock to those with work to do."""
+        ready, due_at = queue.tasks_with_work(tx, self.tasks)
+        claim_in = math.inf if due_at is None else max(due_at - tx.now, 0)
+        for name in ready:
+            room = self._limits[name].room(tx, name, 1) if name in self._limits else None
+            if room is None or room.starts:
+                return Prospect(0, False)
+            claim_in = min(claim_in, room.opens_in)
+        return Prospect(claim_in, bool(ready))
+
+    def _under_task_policy(self, tx: Tx, work: Work) -> Work:
+        """Whoever submitted the item may not have known the app."""
+        known = self._policies.get((work.task or "", work.source_system))
+        if known is None or work.started_at is not None:
+            return work
+        policy = _filled_in(work.policy, *known)
+        return work if policy == work.policy else tasks.set_policy(tx, work, policy)
+
+
+@lru_cache(maxsize=256)
+def _filled_in(own: Policy, usual: Policy, task: Policy) -> Policy:
+    """`task`, except where the item departs from the usual."""
+
+    def departures(one: Any, other: Any) -> dict[str, Any]:
+        told = {spec.name: getattr(one, spec.name) for spec in fields(one)}
+        return {name: value for name, value in told.items() if value != getattr(other, name)}
+
+    timings = departures(own, usual)
+    if timings.keys() & {"lease_ttl", "renew_every"}:  # the one must stay below the other
+        timings |= {"lease_ttl": own.lease_ttl, "renew_every": own.renew_every}
+    timings["retry"] = replace(task.retry, **departures(own.retry, usual.retry))
+    return replace(task, **timings)

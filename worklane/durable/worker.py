@@ -1,0 +1,122 @@
+"""A worker's life: it starts, takes back what dead workers left, and stops within a bound."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from worklane.durable.app import App
+from worklane.durable.dispatch import Dispatcher
+from worklane.durable.intake import Intake
+from worklane.durable.orphans import Orphans
+from worklane.ledger.api import Ledger, default_owner
+from worklane.model import values
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.times import Duration, parse_duration
+from worklane.store import Tx, tasks
+
+log = logging.getLogger("worklane.worker")
+
+MAX_CONCURRENCY = 1000
+_PATROL_EVERY = 0.5
+# In this last part of the grace no step starts, so that few effects are cut off at its end.
+_WINDING_DOWN = 0.2
+
+
+class Worker:
+    """Runs an app's tasks from a ledger, once. `worklane worker` is this, and its signals."""
+
+    def __init__(
+        self, app: App, ledger: Ledger, *, concurrency: int = 1, grace: Duration = 30
+    ) -> None:
+        if not app._tasks:
+            raise InvalidInput("this app has no tasks: register one with @app.task")
+        self._app, self._ledger = app, ledger
+        self._concurrency = values.integer(concurrency, "concurrency", 1, MAX_CONCURRENCY)
+        self._grace = parse_duration(grace, "grace", allow_zero=True)
+        self._intake = Intake(app, ledger.settings, default_owner())
+        self._orphans = Orphans(ledger, self._intake.tasks, default_owner())
+        self._dispatcher: Dispatcher | None = None
+        self._deadline = math.inf
+        # What woke `run`: True when the loop is over, a crash of one of our threads, or a stop.
+        self._news: SimpleQueue[bool | BaseException] = SimpleQueue()
+
+    def run(self, *, drain: bool = False) -> int:
+        """Work until `stop`, or with `drain` until nothing of the app's is ready or running.
+
+        Returns how many handlers outlasted the grace. Their items are handed back and they can
+        make no more steps, but Python cannot end their threads.
+        """
+        return self._run(self._drained if drain else None)
+
+    def stop(self) -> None:
+        """Claim no more, and end `run` within the grace; called again, at once.
+
+        Any thread may call it, and so may a signal handler.
+        """
+        self._deadline = time.monotonic() + (self._grace if self._deadline == math.inf else 0)
+        if self._dispatcher:
+            self._dispatcher.claiming = False
+            self._dispatcher.wake()
+        self._news.put(False)
+
+    def _run(self, drained: Callable[[Tx], bool] | None) -> int:
+        if self._dispatcher:
+            raise InvalidInput("this Worker has already run: make another")
+        self._dispatcher = dispatcher = Dispatcher(
+            self._app, self._ledger, self._intake, self._concurrency, self._spawn, drained
+        )
+        if self._deadline < math.inf:
+            return 0
+
+        def dispatch() -> None:
+            dispatcher.loop()
+            self._news.put(True)
+
+        try:
+            self._spawn(dispatch)
+            self._supervise(dispatcher)
+            return list(dispatcher.held.values()).count(None)
+        finally:
+            dispatcher.close()
+
+    def _supervise(self, dispatcher: Dispatcher) -> None:
+        pause = _PATROL_EVERY
+        while (left := self._deadline - time.monotonic()) > 0:
+            with suppress(Empty):
+                news = self._news.get(timeout=min(left, pause))
+                if isinstance(news, BaseException):
+                    raise news
+                if news:
+                    return
+            if dispatcher.claiming:
+                self._patrol()
+                continue
+            pause = 0.02
+            if self._deadline - time.monotonic() < self._grace * _WINDING_DOWN:
+                for run in list(dispatcher.held):
+                    if run._steps is not None:  # one with no steps would have to start over
+                        run.stop(run.hand_back)
+
+    def _patrol(self) -> None:
+        with suppress(StorageError):  # the dispatcher reports outages
+            for work in self._orphans.expire():
+                log.warning(
+                    "%s %s lost its worker, and is %s", work.task, work.work_id, work.status
+                )
+
+    def _drained(self, tx: Tx) -> bool:
+        claim_in, held_back = self._intake.prospect(tx)
+        return bool(claim_in) and not held_back and not tasks.any_under_way(tx, self._intake.tasks)
+
+    def _spawn(self, job: Callable[[], None]) -> None:
+        def reporting() -> None:
+            try:
+                job()
+            except BaseException as error:  # a worker that has lost a thread must not seem well
+                self._news.put(error)
+
+        threading.Thread(target=reporting, name="worklane-worker", daemon=True).start()

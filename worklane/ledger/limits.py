@@ -1,0 +1,68 @@
+"""How many of a task's items may start now, counted over all the workers of a ledger."""
+
+import json
+import math
+import re
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.text import quoted
+from worklane.model.times import parse_duration
+from worklane.store import Tx, state, tasks
+
+# Starts this close together share an entry, which bounds the record whatever the rate.
+_SLICES = 100
+_WORDS = {"sec": "s", "second": "s", "min": "m", "minute": "m", "hour": "h", "day": "d"}
+
+
+class Room(NamedTuple):
+    starts: int
+    opens_in: float = math.inf  # seconds until a spent rate allows another
+
+
+@dataclass(frozen=True)
+class Limit:
+    """At most `concurrency` running, and at most `starts` claims in any `period` seconds."""
+
+    concurrency: int | None
+    starts: int | None = None
+    period: float = 0
+
+    @classmethod
+    def parse(cls, concurrency: object, rate: object) -> Self | None:
+        most = None if concurrency is None else values.integer(concurrency, "concurrency", 1)
+        if rate is None:
+            return cls(most) if most else None
+        parts = re.fullmatch(r"\s*([1-9][0-9]{0,8})\s*/\s*(\S+)\s*", str(rate).lower())
+        if not parts:
+            raise InvalidInput(
+                f"rate cannot be {quoted(rate)}: write starts per period, such as 10/s or 100/15m"
+            )
+        period = _WORDS.get(parts[2], parts[2])
+        period = f"1{period}" if period in _WORDS.values() else period
+        return cls(most, int(parts[1]), parse_duration(period, "the rate's period"))
+
+    def room(self, tx: Tx, task: str, wanted: int) -> Room:
+        if self.concurrency:
+            wanted = min(wanted, self.concurrency - tasks.running(tx, task))
+        if self.starts and wanted > 0:
+            recent = self._recent(tx, task)
+            wanted = min(wanted, self.starts - sum(count for _, count in recent))
+            if wanted <= 0:
+                return Room(0, recent[0][0] + self.period - tx.now)
+        return Room(max(wanted, 0))
+
+    def spend(self, tx: Tx, task: str, count: int) -> None:
+        if not (self.starts and count):
+            return
+        recent, width = self._recent(tx, task), self.period / _SLICES
+        if recent and recent[-1][0] // width == tx.now // width:
+            count += recent.pop()[1]  # counted from the later time, so the limit errs low
+        state.put(tx, f"rate:{task}", json.dumps([*recent, (tx.now, count)]))
+
+    def _recent(self, tx: Tx, task: str) -> list[tuple[float, int]]:
+        # An entry far in the future dates from before the clock was set back.
+        entries = json.loads(state.get(tx, f"rate:{task}") or "[]")
+        return [(at, count) for at, count in entries if abs(tx.now - at) < self.period]

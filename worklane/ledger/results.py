@@ -1,0 +1,42 @@
+"""Waiting for an item to end, and what its caller then gets."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from worklane.ledger import lifecycle
+from worklane.model.errors import WorklaneError
+from worklane.model.status import Status
+from worklane.model.text import printable
+from worklane.model.times import Duration, parse_duration
+from worklane.model.work import Work
+
+
+class WorkFailed(WorklaneError):
+    """The item ended as anything but done. `work` is the item."""
+
+    def __init__(self, work: Work) -> None:
+        super().__init__(work)
+        self.work = work
+
+    def __str__(self) -> str:
+        summary = printable(self.work.summary or "it gave no summary")
+        return f"{lifecycle.describe(self.work)}, so it has no result: {summary}"
+
+
+def pauses(timeout: Duration | None) -> Iterator[float]:
+    """A tenth of the time waited so far: quick work is seen quickly, and slow work cheaply."""
+    limit = math.inf if timeout is None else parse_duration(timeout, "timeout", allow_zero=True)
+    started = time.monotonic()
+    yield 0
+    while (waited := time.monotonic() - started) < limit:
+        yield min(max(waited / 10, 0.002), 0.25, limit - waited)
+
+
+def of(work: Work) -> Any:
+    if not work.finished:
+        raise TimeoutError(f"{lifecycle.describe(work)}, and has no result yet: wait longer")
+    if work.status is not Status.DONE:
+        raise WorkFailed(work)
+    return work.result

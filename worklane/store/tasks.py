@@ -1,0 +1,38 @@
+"""What a worker asks about the items of its tasks."""
+
+from collections.abc import Collection
+
+from worklane.model.policy import Policy
+from worklane.model.work import Work
+from worklane.store import rows
+from worklane.store.base import Tx
+
+_LIVE = "FROM runtime_work INDEXED BY runtime_work_by_age WHERE finished_at IS NULL"
+
+
+def running(tx: Tx, task: str) -> int:
+    [(count,)] = tx.all(f"SELECT count(*) {_LIVE} AND status = 'running' AND task = ?", (task,))
+    return int(count)
+
+
+def any_under_way(tx: Tx, tasks: Collection[str]) -> bool:
+    """Running, or about to be taken up again after its holder died."""
+    sql = f"SELECT 1 {_LIVE} AND {_among(tasks)} AND {{}} LIMIT 1"
+    orphaned = "status = 'retry_scheduled' AND status_reason = 'lease_expired'"
+    return any(tx.one(sql.format(which), (*tasks,)) for which in ("status = 'running'", orphaned))
+
+
+def past_their_lease(tx: Tx, tasks: Collection[str]) -> list[Work]:
+    sql = f"""SELECT {rows.WORK_COLUMNS} {_LIVE}
+              AND status = 'running' AND lease_expires_at < ? AND {_among(tasks)}"""
+    return [rows.decode(row) for row in tx.all(sql, (tx.now, *tasks))]
+
+
+def set_policy(tx: Tx, work: Work, policy: Policy) -> Work:
+    sql = "UPDATE runtime_work SET policy_json = ?, retry_policy_json = ? WHERE seq = ?"
+    tx.send(sql, (*rows.dump_policy(policy), work.seq))
+    return work._with({"policy": policy})
+
+
+def _among(tasks: Collection[str]) -> str:
+    return f"task IN ({', '.join('?' * len(tasks))})"
