@@ -127,6 +127,11 @@ def _gauges(status: Snapshot) -> Iterator[Metric]:
         "Escalations that have yet to reach the webhook or command.",
         status.undelivered_escalations,
     )
+    yield GaugeMetricFamily(
+        "worklane_unknown_effects",
+        "Effects that may or may not have happened, whether or not their item has ended.",
+        status.unknown_effects,
+    )
 
 
 def _counter(

@@ -84,6 +84,14 @@ groups:
         annotations:
           summary: Escalations are reaching no one. The monitor's log says why.
 
+      # The delay gives a replay the time to reconcile one by itself.
+      - alert: WorklaneUnknownEffects
+        expr: max without (instance) (worklane_unknown_effects) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: An effect may or may not have happened. See `worklane waiting`, then resolve it.
+
       - alert: WorklaneDegraded
         expr: max without (instance) (worklane_degraded) > 0
         for: 2m

@@ -206,6 +206,27 @@ tests:
             exp_annotations:
               summary: Escalations are reaching no one. The monitor's log says why.
 
+  - name: an unknown effect is given five minutes to be reconciled, and alerts until resolved
+    interval: 1m
+    input_series:
+      - series: 'worklane_unknown_effects{instance="a"}'
+        values: 0 1x9 0x5
+      - series: 'worklane_unknown_effects{instance="b"}'
+        values: 0 1x9 0x5
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: WorklaneUnknownEffects
+        exp_alerts: []
+      - eval_time: 6m
+        alertname: WorklaneUnknownEffects
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: An effect may or may not have happened. See `worklane waiting`, then resolve it.
+      - eval_time: 11m
+        alertname: WorklaneUnknownEffects
+        exp_alerts: []
+
   - name: a write that fails is given two minutes
     interval: 1m
     input_series:

@@ -1,17 +1,75 @@
-from worklane.cli.options import Config, Db, Json
+"""A handler's steps, and settling one whose outcome is unknown."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from worklane.cli import options, session
+from worklane.cli.options import Config, Db, Json, WorkId, json_option
+from worklane.cli.table import Table
+from worklane.durable.journal import Step, StepState
+from worklane.durable.runs import Runs
+from worklane.durable.unknowns import Happened, NotHappened
+from worklane.ledger.waits import resolving
+from worklane.model.errors import InvalidInput
 
 
-def effects(db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """To be written.
+def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
+    """List the steps that an item's handler has made, and what became of each.
 
     Examples:
-      worklane effects
+      worklane effects "$id"
+      worklane effects "$id" --json
     """
+    with session.open_ledger(db, config) as ledger:
+        work_id = ledger.get(work_id).work_id
+        steps = Runs(ledger).effects(work_id)
+    if as_json:
+        session.print_json([step.to_json() for step in steps])
+    elif not steps:
+        session.say(f"{work_id} has made no steps.")
+    else:
+        rows = [(step.id, step.kind, step.state, _outcome(step)) for step in steps]
+        Table(("STEP", "KIND", "STATE", "OUTCOME"), rows, flexible=["OUTCOME"]).print()
+        if any(step.state is StepState.UNKNOWN for step in steps):
+            session.say(f"Find out whether it happened, then use {resolving(work_id)}.")
 
 
-def resolve(db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """To be written.
+def _outcome(step: Step) -> str:
+    if error := step.get("error"):
+        return str(error)
+    value = step.get("value")
+    return "" if value is None else json.dumps(value, ensure_ascii=False)
+
+
+def resolve(
+    work_id: WorkId,
+    step: Annotated[str, typer.Argument(metavar="STEP", help="As `worklane effects` shows it.")],
+    happened: Annotated[
+        bool, typer.Option("--happened", help="It took place, and is not to run again.")
+    ] = False,
+    value: Annotated[str | None, json_option("--value", "What the step is to return")] = None,
+    not_happened: Annotated[
+        bool, typer.Option("--not-happened", help="It did not take place, and is to run.")
+    ] = False,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Say whether an effect with an unknown outcome happened.
+
+    An item that waits for this is queued again once it has no unknown effect left. One that has
+    ended stays so until you requeue it.
 
     Examples:
-      worklane resolve
+      worklane resolve "$id" pay --happened --value '{"charge": "ch_81"}'
+      worklane resolve "$id" 'email#2' --not-happened
     """
+    if happened == not_happened:
+        raise InvalidInput("give either --happened or --not-happened")
+    if not_happened and value is not None:
+        raise InvalidInput("an effect that did not happen has no value: leave out --value")
+    verdict = Happened(options.read_json(value, "--value")) if happened else NotHappened()
+    with session.open_ledger(db, config) as ledger:
+        session.print_work(ledger, Runs(ledger).resolve(work_id, step, verdict), as_json)

@@ -8,11 +8,13 @@ from worklane.cli import fencing, options, session
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.table import Table
 from worklane.ledger.api import Ledger
+from worklane.ledger.waits import resolving
 from worklane.model import values
 from worklane.model.errors import InvalidInput
-from worklane.model.status import WAITING, WaitKind
+from worklane.model.status import WAITING, Status, WaitKind
 from worklane.model.times import format_duration
 from worklane.model.work import Work
+from worklane.store import intents
 
 
 def waiting(
@@ -39,7 +41,8 @@ def waiting(
     """Make work wait for a reply, or list what waits.
 
     With an ID (or --source and --source-id), --kind and --ref, it gives up the lease until the
-    reference is answered. With no item named, it lists every wait, longest first.
+    reference is answered. With no item named, it lists every wait, longest first, and every
+    effect whose outcome is unknown.
 
     Examples:
       worklane waiting "$id" --token "$token" --kind user --ref approve:7
@@ -74,12 +77,30 @@ def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
     statuses = WAITING if kind is None else [WaitKind.parse(kind, "kind").status]
     waits = ledger.list_work(status=statuses, limit=values.MAX_INTEGER)
     waits.sort(key=lambda work: (work.status_since, work.seq))
+    # These wait for a person even if their item has ended.
+    unknown = ledger._store.read(intents.unknown) if Status.WAITING_USER in statuses else []
     if as_json:
-        session.print_json([work.to_json() for work in waits])
+        listed = {work.work_id: work.to_json() | {"unknown_effects": []} for work in waits}
+        for effect in unknown:
+            if effect.work_id not in listed:
+                listed[effect.work_id] = ledger.get(effect.work_id).to_json()
+            listed[effect.work_id].setdefault("unknown_effects", []).append(effect.step)
+        session.print_json(list(listed.values()))
         return
-    if not waits:
+    if waits:
+        _print_waits(ledger, waits)
+    if unknown:
+        if waits:
+            session.say("")
+        Table(
+            ("ID", "STATUS", "UNKNOWN EFFECT"), [(u.work_id, u.status, u.step) for u in unknown]
+        ).print()
+        session.say(f"Find out whether each happened, then use {resolving('ID')}.")
+    if not (waits or unknown):
         session.say("Nothing waits.")
-        return
+
+
+def _print_waits(ledger: Ledger, waits: list[Work]) -> None:
     now = ledger._now()
     rows = [
         (

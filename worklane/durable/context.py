@@ -2,16 +2,17 @@
 
 import asyncio
 import inspect
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextvars import copy_context
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 from worklane.durable import effects, steps
 from worklane.durable.entries import EffectKind
-from worklane.durable.execution import Execution, running_step
+from worklane.durable.execution import Execution, Suspended, running_step
 from worklane.ledger import waits
 from worklane.model import values
 from worklane.model.errors import InvalidInput
@@ -29,6 +30,7 @@ class _Steps(ABC, Generic[R]):
 
     def __init__(self, run: Execution) -> None:
         self._run = run
+        self._branches: dict[tuple[str, str | None], object] = {}
 
     @property
     def work(self) -> Work:
@@ -61,9 +63,20 @@ class _Steps(ABC, Generic[R]):
         `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
         """
         run = self._run
-        return self._perform(
-            effects.describe(run, name, function, arguments, options, kind, idempotent, reconcile)
+        made = effects.describe(
+            run, name, function, arguments, options, kind, idempotent, reconcile
         )
+        step = made.step
+        if not step.kind.replayable:
+            # Branches may come in another order on replay, and each take the other's outcome.
+            branch = self._branch()
+            if self._branches.setdefault((step.name, step.args), branch) is not branch:
+                problem = (
+                    f"two concurrent branches make the step {step.name} with the same arguments, "
+                    "so a replay could not tell them apart: give each its own name"
+                )
+                run.suspend(run.fail_with("misconfigured", problem))
+        return self._perform(made)
 
     def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A model call: a `read`, so only one that was cut off is paid for again."""
@@ -105,7 +118,7 @@ class _Steps(ABC, Generic[R]):
     def artifact(self, ref: str, **metadata: Any) -> R:
         """Record something that the run made, by its path or URL. It joins the item's outputs."""
         data = {"ref": values.name(ref, "ref"), "metadata": values.json_value(metadata, "metadata")}
-        return self._step("artifact", steps.artifact, data)
+        return self._step(f"artifact:{ref}", steps.artifact, data)
 
     def note(self, text: str) -> R:
         """Add a line to the item's timeline, once however often the handler is replayed."""
@@ -116,10 +129,14 @@ class _Steps(ABC, Generic[R]):
 
     def _step(self, name: str, step: Function, argument: Any) -> R:
         # The @ keeps these apart from the names that a handler gives its effects.
-        return self._do(partial(step, self._run, self._run.next_step(f"@{name}"), argument))
+        step_id = self._run.next_step(f"@{name}")
+        return self._do(step_id, partial(step, self._run, step_id, argument))
+
+    def _branch(self) -> object:
+        return threading.current_thread()
 
     @abstractmethod
-    def _do(self, step: Callable[[], Any]) -> R: ...
+    def _do(self, step_id: str, step: Callable[[], Any]) -> R: ...
 
     @abstractmethod
     def _perform(self, effect: effects.Effect) -> R: ...
@@ -128,28 +145,49 @@ class _Steps(ABC, Generic[R]):
 class Context(_Steps[Any]):
     """What a plain handler is given."""
 
-    def _do(self, step: Callable[[], Any]) -> Any:
+    def _do(self, step_id: str, step: Callable[[], Any]) -> Any:
         return step()
 
     def _perform(self, effect: effects.Effect) -> Any:
-        def finish(returned: Any) -> Any:
-            return asyncio.run(_awaited(returned)) if inspect.isawaitable(returned) else returned
+        before = effects.replayed(self._run, effect.step)
+        if before and before.finished:
+            return effects.outcome_of(self._run, before)
+        self._run.begin_effect()
+        return effects.perform(self._run, effect, before, _finish_here)
 
-        return effects.perform(self._run, effect, finish)
 
-
-# Each step of an async handler blocks a thread, so there must be enough for all that run at once.
-_threads = ThreadPoolExecutor(1024, "worklane-step")
+def _finish_here(returned: Any) -> Any:
+    return asyncio.run(_awaited(returned)) if inspect.isawaitable(returned) else returned
 
 
 class AsyncContext(_Steps[Awaitable[Any]]):
     """What an `async def` handler is given: the same calls, to be awaited."""
 
-    async def _do(self, step: Callable[[], Any]) -> Any:
-        return await asyncio.wrap_future(_threads.submit(copy_context().run, step))
+    def _branch(self) -> object:
+        return asyncio.current_task()
 
-    async def _perform(self, effect: effects.Effect) -> Any:
-        loop, started = asyncio.get_running_loop(), []
+    def _do(self, step_id: str, step: Callable[[], Any]) -> Awaitable[Any]:
+        return self._when_awaited(step_id, partial(_in_thread, step))
+
+    def _perform(self, effect: effects.Effect) -> Awaitable[Any]:
+        if effect.step.kind.replayable:
+            return self._effect(effect)
+        return self._when_awaited(effect.step.id, partial(self._effect, effect))
+
+    def _when_awaited(self, step_id: str, begin: Callable[[], Awaitable[Any]]) -> Awaitable[Any]:
+        async def step() -> Any:
+            self._run.unawaited.discard(step_id)
+            return await begin()
+
+        self._run.unawaited.add(step_id)
+        return step()
+
+    async def _effect(self, effect: effects.Effect) -> Any:
+        run, loop, started = self._run, asyncio.get_running_loop(), []
+        # With no await before it returns, a stored outcome cannot be lost to a cancellation.
+        before = effects.replayed(run, effect.step)
+        if before and before.finished:
+            return effects.outcome_of(run, before)
 
         def finish(returned: Any) -> Any:
             if not inspect.isawaitable(returned):
@@ -158,18 +196,38 @@ class AsyncContext(_Steps[Awaitable[Any]]):
             try:
                 return started[-1].result()
             except CancelledError:
-                raise TimeoutError("the effect was cancelled") from None
+                raise Suspended from None  # cut off, as by a crash: there is no outcome to record
 
+        run.begin_effect()
         try:
-            return await self._do(partial(effects.perform, self._run, effect, finish))
+            return await _in_thread(partial(effects.perform, run, effect, before, finish))
         except asyncio.CancelledError:
             if effect.step.kind.replayable:
                 for running in started:
                     running.cancel()
             else:
                 # It cannot be called back. Let it finish, and replay the handler with its outcome.
-                self._run.stop(self._run.hand_back)
+                run.stop(run.hand_back)
             raise
+
+
+# Each step of an async handler blocks a thread, so there must be enough for all that run at once.
+_threads = ThreadPoolExecutor(1024, "worklane-step")
+
+
+def _in_thread(step: Callable[[], Any]) -> Awaitable[Any]:
+    """The step runs to its end, even if what awaits it is cancelled before it has a thread."""
+    outcome: Future[Any] = Future()
+    outcome.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            outcome.set_result(step())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    _threads.submit(copy_context().run, run)
+    return asyncio.wrap_future(outcome)
 
 
 async def _awaited(awaitable: Awaitable[Any]) -> Any:

@@ -26,6 +26,8 @@ from worklane.model.text import quoted
 # Turns what a function returned into its value: it is where a coroutine gets awaited.
 Finish = Callable[[Any], Any]
 
+_SORTED = json.JSONEncoder(sort_keys=True)
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -66,7 +68,7 @@ def step_name(name: object) -> str:
 def fingerprint(name: str, arguments: object) -> str:
     """Of the arguments as JSON reads them back, so a replayed value matches the original."""
     try:
-        text = json.dumps(json.loads(json.dumps(arguments)), sort_keys=True)
+        text = _SORTED.encode(json.loads(json.dumps(arguments)))
     except (TypeError, ValueError, RecursionError) as error:
         raise InvalidInput(
             f"the arguments of the step {quoted(name)} must be JSON ({error}): "
@@ -83,21 +85,31 @@ def replayed(run: Execution, step: Step) -> Step | None:
             return None
         problem = (
             f"the step {step.id} was replayed with other arguments than it first had, so the "
-            "handler is not deterministic: get times, random values and reads from steps too"
+            "handler is not deterministic: get times, random values and reads from steps too, "
+            "and give concurrent branches their own step names"
         )
         run.suspend(run.fail_with("replay_mismatch", problem))
     return before
 
 
-def perform(run: Execution, effect: Effect, finish: Finish) -> Any:
-    step, before = effect.step, replayed(run, effect.step)
-    if before and before.unsettled and not step.idempotent:
-        before = _reconcile(run, effect, before, finish)
-    if before and before.state is StepState.DONE:
-        return _value(before)
-    if before and before.state is StepState.FAILED:
-        _raise(run, before, _rebuild(before))
-    with run.effect_in_flight():
+def outcome_of(run: Execution, finished: Step) -> Any:
+    """Return what the step returned, or raise what it raised."""
+    if finished.state is StepState.FAILED:
+        _raise(run, finished, _rebuild(finished))
+    return _value(run, finished)
+
+
+def perform(run: Execution, effect: Effect, before: Step | None, finish: Finish) -> Any:
+    """Run an effect that has not finished. The caller has called `run.begin_effect`."""
+    step = effect.step
+    try:
+        if before and _in_doubt(before, step):
+            if not before.unsettled:
+                why = {"error": "it was cut off, and is no longer declared idempotent"}
+                before = run.record(step, StepEventType.EFFECT_UNKNOWN, why)
+            before = _reconcile(run, effect, before, finish)
+            if before.finished:
+                return _value(run, before)
         crashpoints.reach("before_intent", step.id)
         if step.kind.replayable:
             run.check_held()
@@ -111,7 +123,14 @@ def perform(run: Execution, effect: Effect, finish: Finish) -> Any:
         crashpoints.reach("after_effect", step.id)
         done = run.record(step, RunEventType.EXECUTION_SUCCEEDED, _outcome(step, value))
         crashpoints.reach("after_outcome", step.id)
-        return _value(done)
+        return _value(run, done)
+    finally:
+        run.end_effect(step.id)
+
+
+def _in_doubt(before: Step, step: Step) -> bool:
+    """The code may have changed since the intent: a rerun must be safe by both versions."""
+    return before.unsettled or (before.state is StepState.STARTED and not step.may_rerun)
 
 
 def _call(effect: Effect, function: Callable[..., Any], finish: Finish) -> Any:
@@ -130,28 +149,30 @@ def _outcome(step: Step, value: Any) -> dict[str, Any]:
         return {"unstorable": True, "error": values.prose(problem)}
 
 
-def _value(done: Step) -> Any:
+def _value(run: Execution, done: Step) -> Any:
     if done.get("unstorable"):
-        raise Failure(
-            "validation",
-            f"{done.get('error')}. The effect has happened and will not run again: "
-            "give its value with `worklane resolve --happened --value`, then requeue",
+        # Not raised, as a handler that caught it would take the effect to have failed.
+        problem = (
+            f"{done.get('error')}. The effect has happened and will not run again: give its value "
+            f"with `worklane resolve {run.work.work_id} STEP --happened --value JSON`, then requeue"
         )
+        run.suspend(run.fail_with("validation", problem))
     return done.get("value")
 
 
 def _after_error(run: Execution, effect: Effect, error: Exception, finish: Finish) -> Any:
     step, failure = effect.step, failures.classify(error)
+    named = next(kind for kind in type(error).__mro__ if "<locals>" not in kind.__qualname__)
     told = {
         "error": values.prose(failure.message),
         "error_class": failure.error_class,
-        "type": [type(error).__module__, type(error).__qualname__],
+        "type": [named.__module__, named.__qualname__],
     }
     if not (step.may_rerun or isinstance(error, Failure)):
         unknown = run.record(step, StepEventType.EFFECT_UNKNOWN, told)
         settled = _reconcile(run, effect, unknown, finish)
         if settled.state is StepState.DONE:
-            return _value(settled)
+            return _value(run, settled)
     _raise(run, run.record(step, StepEventType.EFFECT_FAILED, told), error)
 
 
@@ -184,7 +205,9 @@ def _rebuild(failed: Step) -> Exception:
     """An exception that the same `except` catches. Only its class and its message come back."""
     failure = Failure(str(failed.get("error_class")), str(failed.get("error")))
     module, name = failed.get("type") or ("", "")
-    kind = vars(sys.modules.get(module, sys)).get(name)
+    kind: Any = sys.modules.get(module)  # importing what the ledger names would be running it
+    for part in name.split("."):
+        kind = getattr(kind, "__dict__", {}).get(part)
     if not (isinstance(kind, type) and issubclass(kind, Exception)):
         return failure
     try:
@@ -194,6 +217,6 @@ def _rebuild(failed: Step) -> Exception:
     if isinstance(error, Failure):
         Failure.__init__(error, failure.error_class, failure.message)
     else:
-        error.args = (failure.message.removeprefix(f"{name}: "),)
+        error.args = (failure.message.removeprefix(f"{kind.__name__}: "),)
         vars(error)[failures.RECORDED] = failure
     return error

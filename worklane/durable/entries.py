@@ -1,7 +1,8 @@
 """The events of a run, whether a handler's steps wrote them or an agent's own loop did.
 
 The payload of each is an object: `step`, `class`, `key` (of the side effect), `status`
-(`recorded` or `skipped`) and `data`. A handler's steps add `id` and `args`. Nulls are left out.
+(`recorded` or `skipped`) and `data`. A handler's steps add `id`, `args` and `journal`, the id of
+the item. Nulls are left out.
 """
 
 from typing import Any

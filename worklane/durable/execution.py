@@ -4,13 +4,13 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import takewhile
 from typing import Any, NoReturn, TypeVar
 
 from worklane.durable import checkpoints, journal, unknowns
 from worklane.durable.entries import PROGRESS, RunEventType, StepEventType
-from worklane.durable.journal import Step
+from worklane.durable.journal import Step, StepState
 from worklane.ledger import endings, lifecycle, retries
 from worklane.ledger.lease import Lease
 from worklane.model import failures, values
@@ -47,6 +47,7 @@ class Execution:
         self._stop: Ending | None = None
         self._in_flight = 0
         self._unsealed = 0
+        self.unawaited: set[str] = set()  # steps that an async handler made and has not begun
 
     def next_step(self, name: str) -> str:
         if inside := running_step.get():
@@ -111,17 +112,19 @@ class Execution:
         """Should `error` end this attempt, the next one runs `step` again."""
         self._raised.append((error, step))
 
-    @contextmanager
-    def effect_in_flight(self) -> Iterator[None]:
+    def begin_effect(self) -> None:
+        """From here to `end_effect`, the turn does not end."""
         with self._guard:
             if self._stop:
                 raise Suspended
             self._in_flight += 1
-        try:
-            yield
-        finally:
-            with self._guard:
-                self._in_flight -= 1
+
+    def end_effect(self, step_id: str) -> None:
+        with self._guard:
+            # Whatever cut it short, the handler must not go on as though it had not happened.
+            if (step := self._journal().get(step_id)) and step.unsettled:
+                self.stop(self.park)
+            self._in_flight -= 1
 
     def stop(self, ending: Ending) -> None:
         """No further step starts. The first reason to stop stands."""
@@ -145,9 +148,7 @@ class Execution:
         while self._in_flight and self.lease.held:
             time.sleep(0.01)
         if stopped == self.hand_back:
-            return (
-                stopped  # an effect left unsettled is found by the replay, which may reconcile it
-            )
+            return self.hand_back  # the replay finds any unsettled effect, and may reconcile it
         outcome = stopped or (self._failure(error) if error else self._success(result))
 
         def end(tx: Tx) -> Work:
@@ -175,6 +176,9 @@ class Execution:
         return self._failure(failures.Failure(error_class, summary))
 
     def _success(self, result: Any) -> Ending:
+        if self.unawaited:
+            problem = f"the step {min(self.unawaited)} was never awaited, so it has not run"
+            return self.fail_with("misconfigured", f"{problem}: add `await`, then requeue")
         try:
             said = endings.report(outputs=self.outputs[: values.MAX_OUTPUTS], result=result)
         except InvalidInput as problem:
@@ -187,12 +191,15 @@ class Execution:
         # A failure that the handler got past is part of its history, and is replayed as one.
         # Were it run again and to succeed, the handler's fallback would have happened as well.
         escaped = {id(link) for link in _chain(error)}
-        to_rerun = [step for raised, step in self._raised if id(raised) in escaped]
+        to_rerun = {step.id: step for raised, step in self._raised if id(raised) in escaped}
+        # One with no step after it has had no fallback, however the handler passed it on.
+        latest = reversed(list((self._steps or {}).values()))
+        to_rerun |= {s.id: s for s in takewhile(lambda s: s.state is StepState.FAILED, latest)}
         work_id, token = self.work.work_id, self.lease.token
 
         def fail(tx: Tx) -> Work:
             lifecycle.lock(tx, work_id, token)
-            for step in to_rerun:
+            for step in to_rerun.values():
                 journal.write(tx, work_id, self.owner, step, StepEventType.EFFECT_CLEARED)
             summary, after = values.prose(failure.message), failure.usable_retry_after
             return retries.fail(tx, work_id, token, self.owner, failure.error_class, summary, after)

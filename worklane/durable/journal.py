@@ -9,7 +9,7 @@ from worklane.durable import entries
 from worklane.durable.entries import EffectKind, RunEventType, StepEventType
 from worklane.model.status import EventType
 from worklane.model.work import Event
-from worklane.store import Tx, events
+from worklane.store import Tx, events, intents
 
 
 class StepState(StrEnum):
@@ -39,6 +39,10 @@ class Step:
     @property
     def may_rerun(self) -> bool:
         return self.kind.replayable or self.idempotent
+
+    @property
+    def finished(self) -> bool:
+        return self.state in (StepState.DONE, StepState.FAILED)
 
     @property
     def unsettled(self) -> bool:
@@ -78,7 +82,14 @@ def write(
     message: str | None = None,
 ) -> Step:
     """Returns the step as it now stands."""
+    state = _STATE_AFTER[event_type]
+    after = Step(step.id, step.kind, step.key, step.args, step.idempotent, state, data)
+    if after.unsettled:
+        intents.add(tx, work_id, step.id)
+    elif not step.may_rerun:
+        intents.remove(tx, intents.ref(work_id, step.id))
     fields = {
+        "journal": work_id,
         "id": step.id,
         "step": step.name,
         "class": step.kind,
@@ -88,9 +99,7 @@ def write(
         "data": data,
     }
     entries.append(tx, work_id, event_type, actor, fields, message)
-    return Step(
-        step.id, step.kind, step.key, step.args, step.idempotent, _STATE_AFTER[event_type], data
-    )
+    return after
 
 
 def read(tx: Tx, work_id: str) -> dict[str, Step]:
@@ -105,7 +114,8 @@ def fold(history: Iterable[Event]) -> dict[str, Step]:
         if event.event_type == EventType.REPLIED and told.get("ref") in asking:
             asked = steps[asking.pop(told["ref"])]
             steps[asked.id] = replace(asked, state=StepState.DONE, data={"value": told["value"]})
-        elif event.event_type in _STATE_AFTER and isinstance(told.get("id"), str):
+        # Anyone may append an event of the same type, or a copy of another item's.
+        elif event.event_type in _STATE_AFTER and told.get("journal") == event.work_id:
             steps[told["id"]] = step = Step(
                 told["id"],
                 _KINDS.get(str(told.get("class")), EffectKind.NONE),

@@ -67,7 +67,7 @@ def spawn(run: Execution, step_id: str, new: NewWork) -> str:
     if before := effects.replayed(run, step):
         return str(before.get("value"))
     work_id = run.work.work_id
-    policy = run.task_policy(new.task or "") if new.policy is None else new.policy
+    policy = {**(run.task_policy(new.task or "") or {}), **(new.policy or {})} or None
     new = replace(new, source_id=work_id, source_run_id=step_id, parent_id=work_id, policy=policy)
     draft = creation.draft(new, run.settings)
 

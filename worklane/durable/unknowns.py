@@ -11,10 +11,7 @@ from worklane.model.errors import NotAllowed, NotFound
 from worklane.model.status import Status, WaitKind
 from worklane.model.text import quoted
 from worklane.model.work import Work
-from worklane.store import Tx
-
-# The reference on which an item waits for a person to settle its unknown effects.
-REF_PREFIX = "effect:"
+from worklane.store import Tx, intents
 
 
 @dataclass(frozen=True)
@@ -35,11 +32,8 @@ def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step
             why = {"error": "its holder stopped before it recorded an outcome"}
             journal.write(tx, work.work_id, actor, step, StepEventType.EFFECT_UNKNOWN, why)
     first = unsettled[0]
-    message = (
-        f"Did the {first.kind} {first.id} happen? Say so with `worklane resolve {work.work_id} "
-        f"STEP --happened` or `--not-happened`"
-    )
-    ref = f"{REF_PREFIX}{work.work_id}:{first.id}"
+    message = f"Did the {first.kind} {first.id} happen? Say so with {waits.resolving(work.work_id)}"
+    ref = intents.ref(work.work_id, first.id)
     return waits.begin(
         tx, work.work_id, token, actor, waits.Wait(WaitKind.USER, ref, message=message)
     )
@@ -76,9 +70,10 @@ def resolve(
         )
     steps[step.id] = settle(tx, work_id, actor, step, verdict)
     ref = work.waiting_ref or ""
-    if ref.startswith(REF_PREFIX) and not any(other.unsettled for other in steps.values()):
+    if ref.startswith(intents.PREFIX) and not any(other.unsettled for other in steps.values()):
         said = {"happened": isinstance(verdict, Happened)}
-        return waits.deliver(tx, work, waits.Answer(ref, said, None, actor).received(tx.now))
+        work = waits.deliver(tx, work, waits.Answer(ref, said, None, actor).received(tx.now))
+        intents.remove(tx, ref)
     return work
 
 

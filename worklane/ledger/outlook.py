@@ -1,10 +1,10 @@
 """What happens next to an item, and when, in one line."""
 
-from worklane.ledger import retries, snapshot
+from worklane.ledger import retries, snapshot, waits
 from worklane.model.status import ClaimMode, Status, TimeoutKind
 from worklane.model.times import format_duration
 from worklane.model.work import Work
-from worklane.store import Tx, queue
+from worklane.store import Tx, intents, queue
 
 
 def what_next(tx: Tx, work: Work) -> str:
@@ -15,6 +15,10 @@ def what_next(tx: Tx, work: Work) -> str:
             return f"in {format_duration(instant - tx.now)}"
         return "now" if monitored else "now, but no monitor runs"
 
+    if (work.finished or work.waiting) and (unknown := intents.unknown(tx, work.work_id)):
+        steps = ", ".join(effect.step for effect in unknown)
+        ended = f"it ended as {work.status}, and " if work.finished else ""
+        return f"{ended}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
     if work.finished:
         return f"nothing: it ended as {work.status}; only a requeue would run it again"
     if work.next_retry_at is not None:

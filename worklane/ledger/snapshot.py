@@ -8,7 +8,7 @@ from typing import Any
 
 from worklane.model.status import Source, Status
 from worklane.model.times import iso
-from worklane.store import Tx, holders, listings, notices, state, tally
+from worklane.store import Tx, holders, intents, listings, notices, state, tally
 from worklane.store.holders import Holding
 
 
@@ -20,6 +20,7 @@ class Snapshot:
     oldest_age: Mapping[Status, float]  # seconds in that status, for each live one that has items
     leases_at_risk: int
     undelivered_escalations: int
+    unknown_effects: int
     last_sweep_at: float | None
     monitor_alive: bool
     changes: list[tally.Count] = field(repr=False)
@@ -47,6 +48,7 @@ def take(tx: Tx) -> Snapshot:
         oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
         leases_at_risk=sum(_at_risk(holding, tx.now) for holding in holders.holdings(tx)),
         undelivered_escalations=notices.count(tx),
+        unknown_effects=intents.count_unknown(tx),
         last_sweep_at=last_sweep_at,
         monitor_alive=alive,
         changes=changes,

@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 from worklane.ledger import lifecycle
 from worklane.model import values
-from worklane.model.errors import WaitAnswered, WaitOver
+from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.status import EventType, Status, WaitKind
 from worklane.model.text import quoted
 from worklane.model.times import Duration, iso, parse_duration
 from worklane.model.work import Reply, Work
-from worklane.store import Tx, refs
+from worklane.store import Tx, intents, refs
 from worklane.store.items import Stamp
 from worklane.store.refs import RefState
 
@@ -37,6 +37,8 @@ def checked(
     escalate_after: Duration | None = None,
     message: str | None = None,
 ) -> Wait:
+    if str(ref).startswith(intents.PREFIX):
+        raise InvalidInput(f"references that start {intents.PREFIX} are worklane's: use another")
     return Wait(
         WaitKind.parse(kind, "kind"),
         values.name(ref, "ref"),
@@ -108,6 +110,8 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
     if receipt := reply_if_awaited(tx, answer):
         return receipt
     ref = answer.ref
+    if ref.startswith(intents.PREFIX):
+        raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolving('ID')}")
     known = _known(tx, ref)
     if known is None:
         refs.put(tx, ref, RefState.EARLY, None, answer.received(tx.now))
@@ -121,6 +125,8 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
 
 def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> ReplyReceipt | None:
     """Answer the longest wait on the reference. None if this is no repeat and nothing waits."""
+    if answer.ref.startswith(intents.PREFIX):
+        return None
     tx.lock_name(f"ref:{answer.ref}")
     if answer.reply_id is not None and (seen := refs.receipt(tx, answer.ref, answer.reply_id)):
         return ReplyReceipt("duplicate", answer.ref, seen.work_id)
@@ -137,6 +143,11 @@ def deliver(tx: Tx, waiting: Work, reply: Reply) -> Work:
         refs.put_receipt(tx, reply.ref, reply.reply_id, waiting.work_id)
     stamp = Stamp(EventType.REPLIED, reply.actor, detail=reply.to_json())
     return lifecycle.move(tx, waiting, Status.QUEUED, stamp, "answered", reply=reply)
+
+
+def resolving(work_id: str) -> str:
+    """The way to answer the wait on an unknown effect."""
+    return f"`worklane resolve {work_id} STEP --happened` or `--not-happened`"
 
 
 def forget_unused_replies(tx: Tx, limit: int) -> int:

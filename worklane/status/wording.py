@@ -46,6 +46,8 @@ def _lines(status: StatusSnapshot) -> Iterator[str]:
         yield f"monitor: {last_sweep(work)}"
         yield f"leases at risk: {work.leases_at_risk}"
         yield f"undelivered escalations: {work.undelivered_escalations}"
+        way_out = " (see `worklane waiting`)" if work.unknown_effects else ""
+        yield f"unknown effects: {work.unknown_effects}{way_out}"
     else:
         yield f"error: {status.ledger_error}"
     losses = f"{log.count('dropped')} dropped, {log.count('rejected')} rejected"

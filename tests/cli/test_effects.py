@@ -1,0 +1,60 @@
+import pytest
+
+from worklane.durable.context import Context
+from worklane.durable.execution import Execution, Suspended
+from worklane.monitor.metrics import Metrics
+
+
+def time_out():
+    raise TimeoutError("no \x1b[2J answer")
+
+
+@pytest.fixture
+def parked(live, held):
+    run = Execution(held, lambda task: None)
+    ctx = Context(run)
+    ctx.llm("quote", lambda: {"cents": 250})
+    with pytest.raises(Suspended):
+        ctx.effect("pay", time_out, kind="payment")
+    return live._store.write(run.ending(None, None)).work_id
+
+
+def test_effects_lists_the_steps_and_resolve_queues_the_item(cli, parked):
+    _, quote, pay, way_out = cli("effects", parked).out.splitlines()
+    assert quote.split(None, 3) == ["quote#1", "read", "done", '{"cents": 250}']
+    assert pay.split()[:3] == ["pay#1", "payment", "unknown"] and "\x1b" not in pay
+    assert f"worklane resolve {parked}" in way_out
+
+    resolved = cli("resolve", parked, "pay", "--happened", "--value", '"ch_1"', "--json")
+    assert resolved.json["status"] == "queued"
+    assert cli("effects", parked, "--json").json[1]["value"] == "ch_1"
+    assert cli("waiting").out == "Nothing waits.\n"
+
+
+def test_resolve_refuses_what_is_not_one_verdict_on_an_unknown_effect(cli, live, parked):
+    for arguments, status in [
+        (["pay"], 2),
+        (["pay", "--happened", "--not-happened"], 2),
+        (["pay", "--not-happened", "--value", "1"], 2),
+        (["pay", "--happened", "--value", "ch_1"], 2),
+        (["refund", "--happened"], 3),
+        (["quote", "--not-happened"], 4),
+    ]:
+        assert cli("resolve", parked, *arguments).status == status, arguments
+    assert live.get(parked).status == "waiting_user"
+
+
+def test_an_unknown_effect_stays_in_view_after_its_item_ends(cli, live, parked):
+    def metric():
+        return Metrics(live, []).registry.get_sample_value("worklane_unknown_effects")
+
+    assert [item["unknown_effects"] for item in cli("waiting", "--json").json] == [["pay#1"]]
+    cli("cancel", parked)
+    assert cli("waiting").out.splitlines()[1].split() == [parked, "cancelled", "pay#1"]
+    assert [item["unknown_effects"] for item in cli("waiting", "--json").json] == [["pay#1"]]
+    assert cli("waiting", "--kind", "external", "--json").json == []
+    assert "unknown effects: 1" in cli("status").out
+    assert metric() == 1
+
+    assert cli("resolve", parked, "pay", "--not-happened").status == 0
+    assert metric() == 0

@@ -1,0 +1,105 @@
+import asyncio
+
+import pytest
+
+
+def test_gathered_effects_run_side_by_side_and_replay_in_their_places(job):
+    paid = []
+
+    async def handler(ctx):
+        together = asyncio.Barrier(3)
+
+        async def pay(n):
+            await together.wait()
+            paid.append((n, ctx.idempotency_key))
+            return n * 10
+
+        values = await asyncio.gather(*(ctx.effect("pay", pay, n) for n in range(3)))
+        return [*values, await ctx.wait_user("approve")]
+
+    assert job.turn(handler).status == "waiting_user"
+    job.ledger.reply("approve", True)
+    assert job.turn(handler).result == [0, 10, 20, True]
+    assert len(paid) == len({key for _, key in paid}) == 3
+
+
+def test_an_unknown_among_gathered_effects_parks_the_item_whatever_is_swallowed(job, outside):
+    async def handler(ctx):
+        both = ctx.effect("a", outside(TimeoutError())), ctx.effect("b", outside())
+        await asyncio.gather(*both, return_exceptions=True)
+
+    assert job.turn(handler).status == "waiting_user"
+    assert job.states["a#1"] == "unknown"
+
+
+def test_a_cancelled_payment_finishes_and_the_replay_sees_its_value(job, outside):
+    paid, fallback = [], outside()
+
+    async def handler(ctx):
+        gave_up = asyncio.Event()
+
+        async def pay():
+            await gave_up.wait()
+            paid.append(1)
+            return "ch_1"
+
+        try:
+            async with asyncio.timeout(0):
+                return await ctx.effect("pay", pay, kind="payment")
+        except TimeoutError:
+            gave_up.set()
+            return await ctx.effect("fallback", fallback, kind="payment")
+
+    assert job.turn(handler).status == "queued"
+    done = job.turn(handler)
+    assert (done.result, done.attempt, paid, fallback.calls) == ("ch_1", 1, [1], 0)
+
+
+def test_a_read_that_a_siblings_wait_cancels_is_run_again(job):
+    calls = []
+
+    async def handler(ctx):
+        begun = asyncio.Event()
+
+        async def model():
+            calls.append(begun.set())
+            if len(calls) == 1:
+                await asyncio.Future()
+            return "text"
+
+        async with asyncio.TaskGroup() as group:
+            asked = group.create_task(ctx.llm("ask", model))
+            await begun.wait()
+            await ctx.wait_user("approve")
+        return asked.result()
+
+    assert job.turn(handler).status == "waiting_user"
+    job.ledger.reply("approve")
+    assert job.turn(handler).result == "text"
+
+
+def test_branches_that_a_replay_could_confuse_are_refused(job, outside):
+    pays = outside(), outside()
+
+    async def handler(ctx):
+        async def branch(pay):
+            await ctx.effect("pay", pay)
+
+        await asyncio.gather(*map(branch, pays))
+
+    assert "give each its own name" in job.turn(handler).summary
+    assert pays[1].calls == 0
+
+
+def test_an_effect_that_was_never_awaited_is_not_lost_in_silence(job, outside):
+    async def handler(ctx):
+        ctx.effect("pay", outside())
+
+    with pytest.warns(RuntimeWarning, match="never awaited"):
+        failed = job.turn(handler)
+    assert failed.status == "failed"
+    assert "pay#1 was never awaited" in failed.summary
+
+
+def test_a_plain_handler_may_give_a_coroutine_function(job):
+    assert job.turn(lambda ctx: ctx.effect("pay", asyncio.sleep, 0, "ch_1")).result == "ch_1"
