@@ -17,11 +17,16 @@ def analyze(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, **options)
 
 
+@pytest.fixture(params=["worklane.service", "worklane-worker@.service"])
+def name(request):
+    return request.param
+
+
 @pytest.mark.parametrize("scope", ["system", "user"])
-def test_the_unit_verifies_without_a_warning(scope, tmp_path):
+def test_the_unit_verifies_without_a_warning(scope, name, tmp_path):
     # `verify` wants the program to exist, so the unit is pointed at this environment's.
-    unit, scripts = tmp_path / "worklane.service", sysconfig.get_path("scripts")
-    text = (UNITS / scope / unit.name).read_text()
+    unit, scripts = tmp_path / name.replace("@", "@tasks"), sysconfig.get_path("scripts")
+    text = (UNITS / scope / name).read_text()
     unit.write_text(re.sub(r"(?m)^ExecStart=\S+/bin/", f"ExecStart={scripts}/", text))
     environment = {**os.environ, "XDG_RUNTIME_DIR": str(tmp_path)}
     verified = analyze("verify", f"--{scope}", unit, env=environment)
@@ -30,15 +35,13 @@ def test_the_unit_verifies_without_a_warning(scope, tmp_path):
     assert (verified.returncode, warnings) == (0, []), verified.stderr
 
 
-def test_the_system_unit_has_an_exposure_of_at_most_2_in_10():
-    rated = analyze(
-        "security", "--offline=yes", "--threshold=20", UNITS / "system/worklane.service"
-    )
+def test_the_system_unit_has_an_exposure_of_at_most_2_in_10(name):
+    rated = analyze("security", "--offline=yes", "--threshold=20", UNITS / "system" / name)
     assert rated.returncode == 0, rated.stdout + rated.stderr
 
 
-def test_the_system_unit_keeps_the_ledger_in_its_state_directory(monkeypatch):
-    text = (UNITS / "system/worklane.service").read_text()
+def test_the_system_unit_keeps_the_ledger_in_its_state_directory(name, monkeypatch):
+    text = (UNITS / "system" / name).read_text()
     for assignment in " ".join(re.findall(r"(?m)^Environment=(.*)", text)).split():
         monkeypatch.setenv(*assignment.split("="))
     [state] = re.findall(r"(?m)^StateDirectory=(.*)", text)

@@ -40,7 +40,7 @@ class Handlers:
             result, error = None, raised
         if run.lease.lost:
             run.stop(run.hand_back)  # if it was only cut off from the ledger, it has not failed
-        elif error is not None and not isinstance(error, Suspended):
+        elif error is not None and not _is_suspension(error):
             *_, last = traceback.extract_tb(error.__traceback__)
             where = f"{last.filename}:{last.lineno}"
             log.warning("%s %s raised at %s", task.name, run.work.work_id, where, exc_info=error)
@@ -64,6 +64,10 @@ class Handlers:
                 # asyncio lets these two out of the loop, whichever task raised them.
                 with suppress(SystemExit, KeyboardInterrupt):
                     runner.get_loop().run_forever()
+
+
+def _is_suspension(error: BaseException) -> bool:
+    return BaseExceptionGroup("", [error]).subgroup(Suspended) is not None
 
 
 async def _outcome(handler: Awaitable[Any]) -> Outcome:

@@ -97,7 +97,7 @@ class AsyncLedger(_Wrapper[Ledger]):
     async def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
         for pause in results.pauses(timeout):
             await asyncio.sleep(pause)
-            if (work := await self.get(work_id)).finished:
+            if (work := await asyncio.to_thread(self.sync.get, work_id)).finished:
                 break
         return results.of(work)
 

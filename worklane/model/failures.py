@@ -4,7 +4,8 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from worklane.model.errors import InvalidInput, WorklaneError
+from worklane.model import clients
+from worklane.model.errors import InvalidInput, StorageError, WorklaneError
 from worklane.model.tables import plain_key
 from worklane.model.text import quoted
 from worklane.model.times import Duration, retry_after_seconds
@@ -52,17 +53,19 @@ class Failure(WorklaneError):
 
 def classify(error: BaseException) -> Failure:
     """What to record for an exception. Whatever the exception holds, this does not raise."""
-    import socket
-
     error = vars(error).get(RECORDED, error)
     if isinstance(error, Failure):
         try:
             return Failure(error_class(error.error_class), _text(error), error.retry_after)
         except (InvalidInput, AttributeError):  # a subclass may have set none of the fields
             return Failure("unclassified", _text(error))
-    is_network = isinstance(error, ConnectionError | TimeoutError | socket.gaierror)
     description = f"{type(error).__name__}: {_text(error)}".removesuffix(": ")
-    return Failure("network" if is_network else "unclassified", description)
+    if isinstance(error, InvalidInput | StorageError):
+        return Failure(
+            "validation" if isinstance(error, InvalidInput) else "unavailable", description
+        )
+    passing, retry_after = clients.diagnose(error)
+    return Failure(passing or "unclassified", description, retry_after)
 
 
 def _text(error: BaseException) -> str:

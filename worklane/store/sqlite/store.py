@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock, SystemClock
@@ -22,12 +22,14 @@ from worklane.store.sqlite import formats
 from worklane.store.sqlite.groups import Groups
 from worklane.store.sqlite.writelock import WriteLock
 
+if TYPE_CHECKING:
+    from worklane.store.sqlite.bell import Bell
+
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
 # A commit touches a page in each of several indexes, so smaller pages mean less to sync.
 PAGE_SIZE = 2048
 CHECKPOINT_PAGES = 3000
 WAL_LIMIT = 16 * 1024 * 1024
-POLL_EVERY = 0.01
 
 
 class SqliteTx(Tx):
@@ -106,6 +108,7 @@ class SqliteStore(Store):
         self._writer = _Channel()
         self._reader = _Channel() if self.file else self._writer
         self._write_lock: WriteLock | None = None
+        self._bell: Bell | None = None
         self._groups = Groups(self._commit)
         self._closed = False
         with _fork_guard:
@@ -159,11 +162,13 @@ class SqliteStore(Store):
         return self._using(self._reader, version)
 
     def wait_for_change(self, mark: int, timeout: float) -> None:
+        from worklane.store.sqlite.bell import Bell
+
         deadline = time.monotonic() + timeout
-        while (left := deadline - time.monotonic()) > 0:
-            time.sleep(min(POLL_EVERY, left))
-            if self.mark() != mark:
-                return
+        with self._reader.turn:
+            bell = self._bell = self._bell or Bell(None if self._closed else self.file)
+        while (left := deadline - time.monotonic()) > 0 and self.mark() == mark:
+            bell.pause(left)
 
     def tidy(self) -> None:
         """Commits checkpoint the WAL as they go, but a long reader lets it grow: cut it back."""
@@ -314,6 +319,7 @@ class SqliteStore(Store):
     def _disconnect(self) -> None:
         self._reader.close()
         self._writer.close()
+        self._bell = None
         if self._write_lock:
             self._write_lock.close()
             self._write_lock = None
