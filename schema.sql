@@ -164,6 +164,26 @@ CREATE TABLE runtime_work_event (
 
 CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id);
 
+-- A run's checkpoints. Each seals the events since the one before, and chains to that one.
+CREATE TABLE runtime_work_checkpoint (
+    work_id     TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    event_id    INTEGER NOT NULL,           -- its checkpoint_sealed event, the last that it covers
+    algorithm   TEXT NOT NULL,
+    previous    TEXT,                       -- the seal of the one before
+    seal        TEXT NOT NULL,              -- over every other column
+    packet_json TEXT NOT NULL,              -- what the events do not say of the resume packet
+    hashes_json TEXT NOT NULL,              -- the hash of each event covered, by its id
+    PRIMARY KEY (work_id, event_id)
+) STRICT;
+
+-- The side-effect keys that a run has recorded, so that a repeat is known without its history.
+CREATE TABLE runtime_work_effect (
+    work_id    TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    key        TEXT NOT NULL,
+    event_type TEXT NOT NULL,
+    PRIMARY KEY (work_id, key, event_type)
+) STRICT, WITHOUT ROWID;
+
 -- Every reference that a wait or a reply has named. This is how a reply that comes early is
 -- kept, and how one that comes late is told from it.
 CREATE TABLE runtime_work_ref (
@@ -338,6 +358,8 @@ END;
 CREATE TRIGGER runtime_work_delete_events AFTER DELETE ON runtime_work
 BEGIN
     DELETE FROM runtime_work_event WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_checkpoint WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
 END;
 
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event

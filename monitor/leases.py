@@ -1,7 +1,9 @@
 """Renew the leases of owners that show signs of life, and expire the rest."""
 
 from collections.abc import Sequence
+from functools import partial
 
+from worklane.durable import interruptions
 from worklane.ledger import claims, lifecycle, timeouts
 from worklane.monitor.duty import Pass
 from worklane.store import Tx, holders, items
@@ -33,12 +35,16 @@ def expire(sweep: Pass) -> int:
     def step(batch: Sequence[Holding], tx: Tx) -> int:
         locked = lifecycle.lock_free(tx, (seen.work_id for seen in batch))
         expired = [work for work in locked if timeouts.lease_has_expired(work, sweep.now)]
-        for work in expired:
-            timeouts.expire_lease(tx, work)
+        interruptions.expire_leases(tx, expired, sweep.settings)
         return len(expired)
 
     expired = [h for h in lapsed(sweep) if sweep.calm_for >= h.policy.renew_every]
     return sweep.in_batches(expired, step)
+
+
+def enforce_deadlines(sweep: Pass) -> int:
+    enforce = partial(interruptions.enforce_deadline, settings=sweep.settings)
+    return sweep.drain(partial(timeouts.enforce_deadlines, enforce=enforce))
 
 
 def lapsed(sweep: Pass) -> list[Holding]:

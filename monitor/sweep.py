@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from worklane.ledger import retries, snapshot, timeouts, waits
+from worklane.ledger import retries, snapshot, waits
 from worklane.ledger.api import Ledger
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.monitor import escalations, leases, pointer
@@ -55,7 +55,7 @@ class Sweeper:
             "clock": leases.rein_in,
             "expiry": leases.expire,
             "retries": lambda sweep: sweep.drain(retries.wake_due),
-            "timeouts": lambda sweep: sweep.drain(timeouts.enforce_deadlines),
+            "timeouts": leases.enforce_deadlines,
             "keys": StalledKeys(),
             "escalations": escalations.escalate,
             "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),

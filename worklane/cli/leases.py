@@ -1,13 +1,11 @@
 """Taking a lease, and keeping it."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from worklane.cli import fencing, session
 from worklane.cli.options import Config, Db, Incarnation, Json, WorkId, option
-from worklane.ledger.api import Ledger
-from worklane.ledger.lease import Lease
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.work import Work
 
@@ -48,12 +46,18 @@ def claim(
         )
         if lease is None:
             raise NotFound("nothing is ready to claim: try again later, or use --wait")
-        _hand_over(ledger, lease, as_json)
+        session.refresh_pointer(ledger)
+    _hand_over(lease.work, lease.token, as_json)
 
 
 def resume(
     work_id: WorkId,
-    owner: Owner,
+    owner: Annotated[
+        str | None, option("--owner", "NAME", "Who will hold the lease. Default: a run's agent.")
+    ] = None,
+    checkpoint: Annotated[
+        str | None, option("--checkpoint", "ID", "The packet as of this checkpoint, not of now.")
+    ] = None,
     incarnation: Incarnation = None,
     db: Db = None,
     config: Config = None,
@@ -61,22 +65,32 @@ def resume(
 ) -> None:
     """Lease work that waits, and print its id and token.
 
-    It also takes work whose wait has just been answered. It costs no attempt.
+    It also takes work whose wait has just been answered, and a run whose agent has restarted. It
+    costs no attempt. The item is verified first, and parked for review if it fails. With --json,
+    a run comes with its resume packet.
 
     Examples:
       read -r id token < <(worklane resume "$id" --owner agent-1)
+      worklane resume "$id" --json | jq .packet.blocked_keys
     """
+    from worklane.durable.runs import Runs
+
     with session.open_ledger(db, config) as ledger:
-        lease = ledger.resume(ledger.get(work_id).work_id, owner=owner, incarnation=incarnation)
-        _hand_over(ledger, lease, as_json)
+        try:
+            run = Runs(ledger).resume(
+                work_id, owner=owner, checkpoint_id=checkpoint, incarnation=incarnation
+            )
+        finally:
+            session.refresh_pointer(ledger)  # parking, too, changes what runs
+    packet = {"packet": run.packet.to_json()} if run.event_count else {}
+    _hand_over(run.work, run.token, as_json, **packet)
 
 
-def _hand_over(ledger: Ledger, lease: Lease, as_json: bool) -> None:
-    session.refresh_pointer(ledger)
+def _hand_over(work: Work, token: str | None, as_json: bool, **more: Any) -> None:
     if as_json:
-        session.print_json({**lease.work.to_json(), "lease_token": lease.token})
+        session.print_json({**work.to_json(), "lease_token": token, **more})
     else:
-        session.say(f"{lease.work.work_id} {lease.token}")
+        session.say(f"{work.work_id} {token}")
 
 
 def renew(

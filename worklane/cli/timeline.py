@@ -8,6 +8,8 @@ from typing import Any
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, WorkId
+from worklane.durable import log
+from worklane.ledger.api import Ledger
 from worklane.model.status import EventType
 from worklane.model.text import printable, shorten
 from worklane.model.times import iso
@@ -29,18 +31,20 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
     """
     with session.open_ledger(db, config) as ledger:
         work, events, next_step = ledger._story(work_id)
+        run = _summary(ledger, work) if any(e.event_type in log.TYPES for e in events) else None
     if as_json:
-        session.print_json({"work": work.to_json(), "events": [e.to_json() for e in events]})
+        story = {"work": work.to_json(), "events": [e.to_json() for e in events]}
+        session.print_json({**story, "run": run} if run else story)
         return
-    for label, text in _facts(work):
+    for label, text in (*_facts(work), *(_run_facts(run) if run else ())):
         _entry(label, text)
     for day, of_day in groupby(events, lambda event: iso(event.created_at)[:10]):
         print(f"\n{day} (UTC)")
-        for renewal, run in groupby(of_day, lambda e: e.event_type == EventType.LEASE_RENEWED):
+        for renewal, alike in groupby(of_day, lambda e: e.event_type == EventType.LEASE_RENEWED):
             if renewal:
-                _renewals(list(run))
+                _renewals(list(alike))
             else:
-                for event in run:
+                for event in alike:
                     _event(event)
     print()
     session.say(f"{'next':{_MARGIN}}{next_step}")
@@ -68,6 +72,39 @@ def _facts(work: Work) -> Iterator[tuple[str, str]]:
     yield from (("output", output) for output in work.outputs)
 
 
+def _summary(ledger: Ledger, work: Work) -> dict[str, Any]:
+    from worklane.durable.runs import Runs
+
+    run = Runs(ledger).summary(work.work_id)
+    packet = run.packet
+    return {
+        "current_step": packet.current_step,
+        "last_safe_event_id": packet.last_safe_event_id,
+        "checkpoint_id": packet.checkpoint_id,
+        "suggested_next_action": packet.suggested_next_action,
+        "counts": {
+            "events": run.event_count,
+            "checkpoints": len(run.checkpoints),
+            "artifacts": len(packet.artifacts),
+            "unresolved_approvals": len(packet.unresolved_approvals),
+            "blocked_effects": len(packet.blocked_keys),
+            "unknown_effects": len(packet.unknown_effects),
+        },
+    }
+
+
+def _run_facts(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    counts = (f"{name.replace('_', ' ')} {n}" for name, n in run["counts"].items() if n)
+    facts = {
+        "run": ", ".join(counts),
+        "step": run["current_step"],
+        "last safe": run["last_safe_event_id"] and f"event {run['last_safe_event_id']}",
+        "sealed": run["checkpoint_id"],
+        "advice": run["suggested_next_action"],
+    }
+    return ((label, str(fact)) for label, fact in facts.items() if fact)
+
+
 def _renewals(run: list[Event]) -> None:
     actors = ", ".join(dict.fromkeys(str(event.actor) for event in run))
     count = f" {len(run)} times, until {_time(run[-1])}," if len(run) > 1 else ""
@@ -75,7 +112,13 @@ def _renewals(run: list[Event]) -> None:
 
 
 def _event(event: Event) -> None:
-    text = event.event_type
+    text, payload = event.event_type, event.payload
+    if event.event_type in log.TYPES and isinstance(payload, dict) and "status" in payload:
+        entry = log.entry_of(event, 0)
+        notes = [entry.kind] * (entry.kind != "none") + ["skipped"] * entry.skipped
+        step = entry.step_id or entry.step
+        text += (f" {step}" if step else "") + (f" ({', '.join(notes)})" if notes else "")
+        payload = entry.payload
     if event.to_status and event.to_status != event.event_type:
         text += f" -> {event.to_status}"
     if event.reason:
@@ -83,7 +126,7 @@ def _event(event: Event) -> None:
     _entry(_time(event), f"{text} by {event.actor}" if event.actor else text)
     if event.message:
         _entry("", event.message, indent=2)
-    if detail := _detail(event.payload):
+    if detail := _detail(payload):
         _entry("", detail, indent=2)
 
 

@@ -1,7 +1,148 @@
+"""Sealing a run's events.
+
+A checkpoint is a `checkpoint_sealed` event and a row of `runtime_work_checkpoint`. The row holds
+a hash of each event since the checkpoint before, its own event included, and that checkpoint's
+seal. So sealing costs only the new events, and a check can name the very event that differs.
+"""
+
+import hashlib
+import hmac
+import json
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.durable import entries, log
+from worklane.durable.entries import RunEventType
+from worklane.model.errors import InvalidInput
+from worklane.model.times import iso
+from worklane.model.values import dump_json
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx
+from worklane.settings.checkpoints import KEY_VARIABLE
+from worklane.store import Tx, seals
+from worklane.store.seals import StoredSeal
+
+VERSION = 1
+PLAIN, KEYED = "sha256", "hmac-sha256:"
+
+_ENCODE = json.JSONEncoder(separators=(",", ":")).encode
 
 
-def seal(tx: Tx, work: Work, settings: Settings, reason: str, actor: str) -> object:
-    return None
+@dataclass(frozen=True)
+class Checkpoint:
+    """`event_id` is the event as of which it describes the run."""
+
+    checkpoint_id: str
+    work_id: str
+    event_id: int
+    reason: str
+    suggested_next_action: str | None
+    algorithm: str
+    seal: str
+    created_at: float
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "created_at": iso(self.created_at)}
+
+
+def checkpoint_id(sealing_event_id: int) -> str:
+    return f"ckpt_{sealing_event_id}"
+
+
+def described(stored: StoredSeal) -> Checkpoint:
+    packet = stored.packet()
+    as_of, at = packet.get("event_id"), packet.get("created_at")
+    return Checkpoint(
+        checkpoint_id(stored.event_id),
+        stored.work_id,
+        as_of if isinstance(as_of, int) else stored.event_id,
+        str(packet.get("reason")),
+        packet.get("suggested_next_action"),
+        stored.algorithm.partition(":")[0],
+        stored.seal,
+        at if isinstance(at, int | float) else 0,
+    )
+
+
+def digest(row: Sequence[Any]) -> str:
+    """Of stored columns, which read the same from either database."""
+    return hashlib.sha256(_ENCODE(row).encode()).hexdigest()
+
+
+def seal_of(stored: StoredSeal, key: bytes | None) -> str:
+    body = stored[:-1]
+    return hmac.new(key, _ENCODE(body).encode(), "sha256").hexdigest() if key else digest(body)
+
+
+def algorithm_for(key: bytes | None) -> str:
+    """It names the key, so that the wrong key can be told from a forgery."""
+    return KEYED + hmac.new(key, b"worklane key id", "sha256").hexdigest()[:8] if key else PLAIN
+
+
+def require_key(stored: StoredSeal, algorithm: str) -> None:
+    if stored.algorithm.startswith(KEYED) and stored.algorithm != algorithm:
+        have = "none is set" if algorithm == PLAIN else "another is set"
+        raise InvalidInput(
+            f"{stored.work_id} was sealed with a key, and {have}: "
+            f"give that key in {KEY_VARIABLE} or in the settings' checkpoints.key_file"
+        )
+
+
+def seal(tx: Tx, work: Work, settings: Settings, reason: str, actor: str) -> Checkpoint | None:
+    """Seal in passing. What else the transaction records matters more than a missing key."""
+    try:
+        return create(tx, work, settings, reason, actor)
+    except InvalidInput as problem:
+        logging.getLogger("worklane").warning("no checkpoint was sealed: %s", problem)
+        return None
+
+
+def create(
+    tx: Tx,
+    work: Work,
+    settings: Settings,
+    reason: str,
+    actor: str,
+    *,
+    event_id: int | None = None,
+    suggested_next_action: str | None = None,
+    accepting: list[str] | None = None,
+) -> Checkpoint:
+    """The caller has locked the item. With `accepting`, a new chain starts over all its events."""
+    work_id, key = work.work_id, settings.checkpoints.key()
+    algorithm = algorithm_for(key)
+    before = seals.newest(tx, work_id) if accepting is None else None
+    if before:
+        require_key(before, algorithm)
+    data = {"reason": reason, **({"accepted": accepting} if accepting else {})}
+    fields = {"sealed": True, "data": data}
+    if log.driven_from_outside(work):
+        log.append(tx, work_id, RunEventType.CHECKPOINT_SEALED, actor, fields)
+    else:
+        entries.append(tx, work_id, RunEventType.CHECKPOINT_SEALED, actor, fields)
+    *new, own = covered = seals.events_after(tx, work_id, before.event_id if before else 0)
+    newest = next((event for event in reversed(new) if event.event_type in log.TYPES), own)
+    packet = {
+        "version": VERSION,
+        "reason": reason,
+        "event_id": event_id or newest.event_id,
+        "suggested_next_action": suggested_next_action,
+        "created_at": tx.now,
+        "identity": None if before else digest(seals.identity(tx, work_id)),
+        "outcome": digest(seals.outcome(tx, work_id)) if work.finished else None,
+        "accepts": accepting is not None or None,
+    }
+    unsealed = StoredSeal(
+        work_id,
+        own.event_id,
+        algorithm,
+        before.seal if before else None,
+        dump_json({name: value for name, value in packet.items() if value is not None}),
+        dump_json({event.event_id: digest(event) for event in covered}),
+        "",
+    )
+    stored = unsealed._replace(seal=seal_of(unsealed, key))
+    seals.add(tx, stored)
+    return described(stored)

@@ -1,5 +1,7 @@
 """The four ways in which time runs out."""
 
+from collections.abc import Callable
+
 from worklane.ledger import lifecycle, retries
 from worklane.model.status import EventType, Status, TimeoutKind
 from worklane.model.work import Work
@@ -15,11 +17,12 @@ _DEADLINE_KINDS = {
 }
 
 
-def enforce_deadlines(tx: Tx, limit: int) -> int:
+def enforce_deadlines(tx: Tx, limit: int, enforce: Callable[[Tx, Work], Work]) -> int:
+    """`enforce` is `enforce_deadline`, or something that knows more of the item than its row."""
     overdue = lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
     for work in overdue:
         # Read again: ending one item may have passed a key's turn to the next in this batch.
-        enforce_deadline(tx, lifecycle.lock(tx, work.work_id) if work.key else work)
+        enforce(tx, lifecycle.lock(tx, work.work_id) if work.key else work)
     return len(overdue)
 
 

@@ -19,6 +19,7 @@ from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.tables import Reader, entries, plain_key, read_table
 from worklane.model.text import quoted
 from worklane.model.times import parse_duration
+from worklane.settings.checkpoints import CheckpointSettings
 
 if TYPE_CHECKING:
     from worklane.settings.mirror import MirrorSettings
@@ -88,6 +89,7 @@ class Settings:
     spool: SpoolSettings = SpoolSettings()
     monitor: MonitorSettings = MonitorSettings()
     escalation: EscalationSettings = EscalationSettings()
+    checkpoints: CheckpointSettings = field(default_factory=CheckpointSettings)
     owner: Mapping[str, OwnerSettings] = field(default_factory=dict)
     mirror: "tuple[MirrorSettings, ...]" = ()
     zylos: "ZylosSettings | None" = None
@@ -275,6 +277,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
             command=partial(_command, folder=folder),
             timeout=parse_duration,
         ),
+        "checkpoints": _section(CheckpointSettings, key_file=path),
         "owner": lambda tables, where: {
             values.name(name, where): owner(table, f"{where}.{name}")
             for name, table in entries(tables, where).items()

@@ -180,6 +180,25 @@ CREATE TABLE runtime_work_event (
 CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id, event_id);
 CREATE INDEX runtime_work_event_by_txid ON runtime_work_event (txid, event_id);
 
+-- Its JSON is kept as text, since the seal is over these very characters.
+CREATE TABLE runtime_work_checkpoint (
+    work_id     text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    event_id    bigint NOT NULL,
+    algorithm   text NOT NULL,
+    previous    text,
+    seal        text NOT NULL,
+    packet_json text NOT NULL,
+    hashes_json text NOT NULL,
+    PRIMARY KEY (work_id, event_id)
+);
+
+CREATE TABLE runtime_work_effect (
+    work_id    text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    key        text COLLATE "C" NOT NULL,
+    event_type text COLLATE "C" NOT NULL,
+    PRIMARY KEY (work_id, key, event_type)
+);
+
 CREATE TABLE runtime_work_ref (
     ref        text COLLATE "C" PRIMARY KEY,
     state      text NOT NULL CHECK (state IN ('early', 'asked', 'answered')),

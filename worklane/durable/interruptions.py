@@ -1,0 +1,71 @@
+"""What running out of time means for an item that has a journal."""
+
+from collections.abc import Sequence
+
+from worklane.durable import checkpoints, journal, log, unknowns
+from worklane.durable.entries import RunEventType
+from worklane.durable.journal import Step
+from worklane.ledger import retries, timeouts, waits
+from worklane.ledger.lifecycle import MONITOR
+from worklane.model.status import Status, TimeoutKind, WaitKind
+from worklane.model.times import MAX_DURATION
+from worklane.model.work import Work
+from worklane.settings import Settings
+from worklane.store import Tx, items, runs, seals
+
+# The reference on which a run that is driven from outside waits for its agent to come back.
+REF_PREFIX = "resume:"
+
+
+def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> None:
+    journaled = runs.with_events(tx, [work.work_id for work in expired], log.TYPES)
+    for work in expired:
+        if work.work_id in journaled:
+            _interrupt(tx, work, TimeoutKind.LEASE, settings)
+        else:
+            timeouts.expire_lease(tx, work)
+
+
+def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
+    overdue = work.deadline_at is not None and work.deadline_at <= tx.now and not work.finished
+    if not (overdue and work.attempt_count and runs.with_events(tx, [work.work_id], log.TYPES)):
+        return timeouts.enforce_deadline(tx, work)
+    if work.status is Status.RUNNING:
+        return _interrupt(tx, work, TimeoutKind.EXECUTION, settings)
+    if _unsettled(tx, work):
+        # A timeout would close the question unanswered. It stays for a person or a replay.
+        return items.update(tx, work, {"deadline_at": tx.now + MAX_DURATION})
+    ended = timeouts.enforce_deadline(tx, work)
+    checkpoints.seal(tx, ended, settings, "ended", MONITOR)
+    return ended
+
+
+def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
+    """Take the lease off a run that only its own agent can go on with."""
+    wait = waits.Wait(WaitKind.EXTERNAL, REF_PREFIX + work.work_id, MAX_DURATION, message=message)
+    return waits.begin(tx, work.work_id, None, actor, wait)
+
+
+def is_set_aside(work: Work) -> bool:
+    return work.waiting_ref == REF_PREFIX + work.work_id
+
+
+def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Work:
+    data = {"reason": kind, "owner": work.owner}
+    log.append(tx, work.work_id, RunEventType.INTERRUPTION_DETECTED, MONITOR, {"data": data})
+    if kind is TimeoutKind.LEASE and log.driven_from_outside(work):
+        message = "Its agent went silent. It goes on when the agent records again or resumes it."
+        work = set_aside(tx, work, MONITOR, message)
+    elif not retries.will_retry(work, kind) and (unsettled := _unsettled(tx, work)):
+        work = unknowns.park(tx, work, None, MONITOR, unsettled)
+    elif kind is TimeoutKind.LEASE:
+        work = timeouts.expire_lease(tx, work)
+    else:
+        work = timeouts.enforce_deadline(tx, work)
+    checkpoints.seal(tx, work, settings, "interruption", MONITOR)
+    return work
+
+
+def _unsettled(tx: Tx, work: Work) -> list[Step]:
+    history = (event.decoded() for event in seals.events_after(tx, work.work_id, 0))
+    return [step for step in journal.fold(history).values() if step.unsettled]

@@ -1,0 +1,115 @@
+"""A run's log: those of its item's events that are the run's own, numbered from 1."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from worklane.durable import entries
+from worklane.durable.entries import EffectKind, RunEventType, StepEventType
+from worklane.model.status import ClaimMode, Source
+from worklane.model.times import iso
+from worklane.model.work import Event, Work
+from worklane.store import Tx, runs
+
+TYPES = frozenset({*RunEventType, *StepEventType})
+
+# How the source id of a run that is driven from outside starts.
+LEDGER_PREFIX = "ledger_"
+
+# The classes whose keys may not repeat, and the events that say such an effect began or ended.
+GUARDED = frozenset({EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.NOTIFICATION})
+BEGUN = frozenset(
+    {
+        RunEventType.TOOL_CALL_STARTED,
+        RunEventType.EXECUTION_REQUESTED,
+        RunEventType.DELEGATION_STARTED,
+    }
+)
+HAPPENED = frozenset(
+    {
+        RunEventType.TOOL_CALL_FINISHED,
+        RunEventType.EXECUTION_SUCCEEDED,
+        RunEventType.DELEGATION_FINISHED,
+        RunEventType.ARTIFACT_CREATED,
+    }
+)
+ENDINGS = frozenset({RunEventType.RUN_COMPLETED, RunEventType.RUN_FAILED})
+
+
+@dataclass(frozen=True)
+class RunEvent:
+    """`status` is `recorded`, or `skipped` for a side effect that was recorded before."""
+
+    event_id: int
+    seq: int
+    event_type: str
+    status: str
+    step: str | None
+    actor: str | None
+    kind: str
+    key: str | None
+    payload: Any
+    message: str | None
+    input_hash: str | None
+    output_hash: str | None
+    created_at: float
+    step_id: str | None = field(default=None, repr=False)  # only a handler's steps have one
+
+    @property
+    def skipped(self) -> bool:
+        return self.status == "skipped"
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "created_at": iso(self.created_at)}
+
+
+def driven_from_outside(work: Work) -> bool:
+    return (
+        work.claim_mode is ClaimMode.OBSERVED
+        and work.source_system is Source.MANUAL
+        and work.source_id.startswith(LEDGER_PREFIX)
+    )
+
+
+def guards(event_type: str, kind: str, key: str | None) -> bool:
+    """Whether a repeat of this event is skipped."""
+    return key is not None and kind in GUARDED and event_type not in ENDINGS
+
+
+def guarded_keys(history: Iterable[Event]) -> set[tuple[str, str]]:
+    """What `runtime_work_effect` must hold. A handler's steps go by its journal instead."""
+    numbered = (e for e in history if isinstance(e.payload, dict) and "seq" in e.payload)
+    return {
+        (str(entry.key), entry.event_type)
+        for entry in read(numbered)
+        if guards(entry.event_type, entry.kind, entry.key) and not entry.skipped
+    }
+
+
+def read(history: Iterable[Event]) -> list[RunEvent]:
+    own = (event for event in history if event.event_type in TYPES)
+    return [entry_of(event, seq) for seq, event in enumerate(own, 1)]
+
+
+def entry_of(event: Event, seq: int) -> RunEvent:
+    told = event.payload if isinstance(event.payload, dict) else {}
+
+    def text(name: str) -> str | None:
+        return None if told.get(name) is None else str(told[name])
+
+    return RunEvent(
+        event.event_id, seq, event.event_type, text("status") or "recorded", text("step"),
+        event.actor, text("class") or EffectKind.NONE.value, text("key"), told.get("data"),
+        event.message, text("input_hash"), text("output_hash"), event.created_at,
+        text("id") if told.get("journal") == event.work_id else None,
+    )  # fmt: skip
+
+
+def append(
+    tx: Tx, work_id: str, event_type: RunEventType, actor: str, fields: dict[str, Any]
+) -> RunEvent:
+    """The caller has locked the item. Each entry keeps its number, so the next need not count."""
+    newest = runs.newest_event(tx, work_id, TYPES)
+    last = newest.fields().get("seq") if newest else 0
+    seq = 1 + (last if isinstance(last, int) else runs.count_events(tx, work_id, TYPES))
+    return entry_of(entries.append(tx, work_id, event_type, actor, {"seq": seq, **fields}), seq)

@@ -1,0 +1,137 @@
+"""Starting a run that is driven from outside, and adding to a run's log."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.durable import checkpoints, interruptions, log, review
+from worklane.durable.entries import PROGRESS, EffectKind, RunEventType
+from worklane.durable.log import RunEvent
+from worklane.ledger import claims, creation, endings, lifecycle
+from worklane.ledger.claims import Claimer, Grant
+from worklane.model.errors import NotAllowed
+from worklane.model.status import Status
+from worklane.model.work import Work
+from worklane.settings import Settings
+from worklane.store import Tx, items, runs, seals
+
+_SEALED_AFTER = {
+    RunEventType.APPROVAL_REQUESTED: "wait",
+    RunEventType.INTERRUPTION_DETECTED: "interruption",
+    **dict.fromkeys(log.ENDINGS, "ended"),
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    """An event that has passed every check."""
+
+    event_type: RunEventType
+    actor: str | None
+    step: str | None
+    kind: EffectKind
+    key: str | None
+    payload: Any
+    input_hash: str | None
+    output_hash: str | None
+
+
+def start(tx: Tx, draft: creation.Draft, agent: Claimer) -> Grant:
+    work, _ = creation.create(tx, draft, agent.owner)
+    grant = take(tx, work, agent)
+    fields = {
+        "identity": checkpoints.digest(seals.identity(tx, work.work_id)),
+        "data": work.payload,
+    }
+    log.append(tx, work.work_id, RunEventType.RUN_STARTED, agent.owner, fields)
+    return grant
+
+
+def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
+    """A new lease. A run driven from outside is taken from its holder, who may well be dead."""
+    if log.driven_from_outside(work) and not work.finished:
+        if work.status is Status.RUNNING:
+            interruptions.set_aside(tx, work, claimer.owner, "It is changing hands.")
+        elif not work.waiting and not work.attempt_open:
+            grant = claims.claim_by_id(tx, claimer, work.work_id)
+            if isinstance(grant, claims.NotYet):
+                raise grant
+            return grant
+    return claims.resume(tx, claimer, work.work_id)
+
+
+def agent_of(work: Work) -> str | None:
+    named = log.driven_from_outside(work) and isinstance(work.payload, dict)
+    return work.payload.get("agent") if named else None
+
+
+def renewed(tx: Tx, work: Work, token: str | None) -> Work:
+    """A call by the run's own driver is a sign of life. It needs no event of its own."""
+    if work.status is Status.RUNNING and (token or log.driven_from_outside(work)):
+        return items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
+    return work
+
+
+def record(
+    tx: Tx, work_id: str, token: str | None, caller: str, new: Record, settings: Settings
+) -> RunEvent:
+    work = _ready(tx, lifecycle.lock(tx, work_id, token), token, new)
+    driver = work.owner if token or log.driven_from_outside(work) else None
+    actor = new.actor or driver or caller
+    fields = {
+        "step": new.step,
+        "class": new.kind,
+        "key": new.key,
+        "status": "skipped" if _repeats(tx, work_id, new) else "recorded",
+        "input_hash": new.input_hash,
+        "output_hash": new.output_hash,
+        "data": new.payload,
+    }
+    entry = log.append(tx, work_id, new.event_type, actor, fields)
+    if new.event_type in log.ENDINGS:
+        work = _end(tx, work_id, token, actor, new)
+    if reason := _SEALED_AFTER.get(new.event_type) or _by_policy(tx, work, new):
+        checkpoints.seal(tx, work, settings, reason, actor)
+    return entry
+
+
+def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
+    """An agent that was only slow gets its run back. One that waits keeps waiting."""
+    if work.finished:
+        raise NotAllowed(f"{lifecycle.describe(work)}: stop, or requeue it to record more")
+    ends = new.event_type in log.ENDINGS
+    if ends and review.pending(work):
+        raise review.NeedsReview(
+            f"{work.work_id} needs manual review before it can end: "
+            f"see `worklane verify {work.work_id}`"
+        )
+    idle = work.status is Status.QUEUED or interruptions.is_set_aside(work)
+    if (agent := agent_of(work)) and (idle or (ends and work.waiting)):
+        return take(tx, work, Claimer(work.owner or agent)).work
+    return renewed(tx, work, token)
+
+
+def _repeats(tx: Tx, work_id: str, new: Record) -> bool:
+    """An effect's request and its success share a key. Each counts once, and nothing after."""
+    if new.key is None or not log.guards(new.event_type, new.kind, new.key):
+        return False
+    seen = runs.types_with_key(tx, work_id, new.key)
+    if new.event_type in seen or seen & log.HAPPENED:
+        return True
+    runs.add_key(tx, work_id, new.key, new.event_type)
+    return False
+
+
+def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: Record) -> Work:
+    told = new.payload if isinstance(new.payload, dict) else {}
+    if new.event_type is RunEventType.RUN_COMPLETED:
+        status, said = Status.DONE, endings.report(told.get("summary"), result=new.payload)
+    else:
+        status, said = Status.FAILED, endings.report(told.get("error") or told.get("summary"))
+    return endings.close_out(tx, work_id, token, actor, status, said)
+
+
+def _by_policy(tx: Tx, work: Work, new: Record) -> str | None:
+    every = work.policy.checkpoint_every
+    if every is None or new.event_type not in PROGRESS:
+        return None
+    return "policy" if runs.count_unsealed(tx, work.work_id, PROGRESS) >= every else None

@@ -1,0 +1,64 @@
+"""Going on with a run: check it, lease it, and tell its new holder where it stands."""
+
+from dataclasses import replace
+
+from worklane.durable import checkpoints, log, packets, recording, review, verification
+from worklane.durable.entries import RunEventType
+from worklane.durable.packets import Run
+from worklane.ledger import lifecycle
+from worklane.ledger.claims import Claimer
+from worklane.model.errors import InvalidInput, NotAllowed, NotFound
+from worklane.model.status import Status
+from worklane.model.text import quoted
+from worklane.model.work import Work
+from worklane.settings import Settings
+from worklane.store import Tx, seals
+
+
+def describe(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
+    stored, sealed = seals.history(tx, work.work_id)
+    known = tuple(map(checkpoints.described, sealed))
+    start = next((c for c in known if c.checkpoint_id == checkpoint_id), None)
+    if checkpoint_id is not None and start is None:
+        raise NotFound(
+            f"{work.work_id} has no checkpoint {quoted(checkpoint_id)}: "
+            f"see `worklane events {work.work_id}`"
+        )
+    packet = packets.build(work, [event.decoded() for event in stored], known, start)
+    return Run(work, packet, known, sum(event.event_type in log.TYPES for event in stored))
+
+
+def resume(
+    tx: Tx,
+    work_id: str,
+    owner: str | None,
+    incarnation: str | None,
+    checkpoint_id: str | None,
+    settings: Settings,
+) -> Run:
+    work = lifecycle.lock(tx, work_id)
+    if work.finished:
+        raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait or a run can be resumed")
+    if (owner := owner or recording.agent_of(work)) is None:
+        raise InvalidInput(f"{work_id} has no agent of its own: name the owner who resumes it")
+    # A finished parent or child may have been pruned, which is no reason to stop this run.
+    found = verification.verify(tx, work, settings).problems
+    if problems := [problem for problem in found if problem.check != "lineage"]:
+        raise review.refusal(work_id, problems)
+    work, token = recording.take(tx, work, Claimer(owner, incarnation))
+    run = describe(tx, work, checkpoint_id)
+    if not run.event_count:
+        return replace(run, token=token)
+    data = {"checkpoint_id": run.packet.checkpoint_id}
+    log.append(tx, work_id, RunEventType.RUN_RESUMED, owner, {"data": data})
+    return replace(run, token=token, event_count=run.event_count + 1)
+
+
+def park(tx: Tx, work_id: str, actor: str, reason: str) -> None:
+    """Only running work can wait, so the way there is by a lease. A live holder is left alone."""
+    work = lifecycle.lock(tx, work_id)
+    if review.pending(work):
+        return
+    if work.status is not Status.RUNNING or not log.driven_from_outside(work):
+        recording.take(tx, work, Claimer(work.owner or actor))
+    review.park(tx, work_id, None, actor, reason)

@@ -1,0 +1,63 @@
+"""A run that fails its check waits for a person, who cancels it or accepts it as it stands."""
+
+from collections.abc import Sequence
+
+from worklane.durable import chain, checkpoints, log, verification
+from worklane.durable.chain import Problem
+from worklane.durable.checkpoints import Checkpoint
+from worklane.ledger import lifecycle, waits
+from worklane.model.errors import NotAllowed
+from worklane.model.status import WaitKind
+from worklane.model.times import MAX_DURATION
+from worklane.model.work import Event, Work
+from worklane.settings import Settings
+from worklane.store import Tx, runs, seals
+
+REF_PREFIX = "review:"
+
+_MOST_RECORDED = 20
+
+
+class NeedsReview(NotAllowed):
+    """The run's history is not what was sealed, so nothing may go on from it."""
+
+
+def refusal(work_id: str, problems: Sequence[Problem]) -> NeedsReview:
+    more = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
+    return NeedsReview(
+        f"{work_id} needs manual review, as {problems[0].message}{more}: see `worklane verify "
+        f"{work_id}`, then cancel it or run `worklane checkpoint {work_id} --accept`"
+    )
+
+
+def trusted_history(tx: Tx, work_id: str, settings: Settings) -> list[Event]:
+    """The events that a replay may rely on. Only those under a seal cost a hash."""
+    stored, sealed = seals.history(tx, work_id)
+    if problems := list(chain.problems(tx, stored, chain.in_force(sealed), settings)):
+        raise refusal(work_id, problems)
+    return [event.decoded() for event in stored]
+
+
+def pending(work: Work) -> bool:
+    return work.waiting_ref == REF_PREFIX + work.work_id
+
+
+def park(tx: Tx, work_id: str, token: str | None, actor: str, reason: str) -> Work:
+    wait = waits.Wait(WaitKind.USER, REF_PREFIX + work_id, MAX_DURATION, message=reason)
+    return waits.begin(tx, work_id, token, actor, wait)
+
+
+def accept(tx: Tx, work_id: str, settings: Settings, actor: str) -> Checkpoint:
+    """Seal the whole history anew, with a record of what was wrong, and end the review."""
+    tx.lock_name(f"ref:{REF_PREFIX}{work_id}")
+    work = lifecycle.lock(tx, work_id)
+    found = verification.verify(tx, work, settings, need_key=False).problems
+    runs.forget_keys(tx, work_id)
+    history = (event.decoded() for event in seals.events_after(tx, work_id, 0))
+    for key, event_type in log.guarded_keys(history):
+        runs.add_key(tx, work_id, key, event_type)
+    if pending(work):
+        answer = waits.Answer(REF_PREFIX + work_id, {"accepted": True}, None, actor)
+        work = waits.deliver(tx, work, answer.received(tx.now))
+    accepted = [problem.message for problem in found[:_MOST_RECORDED]]
+    return checkpoints.create(tx, work, settings, "accepted", actor, accepting=accepted)
