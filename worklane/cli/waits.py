@@ -1,6 +1,6 @@
 """Waiting for a person or another system, and answering."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -80,7 +80,9 @@ def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
     # These wait for a person even if their item has ended.
     unknown = ledger._store.read(intents.unknown) if Status.WAITING_USER in statuses else []
     if as_json:
-        listed = {work.work_id: work.to_json() | {"unknown_effects": []} for work in waits}
+        listed: dict[str, dict[str, Any]] = {
+            work.work_id: work.to_json() | {"unknown_effects": []} for work in waits
+        }
         for effect in unknown:
             if effect.work_id not in listed:
                 listed[effect.work_id] = ledger.get(effect.work_id).to_json()
