@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from itertools import takewhile
 from typing import Any, NoReturn, TypeVar
 
-from worklane.durable import checkpoints, journal, unknowns
+from worklane.durable import checkpoints, journal, review, unknowns
 from worklane.durable.entries import PROGRESS, RunEventType, StepEventType
 from worklane.durable.journal import Step, StepState
 from worklane.ledger import endings, lifecycle, retries
@@ -16,7 +16,7 @@ from worklane.ledger.lease import Lease
 from worklane.model import failures, values
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
 from worklane.model.status import Status
-from worklane.model.work import Work
+from worklane.model.work import Event, Work
 from worklane.store import Tx, items
 
 T = TypeVar("T")
@@ -47,6 +47,7 @@ class Execution:
         self._stop: Ending | None = None
         self._in_flight = 0
         self._unsealed = 0
+        self._distrusted = False
         self.unawaited: set[str] = set()  # steps that an async handler made and has not begun
 
     def next_step(self, name: str) -> str:
@@ -149,6 +150,8 @@ class Execution:
             time.sleep(0.01)
         if stopped == self.hand_back:
             return self.hand_back  # the replay finds any unsettled effect, and may reconcile it
+        if stopped and self._distrusted:
+            return stopped  # what such a journal says of its effects is no ground to act on
         outcome = stopped or (self._failure(error) if error else self._success(result))
 
         def end(tx: Tx) -> Work:
@@ -156,7 +159,9 @@ class Execution:
             if self._unsettled(tx):
                 return self.park(tx)
             work = outcome(tx)
-            return self._sealed(tx, work, "wait") if stopped and not work.finished else work
+            if work.finished:
+                return self._sealed(tx, work, "ended") if self._steps else work
+            return self._sealed(tx, work, "wait") if stopped else work
 
         return end
 
@@ -214,9 +219,18 @@ class Execution:
     def _journal(self) -> dict[str, Step]:
         with self._guard:
             if self._steps is None:
-                work_id = self.work.work_id
-                self._steps = self.read(lambda tx: journal.read(tx, work_id))
+                self._steps = journal.fold(self._history())
             return self._steps
+
+    def _history(self) -> list[Event]:
+        work_id, token = self.work.work_id, self.lease.token
+        try:
+            return self.read(lambda tx: review.trusted_history(tx, work_id, self.settings))
+        except review.NeedsReview as refusal:
+            self._distrusted, reason = True, str(refusal)
+            self.suspend(lambda tx: review.park(tx, work_id, token, self.owner, reason))
+        except InvalidInput as keyless:
+            self.suspend(self.fail_with("misconfigured", str(keyless)))
 
     def _persist(self, run: Callable[[Callable[[Tx], T]], T], operation: Callable[[Tx], T]) -> T:
         """An outage is not the handler's failure, and an outcome in hand is worth waiting for."""

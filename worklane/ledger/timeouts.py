@@ -17,8 +17,9 @@ _DEADLINE_KINDS = {
 }
 
 
-def enforce_deadlines(tx: Tx, limit: int, enforce: Callable[[Tx, Work], Work]) -> int:
-    """`enforce` is `enforce_deadline`, or something that knows more of the item than its row."""
+def enforce_deadlines(tx: Tx, limit: int, enforce: Callable[[Tx, Work], Work] | None = None) -> int:
+    """`enforce` stands in for `enforce_deadline`, and may know more of an item than its row."""
+    enforce = enforce or enforce_deadline
     overdue = lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
     for work in overdue:
         # Read again: ending one item may have passed a key's turn to the next in this batch.
