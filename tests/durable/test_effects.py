@@ -140,6 +140,23 @@ def test_a_failure_that_led_to_a_fallback_is_replayed_as_a_failure(job, outside)
     assert (job.turn(handler).result, card.calls, transfer.calls) == ("sent", 1, 1)
 
 
+def test_a_failure_that_a_replay_cannot_rebuild_is_not_run_again_after_its_fallback(job, outside):
+    class Declined(Failure):
+        pass
+
+    card = outside(Declined("unavailable"), "ok")
+
+    def handler(ctx):
+        try:
+            ctx.effect("card", card, kind="payment")
+        except Declined:
+            ctx.effect("transfer", outside(), kind="payment")
+
+    job.turn(handler, dies=True)
+    job.turn(handler)
+    assert (job.turn(handler).status, card.calls) == ("failed", 1)
+
+
 def test_changed_arguments_stop_the_item_and_run_nothing(job, outside):
     pay = outside()
     job.turn(lambda ctx: ctx.effect("pay", pay, 10), dies=True)

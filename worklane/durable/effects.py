@@ -95,7 +95,11 @@ def replayed(run: Execution, step: Step) -> Step | None:
 def outcome_of(run: Execution, finished: Step) -> Any:
     """Return what the step returned, or raise what it raised."""
     if finished.state is StepState.FAILED:
-        _raise(run, finished, _rebuild(finished))
+        failure = Failure(str(finished.get("error_class")), str(finished.get("error")))
+        if (error := _rebuild(finished, failure)) is not None:
+            _raise(run, finished, error)
+        # It may slip past the `except` that first caught it, which is no reason to run it again.
+        raise failure
     return _value(run, finished)
 
 
@@ -162,11 +166,10 @@ def _value(run: Execution, done: Step) -> Any:
 
 def _after_error(run: Execution, effect: Effect, error: Exception, finish: Finish) -> Any:
     step, failure = effect.step, failures.classify(error)
-    named = next(kind for kind in type(error).__mro__ if "<locals>" not in kind.__qualname__)
     told = {
         "error": values.prose(failure.message),
         "error_class": failure.error_class,
-        "type": [named.__module__, named.__qualname__],
+        "type": [type(error).__module__, type(error).__qualname__],
     }
     if not (step.may_rerun or isinstance(error, Failure)):
         unknown = run.record(step, StepEventType.EFFECT_UNKNOWN, told)
@@ -201,19 +204,18 @@ def _raise(run: Execution, failed: Step, error: Exception) -> NoReturn:
     raise error
 
 
-def _rebuild(failed: Step) -> Exception:
+def _rebuild(failed: Step, failure: Failure) -> Exception | None:
     """An exception that the same `except` catches. Only its class and its message come back."""
-    failure = Failure(str(failed.get("error_class")), str(failed.get("error")))
     module, name = failed.get("type") or ("", "")
     kind: Any = sys.modules.get(module)  # importing what the ledger names would be running it
     for part in name.split("."):
         kind = getattr(kind, "__dict__", {}).get(part)
     if not (isinstance(kind, type) and issubclass(kind, Exception)):
-        return failure
+        return None
     try:
         error = kind.__new__(kind)  # its __init__ may want anything at all
     except TypeError:
-        return failure
+        return None
     if isinstance(error, Failure):
         Failure.__init__(error, failure.error_class, failure.message)
     else:
