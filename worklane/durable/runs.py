@@ -6,7 +6,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from worklane.durable import checkpoints, log, recording, resuming, review, unknowns, verification
+from worklane.durable import (
+    checkpoints,
+    keys,
+    log,
+    recording,
+    resuming,
+    review,
+    unknowns,
+    verification,
+)
 from worklane.durable.checkpoints import Checkpoint
 from worklane.durable.entries import EffectKind, RunEventType
 from worklane.durable.journal import Step
@@ -33,6 +42,8 @@ class Runs:
 
     A call given a `token` raises `LeaseLost` if that token is stale. One without is not fenced.
     """
+
+    side_effect_key = staticmethod(keys.side_effect_key)
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
@@ -141,7 +152,7 @@ class Runs:
         checkpoint_id: str | None = None,
         incarnation: str | None = None,
     ) -> Run:
-        """Verify the run and lease it anew. If it fails, park it and raise `NeedsReview`."""
+        """Verify the run and lease it anew. If it fails, park it and raise `NotAllowed`."""
         full, actor = self._id(work_id), self._ledger._actor
         resume = partial(
             resuming.resume,
