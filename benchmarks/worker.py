@@ -1,0 +1,128 @@
+"""Submitting work and running it in a worker, and how an idle worker wakes."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from huey import SqliteHuey
+
+from benchmarks import lifecycle, postgres
+from benchmarks.harness import Comparison, seconds
+from tests.support.server import Server
+from worklane import App, Ledger, Worker
+
+ITEMS = 1600
+
+app = App()  # for the idle worker, which is another process
+
+
+@app.task
+def clock_in(ctx: object, payload: None) -> tuple[float, float]:
+    return time.monotonic(), time.process_time()
+
+
+def in_threads(threads: int, job: Callable[[], object]) -> None:
+    with ThreadPoolExecutor(threads) as pool:
+        for running in [pool.submit(job) for _ in range(threads)]:
+            running.result()
+
+
+def ours(db: str | Path, submitters: int, concurrency: int) -> float:
+    app = App()
+    echo = app.task("echo")(lambda ctx, n: n)
+
+    def work() -> None:
+        in_threads(submitters, lambda: [echo.submit(ledger, n) for n in range(ITEMS // submitters)])
+        Worker(app, ledger, concurrency=concurrency).run(drain=True)
+
+    with Ledger(db) as ledger:
+        rate = ITEMS / seconds(work)
+        assert ledger.status().counts["done"] == ITEMS
+    return rate
+
+
+def huey_in_threads(folder: Path) -> float:
+    queue, ran = SqliteHuey(filename=str(folder / "huey.db"), fsync=True, timeout=60), []
+    echo = queue.task(name="echo")(lambda n: ran.append(n) or n)
+
+    def consume() -> None:
+        while task := queue.dequeue():
+            queue.execute(task)
+
+    def work() -> None:
+        in_threads(16, lambda: [echo(n) for n in range(ITEMS // 16)])
+        in_threads(16, consume)
+
+    rate = ITEMS / seconds(work)
+    queue.storage.close()
+    assert len(ran) == ITEMS
+    return rate
+
+
+def on_postgres(url: str, _: Path) -> float:
+    with postgres.fresh_schema(url) as schema:
+        return ours(f"{url}?schema={schema}", 1, 16)
+
+
+def idle(db: str | Path) -> tuple[float, float]:
+    """The median milliseconds from submit to the handler's start, and idle CPU in percent."""
+
+    def probe(after: float) -> tuple[float, float, float]:
+        time.sleep(after)
+        submitted = time.monotonic()
+        started, cpu = ledger.result(clock_in.submit(ledger).work_id, timeout=30)
+        return started - submitted, started, cpu
+
+    command = sys.executable, "-m", "worklane", "worker", f"{__name__}:app"
+    environment = {**os.environ, "WORKLANE_DB": str(db)}
+    with (
+        Ledger(db) as ledger,
+        subprocess.Popen(
+            command, env=environment, cwd=Path(__file__).parents[1], stderr=subprocess.DEVNULL
+        ) as worker,
+    ):
+        try:
+            probes = [probe(0.05 + n * 0.007) for n in range(21)]
+            (_, since, before), (_, until, after) = probes[-1], probe(5)
+        finally:
+            worker.terminate()
+    wakes = [wake for wake, *_ in probes]
+    return 1000 * statistics.median(wakes), 100 * (after - before) / (until - since)
+
+
+def waking(title: str, db: Callable[[Path], str | Path]) -> Iterator[Comparison]:
+    for n, (what, unit, bound) in enumerate([("submit to start", "ms", 10), ("CPU", "%", 1)]):
+        yield Comparison(
+            f"An idle worker on {title}: {what}, against its budget",
+            unit, lambda folder, n=n: idle(db(folder))[n], {"budget": lambda _, b=bound: b},
+            at_most=1, rounds=1,
+        )  # fmt: skip
+
+
+def comparisons() -> Iterator[Comparison]:
+    yield Comparison(
+        "Submit one by one, then a worker at concurrency 1, against Huey",
+        "items/s", lambda folder: ours(folder / "work.db", 1, 1),
+        {"huey": partial(lifecycle.huey, results=True)}, at_least=1, rounds=5,
+    )  # fmt: skip
+    yield Comparison(
+        "Submit from 16 threads, then a worker at concurrency 16, against Huey with 16 of each",
+        "items/s", lambda folder: ours(folder / "work.db", 16, 16),
+        {"huey": huey_in_threads}, at_least=3, rounds=5,
+    )  # fmt: skip
+    yield from waking("SQLite", lambda folder: folder / "work.db")
+    with Server() as server:
+        yield Comparison(
+            "PostgreSQL: submit one by one, then concurrency 16, against Procrastinate",
+            "items/s", partial(on_postgres, server.url),
+            {"procrastinate": partial(postgres.theirs, server.url, concurrency=16)},
+            at_least=3, rounds=3,
+        )  # fmt: skip
+        with postgres.fresh_schema(server.url) as schema:
+            yield from waking("PostgreSQL", lambda _: f"{server.url}?schema={schema}")

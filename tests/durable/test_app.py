@@ -1,0 +1,56 @@
+import asyncio
+
+import pytest
+
+from worklane import App, AsyncLedger, InvalidInput, Worker
+from worklane.testing import drain, memory_ledger
+
+
+def test_a_task_has_a_name_and_stays_callable():
+    app = App()
+
+    @app.task
+    def double(ctx, n):
+        return 2 * n
+
+    assert (double.name, double(None, 4)) == ("double", 8)
+    assert app.task("twice")(double).name == "twice"
+    with pytest.raises(InvalidInput, match="already has"):
+        app.task(double)
+
+
+@pytest.mark.parametrize(
+    "options", [{"rate": "fast"}, {"rate": "0/s"}, {"rate": "1/x"}, {"concurrency": 0}, {"ttl": 1}]
+)
+def test_a_bad_option_is_refused_at_import(options):
+    with pytest.raises(InvalidInput, match=next(iter(options))):
+        App().task("t", **options)
+
+
+def test_a_handler_must_take_ctx_and_payload():
+    with pytest.raises(InvalidInput, match=r"\(ctx, payload\)"):
+        App().task("t")(lambda payload: None)
+
+
+def test_an_app_with_no_tasks_is_refused():
+    with memory_ledger() as ledger, pytest.raises(InvalidInput, match="no tasks"):
+        Worker(App(), ledger)
+
+
+def test_submit_puts_its_policy_on_top_of_the_tasks():
+    task = App().task("t", retry={"max_attempts": 9, "jitter": "none"})(lambda ctx, _: None)
+    with memory_ledger() as ledger:
+        submitted = task.submit(AsyncLedger(ledger), 1, policy={"retry": {"max_attempts": 2}})
+        retry = asyncio.run(submitted).policy.retry
+    assert (retry.max_attempts, retry.jitter) == (2, "none")
+
+
+def test_an_item_from_outside_gets_the_tasks_policy_where_it_has_none(ledger, clock):
+    app = App()
+    task = app.task("t", lease_ttl=9, retry={"max_attempts": 9})
+    task(lambda ctx, _: ctx.work.lease_expires_at - clock.now())
+    plain = ledger.create_work(task="t")
+    own = ledger.create_work(task="t", policy={"retry": {"max_attempts": 7}})
+    drain(app, ledger)
+    ended = [ledger.get(work.work_id) for work in (plain, own)]
+    assert [(w.result, w.policy.retry.max_attempts) for w in ended] == [(9, 9), (9, 7)]
