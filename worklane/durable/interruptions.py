@@ -17,13 +17,14 @@ from worklane.store import Tx, items, runs, seals
 REF_PREFIX = "resume:"
 
 
-def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> None:
+def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:
     journaled = runs.with_events(tx, [work.work_id for work in expired], log.TYPES)
-    for work in expired:
-        if work.work_id in journaled:
-            _interrupt(tx, work, TimeoutKind.LEASE, settings)
-        else:
-            timeouts.expire_lease(tx, work)
+    return [
+        _interrupt(tx, work, TimeoutKind.LEASE, settings)
+        if work.work_id in journaled
+        else timeouts.expire_lease(tx, work)
+        for work in expired
+    ]
 
 
 def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
