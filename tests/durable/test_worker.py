@@ -220,7 +220,7 @@ def test_a_lapsed_lease_gets_one_renewal_interval_before_it_is_taken(ledger, clo
     for task in ("t", "t", "other"):
         ledger.create_work(task=task)
     dead, suspended, _ = ledger.claim_many(3, owner="gone")
-    orphans = Orphans(ledger, ("t",), "worker")
+    orphans = Orphans(ledger, ("t",))
     clock.advance("1h")
     assert orphans.expire() == []
     suspended.renew()

@@ -1,6 +1,6 @@
 """Taking back the items of a worker that died, so that a restart is enough to recover them."""
 
-from worklane.durable import checkpoints
+from worklane.durable import interruptions
 from worklane.ledger import lifecycle, timeouts
 from worklane.ledger.api import Ledger
 from worklane.model.work import Work
@@ -8,10 +8,9 @@ from worklane.store import Tx, tasks
 
 
 class Orphans:
-    def __init__(self, ledger: Ledger, names: tuple[str, ...], actor: str) -> None:
+    def __init__(self, ledger: Ledger, names: tuple[str, ...]) -> None:
         self._ledger = ledger
         self._names = names
-        self._actor = actor
         self._first_seen: dict[tuple[str, float | None], float] = {}
 
     def expire(self) -> list[Work]:
@@ -32,11 +31,6 @@ class Orphans:
         return [work for work in overdue if timeouts.lease_has_expired(work, tx.now)]
 
     def _expire(self, tx: Tx, work_ids: list[str]) -> list[Work]:
-        expired = []
-        for work in lifecycle.lock_free(tx, work_ids):
-            if timeouts.lease_has_expired(work, tx.now):
-                expired.append(timeouts.expire_lease(tx, work))
-                checkpoints.seal(
-                    tx, expired[-1], self._ledger.settings, "interruption", self._actor
-                )
-        return expired
+        locked = lifecycle.lock_free(tx, work_ids)
+        expired = [work for work in locked if timeouts.lease_has_expired(work, tx.now)]
+        return interruptions.expire_leases(tx, expired, self._ledger.settings)

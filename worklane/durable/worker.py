@@ -38,7 +38,7 @@ class Worker:
         self._concurrency = values.integer(concurrency, "concurrency", 1, MAX_CONCURRENCY)
         self._grace = parse_duration(grace, "grace", allow_zero=True)
         self._intake = Intake(app, ledger.settings, default_owner())
-        self._orphans = Orphans(ledger, self._intake.tasks, default_owner())
+        self._orphans = Orphans(ledger, self._intake.tasks)
         self._dispatcher: Dispatcher | None = None
         self._deadline = math.inf
         # What woke `run`: True when the loop is over, a crash of one of our threads, or a stop.
