@@ -222,6 +222,14 @@ CREATE TABLE runtime_work_owner (
     active_at   REAL
 ) STRICT, WITHOUT ROWID;
 
+-- Who may call the HTTP server. digest is the SHA-256 of a secret that is stored nowhere here.
+CREATE TABLE runtime_work_token (
+    name       TEXT PRIMARY KEY,
+    digest     TEXT NOT NULL UNIQUE,
+    scopes     TEXT NOT NULL,
+    created_at REAL NOT NULL
+) STRICT, WITHOUT ROWID;
+
 -- Single values: the format, the last sweep, and how far the tally has read the events.
 CREATE TABLE runtime_work_state (
     name  TEXT PRIMARY KEY,

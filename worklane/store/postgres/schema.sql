@@ -232,6 +232,13 @@ CREATE TABLE runtime_work_owner (
     active_at   float8
 );
 
+CREATE TABLE runtime_work_token (
+    name       text COLLATE "C" PRIMARY KEY,
+    digest     text NOT NULL UNIQUE,
+    scopes     text NOT NULL,
+    created_at float8 NOT NULL
+);
+
 CREATE TABLE runtime_work_tally (
     source_system text COLLATE "C" NOT NULL,
     from_status   text NOT NULL,

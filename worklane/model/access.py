@@ -1,0 +1,28 @@
+"""Who may call the HTTP server, and to do what."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.model.status import Word
+from worklane.model.times import iso
+
+
+class Scope(Word):
+    """None implies another."""
+
+    READ = "read"
+    INGEST = "ingest"
+    WORK = "work"
+    OPERATE = "operate"
+
+
+@dataclass(frozen=True)
+class AccessToken:
+    """What the ledger knows of a token, which does not include its secret."""
+
+    name: str
+    scopes: tuple[Scope, ...]
+    created_at: float
+
+    def to_json(self) -> dict[str, Any]:
+        return {"name": self.name, "scopes": list(self.scopes), "created_at": iso(self.created_at)}

@@ -1,0 +1,1 @@
+"""The HTTP API and the dashboard. They translate and present; the ledger decides."""
