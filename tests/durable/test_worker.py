@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import pytest
 
 from tests.support.processes import eventually
-from worklane import App, AsyncLedger, Failure, StorageError, Worker, WorkFailed
+from tests.support.server import Server
+from worklane import App, AsyncLedger, Failure, Ledger, Settings, StorageError, Worker, WorkFailed
 from worklane.durable.orphans import Orphans
 from worklane.testing import drain
 
@@ -228,3 +229,24 @@ def test_a_lapsed_lease_gets_one_renewal_interval_before_it_is_taken(ledger, clo
     assert [(w.work_id, w.status) for w in orphans.expire()] == [
         (dead.work.work_id, "retry_scheduled")
     ]
+
+
+def test_a_worker_rides_out_a_crash_of_the_database_server(app, caplog):
+    calls, settings = [], Settings.from_table({"storage": {"busy_timeout": "200ms"}})
+
+    @app.task
+    def crash(ctx, first):
+        calls.append(first)
+        if first:
+            server.stop("immediate")
+        return "kept"
+
+    with Server.or_skip() as server, Ledger(server.url, settings=settings) as ledger:
+        work = crash.submit(ledger, True)
+        with running(app, ledger):
+            eventually(lambda: "waiting for the ledger" in caplog.text)
+            server.start()
+            with Ledger(server.url) as caller:
+                assert caller.result(work.work_id, timeout=30) == "kept"
+                assert caller.result(crash.submit(caller, False).work_id, timeout=30) == "kept"
+    assert calls == [True, False]
