@@ -20,17 +20,6 @@ from worklane.monitor import pointer
 # Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
 json_errors = ContextVar("json_errors", default=False)
 
-# The first that fits gives the error's name in JSON, and the exit status.
-_KINDS: tuple[tuple[type[Exception], str, int], ...] = (
-    (errors.StorageError, "storage", 1),
-    (errors.InvalidInput, "invalid_input", 2),
-    (errors.NotFound, "not_found", 3),
-    (errors.WaitAnswered, "wait_answered", 4),
-    (errors.WaitOver, "wait_over", 4),
-    (errors.NotAllowed, "not_allowed", 4),
-    (errors.LeaseLost, "lease_lost", 5),
-)
-
 
 def open_ledger(db: str | None, config: str | None) -> Ledger:
     return Ledger(db, settings=config, actor=f"operator:{_login_name()}")
@@ -84,10 +73,9 @@ def warn(message: str) -> None:
 
 def report(error: Exception) -> int:
     """Say what went wrong in one line, and return the exit status for it."""
-    for kind, name, status in _KINDS:
-        if isinstance(error, kind):
-            return complain(name, str(error), status)
-    return complain("unexpected", f"unexpected {type(error).__name__}: {error}", 1)
+    kind = errors.kind_of(error)
+    foreword = f"unexpected {type(error).__name__}: " if kind is errors.UNEXPECTED else ""
+    return complain(kind.name, f"{foreword}{error}", kind.exit_status)
 
 
 def complain(name: str, message: str, status: int) -> int:

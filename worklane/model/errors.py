@@ -1,5 +1,7 @@
 """Each kind of refusal has its own error, and each message says what to do about it."""
 
+from typing import NamedTuple
+
 
 class WorklaneError(Exception):
     """The base of every error that worklane raises."""
@@ -31,3 +33,29 @@ class WaitOver(NotAllowed):
 
 class LeaseLost(WorklaneError):
     """The token no longer holds the item. Stop working on it."""
+
+
+class Kind(NamedTuple):
+    """What an error is called in JSON, and the number that goes with it in each interface."""
+
+    name: str
+    exit_status: int
+    http_status: int
+
+
+UNEXPECTED = Kind("unexpected", 1, 500)
+
+# The first that fits applies.
+KINDS: dict[type[Exception], Kind] = {
+    StorageError: Kind("storage", 1, 503),
+    InvalidInput: Kind("invalid_input", 2, 400),
+    NotFound: Kind("not_found", 3, 404),
+    WaitAnswered: Kind("wait_answered", 4, 409),
+    WaitOver: Kind("wait_over", 4, 409),
+    NotAllowed: Kind("not_allowed", 4, 409),
+    LeaseLost: Kind("lease_lost", 5, 409),
+}
+
+
+def kind_of(error: BaseException) -> Kind:
+    return next((kind for cls, kind in KINDS.items() if isinstance(error, cls)), UNEXPECTED)

@@ -1,14 +1,17 @@
 """The application: its routes, behind its guards."""
 
+import threading
+
 from fastapi import FastAPI
 
 from worklane.ledger.api import Ledger
-from worklane.web import api, dashboard, gate
+from worklane.web import api, dashboard, errors, gate
 
 
 def create_app(ledger: Ledger) -> FastAPI:
     app = FastAPI(title="worklane", docs_url=None, redoc_url=None, openapi_url=None)
     app.state.ledger = ledger
-    for part in (api, gate, dashboard):
+    app.state.stopping = threading.Event()  # once set, streams and long-polls end
+    for part in (errors, api, gate, dashboard):
         part.install(app)
     return app

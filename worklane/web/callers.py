@@ -10,17 +10,10 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from worklane.ledger import access
 from worklane.ledger.api import Ledger
 from worklane.model.access import AccessToken, Scope
-from worklane.model.errors import WorklaneError
+from worklane.web.errors import Forbidden as Forbidden
+from worklane.web.errors import Unauthenticated as Unauthenticated
 
 _bearer = HTTPBearer(auto_error=False)
-
-
-class Unauthenticated(WorklaneError):
-    """The request has no token that the ledger knows."""
-
-
-class Forbidden(WorklaneError):
-    """The token is good, but not for this."""
 
 
 @dataclass(frozen=True)
