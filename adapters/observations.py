@@ -96,6 +96,7 @@ class Checked:
     answer: waits.Answer | None
     change: observed.Change | None
     event: tuple[str, str | None, Any] | None
+    actor: str
 
 
 def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
@@ -104,7 +105,7 @@ def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
     return lifecycle.found(items.get(tx, work_id), work_id)
 
 
-def check(seen: Observation, settings: Settings) -> Checked:
+def check(seen: Observation, settings: Settings, actor: str | None = None) -> Checked:
     if seen.source_id is None:
         raise InvalidInput("id is missing: without one, a redelivery would look like new work")
     if not (seen.at is None or (isinstance(seen.at, int | float) and 0 <= seen.at < _LAST_TIME)):
@@ -116,7 +117,7 @@ def check(seen: Observation, settings: Settings) -> Checked:
     )  # fmt: skip
     draft = creation.draft(new, settings, ClaimMode.OPEN if seen.claimable else ClaimMode.OBSERVED)
     source, source_id, _ = draft.identity
-    actor, answer, change, event = f"adapter:{source}", None, None, None
+    actor, answer, change, event = actor or f"adapter:{source}", None, None, None
     holder = claims.claimer(seen.owner or actor, seen.incarnation)
     if seen.reply_to is not None:
         answer = waits.answer(seen.reply_to, seen.payload, source_id, actor)
@@ -135,12 +136,11 @@ def check(seen: Observation, settings: Settings) -> Checked:
         if name in tuple(EventType):
             raise InvalidInput(f"{name} is one of the ledger's own events: use another name")
         event = name, values.prose(seen.message), values.json_value(seen.detail, "detail")
-    return Checked(seen, draft, answer, change, event)
+    return Checked(seen, draft, answer, change, event, actor)
 
 
 def take(tx: Tx, checked: Checked) -> Intake:
-    seen, change = checked.seen, checked.change
-    actor = f"adapter:{checked.draft.identity[0]}"
+    seen, change, actor = checked.seen, checked.change, checked.actor
     with _as_of(tx, seen.at):
         if checked.answer and (intake := _as_reply(tx, checked.draft, checked.answer)):
             return intake

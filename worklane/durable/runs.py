@@ -153,6 +153,17 @@ class Runs:
         incarnation: str | None = None,
     ) -> Run:
         """Verify the run and lease it anew. If it fails, park it and raise `NotAllowed`."""
+        return self._resume(work_id, owner, checkpoint_id, incarnation)
+
+    def _resume(
+        self,
+        work_id: str,
+        owner: str | None,
+        checkpoint_id: str | None,
+        incarnation: str | None,
+        admit: Callable[[Work], None] = lambda work: None,
+    ) -> Run:
+        """`admit` sees the item, locked, and may refuse by raising."""
         full, actor = self._id(work_id), self._ledger._actor
         resume = partial(
             resuming.resume,
@@ -162,8 +173,13 @@ class Runs:
             checkpoint_id=values.optional_name(checkpoint_id, "checkpoint_id"),
             settings=self._ledger.settings,
         )
+
+        def admitted(tx: Tx) -> Run:
+            admit(lifecycle.lock(tx, full))
+            return resume(tx)
+
         try:
-            return self._store.write(resume)
+            return self._store.write(admitted)
         except review.NeedsReview as refusal:
             with suppress(WorklaneError):  # it may be held, or too damaged to change its status
                 self._store.write(

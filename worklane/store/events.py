@@ -40,8 +40,16 @@ def of_work(tx: Tx, work_id: str) -> list[Event]:
     return [_decode(row) for row in tx.all(sql, (work_id,))]
 
 
-def following(tx: Tx, position: Position, limit: int) -> list[tuple[Position, Event]]:
-    rows = _after(tx, f"{_COLUMNS}, {tx.event_order}", position, limit)
+def page(tx: Tx, work_id: str, after_id: int, limit: int) -> list[Event]:
+    sql = f"""SELECT {_COLUMNS} FROM runtime_work_event WHERE work_id = ? AND event_id > ?
+              ORDER BY event_id LIMIT ?"""
+    return [_decode(row) for row in tx.all(sql, (work_id, after_id, limit))]
+
+
+def following(
+    tx: Tx, position: Position, limit: int, work_id: str | None = None
+) -> list[tuple[Position, Event]]:
+    rows = _after(tx, f"{_COLUMNS}, {tx.event_order}", position, limit, work_id)
     return [(row[-len(position) :], _decode(row)) for row in rows]
 
 
@@ -57,12 +65,15 @@ def end(tx: Tx) -> Position:
     return tx.one(sql) or (0,) * len(columns)
 
 
-def _after(tx: Tx, columns: str, position: Position, limit: int) -> list[Row]:
+def _after(
+    tx: Tx, columns: str, position: Position, limit: int, work_id: str | None = None
+) -> list[Row]:
+    only, item = ("", ()) if work_id is None else ("AND work_id = ?", (work_id,))
     sql = f"""SELECT {columns} FROM runtime_work_event
               WHERE ({tx.event_order}) > ({", ".join("?" * len(position))})
-                AND {tx.event_is_settled}
+                AND {tx.event_is_settled} {only}
               ORDER BY {tx.event_order} LIMIT ?"""
-    return tx.all(sql, (*position, limit))
+    return tx.all(sql, (*position, *item, limit))
 
 
 def _decode(row: Row) -> Event:

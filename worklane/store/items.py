@@ -76,6 +76,11 @@ def ids_from(tx: Tx, prefix: str, limit: int) -> list[str]:
     return [work_id for (work_id,) in tx.all(sql, (prefix, limit)) if work_id.startswith(prefix)]
 
 
+def children_after(tx: Tx, parent_id: str, after_seq: int, limit: int) -> list[Work]:
+    where = "WHERE parent_id = ? AND seq > ? ORDER BY seq LIMIT ?"
+    return select(tx, where, (parent_id, after_seq, limit))
+
+
 def children(tx: Tx, parent_id: str) -> list[Work]:
     return select(tx, "WHERE parent_id = ? ORDER BY seq", (parent_id,))
 
