@@ -1,12 +1,9 @@
-"""The monitor as a process: its timers, its endpoint and its signals."""
+"""The monitor as a process: its timers and its endpoint."""
 
 import logging
-import queue
-import signal
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -18,7 +15,7 @@ from worklane import status
 from worklane.ledger import snapshot
 from worklane.ledger.api import Ledger
 from worklane.model.errors import WorklaneError
-from worklane.monitor import escalations, systemd
+from worklane.monitor import escalations, service, systemd
 from worklane.monitor.endpoint import Endpoint
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper
@@ -143,28 +140,4 @@ def _now() -> datetime:
 
 def run(ledger: Ledger, load_settings: Callable[[], Settings]) -> None:
     """Monitor until SIGTERM or SIGINT. SIGHUP reloads the settings."""
-    signals: queue.SimpleQueue[int] = queue.SimpleQueue()  # its `put` is safe in a handler
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, lambda number, _: signals.put(number))
-    monitor = Monitor(ledger)
-    monitor.start()
-    systemd.notify("READY=1")
-    while _next(signals) == signal.SIGHUP:
-        systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
-        try:
-            monitor.reload(load_settings())
-        except WorklaneError as error:
-            log.error("keeping the old settings: %s", error)
-        else:
-            log.info("settings reloaded")
-        systemd.notify("READY=1")
-    systemd.notify("STOPPING=1")
-    monitor.stop()
-    log.info("stopped")
-
-
-def _next(signals: queue.SimpleQueue[int]) -> int:
-    while True:
-        # With a timeout, as a signal that lands on another thread does not wake this one.
-        with suppress(queue.Empty):
-            return signals.get(timeout=0.5)
+    service.run([Monitor(ledger)], load_settings)

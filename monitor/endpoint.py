@@ -31,7 +31,7 @@ class Endpoint(ThreadingTCPServer):
         except OSError as error:
             raise StorageError(
                 f"cannot listen on {address[0]}:{address[1]} ({error.strerror}): "
-                "choose another address with --listen, or use --listen off"
+                "choose another address in monitor.listen, or use `worklane monitor --listen off`"
             ) from error
         threading.Thread(target=self.serve_forever, args=(0.2,), daemon=True).start()
 

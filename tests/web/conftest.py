@@ -1,16 +1,15 @@
 """The application on the test's database, in this process or on a real port."""
 
-import socket
-import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from dataclasses import replace
 
 import pytest
-import uvicorn
 from fastapi.testclient import TestClient
 
 from worklane.ledger import access
 from worklane.model.access import Scope
 from worklane.web.app import create_app
+from worklane.web.server import Server
 
 
 @pytest.fixture
@@ -44,11 +43,9 @@ def client(client_for):
 @pytest.fixture
 def url(ledger):
     """The address of a real server, in a thread."""
-    config = uvicorn.Config(create_app(ledger), log_level="warning", timeout_graceful_shutdown=1)
-    server = uvicorn.Server(config)
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        thread = threading.Thread(target=server.run, args=([listener],))
-        thread.start()
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server.should_exit = True
-        thread.join()
+    any_port = replace(ledger.settings.server, listen=("127.0.0.1", 0))
+    ledger.settings = replace(ledger.settings, server=any_port)
+    with closing(Server(ledger)) as server:
+        server.start()
+        yield server.url
+        server.stop()

@@ -16,10 +16,12 @@ import typer
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.plain import DEFAULTS, read_plainly
+from worklane.cli.subcommands import Subcommands
 from worklane.model.errors import InvalidInput
 
 # Each is `module:function` in this package, in the order of --help. The function's docstring
 # is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS for the parser.
+# In place of a function, `Subcommands` makes a command that has commands of its own.
 COMMANDS = {
     "run": "run:run",
     "submit": "queueing:submit",
@@ -45,6 +47,8 @@ COMMANDS = {
     "hook": "hook:hook",
     "schedules": "schedules:schedules",
     "monitor": "monitor:monitor",
+    "serve": "serve:serve",
+    "token": "tokens:token",
     "status": "health:status",
     "doctor": "health:doctor",
     "copy": "copying:copy",
@@ -92,6 +96,8 @@ def _dispatch(arguments: list[str]) -> None:
         problem = error.format_message().rstrip(".?").replace(". Did", " (did", 1)
         problem += "?)" if " (did" in problem else ""
         command = f"worklane {name}" if name else "worklane"
+        if name and (context_at_fault := getattr(error, "ctx", None)) and context_at_fault.parent:
+            command = context_at_fault.command_path
         raise InvalidInput(f"{problem[:1].lower()}{problem[1:]}: see `{command} --help`") from None
 
 
@@ -106,29 +112,46 @@ def _command_name(arguments: list[str]) -> str | None:
 
 
 def _build(names: Iterable[str]) -> Any:
+    commands = {}
+    for name in names:
+        home, _, attribute = COMMANDS[name].partition(":")
+        commands[name] = getattr(import_module(f"worklane.cli.{home}"), attribute)
+    everything = Subcommands(_worklane.__doc__ or "", commands)
+    group: Any = typer.main.get_command(_declare(everything, _worklane))
+    _read_all_plainly(group, everything, _worklane)
+    return group
+
+
+def _declare(family: Subcommands, before: Callable[..., None]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    app.callback(**_help(_worklane))(_worklane)
-    functions = {}
-    for name in names:
-        home, _, attribute = COMMANDS[name].partition(":")
-        module = import_module(f"worklane.cli.{home}")
-        function, parsing = getattr(module, attribute), getattr(module, "CONTEXT_SETTINGS", None)
-        app.command(name, context_settings=parsing, **_help(function))(function)
-        functions[name] = function
-    group: Any = typer.main.get_command(app)
-    read_plainly(group, _worklane)
-    for name, function in functions.items():
-        read_plainly(group.commands[name], function)
-    return group
+    app.callback(**_help(family.help))(before)
+    for name, command in family.commands.items():
+        if isinstance(command, Subcommands):
+            app.add_typer(_declare(command, _pass_on), name=name)
+        else:
+            parsing = getattr(sys.modules[command.__module__], "CONTEXT_SETTINGS", None)
+            app.command(name, context_settings=parsing, **_help(command.__doc__))(command)
+    return app
 
 
-def _help(function: Callable[..., Any]) -> dict[str, Any]:
+def _read_all_plainly(group: Any, family: Subcommands, before: Callable[..., None]) -> None:
+    read_plainly(group, before)
+    # Typer puts families last, but --help should keep the table's order.
+    group.commands = {name: group.commands[name] for name in family.commands}
+    for name, command in family.commands.items():
+        if isinstance(command, Subcommands):
+            _read_all_plainly(group.commands[name], command, _pass_on)
+        else:
+            read_plainly(group.commands[name], command)
+
+
+def _help(docstring: str | None) -> dict[str, Any]:
     """The examples go below the options, and `\\b` keeps them from being wrapped."""
-    text, heading, examples = (inspect.getdoc(function) or "").partition("Examples:")
+    text, heading, examples = inspect.cleandoc(docstring or "").partition("Examples:")
     return {"help": text.strip("\b\n "), "epilog": f"\b\n{heading}{examples}"}
 
 
@@ -162,6 +185,13 @@ def _worklane(
       worklane list --status running
       worklane --db work.db --json status
     """
+    _pass_on(context, db, config, as_json)
+
+
+def _pass_on(
+    context: typer.Context, db: Db = None, config: Config = None, as_json: Json = False
+) -> None:
+    """The shared options, given before a command's name, become that command's defaults."""
     given = {**DEFAULTS, "db": db, "config": config, "as_json": as_json}
     context.default_map = {
         str(context.invoked_subcommand): {k: v for k, v in given.items() if v is not None}

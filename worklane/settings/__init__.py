@@ -20,6 +20,7 @@ from worklane.model.tables import Reader, entries, plain_key, read_table
 from worklane.model.text import quoted
 from worklane.model.times import parse_duration
 from worklane.settings.checkpoints import CheckpointSettings
+from worklane.settings.server import ServerSettings, address, hosts, networks, split_address
 
 if TYPE_CHECKING:
     from worklane.settings.mirror import MirrorSettings
@@ -88,6 +89,7 @@ class Settings:
     storage: StorageSettings = StorageSettings()
     spool: SpoolSettings = SpoolSettings()
     monitor: MonitorSettings = MonitorSettings()
+    server: ServerSettings = field(default_factory=ServerSettings)
     escalation: EscalationSettings = EscalationSettings()
     checkpoints: CheckpointSettings = field(default_factory=CheckpointSettings)
     owner: Mapping[str, OwnerSettings] = field(default_factory=dict)
@@ -168,13 +170,10 @@ def is_url(location: str) -> bool:
 
 def parse_listen(value: object, what: str) -> tuple[str, int] | None:
     """`HOST:PORT`, a port alone (on loopback), or `off`."""
-    text = str(value).strip().lower()
-    if text in ("off", "false", "none"):
-        return None
-    match = re.fullmatch(r"(?:(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]*)):)?([0-9]{1,5})", text)
-    if not match or int(match[3]) > 65535:
+    found = split_address(value)
+    if not found and str(value).strip().lower() not in ("off", "false", "none"):
         raise InvalidInput(f"{what} cannot be {quoted(value)}: write HOST:PORT, or off")
-    return match[1] or match[2] or "127.0.0.1", int(match[3])
+    return found
 
 
 def _xdg(variable: str, fallback: str) -> Path:
@@ -270,6 +269,9 @@ def _readers(folder: Path) -> dict[str, Reader]:
         "spool": _section(SpoolSettings, dir=path, max_bytes=partial(values.integer, least=1024)),
         "monitor": _section(
             MonitorSettings, sweep_every=parse_duration, listen=parse_listen, pointer=path
+        ),
+        "server": _section(
+            ServerSettings, listen=address, allowed_hosts=hosts, trusted_proxies=networks
         ),
         "escalation": _section(
             EscalationSettings,

@@ -6,6 +6,7 @@ from fastapi import FastAPI
 
 from worklane.ledger.api import Ledger
 from worklane.web import api, dashboard, errors, gate
+from worklane.web.guards import Guards
 
 
 def create_app(ledger: Ledger) -> FastAPI:
@@ -14,4 +15,5 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.state.stopping = threading.Event()  # once set, streams and long-polls end
     for part in (errors, api, gate, dashboard):
         part.install(app)
+    app.add_middleware(Guards)
     return app

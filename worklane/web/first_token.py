@@ -1,0 +1,61 @@
+"""The token that the first start makes, and the file in which its owner finds it."""
+
+import hashlib
+import os
+import tempfile
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from worklane.ledger import access
+from worklane.model.encodings import detect_encoding
+from worklane.model.errors import StorageError
+from worklane.settings import state_folder
+from worklane.store import Store
+
+
+@dataclass(frozen=True)
+class FirstToken:
+    file: Path
+    secret: str = field(repr=False)
+    is_new: bool
+
+
+def ensure(store: Store) -> FirstToken | None:
+    """None if it has been revoked, or its file is lost or was written on another machine."""
+    file = _location(store)
+    made = store.write(partial(access.issue_first, keep=partial(_write, file)))
+    secret = _read(file)
+    known = store.read(lambda tx: access.identify(tx, secret))
+    return FirstToken(file, secret, made) if known else None
+
+
+def _location(store: Store) -> Path:
+    if store.file:
+        return Path(f"{store.file}-token")
+    return state_folder() / f"{hashlib.sha256(store.location.encode()).hexdigest()[:12]}-token"
+
+
+def _read(file: Path) -> str:
+    try:
+        data = file.read_bytes()
+    except OSError:
+        return ""
+    return data.decode(detect_encoding(data), "replace").strip("\ufeff \t\r\n")
+
+
+def _write(file: Path, secret: str) -> None:
+    """By renaming a new 0600 file, so that no link or looser mode at that path is inherited."""
+    try:
+        file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder:
+            descriptor, draft = tempfile.mkstemp(dir=folder)
+            with os.fdopen(descriptor, "w") as stream:
+                print(secret, file=stream, flush=True)
+                os.fsync(descriptor)
+            Path(draft).replace(file)
+    except OSError as error:
+        raise StorageError(
+            f"cannot write the first token to {file} ({error.strerror}): "
+            f"mend that, or make it yourself with `worklane token create {access.FIRST}`"
+        ) from error

@@ -1,0 +1,152 @@
+"""Runs, events and checkpoints in the words of Zehrava Gate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from worklane.durable import interruptions, review
+from worklane.durable.checkpoints import Checkpoint
+from worklane.durable.log import RunEvent
+from worklane.durable.packets import Run
+from worklane.durable.verification import Verification
+from worklane.model.status import Status
+from worklane.model.times import iso
+from worklane.model.work import Work
+
+Json = dict[str, Any]
+
+EVENT_PREFIX = "evt_"
+
+_ENDED = {Status.DONE: "completed", Status.CANCELLED: "cancelled"}
+
+
+def started(run: Run) -> Json:
+    return {
+        "runId": run.work_id,
+        "ledgerId": run.packet.ledger_id,
+        "status": _status(run.work),
+        "createdAt": iso(run.work.created_at),
+    }
+
+
+def recorded(entry: RunEvent) -> Json:
+    return {
+        "eventId": _event_id(entry.event_id),
+        "seq": entry.seq,
+        "eventType": entry.event_type,
+        "status": entry.status,
+        "createdAt": iso(entry.created_at),
+    }
+
+
+def event(entry: RunEvent) -> Json:
+    return {
+        **recorded(entry),
+        "type": entry.event_type,
+        "timestamp": iso(entry.created_at),
+        "actor": entry.actor,
+        "step": entry.step,
+        "payload": {} if entry.payload is None else entry.payload,
+        "sideEffectClass": entry.kind,
+        "sideEffectKey": entry.key,
+        "inputHash": entry.input_hash,
+        "outputHash": entry.output_hash,
+    }
+
+
+def checkpoint(sealed: Checkpoint, work: Work) -> Json:
+    return {
+        "checkpointId": sealed.checkpoint_id,
+        "eventId": _event_id(sealed.event_id),
+        "reason": sealed.reason,
+        "sealedHash": sealed.seal,
+        "isResumable": _resumable(work),
+        "createdAt": iso(sealed.created_at),
+    }
+
+
+def resumed(run: Run) -> Json:
+    packet = run.packet
+    return {
+        **_about(run),
+        "checkpointId": packet.checkpoint_id,
+        "receipts": list(map(event, packet.receipts)),
+        "artifacts": list(map(_with_payload, packet.artifacts)),
+        "unresolvedApprovals": list(map(_with_payload, packet.unresolved_approvals)),
+        "remainingPermissions": {} if packet.permissions is None else packet.permissions,
+        "blockedSideEffectKeys": sorted(packet.blocked_keys),
+        "nonReplayableSideEffects": list(map(_effect, packet.side_effects)),
+        "unknownSideEffects": list(map(_effect, packet.unknown_effects)),
+        "suggestedNextAction": packet.suggested_next_action,
+        "resumedAt": iso(run.work.updated_at),
+        "schemaVersion": packet.version,
+    }
+
+
+def details(run: Run, entries: Sequence[RunEvent]) -> Json:
+    work = run.work
+    return {
+        "run": {
+            **started(run),
+            **_about(run),
+            "parentRunId": work.parent_id,
+            "lastSafeEventId": _event_id(run.packet.last_safe_event_id),
+            "updatedAt": iso(work.updated_at),
+        },
+        "events": list(map(event, entries)),
+        "checkpoints": [checkpoint(sealed, work) for sealed in run.checkpoints],
+        "artifacts": list(map(_with_payload, run.packet.artifacts)),
+        "resumableCheckpoints": [c.checkpoint_id for c in run.checkpoints if _resumable(work)],
+    }
+
+
+def verified(verdict: Verification, work: Work) -> Json:
+    failed = {problem.check for problem in verdict.problems}
+    broken = {problem.checkpoint_id for problem in verdict.problems}
+    seals = [{"checkpointId": name, "valid": name not in broken} for name in verdict.checkpoints]
+    of_ledger = {"identity", "history"}
+    return {
+        "runId": work.work_id,
+        "ledgerIntegrity": {"valid": not failed & of_ledger, "hash": verdict.identity_hash},
+        "checkpointIntegrity": {
+            "valid": failed <= {*of_ledger, "lineage"} and broken <= {None},
+            "checkpoints": seals,
+        },
+        "lineageContinuity": {"valid": "lineage" not in failed, "parentRunId": work.parent_id},
+        "problems": [problem.message for problem in verdict.problems],
+    }
+
+
+def _about(run: Run) -> Json:
+    return {
+        "runId": run.work_id,
+        "ledgerId": run.packet.ledger_id,
+        "agentId": run.packet.agent,
+        "intentSummary": run.packet.intent,
+        "runtime": run.packet.runtime,
+        "currentStep": run.packet.current_step,
+    }
+
+
+def _status(work: Work) -> str:
+    if work.finished:
+        return _ENDED.get(work.status, "failed")
+    if review.pending(work):
+        return "manual_review_required"
+    return "interrupted" if interruptions.is_set_aside(work) else "active"
+
+
+def _resumable(work: Work) -> bool:
+    return not work.finished and not review.pending(work)
+
+
+def _with_payload(entry: RunEvent) -> Json:
+    """Clients read an approval's `intentId` or an artifact's `uri` from the entry itself."""
+    return {**(entry.payload if isinstance(entry.payload, dict) else {}), **event(entry)}
+
+
+def _effect(entry: RunEvent) -> Json:
+    return {"key": entry.key, "type": entry.kind, "eventId": _event_id(entry.event_id)}
+
+
+def _event_id(number: int | None) -> str | None:
+    return None if number is None else f"{EVENT_PREFIX}{number}"

@@ -1,0 +1,102 @@
+"""The application on a port."""
+
+import logging
+import signal
+import socket
+import threading
+from dataclasses import replace
+
+import uvicorn
+
+from worklane.ledger.api import Ledger
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.settings import Settings
+from worklane.web.app import create_app
+from worklane.web.guards import is_loopback
+
+log = logging.getLogger("worklane.web")
+
+# Seconds that a request in hand has to finish in. Streams and long-polls end at once.
+GRACE = 3
+
+
+class Server:
+    """Takes its port at once, and answers in a background thread from `start` until `stop`."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._began_with = ledger.settings
+        self.app = create_app(ledger)
+        config = uvicorn.Config(
+            self.app,
+            log_config=None,
+            access_log=False,  # it would hold the sign-in link's token
+            ws="none",
+            server_header=False,
+            forwarded_allow_ips=list(ledger.settings.server.trusted_proxies),
+            timeout_graceful_shutdown=GRACE,
+        )
+        self._uvicorn = uvicorn.Server(config)
+        self._listener = _listen(*ledger.settings.server.listen)
+        self._host, self._port = self._listener.getsockname()[:2]
+        self._thread = threading.Thread(target=self._serve, name="worklane-server", daemon=True)
+        self._failure: BaseException | None = None
+
+    @property
+    def url(self) -> str:
+        """Where this machine reaches it."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self._host, self._host)
+        host = host if is_loopback(host) else self._began_with.server.listen[0]
+        return f"http://[{host}]:{self._port}" if ":" in host else f"http://{host}:{self._port}"
+
+    def start(self) -> None:
+        self._thread.start()
+        if not is_loopback(self._host):
+            log.warning(
+                "%s is open to other machines, and tokens would cross the network in the clear: "
+                "put a TLS proxy in front, and list the names that clients use in "
+                "server.allowed_hosts",
+                self._host,
+            )
+
+    def reload(self, settings: Settings) -> None:
+        old = self._began_with
+        server = replace(old.server, allowed_hosts=settings.server.allowed_hosts)
+        self._ledger.settings = replace(settings, db=old.db, storage=old.storage, server=server)
+        if self._ledger.settings != settings:
+            log.warning(
+                "the server takes a new db, [storage], listen or trusted_proxies at its next start"
+            )
+
+    def stop(self) -> None:
+        self.app.state.stopping.set()
+        self._uvicorn.should_exit = True
+        self._thread.join()
+        if self._failure:
+            raise RuntimeError(f"the server stopped by itself: {self._failure!r}")
+
+    def close(self) -> None:
+        self._listener.close()
+
+    def _serve(self) -> None:
+        try:
+            self._uvicorn.run([self._listener])
+        except BaseException as error:  # a process that no longer answers must not look well
+            self._failure = error
+            signal.raise_signal(signal.SIGTERM)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    way_out = "choose another address with --listen"
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+    except (socket.gaierror, UnicodeError):
+        raise InvalidInput(f"cannot listen on {host}, which names no address: {way_out}") from None
+    try:
+        listener = socket.create_server(address, family=family, backlog=2048)
+    except OSError as error:
+        cause = str(error.strerror).partition(" (")[0]
+        raise StorageError(f"cannot listen on {host}:{port} ({cause}): {way_out}") from error
+    # Connections inherit this. asyncio sets it only on its own sockets, and answers would lag.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
