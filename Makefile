@@ -4,8 +4,8 @@ BIN := $(VENV)/bin
 
 .PHONY: run test lint bench clean
 
-run: $(VENV)/.run
-	$(BIN)/worklane monitor
+run: $(VENV)/.web
+	$(BIN)/worklane serve --with-monitor
 
 test: lint
 	$(BIN)/python -m compileall -q worklane monitor adapters
@@ -25,10 +25,6 @@ clean:
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
 
 $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'

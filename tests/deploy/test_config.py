@@ -6,6 +6,7 @@ from pathlib import Path
 from worklane import Settings, Source
 from worklane.model.policy import Policy, RetryPolicy
 from worklane.settings import EscalationSettings, MonitorSettings, OwnerSettings, StorageSettings
+from worklane.settings.server import ServerSettings
 
 CONFIG = Path(__file__).parents[2] / "deploy/config.toml"
 
@@ -37,6 +38,7 @@ def test_it_shows_every_setting():
         (RetryPolicy, table["defaults"]["retry"]),
         (StorageSettings, table["storage"]),
         (MonitorSettings, table["monitor"]),
+        (ServerSettings, table["server"]),
         (EscalationSettings, table["escalation"]),
         (OwnerSettings, table["owner"]["agent-1"]),
     ]:

@@ -17,7 +17,7 @@ def analyze(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, **options)
 
 
-@pytest.fixture(params=["worklane.service", "worklane-worker@.service"])
+@pytest.fixture(params=["worklane.service", "worklane-server.service", "worklane-worker@.service"])
 def name(request):
     return request.param
 

@@ -78,6 +78,8 @@ def problem_of(request: Request, error: Exception) -> Problem:
     match error:
         case HTTPException(__cause__=WorklaneError() as cause):  # raised while a body was read
             return problem_of(request, cause)
+        case HTTPException(__cause__=UnicodeDecodeError()):
+            return Problem(400, "invalid_input", "the body is not Unicode text: send it as UTF-8")
         case Unauthenticated():
             return Problem(401, "unauthenticated", str(error), {"WWW-Authenticate": "Bearer"})
         case Forbidden():

@@ -1,0 +1,42 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from worklane import StorageError
+from worklane.ledger import access
+from worklane.model.access import Scope
+from worklane.store import tokens
+from worklane.web import first_token
+
+
+def test_servers_that_start_together_share_one_token_in_a_private_file(open_ledger):
+    stores = [open_ledger()._store for _ in range(3)]
+    with ThreadPoolExecutor() as pool:
+        found = list(pool.map(first_token.ensure, stores))
+    assert sorted(first.is_new for first in found) == [False, False, True]
+    assert {first.secret for first in found} == {found[0].file.read_text().strip()}
+    assert found[0].file.stat().st_mode & 0o777 == 0o600
+    assert [token.scopes for token in stores[0].read(tokens.every)] == [tuple(Scope)]
+
+
+def test_a_restart_does_not_undo_a_revocation(ledger):
+    first_token.ensure(ledger._store)
+    ledger._store.write(lambda tx: access.revoke(tx, access.FIRST))
+    assert (first_token.ensure(ledger._store), ledger._store.read(tokens.every)) == (None, [])
+
+
+def test_a_lost_file_leaves_the_token_good_and_a_saved_copy_restores_it(ledger):
+    first = first_token.ensure(ledger._store)
+    first.file.unlink()
+    assert first_token.ensure(ledger._store) is None
+    first.file.write_text(f"{first.secret}\r\n", "utf-16")
+    assert first_token.ensure(ledger._store).secret == first.secret
+
+
+def test_a_file_that_cannot_be_written_leaves_no_token_behind(ledger):
+    file = first_token._location(ledger._store)
+    file.mkdir(parents=True)
+    with pytest.raises(StorageError, match="cannot write the first token"):
+        first_token.ensure(ledger._store)
+    file.rmdir()
+    assert first_token.ensure(ledger._store).is_new
