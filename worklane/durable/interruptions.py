@@ -7,14 +7,13 @@ from worklane.durable.entries import RunEventType
 from worklane.durable.journal import Step
 from worklane.ledger import retries, timeouts, waits
 from worklane.ledger.lifecycle import MONITOR
+from worklane.ledger.outside import RESUME_PREFIX
+from worklane.ledger.outside import is_set_aside as is_set_aside
 from worklane.model.status import Status, TimeoutKind, WaitKind
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.store import Tx, items, runs, seals
-
-# The reference on which a run that is driven from outside waits for its agent to come back.
-REF_PREFIX = "resume:"
 
 
 def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:
@@ -43,12 +42,10 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
 
 def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
     """Take the lease off a run that only its own agent can go on with."""
-    wait = waits.Wait(WaitKind.EXTERNAL, REF_PREFIX + work.work_id, MAX_DURATION, message=message)
+    wait = waits.Wait(
+        WaitKind.EXTERNAL, RESUME_PREFIX + work.work_id, MAX_DURATION, message=message
+    )
     return waits.begin(tx, work.work_id, None, actor, wait)
-
-
-def is_set_aside(work: Work) -> bool:
-    return work.waiting_ref == REF_PREFIX + work.work_id
 
 
 def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Work:

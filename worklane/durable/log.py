@@ -6,15 +6,13 @@ from typing import Any
 
 from worklane.durable import entries
 from worklane.durable.entries import EffectKind, RunEventType, StepEventType
-from worklane.model.status import ClaimMode, Source
+from worklane.ledger.outside import LEDGER_PREFIX as LEDGER_PREFIX
+from worklane.ledger.outside import driven_from_outside as driven_from_outside
 from worklane.model.times import iso
-from worklane.model.work import Event, Work
+from worklane.model.work import Event
 from worklane.store import Tx, runs
 
 TYPES = frozenset({*RunEventType, *StepEventType})
-
-# How the source id of a run that is driven from outside starts.
-LEDGER_PREFIX = "ledger_"
 
 # The classes whose keys may not repeat, and the events that say such an effect began or ended.
 GUARDED = frozenset({EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.NOTIFICATION})
@@ -61,14 +59,6 @@ class RunEvent:
 
     def to_json(self) -> dict[str, Any]:
         return {**vars(self), "created_at": iso(self.created_at)}
-
-
-def driven_from_outside(work: Work) -> bool:
-    return (
-        work.claim_mode is ClaimMode.OBSERVED
-        and work.source_system is Source.MANUAL
-        and work.source_id.startswith(LEDGER_PREFIX)
-    )
 
 
 def guards(event_type: str, kind: str, key: str | None) -> bool:

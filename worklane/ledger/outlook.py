@@ -1,6 +1,6 @@
 """What happens next to an item, and when, in one line."""
 
-from worklane.ledger import retries, snapshot, waits
+from worklane.ledger import outside, retries, snapshot, waits
 from worklane.model.status import ClaimMode, Status, TimeoutKind
 from worklane.model.times import format_duration
 from worklane.model.work import Work
@@ -26,6 +26,8 @@ def what_next(tx: Tx, work: Work) -> str:
         return f"retry {work.attempt + 1} of {most} {when(work.next_retry_at)}"
     if work.available_at is not None:
         return f"ready {when(work.available_at)}"
+    if outside.is_set_aside(work):
+        return "it was interrupted, and goes on when its agent records again or resumes it"
     if work.status is Status.RUNNING:
         parts = [_lease(tx, work, monitored)]
     elif work.waiting:
@@ -56,7 +58,12 @@ def _lease(tx: Tx, work: Work, monitored: bool) -> str:
         return f"{work.owner} holds it; the lease lapses in {format_duration(left)} unless renewed"
     if not monitored:
         return "lease expired but no monitor runs"
-    fate = "is retried" if retries.will_retry(work, TimeoutKind.LEASE) else "times out"
     grace = left + work.policy.grace
     soon = f"in {format_duration(grace)}" if grace > 0 else "shortly"
+    if outside.driven_from_outside(work):
+        return (
+            f"lease expired; it is checkpointed as interrupted {soon} unless {work.owner} "
+            "records more, and stays resumable"
+        )
+    fate = "is retried" if retries.will_retry(work, TimeoutKind.LEASE) else "times out"
     return f"lease expired; it {fate} {soon} unless {work.owner} renews it"

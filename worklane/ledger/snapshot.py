@@ -46,7 +46,7 @@ def take(tx: Tx) -> Snapshot:
         counts={status: sum(held[source, status] for source in Source) for status in Status},
         counts_by_source={source: {s: held[source, s] for s in Status} for source in Source},
         oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
-        leases_at_risk=sum(_at_risk(holding, tx.now) for holding in holders.holdings(tx)),
+        leases_at_risk=sum(at_risk(holding, tx.now) for holding in holders.holdings(tx)),
         undelivered_escalations=notices.count(tx),
         unknown_effects=intents.count_unknown(tx),
         last_sweep_at=last_sweep_at,
@@ -55,7 +55,7 @@ def take(tx: Tx) -> Snapshot:
     )
 
 
-def _at_risk(holding: Holding, now: float) -> bool:
+def at_risk(holding: Holding, now: float) -> bool:
     """A renewal is overdue: half of the slack between its due time and expiry has gone."""
     policy = holding.policy
     return holding.lease_expires_at - now < (policy.lease_ttl - policy.renew_every) / 2

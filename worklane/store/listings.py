@@ -4,15 +4,23 @@ from collections.abc import Sequence
 
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Work
-from worklane.store.base import Tx
+from worklane.store.base import Query, Tx
 from worklane.store.items import select
 
 
 def newest(
     tx: Tx, statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
 ) -> list[Work]:
+    seqs, values = newest_seqs(statuses, sources, before_seq, limit)
+    return select(tx, f"WHERE seq IN ({seqs}) ORDER BY seq DESC", values)
+
+
+def newest_seqs(
+    statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
+) -> Query:
     if not statuses and not sources:
-        return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
+        sql = "SELECT seq FROM runtime_work WHERE seq < ? ORDER BY seq DESC LIMIT ?"
+        return sql, (before_seq, limit)
     # The index is in order within one status and source, so take the head of each and merge.
     heads = [
         f"""SELECT * FROM (
@@ -22,11 +30,8 @@ def newest(
         for status in statuses or Status
         for source in sources or Source
     ]
-    return select(
-        tx,
-        f"WHERE seq IN ({' UNION ALL '.join(heads)} ORDER BY seq DESC LIMIT ?) ORDER BY seq DESC",
-        (*(before_seq, limit) * len(heads), limit),
-    )
+    sql = f"{' UNION ALL '.join(heads)} ORDER BY seq DESC LIMIT ?"
+    return sql, (*(before_seq, limit) * len(heads), limit)
 
 
 def oldest_since(tx: Tx) -> dict[Status, float]:

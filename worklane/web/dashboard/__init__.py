@@ -1,5 +1,14 @@
+"""The operators' pages: rendered here, with no build step and nothing loaded from elsewhere."""
+
 from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from worklane.web import errors
+from worklane.web.dashboard import acts, pages, rendering, signing
 
 
 def install(app: FastAPI) -> None:
-    pass
+    for part in (signing, pages, acts):
+        app.include_router(part.router, include_in_schema=False)
+    errors.render_under(app, "/", rendering.refusal)
+    app.mount("/static", StaticFiles(directory=rendering.STATIC))

@@ -1,0 +1,70 @@
+"""All that there is to show of one item, a page at a time, however long its history."""
+
+from dataclasses import dataclass, replace
+
+from worklane.durable import checkpoints, journal, packets
+from worklane.durable.checkpoints import Checkpoint
+from worklane.durable.journal import Step, StepState
+from worklane.durable.packets import Packet
+from worklane.ledger import lifecycle, outlook, outside
+from worklane.ledger.browsing import PAGE, Seen, seen
+from worklane.model.status import EventType, Status
+from worklane.model.values import MAX_INTEGER
+from worklane.model.work import Event
+from worklane.store import Tx, browsing, intents, items
+
+EVENTS = 200  # on a page, not counting renewals
+CHECKPOINTS = 10
+
+_EVENTS_READ = 3000  # counting them
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """`steps` and `packet` are drawn from the newest page of events, whichever is asked for."""
+
+    item: Seen
+    next_step: str
+    events: list[Event]
+    earlier: int | None  # the `before` of the page of events that precedes this one
+    whole: bool  # the newest page is all of the history
+    children: list[Seen]
+    later_children: int | None
+    steps: list[Step]
+    unknown_steps: list[str]
+    packet: Packet | None  # of a run that is driven from outside
+    checkpoints: list[Checkpoint]  # newest first, and one over the limit if there are more
+
+
+def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 0) -> Dossier:
+    work = lifecycle.found(items.get(tx, work_id), work_id)
+    newest, rest = _events(tx, work_id, MAX_INTEGER)
+    events, earlier = (newest, rest) if before == MAX_INTEGER else _events(tx, work_id, before)
+    children = browsing.children_after(tx, work_id, children_after, PAGE + 1)
+    idle = work.status is not Status.RUNNING
+    return Dossier(
+        seen(tx, [work])[0],
+        outlook.what_next(tx, work),
+        events,
+        earlier,
+        rest is None,
+        seen(tx, children[:PAGE]),
+        children[PAGE - 1].seq if len(children) > PAGE else None,
+        [
+            replace(step, state=StepState.UNKNOWN) if idle and step.unsettled else step
+            for step in journal.fold(newest).values()
+        ],
+        [effect.step for effect in intents.unknown(tx, work_id)],
+        packets.build(work, newest, (), None) if outside.driven_from_outside(work) else None,
+        [checkpoints.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
+    )
+
+
+def _events(tx: Tx, work_id: str, before: int) -> tuple[list[Event], int | None]:
+    heads = browsing.event_types(tx, work_id, before, _EVENTS_READ + 1)
+    if not heads:
+        return [], None
+    telling = [event_id for event_id, kind in heads if kind != EventType.LEASE_RENEWED]
+    first = telling[EVENTS - 1] if len(telling) > EVENTS else heads[:_EVENTS_READ][-1][0]
+    events = browsing.events_between(tx, work_id, first, heads[0][0])
+    return events, first if first > heads[-1][0] else None

@@ -1,0 +1,89 @@
+"""Lists of items for a person to look through, and act on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from worklane.model import ids
+from worklane.model.status import Source, Status
+from worklane.model.values import MAX_INTEGER
+from worklane.model.work import Work
+from worklane.store import Tx, browsing, listings
+
+PAGE = 50
+SCANNED = 5000  # items that one page of a search reads
+SEARCHED_CHARS = 1000  # of a summary, and of a payload
+
+_SHORTEST_ID = 6  # fewer digits than this are shared by too many ids to be meant as one
+
+
+@dataclass(frozen=True)
+class Seen:
+    """An item as it was shown. `change` is the event that made it wait or end, or else 0.
+
+    A decision names that event, and so cannot land on a later wait or ending.
+    """
+
+    work: Work
+    change: int = 0
+    message: str | None = None
+
+
+@dataclass(frozen=True)
+class Query:
+    text: str = ""
+    statuses: Sequence[Status] = ()
+    sources: Sequence[Source] = ()
+    before: int = MAX_INTEGER
+
+
+@dataclass(frozen=True)
+class Page:
+    items: list[Seen]
+    older: int | None  # the next page's `before`
+    exact: Sequence[Seen] = ()  # found by an index, anywhere in the history
+
+
+def seen(tx: Tx, found: Sequence[Work]) -> list[Seen]:
+    changes = browsing.last_changes(tx, [w.work_id for w in found if w.waiting or w.finished])
+    return [
+        Seen(work, event.event_id, event.message)
+        if (event := changes.get(work.work_id))
+        else Seen(work)
+        for work in found
+    ]
+
+
+def page(tx: Tx, query: Query) -> Page:
+    if query.text:
+        return _search(tx, query)
+    found = listings.newest(tx, query.statuses, query.sources, query.before, PAGE + 1)
+    return Page(seen(tx, found[:PAGE]), found[PAGE - 1].seq if len(found) > PAGE else None)
+
+
+def _search(tx: Tx, query: Query) -> Page:
+    """Matched here and not in SQL, where neither database folds the case of every alphabet."""
+    words = query.text.casefold().split()
+    read = browsing.texts(
+        tx, query.statuses, query.sources, query.before, SCANNED + 1, SEARCHED_CHARS
+    )
+    hits = [seq for seq, text in read[:SCANNED] if all(map(text.casefold().__contains__, words))]
+    older = None
+    if len(hits) > PAGE:
+        older = hits[PAGE - 1]
+    elif len(read) > SCANNED:
+        older = read[SCANNED - 1][0]
+    exact = _exact(tx, query) if query.before == MAX_INTEGER else {}
+    rest = browsing.at_seqs(tx, [seq for seq in hits[:PAGE] if seq not in exact])
+    return Page(seen(tx, rest), older, seen(tx, list(exact.values())))
+
+
+def _exact(tx: Tx, query: Query) -> dict[int, Work]:
+    short = query.text.lower().removeprefix(ids.PREFIX)
+    prefix = ids.PREFIX + short if len(short) >= _SHORTEST_ID else None
+    found = [
+        work
+        for work in browsing.named(tx, query.text, prefix, PAGE)
+        if work.status in (query.statuses or Status)
+        and work.source_system in (query.sources or Source)
+    ]
+    return {work.seq: work for work in sorted(found, key=lambda work: -work.seq)[:PAGE]}

@@ -1,0 +1,22 @@
+"""How to know a run that its own agent drives, and that no claimer is ever handed."""
+
+from worklane.model.status import ClaimMode, Source
+from worklane.model.work import Work
+
+# How its source id starts.
+LEDGER_PREFIX = "ledger_"
+
+# The reference on which it waits for its agent to come back.
+RESUME_PREFIX = "resume:"
+
+
+def driven_from_outside(work: Work) -> bool:
+    return (
+        work.claim_mode is ClaimMode.OBSERVED
+        and work.source_system is Source.MANUAL
+        and work.source_id.startswith(LEDGER_PREFIX)
+    )
+
+
+def is_set_aside(work: Work) -> bool:
+    return work.waiting_ref == RESUME_PREFIX + work.work_id

@@ -1,0 +1,115 @@
+"""What someone who looks through the ledger reads. Every query has an index and a limit."""
+
+from collections.abc import Sequence
+
+from worklane.model.status import LIVE, Source, Status
+from worklane.model.values import MAX_INTEGER
+from worklane.model.work import Event, Work
+from worklane.store import intents, listings
+from worklane.store.base import Tx
+from worklane.store.items import select
+from worklane.store.seals import StoredEvent, StoredSeal
+
+_EVENTS = f"SELECT {', '.join(StoredEvent._fields)} FROM runtime_work_event WHERE work_id = ?"
+_LIVE = "INDEXED BY runtime_work_by_age WHERE status = ? AND finished_at IS NULL"
+_NAMES = (
+    "work_id", "source_id", "source_run_id", "task", "key", "owner", "waiting_ref", "error_class",
+)  # fmt: skip
+
+
+def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
+    """The longest-standing items of a live status, but for those that wait on an effect."""
+    clauses = f"""{_LIVE} AND status_since <= ?
+                  AND substr(coalesce(waiting_ref, ''), 1, {len(intents.PREFIX)}) <> ?
+                  ORDER BY status_since LIMIT ?"""
+    return select(tx, clauses, (str(status), entered_by, intents.PREFIX, limit))
+
+
+def count_entered(tx: Tx, after: float, until: float, most: int) -> dict[Status, int]:
+    """How many items of each live status entered it in this span, counting up to `most`."""
+    count = f"""(SELECT count(*) FROM (SELECT 1 FROM runtime_work {_LIVE}
+                 AND status_since > ? AND status_since <= ? LIMIT ?) AS counted)"""
+    values = [value for status in LIVE for value in (str(status), after, until, most)]
+    (row,) = tx.all(f"SELECT {', '.join([count] * len(LIVE))}", values)
+    return dict(zip(LIVE, row, strict=True))
+
+
+def last_ended(
+    tx: Tx, statuses: Sequence[Status], since: float, among: int, limit: int
+) -> list[Work]:
+    """Of the `among` newest items in these statuses, the last to end."""
+    seqs, values = listings.newest_seqs(statuses, (), MAX_INTEGER, among)
+    clauses = f"""WHERE seq IN ({seqs}) AND finished_at >= ?
+                  ORDER BY finished_at DESC, seq DESC LIMIT ?"""
+    return select(tx, clauses, (*values, since, limit))
+
+
+def last_events(tx: Tx, limit: int) -> list[tuple[float, str | None]]:
+    """The time of each of the ledger's newest events, and the status that it led to."""
+    sql = "SELECT created_at, to_status FROM runtime_work_event ORDER BY event_id DESC LIMIT ?"
+    return tx.all(sql, (limit,))
+
+
+def texts(
+    tx: Tx,
+    statuses: Sequence[Status],
+    sources: Sequence[Source],
+    before_seq: int,
+    limit: int,
+    chars: int,
+) -> list[tuple[int, str]]:
+    """Newest first: each item's names, and the first `chars` of its summary and its payload."""
+    long = [f"substr(CAST({name} AS text), 1, {chars:d})" for name in ("summary", "payload_json")]
+    text = " || ' ' || ".join(f"coalesce({part}, '')" for part in (*_NAMES, *long))
+    seqs, values = listings.newest_seqs(statuses, sources, before_seq, limit)
+    sql = f"SELECT seq, {text} FROM runtime_work WHERE seq IN ({seqs}) ORDER BY seq DESC"
+    return tx.all(sql, values)
+
+
+def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:
+    """Those with this source id or waiting reference, or an id that starts so."""
+    found = select(tx, "WHERE waiting_ref = ? LIMIT ?", (name, limit))
+    for source in Source:
+        clauses = """WHERE source_system = ? AND source_id = ?
+                     ORDER BY coalesce(source_run_id, '') DESC LIMIT ?"""
+        found += select(tx, clauses, (str(source), name, limit))
+    if id_prefix:
+        clauses = "WHERE work_id >= ? AND work_id < ? ORDER BY work_id DESC LIMIT ?"
+        found += select(tx, clauses, (id_prefix, id_prefix + "~", limit))
+    return found
+
+
+def at_seqs(tx: Tx, seqs: Sequence[int]) -> list[Work]:
+    marks = ", ".join("?" * len(seqs))
+    return select(tx, f"WHERE seq IN ({marks}) ORDER BY seq DESC", seqs) if seqs else []
+
+
+def last_changes(tx: Tx, work_ids: Sequence[str]) -> dict[str, Event]:
+    """The event that gave each item its status."""
+    sql = f"{_EVENTS} AND to_status IS NOT NULL ORDER BY event_id DESC LIMIT 1"
+    found = tx.together(*((sql, (work_id,)) for work_id in work_ids)) if work_ids else []
+    return {row[1]: StoredEvent._make(row).decoded() for rows in found for row in rows}
+
+
+def event_types(tx: Tx, work_id: str, before: int, limit: int) -> list[tuple[int, str]]:
+    sql = """SELECT event_id, event_type FROM runtime_work_event
+             WHERE work_id = ? AND event_id < ? ORDER BY event_id DESC LIMIT ?"""
+    return tx.all(sql, (work_id, before, limit))
+
+
+def events_between(tx: Tx, work_id: str, first: int, last: int) -> list[Event]:
+    sql = f"{_EVENTS} AND event_id >= ? AND event_id <= ? ORDER BY event_id"
+    return [StoredEvent._make(row).decoded() for row in tx.all(sql, (work_id, first, last))]
+
+
+def children_after(tx: Tx, parent_id: str, seq: int, limit: int) -> list[Work]:
+    return select(
+        tx, "WHERE parent_id = ? AND seq > ? ORDER BY seq LIMIT ?", (parent_id, seq, limit)
+    )
+
+
+def last_seals(tx: Tx, work_id: str, limit: int) -> list[StoredSeal]:
+    """Newest first, and without their hashes."""
+    sql = """SELECT work_id, event_id, algorithm, previous, packet_json, '{}', seal
+             FROM runtime_work_checkpoint WHERE work_id = ? ORDER BY event_id DESC LIMIT ?"""
+    return list(map(StoredSeal._make, tx.all(sql, (work_id, limit))))

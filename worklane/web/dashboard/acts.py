@@ -1,0 +1,108 @@
+"""What an operator does, to one item or to many. Each item succeeds or fails by itself."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import unquote
+
+from fastapi import APIRouter, Request, Response
+
+from worklane.durable import decisions
+from worklane.durable.unknowns import Happened, NotHappened
+from worklane.ledger.api import Ledger
+from worklane.model import values
+from worklane.model.access import Scope
+from worklane.model.errors import InvalidInput, NotFound, WorklaneError
+from worklane.model.status import Word
+from worklane.model.text import quoted
+from worklane.model.work import Work
+from worklane.store import Tx
+from worklane.web.dashboard.rendering import own_page, redirect, render
+from worklane.web.dashboard.sessions import Form, Posting
+
+router = APIRouter()
+
+
+class Act(Word):
+    APPROVE = "approve"
+    DECLINE = "decline"
+    REPLY = "reply"
+    HAPPENED = "happened"
+    NOT_HAPPENED = "not_happened"
+    CANCEL = "cancel"
+    REQUEUE = "requeue"
+
+
+@dataclass(frozen=True)
+class Target:
+    field: str  # as `wording.target` wrote it
+    work_id: str
+    change: int
+    step: str
+    work: Work | None  # None if it has been removed since
+
+
+@router.post("/acts")
+def act(request: Request, session: Posting, form: Form) -> Response:
+    session.caller.require(Scope.OPERATE)
+    ledger, chosen = session.caller.ledger, Act.parse(form.get("act", ""), "the act")
+    targets = [_target(ledger, field) for field in dict.fromkeys(form.getlist("item"))]
+    if not targets:
+        raise InvalidInput("nothing is selected: go back, and tick at least one item")
+    text, back = form.get("text", "").replace("\r\n", "\n"), own_page(form.get("back", "/"))
+    shown = {"act": chosen, "back": back, "text": text, "as_json": "json" in form}
+    answered = chosen in (Act.APPROVE, Act.DECLINE) or (chosen is Act.REPLY and text)
+    if "confirmed" not in form and not (answered and len(targets) == 1):
+        return render(request, "confirm", targets=targets, **shown)
+    try:
+        value = _value(chosen, text, "json" in form)
+    except InvalidInput as problem:
+        return render(request, "confirm", 400, targets=targets, problem=str(problem), **shown)
+    outcomes = [(target, _attempt(ledger, chosen, target, value)) for target in targets]
+    if refused := sum(problem is not None for _, problem in outcomes):
+        return render(request, "outcome", 409, outcomes=outcomes, refused=refused, **shown)
+    return redirect(f"{back}{'&' if '?' in back else '?'}did={chosen}.{len(targets)}")
+
+
+def _target(ledger: Ledger, field: str) -> Target:
+    match = re.fullmatch(r"(.+)/([0-9]{1,18})/([^/]*)", field)
+    if match is None:
+        raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")
+    work = None
+    with suppress(NotFound):
+        work = ledger.get(match[1])
+    return Target(field, match[1], int(match[2]), unquote(match[3]), work)
+
+
+def _value(chosen: Act, text: str, as_json: bool) -> Any:
+    if chosen in (Act.APPROVE, Act.DECLINE):
+        return chosen is Act.APPROVE
+    if not text.strip():
+        if chosen is Act.REPLY:
+            raise InvalidInput("the reply is empty: write one")
+        return None
+    what = "the reply" if chosen is Act.REPLY else "the value"
+    return values.json_value(values.parse_json(text, what) if as_json else text, what)
+
+
+def _attempt(ledger: Ledger, chosen: Act, target: Target, value: Any) -> str | None:
+    """Why it was refused, if it was."""
+    work_id, change, actor = target.work_id, target.change, ledger._actor
+
+    def decide(tx: Tx) -> Work:
+        if chosen is Act.REQUEUE:
+            return decisions.requeue(tx, work_id, change, actor)
+        if chosen in (Act.HAPPENED, Act.NOT_HAPPENED):
+            verdict = Happened(value) if chosen is Act.HAPPENED else NotHappened()
+            return decisions.resolve(tx, work_id, change, target.step, verdict, actor)
+        return decisions.reply(tx, work_id, change, value, actor, chosen is not Act.REPLY)
+
+    try:
+        if chosen is Act.CANCEL:
+            ledger.cancel(work_id, summary=value)
+        else:
+            ledger._store.write(decide)
+    except WorklaneError as refusal:
+        return str(refusal)
+    return None
