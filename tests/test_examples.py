@@ -78,6 +78,6 @@ def test_shell_script_runs_one_item_and_claims_another(run):
 
 def test_every_example_is_listed_and_has_a_test():
     tests = "".join(test.read_text() for test in Path(__file__).parent.rglob("test_*.py"))
-    for example in [*EXAMPLES.glob("*.py"), *EXAMPLES.glob("*.sh")]:
+    for example in (path for end in ("py", "sh", "mjs") for path in EXAMPLES.glob(f"*.{end}")):
         assert f"({example.name})" in (EXAMPLES / "README.md").read_text()
         assert f'"{example.name}"' in tests

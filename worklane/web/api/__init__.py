@@ -1,5 +1,30 @@
+"""The `/v1` API: a module for each resource."""
+
 from fastapi import FastAPI
+
+from worklane.web.api import (
+    claims,
+    endings,
+    history,
+    ingress,
+    openapi,
+    runs,
+    status,
+    stream,
+    waits,
+    work,
+)
+from worklane.web.changes import Changes
 
 
 def install(app: FastAPI) -> None:
-    pass
+    app.state.changes = Changes(app.state.ledger._store, app.state.stopping)
+    for resource in (work, ingress, claims, waits, endings, history, stream, runs, status):
+        app.include_router(
+            resource.router,
+            prefix="/v1",
+            tags=[resource.__name__.rpartition(".")[2]],
+            responses=openapi.ERRORS,
+            generate_unique_id_function=lambda route: route.name,
+        )
+    openapi.install(app)

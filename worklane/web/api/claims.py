@@ -1,0 +1,160 @@
+"""Taking a lease, and keeping it."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Request, Response
+from pydantic import Field, WithJsonSchema
+
+from worklane.durable import interruptions, log
+from worklane.durable.runs import Runs
+from worklane.ledger import claims, lifecycle
+from worklane.ledger.claims import Claimer, Grant
+from worklane.model import values
+from worklane.model.access import Scope
+from worklane.model.errors import InvalidInput
+from worklane.model.status import ClaimMode, Source, Status
+from worklane.model.times import format_duration, parse_duration
+from worklane.model.work import Work
+from worklane.store import Tx
+from worklane.web.api import shapes
+from worklane.web.api.bodies import Body, Duration, Held, Name, Spelt, WorkId, confirm, or_empty
+from worklane.web.callers import Caller, Holder
+from worklane.web.changes import Changes, Quest
+from worklane.web.errors import Forbidden, json_response
+
+router = APIRouter()
+
+LONGEST_WAIT = 600.0
+MOST_TASKS = 100
+
+_Tasks = Annotated[
+    Any,
+    WithJsonSchema(
+        {"type": ["string", "array"], "items": {"type": "string"}, "maxItems": MOST_TASKS}
+    ),
+]
+
+
+class Owner(Body):
+    owner: Name | None = Field(
+        None, description="Which of this token's workers. It is recorded as `TOKEN_NAME/OWNER`."
+    )
+    incarnation: Name | None = None
+
+    def claimer(self, caller: Caller, source: Source | None = None, task: Any = None) -> Claimer:
+        """Under the token's name, so that it can neither prolong nor end another's leases."""
+        name = caller.token.name
+        owner = name if self.owner is None else values.name(self.owner, "owner")
+        if owner != name and not owner.startswith(f"{name}/"):
+            owner = f"{name}/{owner}"
+        return claims.claimer(owner, self.incarnation, source, task)
+
+
+class Claim(Owner):
+    source: Annotated[Source, Spelt] | None = None
+    task: _Tasks | None = None
+    wait: Duration = 0
+
+
+class Resume(Owner):
+    checkpoint_id: Name | None = None
+
+
+@router.post(
+    "/claim",
+    response_model=shapes.Lease,
+    responses={204: {"description": "Nothing was ready in time"}},
+)
+async def claim(
+    caller: Holder, request: Request, body: Annotated[Claim, or_empty(Claim)]
+) -> Response:
+    """Lease the next ready item, waiting up to `wait` (at most 10m) for one. Scope: `work`."""
+    tasks = [body.task] if isinstance(body.task, str) else body.task
+    if tasks is not None and not (isinstance(tasks, list) and 0 < len(tasks) <= MOST_TASKS):
+        raise InvalidInput(f"task must be a name, or a list of 1 to {MOST_TASKS} names")
+    if (patience := parse_duration(body.wait, "wait", allow_zero=True)) > LONGEST_WAIT:
+        raise InvalidInput(f"wait is over the limit of {format_duration(LONGEST_WAIT)}")
+    claimer, store = body.claimer(caller, body.source, tasks), caller.ledger._store
+
+    def take() -> Grant | None:
+        confirm(request)
+        return next(iter(store.write(lambda tx: claims.claim_next(tx, claimer, 1))), None)
+
+    def hand_back(grant: Grant) -> None:
+        caller.ledger.release(grant.work.work_id, token=grant.token)
+
+    changes: Changes = request.app.state.changes
+    topic = claimer.source, claimer.tasks and frozenset(claimer.tasks)
+    quest = Quest(topic, partial(claims.worth_trying, claimer=claimer), take, hand_back)
+    grant = await changes.until(request, quest, patience)
+    return Response(status_code=204) if grant is None else _hand_over(*grant)
+
+
+@router.post("/work/{work_id}/claim", response_model=shapes.Lease)
+def claim_by_id(
+    caller: Holder, work_id: WorkId, body: Annotated[Owner, or_empty(Owner)]
+) -> Response:
+    """Lease this item if it is ready. Scope: `work`, and `operate` if it is another's to run."""
+    claimer, work_id = body.claimer(caller), values.name(work_id, "work_id")
+
+    def take(tx: Tx) -> Grant | claims.NotYet:
+        work = lifecycle.lock(tx, work_id)
+        if work.claim_mode is not ClaimMode.OPEN:
+            _require_operate(caller, f"{work_id} is {work.claim_mode}")
+        return claims.claim_by_id(tx, claimer, work_id)
+
+    if isinstance(outcome := caller.ledger._store.write(take), claims.NotYet):
+        raise outcome
+    return _hand_over(*outcome)
+
+
+@router.post("/work/{work_id}/resume", response_model=shapes.Resumed)
+def resume(caller: Holder, work_id: WorkId, body: Annotated[Resume, or_empty(Resume)]) -> Response:
+    """Verify and lease an item whose wait was answered, or an interrupted run. Scope: `work`.
+
+    To cut a wait short, or to take a run from its holder, the token also needs `operate`.
+    """
+    who = body.claimer(caller)
+    run = Runs(caller.ledger)._resume(
+        work_id, who.owner, body.checkpoint_id, who.incarnation, partial(_admit, caller)
+    )
+    packet = {"packet": run.packet.to_json()} if run.event_count else {}
+    return _hand_over(run.work, run.token, **packet)
+
+
+@router.post("/work/{work_id}/renew", response_model=shapes.Work)
+def renew(caller: Holder, work_id: WorkId, body: Held) -> Response:
+    """Extend the lease. Do so every `policy.renew_every` seconds. Scope: `work`."""
+    return json_response(caller.ledger.renew(work_id, token=body.token).to_json())
+
+
+@router.post("/work/{work_id}/release", response_model=shapes.Work)
+def release(caller: Holder, work_id: WorkId, body: Held) -> Response:
+    """Hand the item back to the queue, at no cost in attempts. Scope: `work`."""
+    return json_response(caller.ledger.release(work_id, token=body.token).to_json())
+
+
+@router.post("/activity", response_model=shapes.Activity)
+def activity(caller: Holder, body: Annotated[Owner, or_empty(Owner)]) -> Response:
+    """Say that an owner is alive, so that the monitor renews its leases. Scope: `work`."""
+    who = body.claimer(caller)
+    caller.ledger.activity(who.owner, incarnation=who.incarnation)
+    return json_response({"owner": who.owner, "incarnation": who.incarnation})
+
+
+def _admit(caller: Caller, work: Work) -> None:
+    unanswered = work.waiting and not interruptions.is_set_aside(work)
+    if unanswered or work.status is Status.RUNNING:
+        _require_operate(caller, lifecycle.describe(work))
+    elif work.claim_mode is not ClaimMode.OPEN and not log.driven_from_outside(work):
+        _require_operate(caller, f"{work.work_id} is {work.claim_mode}")
+
+
+def _require_operate(caller: Caller, why: str) -> None:
+    if not caller.may(Scope.OPERATE):
+        raise Forbidden(f"{why}, so only a token that also has the scope operate may take it")
+
+
+def _hand_over(work: Work, token: str | None, **more: Any) -> Response:
+    return json_response({**work.to_json(), "lease_token": token, **more})

@@ -1,0 +1,48 @@
+"""An item's events."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+
+from worklane.durable import log
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.store import events
+from worklane.web.api import pages, shapes
+from worklane.web.api.bodies import HolderOrOperator, Limit, MaybeHeld, Name, Parameters, WorkId
+from worklane.web.callers import Reader
+from worklane.web.errors import json_response
+
+router = APIRouter(prefix="/work/{work_id}")
+
+
+class EventsAfter(Parameters):
+    limit: Limit = 100
+    after: int = Field(0, ge=0, le=values.MAX_INTEGER, description="The `next` of the page before.")
+
+
+class NewEvent(MaybeHeld):
+    event_type: Name
+    message: str | None = None
+    payload: Any = None
+
+
+@router.get("/events", response_model=shapes.EventPage)
+def list_events(
+    caller: Reader, work_id: WorkId, query: Annotated[EventsAfter, Query()]
+) -> Response:
+    """The item's history, oldest first. Scope: `read`."""
+    full, limit = caller.ledger.get(work_id).work_id, query.limit
+    found = caller.ledger._store.read(lambda tx: events.page(tx, full, query.after, limit + 1))
+    return pages.page(found, limit, lambda event: event.event_id)
+
+
+@router.post("/events", status_code=201, response_model=shapes.Event)
+def append_event(caller: HolderOrOperator, work_id: WorkId, body: NewEvent) -> Response:
+    """Add an event of your own. Scope: `work`, or `operate` with no `token`."""
+    arguments = body.arguments(caller)
+    # With a payload of its choosing, a holder could write an approval into a handler's journal.
+    if body.event_type in log.TYPES:
+        raise InvalidInput(f"{body.event_type} belongs to a run: use run/events, or another name")
+    return json_response(caller.ledger.append_event(work_id, **arguments).to_json(), 201)

@@ -1,0 +1,94 @@
+"""The schemas of answers, drawn from the records whose `to_json` makes them."""
+
+from dataclasses import fields
+from datetime import datetime
+from typing import Any, Literal, get_args
+
+from pydantic import BaseModel, Field, create_model
+
+from worklane.durable import chain, checkpoints, journal, log, packets, verification
+from worklane.durable.entries import EffectKind
+from worklane.ledger import snapshot, waits
+from worklane.model import policy, work
+from worklane.model.status import Source
+from worklane.settings import Stage
+from worklane.status import Health
+
+
+def _model(name: str, base: Any = BaseModel, /, **types: Any) -> Any:
+    required: dict[str, Any] = {field: (kind, ...) for field, kind in types.items()}
+    return create_model(name, __base__=base, **required)
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    """Its public fields, with times as text."""
+    types = {spec.name: spec.type for spec in fields(record) if spec.repr}
+    for name, kind in types.items():
+        if name.endswith(("_at", "_since")):
+            types[name] = datetime | None if get_args(kind) else datetime
+    return types
+
+
+def _of(record: Any, **changed: Any) -> Any:
+    return _model(record.__name__, **_fields(record) | changed)
+
+
+def _list(shape: Any) -> Any:
+    return list[shape]
+
+
+def _page(shape: Any, cursor: Any) -> Any:
+    return _model(f"{shape.__name__}Page", items=_list(shape), next=cursor | None)
+
+
+Error = _model("Error", error=str, message=str)
+
+_Policy = _model("Policy", **{k: v for k, v in _fields(policy.Policy).items() if k != "retry"})
+Work = _of(
+    work.Work, reply=_of(work.Reply) | None, policy=_Policy, retry_policy=_of(policy.RetryPolicy)
+)
+Event = _of(work.Event)
+WorkList = _model("WorkList", items=_list(Work))
+WorkPage = _page(Work, str)
+EventPage = _page(Event, int)
+ReplyReceipt = _of(waits.ReplyReceipt)
+Intake = _model("Intake", outcome=Literal["created", "duplicate", "reply"], work_id=str | None)
+Activity = _model("Activity", owner=str, incarnation=str | None)
+
+RunEvent = _of(log.RunEvent, status=Literal["recorded", "skipped"], step_id=str | None)
+RunEventPage = _page(RunEvent, int)
+Checkpoint = _of(checkpoints.Checkpoint)
+CheckpointList = _model("CheckpointList", items=_list(Checkpoint))
+_LISTED = ("receipts", "artifacts", "unresolved_approvals", "side_effects", "unknown_effects")
+Packet = _of(packets.Packet, **dict.fromkeys(_LISTED, _list(RunEvent)))
+Run = _of(packets.Run, work=Work, packet=Packet, checkpoints=_list(Checkpoint))
+Verification = _of(verification.Verification, problems=_list(_of(chain.Problem)), valid=bool)
+Effect = _model(
+    "Effect",
+    step=str, kind=EffectKind, state=journal.StepState, key=str | None, value=Any, error=Any,
+)  # fmt: skip
+EffectList = _model("EffectList", items=_list(Effect))
+
+Lease = _model("Lease", Work, lease_token=str)
+Resumed = create_model(
+    "Resumed",
+    __base__=Lease,
+    packet=(Packet, Field(default_factory=dict, description="Only if it has recorded a run.")),
+)
+
+# What only the ledger can tell is null while it is down.
+_COUNTED = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}
+LedgerStatus = _model(
+    "LedgerStatus",
+    state=Health,
+    **_COUNTED | {"taken_at": datetime},
+    ledger_error=str | None,
+    monitor_age=float | None,
+    stages=dict[Source, Stage],
+    spool=_model("Spool", depth=int, bytes=int, dropped=int, rejected=int, error=str | None),
+    degraded=bool,
+    degraded_since=datetime | None,
+    notices=list[dict[str, Any]],
+    histogram=dict[str, dict[str, int]],
+    recent=list[dict[str, Any]],
+)

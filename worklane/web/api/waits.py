@@ -1,0 +1,40 @@
+"""Waiting for a person or another system, and answering."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Response
+from pydantic import Field
+
+from worklane.model.status import WaitKind
+from worklane.web.api import shapes
+from worklane.web.api.bodies import Body, Duration, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
+from worklane.web.callers import Operator
+from worklane.web.errors import json_response
+
+router = APIRouter()
+
+
+class Wait(MaybeHeld):
+    kind: Annotated[WaitKind, Spelt]
+    ref: Name
+    timeout: Duration | None = None
+    escalate_after: Duration | None = None
+    message: str | None = None
+
+
+class Answer(Body):
+    ref: Name
+    value: Any = None
+    reply_id: Name | None = Field(None, description="A repeat with the same id changes nothing.")
+
+
+@router.post("/work/{work_id}/wait", response_model=shapes.Work)
+def wait(caller: HolderOrOperator, work_id: WorkId, body: Wait) -> Response:
+    """Give up the lease until `ref` is answered. Scope: `work`, or `operate` with no `token`."""
+    return json_response(caller.ledger.wait(work_id, **body.arguments(caller)).to_json())
+
+
+@router.post("/reply", response_model=shapes.ReplyReceipt)
+def reply(caller: Operator, body: Answer) -> Response:
+    """Answer the wait on `ref`. A reply that comes first is kept for 24h. Scope: `operate`."""
+    return json_response(caller.ledger.reply(**dict(body)).to_json())

@@ -1,0 +1,138 @@
+"""Creating work, and reading it."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+
+from worklane.ledger import creation
+from worklane.model import values, work
+from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.status import Source
+from worklane.model.text import quoted
+from worklane.store import items
+from worklane.web.api import pages, shapes
+from worklane.web.api.bodies import (
+    Body,
+    Duration,
+    Limit,
+    Name,
+    Parameters,
+    Policy,
+    Priority,
+    SourceId,
+    Spelt,
+    WorkId,
+)
+from worklane.web.callers import Producer, Reader
+from worklane.web.errors import json_response
+
+router = APIRouter()
+
+_Words = Annotated[
+    list[str], Field(default_factory=list, description="Only these: repeat it, or use commas.")
+]
+
+
+class NewWork(Body):
+    source: Annotated[Source, Spelt] = Source.MANUAL
+    source_id: SourceId | None = None
+    source_run_id: SourceId | None = None
+    task: Name | None = None
+    payload: Any = None
+    priority: Priority = 3
+    key: Name | None = None
+    delay: Duration | None = None
+    parent_id: Name | None = None
+    policy: Policy | None = None
+
+    def draft(self, caller: Producer) -> creation.Draft:
+        return creation.draft(work.NewWork(**dict(self)), caller.ledger.settings)
+
+
+class Batch(Body):
+    items: list[NewWork] = Field(max_length=values.MAX_BATCH)
+
+
+class Listing(Parameters):
+    status: _Words
+    source: _Words
+    limit: Limit = 50
+    before: str | None = Field(None, description="The `next` of the page before.")
+
+
+class Children(Parameters):
+    limit: Limit = 50
+    after: str | None = Field(None, description="The `next` of the page before.")
+
+
+class Identity(Parameters):
+    source: Source
+    source_id: Name
+    source_run_id: Name | None = None
+
+
+@router.post(
+    "/work",
+    status_code=201,
+    response_model=shapes.Work,
+    responses={200: {"model": shapes.Work, "description": "The first item with this identity"}},
+)
+def create_work(caller: Producer, body: NewWork) -> Response:
+    """Queue work, once for each source, source id and run id. Scope: `ingest`."""
+    draft, actor = body.draft(caller), caller.token.name
+    item, created = caller.ledger._store.write(lambda tx: creation.create(tx, draft, actor))
+    return json_response(item.to_json(), 201 if created else 200)
+
+
+@router.post("/batch", response_model=shapes.WorkList)
+def create_many(caller: Producer, body: Batch) -> Response:
+    """Queue all of these in one commit, or none. Scope: `ingest`."""
+    drafts, actor = [], caller.token.name
+    for place, new in enumerate(body.items):
+        try:
+            drafts.append(new.draft(caller))
+        except InvalidInput as error:
+            raise InvalidInput(f"items.{place}: {error}") from None
+    return pages.whole(
+        caller.ledger._store.write(lambda tx: [creation.create(tx, d, actor)[0] for d in drafts])
+    )
+
+
+@router.get("/work", response_model=shapes.WorkPage)
+def list_work(caller: Reader, query: Annotated[Listing, Query()]) -> Response:
+    """Newest first. Scope: `read`."""
+    found = caller.ledger.list_work(
+        status=[word for words in query.status for word in words.split(",")],
+        source=[word for words in query.source for word in words.split(",")],
+        limit=query.limit + 1,
+        before=query.before,
+    )
+    return pages.page(found, query.limit, lambda item: item.work_id)
+
+
+@router.get("/find", response_model=shapes.Work)
+def find_work(caller: Reader, query: Annotated[Identity, Query()]) -> Response:
+    """The item that its source knows by these ids. Scope: `read`."""
+    if (item := caller.ledger.find(**dict(query))) is None:
+        raise NotFound(
+            f"no {query.source} work has the source id {quoted(query.source_id)}: "
+            "check it, and its run id"
+        )
+    return json_response(item.to_json())
+
+
+@router.get("/work/{work_id}", response_model=shapes.Work)
+def get_work(caller: Reader, work_id: WorkId) -> Response:
+    """Scope: `read`."""
+    return json_response(caller.ledger.get(work_id).to_json())
+
+
+@router.get("/work/{work_id}/children", response_model=shapes.WorkPage)
+def list_children(caller: Reader, work_id: WorkId, query: Annotated[Children, Query()]) -> Response:
+    """Oldest first. Scope: `read`."""
+    ledger, limit = caller.ledger, query.limit
+    parent_id = ledger.get(work_id).work_id
+    after = 0 if query.after is None else ledger.get(query.after).seq
+    found = ledger._store.read(lambda tx: items.children_after(tx, parent_id, after, limit + 1))
+    return pages.page(found, limit, lambda child: child.work_id)
