@@ -14,9 +14,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from signal import SIGCHLD, SIGCONT, SIGINT, SIGKILL, SIGTERM, SIGTSTP, Signals
 
-from worklane.cli.supervise import group, signals, terminal
-from worklane.cli.supervise.guard import Guard
+from worklane.cli.supervise import signals, terminal
 from worklane.cli.supervise.signals import Inbox
+from worklane.processes import group
+from worklane.processes.guard import Guard
 
 _STOPPING_POLL = 0.05
 

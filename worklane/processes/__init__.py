@@ -1,0 +1,1 @@
+"""Child processes that end when we say so, and do not outlive us."""
