@@ -19,7 +19,9 @@ from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.tables import Reader, entries, plain_key, read_table
 from worklane.model.text import quoted
 from worklane.model.times import parse_duration
+from worklane.settings import plans
 from worklane.settings.checkpoints import CheckpointSettings
+from worklane.settings.plans import PlanSettings
 from worklane.settings.server import ServerSettings, address, hosts, networks, split_address
 
 if TYPE_CHECKING:
@@ -92,6 +94,7 @@ class Settings:
     server: ServerSettings = field(default_factory=ServerSettings)
     escalation: EscalationSettings = EscalationSettings()
     checkpoints: CheckpointSettings = field(default_factory=CheckpointSettings)
+    plans: PlanSettings = field(default_factory=PlanSettings)
     owner: Mapping[str, OwnerSettings] = field(default_factory=dict)
     mirror: "tuple[MirrorSettings, ...]" = ()
     zylos: "ZylosSettings | None" = None
@@ -280,6 +283,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
             timeout=parse_duration,
         ),
         "checkpoints": _section(CheckpointSettings, key_file=path),
+        "plans": _section(PlanSettings, **plans.readers(path, partial(_command, folder=folder))),
         "owner": lambda tables, where: {
             values.name(name, where): owner(table, f"{where}.{name}")
             for name, table in entries(tables, where).items()
