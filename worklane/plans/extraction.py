@@ -1,0 +1,70 @@
+"""Finding the JSON in what a model wrote: alone, or in a fenced block amid prose."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+from worklane.model.encodings import detect_encoding
+from worklane.model.errors import InvalidInput
+
+MAX_SOURCE_SIZE = 4 * 1024 * 1024
+
+_MAX_BLOCKS = 200
+_OPENING = re.compile(r"""\{\s*["'/]|\[\s*\{|^\{""", re.MULTILINE)
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~)|(?<=[ \t])```json", re.MULTILINE | re.IGNORECASE)
+
+
+class Object(dict[str, Any]):
+    """A JSON object that remembers its keys as written, since a dict hides a repeated one."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        super().__init__(pairs)
+        self.pairs = pairs
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=Object, strict=False)
+
+
+def decoded(source: str | bytes, what: str) -> str:
+    if len(source) > MAX_SOURCE_SIZE:
+        raise InvalidInput(f"{what} is over the limit of 4 MiB")
+    try:
+        text = source if isinstance(source, str) else source.decode(detect_encoding(source))
+    except UnicodeDecodeError:
+        raise InvalidInput(f"{what} is not Unicode text: save it as UTF-8") from None
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+
+
+def extract(text: str, what: str, key: str, fits: Callable[[Any], bool]) -> Any:
+    """The one value in `text` that `fits`. A broken block that mentions `key` was meant to."""
+    found: list[Any] = []
+    problems: list[str] = []
+    position = 0
+    while opening := _OPENING.search(text, position):
+        if len(found) + len(problems) == _MAX_BLOCKS:
+            raise InvalidInput(f"{what} is among over {_MAX_BLOCKS} pieces of JSON: send it alone")
+        start = opening.start()
+        try:
+            value, position = _DECODER.raw_decode(text, start)
+            found.append(value)
+        except (ValueError, RecursionError) as error:
+            fence = _FENCE.search(text, max(start + 1, getattr(error, "pos", 0) - 1))
+            position = fence.start() if fence else len(text)
+            problems.append(f"{what} is not JSON: {_problem(error)}")
+            is_block = not text[text.rfind("\n", 0, start) + 1 : start].strip()
+            if is_block and f'"{key}"' in text[start:position].lower():
+                raise InvalidInput(problems[-1]) from None  # or a draft might be run in its place
+
+    fitting = [value for value in found if fits(value)]
+    if any(value != fitting[0] for value in fitting[1:]):
+        raise InvalidInput(f"{what} is given {len(fitting)} times, and they differ: send only one")
+    if fitting or (found and not problems):
+        return (fitting or found)[0]
+    raise InvalidInput(problems[0] if problems else f"{what} holds no JSON object: send one")
+
+
+def _problem(error: Exception) -> str:
+    if isinstance(error, json.JSONDecodeError):
+        return f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+    return "it is nested too deep, or a number is too long"

@@ -1,0 +1,83 @@
+"""Running git so that no hook, identity or caller's repository changes the outcome."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
+
+from worklane.model.errors import NotAllowed
+from worklane.model.text import printable, shorten
+from worklane.model.times import format_duration
+from worklane.processes import bounded
+
+AUTHOR, ADDRESS = "worklane", "worklane@localhost"
+
+_CONFIG = (
+    "core.hooksPath=/dev/null",
+    "core.fsmonitor=false",
+    "diff.autoRefreshIndex=true",
+    "apply.whitespace=nowarn",
+    f"user.name={AUTHOR}",
+    f"user.email={ADDRESS}",
+)
+# Set for a git hook that calls us, these would point every command at that hook's repository.
+_LOCATING = ("DIR", "WORK_TREE", "INDEX_FILE", "COMMON_DIR", "OBJECT_DIRECTORY", "PREFIX")
+
+
+class GitFailed(NotAllowed):
+    """git could not do this in the repository as it stands."""
+
+
+def environment() -> dict[str, str]:
+    """Ours, less the ledger's address, tokens and keys."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith("WORKLANE_") and name not in [f"GIT_{end}" for end in _LOCATING]
+    }
+
+
+@dataclass(frozen=True)
+class Git:
+    folder: Path
+    timeout: float = 600.0  # for each command
+    variables: dict[str, str] = field(default_factory=dict)
+
+    def __call__(self, *arguments: str | Path, into: IO[bytes] | None = None) -> str:
+        """What it printed, unless that goes `into` a file."""
+        options = [word for setting in _CONFIG for word in ("-c", setting)]
+        command = ["git", "--no-optional-locks", *options, *map(str, arguments)]
+        failed = f"git {arguments[0]} failed in {printable(str(self.folder))}"
+        with ExitStack() as stack:
+            try:
+                stdout = into or stack.enter_context(TemporaryFile())
+                variables = environment() | self.variables
+                ran = bounded.run(command, self.folder, variables, self.timeout, stdout=stdout)
+            except OSError as error:
+                raise GitFailed(f"{failed}: {printable(str(error))}") from None
+            if ran.status is None:
+                raise GitFailed(f"{failed}: it timed out after {format_duration(self.timeout)}")
+            if ran.status:
+                said = printable(" ".join(ran.output.split())) or f"status {ran.status}"
+                raise GitFailed(f"{failed}: {shorten(said, 500)}")
+            if into:
+                return ""
+            stdout.seek(0)
+            return os.fsdecode(stdout.read()).removesuffix("\n")
+
+    def attempt(self, *arguments: str | Path) -> str | None:
+        try:
+            return self(*arguments)
+        except GitFailed:
+            return None
+
+    def names(self, command: str, *arguments: str) -> list[str]:
+        return [name for name in self(command, "-z", *arguments).split("\0") if name]
+
+    def head(self) -> str:
+        """The commit that is checked out. Before the first one, the empty tree."""
+        self("rev-parse", "--show-toplevel")
+        commit = self.attempt("rev-parse", "--verify", "HEAD")
+        return commit or self("hash-object", "-t", "tree", os.devnull)

@@ -1,0 +1,99 @@
+"""How each kind of project is built and tested, unless the settings say otherwise."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from worklane.model.errors import InvalidInput
+from worklane.model.text import quoted
+from worklane.settings.plans import ANY_KIND
+
+# The first that fits applies. Node is last, as projects of every kind keep a package.json.
+_MARKERS = {
+    "go": ("go.mod", "go.work"),
+    "python": ("pyproject.toml", "setup.py", "setup.cfg", "pytest.ini", "requirements.txt"),
+    "rust": ("Cargo.toml",),
+    "node": ("package.json",),
+}
+
+
+@dataclass(frozen=True)
+class _Default:
+    command: tuple[str, ...]
+    before_target: tuple[str, ...] = ()
+    without_target: tuple[str, ...] = ()
+
+
+_NOT_SOURCE = r"/(\.[^./][^/]*|venv|node_modules)/"
+_DEFAULTS = {
+    ("python", "build"): _Default(
+        ("python3", "-m", "compileall", "-q", "-f", "-x", _NOT_SOURCE), without_target=(".",)
+    ),
+    ("python", "test"): _Default(("python3", "-m", "pytest")),
+    ("go", "build"): _Default(("go", "build", "-o", "/dev/null"), without_target=("./...",)),
+    ("go", "test"): _Default(("go", "test"), without_target=("./...",)),
+    ("node", "build"): _Default(("npm", "run", "build"), before_target=("--",)),
+    ("node", "test"): _Default(("npm", "test"), before_target=("--",)),
+    ("rust", "build"): _Default(("cargo", "build"), before_target=("--package",)),
+    ("rust", "test"): _Default(("cargo", "test")),
+}
+
+# What each tool prints when no test passed in some part of a run, and when one did.
+_REPORTS = (
+    (rb"^=* ?\d+ (?:skipped|deselected)\b.* in \d", rb"\b[1-9]\d{0,9} passed\b"),  # pytest
+    (rb"^Ran 0 tests", rb"^Ran [1-9]"),  # unittest
+    (rb"\[no test|matched no packages", rb"^ok  \t(?!.*no tests to run)"),  # go
+    (rb"^test result: ok\. 0 passed", rb"^test result: ok\. [1-9]"),  # cargo
+    (rb"^\S{1,3} pass 0$", rb"^\S{1,3} pass [1-9]"),  # node --test
+    (rb"^ *0 passing|^No tests? (?:files )?found", rb"^ *[1-9]\d* passing"),  # mocha, jest, vitest
+)
+_NONE, _SOME = (re.compile(b"|".join(side), re.MULTILINE) for side in zip(*_REPORTS, strict=True))
+
+
+class Tally:
+    """Reads a test run's output, since most tools exit with 0 when they find nothing to run."""
+
+    def __init__(self) -> None:
+        self._none = self._some = False
+
+    def read(self, lines: bytes) -> None:
+        self._none = self._none or bool(_NONE.search(lines))
+        self._some = self._some or bool(_SOME.search(lines))
+
+    @property
+    def empty(self) -> bool:
+        return self._none and not self._some
+
+
+def kind_of(folder: Path) -> str | None:
+    for kind, markers in _MARKERS.items():
+        if any((folder / marker).exists() for marker in markers):
+            return kind
+    return "python" if any(any(folder.glob(files)) for files in ("*.py", "tests/*.py")) else None
+
+
+def command(
+    action: str, folder: Path, target: str | None, configured: Mapping[str, tuple[str, ...]]
+) -> list[str]:
+    """The arguments that `build` or `test` the project in `folder`."""
+    kind = kind_of(folder)
+    if own := configured.get(kind or ANY_KIND) or configured.get(ANY_KIND):
+        return [*own, target] if target else [*own]
+    if kind is None:
+        raise InvalidInput(
+            f"the workspace is no Python, Go, Node or Rust project: set plans.{action}_command"
+        )
+    default = _DEFAULTS[kind, action]
+    program, *arguments = default.command
+    if kind == "python":
+        if (folder / ".venv/bin/python").exists():
+            program = ".venv/bin/python"
+        if action == "build" and not _has_python(folder / (target or ".")):
+            raise InvalidInput(f"there is no Python file to compile in {quoted(target or '.')}")
+    last = (*default.before_target, target) if target else default.without_target
+    return [program, *arguments, *last]
+
+
+def _has_python(path: Path) -> bool:
+    return path.suffix == ".py" if path.is_file() else any(path.rglob("*.py"))
