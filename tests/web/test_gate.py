@@ -129,6 +129,14 @@ def test_an_edited_event_fails_verification_and_stops_a_resume(gate, ledger):
     assert gate.get()["run"]["status"] == "manual_review_required"
 
 
+def test_a_work_token_cannot_resume_past_a_wait_for_a_person(gate, ledger):
+    ledger.wait(gate.id, "user", "approve:7")
+    gate.post("resume", 403)
+    ledger.reply("approve:7", True)
+    gate.post("resume")
+    assert ledger.get(gate.id).status == "running"
+
+
 def test_a_child_run_names_its_parent(gate):
     child = Gate(gate.client, parentRunId=gate.id)
     assert child.post("verify")["lineageContinuity"] == {"valid": True, "parentRunId": gate.id}

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from pydantic import BaseModel, ConfigDict
 from pydantic.alias_generators import to_camel
 
-from worklane.durable import log
+from worklane.durable import interruptions, log, review
 from worklane.durable.entries import EffectKind
 from worklane.durable.runs import Runs
 from worklane.model import values
@@ -18,7 +18,7 @@ from worklane.model.work import Work
 from worklane.store import items
 from worklane.web import errors, gate_answers
 from worklane.web.callers import Caller, Holder, Needs
-from worklane.web.errors import Problem, json_response
+from worklane.web.errors import Forbidden, Problem, json_response
 
 router = APIRouter(prefix="/internal/runs", include_in_schema=False)
 
@@ -106,8 +106,13 @@ def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> 
 
 @router.post("/{run_id}/resume")
 def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response:
+    def admit(work: Work) -> None:
+        asked = work.waiting and not (interruptions.is_set_aside(work) or review.pending(work))
+        if asked and not caller.may(Scope.OPERATE):
+            raise Forbidden(f"{run_id} waits for a reply: resume it once that has come")
+
     chosen = (body or _Resume()).from_checkpoint_id or None
-    run = Runs(caller.ledger).resume(_run(caller, run_id).work_id, checkpoint_id=chosen)
+    run = Runs(caller.ledger)._resume(_run(caller, run_id).work_id, None, chosen, None, admit)
     return json_response(gate_answers.resumed(run))
 
 
