@@ -80,7 +80,8 @@ CREATE TABLE runtime_work (
         OR status = 'waiting_user' OR status = 'waiting_external'
         OR status = 'done' OR status = 'failed' OR status = 'timeout' OR status = 'cancelled'),
     CONSTRAINT known_claim_mode CHECK (
-        claim_mode = 'open' OR claim_mode = 'reserved' OR claim_mode = 'observed'),
+        claim_mode = 'open' OR claim_mode = 'reserved' OR claim_mode = 'observed'
+        OR claim_mode = 'planned'),
     CONSTRAINT names_are_not_empty CHECK (
         work_id <> '' AND source_id <> '' AND source_run_id <> '' AND key <> ''),
     CONSTRAINT counts_are_not_negative CHECK (seq > 0 AND priority >= 0 AND attempt_count >= 0),
@@ -183,6 +184,21 @@ CREATE TABLE runtime_work_effect (
     event_type TEXT NOT NULL,
     PRIMARY KEY (work_id, key, event_type)
 ) STRICT, WITHOUT ROWID;
+
+-- Each plan as its journal left it. This is a cache: the journal is the plan item's events.
+CREATE TABLE runtime_work_plan (
+    work_id       TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    seq           INTEGER NOT NULL,
+    session_key   TEXT NOT NULL,
+    status        TEXT NOT NULL,
+    chores        INTEGER NOT NULL,         -- 1 while a validator is to run or a worktree to go
+    steps_ended   INTEGER NOT NULL,         -- once more have ended, the journal has to catch up
+    snapshot_json TEXT NOT NULL             -- with its position: the last event that it took in
+) STRICT;
+
+CREATE INDEX runtime_work_plan_by_status ON runtime_work_plan (status, seq);
+CREATE INDEX runtime_work_plan_by_session ON runtime_work_plan (session_key, status, seq);
+CREATE INDEX runtime_work_plan_chores ON runtime_work_plan (seq) WHERE chores = 1;
 
 -- Every reference that a wait or a reply has named. This is how a reply that comes early is
 -- kept, and how one that comes late is told from it.
@@ -321,6 +337,20 @@ BEGIN
             WHEN 'retry_scheduled'  THEN 'queued cancelled'
         END, NEW.status) THEN RAISE(ABORT, 'illegal transition')
     END;
+    -- The newest entry of a plan's journal must be the decision that completes or restores an item.
+    SELECT CASE
+        WHEN OLD.claim_mode <> 'planned' AND NEW.claim_mode <> 'planned' THEN NULL
+        WHEN (NEW.claim_mode, NEW.parent_id) IS NOT (OLD.claim_mode, OLD.parent_id)
+            THEN RAISE(ABORT, 'work cannot join or leave a plan')
+        WHEN (NEW.status = 'done' OR OLD.finished_at IS NOT NULL) AND NEW.work_id IS NOT (
+                SELECT json_extract(payload_json, iif(NEW.status = 'done', '$.completes', '$.restores'))
+                FROM runtime_work_event
+                WHERE work_id = coalesce(NEW.parent_id, NEW.work_id) AND event_type IN (
+                    'step_validation_passed', 'step_validation_failed', 'step_interrupted',
+                    'policy_decision_applied', 'run_completed', 'run_failed')
+                ORDER BY event_id DESC LIMIT 1)
+            THEN RAISE(ABORT, 'only its journal completes or requeues a plan or a step')
+    END;
 END;
 
 CREATE TRIGGER runtime_work_check_turn AFTER UPDATE ON runtime_work WHEN NEW.key IS NOT NULL
@@ -355,6 +385,9 @@ END;
 CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
 BEGIN
     SELECT RAISE(ABORT, 'live work cannot be deleted: cancel it') WHERE OLD.finished_at IS NULL;
+    SELECT RAISE(ABORT, 'a step cannot be deleted while its plan is live')
+    WHERE OLD.claim_mode = 'planned'
+      AND EXISTS (SELECT 1 FROM runtime_work WHERE work_id = OLD.parent_id AND finished_at IS NULL);
     INSERT INTO runtime_work_tally
     SELECT source_system, from_status, to_status, reason, bucket, 1, seconds
     FROM runtime_work_untallied WHERE work_id = OLD.work_id
@@ -368,6 +401,7 @@ BEGIN
     DELETE FROM runtime_work_event WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_checkpoint WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;
 END;
 
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event

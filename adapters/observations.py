@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
-from worklane.ledger import claims, creation, endings, lifecycle, observed, waits
+from worklane.ledger import claims, creation, endings, lifecycle, observed, planned, waits
 from worklane.model import values
 from worklane.model.errors import InvalidInput
 from worklane.model.status import TERMINAL, ClaimMode, EventType, Source, Status, WaitKind
@@ -150,6 +150,7 @@ def take(tx: Tx, checked: Checked) -> Intake:
         if change and change.ref:
             tx.lock_name(f"ref:{change.ref}")  # before the item, as a reply does
         work = lifecycle.lock(tx, work.work_id)
+        planned.check_observed(work)
         if work.available_at is None:
             tx.now = max(tx.now, work.status_since)  # an item's history never runs backwards
         if change:

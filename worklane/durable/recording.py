@@ -6,7 +6,7 @@ from typing import Any
 from worklane.durable import checkpoints, interruptions, log, review
 from worklane.durable.entries import PROGRESS, EffectKind, RunEventType
 from worklane.durable.log import RunEvent
-from worklane.ledger import claims, creation, endings, lifecycle
+from worklane.ledger import claims, creation, endings, lifecycle, planned
 from worklane.ledger.claims import Claimer, Grant
 from worklane.model.errors import NotAllowed
 from worklane.model.status import Status
@@ -96,6 +96,7 @@ def record(
 
 def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
     """An agent that was only slow gets its run back. One that waits keeps waiting."""
+    planned.check_run(work)
     if work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: stop, or requeue it to record more")
     ends = new.event_type in log.ENDINGS

@@ -13,6 +13,7 @@ from worklane.ledger import (
     creation,
     endings,
     lifecycle,
+    planned,
     reading,
     results,
     retries,
@@ -293,6 +294,7 @@ class Ledger(reading.Reader):
 
         def append(tx: Tx, work_id: str, token: str | None, actor: str) -> Event:
             work = lifecycle.lock(tx, work_id, token)
+            planned.check_event(work, event_type)
             actor = (token and work.owner) or actor
             return events.append(tx, work_id, event_type, actor, message, payload)
 

@@ -105,6 +105,12 @@ def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
     return _grant_to(tx, work, claimer, EventType.RESUMED)
 
 
+def grant_planned(tx: Tx, work: Work, owner: str) -> Grant:
+    """Lease a plan or a step, for a caller that has checked the plan's rules."""
+    event = EventType.RESUMED if work.attempt_open else EventType.CLAIMED
+    return _grant(tx, work, owner, holders.incarnation(tx, owner), event, by_plan=True)
+
+
 def renew(tx: Tx, work: Work, actor: str) -> Work:
     renewed = items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
     events.append(tx, work.work_id, EventType.LEASE_RENEWED, actor)
@@ -131,14 +137,16 @@ def _grant_to(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
     return _grant(tx, work, claimer.owner, life, event)
 
 
-def _grant(tx: Tx, work: Work, owner: str, incarnation: str | None, event: EventType) -> Grant:
+def _grant(
+    tx: Tx, work: Work, owner: str, incarnation: str | None, event: EventType, by_plan: bool = False
+) -> Grant:
     policy, token = work.policy, new_token()
     attempt_count = work.attempt_count + (0 if work.attempt_open else 1)
     running = lifecycle.move(
         tx,
         work,
         Status.RUNNING,
-        Stamp(event, owner, detail={"attempt": attempt_count}),
+        Stamp(event, owner, None, {"attempt": attempt_count}, by_plan),
         owner=owner,
         incarnation=incarnation,
         lease_token=token,

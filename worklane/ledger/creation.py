@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger import lifecycle, line
+from worklane.ledger import lifecycle, line, planned
 from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.ids import new_token, new_work_id
@@ -59,6 +59,8 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
         parent = lifecycle.lock(tx, parent_id)
         if parent.status is Status.CANCELLED:
             raise NotAllowed(f"the parent {lifecycle.describe(parent)}: requeue it first")
+        if new.fields["claim_mode"] is not ClaimMode.PLANNED:
+            planned.check_parent(parent)
     now = tx.now
     times = {"created_at": now, "updated_at": now, "status_since": now}
     work = Work._of({"work_id": new_work_id(now), **times, **new.fields})

@@ -87,7 +87,7 @@ def cancel_descendants(tx: Tx, root: Work, actor: str) -> None:
                 parents.append(child.work_id)
 
 
-def requeue(tx: Tx, work_id: str, actor: str) -> Work:
+def requeue(tx: Tx, work_id: str, actor: str, by_plan: bool = False) -> Work:
     """Give finished work a new attempt, and a full set of retries."""
     work = lifecycle.lock(tx, work_id)
     if not work.finished:
@@ -95,11 +95,12 @@ def requeue(tx: Tx, work_id: str, actor: str) -> Work:
     # Whoever reserved it is gone, so it must not rejoin the line as theirs.
     mode = ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode
     detail = {"attempt": work.attempt_count + 1, "previous_result": work.result}
+    detail = {name: value for name, value in detail.items() if value is not None}
     return lifecycle.move(
         tx,
         work._with({"claim_mode": mode}),
         Status.QUEUED,
-        Stamp(EventType.REQUEUED, actor, detail={k: v for k, v in detail.items() if v is not None}),
+        Stamp(EventType.REQUEUED, actor, None, detail, by_plan),
         "requeued",
         claim_mode=mode,
         requeue_count=work.requeue_count + 1,

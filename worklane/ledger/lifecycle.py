@@ -7,9 +7,9 @@ calls `move`. The database then checks the move again and writes its event.
 from collections.abc import Iterable
 from typing import Any
 
-from worklane.ledger import line
+from worklane.ledger import line, planned
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
-from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status
+from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, ClaimMode, EventType, Status
 from worklane.model.text import printable, quoted
 from worklane.model.work import Work
 from worklane.store import Tx, items, refs
@@ -32,6 +32,8 @@ _LEFT_BEHIND: dict[Status, dict[str, Any]] = {
 def move(
     tx: Tx, work: Work, to: Status, stamp: Stamp, reason: str | None = None, **columns: Any
 ) -> Work:
+    if work.claim_mode is ClaimMode.PLANNED and not stamp.by_plan:
+        planned.check_move(work, to, reason)
     check_move(work, to)
     changes = {
         **_LEFT_BEHIND[work.status],

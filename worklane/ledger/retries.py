@@ -3,9 +3,9 @@
 from datetime import datetime
 from typing import Any
 
-from worklane.ledger import lifecycle, line
+from worklane.ledger import lifecycle, line, planned
 from worklane.model.errors import NotAllowed
-from worklane.model.status import ClaimMode, EventType, Status
+from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
 from worklane.model.work import Work
 from worklane.store import Tx, items, queue
@@ -13,6 +13,10 @@ from worklane.store.items import Stamp
 
 
 def will_retry(work: Work, error_class: str) -> bool:
+    if work.claim_mode is ClaimMode.PLANNED:
+        # A step is retried by a policy decision. Only its verification comes back by itself.
+        crashed = work.owner == planned.VERIFIER and error_class == TimeoutKind.LEASE
+        return crashed and work.attempt < planned.VERIFIER_ATTEMPTS
     retry = work.policy.retry
     return (
         error_class in retry.retry_on

@@ -7,7 +7,7 @@ and no reply falls between them.
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from worklane.ledger import lifecycle
+from worklane.ledger import lifecycle, planned
 from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.status import EventType, Status, WaitKind
@@ -37,8 +37,9 @@ def checked(
     escalate_after: Duration | None = None,
     message: str | None = None,
 ) -> Wait:
-    if str(ref).startswith(intents.PREFIX):
-        raise InvalidInput(f"references that start {intents.PREFIX} are worklane's: use another")
+    for prefix in (intents.PREFIX, planned.REF_PREFIX):
+        if str(ref).startswith(prefix):
+            raise InvalidInput(f"references that start {prefix} are worklane's: use another")
     return Wait(
         WaitKind.parse(kind, "kind"),
         values.name(ref, "ref"),
@@ -113,6 +114,8 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
     if ref.startswith(intents.PREFIX):
         raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolving('ID')}")
     known = _known(tx, ref)
+    if known is None and ref.startswith(planned.REF_PREFIX):
+        raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")
     if known is None:
         refs.put(tx, ref, RefState.EARLY, None, answer.received(tx.now))
         if answer.reply_id is not None:

@@ -71,6 +71,7 @@ class ClaimMode(Word):
     OPEN = "open"  # any claimer may take it
     RESERVED = "reserved"  # its creator stands by to claim it by id
     OBSERVED = "observed"  # another system runs it, and the ledger only keeps the record
+    PLANNED = "planned"  # a plan or one of its steps, which only the plan starts and completes
 
 
 class TimeoutKind(Word):
@@ -97,3 +98,25 @@ class EventType(Word):
     CLOSE_OUT = "close_out"
     REQUEUED = "requeued"
     TRANSITION = "transition"
+
+
+class PlanEventType(Word):
+    """The events of a plan's journal."""
+
+    RUN_CREATED = "run_created"
+    PLAN_ATTACHED = "plan_attached"
+    STEP_STARTED = "step_started"
+    STEP_RESULT_PROPOSED = "step_result_proposed"
+    STEP_VALIDATION_PASSED = "step_validation_passed"
+    STEP_VALIDATION_FAILED = "step_validation_failed"
+    STEP_INTERRUPTED = "step_interrupted"
+    WORKTREE_REMOVED = "worktree_removed"
+    POLICY_DECISION_APPLIED = "policy_decision_applied"
+    NOTE_WRITTEN = "note_written"
+    CRITERION_MET = "criterion_met"
+    RUN_PAUSED = "run_paused"
+    RUN_RESUMED = "run_resumed"
+    RUN_COMPLETED = "run_completed"
+    RUN_FAILED = "run_failed"
+    TEAMMATE_APPROVAL_BLOCKED = "teammate_approval_blocked"
+    TEAMMATE_APPROVAL_UNBLOCKED = "teammate_approval_unblocked"

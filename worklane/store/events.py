@@ -1,6 +1,7 @@
 """Reading `runtime_work_event`, and adding the events that change no status."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from worklane.model.status import Status
@@ -44,6 +45,14 @@ def page(tx: Tx, work_id: str, after_id: int, limit: int) -> list[Event]:
     sql = f"""SELECT {_COLUMNS} FROM runtime_work_event WHERE work_id = ? AND event_id > ?
               ORDER BY event_id LIMIT ?"""
     return [_decode(row) for row in tx.all(sql, (work_id, after_id, limit))]
+
+
+def of_types(tx: Tx, work_id: str, types: Iterable[str], after_id: int = 0) -> list[Event]:
+    names = sorted(map(str, types))
+    sql = f"""SELECT {_COLUMNS} FROM runtime_work_event
+              WHERE work_id = ? AND event_id > ? AND event_type IN ({", ".join("?" * len(names))})
+              ORDER BY event_id"""
+    return [_decode(row) for row in tx.all(sql, (work_id, after_id, *names))]
 
 
 def following(

@@ -18,6 +18,7 @@ class Stamp(NamedTuple):
     actor: str
     message: str | None = None
     detail: Mapping[str, Any] | None = None
+    by_plan: bool = False  # not stored: it says that a plan's own rules have allowed the move
 
 
 def select(tx: Tx, clauses: str, values: Sequence[Any] = ()) -> list[Work]:

@@ -74,7 +74,7 @@ DECLARE broken text := CASE
     WHEN w.status NOT IN ('queued', 'running', 'waiting_user', 'waiting_external',
                           'retry_scheduled', 'done', 'failed', 'timeout', 'cancelled')
         THEN 'known_status'
-    WHEN w.claim_mode NOT IN ('open', 'reserved', 'observed')
+    WHEN w.claim_mode NOT IN ('open', 'reserved', 'observed', 'planned')
         THEN 'known_claim_mode'
     WHEN '' IN (w.work_id, w.source_id, w.source_run_id, w.key)
         THEN 'names_are_not_empty'
@@ -199,6 +199,20 @@ CREATE TABLE runtime_work_effect (
     PRIMARY KEY (work_id, key, event_type)
 );
 
+CREATE TABLE runtime_work_plan (
+    work_id       text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    seq           bigint NOT NULL,
+    session_key   text COLLATE "C" NOT NULL,
+    status        text COLLATE "C" NOT NULL,
+    chores        smallint NOT NULL,
+    steps_ended   integer NOT NULL,
+    snapshot_json text NOT NULL
+);
+
+CREATE INDEX runtime_work_plan_by_status ON runtime_work_plan (status, seq);
+CREATE INDEX runtime_work_plan_by_session ON runtime_work_plan (session_key, status, seq);
+CREATE INDEX runtime_work_plan_chores ON runtime_work_plan (seq) WHERE chores = 1;
+
 CREATE TABLE runtime_work_ref (
     ref        text COLLATE "C" PRIMARY KEY,
     state      text NOT NULL CHECK (state IN ('early', 'asked', 'answered')),
@@ -287,6 +301,23 @@ BEGIN
     RAISE check_violation USING MESSAGE = TG_ARGV[0];
 END $$;
 
+CREATE FUNCTION runtime_work_plan_problem(was runtime_work, w runtime_work) RETURNS text
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN CASE
+        WHEN (w.claim_mode, w.parent_id) IS DISTINCT FROM (was.claim_mode, was.parent_id)
+            THEN 'work cannot join or leave a plan'
+        WHEN (w.status = 'done' OR was.finished_at IS NOT NULL) AND w.work_id IS DISTINCT FROM (
+                SELECT payload_json ->> CASE w.status WHEN 'done' THEN 'completes' ELSE 'restores' END
+                FROM runtime_work_event
+                WHERE work_id = coalesce(w.parent_id, w.work_id) AND event_type IN (
+                    'step_validation_passed', 'step_validation_failed', 'step_interrupted',
+                    'policy_decision_applied', 'run_completed', 'run_failed')
+                ORDER BY event_id DESC LIMIT 1)
+            THEN 'only its journal completes or requeues a plan or a step'
+    END;
+END $$;
+
 CREATE FUNCTION runtime_work_record() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE problem text := CASE
@@ -315,6 +346,9 @@ DECLARE problem text := CASE
     END) THEN 'illegal transition'
 END;
 BEGIN
+    IF 'planned' IN (OLD.claim_mode, NEW.claim_mode) AND TG_OP = 'UPDATE' THEN
+        problem := coalesce(problem, runtime_work_plan_problem(OLD, NEW));
+    END IF;
     IF problem IS NOT NULL THEN
         RAISE check_violation USING MESSAGE = problem;
     ELSIF TG_OP = 'INSERT' THEN
@@ -348,6 +382,9 @@ LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF OLD.finished_at IS NULL THEN
         RAISE check_violation USING MESSAGE = 'live work cannot be deleted: cancel it';
+    ELSIF OLD.claim_mode = 'planned' AND EXISTS (
+            SELECT FROM runtime_work WHERE work_id = OLD.parent_id AND finished_at IS NULL) THEN
+        RAISE check_violation USING MESSAGE = 'a step cannot be deleted while its plan is live';
     END IF;
     PERFORM FROM runtime_work_state WHERE name = 'tallied' FOR UPDATE;  -- or both would count
     INSERT INTO runtime_work_tally AS t
