@@ -53,6 +53,7 @@ def test_generated_requests_meet_no_server_error_and_answers_fit_the_document(
         request = case.as_transport_kwargs(base_url=str(client.base_url))
         request["content"] = request.pop("data", None)
         request.pop("cookies", None)
+        request["headers"].pop("Authorization", None)  # a made-up one would replace ours
         response = client.request(**request)
         case.validate_response(response, checks=CHECKS)
         if response.is_success:

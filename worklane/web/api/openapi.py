@@ -13,20 +13,17 @@ from worklane.web.callers import Caller, Needs
 from worklane.web.errors import json_response
 
 _ERROR = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
-
-ERRORS: dict[int | str, dict[str, Any]] = {
-    status: {"description": description, "content": _ERROR}
-    for status, description in {
-        400: "`invalid_input`: nothing was changed",
-        401: "`unauthenticated`: the token is missing, unknown or revoked",
-        403: "`forbidden`: the token lacks a scope",
-        404: "`not_found`",
-        409: "`not_allowed`, `wait_answered` or `wait_over`; or `lease_lost`: stop work on it",
-        413: "`too_large`",
-        503: "`storage`: the ledger is busy or out of reach",
-        "default": "Any other error",
-    }.items()
+_MEANINGS: dict[int | str, str] = {
+    400: "`invalid_input`: nothing was changed",
+    401: "`unauthenticated`: the token is missing, unknown or revoked",
+    403: "`forbidden`: the token lacks a scope",
+    404: "`not_found`",
+    409: "`not_allowed`, `wait_answered` or `wait_over`; or `lease_lost`: stop work on it",
+    413: "`too_large`",
+    503: "`storage`: the ledger is busy or out of reach",
+    "default": "Any other error",
 }
+ERRORS = {status: {"description": text, "content": _ERROR} for status, text in _MEANINGS.items()}
 
 AnyCaller = Annotated[Caller, Depends(Needs(*Scope))]
 
