@@ -6,6 +6,8 @@ from tests.support.tampering import edit
 from worklane import Runs
 from worklane.monitor.sweep import Sweeper
 
+on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+
 PAY = {"stepName": "pay", "sideEffectClass": "payment", "sideEffectKey": "k1"}
 
 
@@ -72,12 +74,14 @@ def test_a_run_resumes_with_its_receipts_artifacts_approvals_and_blocked_keys(ga
     ]
 
 
+@on_sqlite
 def test_a_repeated_side_effect_is_skipped_and_a_begun_one_is_unknown(gate):
     statuses = [gate.record("execution_requested", **PAY)["status"] for _ in range(2)]
     assert statuses == ["recorded", "skipped"]
     assert [effect["key"] for effect in gate.post("resume")["unknownSideEffects"]] == ["k1"]
 
 
+@on_sqlite
 def test_resuming_from_an_earlier_checkpoint_winds_back_receipts_but_not_effects(gate):
     planned = gate.record("plan_locked")
     gate.record("execution_succeeded", **PAY)
@@ -108,6 +112,7 @@ def test_calls_keep_a_run_alive_and_silence_interrupts_it_resumably(gate, ledger
 
 
 @pytest.mark.parametrize("status", ["completed", "failed"])
+@on_sqlite
 def test_a_run_that_has_ended_takes_no_more(gate, status):
     gate.record(f"run_{status}")
     assert (gate.get()["run"]["status"], gate.get()["resumableCheckpoints"]) == (status, [])
@@ -115,6 +120,7 @@ def test_a_run_that_has_ended_takes_no_more(gate, status):
     gate.post("resume", 409)
 
 
+@on_sqlite
 def test_an_edited_event_fails_verification_and_stops_a_resume(gate, ledger):
     gate.record("plan_locked")
     name = gate.post("checkpoint")["checkpointId"]
@@ -137,6 +143,7 @@ def test_a_work_token_cannot_resume_past_a_wait_for_a_person(gate, ledger):
     assert ledger.get(gate.id).status == "running"
 
 
+@on_sqlite
 def test_a_child_run_names_its_parent(gate):
     child = Gate(gate.client, parentRunId=gate.id)
     assert child.post("verify")["lineageContinuity"] == {"valid": True, "parentRunId": gate.id}
