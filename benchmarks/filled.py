@@ -1,0 +1,91 @@
+"""A ledger with a long history, loaded in bulk, as making each item in turn takes too long."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from worklane import Ledger
+from worklane.model.ids import new_work_id
+from worklane.store import Tx, tally
+
+_BATCH = 10_000
+_HISTORY = 30 * 86400.0
+_DELAY = 365 * 86400.0
+_SOURCES = ("conversation", "control", "manual")
+_LINE = 100  # items on one key
+
+_ITEM = dict.fromkeys(
+    (
+        "seq", "work_id", "source_system", "source_id", "task", "status", "status_reason",
+        "status_since", "key", "blocked", "available_at", "claim_mode", "owner", "attempt_count",
+        "created_at", "updated_at", "started_at", "finished_at", "error_class", "payload_json",
+    )
+)  # fmt: skip
+_EVENT = (
+    "event_id", "work_id", "event_type", "from_status", "to_status", "reason", "elapsed", "actor",
+    "created_at",
+)  # fmt: skip
+
+
+def fill(ledger: Ledger, *, finished: int = 0, delayed: int = 0, blocked: int = 0) -> None:
+    """Into an empty ledger. None of these items can be claimed, and all are in the tally.
+
+    The `finished` are spread over the last 30 days, and one in 50 failed. The `delayed` are due in
+    a year. The `blocked` stand in lines, each behind a further item that is reserved.
+    """
+
+    def load(tx: Tx) -> None:
+        items, event_id = _items(tx.now, finished, delayed, blocked), 0
+        with tx.loading():
+            while batch := list(islice(items, _BATCH)):
+                tx.load("runtime_work", list(_ITEM), [tuple(item.values()) for item in batch])
+                history = [event for item in batch for event in _events(item)]
+                numbered = [(n, *event) for n, event in enumerate(history, event_id + 1)]
+                tx.load("runtime_work_event", _EVENT, numbered)
+                event_id += len(history)
+
+    ledger._store.write(load)
+    while ledger._store.write(lambda tx: tally.catch_up(tx, 10 * _BATCH)):
+        pass
+    ledger._store.tidy()
+
+
+def _items(now: float, finished: int, delayed: int, blocked: int) -> Iterator[dict[str, Any]]:
+    seq = 0
+
+    def item(at: float, **columns: Any) -> dict[str, Any]:
+        nonlocal seq
+        seq += 1
+        return {
+            **_ITEM,
+            "seq": seq, "work_id": new_work_id(at), "source_system": _SOURCES[seq % 3],
+            "source_id": str(seq), "task": "report", "status": "queued", "blocked": 0,
+            "claim_mode": "open", "attempt_count": 0, "payload_json": f'{{"n":{seq}}}',
+            "created_at": at, "updated_at": at, "status_since": at,
+            **columns,
+        }  # fmt: skip
+
+    for n in range(finished):
+        at = now - 3 - _HISTORY * (1 - (n + 1) / finished)
+        error = None if n % 50 else "validation"
+        yield item(
+            at, status="failed" if error else "done", status_reason=error, error_class=error,
+            owner="worker", attempt_count=1, started_at=at + 1,
+            **dict.fromkeys(("finished_at", "status_since", "updated_at"), at + 3),
+        )  # fmt: skip
+    for _ in range(delayed):
+        yield item(now, available_at=now + _DELAY, status_since=now + _DELAY)
+    for n in range(blocked):
+        key = f"line-{n // _LINE}"
+        if n % _LINE == 0:
+            yield item(now, key=key, claim_mode="reserved")
+        yield item(now, key=key, blocked=1)
+
+
+def _events(item: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
+    work_id, at = item["work_id"], item["created_at"]
+    yield work_id, "work_created", None, "queued", None, None, "operator", at
+    if item["finished_at"]:
+        ending = item["status"], item["status_reason"]
+        yield work_id, "claimed", "queued", "running", None, 1.0, "worker", at + 1
+        yield work_id, "close_out", "running", *ending, 2.0, "worker", at + 3
