@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from worklane.ledger import snapshot
-from worklane.ledger.browsing import Seen, seen
+from worklane.ledger.browsing import Seen, get, seen
 from worklane.model.status import Status
 from worklane.model.work import Work
 from worklane.store import Tx, browsing, holders, intents, items
@@ -43,9 +43,9 @@ def take(tx: Tx) -> Attention:
     return Attention(
         seen(tx, browsing.longest_in(tx, Status.WAITING_USER, float("inf"), limit)),
         [
-            (seen(tx, [work])[0], effect.step)
+            (item, effect.step)
             for effect in intents.unknown(tx)[:limit]
-            if (work := items.get(tx, effect.work_id))
+            if (item := get(tx, effect.work_id))
         ],
         seen(tx, [work for work in at_risk.values() if work]),
         seen(tx, ageing[:limit]),

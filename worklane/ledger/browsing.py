@@ -7,7 +7,7 @@ from worklane.model import ids
 from worklane.model.status import Source, Status
 from worklane.model.values import MAX_INTEGER
 from worklane.model.work import Work
-from worklane.store import Tx, browsing, listings
+from worklane.store import Tx, browsing, items, listings
 
 PAGE = 50
 SCANNED = 5000  # items that one page of a search reads
@@ -51,6 +51,11 @@ def seen(tx: Tx, found: Sequence[Work]) -> list[Seen]:
         else Seen(work)
         for work in found
     ]
+
+
+def get(tx: Tx, work_id: str) -> Seen | None:
+    work = items.get(tx, work_id)
+    return seen(tx, [work])[0] if work else None
 
 
 def page(tx: Tx, query: Query) -> Page:

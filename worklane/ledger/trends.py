@@ -12,7 +12,7 @@ MOST_COUNTED = 1000  # of one status in one band of age
 AGES = (60, 300, 900, 3600, 6 * 3600, 86400)  # where each band but the last ends
 
 _SLOTS = 30
-_STEPS = (2, 10, 30, 60, 120, 240, 600, 1200, 2880)  # the last makes a day
+_STEPS = (2, 4, 10, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 2880)  # the last makes a day
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from worklane.store.items import select
 def newest(
     tx: Tx, statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
 ) -> list[Work]:
+    if not statuses and not sources:
+        return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
     seqs, values = newest_seqs(statuses, sources, before_seq, limit)
     return select(tx, f"WHERE seq IN ({seqs}) ORDER BY seq DESC", values)
 

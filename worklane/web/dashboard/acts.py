@@ -1,7 +1,6 @@
 """What an operator does, to one item or to many. Each item succeeds or fails by itself."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
@@ -10,10 +9,12 @@ from fastapi import APIRouter, Request, Response
 
 from worklane.durable import decisions
 from worklane.durable.unknowns import Happened, NotHappened
+from worklane.ledger import browsing
 from worklane.ledger.api import Ledger
+from worklane.ledger.browsing import Seen
 from worklane.model import values
 from worklane.model.access import Scope
-from worklane.model.errors import InvalidInput, NotFound, WorklaneError
+from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.status import Word
 from worklane.model.text import quoted
 from worklane.model.work import Work
@@ -40,7 +41,7 @@ class Target:
     work_id: str
     change: int
     step: str
-    work: Work | None  # None if it has been removed since
+    seen: Seen | None  # as it is now, or None if it has been removed
 
 
 @router.post("/acts")
@@ -69,10 +70,9 @@ def _target(ledger: Ledger, field: str) -> Target:
     match = re.fullmatch(r"(.+)/([0-9]{1,18})/([^/]*)", field)
     if match is None:
         raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")
-    work = None
-    with suppress(NotFound):
-        work = ledger.get(match[1])
-    return Target(field, match[1], int(match[2]), unquote(match[3]), work)
+    work_id = values.name(match[1], "the id")
+    found = ledger._store.read(lambda tx: browsing.get(tx, work_id))
+    return Target(field, work_id, int(match[2]), unquote(match[3]), found)
 
 
 def _value(chosen: Act, text: str, as_json: bool) -> Any:

@@ -58,7 +58,7 @@ def title(work: Work) -> str:
 
 
 def _given_id(work: Work) -> str | None:
-    made_up = re.fullmatch("[0-9a-f]{32}", work.source_id) or outside.driven_from_outside(work)
+    made_up = re.fullmatch(f"({outside.LEDGER_PREFIX})?[0-9a-f]{{32}}|wk_.*", work.source_id)
     return None if made_up else work.source_id
 
 

@@ -18,7 +18,7 @@ function search() {
 
 function bulkButtons() {
   const form = document.querySelector("[name=item]:checked")?.form;
-  form?.querySelector("button").focus();
+  [...(form?.querySelectorAll("button") ?? [])].find((button) => button.offsetWidth)?.focus();
 }
 
 const SHORTCUTS = new Map([

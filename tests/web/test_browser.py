@@ -1,0 +1,207 @@
+"""The dashboard in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
+
+from tests.support.dashboard import failed, unknown, waiting
+from worklane import Runs
+
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync
+           --disable-background-networking --disable-component-update"""
+HOSTILE = (
+    "\"'></textarea></title></pre><img class=planted src=x onerror=alert(1)>"
+    "<script class=planted>alert(1)</script>{{7*7}}\u202e\x1b" + "W" * 200
+)
+
+
+@pytest.fixture
+def database(sqlite):
+    return sqlite
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (browser and driver):
+        pytest.skip("chromium and chromedriver are not on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as started:
+        yield started
+
+
+class Tab:
+    def __init__(self, driver, url):
+        self.driver, self.url, self.run = driver, url, driver.execute_script
+
+    def open(self, path):
+        self.driver.get(self.url + path)
+
+    def find(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def press(self, *keys):
+        ActionChains(self.driver).send_keys(*keys).perform()
+
+    def tab_to(self, text):
+        for _ in range(30):
+            if self.run("return document.activeElement.textContent") == text:
+                return
+            self.press(Keys.TAB)
+        raise AssertionError(f"Tab never reaches {text}")
+
+    def until_shown(self, text):
+        WebDriverWait(self.driver, 20, 0.05).until(
+            lambda _: text in self.run("return document.body?.innerText ?? ''")
+        )
+
+    def update(self, expected):
+        """Coming back to the tab updates it at once, which spares the test a wait."""
+        self.run("document.dispatchEvent(new Event('visibilitychange'))")
+        self.until_shown(expected)
+
+    def resize(self, width, height):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+
+@pytest.fixture
+def tab(chromium, url, issue_token):
+    tab = Tab(chromium, url)
+    tab.resize(1200, 800)
+    chromium.get_log("browser")
+    tab.open(f"/sign-in?token={issue_token(HOSTILE)}")
+    yield tab
+    chromium.get("about:blank")
+
+
+def test_hostile_text_in_every_field_stays_text_and_fits_a_phone(ledger, clock, tab):
+    h, nested = HOSTILE, {HOSTILE: [HOSTILE, "\ud800"], "text": HOSTILE + "\ud800"}
+    lost = unknown(ledger, h[:150])
+    asks = waiting(ledger, h, h, source="scheduler", source_id=h, source_run_id=h, task=h, key=h)
+    broken = failed(ledger, h, parent_id=asks, payload=nested)
+    ledger.append_event(broken, h, message=h, payload=nested)
+    done = ledger.create_work(payload=nested).work_id
+    ledger.claim(done, owner=h).wait("external", "answered")
+    ledger.reply("answered", nested, reply_id=h)
+    ledger.claim(done, owner=h).close_out("done", summary=h, outputs=[h], result=nested)
+    runs = Runs(ledger)
+    run = runs.start(h, h, runtime=h, permissions=nested).work_id
+    runs.record(run, "execution_requested", step=h, actor=h, kind="payment", key=h, payload=nested)
+    runs.checkpoint(run, h, suggested_next_action=h)
+    clock.advance("20m")
+    tab.resize(360, 740)
+
+    def check():
+        text = tab.run("return document.querySelector('main').textContent")
+        assert "<img class=planted" in text and "\u202e" not in text
+        assert tab.run("return document.querySelector('.planted')") is None
+        assert (
+            tab.run("const e = document.documentElement; return e.scrollWidth - e.clientWidth") == 0
+        )
+
+    for path in ("/", *(f"/work/{w}" for w in (lost, asks, broken, done, run)), "/work"):
+        tab.open(path)
+        check()
+    tab.find("#search").send_keys(h[:75], Keys.ENTER)
+    WebDriverWait(tab.driver, 20, 0.05).until(lambda driver: "q=" in driver.current_url)
+    assert tab.find("#search").get_property("value") == h[:75]
+    failed(ledger, f"arrived live {h}")
+    tab.update("arrived live")
+    check()
+    tab.find("[data-all=work]").click()
+    tab.find("#work [value=cancel]").click()
+    tab.until_shown("items?")
+    check()
+    assert tab.driver.get_log("browser") == []
+    tab.find("#confirm button").click()
+    tab.until_shown("refused")
+    check()
+    assert [e for e in tab.driver.get_log("browser") if "409" not in e["message"]] == []
+
+
+def test_a_live_update_keeps_typing_focus_ticks_open_details_and_scroll(ledger, tab):
+    waiting(ledger, "first", "The first question")
+    mine = waiting(ledger, "mine", "The second question")
+    for _ in range(8):
+        failed(ledger)
+    tab.resize(1200, 400)
+    tab.open("/")
+    tab.find("#failures-panel li input").click()
+    tab.find(".ask:nth-child(2) summary").click()
+    tab.press(Keys.TAB, "half a thought", Keys.LEFT * 7)
+    tab.run("scrollTo(0, 150)")
+    ledger.reply("first", True)
+    for _ in range(8):
+        failed(ledger, "newer")
+    waiting(ledger, "third", "The third question")
+    tab.until_shown("The third question")  # by the page's own timer
+    assert "The first question" not in tab.find("main").text
+    assert tab.run("return scrollY") > 0
+    assert tab.find("#failures output").text == "1 selected"
+    tab.press("good ", Keys.TAB, Keys.TAB, Keys.ENTER)
+    tab.until_shown("Replied to 1 item.")
+    assert ledger.get(mine).reply.value == "half a good thought"
+
+
+def test_a_draft_outlives_its_wait_and_cannot_answer_the_next(ledger, tab):
+    work_id = waiting(ledger, "ask", "Refund 5?")
+    tab.open(f"/work/{work_id}")
+    tab.find(".reply summary").click()
+    tab.press(Keys.TAB, "yes")
+    ledger.resume(work_id, owner="agent").wait("user", "ask", message="Refund 5,000?")
+    tab.update("Refund 5,000?")
+    assert tab.find("[data-gone] textarea").get_property("value") == "yes"
+    tab.press(Keys.TAB, Keys.TAB, Keys.ENTER)
+    tab.until_shown("1 of 1 refused")
+    assert ledger.get(work_id).waiting
+
+
+def test_approving_and_cancelling_in_bulk_need_only_the_keyboard(ledger, tab):
+    asks = waiting(ledger, "ask")
+    spared, *doomed = (ledger.create_work().work_id for _ in range(3))
+    tab.open("/")
+    tab.press(Keys.TAB)
+    assert tab.driver.switch_to.active_element.text == "Skip to content"
+    tab.press(Keys.ENTER)
+    tab.tab_to("Approve")
+    tab.press(Keys.ENTER)
+    tab.until_shown("Approved 1 item.")
+    assert ledger.get(asks).reply.value is True
+    tab.press("gw")
+    tab.until_shown("Newest first")
+    tab.press("jxjxb", Keys.ENTER)
+    tab.until_shown("Cancel 2 items?")
+    tab.tab_to("Cancel 2 items")
+    tab.press(Keys.ENTER)
+    tab.until_shown("Cancelled 2 items.")
+    assert [ledger.get(w).status for w in (spared, *doomed)] == ["queued", *["cancelled"] * 2]
+
+
+def test_the_page_says_when_it_has_lost_the_server_and_recovers(tab):
+    tab.driver.set_network_conditions(offline=True, latency=0, throughput=0)
+    try:
+        tab.update("Lost the server")
+    finally:
+        tab.driver.delete_network_conditions()
+    tab.update("Live")
+    assert tab.find("#lost").text == ""
+
+
+def test_the_link_works_from_another_site(tab, issue_token):
+    tab.driver.delete_all_cookies()
+    tab.driver.get(
+        f"data:text/html,<a href='{tab.url}/sign-in?token={issue_token('guest')}'>in</a>"
+    )
+    tab.find("a").click()
+    tab.until_shown("guest")
+    assert tab.driver.current_url == f"{tab.url}/"
+    assert tab.run("return document.cookie") == ""
