@@ -62,7 +62,7 @@ def run(
     """
     deadline, capture = time.monotonic() + timeout, _Capture(on_lines)
     with ExitStack() as stack:
-        guard = Guard(kill_after=0)
+        guard = Guard(kill_after=1)  # time for git to take its lock files away
         stack.callback(guard.dismiss)
         process = subprocess.Popen(
             command,
