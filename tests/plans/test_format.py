@@ -66,6 +66,12 @@ def test_a_draft_is_never_taken_for_the_plan():
     assert "is not JSON" in faults(draft + TEXT[:-40])[0]
 
 
+def test_a_dependency_may_be_in_another_case_unless_that_is_ambiguous():
+    assert parse_plan(plan(step("Code"), step("b", "CODE"))).steps[1].depends_on == ("Code",)
+    assert "unknown step" in faults(plan(step("Code"), step("code"), step("b", "CODE")))[0]
+    assert "cycle" in faults(plan(step("a", "A")))[0]
+
+
 def test_broken_json_is_placed():
     assert "line 3, column 12" in faults('Plan:\n{"goal": "g",\n "steps": [,]}')[0]
 

@@ -1,7 +1,8 @@
 """Reading a plan. Every fault is reported at once, so that a planner can mend them in one go."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from worklane.model import values
@@ -158,6 +159,15 @@ def _exit_code(value: object, what: str) -> int:
     return values.integer(int(str(value)) if is_digits else value, what, most=255)
 
 
+def _spellings(ids: Collection[str], written: Iterable[str]) -> dict[str, str]:
+    """The id that each name means: itself, or the only one that differs just in letter case."""
+    folded: dict[str, str | None] = {}
+    for id in ids:
+        folded[id.casefold()] = None if id.casefold() in folded else id
+    meant = {name: name if name in ids else folded.get(name.casefold()) for name in written}
+    return {name: id for name, id in meant.items() if id}
+
+
 class _Reader:
     """Each method notes what is wrong and reads on. None stands for a part that was unreadable."""
 
@@ -244,15 +254,20 @@ class _Reader:
             if id and goal and owner and validator:
                 steps.append(StepSpec(id, goal, owner, validator, needs))
 
+        meant = _spellings(graph, (need for _, need in wanted))
+        graph = {id: [meant.get(need, need) for need in needs] for id, needs in graph.items()}
         for where, need in wanted:
-            if need not in graph:
+            if need not in meant:
                 self.faults.append(f"{where}.depends_on names an unknown step, {quoted(need)}")
         added = [id for id in graph if id not in existing]
         for id in existing:
             if replacing in graph[id]:
                 graph[id] += added
         self.faults += [f"depends_on forms a cycle: {cycle}" for cycle in cycles(graph)]
-        return tuple(steps)
+        return tuple(
+            replace(s, depends_on=tuple(dict.fromkeys(meant.get(id, id) for id in s.depends_on)))
+            for s in steps
+        )
 
     def dependencies(self, value: object, where: str) -> tuple[str, ...]:
         if value is None or value == "":
