@@ -346,8 +346,8 @@ BEGIN
                 SELECT json_extract(payload_json, iif(NEW.status = 'done', '$.completes', '$.restores'))
                 FROM runtime_work_event
                 WHERE work_id = coalesce(NEW.parent_id, NEW.work_id) AND event_type IN (
-                    'step_validation_passed', 'step_validation_failed', 'step_interrupted',
-                    'policy_decision_applied', 'run_completed', 'run_failed')
+                    'step_started', 'step_validation_passed', 'step_interrupted',
+                    'policy_decision_applied', 'run_completed')
                 ORDER BY event_id DESC LIMIT 1)
             THEN RAISE(ABORT, 'only its journal completes or requeues a plan or a step')
     END;

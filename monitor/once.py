@@ -13,7 +13,8 @@ log = logging.getLogger("worklane.monitor")
 def sweep_once(ledger: Ledger) -> Report:
     """Like any monitor that has just started, this gives lapsed holders one renewal interval.
 
-    So it returns at once unless there is a lease to expire, or a long spool to replay.
+    So it returns at once unless there is a lease to expire, a long spool to replay, or a
+    validator to run.
     """
     sweeper = Sweeper(ledger)
     total = report = sweeper.sweep()
@@ -34,6 +35,7 @@ def sweep_once(ledger: Ledger) -> Report:
         pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.calm_for)
         time.sleep(pause)
         report = again()
+    sweeper.plans.finish()
     if total.sweep:
         total.done["deliveries"] = escalations.deliver(ledger._store, ledger.settings.escalation)
     return total

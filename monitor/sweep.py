@@ -16,6 +16,7 @@ from worklane.monitor.calm import Calm
 from worklane.monitor.duty import Pass
 from worklane.monitor.keys import StalledKeys
 from worklane.monitor.mirrors import Mirrors
+from worklane.monitor.plans import PlanKeeper
 from worklane.monitor.schedules import Schedules
 from worklane.monitor.spool import Spool
 from worklane.store import Tx, state, tally
@@ -24,7 +25,7 @@ log = logging.getLogger("worklane.monitor")
 
 Duty = Callable[[Pass], int | None]
 
-_USE_OTHER_FILES = ("activity", "agents", "mirrors", "pointer")
+_USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "pointer")
 
 
 @dataclass
@@ -45,6 +46,7 @@ class Sweeper:
         self._calm = Calm(settled=settled)
         self._complaints: dict[str, str] = {}
         self._spool = Spool(ledger)
+        self.plans = PlanKeeper(ledger)
         self.duties: dict[str, Duty] = {
             "spool": self._spool,
             "agents": Agents(ledger),
@@ -56,6 +58,7 @@ class Sweeper:
             "expiry": leases.expire,
             "retries": lambda sweep: sweep.drain(retries.wake_due),
             "timeouts": leases.enforce_deadlines,
+            "plans": self.plans,
             "keys": StalledKeys(),
             "escalations": escalations.escalate,
             "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from worklane.model.failures import Failure
     from worklane.model.status import Source, Status
     from worklane.model.work import Event, NewWork, Reply, Work
+    from worklane.plans.api import Plans
     from worklane.settings import Settings
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "NotAllowed",
     "NotFound",
     "NotHappened",
+    "Plans",
     "Reply",
     "ReplyReceipt",
     "Runs",
@@ -82,6 +84,7 @@ _HOMES = (
     "ledger.aio",
     "durable.context",
     "durable.worker",
+    "plans.api",
 )
 
 if not TYPE_CHECKING:

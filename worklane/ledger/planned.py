@@ -31,7 +31,7 @@ def check_move(work: Work, to: Status, reason: str | None) -> None:
     if to is Status.RETRY_SCHEDULED and reason != "released" and work.owner != VERIFIER:
         raise _refusal(work, "only a policy retries it", "fail it")
     ref = work.waiting_ref or ""
-    if to is Status.QUEUED and ref.startswith(REF_PREFIX) and f":{ESCALATION}-" not in ref:
+    if to is Status.QUEUED and ref.startswith(REF_PREFIX) and not ref.endswith(ESCALATION):
         raise _refusal(work, "no reply ends this wait", f"see `worklane plan show {plan_of(work)}`")
 
 

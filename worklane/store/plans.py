@@ -45,15 +45,16 @@ def newest(
     return [work_id for _, work_id in merged[:limit]]
 
 
-def out_of_step(tx: Tx) -> list[str]:
+def out_of_step(tx: Tx, only: str | None = None) -> list[str]:
     """Live plans whose items something else has moved: an expiry, a cancel, a reply."""
-    sql = """SELECT p.work_id FROM runtime_work_plan p
-             WHERE p.status IN ('running', 'paused') AND (
-                 (SELECT status FROM runtime_work WHERE work_id = p.work_id)
-                     NOT IN ('running', 'waiting_user', 'waiting_external')
-                 OR p.steps_ended <> (SELECT count(finished_at) FROM runtime_work
-                                      WHERE parent_id = p.work_id))"""
-    return [work_id for (work_id,) in tx.all(sql)]
+    which, values = ("", ()) if only is None else ("AND p.work_id = ?", (only,))
+    sql = f"""SELECT p.work_id FROM runtime_work_plan p
+              WHERE p.status IN ('running', 'paused') {which} AND (
+                  (SELECT status FROM runtime_work WHERE work_id = p.work_id)
+                      NOT IN ('running', 'waiting_user', 'waiting_external')
+                  OR p.steps_ended <> (SELECT count(finished_at) FROM runtime_work
+                                       WHERE parent_id = p.work_id))"""
+    return [work_id for (work_id,) in tx.all(sql, values)]
 
 
 def with_chores(tx: Tx) -> list[str]:

@@ -311,8 +311,8 @@ BEGIN
                 SELECT payload_json ->> CASE w.status WHEN 'done' THEN 'completes' ELSE 'restores' END
                 FROM runtime_work_event
                 WHERE work_id = coalesce(w.parent_id, w.work_id) AND event_type IN (
-                    'step_validation_passed', 'step_validation_failed', 'step_interrupted',
-                    'policy_decision_applied', 'run_completed', 'run_failed')
+                    'step_started', 'step_validation_passed', 'step_interrupted',
+                    'policy_decision_applied', 'run_completed')
                 ORDER BY event_id DESC LIMIT 1)
             THEN 'only its journal completes or requeues a plan or a step'
     END;

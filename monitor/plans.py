@@ -1,0 +1,90 @@
+"""Bring plans up to date with their items, and take over what a crash left undone."""
+
+import logging
+import threading
+from typing import TYPE_CHECKING
+
+from worklane.ledger.api import Ledger
+from worklane.model.errors import WorklaneError
+from worklane.monitor.duty import BATCH, Pass
+from worklane.store import Tx, plans
+
+if TYPE_CHECKING:
+    from worklane.plans.jobs import Job
+
+log = logging.getLogger("worklane.monitor")
+
+_AT_ONCE = 4
+_TIDY_EVERY = 60.0  # how often to look for worktrees of which no journal knows, or that are stuck
+
+
+class PlanKeeper:
+    """Validators and git take minutes, so they run in threads that no sweep waits for."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._threads: dict[str, threading.Thread] = {}
+        self._strays: set[str] = set()
+        self._tidied: set[tuple[str, int]] = set()
+        self._looked_at: float | None = None
+
+    def __call__(self, sweep: Pass) -> int:
+        def wanting(tx: Tx) -> tuple[list[str], list[str]]:
+            return plans.out_of_step(tx)[:BATCH], plans.with_chores(tx)
+
+        self._threads = {id: thread for id, thread in self._threads.items() if thread.is_alive()}
+        self._look_for_strays(sweep)
+        behind, busy = sweep.store.read(wanting)
+        dealt, fault = 0, None
+        for plan_id in dict.fromkeys((*behind, *busy, *self._strays)):
+            try:
+                dealt += self._tend(plan_id) or plan_id in behind
+            except Exception as error:  # one damaged plan must not hold up the others
+                fault = error
+        if fault:
+            raise fault
+        return dealt
+
+    def finish(self) -> None:
+        for thread in self._threads.values():
+            thread.join()
+
+    def _look_for_strays(self, sweep: Pass) -> None:
+        now = self._ledger._clock.monotonic()
+        if self._looked_at is not None and now - self._looked_at < _TIDY_EVERY:
+            return
+        self._looked_at, self._tidied = now, set()
+        if sweep.settings.plans.isolation:
+            from worklane.plans.worktrees import leftovers
+
+            named = {tree.plan_id for tree in leftovers(sweep.settings.plans)}
+            # Other ledgers may keep theirs in the same folder.
+            self._strays = sweep.store.read(
+                lambda tx: {id for id in named if plans.snapshot(tx, id)}
+            )
+
+    def _tend(self, plan_id: str) -> bool:
+        from worklane.plans import verification
+
+        room = plan_id not in self._threads and len(self._threads) < _AT_ONCE
+        plan, job = verification.change(self._ledger, plan_id, take_job=room)
+        untidy = plan._untidy and (plan_id, plan.position) not in self._tidied
+        if not (room and (job or untidy or plan_id in self._strays)):
+            return False
+        self._tidied.add((plan_id, plan.position))
+        self._strays.discard(plan_id)
+        self._threads[plan_id] = thread = threading.Thread(
+            target=self._work, args=(plan_id, job), name="worklane-plans", daemon=True
+        )
+        thread.start()
+        return True
+
+    def _work(self, plan_id: str, job: "Job | None") -> None:
+        from worklane.plans import isolation, verification
+
+        try:
+            if job:
+                verification.carry_out(self._ledger, job)
+            isolation.tidy(self._ledger, plan_id)
+        except WorklaneError as error:
+            log.error("plans: %s: %s", plan_id, error)

@@ -1,0 +1,294 @@
+"""`Plans`: checks the role and the arguments, then runs one of this package's operations."""
+
+import os
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from worklane.ledger import snapshot
+from worklane.ledger.api import Ledger
+from worklane.ledger.lease import Lease
+from worklane.ledger.lifecycle import LEDGER
+from worklane.ledger.planned import VERIFIER
+from worklane.model import values
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.work import Event
+from worklane.plans import (
+    creation,
+    isolation,
+    journal,
+    pausing,
+    policy,
+    projection,
+    steps,
+    validators,
+    verification,
+    worktrees,
+)
+from worklane.plans.configuration import Configuration
+from worklane.plans.format import parse_plan
+from worklane.plans.snapshot import Action, Plan, PlanStatus, PlanStep, Role
+from worklane.plans.steps import Assignment
+from worklane.plans.validators import Verdict
+from worklane.settings import StrPath
+from worklane.store import Tx, plans
+
+MAX_EVIDENCE_BYTES = 64 * 1024  # it is in every snapshot
+MAX_NOTES = 1000
+
+
+class WrongRole(NotAllowed):
+    """The call belongs to the other role."""
+
+
+class Plans:
+    """The plans in a ledger, as one agent in one role may act on them.
+
+    A call that leads to a validator returns once that has run.
+    """
+
+    def __init__(
+        self, ledger: Ledger, agent: str | None = None, role: Role | str = Role.ORCHESTRATOR
+    ) -> None:
+        self._ledger, self._store = ledger, ledger._store
+        self._role = Role.parse(role, "role")
+        unnamed = agent is None and self._role is Role.ORCHESTRATOR
+        self._agent = _name(ledger._actor if unnamed else agent, "agent")
+        if self._agent == VERIFIER:
+            raise InvalidInput(f"{VERIFIER} is worklane's own name: give the agent another")
+
+    def create(
+        self,
+        plan: object,
+        *,
+        session_key: str,
+        original_request: str,
+        workspace: StrPath | None = None,
+    ) -> Plan:
+        """From a mapping, or from text that holds its JSON. `InvalidPlan` lists every fault."""
+        self._require(Role.ORCHESTRATOR, "create a plan")
+        about: dict[str, Any] = {
+            "session_key": _name(session_key, "session_key"),
+            "original_request": _text(original_request, "original_request"),
+        }
+        spec, settings = parse_plan(_given(plan, "the plan")), self._ledger.settings
+        folder = workspace or creation.default_workspace(settings.plans)
+        folder = os.path.realpath(_name(os.fspath(folder), "workspace"))
+        creation.check_plan(spec, folder, settings.plans)
+        about |= {"workspace": folder, "isolated": settings.plans.isolation}
+        about["base"] = self._baseline(folder)
+        return self._store.write(lambda tx: creation.create(tx, spec, about, self._agent, settings))
+
+    def get(self, plan_id: str) -> Plan:
+        """The plan now. With no monitor running, this first does what one would have done."""
+        full = self._id(plan_id)
+
+        def look(tx: Tx) -> tuple[Plan, bool, bool]:
+            _, monitored = snapshot.last_sweep(tx)
+            return journal.read(tx, full), monitored, bool(plans.out_of_step(tx, full))
+
+        plan, monitored, behind = self._store.read(look)
+        if not monitored and (plan._untidy or not plan.finished):
+            return self._change(full, None)
+        return verification.change(self._ledger, full)[0] if behind else plan
+
+    def list_plans(
+        self,
+        *,
+        status: str | Iterable[str] = (),
+        session_key: str | None = None,
+        limit: int = 50,
+        before: str | None = None,
+    ) -> list[Plan]:
+        """Newest first. For the next page, pass the last plan's id as `before`."""
+        named = [status] if isinstance(status, str) else status or PlanStatus
+        wanted = sorted({PlanStatus.parse(word, "status") for word in named} or PlanStatus)
+        session = values.optional_name(session_key, "session_key")
+        limit = values.integer(limit, "limit", 1)
+        seq = values.MAX_INTEGER if before is None else self._ledger.get(before).seq
+        for plan_id in self._store.read(plans.out_of_step):
+            verification.change(self._ledger, plan_id)
+        return self._store.read(
+            lambda tx: [
+                journal.read(tx, id) for id in plans.newest(tx, wanted, session, seq, limit)
+            ]
+        )
+
+    def journal(self, plan_id: str) -> list[Event]:
+        """The plan's own events, oldest first. `Ledger.events` has its item's as well."""
+        return self._store.read(partial(journal.entries, plan_id=self.get(plan_id).plan_id))
+
+    def replay(self, plan_id: str) -> Plan:
+        """The plan from its journal alone, without the cache."""
+        return projection.replay(self.journal(plan_id))
+
+    def active(self, plan_id: str) -> PlanStep | None:
+        """The step under way, or else the next that can start. An executor sees only its own.
+
+        For an orchestrator, one that awaits its approval or its policy comes first.
+        """
+        plan = self.get(plan_id)
+        found = [*(step for step in plan.steps if step.under_way), *plan.ready]
+        if self._role is Role.EXECUTOR:
+            mine = (step for step in found if step.owner_agent == self._agent)
+            return min(mine, key=lambda step: step.status == "verify_pending", default=None)
+        urgent = [step for step in plan.steps if step.awaits_approval or step.awaits_policy]
+        return None if plan.finished else next(iter(urgent + found), None)
+
+    def start(self, plan_id: str, step_id: str) -> Assignment:
+        """Lease a step of your own. It also takes one up again after a wait or a release."""
+        self._require(Role.EXECUTOR, "start a step")
+        step_id, ledger = _name(step_id, "step_id"), self._ledger
+        plan, settings = self.get(plan_id), ledger.settings.plans
+        act = partial(verification.change, ledger, plan.plan_id, actor=self._agent)
+        with isolation.alone(plan, settings):
+            plan, _ = act(partial(steps.startable, step_id=step_id))
+            step, grants = plan.step(step_id), []
+            validators.permitted(step.validator, plan.workspace, settings)
+            tree = isolation.for_step(plan, step, settings)
+            # What an earlier attempt has committed still counts as this step's change.
+            base = tree.base if tree else step.base or self._baseline(plan.workspace)
+            worktree = str(tree.folder) if tree else None
+            plan, _ = act(
+                lambda opened: grants.append(steps.start(opened, step_id, base, worktree))
+            )
+        lease = Lease(ledger, *grants[-1])
+        return Assignment(plan.plan_id, plan.step(step_id), worktree or plan.workspace, lease)
+
+    def propose(
+        self, plan_id: str, step_id: str, result: str, *, token: str, evidence: Any = None
+    ) -> Plan:
+        """Say that the step is done, and have that verified. Its status then gives the verdict."""
+        self._require(Role.EXECUTOR, "propose a result")
+        step_id, result = _name(step_id, "step_id"), _text(result, "result")
+        token, evidence = _name(token, "token"), values.json_value(evidence, "evidence")
+        if len(values.dump_json(evidence).encode()) > MAX_EVIDENCE_BYTES:
+            raise InvalidInput("evidence is over the limit of 64 KiB: give the path of a file")
+        act = partial(steps.propose, step_id=step_id, token=token, result=result, evidence=evidence)
+        return self._change(self._id(plan_id), act, step_id)
+
+    def approve(self, plan_id: str, step_id: str, reason: str | None = None) -> Plan:
+        """Complete an `orchestrator_approval` step whose result has been proposed."""
+        self._require(Role.ORCHESTRATOR, "approve a step")
+        return self._judge(plan_id, step_id, Verdict(True, reason or "approved"))
+
+    def reject(self, plan_id: str, step_id: str, reason: str) -> Plan:
+        """Fail such a step instead. It then awaits a policy."""
+        self._require(Role.ORCHESTRATOR, "reject a step")
+        return self._judge(plan_id, step_id, Verdict(False, _text(reason, "reason")))
+
+    def apply_policy(
+        self,
+        plan_id: str,
+        step_id: str,
+        action: Action | str,
+        reason: str,
+        *,
+        new_steps: object = None,
+        new_agent: str | None = None,
+        new_validator: object = None,
+    ) -> Plan:
+        """Decide what becomes of a step that failed or was interrupted."""
+        self._require(Role.ORCHESTRATOR, "apply a policy")
+        step_id = _name(step_id, "step_id")
+        decision = policy.checked(
+            _name(action, "action"), _text(reason, "reason"),
+            new_steps=new_steps, new_agent=new_agent, new_validator=new_validator,
+        )  # fmt: skip
+        act = partial(policy.apply, step_id=step_id, decision=decision)
+        return self._change(self._id(plan_id), act)
+
+    def note(self, plan_id: str, key: str, value: str | None = None) -> str | None:
+        """The note under `key`, or None if there is none. With `value`, write it first."""
+        key, text = _name(key, "key"), values.prose(value)
+        if text is None:
+            return self.get(plan_id).notes.get(key)
+
+        def write(opened: journal.Journal) -> None:
+            if len({*opened.plan.notes, key}) > MAX_NOTES:
+                raise InvalidInput(f"the plan is at the limit of {MAX_NOTES} notes: reuse a key")
+            opened.record(Entry.NOTE_WRITTEN, text, key=key)
+
+        return self._change(self._id(plan_id), write).notes[key]
+
+    def pause(self, plan_id: str, reason: str | None = None) -> Plan:
+        """No step starts, and the plan does not complete, until it is resumed."""
+        self._require(Role.ORCHESTRATOR, "pause a plan")
+        return self._change(self._id(plan_id), partial(pausing.pause, reason=values.prose(reason)))
+
+    def resume(self, plan_id: str, *, session_key: str) -> Plan:
+        """Only from the session that created the plan, and within `plans.stale_ttl`."""
+        self._require(Role.ORCHESTRATOR, "resume a plan")
+        act = partial(pausing.resume, session_key=_name(session_key, "session_key"))
+        return self._change(self._id(plan_id), act)
+
+    def resumable(self, session_key: str, message: str | None = None) -> list[Plan]:
+        """The session's plans that `resume` would take. None, if `message` does not ask for it."""
+        session_key = _name(session_key, "session_key")
+        if message is not None and not pausing.asks_to_resume(str(message)):
+            return []
+        paused = self.list_plans(status=PlanStatus.PAUSED, session_key=session_key, limit=1000)
+        now, stale_ttl = self._ledger._now(), self._ledger.settings.plans.stale_ttl
+        return [plan for plan in paused if not pausing.is_stale(plan, now, stale_ttl)]
+
+    def block(self, plan_id: str, request_id: str, reason: str) -> Plan:
+        """Record that a teammate awaits an approval. The same id again is its next attempt."""
+        request_id, reason = _name(request_id, "request_id"), _text(reason, "reason")
+        act = partial(pausing.block, request_id=request_id, reason=reason)
+        return self._change(self._id(plan_id), act)
+
+    def unblock(self, plan_id: str, request_id: str, *, granted: bool = True) -> Plan:
+        """Record how that request ended. It grants nothing: the host's runtime does that."""
+        act = partial(pausing.unblock, request_id=_name(request_id, "request_id"), granted=granted)
+        return self._change(self._id(plan_id), act)
+
+    def status(self) -> Configuration:
+        return Configuration.of(self._ledger.settings.plans)
+
+    def _require(self, role: Role, deed: str) -> None:
+        if self._role is not role:
+            raise WrongRole(f"an {self._role} cannot {deed}: leave that to an {role}")
+
+    def _id(self, plan_id: str) -> str:
+        return journal.plan_id_of(self._ledger.get(_name(plan_id, "plan_id")))
+
+    def _baseline(self, workspace: str) -> str | None:
+        try:
+            validators.allowed_workspace(workspace, self._ledger.settings.plans)
+        except (NotAllowed, InvalidInput):
+            return None  # only approvals get this far, and not even git may run there
+        return worktrees.baseline(workspace)
+
+    def _judge(self, plan_id: str, step_id: str, verdict: Verdict) -> Plan:
+        act = partial(steps.judge, step_id=_name(step_id, "step_id"), verdict=verdict)
+        return self._change(self._id(plan_id), act)
+
+    def _change(self, full: str, act: verification.Act | None, proposed: str | None = None) -> Plan:
+        plan, job = verification.change(
+            self._ledger,
+            full,
+            act,
+            self._agent if act else LEDGER,
+            take_job=True,
+            proposed=proposed,
+        )
+        if job:
+            plan = verification.carry_out(self._ledger, job)
+        return (
+            isolation.tidy(self._ledger, full) if plan._untidy or (job and plan.isolated) else plan
+        )
+
+
+def _given(value: object, what: str) -> object:
+    if value is None or (isinstance(value, str) and not value.strip()):
+        raise InvalidInput(f"{what} is missing: it is required")
+    return value
+
+
+def _name(value: object, what: str) -> str:
+    return values.name(_given(value, what), what)
+
+
+def _text(value: object, what: str) -> str:
+    return values.prose(_given(value, what)) or ""

@@ -1,0 +1,86 @@
+"""Putting a plan and its steps in the ledger."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from worklane.ledger import creation
+from worklane.model.errors import NotAllowed
+from worklane.model.ids import new_token
+from worklane.model.status import ClaimMode
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.work import NewWork
+from worklane.plans import settling, validators
+from worklane.plans.format import InvalidPlan
+from worklane.plans.journal import Journal
+from worklane.plans.snapshot import Plan
+from worklane.plans.specs import PlanSpec, StepSpec, Validator, ValidatorType
+from worklane.settings import Settings
+from worklane.settings.plans import PlanSettings
+from worklane.store import Tx, events
+
+# A step may queue for as long as its dependencies take, and a plan has no one execution.
+_STEP_POLICY = {"start_timeout": "none"}
+_PLAN_POLICY = {**_STEP_POLICY, "execution_timeout": "none"}
+
+
+def default_workspace(settings: PlanSettings) -> Path:
+    """The current folder, unless that is not allowed and just one other is."""
+    here = Path(os.path.realpath("."))
+    allowed = [Path(os.path.realpath(folder)) for folder in settings.workspaces]
+    return allowed[0] if len(allowed) == 1 and not here.is_relative_to(allowed[0]) else here
+
+
+def check_plan(spec: PlanSpec, workspace: str, settings: PlanSettings) -> None:
+    criteria = [criterion.validator for criterion in spec.acceptance_criteria]
+    if faults := [
+        f"acceptance_criteria[{index}] cannot be an orchestrator_approval: make it the last step"
+        for index, validator in enumerate(criteria)
+        if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL
+    ]:
+        raise InvalidPlan(faults)
+    check_permitted([*(step.validator for step in spec.steps), *criteria], workspace, settings)
+
+
+def check_permitted(wanted: Iterable[Validator], workspace: str, settings: PlanSettings) -> None:
+    refusals = {}
+    for validator in wanted:
+        try:
+            validators.permitted(validator, workspace, settings)
+        except NotAllowed as refusal:
+            refusals[str(refusal)] = None
+    if refusals:
+        raise NotAllowed("; ".join(refusals))
+
+
+def create(tx: Tx, spec: PlanSpec, about: dict[str, Any], actor: str, settings: Settings) -> Plan:
+    payload = {"goal": spec.goal, "session_key": about["session_key"]}
+    new = NewWork(source_id=f"plan_{new_token()}", payload=payload, policy=_PLAN_POLICY)
+    work, _ = creation.create(tx, creation.draft(new, settings, ClaimMode.PLANNED), actor)
+    events.append(tx, work.work_id, Entry.RUN_CREATED, actor, None, {**about, "goal": spec.goal})
+    journal = Journal(tx, work.work_id, actor, settings)
+    journal.record(
+        Entry.PLAN_ATTACHED,
+        steps=add_steps(journal, spec.steps),
+        acceptance_criteria=[criterion.to_json() for criterion in spec.acceptance_criteria],
+    )
+    settling.settle(journal)
+    journal.save()
+    return journal.plan
+
+
+def add_steps(journal: Journal, specs: Iterable[StepSpec]) -> list[dict[str, Any]]:
+    """Makes their items, and returns the steps as the journal is to hold them."""
+    settings, steps = journal.settings, []
+    for spec in specs:
+        # The run id is random, so that no item made beforehand can be taken for this step.
+        new = NewWork(
+            source_id=spec.id, source_run_id=new_token(), payload={"goal": spec.goal},
+            parent_id=journal.plan.plan_id, policy=_STEP_POLICY,
+        )  # fmt: skip
+        draft = creation.draft(new, settings, ClaimMode.PLANNED)
+        work, _ = creation.create(journal.tx, draft, journal.actor)
+        own = {"work_id": work.work_id, "max_retries": settings.plans.max_retries}
+        steps.append({**spec.to_json(), **own})
+    return steps

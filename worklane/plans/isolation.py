@@ -1,0 +1,108 @@
+"""Which steps get a worktree, what they see in it, and when it goes."""
+
+import fcntl
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from worklane.ledger.api import Ledger
+from worklane.ledger.lifecycle import LEDGER
+from worklane.model.errors import StorageError, WorklaneError
+from worklane.model.status import PlanEventType as Entry
+from worklane.plans import journal, worktrees
+from worklane.plans.snapshot import Plan, PlanStep
+from worklane.plans.specs import ValidatorType
+from worklane.plans.worktrees import Worktree
+from worklane.settings.plans import PlanSettings
+from worklane.store import Tx
+
+log = logging.getLogger("worklane")
+
+_CRITERIA = " acceptance criteria"  # no step's id starts with a space
+
+
+def for_step(plan: Plan, step: PlanStep, settings: PlanSettings) -> Worktree | None:
+    """It holds the verified work of all that the step depends on, however indirectly."""
+    if not plan.isolated or step.validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
+        return None
+    patches = _patches(plan, step.depends_on)
+    if worktrees.is_coding(step.validator) or patches or step.patch or step.worktree:
+        return worktrees.create(plan.workspace, plan.plan_id, step.id, settings, patches)
+    return None
+
+
+def for_criteria(plan: Plan, settings: PlanSettings) -> Worktree | None:
+    if patches := _patches(plan, (step.id for step in plan.steps)):
+        return worktrees.create(plan.workspace, plan.plan_id, _CRITERIA, settings, patches)
+    return None
+
+
+@contextmanager
+def alone(plan: Plan, settings: PlanSettings) -> Iterator[None]:
+    """Held from a look at the journal to the act on a worktree, so none goes as its step starts."""
+    if not plan.isolated:
+        yield
+        return
+    folder = worktrees._root(plan.plan_id, _CRITERIA, settings).parent
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise StorageError(f"cannot keep worktrees in {folder} (plans.dir): {error}") from None
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(lock)
+
+
+def tidy(ledger: Ledger, plan_id: str) -> Plan:
+    """Export and remove the worktrees that nothing uses. One that cannot be exported stays."""
+    settings, read = ledger.settings.plans, partial(journal.read, plan_id=plan_id)
+    plan = ledger._store.read(read)
+    if not plan.isolated:
+        return plan
+    with alone(plan, settings):
+        plan = ledger._store.read(read)
+        kept = {step.id for step in plan.steps if step.under_way}
+        kept |= {_CRITERIA} if plan.awaits_criteria else set()
+        for tree in worktrees.leftovers(settings):
+            if tree.plan_id == plan_id and tree.step_id not in kept:
+                try:
+                    worktrees.remove(tree)
+                except WorklaneError as error:
+                    log.warning("a worktree of %s stays: %s", plan_id, error)
+                    kept.add(tree.step_id)
+        gone = [step.id for step in plan.steps if step.worktree and step.id not in kept]
+        patches = {id: worktrees.patch_of(plan_id, id, settings) for id in gone}
+
+        def record(tx: Tx) -> Plan:
+            opened = journal.Journal(tx, plan_id, LEDGER, ledger.settings)
+            for step_id, patch in patches.items():
+                opened.record(Entry.WORKTREE_REMOVED, step_id=step_id, **removed(patch))
+            opened.save()
+            return opened.plan
+
+        return ledger._store.write(record) if patches else plan
+
+
+def removed(patch: Path | None) -> dict[str, Any]:
+    """What the journal says of a step whose worktree has gone."""
+    return {"worktree": None, "patch": patch and str(patch)}
+
+
+def _patches(plan: Plan, step_ids: Iterable[str]) -> list[str]:
+    """Those of these steps and of all that they depend on, in an order in which they apply."""
+    steps, todo = {step.id: step for step in plan.steps}, list(step_ids)
+    graph: dict[str, tuple[str, ...]] = {}
+    for id in todo:
+        if id not in graph:
+            graph[id] = steps[id].depends_on
+            todo += graph[id]
+    ordered = (steps[id] for id in TopologicalSorter(graph).static_order())
+    return [step.patch for step in ordered if step.patch and step.verified]

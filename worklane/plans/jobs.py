@@ -1,0 +1,69 @@
+"""Leasing the next thing to verify, and recording its verdict under that lease."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.ledger import lifecycle
+from worklane.ledger.claims import Grant
+from worklane.ledger.planned import VERIFIER
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import Status
+from worklane.model.text import quoted
+from worklane.model.values import prose
+from worklane.plans import pausing, settling, steps
+from worklane.plans.journal import Journal, ref
+from worklane.plans.snapshot import Plan, PlanStep
+from worklane.plans.validators import Verdict
+
+
+@dataclass(frozen=True)
+class Job:
+    """A step's proposal to verify or, with no step, the plan's acceptance criteria."""
+
+    plan: Plan
+    step: PlanStep | None
+    grant: Grant
+
+
+def take(journal: Journal, first: str | None = None) -> Job | None:
+    plan = journal.plan
+    proposed = (step for step in plan.steps if step.awaits_validator)
+    for step in sorted(proposed, key=lambda step: step.id != first):
+        work = journal.item(step)
+        idle = work.status in (Status.QUEUED, Status.RETRY_SCHEDULED)
+        if idle or work.waiting_ref == ref(work, "verification"):
+            return Job(plan, step, journal.lease(work, VERIFIER))
+    if plan.awaits_criteria and (work := journal.item()).status is not Status.RUNNING:
+        return Job(plan, None, journal.lease(work, VERIFIER))
+    return None
+
+
+def conclude_step(journal: Journal, job: Job, verdict: Verdict, told: dict[str, Any]) -> None:
+    assert job.step
+    _fence(journal, job)
+    steps.conclude(journal, job.step, verdict, "validator", **told)
+
+
+def conclude_criteria(journal: Journal, job: Job, verdicts: list[Verdict]) -> None:
+    _fence(journal, job)
+    unmet, outputs = [], []
+    for index, verdict in enumerate(verdicts):
+        if verdict.passed:
+            journal.record(Entry.CRITERION_MET, prose(verdict.reason), index=index)
+        else:
+            description = job.plan.acceptance_criteria[index].description
+            unmet.append(f"{quoted(description)} ({verdict.reason})")
+            outputs.append(verdict.output)
+    if unmet:
+        output = prose("\n".join(filter(None, outputs))) or None
+        settling.fail(journal, f"unmet acceptance criteria: {'; '.join(unmet)}", output)
+
+
+def put_off_criteria(journal: Journal, job: Job, why: str) -> None:
+    """What keeps the criteria from being run at all can be mended, so it fails nothing."""
+    _fence(journal, job)
+    pausing.pause(journal, prose(f"the acceptance criteria could not be run: {why}"))
+
+
+def _fence(journal: Journal, job: Job) -> None:
+    lifecycle.lock(journal.tx, job.grant.work.work_id, job.grant.token)

@@ -1,0 +1,111 @@
+"""A plan's journal, open for writing, and the moves of its items that go with the entries.
+
+The plan's item is locked first. That puts the entries in order, and keeps the cache level with them.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+from worklane.ledger import claims, endings, lifecycle, planned, retries
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.status import ClaimMode, EventType, PlanEventType, Status, WaitKind
+from worklane.model.text import printable
+from worklane.model.times import MAX_DURATION, iso
+from worklane.model.work import Event, Work
+from worklane.plans import projection
+from worklane.plans.snapshot import Plan, PlanStep, StepStatus, load_plan
+from worklane.settings import Settings
+from worklane.store import Tx, events, items, plans, refs
+from worklane.store.items import Stamp
+
+
+def entries(tx: Tx, plan_id: str, after: int = 0) -> list[Event]:
+    return events.of_types(tx, plan_id, projection.TYPES, after)
+
+
+def read(tx: Tx, plan_id: str) -> Plan:
+    """The cached snapshot and what has been written since, or else the whole journal."""
+    if stored := plans.snapshot(tx, plan_id):
+        cached = load_plan(stored)
+        return projection.advance(cached, entries(tx, plan_id, cached.position))
+    return projection.replay(entries(tx, plan_id))
+
+
+def plan_id_of(work: Work) -> str:
+    if planned.is_plan(work):
+        return work.work_id
+    if work.claim_mode is ClaimMode.PLANNED:
+        raise InvalidInput(f"{work.work_id} is a step: give the id of its plan, {work.parent_id}")
+    raise InvalidInput(f"{work.work_id} is not a plan: see `worklane plan list`")
+
+
+def ref(work: Work, what: str) -> str:
+    return f"plan:{work.work_id}:{what}"
+
+
+class Journal:
+    def __init__(self, tx: Tx, plan_id: str, actor: str, settings: Settings) -> None:
+        self.tx, self.actor, self.settings = tx, actor, settings
+        self._seq = lifecycle.lock(tx, plan_id).seq
+        self.plan = read(tx, plan_id)
+
+    def record(
+        self, entry: PlanEventType, message: str | None = None, by: str | None = None, **told: Any
+    ) -> None:
+        event = events.append(self.tx, self.plan.plan_id, entry, by or self.actor, message, told)
+        self.plan = projection.advance(self.plan, [event])
+
+    def save(self) -> None:
+        plan = self.plan
+        checks = plan.awaits_criteria or any(step.awaits_validator for step in plan.steps)
+        ended = sum(s.awaits_policy or s.status is StepStatus.COMPLETED for s in plan.steps)
+        cached = plans.Cached(
+            plan.plan_id, self._seq, plan.session_key, str(plan.status),
+            checks or plan._untidy, ended, asdict(plan),
+        )  # fmt: skip
+        plans.put(self.tx, cached)
+
+    def check_live(self) -> None:
+        if (plan := self.plan).finished:
+            why = f" ({printable(plan.reason)})" if plan.reason else ""
+            raise NotAllowed(f"the plan {plan.plan_id} has {plan.status}{why}: create a new one")
+
+    def item(self, step: PlanStep | None = None) -> Work:
+        """The step's item or else the plan's, locked."""
+        return lifecycle.lock(self.tx, step.work_id if step else self.plan.plan_id)
+
+    def step_items(self) -> dict[str, Work]:
+        return {work.work_id: work for work in items.children(self.tx, self.plan.plan_id)}
+
+    def lease(self, work: Work, owner: str) -> claims.Grant:
+        if work.status is Status.RETRY_SCHEDULED:
+            work = retries.retry_now(self.tx, work, lifecycle.LEDGER)
+        return claims.grant_planned(self.tx, work, owner)
+
+    def restore(self, step: PlanStep) -> Work:
+        return endings.requeue(self.tx, step.work_id, self.actor, by_plan=True)
+
+    def wait(
+        self, work: Work, kind: WaitKind, what: str, message: str, timeout: float = MAX_DURATION
+    ) -> Work:
+        """Unlike an ordinary wait, no reply that came early can end it."""
+        work, now, name = self._running(work), self.tx.now, ref(work, what)
+        detail = {"ref": name, "deadline_at": iso(now + timeout)}
+        # A wait with no end of its own stands for that of another item, which does the escalating.
+        escalate_after = work.policy.escalate_after if timeout < MAX_DURATION else None
+        refs.put(self.tx, name, refs.RefState.ASKED, work.work_id)
+        return lifecycle.move(
+            self.tx, work, kind.status, Stamp(EventType.WAITING_SET, self.actor, message, detail),
+            waiting_kind=kind, waiting_ref=name, deadline_at=now + timeout,
+            escalate_at=escalate_after and now + escalate_after, attempt_open=True, reply=None,
+        )  # fmt: skip
+
+    def end(self, work: Work, status: Status, reason: str, said: dict[str, Any]) -> None:
+        detail = {"outputs": said["outputs"]} if said["outputs"] else None
+        stamp = Stamp(EventType.CLOSE_OUT, self.actor, said["summary"], detail, by_plan=True)
+        work = work if status is Status.CANCELLED else self._running(work)
+        lifecycle.move(self.tx, work, status, stamp, reason, **said)
+
+    def _running(self, work: Work) -> Work:
+        """Only running work can wait or end, so the way there is by a lease."""
+        return work if work.status is Status.RUNNING else self.lease(work, self.actor).work

@@ -1,0 +1,71 @@
+"""Pausing and resuming a plan, and noting that a teammate is blocked on an approval."""
+
+import re
+import unicodedata
+
+from worklane.model.errors import NotAllowed
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.text import quoted
+from worklane.model.times import format_duration
+from worklane.plans.journal import Journal
+from worklane.plans.snapshot import Plan, PlanStatus
+
+# Korean joins its endings to the word, so only the English ones need a boundary.
+_INTENT = re.compile(r"(?<![a-z])(resume|continue)(?![a-z])|계속|이어서|재개")
+
+
+def asks_to_resume(message: str) -> bool:
+    return _INTENT.search(unicodedata.normalize("NFKC", message).lower()) is not None
+
+
+def is_stale(plan: Plan, now: float, stale_ttl: float) -> bool:
+    return plan.paused_at is not None and now - plan.paused_at > stale_ttl
+
+
+def pause(journal: Journal, reason: str | None, escalated_step: str | None = None) -> None:
+    """Pausing again changes nothing, so it cannot stretch the stale window."""
+    journal.check_live()
+    if journal.plan.status is not PlanStatus.PAUSED:
+        journal.record(Entry.RUN_PAUSED, reason, step_id=escalated_step)
+    elif escalated_step:
+        raise NotAllowed(f"the plan {journal.plan.plan_id} is already paused: resume it first")
+
+
+def resume(journal: Journal, session_key: str) -> None:
+    journal.check_live()
+    plan, stale_ttl = journal.plan, journal.settings.plans.stale_ttl
+    name = f"the plan {plan.plan_id}"
+    if session_key != plan.session_key:
+        raise NotAllowed(
+            f"{name} is not of the session {quoted(session_key)}: resume it from its own"
+        )
+    if plan.status is not PlanStatus.PAUSED:
+        raise NotAllowed(f"{name} is {plan.status}, and only a paused plan can be resumed")
+    if is_stale(plan, journal.tx.now, stale_ttl):
+        raise NotAllowed(
+            f"{name} has been paused for over {format_duration(stale_ttl)}: "
+            "create a new one, or raise plans.stale_ttl"
+        )
+    journal.record(Entry.RUN_RESUMED)
+
+
+def block(journal: Journal, request_id: str, reason: str) -> None:
+    journal.check_live()
+    plan = journal.plan
+    before = plan.teammate_grant_attempt if plan.teammate_grant_request_id == request_id else 0
+    told = {"grant_request_id": request_id, "grant_attempt": before + 1}
+    journal.record(Entry.TEAMMATE_APPROVAL_BLOCKED, reason, None, **told)
+
+
+def unblock(journal: Journal, request_id: str, granted: bool) -> None:
+    journal.check_live()
+    plan = journal.plan
+    if not plan.teammate_runtime_condition or plan.teammate_grant_request_id != request_id:
+        raise NotAllowed(
+            f"the plan {plan.plan_id} is not blocked on {quoted(request_id)}: "
+            "read it for the present request"
+        )
+    state = "granted" if granted else "denied"
+    journal.record(
+        Entry.TEAMMATE_APPROVAL_UNBLOCKED, grant_request_id=request_id, grant_state=state
+    )

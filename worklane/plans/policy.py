@@ -1,0 +1,97 @@
+"""The orchestrator's seven answers to a step that failed or was interrupted."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from worklane.ledger import endings
+from worklane.model import values
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import Status
+from worklane.model.text import quoted
+from worklane.plans import creation, pausing, settling
+from worklane.plans.format import parse_steps, parse_validator
+from worklane.plans.journal import Journal
+from worklane.plans.snapshot import Action, PlanStep
+from worklane.plans.specs import Validator
+
+_NEEDS = {
+    Action.DECOMPOSE: "new_steps",
+    Action.CHANGE_AGENT: "new_agent",
+    Action.CHANGE_VALIDATOR: "new_validator",
+}
+
+
+@dataclass(frozen=True)
+class Decision:
+    action: Action
+    reason: str
+    new_steps: object  # as written: they can be checked only against the plan
+    new_agent: str | None
+    new_validator: Validator | None
+
+
+def checked(action: Action | str, reason: str, **given: Any) -> Decision:
+    action = Action.parse(action, "action")
+    given = {name: None if value == "" else value for name, value in given.items()}
+    for own, name in _NEEDS.items():
+        if action is own and given[name] is None:
+            raise InvalidInput(f"{action} needs {name}: give it, or choose another action")
+        if action is not own and given[name] is not None:
+            raise InvalidInput(f"{name} goes with {own}, not with {action}: leave it out")
+    agent = values.optional_name(given["new_agent"], "new_agent")
+    validator = None if given["new_validator"] is None else parse_validator(given["new_validator"])
+    return Decision(action, reason, given["new_steps"], agent and agent.strip(), validator)
+
+
+def apply(journal: Journal, step_id: str, decision: Decision) -> None:
+    journal.check_live()
+    step, action, reason = journal.plan.step(step_id), decision.action, decision.reason
+    if not step.awaits_policy:
+        raise NotAllowed(
+            f"step {quoted(step_id)} is {step.status}, and a policy is for a step that failed or "
+            f"was interrupted: wait, or interrupt it with `worklane cancel {step.work_id}`"
+        )
+    told = {"step_id": step_id, "action": action, **_particulars(journal, step, decision)}
+    if action in (Action.ABORT, Action.ESCALATE):
+        journal.record(Entry.POLICY_DECISION_APPLIED, reason, **told)
+        if action is Action.ABORT:
+            settling.fail(journal, f"aborted at step {quoted(step_id)}: {reason}")
+        else:
+            pausing.pause(journal, reason, step_id)
+        return
+    completes = action in (Action.SKIP, Action.DECOMPOSE)
+    told |= {"restores": step.work_id, **({"completes": step.work_id} if completes else {})}
+    journal.record(Entry.POLICY_DECISION_APPLIED, reason, **told)
+    work = journal.restore(step)
+    if completes:
+        how = "skipped" if action is Action.SKIP else "decomposed"
+        journal.end(work, Status.DONE, how, endings.report(reason))
+    if journal.plan.escalated_step == step_id:
+        journal.record(Entry.RUN_RESUMED, "the escalated step has been decided")
+
+
+def _particulars(journal: Journal, step: PlanStep, decision: Decision) -> dict[str, Any]:
+    plan, settings, name = journal.plan, journal.settings.plans, f"step {quoted(step.id)}"
+    if decision.action is Action.RETRY and step.retry_count >= step.max_retries:
+        raise NotAllowed(
+            f"{name} has used its {step.max_retries} retries: "
+            "decompose it, change its agent or validator, skip it, escalate or abort"
+        )
+    # A change that changes nothing would be a retry that is not counted.
+    if decision.new_agent == step.owner_agent or decision.new_validator == step.validator:
+        raise NotAllowed(f"{decision.action} would leave {name} as it is: use retry")
+    if decision.new_agent:
+        return {"new_agent": decision.new_agent}
+    if decision.new_validator:
+        creation.check_permitted([decision.new_validator], plan.workspace, settings)
+        return {"new_validator": decision.new_validator.to_json()}
+    if decision.action is not Action.DECOMPOSE:
+        return {}
+    parts = parse_steps(decision.new_steps, {s.id: s.depends_on for s in plan.steps}, step.id)
+    creation.check_permitted((part.validator for part in parts), plan.workspace, settings)
+    heirs = (
+        replace(part, depends_on=tuple(dict.fromkeys((*step.depends_on, *part.depends_on))))
+        for part in parts
+    )
+    return {"new_steps": creation.add_steps(journal, heirs)}

@@ -1,0 +1,96 @@
+"""Before each change, a journal catches up with its items. After it, the plan's item follows."""
+
+from worklane.durable import interruptions
+from worklane.ledger import endings, lifecycle, planned, snapshot, timeouts
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import Status, WaitKind
+from worklane.model.text import quoted
+from worklane.model.values import prose
+from worklane.model.work import Work
+from worklane.plans.journal import Journal, ref
+from worklane.plans.snapshot import PlanStatus, PlanStep, StepStatus
+
+
+def catch_up(journal: Journal, spare: str | None = None) -> None:
+    """Record what ordinary operations have done. The lease on the step `spare` is left alone."""
+    if journal.plan.finished:
+        return
+    found, work = journal.step_items(), journal.item()
+    _, monitored = snapshot.last_sweep(journal.tx)
+    if not monitored:
+        work = _expired(journal, work)
+    for step in filter(_is_live, journal.plan.steps):
+        item = found[step.work_id]
+        if not monitored and step.id != spare:
+            item = _expired(journal, item)
+        if item.finished:
+            _interrupt(journal, step, _fate(item), lifecycle.LEDGER)
+    if work.finished:
+        fail(journal, f"the plan {_fate(work)}", by=lifecycle.LEDGER)
+    elif journal.plan.escalated_step and work.status is Status.QUEUED and work.reply:
+        journal.record(Entry.RUN_RESUMED, by=work.reply.actor, answer=work.reply.value)
+
+
+def settle(journal: Journal) -> None:
+    """Complete the plan if nothing is left, or else make its item wait for what is."""
+    plan = journal.plan
+    if plan.finished:
+        return
+    work = journal.item()
+    if plan.awaits_criteria and all(criterion.met for criterion in plan.acceptance_criteria):
+        journal.record(Entry.RUN_COMPLETED, completes=plan.plan_id)
+        patches = [step.patch for step in plan.steps if step.patch and step.verified]
+        journal.end(work, Status.DONE, "verified", endings.report(plan.goal, outputs=patches))
+        return
+    if plan.awaits_criteria:
+        return  # the item is the verifier's
+    patience = max(work.policy.waiting_user_timeout, journal.settings.plans.stale_ttl)
+
+    def wait(kind: WaitKind, what: str, message: str | None, *timeout: float) -> None:
+        if work.waiting_ref != ref(work, what):
+            journal.wait(work, kind, what, prose(message) or what, *timeout)
+
+    if plan.escalated_step:
+        question = f"Step {quoted(plan.escalated_step)}: {plan.reason}"
+        wait(WaitKind.USER, planned.ESCALATION, question, patience)
+    elif plan.status is PlanStatus.PAUSED:
+        wait(WaitKind.USER, "paused", plan.reason, patience)
+    elif any(step.awaits_approval for step in plan.steps):
+        wait(WaitKind.USER, "approval", "A step awaits an orchestrator's approval.")
+    elif plan.teammate_runtime_condition:
+        wait(WaitKind.USER, "blocked", plan.teammate_blocked_reason)
+    else:
+        wait(WaitKind.EXTERNAL, "steps", "Its steps are under way.")
+
+
+def fail(journal: Journal, reason: str, output: str | None = None, by: str | None = None) -> None:
+    for step in filter(_is_live, journal.plan.steps):
+        _interrupt(journal, step, "the plan has ended", by)
+    journal.record(Entry.RUN_FAILED, prose(reason), by, output=output)
+    if not (work := journal.item()).finished:
+        journal.end(work, Status.FAILED, "plan_failed", endings.report(reason))
+    endings.cancel_descendants(journal.tx, work, by or journal.actor)
+
+
+def _is_live(step: PlanStep) -> bool:
+    return step.under_way or step.status is StepStatus.PENDING
+
+
+def _interrupt(journal: Journal, step: PlanStep, reason: str, by: str | None) -> None:
+    journal.record(Entry.STEP_INTERRUPTED, prose(reason), by, step_id=step.id, output=None)
+
+
+def _fate(work: Work) -> str:
+    reason = f" ({work.status_reason})" if work.status_reason else ""
+    summary = f": {work.summary}" if work.summary else ""
+    return f"ended as {work.status}{reason}{summary}"
+
+
+def _expired(journal: Journal, work: Work) -> Work:
+    """With no monitor, a dead holder would keep its lease for ever."""
+    tx = journal.tx
+    if timeouts.lease_has_expired(work, tx.now):
+        work = lifecycle.lock(tx, work.work_id)
+        if timeouts.lease_has_expired(work, tx.now):
+            return interruptions.expire_leases(tx, [work], journal.settings)[0]
+    return work

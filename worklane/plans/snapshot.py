@@ -1,0 +1,200 @@
+"""A plan and its steps, as the journal has left them."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
+
+from worklane.model.errors import NotFound
+from worklane.model.status import Word
+from worklane.model.text import quoted, suggestion
+from worklane.model.times import iso
+from worklane.plans.specs import Validator, ValidatorType
+
+
+class Role(Word):
+    ORCHESTRATOR = "orchestrator"
+    EXECUTOR = "executor"
+
+
+class PlanStatus(Word):
+    PLANNING = "planning"  # only between the first two entries of a journal
+    RUNNING = "running"
+    PAUSED = "paused"
+    COMPLETED = "completed"
+    FAILED = "failed"
+
+
+class StepStatus(Word):
+    PENDING = "pending"
+    IN_PROGRESS = "in_progress"
+    VERIFY_PENDING = "verify_pending"
+    COMPLETED = "completed"
+    FAILED = "failed"
+    INTERRUPTED = "interrupted"
+
+
+class Action(Word):
+    RETRY = "retry"
+    DECOMPOSE = "decompose"
+    CHANGE_AGENT = "change_agent"
+    CHANGE_VALIDATOR = "change_validator"
+    SKIP = "skip"
+    ABORT = "abort"
+    ESCALATE = "escalate"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanStep:
+    """`reason` and `output` say why it last passed, failed or stopped."""
+
+    id: str
+    work_id: str
+    goal: str
+    owner_agent: str
+    validator: Validator
+    depends_on: tuple[str, ...]
+    max_retries: int
+    status: StepStatus = StepStatus.PENDING
+    retry_count: int = 0
+    completed_by: str | None = None  # validator, approval, skip or decompose
+    result: str | None = None
+    evidence: Any = None
+    reason: str | None = None
+    output: str | None = None
+    base: str | None = None  # the commit against which its changes count
+    worktree: str | None = None
+    patch: str | None = None
+
+    @property
+    def awaits_approval(self) -> bool:
+        by_approval = self.validator.type is ValidatorType.ORCHESTRATOR_APPROVAL
+        return self.status is StepStatus.VERIFY_PENDING and by_approval
+
+    @property
+    def awaits_validator(self) -> bool:
+        return self.status is StepStatus.VERIFY_PENDING and not self.awaits_approval
+
+    @property
+    def awaits_policy(self) -> bool:
+        return self.status in (StepStatus.FAILED, StepStatus.INTERRUPTED)
+
+    @property
+    def verified(self) -> bool:
+        return self.completed_by in ("validator", "approval")
+
+    @property
+    def under_way(self) -> bool:
+        return self.status in (StepStatus.IN_PROGRESS, StepStatus.VERIFY_PENDING)
+
+    def to_json(self) -> dict[str, Any]:
+        awaits = {"awaits_approval": self.awaits_approval, "awaits_policy": self.awaits_policy}
+        return {**asdict(self), "depends_on": list(self.depends_on), **awaits}
+
+
+@dataclass(frozen=True)
+class PlanCriterion:
+    description: str
+    validator: Validator
+    met: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`position` is the id of the last entry of the journal that this has taken in."""
+
+    plan_id: str
+    session_key: str
+    original_request: str
+    goal: str
+    workspace: str
+    isolated: bool
+    base: str | None  # the commit against which the acceptance criteria count changes
+    created_at: float
+    updated_at: float
+    position: int
+    status: PlanStatus = PlanStatus.PLANNING
+    steps: tuple[PlanStep, ...] = ()
+    acceptance_criteria: tuple[PlanCriterion, ...] = ()
+    notes: dict[str, str] = field(default_factory=dict, hash=False)
+    reason: str | None = None  # why it is paused, or why it failed
+    output: str | None = None  # of the acceptance criterion that failed it
+    paused_at: float | None = None
+    escalated_step: str | None = None
+    answer: Any = None  # the reply to the last escalation
+    teammate_runtime_condition: str | None = None
+    teammate_blocked_reason: str | None = None
+    teammate_grant_request_id: str | None = None
+    teammate_grant_attempt: int = 0
+    teammate_grant_state: str | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.status in (PlanStatus.COMPLETED, PlanStatus.FAILED)
+
+    @property
+    def ready(self) -> tuple[PlanStep, ...]:
+        """The steps that can start now."""
+        if self.status is not PlanStatus.RUNNING:
+            return ()
+        done = {step.id for step in self.steps if step.status is StepStatus.COMPLETED}
+        pending = (step for step in self.steps if step.status is StepStatus.PENDING)
+        return tuple(step for step in pending if done.issuperset(step.depends_on))
+
+    @property
+    def awaits_criteria(self) -> bool:
+        done = all(step.status is StepStatus.COMPLETED for step in self.steps)
+        return self.status is PlanStatus.RUNNING and done
+
+    def step(self, step_id: str) -> PlanStep:
+        for step in self.steps:
+            if step.id == step_id:
+                return step
+        way_out = suggestion(step_id, (step.id for step in self.steps))
+        raise NotFound(f"the plan {self.plan_id} has no step {quoted(step_id)}: {way_out}")
+
+    def to_json(self) -> dict[str, Any]:
+        times = {name: at and iso(at) for name, at in vars(self).items() if name.endswith("_at")}
+        return {
+            **vars(self),
+            **times,
+            "steps": [step.to_json() for step in self.steps],
+            "acceptance_criteria": [each.to_json() for each in self.acceptance_criteria],
+            "ready": [step.id for step in self.ready],
+        }
+
+    @property
+    def _untidy(self) -> bool:
+        return any(step.worktree and not step.under_way for step in self.steps)
+
+    def _with_step(self, step_id: str, **changes: Any) -> Self:
+        steps = (replace(step, **changes) if step.id == step_id else step for step in self.steps)
+        return replace(self, steps=tuple(steps))
+
+
+def load_plan(stored: dict[str, Any]) -> Plan:
+    """The inverse of `asdict`."""
+    parts = {
+        "status": PlanStatus(stored["status"]),
+        "steps": tuple(map(load_step, stored["steps"])),
+        "acceptance_criteria": tuple(map(load_criterion, stored["acceptance_criteria"])),
+    }
+    return Plan(**{**stored, **parts})
+
+
+def load_step(stored: dict[str, Any]) -> PlanStep:
+    parts = {
+        "status": StepStatus(stored.get("status", StepStatus.PENDING)),
+        "validator": load_validator(stored["validator"]),
+        "depends_on": tuple(stored["depends_on"]),
+    }
+    return PlanStep(**{**stored, **parts})
+
+
+def load_criterion(stored: dict[str, Any]) -> PlanCriterion:
+    return PlanCriterion(**{**stored, "validator": load_validator(stored["validator"])})
+
+
+def load_validator(stored: dict[str, Any]) -> Validator:
+    return Validator(ValidatorType(stored["type"]), stored["target"], stored["params"])

@@ -1,0 +1,106 @@
+"""A step's way from its start, through a proposal, to a verdict."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.ledger import endings, lifecycle
+from worklane.ledger.claims import Grant
+from worklane.ledger.lease import Lease
+from worklane.model.errors import NotAllowed
+from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import Status, WaitKind
+from worklane.model.text import quoted
+from worklane.model.values import prose
+from worklane.plans.journal import Journal
+from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
+from worklane.plans.validators import Verdict
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """A started step. Work in `folder`, keep `lease` renewed, and propose with its token."""
+
+    plan_id: str
+    step: PlanStep
+    folder: str
+    lease: Lease
+
+    def to_json(self) -> dict[str, Any]:
+        shown = {"step": self.step.to_json(), "work": self.lease.work.to_json()}
+        token = self.lease.token
+        return {"plan_id": self.plan_id, **shown, "folder": self.folder, "lease_token": token}
+
+
+def owned(plan: Plan, step_id: str, agent: str) -> PlanStep:
+    step = plan.step(step_id)
+    if step.owner_agent != agent:
+        raise NotAllowed(
+            f"step {quoted(step_id)} belongs to {quoted(step.owner_agent)}, not {quoted(agent)}: "
+            "take a step of your own"
+        )
+    return step
+
+
+def startable(journal: Journal, step_id: str) -> PlanStep:
+    journal.check_live()
+    plan = journal.plan
+    step, name = owned(plan, step_id, journal.actor), f"step {quoted(step_id)}"
+    if plan.status is PlanStatus.PAUSED:
+        raise NotAllowed(f"the plan {plan.plan_id} is paused: have it resumed first")
+    if step.status is StepStatus.IN_PROGRESS:
+        if journal.item(step).status is Status.RUNNING:
+            raise NotAllowed(f"{name} is already leased: propose a result, or let the lease expire")
+    elif step.status is not StepStatus.PENDING:
+        way_out = "it needs a policy decision" if step.awaits_policy else "take another"
+        raise NotAllowed(f"{name} is {step.status}, so it cannot start: {way_out}")
+    elif step not in plan.ready:
+        needs = (id for id in step.depends_on if plan.step(id).status is not StepStatus.COMPLETED)
+        raise NotAllowed(f"{name} depends on {', '.join(map(quoted, needs))}: start it after that")
+    return step
+
+
+def start(journal: Journal, step_id: str, base: str | None, worktree: str | None) -> Grant:
+    """Also takes up a step that its owner made wait, or handed back."""
+    step = startable(journal, step_id)
+    journal.record(Entry.STEP_STARTED, step_id=step_id, base=base, worktree=worktree, output=None)
+    return journal.lease(journal.item(step), journal.actor)
+
+
+def propose(journal: Journal, step_id: str, token: str, result: str, evidence: Any) -> None:
+    """This spends the owner's token, so that it has no say in what follows."""
+    step = owned(journal.plan, step_id, journal.actor)
+    work = lifecycle.lock(journal.tx, step.work_id, token)
+    journal.record(Entry.STEP_RESULT_PROPOSED, step_id=step_id, result=result, evidence=evidence)
+    if journal.plan.step(step_id).awaits_approval:
+        journal.wait(work, WaitKind.USER, "approval", result, work.policy.waiting_user_timeout)
+    else:
+        journal.wait(work, WaitKind.EXTERNAL, "verification", result)
+
+
+def judge(journal: Journal, step_id: str, verdict: Verdict) -> None:
+    """An orchestrator's approval, or its refusal."""
+    journal.check_live()
+    step = journal.plan.step(step_id)
+    if step.awaits_approval and journal.item(step).finished:
+        raise NotAllowed(f"step {quoted(step_id)} has just been interrupted: apply a policy")
+    if not step.awaits_approval:
+        raise NotAllowed(
+            f"step {quoted(step_id)} is {step.status} under {step.validator.type}: only an "
+            "orchestrator_approval step with a proposed result can be approved or rejected"
+        )
+    conclude(journal, step, verdict, "approval")
+
+
+def conclude(journal: Journal, step: PlanStep, verdict: Verdict, how: str, **told: Any) -> None:
+    reason = prose(verdict.reason)
+    told |= {"step_id": step.id, "output": prose(verdict.output) or None}
+    outputs = [patch] if (patch := told.get("patch", step.patch)) else []
+    if verdict.passed:
+        told |= {"completed_by": how, "completes": step.work_id}
+        journal.record(Entry.STEP_VALIDATION_PASSED, reason, **told)
+        said = endings.report(reason, outputs=outputs, result=step.result)
+        journal.end(journal.item(step), Status.DONE, "verified", said)
+    else:
+        journal.record(Entry.STEP_VALIDATION_FAILED, reason, **told)
+        said = endings.report(reason, "validation", outputs)
+        journal.end(journal.item(step), Status.FAILED, "validation", said)

@@ -1,0 +1,105 @@
+"""Changing a plan, and running the validators that the change calls for.
+
+A validator runs outside any transaction, under a lease that is renewed meanwhile. If this process
+dies, the lease expires and another takes the job. A verdict that comes too late changes nothing.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from worklane.ledger.api import Ledger
+from worklane.ledger.lease import Lease
+from worklane.ledger.lifecycle import LEDGER
+from worklane.ledger.planned import VERIFIER
+from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
+from worklane.plans import creation, isolation, jobs, settling, validators, worktrees
+from worklane.plans.jobs import Job
+from worklane.plans.journal import Journal
+from worklane.plans.snapshot import Plan, PlanStep
+from worklane.plans.specs import ValidatorType
+from worklane.plans.validators import Verdict
+from worklane.store import Tx
+
+Act = Callable[[Journal], object]
+
+
+def change(
+    ledger: Ledger,
+    plan_id: str,
+    act: Act | None = None,
+    actor: str = LEDGER,
+    *,
+    take_job: bool = False,
+    proposed: str | None = None,
+) -> tuple[Plan, Job | None]:
+    """Every change to a plan is this one transaction."""
+
+    def transact(tx: Tx) -> tuple[Plan, Job | None]:
+        journal = Journal(tx, plan_id, actor, ledger.settings)
+        before = journal.plan
+        settling.catch_up(journal, spare=proposed)
+        if act:
+            act(journal)
+        settling.settle(journal)
+        if journal.plan is not before:
+            journal.save()
+        return journal.plan, jobs.take(journal, proposed) if take_job else None
+
+    return ledger._store.write(transact)
+
+
+def carry_out(ledger: Ledger, job: Job) -> Plan:
+    """Do this job and those that follow from it, such as the criteria after the last step."""
+    while True:
+        lease = Lease(ledger, *job.grant)
+        ledger._keeper.keep(lease)
+        try:
+            act = _step(ledger, job, job.step, lease) if job.step else _criteria(ledger, job)
+            plan, following = change(ledger, job.plan.plan_id, act, VERIFIER, take_job=True)
+        except LeaseLost:
+            return change(ledger, job.plan.plan_id)[0]
+        finally:
+            ledger._keeper.drop(lease)
+        if following is None:
+            return plan
+        job = following
+
+
+def _step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
+    plan, settings = job.plan, ledger.settings.plans
+    told: dict[str, Any] = {}
+    try:
+        validators.permitted(step.validator, plan.workspace, settings)
+        # After a crash it may be gone, and is then built again from its patch.
+        tree = isolation.for_step(plan, step, settings) if step.worktree else None
+        folder, base = (tree.folder, tree.base) if tree else (plan.workspace, step.base)
+        verdict = validators.check(step.validator, folder, settings, base)
+        if tree:
+            # Before the verdict is recorded, so that the patch of a completed step never changes.
+            with isolation.alone(plan, settings):
+                lease.renew()  # if it is lost, the worktree may be another attempt's by now
+                told = isolation.removed(worktrees.remove(tree))
+    except (NotAllowed, InvalidInput) as refusal:
+        verdict = Verdict(False, str(refusal))
+    return partial(jobs.conclude_step, job=job, verdict=verdict, told=told)
+
+
+def _criteria(ledger: Ledger, job: Job) -> Act:
+    plan, settings = job.plan, ledger.settings.plans
+    wanted = [criterion.validator for criterion in plan.acceptance_criteria]
+    try:
+        creation.check_permitted(wanted, plan.workspace, settings)
+        tree = isolation.for_criteria(plan, settings)
+    except (NotAllowed, InvalidInput) as refusal:
+        return partial(jobs.put_off_criteria, job=job, why=str(refusal))
+    verdicts = []
+    for validator in wanted:
+        verdict = validators.check(
+            validator, tree.folder if tree else plan.workspace, settings, plan.base
+        )
+        if tree and not verdict.passed and validator.type is ValidatorType.ARTIFACT_EXISTS:
+            # A step without a worktree may have left it where git does not look.
+            verdict = validators.check(validator, plan.workspace, settings)
+        verdicts.append(verdict)
+    return partial(jobs.conclude_criteria, job=job, verdicts=verdicts)
