@@ -62,8 +62,9 @@ def texts(
     long = [f"substr(CAST({name} AS text), 1, {chars:d})" for name in ("summary", "payload_json")]
     text = " || ' ' || ".join(f"coalesce({part}, '')" for part in (*_NAMES, *long))
     seqs, values = listings.newest_seqs(statuses, sources, before_seq, limit)
-    sql = f"SELECT seq, {text} FROM runtime_work WHERE seq IN ({seqs}) ORDER BY seq DESC"
-    return tx.all(sql, values)
+    # Not a join, which PostgreSQL may choose to make by walking the whole table.
+    sql = f"SELECT seq, (SELECT {text} FROM runtime_work WHERE seq = s.seq) FROM ({seqs}) AS s"
+    return sorted(tx.all(sql, values), reverse=True)
 
 
 def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:

@@ -14,7 +14,8 @@ def newest(
     if not statuses and not sources:
         return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
     seqs, values = newest_seqs(statuses, sources, before_seq, limit)
-    return select(tx, f"WHERE seq IN ({seqs}) ORDER BY seq DESC", values)
+    # Asked for this order, PostgreSQL would walk the whole table in it to spare itself a sort.
+    return sorted(select(tx, f"WHERE seq IN ({seqs})", values), key=lambda work: -work.seq)
 
 
 def newest_seqs(
