@@ -76,8 +76,8 @@ class Plans:
         folder = workspace or creation.default_workspace(settings.plans)
         folder = os.path.realpath(_name(os.fspath(folder), "workspace"))
         creation.check_plan(spec, folder, settings.plans)
-        about |= {"workspace": folder, "isolated": settings.plans.isolation}
-        about["base"] = self._baseline(folder)
+        about |= {"workspace": folder, "base": self._baseline(folder)}
+        about |= isolation.chosen(settings.plans)
         return self._store.write(lambda tx: creation.create(tx, spec, about, self._agent, settings))
 
     def get(self, plan_id: str) -> Plan:

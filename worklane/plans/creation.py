@@ -44,7 +44,7 @@ def check_plan(spec: PlanSpec, workspace: str, settings: PlanSettings) -> None:
 
 
 def check_permitted(wanted: Iterable[Validator], workspace: str, settings: PlanSettings) -> None:
-    refusals = {}
+    refusals: dict[str, None] = {}
     for validator in wanted:
         try:
             validators.permitted(validator, workspace, settings)

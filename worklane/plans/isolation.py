@@ -3,10 +3,10 @@
 import fcntl
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -26,19 +26,29 @@ log = logging.getLogger("worklane")
 _CRITERIA = " acceptance criteria"  # no step's id starts with a space
 
 
+def chosen(settings: PlanSettings) -> dict[str, Any]:
+    """Stored with a new plan, so that processes with other settings find the same worktrees."""
+    home = str(worktrees._home(settings)) if settings.isolation else None
+    return {"isolated": settings.isolation, "worktrees_dir": home}
+
+
 def for_step(plan: Plan, step: PlanStep, settings: PlanSettings) -> Worktree | None:
     """It holds the verified work of all that the step depends on, however indirectly."""
     if not plan.isolated or step.validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return None
-    patches = _patches(plan, step.depends_on)
+    patches = plan._patches(step.depends_on)
     if worktrees.is_coding(step.validator) or patches or step.patch or step.worktree:
-        return worktrees.create(plan.workspace, plan.plan_id, step.id, settings, patches)
+        return worktrees.create(
+            plan.workspace, plan.plan_id, step.id, _own(plan, settings), patches
+        )
     return None
 
 
 def for_criteria(plan: Plan, settings: PlanSettings) -> Worktree | None:
-    if patches := _patches(plan, (step.id for step in plan.steps)):
-        return worktrees.create(plan.workspace, plan.plan_id, _CRITERIA, settings, patches)
+    if patches := plan._patches(step.id for step in plan.steps):
+        return worktrees.create(
+            plan.workspace, plan.plan_id, _CRITERIA, _own(plan, settings), patches
+        )
     return None
 
 
@@ -48,7 +58,7 @@ def alone(plan: Plan, settings: PlanSettings) -> Iterator[None]:
     if not plan.isolated:
         yield
         return
-    folder = worktrees._root(plan.plan_id, _CRITERIA, settings).parent
+    folder = worktrees._root(plan.plan_id, _CRITERIA, _own(plan, settings)).parent
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = os.open(folder, os.O_RDONLY)
@@ -63,10 +73,11 @@ def alone(plan: Plan, settings: PlanSettings) -> Iterator[None]:
 
 def tidy(ledger: Ledger, plan_id: str) -> Plan:
     """Export and remove the worktrees that nothing uses. One that cannot be exported stays."""
-    settings, read = ledger.settings.plans, partial(journal.read, plan_id=plan_id)
+    read = partial(journal.read, plan_id=plan_id)
     plan = ledger._store.read(read)
     if not plan.isolated:
         return plan
+    settings = _own(plan, ledger.settings.plans)
     with alone(plan, settings):
         plan = ledger._store.read(read)
         kept = {step.id for step in plan.steps if step.under_way}
@@ -96,13 +107,5 @@ def removed(patch: Path | None) -> dict[str, Any]:
     return {"worktree": None, "patch": patch and str(patch)}
 
 
-def _patches(plan: Plan, step_ids: Iterable[str]) -> list[str]:
-    """Those of these steps and of all that they depend on, in an order in which they apply."""
-    steps, todo = {step.id: step for step in plan.steps}, list(step_ids)
-    graph: dict[str, tuple[str, ...]] = {}
-    for id in todo:
-        if id not in graph:
-            graph[id] = steps[id].depends_on
-            todo += graph[id]
-    ordered = (steps[id] for id in TopologicalSorter(graph).static_order())
-    return [step.patch for step in ordered if step.patch and step.verified]
+def _own(plan: Plan, settings: PlanSettings) -> PlanSettings:
+    return replace(settings, dir=Path(plan.worktrees_dir)) if plan.worktrees_dir else settings

@@ -1,6 +1,6 @@
 """A plan's journal, open for writing, and the moves of its items that go with the entries.
 
-The plan's item is locked first. That puts the entries in order, and keeps the cache level with them.
+The plan's item is locked first. That orders the entries, and keeps the cache level with them.
 """
 
 from dataclasses import asdict

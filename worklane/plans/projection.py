@@ -33,7 +33,7 @@ _STEP_FIELDS = ("completed_by", "result", "evidence", "output", "base", "worktre
 
 def replay(journal: Sequence[Event]) -> Plan:
     first = journal[0]
-    times = {"created_at": first.created_at, "updated_at": first.created_at}
+    times: dict[str, Any] = {"created_at": first.created_at, "updated_at": first.created_at}
     plan = Plan(plan_id=first.work_id, position=first.event_id, **times, **first.payload)
     return advance(plan, journal[1:])
 
@@ -86,8 +86,12 @@ def _apply(plan: Plan, event: Event) -> Plan:
                 teammate_grant_state="pending",
             )
         case Entry.TEAMMATE_APPROVAL_UNBLOCKED:
-            cleared = dict.fromkeys(("teammate_runtime_condition", "teammate_blocked_reason"))
-            return replace(plan, teammate_grant_state=told["grant_state"], **cleared)
+            return replace(
+                plan,
+                teammate_runtime_condition=None,
+                teammate_blocked_reason=None,
+                teammate_grant_state=told["grant_state"],
+            )
         case _:
             changes = {name: told[name] for name in _STEP_FIELDS if name in told}
             if entry in _STEP_BECOMES:

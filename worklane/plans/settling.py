@@ -39,7 +39,7 @@ def settle(journal: Journal) -> None:
     work = journal.item()
     if plan.awaits_criteria and all(criterion.met for criterion in plan.acceptance_criteria):
         journal.record(Entry.RUN_COMPLETED, completes=plan.plan_id)
-        patches = [step.patch for step in plan.steps if step.patch and step.verified]
+        patches = plan._patches(step.id for step in plan.steps)
         journal.end(work, Status.DONE, "verified", endings.report(plan.goal, outputs=patches))
         return
     if plan.awaits_criteria:

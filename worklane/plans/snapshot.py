@@ -1,6 +1,8 @@
 """A plan and its steps, as the journal has left them."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
+from graphlib import TopologicalSorter
 from typing import Any, Self
 
 from worklane.model.errors import NotFound
@@ -110,6 +112,7 @@ class Plan:
     goal: str
     workspace: str
     isolated: bool
+    worktrees_dir: str | None
     base: str | None  # the commit against which the acceptance criteria count changes
     created_at: float
     updated_at: float
@@ -167,6 +170,17 @@ class Plan:
     @property
     def _untidy(self) -> bool:
         return any(step.worktree and not step.under_way for step in self.steps)
+
+    def _patches(self, step_ids: Iterable[str]) -> list[str]:
+        """The verified work of these steps and of all that they depend on, in order."""
+        steps, todo = {step.id: step for step in self.steps}, list(step_ids)
+        graph: dict[str, tuple[str, ...]] = {}
+        for id in todo:
+            if id not in graph:
+                graph[id] = steps[id].depends_on
+                todo += graph[id]
+        ordered = (steps[id] for id in TopologicalSorter(graph).static_order())
+        return [step.patch for step in ordered if step.patch and step.verified]
 
     def _with_step(self, step_id: str, **changes: Any) -> Self:
         steps = (replace(step, **changes) if step.id == step_id else step for step in self.steps)
