@@ -1,6 +1,6 @@
 """What happens next to an item, and when, in one line."""
 
-from worklane.ledger import outside, retries, snapshot, waits
+from worklane.ledger import outside, planned, retries, snapshot, waits
 from worklane.model.status import ClaimMode, Status, TimeoutKind
 from worklane.model.times import format_duration
 from worklane.model.work import Work
@@ -19,6 +19,8 @@ def what_next(tx: Tx, work: Work) -> str:
         steps = ", ".join(effect.step for effect in unknown)
         ended = f"it ended as {work.status}, and " if work.finished else ""
         return f"{ended}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
+    if work.claim_mode is ClaimMode.PLANNED and not _held_up_by_its_owner(work):
+        return f"the plan decides: see `worklane plan show {planned.plan_of(work)}`"
     if work.finished:
         return f"nothing: it ended as {work.status}; only a requeue would run it again"
     if work.next_retry_at is not None:
@@ -39,6 +41,11 @@ def what_next(tx: Tx, work: Work) -> str:
     if work.deadline_at is not None:
         parts.append(f"times out {when(work.deadline_at)}")
     return "; ".join(parts)
+
+
+def _held_up_by_its_owner(work: Work) -> bool:
+    own_wait = work.waiting and not (work.waiting_ref or "").startswith(planned.REF_PREFIX)
+    return own_wait or work.status is Status.RUNNING
 
 
 def _place_in_queue(tx: Tx, work: Work) -> str:
