@@ -7,7 +7,8 @@
 -- Times are seconds since the Unix epoch: read them with datetime(created_at, 'unixepoch').
 
 CREATE TABLE runtime_work (
-    seq               INTEGER PRIMARY KEY,  -- order of arrival, which no clock can upset
+    -- The order of arrival, which no clock can upset. A pruned item's number is never used again.
+    seq               INTEGER PRIMARY KEY AUTOINCREMENT,
     work_id           TEXT NOT NULL UNIQUE,
 
     -- Identity: what the source calls this work.

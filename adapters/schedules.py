@@ -14,7 +14,7 @@ from worklane.model.timetables import Interval
 from worklane.model.work import NewWork, Work
 from worklane.settings import Settings
 from worklane.settings.schedule import MAX_CATCH_UP, Missed, Overlap, ScheduleSettings
-from worklane.store import Tx, items, schedules
+from worklane.store import Tx, items, pruning, schedules
 from worklane.store.items import Stamp
 from worklane.store.schedules import Cursor
 
@@ -35,7 +35,7 @@ class Standing:
 
 
 def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing:
-    cursor = _resumed(schedules.cursor(tx, schedule.name), schedule, settings, int(tx.now))
+    cursor = _resumed(tx, schedules.cursor(tx, schedule.name), schedule, settings)
     ran, skipped = (i and items.get(tx, i) for i in (cursor.last_run, cursor.last_skipped))
     upcoming = next(schedule.timetable.after(cursor.through), None)
     return Standing(schedule, upcoming, ran or None, skipped or None)
@@ -43,7 +43,7 @@ def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing
 
 def needs_attention(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> bool:
     stored, now = schedules.cursor(tx, schedule.name), int(tx.now)
-    cursor = _resumed(stored, schedule, settings, now)
+    cursor = _resumed(tx, stored, schedule, settings)
     return cursor != stored or bool(schedule.timetable.first(1, cursor.through, now))
 
 
@@ -51,7 +51,7 @@ def fire(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> int:
     """Deal with every fire time up to now. Returns the number of items made."""
     tx.lock_name(f"schedule:{schedule.name}")
     now = int(tx.now)
-    cursor = _resumed(schedules.cursor(tx, schedule.name), schedule, settings, now)
+    cursor = _resumed(tx, schedules.cursor(tx, schedule.name), schedule, settings)
     runs = _to_run(schedule, settings, cursor.through, now)
     missed = schedule.timetable.last(1, cursor.through, runs[0] - 1 if runs else now)
     # Asked once, so that the runs of one catch-up line up and do not skip each other.
@@ -80,14 +80,16 @@ def run_id(at: float) -> str:
 
 
 def _resumed(
-    stored: Cursor | None, schedule: ScheduleSettings, settings: Settings, now: int
+    tx: Tx, stored: Cursor | None, schedule: ScheduleSettings, settings: Settings
 ) -> Cursor:
-    timetable = str(schedule.timetable)
+    timetable, now = str(schedule.timetable), int(tx.now)
     if stored is None:
         return Cursor(timetable, now)
     through = stored.through
     if through > now + _CLOCK_SLACK:
-        through = now  # the clock was set back, perhaps by years: do not wait for them to pass
+        # The clock was set back, perhaps by years: do not wait for them to pass. But a run that
+        # has been pruned has no item left to keep it from being made again.
+        through = max(now, min(through, int(pruning.reach(tx, Source.SCHEDULER))))
     elif stored.timetable != timetable:
         # New times have no past, but one that came since the last sweep is not lost to the edit.
         through = max(through, now - int(settings.monitor.sweep_every) - 1)

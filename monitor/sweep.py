@@ -17,6 +17,7 @@ from worklane.monitor.duty import Pass
 from worklane.monitor.keys import StalledKeys
 from worklane.monitor.mirrors import Mirrors
 from worklane.monitor.plans import PlanKeeper
+from worklane.monitor.retention import Retention
 from worklane.monitor.schedules import Schedules
 from worklane.monitor.spool import Spool
 from worklane.store import Tx, state, tally
@@ -25,7 +26,7 @@ log = logging.getLogger("worklane.monitor")
 
 Duty = Callable[[Pass], int | None]
 
-_USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "pointer")
+_USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "retention", "pointer")
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Sweeper:
             "escalations": escalations.escalate,
             "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),
             "tally": lambda sweep: sweep.drain(tally.catch_up, batch=2000),
+            "retention": Retention(),
             "pointer": lambda sweep: pointer.reconcile(sweep.store, sweep.settings),
             "wal": lambda sweep: sweep.store.tidy(),
         }
@@ -83,7 +85,7 @@ class Sweeper:
             for name, duty in self.duties.items():
                 if stopping():
                     return report
-                if self.behind and name in ("expiry", "timeouts"):
+                if self.behind and name in ("expiry", "timeouts", "retention"):
                     continue  # what would save an item may be still in the spool
                 self._attempt(report, name, duty, sweep)
             if not report.errors:

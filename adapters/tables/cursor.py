@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from worklane.model.status import Status
+from worklane.model.status import TERMINAL, Status
 from worklane.settings.mirror import MirrorSettings, word
 from worklane.store.hosts import HostRow, HostTable
 
@@ -31,6 +31,7 @@ class Place:
     # deleted rows again, and this is how the cursor knows to step back.
     trail: Sequence[Sequence[Any]] = ()
     turn: int = 0  # rises with every commit, so that two monitors cannot both make one
+    reread: int = 0  # rows up to this one may have been read before the mirror lost its place
 
     def next(self) -> Self:
         return replace(self, turn=self.turn + 1)
@@ -91,8 +92,14 @@ def status_of(mirror: MirrorSettings, row: HostRow) -> Status | None:
 
 
 def look(
-    mirror: MirrorSettings, old: Place | None, watches: Sequence[Watch], now: float, host: HostTable
+    mirror: MirrorSettings,
+    old: Place | None,
+    watches: Sequence[Watch],
+    now: float,
+    pruned: float,
+    host: HostTable,
 ) -> News:
+    """`pruned` is when the newest pruned item of the mirror's source was created."""
     place = _resume(mirror, old, now, host)
     changes = _changed(mirror, watches, host)
     if len(changes) >= BATCH:  # new rows wait, as they may have the ids of these or close them
@@ -108,6 +115,9 @@ def look(
     deleted = {watch for watch, row in changes if row is None}
     watched = {(watch.id, watch.run_id): watch for watch in watches if watch not in deleted}
     for row in rows:
+        old_news = row.rowid <= place.reread and (row.created_at or math.inf) <= pruned
+        if old_news and row.is_work and status_of(mirror, row) in TERMINAL:
+            continue
         watch = watched.get((row.id, row.run_id))
         if (row.is_work or row.is_closer) and not (watch and watch.is_of(row)):
             changes.append(Change(None, row))
@@ -128,7 +138,8 @@ def _resume(mirror: MirrorSettings, place: Place | None, now: float, host: HostT
                 return _back_to(place, rowid, n) if n else place
     # First contact, or as good as: every row of the trail is gone.
     history = 0 if mirror.recent == math.inf else host.top
-    return Place(mapping, 0, history, max(now - mirror.recent, 0), turn=place.turn if place else 0)
+    fresh = Place(mapping, 0, history, max(now - mirror.recent, 0))
+    return replace(fresh, turn=place.turn, reread=host.top) if place else fresh
 
 
 def _back_to(place: Place, rowid: int, steps: int) -> Place:

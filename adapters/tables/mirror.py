@@ -13,7 +13,7 @@ from worklane.model.status import Status
 from worklane.model.text import quoted
 from worklane.settings import Settings
 from worklane.settings.mirror import MirrorSettings
-from worklane.store import Store, Tx, cursors, hosts
+from worklane.store import Store, Tx, cursors, hosts, pruning
 from worklane.store.base import all_or_none
 from worklane.store.hosts import HostRow, HostUnreadable
 
@@ -60,12 +60,16 @@ class Mirror:
 
     def _step(self, store: Store, now: float) -> tuple[int, int]:
         mirror = self.settings
-        stored, listed = store.read(
-            lambda tx: (cursors.place(tx, mirror.name), cursors.watches(tx, mirror.name))
+        stored, listed, pruned = store.read(
+            lambda tx: (
+                cursors.place(tx, mirror.name),
+                cursors.watches(tx, mirror.name),
+                pruning.reach(tx, mirror.source),
+            )
         )
         place = None if stored is None else Place.load(stored)
         watches = sorted(map(Watch.load, listed), key=lambda watch: watch.rowid)
-        news = hosts.read(mirror, partial(cursor.look, mirror, place, watches, now))
+        news = hosts.read(mirror, partial(cursor.look, mirror, place, watches, now, pruned))
         self.behind = news.more
         for column in sorted(news.absent - mirror.overrides.keys()):
             self._warn(f"there is no column {quoted(column)}, so it reads as null")

@@ -51,6 +51,9 @@ COMMANDS = {
     "token": "tokens:token",
     "status": "health:status",
     "doctor": "health:doctor",
+    "prune": "pruning:prune",
+    "backup": "backup:backup",
+    "export": "export:export",
     "copy": "copying:copy",
 }
 

@@ -93,6 +93,14 @@ def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
         else:
             level = "ok" if snapshot.monitor_alive else "warning"
             yield Finding("monitor", level, last_sweep(snapshot))
+    yield _retention(settings)
+
+
+def _retention(settings: Settings) -> Finding:
+    if not (settings.retention and settings.retention.rules):
+        detail = "off, so finished work is kept for ever: add [retention] to the settings"
+        return Finding("retention", "warning", detail)
+    return Finding("retention", "ok", f"on for {', '.join(settings.retention.rules)}")
 
 
 def _print_finding(finding: Finding) -> None:

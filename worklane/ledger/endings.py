@@ -92,6 +92,8 @@ def requeue(tx: Tx, work_id: str, actor: str, by_plan: bool = False) -> Work:
     work = lifecycle.lock(tx, work_id)
     if not work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: only finished work can be requeued")
+    if work.parent_id and not items.get(tx, work.parent_id):
+        raise NotAllowed(f"the parent of {work.work_id} has been pruned: submit the work anew")
     # Whoever reserved it is gone, so it must not rejoin the line as theirs.
     mode = ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode
     detail = {"attempt": work.attempt_count + 1, "previous_result": work.result}

@@ -26,6 +26,7 @@ from worklane.settings.server import ServerSettings, address, hosts, networks, s
 
 if TYPE_CHECKING:
     from worklane.settings.mirror import MirrorSettings
+    from worklane.settings.retention import RetentionSettings
     from worklane.settings.schedule import ScheduleSettings
     from worklane.settings.zylos import ZylosSettings
 
@@ -99,6 +100,7 @@ class Settings:
     mirror: "tuple[MirrorSettings, ...]" = ()
     zylos: "ZylosSettings | None" = None
     schedule: "tuple[ScheduleSettings, ...]" = ()
+    retention: "RetentionSettings | None" = None
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> Self:
@@ -259,7 +261,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
         return lambda value, what: import_module(f"{__name__}.{name}").read(value, what, folder)
 
     return {
-        **{name: by_module(name) for name in ("mirror", "zylos", "schedule")},
+        **{name: by_module(name) for name in ("mirror", "zylos", "schedule", "retention")},
         "db": lambda value, what: _location(value, what, folder),
         "defaults": entries,
         "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),

@@ -20,3 +20,12 @@ def share_like(path: Path, ledger: Path) -> None:
     path.chmod(wanted.st_mode & 0o666)
     if os.geteuid() == 0:  # one command under sudo must not lock the ledger's owner out
         os.chown(path, wanted.st_uid, wanted.st_gid)
+
+
+def sync(path: Path) -> None:
+    """Put a file's content, or a folder's names, on disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

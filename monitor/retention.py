@@ -1,0 +1,92 @@
+"""Prune what `[retention]` lets go, at a cost that follows what is pruned and not what is kept."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle, islice, takewhile
+from typing import TYPE_CHECKING
+
+from worklane.ledger import removal
+from worklane.ledger.retention import Family, Horizon, Walk
+from worklane.monitor.duty import Pass
+from worklane.store import Tx, leftovers
+
+if TYPE_CHECKING:
+    from worklane.settings.retention import RetentionSettings
+
+_PAGE = 200
+_PAGES_PER_SWEEP = 10
+_SECOND_LOOKS = 50
+_LEFTOVERS = 4  # pages in a sweep
+_LEFTOVERS_EVERY = 600.0
+
+
+class Retention:
+    def __init__(self) -> None:
+        self._pruner: _Pruner | None = None
+        self._leftovers: Iterator[None] | None = None
+        self._cleared_at = 0.0
+
+    def __call__(self, sweep: Pass) -> int:
+        retention = sweep.settings.retention
+        if not (retention and retention.rules):
+            return 0
+        if not self._pruner or self._pruner.retention != retention:
+            self._pruner = _Pruner(retention)
+        pruned = self._pruner.advance(sweep)
+        self._clear_leftovers(sweep)
+        return pruned
+
+    def _clear_leftovers(self, sweep: Pass) -> None:
+        if not self._leftovers and abs(sweep.now - self._cleared_at) >= _LEFTOVERS_EVERY:
+            self._leftovers = leftovers.clear(sweep.store, sweep.now, sweep.settings.owner)
+            self._cleared_at = sweep.now
+        if self._leftovers and len(list(islice(self._leftovers, _LEFTOVERS))) < _LEFTOVERS:
+            self._leftovers = None
+
+
+class _Pruner:
+    """Two walks for each status, which stop at the first ending that is not yet due.
+
+    The front one keeps its place, so it meets each item once. The rear one goes slowly over what
+    the front had to leave. When it has caught up, it becomes the front, with a fresh count.
+    """
+
+    def __init__(self, retention: "RetentionSettings") -> None:
+        self.retention = retention
+        self._horizon = Horizon(retention.rules, 0)
+        self._fronts = {status: Walk(status) for status in retention.rules}
+        self._rears = dict(self._fronts)
+        self._turns = cycle(retention.rules)
+
+    def advance(self, sweep: Pass) -> int:
+        pruned, behind = 0, list(self._fronts)
+        for _ in range(_PAGES_PER_SWEEP):
+            if behind:
+                status = behind.pop(0)
+                self._fronts[status], gone = self._step(sweep, self._fronts[status], _PAGE)
+                behind += [status] if self._fronts[status].more else []
+                pruned += gone
+        status = next(self._turns)
+        rear, gone = self._step(sweep, self._rears[status], _SECOND_LOOKS)
+        if not rear.more or rear.after >= self._fronts[status].after:
+            self._fronts[status], rear = rear, Walk(status)
+        self._rears[status] = rear
+        return pruned + gone
+
+    def _step(self, sweep: Pass, walk: Walk, limit: int) -> tuple[Walk, int]:
+        reached, met, families = sweep.store.read(partial(self._look, walk, limit))
+        gone = removal.remove(sweep.store, families, self.retention.archive_dir, sweep.now)
+        left = len(met - {member.work_id for member in gone})
+        return reached._replace(passed=walk.passed + left), len(gone)
+
+    def _look(self, walk: Walk, limit: int, tx: Tx) -> tuple[Walk, set[str], list[Family]]:
+        horizon = self._horizon
+        horizon.now = tx.now
+        page = horizon.survey(tx, walk, limit)
+        # A wrong clock can date an ending years ahead, and those after it must not wait for that.
+        met = list(takewhile(lambda e: horizon.is_due(e) or e.finished_at > tx.now, page.endings))
+        if len(met) < len(page.endings):
+            reached = walk._replace(after=page.endings[len(met)].ended_by - 1, more=False)
+        else:
+            reached = walk._replace(after=page.through, more=page.more)
+        return reached, {e.work_id for e in met}, horizon.families(tx, met, climb=True)

@@ -1,0 +1,37 @@
+"""Items as records for use elsewhere. An export and the archive hold the same ones."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from worklane.model.work import Work
+from worklane.store import Store, Tx, events, history
+from worklane.store.history import Selection
+
+Record = dict[str, Any]
+
+_PAGE = 50
+_EVENTS_PER_PAGE = 2000
+
+
+def record(tx: Tx, work: Work) -> Record:
+    story = [event.to_json() for event in events.of_work(tx, work.work_id)]
+    return {**work.to_json(), "events": story}
+
+
+def records(store: Store, wanted: Selection, *, with_events: bool) -> Iterator[Record]:
+    """The items that exist now. No transaction stays open, so a slow reader pins no WAL."""
+    last, after = store.read(history.last_seq), 0
+
+    def page(after: int, tx: Tx) -> list[tuple[int, Record]]:
+        found, held = [], 0
+        for work in history.page(tx, wanted, after, last, _PAGE):
+            found.append((work.seq, record(tx, work) if with_events else work.to_json()))
+            held += len(found[-1][1].get("events", ()))
+            if held > _EVENTS_PER_PAGE:
+                break
+        return found
+
+    while found := store.read(partial(page, after)):
+        yield from (item for _, item in found)
+        after = found[-1][0]

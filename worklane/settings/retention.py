@@ -1,0 +1,71 @@
+"""`[retention]`: how long finished work is kept, and how much of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from worklane.model import values
+from worklane.model.errors import InvalidInput
+from worklane.model.status import LIVE, TERMINAL, Status
+from worklane.model.tables import Reader, entries, plain_key, read_table
+from worklane.model.times import parse_duration
+from worklane.settings import _location
+
+
+@dataclass(frozen=True)
+class Rule:
+    """An item is due once it is past either limit."""
+
+    max_age: float | None = None
+    max_count: int | None = None
+
+
+@dataclass(frozen=True)
+class RetentionSettings:
+    rules: Mapping[Status, Rule] = field(default_factory=dict)  # a status with none is kept
+    archive_dir: Path | None = None
+
+
+def read(table: object, where: str, folder: Path) -> RetentionSettings:
+    def path(value: object, what: str) -> Path:
+        return Path(_location(value, what, folder))
+
+    def limits(table: object, where: str) -> dict[str, Any]:
+        return read_table(table, where, _LIMITS)
+
+    for key in map(plain_key, entries(table, where)):
+        if key in LIVE:
+            terminal(key, where)
+    given = read_table(
+        table, where, {**_LIMITS, "archive_dir": path, **dict.fromkeys(TERMINAL, limits)}
+    )
+    shared = {key: given[key] for key in _LIMITS if key in given}
+    rules = {status: Rule(**shared | given.get(status, {})) for status in TERMINAL}
+    return RetentionSettings(
+        {status: rule for status, rule in rules.items() if rule != Rule()}, given.get("archive_dir")
+    )
+
+
+def terminal(word: str, what: str) -> Status:
+    status = Status.parse(word, what)
+    if status not in TERMINAL:
+        raise InvalidInput(
+            f"{what} cannot name {status}, as live work is never pruned: use {', '.join(TERMINAL)}"
+        )
+    return status
+
+
+def max_age(value: object, what: str) -> float | None:
+    return None if _is_none(value) else parse_duration(value, what, allow_zero=True)
+
+
+def max_count(value: object, what: str) -> int | None:
+    return None if _is_none(value) else values.integer(value, what)
+
+
+def _is_none(value: object) -> bool:
+    return str(value).strip().lower() == "none"
+
+
+_LIMITS: dict[str, Reader] = {"max_age": max_age, "max_count": max_count}

@@ -1,0 +1,137 @@
+"""Finding finished work in the order of its finishing, and deleting it.
+
+No index has `finished_at`, as every close-out would pay for one. The log is in that order already.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from worklane.model.status import Status
+from worklane.store import intents, state
+from worklane.store.base import Row, Tx
+
+_WINDOW = 5000  # events that one page may step over
+_IDS = 250  # in one statement
+
+# A clock that goes back further than this had been wrong, and its times are not waited for.
+_LONGEST_SETBACK = 24 * 3600
+
+_ENDED_BY = """(SELECT event_id FROM runtime_work_event
+                WHERE work_id = w.work_id AND to_status IS NOT NULL
+                ORDER BY event_id DESC LIMIT 1)"""
+_MEMBERS = f"""
+    SELECT work_id, status, finished_at, {_ENDED_BY}, parent_id, seq,
+           (SELECT count(*) FROM runtime_work_event WHERE work_id = w.work_id),
+           (SELECT 1 FROM runtime_work WHERE parent_id = w.work_id LIMIT 1) IS NOT NULL,
+           coalesce((SELECT 1 FROM runtime_work_ref
+                     WHERE ref > '{intents.PREFIX}' || w.work_id || ':'
+                       AND ref < '{intents.PREFIX}' || w.work_id || ';' LIMIT 1),
+                    (SELECT 1 FROM runtime_work_plan WHERE work_id = w.work_id
+                       AND (chores = 1 OR status || '' IN ('running', 'paused')))) IS NOT NULL,
+           source_system, created_at
+    FROM runtime_work w"""
+
+
+class Ending(NamedTuple):
+    work_id: str
+    status: str
+    finished_at: float
+    ended_by: int  # the id of the event
+
+
+class Page(NamedTuple):
+    endings: list[Ending]
+    through: int  # the id of the last event looked at
+    more: bool
+
+
+class Member(NamedTuple):
+    """One of a family. Whatever happens to the item makes it read differently."""
+
+    work_id: str
+    status: str
+    finished_at: float | None
+    ended_by: int
+    parent_id: str | None
+    seq: int
+    events: int
+    has_children: bool
+    unsettled: bool  # an effect has no outcome, or a plan has a worktree or a journal to see to
+    source_system: str
+    created_at: float
+
+
+def endings(tx: Tx, status: Status, after: int, limit: int) -> Page:
+    """The items that now have `status`, by the event that gave it to them."""
+    sql = f"""SELECT max(event_id), count(*) FROM (
+                  SELECT event_id FROM runtime_work_event WHERE event_id > ?
+                  ORDER BY event_id LIMIT {_WINDOW}) AS ahead"""
+    [(edge, seen)] = tx.all(sql, (after,))
+    sql = f"""SELECT work_id, to_status,
+                     (SELECT finished_at FROM runtime_work w
+                      WHERE work_id = e.work_id AND e.event_id = {_ENDED_BY}), event_id
+              FROM runtime_work_event e WHERE event_id > ? AND event_id <= ? AND to_status = ?
+              ORDER BY event_id LIMIT ?"""
+    rows = tx.all(sql, (after, edge or after, str(status), limit))
+    standing = [Ending(*row) for row in rows if row[2] is not None]  # the rest were requeued
+    if len(rows) == limit:
+        return Page(standing, rows[-1][3], True)
+    return Page(standing, edge or after, seen == _WINDOW)
+
+
+def last_event(tx: Tx) -> int:
+    return tx.all("SELECT max(event_id) FROM runtime_work_event")[0][0] or 0
+
+
+def members(tx: Tx, work_ids: Sequence[str]) -> list[Member]:
+    return [Member(*row) for row in _each(tx, f"{_MEMBERS} WHERE work_id IN ({{}})", work_ids)]
+
+
+def children(tx: Tx, parent_id: str) -> Iterator[Member]:
+    """Newest first, as those are the likeliest to keep the family."""
+    sql = f"{_MEMBERS} WHERE parent_id = ? AND seq < ? ORDER BY seq DESC LIMIT 50"
+    before = 2**63 - 1
+    while page := [Member(*row) for row in tx.all(sql, (parent_id, before))]:
+        yield from page
+        before = page[-1].seq
+
+
+def child_ids(tx: Tx, parent_ids: Sequence[str]) -> set[str]:
+    sql = "SELECT work_id FROM runtime_work WHERE parent_id IN ({})"
+    return {work_id for (work_id,) in _each(tx, sql, parent_ids)}
+
+
+def with_notices(tx: Tx) -> set[str]:
+    return {work_id for (work_id,) in tx.all("SELECT work_id FROM runtime_work_notice")}
+
+
+def lock_finished(tx: Tx, work_ids: Sequence[str]) -> bool:
+    """False if any is live, gone, or being changed."""
+    sql = """SELECT finished_at FROM runtime_work WHERE work_id IN ({}) FOR UPDATE SKIP LOCKED"""
+    return sum(at is not None for (at,) in _each(tx, sql, work_ids)) == len(work_ids)
+
+
+def delete(tx: Tx, work_ids: Sequence[str]) -> None:
+    """The schema takes events, checkpoints, effect keys and snapshots along, and tallies it."""
+    tx.run(f"DELETE FROM runtime_work WHERE work_id IN ({_marks(work_ids)})", work_ids)
+
+
+def reach(tx: Tx, source: str) -> float:
+    """When the newest pruned item of `source` was created. Up to then, a gap proves nothing."""
+    reached = float(state.get(tx, f"pruned:{source}") or 0)
+    return reached if reached < tx.now + _LONGEST_SETBACK else 0
+
+
+def extend_reach(tx: Tx, source: str, created_at: float) -> None:
+    if created_at > reach(tx, source):
+        state.put(tx, f"pruned:{source}", repr(created_at))
+
+
+def _each(tx: Tx, sql: str, work_ids: Sequence[str]) -> Iterator[Row]:
+    for start in range(0, len(work_ids), _IDS):
+        some = work_ids[start : start + _IDS]
+        yield from tx.all(sql.format(_marks(some)), some)
+
+
+def _marks(values: Sequence[str]) -> str:
+    return ", ".join("?" * len(values))
