@@ -231,6 +231,7 @@ CREATE TABLE runtime_work_notice (
 ) STRICT;
 
 CREATE INDEX runtime_work_notice_due ON runtime_work_notice (next_try_at);
+CREATE INDEX runtime_work_notice_by_work ON runtime_work_notice (work_id);
 
 -- The last sign of life of each owner whose leases the monitor may renew.
 CREATE TABLE runtime_work_owner (

@@ -36,7 +36,8 @@ def remove(store: Store, families: list[Family], folder: Path | None, now: float
 def _delete_some(families: Sequence[Family], tx: Tx) -> tuple[int, list[Member]]:
     """How many families it had time for, and their members that went."""
     tx.lock_name("prune")
-    started, dealt, deleted = time.monotonic(), 0, []
+    started, dealt = time.monotonic(), 0
+    deleted: list[Member] = []
     for group in _runs(families, _PART_WEIGHT // 5):
         everyone = [member for family in group for member in family]
         if not _is_unchanged(tx, everyone, everyone):
@@ -53,7 +54,7 @@ def _remove_in_parts(store: Store, family: Family) -> list[Member]:
 
     def delete(part: list[Member], first: bool, tx: Tx) -> bool:
         tx.lock_name("prune")
-        if first and not _is_all_finished(tx, family):
+        if first and not _is_over(tx, family):
             return False
         if unchanged := _is_unchanged(tx, part, family):
             _delete(tx, part)
@@ -69,15 +70,18 @@ def _remove_in_parts(store: Store, family: Family) -> list[Member]:
     return gone
 
 
-def _is_all_finished(tx: Tx, family: Family) -> bool:
-    return pruning.lock_finished(tx, [member.work_id for member in family])
+def _is_over(tx: Tx, family: Family) -> bool:
+    """No member is live, and none has joined."""
+    work_ids = [member.work_id for member in family]
+    return pruning.lock_finished(tx, work_ids) and pruning.child_ids(tx, work_ids) <= {*work_ids}
 
 
 def _is_unchanged(tx: Tx, part: list[Member], family: Family) -> bool:
+    work_ids = [member.work_id for member in part]
     parents = [member.work_id for member in part if member.has_children]
     return (
-        _is_all_finished(tx, part)
-        and set(pruning.members(tx, [member.work_id for member in part])) == set(part)
+        pruning.lock_finished(tx, work_ids)
+        and set(pruning.members(tx, work_ids)) == set(part)
         and (not parents or pruning.child_ids(tx, parents) <= {m.work_id for m in family})
     )
 

@@ -58,10 +58,9 @@ class Horizon:
     def families(self, tx: Tx, due: Iterable[Ending], *, climb: bool) -> list[Family]:
         """Those that may go. Without `climb`, a family is found only through its root."""
         starts = pruning.members(tx, [ending.work_id for ending in due])
-        noticed = pruning.with_notices(tx) if starts else set()
 
         def may_go(member: Member) -> bool:
-            return self.is_due(member) and not member.unsettled and member.work_id not in noticed
+            return self.is_due(member) and not member.unsettled
 
         seen, found = {member.work_id for member in starts}, []
         while starts := list(filter(may_go, starts)):

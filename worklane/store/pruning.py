@@ -26,6 +26,7 @@ _MEMBERS = f"""
            coalesce((SELECT 1 FROM runtime_work_ref
                      WHERE ref > '{intents.PREFIX}' || w.work_id || ':'
                        AND ref < '{intents.PREFIX}' || w.work_id || ';' LIMIT 1),
+                    (SELECT 1 FROM runtime_work_notice WHERE work_id = w.work_id LIMIT 1),
                     (SELECT 1 FROM runtime_work_plan WHERE work_id = w.work_id
                        AND (chores = 1 OR status || '' IN ('running', 'paused')))) IS NOT NULL,
            source_system, created_at
@@ -56,7 +57,7 @@ class Member(NamedTuple):
     seq: int
     events: int
     has_children: bool
-    unsettled: bool  # an effect has no outcome, or a plan has a worktree or a journal to see to
+    unsettled: bool  # by an unknown effect, an undelivered notice, or what a plan has yet to do
     source_system: str
     created_at: float
 
@@ -99,10 +100,6 @@ def children(tx: Tx, parent_id: str) -> Iterator[Member]:
 def child_ids(tx: Tx, parent_ids: Sequence[str]) -> set[str]:
     sql = "SELECT work_id FROM runtime_work WHERE parent_id IN ({})"
     return {work_id for (work_id,) in _each(tx, sql, parent_ids)}
-
-
-def with_notices(tx: Tx) -> set[str]:
-    return {work_id for (work_id,) in tx.all("SELECT work_id FROM runtime_work_notice")}
 
 
 def lock_finished(tx: Tx, work_ids: Sequence[str]) -> bool:

@@ -239,6 +239,7 @@ CREATE TABLE runtime_work_notice (
 );
 
 CREATE INDEX runtime_work_notice_due ON runtime_work_notice (next_try_at);
+CREATE INDEX runtime_work_notice_by_work ON runtime_work_notice (work_id);
 
 CREATE TABLE runtime_work_owner (
     owner       text COLLATE "C" PRIMARY KEY,
