@@ -188,8 +188,7 @@ class Execution:
             said = endings.report(outputs=self.outputs[: values.MAX_OUTPUTS], result=result)
         except InvalidInput as problem:
             return self.fail_with("validation", f"the handler's {problem}")
-        work_id, token = self.work.work_id, self.lease.token
-        return lambda tx: endings.close_out(tx, work_id, token, self.owner, Status.DONE, said)
+        return lambda tx: endings.close_held(tx, self.work, self.lease.token, Status.DONE, said)
 
     def _failure(self, error: BaseException) -> Ending:
         failure = failures.classify(error)

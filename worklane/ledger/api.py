@@ -217,8 +217,7 @@ class Ledger(reading.Reader):
             closed = {}
             for lease in held:
                 with suppress(LeaseLost):
-                    work_id, token = lease.work.work_id, lease.token
-                    closed[lease] = endings.close_out(tx, work_id, token, self._actor, ending, said)
+                    closed[lease] = endings.close_held(tx, lease.work, lease.token, ending, said)
             return closed
 
         closed = self._store.write(close)

@@ -52,6 +52,20 @@ def close_out(
             return work
         if token is not None:
             raise lifecycle.lease_lost(work)
+    return _close(tx, work, token, actor, status, said)
+
+
+def close_held(tx: Tx, work: Work, token: str, status: Status, said: dict[str, Any]) -> Work:
+    """`close_out` by a holder that has the item in hand, and so need not read it again."""
+    holder = work.owner or ""
+    if work.status is Status.RUNNING and items.lock_if_held(tx, work.work_id, token):
+        return _close(tx, work, token, holder, status, said)
+    return close_out(tx, work.work_id, token, holder, status, said)
+
+
+def _close(
+    tx: Tx, work: Work, token: str | None, actor: str, status: Status, said: dict[str, Any]
+) -> Work:
     # The result is left out of the event: it can be large, and the row has it.
     detail = {name: said[name] for name in ("error_class", "outputs") if said[name]}
     stamp = Stamp(EventType.CLOSE_OUT, actor, said["summary"], detail)

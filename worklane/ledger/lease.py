@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from worklane.ledger import endings
 from worklane.model.errors import LeaseLost
 from worklane.model.status import Status, WaitKind
 from worklane.model.times import Duration
@@ -49,14 +50,13 @@ class Lease:
         outputs: Iterable[str] = (),
         result: Any = None,
     ) -> Work:
-        return self._act(
-            self._ledger.close_out,
-            status,
-            summary=summary,
-            error_class=error_class,
-            outputs=outputs,
-            result=result,
-        )
+        said = endings.report(summary, error_class, outputs, result)
+        ending, store = endings.terminal_status(status), self._ledger._store
+
+        def close(_: str, token: str) -> Work:
+            return store.write(lambda tx: endings.close_held(tx, self.work, token, ending, said))
+
+        return self._act(close)
 
     def wait(
         self,

@@ -117,5 +117,5 @@ def lease_lost(work: Work) -> LeaseLost:
 def attributed(stamp: Stamp, work: Work, token: str | None) -> Stamp:
     """An act with a token is the holder's. One without is an operator's, and says so."""
     if token is not None and work.owner:
-        return stamp._replace(actor=work.owner)
+        return stamp if stamp.actor == work.owner else stamp._replace(actor=work.owner)
     return stamp._replace(detail={**(stamp.detail or {}), "operator": True})

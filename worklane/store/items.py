@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from worklane.model.status import EventType
-from worklane.model.values import dump_json
 from worklane.model.work import Work
 from worklane.store import rows
 from worklane.store.base import Tx
@@ -86,45 +85,38 @@ def children(tx: Tx, parent_id: str) -> list[Work]:
     return select(tx, "WHERE parent_id = ? ORDER BY seq", (parent_id,))
 
 
-_NEW_FIELDS = (
-    "work_id", "source_system", "source_id", "source_run_id", "status_since", "deadline_at",
-    "priority", "task", "key", "blocked", "available_at", "claim_mode", "parent_id",
-    "created_at", "updated_at", "payload",
-)  # fmt: skip
-_INSERT = f"""
-    INSERT INTO runtime_work ({", ".join(map(rows.column, _NEW_FIELDS))},
-                              policy_json, retry_policy_json, last_actor)
-    VALUES ({"?, " * len(_NEW_FIELDS)}?, ?, ?)
-    ON CONFLICT DO NOTHING"""
-
-
 def insert(tx: Tx, work: Work, actor: str) -> Work | None:
     """None if a concurrent transaction has stored the same identity first."""
-    values = rows.encode({name: getattr(work, name) for name in _NEW_FIELDS})
-    seq = tx.insert(_INSERT, (*values, *rows.dump_policy(work.policy), actor), "seq")
+    names, values = rows.encode({**vars(work), "policy": None, "last_actor": actor})
+    seq = tx.insert(_insert_sql(names), (*values, *rows.dump_policy(work.policy)), "seq")
     return work._with({"seq": seq}) if seq else None
+
+
+@lru_cache(maxsize=256)
+def _insert_sql(fields: tuple[str, ...]) -> str:
+    columns = ", ".join(map(rows.column, fields))
+    return f"""INSERT INTO runtime_work ({columns}, policy_json, retry_policy_json)
+               VALUES ({"?, " * len(fields)}?, ?) ON CONFLICT DO NOTHING"""
 
 
 def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None = None) -> Work:
     """Change a row that this transaction has locked. A change of status needs a `stamp`."""
-    changes = {**changes, "updated_at": tx.now}
-    values = rows.encode(changes)
-    if stamp:
-        detail = dump_json(stamp.detail) if stamp.detail else None
-        values += (str(stamp.event), stamp.actor, stamp.message, detail)
-    tx.send(_update_sql(tuple(changes), stamp is not None), (*values, work.seq))
+    written = {**changes, "updated_at": tx.now}
+    changed = {**vars(work), **written}
     # Tokens go to the database and to the holder, never onto an item that might be shown.
-    changes.pop("lease_token", None)
-    changes.pop("closed_with", None)
-    return work._with(changes)
+    changed.pop("lease_token", None)
+    changed.pop("closed_with", None)
+    if stamp:
+        written["last_event"], written["last_actor"] = stamp.event, stamp.actor
+        written["last_message"], written["last_detail"] = stamp.message, stamp.detail or None
+    names, values = rows.encode(written)
+    tx.send(_update_sql(tuple(written), names), (*values, work.seq))
+    return Work._of(changed)
 
 
 @lru_cache(maxsize=256)
-def _update_sql(fields: tuple[str, ...], stamped: bool) -> str:
-    assignments = [f"{rows.column(name)} = ?" for name in fields]
-    if stamped:
-        assignments.append(
-            "revision = revision + 1, "
-            "last_event = ?, last_actor = ?, last_message = ?, last_detail_json = ?"
-        )
+def _update_sql(fields: tuple[str, ...], not_null: tuple[str, ...]) -> str:
+    assignments = [f"{rows.column(n)} = {'?' if n in not_null else 'NULL'}" for n in fields]
+    if "last_event" in fields:
+        assignments.append("revision = revision + 1")
     return f"UPDATE runtime_work SET {', '.join(assignments)} WHERE seq = ?"

@@ -3,7 +3,9 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import compress
+from operator import is_not
 from typing import Any
 
 from worklane.model.policy import Policy, RetryPolicy
@@ -13,7 +15,8 @@ from worklane.model.work import Reply, Work
 from worklane.store.base import Row
 
 _FIELDS = [spec.name for spec in fields(Work) if spec.name != "policy"]
-_JSON_FIELDS = ("outputs", "reply", "result", "payload")
+_JSON_FIELDS = ("outputs", "reply", "result", "payload", "last_detail")
+_is_set = partial(is_not, None)
 
 
 def column(field: str) -> str:
@@ -75,24 +78,28 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "payload": json.loads,
 }
 _ENCODERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("source_system", "status", "claim_mode", "waiting_kind"), str),
+    **dict.fromkeys(("source_system", "status", "claim_mode", "waiting_kind", "last_event"), str),
     **dict.fromkeys(("blocked", "attempt_open"), int),
-    **dict.fromkeys(("result", "payload"), dump_json),
+    **dict.fromkeys(("result", "payload", "last_detail"), dump_json),
     "outputs": lambda refs: dump_json(refs) if refs else None,
     "reply": dump_reply,
 }
 
 
+_READERS = [(name, _DECODERS.get(name)) for name in _FIELDS]
+
+
 def decode(row: Row) -> Work:
-    stored = {name: value for name, value in zip(_FIELDS, row, strict=False) if value is not None}
-    for name in _DECODERS.keys() & stored.keys():
-        stored[name] = _DECODERS[name](stored[name])
+    present = compress(zip(_READERS, row, strict=False), map(_is_set, row))
+    stored = {name: read(value) if read else value for (name, read), value in present}
     stored["policy"] = load_policy(row[-2], row[-1])
     return Work._of(stored)
 
 
-def encode(changes: Mapping[str, Any]) -> list[Any]:
-    return [
-        _ENCODERS[name](value) if value is not None and name in _ENCODERS else value
-        for name, value in changes.items()
-    ]
+def encode(fields: Mapping[str, Any]) -> tuple[tuple[str, ...], list[Any]]:
+    """The fields that are not null, and their values.
+
+    Statements spell out their nulls, which sqlite3 is far slower to bind than any value.
+    """
+    names = tuple(compress(fields, map(_is_set, fields.values())))
+    return names, [_ENCODERS[n](fields[n]) if n in _ENCODERS else fields[n] for n in names]
