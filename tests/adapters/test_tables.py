@@ -226,3 +226,18 @@ def test_the_cursor_commits_with_its_rows_or_not_at_all(host, follow, monkeypatc
         assert list(monitor.sweeper.sweep().errors) == ["mirrors"]
     assert monitor.ledger.list_work() == []
     assert monitor.statuses() == {"a": "queued", "b": "queued"}
+
+
+def test_a_mirror_that_loses_its_place_brings_back_no_pruned_row(host, open_ledger, clock):
+    def monitor(**keys):
+        mapping = JOBS | {"created_at": "at"} | keys
+        return Monitor(open_ledger({"mirror": [mapping], "retention": {"max_age": "1m"}}))
+
+    host.execute("INSERT INTO jobs (id, status, at) VALUES ('old', 'ok', ?)", (clock.now(),))
+    first = monitor(recent="1h")
+    assert first.statuses() == {"old": "done"}
+    clock.advance("2m")
+    assert first.statuses() == {}
+    host.execute("INSERT INTO jobs (id, status, at) VALUES ('new', 'ok', ?)", (clock.now(),))
+    assert monitor(recent="2h").statuses() == {"new": "done"}
+    assert first.ledger.create_work().seq == 3  # it was not made and pruned again in one sweep

@@ -1,0 +1,31 @@
+"""Finished work to prune, and pruning it by hand."""
+
+from pathlib import Path
+
+from worklane import NewWork
+from worklane.ledger import pruning
+from worklane.settings import retention
+
+
+def finish(ledger, status="done", **options):
+    work = ledger.create_work(**options)
+    return ledger.claim(work.work_id, owner="agent").close_out(status)
+
+
+def finish_many(ledger, count, **options):
+    ledger.create_many([NewWork(**options)] * count)
+    return ledger.close_many(ledger.claim_many(count, owner="agent"))
+
+
+def prune(ledger, dry_run=False, **table):
+    """By default, all that has finished."""
+    rules = retention.read({"max_age": 0} | table, "retention", Path())
+    return pruning.prune(ledger._store, ledger.settings, rules, dry_run=dry_run)
+
+
+def left(ledger):
+    return {work.work_id for work in ledger.list_work(limit=10_000)}
+
+
+def ids(*items):
+    return {work.work_id for work in items}
