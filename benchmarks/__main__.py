@@ -9,7 +9,10 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("lifecycle", "startup", "postgres", "mirror", "hook", "worker", "durable", "web", "steady")
+NAMES = (
+    "lifecycle", "worker", "postgres", "durable", "scale", "daemon", "web", "steady", "mirror",
+    "startup", "hook",
+)  # fmt: skip
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}")

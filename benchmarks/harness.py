@@ -3,9 +3,14 @@
 import statistics
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_VERDICTS = {True: "met", False: "MISSED"}
 
 # Given an empty folder, a side does one round and returns its figure.
 Side = Callable[[Path], float]
@@ -28,26 +33,53 @@ class Comparison:
         figures: dict[str, list[float]] = {name: [] for name in sides}
         for round_ in range(self.rounds):
             for name in reversed(sides) if round_ % 2 else sides:
-                with tempfile.TemporaryDirectory(dir=scratch) as folder:
-                    figures[name].append(sides[name](Path(folder)))
+                figures[name].append(_in_a_folder(sides[name], scratch))
         print(f"\n{self.title}")
         medians = {name: statistics.median(values) for name, values in figures.items()}
         for name, values in figures.items():
-            spread = f"{_figure(min(values))} to {_figure(max(values))}"
-            print(f"  {name:<28}{_figure(medians[name]):>10} {self.unit}  ({spread})")
+            print(_line(name, self.unit, values))
         best = (min if self.at_most else max)(medians[name] for name in self.peers)
         ratio = medians["worklane"] / best
         met = (self.at_least or 0) <= ratio <= (self.at_most or float("inf"))
         target = f"at most {self.at_most}" if self.at_most else f"at least {self.at_least}"
-        verdict = f", target {target}: {'met' if met else 'MISSED'}"
+        verdict = f", target {target}: {_VERDICTS[met]}"
         print(f"  ratio {ratio:.2f}{verdict if self.at_least or self.at_most else ''}", flush=True)
         return met
+
+
+@dataclass(frozen=True)
+class Budgets:
+    """Figures that have no peer. `measure` gives one for each budget: (what, unit, at most)."""
+
+    title: str
+    measure: Callable[[Path], Sequence[float]]
+    budgets: Sequence[tuple[str, str, float]]
+    rounds: int = 3
+
+    def run(self, scratch: Path) -> bool:
+        rounds = [_in_a_folder(self.measure, scratch) for _ in range(self.rounds)]
+        print(f"\n{self.title}")
+        met = []
+        for (what, unit, most), values in zip(self.budgets, zip(*rounds, strict=True), strict=True):
+            met.append(statistics.median(values) <= most)
+            print(f"{_line(what, unit, values)}, target at most {most}: {_VERDICTS[met[-1]]}")
+        return all(met)
 
 
 def seconds(action: Callable[[], object]) -> float:
     started = time.perf_counter()
     action()
     return time.perf_counter() - started
+
+
+def _in_a_folder(measure: Callable[[Path], T], scratch: Path) -> T:
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        return measure(Path(folder))
+
+
+def _line(name: str, unit: str, values: Sequence[float]) -> str:
+    spread = f"{_figure(min(values))} to {_figure(max(values))}"
+    return f"  {name:<28}{_figure(statistics.median(values)):>10} {unit}  ({spread})"
 
 
 def _figure(value: float) -> str:

@@ -1,13 +1,14 @@
-"""One item's whole life, one call at a time, with every commit synced on both sides."""
+"""An item's whole life, singly and in batches, with every commit synced on both sides."""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from huey import SqliteHuey
+from litequeue import LiteQueue
 
 from benchmarks.harness import Comparison, seconds
-from worklane import Ledger
+from worklane import Ledger, NewWork
 
 ITEMS = 1500
 
@@ -22,6 +23,36 @@ def one_by_one(db: str | Path, items: int = ITEMS) -> float:
     with Ledger(db) as ledger:
         rate = items / seconds(work)
         assert ledger.status().counts["done"] == items
+    return rate
+
+
+def in_batches(folder: Path, items: int = 4 * ITEMS) -> float:
+    def work() -> None:
+        for _ in range(items // 100):
+            ledger.create_many(NewWork(payload={"n": n}) for n in range(100))
+        while leases := ledger.claim_many(100, owner="bench"):
+            ledger.close_many(leases)
+
+    with Ledger(folder / "work.db") as ledger:
+        rate = items / seconds(work)
+        assert ledger.status().counts["done"] == items
+    return rate
+
+
+def litequeue(folder: Path) -> float:
+    queue, ran = LiteQueue(folder / "queue.db"), []
+    queue.conn.execute("PRAGMA synchronous = FULL")  # its default does not sync each commit
+
+    def work() -> None:
+        for n in range(ITEMS):
+            queue.put(str(n))
+        while message := queue.pop():
+            ran.append(message.data)
+            queue.done(message.message_id)
+
+    rate = ITEMS / seconds(work)
+    queue.close()
+    assert len(ran) == ITEMS
     return rate
 
 
@@ -62,4 +93,11 @@ def comparisons() -> Iterator[Comparison]:
         "items/s",
         ours,
         {"huey, results off": partial(huey, results=False)},
+    )
+    yield Comparison(
+        "The same in batches of 100, against Huey one by one",
+        "items/s",
+        in_batches,
+        {"huey": partial(huey, results=True)},
+        at_least=7,
     )

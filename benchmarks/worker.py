@@ -13,7 +13,7 @@ from pathlib import Path
 from huey import SqliteHuey
 
 from benchmarks import lifecycle, postgres
-from benchmarks.harness import Comparison, seconds
+from benchmarks.harness import Budgets, Comparison, seconds
 from tests.support.server import Server
 from worklane import App, Ledger, Worker
 
@@ -96,27 +96,24 @@ def idle(db: str | Path) -> tuple[float, float]:
     return 1000 * statistics.median(wakes), 100 * (after - before) / (until - since)
 
 
-def waking(title: str, db: Callable[[Path], str | Path]) -> Iterator[Comparison]:
-    for n, (what, unit, bound) in enumerate([("submit to start", "ms", 10), ("CPU", "%", 1)]):
-        yield Comparison(
-            f"An idle worker on {title}: {what}, against its budget",
-            unit, lambda folder, n=n: idle(db(folder))[n], {"budget": lambda _, b=bound: b},
-            at_most=1, rounds=1,
-        )  # fmt: skip
+def waking(title: str, db: Callable[[Path], str | Path]) -> Budgets:
+    budgets = ("submit to start", "ms", 10), ("idle CPU", "%", 1)
+    return Budgets(f"An idle worker on {title}", lambda folder: idle(db(folder)), budgets)
 
 
-def comparisons() -> Iterator[Comparison]:
+def comparisons() -> Iterator[Comparison | Budgets]:
     yield Comparison(
-        "Submit one by one, then a worker at concurrency 1, against Huey",
+        "Submit one by one, then a worker at concurrency 1, against the faster peer",
         "items/s", lambda folder: ours(folder / "work.db", 1, 1),
-        {"huey": partial(lifecycle.huey, results=True)}, at_least=1, rounds=5,
+        {"huey": partial(lifecycle.huey, results=True), "litequeue": lifecycle.litequeue},
+        at_least=1,
     )  # fmt: skip
     yield Comparison(
         "Submit from 16 threads, then a worker at concurrency 16, against Huey with 16 of each",
         "items/s", lambda folder: ours(folder / "work.db", 16, 16),
         {"huey": huey_in_threads}, at_least=3, rounds=5,
     )  # fmt: skip
-    yield from waking("SQLite", lambda folder: folder / "work.db")
+    yield waking("SQLite", lambda folder: folder / "work.db")
     with Server() as server:
         yield Comparison(
             "PostgreSQL: submit one by one, then concurrency 16, against Procrastinate",
@@ -125,4 +122,4 @@ def comparisons() -> Iterator[Comparison]:
             at_least=3, rounds=3,
         )  # fmt: skip
         with postgres.fresh_schema(server.url) as schema:
-            yield from waking("PostgreSQL", lambda _: f"{server.url}?schema={schema}")
+            yield waking("PostgreSQL", lambda _: f"{server.url}?schema={schema}")
