@@ -159,3 +159,15 @@ def test_no_call_reaches_an_ordinary_item_or_a_run_by_part_of_its_id(gate, ledge
         child = {"agentId": "a", "parentRunId": gate.id}
         assert gate.client.post("/internal/runs/start", json=child).status_code == 404
     assert (ledger.events(held), len(Runs(ledger).events(run_id))) == (before, 1)
+
+
+def test_the_items_events_name_the_token_and_gates_name_whom_the_client_did(gate, ledger):
+    gate.record("plan_locked", actorId="planner")
+    gate.post("resume")
+    gate.record("run_completed")
+    told = {event["type"]: event["actor"] for event in gate.get("/events")["events"]}
+    stored = {event.event_type: event.actor for event in ledger.events(gate.id)}
+    own = ("run_started", "plan_locked", "run_resumed", "run_completed")
+    assert [told[kind] for kind in own] == ["agent", "planner", "agent", "agent"]
+    assert {stored[kind] for kind in (*own, "work_created", "close_out")} == {"gate-key"}
+    assert gate.post("verify")["problems"] == []

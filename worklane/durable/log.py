@@ -89,17 +89,26 @@ def entry_of(event: Event, seq: int) -> RunEvent:
 
     return RunEvent(
         event.event_id, seq, event.event_type, text("status") or "recorded", text("step"),
-        event.actor, text("class") or EffectKind.NONE.value, text("key"), told.get("data"),
-        event.message, text("input_hash"), text("output_hash"), event.created_at,
+        text("actor") or event.actor, text("class") or EffectKind.NONE.value, text("key"),
+        told.get("data"), event.message, text("input_hash"), text("output_hash"), event.created_at,
         text("id") if told.get("journal") == event.work_id else None,
     )  # fmt: skip
 
 
 def append(
-    tx: Tx, work_id: str, event_type: RunEventType, actor: str, fields: dict[str, Any]
+    tx: Tx,
+    work_id: str,
+    event_type: RunEventType,
+    actor: str,
+    fields: dict[str, Any],
+    via: str | None = None,
 ) -> RunEvent:
-    """The caller has locked the item. Each entry keeps its number, so the next need not count."""
+    """The caller has locked the item. Each entry keeps its number, so the next need not count.
+
+    A relay, `via`, vouches only for itself. It is the event's actor, and `actor` is the entry's.
+    """
     newest = runs.newest_event(tx, work_id, TYPES)
     last = newest.fields().get("seq") if newest else 0
     seq = 1 + (last if isinstance(last, int) else runs.count_events(tx, work_id, TYPES))
-    return entry_of(entries.append(tx, work_id, event_type, actor, {"seq": seq, **fields}), seq)
+    fields = {"seq": seq, **fields, "actor": via and actor}
+    return entry_of(entries.append(tx, work_id, event_type, via or actor, fields), seq)

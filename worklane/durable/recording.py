@@ -35,14 +35,14 @@ class Record:
     output_hash: str | None
 
 
-def start(tx: Tx, draft: creation.Draft, agent: Claimer) -> Grant:
-    work, _ = creation.create(tx, draft, agent.owner)
+def start(tx: Tx, draft: creation.Draft, agent: Claimer, via: str | None = None) -> Grant:
+    work, _ = creation.create(tx, draft, via or agent.owner)
     grant = take(tx, work, agent)
     fields = {
         "identity": checkpoints.digest(seals.identity(tx, work.work_id)),
         "data": work.payload,
     }
-    log.append(tx, work.work_id, RunEventType.RUN_STARTED, agent.owner, fields)
+    log.append(tx, work.work_id, RunEventType.RUN_STARTED, agent.owner, fields, via)
     return grant
 
 
@@ -72,7 +72,13 @@ def renewed(tx: Tx, work: Work, token: str | None) -> Work:
 
 
 def record(
-    tx: Tx, work_id: str, token: str | None, caller: str, new: Record, settings: Settings
+    tx: Tx,
+    work_id: str,
+    token: str | None,
+    caller: str,
+    new: Record,
+    settings: Settings,
+    via: str | None = None,
 ) -> RunEvent:
     work = _ready(tx, lifecycle.lock(tx, work_id, token), token, new)
     driver = work.owner if token or log.driven_from_outside(work) else None
@@ -86,11 +92,11 @@ def record(
         "output_hash": new.output_hash,
         "data": new.payload,
     }
-    entry = log.append(tx, work_id, new.event_type, actor, fields)
+    entry = log.append(tx, work_id, new.event_type, actor, fields, via)
     if new.event_type in log.ENDINGS:
-        work = _end(tx, work_id, token, actor, new)
+        work = _end(tx, work_id, token, via or actor, new)
     if reason := _SEALED_AFTER.get(new.event_type) or _by_policy(tx, work, new):
-        checkpoints.seal(tx, work, settings, reason, actor)
+        checkpoints.seal(tx, work, settings, reason, via or actor)
     return entry
 
 

@@ -35,6 +35,7 @@ def resume(
     incarnation: str | None,
     checkpoint_id: str | None,
     settings: Settings,
+    via: str | None = None,
 ) -> Run:
     work = lifecycle.lock(tx, work_id)
     if work.finished:
@@ -50,7 +51,7 @@ def resume(
     if not run.event_count:
         return replace(run, token=token)
     data = {"checkpoint_id": run.packet.checkpoint_id}
-    log.append(tx, work_id, RunEventType.RUN_RESUMED, owner, {"data": data})
+    log.append(tx, work_id, RunEventType.RUN_RESUMED, owner, {"data": data}, via)
     return replace(run, token=token, event_count=run.event_count + 1)
 
 

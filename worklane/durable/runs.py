@@ -48,6 +48,7 @@ class Runs:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._store = ledger._store
+        self._via: str | None = None  # who relays these calls for an agent: see `log.append`
 
     def start(
         self,
@@ -73,7 +74,7 @@ class Runs:
         draft = creation.draft(new, self._ledger.settings, ClaimMode.OBSERVED)
 
         def start(tx: Tx) -> Run:
-            work, token = recording.start(tx, draft, claimer)
+            work, token = recording.start(tx, draft, claimer, self._via)
             return replace(resuming.describe(tx, work), token=token)
 
         return self._store.write(start)
@@ -106,7 +107,7 @@ class Runs:
         full, token = self._id(work_id), values.optional_name(token, "token")
         caller, settings = self._ledger._actor, self._ledger.settings
         return self._store.write(
-            lambda tx: recording.record(tx, full, token, caller, new, settings)
+            lambda tx: recording.record(tx, full, token, caller, new, settings, self._via)
         )
 
     def events(self, work_id: str) -> list[RunEvent]:
@@ -172,6 +173,7 @@ class Runs:
             incarnation=values.optional_name(incarnation, "incarnation"),
             checkpoint_id=values.optional_name(checkpoint_id, "checkpoint_id"),
             settings=self._ledger.settings,
+            via=self._via,
         )
 
         def admitted(tx: Tx) -> Run:

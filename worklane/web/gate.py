@@ -66,7 +66,7 @@ class _Resume(_Body):
 
 @router.post("/start")
 def start(caller: Holder, body: _Start) -> Response:
-    run = Runs(caller.ledger).start(
+    run = _runs(caller).start(
         body.agent_id,
         body.intent_summary,
         runtime=body.runtime or None,
@@ -78,7 +78,7 @@ def start(caller: Holder, body: _Start) -> Response:
 
 @router.post("/{run_id}/events")
 def record(caller: Holder, run_id: str, body: _Event) -> Response:
-    event = Runs(caller.ledger).record(
+    event = _runs(caller).record(
         _run(caller, run_id).work_id,
         body.event_type,
         step=body.step_name or None,
@@ -95,7 +95,7 @@ def record(caller: Holder, run_id: str, body: _Event) -> Response:
 @router.post("/{run_id}/checkpoint")
 def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> Response:
     work, body = _run(caller, run_id), body or _Checkpoint()
-    sealed = Runs(caller.ledger).checkpoint(
+    sealed = _runs(caller).checkpoint(
         work.work_id,
         body.reason or "manual",
         event_id=_event_number(body.event_id) if body.event_id else None,
@@ -112,26 +112,32 @@ def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response
             raise Forbidden(f"{run_id} waits for a reply: resume it once that has come")
 
     chosen = (body or _Resume()).from_checkpoint_id or None
-    run = Runs(caller.ledger)._resume(_run(caller, run_id).work_id, None, chosen, None, admit)
+    run = _runs(caller)._resume(_run(caller, run_id).work_id, None, chosen, None, admit)
     return json_response(gate_answers.resumed(run))
 
 
 @router.get("/{run_id}")
 def inspect(caller: Inspector, run_id: str) -> Response:
-    runs, work_id = Runs(caller.ledger), _run(caller, run_id).work_id
+    runs, work_id = _runs(caller), _run(caller, run_id).work_id
     return json_response(gate_answers.details(runs.summary(work_id), runs.events(work_id)))
 
 
 @router.get("/{run_id}/events")
 def events(caller: Inspector, run_id: str) -> Response:
-    found = Runs(caller.ledger).events(_run(caller, run_id).work_id)
+    found = _runs(caller).events(_run(caller, run_id).work_id)
     return json_response({"runId": run_id, "events": list(map(gate_answers.event, found))})
 
 
 @router.post("/{run_id}/verify")
 def verify(caller: Inspector, run_id: str) -> Response:
     work = _run(caller, run_id)
-    return json_response(gate_answers.verified(Runs(caller.ledger).verify(work.work_id), work))
+    return json_response(gate_answers.verified(_runs(caller).verify(work.work_id), work))
+
+
+def _runs(caller: Caller) -> Runs:
+    runs = Runs(caller.ledger)
+    runs._via = caller.token.name
+    return runs
 
 
 def _run(caller: Caller, run_id: str) -> Work:
