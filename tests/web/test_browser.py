@@ -9,6 +9,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.support.dashboard import failed, unknown, waiting
+from tests.support.plans import Team, step
 from worklane import Runs
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync
@@ -205,3 +206,35 @@ def test_the_link_works_from_another_site(tab, issue_token):
     tab.until_shown("guest")
     assert tab.driver.current_url == f"{tab.url}/"
     assert tab.run("return document.cookie") == ""
+
+
+def test_a_hostile_plan_stays_text_fits_a_phone_and_is_decided_by_keyboard(ledger, tab, tmp_path):
+    h, ids = HOSTILE, [f"{HOSTILE[:60]}{n}" for n in range(6)]
+    steps = [
+        {**step(id, h[:60], ids[:n], "orchestrator_approval"), "goal": h}
+        for n, id in enumerate(ids)
+    ]
+    team = Team(ledger, tmp_path, *steps, session=h)
+    token = team.start(ids[0]).lease.token
+    team.owner(ids[0]).propose(team.id, ids[0], h, token=token, evidence={h: h})
+    team.lead.reject(team.id, ids[0], h)
+    team.lead.note(team.id, h, h)
+    team.lead.block(team.id, h, h)
+    tab.resize(360, 740)
+    for path in ("/", f"/work/{team.item(ids[0]).work_id}", f"/work/{team.id}"):
+        tab.open(path)
+        text = tab.run("return document.querySelector('main').textContent")
+        assert "<img class=planted" in text and "\u202e" not in text
+        assert tab.run("return document.querySelector('.planted')") is None
+        assert tab.run("return document.documentElement.scrollWidth") <= 360
+    tab.tab_to("Skip")
+    tab.press(Keys.ENTER)
+    tab.until_shown("Skip the step?")
+    tab.tab_to("")
+    tab.press("done by hand", Keys.TAB, Keys.TAB, Keys.ENTER)
+    tab.until_shown("Skipped 1 step.")
+    assert team.plan.step(ids[0]).reason == "done by hand"
+    team.start(ids[1])
+    tab.update("In progress")
+    assert "In progress" in tab.find(".graph .running").get_property("textContent")
+    assert tab.driver.get_log("browser") == []

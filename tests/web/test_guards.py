@@ -162,3 +162,12 @@ def test_a_proxy_on_loopback_can_say_that_the_browser_uses_tls(url, issue_token)
     plain, proxied = httpx.get(link), httpx.get(link, headers={"X-Forwarded-Proto": "https"})
     assert "secure" not in plain.headers["Set-Cookie"].lower()
     assert "secure" in proxied.headers["Set-Cookie"].lower()
+
+
+@pytest.mark.parametrize("path", [START, "/v1/work", "/v1/plans"])
+def test_without_a_valid_token_no_body_is_looked_at(client_for, path):
+    stranger = client_for()
+    for body in ("{", b"\xff", "[" * 100):
+        for token in ({}, {"Authorization": "Bearer wlt_unknown"}):
+            headers = {"Content-Type": "application/json", **token}
+            assert stranger.post(path, content=body, headers=headers).status_code == 401

@@ -14,6 +14,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from tests.support.plans import Team, step
 from worklane import Runs
 from worklane.web.api import shapes
 
@@ -32,11 +33,28 @@ def document(client_for):
     return client_for("anyone", "work").get("/openapi.json").json()
 
 
+def aim_at_plan(case, ledger, folder):
+    """Gives the case a plan whose step is as its route needs it."""
+    team = Team(ledger, folder, step("a", "tester", validator="orchestrator_approval"))
+    verb, fitting = case.path.rpartition("/")[2], {"step_id": "a", "session_key": "chat"}
+    if verb == "propose":
+        fitting["token"] = team.start("a").lease.token
+    if verb in ("approve", "reject", "policy"):
+        team.claim_success("a")
+    if verb == "policy":
+        team.lead.reject(team.id, "a", "no")
+    if verb == "resume":
+        team.lead.pause(team.id)
+    case.path_parameters["plan_id"] = team.id
+    if isinstance(case.body, dict):
+        case.body |= {k: v for k, v in fitting.items() if isinstance(case.body.get(k), str)}
+
+
 @pytest.mark.parametrize(
     "database", ["sqlite", "postgres"] if THOROUGH else ["sqlite"], indirect=True
 )
 def test_generated_requests_meet_no_server_error_and_answers_fit_the_document(
-    document, client, ledger
+    document, client, ledger, tmp_path
 ):
     client.app.state.stopping.set()  # so that no claim waits, and the stream ends
     schema = schemathesis.openapi.from_dict(document)
@@ -50,6 +68,8 @@ def test_generated_requests_meet_no_server_error_and_answers_fit_the_document(
             case.path_parameters["work_id"] = lease.work.work_id
             if isinstance(case.body, dict) and isinstance(case.body.get("token"), str):
                 case.body["token"] = lease.token
+        if "plan_id" in (case.path_parameters or {}) and next(turns) % 5:
+            aim_at_plan(case, ledger, tmp_path)
         request = case.as_transport_kwargs(base_url=str(client.base_url))
         request["content"] = request.pop("data", None)
         request.pop("cookies", None)
@@ -64,7 +84,7 @@ def test_generated_requests_meet_no_server_error_and_answers_fit_the_document(
             strategy = found.ok().as_strategy(generation_mode=mode)
             quick = settings(max_examples=THOROUGH or 5, phases=[Phase.generate])
             quick(given(strategy)(send))()
-    assert len(succeeded) > 20
+    assert len(succeeded) > 30
 
 
 class TestDocument:
@@ -79,7 +99,7 @@ class TestDocument:
     def test_the_manual_lists_every_route(self, document):
         manual = (Path(__file__).parents[2] / "docs/http.md").read_text()
         routes = {
-            (method.upper(), path.replace("{work_id}", "ID"))
+            (method.upper(), re.sub(r"\{\w+\}", "ID", path))
             for path, methods in document["paths"].items()
             for method in methods
         }

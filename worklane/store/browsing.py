@@ -18,11 +18,24 @@ _NAMES = (
 
 
 def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
-    """The longest-standing items of a live status, but for those that wait on an effect."""
+    """The longest-standing items of a live status, but for waits on an effect or on a plan."""
     clauses = f"""{_LIVE} AND status_since <= ?
                   AND substr(coalesce(waiting_ref, ''), 1, {len(intents.PREFIX)}) <> ?
+                  AND (claim_mode <> 'planned'
+                       OR substr(coalesce(waiting_ref, ''), 1, 8) <> 'plan:wk_')
                   ORDER BY status_since LIMIT ?"""
     return select(tx, clauses, (str(status), entered_by, intents.PREFIX, limit))
+
+
+def plans_held_up(tx: Tx, limit: int) -> list[str]:
+    """Live plans that wait for a person, or have a step that ended badly. Oldest first."""
+    sql = """SELECT p.work_id FROM runtime_work_plan p
+             WHERE p.status IN ('running', 'paused') AND (
+                 (SELECT status FROM runtime_work WHERE work_id = p.work_id) = 'waiting_user'
+                 OR p.steps_ended > (SELECT count(CASE WHEN status = 'done' THEN 1 END)
+                                     FROM runtime_work WHERE parent_id = p.work_id))
+             ORDER BY p.seq LIMIT ?"""
+    return [work_id for (work_id,) in tx.all(sql, (limit,))]
 
 
 def count_entered(tx: Tx, after: float, until: float, most: int) -> dict[Status, int]:

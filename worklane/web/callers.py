@@ -29,6 +29,11 @@ class Caller:
             raise Forbidden(f"this needs a token with the scope {' or '.join(any_of)}")
 
 
+async def bearer(request: Request) -> str | None:
+    given = await _bearer(request)
+    return given.credentials if given else None
+
+
 def identify(request: Request, secret: str | None) -> Caller:
     shared: Ledger = request.app.state.ledger
     token = shared._store.read(lambda tx: access.identify(tx, secret)) if secret else None

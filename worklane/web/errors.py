@@ -15,6 +15,7 @@ from starlette.exceptions import HTTPException
 
 from worklane.model.errors import UNEXPECTED, StorageError, WorklaneError, kind_of
 from worklane.model.text import printable, quoted, shorten
+from worklane.plans.format import InvalidPlan
 
 log = logging.getLogger("worklane.web")
 
@@ -39,6 +40,7 @@ class Problem:
     name: str
     message: str
     headers: Mapping[str, str] = field(default_factory=dict)
+    faults: tuple[str, ...] = ()
 
 
 Renderer = Callable[[Request, Problem], Response]
@@ -56,7 +58,9 @@ def render_under(app: FastAPI, prefix: str, renderer: Renderer) -> None:
 
 
 def as_json(request: Request, problem: Problem) -> Response:
-    return json_response({"error": problem.name, "message": problem.message}, problem.status)
+    said = {"error": problem.name, "message": problem.message}
+    faults = {"faults": problem.faults} if problem.faults else {}
+    return json_response({**said, **faults}, problem.status)
 
 
 def json_response(value: Any, status: int = 200) -> Response:
@@ -86,6 +90,8 @@ def problem_of(request: Request, error: Exception) -> Problem:
             return Problem(403, "forbidden", str(error))
         case TooLarge():
             return Problem(413, "too_large", str(error))
+        case InvalidPlan():
+            return Problem(kind.http_status, kind.name, str(error), faults=error.faults)
         case RequestValidationError():
             return Problem(400, "invalid_input", _cause(error.errors()[0]))
         case HTTPException(status_code=404):

@@ -5,13 +5,14 @@ from contextlib import suppress
 from ipaddress import ip_address
 
 from fastapi import Request
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from worklane.model.text import quoted
 from worklane.settings.server import ServerSettings
-from worklane.web import bodies, errors
+from worklane.web import bodies, callers, errors
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -27,6 +28,7 @@ HEADERS = {
     "Cache-Control": "no-store",
 }
 
+_FOR_PROGRAMS = ("/v1/", "/internal/")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
 
 
@@ -52,6 +54,9 @@ class Guards:
         request = Request(scope)
         try:
             _check_host(request.headers.get("host", ""), request.app.state.ledger.settings.server)
+            if request.method == "POST" and scope["path"].startswith(_FOR_PROGRAMS):
+                # FastAPI parses a body before it runs a route's own check, which still follows.
+                await run_in_threadpool(callers.identify, request, await callers.bearer(request))
             await self._app(scope, bodies.limited(scope, receive), with_headers)
         except ClientDisconnect:
             pass

@@ -8,6 +8,7 @@ from worklane.web.api import (
     history,
     ingress,
     openapi,
+    plans,
     runs,
     status,
     stream,
@@ -19,7 +20,7 @@ from worklane.web.changes import Changes
 
 def install(app: FastAPI) -> None:
     app.state.changes = Changes(app.state.ledger._store, app.state.stopping)
-    for resource in (work, ingress, claims, waits, endings, history, stream, runs, status):
+    for resource in (work, ingress, claims, waits, endings, history, stream, runs, plans, status):
         app.include_router(
             resource.router,
             prefix="/v1",

@@ -11,6 +11,9 @@ from worklane.durable.entries import EffectKind
 from worklane.ledger import snapshot, waits
 from worklane.model import policy, work
 from worklane.model.status import Source
+from worklane.plans import specs
+from worklane.plans.snapshot import Plan as _Plan
+from worklane.plans.snapshot import PlanCriterion, PlanStep
 from worklane.settings import Stage
 from worklane.status import Health
 
@@ -41,7 +44,11 @@ def _page(shape: Any, cursor: Any) -> Any:
     return _model(f"{shape.__name__}Page", items=_list(shape), next=cursor | None)
 
 
-Error = _model("Error", error=str, message=str)
+Error = create_model(
+    "Error",
+    __base__=_model("Refusal", error=str, message=str),
+    faults=(list[str], Field(default_factory=list, description="Only for a plan that is refused.")),
+)
 
 _Policy = _model("Policy", **{k: v for k, v in _fields(policy.Policy).items() if k != "retry"})
 Work = _of(
@@ -75,6 +82,16 @@ Resumed = create_model(
     __base__=Lease,
     packet=(Packet, Field(default_factory=dict, description="Only if it has recorded a run.")),
 )
+
+_Validator = _of(specs.Validator)
+_Step = _of(PlanStep, validator=_Validator, awaits_approval=bool, awaits_policy=bool)
+_Criteria = _list(_of(PlanCriterion, validator=_Validator))
+Plan = _of(_Plan, steps=_list(_Step), acceptance_criteria=_Criteria, ready=list[str])
+PlanList = _model("PlanList", items=_list(Plan))
+PlanPage = _page(Plan, str)
+ActiveStep = _model("ActiveStep", step=_Step | None)
+Assignment = _model("Assignment", plan_id=str, step=_Step, work=Work, folder=str, lease_token=str)
+Note = _model("Note", key=str, value=str | None)
 
 # What only the ledger can tell is null while it is down.
 _COUNTED = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}

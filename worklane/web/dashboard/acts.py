@@ -48,7 +48,7 @@ class Target:
 def act(request: Request, session: Posting, form: Form) -> Response:
     session.caller.require(Scope.OPERATE)
     ledger, chosen = session.caller.ledger, Act.parse(form.get("act", ""), "the act")
-    targets = [_target(ledger, field) for field in dict.fromkeys(form.getlist("item"))]
+    targets = [target_of(ledger, field) for field in dict.fromkeys(form.getlist("item"))]
     if not targets:
         raise InvalidInput("nothing is selected: go back, and tick at least one item")
     text, back = form.get("text", "").replace("\r\n", "\n"), own_page(form.get("back", "/"))
@@ -63,10 +63,14 @@ def act(request: Request, session: Posting, form: Form) -> Response:
     outcomes = [(target, _attempt(ledger, chosen, target, value)) for target in targets]
     if refused := sum(problem is not None for _, problem in outcomes):
         return render(request, "outcome", 409, outcomes=outcomes, refused=refused, **shown)
-    return redirect(f"{back}{'&' if '?' in back else '?'}did={chosen}.{len(targets)}")
+    return done(back, chosen, len(targets))
 
 
-def _target(ledger: Ledger, field: str) -> Target:
+def done(back: str, chosen: str, count: int) -> Response:
+    return redirect(f"{back}{'&' if '?' in back else '?'}did={chosen}.{count}")
+
+
+def target_of(ledger: Ledger, field: str) -> Target:
     match = re.fullmatch(r"(.+)/([0-9]{1,18})/([^/]*)", field)
     if match is None:
         raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")

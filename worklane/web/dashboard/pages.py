@@ -10,7 +10,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.text import quoted
 from worklane.status.wording import trouble
-from worklane.web.dashboard import charts, timeline
+from worklane.web.dashboard import charts, graph, plans, timeline
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import Viewing
 
@@ -25,12 +25,14 @@ def overview(request: Request, session: Viewing) -> Response:
     health = status.of_ledger(ledger)
     if health.work is None:
         return render(request, "problem", 503, problem=health.ledger_error)
+    asks = plans.asking(ledger, attention.SHOWN + 1)
     now, needs, ended, ages = ledger._store.read(
         lambda tx: (tx.now, attention.take(tx), trends.throughput(tx), trends.ages(tx))
     )
     return render(
         request, "overview", now=now, health=health, trouble=trouble(health), needs=needs,
         most=attention.SHOWN, throughput=charts.throughput(ended), ages=charts.ages(ages),
+        asks=asks,
     )  # fmt: skip
 
 
@@ -55,7 +57,8 @@ def listing(request: Request, session: Viewing) -> Response:
 @router.get("/work/{work_id}")
 def item(request: Request, session: Viewing, work_id: str) -> Response:
     ledger = session.caller.ledger
-    work_id = ledger.get(work_id).work_id
+    work = ledger.get(work_id)
+    work_id, (plan, asks) = work.work_id, plans.of(ledger, work)
     before, after = _place(request, "before", values.MAX_INTEGER), _place(request, "children", 0)
     now, found = ledger._store.read(lambda tx: (tx.now, dossier.read(tx, work_id, before, after)))
     newest = before == values.MAX_INTEGER
@@ -63,6 +66,8 @@ def item(request: Request, session: Viewing, work_id: str) -> Response:
     return render(
         request, "item", now=now, found=found, newest=newest, later_children=after > 0,
         attempts=timeline.attempts(found.events, until), most_checkpoints=dossier.CHECKPOINTS,
+        plan=plan, asks=asks, looks=plan and plans.looks(plan),
+        drawn=graph.of(plan.steps) if plan and not work.parent_id else None,
     )  # fmt: skip
 
 

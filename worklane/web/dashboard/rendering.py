@@ -16,7 +16,7 @@ from worklane.durable import decisions
 from worklane.model.access import Scope
 from worklane.model.text import printable, shorten
 from worklane.model.times import iso
-from worklane.web.dashboard import wording
+from worklane.web.dashboard import graph, wording
 from worklane.web.errors import Problem
 
 STATIC = Path(__file__).with_name("static")
@@ -83,7 +83,14 @@ def _templates() -> jinja2.Environment:
         auto_reload=False,
     )
     assets = b"".join(path.read_bytes() for path in sorted(STATIC.iterdir()))
-    templates.globals.update(words=wording, edition=hashlib.sha256(assets).hexdigest()[:8])
-    templates.filters.update(iso=iso, shorten=shorten)
-    templates.tests.update(repliable=decisions.takes_reply, approvable=decisions.takes_approval)
+    templates.globals.update(
+        words=wording, graph=graph, edition=hashlib.sha256(assets).hexdigest()[:8]
+    )
+    templates.filters.update(iso=iso, shorten=shorten, zip=zip)
+    templates.tests.update(
+        repliable=decisions.takes_reply,
+        approvable=decisions.takes_approval,
+        requeueable=decisions.takes_requeue,
+        plan_wait=decisions.waits_for_plan,
+    )
     return templates

@@ -103,6 +103,7 @@ def _line(event: Event) -> Line:
     if event.event_type in log.TYPES and isinstance(detail, dict) and "status" in detail:
         entry = log.entry_of(event, 0)
         notes = [entry.step_id or entry.step or "", "skipped" * entry.skipped]
+        notes += [f"for {entry.actor}"] * (entry.actor != event.actor)
         detail = entry.payload
     elif isinstance(detail, dict):
         said = _SAID_ELSEWHERE if event.to_status else ()

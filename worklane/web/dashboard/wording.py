@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from worklane.ledger import outside
 from worklane.ledger.browsing import Seen
-from worklane.model.status import Source, Status
+from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.text import shorten
 from worklane.model.times import format_duration
 from worklane.model.values import dump_json
@@ -27,6 +27,10 @@ _DONE = {
     "not_happened": "Resolved {} effect",
     "cancel": "Cancelled {} item",
     "requeue": "Requeued {} item",
+    "reject": "Rejected {} step",
+    "retry": "Retried {} step",
+    "skip": "Skipped {} step",
+    "abort": "Aborted {} plan",
 }
 _LONGEST_JSON = 20_000
 
@@ -48,6 +52,8 @@ def span(seconds: float) -> str:
 
 def title(work: Work) -> str:
     told = work.payload if isinstance(work.payload, dict) else {}
+    if work.claim_mode is ClaimMode.PLANNED:
+        return shorten(f"{work.source_id if work.parent_id else 'Plan'} · {told.get('goal')}", 120)
     named = work.source_id if work.source_system is not Source.MANUAL else _given_id(work)
     said = told.get("intent") or told.get("text") or told.get("command")
     if isinstance(said, list):
