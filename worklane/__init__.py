@@ -5,6 +5,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from worklane.durable.app import App
     from worklane.durable.context import AsyncContext, Context
+    from worklane.durable.packets import Run
     from worklane.durable.runs import Runs
     from worklane.durable.steps import ChildFailed
     from worklane.durable.unknowns import Happened, NotHappened
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from worklane.model.status import Source, Status
     from worklane.model.work import Event, NewWork, Reply, Work
     from worklane.plans.api import Plans
+    from worklane.plans.format import InvalidPlan
+    from worklane.plans.snapshot import Plan
     from worklane.settings import Settings
 
 __all__ = [
@@ -42,6 +45,7 @@ __all__ = [
     "Failure",
     "Happened",
     "InvalidInput",
+    "InvalidPlan",
     "Lease",
     "LeaseLost",
     "Ledger",
@@ -49,9 +53,11 @@ __all__ = [
     "NotAllowed",
     "NotFound",
     "NotHappened",
+    "Plan",
     "Plans",
     "Reply",
     "ReplyReceipt",
+    "Run",
     "Runs",
     "Settings",
     "Snapshot",
@@ -80,10 +86,13 @@ _HOMES = (
     "durable.app",
     "durable.unknowns",
     "durable.steps",
+    "durable.packets",
     "durable.runs",
     "ledger.aio",
     "durable.context",
     "durable.worker",
+    "plans.format",
+    "plans.snapshot",
     "plans.api",
 )
 

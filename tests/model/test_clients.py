@@ -10,7 +10,7 @@ import openai
 import pytest
 import requests
 
-from worklane.model.failures import classify
+from worklane.model.failures import classify, usable_retry_after
 
 
 class Refuses(BaseHTTPRequestHandler):
@@ -46,7 +46,7 @@ def failure_of(request, monkeypatch):
             CLIENTS[request.param](url)
         except Exception as error:
             failure = classify(error)
-            return failure.error_class, failure.usable_retry_after
+            return failure.error_class, usable_retry_after(failure)
 
     return fetch
 
@@ -71,4 +71,4 @@ def test_a_refused_connection_is_a_network_failure(failure_of):
 )
 def test_an_error_with_a_status_and_headers_of_its_own_is_read_too(headers, after):
     failure = classify(type("Busy", (Exception,), {"status": 429, "headers": headers})())
-    assert (failure.error_class, failure.usable_retry_after) == ("rate_limit", after)
+    assert (failure.error_class, usable_retry_after(failure)) == ("rate_limit", after)

@@ -205,7 +205,7 @@ class Execution:
             lifecycle.lock(tx, work_id, token)
             for step in to_rerun.values():
                 journal.write(tx, work_id, self.owner, step, StepEventType.EFFECT_CLEARED)
-            summary, after = values.prose(failure.message), failure.usable_retry_after
+            summary, after = values.prose(failure.message), failures.usable_retry_after(failure)
             return retries.fail(tx, work_id, token, self.owner, failure.error_class, summary, after)
 
         return fail

@@ -238,7 +238,8 @@ class Ledger(reading.Reader):
         if isinstance(error_class, BaseException):
             failure = failures.classify(error_class)
             error_class, summary = failure.error_class, summary or failure.message
-            retry_after = failure.usable_retry_after if retry_after is None else retry_after
+            if retry_after is None:
+                retry_after = failures.usable_retry_after(failure)
         word = failures.error_class(error_class)
         return self._act(retries.fail, work_id, token, word, values.prose(summary), retry_after)
 

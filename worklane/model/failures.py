@@ -38,17 +38,17 @@ class Failure(WorklaneError):
         self.message = message
         self.retry_after = retry_after
 
-    @property
-    def usable_retry_after(self) -> Duration | datetime | None:
-        """None for one that cannot be read: a server's bad header must not hide the failure."""
-        with suppress(InvalidInput):
-            if self.retry_after is not None:
-                retry_after_seconds(self.retry_after, 0)
-                return self.retry_after
-        return None
-
     def __str__(self) -> str:
         return str(self.message or self.error_class)
+
+
+def usable_retry_after(failure: Failure) -> Duration | datetime | None:
+    """None for one that cannot be read: a server's bad header must not hide the failure."""
+    with suppress(InvalidInput):
+        if failure.retry_after is not None:
+            retry_after_seconds(failure.retry_after, 0)
+            return failure.retry_after
+    return None
 
 
 def classify(error: BaseException) -> Failure:
