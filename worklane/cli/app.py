@@ -43,6 +43,7 @@ COMMANDS = {
     "events": "runs:events",
     "checkpoint": "runs:checkpoint",
     "verify": "runs:verify",
+    "plan": "plan:plan",
     "ingest": "ingest:ingest",
     "hook": "hook:hook",
     "schedules": "schedules:schedules",

@@ -1,0 +1,72 @@
+"""The one agent that a server acts for, and the leases that it holds in that agent's name."""
+
+from typing import Any
+
+from worklane.ledger.api import Ledger
+from worklane.ledger.lease import Lease
+from worklane.model.errors import LeaseLost, NotAllowed
+from worklane.model.status import Status
+from worklane.model.text import quoted
+from worklane.plans import journal, steps
+from worklane.plans.api import Plans
+from worklane.plans.snapshot import Plan, Role
+from worklane.plans.steps import Assignment
+
+
+class Agent:
+    """A model cannot be relied on to renew a lease or to keep a secret, so this does both."""
+
+    def __init__(self, ledger: Ledger, name: str, role: Role) -> None:
+        self.ledger, self.name, self.role = ledger, name, role
+        self.plans = Plans(ledger, name, role)
+        # The latest start of each step. A spent one stays, since the ledger fences its token.
+        self._started: dict[tuple[str, str], Assignment] = {}
+
+    def start(self, plan_id: str, step_id: str) -> Assignment:
+        """Starting a held step again is harmless, as the first answer may never have arrived."""
+        key = self._key(plan_id, step_id)
+        if (earlier := self._started.get(key)) and _still_holds(earlier.lease):
+            return earlier
+        started = self._started[key] = self.plans.start(*key)
+        self.ledger._keeper.keep(started.lease)
+        return started
+
+    def propose(self, plan_id: str, step_id: str, result: str, evidence: Any) -> Plan:
+        key = self._key(plan_id, step_id)
+        started = self._started.get(key)
+        if started is None or started.lease.work.status is not Status.RUNNING:
+            step = steps.owned(self.plans.get(plan_id), step_id, self.name)
+            raise NotAllowed(
+                f"you hold no lease on step {quoted(step_id)}, which is {step.status}: "
+                "a result follows run_start_step"
+            )
+        # The keeper lets the lease go once it finds the token spent. A refusal leaves it held.
+        return self.plans.propose(*key, result, token=started.lease.token, evidence=evidence)
+
+    def lease_on(self, work_id: str) -> Lease:
+        work_id = self.ledger.get(work_id).work_id
+        for started in list(self._started.values()):
+            if started.step.work_id == work_id:
+                return started.lease
+        raise NotAllowed(
+            f"you hold no lease on {work_id}: an executor acts only on a step that it has started"
+        )
+
+    def let_go(self) -> None:
+        """The leases are left to lapse: a client that leaves looks just like one that was killed.
+
+        Released instead, its steps would stay in progress, and no orchestrator would be told.
+        """
+        for started in list(self._started.values()):
+            self.ledger._keeper.drop(started.lease)
+
+    def _key(self, plan_id: str, step_id: str) -> tuple[str, str]:
+        return journal.plan_id_of(self.ledger.get(plan_id)), step_id
+
+
+def _still_holds(lease: Lease) -> bool:
+    try:
+        lease.renew()
+    except LeaseLost:
+        return False
+    return True
