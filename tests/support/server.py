@@ -31,6 +31,7 @@ class Server:
 
     def __init__(self):
         self._folder = Path(tempfile.mkdtemp(prefix="worklane-pg-"))
+        self.data = self._folder / "data"
         self._account = {}
         if os.geteuid() == 0:
             nobody = pwd.getpwnam("nobody")
@@ -52,12 +53,16 @@ class Server:
         return self
 
     def __exit__(self, *_):
-        if (self._folder / "data/postmaster.pid").exists():
+        if self.running:
             self.stop("immediate")
         shutil.rmtree(self._folder)
 
-    def start(self):
-        self.run("pg_ctl", "start", "--pgdata=data", "--log=log", "--wait")
+    @property
+    def running(self):
+        return (self.data / "postmaster.pid").exists()
+
+    def start(self, **options):
+        self.run("pg_ctl", "start", "--pgdata=data", "--log=log", "--wait", **options)
 
     def stop(self, mode):
         self.run("pg_ctl", "stop", "--pgdata=data", "-m", mode, "--wait")

@@ -1,0 +1,66 @@
+"""`make chaos`: a run on each database, and its report."""
+
+import argparse
+import shutil
+import signal
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from tests.chaos.checker import RULES
+from tests.chaos.databases import DATABASES
+from tests.chaos.run import run
+
+
+def report(outcome):
+    told, stored = outcome.told, outcome.stored
+    items = stored.items.values()
+    tables = {
+        "faults": Counter(fault["kind"] for fault in told["fault"]),
+        "notes": {what: len(notes) for what, notes in told.items() if what != "fault"},
+        "items": Counter(item.status for item in items),
+        "waits": Counter(item.waiting_ref.partition(":")[0] for item in items if item.waiting_ref),
+        "other": {
+            "events": len(stored.events),
+            "expired_leases": sum(event.reason == "lease_expired" for event in stored.events),
+            "refused_writes": outcome.refused_writes,
+        },
+    }
+    for title, counts in tables.items():
+        print(f"  {title}:", ", ".join(f"{name} {n}" for name, n in sorted(counts.items())))
+    for rule in RULES:
+        found = outcome.broken.get(rule.__name__, [])
+        print(f"  {f'FAILED ({len(found)})' if found else 'ok'}: {rule.__name__.replace('_', ' ')}")
+        for line in found[:10]:
+            print(f"    {line}")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.chaos", description=__doc__)
+    parser.add_argument("--seed", type=int, default=1, help="default: 1")
+    parser.add_argument("--faults", type=int, default=1000, help="default: 1000")
+    parser.add_argument("--database", choices=DATABASES, help="default: each in turn")
+    parser.add_argument("--break-fencing", action="store_true", help="the run must then fail")
+    options = parser.parse_args()
+    if options.faults < 0:
+        parser.error("--faults cannot be negative")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # leave no process behind
+    failed = False
+    for kind in [options.database] if options.database else DATABASES:
+        folder, began = Path(tempfile.mkdtemp(prefix="worklane-chaos-")), time.monotonic()
+        folder.chmod(0o711)
+        print(f"{kind}: {options.faults} faults from seed {options.seed}, in {folder}", flush=True)
+        outcome = run(folder, kind, options.seed, options.faults, options.break_fencing)
+        report(outcome)
+        print(f"  took {time.monotonic() - began:.0f} s")
+        if outcome.broken:
+            failed = True
+        else:
+            shutil.rmtree(folder)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

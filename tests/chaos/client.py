@@ -1,0 +1,72 @@
+"""A process that claims and closes work over HTTP, with the standard library alone."""
+
+import itertools
+import json
+import os
+import sys
+import time
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException
+
+from tests.chaos.diary import note
+
+
+class LeaseLost(Exception):
+    pass
+
+
+def post(path, **fields):
+    """Tries until it has an answer."""
+    headers = {"Authorization": f"Bearer {os.environ['CHAOS_TOKEN']}"}
+    while True:
+        server = HTTPConnection("127.0.0.1", int(os.environ["CHAOS_PORT"]), timeout=30)
+        with suppress(OSError, HTTPException), closing(server):
+            server.request("POST", f"/v1/{path}", json.dumps(fields), headers)
+            response = server.getresponse()
+            answer = json.loads(response.read() or "null")
+            if response.status < 300:
+                return answer
+            if answer["error"] == "lease_lost":
+                raise LeaseLost
+            note("outage" if response.status == 503 else "surprise", error=f"{path}: {answer}")
+        time.sleep(0.1)
+
+
+def act(lease, verb, **fields):
+    return post(f"work/{lease['work_id']}/{verb}", token=lease["lease_token"], **fields)
+
+
+def finish(lease, pause):
+    holder = {"owner": lease["owner"], "attempt": lease["attempt_count"]}
+    event = act(lease, "events", event_type="progress", payload={"holder": holder})
+    note("appended", work=lease["work_id"], event=event["event_id"], holder=holder)
+    time.sleep(pause)
+    note("renewed", work=lease["work_id"], holder=holder, owner=act(lease, "renew")["owner"])
+    act(lease, "close-out", result=holder)
+    note("closed", work=lease["work_id"], holder=holder)
+
+
+def main(life):
+    abandoned = {}
+    for number in itertools.count():
+        lease = post("claim", owner=f"{life}/{number}", task=["http", "abandon"], wait=1)
+        if lease is None:
+            continue
+        work_id = lease["work_id"]
+        note("claimed", work=work_id, owner=lease["owner"], attempt=lease["attempt_count"])
+        if lease["task"] == "abandon" and lease["attempt_count"] == 1:
+            abandoned[work_id] = lease
+            continue
+        # A stop seldom ends just while the next holder runs, so that case is also staged.
+        if stale := abandoned.pop(work_id, None):
+            with suppress(LeaseLost):
+                finish(stale, 0)
+            note("trespassed", work=work_id)
+        try:
+            finish(lease, 0.1)
+        except LeaseLost:
+            note("fenced", work=work_id)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,83 @@
+"""The processes of a run, and their settings."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.chaos import ports, process
+from tests.chaos.process import Process
+
+NAMES = (
+    *("producer1", "producer2", "worker1", "worker2", "client1", "client2"),
+    *("monitor1", "monitor2", "server"),
+)
+
+# Only times are shortened. Attempts are many, so that no fault is a reason for an item to fail.
+SETTINGS = """
+[defaults]
+lease_ttl = "900ms"
+renew_every = "300ms"
+grace = "100ms"
+
+[defaults.retry]
+max_attempts = 100
+initial_backoff_sec = 0.1
+max_backoff_sec = 0.5
+
+[storage]
+busy_timeout = "1s"
+
+[monitor]
+sweep_every = "200ms"
+pointer = "active-work.json"
+"""
+
+
+class Cluster:
+    def __init__(self, folder, stack, database, seed, break_fencing):
+        self.database, self.crashes = database, []
+        self.diaries = folder / "diaries"
+        self.diaries.mkdir()
+        (folder / "settings.toml").write_text(SETTINGS)
+        listen = {name: ports.reserve(stack) for name in ("monitor1", "monitor2", "server")}
+        environment = {
+            **{k: v for k, v in os.environ.items() if not k.startswith(("WORKLANE_", "NOTIFY_"))},
+            **database.environment,
+            "PYTHONPATH": str(Path(__file__).parents[2]),
+            "WORKLANE_DB": database.location,
+            "WORKLANE_CONFIG": str(folder / "settings.toml"),
+            "XDG_STATE_HOME": str(folder / "state"),
+            "CHAOS_PORT": str(listen["server"]),
+        }
+        environment["CHAOS_TOKEN"] = _token(environment)
+        worklane = "tests.chaos.unfenced" if break_fencing else "worklane"
+        commands = {
+            "producer": ["tests.chaos.producer", "{life}", str(seed)],
+            "worker": [worklane, "worker", "tests.chaos.handlers", "--concurrency", "8"],
+            "client": ["tests.chaos.client", "{life}"],
+            "monitor": [worklane, "monitor"],
+            "server": [worklane, "serve"],
+        }
+        self.processes = {}
+        for name in NAMES:
+            command, port = commands[name.rstrip("12")], listen.get(name)
+            if port:
+                command = [*command, "--listen", f"127.0.0.1:{port}"]
+            self.processes[name] = Process(name, command, self.diaries, environment, port)
+        stack.callback(self.kill_all)
+
+    def tend(self):
+        self.database.tend()
+        self.crashes += filter(None, [each.tend() for each in self.processes.values()])
+
+    def kill_all(self):
+        process.kill(*self.processes.values())
+
+    def stop_producing(self):
+        process.kill(self.processes.pop("producer1"), self.processes.pop("producer2"))
+
+
+def _token(environment):
+    command = [sys.executable, "-m", "worklane", "token", "create", "chaos", "--scope", "work"]
+    return subprocess.check_output(command, env=environment, text=True).strip()

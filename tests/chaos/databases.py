@@ -1,0 +1,98 @@
+"""The database of a run, as the faults and the checker reach it: never through worklane."""
+
+import os
+import sqlite3
+from contextlib import closing, contextmanager, suppress
+
+import psycopg
+
+from tests.chaos import ports, shim
+from tests.support.server import Server
+
+
+class NotYet(Exception):
+    """Another fault is in the way."""
+
+
+class Sqlite:
+    def __init__(self, folder, stack):
+        disk = folder / "disk"
+        disk.mkdir()
+        self.location = str(disk / "work.db")
+        self.dials, self.environment = shim.build(folder, disk)
+
+    def tend(self):
+        """There is no server."""
+
+    def connect(self):
+        return sqlite3.connect(f"file:{self.location}?mode=ro", uri=True, timeout=30)
+
+    def damage(self):
+        with closing(self.connect()) as connection:
+            return [
+                text for (text,) in connection.execute("PRAGMA integrity_check") if text != "ok"
+            ]
+
+    @contextmanager
+    def locked(self):
+        with closing(sqlite3.connect(self.location, timeout=0.1)) as connection:
+            try:
+                connection.execute("BEGIN IMMEDIATE")
+            except sqlite3.OperationalError as error:
+                raise NotYet from error
+            yield
+
+
+class Postgres:
+    """The server runs under the shim too, since its clock and its disk are the ones that count."""
+
+    def __init__(self, folder, stack):
+        self._server = Server()
+        ports.reserve(stack, self._server.port)
+        stack.enter_context(self._server).stop("fast")
+        self.location = self._server.url
+        self.dials, self.environment = shim.build(folder, self._server.data)
+        self._kept_down = False
+        self.tend()
+
+    def tend(self):
+        """A full disk can make the server give up."""
+        if not (self._server.running or self._kept_down or self.dials.disk):
+            self._server.start(env={**os.environ, **self.environment})
+
+    def connect(self):
+        return psycopg.connect(self.location, options="-c search_path=worklane")
+
+    def damage(self):
+        return []
+
+    @contextmanager
+    def locked(self):
+        try:
+            connection = self.connect()
+        except psycopg.OperationalError as error:
+            raise NotYet from error
+        with closing(connection):
+            try:
+                connection.execute("SET lock_timeout = '100ms'")
+                connection.execute("LOCK runtime_work IN EXCLUSIVE MODE")
+            except psycopg.OperationalError as error:
+                raise NotYet from error
+            yield
+
+    @contextmanager
+    def down(self, mode):
+        if self._kept_down or self.dials.disk:
+            raise NotYet
+        try:
+            self.connect().close()
+        except psycopg.OperationalError as error:
+            raise NotYet from error
+        with suppress(AssertionError):  # it was already on its way down
+            self._server.stop(mode)
+        self._kept_down = True
+        yield
+        self._kept_down = False
+
+
+DATABASES = {"sqlite": Sqlite, "postgres": Postgres}

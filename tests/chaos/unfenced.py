@@ -1,0 +1,18 @@
+"""The command line with its fence taken down: any token passes for the holder's."""
+
+from worklane.cli import main
+from worklane.store import items
+
+
+def lock_held(tx, work_id, token):
+    return items.select_one(tx, "WHERE work_id = ? AND status = 'running' FOR UPDATE", (work_id,))
+
+
+def is_held(tx, work_id, token):
+    return items.get(tx, work_id).status == "running"
+
+
+if __name__ == "__main__":
+    items.lock_held = items.lock_if_held = lock_held
+    items.is_held = is_held
+    main()
