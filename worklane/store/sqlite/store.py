@@ -1,14 +1,12 @@
 """Connections and transactions."""
 
 import os
-import re
 import sqlite3
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import lru_cache
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +14,12 @@ from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
 from worklane.store import base
-from worklane.store.base import Finding, Row, Store, T, Transient, Tx, patiently
+from worklane.store.base import Finding, Store, T, Transient, Tx, patiently
 from worklane.store.files import create_file
 from worklane.store.sqlite import formats
+from worklane.store.sqlite.errors import explain
 from worklane.store.sqlite.groups import Groups
+from worklane.store.sqlite.tx import SqliteTx
 from worklane.store.sqlite.writelock import WriteLock
 
 if TYPE_CHECKING:
@@ -30,53 +30,6 @@ OLDEST_SQLITE = (3, 37)  # for STRICT tables
 PAGE_SIZE = 2048
 CHECKPOINT_PAGES = 3000
 WAL_LIMIT = 16 * 1024 * 1024
-
-
-class SqliteTx(Tx):
-    # One writer at a time: events commit in the order of their ids.
-    event_order = "event_id"
-    event_is_settled = "true"
-
-    def __init__(self, cursor: sqlite3.Cursor, now: float) -> None:
-        self._cursor = cursor
-        self._cursor.row_factory = None  # a host's connection may have set its own
-        self.now = now
-
-    def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
-        return self._cursor.execute(_translate(sql), values).fetchall()
-
-    def run(self, sql: str, values: Sequence[Any] = ()) -> int:
-        return self._cursor.execute(_translate(sql), values).rowcount
-
-    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
-        # Not RETURNING, for which SQLite builds a table each time.
-        return self._cursor.lastrowid if self.run(sql, values) else None
-
-    def lock_name(self, name: str) -> None:
-        """A writer already has the whole database to itself."""
-
-    @contextmanager
-    def loading(self) -> Iterator[None]:
-        triggers = self.all(
-            """SELECT name, sql FROM sqlite_schema
-               WHERE type = 'trigger' AND name GLOB 'runtime_work*'"""
-        )
-        for name, _ in triggers:
-            self.run(f'DROP TRIGGER "{name}"')
-        yield
-        for _, definition in triggers:
-            self._cursor.execute(definition)
-
-    def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
-        marks = ", ".join("?" * len(columns))
-        self._cursor.executemany(
-            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
-        )
-
-
-@lru_cache(maxsize=512)
-def _translate(sql: str) -> str:
-    return re.sub(" FOR UPDATE( SKIP LOCKED)?", "", sql)
 
 
 class _Channel:
@@ -152,7 +105,7 @@ class SqliteStore(Store):
                 connection.execute("BEGIN IMMEDIATE")  # as sqlite3 would before an INSERT
             return base.all_or_none(tx, operation)
         except sqlite3.Error as error:
-            raise self._explain(error) from error
+            raise explain(error, self.location) from error
 
     def mark(self) -> int:
         def version(connection: sqlite3.Connection) -> int:
@@ -232,7 +185,7 @@ class SqliteStore(Store):
             if file.stat().st_size == 1:  # which SQLite would take for empty, and overwrite
                 raise StorageError(f"{self.location} is not a SQLite database: use another file")
         except OSError as error:
-            raise self._explain(error) from error
+            raise explain(error, self.location) from error
 
     def _using(self, channel: _Channel, action: Callable[[sqlite3.Connection], T]) -> T:
         def attempt() -> T:
@@ -242,7 +195,7 @@ class SqliteStore(Store):
                 channel.connection = channel.connection or self._connect()
                 return action(channel.connection)
             except (sqlite3.Error, OSError) as error:
-                raise self._explain(error) from error
+                raise explain(error, self.location) from error
             finally:
                 channel.turn.release()
 
@@ -299,22 +252,6 @@ class SqliteStore(Store):
             connection.rollback()
             raise
         return result
-
-    def _explain(self, error: sqlite3.Error | OSError) -> StorageError:
-        if isinstance(error, OSError):
-            return StorageError(f"cannot use {error.filename or self.location}: {error.strerror}")
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL):
-            return Transient("another program has a transaction open")
-        if code == sqlite3.SQLITE_NOTADB:
-            return StorageError(f"{self.location} is not a SQLite database: use another file")
-        advice = {
-            sqlite3.SQLITE_FULL: "free some disk space",
-            sqlite3.SQLITE_CORRUPT: "restore it from a backup",
-            sqlite3.SQLITE_READONLY: "check the permissions of the file and its folder",
-            sqlite3.SQLITE_CANTOPEN: "check the permissions of the file and its folder",
-        }.get(code, "run `worklane doctor`")
-        return StorageError(f"cannot use {self.location} ({error}): {advice}")
 
     def _disconnect(self) -> None:
         self._reader.close()

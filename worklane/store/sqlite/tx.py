@@ -1,0 +1,57 @@
+"""The shared SQL, run on SQLite."""
+
+import re
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from worklane.store.base import Row, Tx
+
+
+class SqliteTx(Tx):
+    # One writer at a time: events commit in the order of their ids.
+    event_order = "event_id"
+    event_is_settled = "true"
+
+    def __init__(self, cursor: sqlite3.Cursor, now: float) -> None:
+        self._cursor = cursor
+        self._cursor.row_factory = None  # a host's connection may have set its own
+        self.now = now
+
+    def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
+        return self._cursor.execute(_translate(sql), values).fetchall()
+
+    def run(self, sql: str, values: Sequence[Any] = ()) -> int:
+        return self._cursor.execute(_translate(sql), values).rowcount
+
+    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
+        # Not RETURNING, for which SQLite builds a table each time.
+        return self._cursor.lastrowid if self.run(sql, values) else None
+
+    def lock_name(self, name: str) -> None:
+        """A writer already has the whole database to itself."""
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        triggers = self.all(
+            """SELECT name, sql FROM sqlite_schema
+               WHERE type = 'trigger' AND name GLOB 'runtime_work*'"""
+        )
+        for name, _ in triggers:
+            self.run(f'DROP TRIGGER "{name}"')
+        yield
+        for _, definition in triggers:
+            self._cursor.execute(definition)
+
+    def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
+        marks = ", ".join("?" * len(columns))
+        self._cursor.executemany(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
+        )
+
+
+@lru_cache(maxsize=512)
+def _translate(sql: str) -> str:
+    return re.sub(" FOR UPDATE( SKIP LOCKED)?", "", sql)
