@@ -65,7 +65,7 @@ def test_a_silent_server_is_waited_for_once_and_degrades_the_status(monkeypatch)
             monkeypatch.setattr("worklane.adapters.recorder.PATIENCE", 3600)
             eventually(lambda: recorder.on_control(1) and journal_of(recorder).degraded_since)
         shown = status.of_location(url, Settings(), timeout=0.1)
-    assert (shown.health, shown.to_json()["degraded"]) == ("down", True)
+    assert (shown.state, shown.to_json()["degraded"]) == ("down", True)
     assert shown.spool.depth >= 2
     assert "hunter2" not in status.render(shown) + status.render(shown, "json")
 

@@ -12,12 +12,12 @@ from worklane.monitor.sweep import Sweeper
 
 def test_a_failed_sweep_degrades_until_a_write_succeeds(database, open_ledger):
     ledger = open_ledger({"storage": {"busy_timeout": "50ms"}})
-    sweeper, words = Sweeper(ledger), [status.of_ledger(ledger).health]
+    sweeper, words = Sweeper(ledger), [status.of_ledger(ledger).state]
     with locked(database):
         sweeper.sweep()
     for step in (ledger.list_work, sweeper.sweep):
         step()
-        words.append(status.of_ledger(ledger).health)
+        words.append(status.of_ledger(ledger).state)
     assert words == ["unmonitored", "degraded", "ok"]
 
 

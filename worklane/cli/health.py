@@ -14,6 +14,7 @@ from worklane.cli.options import Config, Db, Json
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.text import printable
+from worklane.plans.configuration import Configuration
 from worklane.settings import Settings
 from worklane.status import Health, of_location, render
 from worklane.status.wording import last_sweep, trouble
@@ -42,7 +43,7 @@ def status(
     snapshot = of_location(db, Settings.load(config))
     print(render(snapshot, "json" if as_json else "short" if short else "text"), flush=True)
     if problem := trouble(snapshot):
-        raise typer.Exit(1 if short else session.complain(_ERRORS[snapshot.health], problem, 1))
+        raise typer.Exit(1 if short else session.complain(_ERRORS[snapshot.state], problem, 1))
 
 
 def doctor(db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -70,6 +71,7 @@ def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
     try:
         settings = Settings.load(config)
         yield Finding("settings", "ok", str(settings.path or "no file, so the defaults"))
+        yield from _plans(settings)
     except Exception as error:
         yield Finding("settings", "error", str(error))
         if db is None and not os.environ.get("WORKLANE_DB"):
@@ -94,6 +96,14 @@ def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
             level = "ok" if snapshot.monitor_alive else "warning"
             yield Finding("monitor", level, last_sweep(snapshot))
     yield _retention(settings)
+
+
+def _plans(settings: Settings) -> Iterator[Finding]:
+    plans = Configuration.of(settings.plans)
+    yield from (Finding("plans", "error", problem) for problem in plans.problems)
+    if not plans.problems:
+        where = ", ".join(plans.workspaces) or "no folder, as plans.workspaces is empty"
+        yield Finding("plans", "ok", f"validators may run in {where}")
 
 
 def _retention(settings: Settings) -> Finding:

@@ -55,7 +55,7 @@ class StatusSnapshot:
     spool: SpoolState
 
     @property
-    def health(self) -> Health:
+    def state(self) -> Health:
         if self.work is None:
             return Health.DOWN
         if self.spool.journal.degraded_since is not None:
@@ -72,7 +72,7 @@ class StatusSnapshot:
         unknown = dict.fromkeys(spec.name for spec in fields(Snapshot) if spec.repr)
         log = self.spool.journal
         return {
-            "state": self.health,
+            "state": self.state,
             **(self.work.to_json() if self.work else unknown),
             "taken_at": iso(self.taken_at),
             "ledger_error": self.ledger_error,

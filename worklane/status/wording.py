@@ -15,7 +15,7 @@ def render(status: StatusSnapshot, form: Literal["text", "short", "json"] = "tex
     if form == "json":
         return json.dumps(status.to_json())
     if form == "short":
-        return str(status.health)
+        return str(status.state)
     return "\n".join(map(printable, _lines(status)))
 
 
@@ -23,7 +23,7 @@ def trouble(status: StatusSnapshot) -> str | None:
     """What is wrong, and the way out."""
     if status.work is None:
         return status.ledger_error
-    if status.health is Health.DEGRADED:
+    if status.state is Health.DEGRADED:
         return f"the last write failed ({status.spool.journal.error}): run `worklane doctor`"
     return None if status.work.monitor_alive else last_sweep(status.work)
 
@@ -39,7 +39,7 @@ def last_sweep(work: Snapshot) -> str:
 
 def _lines(status: StatusSnapshot) -> Iterator[str]:
     work, spool, log = status.work, status.spool, status.spool.journal
-    yield f"state: {status.health}"
+    yield f"state: {status.state}"
     if status.location:
         yield f"ledger: {status.location}"
     if work:
