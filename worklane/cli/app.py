@@ -50,6 +50,7 @@ COMMANDS = {
     "monitor": "monitor:monitor",
     "serve": "serve:serve",
     "token": "tokens:token",
+    "mcp": "mcp:mcp",
     "status": "health:status",
     "doctor": "health:doctor",
     "prune": "pruning:prune",
