@@ -12,10 +12,9 @@ from worklane.model.status import ClaimMode
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.work import NewWork
 from worklane.plans import settling, validators
-from worklane.plans.format import InvalidPlan
 from worklane.plans.journal import Journal
 from worklane.plans.snapshot import Plan
-from worklane.plans.specs import PlanSpec, StepSpec, Validator, ValidatorType
+from worklane.plans.specs import PlanSpec, StepSpec, Validator
 from worklane.settings import Settings
 from worklane.settings.plans import PlanSettings
 from worklane.store import Tx, events
@@ -34,12 +33,6 @@ def default_workspace(settings: PlanSettings) -> Path:
 
 def check_plan(spec: PlanSpec, workspace: str, settings: PlanSettings) -> None:
     criteria = [criterion.validator for criterion in spec.acceptance_criteria]
-    if faults := [
-        f"acceptance_criteria[{index}] cannot be an orchestrator_approval: make it the last step"
-        for index, validator in enumerate(criteria)
-        if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL
-    ]:
-        raise InvalidPlan(faults)
     check_permitted([*(step.validator for step in spec.steps), *criteria], workspace, settings)
 
 

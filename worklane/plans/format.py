@@ -227,6 +227,8 @@ class _Reader:
             return None
         description = self.read(_text, table.get("description"), f"{where}.description")
         validator = self.validator(table.get("validator"), f"{where}.validator")
+        if validator and validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
+            self.faults.append(f"{where} cannot be an orchestrator_approval: make it the last step")
         return Criterion(description, validator) if description and validator else None
 
     def steps(

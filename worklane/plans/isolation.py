@@ -28,7 +28,7 @@ _CRITERIA = " acceptance criteria"  # no step's id starts with a space
 
 def chosen(settings: PlanSettings) -> dict[str, Any]:
     """Stored with a new plan, so that processes with other settings find the same worktrees."""
-    home = str(worktrees._home(settings)) if settings.isolation else None
+    home = str(worktrees.home(settings)) if settings.isolation else None
     return {"isolated": settings.isolation, "worktrees_dir": home}
 
 
@@ -58,7 +58,7 @@ def alone(plan: Plan, settings: PlanSettings) -> Iterator[None]:
     if not plan.isolated:
         yield
         return
-    folder = worktrees._root(plan.plan_id, _CRITERIA, _own(plan, settings)).parent
+    folder = worktrees.plan_folder(plan.plan_id, _own(plan, settings))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = os.open(folder, os.O_RDONLY)

@@ -50,6 +50,15 @@ def is_coding(validator: Validator) -> bool:
     return validator.type in _CODING
 
 
+def home(settings: PlanSettings) -> Path:
+    return Path(os.path.realpath(settings.dir or state_folder() / "plans"))
+
+
+def plan_folder(plan_id: str, settings: PlanSettings) -> Path:
+    """Where this plan's worktrees and patches lie."""
+    return home(settings) / _safe(plan_id)
+
+
 def baseline(folder: StrPath) -> str | None:
     """What `check` takes as `base`, were a step to start now. None outside a repository."""
     try:
@@ -113,7 +122,7 @@ def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
 
 def leftovers(settings: PlanSettings) -> list[Worktree]:
     """Every worktree that has not been removed. The caller knows which are still in use."""
-    records = sorted(_home(settings).glob("*/*.json"))
+    records = sorted(home(settings).glob("*/*.json"))
     return [tree for record in records if (tree := _read(record.with_suffix("")))]
 
 
@@ -220,12 +229,8 @@ def _git(tree: Worktree) -> Git:
     return Git(tree.root, variables={"GIT_CEILING_DIRECTORIES": str(tree.root.parent)})
 
 
-def _home(settings: PlanSettings) -> Path:
-    return Path(os.path.realpath(settings.dir or state_folder() / "plans"))
-
-
 def _root(plan_id: str, step_id: str, settings: PlanSettings) -> Path:
-    return _home(settings) / _safe(plan_id) / _safe(step_id)
+    return plan_folder(plan_id, settings) / _safe(step_id)
 
 
 def _safe(id: str) -> str:
@@ -267,16 +272,16 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
 @contextmanager
 def _locked(root: Path) -> Iterator[None]:
     """One lock for all, as git cannot safely add and remove a repository's worktrees at once."""
-    home = root.parent.parent
+    folder = root.parent.parent
     try:
         root.parent.mkdir(parents=True, exist_ok=True)
         # Should plans.dir lie in a workspace, this keeps it from making that dirty.
         (root.parent / ".gitignore").write_text("*\n")
-        lock = os.open(home, os.O_RDONLY)
+        lock = os.open(folder, os.O_RDONLY)
         try:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
         finally:
             os.close(lock)
     except OSError as error:
-        raise StorageError(f"cannot keep worktrees in {home} (plans.dir): {error}") from None
+        raise StorageError(f"cannot keep worktrees in {folder} (plans.dir): {error}") from None
