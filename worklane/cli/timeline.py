@@ -1,23 +1,25 @@
 """`show`: one item, its history, and what happens next."""
 
-import shutil
-import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
 from worklane.cli import session
+from worklane.cli.entries import brief, print_entry
 from worklane.cli.options import Config, Db, Json, WorkId
 from worklane.durable import log
+from worklane.ledger import planned
 from worklane.ledger.api import Ledger
-from worklane.model.status import EventType
-from worklane.model.text import printable, shorten
+from worklane.model.status import ClaimMode, EventType, PlanEventType
 from worklane.model.times import iso
-from worklane.model.values import dump_json
 from worklane.model.work import Event, Work
 
-_MARGIN = 10
-_LONGEST_VALUE = 400  # --json has the rest
+# The line of an event has already said who and when.
+_SAID = ("operator", "actor", "received_at")
+# Of a plan's journal, these are for the ledger, or else `plan show` puts them better.
+_BOOKKEEPING = ("step_id", "completes", "restores", "base", "output", "worktrees_dir")
+# On a plan's item, these only follow what its journal has just said.
+_ECHOES = (EventType.CLAIMED, EventType.RESUMED, EventType.WAITING_SET)
 
 
 def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -31,23 +33,38 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
     """
     with session.open_ledger(db, config) as ledger:
         work, events, next_step = ledger._story(work_id)
-        run = _summary(ledger, work) if any(e.event_type in log.TYPES for e in events) else None
+        # A plan's journal shares some names with a run's log, but it is not one.
+        journal = planned.is_plan(work)
+        logged = not journal and any(e.event_type in log.TYPES for e in events)
+        run = _summary(ledger, work) if logged else None
+        facts: Iterable[tuple[str, str]] = _facts(work)
+        if work.claim_mode is ClaimMode.PLANNED and not as_json:
+            facts, next_step = _in_plan(ledger, work, next_step)
     if as_json:
         story = {"work": work.to_json(), "events": [e.to_json() for e in events]}
         session.print_json({**story, "run": run} if run else story)
         return
-    for label, text in (*_facts(work), *(_run_facts(run) if run else ())):
-        _entry(label, text)
-    for day, of_day in groupby(events, lambda event: iso(event.created_at)[:10]):
-        print(f"\n{day} (UTC)")
+    for label, text in (*facts, *(_run_facts(run) if run else ())):
+        print_entry(label, text)
+    print()
+    print_events(events, journal=journal)
+    print()
+    print_entry("next", next_step, wrap=False)
+
+
+def print_events(events: list[Event], *, journal: bool = False) -> None:
+    """`journal` says that they are those of a plan's item."""
+    events = [event for event in events if not (journal and event.event_type in _ECHOES)]
+    days = groupby(events, lambda event: iso(event.created_at)[:10])
+    for index, (day, of_day) in enumerate(days):
+        print("\n" * bool(index) + f"{day} (UTC)")
         for renewal, alike in groupby(of_day, lambda e: e.event_type == EventType.LEASE_RENEWED):
             if renewal:
                 _renewals(list(alike))
             else:
                 for event in alike:
-                    _event(event)
-    print()
-    session.say(f"{'next':{_MARGIN}}{next_step}")
+                    entered = journal and event.event_type in tuple(PlanEventType)
+                    (_journal_entry if entered else _event)(event)
 
 
 def _facts(work: Work) -> Iterator[tuple[str, str]]:
@@ -62,14 +79,26 @@ def _facts(work: Work) -> Iterator[tuple[str, str]]:
         "priority": work.priority,
         "owner": work.owner,
         "attempts": work.attempt_count or None,
-        "payload": None if work.payload is None else _brief(work.payload),
-        "reply": work.reply and _brief(work.reply.value),
-        "result": None if work.result is None else _brief(work.result),
+        "payload": None if work.payload is None else brief(work.payload),
+        "reply": work.reply and brief(work.reply.value),
+        "result": None if work.result is None else brief(work.result),
         "error": work.error_class,
         "summary": work.summary,
     }
     yield from ((label, str(fact)) for label, fact in facts.items() if fact is not None)
     yield from (("output", output) for output in work.outputs)
+
+
+def _in_plan(ledger: Ledger, work: Work, next_step: str) -> tuple[Iterable[tuple[str, str]], str]:
+    """The plan's own words stand in for the facts that worklane made up for its item."""
+    from worklane.cli.plan_wording import item_facts
+    from worklane.plans.api import Plans
+
+    plan = Plans(ledger)._recorded(planned.plan_of(work), catch_up=True)
+    made_up = ("source", "priority", "payload", *("owner", "attempts") * planned.is_plan(work))
+    id, status, *rest = (fact for fact in _facts(work) if fact[0] not in made_up)
+    facts = (id, status, *item_facts(plan, work.work_id), *rest)
+    return facts, f"nothing: the plan has {plan.status}" if plan.finished else next_step
 
 
 def _summary(ledger: Ledger, work: Work) -> dict[str, Any]:
@@ -108,7 +137,7 @@ def _run_facts(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _renewals(run: list[Event]) -> None:
     actors = ", ".join(dict.fromkeys(str(event.actor) for event in run))
     count = f" {len(run)} times, until {_time(run[-1])}," if len(run) > 1 else ""
-    _entry(_time(run[0]), f"{EventType.LEASE_RENEWED}{count} by {actors}")
+    print_entry(_time(run[0]), f"{EventType.LEASE_RENEWED}{count} by {actors}")
 
 
 def _event(event: Event) -> None:
@@ -123,38 +152,40 @@ def _event(event: Event) -> None:
         text += f" -> {event.to_status}"
     if event.reason:
         text += f" ({event.reason})"
-    _entry(_time(event), f"{text} by {event.actor}" if event.actor else text)
+    print_entry(_time(event), f"{text} by {event.actor}" if event.actor else text)
     if event.message:
-        _entry("", event.message, indent=2)
+        print_entry("", event.message, indent=2)
     if detail := _detail(payload):
-        _entry("", detail, indent=2)
+        print_entry("", detail, indent=2)
+
+
+def _journal_entry(event: Event) -> None:
+    told = event.payload or {}
+    step = f" {told['step_id']}" if told.get("step_id") else ""
+    print_entry(_time(event), f"{event.event_type}{step} by {event.actor}")
+    print_entry("", event.message or "", indent=2)
+    shown = {
+        name: value for name, value in told.items() if value != [] and name not in _BOOKKEEPING
+    }
+    for name, label in (
+        ("steps", "id"),
+        ("new_steps", "id"),
+        ("acceptance_criteria", "description"),
+    ):
+        if name in shown:
+            shown[name] = [each[label] for each in shown[name]]
+    print_entry("", _detail(shown), indent=2)
 
 
 def _detail(payload: Any) -> str:
     if not isinstance(payload, dict):
-        return "" if payload is None else _brief(payload)
-    # The line above has already said who and when.
-    said = ("operator", "actor", "received_at")
+        return "" if payload is None else brief(payload)
     return " ".join(
-        f"{name}={_brief(value)}"
+        f"{name}={brief(value)}"
         for name, value in payload.items()
-        if value is not None and name not in said
+        if value is not None and name not in _SAID
     )
-
-
-def _brief(value: Any) -> str:
-    return shorten(dump_json(value), _LONGEST_VALUE)
 
 
 def _time(event: Event) -> str:
     return iso(event.created_at)[11:19]
-
-
-def _entry(label: str, text: str, indent: int = 0) -> None:
-    """Every line of `text` stays right of the margin, so none can pass for an entry."""
-    margin = _MARGIN + indent
-    width = max(shutil.get_terminal_size().columns - margin, 30)
-    for paragraph in text.splitlines():
-        for line in textwrap.wrap(printable(paragraph), width, break_on_hyphens=False):
-            print(f"{label:{margin}}{line}")
-            label = ""

@@ -246,6 +246,13 @@ class Plans:
     def status(self) -> Configuration:
         return Configuration.of(self._ledger.settings.plans)
 
+    def _recorded(self, plan_id: str, *, catch_up: bool = False) -> Plan:
+        """Unlike `get`, it runs no validator. `catch_up` first enters what befell the items."""
+        full = self._id(plan_id)
+        if catch_up and self._store.read(partial(plans.out_of_step, only=full)):
+            return verification.change(self._ledger, full)[0]
+        return self._store.read(partial(journal.read, plan_id=full))
+
     def _require(self, role: Role, deed: str) -> None:
         if self._role is not role:
             raise WrongRole(f"an {self._role} cannot {deed}: leave that to an {role}")

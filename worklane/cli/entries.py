@@ -1,0 +1,26 @@
+"""Labelled lines, as `show` and `plan show` print them."""
+
+import shutil
+import textwrap
+from typing import Any
+
+from worklane.model.text import printable, shorten
+from worklane.model.values import dump_json
+
+_MARGIN = 10
+_LONGEST_VALUE = 400  # --json has the rest
+
+
+def brief(value: Any) -> str:
+    return shorten(dump_json(value), _LONGEST_VALUE)
+
+
+def print_entry(label: str, text: str, indent: int = 0, *, wrap: bool = True) -> None:
+    """Every line of `text` stays right of the margin, so none can pass for an entry."""
+    margin = _MARGIN + indent
+    width = max(shutil.get_terminal_size().columns - margin, 30)
+    for paragraph in map(printable, text.splitlines() if wrap else [text]):
+        lines = textwrap.wrap(paragraph, width, break_on_hyphens=False) if wrap else [paragraph]
+        for line in lines:
+            print(f"{label:{margin}}{line}".rstrip(), flush=True)
+            label = ""
