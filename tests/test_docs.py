@@ -1,7 +1,12 @@
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+from worklane import Ledger
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -24,3 +29,22 @@ def test_the_readmes_python_runs(tmp_path, monkeypatch):
     exec(re.search(r"```python\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1], names)
     with names["ledger"] as ledger:
         assert [work.status for work in ledger.list_work()] == ["done", "done"]
+
+
+def test_the_quickstart_pays_once(tmp_path):
+    page = (ROOT / "docs/quickstart.md").read_text().partition("## Wait for a person")[2]
+    (tmp_path / "shop.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
+    script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-c", script],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.count("PAID") == 1 and "unknown" in done.stdout, done.stderr
+    with Ledger() as ledger:
+        assert [(work.status, work.result) for work in ledger.list_work()] == [
+            ("done", "receipt-81")
+        ]
