@@ -45,6 +45,7 @@ class Cluster:
             **{k: v for k, v in os.environ.items() if not k.startswith(("WORKLANE_", "NOTIFY_"))},
             **database.environment,
             "PYTHONPATH": str(Path(__file__).parents[2]),
+            "PYTHONDONTWRITEBYTECODE": "",  # or each of hundreds of starts compiles everything
             "WORKLANE_DB": database.location,
             "WORKLANE_CONFIG": str(folder / "settings.toml"),
             "XDG_STATE_HOME": str(folder / "state"),

@@ -9,6 +9,7 @@ from tests.chaos.cluster import Cluster
 from tests.chaos.databases import DATABASES, NotYet
 from tests.chaos.faults import KINDS, schedule
 
+LOOKAHEAD = 8
 PATIENCE = 90  # seconds for any one wait: a bound on failure, not a measure
 
 
@@ -36,17 +37,27 @@ class Run:
         self._until("every process is at work", lambda: all(each.ready for each in processes))
 
     def strike(self, faults):
-        before = len(self.told()["claimed"])
-        for number, fault in enumerate(faults):
-            due = time.monotonic() + fault.after
-            self._until("a fault is due", lambda due=due: time.monotonic() >= due)
-            # On a slow machine the faults slow down, and do not crowd out the work.
-            wanted = before + number
-            self._until("work goes on", lambda wanted=wanted: len(self.told()["claimed"]) >= wanted)
-            self._until(f"{fault} can strike", lambda fault=fault: self._try(fault))
-            if number == 0:
-                before = len(self.told()["claimed"])
+        pending, claims = list(faults), 0
+        while pending:
+            self._wait_for_turn(pending[0], claims)
+            self._until("a fault can strike", lambda: self._strike_one(pending))
+            claims = (claims or len(self.told()["claimed"])) + 1
         self._until("every fault is over", lambda: not self._in_force)
+
+    def _wait_for_turn(self, fault, claims):
+        """Each fault also waits for one more claim, so that none crowds out the work."""
+        due = time.monotonic() + fault.after
+        self._until(
+            "work goes on",
+            lambda: time.monotonic() >= due and len(self.told()["claimed"]) >= claims,
+        )
+
+    def _strike_one(self, pending):
+        """A fault whose target is down lets the next few go first."""
+        struck = next(filter(self._try, pending[:LOOKAHEAD]), None)
+        if struck:
+            pending.remove(struck)
+        return struck
 
     def settle(self):
         # Retries that were scheduled before the clock went back must come due.
