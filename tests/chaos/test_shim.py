@@ -1,0 +1,50 @@
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tests.chaos import shim
+
+
+@pytest.fixture(scope="module")
+def dials(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("shim")
+    (folder / "disk").mkdir()
+    dials, environment = shim.build(folder, folder / "disk")
+    dials.folder, dials.environment = folder, environment
+    return dials
+
+
+def python(dials, code, *arguments):
+    command = [sys.executable, "-S", "-c", f"import os, sys, time; {code}", *arguments]
+    return subprocess.run(command, env=os.environ | dials.environment, capture_output=True)
+
+
+def test_only_the_wall_clock_moves(dials):
+    dials.clock = -86400
+    before = time.time(), time.monotonic()
+    output = python(dials, "time.sleep(0.001); print(time.time(), time.monotonic())").stdout
+    wall, monotonic = map(float, output.split())
+    assert before[0] <= wall + 86400 <= time.time()
+    assert before[1] <= monotonic <= time.monotonic()
+
+
+@pytest.mark.parametrize(
+    ("disk", "name", "offset", "refused"),
+    [
+        (shim.ROOMY, "disk/file", 1, False),
+        (shim.NO_GROWTH, "disk/file", 0, False),
+        (shim.NO_GROWTH, "disk/file", 1, True),
+        (shim.NO_WRITES, "disk/file", 0, True),
+        (shim.NO_WRITES, "diskette", 1, False),
+    ],
+)
+def test_only_the_databases_folder_fills(dials, disk, name, offset, refused):
+    (dials.folder / name).write_text("x")
+    dials.disk, dials.refused = disk, 0
+    done = python(
+        dials, f"os.pwrite(os.open(sys.argv[1], os.O_WRONLY), b'y', {offset})", dials.folder / name
+    )
+    assert (b"No space left" in done.stderr) == dials.refused == done.returncode == refused
