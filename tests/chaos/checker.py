@@ -6,6 +6,8 @@ Nothing of worklane is imported here, so the checker cannot share its mistakes.
 from collections import Counter, defaultdict
 
 ENDED = ("done", "failed", "timeout", "cancelled")
+# Each kind of note, and how many faults may pass for one of it.
+QUOTAS = {"created": 2, "claimed": 1, "paid": 10, "closed": 10, "heard": 50, "trespassed": 100}
 
 
 def nothing_acknowledged_is_lost(told, stored):
@@ -127,23 +129,20 @@ def nothing_is_unexpected(told, stored):
 
 
 def enough_work_was_done(told, stored):
-    faults = [entry["at"] for entry in told["fault"]]
-    yield from shortfalls(told, len(faults))
-    # Work that was done in the calm before or after the faults proves little.
-    first, last = min(faults, default=0), max(faults, default=0)
-    amid = sum(first <= entry["at"] <= last for entry in told["claimed"])
-    if amid < len(faults) - 1:
-        yield f"only {amid} claims were made amid {len(faults)} faults"
+    yield from (f"nothing was {what}" for what in QUOTAS if not told[what])
+    if told["fault"]:
+        yield from lags(told, until=told["fault"][-1]["at"])
     if not any(event.reason == "lease_expired" for event in stored.events):
         yield "no lease expired"
 
 
-def shortfalls(told, faults):
-    """Each kind of note, with how many faults may pass for one of it."""
-    quotas = {"created": 2, "paid": 10, "closed": 10, "heard": 50, "trespassed": 100}
-    for what, per in quotas.items():
-        if len(told[what]) <= faults // per:
-            yield f"only {len(told[what])} notes of {what} in {faults} faults"
+def lags(told, until):
+    """Only work amid the faults counts: what is done in the calm around them proves little."""
+    faults = [entry["at"] for entry in told["fault"] if entry["at"] < until]
+    for what, per in QUOTAS.items() if faults else ():
+        done = sum(faults[0] <= entry["at"] <= until for entry in told[what])
+        if done < len(faults) // per:
+            yield f"only {done} {what} amid {len(faults)} faults"
 
 
 def _grants(stored):

@@ -63,7 +63,7 @@ def main(life):
                 finish(stale, 0)
             note("trespassed", work=work_id)
         try:
-            finish(lease, 0.1)
+            finish(lease, 0.05)
         except LeaseLost:
             note("fenced", work=work_id)
 

@@ -46,6 +46,7 @@ class Cluster:
             **database.environment,
             "PYTHONPATH": str(Path(__file__).parents[2]),
             "PYTHONDONTWRITEBYTECODE": "",  # or each of hundreds of starts compiles everything
+            "PYTHONUNBUFFERED": "1",
             "WORKLANE_DB": database.location,
             "WORKLANE_CONFIG": str(folder / "settings.toml"),
             "XDG_STATE_HOME": str(folder / "state"),
@@ -65,7 +66,7 @@ class Cluster:
             command, port = commands[name.rstrip("12")], listen.get(name)
             if port:
                 command = [*command, "--listen", f"127.0.0.1:{port}"]
-            self.processes[name] = Process(name, command, self.diaries, environment, port)
+            self.processes[name] = Process(name, command, self.diaries, environment)
         stack.callback(self.kill_all)
 
     def tend(self):

@@ -4,14 +4,12 @@ import signal
 import subprocess
 import sys
 
-from tests.chaos import ports
-
 
 class Process:
-    def __init__(self, name, arguments, folder, environment, port=None):
+    def __init__(self, name, arguments, folder, environment):
         self.name, self.lives, self.stopped = name, 0, False
         self._arguments, self._folder, self._environment = arguments, folder, environment
-        self._port, self._child, self._was_ready = port, None, False
+        self._child, self._was_ready = None, False
 
     def _file(self, suffix):
         return self._folder / f"{self.name}-{self.lives}.{suffix}"
@@ -22,8 +20,8 @@ class Process:
         if self._child is None or self.stopped:
             return False
         if not self._was_ready:
-            port = self._port
-            self._was_ready = ports.is_open(port) if port else self._file("jsonl").exists()
+            serving = "serving http" in self._file("log").read_text().lower()
+            self._was_ready = serving or self._file("jsonl").exists()
         return self._was_ready
 
     def tend(self):

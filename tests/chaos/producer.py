@@ -61,7 +61,7 @@ def main(life, seed):
         if dice.random() < 0.1:
             created = list(create(ledger, batch))
         for work in created:
-            time.sleep(dice.uniform(0, 0.4))
+            time.sleep(dice.uniform(0, 0.7))
             follow_up(ledger, work, dice)
 
 

@@ -37,20 +37,16 @@ class Run:
         self._until("every process is at work", lambda: all(each.ready for each in processes))
 
     def strike(self, faults):
-        pending, claims = list(faults), 0
+        pending = list(faults)
         while pending:
-            self._wait_for_turn(pending[0], claims)
+            self._wait_for_turn(time.monotonic() + pending[0].after)
             self._until("a fault can strike", lambda: self._strike_one(pending))
-            claims = (claims or len(self.told()["claimed"])) + 1
         self._until("every fault is over", lambda: not self._in_force)
 
-    def _wait_for_turn(self, fault, claims):
-        """Each fault also waits for one more claim, so that none crowds out the work."""
-        due = time.monotonic() + fault.after
-        self._until(
-            "work goes on",
-            lambda: time.monotonic() >= due and len(self.told()["claimed"]) >= claims,
-        )
+    def _wait_for_turn(self, due):
+        """On a slow machine the faults slow down, and do not crowd out the work."""
+        self._until("a fault is due", lambda: time.monotonic() >= due)
+        self._until("work goes on", lambda: not any(checker.lags(self.told(), time.monotonic())))
 
     def _strike_one(self, pending):
         """A fault whose target is down lets the next few go first."""
@@ -62,8 +58,7 @@ class Run:
     def settle(self):
         # Retries that were scheduled before the clock went back must come due.
         self._dials.clock = self._latest_clock
-        faults = len(self.told()["fault"])
-        self._until("enough is done", lambda: not any(checker.shortfalls(self.told(), faults)))
+        self._until("all has been tried", lambda: all(self.told()[what] for what in checker.QUOTAS))
         self._until("a producer reaches the database", self._has_created_since(time.monotonic()))
         self._cluster.stop_producing()
         self._until("all work ends or waits", self._is_idle, pause=0.2)

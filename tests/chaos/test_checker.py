@@ -115,9 +115,9 @@ SPOILT = {
     },
     "nothing_is_unexpected": {"a 500": lambda s: s.note("surprise", error="a 500")},
     "enough_work_was_done": {
-        "0 notes of closed": lambda s: s.told["closed"].clear(),
-        "1 notes of paid in 10": lambda s: [s.note("fault") for _ in range(10)],
-        "0 claims were made amid": lambda s: s.note("fault", at=1).note("fault", at=2),
+        "nothing was closed": lambda s: s.told["closed"].clear(),
+        "1 paid amid 20": lambda s: [s.note("fault", at=at) for at in range(21)],
+        "0 claimed amid": lambda s: s.note("fault", at=1).note("fault", at=2),
         "no lease expired": lambda s: s.lose(reason="lease_expired"),
     },
 }
