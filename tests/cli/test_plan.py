@@ -104,6 +104,9 @@ def test_an_executor_cannot_approve_decide_or_complete(cli, create, monkeypatch,
             f"plan pause {plan}",
             f"plan resume {plan}",
             f"plan create {file}",
+            f"cancel {plan}",
+            f"reply plan:{plan}:escalation",
+            "token create mine --scope operate",
         ):
             refused = cli(*line.split())
             assert (refused.status, "an executor cannot" in refused.err) == (4, True), line
@@ -321,3 +324,9 @@ def test_the_manual_lists_every_command():
     manual = (Path(__file__).parents[2] / "docs/cli.md").read_text()
     names = [*app.COMMANDS, *(f"plan {name}" for name in family.commands)]
     assert [name for name in names if not re.search(rf"(?m)^\| `{name}[ `]", manual)] == []
+
+
+def test_list_names_a_plan_by_its_goal(cli, create):
+    goal = cli("plan", "show", create(step("a")), "--json").json["goal"]
+    listed = cli("list").out
+    assert f"plan: {goal}" in listed and "step a" in listed

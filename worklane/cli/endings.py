@@ -4,6 +4,7 @@ from typing import Annotated
 
 from worklane.cli import fencing, options, session
 from worklane.cli.options import Config, Db, Json, WorkId, json_option, option
+from worklane.model.status import ClaimMode
 from worklane.model.work import Work
 
 Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in your words.")]
@@ -105,6 +106,9 @@ def cancel(
       worklane cancel "$id" --summary "no longer needed"
     """
     with session.open_ledger(db, config) as ledger:
-        work = ledger.cancel(ledger.get(work_id).work_id, summary=summary)
+        work = ledger.get(work_id)
+        if work.claim_mode is ClaimMode.PLANNED:
+            fencing.refuse_holder("cancel a plan or a step")
+        work = ledger.cancel(work.work_id, summary=summary)
         session.refresh_pointer(ledger)
         session.print_work(ledger, work, as_json)

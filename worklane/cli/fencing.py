@@ -48,6 +48,14 @@ class Target(NamedTuple):
         return naming.find(ledger, self.source, self.source_id, self.run_id)
 
 
+def refuse_holder(doing: str) -> None:
+    """For what would let a plan's executor overrule its orchestrator."""
+    if TOKEN_VARIABLE in os.environ:
+        raise NotAllowed(
+            f"{TOKEN_VARIABLE} is set, and an executor cannot {doing}: leave that to an operator"
+        )
+
+
 def act(
     ledger: Ledger,
     target: Target | str,

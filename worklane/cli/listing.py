@@ -13,7 +13,7 @@ from worklane.cli.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.errors import NotFound
-from worklane.model.status import Source, Status
+from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import Event, Work
 
@@ -101,6 +101,8 @@ def _row(work: Work, now: float) -> tuple[str, ...]:
 def _label(work: Work) -> str:
     if work.source_system is not Source.MANUAL:
         return f"{work.source_system} {work.source_id}"
+    if work.claim_mode is ClaimMode.PLANNED:
+        return f"step {work.source_id}" if work.parent_id else f"plan: {work.payload['goal']}"
     if not re.fullmatch("[0-9a-f]{32}", work.source_id):  # one that was made up says nothing
         return work.source_id
     command = work.payload.get("command") if isinstance(work.payload, dict) else None

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from worklane.cli import session
+from worklane.cli import fencing, session
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.subcommands import Subcommands
 from worklane.cli.table import Table
@@ -34,6 +34,7 @@ def create(
       worklane token create agent-1 --scope work
       worklane token create on-call --scope read,operate
     """
+    fencing.refuse_holder("make a token")
     wanted = [word for given in scopes or () for word in given.replace(",", " ").split()]
     with session.open_ledger(db, config) as ledger:
         token, secret = ledger._store.write(lambda tx: access.issue(tx, name, wanted))

@@ -7,6 +7,7 @@ import typer
 from worklane.cli import fencing, options, session
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.table import Table
+from worklane.ledger import planned
 from worklane.ledger.api import Ledger
 from worklane.ledger.waits import resolving
 from worklane.model import values
@@ -136,6 +137,8 @@ def reply(
       worklane reply build:19 --value @report.json --reply-id delivery-5512
     """
     answer = options.read_json(value, "--value")
+    if ref.startswith(planned.REF_PREFIX) and ref.endswith(planned.ESCALATION):
+        fencing.refuse_holder("answer an escalation")
     with session.open_ledger(db, config) as ledger:
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
     if as_json:
