@@ -1,13 +1,17 @@
 """The database of a run, as the faults and the checker reach it: never through worklane."""
 
 import os
+import shutil
 import sqlite3
+import time
 from contextlib import closing, contextmanager, suppress
 
 import psycopg
 
 from tests.chaos import ports, shim
 from tests.support.server import Server
+
+RECOVERY = 5  # seconds that PostgreSQL gets to come back by itself
 
 
 class NotYet(Exception):
@@ -52,13 +56,30 @@ class Postgres:
         stack.enter_context(self._server).stop("fast")
         self.location = self._server.url
         self.dials, self.environment = shim.build(folder, self._server.data)
-        self._kept_down = False
+        stack.callback(shutil.copy, self._server.data.with_name("log"), folder / "postgres.log")
+        self._kept_down, self._full_at = False, None
         self.tend()
 
     def tend(self):
-        """A full disk can make the server give up."""
-        if not (self._server.running or self._kept_down or self.dials.disk):
-            self._server.start(env={**os.environ, **self.environment})
+        """A full disk can make the server give up, or leave it in recovery for good."""
+        if self.dials.disk:
+            self._full_at = time.monotonic()
+        elif not self._kept_down:
+            if self._full_at and time.monotonic() > self._full_at + RECOVERY:
+                self._full_at = None
+                if not self._answers():
+                    self._stop("immediate")
+            if not self._server.running:
+                self._server.start(env={**os.environ, **self.environment})
+
+    def _answers(self):
+        with suppress(psycopg.OperationalError), self.connect():
+            return True
+        return False
+
+    def _stop(self, mode):
+        with suppress(AssertionError):  # it was already on its way down
+            self._server.stop(mode)
 
     def connect(self):
         return psycopg.connect(self.location, options="-c search_path=worklane")
@@ -82,14 +103,9 @@ class Postgres:
 
     @contextmanager
     def down(self, mode):
-        if self._kept_down or self.dials.disk:
+        if self._kept_down or self.dials.disk or not self._answers():
             raise NotYet
-        try:
-            self.connect().close()
-        except psycopg.OperationalError as error:
-            raise NotYet from error
-        with suppress(AssertionError):  # it was already on its way down
-            self._server.stop(mode)
+        self._stop(mode)
         self._kept_down = True
         yield
         self._kept_down = False

@@ -1,8 +1,10 @@
 """One run: start everything, strike, let it settle, and check."""
 
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import NamedTuple
+
+from psycopg import OperationalError
 
 from tests.chaos import checker, diary, stored
 from tests.chaos.cluster import Cluster
@@ -67,8 +69,9 @@ class Run:
         return lambda: any(entry["at"] > moment for entry in self.told()["created"])
 
     def _is_idle(self):
-        with closing(self._cluster.database.connect()) as connection:
+        with suppress(OperationalError), closing(self._cluster.database.connect()) as connection:
             return stored.count_busy(connection) == 0
+        return False
 
     def _try(self, fault):
         harm = self._stack.enter_context(ExitStack())
