@@ -14,7 +14,7 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.status import Source
 from worklane.model.tables import plain_key
-from worklane.model.values import parse_json
+from worklane.model.values import MAX_NESTING, parse_json
 from worklane.store import Tx
 
 _BATCH = 200
@@ -56,7 +56,10 @@ def _take_all(deliveries: list[Checked], tx: Tx) -> list[Intake]:
 def _read(ledger: Ledger, line: Line) -> Checked:
     if line.fault:
         raise InvalidInput(line.fault)
-    return from_record(ledger, parse_json(line.text, "the line"))
+    try:
+        return from_record(ledger, parse_json(line.text, "the line"))
+    except RecursionError:  # shallow enough to parse, but not to check
+        raise InvalidInput(f"the line is nested deeper than the limit of {MAX_NESTING}") from None
 
 
 def from_record(ledger: Ledger, record: Any) -> Checked:

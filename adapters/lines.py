@@ -38,18 +38,23 @@ def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
     """
     chunk = stream.read(4)
     decoder = codecs.getincrementaldecoder(detect_encoding(chunk))("worklane.mark")
-    number, pending, after_cr = 0, "", False
+    number, pending, returns = 0, "", 0
     while True:
-        text = decoder.decode(chunk, final=not chunk)
-        if after_cr and text:  # the rest of a line ending that the last chunk cut in two
-            text, after_cr = re.sub(r"^\r?\n", "", text), False
-        after_cr = after_cr or text.endswith("\r")
+        # The last chunk may have cut a line ending short, so its final CRs are read again.
+        text, number = "\r" * returns + decoder.decode(chunk, final=not chunk), number - returns
+        returns = text.endswith("\r") + text.endswith("\r\r")
         first, *rest = _LINE_END.split(text if chunk else text + "\n")
         *whole, pending = (pending + first)[: MAX_LINE_CHARS + 1], *rest
-        # Files that were joined with `cat` have a byte-order mark at the start of each part.
-        lines = [Line(n, t.strip("\ufeff\x1a \t")) for n, t in enumerate(whole, number + 1)]
+        lines = [Line(n, _trimmed(t)) for n, t in enumerate(whole, number + 1)]
         number += len(whole)
-        yield [line for line in lines if line.text.strip()], len(chunk)
+        yield [line for line in lines if line.text.strip() or line.fault], len(chunk)
         if not chunk:
             return
         chunk = stream.read1(_CHUNK)
+
+
+def _trimmed(text: str) -> str:
+    if len(text) > MAX_LINE_CHARS:
+        return text  # it has been cut, and must not pass for a whole line
+    # Files that were joined with `cat` have a byte-order mark at the start of each part.
+    return text.strip("\ufeff\x1a \t")

@@ -18,7 +18,10 @@ def shorten(text: str, length: int) -> str:
 
 def quoted(value: object) -> str:
     """A user's value as an error message shows it."""
-    return shorten(printable(repr(value)), 80)
+    try:
+        return shorten(printable(repr(value)), 80)
+    except (ValueError, RecursionError):  # thousands of digits, or of levels
+        return "a value too large to show"
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:

@@ -17,7 +17,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.policy import Policy
 from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.tables import Reader, entries, plain_key, read_table
-from worklane.model.text import quoted
+from worklane.model.text import printable, quoted
 from worklane.model.times import parse_duration
 from worklane.settings import plans
 from worklane.settings.checkpoints import CheckpointSettings
@@ -112,7 +112,9 @@ class Settings:
         try:
             return replace(cls.from_table(_read_toml(file), file.parent), path=file)
         except InvalidInput as error:
-            raise InvalidInput(f"{file}: {error}") from None
+            raise InvalidInput(printable(f"{file}: {error}")) from None
+        except RecursionError:
+            raise InvalidInput(f"{file}: its tables are nested too deep") from None
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any], folder: StrPath = ".") -> Self:
@@ -214,7 +216,9 @@ def _read_toml(file: Path) -> dict[str, Any]:
     unread = "[\udc80-\udcff]" if encoding == "utf-8" else "\ufffd"
     try:
         table = tomllib.loads(text)
-        guessed = table != tomllib.loads(re.sub(unread, "?", text)) and re.search(unread, text)
+        # Compared as text, since nan differs from itself and a huge 0x… cannot be shown at all.
+        differs = repr(table) != repr(tomllib.loads(re.sub(unread, "?", text)))
+        guessed = differs and re.search(unread, text)
     except (ValueError, RecursionError) as error:
         raise InvalidInput(f"this is not valid TOML: {error}") from None
     if guessed:
