@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -73,3 +74,14 @@ def test_a_closed_pipe_ends_the_export_quietly(cli, live, spawn):
     assert json.loads(export.stdout.readline())["status"] == "done"
     export.stdout.close()
     assert (export.stderr.read(), export.wait()) == ("", 141)
+
+
+@on_sqlite
+@pytest.mark.parametrize("form", ["jsonl", "csv"])
+def test_a_full_disk_is_named_as_the_cause(cli, live, spawn, form):
+    finish_many(live, 20)
+    with Path("/dev/full").open("w") as full:
+        export = spawn(*WORKLANE, "export", "--format", form, stdout=full, stderr=subprocess.PIPE)
+    [said] = export.stderr.read().splitlines()
+    assert said.startswith("worklane: cannot write the export (No space left on device)")
+    assert export.wait() == 1

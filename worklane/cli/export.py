@@ -4,6 +4,7 @@ import io
 import json
 import re
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from typing import Annotated
@@ -14,7 +15,7 @@ from worklane.cli import spreadsheet
 from worklane.cli.options import Config, Db, Json, option
 from worklane.ledger import exporting
 from worklane.ledger.api import Ledger
-from worklane.model.errors import InvalidInput
+from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word
 from worklane.model.text import quoted
@@ -67,13 +68,25 @@ def export(
         if wanted.since and wanted.until and wanted.since > wanted.until:
             raise InvalidInput("--since is later than --until, so nothing can match: swap them")
         records = exporting.records(ledger._store, wanted, with_events=events)
-        if as_csv:
-            if isinstance(sys.stdout, io.TextIOWrapper):
-                sys.stdout.reconfigure(encoding="utf-8", newline="")
-            spreadsheet.write(sys.stdout, _columns() + ["events"] * events, records)
-        else:
-            sys.stdout.writelines(f"{json.dumps(record)}\n" for record in records)
-        sys.stdout.flush()  # here, so that a full disk is an error
+        try:
+            _write(records, as_csv, events)
+        except BrokenPipeError:
+            raise  # the reader has seen enough
+        except OSError as error:
+            raise StorageError(
+                f"cannot write the export ({error.strerror}), so it is incomplete: "
+                "free some space, or send it elsewhere"
+            ) from error
+
+
+def _write(records: Iterator[exporting.Record], as_csv: bool, events: bool) -> None:
+    if as_csv:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
+        spreadsheet.write(sys.stdout, _columns() + ["events"] * events, records)
+    else:
+        sys.stdout.writelines(f"{json.dumps(record)}\n" for record in records)
+    sys.stdout.flush()  # here, so that a full disk is an error
 
 
 def _columns() -> list[str]:
