@@ -13,14 +13,17 @@ from prometheus_client.registry import Collector
 from worklane.ledger.api import Ledger
 from worklane.ledger.snapshot import Snapshot
 from worklane.model import failures
-from worklane.model.errors import WorklaneError
+from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
 from worklane.monitor.sweep import Report
-from worklane.status.snapshot import SpoolState
+from worklane.status.snapshot import SpoolState, of_ledger
 from worklane.store import tally
 from worklane.store.tally import Count
 
 log = logging.getLogger("worklane.monitor")
+
+# Prometheus drops a scrape after 10 s, sooner than a call gives up on a server that is down.
+_PATIENCE = 8.0
 
 
 class Metrics:
@@ -61,10 +64,15 @@ class _LedgerCollector(Collector):
         self._ledger = ledger
 
     def collect(self) -> Iterator[Metric]:
-        yield from _spool(SpoolState.read(self._ledger._db, self._ledger.settings))
+        found = of_ledger(self._ledger, _PATIENCE)
+        # Zeros would read as a counter's reset, and the next scrape as that many new losses.
+        if not found.spool.error:
+            yield from _spool(found.spool)
         up = "worklane_ledger_up", "1 if this scrape could read the ledger."
         try:
-            status, bounds = self._ledger.status(), self._ledger._store.read(tally.buckets)
+            if (status := found.work) is None:
+                raise StorageError(found.ledger_error)
+            bounds = self._ledger._store.read(tally.buckets)
         except WorklaneError as error:
             log.warning("a scrape could not read the ledger: %s", error)
             yield GaugeMetricFamily(*up, value=0)

@@ -2,10 +2,13 @@
 
 import subprocess
 import sys
+import threading
+from pathlib import Path
 
 import pytest
 
 from worklane import Ledger, NewWork
+from worklane.adapters import journal, replay
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Report
 from worklane.testing import sweep
@@ -134,6 +137,23 @@ def test_scrape_says_when_it_cannot_read_the_ledger(ledger):
     assert samples(metrics)["worklane_ledger_up",] == 1
     ledger.close()
     assert samples(metrics)["worklane_ledger_up",] == 0
+
+
+def test_scrape_does_not_wait_for_a_ledger_that_gives_no_answer(ledger, monkeypatch):
+    answer, status = threading.Event(), ledger.status()
+    monkeypatch.setattr(ledger, "status", lambda: answer.wait(5) or status)
+    monkeypatch.setattr("worklane.monitor.metrics._PATIENCE", 0.01)
+    assert samples(Metrics(ledger, []))["worklane_ledger_up",] == 0
+    answer.set()
+
+
+def test_an_unreadable_spool_does_not_pass_for_a_counter_reset(database, ledger, value):
+    folder = replay.folder_of(database.location, ledger.settings)
+    journal.note(folder, [journal.operation("spool", "dropped")])
+    assert value("observations_lost_total", reason="dropped") == 1
+    Path(folder, "open.jsonl").mkdir()
+    assert value("observations_lost_total", reason="dropped") is None
+    assert (value("degraded"), value("ledger_up")) == (None, 1)
 
 
 def test_scrape_costs_the_same_however_long_the_history(sqlite, clock):
