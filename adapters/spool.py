@@ -208,10 +208,12 @@ def _open(folder: str, name: str, flags: int) -> int:
 def _make_folder(folder: str) -> None:
     """Private, unless it is beside a ledger that a group shares."""
     os.makedirs(os.path.dirname(folder) or ".", 0o700, exist_ok=True)
-    os.makedirs(folder, 0o700, exist_ok=True)
-    if os.path.isfile(ledger := folder.removesuffix("-spool")):
-        like = os.stat(ledger)
-        _share(folder, 0o2770 if like.st_mode & 0o020 else 0o700, like)
+    like = os.stat(ledger) if os.path.isfile(ledger := folder.removesuffix("-spool")) else None
+    mode = 0o2770 if like and like.st_mode & 0o020 else 0o700
+    # Under RestrictSUIDSGID no call may name the setgid bit, but a new folder still inherits it.
+    os.makedirs(folder, mode & 0o777, exist_ok=True)
+    if like:
+        _share(folder, mode, like)
 
 
 def _share(file: int | str, mode: int, like: os.stat_result) -> None:
@@ -220,7 +222,7 @@ def _share(file: int | str, mode: int, like: os.stat_result) -> None:
         if os.geteuid() == 0:  # one call under sudo must not lock the owner out
             os.chown(file, like.st_uid, like.st_gid)
     except PermissionError:
-        pass  # another account has just made it
+        pass  # another account has just made it, or systemd forbids the mode
 
 
 def _files(folder: str) -> list[str]:

@@ -1,4 +1,6 @@
+import os
 import signal
+import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -81,3 +83,24 @@ def test_a_new_password_finds_the_same_spool_and_another_schema_does_not():
     urls = [f"postgresql://u:{p}@127.0.0.1/db?schema={s}" for p, s in ("aa", "ba", "ab")]
     first, same, other = map(spool.folder_for, urls)
     assert first == same != other
+
+
+def test_a_service_that_may_not_set_the_setgid_bit_still_shares_the_spool(tmp_path, monkeypatch):
+    """As under the system units: RestrictSUIDSGID, UMask=0007 and a setgid state folder."""
+
+    def chmod(file, mode, allowed=os.chmod):
+        if mode & stat.S_ISGID:
+            raise PermissionError
+        allowed(file, mode)
+
+    tmp_path.chmod(0o2770)
+    (tmp_path / "work.db").touch()
+    (tmp_path / "work.db").chmod(0o660)
+    monkeypatch.setattr(os, "chmod", chmod)
+    umask = os.umask(0o007)
+    try:
+        assert spool.append(f"{tmp_path}/work.db-spool", record("1"))
+    finally:
+        os.umask(umask)
+    assert stat.S_IMODE((tmp_path / "work.db-spool").stat().st_mode) == 0o2770
+    assert stat.S_IMODE((tmp_path / "work.db-spool/open.jsonl").stat().st_mode) == 0o660
