@@ -46,6 +46,16 @@ def finish(lease, pause):
     note("closed", work=lease["work_id"], holder=holder)
 
 
+def trespass(stale, lease):
+    """A refusal counts only if the new lease outlived it."""
+    with suppress(LeaseLost):
+        try:
+            finish(stale, 0)
+        except LeaseLost:
+            act(lease, "renew")
+        note("trespassed", work=lease["work_id"])
+
+
 def main(life):
     abandoned = {}
     for number in itertools.count():
@@ -59,9 +69,7 @@ def main(life):
             continue
         # A stop seldom ends just while the next holder runs, so that case is also staged.
         if stale := abandoned.pop(work_id, None):
-            with suppress(LeaseLost):
-                finish(stale, 0)
-            note("trespassed", work=work_id)
+            trespass(stale, lease)
         try:
             finish(lease, 0.05)
         except LeaseLost:

@@ -17,7 +17,7 @@ def folder():
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])
 def test_every_rule_holds_under_every_kind_of_fault(folder, kind):
-    outcome = run(folder, kind, seed=1, faults=12)
+    outcome = run(folder, kind, seed=1, faults=len(KINDS))
     assert outcome.broken == {}
     assert {fault["kind"] for fault in outcome.told["fault"]} == set(KINDS)
 
