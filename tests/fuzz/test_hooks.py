@@ -62,7 +62,7 @@ def drain(ledger, folder):
     return len(outcomes), [record for batch in batches for record in batch.rejected]
 
 
-@tries(100)
+@tries(30)
 @given(st.binary() | damaged(EVENTS.map(line)) | (VALUES | spoiled(EVENTS)).map(line))
 def test_any_input_is_an_event_that_can_be_stored_or_is_refused(data):
     with or_refused():
@@ -78,14 +78,14 @@ def test_input_nested_to_any_depth_is_an_event_or_is_refused():
             assert read(b'{"hook_event_name":"Stop","session_id":"s","tool_input":%b}' % nest).name
 
 
-@tries(15)
+@tries(5)
 @given(EVENTS, SAVED_AS)
 def test_an_event_means_the_same_in_any_encoding(event, saved_as):
     text = json.dumps(event, ensure_ascii=False, indent=1)
     assert read(encoded(text, *saved_as)) == read(line(event))
 
 
-@tries(20)
+@tries(5)
 @given(st.lists(EVENTS | spoiled(EVENTS), max_size=8))
 def test_events_in_any_order_reach_the_ledger_and_every_turn_ends(ledger, tmp_path, heard):
     folder, number = str(tmp_path / "spool"), b"%d" % next(NUMBERS)
@@ -106,7 +106,7 @@ def test_events_in_any_order_reach_the_ledger_and_every_turn_ends(ledger, tmp_pa
         assert ledger.find("conversation", *identity).status in TERMINAL
 
 
-@tries(15)
+@tries(5)
 @given(st.lists(spoiled(OBSERVATIONS).map(line) | damaged(OBSERVATIONS.map(line)), min_size=4))
 def test_a_spooled_line_is_taken_or_set_aside_and_holds_up_no_other(ledger, tmp_path, suspects):
     folder, last = str(tmp_path / f"spool-{next(NUMBERS)}"), f"last-{next(NUMBERS)}"

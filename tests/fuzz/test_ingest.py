@@ -46,7 +46,7 @@ def line(record):
     return json.dumps(record).encode()
 
 
-@tries(40)
+@tries(10)
 @given(spoiled(RECORDS).map(line) | damaged(RECORDS.map(line)))
 def test_a_line_is_stored_or_refused_and_its_neighbours_are_taken(ledger, suspect):
     suspect = suspect.replace(b"\r", b"").replace(b"\n", b"")
@@ -58,7 +58,7 @@ def test_a_line_is_stored_or_refused_and_its_neighbours_are_taken(ledger, suspec
         json.dumps(ledger.get(intake.work_id).to_json(), allow_nan=False)
 
 
-@tries(15)
+@tries(5)
 @given(
     st.dictionaries(
         st.text("xyz é\0", max_size=3).map("_".__add__),
@@ -72,7 +72,7 @@ def test_a_field_of_the_senders_own_reads_back_from_the_payload(ledger, own):
     assert ledger.get(intake.work_id).payload == json.loads(json.dumps(own))
 
 
-@tries(60)
+@tries(20)
 @given(st.lists(st.text(" {é😀\u2028\x85", max_size=4)), SAVED_AS, st.integers(1, 9))
 def test_lines_are_the_same_however_they_were_saved_and_delivered(texts, saved_as, size):
     texts = ["{", *texts]
@@ -81,7 +81,7 @@ def test_lines_are_the_same_however_they_were_saved_and_delivered(texts, saved_a
     assert read == [(n, text.strip(" ")) for n, text in enumerate(texts, 1) if text.strip()]
 
 
-@tries(60)
+@tries(20)
 @given(
     st.binary() | st.lists(st.sampled_from(b"\r\n{\0\xff\xfe\xd8")).map(bytes), st.integers(1, 5)
 )

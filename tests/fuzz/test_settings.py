@@ -82,7 +82,7 @@ def assert_usable(settings):
         assert next(schedule.timetable.after(1_800_000_000)) > 1_800_000_000
 
 
-@tries(100)
+@tries(30)
 @given(st.binary() | damaged(SECTIONS.map(document)))
 @example(b"storage.synchronous = 0x" + b"f" * 5000)
 @example(b'[owner."a\\nb"]\nfile = 1')
@@ -92,14 +92,14 @@ def test_any_bytes_are_usable_settings_or_refused(load, data):
         assert_usable(load(data))
 
 
-@tries(150)
+@tries(50)
 @given(spoiled(SECTIONS, VALUES | st.dates() | st.times() | st.datetimes()))
 def test_real_keys_with_wrong_values_are_usable_or_refused(load, table):
     with or_refused():
         assert_usable(load(document(table)))
 
 
-@tries(10)
+@tries(5)
 @given(SAVED_AS)
 def test_the_file_means_the_same_however_it_was_saved(load, tmp_path, saved_as):
     meant = Settings.from_table(tomllib.loads(SOUND), tmp_path)

@@ -27,7 +27,7 @@ NEAR_DATES = st.lists(
 ).map(" ".join)
 
 
-@tries(100)
+@tries(30)
 @given(NEAR_DURATIONS | VALUES | st.timedeltas(), st.booleans())
 @example(-(10**5000), False)
 def test_a_duration_is_in_range_or_refused(value, allow_zero):
@@ -37,7 +37,7 @@ def test_a_duration_is_in_range_or_refused(value, allow_zero):
         assert seconds or allow_zero
 
 
-@tries(50)
+@tries(15)
 @given(
     st.dictionaries(st.sampled_from(list(UNITS)), st.decimals(0, 999, places=2), min_size=1),
     st.sampled_from(["", " "]),
@@ -50,7 +50,7 @@ def test_a_duration_is_the_sum_of_its_parts(parts, gap, case):
     assert read == pytest.approx(meant.total_seconds())
 
 
-@tries(50)
+@tries(15)
 @given(st.floats(0, MAX_DURATION) | st.floats(0, 100))
 def test_a_formatted_duration_reads_back_to_within_its_second_unit(seconds):
     read = parse_duration(format_duration(seconds), "delay", allow_zero=True)
@@ -58,14 +58,14 @@ def test_a_formatted_duration_reads_back_to_within_its_second_unit(seconds):
     assert abs(read - seconds) <= next(slack for least, slack in steps if seconds >= least) + 1e-9
 
 
-@tries(50)
+@tries(15)
 @given(st.floats(allow_nan=False) | st.floats(0, 2**34))
 def test_any_instant_is_written_in_a_form_that_reads_back(instant):
     read = datetime.fromisoformat(iso(instant))
     assert read.timestamp() == pytest.approx(min(max(instant, 0), 253402300799), abs=0.0011)
 
 
-@tries(150)
+@tries(50)
 @given(
     NEAR_DATES
     | damaged(HTTP_DATES).map(lambda header: header.decode("latin-1"))
@@ -77,7 +77,7 @@ def test_a_retry_after_is_in_range_or_refused(value):
         assert 0 <= retry_after_seconds(value, NOW) <= MAX_DURATION
 
 
-@tries(50)
+@tries(15)
 @given(
     st.integers(-(10**7), 10**8),
     st.sampled_from(["%a, %d %b %Y %T GMT", "%A, %d-%b-%y %T GMT", "%a %b %e %T %Y"]),

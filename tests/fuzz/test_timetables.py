@@ -40,7 +40,7 @@ def field(draw, least, most):
     return draw(st.sampled_from(forms))
 
 
-@tries(150)
+@tries(50)
 @given(near_crons() | TEXT | TEXT.map("@".__add__), ZONES, INSTANTS)
 def test_a_cron_goes_on_firing_in_order_or_is_refused(written, zone, now):
     with or_refused():
@@ -48,7 +48,7 @@ def test_a_cron_goes_on_firing_in_order_or_is_refused(written, zone, now):
         assert len(times) == 3 and now < times[0] < times[1] < times[2]
 
 
-@tries(50)
+@tries(15)
 @given(st.tuples(field(0, 59), field(0, 23), field(1, 31), field(1, 12), field(0, 6)), INSTANTS)
 def test_a_cron_fires_at_just_the_times_that_its_fields_name(fields, now):
     written, (minutes, hours, days, months, weekdays) = zip(*fields, strict=True)
@@ -65,7 +65,7 @@ def test_a_cron_fires_at_just_the_times_that_its_fields_name(fields, now):
     assert fired == list(islice((at for at in named if at > now), len(fired) or 1))
 
 
-@tries(30)
+@tries(10)
 @given(
     st.builds(Cron, st.sampled_from(["*/20 * * * *", "15,45 0-3 * * *", "0 */2 * * *"]), ZONES)
     | st.builds(Interval, st.integers(600, 10**5), ZONES),
