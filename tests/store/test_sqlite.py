@@ -239,3 +239,14 @@ def test_the_checks_know_which_versions_have_the_wal_reset_bug(version, level):
 def test_the_checks_refuse_a_network_file_system(tmp_path, monkeypatch):
     monkeypatch.setattr(checks, "_mounted_type", lambda _: "nfs4")
     assert checks._file_system(tmp_path / "work.db").level == "error"
+
+
+def test_a_place_that_cannot_have_a_wal_is_refused(tmp_path, monkeypatch):
+    connect = sqlite3.connect
+
+    def without_shared_memory(uri, **options):
+        return connect(f"{uri}&vfs=unix-dotfile", **options)
+
+    monkeypatch.setattr(sqlite3, "connect", without_shared_memory)
+    with pytest.raises(StorageError, match="cannot use WAL"):
+        Ledger(tmp_path / "work.db")

@@ -157,7 +157,9 @@ class SqliteStore(Store):
         def set_up(connection: sqlite3.Connection) -> None:
             with self._exclusive():
                 connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
-                connection.execute("PRAGMA journal_mode = WAL").fetchall()
+                [(journal,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
+                if self.file and journal != "wal":  # SQLite declines without an error
+                    raise StorageError(f"{self.location} cannot use WAL: put it on a local disk")
                 self._transact(
                     connection,
                     "BEGIN IMMEDIATE",
