@@ -1,5 +1,6 @@
 """A test that asks for `database`, or for a fixture built on it, runs on every database."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -22,6 +23,10 @@ hypothesis_settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all that the tests have imported
 
 
 @pytest.hookimpl(wrapper=True)

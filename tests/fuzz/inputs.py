@@ -1,6 +1,7 @@
 """What the fuzzers feed the parsers, and what counts as a refusal.
 
-`WORKLANE_TEST_FUZZ=100 pytest tests/fuzz --timeout 0` tries a hundred times as many inputs.
+`WORKLANE_TEST_FUZZ=100 pytest tests/fuzz tests/ledger/test_invariants.py --timeout 0` tries a
+hundred times as many inputs.
 """
 
 import os
