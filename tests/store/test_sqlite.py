@@ -244,8 +244,8 @@ def test_the_checks_refuse_a_network_file_system(tmp_path, monkeypatch):
 def test_a_place_that_cannot_have_a_wal_is_refused(tmp_path, monkeypatch):
     connect = sqlite3.connect
 
-    def without_shared_memory(uri, **options):
-        return connect(f"{uri}&vfs=unix-dotfile", **options)
+    def without_shared_memory(file, **options):
+        return connect(f"{file}&vfs=unix-dotfile", **options)
 
     monkeypatch.setattr(sqlite3, "connect", without_shared_memory)
     with pytest.raises(StorageError, match="cannot use WAL"):
