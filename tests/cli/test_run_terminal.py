@@ -92,7 +92,7 @@ def test_ctrl_c_cancels_and_ends_the_calling_script(shell, ledger, tmp_path):
 
 def test_a_pager_keeps_the_keyboard(shell, ledger):
     pager = """sh -c 'read line; echo page$((1+1)); read key </dev/tty; echo "key-$key"'"""
-    shell.type(f"{RUN} sh -c 'echo line; sleep 100' | {pager}\n")
+    shell.type(f"{RUN} sh -c 'echo line; exec sleep 100' | {pager}\n")
     shell.expect("page2")
     shell.type("q\n")
     shell.expect("key-q")
@@ -121,7 +121,7 @@ def test_work_cancelled_while_suspended_is_stopped_on_fg(shell, ledger):
 
 def test_a_program_and_its_pager_take_turns_at_the_keyboard(shell):
     pager = """sh -c 'read line; echo "$line"; read key </dev/tty; echo "key-$key"'"""
-    shell.type(f"""{RUN} sh -c 'read x; echo "got-$x"; sleep 100' | {pager}\nsecret\n""")
+    shell.type(f"""{RUN} sh -c 'read x; echo "got-$x"; exec sleep 100' | {pager}\nsecret\n""")
     shell.expect("got-secret")
     shell.type("q\n")
     shell.expect("key-q")
