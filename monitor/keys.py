@@ -16,18 +16,9 @@ class StalledKeys:
         self._after = ""
 
     def __call__(self, sweep: Pass) -> int:
-        stalled, self._after = sweep.store.read(self._look)
-        return sweep.in_batches(stalled, _pass_turns)
-
-    def _look(self, tx: Tx) -> tuple[list[str], str]:
-        stalled, after = [], self._after
-        for _ in range(_KEYS_PER_SWEEP):
-            after = queue.next_key_with_a_line(tx, after) or ""
-            if not after:
-                break
-            if queue.turn_holder(tx, after) is None:
-                stalled.append(after)
-        return stalled, after
+        lines = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))
+        self._after = lines[-1][0] if len(lines) == _KEYS_PER_SWEEP else ""
+        return sweep.in_batches([key for key, taken in lines if not taken], _pass_turns)
 
 
 def _pass_turns(keys: Sequence[str], tx: Tx) -> int:

@@ -111,8 +111,18 @@ def lock_next_in_line(tx: Tx, key: str) -> Work | None:
     )
 
 
-def next_key_with_a_line(tx: Tx, after: str) -> str | None:
-    sql = """SELECT key FROM runtime_work INDEXED BY runtime_work_line
-             WHERE key > ? AND blocked = 1 ORDER BY key LIMIT 1"""
-    row = tx.one(sql, (after,))
-    return row[0] if row else None
+def lines_after(tx: Tx, after: str, limit: int) -> list[tuple[str, bool]]:
+    """The next keys that items are blocked on, and whether anything has each one's turn.
+
+    It hops from key to key, so the length of a line costs nothing.
+    """
+    following = """(SELECT key FROM runtime_work INDEXED BY runtime_work_line
+                    WHERE key > {} AND blocked = 1 ORDER BY key LIMIT 1)""".format
+    sql = f"""WITH RECURSIVE line (name, n) AS (
+                  SELECT {following("?")}, 1
+                  UNION ALL
+                  SELECT {following("name")}, n + 1 FROM line WHERE name IS NOT NULL AND n < ?)
+              SELECT name, (SELECT seq FROM runtime_work INDEXED BY runtime_work_turn
+                            WHERE key = name AND {_HAS_TURN})
+              FROM line WHERE name IS NOT NULL"""
+    return [(key, holder is not None) for key, holder in tx.all(sql, (after, limit))]
