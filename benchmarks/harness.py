@@ -53,7 +53,7 @@ class Budgets:
 
     title: str
     measure: Callable[[Path], Sequence[float]]
-    budgets: Sequence[tuple[str, str, float]]
+    budgets: Sequence[tuple[str, str, float | None]]
     rounds: int = 3
 
     def run(self, scratch: Path) -> bool:
@@ -61,8 +61,9 @@ class Budgets:
         print(f"\n{self.title}")
         met = []
         for (what, unit, most), values in zip(self.budgets, zip(*rounds, strict=True), strict=True):
-            met.append(statistics.median(values) <= most)
-            print(f"{_line(what, unit, values)}, target at most {most}: {_VERDICTS[met[-1]]}")
+            met.append(most is None or statistics.median(values) <= most)
+            verdict = f", target at most {most}: {_VERDICTS[met[-1]]}" if most else ""
+            print(_line(what, unit, values) + verdict, flush=True)
         return all(met)
 
 
