@@ -21,6 +21,7 @@ from worklane.model.text import printable, quoted
 from worklane.model.times import parse_duration
 from worklane.settings import plans
 from worklane.settings.checkpoints import CheckpointSettings
+from worklane.settings.file import read_toml
 from worklane.settings.plans import PlanSettings
 from worklane.settings.server import ServerSettings, address, hosts, networks, split_address
 
@@ -31,8 +32,6 @@ if TYPE_CHECKING:
     from worklane.settings.zylos import ZylosSettings
 
 StrPath = str | os.PathLike[str]
-
-MAX_FILE_BYTES = 1024 * 1024
 
 
 class Synchronous(Word):
@@ -110,7 +109,7 @@ class Settings:
         if not named and not os.path.lexists(file):
             return cls()
         try:
-            return replace(cls.from_table(_read_toml(file), file.parent), path=file)
+            return replace(cls.from_table(read_toml(file), file.parent), path=file)
         except InvalidInput as error:
             raise InvalidInput(printable(f"{file}: {error}")) from None
         except RecursionError:
@@ -197,34 +196,6 @@ def _location(value: object, what: str, folder: Path) -> str:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise InvalidInput(f"{what} cannot be {quoted(value)}: name a file")
     return value if is_url(value) or value == ":memory:" else str(_absolute(value, folder))
-
-
-def _read_toml(file: Path) -> dict[str, Any]:
-    import tomllib
-
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InvalidInput(f"cannot read the settings: {error.strerror}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InvalidInput("the settings file is over the limit of 1 MiB")
-    encoding = detect_encoding(data)
-    # Bytes of a legacy code page do no harm in a comment. In a value, we would have to guess.
-    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
-    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
-    unread = "[\udc80-\udcff]" if encoding == "utf-8" else "\ufffd"
-    try:
-        table = tomllib.loads(text)
-        # Compared as text, since nan differs from itself and a huge 0x… cannot be shown at all.
-        differs = repr(table) != repr(tomllib.loads(re.sub(unread, "?", text)))
-        guessed = differs and re.search(unread, text)
-    except (ValueError, RecursionError) as error:
-        raise InvalidInput(f"this is not valid TOML: {error}") from None
-    if guessed:
-        line = text.count("\n", 0, guessed.start()) + 1
-        raise InvalidInput(f"line {line} is not Unicode text: save the file as UTF-8")
-    return table
 
 
 def _file_mode(value: object, what: str) -> int:
