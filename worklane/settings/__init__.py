@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import urlsplit
 
 from worklane.model import values
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
 from worklane.model.policy import Policy
 from worklane.model.status import Source, TimeoutKind, Word
