@@ -82,7 +82,7 @@ def _connected(
     file: Path, options: str, mirror: MirrorSettings, operation: Callable[["HostTable"], T]
 ) -> T:
     uri, deadline = f"{file.as_uri()}?{options}", time.monotonic() + _LONGEST_READ
-    with closing(sqlite3.connect(uri, _BUSY_TIMEOUT, uri=True)) as connection:
+    with closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT, uri=True)) as connection:
         connection.text_factory = lambda data: data.decode("utf-8", "replace")
         connection.set_progress_handler(lambda: time.monotonic() > deadline, 1_000_000)
         connection.execute("BEGIN")
