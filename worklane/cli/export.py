@@ -12,13 +12,13 @@ from typing import Annotated
 import typer
 
 from worklane.cli import spreadsheet
-from worklane.cli.options import Config, Db, Json, option
+from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.ledger import exporting
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word
-from worklane.model.text import quoted
+from worklane.model.text import comma_separated, quoted
 from worklane.model.times import parse_duration
 from worklane.model.work import Work
 from worklane.store.history import Selection
@@ -31,12 +31,8 @@ class Format(Word):
 
 def export(
     form: Annotated[str, option("--format", "FORMAT", "jsonl (the default) or csv.")] = "jsonl",
-    status: Annotated[
-        list[str] | None, option("--status", "STATUS", "Only these: repeat it, or use commas.")
-    ] = None,
-    source: Annotated[
-        list[str] | None, option("--source", "SOURCE", "Only these: repeat it, or use commas.")
-    ] = None,
+    status: Statuses = None,
+    source: Sources = None,
     since: Annotated[
         str | None, option("--since", "TIME", "Created at or after: a date, a time, or 7d (ago).")
     ] = None,
@@ -60,8 +56,8 @@ def export(
     with Ledger(db, settings=config, create=False) as ledger:
         now = ledger._now()
         wanted = Selection(
-            [Status.parse(word, "status") for words in status or () for word in words.split(",")],
-            [Source.parse(word, "source") for words in source or () for word in words.split(",")],
+            [Status.parse(word, "status") for word in comma_separated(status)],
+            [Source.parse(word, "source") for word in comma_separated(source)],
             _instant(since, "--since", now),
             _instant(until, "--until", now),
         )

@@ -8,12 +8,13 @@ from typing import Annotated
 import typer
 
 from worklane.cli import session
-from worklane.cli.options import Config, Db, Json, option
+from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.cli.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.errors import NotFound
 from worklane.model.status import ClaimMode, Source, Status
+from worklane.model.text import comma_separated
 from worklane.model.times import format_duration
 from worklane.model.work import Event, Work
 
@@ -22,12 +23,8 @@ _FLEXIBLE = ("WORK", "DETAIL")
 
 
 def list_work(
-    status: Annotated[
-        list[str] | None, option("--status", "STATUS", "Only these: repeat it, or use commas.")
-    ] = None,
-    source: Annotated[
-        list[str] | None, option("--source", "SOURCE", "Only these: repeat it, or use commas.")
-    ] = None,
+    status: Statuses = None,
+    source: Sources = None,
     limit: Annotated[int, option("--limit", "N", "The most items to show. Default: 50.")] = 50,
     watch: Annotated[
         bool, typer.Option("--watch", help="Then print each item whose status changes.")
@@ -45,8 +42,8 @@ def list_work(
       worklane list --source scheduler --limit 10 --json
       worklane list --watch
     """
-    statuses = [Status.parse(word, "status") for word in _split(status)]
-    sources = [Source.parse(word, "source") for word in _split(source)]
+    statuses = [Status.parse(word, "status") for word in comma_separated(status)]
+    sources = [Source.parse(word, "source") for word in comma_separated(source)]
     with session.open_ledger(db, config) as ledger:
         batches = ledger._follow() if watch else None  # first, so that no change is missed
         items = ledger.list_work(status=statuses, source=sources, limit=limit)
@@ -66,10 +63,6 @@ def list_work(
                 session.tell(f"These are the newest {limit}: raise --limit for any more.", {})
         else:
             session.say("No work matches." if statuses or sources else "No work yet.")
-
-
-def _split(given: list[str] | None) -> list[str]:
-    return [word for words in given or () for word in words.split(",")]
 
 
 def _changed(ledger: Ledger, batches: Iterator[list[Event]]) -> Iterator[Work]:

@@ -40,6 +40,12 @@ WorkId = Annotated[str, typer.Argument(metavar="ID", help="A work id, or the sta
 Incarnation = Annotated[
     str | None, option("--incarnation", "NAME", "Tells this run of the owner from earlier ones.")
 ]
+Statuses = Annotated[
+    list[str] | None, option("--status", "STATUS", "Only these: repeat it, or use commas.")
+]
+Sources = Annotated[
+    list[str] | None, option("--source", "SOURCE", "Only these: repeat it, or use commas.")
+]
 
 Source = Annotated[
     str, option("--source", "SOURCE", "conversation, control, scheduler or manual (the default).")
@@ -96,14 +102,19 @@ def read_json(given: str | None, flag: str) -> Any:
         raise InvalidInput(f"""{error}; write text in double quotes, as in '"yes"'""") from None
 
 
-def _read_text(name: str, flag: str) -> str:
+def read_bytes(name: str, what: str, limit: int) -> bytes:
+    """From a file, or from stdin for `-`. It stops one byte past `limit`."""
+    if name == "-" and sys.stdin is None:
+        raise InvalidInput(f"{what} is to come from stdin, which is closed")
     try:
-        if name == "-" and sys.stdin is None:
-            raise InvalidInput(f"{flag} is to come from stdin, which is closed")
         with sys.stdin.buffer if name == "-" else Path(name).expanduser().open("rb") as stream:
-            data = stream.read(MAX_INPUT_BYTES + 1)
+            return stream.read(limit + 1)
     except OSError as error:
-        raise InvalidInput(f"cannot read {quoted(name)} for {flag}: {error.strerror}") from None
+        raise InvalidInput(f"cannot read {quoted(name)} for {what}: {error.strerror}") from None
+
+
+def _read_text(name: str, flag: str) -> str:
+    data = read_bytes(name, flag, MAX_INPUT_BYTES)
     if len(data) > MAX_INPUT_BYTES:
         raise InvalidInput(
             f"{flag} is over the limit of 1 MiB: store it elsewhere and pass a reference"

@@ -1,13 +1,11 @@
 """The orchestrator's `plan` commands."""
 
-import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from worklane.cli import plan_wording, session
-from worklane.cli.options import Config, Db, Json, option
+from worklane.cli.options import Config, Db, Json, option, read_bytes
 from worklane.cli.plan_session import (
     PlanId,
     SessionKey,
@@ -16,8 +14,6 @@ from worklane.cli.plan_session import (
     plans_of,
     session_of,
 )
-from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
 from worklane.plans.extraction import MAX_SOURCE_SIZE, decoded
 from worklane.plans.format import parse_plan
 
@@ -194,10 +190,4 @@ def _given(value: str | None, flag: str) -> str | None:
 
 
 def _read(name: str, what: str) -> str:
-    if name == "-" and sys.stdin is None:
-        raise InvalidInput(f"{what} is to come from stdin, which is closed")
-    try:
-        with sys.stdin.buffer if name == "-" else Path(name).expanduser().open("rb") as stream:
-            return decoded(stream.read(MAX_SOURCE_SIZE + 1), what)
-    except OSError as error:
-        raise InvalidInput(f"cannot read {quoted(name)} for {what}: {error.strerror}") from None
+    return decoded(read_bytes(name, what, MAX_SOURCE_SIZE), what)

@@ -7,6 +7,7 @@ from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.plan_session import PlanId, SessionKey, open_ledger, plans_of, session_of
 from worklane.cli.table import Table
 from worklane.model.errors import NotFound
+from worklane.model.text import comma_separated
 from worklane.model.times import format_duration
 from worklane.plans.snapshot import Plan
 
@@ -31,7 +32,7 @@ def list_plans(
     Examples:
       worklane plan list --status running,paused
     """
-    statuses = [word for words in status or () for word in words.split(",")]
+    statuses = comma_separated(status)
     with open_ledger(db, config) as ledger:
         found = plans_of(ledger).list_plans(status=statuses, session_key=session_key, limit=limit)
         empty = "No plan matches." if statuses or session_key else "No plans yet."

@@ -8,12 +8,13 @@ import typer
 
 from worklane.adapters import replay
 from worklane.cli import session
-from worklane.cli.options import Config, Db, Json, option
+from worklane.cli.options import Config, Db, Json, Statuses, option
 from worklane.cli.progress import progress_bar
 from worklane.ledger import pruning
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.status import TERMINAL
+from worklane.model.text import comma_separated
 from worklane.settings import Settings, retention
 from worklane.settings.retention import RetentionSettings, Rule
 
@@ -28,9 +29,7 @@ def prune(
     max_count: Annotated[
         int | None, option("--max-count", "N", "Keep the last N to finish, of each status.")
     ] = None,
-    status: Annotated[
-        list[str] | None, option("--status", "STATUS", "Only these: repeat it, or use commas.")
-    ] = None,
+    status: Statuses = None,
     archive_dir: Annotated[
         str | None, option("--archive-dir", "DIR", "Write what goes to JSON Lines here first.")
     ] = None,
@@ -78,7 +77,7 @@ def prune(
 def _chosen(
     settings: Settings, max_age: str | None, max_count: int | None, named: list[str] | None
 ) -> RetentionSettings:
-    words = [word for words in named or () for word in words.split(",")]
+    words = comma_separated(named)
     statuses = [retention.terminal(word, "--status") for word in words] or TERMINAL
     configured = settings.retention or RetentionSettings()
     given = Rule(

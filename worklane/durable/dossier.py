@@ -40,7 +40,7 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
     work = lifecycle.found(items.get(tx, work_id), work_id)
     newest, rest = _events(tx, work_id, MAX_INTEGER)
     events, earlier = (newest, rest) if before == MAX_INTEGER else _events(tx, work_id, before)
-    children = browsing.children_after(tx, work_id, children_after, PAGE + 1)
+    children = items.children_after(tx, work_id, children_after, PAGE + 1)
     idle = work.status is not Status.RUNNING
     return Dossier(
         seen(tx, [work])[0],

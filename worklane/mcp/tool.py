@@ -2,8 +2,8 @@
 
 import inspect
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, ClassVar, Self
 
 from mcp import types
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
@@ -80,16 +80,3 @@ def _is_blank(value: object) -> bool:
 def one_of(words: Iterable[str]) -> WithJsonSchema:
     """For the schema only: the ledger's own reading forgives letter case, and suggests a word."""
     return WithJsonSchema({"type": "string", "enum": [str(word) for word in words]})
-
-
-class Record(Protocol):
-    def to_json(self) -> dict[str, Any]: ...
-
-
-R = TypeVar("R", bound=Record)
-
-
-def page(found: Sequence[R], limit: int, cursor: Callable[[R], str]) -> Answer:
-    """`found` has more than `limit` records if there is a next page."""
-    following = cursor(found[limit - 1]) if len(found) > limit else None
-    return {"items": [record.to_json() for record in found[:limit]], "next": following}

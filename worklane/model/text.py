@@ -24,6 +24,11 @@ def quoted(value: object) -> str:
         return "a value too large to show"
 
 
+def comma_separated(given: Iterable[str] | None) -> list[str]:
+    """The values of a filter that may be repeated, or may list several."""
+    return [word for words in given or () for word in words.split(",")]
+
+
 def suggestion(wrong: str, choices: Iterable[str]) -> str:
     """The way out of a misspelling: the nearest choice, or else all of them."""
     from difflib import get_close_matches

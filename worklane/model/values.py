@@ -50,6 +50,12 @@ def integer(value: object, what: str, least: int = 0, most: int = MAX_INTEGER) -
     return value
 
 
+def switch(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: write true or false, without quotes")
+    return value
+
+
 def batch(things: Iterable[T]) -> list[T]:
     taken = list(islice(things, MAX_BATCH + 1))
     if len(taken) > MAX_BATCH:

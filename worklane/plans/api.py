@@ -107,8 +107,7 @@ class Plans:
         session = values.optional_name(session_key, "session_key")
         limit = values.integer(limit, "limit", 1)
         seq = values.MAX_INTEGER if before is None else self._ledger.get(before).seq
-        for plan_id in self._store.read(plans.out_of_step):
-            verification.change(self._ledger, plan_id)
+        verification.catch_up(self._ledger)
         return self._store.read(
             lambda tx: [
                 journal.read(tx, id) for id in plans.newest(tx, wanted, session, seq, limit)
@@ -249,8 +248,8 @@ class Plans:
     def _recorded(self, plan_id: str, *, catch_up: bool = False) -> Plan:
         """Unlike `get`, it runs no validator. `catch_up` first enters what befell the items."""
         full = self._id(plan_id)
-        if catch_up and self._store.read(partial(plans.out_of_step, only=full)):
-            return verification.change(self._ledger, full)[0]
+        if catch_up:
+            verification.catch_up(self._ledger, full)
         return self._store.read(partial(journal.read, plan_id=full))
 
     def _require(self, role: Role, deed: str) -> None:

@@ -19,7 +19,7 @@ from worklane.plans.journal import Journal
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.specs import ValidatorType
 from worklane.plans.validators import Verdict
-from worklane.store import Tx
+from worklane.store import Tx, plans
 
 Act = Callable[[Journal], object]
 
@@ -47,6 +47,12 @@ def change(
         return journal.plan, jobs.take(journal, proposed) if take_job else None
 
     return ledger._store.write(transact)
+
+
+def catch_up(ledger: Ledger, only: str | None = None) -> None:
+    """Enter what has befallen the items of every plan, or of one. It runs no validator."""
+    for plan_id in ledger._store.read(partial(plans.out_of_step, only=only)):
+        change(ledger, plan_id)
 
 
 def carry_out(ledger: Ledger, job: Job) -> Plan:

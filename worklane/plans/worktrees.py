@@ -24,6 +24,7 @@ from worklane.plans.git import ADDRESS, AUTHOR, Git, GitFailed
 from worklane.plans.specs import Validator, ValidatorType
 from worklane.settings import StrPath, state_folder
 from worklane.settings.plans import PlanSettings
+from worklane.store.files import sync
 
 _CODING = (ValidatorType.BUILD_PASS, ValidatorType.TEST_PASS, ValidatorType.FILE_CHANGED)
 
@@ -73,9 +74,8 @@ def create(
     step_id: str,
     settings: PlanSettings,
     patches: Iterable[StrPath] = (),
-    start: str | None = None,
 ) -> Worktree:
-    """The step's worktree as it was left, or else a new one at `start` (by default HEAD).
+    """The step's worktree as it was left, or else a new one at HEAD.
 
     A new one has `patches` applied in order, as part of its base, and then the step's own patch
     from an earlier attempt, if that still applies.
@@ -93,7 +93,7 @@ def create(
                 f"{printable(str(repository))} has uncommitted changes, such as "
                 f"{quoted(dirty[0][3:])}: commit or stash them, then start the step again"
             )
-        commit = main.attempt("rev-parse", "--verify", f"{start or 'HEAD'}^{{commit}}")
+        commit = main.attempt("rev-parse", "--verify", "HEAD^{commit}")
         if not commit:
             raise NotAllowed(f"{printable(str(repository))} has no commit to start from: make one")
         folder = root / main("rev-parse", "--show-prefix")
@@ -107,11 +107,6 @@ def create(
             _remove(tree)
             raise
         return _record(replace(tree, base=base))
-
-
-def find(plan_id: str, step_id: str, settings: PlanSettings) -> Worktree | None:
-    tree = _read(_root(plan_id, step_id, settings))
-    return tree if tree and tree.base else None
 
 
 def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
@@ -262,11 +257,7 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
         file.flush()
         os.fsync(file)
     draft.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    sync(path.parent)
 
 
 @contextmanager

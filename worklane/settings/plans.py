@@ -6,9 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from worklane.model import values
-from worklane.model.errors import InvalidInput
 from worklane.model.tables import Reader, read_table
-from worklane.model.text import quoted
 from worklane.model.times import parse_duration
 
 PROJECT_KINDS = ("python", "go", "node", "rust")
@@ -44,18 +42,12 @@ def readers(path: Reader, command: Reader) -> dict[str, Reader]:
 
     return {
         "workspaces": paths,
-        "allow_command_pass": _switch,
+        "allow_command_pass": values.switch,
         "build_command": commands,
         "test_command": commands,
         "validator_timeout": parse_duration,
         "stale_ttl": parse_duration,
         "max_retries": partial(values.integer, most=1000),
-        "isolation": _switch,
+        "isolation": values.switch,
         "dir": path,
     }
-
-
-def _switch(value: object, what: str) -> bool:
-    if not isinstance(value, bool):
-        raise InvalidInput(f"{what} cannot be {quoted(value)}: write true or false, without quotes")
-    return value

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from worklane.model import values
-from worklane.model.errors import InvalidInput
 from worklane.model.status import Source, Status
 from worklane.model.tables import Reader, read_table
-from worklane.model.text import quoted
 from worklane.settings.mirror import RECENT, ClosedBy, Join, MirrorSettings, read_path, read_recent
 
 # A scheduler run reaches the agent as a message, which is the same work and not a second item.
@@ -99,14 +97,8 @@ def read(value: object, what: str, folder: Path) -> ZylosSettings:
         "dir": lambda value, what: read_path(value, what, folder),
         "owner": values.name,
         "recent": read_recent,
-        "close_on_reply": _switch,
-        "store_text": _switch,
+        "close_on_reply": values.switch,
+        "store_text": values.switch,
     }
     usual = read_path(os.environ.get("ZYLOS_DIR") or "~/zylos", "ZYLOS_DIR", Path())
     return ZylosSettings(**{"dir": usual, **read_table(value, what, readers)})
-
-
-def _switch(value: object, what: str) -> bool:
-    if not isinstance(value, bool):
-        raise InvalidInput(f"{what} cannot be {quoted(value)}: write true or false, without quotes")
-    return value

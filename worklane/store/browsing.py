@@ -116,12 +116,6 @@ def events_between(tx: Tx, work_id: str, first: int, last: int) -> list[Event]:
     return [StoredEvent._make(row).decoded() for row in tx.all(sql, (work_id, first, last))]
 
 
-def children_after(tx: Tx, parent_id: str, seq: int, limit: int) -> list[Work]:
-    return select(
-        tx, "WHERE parent_id = ? AND seq > ? ORDER BY seq LIMIT ?", (parent_id, seq, limit)
-    )
-
-
 def last_seals(tx: Tx, work_id: str, limit: int) -> list[StoredSeal]:
     """Newest first, and without their hashes."""
     sql = """SELECT work_id, event_id, algorithm, previous, packet_json, '{}', seal

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import Field
 
 from worklane.model.access import Scope
+from worklane.model.text import comma_separated
 from worklane.plans.snapshot import Action
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import (
@@ -112,7 +113,7 @@ def create_plan(caller: Operator, body: NewPlan) -> Response:
 def list_plans(caller: Onlooker, query: Annotated[PlanListing, Query()]) -> Response:
     """Newest first. Scope: `read`, `work` or `operate`."""
     found = plans_of(caller).list_plans(
-        status=[word for words in query.status for word in words.split(",")],
+        status=comma_separated(query.status),
         session_key=query.session_key,
         limit=query.limit + 1,
         before=query.before,

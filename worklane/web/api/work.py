@@ -9,7 +9,7 @@ from worklane.ledger import creation
 from worklane.model import values, work
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.status import Source
-from worklane.model.text import quoted
+from worklane.model.text import comma_separated, quoted
 from worklane.store import items
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import (
@@ -103,8 +103,8 @@ def create_many(caller: Producer, body: Batch) -> Response:
 def list_work(caller: Reader, query: Annotated[Listing, Query()]) -> Response:
     """Newest first. Scope: `read`."""
     found = caller.ledger.list_work(
-        status=[word for words in query.status for word in words.split(",")],
-        source=[word for words in query.source for word in words.split(",")],
+        status=comma_separated(query.status),
+        source=comma_separated(query.source),
         limit=query.limit + 1,
         before=query.before,
     )

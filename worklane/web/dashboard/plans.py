@@ -9,7 +9,7 @@ from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
 from worklane.plans import journal, verification
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
-from worklane.store import Tx, plans
+from worklane.store import Tx
 from worklane.store.browsing import plans_held_up
 
 _COMPLETED = {"skip": "Skipped", "decompose": "Decomposed", "approval": "Approved"}
@@ -29,7 +29,7 @@ def of(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Ask]]:
     if work.claim_mode is not ClaimMode.PLANNED:
         return None, []
     plan_id = planned.plan_of(work)
-    _catch_up(ledger, plan_id)
+    verification.catch_up(ledger, plan_id)
 
     def read(tx: Tx) -> tuple[Plan, list[Ask]]:
         plan = journal.read(tx, plan_id)
@@ -41,7 +41,7 @@ def of(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Ask]]:
 
 def asking(ledger: Ledger, most: int) -> list[Ask]:
     """Of all live plans, oldest first."""
-    _catch_up(ledger, None)
+    verification.catch_up(ledger)
 
     def read(tx: Tx) -> list[Ask]:
         held_up = (journal.read(tx, plan_id) for plan_id in plans_held_up(tx, most))
@@ -73,11 +73,6 @@ def _look(step: PlanStep, ready: bool) -> tuple[str, str]:
             return Status.FAILED, "Failed"
         case StepStatus.INTERRUPTED:
             return Status.TIMEOUT, "Interrupted"
-
-
-def _catch_up(ledger: Ledger, only: str | None) -> None:
-    for plan_id in ledger._store.read(lambda tx: plans.out_of_step(tx, only)):
-        verification.change(ledger, plan_id)
 
 
 def _asks(tx: Tx, plan: Plan, most: int | None = None) -> list[Ask]:
