@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, TypeVar
 
 import typer
 
@@ -13,6 +13,8 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.text import quoted
 from worklane.model.work import Work
+
+T = TypeVar("T")
 
 TOKEN_VARIABLE = "WORKLANE_LEASE_TOKEN"
 
@@ -60,8 +62,8 @@ def act(
     ledger: Ledger,
     target: Target | str,
     flag: str | None,
-    change: Callable[[str, str | None], Work],
-) -> Work:
+    change: Callable[[str, str | None], T],
+) -> T:
     """Call `change` with the item's full id and the token, which is None for an operator.
 
     A token that is empty or meant for another item is never dropped: a script's slip would then
@@ -75,11 +77,11 @@ def act(
         )
     work_id = (Target(target) if isinstance(target, str) else target).find(ledger).work_id
     try:
-        work = change(work_id, token and token.strip())
+        outcome = change(work_id, token and token.strip())
     except NotAllowed:
         if token is not None or not naming.start(ledger, work_id):
             raise
-        work = change(work_id, None)
+        outcome = change(work_id, None)
     except LeaseLost:
         own_id = os.environ.get("WORKLANE_WORK_ID") or work_id
         if flag is None and own_id != work_id:  # "lease lost" would stop a holder that is fine
@@ -89,4 +91,4 @@ def act(
             ) from None
         raise
     session.refresh_pointer(ledger)
-    return work
+    return outcome

@@ -9,7 +9,6 @@ from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.plan_session import PlanId, StepId, open_ledger, plans_of
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.text import quoted
-from worklane.model.work import Work
 from worklane.plans.snapshot import Plan
 
 Teammate = Annotated[
@@ -65,22 +64,18 @@ def propose(
       worklane plan propose "$plan" fix --result "Rounded" --evidence @log.json
     """
     shown = options.read_json(evidence, "--evidence")
-    plan: Plan
 
-    def claim_done(work_id: str, token: str | None) -> Work:
-        nonlocal plan
+    def claim_done(work_id: str, token: str | None) -> Plan:
         if token is None:
             raise InvalidInput(
                 f"only a holder can propose: give --token or {fencing.TOKEN_VARIABLE}"
             )
         owner = plans_of(ledger, step.owner_agent)  # the token says whether that is so
-        plan = owner.propose(plan_id, step_id, result, token=token, evidence=shown)
-        return ledger.get(work_id)
+        return owner.propose(plan_id, step_id, result, token=token, evidence=shown)
 
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger)._recorded(plan_id)
-        step = plan.step(step_id)
-        fencing.act(ledger, step.work_id, token, claim_done)
+        step = plans_of(ledger)._recorded(plan_id).step(step_id)
+        plan = fencing.act(ledger, step.work_id, token, claim_done)
     plan_wording.print_change(plan, as_json, step_id)
     if (step := plan.step(step_id)).awaits_policy:
         message = f"step {quoted(step_id)} did not pass: an orchestrator decides what follows"

@@ -8,7 +8,7 @@ from worklane.cli import fencing, session
 from worklane.cli.options import Config, Db, Json, WorkId, option
 from worklane.cli.progress import progress_bar
 from worklane.cli.table import Table
-from worklane.durable.checkpoints import checkpoint_id
+from worklane.durable.checkpoints import Checkpoint, checkpoint_id
 from worklane.durable.entries import RunEventType
 from worklane.durable.log import RunEvent
 from worklane.durable.runs import Runs
@@ -16,7 +16,6 @@ from worklane.durable.verification import Verification
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.times import iso
-from worklane.model.work import Work
 from worklane.store import runs
 
 _FAILED = 4
@@ -80,23 +79,16 @@ def checkpoint(
     if accept and (reason, next_action, token) != (None, None, None):
         raise InvalidInput("--accept takes no --reason, --next-action or --token: leave them out")
     with session.open_ledger(db, config) as ledger:
-        sealed = []
+        run, why = Runs(ledger), "manual" if reason is None else reason
 
-        def seal(full_id: str, held: str | None) -> Work:
-            why = "manual" if reason is None else reason
-            sealed.append(
-                Runs(ledger).checkpoint(full_id, why, suggested_next_action=next_action, token=held)
-            )
-            return ledger.get(full_id)
+        def seal(full_id: str, held: str | None) -> Checkpoint:
+            return run.checkpoint(full_id, why, suggested_next_action=next_action, token=held)
 
-        if accept:
-            sealed.append(Runs(ledger).accept(work_id))
-        else:
-            fencing.act(ledger, work_id, token, seal)
+        sealed = run.accept(work_id) if accept else fencing.act(ledger, work_id, token, seal)
     if as_json:
-        session.print_json(sealed[0].to_json())
+        session.print_json(sealed.to_json())
     else:
-        session.say(f"{sealed[0].checkpoint_id} {sealed[0].seal}")
+        session.say(f"{sealed.checkpoint_id} {sealed.seal}")
 
 
 def verify(
