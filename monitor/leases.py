@@ -43,8 +43,7 @@ def expire(sweep: Pass) -> int:
 
 
 def enforce_deadlines(sweep: Pass) -> int:
-    enforce = partial(interruptions.enforce_deadline, settings=sweep.settings)
-    return sweep.drain(partial(timeouts.enforce_deadlines, enforce=enforce))
+    return sweep.drain(partial(interruptions.enforce_deadlines, settings=sweep.settings))
 
 
 def lapsed(sweep: Pass) -> list[Holding]:

@@ -41,7 +41,8 @@ class Job:
 
     def pass_deadline(self):
         self.clock.advance(2 * 24 * 3600)
-        self.ledger._store.write(lambda tx: timeouts.enforce_deadlines(tx, 10))
+        store = self.ledger._store
+        store.write(lambda tx: timeouts.enforce_deadline(tx, lifecycle.lock(tx, self.id)))
         return self.ledger.get(self.id)
 
     def resolve(self, step, verdict):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from worklane.durable import checkpoints, journal, log, unknowns
 from worklane.durable.entries import RunEventType
 from worklane.durable.journal import Step
-from worklane.ledger import retries, timeouts, waits
+from worklane.ledger import lifecycle, retries, timeouts, waits
 from worklane.ledger.lifecycle import MONITOR
 from worklane.ledger.outside import RESUME_PREFIX
 from worklane.ledger.outside import is_set_aside as is_set_aside
@@ -13,7 +13,7 @@ from worklane.model.status import Status, TimeoutKind, WaitKind
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, items, runs, seals
+from worklane.store import Tx, items, queue, runs, seals
 
 
 def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:
@@ -24,6 +24,14 @@ def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[W
         else timeouts.expire_lease(tx, work)
         for work in expired
     ]
+
+
+def enforce_deadlines(tx: Tx, limit: int, settings: Settings) -> int:
+    overdue = lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
+    for work in overdue:
+        # Read again: ending one item may have passed a key's turn to the next in this batch.
+        enforce_deadline(tx, lifecycle.lock(tx, work.work_id) if work.key else work, settings)
+    return len(overdue)
 
 
 def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:

@@ -1,11 +1,9 @@
 """The four ways in which time runs out."""
 
-from collections.abc import Callable
-
 from worklane.ledger import lifecycle, retries
 from worklane.model.status import EventType, Status, TimeoutKind
 from worklane.model.work import Work
-from worklane.store import Tx, queue
+from worklane.store import Tx
 from worklane.store.holders import Holding
 from worklane.store.items import Stamp
 
@@ -15,16 +13,6 @@ _DEADLINE_KINDS = {
     Status.WAITING_USER: TimeoutKind.WAITING,
     Status.WAITING_EXTERNAL: TimeoutKind.WAITING,
 }
-
-
-def enforce_deadlines(tx: Tx, limit: int, enforce: Callable[[Tx, Work], Work] | None = None) -> int:
-    """`enforce` stands in for `enforce_deadline`, and may know more of an item than its row."""
-    enforce = enforce or enforce_deadline
-    overdue = lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
-    for work in overdue:
-        # Read again: ending one item may have passed a key's turn to the next in this batch.
-        enforce(tx, lifecycle.lock(tx, work.work_id) if work.key else work)
-    return len(overdue)
 
 
 def enforce_deadline(tx: Tx, work: Work, actor: str = lifecycle.MONITOR) -> Work:
