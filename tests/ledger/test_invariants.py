@@ -185,6 +185,6 @@ def test_any_sequence_of_calls_keeps_the_invariants(ledger, clock):
     run_state_machine_as_test(
         lambda: Machine(ledger, clock, reached),
         # No shrinking: on a real database it takes minutes, and a run is short enough to read.
-        settings=settings(tries(25), stateful_step_count=40, phases=[Phase.generate]),
+        settings=settings(tries(70), stateful_step_count=40, phases=[Phase.generate]),
     )
     assert reached == set(Status)
