@@ -1,4 +1,5 @@
 import asyncio
+import threading
 
 import pytest
 
@@ -76,6 +77,28 @@ def test_a_read_that_a_siblings_wait_cancels_is_run_again(job):
     assert job.turn(handler).status == "waiting_user"
     job.ledger.reply("approve")
     assert job.turn(handler).result == "text"
+
+
+def test_a_read_that_is_cancelled_before_its_coroutine_starts_is_cancelled_all_the_same(job):
+    gave_up, answers = threading.Event(), []
+
+    async def answer():
+        answers.append(await asyncio.sleep(5, "too late"))
+
+    def model():
+        gave_up.wait(20)
+        return answer()
+
+    async def handler(ctx):
+        try:
+            async with asyncio.timeout(0):
+                return await ctx.llm("ask", model)
+        except TimeoutError:
+            gave_up.set()
+            return "no answer"
+
+    assert job.turn(handler).result == "no answer"
+    assert (answers, job.states) == ([], {})
 
 
 def test_branches_that_a_replay_could_confuse_are_refused(job, outside):

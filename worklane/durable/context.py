@@ -183,18 +183,25 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         return step()
 
     async def _effect(self, effect: effects.Effect) -> Any:
-        run, loop, started = self._run, asyncio.get_running_loop(), []
+        run, loop = self._run, asyncio.get_running_loop()
         # With no await before it returns, a stored outcome cannot be lost to a cancellation.
         before = effects.replayed(run, effect.step)
         if before and before.finished:
             return effects.outcome_of(run, before)
 
+        # The cancellation may come before the step's thread has handed its coroutine to the loop.
+        called_off = loop.create_future()
+
+        async def until_called_off(returned: Awaitable[Any]) -> Any:
+            running = asyncio.ensure_future(returned)
+            called_off.add_done_callback(lambda _: running.cancel())
+            return await running
+
         def finish(returned: Any) -> Any:
             if not inspect.isawaitable(returned):
                 return returned
-            started.append(asyncio.run_coroutine_threadsafe(_awaited(returned), loop))
             try:
-                return started[-1].result()
+                return asyncio.run_coroutine_threadsafe(until_called_off(returned), loop).result()
             except CancelledError:
                 raise Suspended from None  # cut off, as by a crash: there is no outcome to record
 
@@ -203,8 +210,7 @@ class AsyncContext(_Steps[Awaitable[Any]]):
             return await _in_thread(partial(effects.perform, run, effect, before, finish))
         except asyncio.CancelledError:
             if effect.step.kind.replayable:
-                for running in started:
-                    running.cancel()
+                called_off.set_result(None)
             else:
                 # It cannot be called back. Let it finish, and replay the handler with its outcome.
                 run.stop(run.hand_back)
