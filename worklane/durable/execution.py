@@ -45,6 +45,7 @@ class Execution:
         self._occurrences: Counter[str] = Counter()
         self._raised: list[tuple[BaseException, Step]] = []
         self._stop: Ending | None = None
+        self._halted = False  # no further step starts
         self._in_flight = 0
         self._unsealed = 0
         self._distrusted = False
@@ -61,7 +62,7 @@ class Execution:
             return f"{name}#{self._occurrences[name]}"
 
     def recorded(self, step_id: str) -> Step | None:
-        if self._stop or not self.lease.held:
+        if self._halted or not self.lease.held:
             raise Suspended  # again, for a handler that swallowed it
         return self._journal().get(step_id)
 
@@ -116,7 +117,7 @@ class Execution:
     def begin_effect(self) -> None:
         """From here to `end_effect`, the turn does not end."""
         with self._guard:
-            if self._stop:
+            if self._halted:
                 raise Suspended
             self._in_flight += 1
 
@@ -130,7 +131,7 @@ class Execution:
     def stop(self, ending: Ending) -> None:
         """No further step starts. The first reason to stop stands."""
         with self._guard:
-            self._stop = self._stop or ending
+            self._stop, self._halted = self._stop or ending, True
 
     def suspend(self, ending: Ending) -> NoReturn:
         self.stop(ending)
@@ -144,8 +145,7 @@ class Execution:
     def ending(self, result: Any, error: BaseException | None) -> Ending:
         """Call once the handler has returned or raised. It waits for effects still in flight."""
         with self._guard:
-            stopped = self._stop
-            self.stop(self.hand_back)
+            stopped, self._halted = self._stop, True
         while self._in_flight and self.lease.held:
             time.sleep(0.01)
         if stopped == self.hand_back:
