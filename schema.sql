@@ -120,8 +120,10 @@ CREATE TABLE runtime_work (
 
 CREATE UNIQUE INDEX runtime_work_identity
     ON runtime_work (source_system, source_id, coalesce(source_run_id, ''));
-CREATE INDEX runtime_work_by_status ON runtime_work (status, source_system, seq);
-CREATE INDEX runtime_work_by_age ON runtime_work (status, status_since) WHERE finished_at IS NULL;
+-- DESC puts running work just before the head of the queue, so a claim changes one page, not two.
+CREATE INDEX runtime_work_by_status ON runtime_work (status DESC, source_system, seq);
+CREATE INDEX runtime_work_by_age ON runtime_work (status DESC, status_since)
+    WHERE finished_at IS NULL;
 
 -- Each index below holds only the rows that its query wants, so a claim or a sweep never steps
 -- over work that is blocked, delayed or finished.

@@ -12,6 +12,7 @@ from benchmarks import lifecycle, postgres, worker
 from benchmarks.harness import Budgets, Side
 from tests.support.server import Server
 from worklane.store.postgres.wire import Pipeline
+from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.store import SqliteStore
 from worklane.store.sqlite.tx import SqliteTx
 
@@ -31,7 +32,12 @@ def shares(side: Side, spans: list[tuple[type, str, str]], folder: Path) -> Coun
         return call
 
     def transact(store: SqliteStore, connection: object, begin: str, operation: Callable) -> object:
-        return untimed(store, connection, begin, timed(operation, "operation"))
+        def flushed(tx: BatchingTx) -> object:
+            result = operation(tx)
+            tx.flush()
+            return result
+
+        return untimed(store, connection, begin, timed(flushed, "operation"))
 
     untimed = SqliteStore._transact
     with ExitStack() as patches:
@@ -45,7 +51,8 @@ def shares(side: Side, spans: list[tuple[type, str, str]], folder: Path) -> Coun
 
 
 def on_sqlite(side: Side, folder: Path) -> list[float]:
-    spans = [(SqliteTx, "all", "sql"), (SqliteTx, "run", "sql"), (SqliteStore, "_transact", "tx")]
+    statements = (SqliteTx, "all"), (SqliteTx, "run"), (BatchingTx, "flush")
+    spans = [*[(*method, "sql") for method in statements], (SqliteStore, "_transact", "tx")]
     spent = shares(side, spans, folder)
     commits = spent["tx"] - spent["operation"]
     return [commits, spent["sql"], spent["all"] - commits - spent["sql"]]

@@ -12,7 +12,13 @@ def is_held(tx, work_id, token):
     return items.get(tx, work_id).status == "running"
 
 
+def update(tx, work, changes, stamp=None, fenced=items.update):
+    if changes.get("closed_with") and lock_held(tx, work.work_id, None):
+        tx.fenced[work.work_id] = changes["closed_with"]
+    return fenced(tx, work, changes, stamp)
+
+
 if __name__ == "__main__":
     items.lock_held = items.lock_if_held = lock_held
-    items.is_held = is_held
+    items.is_held, items.update = is_held, update
     main()

@@ -67,6 +67,19 @@ def test_a_batch_close_out_leaves_out_and_marks_the_lost_leases(ledger, start):
     assert [work.status for work in ledger.list_work()] == ["done", "cancelled", "done"]
 
 
+def test_a_batch_that_cancels_a_parent_finds_its_child_already_gone(ledger, start):
+    parent = start()
+    child = start(parent_id=parent.work.work_id)
+    assert ledger.close_many([parent, child], "cancelled") == [parent.work]
+    assert ledger.get(child.work.work_id).status_reason == "parent_cancelled"
+
+
+def test_a_lease_that_is_twice_in_a_batch_closes_once(ledger, start):
+    lease = start()
+    assert ledger.close_many([lease, lease]) == [lease.work]
+    assert len(ledger.events(lease.work.work_id)) == 3
+
+
 @pytest.mark.parametrize("status", LIVE)
 def test_cancel_ends_any_live_item_and_its_descendants(ledger, work_in, status):
     root, unrelated = work_in(status), work_in("queued")

@@ -4,6 +4,7 @@ import re
 import sqlite3
 import subprocess
 import threading
+import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -14,7 +15,7 @@ from tests.support.databases import PostgresDatabase
 from tests.support.processes import WORKLANE, eventually, program
 from tests.support.proxy import Proxy
 from tests.support.server import PASSWORD, Server
-from worklane import InvalidInput, Ledger, NotFound, Settings, StorageError
+from worklane import InvalidInput, Ledger, NewWork, NotFound, Settings, StorageError
 from worklane.store import base, tally
 from worklane.store.postgres import formats
 from worklane.store.sqlite import formats as sqlite_formats
@@ -152,6 +153,17 @@ def test_a_host_with_a_wrong_clock_agrees_about_leases(database, open_ledger):
     assert held.lease_expires_at > work.created_at
 
 
+@pytest.mark.parametrize("jump", [3600, -3600])
+def test_a_jump_of_the_hosts_clock_does_not_reach_the_ledger(open_ledger, monkeypatch, jump):
+    ledger, real = open_ledger(clock=None), time.time
+    before = ledger.create_many([NewWork(), NewWork()])[0].created_at
+    alone = [ledger.create_work().created_at for _ in range(5)]
+    monkeypatch.setattr(time, "time", lambda: real() + jump)
+    alone += [ledger.create_work().created_at for _ in range(5)]
+    after = ledger.claim(owner="me").work.started_at
+    assert before <= min(alone) <= max(alone) <= after + 0.005
+
+
 def test_followers_miss_no_event_that_commits_out_of_order(database, ledger):
     def tallied():
         sweep(ledger)
@@ -205,27 +217,42 @@ def test_a_commit_that_is_cut_off_happens_exactly_once(proxied, fault):
         assert proxy.fault is None
         return result
 
-    first, second = cut(ledger.create_work), cut(ledger.create_work)
+    first, second = cut(ledger.create_work, key="k"), cut(ledger.create_work)
     lease = cut(ledger.claim, owner="me")
     assert cut(ledger.reply, "early", 1).outcome == "kept"
     cut(lease.append_event, "note")
     cut(lease.wait, "user", "early")
     cut(cut(ledger.claim, owner="me").fail, "validation")
+    assert cut(ledger.claim(owner="me").close_out, result=[1]).result == [1]
     assert [(w.work_id, w.status) for w in ledger.list_work()] == [
-        (second.work_id, "queued"),
+        (second.work_id, "done"),
         (first.work_id, "failed"),
     ]
-    assert len(ledger.events(first.work_id)) == 7
+    assert [len(ledger.events(work.work_id)) for work in (first, second)] == [7, 3]
 
 
 def test_a_commit_that_arrives_after_it_was_given_up_cannot_land(database, proxied):
     proxy, ledger = proxied
     proxy.fault = "delay_request"
     with ThreadPoolExecutor(1) as thread:
-        created = thread.submit(ledger.create_work)
+        created = thread.submit(ledger.create_work, key="k")
         eventually(lambda: database.sql("SELECT 1 FROM runtime_work_session WHERE final = serial"))
         assert b"violates check constraint" in proxy.release_delayed()
         assert [created.result()] == ledger.list_work()
+
+
+def test_a_single_statement_that_arrives_after_its_repeat_changes_nothing(proxied):
+    proxy, ledger = proxied
+    proxy.fault = "delay_request"
+    created = ledger.create_work()
+    assert b"INSERT 0 0" in proxy.release_delayed()
+    lease = ledger.claim(owner="me")
+    proxy.fault = "delay_request"
+    lease.close_out()
+    ledger.requeue(created.work_id)
+    again = ledger.claim(owner="me").work
+    assert b"UPDATE 0" in proxy.release_delayed()
+    assert ledger.list_work() == [again]
 
 
 def test_a_restart_of_the_server_is_ridden_out(database, server, ledger):
@@ -238,7 +265,8 @@ def test_a_restart_of_the_server_is_ridden_out(database, server, ledger):
     starting.join()
 
 
-def test_an_outage_that_lasts_says_so_and_says_when_the_outcome_is_unknown(database, server):
+@pytest.mark.parametrize("key", [None, "in a transaction"])
+def test_an_outage_that_lasts_says_so_and_says_when_the_outcome_is_unknown(database, server, key):
     with (
         closing(Proxy(server.url)) as proxy,
         Ledger(f"{proxy.url}?schema={database.schema}", settings=IMPATIENT) as ledger,
@@ -246,7 +274,7 @@ def test_an_outage_that_lasts_says_so_and_says_when_the_outcome_is_unknown(datab
         proxy.fault, proxy.after_fault = "lose_answer", lambda: server.stop("immediate")
         try:
             with pytest.raises(StorageError, match=r"may or may not be stored.*out of reach"):
-                ledger.create_work("manual", "1")
+                ledger.create_work("manual", "1", key=key)
         finally:
             server.start()
     with Ledger(database.location) as ledger:
@@ -285,6 +313,6 @@ def test_no_output_shows_the_password(database, ledger):
 
 
 def test_the_checks_name_a_disabled_trigger(database, ledger):
-    database.sql("ALTER TABLE runtime_work DISABLE TRIGGER runtime_work_record")
+    database.sql("ALTER TABLE runtime_work DISABLE TRIGGER runtime_work_record_update")
     [schema] = [finding for finding in ledger._store.examine() if finding.level == "error"]
-    assert schema.detail.startswith("missing or disabled: runtime_work_record;")
+    assert schema.detail.startswith("missing or disabled: runtime_work_record_update;")

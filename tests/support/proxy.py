@@ -10,7 +10,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 
 class Proxy:
-    """Set `fault` to act on the next COMMIT: "lose_request", "lose_answer" or "delay_request"."""
+    """Set `fault` to act on the next commit: "lose_request", "lose_answer" or "delay_request"."""
 
     def __init__(self, url):
         target = conninfo_to_dict(url)
@@ -34,19 +34,24 @@ class Proxy:
 
     def _relay(self, client):
         with suppress(OSError), client, socket.create_connection(self._target) as server:
+            idle = True
             while True:
                 ready, _, _ = select.select([client, server], [], [])
                 data = ready[0].recv(65536)
                 if not data:
                     return
-                if ready[0] is client and self.fault and self._is_commit(data):
+                if ready[0] is client and self.fault and self._is_commit(data, idle):
                     self._break(client, server, data)
                     return
+                if ready[0] is server:
+                    idle = data.endswith(b"Z\x00\x00\x00\x05I")
                 (server if ready[0] is client else client).sendall(data)
 
     @staticmethod
-    def _is_commit(request):
-        return re.search(rb"\x00{3}\x18[0-9a-f]{24}\x00", request)  # a session's name, as a value
+    def _is_commit(request, idle):
+        """Told by its values: a session's name, or those of a write outside any transaction."""
+        signed = re.search(rb"\x00{3}\x18[0-9a-f]{24}\x00", request)
+        return signed or (idle and re.search(rb"\x00{3}(\x08operator|\x09close_out)", request))
 
     def _break(self, client, server, request):
         fault, self.fault = self.fault, None

@@ -21,7 +21,7 @@ from worklane.ledger.lease import Lease
 from worklane.model.errors import LeaseLost, NotFound, StorageError
 from worklane.model.status import Status
 from worklane.model.work import Work
-from worklane.store import Tx
+from worklane.store import Tx, items
 
 log = logging.getLogger("worklane.worker")
 
@@ -117,6 +117,7 @@ class Dispatcher:
         def exchange(tx: Tx) -> tuple[list[Work], list[Grant]]:
             if wanted:
                 self._intake.lock_limits(tx)
+            items.lock_those_held(tx, [(run.work.work_id, run.lease.token) for run, _ in endings])
             results = [ending(tx) for _, ending in endings]
             return results, self._intake.claim(tx, wanted) if wanted and self.claiming else []
 

@@ -31,7 +31,7 @@ from worklane.model.status import ClaimMode, EventType, Source, Status, WaitKind
 from worklane.model.times import Clock, Duration, SystemClock, parse_duration
 from worklane.model.work import Event, NewWork, Work
 from worklane.settings import Settings, StrPath
-from worklane.store import Tx, events, open_store
+from worklane.store import Tx, events, items, open_store
 
 T = TypeVar("T")
 
@@ -106,9 +106,11 @@ class Ledger(reading.Reader):
         def create(tx: Tx) -> list[Work]:
             return [creation.create(tx, draft, self._actor)[0] for draft in drafts]
 
-        if connection is None:
-            return self._store.write(create)
-        return self._store.join(connection, create)
+        if connection is not None:
+            return self._store.join(connection, create)
+        if len(drafts) == 1 and drafts[0].stands_alone:
+            return self._store.write_single(create)
+        return self._store.write(create)
 
     def claim(
         self,
@@ -215,6 +217,7 @@ class Ledger(reading.Reader):
 
         def close(tx: Tx) -> dict[Lease, Work]:
             closed = {}
+            items.lock_those_held(tx, [(lease.work.work_id, lease.token) for lease in held])
             for lease in held:
                 with suppress(LeaseLost):
                     closed[lease] = endings.close_held(tx, lease.work, lease.token, ending, said)

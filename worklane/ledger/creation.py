@@ -6,7 +6,7 @@ from typing import Any
 from worklane.ledger import lifecycle, line, planned
 from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
-from worklane.model.ids import new_token, new_work_id
+from worklane.model.ids import new_source_id, new_work_id
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import parse_duration
 from worklane.model.work import NewWork, Work
@@ -26,6 +26,11 @@ class Draft:
     def identity(self) -> tuple[Source, str, str | None]:
         return self.fields["source_system"], self.fields["source_id"], self.fields["source_run_id"]
 
+    @property
+    def stands_alone(self) -> bool:
+        """Creating it involves no other item, so it is one insert, which its identity guards."""
+        return self.fields["key"] is None and self.fields["parent_id"] is None
+
 
 def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN) -> Draft:
     if not isinstance(new, NewWork):
@@ -36,7 +41,7 @@ def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OP
     policy = settings.policy(source, has_task=new.task is not None)
     fields = {
         "source_system": source,
-        "source_id": values.optional_name(new.source_id, "source_id") or new_token(),
+        "source_id": values.optional_name(new.source_id, "source_id") or new_source_id(),
         "source_run_id": values.optional_name(new.source_run_id, "source_run_id"),
         "task": values.optional_name(new.task, "task"),
         "key": values.optional_name(new.key, "key"),

@@ -2,11 +2,12 @@
 
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from worklane.ledger import lifecycle
 from worklane.model import failures, values
-from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.status import TERMINAL, ClaimMode, EventType, Status
 from worklane.model.work import Work
 from worklane.store import Tx, items
@@ -58,9 +59,16 @@ def close_out(
 def close_held(tx: Tx, work: Work, token: str, status: Status, said: dict[str, Any]) -> Work:
     """`close_out` by a holder that has the item in hand, and so need not read it again."""
     holder = work.owner or ""
-    if work.status is Status.RUNNING and items.lock_if_held(tx, work.work_id, token):
-        return _close(tx, work, token, holder, status, said)
+    if closes_alone(work, status):
+        with suppress(LeaseLost):
+            return _close(tx, work, token, holder, status, said)
     return close_out(tx, work.work_id, token, holder, status, said)
+
+
+def closes_alone(work: Work, status: Status) -> bool:
+    """Whether its close-out involves no other item, and so is one fenced update."""
+    tied = work.key or work.parent_id or work.claim_mode is ClaimMode.PLANNED
+    return work.status is Status.RUNNING and status is not Status.CANCELLED and not tied
 
 
 def _close(

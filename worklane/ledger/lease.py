@@ -54,7 +54,8 @@ class Lease:
         ending, store = endings.terminal_status(status), self._ledger._store
 
         def close(_: str, token: str) -> Work:
-            return store.write(lambda tx: endings.close_held(tx, self.work, token, ending, said))
+            write = store.write_single if endings.closes_alone(self.work, ending) else store.write
+            return write(lambda tx: endings.close_held(tx, self.work, token, ending, said))
 
         return self._act(close)
 

@@ -25,9 +25,9 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(","
 
 def name(value: object, what: str) -> str:
     """An id, owner, key or reference. It is stored exactly as given, or refused."""
-    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**100:
-        return str(value)
     if not isinstance(value, str):
+        if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**100:
+            return str(value)
         raise InvalidInput(f"{what} must be text or a whole number, not {type(value).__name__}")
     if not value.strip():
         raise InvalidInput(f"{what} cannot be empty")

@@ -29,6 +29,7 @@ class Tx(ABC):
     event_is_settled: ClassVar[str]
 
     now: float
+    fenced: dict[str, str]  # by work id: the token that it was found to hold, and locked under
 
     @abstractmethod
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]: ...
@@ -55,6 +56,13 @@ class Tx(ABC):
     def send(self, sql: str, values: Sequence[Any] = ()) -> None:
         """`run`, for a caller with no use for the answer. An error may come at the next call."""
         self.run(sql, values)
+
+    def update(self, sql: str, values: Sequence[Any]) -> None:
+        """`send`, for an UPDATE of the one row whose integer key is the last value."""
+        self.send(sql, values)
+
+    def flush(self) -> None:  # noqa: B027
+        """Make the writes that the dialect has been gathering, if it gathers any."""
 
     def together(self, *queries: Query) -> list[list[Row]]:
         """The rows of each query, in one round trip where there is a network."""
@@ -83,6 +91,11 @@ class Store(ABC):
     @abstractmethod
     def write(self, operation: Callable[[Tx], T]) -> T:
         """Commit `operation` durably, once. It may be started again, so it must touch only `Tx`."""
+
+    def write_single(self, operation: Callable[[Tx], T]) -> T:
+        """`write`, for an operation that locks nothing, writes with one statement and is harmless
+        to repeat. Such a one needs no transaction around it."""
+        return self.write(operation)
 
     @abstractmethod
     def read(self, operation: Callable[[Tx], T]) -> T:
@@ -161,11 +174,15 @@ def scripts_after(found: int, schema: str, upgrades: dict[int, str]) -> dict[int
 
 
 def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:
-    """For a joined transaction, whose owner may catch our error and commit all the same."""
+    """For a transaction whose owner may catch our error and commit all the same."""
     tx.run("SAVEPOINT worklane")
     try:
         result = operation(tx)
+        tx.flush()
     except BaseException:
+        tx.fenced.clear()
+        with suppress(Exception):
+            tx.flush()  # or an error in those writes would keep the rollback from running
         with suppress(Exception):  # the database may have ended the transaction itself
             tx.run("ROLLBACK TO worklane")
             tx.run("RELEASE worklane")

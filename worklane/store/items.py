@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import Any, NamedTuple
 
+from worklane.model.errors import LeaseLost
 from worklane.model.status import EventType
 from worklane.model.work import Work
 from worklane.store import rows
 from worklane.store.base import Tx
+
+_FENCE = "SELECT 1 FROM runtime_work WHERE work_id = ? AND lease_token = ? FOR UPDATE"
 
 
 class Stamp(NamedTuple):
@@ -44,7 +48,10 @@ def lock_if_free(tx: Tx, work_id: str) -> Work | None:
 
 def lock_held(tx: Tx, work_id: str, token: str) -> Work | None:
     """The fence: one statement checks the token and locks the row against any other writer."""
-    return select_one(tx, "WHERE work_id = ? AND lease_token = ? FOR UPDATE", (work_id, token))
+    held = select_one(tx, "WHERE work_id = ? AND lease_token = ? FOR UPDATE", (work_id, token))
+    if held:
+        tx.fenced[work_id] = token
+    return held
 
 
 def is_held(tx: Tx, work_id: str, token: str) -> bool:
@@ -54,8 +61,13 @@ def is_held(tx: Tx, work_id: str, token: str) -> bool:
 
 def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
     """`lock_held`, for a caller that has no need to read the row."""
-    sql = "SELECT 1 FROM runtime_work WHERE work_id = ? AND lease_token = ? FOR UPDATE"
-    return tx.one(sql, (work_id, token)) is not None
+    return tx.one(_FENCE, (work_id, token)) is not None
+
+
+def lock_those_held(tx: Tx, leases: Sequence[tuple[str, str]]) -> None:
+    """Fence many in one round trip, so that `update` need not wait to hear of each."""
+    found = tx.together(*[(_FENCE, lease) for lease in leases])
+    tx.fenced.update(compress(leases, found))
 
 
 def was_closed_with(tx: Tx, work_id: str, token: str) -> bool:
@@ -100,17 +112,24 @@ def _insert_sql(fields: tuple[str, ...]) -> str:
 
 
 def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None = None) -> Work:
-    """Change a row that this transaction has locked. A change of status needs a `stamp`."""
+    """Change a row that this transaction has locked. A change of status needs a `stamp`.
+
+    A close-out under a token needs no lock. It is its own fence, and raises `LeaseLost` if stale.
+    """
     written = {**changes, "updated_at": tx.now}
     changed = {**vars(work), **written}
     # Tokens go to the database and to the holder, never onto an item that might be shown.
     changed.pop("lease_token", None)
-    changed.pop("closed_with", None)
+    fence = changed.pop("closed_with", None)
     if stamp:
         written["last_event"], written["last_actor"] = stamp.event, stamp.actor
         written["last_message"], written["last_detail"] = stamp.message, stamp.detail or None
     names, values = rows.encode(written)
-    tx.send(_update_sql(tuple(written), names), (*values, work.seq))
+    sql = _update_sql(tuple(written), names)
+    if tx.fenced.pop(work.work_id, None) == fence or fence is None:
+        tx.update(sql, (*values, work.seq))
+    elif not tx.run(f"{sql} AND lease_token = ?", (*values, work.seq, fence)):
+        raise LeaseLost
     return Work._of(changed)
 
 

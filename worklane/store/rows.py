@@ -3,9 +3,9 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import compress
-from operator import is_not
+from types import NoneType
 from typing import Any
 
 from worklane.model.policy import Policy, RetryPolicy
@@ -16,7 +16,6 @@ from worklane.store.base import Row
 
 _FIELDS = [spec.name for spec in fields(Work) if spec.name != "policy"]
 _JSON_FIELDS = ("outputs", "reply", "result", "payload", "last_detail")
-_is_set = partial(is_not, None)
 
 
 def column(field: str) -> str:
@@ -86,12 +85,12 @@ _ENCODERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-_READERS = [(name, _DECODERS.get(name)) for name in _FIELDS]
-
-
 def decode(row: Row) -> Work:
-    present = compress(zip(_READERS, row, strict=False), map(_is_set, row))
-    stored = {name: read(value) if read else value for (name, read), value in present}
+    stored = dict(zip(_FIELDS, row, strict=False))
+    for name, read in _DECODERS.items():
+        if stored[name] is not None:
+            stored[name] = read(stored[name])
+    stored["outputs"] = stored["outputs"] or ()
     stored["policy"] = load_policy(row[-2], row[-1])
     return Work._of(stored)
 
@@ -101,5 +100,19 @@ def encode(fields: Mapping[str, Any]) -> tuple[tuple[str, ...], list[Any]]:
 
     Statements spell out their nulls, which sqlite3 is far slower to bind than any value.
     """
-    names = tuple(compress(fields, map(_is_set, fields.values())))
-    return names, [_ENCODERS[n](fields[n]) if n in _ENCODERS else fields[n] for n in names]
+    given = fields.values()
+    names, present, encoders = _layout(tuple(fields), tuple(map(type, given)))
+    values = list(compress(given, present))
+    for place, encoder in encoders:
+        values[place] = encoder(values[place])
+    return names, values
+
+
+@lru_cache(maxsize=512)
+def _layout(
+    fields: tuple[str, ...], types: tuple[type, ...]
+) -> tuple[tuple[str, ...], list[bool], list[tuple[int, Callable[[Any], Any]]]]:
+    """The fields to write, which of all those are, and where among them an encoder is needed."""
+    present = [kind is not NoneType for kind in types]
+    names = tuple(compress(fields, present))
+    return names, present, [(n, _ENCODERS[f]) for n, f in enumerate(names) if f in _ENCODERS]

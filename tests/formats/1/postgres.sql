@@ -150,45 +150,56 @@ BEGIN
             THEN 'only its journal completes or requeues a plan or a step'
     END;
 END $$;
-CREATE FUNCTION sample_schema.runtime_work_record() RETURNS trigger
+CREATE FUNCTION sample_schema.runtime_work_record_insert() RETURNS trigger
     LANGUAGE plpgsql
     SET search_path TO 'sample_schema'
     AS $$
-DECLARE problem text := CASE
-    WHEN TG_OP = 'INSERT' THEN
-        CASE WHEN NEW.status <> 'queued' THEN 'new work starts as queued' END
-    WHEN (NEW.seq, NEW.work_id, NEW.source_system, NEW.source_id, NEW.source_run_id, NEW.key,
-          NEW.created_at)
-         IS DISTINCT FROM (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id,
-                           OLD.source_run_id, OLD.key, OLD.created_at)
-        THEN 'the identity of work cannot change'
-    WHEN OLD.finished_at IS NOT NULL THEN
-        CASE WHEN NEW.status <> 'queued' OR NEW.requeue_count <> OLD.requeue_count + 1
-            THEN 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count'
-        END
-    WHEN NEW.status = OLD.status THEN
-        CASE WHEN (NEW.lease_token, NEW.owner) IS DISTINCT FROM (OLD.lease_token, OLD.owner)
-            THEN 'a lease changes hands only with a change of status'
-        END
-    WHEN NEW.status <> ALL (CASE OLD.status
+BEGIN
+    IF NEW.status <> 'queued' THEN
+        RAISE check_violation USING MESSAGE = 'new work starts as queued';
+    END IF;
+    INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
+    VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'), NEW.created_at);
+    -- Only for work that can be claimed: commits that notify have to queue behind one another.
+    IF NEW.blocked = 0 AND NEW.available_at IS NULL THEN
+        PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE FUNCTION sample_schema.runtime_work_record_update() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'sample_schema'
+    AS $$
+DECLARE problem text;
+BEGIN
+    IF (NEW.seq, NEW.work_id, NEW.source_system, NEW.source_id, NEW.source_run_id, NEW.key,
+        NEW.created_at)
+       IS DISTINCT FROM (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id, OLD.source_run_id,
+                         OLD.key, OLD.created_at) THEN
+        problem := 'the identity of work cannot change';
+    ELSIF OLD.finished_at IS NOT NULL THEN
+        IF NEW.status <> 'queued' OR NEW.requeue_count <> OLD.requeue_count + 1 THEN
+            problem := 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count';
+        END IF;
+    ELSIF NEW.status = OLD.status THEN
+        IF (NEW.lease_token, NEW.owner) IS DISTINCT FROM (OLD.lease_token, OLD.owner) THEN
+            problem := 'a lease changes hands only with a change of status';
+        END IF;
+    ELSIF NEW.status <> ALL (CASE OLD.status
         WHEN 'queued'           THEN '{running, timeout, cancelled}'
         WHEN 'running'          THEN '{waiting_user, waiting_external, retry_scheduled,
                                        done, failed, timeout, cancelled}'
         WHEN 'waiting_user'     THEN '{running, queued, timeout, cancelled}'
         WHEN 'waiting_external' THEN '{running, queued, timeout, cancelled}'
         WHEN 'retry_scheduled'  THEN '{queued, cancelled}'::text[]
-    END) THEN 'illegal transition'
-END;
-BEGIN
-    IF 'planned' IN (OLD.claim_mode, NEW.claim_mode) AND TG_OP = 'UPDATE' THEN
+    END) THEN
+        problem := 'illegal transition';
+    END IF;
+    IF 'planned' IN (OLD.claim_mode, NEW.claim_mode) THEN
         problem := coalesce(problem, runtime_work_plan_problem(OLD, NEW));
     END IF;
     IF problem IS NOT NULL THEN
         RAISE check_violation USING MESSAGE = problem;
-    ELSIF TG_OP = 'INSERT' THEN
-        INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
-        VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'),
-                NEW.created_at);
     ELSIF NEW.status <> OLD.status AND NEW.revision > OLD.revision THEN
         INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason,
                                         elapsed, actor, created_at, message, payload_json)
@@ -201,7 +212,6 @@ BEGIN
                 CASE WHEN OLD.finished_at IS NULL THEN 'transition' ELSE 'requeued' END,
                 OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
     END IF;
-    -- Only for work that can be claimed: commits that notify have to queue behind one another.
     IF NEW.status = 'queued' AND NEW.blocked = 0 AND NEW.available_at IS NULL THEN
         PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
     END IF;
@@ -358,31 +368,31 @@ CREATE VIEW sample_schema.runtime_work_untallied AS
            FROM sample_schema.runtime_work_state
           WHERE (runtime_work_state.name = 'tallied'::text)))));
 INSERT INTO sample_schema.runtime_work OVERRIDING SYSTEM VALUE VALUES
-	(2, 'wk_1k52wp2r1r02e5rxx', 'manual', 'done', NULL, 'done', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, '2dc1e106d7a722705d8bed462f848318', 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'ok', '{"outputs":["a"]}', NULL, '{}', '{}', 'ok', '["a"]', NULL, '[1.5]', '{"text":"안녕"}'),
-	(3, 'wk_1k52wp2r1r17m3d5p', 'manual', 'failed', NULL, 'failed', 'validation', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'no such order', '{"error_class":"validation","attempt":1}', 'validation', '{}', '{}', 'no such order', NULL, NULL, NULL, NULL),
-	(4, 'wk_1k52wp2r1r2907zbg', 'manual', 'requeued', NULL, 'queued', 'requeued', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 1, 1, 0, 1, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'requeued', 'operator', NULL, '{"attempt":2}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(5, 'wk_1k52wp2r1r3384wm2', 'manual', 'cancelled', NULL, 'cancelled', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'operator', NULL, '{"operator":true}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(6, 'wk_1k52wp2r1r4vn1e0j', 'manual', 'child', NULL, 'cancelled', 'parent_cancelled', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', 'wk_1k52wp2r1r3384wm2', NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, 1800000060, 1, 'close_out', 'operator', NULL, '{"cancelled_with":"wk_1k52wp2r1r3384wm2"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(7, 'wk_1k52wp2r1r5g60pqb', 'manual', 'expired', NULL, 'timeout', 'lease_expired', 1800003600, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800003600, 1800000060, 1800003600, 2, 'timeout_marked', 'monitor', NULL, '{"owner":"agent"}', NULL, '{"lease_ttl":3.0,"renew_every":1.0,"grace":0.0}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(8, 'wk_1k52wp2r1r626v1f2', 'manual', 'backoff', NULL, 'retry_scheduled', 'rate_limit', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, 1800003660, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'retry_scheduled', 'agent', NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 'rate_limit', '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(9, 'wk_1k52wp2r1r78pcj4e', 'manual', 'answered', NULL, 'queued', 'answered', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'replied', 'operator', NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":1800000060.0}', NULL, NULL),
-	(10, 'wk_1k52wp2r1r8e15evf', 'manual', 'escalated', NULL, 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'ask:1', NULL, 1800000060, 1800003600, 1800000060, NULL, 2, 'waiting_set', 'agent', 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(11, 'wk_1k52wp2r1r96y8n9f', 'manual', 'delayed', NULL, 'queued', NULL, 1800086460, NULL, 0, NULL, NULL, 0, 1800086460, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(12, 'wk_1k52wp2r1ra2dtrcb', 'manual', 'held', NULL, 'running', NULL, 1800000060, 1800007260, 3, NULL, 'chat', 0, NULL, 'open', NULL, 'agent', NULL, '66b580e62e31d902538ae0e9162e2381', 1800003660, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 1, 'claimed', 'agent', NULL, '{"attempt":1}', NULL, '{"lease_ttl":3600.0,"execution_timeout":7200.0,"renew_every":15.0}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(13, 'wk_1k52wp2r1rb3h7qx7', 'manual', 'blocked', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, 'chat', 1, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(14, 'wk_1k52wp2r1rcfg6scc', 'manual', 'ledger_827d3ae6ff2d1648e9c8357a8642ecf7', NULL, 'waiting_external', NULL, 1800003600, 2115363600, 3, NULL, NULL, 0, NULL, 'observed', NULL, 'billing', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'external', 'resume:wk_1k52wp2r1rcfg6scc', NULL, 1800000060, 1800003600, 1800000060, NULL, 2, 'waiting_set', 'monitor', 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rcfg6scc","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}'),
-	(15, 'wk_1k52wp2r1rdr158cp', 'manual', 'plan_7b6673490af8120475ca6982bb0f5f90', NULL, 'waiting_user', NULL, 1800000060, 2115360060, 3, NULL, NULL, 0, NULL, 'planned', NULL, 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rdr158cp:approval', NULL, 1800000060, 1800000060, 1800000060, NULL, 4, 'waiting_set', 'coder', 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1rdr158cp:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"goal":"ship","session_key":"chat"}'),
-	(16, 'wk_1k52wp2r1re7zfcvb', 'manual', 'a', '5e08fe336cce2b23da893202c58d61a2', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdr158cp', 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, '{}', '{}', '''bin'' exists', NULL, NULL, '"made"', '{"goal":"a"}'),
-	(17, 'wk_1k52wp2r1rfqanyar', 'manual', 'b', '17d02aae9e8fb336fe975126969ddf65', 'done', 'decomposed', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdr158cp', 'lead', NULL, NULL, NULL, NULL, 2, 1, 0, 1, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 7, 'close_out', 'lead', 'too big', NULL, NULL, '{}', '{}', 'too big', NULL, NULL, NULL, '{"goal":"b"}'),
-	(18, 'wk_1k52wp2r1rgkdsdxv', 'manual', 'c', '1965a026105f202d082f3244d237ef0d', 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdr158cp', 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rgkdsdxv:approval', NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'coder', 'made', '{"ref":"plan:wk_1k52wp2r1rgkdsdxv:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"goal":"c"}'),
-	(19, 'wk_1k52wp2r1rhjd0g4m', 'manual', 'b1', '99c148e8d0ea3dc7b1ab92e38e572c0c', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdr158cp', 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, '{}', '{}', '''bin'' exists', NULL, NULL, '"made"', '{"goal":"b1"}'),
-	(20, 'wk_1k52wp2r1rjq6faxn', 'manual', 'refund', NULL, 'waiting_user', NULL, 1800000060, 1800014460, 3, 'refund', NULL, 0, NULL, 'open', NULL, 'host:7633', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'approve:81', NULL, 1800000060, 1800000060, 1800000060, NULL, 5, 'waiting_set', 'host:7633', NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, '81'),
-	(21, 'wk_1k52wp2r1rk9w02z4', 'manual', 'email', NULL, 'waiting_user', NULL, 1800000060, 1800086460, 3, 'email', NULL, 0, NULL, 'open', NULL, 'host:7633', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'effect:wk_1k52wp2r1rk9w02z4:send#1', NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'host:7633', 'Did the notification send#1 happen? Say so with `worklane resolve wk_1k52wp2r1rk9w02z4 STEP --happened` or `--not-happened`', '{"ref":"effect:wk_1k52wp2r1rk9w02z4:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL),
-	(22, 'wk_1k52wp2r1rmjwcb99', 'manual', 'wk_1k52wp2r1rjq6faxn', '@spawn:audit#1', 'done', NULL, 1800000060, NULL, 3, 'audit', NULL, 0, NULL, 'open', 'wk_1k52wp2r1rjq6faxn', 'host:7633', NULL, NULL, NULL, 'cc08c057266852dbab1835f697608400', 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'host:7633', NULL, NULL, NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, '81'),
-	(23, 'wk_1k52wp2r1rndtft3f', 'conversation', '81', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:conversation', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"endpoint":"telegram:42","text":"hello"}'),
-	(24, 'wk_1k52wp2r1rpxjxfgf', 'control', '7', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:control', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"command":"health-check"}'),
-	(25, 'wk_1k52wp2r1rq3shb4w', 'manual', '1', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:manual', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
-	(26, 'wk_1k52zzjr900dqz4xy', 'scheduler', 'hourly', '2027-01-15T09:00:00Z', 'queued', NULL, 1800003600, NULL, 3, 'report', NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800003600, 1800003600, NULL, NULL, 0, NULL, 'adapter:scheduler', NULL, NULL, NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL);
+	(2, 'wk_1k52wp2r1r0jhbrfj', 'manual', 'done', NULL, 'done', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, '4b43511c504051b017dad77bf4b66593', 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'ok', '{"outputs":["a"]}', NULL, '{}', '{}', 'ok', '["a"]', NULL, '[1.5]', '{"text":"안녕"}'),
+	(3, 'wk_1k52wp2r1r1gz918d', 'manual', 'failed', NULL, 'failed', 'validation', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'no such order', '{"error_class":"validation","attempt":1}', 'validation', '{}', '{}', 'no such order', NULL, NULL, NULL, NULL),
+	(4, 'wk_1k52wp2r1r2qv4qmc', 'manual', 'requeued', NULL, 'queued', 'requeued', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 1, 1, 0, 1, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'requeued', 'operator', NULL, '{"attempt":2}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(5, 'wk_1k52wp2r1r3vkxdrb', 'manual', 'cancelled', NULL, 'cancelled', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'operator', NULL, '{"operator":true}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(6, 'wk_1k52wp2r1r4r7m5tp', 'manual', 'child', NULL, 'cancelled', 'parent_cancelled', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', 'wk_1k52wp2r1r3vkxdrb', NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, 1800000060, 1, 'close_out', 'operator', NULL, '{"cancelled_with":"wk_1k52wp2r1r3vkxdrb"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(7, 'wk_1k52wp2r1r55p08jw', 'manual', 'expired', NULL, 'timeout', 'lease_expired', 1800003600, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800003600, 1800000060, 1800003600, 2, 'timeout_marked', 'monitor', NULL, '{"owner":"agent"}', NULL, '{"lease_ttl":3.0,"renew_every":1.0,"grace":0.0}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(8, 'wk_1k52wp2r1r6y60kdv', 'manual', 'backoff', NULL, 'retry_scheduled', 'rate_limit', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, 1800003660, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'retry_scheduled', 'agent', NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 'rate_limit', '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(9, 'wk_1k52wp2r1r7smf9pk', 'manual', 'answered', NULL, 'queued', 'answered', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'replied', 'operator', NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":1800000060.0}', NULL, NULL),
+	(10, 'wk_1k52wp2r1r8b69vwf', 'manual', 'escalated', NULL, 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'open', NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'ask:1', NULL, 1800000060, 1800003600, 1800000060, NULL, 2, 'waiting_set', 'agent', 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(11, 'wk_1k52wp2r1r9agkps0', 'manual', 'delayed', NULL, 'queued', NULL, 1800086460, NULL, 0, NULL, NULL, 0, 1800086460, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(12, 'wk_1k52wp2r1ra73wr4q', 'manual', 'held', NULL, 'running', NULL, 1800000060, 1800007260, 3, NULL, 'chat', 0, NULL, 'open', NULL, 'agent', NULL, '372cb3c12f84d59d5df8aaf31c7c3807', 1800003660, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 1, 'claimed', 'agent', NULL, '{"attempt":1}', NULL, '{"lease_ttl":3600.0,"execution_timeout":7200.0,"renew_every":15.0}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(13, 'wk_1k52wp2r1rbas6ktk', 'manual', 'blocked', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, 'chat', 1, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(14, 'wk_1k52wp2r1rcb76dfk', 'manual', 'ledger_27bdae985bf001919fe3b90561fef58a', NULL, 'waiting_external', NULL, 1800003600, 2115363600, 3, NULL, NULL, 0, NULL, 'observed', NULL, 'billing', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'external', 'resume:wk_1k52wp2r1rcb76dfk', NULL, 1800000060, 1800003600, 1800000060, NULL, 2, 'waiting_set', 'monitor', 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rcb76dfk","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}'),
+	(15, 'wk_1k52wp2r1rdk5qwdm', 'manual', 'plan_066f9c80a936738c3ae4a012a96fd909', NULL, 'waiting_user', NULL, 1800000060, 2115360060, 3, NULL, NULL, 0, NULL, 'planned', NULL, 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rdk5qwdm:approval', NULL, 1800000060, 1800000060, 1800000060, NULL, 4, 'waiting_set', 'coder', 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1rdk5qwdm:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"goal":"ship","session_key":"chat"}'),
+	(16, 'wk_1k52wp2r1re44dy4m', 'manual', 'a', '21823faef6eca44d2ce05fa252fbc0f2', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdk5qwdm', 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, '{}', '{}', '''bin'' exists', NULL, NULL, '"made"', '{"goal":"a"}'),
+	(17, 'wk_1k52wp2r1rfvm0key', 'manual', 'b', '969828972bcf56b7f6a7dda21b7e2493', 'done', 'decomposed', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdk5qwdm', 'lead', NULL, NULL, NULL, NULL, 2, 1, 0, 1, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 7, 'close_out', 'lead', 'too big', NULL, NULL, '{}', '{}', 'too big', NULL, NULL, NULL, '{"goal":"b"}'),
+	(18, 'wk_1k52wp2r1rgcxmgyh', 'manual', 'c', '7bace39838b5ff858d160340fe456585', 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdk5qwdm', 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rgcxmgyh:approval', NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'coder', 'made', '{"ref":"plan:wk_1k52wp2r1rgcxmgyh:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"goal":"c"}'),
+	(19, 'wk_1k52wp2r1rh6pt1mb', 'manual', 'b1', '94445917a562a568d36c44cb212348e3', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdk5qwdm', 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, '{}', '{}', '''bin'' exists', NULL, NULL, '"made"', '{"goal":"b1"}'),
+	(20, 'wk_1k52wp2r1rjq9s6p4', 'manual', 'refund', NULL, 'waiting_user', NULL, 1800000060, 1800014460, 3, 'refund', NULL, 0, NULL, 'open', NULL, 'host:30745', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'approve:81', NULL, 1800000060, 1800000060, 1800000060, NULL, 5, 'waiting_set', 'host:30745', NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, '81'),
+	(21, 'wk_1k52wp2r1rkgzb6bh', 'manual', 'email', NULL, 'waiting_user', NULL, 1800000060, 1800086460, 3, 'email', NULL, 0, NULL, 'open', NULL, 'host:30745', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'effect:wk_1k52wp2r1rkgzb6bh:send#1', NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'host:30745', 'Did the notification send#1 happen? Say so with `worklane resolve wk_1k52wp2r1rkgzb6bh STEP --happened` or `--not-happened`', '{"ref":"effect:wk_1k52wp2r1rkgzb6bh:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL),
+	(22, 'wk_1k52wp2r1rmz9zqqb', 'manual', 'wk_1k52wp2r1rjq9s6p4', '@spawn:audit#1', 'done', NULL, 1800000060, NULL, 3, 'audit', NULL, 0, NULL, 'open', 'wk_1k52wp2r1rjq9s6p4', 'host:30745', NULL, NULL, NULL, '7eee72aed7d11ff2efc678923038bd08', 1, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'host:30745', NULL, NULL, NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, '81'),
+	(23, 'wk_1k52wp2r1rnp1xqsz', 'conversation', '81', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:conversation', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"endpoint":"telegram:42","text":"hello"}'),
+	(24, 'wk_1k52wp2r1rp56zgwt', 'control', '7', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:control', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, '{"command":"health-check"}'),
+	(25, 'wk_1k52wp2r1rqp98854', 'manual', '1', NULL, 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:manual', NULL, NULL, NULL, '{}', '{}', NULL, NULL, NULL, NULL, NULL),
+	(26, 'wk_1k52zzjr900wm1mgk', 'scheduler', 'hourly', '2027-01-15T09:00:00Z', 'queued', NULL, 1800003600, NULL, 3, 'report', NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, 1800003600, 1800003600, NULL, NULL, 0, NULL, 'adapter:scheduler', NULL, NULL, NULL, '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL);
 INSERT INTO sample_schema.runtime_work_bucket VALUES
 	(0.01),
 	(0.05),
@@ -397,165 +407,165 @@ INSERT INTO sample_schema.runtime_work_bucket VALUES
 	(14400),
 	(86400);
 INSERT INTO sample_schema.runtime_work_checkpoint VALUES
-	('wk_1k52wp2r1rcfg6scc', 41, 'sha256', NULL, '638b1e4698769b167f4a56117bcc659f8284b1a2c0faa221a55727675d714ea3', '{"version":1,"reason":"manual","event_id":40,"created_at":1800000060.0,"identity":"1c0857a0b1552b5713632d9a81e46f7fa791240d8bd3865e8355fa59d2a49013"}', '{"37":"e1971d971e15c4d02952a3cb86c7bc6e5681ebd931c7dc69e48ff9dca9127fd7","38":"52f15c83c032d226d1e5c46c40addc16ebbc32ecde00c694ebcbde8fb9e384bd","39":"255382bafb3514e8141f9f6419dd48084bae6dd89a092d9933d0ec8f819ff123","40":"bbde664c0b64ee2a64b4b9b5f066b39c4407d858ec86bc022479e3f43f75a383","41":"9ff2405441ec3cabaabd422514757524ec3bb3104aef71e3b27fe0480c4beed4"}'),
-	('wk_1k52wp2r1rcfg6scc', 117, 'sha256', '638b1e4698769b167f4a56117bcc659f8284b1a2c0faa221a55727675d714ea3', '29690cb0cc1fa6ced327da319fc60ad72d84585912a9b8a5716c22b1d580f423', '{"version":1,"reason":"interruption","event_id":115,"created_at":1800003600.0}', '{"42":"396d04da992255353b7f68854ad4c1ab3281d4b789257dd25f19d5035d633e23","115":"e386f25ce51777c3d31a76468515280d04ccae964f6669dfbbd80d7de3250bd2","116":"3aac695a8b0588ebd385d387dd80941082e2b86ed0d181079981d88c3d52bf58","117":"cc10d241cdd1456f5ba1f8ebf3041a6b5443ddf13dd4111d8899b64b857f0cf9"}'),
-	('wk_1k52wp2r1rjq6faxn', 94, 'sha256', NULL, 'fe3601a4ebb8f8edb022e5a7e071cdcd8725d3de12b948f905c6413b8b4c4ce2', '{"version":1,"reason":"wait","event_id":92,"created_at":1800000060.0,"identity":"2e3a3ccabda0ae44fc556d91e89d913ad47d8a7edfac75f554697571fa46ed40"}', '{"84":"d7accc4f58e709c5d1b3098d851c080e8796099b588f1bb300d802d3078b16f7","86":"3792f76b075cbd283ad099b485291bbee42f55ba45b516f2c2f5b77581094db5","87":"920835005b676736d7a5f16d17a8f9f8014115949f0706b159d88a637b8308bf","88":"e37dc119b8d1f4c963d9a09d3f30078051264c5e4c575bb65cc9e5f2796faa67","89":"cbf18b39a60f7281a84539e7e152be779ebe0846457d54f5c01f7e17e62be71a","90":"2de6ffca5d513e34cdfffbb533cfeac2421c0adc164fdb9656e305781c824ded","92":"16cec2a25e3a452406b2cfa409b673d3890785bbc0ea32d75c6ab156bc5f8ebd","93":"81a064a546c2423854046998146c707ddac0dc9851b1767c8477656b691d0518","94":"3eb128b0bb2b717774324470ca2ea88ad4bde5c33050c2862622ddcf56ccb781"}'),
-	('wk_1k52wp2r1rjq6faxn', 109, 'sha256', 'fe3601a4ebb8f8edb022e5a7e071cdcd8725d3de12b948f905c6413b8b4c4ce2', 'e670cc36db3079e39d526bc7fc705ca3addbfbfaaf8f4202e0c87715b8fa923e', '{"version":1,"reason":"wait","event_id":107,"created_at":1800000060.0}', '{"103":"31cec6593aa16a241b360d6db65a08c91b6c5ad726dc18c62d3a0be87ab57be9","105":"d66105d2647cc0c95f84e9f3015f8e2f93b75ca61f4ef06af2f23a38c8660aad","106":"8fa7a746116b235673c500e33e4ff5c5f82f09cee01900f02b2cfd9f10fd6ca2","107":"b0624a8307e1282f17457c709fe56d463212cd579425d0aafdf8f85314a20c15","108":"2339cee7cb58a25c5e7a4e3ad7ad2bf0f2ac8b2af6e36a8d190c22406ffbacad","109":"29ed18c09035a38fcb5446035e2cc91c1cdf885fff2ef5d86f4647d0b1956741"}'),
-	('wk_1k52wp2r1rk9w02z4', 99, 'sha256', NULL, '7f95dea1081685727efa741f5c52e3652ab785b231f15a1ab4c797a19e332a85', '{"version":1,"reason":"unknown_effect","event_id":97,"created_at":1800000060.0,"identity":"aee8069ebc1c753abcabde55a12ea854d9391627e311f49566be1d87b8c282a1"}', '{"85":"65ed18940f0c1fe6f194b7a197f599b5adcc8435350bc1c4e049f16e46bf62d5","95":"4d6598aedfee8dac46a8e3a67a1ef83558e67880c574b9329d23717091acae47","96":"6d6b75520bdcdf3b74b7a7ae0c6f467822eefcd3b449d68d7c0361674d723ca9","97":"629aa2f9d7e122c4f697df5175360c5eeb420cca829dbb9fe9a360dbdaf32d77","98":"583f7ee0f81363b369d8851b5cfad01fc04a6a1d2c1cf4aa5520c1cd7be91c82","99":"7f248bfff5bfa4bd903c9cc9c313070f76c2e642513200829c6a93986fa64caa"}'),
-	('wk_1k52wp2r1rmjwcb99', 104, 'sha256', NULL, '414a610149dc8c260494ba628b2ee46ca995ff241dd8e63237ed2959f2053e99', '{"version":1,"reason":"ended","event_id":101,"created_at":1800000060.0,"identity":"d95e269ad6b29516040f7ce4f7c200cc870d8ed0fef595652b5b882aca0eed16","outcome":"43d1c4a48c5bc71780907cb680e5e0d6d518930f509909609b2dc9166ba4b195"}', '{"91":"273df93f6665ba10c428b2819985c3cd69a22ebdf9714cd90dc3d18d6cb8bcc6","100":"2c87b749ed91a3c63ae795dbf6adc993f12379d57eeb26898afcc56e164e28fb","101":"c8d1dffc5aa39c14b8ed7d0452746f6356b2d55824ebaed1dc3cac67a21c9afc","102":"111b7e4709ed1141b8417d17d012927dcafdf29d7f9e6825f20020ff4d9fd31f","104":"6af8a43686935747f5eea91b990e74157f8865535b8c6ee4ebbd6a94000dc29b"}');
+	('wk_1k52wp2r1rcb76dfk', 41, 'sha256', NULL, 'e9d264e6ffeae6ac278ccaa681a3a413fb5b6709ecdee799478ea6409e27485b', '{"version":1,"reason":"manual","event_id":40,"created_at":1800000060.0,"identity":"e641c5865e83f7bd0388df6cb7d225ac45a166d63d121c76709fa8bab3029af6"}', '{"37":"904744bf4e54e8ca60ad659b17d85a690d697e9bd4d08253dc9498df5605fcdd","38":"497736db6f4dc5e7abceb1a17304264ba2c8c237a4b8937aa3e6c88eaf5f25c8","39":"23b8d84285096238fa31947d608a5ac97975ce8cb228ebb0338bf87d6c5c1d4e","40":"ea2217c59ffcd2b584cae8cfc0f6012ae44bb37ad0e9fa5fd89f57e5e8e0a635","41":"e8afbdbac2b804e327d638b7c7b31115330a8d179dd040e38d5467f6c5733c66"}'),
+	('wk_1k52wp2r1rcb76dfk', 117, 'sha256', 'e9d264e6ffeae6ac278ccaa681a3a413fb5b6709ecdee799478ea6409e27485b', 'caf853ed279927a0704afcc8d7e3cd96ce0de81e557b9a649a19f8a6780013c7', '{"version":1,"reason":"interruption","event_id":115,"created_at":1800003600.0}', '{"42":"531b8679ee13ecd9523afec43a6d25d57046dbb49b17df4db8e183de37f3dbdd","115":"7c457c95cabb0968531a7ce8d8f50e36d47b6078b736765dd1a9c8ee1a9cc4e9","116":"54d56f77fa191cd5a94779f3046e8294b02602c77fb17c5c5aaa143889d4f84f","117":"20154060b894dafd0cfa861b82803eb4db67342a467aa1b8d40b7746da614031"}'),
+	('wk_1k52wp2r1rjq9s6p4', 94, 'sha256', NULL, 'ff5d932e7f4d06fdde53e1cdde5683686666d909aa135de5ffb8a892dfe06f10', '{"version":1,"reason":"wait","event_id":92,"created_at":1800000060.0,"identity":"9c70982de3e37f61b1b20e145ecdb5ed6c5228b49211eeee229f99e613247a51"}', '{"84":"b47df53f7223fe5436af49f7745168b2be2d236fa870607d27d180cb8200ccc6","86":"0fe0b1d1d6d8c0b3a47697abe46c136cea1957bf883fcede5790fa9fcf79a0a2","87":"1451a55a4a2dc31b921fb36779ca72aca28303b49fd055df80ed7e7663ebf444","88":"a084e851a4a9faa50719162c0c3fe73a3271277ad1c662855550004f1103826f","89":"46628d04e6f670cdca53d423421f6463c27c17bf4e15987a00f88e43f39e5056","90":"8be26920b003b1ee2cd0bfd4304da07ec85dcf42b0253db072016e11cc357407","92":"ce212ec69e31602368dc0f4b372d34135b6cf6333ab3591cdd09a85cc51f5643","93":"27aafcc419b61f6b4909a3c26d04741248302c5e65a4da65e06ccffdc5aa8182","94":"efd85f250e5fd4e015085c01b68087e5ef7fa53299b1fa9116d46f4013d477f7"}'),
+	('wk_1k52wp2r1rjq9s6p4', 109, 'sha256', 'ff5d932e7f4d06fdde53e1cdde5683686666d909aa135de5ffb8a892dfe06f10', '03fa795b052777ac99b0295fcc0e2a0212ce1b6c2680d19a370d66a51178dabd', '{"version":1,"reason":"wait","event_id":107,"created_at":1800000060.0}', '{"103":"ee26922bdc1ccc5da58bd35d871d3cace2c4f62d2619f865b51652845242da2d","105":"8c9c4f2aafad5d84449b4ed15ff7717b26d0d3b687b9c3ba8edbb950a3fa35a7","106":"a5e5486d27beaaee6da00b97b1c9084aa332068df4473c14573b6552b91e84c9","107":"90585a849f0966f2b59a6756da191b20d9a22cf443b4d0469f4235780f9c311b","108":"eb2dadf44a17665488a8f75741b83fa4bf382c7abe204d58080ed081f7ccff96","109":"4d6aa4af1b69dae47692ad1ace4dc3048b0e81edca21cf7d7284e26b1357f3d7"}'),
+	('wk_1k52wp2r1rkgzb6bh', 99, 'sha256', NULL, 'f10cc4c9cfe70e3fbee70af5400ea4e4869befd1f9ff74e170d340f304aa3f32', '{"version":1,"reason":"unknown_effect","event_id":97,"created_at":1800000060.0,"identity":"c8384c35b54f8974b693a0f7b291a17cf094b7259a6dd3b934d39e6e8d5ab957"}', '{"85":"654c41b7deb47af3ba7ae7faf60415b58df46f2112898fdf2ecc1b2a8877390b","95":"6ecf87853037815411a6f8c2e78d573002db3c5bb074f0bc17ac98f1fb5bd516","96":"d3db714a8bae49d3a3109516d6ae3f87342580d92f8c4281366139658b14d0d3","97":"607cfb2f1f532a0e40a00b405b10688f4965e655bf1cc53a53f0a32b4c8264a5","98":"ae52098ef70781c3ee0e5e9eaa5a4d4ceb12eaa8c689192cb77e5e056f243289","99":"60b8ec8bb2ea5b27f79def5a7ac29a7997776ac3079e9ee23427a6758509a678"}'),
+	('wk_1k52wp2r1rmz9zqqb', 104, 'sha256', NULL, '2ded841b1f3ff57b0bcaccd2a10b8e5e55968c652ab69440a6350cf2f9166736', '{"version":1,"reason":"ended","event_id":101,"created_at":1800000060.0,"identity":"cad1fdb8bb10490047731e113bf57e7ebd11f6e91e45d5d0f6297a5931178182","outcome":"43d1c4a48c5bc71780907cb680e5e0d6d518930f509909609b2dc9166ba4b195"}', '{"91":"c7d875fb7bdeec2ec6e87c1cbfa12964657ed7f9bf68ab94bc76fbe404dd432d","100":"86de1259bf71405b07d7df2663bccefa3cc8d9052f8212a0166af8dcd20e5526","101":"4acddc0bf119606d3cfed828bb11f466d826e9d45ad73687df9629822722be03","102":"f60a1bfbf388538f406036833b373bf76fbbfa70ac810d8f7bd0551a7d9b92b2","104":"d09304ca57a98f0f2736c80a3447ed05eefad0f7b7ea0d23d1fe8a22f4bf6909"}');
 INSERT INTO sample_schema.runtime_work_effect VALUES
-	('wk_1k52wp2r1rcfg6scc', 'mailed', 'execution_requested'),
-	('wk_1k52wp2r1rcfg6scc', 'paid', 'execution_succeeded');
+	('wk_1k52wp2r1rcb76dfk', 'mailed', 'execution_requested'),
+	('wk_1k52wp2r1rcb76dfk', 'paid', 'execution_succeeded');
 INSERT INTO sample_schema.runtime_work_event OVERRIDING SYSTEM VALUE VALUES
-	(4, 'wk_1k52wp2r1r02e5rxx', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(5, 'wk_1k52wp2r1r02e5rxx', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(6, 'wk_1k52wp2r1r02e5rxx', 'close_out', 'running', 'done', NULL, 0, 'agent', 1800000060, 'ok', '{"outputs":["a"]}', 0),
-	(7, 'wk_1k52wp2r1r17m3d5p', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(8, 'wk_1k52wp2r1r17m3d5p', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(9, 'wk_1k52wp2r1r17m3d5p', 'close_out', 'running', 'failed', 'validation', 0, 'agent', 1800000060, 'no such order', '{"error_class":"validation","attempt":1}', 0),
-	(10, 'wk_1k52wp2r1r2907zbg', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(11, 'wk_1k52wp2r1r2907zbg', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(12, 'wk_1k52wp2r1r2907zbg', 'close_out', 'running', 'failed', NULL, 0, 'agent', 1800000060, NULL, NULL, 0),
-	(13, 'wk_1k52wp2r1r2907zbg', 'requeued', 'failed', 'queued', 'requeued', 0, 'operator', 1800000060, NULL, '{"attempt":2}', 0),
-	(14, 'wk_1k52wp2r1r3384wm2', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(15, 'wk_1k52wp2r1r3384wm2', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(16, 'wk_1k52wp2r1r4vn1e0j', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(17, 'wk_1k52wp2r1r3384wm2', 'close_out', 'running', 'cancelled', NULL, 0, 'operator', 1800000060, NULL, '{"operator":true}', 0),
-	(18, 'wk_1k52wp2r1r4vn1e0j', 'close_out', 'queued', 'cancelled', 'parent_cancelled', 0, 'operator', 1800000060, NULL, '{"cancelled_with":"wk_1k52wp2r1r3384wm2"}', 0),
-	(19, 'wk_1k52wp2r1r5g60pqb', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(20, 'wk_1k52wp2r1r5g60pqb', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(21, 'wk_1k52wp2r1r626v1f2', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(22, 'wk_1k52wp2r1r626v1f2', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(23, 'wk_1k52wp2r1r626v1f2', 'retry_scheduled', 'running', 'retry_scheduled', 'rate_limit', 0, 'agent', 1800000060, NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 0),
-	(24, 'wk_1k52wp2r1r78pcj4e', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(25, 'wk_1k52wp2r1r78pcj4e', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(26, 'wk_1k52wp2r1r78pcj4e', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'agent', 1800000060, NULL, '{"ref":"job:1","deadline_at":"2027-01-15T10:01:00.000Z"}', 0),
-	(27, 'wk_1k52wp2r1r78pcj4e', 'replied', 'waiting_external', 'queued', 'answered', 0, 'operator', 1800000060, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', 0),
-	(28, 'wk_1k52wp2r1r8e15evf', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(29, 'wk_1k52wp2r1r8e15evf', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(30, 'wk_1k52wp2r1r8e15evf', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'agent', 1800000060, 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
-	(31, 'wk_1k52wp2r1r96y8n9f', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(32, 'wk_1k52wp2r1ra2dtrcb', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(33, 'wk_1k52wp2r1ra2dtrcb', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(34, 'wk_1k52wp2r1ra2dtrcb', 'progress', NULL, NULL, NULL, NULL, 'agent', 1800000060, 'half', '{"share":0.5}', 0),
-	(35, 'wk_1k52wp2r1ra2dtrcb', 'lease_renewed', NULL, NULL, NULL, NULL, 'agent', 1800000060, NULL, NULL, 0),
-	(36, 'wk_1k52wp2r1rb3h7qx7', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(37, 'wk_1k52wp2r1rcfg6scc', 'work_created', NULL, 'queued', NULL, NULL, 'billing', 1800000060, NULL, NULL, 0),
-	(38, 'wk_1k52wp2r1rcfg6scc', 'claimed', 'queued', 'running', NULL, 0, 'billing', 1800000060, NULL, '{"attempt":1}', 0),
-	(39, 'wk_1k52wp2r1rcfg6scc', 'run_started', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"status":"recorded","seq":1,"identity":"1c0857a0b1552b5713632d9a81e46f7fa791240d8bd3865e8355fa59d2a49013","data":{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}}', 0),
-	(40, 'wk_1k52wp2r1rcfg6scc', 'execution_succeeded', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"status":"recorded","seq":2,"step":"pay","class":"payment","key":"paid"}', 0),
-	(41, 'wk_1k52wp2r1rcfg6scc', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, '{"status":"recorded","seq":3,"sealed":true,"data":{"reason":"manual"}}', 0),
-	(42, 'wk_1k52wp2r1rcfg6scc', 'execution_requested', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"status":"recorded","seq":4,"step":"mail","class":"notification","key":"mailed"}', 0),
-	(43, 'wk_1k52wp2r1rdr158cp', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(44, 'wk_1k52wp2r1rdr158cp', 'run_created', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"session_key":"chat","original_request":"Ship it","workspace":"/usr","base":null,"isolated":false,"worktrees_dir":null,"goal":"ship"}', 0),
-	(45, 'wk_1k52wp2r1re7zfcvb', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(46, 'wk_1k52wp2r1rfqanyar', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(47, 'wk_1k52wp2r1rgkdsdxv', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(48, 'wk_1k52wp2r1rdr158cp', 'plan_attached', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"steps":[{"id":"a","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"work_id":"wk_1k52wp2r1re7zfcvb","max_retries":2},{"id":"b","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rfqanyar","max_retries":2},{"id":"c","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b"],"work_id":"wk_1k52wp2r1rgkdsdxv","max_retries":2}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}}}]}', 0),
-	(49, 'wk_1k52wp2r1rdr158cp', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":1}', 0),
-	(50, 'wk_1k52wp2r1rdr158cp', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'lead', 1800000060, 'Its steps are under way.', '{"ref":"plan:wk_1k52wp2r1rdr158cp:steps","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(51, 'wk_1k52wp2r1rdr158cp', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","base":null,"worktree":null,"output":null}', 0),
-	(52, 'wk_1k52wp2r1re7zfcvb', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(53, 'wk_1k52wp2r1rdr158cp', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","result":"made","evidence":{"files":1}}', 0),
-	(54, 'wk_1k52wp2r1re7zfcvb', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1re7zfcvb:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(55, 'wk_1k52wp2r1re7zfcvb', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
-	(56, 'wk_1k52wp2r1rdr158cp', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"a","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1re7zfcvb"}', 0),
-	(57, 'wk_1k52wp2r1re7zfcvb', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
-	(58, 'wk_1k52wp2r1rdr158cp', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","base":null,"worktree":null,"output":null}', 0),
-	(59, 'wk_1k52wp2r1rfqanyar', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(60, 'wk_1k52wp2r1rdr158cp', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","result":"made","evidence":{"files":1}}', 0),
-	(61, 'wk_1k52wp2r1rfqanyar', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rfqanyar:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(62, 'wk_1k52wp2r1rfqanyar', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
-	(63, 'wk_1k52wp2r1rdr158cp', 'step_validation_failed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''none'' is not there', '{"step_id":"b","output":null}', 0),
-	(64, 'wk_1k52wp2r1rfqanyar', 'close_out', 'running', 'failed', 'validation', 0, 'plan:verifier', 1800000060, '''none'' is not there', NULL, 0),
-	(65, 'wk_1k52wp2r1rhjd0g4m', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(66, 'wk_1k52wp2r1rdr158cp', 'policy_decision_applied', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'too big', '{"step_id":"b","action":"decompose","new_steps":[{"id":"b1","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rhjd0g4m","max_retries":2}],"restores":"wk_1k52wp2r1rfqanyar","completes":"wk_1k52wp2r1rfqanyar"}', 0),
-	(67, 'wk_1k52wp2r1rfqanyar', 'requeued', 'failed', 'queued', 'requeued', 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
-	(68, 'wk_1k52wp2r1rfqanyar', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
-	(69, 'wk_1k52wp2r1rfqanyar', 'close_out', 'running', 'done', 'decomposed', 0, 'lead', 1800000060, 'too big', NULL, 0),
-	(70, 'wk_1k52wp2r1rdr158cp', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","base":null,"worktree":null,"output":null}', 0),
-	(71, 'wk_1k52wp2r1rhjd0g4m', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(72, 'wk_1k52wp2r1rdr158cp', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","result":"made","evidence":{"files":1}}', 0),
-	(73, 'wk_1k52wp2r1rhjd0g4m', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rhjd0g4m:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(74, 'wk_1k52wp2r1rhjd0g4m', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
-	(75, 'wk_1k52wp2r1rdr158cp', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"b1","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1rhjd0g4m"}', 0),
-	(76, 'wk_1k52wp2r1rhjd0g4m', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
-	(77, 'wk_1k52wp2r1rdr158cp', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","base":null,"worktree":null,"output":null}', 0),
-	(78, 'wk_1k52wp2r1rgkdsdxv', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(79, 'wk_1k52wp2r1rdr158cp', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","result":"made","evidence":{"files":1}}', 0),
-	(80, 'wk_1k52wp2r1rgkdsdxv', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rgkdsdxv:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
-	(81, 'wk_1k52wp2r1rdr158cp', 'resumed', 'waiting_external', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(82, 'wk_1k52wp2r1rdr158cp', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1rdr158cp:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(83, 'wk_1k52wp2r1rdr158cp', 'note_written', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'main', '{"key":"branch"}', 0),
-	(84, 'wk_1k52wp2r1rjq6faxn', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(85, 'wk_1k52wp2r1rk9w02z4', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(86, 'wk_1k52wp2r1rjq6faxn', 'claimed', 'queued', 'running', NULL, 0, 'host:7633', 1800000060, NULL, '{"attempt":1}', 0),
-	(87, 'wk_1k52wp2r1rjq6faxn', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"draft#1","step":"draft","class":"read","key":"6339f67d30e9af044deb91f8a1335ba7ae1e10dbf790067df728930e447c9bb2","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"value":"Désolé"}}', 0),
-	(88, 'wk_1k52wp2r1rjq6faxn', 'execution_requested', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"pay#1","step":"pay","class":"payment","key":"8fa5b1514f2bbca44d6246ceb33f5bbd7dabda8a25ef3bce675eebe72f7ad46a","args":"aec8c9025ce6da5b3e317d7c2b9be5c7"}', 0),
-	(89, 'wk_1k52wp2r1rjq6faxn', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"pay#1","step":"pay","class":"payment","key":"8fa5b1514f2bbca44d6246ceb33f5bbd7dabda8a25ef3bce675eebe72f7ad46a","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"value":null}}', 0),
-	(90, 'wk_1k52wp2r1rjq6faxn', 'artifact_created', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"@artifact:receipts/81#1","step":"@artifact:receipts/81","class":"none","data":{"ref":"receipts/81","metadata":{}}}', 0),
-	(91, 'wk_1k52wp2r1rmjwcb99', 'work_created', NULL, 'queued', NULL, NULL, 'host:7633', 1800000060, NULL, NULL, 0),
-	(92, 'wk_1k52wp2r1rjq6faxn', 'delegation_started', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"@spawn:audit#1","step":"@spawn:audit","class":"delegation","args":"e5ab4cde7b7417024c2ec6c5684dd4fc","idempotent":true,"data":{"value":"wk_1k52wp2r1rmjwcb99","task":"audit"}}', 0),
-	(93, 'wk_1k52wp2r1rjq6faxn', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'host:7633', 1800000060, NULL, '{"ref":"child:wk_1k52wp2r1rmjwcb99","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(94, 'wk_1k52wp2r1rjq6faxn', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
-	(95, 'wk_1k52wp2r1rk9w02z4', 'claimed', 'queued', 'running', NULL, 0, 'host:7633', 1800000060, NULL, '{"attempt":1}', 0),
-	(96, 'wk_1k52wp2r1rk9w02z4', 'execution_requested', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rk9w02z4","id":"send#1","step":"send","class":"notification","key":"8ff6bb8bbe9de2c1769ea7be1cabbae6bd78d4994f3900f22ff36d20258e158a","args":"aec8c9025ce6da5b3e317d7c2b9be5c7"}', 0),
-	(97, 'wk_1k52wp2r1rk9w02z4', 'effect_unknown', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rk9w02z4","id":"send#1","step":"send","class":"notification","key":"8ff6bb8bbe9de2c1769ea7be1cabbae6bd78d4994f3900f22ff36d20258e158a","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"error":"ZeroDivisionError: division by zero","error_class":"unclassified","type":["builtins","ZeroDivisionError"]}}', 0),
-	(98, 'wk_1k52wp2r1rk9w02z4', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:7633', 1800000060, 'Did the notification send#1 happen? Say so with `worklane resolve wk_1k52wp2r1rk9w02z4 STEP --happened` or `--not-happened`', '{"ref":"effect:wk_1k52wp2r1rk9w02z4:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
-	(99, 'wk_1k52wp2r1rk9w02z4', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"unknown_effect"}}', 0),
-	(100, 'wk_1k52wp2r1rmjwcb99', 'claimed', 'queued', 'running', NULL, 0, 'host:7633', 1800000060, NULL, '{"attempt":1}', 0),
-	(101, 'wk_1k52wp2r1rmjwcb99', 'note', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, 'audited 81', '{"status":"recorded","journal":"wk_1k52wp2r1rmjwcb99","id":"@note#1","step":"@note","class":"none"}', 0),
-	(102, 'wk_1k52wp2r1rmjwcb99', 'close_out', 'running', 'done', NULL, 0, 'host:7633', 1800000060, NULL, NULL, 0),
-	(103, 'wk_1k52wp2r1rjq6faxn', 'transition', 'waiting_external', 'queued', 'child_ended', 0, 'ledger', 1800000060, NULL, NULL, 0),
-	(104, 'wk_1k52wp2r1rmjwcb99', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"ended"}}', 0),
-	(105, 'wk_1k52wp2r1rjq6faxn', 'claimed', 'queued', 'running', NULL, 0, 'host:7633', 1800000060, NULL, '{"attempt":1}', 0),
-	(106, 'wk_1k52wp2r1rjq6faxn', 'delegation_finished', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"@join:wk_1k52wp2r1rmjwcb99#1","step":"@join:wk_1k52wp2r1rmjwcb99","class":"delegation","idempotent":true,"data":{"value":null,"child":"wk_1k52wp2r1rmjwcb99"}}', 0),
-	(107, 'wk_1k52wp2r1rjq6faxn', 'approval_requested', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq6faxn","id":"@wait:approve:81#1","step":"@wait:approve:81","class":"none","data":{"ref":"approve:81","kind":"user"}}', 0),
-	(108, 'wk_1k52wp2r1rjq6faxn', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:7633', 1800000060, NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', 0),
-	(109, 'wk_1k52wp2r1rjq6faxn', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:7633', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
-	(110, 'wk_1k52wp2r1rndtft3f', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:conversation', 1800000060, NULL, NULL, 0),
-	(111, 'wk_1k52wp2r1rpxjxfgf', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:control', 1800000060, NULL, NULL, 0),
-	(112, 'wk_1k52wp2r1rq3shb4w', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:manual', 1800000060, NULL, NULL, 0),
-	(113, 'wk_1k52zzjr900dqz4xy', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:scheduler', 1800003600, NULL, NULL, 0),
-	(114, 'wk_1k52wp2r1r5g60pqb', 'timeout_marked', 'running', 'timeout', 'lease_expired', 3540, 'monitor', 1800003600, NULL, '{"owner":"agent"}', 0),
-	(115, 'wk_1k52wp2r1rcfg6scc', 'interruption_detected', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"status":"recorded","seq":5,"data":{"reason":"lease_expired","owner":"billing"}}', 0),
-	(116, 'wk_1k52wp2r1rcfg6scc', 'waiting_set', 'running', 'waiting_external', NULL, 3540, 'monitor', 1800003600, 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rcfg6scc","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', 0),
-	(117, 'wk_1k52wp2r1rcfg6scc', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"status":"recorded","seq":6,"sealed":true,"data":{"reason":"interruption"}}', 0),
-	(118, 'wk_1k52wp2r1r8e15evf', 'escalated', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"ref":"ask:1"}', 0);
+	(4, 'wk_1k52wp2r1r0jhbrfj', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(5, 'wk_1k52wp2r1r0jhbrfj', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(6, 'wk_1k52wp2r1r0jhbrfj', 'close_out', 'running', 'done', NULL, 0, 'agent', 1800000060, 'ok', '{"outputs":["a"]}', 0),
+	(7, 'wk_1k52wp2r1r1gz918d', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(8, 'wk_1k52wp2r1r1gz918d', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(9, 'wk_1k52wp2r1r1gz918d', 'close_out', 'running', 'failed', 'validation', 0, 'agent', 1800000060, 'no such order', '{"error_class":"validation","attempt":1}', 0),
+	(10, 'wk_1k52wp2r1r2qv4qmc', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(11, 'wk_1k52wp2r1r2qv4qmc', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(12, 'wk_1k52wp2r1r2qv4qmc', 'close_out', 'running', 'failed', NULL, 0, 'agent', 1800000060, NULL, NULL, 0),
+	(13, 'wk_1k52wp2r1r2qv4qmc', 'requeued', 'failed', 'queued', 'requeued', 0, 'operator', 1800000060, NULL, '{"attempt":2}', 0),
+	(14, 'wk_1k52wp2r1r3vkxdrb', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(15, 'wk_1k52wp2r1r3vkxdrb', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(16, 'wk_1k52wp2r1r4r7m5tp', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(17, 'wk_1k52wp2r1r3vkxdrb', 'close_out', 'running', 'cancelled', NULL, 0, 'operator', 1800000060, NULL, '{"operator":true}', 0),
+	(18, 'wk_1k52wp2r1r4r7m5tp', 'close_out', 'queued', 'cancelled', 'parent_cancelled', 0, 'operator', 1800000060, NULL, '{"cancelled_with":"wk_1k52wp2r1r3vkxdrb"}', 0),
+	(19, 'wk_1k52wp2r1r55p08jw', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(20, 'wk_1k52wp2r1r55p08jw', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(21, 'wk_1k52wp2r1r6y60kdv', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(22, 'wk_1k52wp2r1r6y60kdv', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(23, 'wk_1k52wp2r1r6y60kdv', 'retry_scheduled', 'running', 'retry_scheduled', 'rate_limit', 0, 'agent', 1800000060, NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 0),
+	(24, 'wk_1k52wp2r1r7smf9pk', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(25, 'wk_1k52wp2r1r7smf9pk', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(26, 'wk_1k52wp2r1r7smf9pk', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'agent', 1800000060, NULL, '{"ref":"job:1","deadline_at":"2027-01-15T10:01:00.000Z"}', 0),
+	(27, 'wk_1k52wp2r1r7smf9pk', 'replied', 'waiting_external', 'queued', 'answered', 0, 'operator', 1800000060, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', 0),
+	(28, 'wk_1k52wp2r1r8b69vwf', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(29, 'wk_1k52wp2r1r8b69vwf', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(30, 'wk_1k52wp2r1r8b69vwf', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'agent', 1800000060, 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
+	(31, 'wk_1k52wp2r1r9agkps0', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(32, 'wk_1k52wp2r1ra73wr4q', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(33, 'wk_1k52wp2r1ra73wr4q', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(34, 'wk_1k52wp2r1ra73wr4q', 'progress', NULL, NULL, NULL, NULL, 'agent', 1800000060, 'half', '{"share":0.5}', 0),
+	(35, 'wk_1k52wp2r1ra73wr4q', 'lease_renewed', NULL, NULL, NULL, NULL, 'agent', 1800000060, NULL, NULL, 0),
+	(36, 'wk_1k52wp2r1rbas6ktk', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(37, 'wk_1k52wp2r1rcb76dfk', 'work_created', NULL, 'queued', NULL, NULL, 'billing', 1800000060, NULL, NULL, 0),
+	(38, 'wk_1k52wp2r1rcb76dfk', 'claimed', 'queued', 'running', NULL, 0, 'billing', 1800000060, NULL, '{"attempt":1}', 0),
+	(39, 'wk_1k52wp2r1rcb76dfk', 'run_started', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"status":"recorded","seq":1,"identity":"e641c5865e83f7bd0388df6cb7d225ac45a166d63d121c76709fa8bab3029af6","data":{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}}', 0),
+	(40, 'wk_1k52wp2r1rcb76dfk', 'execution_succeeded', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"status":"recorded","seq":2,"step":"pay","class":"payment","key":"paid"}', 0),
+	(41, 'wk_1k52wp2r1rcb76dfk', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, '{"status":"recorded","seq":3,"sealed":true,"data":{"reason":"manual"}}', 0),
+	(42, 'wk_1k52wp2r1rcb76dfk', 'execution_requested', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"status":"recorded","seq":4,"step":"mail","class":"notification","key":"mailed"}', 0),
+	(43, 'wk_1k52wp2r1rdk5qwdm', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(44, 'wk_1k52wp2r1rdk5qwdm', 'run_created', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"session_key":"chat","original_request":"Ship it","workspace":"/usr","base":null,"isolated":false,"worktrees_dir":null,"goal":"ship"}', 0),
+	(45, 'wk_1k52wp2r1re44dy4m', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(46, 'wk_1k52wp2r1rfvm0key', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(47, 'wk_1k52wp2r1rgcxmgyh', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(48, 'wk_1k52wp2r1rdk5qwdm', 'plan_attached', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"steps":[{"id":"a","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"work_id":"wk_1k52wp2r1re44dy4m","max_retries":2},{"id":"b","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rfvm0key","max_retries":2},{"id":"c","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b"],"work_id":"wk_1k52wp2r1rgcxmgyh","max_retries":2}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}}}]}', 0),
+	(49, 'wk_1k52wp2r1rdk5qwdm', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":1}', 0),
+	(50, 'wk_1k52wp2r1rdk5qwdm', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'lead', 1800000060, 'Its steps are under way.', '{"ref":"plan:wk_1k52wp2r1rdk5qwdm:steps","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(51, 'wk_1k52wp2r1rdk5qwdm', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","base":null,"worktree":null,"output":null}', 0),
+	(52, 'wk_1k52wp2r1re44dy4m', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(53, 'wk_1k52wp2r1rdk5qwdm', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","result":"made","evidence":{"files":1}}', 0),
+	(54, 'wk_1k52wp2r1re44dy4m', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1re44dy4m:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(55, 'wk_1k52wp2r1re44dy4m', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
+	(56, 'wk_1k52wp2r1rdk5qwdm', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"a","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1re44dy4m"}', 0),
+	(57, 'wk_1k52wp2r1re44dy4m', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
+	(58, 'wk_1k52wp2r1rdk5qwdm', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","base":null,"worktree":null,"output":null}', 0),
+	(59, 'wk_1k52wp2r1rfvm0key', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(60, 'wk_1k52wp2r1rdk5qwdm', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","result":"made","evidence":{"files":1}}', 0),
+	(61, 'wk_1k52wp2r1rfvm0key', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rfvm0key:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(62, 'wk_1k52wp2r1rfvm0key', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
+	(63, 'wk_1k52wp2r1rdk5qwdm', 'step_validation_failed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''none'' is not there', '{"step_id":"b","output":null}', 0),
+	(64, 'wk_1k52wp2r1rfvm0key', 'close_out', 'running', 'failed', 'validation', 0, 'plan:verifier', 1800000060, '''none'' is not there', NULL, 0),
+	(65, 'wk_1k52wp2r1rh6pt1mb', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(66, 'wk_1k52wp2r1rdk5qwdm', 'policy_decision_applied', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'too big', '{"step_id":"b","action":"decompose","new_steps":[{"id":"b1","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rh6pt1mb","max_retries":2}],"restores":"wk_1k52wp2r1rfvm0key","completes":"wk_1k52wp2r1rfvm0key"}', 0),
+	(67, 'wk_1k52wp2r1rfvm0key', 'requeued', 'failed', 'queued', 'requeued', 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
+	(68, 'wk_1k52wp2r1rfvm0key', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
+	(69, 'wk_1k52wp2r1rfvm0key', 'close_out', 'running', 'done', 'decomposed', 0, 'lead', 1800000060, 'too big', NULL, 0),
+	(70, 'wk_1k52wp2r1rdk5qwdm', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","base":null,"worktree":null,"output":null}', 0),
+	(71, 'wk_1k52wp2r1rh6pt1mb', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(72, 'wk_1k52wp2r1rdk5qwdm', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","result":"made","evidence":{"files":1}}', 0),
+	(73, 'wk_1k52wp2r1rh6pt1mb', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rh6pt1mb:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(74, 'wk_1k52wp2r1rh6pt1mb', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
+	(75, 'wk_1k52wp2r1rdk5qwdm', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"b1","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1rh6pt1mb"}', 0),
+	(76, 'wk_1k52wp2r1rh6pt1mb', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
+	(77, 'wk_1k52wp2r1rdk5qwdm', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","base":null,"worktree":null,"output":null}', 0),
+	(78, 'wk_1k52wp2r1rgcxmgyh', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(79, 'wk_1k52wp2r1rdk5qwdm', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","result":"made","evidence":{"files":1}}', 0),
+	(80, 'wk_1k52wp2r1rgcxmgyh', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rgcxmgyh:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
+	(81, 'wk_1k52wp2r1rdk5qwdm', 'resumed', 'waiting_external', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(82, 'wk_1k52wp2r1rdk5qwdm', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1rdk5qwdm:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(83, 'wk_1k52wp2r1rdk5qwdm', 'note_written', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'main', '{"key":"branch"}', 0),
+	(84, 'wk_1k52wp2r1rjq9s6p4', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(85, 'wk_1k52wp2r1rkgzb6bh', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(86, 'wk_1k52wp2r1rjq9s6p4', 'claimed', 'queued', 'running', NULL, 0, 'host:30745', 1800000060, NULL, '{"attempt":1}', 0),
+	(87, 'wk_1k52wp2r1rjq9s6p4', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"draft#1","step":"draft","class":"read","key":"cc65dec96f4115c9010cb5f80c6a4b5adaf928509c68761b383598a6e016ba79","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"value":"Désolé"}}', 0),
+	(88, 'wk_1k52wp2r1rjq9s6p4', 'execution_requested', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"pay#1","step":"pay","class":"payment","key":"490450b26a021fa6ded7cffe7b5cb9dfdda87d5eb334d453c7200d86ce7b70bd","args":"aec8c9025ce6da5b3e317d7c2b9be5c7"}', 0),
+	(89, 'wk_1k52wp2r1rjq9s6p4', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"pay#1","step":"pay","class":"payment","key":"490450b26a021fa6ded7cffe7b5cb9dfdda87d5eb334d453c7200d86ce7b70bd","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"value":null}}', 0),
+	(90, 'wk_1k52wp2r1rjq9s6p4', 'artifact_created', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"@artifact:receipts/81#1","step":"@artifact:receipts/81","class":"none","data":{"ref":"receipts/81","metadata":{}}}', 0),
+	(91, 'wk_1k52wp2r1rmz9zqqb', 'work_created', NULL, 'queued', NULL, NULL, 'host:30745', 1800000060, NULL, NULL, 0),
+	(92, 'wk_1k52wp2r1rjq9s6p4', 'delegation_started', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"@spawn:audit#1","step":"@spawn:audit","class":"delegation","args":"e5ab4cde7b7417024c2ec6c5684dd4fc","idempotent":true,"data":{"value":"wk_1k52wp2r1rmz9zqqb","task":"audit"}}', 0),
+	(93, 'wk_1k52wp2r1rjq9s6p4', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'host:30745', 1800000060, NULL, '{"ref":"child:wk_1k52wp2r1rmz9zqqb","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(94, 'wk_1k52wp2r1rjq9s6p4', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
+	(95, 'wk_1k52wp2r1rkgzb6bh', 'claimed', 'queued', 'running', NULL, 0, 'host:30745', 1800000060, NULL, '{"attempt":1}', 0),
+	(96, 'wk_1k52wp2r1rkgzb6bh', 'execution_requested', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rkgzb6bh","id":"send#1","step":"send","class":"notification","key":"d60bbf3c315c50ab404e798b8dd39e78931876f40715c5604452be3d497a9b83","args":"aec8c9025ce6da5b3e317d7c2b9be5c7"}', 0),
+	(97, 'wk_1k52wp2r1rkgzb6bh', 'effect_unknown', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rkgzb6bh","id":"send#1","step":"send","class":"notification","key":"d60bbf3c315c50ab404e798b8dd39e78931876f40715c5604452be3d497a9b83","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"error":"ZeroDivisionError: division by zero","error_class":"unclassified","type":["builtins","ZeroDivisionError"]}}', 0),
+	(98, 'wk_1k52wp2r1rkgzb6bh', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:30745', 1800000060, 'Did the notification send#1 happen? Say so with `worklane resolve wk_1k52wp2r1rkgzb6bh STEP --happened` or `--not-happened`', '{"ref":"effect:wk_1k52wp2r1rkgzb6bh:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
+	(99, 'wk_1k52wp2r1rkgzb6bh', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"unknown_effect"}}', 0),
+	(100, 'wk_1k52wp2r1rmz9zqqb', 'claimed', 'queued', 'running', NULL, 0, 'host:30745', 1800000060, NULL, '{"attempt":1}', 0),
+	(101, 'wk_1k52wp2r1rmz9zqqb', 'note', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, 'audited 81', '{"status":"recorded","journal":"wk_1k52wp2r1rmz9zqqb","id":"@note#1","step":"@note","class":"none"}', 0),
+	(102, 'wk_1k52wp2r1rmz9zqqb', 'close_out', 'running', 'done', NULL, 0, 'host:30745', 1800000060, NULL, NULL, 0),
+	(103, 'wk_1k52wp2r1rjq9s6p4', 'transition', 'waiting_external', 'queued', 'child_ended', 0, 'ledger', 1800000060, NULL, NULL, 0),
+	(104, 'wk_1k52wp2r1rmz9zqqb', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"ended"}}', 0),
+	(105, 'wk_1k52wp2r1rjq9s6p4', 'claimed', 'queued', 'running', NULL, 0, 'host:30745', 1800000060, NULL, '{"attempt":1}', 0),
+	(106, 'wk_1k52wp2r1rjq9s6p4', 'delegation_finished', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"@join:wk_1k52wp2r1rmz9zqqb#1","step":"@join:wk_1k52wp2r1rmz9zqqb","class":"delegation","idempotent":true,"data":{"value":null,"child":"wk_1k52wp2r1rmz9zqqb"}}', 0),
+	(107, 'wk_1k52wp2r1rjq9s6p4', 'approval_requested', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","journal":"wk_1k52wp2r1rjq9s6p4","id":"@wait:approve:81#1","step":"@wait:approve:81","class":"none","data":{"ref":"approve:81","kind":"user"}}', 0),
+	(108, 'wk_1k52wp2r1rjq9s6p4', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:30745', 1800000060, NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', 0),
+	(109, 'wk_1k52wp2r1rjq9s6p4', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:30745', 1800000060, NULL, '{"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
+	(110, 'wk_1k52wp2r1rnp1xqsz', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:conversation', 1800000060, NULL, NULL, 0),
+	(111, 'wk_1k52wp2r1rp56zgwt', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:control', 1800000060, NULL, NULL, 0),
+	(112, 'wk_1k52wp2r1rqp98854', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:manual', 1800000060, NULL, NULL, 0),
+	(113, 'wk_1k52zzjr900wm1mgk', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:scheduler', 1800003600, NULL, NULL, 0),
+	(114, 'wk_1k52wp2r1r55p08jw', 'timeout_marked', 'running', 'timeout', 'lease_expired', 3540, 'monitor', 1800003600, NULL, '{"owner":"agent"}', 0),
+	(115, 'wk_1k52wp2r1rcb76dfk', 'interruption_detected', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"status":"recorded","seq":5,"data":{"reason":"lease_expired","owner":"billing"}}', 0),
+	(116, 'wk_1k52wp2r1rcb76dfk', 'waiting_set', 'running', 'waiting_external', NULL, 3540, 'monitor', 1800003600, 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rcb76dfk","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', 0),
+	(117, 'wk_1k52wp2r1rcb76dfk', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"status":"recorded","seq":6,"sealed":true,"data":{"reason":"interruption"}}', 0),
+	(118, 'wk_1k52wp2r1r8b69vwf', 'escalated', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"ref":"ask:1"}', 0);
 INSERT INTO sample_schema.runtime_work_notice VALUES
-	('wk_1k52wp2r1r8e15evf:118', 'wk_1k52wp2r1r8e15evf', 0, 1800003600, '{"notice_id":"wk_1k52wp2r1r8e15evf:118","escalated_at":"2027-01-15T09:00:00.000Z","work_id":"wk_1k52wp2r1r8e15evf","source_system":"manual","source_id":"escalated","source_run_id":null,"status_since":"2027-01-15T08:01:00.000Z","deadline_at":"2027-01-16T08:01:00.000Z","task":null,"owner":"agent","waiting_kind":"user","waiting_ref":"ask:1"}');
+	('wk_1k52wp2r1r8b69vwf:118', 'wk_1k52wp2r1r8b69vwf', 0, 1800003600, '{"notice_id":"wk_1k52wp2r1r8b69vwf:118","escalated_at":"2027-01-15T09:00:00.000Z","work_id":"wk_1k52wp2r1r8b69vwf","source_system":"manual","source_id":"escalated","source_run_id":null,"status_since":"2027-01-15T08:01:00.000Z","deadline_at":"2027-01-16T08:01:00.000Z","task":null,"owner":"agent","waiting_kind":"user","waiting_ref":"ask:1"}');
 INSERT INTO sample_schema.runtime_work_owner VALUES
 	('agent-2', 'first', 1800000060),
 	('mirror:jobs', NULL, 1800000060);
 INSERT INTO sample_schema.runtime_work_plan VALUES
-	('wk_1k52wp2r1rdr158cp', 15, 'chat', 'running', 0, 3, '{"plan_id":"wk_1k52wp2r1rdr158cp","session_key":"chat","original_request":"Ship it","goal":"ship","workspace":"/usr","isolated":false,"worktrees_dir":null,"base":null,"created_at":1800000060.0,"updated_at":1800000060.0,"position":83,"status":"running","steps":[{"id":"a","work_id":"wk_1k52wp2r1re7zfcvb","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null},{"id":"b","work_id":"wk_1k52wp2r1rfqanyar","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"decompose","result":"made","evidence":{"files":1},"reason":"too big","output":null,"base":null,"worktree":null,"patch":null},{"id":"b1","work_id":"wk_1k52wp2r1rhjd0g4m","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null},{"id":"c","work_id":"wk_1k52wp2r1rgkdsdxv","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b","b1"],"max_retries":2,"status":"verify_pending","retry_count":0,"completed_by":null,"result":"made","evidence":{"files":1},"reason":null,"output":null,"base":null,"worktree":null,"patch":null}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}},"met":false}],"notes":{"branch":"main"},"reason":null,"output":null,"paused_at":null,"escalated_step":null,"answer":null,"teammate_runtime_condition":null,"teammate_blocked_reason":null,"teammate_grant_request_id":null,"teammate_grant_attempt":0,"teammate_grant_state":null}');
+	('wk_1k52wp2r1rdk5qwdm', 15, 'chat', 'running', 0, 3, '{"plan_id":"wk_1k52wp2r1rdk5qwdm","session_key":"chat","original_request":"Ship it","goal":"ship","workspace":"/usr","isolated":false,"worktrees_dir":null,"base":null,"created_at":1800000060.0,"updated_at":1800000060.0,"position":83,"status":"running","steps":[{"id":"a","work_id":"wk_1k52wp2r1re44dy4m","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null},{"id":"b","work_id":"wk_1k52wp2r1rfvm0key","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"decompose","result":"made","evidence":{"files":1},"reason":"too big","output":null,"base":null,"worktree":null,"patch":null},{"id":"b1","work_id":"wk_1k52wp2r1rh6pt1mb","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null},{"id":"c","work_id":"wk_1k52wp2r1rgcxmgyh","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b","b1"],"max_retries":2,"status":"verify_pending","retry_count":0,"completed_by":null,"result":"made","evidence":{"files":1},"reason":null,"output":null,"base":null,"worktree":null,"patch":null}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}},"met":false}],"notes":{"branch":"main"},"reason":null,"output":null,"paused_at":null,"escalated_step":null,"answer":null,"teammate_runtime_condition":null,"teammate_blocked_reason":null,"teammate_grant_request_id":null,"teammate_grant_attempt":0,"teammate_grant_state":null}');
 INSERT INTO sample_schema.runtime_work_receipt VALUES
-	('job:1', 'r1', 'wk_1k52wp2r1r78pcj4e');
+	('job:1', 'r1', 'wk_1k52wp2r1r7smf9pk');
 INSERT INTO sample_schema.runtime_work_ref VALUES
-	('approve:81', 'asked', 'wk_1k52wp2r1rjq6faxn', 1800000060, NULL),
-	('ask:1', 'asked', 'wk_1k52wp2r1r8e15evf', 1800000060, NULL),
-	('child:wk_1k52wp2r1rmjwcb99', 'asked', 'wk_1k52wp2r1rjq6faxn', 1800000060, NULL),
+	('approve:81', 'asked', 'wk_1k52wp2r1rjq9s6p4', 1800000060, NULL),
+	('ask:1', 'asked', 'wk_1k52wp2r1r8b69vwf', 1800000060, NULL),
+	('child:wk_1k52wp2r1rmz9zqqb', 'asked', 'wk_1k52wp2r1rjq9s6p4', 1800000060, NULL),
 	('early', 'early', NULL, 1800000060, '{"ref":"early","value":"before the wait","reply_id":null,"actor":"operator","received_at":1800000060.0}'),
-	('effect:wk_1k52wp2r1rk9w02z4:send#1', 'asked', 'wk_1k52wp2r1rk9w02z4', 1800000060, NULL),
-	('job:1', 'answered', 'wk_1k52wp2r1r78pcj4e', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rdr158cp:approval', 'asked', 'wk_1k52wp2r1rdr158cp', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rdr158cp:steps', 'asked', 'wk_1k52wp2r1rdr158cp', 1800000060, NULL),
-	('plan:wk_1k52wp2r1re7zfcvb:verification', 'asked', 'wk_1k52wp2r1re7zfcvb', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rfqanyar:verification', 'asked', 'wk_1k52wp2r1rfqanyar', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rgkdsdxv:approval', 'asked', 'wk_1k52wp2r1rgkdsdxv', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rhjd0g4m:verification', 'asked', 'wk_1k52wp2r1rhjd0g4m', 1800000060, NULL),
-	('resume:wk_1k52wp2r1rcfg6scc', 'asked', 'wk_1k52wp2r1rcfg6scc', 1800003600, NULL);
+	('effect:wk_1k52wp2r1rkgzb6bh:send#1', 'asked', 'wk_1k52wp2r1rkgzb6bh', 1800000060, NULL),
+	('job:1', 'answered', 'wk_1k52wp2r1r7smf9pk', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rdk5qwdm:approval', 'asked', 'wk_1k52wp2r1rdk5qwdm', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rdk5qwdm:steps', 'asked', 'wk_1k52wp2r1rdk5qwdm', 1800000060, NULL),
+	('plan:wk_1k52wp2r1re44dy4m:verification', 'asked', 'wk_1k52wp2r1re44dy4m', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rfvm0key:verification', 'asked', 'wk_1k52wp2r1rfvm0key', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rgcxmgyh:approval', 'asked', 'wk_1k52wp2r1rgcxmgyh', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rh6pt1mb:verification', 'asked', 'wk_1k52wp2r1rh6pt1mb', 1800000060, NULL),
+	('resume:wk_1k52wp2r1rcb76dfk', 'asked', 'wk_1k52wp2r1rcb76dfk', 1800003600, NULL);
 INSERT INTO sample_schema.runtime_work_session VALUES
-	('fdd82a29e4671fa96faa04af', 1, NULL, '2026-12-21 09:14:16.72889+00');
+	('fcbb851e40edf3b211329b5d', 1, NULL, '2026-12-21 12:37:18.106694+00');
 INSERT INTO sample_schema.runtime_work_state VALUES
 	('txid_offset', '0'),
 	('format', '1'),
-	('mirror:jobs', '{"mapping": "27f168909ba8442a376c", "after": 1, "history": 1, "since": 1799996460.0, "trail": [[1, "019907610057af695eb7"], [0, "start"]], "turn": 1, "reread": 0}'),
+	('mirror:jobs', '{"mapping": "4d12b401721c902aeeaa", "after": 1, "history": 1, "since": 1799996460.0, "trail": [[1, "019907610057af695eb7"], [0, "start"]], "turn": 1, "reread": 0}'),
 	('mirror_row:4:jobs:de186e6f6c6abef7962d', '[1, 1, null, null, "queued", null]'),
 	('pruned:manual', '1800000000.0'),
 	('rate:refund', '[[1800000060.0, 2]]'),
-	('schedule:hourly', '{"timetable": "every 3600s UTC", "through": 1800003600, "last_run": "wk_1k52zzjr900dqz4xy", "last_skipped": null}'),
-	('spool:15b78907de1724f8', '000000000001-15b78907de1724f8-70b588155eced695.sealed.jsonl 116'),
+	('schedule:hourly', '{"timetable": "every 3600s UTC", "through": 1800003600, "last_run": "wk_1k52zzjr900wm1mgk", "last_skipped": null}'),
+	('spool:3419c91f95d3658b', '000000000001-3419c91f95d3658b-054789932e8dc6dd.sealed.jsonl 116'),
 	('tallied', '0 118');
 INSERT INTO sample_schema.runtime_work_tally VALUES
 	('control', '', 'queued', '', -1, 1, 0),
@@ -577,7 +587,7 @@ INSERT INTO sample_schema.runtime_work_tally VALUES
 	('manual', 'waiting_external', 'running', '', 0.01, 4, 0),
 	('scheduler', '', 'queued', '', -1, 1, 0);
 INSERT INTO sample_schema.runtime_work_token VALUES
-	('ci', 'e8f41a26cf112fdf31729bfe97c9d4b53018b4a55b8cff5021eeb24e3b070cea', 'read', 1800000060);
+	('ci', '1afd9ceb96fdb13925b6a849e426c644b8cdc68a40859e31885e271316a8d0bd', 'read', 1800000060);
 SELECT pg_catalog.setval('sample_schema.runtime_work_event_event_id_seq', 118, true);
 SELECT pg_catalog.setval('sample_schema.runtime_work_seq_seq', 26, true);
 ALTER TABLE ONLY sample_schema.runtime_work_bucket
@@ -639,7 +649,8 @@ CREATE TRIGGER runtime_work_check_truncate BEFORE TRUNCATE ON sample_schema.runt
 CREATE TRIGGER runtime_work_event_check_delete BEFORE DELETE ON sample_schema.runtime_work_event FOR EACH ROW WHEN ((pg_trigger_depth() = 0)) EXECUTE FUNCTION sample_schema.runtime_work_refuse('events are append-only');
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON sample_schema.runtime_work_event FOR EACH ROW WHEN (((pg_trigger_depth() = 0) AND (new.to_status IS NOT NULL))) EXECUTE FUNCTION sample_schema.runtime_work_refuse('only a change to the work item records a change of status');
 CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE OR TRUNCATE ON sample_schema.runtime_work_event FOR EACH STATEMENT EXECUTE FUNCTION sample_schema.runtime_work_refuse('events are append-only');
-CREATE TRIGGER runtime_work_record AFTER INSERT OR UPDATE ON sample_schema.runtime_work FOR EACH ROW EXECUTE FUNCTION sample_schema.runtime_work_record();
+CREATE TRIGGER runtime_work_record_insert AFTER INSERT ON sample_schema.runtime_work FOR EACH ROW EXECUTE FUNCTION sample_schema.runtime_work_record_insert();
+CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON sample_schema.runtime_work FOR EACH ROW EXECUTE FUNCTION sample_schema.runtime_work_record_update();
 ALTER TABLE ONLY sample_schema.runtime_work_checkpoint
     ADD CONSTRAINT runtime_work_checkpoint_work_id_fkey FOREIGN KEY (work_id) REFERENCES sample_schema.runtime_work(work_id) ON DELETE CASCADE;
 ALTER TABLE ONLY sample_schema.runtime_work_effect

@@ -319,43 +319,57 @@ BEGIN
     END;
 END $$;
 
-CREATE FUNCTION runtime_work_record() RETURNS trigger
+-- Every transaction compiles each expression that it reaches, so these are kept in small pieces.
+CREATE FUNCTION runtime_work_record_insert() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-DECLARE problem text := CASE
-    WHEN TG_OP = 'INSERT' THEN
-        CASE WHEN NEW.status <> 'queued' THEN 'new work starts as queued' END
-    WHEN (NEW.seq, NEW.work_id, NEW.source_system, NEW.source_id, NEW.source_run_id, NEW.key,
-          NEW.created_at)
-         IS DISTINCT FROM (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id,
-                           OLD.source_run_id, OLD.key, OLD.created_at)
-        THEN 'the identity of work cannot change'
-    WHEN OLD.finished_at IS NOT NULL THEN
-        CASE WHEN NEW.status <> 'queued' OR NEW.requeue_count <> OLD.requeue_count + 1
-            THEN 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count'
-        END
-    WHEN NEW.status = OLD.status THEN
-        CASE WHEN (NEW.lease_token, NEW.owner) IS DISTINCT FROM (OLD.lease_token, OLD.owner)
-            THEN 'a lease changes hands only with a change of status'
-        END
-    WHEN NEW.status <> ALL (CASE OLD.status
+BEGIN
+    IF NEW.status <> 'queued' THEN
+        RAISE check_violation USING MESSAGE = 'new work starts as queued';
+    END IF;
+    INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
+    VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'), NEW.created_at);
+    -- Only for work that can be claimed: commits that notify have to queue behind one another.
+    IF NEW.blocked = 0 AND NEW.available_at IS NULL THEN
+        PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER runtime_work_record_insert AFTER INSERT ON runtime_work
+FOR EACH ROW EXECUTE FUNCTION runtime_work_record_insert();
+
+CREATE FUNCTION runtime_work_record_update() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE problem text;
+BEGIN
+    IF (NEW.seq, NEW.work_id, NEW.source_system, NEW.source_id, NEW.source_run_id, NEW.key,
+        NEW.created_at)
+       IS DISTINCT FROM (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id, OLD.source_run_id,
+                         OLD.key, OLD.created_at) THEN
+        problem := 'the identity of work cannot change';
+    ELSIF OLD.finished_at IS NOT NULL THEN
+        IF NEW.status <> 'queued' OR NEW.requeue_count <> OLD.requeue_count + 1 THEN
+            problem := 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count';
+        END IF;
+    ELSIF NEW.status = OLD.status THEN
+        IF (NEW.lease_token, NEW.owner) IS DISTINCT FROM (OLD.lease_token, OLD.owner) THEN
+            problem := 'a lease changes hands only with a change of status';
+        END IF;
+    ELSIF NEW.status <> ALL (CASE OLD.status
         WHEN 'queued'           THEN '{running, timeout, cancelled}'
         WHEN 'running'          THEN '{waiting_user, waiting_external, retry_scheduled,
                                        done, failed, timeout, cancelled}'
         WHEN 'waiting_user'     THEN '{running, queued, timeout, cancelled}'
         WHEN 'waiting_external' THEN '{running, queued, timeout, cancelled}'
         WHEN 'retry_scheduled'  THEN '{queued, cancelled}'::text[]
-    END) THEN 'illegal transition'
-END;
-BEGIN
-    IF 'planned' IN (OLD.claim_mode, NEW.claim_mode) AND TG_OP = 'UPDATE' THEN
+    END) THEN
+        problem := 'illegal transition';
+    END IF;
+    IF 'planned' IN (OLD.claim_mode, NEW.claim_mode) THEN
         problem := coalesce(problem, runtime_work_plan_problem(OLD, NEW));
     END IF;
     IF problem IS NOT NULL THEN
         RAISE check_violation USING MESSAGE = problem;
-    ELSIF TG_OP = 'INSERT' THEN
-        INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
-        VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'),
-                NEW.created_at);
     ELSIF NEW.status <> OLD.status AND NEW.revision > OLD.revision THEN
         INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason,
                                         elapsed, actor, created_at, message, payload_json)
@@ -368,15 +382,14 @@ BEGIN
                 CASE WHEN OLD.finished_at IS NULL THEN 'transition' ELSE 'requeued' END,
                 OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
     END IF;
-    -- Only for work that can be claimed: commits that notify have to queue behind one another.
     IF NEW.status = 'queued' AND NEW.blocked = 0 AND NEW.available_at IS NULL THEN
         PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
     END IF;
     RETURN NULL;
 END $$;
 
-CREATE TRIGGER runtime_work_record AFTER INSERT OR UPDATE ON runtime_work
-FOR EACH ROW EXECUTE FUNCTION runtime_work_record();
+CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON runtime_work
+FOR EACH ROW EXECUTE FUNCTION runtime_work_record_update();
 
 CREATE FUNCTION runtime_work_check_delete() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$

@@ -55,6 +55,7 @@ class Session:
                     SET lock_timeout = {patience};
                     -- A stopped client must not keep its item locked against expiry.
                     SET idle_in_transaction_session_timeout = '10s';
+                    SET default_transaction_isolation = 'read committed';
                     SET extra_float_digits = 3;
                     -- Every query has its index. A queue's statistics are always out of date,
                     -- and a plan made while it was empty must not scan it once it is full.

@@ -3,9 +3,9 @@
 import itertools
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import psycopg
@@ -22,7 +22,7 @@ from worklane.store.postgres.listener import Listener
 from worklane.store.postgres.sessions import Session, Sessions, explain
 from worklane.store.postgres.wire import Channel, Guest, cursor_on
 
-_WRITE = b"BEGIN ISOLATION LEVEL READ COMMITTED"
+_WRITE = b"BEGIN"
 _READ = b"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 _LOCK = b"SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
 _SIGN = b"""INSERT INTO runtime_work_session (session, serial) VALUES ($1, $2)
@@ -38,13 +38,17 @@ class PostgresTx(Tx):
         self._channel = channel
         self._schema = address.quoted_schema
         self.wrote = False
-        if clock:
-            self.now = clock.now()
+        self.fenced = {}
+        self._now = clock.now() if clock else None
 
-    @cached_property
-    def now(self) -> float:  # type: ignore[override]
+    @property
+    def now(self) -> float:
         """The server's clock, so that hosts whose own clocks differ agree about every lease."""
-        return self._channel.time()
+        return self._channel.time() if self._now is None else self._now
+
+    @now.setter
+    def now(self, instant: float) -> None:
+        self._now = instant
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
         return self._channel.ask(_translate(sql, self._schema), values).rows
@@ -54,8 +58,9 @@ class PostgresTx(Tx):
         return [answer.rows for answer in self._channel.ask_all(statements)]
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
+        before, self.wrote = self.wrote, True  # as it may have, if the answer is lost
         changed = self._channel.ask(_translate(sql, self._schema), values).changed
-        self.wrote = self.wrote or changed != 0
+        self.wrote = before or changed != 0
         return changed
 
     def send(self, sql: str, values: Sequence[Any] = ()) -> None:
@@ -133,6 +138,22 @@ class PostgresStore(Store):
                 self._commit(session, in_doubt.clear)
             return result
 
+        return self._saying_if_in_doubt(attempt, in_doubt)
+
+    def write_single(self, operation: Callable[[Tx], T]) -> T:
+        in_doubt: list[Session] = []
+
+        def attempt(session: Session) -> T:
+            tx = self._begin(session)
+            try:
+                return operation(tx)
+            finally:
+                if tx.wrote and session.connection.broken:
+                    in_doubt.append(session)
+
+        return self._saying_if_in_doubt(attempt, in_doubt)
+
+    def _saying_if_in_doubt(self, attempt: Callable[[Session], T], in_doubt: Sized) -> T:
         try:
             return self._using(attempt)
         except StorageError as error:
@@ -201,7 +222,7 @@ class PostgresStore(Store):
             formats.upgrade(session, self._address)
         formats.step_past_restored_events(session)
 
-    def _begin(self, session: Session, statement: bytes) -> PostgresTx:
+    def _begin(self, session: Session, statement: bytes | None = None) -> PostgresTx:
         """A transaction that is left open is rolled back when its session is given back."""
         session.pipeline.begin(statement)
         return PostgresTx(session.pipeline, self._address, self._clock)

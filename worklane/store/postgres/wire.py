@@ -5,6 +5,7 @@ work for each. Statements whose answer nobody needs yet travel with the next one
 """
 
 import select
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -12,7 +13,7 @@ import psycopg
 from psycopg import abc
 from psycopg.adapt import Transformer
 from psycopg.errors import error_from_result
-from psycopg.pq import ExecStatus
+from psycopg.pq import ConnStatus, ExecStatus
 from psycopg.pq.abc import PGresult
 from psycopg.rows import tuple_row
 from psycopg.types.string import TextLoader
@@ -20,8 +21,10 @@ from psycopg.types.string import TextLoader
 from worklane.store.base import Row
 
 _MOST_PREPARED = 512
+_PROMPT_READING = 0.005  # a slower answer says too little of when the server read its clock
+_READING_LASTS = 0.1
 _NOW = b"SELECT date_part('epoch', clock_timestamp())"
-
+_FAILED, _SYNCED, _BROKEN = ExecStatus.FATAL_ERROR, ExecStatus.PIPELINE_SYNC, ConnStatus.BAD
 
 Statement = tuple[bytes, Sequence[Any]]
 
@@ -39,7 +42,7 @@ class Channel(Protocol):
     def ask_all(self, queries: Sequence[Statement]) -> list[Answer]: ...
 
     def time(self) -> float:
-        """The server's clock."""
+        """The server's clock, read once for each transaction."""
 
 
 def cursor_on(connection: psycopg.Connection[Any]) -> psycopg.RawCursor[Any]:
@@ -53,6 +56,7 @@ class Guest:
 
     def __init__(self, cursor: psycopg.RawCursor[Any]) -> None:
         self._cursor = cursor
+        self._time: float | None = None
 
     def send(self, sql: bytes, values: Sequence[Any] = ()) -> None:
         self._cursor.execute(sql, values)
@@ -65,7 +69,8 @@ class Guest:
         return [self.ask(*query) for query in queries]
 
     def time(self) -> float:
-        return float(self.ask(_NOW).rows[0][0])
+        self._time = self._time or float(self.ask(_NOW).rows[0][0])
+        return self._time
 
 
 class Pipeline:
@@ -76,18 +81,29 @@ class Pipeline:
         self._pgconn = cursor.connection.pgconn
         self._prepared: dict[bytes, bytes] = {}
         self._readers: dict[bytes, abc.Transformer] = {}
+        self._poller = select.poll()
         self._names = 0
         self._waiting: list[Statement] = []
         self._time: float | None = None
+        self._reading = 0.0, 0.0  # the server's clock, and ours when we asked for it
 
     def send(self, sql: bytes, values: Sequence[Any] = ()) -> None:
         self._waiting.append((sql, values))
 
-    def begin(self, statement: bytes) -> None:
-        self._waiting, self._time = [(statement, ()), (_NOW, ())], None
+    def begin(self, statement: bytes | None) -> None:
+        """With no statement, each round trip is a transaction of its own."""
+        self._time = None if statement else self._reckoned_time()
+        self._waiting = [(statement, ())] if statement else []
+        if self._time is None:
+            self._waiting.append((_NOW, ()))
+
+    def _reckoned_time(self) -> float | None:
+        """The server's clock, from a reading so recent that a round trip would not better it."""
+        read, asked_at = self._reading
+        age = time.time() - asked_at  # not monotonic time, which a suspend stops
+        return read + age if 0 <= age < _READING_LASTS else None
 
     def time(self) -> float:
-        """The server's clock, as the transaction began."""
         if self._time is None:
             self._flush()
         assert self._time is not None
@@ -99,7 +115,7 @@ class Pipeline:
 
     def ask_all(self, queries: Sequence[Statement]) -> list[Answer]:
         self._waiting += queries
-        return self._flush()[-len(queries) :]
+        return self._flush()[-len(queries) :] if queries else []
 
     def _flush(self) -> list[Answer]:
         """Run all that has been sent, in one round trip."""
@@ -116,20 +132,23 @@ class Pipeline:
                 steps.append((sql, name))
             pgconn.send_query_prepared(name, [v if v is None else str(v).encode() for v in values])
             steps.append((sql, None))
+        asked_at = time.time()
         pgconn.pipeline_sync()
         results = self._results()
         pgconn.exit_pipeline_mode()
         answers = []
         for (sql, name), result in zip(steps, results, strict=False):
-            if result.status == ExecStatus.FATAL_ERROR:
+            if result.status == _FAILED:
                 raise error_from_result(result)
             if name:
                 self._prepared[sql] = name
-                continue
-            rows = self._rows(sql, result) if result.ntuples else []
-            answers.append(Answer(rows, result.command_tuples or 0))
-            if sql is _NOW:
-                self._time = rows[0][0]
+            elif sql is _NOW:
+                self._time = float(result.get_value(0, 0) or b"")
+                if 0 <= time.time() - asked_at < _PROMPT_READING:
+                    self._reading = self._time, asked_at
+            else:
+                rows = self._rows(sql, result) if result.ntuples else []
+                answers.append(Answer(rows, result.command_tuples or 0))
         return answers
 
     @property
@@ -144,22 +163,22 @@ class Pipeline:
     def _results(self) -> list[PGresult]:
         pgconn = self._pgconn
         results: list[PGresult] = []
-        ready = select.poll()
         while pgconn.flush():
-            ready.register(pgconn.socket, select.POLLIN | select.POLLOUT)
-            ready.poll()
-            pgconn.consume_input()
-        ready.register(pgconn.socket, select.POLLIN)
+            self._await(select.POLLIN | select.POLLOUT)
         while True:
             while pgconn.is_busy():
-                ready.poll()
-                pgconn.consume_input()
+                self._await(select.POLLIN)
             if result := pgconn.get_result():
-                if result.status == ExecStatus.PIPELINE_SYNC:
+                if result.status == _SYNCED:
                     return results
                 results.append(result)
-            elif self._cursor.connection.closed:
+            elif pgconn.status == _BROKEN:
                 raise psycopg.OperationalError("the server closed the connection")
+
+    def _await(self, events: int) -> None:
+        self._poller.register(self._pgconn.socket, events)
+        self._poller.poll()
+        self._pgconn.consume_input()
 
     def _rows(self, sql: bytes, result: PGresult) -> list[Row]:
         known = self._readers.get(sql)

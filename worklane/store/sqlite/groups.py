@@ -8,6 +8,7 @@ returns before the commit that holds its write is on disk.
 import os
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from worklane.model.errors import StorageError, WorklaneError
@@ -71,7 +72,7 @@ class Groups:
                 return
             led = self._calls[0] is call
             self._calls.remove(call)
-            if led:
+            if led and self._calls:
                 done = [other for other in self._calls if other.finished]
                 self._calls = [other for other in self._calls if not other.finished]
                 for other in (*self._calls[:1], *done):
@@ -79,13 +80,24 @@ class Groups:
 
     def _together(self, group: list[_Call]) -> None:
         def together(tx: Tx) -> None:
-            now = tx.now
-            for call in group:
+            def run(call: _Call, tx: Tx) -> None:
                 call.error, tx.now = None, now  # one that replays history sets a time of its own
-                try:
-                    call.result = all_or_none(tx, call.operation)
-                except WorklaneError as refusal:
-                    call.error = refusal
+                call.result = call.operation(tx)
+
+            def run_all(tx: Tx) -> None:
+                for call in group:
+                    run(call, tx)
+
+            now = tx.now
+            try:
+                all_or_none(tx, run_all)
+            except WorklaneError:
+                # Refusals are rare, and savepoints would keep like writes from sharing a statement.
+                for call in group:
+                    try:
+                        all_or_none(tx, partial(run, call))
+                    except WorklaneError as refusal:
+                        call.error = refusal
 
         try:
             self._commit(together)

@@ -17,6 +17,7 @@ from worklane.store import base
 from worklane.store.base import Finding, Store, T, Transient, Tx, patiently
 from worklane.store.files import create_file
 from worklane.store.sqlite import formats
+from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.errors import explain
 from worklane.store.sqlite.groups import Groups
 from worklane.store.sqlite.tx import SqliteTx
@@ -248,7 +249,9 @@ class SqliteStore(Store):
     ) -> T:
         try:
             cursor = connection.execute(begin)
-            result = operation(SqliteTx(cursor, self._clock.now()))
+            tx = BatchingTx(cursor, self._clock.now())
+            result = operation(tx)
+            tx.flush()
             cursor.execute("COMMIT")
         except BaseException:
             connection.rollback()

@@ -19,6 +19,7 @@ class SqliteTx(Tx):
         self._cursor = cursor
         self._cursor.row_factory = None  # a host's connection may have set its own
         self.now = now
+        self.fenced = {}
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
         return self._cursor.execute(_translate(sql), values).fetchall()
@@ -47,6 +48,7 @@ class SqliteTx(Tx):
 
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
         marks = ", ".join("?" * len(columns))
+        self.flush()
         self._cursor.executemany(
             f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
         )
