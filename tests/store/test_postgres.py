@@ -8,6 +8,7 @@ import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -16,7 +17,7 @@ from tests.support.processes import WORKLANE, eventually, program
 from tests.support.proxy import Proxy
 from tests.support.server import PASSWORD, Server
 from worklane import InvalidInput, Ledger, NewWork, NotFound, Settings, StorageError
-from worklane.store import base, tally
+from worklane.store import base, state, tally
 from worklane.store.postgres import formats
 from worklane.store.sqlite import formats as sqlite_formats
 from worklane.testing import sweep
@@ -253,6 +254,25 @@ def test_a_single_statement_that_arrives_after_its_repeat_changes_nothing(proxie
     again = ledger.claim(owner="me").work
     assert b"UPDATE 0" in proxy.release_delayed()
     assert ledger.list_work() == [again]
+
+
+@pytest.mark.parametrize("key", [None, "in a transaction"])
+def test_a_write_that_fails_only_at_its_commit_is_not_acknowledged(database, ledger, key):
+    ledger.create_work(key=key)
+    lease = ledger.claim(owner="me")
+    database.sql(
+        """CREATE CONSTRAINT TRIGGER late AFTER INSERT OR UPDATE ON runtime_work INITIALLY DEFERRED
+           FOR EACH ROW EXECUTE FUNCTION runtime_work_refuse('not today')"""
+    )
+    for write in partial(ledger.create_work, key=key), lease.close_out:
+        with pytest.raises(StorageError, match="not today"):
+            write()
+    assert [work.status for work in ledger.list_work()] == ["running"]
+
+
+def test_a_single_write_is_made_even_if_nothing_waits_for_its_answer(ledger):
+    ledger._store.write_single(lambda tx: state.put(tx, "name", "value"))
+    assert ledger._store.read(lambda tx: state.get(tx, "name")) == "value"
 
 
 def test_a_restart_of_the_server_is_ridden_out(database, server, ledger):

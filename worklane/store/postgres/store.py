@@ -146,7 +146,9 @@ class PostgresStore(Store):
         def attempt(session: Session) -> T:
             tx = self._begin(session)
             try:
-                return operation(tx)
+                result = operation(tx)
+                session.pipeline.finish()
+                return result
             finally:
                 if tx.wrote and session.connection.broken:
                     in_doubt.append(session)

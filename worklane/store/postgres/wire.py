@@ -117,6 +117,11 @@ class Pipeline:
         self._waiting += queries
         return self._flush()[-len(queries) :] if queries else []
 
+    def finish(self) -> None:
+        """Run what is still unsent, where no COMMIT will come to take it along."""
+        if self._waiting:
+            self._flush()
+
     def _flush(self) -> list[Answer]:
         """Run all that has been sent, in one round trip."""
         waiting, self._waiting = self._waiting, []
@@ -137,7 +142,8 @@ class Pipeline:
         results = self._results()
         pgconn.exit_pipeline_mode()
         answers = []
-        for (sql, name), result in zip(steps, results, strict=False):
+        # Outside a transaction the sync commits, and its error is a result beyond the steps'.
+        for (sql, name), result in zip([*steps, (b"", None)], results, strict=False):
             if result.status == _FAILED:
                 raise error_from_result(result)
             if name:
