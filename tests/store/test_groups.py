@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.processes import eventually
 from worklane import Ledger, NewWork, NotFound, StorageError
+from worklane.store import state
 
 
 @pytest.fixture
@@ -55,6 +56,21 @@ def test_a_database_error_reaches_only_the_call_that_caused_it(as_one_group):
     (first, error, last), _, stored = as_one_group(Ledger.create_work, broken, Ledger.create_work)
     assert isinstance(error, StorageError)
     assert stored == [first, last]
+
+
+def test_a_refusal_does_not_hide_that_the_transaction_is_gone(as_one_group):
+    def refused(tx):
+        tx.run("ROLLBACK")  # as SQLite may, on an I/O error
+        raise NotFound
+
+    def count(tx):
+        state.put(tx, "count", f"{state.get(tx, 'count') or ''}|")
+        return state.get(tx, "count")
+
+    (counted, error), _, _ = as_one_group(
+        lambda led: led._store.write(count), lambda led: led._store.write(refused)
+    )
+    assert (counted, type(error)) == ("|", NotFound)
 
 
 def test_an_interrupted_leader_leaves_nobody_waiting_and_acknowledges_nothing(as_one_group):

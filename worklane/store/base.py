@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from worklane.model.errors import NotFound, StorageError
+from worklane.model.errors import NotFound, StorageError, WorklaneError
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
@@ -63,6 +63,11 @@ class Tx(ABC):
 
     def flush(self) -> None:  # noqa: B027
         """Make the writes that the dialect has been gathering, if it gathers any."""
+
+    def undo(self, savepoint: str) -> None:
+        self.fenced.clear()
+        self.run(f"ROLLBACK TO {savepoint}")
+        self.run(f"RELEASE {savepoint}")
 
     def together(self, *queries: Query) -> list[list[Row]]:
         """The rows of each query, in one round trip where there is a network."""
@@ -179,13 +184,13 @@ def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:
     try:
         result = operation(tx)
         tx.flush()
-    except BaseException:
-        tx.fenced.clear()
-        with suppress(Exception):
-            tx.flush()  # or an error in those writes would keep the rollback from running
-        with suppress(Exception):  # the database may have ended the transaction itself
-            tx.run("ROLLBACK TO worklane")
-            tx.run("RELEASE worklane")
+    except BaseException as error:
+        try:
+            tx.undo("worklane")
+        except Exception:
+            # The database may have ended the transaction itself. A refusal must not hide that.
+            if isinstance(error, WorklaneError):
+                raise
         raise
     tx.run("RELEASE worklane")
     return result

@@ -53,6 +53,10 @@ class BatchingTx(SqliteTx):
         self._held.append(values)
         self._sql, self._last_key = sql, values[-1]
 
+    def undo(self, savepoint: str) -> None:
+        self._sql, self._held = None, []  # all later than the savepoint, which flushed
+        super().undo(savepoint)
+
     def flush(self) -> None:
         sql, self._sql = self._sql, None
         if sql is None:
