@@ -1,4 +1,6 @@
 import asyncio
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -99,6 +101,45 @@ def test_a_read_that_is_cancelled_before_its_coroutine_starts_is_cancelled_all_t
 
     assert job.turn(handler).result == "no answer"
     assert (answers, job.states) == ([], {})
+
+
+def test_an_effect_that_raises_stop_iteration_fails_the_item(job):
+    async def handler(ctx):
+        await ctx.llm("first", lambda: next(iter([])))
+
+    failed = job.turn(handler)
+    assert failed.status == "failed"
+    assert "StopIteration" in failed.summary
+
+
+FORKING = """
+import os, signal
+from worklane import App, Ledger, Worker
+
+app = App()
+
+@app.task
+async def job(ctx, payload):
+    return await ctx.llm("ask", lambda: "text")
+
+def status():
+    signal.alarm(20)
+    with Ledger(":memory:") as ledger:
+        work = job.submit(ledger)
+        Worker(app, ledger).run(drain=True)
+        return ledger.get(work.work_id).status
+
+print(status(), flush=True)
+if os.fork():
+    os.wait()
+else:
+    print(status())
+"""
+
+
+def test_async_steps_run_in_a_forked_child():
+    ran = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, text=True)
+    assert ran.stdout.split() == ["done", "done"], ran.stderr
 
 
 def test_branches_that_a_replay_could_confuse_are_refused(job, outside):

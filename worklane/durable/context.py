@@ -2,12 +2,13 @@
 
 import asyncio
 import inspect
+import os
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextvars import copy_context
-from functools import partial
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
 from worklane.durable import effects, steps
@@ -217,8 +218,11 @@ class AsyncContext(_Steps[Awaitable[Any]]):
             raise
 
 
-# Each step of an async handler blocks a thread, so there must be enough for all that run at once.
-_threads = ThreadPoolExecutor(1024, "worklane-step")
+@cache
+def _threads(pid: int) -> ThreadPoolExecutor:
+    """One for each process, as a forked child has none of its parent's threads."""
+    # Each step of an async handler blocks one, so there must be enough for all that run at once.
+    return ThreadPoolExecutor(1024, "worklane-step")
 
 
 def _in_thread(step: Callable[[], Any]) -> Awaitable[Any]:
@@ -229,10 +233,14 @@ def _in_thread(step: Callable[[], Any]) -> Awaitable[Any]:
     def run() -> None:
         try:
             outcome.set_result(step())
+        except StopIteration as error:  # asyncio will not carry it, and the await would never end
+            carried = RuntimeError(f"a step raised {error!r}")
+            carried.__cause__ = error
+            outcome.set_exception(carried)
         except BaseException as error:
             outcome.set_exception(error)
 
-    _threads.submit(copy_context().run, run)
+    _threads(os.getpid()).submit(copy_context().run, run)
     return asyncio.wrap_future(outcome)
 
 
