@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
 # A commit touches a page in each of several indexes, so smaller pages mean less to sync.
 PAGE_SIZE = 2048
+# Fewer would speed a new WAL's first commits, which grow it, but slow a large ledger for good.
 CHECKPOINT_PAGES = 3000
 WAL_LIMIT = 16 * 1024 * 1024
 
