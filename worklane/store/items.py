@@ -11,7 +11,8 @@ from worklane.model.work import Work
 from worklane.store import rows
 from worklane.store.base import Tx
 
-_FENCE = "SELECT 1 FROM runtime_work WHERE work_id = ? AND lease_token = ? FOR UPDATE"
+_HELD = "WHERE work_id = ? AND lease_token = ?"
+_FENCE = f"SELECT 1 FROM runtime_work {_HELD} FOR UPDATE"
 
 
 class Stamp(NamedTuple):
@@ -48,15 +49,14 @@ def lock_if_free(tx: Tx, work_id: str) -> Work | None:
 
 def lock_held(tx: Tx, work_id: str, token: str) -> Work | None:
     """The fence: one statement checks the token and locks the row against any other writer."""
-    held = select_one(tx, "WHERE work_id = ? AND lease_token = ? FOR UPDATE", (work_id, token))
+    held = select_one(tx, f"{_HELD} FOR UPDATE", (work_id, token))
     if held:
         tx.fenced[work_id] = token
     return held
 
 
 def is_held(tx: Tx, work_id: str, token: str) -> bool:
-    sql = "SELECT 1 FROM runtime_work WHERE work_id = ? AND lease_token = ?"
-    return tx.one(sql, (work_id, token)) is not None
+    return tx.one(f"SELECT 1 FROM runtime_work {_HELD}", (work_id, token)) is not None
 
 
 def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
