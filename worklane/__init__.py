@@ -3,13 +3,13 @@
 # Names load on first use, so that a command or a hook pays only for what it runs.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from worklane.durable.app import App
-    from worklane.durable.context import AsyncContext, Context
-    from worklane.durable.packets import Run
-    from worklane.durable.runs import Runs
-    from worklane.durable.steps import ChildFailed
+    from worklane.durable.runs.api import Runs
+    from worklane.durable.runs.packets import Run
+    from worklane.durable.steps.context import AsyncContext, Context
+    from worklane.durable.steps.waits import ChildFailed
     from worklane.durable.unknowns import Happened, NotHappened
-    from worklane.durable.worker import Worker
+    from worklane.durable.worker.app import App
+    from worklane.durable.worker.worker import Worker
     from worklane.ledger.aio import AsyncLease, AsyncLedger
     from worklane.ledger.api import Ledger
     from worklane.ledger.lease import Lease
@@ -83,14 +83,14 @@ _HOMES = (
     "ledger.snapshot",
     "ledger.results",
     "ledger.api",
-    "durable.app",
+    "durable.worker.app",
     "durable.unknowns",
-    "durable.steps",
-    "durable.packets",
-    "durable.runs",
+    "durable.steps.waits",
+    "durable.runs.packets",
+    "durable.runs.api",
     "ledger.aio",
-    "durable.context",
-    "durable.worker",
+    "durable.steps.context",
+    "durable.worker.worker",
     "plans.format",
     "plans.snapshot",
     "plans.api",

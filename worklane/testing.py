@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from worklane.durable.app import App
-from worklane.durable.worker import Worker
+from worklane.durable.worker.app import App
+from worklane.durable.worker.worker import Worker
 from worklane.ledger.api import Ledger
 from worklane.model.times import Clock, Duration, parse_duration
 from worklane.monitor.sweep import Sweeper

@@ -1,7 +1,7 @@
 import pytest
 
-from worklane.durable.context import Context
-from worklane.durable.execution import Execution, Suspended
+from worklane.durable.replay.execution import Execution, Suspended
+from worklane.durable.steps.context import Context
 from worklane.monitor.metrics import Metrics
 
 

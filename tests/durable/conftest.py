@@ -6,9 +6,9 @@ import threading
 
 import pytest
 
-from worklane.durable.context import AsyncContext, Context
-from worklane.durable.execution import Execution
-from worklane.durable.runs import Runs
+from worklane.durable.replay.execution import Execution
+from worklane.durable.runs.api import Runs
+from worklane.durable.steps.context import AsyncContext, Context
 from worklane.ledger import lifecycle, timeouts
 
 

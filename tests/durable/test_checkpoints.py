@@ -2,8 +2,8 @@ import pytest
 
 from tests.support.tampering import edit
 from worklane import InvalidInput, Ledger, Runs, Settings
-from worklane.durable import checkpoints
-from worklane.durable.review import NeedsReview
+from worklane.durable.checkpoints import sealing
+from worklane.durable.checkpoints.review import NeedsReview
 from worklane.settings.checkpoints import KEY_VARIABLE
 from worklane.store import seals, transfer
 
@@ -58,7 +58,7 @@ def test_with_a_key_a_forger_who_recomputes_the_hashes_is_found_out(ledger, runs
     assert runs.verify(run.work_id).valid
     [stored] = ledger._store.read(lambda tx: seals.history(tx, run.work_id))[1]
     for algorithm, found in ((stored.algorithm, "does not match"), ("sha256", "plain hash")):
-        forged = checkpoints.seal_of(stored._replace(algorithm=algorithm), None)
+        forged = sealing.seal_of(stored._replace(algorithm=algorithm), None)
         edit(
             ledger,
             f"UPDATE runtime_work_checkpoint SET algorithm = '{algorithm}', seal = '{forged}'",

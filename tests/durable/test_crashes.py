@@ -12,9 +12,9 @@ import pytest
 
 from tests.support.processes import WORKLANE
 from worklane import Happened, NotHappened, Runs, Worker
-from worklane.durable.crashpoints import POINTS
-from worklane.durable.execution import Execution
-from worklane.durable.handlers import Handlers
+from worklane.durable.replay.execution import Execution
+from worklane.durable.steps.crashpoints import POINTS
+from worklane.durable.worker.handlers import Handlers
 from worklane.ledger import lifecycle, timeouts
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "refund.py"

@@ -1,7 +1,7 @@
 import pytest
 
 from worklane import InvalidInput, Runs
-from worklane.durable.keys import _canonical
+from worklane.durable.runs.keys import _canonical
 
 side_effect_key = Runs.side_effect_key
 

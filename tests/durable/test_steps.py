@@ -3,7 +3,7 @@ from contextlib import suppress
 import pytest
 
 from worklane import NotAllowed
-from worklane.durable.steps import ChildFailed
+from worklane.durable.steps.waits import ChildFailed
 
 
 def test_a_wait_frees_the_item_and_a_null_reply_is_a_reply(job, outside):

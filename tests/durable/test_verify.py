@@ -3,7 +3,7 @@
 import pytest
 
 from worklane import Runs
-from worklane.durable import verification
+from worklane.durable.checkpoints import verification
 from worklane.store import items
 
 EVENT, SEAL = "runtime_work_event", "runtime_work_checkpoint"

@@ -9,7 +9,7 @@ import pytest
 from tests.support.processes import eventually
 from tests.support.server import Server
 from worklane import App, AsyncLedger, Failure, Ledger, Settings, StorageError, Worker, WorkFailed
-from worklane.durable.orphans import Orphans
+from worklane.durable.worker.orphans import Orphans
 from worklane.testing import drain
 
 

@@ -9,7 +9,7 @@ from worklane.cli import options, session
 from worklane.cli.options import Config, Db, Json, WorkId, json_option
 from worklane.cli.table import Table
 from worklane.durable.journal import Step, StepState
-from worklane.durable.runs import Runs
+from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger.waits import resolving
 from worklane.model.errors import InvalidInput

@@ -73,7 +73,7 @@ def resume(
       read -r id token < <(worklane resume "$id" --owner agent-1)
       worklane resume "$id" --json | jq .packet.blocked_keys
     """
-    from worklane.durable.runs import Runs
+    from worklane.durable.runs.api import Runs
 
     with session.open_ledger(db, config) as ledger:
         try:

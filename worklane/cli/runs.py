@@ -8,11 +8,11 @@ from worklane.cli import fencing, session
 from worklane.cli.options import Config, Db, Json, WorkId, option
 from worklane.cli.progress import progress_bar
 from worklane.cli.table import Table
-from worklane.durable.checkpoints import Checkpoint, checkpoint_id
+from worklane.durable.checkpoints.sealing import Checkpoint, checkpoint_id
+from worklane.durable.checkpoints.verification import Verification
 from worklane.durable.entries import RunEventType
-from worklane.durable.log import RunEvent
-from worklane.durable.runs import Runs
-from worklane.durable.verification import Verification
+from worklane.durable.runs.api import Runs
+from worklane.durable.runs.log import RunEvent
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.times import iso

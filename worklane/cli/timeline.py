@@ -7,7 +7,7 @@ from typing import Any
 from worklane.cli import session
 from worklane.cli.entries import brief, print_entry
 from worklane.cli.options import Config, Db, Json, WorkId
-from worklane.durable import log
+from worklane.durable.runs import log
 from worklane.ledger import planned
 from worklane.ledger.api import Ledger
 from worklane.model.status import ClaimMode, EventType, PlanEventType
@@ -102,7 +102,7 @@ def _in_plan(ledger: Ledger, work: Work, next_step: str) -> tuple[Iterable[tuple
 
 
 def _summary(ledger: Ledger, work: Work) -> dict[str, Any]:
-    from worklane.durable.runs import Runs
+    from worklane.durable.runs.api import Runs
 
     run = Runs(ledger).summary(work.work_id)
     packet = run.packet

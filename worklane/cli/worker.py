@@ -19,7 +19,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.text import quoted
 
 if TYPE_CHECKING:
-    from worklane.durable.app import App
+    from worklane.durable.worker.app import App
 
 log = logging.getLogger("worklane.worker")
 
@@ -51,7 +51,7 @@ def worker(
       worklane worker shop.jobs:app --concurrency 16
       worklane worker tasks:app --drain
     """
-    from worklane.durable.worker import Worker
+    from worklane.durable.worker.worker import Worker
     from worklane.monitor import systemd
 
     app = _load(target)
@@ -90,7 +90,7 @@ def _on_signals(stop: Callable[[], None]) -> Iterator[None]:
 
 
 def _load(target: str) -> "App":
-    from worklane.durable.app import App
+    from worklane.durable.worker.app import App
 
     path, _, name = target.partition(":")
     module_name, name = path.removesuffix(".py").removeprefix("./").replace("/", "."), name or "app"

@@ -5,7 +5,8 @@
 
 from typing import Any
 
-from worklane.durable import review, unknowns
+from worklane.durable import unknowns
+from worklane.durable.checkpoints import review
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger import browsing, endings, lifecycle, outside, planned, waits
 from worklane.model.errors import NotAllowed

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from worklane.durable import checkpoints, journal, packets
-from worklane.durable.checkpoints import Checkpoint
+from worklane.durable import journal
+from worklane.durable.checkpoints import sealing
+from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.journal import Step, StepState
-from worklane.durable.packets import Packet
+from worklane.durable.runs import packets
+from worklane.durable.runs.packets import Packet
 from worklane.ledger import lifecycle, outlook, outside
 from worklane.ledger.browsing import PAGE, Seen, seen
 from worklane.model.status import EventType, Status
@@ -56,7 +58,7 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
         ],
         [effect.step for effect in intents.unknown(tx, work_id)],
         packets.build(work, newest, (), None) if outside.driven_from_outside(work) else None,
-        [checkpoints.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
+        [sealing.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from worklane.durable import checkpoints, journal, log, unknowns
+from worklane.durable import journal, unknowns
+from worklane.durable.checkpoints import sealing
 from worklane.durable.entries import RunEventType
 from worklane.durable.journal import Step
+from worklane.durable.runs import log
 from worklane.ledger import lifecycle, retries, timeouts, waits
 from worklane.ledger.lifecycle import MONITOR
 from worklane.ledger.outside import RESUME_PREFIX
@@ -44,7 +46,7 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
         # A timeout would close the question unanswered. It stays for a person or a replay.
         return items.update(tx, work, {"deadline_at": tx.now + MAX_DURATION})
     ended = timeouts.enforce_deadline(tx, work)
-    checkpoints.seal(tx, ended, settings, "ended", MONITOR)
+    sealing.seal(tx, ended, settings, "ended", MONITOR)
     return ended
 
 
@@ -68,7 +70,7 @@ def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Wor
         work = timeouts.expire_lease(tx, work)
     else:
         work = timeouts.enforce_deadline(tx, work)
-    checkpoints.seal(tx, work, settings, "interruption", MONITOR)
+    sealing.seal(tx, work, settings, "interruption", MONITOR)
     return work
 
 

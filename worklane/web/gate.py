@@ -7,9 +7,11 @@ from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from pydantic import BaseModel, ConfigDict
 from pydantic.alias_generators import to_camel
 
-from worklane.durable import interruptions, log, review
+from worklane.durable import interruptions
+from worklane.durable.checkpoints import review
 from worklane.durable.entries import EffectKind
-from worklane.durable.runs import Runs
+from worklane.durable.runs import log
+from worklane.durable.runs.api import Runs
 from worklane.model import values
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, NotFound

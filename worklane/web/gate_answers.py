@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from worklane.durable import interruptions, review
-from worklane.durable.checkpoints import Checkpoint
-from worklane.durable.log import RunEvent
-from worklane.durable.packets import Run
-from worklane.durable.verification import Verification
+from worklane.durable import interruptions
+from worklane.durable.checkpoints import review
+from worklane.durable.checkpoints.sealing import Checkpoint
+from worklane.durable.checkpoints.verification import Verification
+from worklane.durable.runs.log import RunEvent
+from worklane.durable.runs.packets import Run
 from worklane.model.status import Status
 from worklane.model.times import iso
 from worklane.model.work import Work

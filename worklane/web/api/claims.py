@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Request, Response
 from pydantic import Field, WithJsonSchema
 
-from worklane.durable import interruptions, log
-from worklane.durable.runs import Runs
+from worklane.durable import interruptions
+from worklane.durable.runs import log
+from worklane.durable.runs.api import Runs
 from worklane.ledger import claims, lifecycle
 from worklane.ledger.claims import Claimer, Grant
 from worklane.model import values

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from worklane.durable import log
+from worklane.durable.runs import log
 from worklane.model import values
 from worklane.model.errors import InvalidInput
 from worklane.store import events

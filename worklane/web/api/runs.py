@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from worklane.durable.entries import EffectKind, RunEventType
-from worklane.durable.runs import Runs
+from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.model.errors import InvalidInput
 from worklane.web.api import pages, shapes

@@ -6,8 +6,10 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, Field, create_model
 
-from worklane.durable import chain, checkpoints, journal, log, packets, verification
+from worklane.durable import journal
+from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.entries import EffectKind
+from worklane.durable.runs import log, packets
 from worklane.ledger import snapshot, waits
 from worklane.model import policy, work
 from worklane.model.status import Source
@@ -64,7 +66,7 @@ Activity = _model("Activity", owner=str, incarnation=str | None)
 
 RunEvent = _of(log.RunEvent, status=Literal["recorded", "skipped"], step_id=str | None)
 RunEventPage = _page(RunEvent, int)
-Checkpoint = _of(checkpoints.Checkpoint)
+Checkpoint = _of(sealing.Checkpoint)
 CheckpointList = _model("CheckpointList", items=_list(Checkpoint))
 _LISTED = ("receipts", "artifacts", "unresolved_approvals", "side_effects", "unknown_effects")
 Packet = _of(packets.Packet, **dict.fromkeys(_LISTED, _list(RunEvent)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any
 
-from worklane.durable import log
+from worklane.durable.runs import log
 from worklane.model.status import TERMINAL, EventType, Status
 from worklane.model.times import iso
 from worklane.model.work import Event

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
-from worklane.durable import crashpoints
-from worklane.durable.app import App
-from worklane.durable.execution import Ending, Execution
-from worklane.durable.handlers import Handlers
-from worklane.durable.intake import Intake
-from worklane.durable.lookout import Lookout
+from worklane.durable.replay.execution import Ending, Execution
+from worklane.durable.steps import crashpoints
+from worklane.durable.worker.app import App
+from worklane.durable.worker.handlers import Handlers
+from worklane.durable.worker.intake import Intake
+from worklane.durable.worker.lookout import Lookout
 from worklane.ledger.api import Ledger
 from worklane.ledger.claims import Grant
 from worklane.ledger.lease import Lease

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from worklane.durable import chain, checkpoints, log, verification
-from worklane.durable.chain import Problem
-from worklane.durable.checkpoints import Checkpoint
+from worklane.durable.checkpoints import chain, sealing, verification
+from worklane.durable.checkpoints.chain import Problem
+from worklane.durable.checkpoints.sealing import Checkpoint
+from worklane.durable.runs import log
 from worklane.ledger import lifecycle, waits
 from worklane.model.errors import NotAllowed
 from worklane.model.status import WaitKind
@@ -60,4 +61,4 @@ def accept(tx: Tx, work_id: str, settings: Settings, actor: str) -> Checkpoint:
         answer = waits.Answer(REF_PREFIX + work_id, {"accepted": True}, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))
     accepted = [problem.message for problem in found[:_MOST_RECORDED]]
-    return checkpoints.create(tx, work, settings, "accepted", actor, accepting=accepted)
+    return sealing.create(tx, work, settings, "accepted", actor, accepting=accepted)

@@ -13,8 +13,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.durable import entries, log
+from worklane.durable import entries
 from worklane.durable.entries import RunEventType
+from worklane.durable.runs import log
 from worklane.model.errors import InvalidInput
 from worklane.model.times import iso
 from worklane.model.values import dump_json

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
-from worklane.durable.app import App
-from worklane.durable.dispatch import Dispatcher
-from worklane.durable.intake import Intake
-from worklane.durable.orphans import Orphans
+from worklane.durable.worker.app import App
+from worklane.durable.worker.dispatch import Dispatcher
+from worklane.durable.worker.intake import Intake
+from worklane.durable.worker.orphans import Orphans
 from worklane.ledger.api import Ledger, default_owner
 from worklane.model import values
 from worklane.model.errors import InvalidInput, StorageError

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from worklane.durable.app import App
+from worklane.durable.worker.app import App
 from worklane.ledger import claims
 from worklane.ledger.claims import Claimer, Grant
 from worklane.model.policy import Policy

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from worklane.durable import checkpoints, log
-from worklane.durable.checkpoints import Checkpoint
+from worklane.durable.checkpoints import sealing
+from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.entries import PROGRESS, EffectKind, RunEventType, StepEventType
-from worklane.durable.log import RunEvent
+from worklane.durable.runs import log
+from worklane.durable.runs.log import RunEvent
 from worklane.model.status import EventType
 from worklane.model.work import Event, Work
 
@@ -82,7 +83,7 @@ def build(
     effects = _side_effects(counted)
     about = work.payload if log.driven_from_outside(work) and isinstance(work.payload, dict) else {}
     return Packet(
-        checkpoints.VERSION,
+        sealing.VERSION,
         work.work_id,
         work.source_id,
         work.parent_id,

@@ -13,10 +13,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from worklane.durable import crashpoints, unknowns
+from worklane.durable import unknowns
 from worklane.durable.entries import EffectKind, RunEventType, StepEventType
-from worklane.durable.execution import Execution, running_step
 from worklane.durable.journal import Step, StepState
+from worklane.durable.replay.execution import Execution, running_step
+from worklane.durable.steps import crashpoints
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.model import failures, values
 from worklane.model.errors import InvalidInput

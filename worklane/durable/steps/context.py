@@ -11,9 +11,10 @@ from contextvars import copy_context
 from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
-from worklane.durable import effects, steps
 from worklane.durable.entries import EffectKind
-from worklane.durable.execution import Execution, Suspended, running_step
+from worklane.durable.replay.execution import Execution, Suspended, running_step
+from worklane.durable.steps import calls
+from worklane.durable.steps import waits as steps
 from worklane.ledger import waits
 from worklane.model import values
 from worklane.model.errors import InvalidInput
@@ -64,9 +65,7 @@ class _Steps(ABC, Generic[R]):
         `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
         """
         run = self._run
-        made = effects.describe(
-            run, name, function, arguments, options, kind, idempotent, reconcile
-        )
+        made = calls.describe(run, name, function, arguments, options, kind, idempotent, reconcile)
         step = made.step
         if not step.kind.replayable:
             # Branches may come in another order on replay, and each take the other's outcome.
@@ -104,7 +103,7 @@ class _Steps(ABC, Generic[R]):
 
     def spawn(self, task: Any, payload: Any = None, **options: Any) -> R:
         """Queue a child, and return its id. `options`: `priority`, `key`, `delay`, `policy`."""
-        name = effects.step_name(getattr(task, "name", task))
+        name = calls.step_name(getattr(task, "name", task))
         if unknown := options.keys() - {"priority", "key", "delay", "policy"}:
             raise InvalidInput(f"spawn takes priority, key, delay and policy, not {min(unknown)}")
         return self._step(
@@ -140,7 +139,7 @@ class _Steps(ABC, Generic[R]):
     def _do(self, step_id: str, step: Callable[[], Any]) -> R: ...
 
     @abstractmethod
-    def _perform(self, effect: effects.Effect) -> R: ...
+    def _perform(self, effect: calls.Effect) -> R: ...
 
 
 class Context(_Steps[Any]):
@@ -149,12 +148,12 @@ class Context(_Steps[Any]):
     def _do(self, step_id: str, step: Callable[[], Any]) -> Any:
         return step()
 
-    def _perform(self, effect: effects.Effect) -> Any:
-        before = effects.replayed(self._run, effect.step)
+    def _perform(self, effect: calls.Effect) -> Any:
+        before = calls.replayed(self._run, effect.step)
         if before and before.finished:
-            return effects.outcome_of(self._run, before)
+            return calls.outcome_of(self._run, before)
         self._run.begin_effect()
-        return effects.perform(self._run, effect, before, _finish_here)
+        return calls.perform(self._run, effect, before, _finish_here)
 
 
 def _finish_here(returned: Any) -> Any:
@@ -170,7 +169,7 @@ class AsyncContext(_Steps[Awaitable[Any]]):
     def _do(self, step_id: str, step: Callable[[], Any]) -> Awaitable[Any]:
         return self._when_awaited(step_id, partial(_in_thread, step))
 
-    def _perform(self, effect: effects.Effect) -> Awaitable[Any]:
+    def _perform(self, effect: calls.Effect) -> Awaitable[Any]:
         if effect.step.kind.replayable:
             return self._effect(effect)
         return self._when_awaited(effect.step.id, partial(self._effect, effect))
@@ -183,12 +182,12 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         self._run.unawaited.add(step_id)
         return step()
 
-    async def _effect(self, effect: effects.Effect) -> Any:
+    async def _effect(self, effect: calls.Effect) -> Any:
         run, loop = self._run, asyncio.get_running_loop()
         # With no await before it returns, a stored outcome cannot be lost to a cancellation.
-        before = effects.replayed(run, effect.step)
+        before = calls.replayed(run, effect.step)
         if before and before.finished:
-            return effects.outcome_of(run, before)
+            return calls.outcome_of(run, before)
 
         # The cancellation may come before the step's thread has handed its coroutine to the loop.
         called_off = loop.create_future()
@@ -208,7 +207,7 @@ class AsyncContext(_Steps[Awaitable[Any]]):
 
         run.begin_effect()
         try:
-            return await _in_thread(partial(effects.perform, run, effect, before, finish))
+            return await _in_thread(partial(calls.perform, run, effect, before, finish))
         except asyncio.CancelledError:
             if effect.step.kind.replayable:
                 called_off.set_result(None)

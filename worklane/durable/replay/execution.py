@@ -8,7 +8,8 @@ from contextvars import ContextVar
 from itertools import takewhile
 from typing import Any, NoReturn, TypeVar
 
-from worklane.durable import checkpoints, journal, review, unknowns
+from worklane.durable import journal, unknowns
+from worklane.durable.checkpoints import review, sealing
 from worklane.durable.entries import PROGRESS, RunEventType, StepEventType
 from worklane.durable.journal import Step, StepState
 from worklane.ledger import endings, lifecycle, retries
@@ -98,7 +99,7 @@ class Execution:
                 raise LeaseLost
             step = write(tx)
             if seal:
-                checkpoints.seal(tx, self.work, self.settings, "policy", self.owner)
+                sealing.seal(tx, self.work, self.settings, "policy", self.owner)
             return step
 
         try:
@@ -212,7 +213,7 @@ class Execution:
 
     def _sealed(self, tx: Tx, work: Work, reason: str) -> Work:
         if self._steps or reason != "handoff":
-            checkpoints.seal(tx, work, self.settings, reason, self.owner)
+            sealing.seal(tx, work, self.settings, reason, self.owner)
         return work
 
     def _journal(self) -> dict[str, Step]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.durable import checkpoints
-from worklane.durable.checkpoints import PLAIN, checkpoint_id, digest
+from worklane.durable.checkpoints import sealing
+from worklane.durable.checkpoints.sealing import PLAIN, checkpoint_id, digest
 from worklane.durable.entries import RunEventType
 from worklane.model.text import printable, shorten
 from worklane.settings import Settings
@@ -43,11 +43,11 @@ def problems(
 ) -> Iterator[Problem]:
     """Raises `InvalidInput` if the key that made the seals is not the one that is set."""
     key = settings.checkpoints.key() if chain else None
-    algorithm = checkpoints.algorithm_for(key)
+    algorithm = sealing.algorithm_for(key)
     ids = [event.event_id for event in events]
     before: StoredSeal | None = None
     for stored in chain:
-        checkpoints.require_key(stored, algorithm)
+        sealing.require_key(stored, algorithm)
         name = checkpoint_id(stored.event_id)
         if fault := _fault(stored, before, key):
             yield Problem("checkpoints", f"checkpoint {name} {fault}", None, name)
@@ -61,8 +61,8 @@ def problems(
         before = stored
     known, accepted = {stored.event_id for stored in chain}, accepted_until(chain)
     for event in events:
-        sealing = event.event_type == RunEventType.CHECKPOINT_SEALED and event.event_id > accepted
-        if sealing and event.event_id not in known and event.fields().get("sealed"):
+        is_seal = event.event_type == RunEventType.CHECKPOINT_SEALED and event.event_id > accepted
+        if is_seal and event.event_id not in known and event.fields().get("sealed"):
             name = checkpoint_id(event.event_id)
             yield Problem("checkpoints", f"checkpoint {name} was removed", event.event_id, name)
 
@@ -70,7 +70,7 @@ def problems(
 def _fault(stored: StoredSeal, before: StoredSeal | None, key: bytes | None) -> str | None:
     if key and stored.algorithm == PLAIN:
         return "has a plain hash although a key is set: it is older than the key, or forged"
-    expected = checkpoints.seal_of(stored, key)
+    expected = sealing.seal_of(stored, key)
     if not hmac.compare_digest(expected.encode(), stored.seal.encode()):
         return "does not match its seal: its packet, its hashes or the seal was edited"
     if stored.previous != (before.seal if before else None):

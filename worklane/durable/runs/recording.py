@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.durable import checkpoints, interruptions, log, review
+from worklane.durable import interruptions
+from worklane.durable.checkpoints import review, sealing
 from worklane.durable.entries import PROGRESS, EffectKind, RunEventType
-from worklane.durable.log import RunEvent
+from worklane.durable.runs import log
+from worklane.durable.runs.log import RunEvent
 from worklane.ledger import claims, creation, endings, lifecycle, planned
 from worklane.ledger.claims import Claimer, Grant
 from worklane.model.errors import NotAllowed
@@ -39,7 +41,7 @@ def start(tx: Tx, draft: creation.Draft, agent: Claimer, via: str | None = None)
     work, _ = creation.create(tx, draft, via or agent.owner)
     grant = take(tx, work, agent)
     fields = {
-        "identity": checkpoints.digest(seals.identity(tx, work.work_id)),
+        "identity": sealing.digest(seals.identity(tx, work.work_id)),
         "data": work.payload,
     }
     log.append(tx, work.work_id, RunEventType.RUN_STARTED, agent.owner, fields, via)
@@ -96,7 +98,7 @@ def record(
     if new.event_type in log.ENDINGS:
         work = _end(tx, work_id, token, via or actor, new)
     if reason := _SEALED_AFTER.get(new.event_type) or _by_policy(tx, work, new):
-        checkpoints.seal(tx, work, settings, reason, via or actor)
+        sealing.seal(tx, work, settings, reason, via or actor)
     return entry
 
 

@@ -6,23 +6,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from worklane.durable import (
-    checkpoints,
-    keys,
-    log,
-    recording,
-    resuming,
-    review,
-    unknowns,
-    verification,
-)
-from worklane.durable.checkpoints import Checkpoint
+from worklane.durable import unknowns
+from worklane.durable.checkpoints import review, sealing, verification
+from worklane.durable.checkpoints.sealing import Checkpoint
+from worklane.durable.checkpoints.verification import Verification
 from worklane.durable.entries import EffectKind, RunEventType
 from worklane.durable.journal import Step
-from worklane.durable.log import RunEvent
-from worklane.durable.packets import Run
+from worklane.durable.runs import keys, log, recording, resuming
+from worklane.durable.runs.log import RunEvent
+from worklane.durable.runs.packets import Run
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.durable.verification import Verification
 from worklane.ledger import claims, creation, lifecycle
 from worklane.ledger.api import Ledger
 from worklane.model import values
@@ -138,7 +131,7 @@ class Runs:
             if as_of and not runs.has_event(tx, full, as_of):
                 raise NotFound(f"{full} has no event {as_of}: see `worklane events {full}`")
             actor = (token and work.owner) or self._ledger._actor
-            return checkpoints.create(
+            return sealing.create(
                 tx, work, self._ledger.settings, reason, actor,
                 event_id=as_of, suggested_next_action=advice,
             )  # fmt: skip

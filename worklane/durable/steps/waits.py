@@ -7,10 +7,11 @@ the handler is replayed from its start when the wait is over.
 from dataclasses import replace
 from typing import Any
 
-from worklane.durable import effects, journal
+from worklane.durable import journal
 from worklane.durable.entries import EffectKind, RunEventType, StepEventType
-from worklane.durable.execution import Execution
 from worklane.durable.journal import Step, StepState
+from worklane.durable.replay.execution import Execution
+from worklane.durable.steps import calls
 from worklane.ledger import creation, lifecycle, retries, waits
 from worklane.model import values
 from worklane.model.errors import InvalidInput
@@ -62,9 +63,9 @@ def sleep(run: Execution, step_id: str, seconds: float) -> None:
 
 def spawn(run: Execution, step_id: str, new: NewWork) -> str:
     """The child and the record of it commit together, so a spawn is never unknown."""
-    args = effects.fingerprint(step_id, [new.task, new.payload])
+    args = calls.fingerprint(step_id, [new.task, new.payload])
     step = Step(step_id, EffectKind.DELEGATION, args=args, idempotent=True)
-    if before := effects.replayed(run, step):
+    if before := calls.replayed(run, step):
         return str(before.get("value"))
     work_id = run.work.work_id
     policy = {**(run.task_policy(new.task or "") or {}), **(new.policy or {})} or None

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from worklane.durable import checkpoints, log, packets, recording, review, verification
+from worklane.durable.checkpoints import review, sealing, verification
 from worklane.durable.entries import RunEventType
-from worklane.durable.packets import Run
+from worklane.durable.runs import log, packets, recording
+from worklane.durable.runs.packets import Run
 from worklane.ledger import lifecycle
 from worklane.ledger.claims import Claimer
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
@@ -17,7 +18,7 @@ from worklane.store import Tx, seals
 
 def describe(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
     stored, sealed = seals.history(tx, work.work_id)
-    known = tuple(map(checkpoints.described, sealed))
+    known = tuple(map(sealing.described, sealed))
     start = next((c for c in known if c.checkpoint_id == checkpoint_id), None)
     if checkpoint_id is not None and start is None:
         raise NotFound(

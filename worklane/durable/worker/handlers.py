@@ -10,9 +10,9 @@ from contextlib import suppress
 from contextvars import Context as Variables
 from typing import Any
 
-from worklane.durable.app import Task
-from worklane.durable.context import AsyncContext, Context
-from worklane.durable.execution import Ending, Execution, Suspended
+from worklane.durable.replay.execution import Ending, Execution, Suspended
+from worklane.durable.steps.context import AsyncContext, Context
+from worklane.durable.worker.app import Task
 
 log = logging.getLogger("worklane.worker")
 

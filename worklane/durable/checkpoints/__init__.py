@@ -1,0 +1,1 @@
+"""Seals over an item's events, and the checks that use them."""

@@ -1,0 +1,1 @@
+"""Runs that an agent drives from its own loop."""

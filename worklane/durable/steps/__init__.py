@@ -1,0 +1,1 @@
+"""What a handler calls, and how each kind of step is made and stored."""
