@@ -1,4 +1,4 @@
--- worklane's ledger on SQLite, format 1.
+-- worklane's ledger on SQLite, format 2.
 --
 -- A unit of work is one row of runtime_work. Whoever runs it holds a lease on that row. Every
 -- change of status adds one row to runtime_work_event, and it is a trigger that adds it, so the
@@ -15,8 +15,10 @@ CREATE TABLE runtime_work (
     source_system     TEXT NOT NULL,
     source_id         TEXT NOT NULL,
     source_run_id     TEXT,
+    kind              TEXT NOT NULL DEFAULT 'plain',  -- see known_kind
 
     status            TEXT NOT NULL DEFAULT 'queued',
+    recorded_status   TEXT NOT NULL DEFAULT 'queued',  -- see no_illegal_transition
     status_reason     TEXT,
     status_since      REAL NOT NULL DEFAULT ((julianday('now') - 2440587.5) * 86400),
     deadline_at       REAL,                 -- when the present status times out
@@ -29,6 +31,7 @@ CREATE TABLE runtime_work (
     available_at      REAL,                 -- set while a delay runs
     claim_mode        TEXT NOT NULL DEFAULT 'open',  -- only open items go to any claimer
     parent_id         TEXT,
+    on_parent_end     TEXT,                 -- 'keep' or 'cancel', for a child that a handler spawned
 
     -- The lease.
     owner             TEXT,
@@ -44,9 +47,11 @@ CREATE TABLE runtime_work (
     requeue_count     INTEGER NOT NULL DEFAULT 0,
     next_retry_at     REAL,
 
-    -- The wait.
+    -- The wait. A handler may have several, in runtime_work_wait: then this shows the oldest.
     waiting_kind      TEXT,
     waiting_ref       TEXT,
+    waiting_purpose   TEXT,                 -- what ends it; null is a reply
+    waiting_step      TEXT,                 -- the handler's step that waits, if one does
     escalate_at       REAL,
 
     created_at        REAL NOT NULL DEFAULT ((julianday('now') - 2440587.5) * 86400),
@@ -64,6 +69,7 @@ CREATE TABLE runtime_work (
 
     -- The large columns come last, so that reading the others never pages through them.
     error_class       TEXT,
+    policy_given      TEXT,                 -- the keys that its creator set, which no task overrides
     policy_json       TEXT,                 -- these two hold what differs from the built-in policy
     retry_policy_json TEXT,
     summary           TEXT,
@@ -80,6 +86,20 @@ CREATE TABLE runtime_work (
         status = 'queued' OR status = 'running' OR status = 'retry_scheduled'
         OR status = 'waiting_user' OR status = 'waiting_external'
         OR status = 'done' OR status = 'failed' OR status = 'timeout' OR status = 'cancelled'),
+    -- A CHECK cannot see the old row. So recorded_status is a copy of status, which a change of
+    -- status leaves behind until runtime_work_follow_plain_update brings it level.
+    CONSTRAINT no_illegal_transition CHECK (status = recorded_status OR 0 < instr(
+        CASE recorded_status
+            WHEN 'queued'           THEN 'running timeout cancelled'
+            WHEN 'running'          THEN 'waiting_user waiting_external retry_scheduled'
+                                         || ' done failed timeout cancelled'
+            WHEN 'waiting_user'     THEN 'running queued timeout cancelled'
+            WHEN 'waiting_external' THEN 'running queued timeout cancelled'
+            WHEN 'retry_scheduled'  THEN 'queued cancelled'
+            ELSE 'queued'
+        END, status)),
+    -- Journaled work has steps or run events in its history. An outside run has its own agent.
+    CONSTRAINT known_kind CHECK (kind = 'plain' OR kind = 'journaled' OR kind = 'outside_run'),
     CONSTRAINT known_claim_mode CHECK (
         claim_mode = 'open' OR claim_mode = 'reserved' OR claim_mode = 'observed'
         OR claim_mode = 'planned'),
@@ -180,12 +200,49 @@ CREATE TABLE runtime_work_checkpoint (
     PRIMARY KEY (work_id, event_id)
 ) STRICT;
 
--- The side-effect keys that a run has recorded, so that a repeat is known without its history.
+-- Every effect, of a handler or of an outside run, as its item's events have left it.
 CREATE TABLE runtime_work_effect (
-    work_id    TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
-    key        TEXT NOT NULL,
-    event_type TEXT NOT NULL,
-    PRIMARY KEY (work_id, key, event_type)
+    work_id        TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    step_id        TEXT NOT NULL,           -- a handler's step, or '' if a run recorded it by key
+    key            TEXT NOT NULL,
+    name           TEXT NOT NULL,           -- what a person calls it
+    kind           TEXT NOT NULL,
+    state          TEXT NOT NULL,
+    unsettled      INTEGER NOT NULL,        -- 1 if it may have happened, and is not safe to repeat
+    event_types    TEXT NOT NULL,           -- those that a run has recorded under the key
+    arguments_json TEXT,                    -- cut short, and without credentials
+    PRIMARY KEY (work_id, step_id, key)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX runtime_work_effect_unsettled ON runtime_work_effect (work_id) WHERE unsettled = 1;
+
+-- The waits, joins and sleeps that handlers have reached and that have not ended.
+CREATE TABLE runtime_work_wait (
+    work_id     TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    step_id     TEXT NOT NULL,
+    event_id    INTEGER NOT NULL,           -- the journal entry that began it
+    purpose     TEXT NOT NULL,
+    kind        TEXT,                       -- these two are null for a sleep
+    ref         TEXT,
+    since       REAL NOT NULL,
+    deadline_at REAL NOT NULL,              -- when it times out, or when a sleep is over
+    escalate_at REAL,
+    message     TEXT,
+    PRIMARY KEY (work_id, step_id)
+) STRICT;
+
+CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE ref IS NOT NULL;
+CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
+CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE purpose = 'sleep';
+
+-- What is left of the lease of an item that was ended while an effect was in flight. Until the
+-- worker records the outcome or goes silent, the item keeps its key and its place in its task.
+CREATE TABLE runtime_work_hold (
+    work_id     TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    key         TEXT,
+    task        TEXT,
+    lease_token TEXT NOT NULL,
+    expires_at  REAL NOT NULL
 ) STRICT, WITHOUT ROWID;
 
 -- Each plan as its journal left it. This is a cache: the journal is the plan item's events.
@@ -256,7 +313,7 @@ CREATE TABLE runtime_work_state (
     value TEXT NOT NULL
 ) STRICT, WITHOUT ROWID;
 
-INSERT INTO runtime_work_state VALUES ('format', '1'), ('tallied', '0');
+INSERT INTO runtime_work_state VALUES ('format', '2'), ('tallied', '0');
 
 -- Changes of status, counted. The monitor adds new events here, so that status and metrics read
 -- a few hundred rows and not the history. '' stands for "not in the ledger" on either side.
@@ -324,6 +381,8 @@ BEGIN
              IS NOT (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id, OLD.source_run_id,
                      OLD.key, OLD.created_at)
             THEN RAISE(ABORT, 'the identity of work cannot change')
+        WHEN NEW.status = OLD.status AND OLD.status <> OLD.recorded_status
+            THEN NULL  -- runtime_work_follow_plain_update at work
         WHEN OLD.finished_at IS NOT NULL THEN
             CASE WHEN NEW.status IS NOT 'queued' OR NEW.requeue_count IS NOT OLD.requeue_count + 1
                 THEN RAISE(ABORT, 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count')
@@ -344,6 +403,7 @@ BEGIN
     -- The newest entry of a plan's journal must be the decision that completes or restores an item.
     SELECT CASE
         WHEN OLD.claim_mode <> 'planned' AND NEW.claim_mode <> 'planned' THEN NULL
+        WHEN NEW.status = OLD.status AND OLD.status <> OLD.recorded_status THEN NULL
         WHEN (NEW.claim_mode, NEW.parent_id) IS NOT (OLD.claim_mode, OLD.parent_id)
             THEN RAISE(ABORT, 'work cannot join or leave a plan')
         WHEN (NEW.status = 'done' OR OLD.finished_at IS NOT NULL) AND NEW.work_id IS NOT (
@@ -385,6 +445,15 @@ BEGIN
             OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
 END;
 
+-- worklane does all this itself. Other clients need not know of it.
+CREATE TRIGGER runtime_work_follow_plain_update AFTER UPDATE ON runtime_work
+WHEN NEW.status <> NEW.recorded_status
+BEGIN
+    UPDATE runtime_work SET recorded_status = status, waiting_purpose = NULL, waiting_step = NULL
+    WHERE seq = NEW.seq;
+    DELETE FROM runtime_work_wait WHERE work_id = NEW.work_id AND NEW.finished_at IS NOT NULL;
+END;
+
 -- Deleting a finished item takes its events along, and leaves the tally true.
 CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
 BEGIN
@@ -405,6 +474,7 @@ BEGIN
     DELETE FROM runtime_work_event WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_checkpoint WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_hold WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;
 END;
 
@@ -433,4 +503,38 @@ CREATE TRIGGER runtime_work_event_check_delete BEFORE DELETE ON runtime_work_eve
 BEGIN
     SELECT RAISE(ABORT, 'events are append-only')
     WHERE EXISTS (SELECT 1 FROM runtime_work WHERE work_id = OLD.work_id);
+END;
+
+-- A worklane of format 1 checks the format only when it opens a ledger. If it still runs after the
+-- upgrade, these know its writes by their shape, and refuse them. They do so with a bad JSON path:
+-- it would take RAISE for the fault of one record, and drop that record from its spool.
+
+CREATE TRIGGER runtime_work_refuse_old_insert BEFORE INSERT ON runtime_work
+WHEN NEW.policy_given IS NULL AND NEW.last_actor IS NOT NULL
+     AND NEW.policy_json IS NOT NULL AND NEW.retry_policy_json IS NOT NULL
+BEGIN
+    SELECT json_extract('0', 'this ledger is now format 2: upgrade worklane, and restart this process');
+END;
+
+CREATE TRIGGER runtime_work_refuse_old_update BEFORE UPDATE OF updated_at ON runtime_work
+WHEN CASE WHEN NEW.revision > OLD.revision
+    THEN NEW.status <> NEW.recorded_status AND NEW.status_since = NEW.updated_at
+    ELSE NEW.status = OLD.status
+         AND (NEW.lease_expires_at, NEW.blocked, NEW.available_at, NEW.escalate_at)
+             IS NOT (OLD.lease_expires_at, OLD.blocked, OLD.available_at, OLD.escalate_at)
+END
+BEGIN
+    SELECT json_extract('0', 'this ledger is now format 2: upgrade worklane, and restart this process');
+END;
+
+CREATE TRIGGER runtime_work_refuse_old_step BEFORE INSERT ON runtime_work_event
+WHEN NEW.payload_json GLOB '{"status":"recorded","journal":"' || NEW.work_id || '*'
+BEGIN
+    SELECT json_extract('0', 'this ledger is now format 2: upgrade worklane, and restart this process');
+END;
+
+CREATE TRIGGER runtime_work_refuse_old_state BEFORE INSERT ON runtime_work_state
+WHEN NEW.name = 'last_sweep' OR NEW.name GLOB 'pruned:*'
+BEGIN
+    SELECT json_extract('0', 'this ledger is now format 2: upgrade worklane, and restart this process');
 END;

@@ -19,6 +19,7 @@ _ITEM = dict.fromkeys(
         "seq", "work_id", "source_system", "source_id", "task", "status", "status_reason",
         "status_since", "key", "blocked", "available_at", "claim_mode", "owner", "attempt_count",
         "created_at", "updated_at", "started_at", "finished_at", "error_class", "payload_json",
+        "recorded_status",
     )
 )  # fmt: skip
 _EVENT = (
@@ -62,7 +63,7 @@ def _items(now: float, finished: int, delayed: int, blocked: int) -> Iterator[di
             "source_id": str(seq), "task": "report", "status": "queued", "blocked": 0,
             "claim_mode": "open", "attempt_count": 0, "payload_json": f'{{"n":{seq}}}',
             "created_at": at, "updated_at": at, "status_since": at,
-            **columns,
+            **columns, "recorded_status": columns.get("status", "queued"),
         }  # fmt: skip
 
     for n in range(finished):

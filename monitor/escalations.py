@@ -18,15 +18,16 @@ from urllib.parse import unquote_to_bytes, urlsplit
 
 import tenacity
 
-from worklane.ledger import lifecycle
+from worklane.ledger import lifecycle, waits
 from worklane.model.policy import Jitter, RetryPolicy
 from worklane.model.status import EventType
 from worklane.model.text import printable
 from worklane.model.times import iso
 from worklane.model.values import dump_json
+from worklane.model.work import OpenWait, Work
 from worklane.monitor.duty import BATCH, Pass
 from worklane.settings import EscalationSettings
-from worklane.store import Store, Tx, events, items, notices, queue
+from worklane.store import Store, Tx, events, items, notices, open_waits, queue
 from worklane.store.notices import Notice
 
 log = logging.getLogger("worklane.monitor")
@@ -44,19 +45,41 @@ def escalate(sweep: Pass) -> int:
         locked = lifecycle.lock_free(tx, queue.to_escalate(tx, limit))
         due = [work for work in locked if work.escalate_at and work.escalate_at <= tx.now]
         for work in due:
-            items.update(tx, work, {"escalate_at": None})
-            about = {"ref": work.waiting_ref}
-            event = events.append(
-                tx, work.work_id, EventType.ESCALATED, lifecycle.MONITOR, payload=about
-            )
-            if target.webhook or target.command:
-                notice_id = f"{work.work_id}:{event.event_id}"
-                told = {name: value for name, value in work.to_json().items() if name in _TOLD}
-                body = {"notice_id": notice_id, "escalated_at": iso(tx.now), **told}
-                notices.add(tx, notice_id, work.work_id, dump_json(body))
+            for wait in _take_due_waits(tx, work):
+                about = {"ref": wait.ref}
+                event = events.append(
+                    tx, work.work_id, EventType.ESCALATED, lifecycle.MONITOR, payload=about
+                )
+                if target.webhook or target.command:
+                    _add_notice(tx, f"{work.work_id}:{event.event_id}", work, wait)
         return len(due)
 
     return sweep.drain(step)
+
+
+def _take_due_waits(tx: Tx, work: Work) -> list[OpenWait]:
+    """Each of a handler's waits escalates once, at its own time."""
+    shown = [
+        w
+        for w in open_waits.of_work(tx, work.work_id)
+        if bool(w.step_id) == bool(work.waiting_step)
+    ]
+    due = [wait for wait in shown if wait.escalate_at and wait.escalate_at <= tx.now]
+    if work.waiting_step:
+        open_waits.mark_escalated(tx, work.work_id)
+    items.update(
+        tx, work, {"escalate_at": waits.next_escalation([w for w in shown if w not in due])}
+    )
+    return due
+
+
+def _add_notice(tx: Tx, notice_id: str, work: Work, wait: OpenWait) -> None:
+    on_it = work._with(
+        {"waiting_kind": wait.kind, "waiting_ref": wait.ref, "deadline_at": wait.deadline_at}
+    )
+    told = {name: value for name, value in on_it.to_json().items() if name in _TOLD}
+    body = {"notice_id": notice_id, "escalated_at": iso(tx.now), **told}
+    notices.add(tx, notice_id, work.work_id, dump_json(body))
 
 
 def deliver(

@@ -1,10 +1,10 @@
-"""Pass on a key's turn when plain SQL has ended the item that had it."""
+"""Pass on a key's turn when plain SQL has ended the item that had it, or its hold has expired."""
 
 from collections.abc import Sequence
 
-from worklane.ledger import line
+from worklane.ledger import holding, line
 from worklane.monitor.duty import Pass
-from worklane.store import Tx, queue
+from worklane.store import Tx, holds, queue
 
 _KEYS_PER_SWEEP = 20
 
@@ -16,6 +16,8 @@ class StalledKeys:
         self._after = ""
 
     def __call__(self, sweep: Pass) -> int:
+        if sweep.store.read(holds.expired):
+            sweep.store.write(holding.release_expired)
         lines = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))
         self._after = lines[-1][0] if len(lines) == _KEYS_PER_SWEEP else ""
         return sweep.in_batches([key for key, taken in lines if not taken], _pass_turns)

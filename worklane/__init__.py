@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from worklane.durable.runs.api import Runs
     from worklane.durable.runs.packets import Run
     from worklane.durable.steps.context import AsyncContext, Context
+    from worklane.durable.steps.decorator import step
     from worklane.durable.steps.waits import ChildFailed
     from worklane.durable.unknowns import Happened, NotHappened
     from worklane.durable.worker.app import App
@@ -70,6 +71,7 @@ __all__ = [
     "WorkFailed",
     "Worker",
     "WorklaneError",
+    "step",
 ]
 
 # Lightest first: each name comes from the first of these that has it.
@@ -85,11 +87,12 @@ _HOMES = (
     "ledger.api",
     "durable.worker.app",
     "durable.unknowns",
-    "durable.steps.waits",
     "durable.runs.packets",
     "durable.runs.api",
     "ledger.aio",
+    "durable.steps.waits",
     "durable.steps.context",
+    "durable.steps.decorator",
     "durable.worker.worker",
     "plans.format",
     "plans.snapshot",

@@ -1,7 +1,6 @@
 import pytest
 
-from worklane.durable.replay.execution import Execution, Suspended
-from worklane.durable.steps.context import Context
+from tests.support.turns import take_turn
 from worklane.monitor.metrics import Metrics
 
 
@@ -11,12 +10,11 @@ def time_out():
 
 @pytest.fixture
 def parked(live, held):
-    run = Execution(held, lambda task: None)
-    ctx = Context(run)
-    ctx.llm("quote", lambda: {"cents": 250})
-    with pytest.raises(Suspended):
+    def handler(ctx):
+        ctx.llm("quote", lambda: {"cents": 250})
         ctx.effect("pay", time_out, kind="payment")
-    return live._store.write(run.ending(None, None)).work_id
+
+    return live._store.write(take_turn(held, handler)).work_id
 
 
 def test_effects_lists_the_steps_and_resolve_queues_the_item(cli, parked):

@@ -1,36 +1,21 @@
 """A handler's turns at one item, taken one at a time by the test's clock."""
 
-import asyncio
-import inspect
-import threading
-
 import pytest
 
-from worklane.durable.replay.execution import Execution
+from tests.support.turns import take_turn
 from worklane.durable.runs.api import Runs
-from worklane.durable.steps.context import AsyncContext, Context
 from worklane.ledger import lifecycle, timeouts
 
 
 class Job:
-    def __init__(self, ledger, clock, loop):
-        self.ledger, self.clock, self._loop = ledger, clock, loop
+    def __init__(self, ledger, clock):
+        self.ledger, self.clock = ledger, clock
         self.id = ledger.create_work(task="job").work_id
 
     def turn(self, handler, *, dies=False):
         """Claim the item and run `handler(ctx)`. If it `dies`, its lease is left to expire."""
-        run = Execution(self.ledger.claim(self.id, owner="worker"), lambda task: None)
-        if inspect.iscoroutinefunction(handler):
-            started = asyncio.run_coroutine_threadsafe(_outcome(handler, run), self._loop)
-            result, error = started.result(20)
-        else:
-            try:
-                result, error = handler(Context(run)), None
-            except BaseException as raised:
-                result, error = None, raised
-        if isinstance(error, AssertionError | pytest.fail.Exception):
-            raise error
-        work = self.expire() if dies else self.ledger._store.write(run.ending(result, error))
+        ending = take_turn(self.ledger.claim(self.id, owner="worker"), handler)
+        work = self.expire() if dies else self.ledger._store.write(ending)
         if work.next_retry_at:
             self.clock.advance(600)
         return work
@@ -53,13 +38,6 @@ class Job:
         return {step.id: step.state for step in Runs(self.ledger).effects(self.id)}
 
 
-async def _outcome(handler, run):
-    try:
-        return await handler(AsyncContext(run)), None
-    except BaseException as error:
-        return None, error
-
-
 class Outside:
     """Counts its calls. Each raises or returns the next of `outcomes`; the last one repeats."""
 
@@ -79,17 +57,6 @@ def outside():
     return Outside
 
 
-@pytest.fixture(scope="module")
-def handler_loop():
-    loop = asyncio.new_event_loop()
-    thread = threading.Thread(target=loop.run_forever, daemon=True)
-    thread.start()
-    yield loop
-    loop.call_soon_threadsafe(loop.stop)
-    thread.join()
-    loop.close()
-
-
 @pytest.fixture
-def job(ledger, clock, handler_loop):
-    return Job(ledger, clock, handler_loop)
+def job(ledger, clock):
+    return Job(ledger, clock)

@@ -1,6 +1,6 @@
 """Writes the sample ledger of today's format: `python -m tests.formats.sample`.
 
-Run it once for each new format. The samples of released formats are never written again.
+Run it whenever the newest format changes. The samples of released formats are never written again.
 """
 
 import json
@@ -13,6 +13,7 @@ from pathlib import Path
 from unittest import mock
 
 from tests.support.server import Server
+from tests.support.turns import take_turn
 from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
 from worklane.ledger import access, pruning
@@ -83,6 +84,17 @@ def lifecycles(ledger, clock):
     return held.token
 
 
+def cancelled_in_flight(ledger):
+    """Its worker goes away before the effect ends, so its hold stays."""
+    lease = ledger.claim(ledger.create_work("manual", "deploy", key="prod").work_id, owner="agent")
+
+    def deploy():
+        ledger.cancel(lease.work.work_id)
+        raise SystemExit
+
+    take_turn(lease, lambda ctx: ctx.effect("deploy", deploy))
+
+
 def outside_run(ledger):
     runs = Runs(ledger)
     work_id = runs.start("billing", "Refund 81", permissions=["pay"]).work_id
@@ -140,6 +152,7 @@ def fill(clock):
         sweep(ledger)
         clock.advance("59m")
         Sweeper(ledger, settled=True).sweep()
+        cancelled_in_flight(ledger)
         return kept
 
 
@@ -161,7 +174,7 @@ def dump(ledger):
 
 def main():
     folder = Path(__file__).parent / str(FORMAT)
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     clock = ManualClock()
     anywhere = os.uname_result(("Linux", "host", "", "", ""))
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):

@@ -8,8 +8,9 @@ from tests.support.finished import finish, finish_many, ids, left, prune
 from tests.support.plans import Team, step
 from worklane import InvalidInput, NotAllowed, Settings, StorageError
 from worklane.ledger import archive, removal
+from worklane.model.effects import Effect
 from worklane.settings.retention import Rule
-from worklane.store import events, intents, notices, tally
+from worklane.store import effects, events, notices, tally
 
 
 def rows(database, table):
@@ -72,7 +73,10 @@ def test_a_family_goes_whole_or_not_at_all(ledger):
 
 def test_an_unknown_effect_or_an_undelivered_notice_holds_its_item(ledger):
     unsure, untold, _ = finish(ledger), finish(ledger), finish(ledger)
-    ledger._store.write(lambda tx: intents.add(tx, unsure.work_id, "charge"))
+    charge = Effect(
+        unsure.work_id, "", "k", "charge", "payment", "started", True, frozenset(), None
+    )
+    ledger._store.write(lambda tx: effects.put(tx, charge))
     ledger._store.write(lambda tx: notices.add(tx, "n", untold.work_id, "{}"))
     prune(ledger)
     assert left(ledger) == ids(unsure, untold)

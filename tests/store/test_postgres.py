@@ -102,7 +102,8 @@ def test_a_newer_format_is_refused_and_a_missing_ledger_need_not_be_made(databas
 def test_of_many_that_open_an_older_ledger_together_one_migrates_it(database, ledger, monkeypatch):
     kept = ledger.create_work()
     monkeypatch.setattr(base, "FORMAT", base.FORMAT + 1)
-    monkeypatch.setitem(formats.UPGRADES, base.FORMAT, "CREATE TABLE runtime_work_new AS SELECT 1")
+    script = "CREATE TABLE runtime_work_new AS SELECT 1"
+    monkeypatch.setitem(formats.UPGRADES, base.FORMAT, lambda s, *_: s.cursor.execute(script))
 
     def read(_):
         with Ledger(database.location) as opened:

@@ -232,3 +232,20 @@ def test_the_rules_hold_in_a_bare_sqlite3_shell(database, ledger):
     assert "illegal transition" in shell("UPDATE runtime_work SET status = 'done'").stderr
     assert shell("UPDATE runtime_work SET status = 'cancelled', finished_at = 1").returncode == 0
     assert [e.to_status for e in ledger.events(work.work_id)] == ["queued", "cancelled"]
+
+
+def test_a_check_refuses_illegal_transitions_with_the_guard_trigger_dropped(sql, database):
+    sqlite = database.kind == "sqlite"
+    sql(
+        "DROP TRIGGER "
+        + ("runtime_work_check_update" if sqlite else "runtime_work_record_update ON runtime_work")
+    )
+    moved = set()
+    for before, after in itertools.permutations(LEGAL, 2):
+        work_id = sql.item_in(before)
+        try:
+            sql.set(work_id, columns_for(after))
+            moved.add((before, after))
+        except sql.Refused as refusal:
+            assert "CHECK constraint failed: no_illegal_transition" in str(refusal)
+    assert moved == {(before, after) for before in LEGAL for after in LEGAL[before]}

@@ -91,7 +91,15 @@ def older(sqlite, monkeypatch):
     with Ledger(sqlite.location) as ledger:
         ledger.create_work("control", "kept")
     monkeypatch.setattr(base, "FORMAT", base.FORMAT + 1)
-    return lambda script: monkeypatch.setitem(formats.UPGRADES, base.FORMAT, script)
+
+    def upgrades_by(script):
+        def upgrade(connection, progress):
+            for statement in formats.statements(script):
+                connection.execute(statement)
+
+        monkeypatch.setitem(formats.UPGRADES, base.FORMAT, upgrade)
+
+    return upgrades_by
 
 
 def test_an_older_format_is_migrated_once_with_its_work(sqlite, older):
@@ -100,14 +108,14 @@ def test_an_older_format_is_migrated_once_with_its_work(sqlite, older):
         with Ledger(sqlite.location) as ledger:
             assert ledger.find("control", "kept")
     assert sqlite.sql("SELECT x FROM runtime_work_new") == [("a;b",)]
-    assert sqlite.sql("SELECT name FROM runtime_work_migration") == [("format_1",), ("format_2",)]
+    assert sqlite.sql("SELECT name FROM runtime_work_migration") == [("format_2",), ("format_3",)]
 
 
 def test_a_migration_that_fails_leaves_the_older_format_whole(sqlite, older):
     older("CREATE TABLE runtime_work_new (x);\nSELECT nonsense;\n")
     with pytest.raises(StorageError):
         Ledger(sqlite.location)
-    assert sqlite.sql("SELECT value FROM runtime_work_state WHERE name = 'format'") == [("1",)]
+    assert sqlite.sql("SELECT value FROM runtime_work_state WHERE name = 'format'") == [("2",)]
     assert not sqlite.sql("SELECT 1 FROM sqlite_schema WHERE name = 'runtime_work_new'")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import worklane
 from worklane.durable import journal, unknowns
-from worklane.durable.entries import EffectKind, RunEventType
+from worklane.model.entries import EffectKind, RunEventType
 
 ODD = "a/b?c#d %2F \u202e\U0001f600"
 
@@ -116,10 +116,10 @@ def test_a_holder_journals_an_effect_and_its_successor_is_told_not_to_repeat_it(
 
 def test_an_operator_resolves_an_unknown_effect(client, ledger):
     work_id = ledger.create_work(task="t").work_id
-    lease, step = ledger.claim(owner="w"), journal.Step("a/b#1", EffectKind.PAYMENT)
+    lease, step = ledger.claim(owner="w"), journal.Step("a/b#1", EffectKind.PAYMENT, "k")
 
     def crash(tx):
-        journal.write(tx, work_id, "w", step, RunEventType.EXECUTION_REQUESTED)
+        journal.write(tx, work_id, "w", journal.Entry(step, RunEventType.EXECUTION_REQUESTED))
         unknowns.park(tx, lease.work, lease.token, "w", [step])
 
     ledger._store.write(crash)

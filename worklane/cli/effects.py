@@ -8,15 +8,16 @@ import typer
 from worklane.cli import options, session
 from worklane.cli.options import Config, Db, Json, WorkId, json_option
 from worklane.cli.table import Table
-from worklane.durable.journal import Step, StepState
+from worklane.durable.journal import Step
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger.waits import resolving
+from worklane.model.entries import StepState
 from worklane.model.errors import InvalidInput
 
 
 def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """List the steps that an item's handler has made, and what became of each.
+    """List a handler's steps or a run's effects, and what became of each.
 
     Examples:
       worklane effects "$id"
@@ -38,8 +39,9 @@ def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
 
 def _outcome(step: Step) -> str:
     if error := step.get("error"):
-        return str(error)
-    value = step.get("value")
+        shown = step.state is StepState.UNKNOWN and step.arguments
+        return f"{json.dumps(shown, ensure_ascii=False)} {error}" if shown else str(error)
+    value = step.get("value") if step.state is StepState.DONE else step.arguments or None
     return "" if value is None else json.dumps(value, ensure_ascii=False)
 
 
@@ -53,6 +55,9 @@ def resolve(
     not_happened: Annotated[
         bool, typer.Option("--not-happened", help="It did not take place, and is to run.")
     ] = False,
+    go_on: Annotated[
+        bool, typer.Option("--go-on", help="After a replay_mismatch: replays need not reach it.")
+    ] = False,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -62,14 +67,19 @@ def resolve(
     An item that waits for this is queued again once it has no unknown effect left. One that has
     ended stays so until you requeue it.
 
+    --not-happened also lets a step whose error was compensated run again. --go-on lets changed
+    code go on without a step of the journal, even if a new step then does the same thing.
+
     Examples:
       worklane resolve "$id" pay --happened --value '{"charge": "ch_81"}'
       worklane resolve "$id" 'email#2' --not-happened
     """
-    if happened == not_happened:
-        raise InvalidInput("give either --happened or --not-happened")
-    if not_happened and value is not None:
-        raise InvalidInput("an effect that did not happen has no value: leave out --value")
+    if happened + not_happened + go_on != 1:
+        raise InvalidInput("give one of --happened, --not-happened and --go-on")
+    if not happened and value is not None:
+        raise InvalidInput("only an effect that happened has a value: leave out --value")
     verdict = Happened(options.read_json(value, "--value")) if happened else NotHappened()
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, Runs(ledger).resolve(work_id, step, verdict), as_json)
+        runs = Runs(ledger)
+        work = runs.go_on(work_id, step) if go_on else runs.resolve(work_id, step, verdict)
+        session.print_work(ledger, work, as_json)

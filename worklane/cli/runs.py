@@ -10,10 +10,10 @@ from worklane.cli.progress import progress_bar
 from worklane.cli.table import Table
 from worklane.durable.checkpoints.sealing import Checkpoint, checkpoint_id
 from worklane.durable.checkpoints.verification import Verification
-from worklane.durable.entries import RunEventType
 from worklane.durable.runs.api import Runs
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger.api import Ledger
+from worklane.model.entries import RunEventType
 from worklane.model.errors import InvalidInput
 from worklane.model.times import iso
 from worklane.store import runs

@@ -10,7 +10,8 @@ from worklane.cli.options import Config, Db, Json, WorkId
 from worklane.durable.runs import log
 from worklane.ledger import planned
 from worklane.ledger.api import Ledger
-from worklane.model.status import ClaimMode, EventType, PlanEventType
+from worklane.model.entries import TYPES, RunEventType
+from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, WaitPurpose
 from worklane.model.times import iso
 from worklane.model.work import Event, Work
 
@@ -35,17 +36,24 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         work, events, next_step = ledger._story(work_id)
         # A plan's journal shares some names with a run's log, but it is not one.
         journal = planned.is_plan(work)
-        logged = not journal and any(e.event_type in log.TYPES for e in events)
+        sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
+        logged = not journal and (work.kind is not ItemKind.PLAIN or sealed)
+        waits = ledger._open_waits(work.work_id)
         run = _summary(ledger, work) if logged else None
         facts: Iterable[tuple[str, str]] = _facts(work)
         if work.claim_mode is ClaimMode.PLANNED and not as_json:
             facts, next_step = _in_plan(ledger, work, next_step)
     if as_json:
-        story = {"work": work.to_json(), "events": [e.to_json() for e in events]}
-        session.print_json({**story, "run": run} if run else story)
+        story: dict[str, Any] = {"work": work.to_json(), "events": [e.to_json() for e in events]}
+        story |= {"run": run} if run else {}
+        story |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
+        session.print_json(story)
         return
     for label, text in (*facts, *(_run_facts(run) if run else ())):
         print_entry(label, text)
+    for wait in (wait for wait in waits if wait.step_id):
+        until = "" if wait.purpose is WaitPurpose.CHILD else f" until {iso(wait.deadline_at)}"
+        print_entry("waits", f"{wait.ref or 'sleep'}{until}")
     print()
     print_events(events, journal=journal)
     print()
@@ -142,7 +150,7 @@ def _renewals(run: list[Event]) -> None:
 
 def _event(event: Event) -> None:
     text, payload = event.event_type, event.payload
-    if event.event_type in log.TYPES and isinstance(payload, dict) and "status" in payload:
+    if event.event_type in TYPES and isinstance(payload, dict) and "status" in payload:
         entry = log.entry_of(event, 0)
         notes = [entry.kind] * (entry.kind != "none") + ["skipped"] * entry.skipped
         step = entry.step_id or entry.step

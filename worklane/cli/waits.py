@@ -7,15 +7,13 @@ import typer
 from worklane.cli import fencing, options, session
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.table import Table
-from worklane.ledger import planned
+from worklane.ledger import attention, planned
 from worklane.ledger.api import Ledger
 from worklane.ledger.waits import resolving
-from worklane.model import values
 from worklane.model.errors import InvalidInput
-from worklane.model.status import WAITING, Status, WaitKind
+from worklane.model.status import WaitKind
 from worklane.model.times import format_duration
-from worklane.model.work import Work
-from worklane.store import intents
+from worklane.model.work import OpenWait, Work
 
 
 def waiting(
@@ -75,45 +73,41 @@ def waiting(
 
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
-    statuses = WAITING if kind is None else [WaitKind.parse(kind, "kind").status]
-    waits = ledger.list_work(status=statuses, limit=values.MAX_INTEGER)
-    waits.sort(key=lambda work: (work.status_since, work.seq))
-    # These wait for a person even if their item has ended.
-    unknown = ledger._store.read(intents.unknown) if Status.WAITING_USER in statuses else []
+    wanted = None if kind is None else WaitKind.parse(kind, "kind")
+    found = ledger._store.read(lambda tx: attention.all_waits(tx, wanted))
     if as_json:
         listed: dict[str, dict[str, Any]] = {
-            work.work_id: work.to_json() | {"unknown_effects": []} for work in waits
+            work_id: work.to_json() | {"unknown_effects": [], "waits": []}
+            for work_id, work in found.items.items()
         }
-        for effect in unknown:
-            if effect.work_id not in listed:
-                listed[effect.work_id] = ledger.get(effect.work_id).to_json()
-            listed[effect.work_id].setdefault("unknown_effects", []).append(effect.step)
+        for wait in found.waits:
+            listed[wait.work_id]["waits"].append(wait.to_json())
+        for effect in found.unknown_effects:
+            listed[effect.work_id]["unknown_effects"].append(effect.name)
         session.print_json(list(listed.values()))
         return
-    if waits:
-        _print_waits(ledger, waits)
-    if unknown:
-        if waits:
+    if found.waits:
+        _print_waits(found.waits, found.now)
+    if found.unknown_effects:
+        if found.waits:
             session.say("")
-        Table(
-            ("ID", "STATUS", "UNKNOWN EFFECT"), [(u.work_id, u.status, u.step) for u in unknown]
-        ).print()
+        rows = [(e.work_id, found.items[e.work_id].status, e.name) for e in found.unknown_effects]
+        Table(("ID", "STATUS", "UNKNOWN EFFECT"), rows).print()
         session.say(f"Find out whether each happened, then use {resolving('ID')}.")
-    if not (waits or unknown):
+    if not found.items:
         session.say("Nothing waits.")
 
 
-def _print_waits(ledger: Ledger, waits: list[Work]) -> None:
-    now = ledger._now()
+def _print_waits(waits: list[OpenWait], now: float) -> None:
     rows = [
         (
-            work.work_id,
-            str(work.waiting_kind),
-            format_duration(now - work.status_since),
-            format_duration((work.deadline_at or now) - now),
-            str(work.waiting_ref),  # whole, however long: a reply needs all of it
+            wait.work_id,
+            str(wait.kind or wait.purpose),
+            format_duration(now - wait.since),
+            format_duration(wait.deadline_at - now),
+            wait.ref or "",  # whole, however long: a reply needs all of it
         )
-        for work in waits
+        for wait in waits
     ]
     Table(("ID", "KIND", "WAITED", "LEFT", "REF"), rows).print()
 

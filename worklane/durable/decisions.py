@@ -6,46 +6,67 @@
 from typing import Any
 
 from worklane.durable import unknowns
-from worklane.durable.checkpoints import review
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.ledger import browsing, endings, lifecycle, outside, planned, waits
+from worklane.ledger import browsing, endings, lifecycle, planned, waits
+from worklane.ledger.browsing import Seen
 from worklane.model.errors import NotAllowed
-from worklane.model.status import ClaimMode, Status
-from worklane.model.work import Work
-from worklane.store import Tx, intents, items
+from worklane.model.status import ClaimMode, WaitKind, WaitPurpose
+from worklane.model.work import OpenWait, Work
+from worklane.store import Tx, items, open_waits
 
-_OWN_REFS = (intents.PREFIX, review.REF_PREFIX, outside.RESUME_PREFIX, lifecycle.child_ref(""))
+_TAKE_A_REPLY = (WaitPurpose.REPLY, WaitPurpose.ESCALATION)
 
 
 def waits_for_plan(work: Work) -> bool:
     """As opposed to a wait that a step's owner began, which is like any other."""
-    own = str(work.waiting_ref).startswith(planned.REF_PREFIX)
-    return own and work.claim_mode is ClaimMode.PLANNED
+    return work.waiting_purpose in planned.PURPOSES
 
 
-def takes_reply(work: Work) -> bool:
-    if waits_for_plan(work):
-        return str(work.waiting_ref).endswith(planned.ESCALATION)
-    return work.waiting and not str(work.waiting_ref).startswith(_OWN_REFS)
+def takes_reply(item: Seen) -> bool:
+    return _asks(item)[1] in _TAKE_A_REPLY
 
 
-def takes_approval(work: Work) -> bool:
-    return work.status is Status.WAITING_USER and takes_reply(work) and not waits_for_plan(work)
+def takes_approval(item: Seen) -> bool:
+    return _asks(item) == (WaitKind.USER, WaitPurpose.REPLY)
+
+
+def _asks(item: Seen) -> tuple[WaitKind | None, WaitPurpose | None]:
+    """Of the wait that it is shown with, or else of the one on its row."""
+    if item.wait:
+        return item.wait.kind, item.wait.purpose
+    work = item.work
+    return work.waiting_kind, (work.waiting_purpose or WaitPurpose.REPLY) if work.waiting else None
 
 
 def takes_requeue(work: Work) -> bool:
     return work.finished and work.claim_mode is not ClaimMode.PLANNED
 
 
-def reply(tx: Tx, work_id: str, change: int, value: Any, actor: str, approval: bool) -> Work:
-    """Answer this item's wait, even if another has waited longer on the same reference."""
-    ref = lifecycle.found(items.get(tx, work_id), work_id).waiting_ref
-    tx.lock_name(f"ref:{ref}")  # before the item, as every reply takes them
-    work = as_seen(tx, work_id, change)
-    if ref is None or not (takes_approval if approval else takes_reply)(work):
+def reply(
+    tx: Tx, work_id: str, change: int, step: str, value: Any, actor: str, approval: bool
+) -> Work:
+    """Answer this item's wait, even if another has waited longer on the same reference.
+
+    With a `step`, it is that wait of its handler, whatever the item has done since.
+    """
+
+    def find(work: Work) -> OpenWait | None:
+        wanted = step or work.waiting_step
+        return next((w for w in open_waits.of_work(tx, work_id) if w.step_id == wanted), None)
+
+    wait = find(lifecycle.found(items.get(tx, work_id), work_id))
+    tx.lock_name(f"ref:{wait and wait.ref}")  # before the item, as every reply takes them
+    work = lifecycle.lock(tx, work_id) if step else as_seen(tx, work_id, change)
+    if step and not (wait and wait.event_id == change and wait == find(work)):
+        raise NotAllowed(f"that wait of {work_id} has ended since it was shown: look at it again")
+    if not (
+        wait and wait.ref and (takes_approval if approval else takes_reply)(Seen(work, wait=wait))
+    ):
         wanted = "an approval" if approval else "a reply"
         raise NotAllowed(f"{lifecycle.describe(work)}, and does not wait for {wanted}")
-    return waits.deliver(tx, work, waits.answer(ref, value, None, actor).received(tx.now))
+    return waits.deliver(
+        tx, work, waits.answer(wait.ref, value, None, actor).received(tx.now), wait
+    )
 
 
 def resolve(

@@ -1,19 +1,20 @@
 """All that there is to show of one item, a page at a time, however long its history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from worklane.durable import journal
+from worklane.durable import unknowns
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import Checkpoint
-from worklane.durable.journal import Step, StepState
+from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
 from worklane.ledger import lifecycle, outlook, outside
-from worklane.ledger.browsing import PAGE, Seen, seen
-from worklane.model.status import EventType, Status
+from worklane.ledger.browsing import PAGE, Seen, asking, seen
+from worklane.model.effects import Effect
+from worklane.model.status import EventType
 from worklane.model.values import MAX_INTEGER
 from worklane.model.work import Event
-from worklane.store import Tx, browsing, intents, items
+from worklane.store import Tx, browsing, effects, items, open_waits
 
 EVENTS = 200  # on a page, not counting renewals
 CHECKPOINTS = 10
@@ -33,7 +34,8 @@ class Dossier:
     children: list[Seen]
     later_children: int | None
     steps: list[Step]
-    unknown_steps: list[str]
+    unknown_effects: list[Effect]
+    waits: list[Seen]
     packet: Packet | None  # of a run that is driven from outside
     checkpoints: list[Checkpoint]  # newest first, and one over the limit if there are more
 
@@ -43,7 +45,6 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
     newest, rest = _events(tx, work_id, MAX_INTEGER)
     events, earlier = (newest, rest) if before == MAX_INTEGER else _events(tx, work_id, before)
     children = items.children_after(tx, work_id, children_after, PAGE + 1)
-    idle = work.status is not Status.RUNNING
     return Dossier(
         seen(tx, [work])[0],
         outlook.what_next(tx, work),
@@ -52,11 +53,9 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
         rest is None,
         seen(tx, children[:PAGE]),
         children[PAGE - 1].seq if len(children) > PAGE else None,
-        [
-            replace(step, state=StepState.UNKNOWN) if idle and step.unsettled else step
-            for step in journal.fold(newest).values()
-        ],
-        [effect.step for effect in intents.unknown(tx, work_id)],
+        unknowns.steps_of(tx, work, newest),
+        [effect for effect, _ in effects.unknown(tx, work_id)],
+        asking(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         packets.build(work, newest, (), None) if outside.driven_from_outside(work) else None,
         [sealing.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )

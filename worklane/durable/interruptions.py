@@ -4,25 +4,24 @@ from collections.abc import Sequence
 
 from worklane.durable import journal, unknowns
 from worklane.durable.checkpoints import sealing
-from worklane.durable.entries import RunEventType
 from worklane.durable.journal import Step
 from worklane.durable.runs import log
 from worklane.ledger import lifecycle, retries, timeouts, waits
 from worklane.ledger.lifecycle import MONITOR
 from worklane.ledger.outside import RESUME_PREFIX
 from worklane.ledger.outside import is_set_aside as is_set_aside
-from worklane.model.status import Status, TimeoutKind, WaitKind
+from worklane.model.entries import RunEventType
+from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, items, queue, runs, seals
+from worklane.store import Tx, items, queue, seals
 
 
 def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:
-    journaled = runs.with_events(tx, [work.work_id for work in expired], log.TYPES)
     return [
         _interrupt(tx, work, TimeoutKind.LEASE, settings)
-        if work.work_id in journaled
+        if work.kind is not ItemKind.PLAIN
         else timeouts.expire_lease(tx, work)
         for work in expired
     ]
@@ -38,7 +37,7 @@ def enforce_deadlines(tx: Tx, limit: int, settings: Settings) -> int:
 
 def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
     overdue = work.deadline_at is not None and work.deadline_at <= tx.now and not work.finished
-    if not (overdue and work.attempt_count and runs.with_events(tx, [work.work_id], log.TYPES)):
+    if not (overdue and work.attempt_count and work.kind is not ItemKind.PLAIN):
         return timeouts.enforce_deadline(tx, work)
     if work.status is Status.RUNNING:
         return _interrupt(tx, work, TimeoutKind.EXECUTION, settings)
@@ -53,7 +52,11 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
 def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
     """Take the lease off a run that only its own agent can go on with."""
     wait = waits.Wait(
-        WaitKind.EXTERNAL, RESUME_PREFIX + work.work_id, MAX_DURATION, message=message
+        WaitKind.EXTERNAL,
+        RESUME_PREFIX + work.work_id,
+        MAX_DURATION,
+        message=message,
+        purpose=WaitPurpose.RESUME,
     )
     return waits.begin(tx, work.work_id, None, actor, wait)
 
@@ -76,4 +79,4 @@ def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Wor
 
 def _unsettled(tx: Tx, work: Work) -> list[Step]:
     history = (event.decoded() for event in seals.events_after(tx, work.work_id, 0))
-    return [step for step in journal.fold(history).values() if step.unsettled]
+    return [step for step in journal.Journal(history).steps.values() if step.unsettled]

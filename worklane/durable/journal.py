@@ -1,23 +1,24 @@
-"""The steps of a handler, as its item's events tell them."""
+"""A handler's journal: the entries that its steps add to the item's events, and what they come to.
+
+Each outcome has an `order`: its place among the outcomes that the handler got. A replay hands them
+out in that order. The entries of format 1 have none, and are handed out as soon as asked for.
+"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from worklane.durable import entries
-from worklane.durable.entries import EffectKind, RunEventType, StepEventType
+from worklane.model.entries import STATE_AFTER, EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import EventType
 from worklane.model.work import Event
-from worklane.store import Tx, events, intents
+from worklane.store import Tx, events, open_waits
 
+# The names of the steps that wait. The @ keeps worklane's own apart from a handler's names.
+WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"
+PATCH = "@patch:"
 
-class StepState(StrEnum):
-    STARTED = "started"  # an intent or a wait, with no outcome yet
-    DONE = "done"
-    FAILED = "failed"  # it raised, and is known not to have happened
-    UNKNOWN = "unknown"
-    CLEARED = "cleared"
+_END_A_WAIT = (StepEventType.WAIT_ENDED, StepEventType.STEP_CANCELLED)
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,35 @@ class Step:
     idempotent: bool = False
     state: StepState = StepState.STARTED
     data: Any = None
+    arguments: Any = None  # for a person to read
+
+    # How the handler came to it, so that a replay knows what to wait for.
+    timer: float | None = field(default=None, repr=False)  # after an asyncio timer of this length
+    threaded: bool | None = field(default=False, repr=False)  # None: format 1 did not say
+
+    # Its outcome.
+    order: int | None = field(default=None, repr=False)
+    raised: Any = field(default=None, repr=False)  # see steps/errors.py
+    changes: Any = field(default=None, repr=False)  # see steps/arguments.py
+
+    # What its earlier entries, and those about it, have added.
+    reply: Event | None = field(default=None, repr=False)
+    in_doubt: bool = field(default=False, repr=False)  # an idempotent try may have gone through
+    excused: bool = field(default=False, repr=False)  # a replay need not reach it
+    overtook: bool = field(default=False, repr=False)  # it ran after a step that is to run again
+    compensated: Any = field(default=None, repr=False)  # see replay/compensation.py
 
     @property
     def name(self) -> str:
         return self.id.rpartition("#")[0]
+
+    @property
+    def waits(self) -> bool:
+        return self.id.startswith((WAIT, SLEEP, JOIN))
+
+    @property
+    def is_effect(self) -> bool:
+        return not (self.kind.replayable or self.waits)
 
     @property
     def may_rerun(self) -> bool:
@@ -42,53 +68,69 @@ class Step:
 
     @property
     def finished(self) -> bool:
+        """It has an outcome to replay. A read whose value could not be stored has none."""
+        if self.kind.replayable and self.get("unstorable"):
+            return False
         return self.state in (StepState.DONE, StepState.FAILED)
+
+    @property
+    def has_place(self) -> bool:
+        """Its outcome, or its cancellation, has a place in the order."""
+        return bool(self.order) and (self.finished or self.state is StepState.CANCELLED)
 
     @property
     def unsettled(self) -> bool:
         """It may have happened, and running it again would not be safe."""
         return self.state in (StepState.STARTED, StepState.UNKNOWN) and not self.may_rerun
 
+    @property
+    def may_have_happened(self) -> bool:
+        begun = self.state in (StepState.STARTED, StepState.UNKNOWN, StepState.DONE)
+        return self.is_effect and (begun or self.in_doubt)
+
     def get(self, name: str) -> Any:
         return self.data.get(name) if isinstance(self.data, dict) else None
 
     def to_json(self) -> dict[str, Any]:
         told = {"step": self.id, "kind": self.kind, "state": self.state, "key": self.key}
-        return {**told, "value": self.get("value"), "error": self.get("error")}
+        outcome = {"value": self.get("value"), "error": self.get("error")}
+        return {**told, **outcome, "arguments": self.arguments}
 
 
-_STATE_AFTER: dict[str, StepState] = {
-    RunEventType.EXECUTION_REQUESTED: StepState.STARTED,
-    RunEventType.APPROVAL_REQUESTED: StepState.STARTED,
-    RunEventType.EXECUTION_SUCCEEDED: StepState.DONE,
-    RunEventType.DELEGATION_STARTED: StepState.DONE,
-    RunEventType.DELEGATION_FINISHED: StepState.DONE,
-    RunEventType.ARTIFACT_CREATED: StepState.DONE,
-    StepEventType.SLEEP_STARTED: StepState.DONE,
-    StepEventType.NOTE: StepState.DONE,
-    StepEventType.EFFECT_FAILED: StepState.FAILED,
-    StepEventType.EFFECT_UNKNOWN: StepState.UNKNOWN,
-    StepEventType.EFFECT_CLEARED: StepState.CLEARED,
-}
+@dataclass(frozen=True)
+class Entry:
+    """What is to be written about a step. `more` holds the fields that timelines do not show."""
+
+    step: Step
+    event_type: RunEventType | StepEventType
+    data: dict[str, Any] | None = None
+    message: str | None = None
+    more: dict[str, Any] = field(default_factory=dict)
+
+    def at(self, order: int) -> "Entry":
+        return Entry(
+            self.step, self.event_type, self.data, self.message, {**self.more, "order": order}
+        )
 
 
-def write(
-    tx: Tx,
-    work_id: str,
-    actor: str,
-    step: Step,
-    event_type: RunEventType | StepEventType,
-    data: dict[str, Any] | None = None,
-    message: str | None = None,
-) -> Step:
-    """Returns the step as it now stands."""
-    state = _STATE_AFTER[event_type]
-    after = Step(step.id, step.kind, step.key, step.args, step.idempotent, state, data)
-    if after.unsettled:
-        intents.add(tx, work_id, step.id)
-    elif not step.may_rerun:
-        intents.remove(tx, intents.ref(work_id, step.id))
-    fields = {
+def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
+    """The caller has locked the item."""
+    if entry.step.waits and entry.event_type in _END_A_WAIT:
+        open_waits.remove(tx, work_id, entry.step.id)
+    return entries.append(
+        tx, work_id, entry.event_type, actor, _fields(work_id, entry), entry.message
+    )
+
+
+def unstored(work_id: str, entry: Entry) -> Event:
+    """The event that `write` will make, for a `Journal` to take in before then."""
+    payload = entries.payload(_fields(work_id, entry))
+    return Event(0, work_id, entry.event_type, None, None, None, None, None, 0, None, payload)
+
+
+def _fields(work_id: str, entry: Entry) -> dict[str, Any]:
+    step = entry.step
+    return {
         "journal": work_id,
         "id": step.id,
         "step": step.name,
@@ -96,38 +138,125 @@ def write(
         "key": step.key,
         "args": step.args,
         "idempotent": step.idempotent or None,
-        "data": data,
+        "timer": step.timer,
+        "threaded": step.threaded or None,
+        **entry.more,
+        "data": entry.data,
     }
-    entries.append(tx, work_id, event_type, actor, fields, message)
-    return after
 
 
 def read(tx: Tx, work_id: str) -> dict[str, Step]:
-    return fold(events.of_work(tx, work_id))
+    return Journal(events.of_work(tx, work_id)).steps
 
 
-def fold(history: Iterable[Event]) -> dict[str, Step]:
-    steps: dict[str, Step] = {}
-    asking: dict[str, str] = {}  # the step that waits on each reference
-    for event in history:
-        told = event.payload if isinstance(event.payload, dict) else {}
-        if event.event_type == EventType.REPLIED and told.get("ref") in asking:
-            asked = steps[asking.pop(told["ref"])]
-            steps[asked.id] = replace(asked, state=StepState.DONE, data={"value": told["value"]})
-        # Anyone may append an event of the same type, or a copy of another item's.
-        elif event.event_type in _STATE_AFTER and told.get("journal") == event.work_id:
-            steps[told["id"]] = step = Step(
-                told["id"],
-                _KINDS.get(str(told.get("class")), EffectKind.NONE),
-                told.get("key"),
-                told.get("args"),
-                bool(told.get("idempotent")),
-                _STATE_AFTER[event.event_type],
-                told.get("data"),
-            )
-            if event.event_type == RunEventType.APPROVAL_REQUESTED:
-                asking[str(step.get("ref"))] = step.id
-    return steps
+class Journal:
+    """`steps` are in the order of their first entries."""
+
+    def __init__(self, history: Iterable[Event] = ()) -> None:
+        self.steps: dict[str, Step] = {}
+        self.last_order = 0
+        self.last_reply = 0  # the id of the newest `replied` event
+        self._first_format = _FirstFormat(self.steps)
+        for event in history:
+            self.add(event)
+
+    def add(self, event: Event) -> None:
+        fields = event.payload if isinstance(event.payload, dict) else {}
+        if event.event_type == EventType.REPLIED:
+            self._add_reply(event, fields)
+        elif fields.get("journal") != event.work_id:
+            return  # anyone may append an event of the same type, or a copy of another item's
+        elif event.event_type in STATE_AFTER:
+            self._add_state(event.event_type, fields)
+        elif event.event_type == StepEventType.STEPS_EXCUSED:
+            _mark(self.steps, fields["data"].get("steps", ()), excused=True)
+            _mark(self.steps, fields["data"].get("overtook", ()), overtook=True)
+        elif event.event_type == StepEventType.ARGUMENTS_CHANGED:
+            _mark(self.steps, [fields["id"]], changes=fields.get("changes"))
+        elif event.event_type == StepEventType.ERROR_COMPENSATED:
+            _mark(self.steps, [fields["id"]], compensated=fields["data"])
+
+    def _add_reply(self, event: Event, fields: dict[str, Any]) -> None:
+        self.last_reply = max(self.last_reply, event.event_id)
+        if "step" in fields:
+            _mark(self.steps, [fields["step"]], reply=event)
+        else:
+            self._first_format.add_reply(fields)
+
+    def _add_state(self, event_type: str, fields: dict[str, Any]) -> None:
+        before, order = self.steps.get(fields["id"]), fields.get("order")
+        if order:
+            self.last_order = max(self.last_order, order)
+            if before and order < (before.order or 0):
+                return  # a read's value, which was being stored when the handler cancelled it
+        state, data, ordered = STATE_AFTER[event_type], fields.get("data"), "format" in fields
+        kept: dict[str, Any] = {"arguments": fields.get("arguments")}
+        if before:
+            by_ruling = state is StepState.CLEARED or (data or {}).get("resolved")
+            kept = {
+                "arguments": fields.get("arguments", before.arguments),
+                "reply": before.reply,
+                "in_doubt": _in_doubt(before, state, data or {}),
+                "excused": before.excused and bool(by_ruling),
+            }
+            if before.reply and event_type == StepEventType.WAIT_ENDED:
+                data = {"value": before.reply.payload["value"]}
+        self.steps[fields["id"]] = Step(
+            fields["id"],
+            _KINDS.get(str(fields.get("class")), EffectKind.NONE),
+            fields.get("key"),
+            fields.get("args"),
+            bool(fields.get("idempotent")),
+            state,
+            data,
+            timer=fields.get("timer"),
+            threaded=bool(fields.get("threaded")) if ordered else None,
+            order=order,
+            raised=fields.get("raised"),
+            changes=fields.get("changes"),
+            **kept,
+        )
+        if not ordered:
+            self._first_format.add(event_type, self.steps[fields["id"]])
+
+
+def _in_doubt(before: Step, state: StepState, data: dict[str, Any]) -> bool:
+    if not before.idempotent or (state is StepState.CLEARED and data.get("resolved")):
+        return False
+    cut_off = state is before.state is StepState.STARTED
+    refused = data.get("refused") or data.get("type") == ["worklane.model.failures", "Failure"]
+    return before.in_doubt or cut_off or (state is StepState.FAILED and not refused)
+
+
+def _mark(steps: dict[str, Step], step_ids: Iterable[str], **marks: Any) -> None:
+    for step_id in step_ids:
+        if step_id in steps:
+            steps[step_id] = replace(steps[step_id], **marks)
+
+
+class _FirstFormat:
+    """Works out what the entries of format 1 left unsaid."""
+
+    def __init__(self, steps: dict[str, Step]) -> None:
+        self._steps = steps
+        self._asking: dict[str, str] = {}  # the step that waits on each reference
+        self._written: list[str] = []
+        self._failed_at: dict[str, int] = {}
+
+    def add(self, event_type: str, step: Step) -> None:
+        if event_type == RunEventType.APPROVAL_REQUESTED:
+            self._asking[str(step.get("ref"))] = step.id
+        elif step.state is StepState.FAILED:
+            self._failed_at[step.id] = len(self._written)
+        elif step.state is StepState.CLEARED and step.id in self._failed_at:
+            # What came between a failure and its retry was the handling of that error.
+            _mark(self._steps, self._written[self._failed_at.pop(step.id) :], excused=True)
+        elif step.state is not StepState.CLEARED:
+            self._written.append(step.id)
+
+    def add_reply(self, fields: dict[str, Any]) -> None:
+        if step_id := self._asking.pop(str(fields.get("ref")), None):
+            _mark(self._steps, [step_id], state=StepState.DONE, data={"value": fields["value"]})
 
 
 _KINDS = {kind.value: kind for kind in EffectKind}

@@ -1,17 +1,21 @@
-"""Effects that may or may not have happened: parking their item, and settling them."""
+"""What a person decides about steps: whether an unknown effect happened, and whether to go on."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 from worklane.durable import journal
-from worklane.durable.entries import RunEventType, StepEventType
-from worklane.durable.journal import Step, StepState
+from worklane.durable.journal import Entry, Journal, Step
+from worklane.durable.replay.compensation import Retry
+from worklane.durable.runs import log
 from worklane.ledger import lifecycle, waits
+from worklane.model import effects as record
+from worklane.model.effects import Effect
+from worklane.model.entries import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.errors import NotAllowed, NotFound
-from worklane.model.status import Status, WaitKind
+from worklane.model.status import Status, WaitKind, WaitPurpose
 from worklane.model.text import quoted
-from worklane.model.work import Work
-from worklane.store import Tx, intents
+from worklane.model.work import Event, Work
+from worklane.store import Tx, effects, events, holds
 
 
 @dataclass(frozen=True)
@@ -26,59 +30,156 @@ class NotHappened:
     """A verdict on an unknown effect: it is safe to run."""
 
 
+def entry(step: Step, verdict: Happened | NotHappened) -> Entry:
+    if isinstance(verdict, Happened):
+        return Entry(
+            step, RunEventType.EXECUTION_SUCCEEDED, {"value": verdict.value, "resolved": True}
+        )
+    return Entry(step, StepEventType.EFFECT_CLEARED, {"resolved": True})
+
+
 def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step]) -> Work:
     for step in unsettled:
         if step.state is StepState.STARTED:
             why = {"error": "its holder stopped before it recorded an outcome"}
-            journal.write(tx, work.work_id, actor, step, StepEventType.EFFECT_UNKNOWN, why)
+            journal.write(tx, work.work_id, actor, Entry(step, StepEventType.EFFECT_UNKNOWN, why))
     first = unsettled[0]
     message = f"Did the {first.kind} {first.id} happen? Say so with {waits.resolving(work.work_id)}"
-    ref = intents.ref(work.work_id, first.id)
-    return waits.begin(
-        tx, work.work_id, token, actor, waits.Wait(WaitKind.USER, ref, message=message)
-    )
+    ref = f"{waits.EFFECT_PREFIX}{work.work_id}:{first.id}"
+    wait = waits.Wait(WaitKind.USER, ref, message=message, purpose=WaitPurpose.EFFECT)
+    return waits.begin(tx, work.work_id, token, actor, wait)
 
 
-def steps_of(tx: Tx, work: Work) -> list[Step]:
-    """With no holder to finish it, an effect that has only started is unknown."""
-    idle = work.status is not Status.RUNNING
-    return [
-        replace(step, state=StepState.UNKNOWN) if idle and step.unsettled else step
-        for step in journal.read(tx, work.work_id).values()
+def steps_of(tx: Tx, work: Work, history: list[Event] | None = None) -> list[Step]:
+    """A handler's steps, and the effects that a run recorded by key.
+
+    The record of effects has the last word: with no holder to finish it, one that began is unknown.
+    """
+    history = events.of_work(tx, work.work_id) if history is None else history
+    unknown = {(e.step_id, e.key) for e, _ in effects.unknown(tx, work.work_id)}
+    steps = [
+        replace(step, state=StepState.UNKNOWN) if (step.id, step.key) in unknown else step
+        for step in Journal(history).steps.values()
     ]
+    keyed = {
+        e.key: e
+        for e in effects.of_work(tx, work.work_id)
+        if not e.step_id and e.state != record.PROPOSED
+    }
+    latest = (
+        {
+            entry.key: entry
+            for entry in log.read(history)
+            if entry.key in keyed and not entry.skipped
+        }
+        if keyed
+        else {}
+    )
+    for key, newest in latest.items():
+        effect = keyed[str(key)]
+        state = StepState.UNKNOWN if ("", key) in unknown else StepState(effect.state)
+        data = {"value": newest.payload} if state is StepState.DONE else None
+        steps.append(
+            Step(
+                effect.name,
+                EffectKind(effect.kind),
+                key,
+                state=state,
+                data=data,
+                arguments=effect.arguments,
+            )
+        )
+    return steps
 
 
-def resolve(
-    tx: Tx, work_id: str, step_id: str, verdict: Happened | NotHappened, actor: str
-) -> Work:
+def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, actor: str) -> Work:
     """Record the verdict, and queue the item if that was the last thing it waited for."""
-    work = lifecycle.lock(tx, work_id)
+    work = _lock_idle(tx, work_id)
+    past = Journal(events.of_work(tx, work_id))
+    if keyed := _keyed_effect(tx, work_id, name, past):
+        _settle_keyed(tx, keyed, verdict, actor)
+        return work
+    step = _named(past, work_id, name)
+    if step.compensated and isinstance(verdict, NotHappened):
+        entries = list(Retry(**step.compensated["retry"]).entries(past.steps))
+    elif step.unsettled or (step.get("unstorable") and isinstance(verdict, Happened)):
+        settled = entry(step, verdict)
+        entries = [
+            settled.at(step.order or past.last_order + 1)
+            if isinstance(verdict, Happened)
+            else settled
+        ]
+    else:
+        raise NotAllowed(
+            f"{quoted(step.id)} is {step.state}: only an unknown effect can be resolved"
+        )
+    for each in entries:
+        past.add(journal.write(tx, work_id, actor, each))
+    if work.waiting_purpose is WaitPurpose.EFFECT and not any(
+        s.unsettled for s in past.steps.values()
+    ):
+        said = {"happened": isinstance(verdict, Happened)}
+        answer = waits.Answer(str(work.waiting_ref), said, None, actor)
+        work = waits.deliver(tx, work, answer.received(tx.now))
+    return work
+
+
+def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
+    """Record that a replay need not reach this step, though it may then be made a second time."""
+    work = _lock_idle(tx, work_id)
+    step = _named(Journal(events.of_work(tx, work_id)), work_id, name)
+    if step.unsettled:
+        raise NotAllowed(f"{quoted(step.id)} is unknown: first use {waits.resolving(work_id)}")
+    if not step.excused:
+        data = {"steps": [step.id], "resolved": True}
+        journal.write(tx, work_id, actor, Entry(step, StepEventType.STEPS_EXCUSED, data))
+    return work
+
+
+def _lock_idle(tx: Tx, work_id: str) -> Work:
+    work, hold = lifecycle.lock(tx, work_id), holds.get(tx, work_id)
     if work.status is Status.RUNNING:
         raise NotAllowed(
             f"{lifecycle.describe(work)}, which may yet record the outcome: let it stop"
         )
-    steps = journal.read(tx, work_id)
-    step = steps.get(step_id) or steps.get(f"{step_id}#1")
-    if step is None:
-        raise NotFound(f"{work_id} has no step {quoted(step_id)}: see `worklane effects {work_id}`")
-    if step_id not in steps and f"{step_id}#2" in steps:
-        raise NotFound(f"{work_id} has several steps {quoted(step_id)}: add #1, #2 and so on")
-    lacks_value = step.get("unstorable") and isinstance(verdict, Happened)
-    if not (step.unsettled or lacks_value):
+    if hold and hold.expires_at > tx.now:
         raise NotAllowed(
-            f"{quoted(step.id)} is {step.state}: only an unknown effect can be resolved"
+            f"an effect of {work_id} is still running, and will record its outcome: wait for that"
         )
-    steps[step.id] = settle(tx, work_id, actor, step, verdict)
-    ref = work.waiting_ref or ""
-    if ref.startswith(intents.PREFIX) and not any(other.unsettled for other in steps.values()):
-        said = {"happened": isinstance(verdict, Happened)}
-        work = waits.deliver(tx, work, waits.Answer(ref, said, None, actor).received(tx.now))
-        intents.remove(tx, ref)
     return work
 
 
-def settle(tx: Tx, work_id: str, actor: str, step: Step, verdict: Happened | NotHappened) -> Step:
+def _named(past: Journal, work_id: str, name: str) -> Step:
+    step = past.steps.get(name) or past.steps.get(f"{name}#1")
+    if step is None:
+        raise NotFound(f"{work_id} has no step {quoted(name)}: see `worklane effects {work_id}`")
+    if name not in past.steps and f"{name}#2" in past.steps:
+        raise NotFound(f"{work_id} has several steps {quoted(name)}: add #1, #2 and so on")
+    return step
+
+
+def _keyed_effect(tx: Tx, work_id: str, name: str, past: Journal) -> Effect | None:
+    """One that a run recorded, by its key or by the name of its step."""
+    if name in past.steps:
+        return None
+    named = [e for e in effects.of_work(tx, work_id) if not e.step_id and name in (e.key, e.name)]
+    unsettled = [effect for effect in named if effect.unsettled]
+    if len(unsettled) > 1:
+        raise NotFound(
+            f"{work_id} has several effects {quoted(name)}: "
+            f"give the key, from `worklane effects {work_id} --json`"
+        )
+    if named and not unsettled and f"{name}#1" not in past.steps:
+        raise NotAllowed(
+            f"{quoted(name)} is {named[0].state}: only an unknown effect can be resolved"
+        )
+    return unsettled[0] if unsettled else None
+
+
+def _settle_keyed(tx: Tx, effect: Effect, verdict: Happened | NotHappened, actor: str) -> None:
+    fields: dict[str, Any] = {"step": effect.name, "class": effect.kind, "key": effect.key}
     if isinstance(verdict, Happened):
-        data = {"value": verdict.value, "resolved": True}
-        return journal.write(tx, work_id, actor, step, RunEventType.EXECUTION_SUCCEEDED, data)
-    return journal.write(tx, work_id, actor, step, StepEventType.EFFECT_CLEARED, {"resolved": True})
+        fields["data"] = verdict.value
+        log.append(tx, effect.work_id, RunEventType.EXECUTION_SUCCEEDED, actor, fields)
+    else:
+        log.append(tx, effect.work_id, StepEventType.EFFECT_CLEARED, actor, fields)

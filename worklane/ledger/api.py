@@ -238,8 +238,8 @@ class Ledger(reading.Reader):
         token: str | None = None,
     ) -> Work:
         """Record a failure, by its class or its exception. The policy decides on a retry."""
-        if isinstance(error_class, BaseException):
-            failure = failures.classify(error_class)
+        if isinstance(error := error_class, BaseException):
+            failure = failures.classify(error, self.get(work_id).policy.retry.retry_on)
             error_class, summary = failure.error_class, summary or failure.message
             if retry_after is None:
                 retry_after = failures.usable_retry_after(failure)
@@ -252,7 +252,7 @@ class Ledger(reading.Reader):
         return self._store.write(lambda tx: retries.release(tx, work_id, token))
 
     def cancel(self, work_id: str, *, summary: str | None = None) -> Work:
-        """End the item and its descendants now, in whatever live status."""
+        """End the item and its descendants now. For a finished item, end its live descendants."""
         return self.close_out(work_id, Status.CANCELLED, summary=summary)
 
     def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from worklane.ledger import snapshot
-from worklane.ledger.browsing import Seen, get, seen
-from worklane.model.status import Status
-from worklane.model.work import Work
-from worklane.store import Tx, browsing, holders, intents, items
+from worklane.ledger.browsing import Seen, asking, get, seen
+from worklane.model.effects import Effect
+from worklane.model.status import Status, WaitKind
+from worklane.model.work import OpenWait, Work
+from worklane.store import Tx, browsing, effects, holders, items, open_waits
 
 SHOWN = 8
 AGEING_AFTER = 15 * 60.0
@@ -22,7 +23,7 @@ class Attention:
     """Each list has one more than `SHOWN` if there are more."""
 
     approvals: list[Seen]
-    unknown_effects: list[tuple[Seen, str]]  # with the step
+    unknown_effects: list[tuple[Seen, Effect]]
     leases_at_risk: list[Seen]
     ageing: list[Seen]
     failures: list[Seen]
@@ -41,13 +42,32 @@ def take(tx: Tx) -> Attention:
     ]
     ageing.sort(key=lambda work: work.status_since)
     return Attention(
-        seen(tx, browsing.longest_in(tx, Status.WAITING_USER, float("inf"), limit)),
+        asking(tx, open_waits.for_people(tx, limit)),
         [
-            (item, effect.step)
-            for effect in intents.unknown(tx)[:limit]
+            (item, effect)
+            for effect, _ in effects.unknown(tx)[:limit]
             if (item := get(tx, effect.work_id))
         ],
         seen(tx, [work for work in at_risk.values() if work]),
         seen(tx, ageing[:limit]),
         seen(tx, browsing.last_ended(tx, FAILURES, tx.now - RECENT, _FAILURES_READ, limit)),
     )
+
+
+@dataclass(frozen=True)
+class AllWaits:
+    now: float
+    waits: list[OpenWait]  # longest first
+    unknown_effects: list[Effect]  # these wait for a person even if their item has ended
+    items: dict[str, Work]
+
+
+def all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
+    """An item that only sleeps waits for nobody, and is left out."""
+    every = [wait for wait in open_waits.every(tx) if kind in (None, wait.kind)]
+    askers = {wait.work_id for wait in every if wait.ref}
+    waits = [wait for wait in every if wait.work_id in askers]
+    unknown = [] if kind is WaitKind.EXTERNAL else [effect for effect, _ in effects.unknown(tx)]
+    work_ids = dict.fromkeys([*(w.work_id for w in waits), *(e.work_id for e in unknown)])
+    found = {work_id: work for work_id in work_ids if (work := items.get(tx, work_id))}
+    return AllWaits(tx.now, waits, unknown, found)

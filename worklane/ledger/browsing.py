@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from worklane.model import ids
 from worklane.model.status import Source, Status
 from worklane.model.values import MAX_INTEGER
-from worklane.model.work import Work
-from worklane.store import Tx, browsing, items, listings
+from worklane.model.work import OpenWait, Work
+from worklane.store import Tx, browsing, items, listings, open_waits
 
 PAGE = 50
 SCANNED = 5000  # items that one page of a search reads
@@ -20,12 +20,14 @@ _SHORTEST_ID = 6  # fewer digits than this are shared by too many ids to be mean
 class Seen:
     """An item as it was shown. `change` is the event that made it wait or end, or else 0.
 
-    A decision names that event, and so cannot land on a later wait or ending.
+    A decision names that event, and so cannot land on a later wait or ending. With `wait`, it is
+    shown as the asker of that one.
     """
 
     work: Work
     change: int = 0
     message: str | None = None
+    wait: OpenWait | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,20 @@ def seen(tx: Tx, found: Sequence[Work]) -> list[Seen]:
     ]
 
 
-def get(tx: Tx, work_id: str) -> Seen | None:
+def asking(tx: Tx, on: Sequence[OpenWait]) -> list[Seen]:
+    """An item for each wait. A handler's wait is known by the journal entry that began it."""
+    askers = {work_id: get(tx, work_id) for work_id in {wait.work_id for wait in on}}
+    return [
+        Seen(item.work, wait.event_id or item.change, wait.message, wait)
+        for wait in on
+        if (item := askers[wait.work_id])
+    ]
+
+
+def get(tx: Tx, work_id: str, step: str = "") -> Seen | None:
+    """With the wait of `step`, if that is one of its open waits."""
+    if step and (on := [wait for wait in open_waits.of_work(tx, work_id) if wait.step_id == step]):
+        return asking(tx, on)[0]
     work = items.get(tx, work_id)
     return seen(tx, [work])[0] if work else None
 

@@ -89,7 +89,7 @@ def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
     if (due_at := work.next_retry_at or work.available_at) is not None:
         return NotYet(f"{work_id} is not due for {format_duration(due_at - tx.now)}: claim it then")
     if work.blocked:
-        return _behind(work, queue.turn_holder(tx, work.key or ""))
+        return _behind(work, line.ahead_on(tx, work.key or ""))
     return _grant_to(tx, work, claimer, EventType.CLAIMED)
 
 
@@ -99,7 +99,7 @@ def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
     if not (work.waiting or (work.status is Status.QUEUED and work.attempt_open)):
         raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait can be resumed")
     if work.blocked:
-        raise _behind(work, queue.turn_holder(tx, work.key or ""))
+        raise _behind(work, line.ahead_on(tx, work.key or ""))
     if work.waiting and (holder := line.take_turn(tx, work)):
         raise _behind(work, holder)
     return _grant_to(tx, work, claimer, EventType.RESUMED)
@@ -161,6 +161,6 @@ def _grant(
     return Grant(running, token)
 
 
-def _behind(work: Work, holder: Work | None) -> NotYet:
-    ahead = holder.work_id if holder else "another item"
+def _behind(work: Work, holder_id: str | None) -> NotYet:
+    ahead = holder_id or "another item"
     return NotYet(f"{work.work_id} is behind {ahead} on key {quoted(work.key)}: let that end first")

@@ -7,6 +7,7 @@ from worklane.ledger import lifecycle, line, planned
 from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.ids import new_source_id, new_work_id
+from worklane.model.policy import given_keys
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import parse_duration
 from worklane.model.work import NewWork, Work
@@ -32,7 +33,10 @@ class Draft:
         return self.fields["key"] is None and self.fields["parent_id"] is None
 
 
-def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN) -> Draft:
+def draft(
+    new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN, **own: Any
+) -> Draft:
+    """`own` are fields that only worklane sets."""
     if not isinstance(new, NewWork):
         raise InvalidInput(f"new work must be a NewWork, not {type(new).__name__}")
     source = Source.parse(new.source, "source")
@@ -49,7 +53,9 @@ def draft(new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OP
         "priority": values.integer(new.priority, "priority"),
         "payload": values.json_value(new.payload, "payload"),
         "policy": policy if new.policy is None else policy.updated(new.policy, "policy"),
+        "policy_given": given_keys(new.policy),
         "claim_mode": claim_mode,
+        **own,
     }
     delay = 0 if new.delay is None else parse_duration(new.delay, "delay", allow_zero=True)
     return Draft(fields, delay, anonymous=new.source_id is None)

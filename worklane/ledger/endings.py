@@ -1,16 +1,15 @@
 """Close-out, cancel and requeue."""
 
-from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
 from worklane.ledger import lifecycle
 from worklane.model import failures, values
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
-from worklane.model.status import TERMINAL, ClaimMode, EventType, Status
+from worklane.model.status import TERMINAL, ClaimMode, EventType, ItemKind, Status
 from worklane.model.work import Work
-from worklane.store import Tx, items
+from worklane.store import Tx, browsing, items
 from worklane.store.items import Stamp
 
 # The columns that a close-out reports, as they stand when it reports none.
@@ -48,6 +47,13 @@ def close_out(
     work = None if token is None else items.lock_held(tx, work_id, token)
     if work is None:
         work = lifecycle.lock(tx, work_id)
+        if (
+            token is None
+            and status is Status.CANCELLED
+            and work.finished
+            and lifecycle.cancel_descendants(tx, work, actor)
+        ):
+            return work
         may_repeat = token is None or items.was_closed_with(tx, work_id, token)
         if may_repeat and _repeats(work, status, said):
             return work
@@ -68,6 +74,7 @@ def close_held(tx: Tx, work: Work, token: str, status: Status, said: dict[str, A
 def closes_alone(work: Work, status: Status) -> bool:
     """Whether its close-out involves no other item, and so is one fenced update."""
     tied = work.key or work.parent_id or work.claim_mode is ClaimMode.PLANNED
+    tied = tied or work.kind is ItemKind.JOURNALED
     return work.status is Status.RUNNING and status is not Status.CANCELLED and not tied
 
 
@@ -81,7 +88,7 @@ def _close(
     reason = said["error_class"] if status is Status.FAILED else None
     closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **said)
     if status is Status.CANCELLED:
-        cancel_descendants(tx, closed, stamp.actor)
+        lifecycle.cancel_descendants(tx, closed, stamp.actor)
     return closed
 
 
@@ -94,28 +101,36 @@ def _repeats(work: Work, status: Status, said: dict[str, Any]) -> bool:
     )
 
 
-def cancel_descendants(tx: Tx, root: Work, actor: str) -> None:
-    stamp = Stamp(EventType.CLOSE_OUT, actor, detail={"cancelled_with": root.work_id})
-    parents = deque([root.work_id])
-    seen = {root.work_id}
-    while parents:
-        # Youngest first, so that a key's turn is not passed down a line about to be cancelled.
-        for child in reversed(items.children(tx, parents.popleft())):
-            child = lifecycle.lock(tx, child.work_id)
-            if not child.finished:
-                lifecycle.move(tx, child, Status.CANCELLED, stamp, "parent_cancelled")
-            if child.work_id not in seen:
-                seen.add(child.work_id)
-                parents.append(child.work_id)
-
-
 def requeue(tx: Tx, work_id: str, actor: str, by_plan: bool = False) -> Work:
-    """Give finished work a new attempt, and a full set of retries."""
+    """Give finished work a new attempt and all its retries. Children that it took come back."""
     work = lifecycle.lock(tx, work_id)
     if not work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: only finished work can be requeued")
     if work.parent_id and not items.get(tx, work.parent_id):
         raise NotAllowed(f"the parent of {work.work_id} has been pruned: submit the work anew")
+    work = _revive(tx, work, actor, by_plan)
+    parents = [work]
+    while parents:
+        parents += _revive_children(tx, parents.pop(), actor)
+    return work
+
+
+def _revive_children(tx: Tx, parent: Work, actor: str) -> Iterator[Work]:
+    """Those that its handler spawned, and will not spawn again."""
+    taken = lifecycle.PARENT_CANCELLED, lifecycle.PARENT_ENDED
+    for child in items.children(tx, parent.work_id) if parent.kind is ItemKind.JOURNALED else ():
+        if (
+            child.on_parent_end
+            and (child := lifecycle.lock(tx, child.work_id)).finished
+            and child.status_reason in taken
+        ):
+            cancel = browsing.last_changes(tx, [child.work_id])[child.work_id]
+            due = (cancel.payload or {}).get("delayed_until", 0)
+            delay = {"available_at": due, "status_since": due} if due > tx.now else {}
+            yield _revive(tx, child, actor, False, **delay)
+
+
+def _revive(tx: Tx, work: Work, actor: str, by_plan: bool, **delay: float) -> Work:
     # Whoever reserved it is gone, so it must not rejoin the line as theirs.
     mode = ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode
     detail = {"attempt": work.attempt_count + 1, "previous_result": work.result}
@@ -132,4 +147,5 @@ def requeue(tx: Tx, work_id: str, actor: str, by_plan: bool = False) -> Work:
         attempt_open=False,
         reply=None,
         **_NO_REPORT,
+        **delay,
     )

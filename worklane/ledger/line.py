@@ -2,14 +2,15 @@
 
 Of the items that share a key, one has the turn: it is ready, running, or in backoff. The other
 queued ones are `blocked`, which keeps them out of the index that claims read. An item that is
-delayed or waiting is not in the line at all.
+delayed or waiting is not in the line at all. One that was cancelled with an effect in flight keeps
+the turn until that effect ends.
 """
 
 from typing import Any
 
 from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
-from worklane.store import Tx, items, queue
+from worklane.store import Tx, holds, items, queue
 
 
 def has_turn(work: Work) -> bool:
@@ -25,8 +26,8 @@ def join(tx: Tx, work: Work) -> dict[str, Any]:
     return {**_standing(tx, work, since, blocked), "available_at": None, "status_since": since}
 
 
-def take_turn(tx: Tx, work: Work) -> Work | None:
-    """Make way for `work` on its key. Returns the item that it must stay behind, if any."""
+def take_turn(tx: Tx, work: Work) -> str | None:
+    """Make way for `work` on its key. Returns the id of any item that it must stay behind."""
     if work.key is None:
         return None
     tx.lock_name(f"key:{work.key}")
@@ -37,13 +38,19 @@ def take_turn(tx: Tx, work: Work) -> Work | None:
         if idle and idle.status is Status.QUEUED and idle.attempt_count == 0:
             items.update(tx, idle, _standing(tx, idle, idle.status_since, blocked=True))
             return None
-    return holder
+    return holder.work_id if holder else holds.on_key(tx, work.key)
+
+
+def ahead_on(tx: Tx, key: str) -> str | None:
+    """The id of the item that has the key's turn."""
+    holder = queue.turn_holder(tx, key)
+    return holder.work_id if holder else holds.on_key(tx, key)
 
 
 def pass_turn(tx: Tx, key: str) -> None:
     """Unblock the oldest item on a key whose turn is free."""
     tx.lock_name(f"key:{key}")
-    if queue.turn_holder(tx, key) is None and (following := queue.lock_next_in_line(tx, key)):
+    if ahead_on(tx, key) is None and (following := queue.lock_next_in_line(tx, key)):
         items.update(tx, following, _standing(tx, following, following.status_since, blocked=False))
 
 

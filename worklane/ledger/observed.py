@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger import claims, endings, lifecycle, retries, waits
+from worklane.ledger import claims, lifecycle, retries, waits
 from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status, WaitKind
 from worklane.model.work import Work
 from worklane.store import Tx
@@ -51,7 +51,7 @@ def end(tx: Tx, work: Work, change: Change) -> None:
     stamp = Stamp(EventType.CLOSE_OUT, change.actor, said["summary"], detail)
     closed = lifecycle.move(tx, work, change.status, stamp, reason, **said)
     if change.status is Status.CANCELLED:
-        endings.cancel_descendants(tx, closed, change.actor)
+        lifecycle.cancel_descendants(tx, closed, change.actor)
 
 
 def _run(tx: Tx, work: Work, change: Change) -> Work:

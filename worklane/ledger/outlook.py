@@ -1,10 +1,15 @@
 """What happens next to an item, and when, in one line."""
 
-from worklane.ledger import outside, planned, retries, snapshot, waits
-from worklane.model.status import ClaimMode, Status, TimeoutKind
+from collections.abc import Callable
+
+from worklane.ledger import line, outside, planned, retries, snapshot, waits
+from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration
-from worklane.model.work import Work
-from worklane.store import Tx, intents, queue
+from worklane.model.work import OpenWait, Work
+from worklane.store import Tx, effects, holds, open_waits
+
+_INTERRUPTED = "it was interrupted, and goes on when its agent records again or resumes it"
+_MOST_NAMED = 5
 
 
 def what_next(tx: Tx, work: Work) -> str:
@@ -15,10 +20,13 @@ def what_next(tx: Tx, work: Work) -> str:
             return f"in {format_duration(instant - tx.now)}"
         return "now" if monitored else "now, but no monitor runs"
 
-    if (work.finished or work.waiting) and (unknown := intents.unknown(tx, work.work_id)):
-        steps = ", ".join(effect.step for effect in unknown)
-        ended = f"it ended as {work.status}, and " if work.finished else ""
-        return f"{ended}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
+    if (work.finished or work.waiting) and (unknown := effects.unknown(tx, work.work_id)):
+        steps = ", ".join(found.effect.name for found in unknown)
+        state = f"it ended as {work.status}, and " if work.finished else ""
+        state = f"{_INTERRUPTED}; " if outside.is_set_aside(work) else state
+        return f"{state}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
+    if work.finished and holds.get(tx, work.work_id):
+        return f"it ended as {work.status}, but an effect that it began is still running"
     if work.claim_mode is ClaimMode.PLANNED and not _held_up_by_its_owner(work):
         return f"the plan decides: see `worklane plan show {planned.plan_of(work)}`"
     if work.finished:
@@ -29,11 +37,11 @@ def what_next(tx: Tx, work: Work) -> str:
     if work.available_at is not None:
         return f"ready {when(work.available_at)}"
     if outside.is_set_aside(work):
-        return "it was interrupted, and goes on when its agent records again or resumes it"
+        return _INTERRUPTED
     if work.status is Status.RUNNING:
         parts = [_lease(tx, work, monitored)]
     elif work.waiting:
-        parts = [f"waits for a reply to {work.waiting_ref}"]
+        parts = [_awaited(tx, work, when)]
     else:
         parts = [_place_in_queue(tx, work)]
     if work.escalate_at is not None:
@@ -43,15 +51,25 @@ def what_next(tx: Tx, work: Work) -> str:
     return "; ".join(parts)
 
 
+def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
+    def name(wait: OpenWait) -> str:
+        if wait.purpose is WaitPurpose.SLEEP:
+            return f"a sleep that ends {when(wait.deadline_at)}"
+        return f"{'the end of' if wait.purpose is WaitPurpose.CHILD else 'a reply to'} {wait.ref}"
+
+    on = open_waits.of_work(tx, work.work_id) if work.waiting_step else [waits.shown(tx, work)]
+    more = [f"{len(on) - _MOST_NAMED} more"] * (len(on) > _MOST_NAMED)
+    return f"waits for {', or '.join([*map(name, on[:_MOST_NAMED]), *more])}"
+
+
 def _held_up_by_its_owner(work: Work) -> bool:
-    own_wait = work.waiting and not (work.waiting_ref or "").startswith(planned.REF_PREFIX)
+    own_wait = work.waiting and work.waiting_purpose not in planned.PURPOSES
     return own_wait or work.status is Status.RUNNING
 
 
 def _place_in_queue(tx: Tx, work: Work) -> str:
     if work.key and work.blocked:
-        holder = queue.turn_holder(tx, work.key)
-        return f"behind {holder.work_id if holder else 'another item'} on key {work.key}"
+        return f"behind {line.ahead_on(tx, work.key) or 'another item'} on key {work.key}"
     if work.claim_mode is ClaimMode.RESERVED:
         return "ready for the process that created it"
     if work.claim_mode is ClaimMode.OBSERVED:

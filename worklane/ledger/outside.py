@@ -1,6 +1,6 @@
 """How to know a run that its own agent drives, and that no claimer is ever handed."""
 
-from worklane.model.status import ClaimMode, Source
+from worklane.model.status import ItemKind, WaitPurpose
 from worklane.model.work import Work
 
 # How its source id starts.
@@ -11,12 +11,8 @@ RESUME_PREFIX = "resume:"
 
 
 def driven_from_outside(work: Work) -> bool:
-    return (
-        work.claim_mode is ClaimMode.OBSERVED
-        and work.source_system is Source.MANUAL
-        and work.source_id.startswith(LEDGER_PREFIX)
-    )
+    return work.kind is ItemKind.OUTSIDE_RUN
 
 
 def is_set_aside(work: Work) -> bool:
-    return work.waiting_ref == RESUME_PREFIX + work.work_id
+    return work.waiting_purpose is WaitPurpose.RESUME

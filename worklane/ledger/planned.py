@@ -5,7 +5,7 @@ one back are left to `worklane.plans`, whose stamps say `by_plan`.
 """
 
 from worklane.model.errors import NotAllowed
-from worklane.model.status import ClaimMode, PlanEventType, Status
+from worklane.model.status import ClaimMode, PlanEventType, Status, WaitPurpose
 from worklane.model.work import Work
 
 # The owner of the lease under which a validator runs. No agent is handed its token.
@@ -15,6 +15,7 @@ VERIFIER_ATTEMPTS = 3  # a validator may itself be what kills the process that r
 # The references on which plans and their steps wait. Only an escalation takes a reply.
 REF_PREFIX = "plan:wk_"
 ESCALATION = "escalation"
+PURPOSES = (WaitPurpose.PLAN, WaitPurpose.ESCALATION)
 
 
 def check_move(work: Work, to: Status, reason: str | None) -> None:
@@ -30,8 +31,7 @@ def check_move(work: Work, to: Status, reason: str | None) -> None:
         raise _refusal(work, "it cannot be requeued", ways[not step])
     if to is Status.RETRY_SCHEDULED and reason != "released" and work.owner != VERIFIER:
         raise _refusal(work, "only a policy retries it", "fail it")
-    ref = work.waiting_ref or ""
-    if to is Status.QUEUED and ref.startswith(REF_PREFIX) and not ref.endswith(ESCALATION):
+    if to is Status.QUEUED and work.waiting_purpose is WaitPurpose.PLAN:
         raise _refusal(work, "no reply ends this wait", f"see `worklane plan show {plan_of(work)}`")
 
 

@@ -10,8 +10,8 @@ from worklane.model import ids, values
 from worklane.model.errors import InvalidInput
 from worklane.model.status import Source, Status, Word
 from worklane.model.text import quoted
-from worklane.model.work import Event, Work
-from worklane.store import Store, Tx, events, items, listings
+from worklane.model.work import Event, OpenWait, Work
+from worklane.store import Store, Tx, events, items, listings, open_waits
 
 W = TypeVar("W", bound=Word)
 
@@ -75,6 +75,9 @@ class Reader:
             return work, events.of_work(tx, work_id), outlook.what_next(tx, work)
 
         return self._store.read(read)
+
+    def _open_waits(self, work_id: str) -> list[OpenWait]:
+        return self._store.read(lambda tx: open_waits.of_work(tx, work_id))
 
     def _follow(self) -> Iterator[list[Event]]:
         """Every event from this call on, in batches. A quiet spell gives an empty batch."""

@@ -8,7 +8,7 @@ from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
 from worklane.model.work import Work
-from worklane.store import Tx, items, queue
+from worklane.store import Tx, items, open_waits, queue
 from worklane.store.items import Stamp
 
 
@@ -53,20 +53,24 @@ def fail(
     summary: str | None,
     retry_after: Duration | datetime | None = None,
     reserve: bool = False,
+    final: str | None = None,
 ) -> Work:
-    """Retry if the policy says so, else end as failed. `reserve` keeps the retry for the caller."""
+    """Retry if the policy says so, else end as failed.
+
+    `reserve` keeps the retry for the caller. `final` is a reason to end whatever the policy says.
+    """
     floor = 0 if retry_after is None else retry_after_seconds(retry_after, tx.now)
     work = lifecycle.lock(tx, work_id, token)
     lifecycle.check_move(work, Status.FAILED)
     detail = {"error_class": error_class, "attempt": work.attempt_count}
     stamp = lifecycle.attributed(Stamp(EventType.CLOSE_OUT, actor, summary, detail), work, token)
-    if will_retry(work, error_class):
+    if not final and will_retry(work, error_class):
         stamp = stamp._replace(event=EventType.RETRY_SCHEDULED)
         mode = ClaimMode.RESERVED if reserve else work.claim_mode
         return schedule(tx, work, stamp, error_class, floor, summary=summary, claim_mode=mode)
     reason = "attempts_exhausted" if error_class in work.policy.retry.retry_on else error_class
     return lifecycle.move(
-        tx, work, Status.FAILED, stamp, reason, error_class=error_class, summary=summary
+        tx, work, Status.FAILED, stamp, final or reason, error_class=error_class, summary=summary
     )
 
 
@@ -106,4 +110,15 @@ def wake_due(tx: Tx, limit: int) -> int:
     due = lifecycle.lock_free(tx, queue.due(tx, limit))
     for work in due:
         wake_if_due(tx, work)
-    return len(due)
+    return len(due) + _end_sleeps(tx, limit)
+
+
+def _end_sleeps(tx: Tx, limit: int) -> int:
+    """A handler may sleep in one branch while it waits in another."""
+    ended = 0
+    for sleep in open_waits.sleeps_over(tx, limit):
+        if work := items.lock_if_free(tx, sleep.work_id):
+            stamp = Stamp(EventType.TRANSITION, lifecycle.LEDGER)
+            lifecycle.end_wait(tx, work, sleep, stamp, "sleep_ended")
+            ended += 1
+    return ended

@@ -8,7 +8,7 @@ from typing import Any
 
 from worklane.model.status import Source, Status
 from worklane.model.times import iso
-from worklane.store import Tx, holders, intents, listings, notices, state, tally
+from worklane.store import Tx, effects, holders, listings, notices, state, tally
 from worklane.store.holders import Holding
 
 
@@ -48,7 +48,7 @@ def take(tx: Tx) -> Snapshot:
         oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
         leases_at_risk=sum(at_risk(holding, tx.now) for holding in holders.holdings(tx)),
         undelivered_escalations=notices.count(tx),
-        unknown_effects=intents.count_unknown(tx),
+        unknown_effects=effects.count_unknown(tx),
         last_sweep_at=last_sweep_at,
         monitor_alive=alive,
         changes=changes,
@@ -67,12 +67,12 @@ def stale_after(sweep_every: float) -> float:
 
 
 def record_sweep(tx: Tx, sweep_every: float) -> None:
-    state.put(tx, "last_sweep", json.dumps({"at": tx.now, "every": sweep_every}))
+    state.put(tx, "swept", json.dumps({"at": tx.now, "every": sweep_every}))
 
 
 def last_sweep(tx: Tx) -> tuple[float | None, bool]:
     """When any monitor last swept without a fault, and whether that was lately."""
-    stored = state.get(tx, "last_sweep")
+    stored = state.get(tx, "swept")
     if stored is None:
         return None, False
     sweep = json.loads(stored)

@@ -3,7 +3,7 @@
 from worklane.ledger import lifecycle, retries
 from worklane.model.status import EventType, Status, TimeoutKind
 from worklane.model.work import Work
-from worklane.store import Tx
+from worklane.store import Tx, open_waits
 from worklane.store.holders import Holding
 from worklane.store.items import Stamp
 
@@ -32,7 +32,11 @@ def expire_lease(tx: Tx, work: Work) -> Work:
 
 def _time_out(tx: Tx, work: Work, kind: TimeoutKind, actor: str) -> Work:
     running = work.status is Status.RUNNING
-    detail = {"owner": work.owner} if running else work.waiting_ref and {"ref": work.waiting_ref}
+    ref = work.waiting_ref
+    if work.waiting_step:  # of a handler's waits, the row need not show the one that ran out
+        asked = (wait for wait in open_waits.of_work(tx, work.work_id) if wait.ref)
+        ref = min(asked, key=lambda wait: wait.deadline_at).ref
+    detail = {"owner": work.owner} if running else ref and {"ref": ref}
     stamp = Stamp(EventType.TIMEOUT_MARKED, actor, detail=detail or None)
     if running and retries.will_retry(work, kind):
         return retries.schedule(tx, work, stamp, str(kind), summary=None)

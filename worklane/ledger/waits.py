@@ -2,23 +2,31 @@
 
 A wait and a reply both lock their reference first. So whichever comes second sees the other,
 and no reply falls between them.
+
+An item has one wait of its own at a time. A handler's steps may have many: those stay open while
+the item runs or is queued, and the first of them to end wakes it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from worklane.ledger import lifecycle, planned
 from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
-from worklane.model.status import EventType, Status, WaitKind
+from worklane.model.status import EventType, WaitKind, WaitPurpose
 from worklane.model.text import quoted
-from worklane.model.times import Duration, iso, parse_duration
-from worklane.model.work import Reply, Work
-from worklane.store import Tx, intents, refs
+from worklane.model.times import MAX_DURATION, Duration, iso, parse_duration
+from worklane.model.work import OpenWait, Reply, Work
+from worklane.store import Tx, events, items, open_waits, refs
 from worklane.store.items import Stamp
 from worklane.store.refs import RefState
 
 EARLY_REPLY_KEPT = 24 * 3600.0
+NEVER = MAX_DURATION  # as a wait's `timeout` or `escalate_after`
+
+# How the reference of a wait on an unknown effect starts.
+EFFECT_PREFIX = "effect:"
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Wait:
     timeout: float | None = None
     escalate_after: float | None = None
     message: str | None = None
+    purpose: WaitPurpose = WaitPurpose.REPLY
 
 
 def checked(
@@ -37,7 +46,7 @@ def checked(
     escalate_after: Duration | None = None,
     message: str | None = None,
 ) -> Wait:
-    for prefix in (intents.PREFIX, planned.REF_PREFIX):
+    for prefix in (EFFECT_PREFIX, planned.REF_PREFIX):
         if str(ref).startswith(prefix):
             raise InvalidInput(f"references that start {prefix} are worklane's: use another")
     return Wait(
@@ -83,35 +92,65 @@ def begin(tx: Tx, work_id: str, token: str | None, actor: str, wait: Wait) -> Wo
     """Returns the item waiting, or queued again if its reply had already come."""
     tx.lock_name(f"ref:{wait.ref}")
     work = lifecycle.lock(tx, work_id, token)
+    opened = opening(tx, work, wait)
+    return ask(tx, pause(tx, work, token, actor, [opened]), opened)
+
+
+def opening(
+    tx: Tx, work: Work, wait: Wait, step_id: str | None = None, event_id: int | None = None
+) -> OpenWait:
+    """The wait as it would be if it began now."""
     deadline = tx.now + (wait.timeout or getattr(work.policy, f"{wait.kind.status}_timeout"))
     escalate_after = wait.escalate_after or work.policy.escalate_after
-    detail = {"ref": wait.ref, "deadline_at": iso(deadline)}
-    waiting = lifecycle.move(
+    if escalate_after == NEVER:
+        escalate_after = None
+    return OpenWait(
+        work.work_id, step_id, event_id, wait.purpose, wait.kind, wait.ref, tx.now, deadline,
+        escalate_after and tx.now + escalate_after, wait.message,
+    )  # fmt: skip
+
+
+def pause(tx: Tx, work: Work, token: str | None, actor: str, on: Sequence[OpenWait]) -> Work:
+    """Take the lease off. The row shows the first of these waits, and their earliest times."""
+    shown, deadline = on[0], min(wait.deadline_at for wait in on)
+    assert shown.kind
+    detail = {"ref": shown.ref, "deadline_at": iso(deadline)}
+    stamp = Stamp(EventType.WAITING_SET, actor, shown.message, detail)
+    return lifecycle.move(
         tx,
         work,
-        wait.kind.status,
-        lifecycle.attributed(
-            Stamp(EventType.WAITING_SET, actor, wait.message, detail), work, token
-        ),
-        waiting_kind=wait.kind,
-        waiting_ref=wait.ref,
+        shown.kind.status,
+        stamp if shown.purpose in planned.PURPOSES else lifecycle.attributed(stamp, work, token),
+        waiting_kind=shown.kind,
+        waiting_ref=shown.ref,
+        waiting_purpose=shown.purpose,
+        waiting_step=shown.step_id,
         deadline_at=deadline,
-        escalate_at=escalate_after and tx.now + escalate_after,
+        escalate_at=next_escalation(on),
         attempt_open=True,
         reply=None,
     )
-    known = _known(tx, wait.ref)
+
+
+def next_escalation(on: Sequence[OpenWait]) -> float | None:
+    return min((wait.escalate_at for wait in on if wait.escalate_at), default=None)
+
+
+def ask(tx: Tx, work: Work, wait: OpenWait) -> Work:
+    """Put a new wait's question on its reference, or give it the reply that came early."""
+    assert wait.ref
+    known = _known(tx, wait.ref) if wait.purpose is WaitPurpose.REPLY else None
     if known and known.early_reply:
-        return deliver(tx, waiting, known.early_reply)
-    refs.put(tx, wait.ref, RefState.ASKED, work_id)
-    return waiting
+        return deliver(tx, work, known.early_reply, wait)
+    refs.put(tx, wait.ref, RefState.ASKED, work.work_id)
+    return work
 
 
 def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
     if receipt := reply_if_awaited(tx, answer):
         return receipt
     ref = answer.ref
-    if ref.startswith(intents.PREFIX):
+    if ref.startswith(EFFECT_PREFIX):
         raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolving('ID')}")
     known = _known(tx, ref)
     if known is None and ref.startswith(planned.REF_PREFIX):
@@ -128,24 +167,34 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
 
 def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> ReplyReceipt | None:
     """Answer the longest wait on the reference. None if this is no repeat and nothing waits."""
-    if answer.ref.startswith(intents.PREFIX):
-        return None
     tx.lock_name(f"ref:{answer.ref}")
     if answer.reply_id is not None and (seen := refs.receipt(tx, answer.ref, answer.reply_id)):
         return ReplyReceipt("duplicate", answer.ref, seen.work_id)
-    waiting = refs.lock_longest_waiting(tx, answer.ref, kind)
-    if waiting is None:
+    work, wait = lifecycle.lock_longest_wait(tx, answer.ref, kind) or (None, None)
+    if work is None or wait is None or wait.purpose is WaitPurpose.EFFECT:
         return None
-    deliver(tx, waiting, answer.received(tx.now))
-    return ReplyReceipt("answered", answer.ref, waiting.work_id)
+    deliver(tx, work, answer.received(tx.now), wait)
+    return ReplyReceipt("answered", answer.ref, work.work_id)
 
 
-def deliver(tx: Tx, waiting: Work, reply: Reply) -> Work:
-    refs.put(tx, reply.ref, RefState.ANSWERED, waiting.work_id)
+def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> Work:
+    """Answer `wait`, or else the one that the row shows."""
+    wait = wait or shown(tx, work)
+    refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:
-        refs.put_receipt(tx, reply.ref, reply.reply_id, waiting.work_id)
-    stamp = Stamp(EventType.REPLIED, reply.actor, detail=reply.to_json())
-    return lifecycle.move(tx, waiting, Status.QUEUED, stamp, "answered", reply=reply)
+        refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
+    detail = reply.to_json() | ({"step": wait.step_id} if wait.step_id else {})
+    if not lifecycle.wakes(work, wait):
+        events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
+        work = items.update(tx, work, {"reply": reply})
+    stamp = Stamp(EventType.REPLIED, reply.actor, detail=detail)
+    return lifecycle.end_wait(tx, work, wait, stamp, "answered", reply=reply)
+
+
+def shown(tx: Tx, waiting: Work) -> OpenWait:
+    """The wait that a waiting item's row shows."""
+    on = open_waits.of_work(tx, waiting.work_id)
+    return next(wait for wait in on if wait.step_id == waiting.waiting_step)
 
 
 def resolving(work_id: str) -> str:

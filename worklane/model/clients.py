@@ -34,6 +34,12 @@ def diagnose(error: BaseException) -> tuple[str | None, str | None]:
     return "network" if lost else None, None
 
 
+def cause_of(error: BaseException) -> BaseException | None:
+    """What it was raised from, or the last error behind tenacity's `RetryError`."""
+    last = _attribute(_attribute(error, "last_attempt"), "_exception")
+    return error.__cause__ or (last if isinstance(last, BaseException) else None)
+
+
 def _no_answer(error: object) -> bool:
     return (isinstance(error, OSError) and error.errno in _UNREACHABLE) or any(
         kind.__name__ in _NO_ANSWER.get(str(kind.__module__).partition(".")[0], ())

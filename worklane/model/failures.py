@@ -1,6 +1,8 @@
 """Error classes: the word for a failure that decides whether it is retried."""
 
 import re
+import time
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime
 
@@ -15,6 +17,8 @@ NOT_RETRIED = ("validation", "policy_denied", "misconfigured", "unclassified")
 
 # The attribute in which a replayed exception carries the Failure that it first counted as.
 RECORDED = "_worklane_failure"
+
+_DEEPEST_CAUSE = 12
 
 
 def error_class(value: object, what: str = "error_class") -> str:
@@ -51,24 +55,44 @@ def usable_retry_after(failure: Failure) -> Duration | datetime | None:
     return None
 
 
-def classify(error: BaseException) -> Failure:
-    """What to record for an exception. Whatever the exception holds, this does not raise."""
+def classify(error: BaseException, retried: Collection[str] = RETRIED) -> Failure:
+    """What to record for an exception. Whatever the exception holds, this does not raise.
+
+    A group is retried only if each member would be, so it needs the classes that are `retried`.
+    """
+    return _classify(error, retried, _DEEPEST_CAUSE)
+
+
+def _classify(error: BaseException, retried: Collection[str], depth: int) -> Failure:
     error = vars(error).get(RECORDED, error)
     if isinstance(error, Failure):
         try:
-            return Failure(error_class(error.error_class), _text(error), error.retry_after)
+            return Failure(error_class(error.error_class), text_of(error), error.retry_after)
         except (InvalidInput, AttributeError):  # a subclass may have set none of the fields
-            return Failure("unclassified", _text(error))
-    description = f"{type(error).__name__}: {_text(error)}".removesuffix(": ")
+            return Failure("unclassified", text_of(error))
+    description = f"{type(error).__name__}: {text_of(error)}".removesuffix(": ")
     if isinstance(error, InvalidInput | StorageError):
         return Failure(
             "validation" if isinstance(error, InvalidInput) else "unavailable", description
         )
+    if isinstance(error, BaseExceptionGroup) and depth:
+        members = [_classify(member, retried, depth - 1) for member in error.exceptions]
+        final = next((each for each in members if each.error_class not in retried), None)
+        chosen = final or max(members, key=_least_pause)
+        return Failure(chosen.error_class, f"{description}: {chosen.message}", chosen.retry_after)
     passing, retry_after = clients.diagnose(error)
+    if not passing and depth and (cause := clients.cause_of(error)):
+        behind = _classify(cause, retried, depth - 1)
+        return Failure(behind.error_class, description, behind.retry_after)
     return Failure(passing or "unclassified", description, retry_after)
 
 
-def _text(error: BaseException) -> str:
+def _least_pause(failure: Failure) -> float:
+    after = usable_retry_after(failure)
+    return 0 if after is None else retry_after_seconds(after, time.time())
+
+
+def text_of(error: object) -> str:
     try:
         return str(error)
     except Exception:

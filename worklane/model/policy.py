@@ -8,7 +8,7 @@ from typing import Any, Self
 from worklane.model import failures, values
 from worklane.model.errors import InvalidInput
 from worklane.model.status import Word
-from worklane.model.tables import Reader, entries, read_table
+from worklane.model.tables import Reader, entries, plain_key, read_table
 from worklane.model.text import quoted
 from worklane.model.times import parse_duration
 
@@ -96,6 +96,20 @@ class Policy:
     def to_json(self) -> dict[str, Any]:
         """The timings alone: the retry policy has a column of its own."""
         return {key: getattr(self, key) for key in _TIMING_READERS}
+
+
+def merged(under: Any, over: Any) -> Any:
+    """One policy table on top of another."""
+    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
+        return over
+    return {**under, **{key: merged(under.get(key), value) for key, value in over.items()}}
+
+
+def given_keys(table: Mapping[str, Any] | None) -> str:
+    """The settings that a valid policy table names, as in `lease_ttl retry.max_attempts`."""
+    keys = {plain_key(key): value for key, value in (table or {}).items()}
+    retry = [f"retry.{plain_key(key)}" for key in keys.pop("retry", ())]
+    return " ".join([*keys, *retry])
 
 
 def _optional(read: Reader) -> Reader:

@@ -67,6 +67,30 @@ class WaitKind(Word):
         return Status(f"waiting_{self}")
 
 
+class WaitPurpose(Word):
+    """What ends a wait."""
+
+    REPLY = "reply"
+    CHILD = "child"  # the ending of a child
+    SLEEP = "sleep"
+    EFFECT = "effect"  # a verdict on an unknown effect
+    REVIEW = "review"  # an operator's look at a history that failed its check
+    RESUME = "resume"  # the return of an outside run's agent
+    PLAN = "plan"  # a plan's own next move
+    ESCALATION = "escalation"  # a person's reply to a plan
+
+
+class ItemKind(Word):
+    PLAIN = "plain"
+    JOURNALED = "journaled"  # its history has a handler's steps, or a holder's run events
+    OUTSIDE_RUN = "outside_run"  # its own agent drives it, and no claimer is ever handed it
+
+
+class OnParentEnd(Word):
+    KEEP = "keep"
+    CANCEL = "cancel"
+
+
 class ClaimMode(Word):
     OPEN = "open"  # any claimer may take it
     RESERVED = "reserved"  # its creator stands by to claim it by id

@@ -5,7 +5,17 @@ from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Self
 
 from worklane.model.policy import Policy
-from worklane.model.status import TERMINAL, WAITING, ClaimMode, Source, Status, WaitKind
+from worklane.model.status import (
+    TERMINAL,
+    WAITING,
+    ClaimMode,
+    ItemKind,
+    OnParentEnd,
+    Source,
+    Status,
+    WaitKind,
+    WaitPurpose,
+)
 from worklane.model.times import Duration, iso
 
 
@@ -88,6 +98,11 @@ class Work:
     attempt_base: int = _bookkeeping(0)
     attempt_open: bool = _bookkeeping(False)
     incarnation: str | None = _bookkeeping(None)
+    kind: ItemKind = field(default=ItemKind.PLAIN, repr=False, compare=False)
+    on_parent_end: OnParentEnd | None = field(default=None, repr=False, compare=False)
+    waiting_purpose: WaitPurpose | None = field(default=None, repr=False, compare=False)
+    waiting_step: str | None = _bookkeeping(None)
+    policy_given: str | None = _bookkeeping(None)
 
     @property
     def finished(self) -> bool:
@@ -121,6 +136,25 @@ class Work:
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
         return self._of({**vars(self), **changes})
+
+
+@dataclass(frozen=True)
+class OpenWait:
+    """A wait that has not ended. With no `step_id` it is the item's own, and not a handler's."""
+
+    work_id: str
+    step_id: str | None
+    event_id: int | None = field(repr=False)  # the journal entry that began it
+    purpose: WaitPurpose
+    kind: WaitKind | None  # these two are None for a sleep
+    ref: str | None
+    since: float
+    deadline_at: float
+    escalate_at: float | None
+    message: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        return {**_public_fields(self), "since": iso(self.since)}
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,16 @@ The plan's item is locked first. That orders the entries, and keeps the cache le
 from dataclasses import asdict
 from typing import Any
 
-from worklane.ledger import claims, endings, lifecycle, planned, retries
+from worklane.ledger import claims, endings, lifecycle, planned, retries, waits
 from worklane.model.errors import InvalidInput, NotAllowed
-from worklane.model.status import ClaimMode, EventType, PlanEventType, Status, WaitKind
+from worklane.model.status import ClaimMode, EventType, PlanEventType, Status, WaitKind, WaitPurpose
 from worklane.model.text import printable
-from worklane.model.times import MAX_DURATION, iso
+from worklane.model.times import MAX_DURATION
 from worklane.model.work import Event, Work
 from worklane.plans import projection
 from worklane.plans.snapshot import Plan, PlanStep, StepStatus, load_plan
 from worklane.settings import Settings
-from worklane.store import Tx, events, items, plans, refs
+from worklane.store import Tx, events, items, plans
 from worklane.store.items import Stamp
 
 
@@ -89,16 +89,11 @@ class Journal:
         self, work: Work, kind: WaitKind, what: str, message: str, timeout: float = MAX_DURATION
     ) -> Work:
         """Unlike an ordinary wait, no reply that came early can end it."""
-        work, now, name = self._running(work), self.tx.now, ref(work, what)
-        detail = {"ref": name, "deadline_at": iso(now + timeout)}
+        purpose = WaitPurpose.ESCALATION if what == planned.ESCALATION else WaitPurpose.PLAN
         # A wait with no end of its own stands for that of another item, which does the escalating.
-        escalate_after = work.policy.escalate_after if timeout < MAX_DURATION else None
-        refs.put(self.tx, name, refs.RefState.ASKED, work.work_id)
-        return lifecycle.move(
-            self.tx, work, kind.status, Stamp(EventType.WAITING_SET, self.actor, message, detail),
-            waiting_kind=kind, waiting_ref=name, deadline_at=now + timeout,
-            escalate_at=escalate_after and now + escalate_after, attempt_open=True, reply=None,
-        )  # fmt: skip
+        escalate_after = None if timeout < MAX_DURATION else waits.NEVER
+        wait = waits.Wait(kind, ref(work, what), timeout, escalate_after, message, purpose)
+        return waits.begin(self.tx, self._running(work).work_id, None, self.actor, wait)
 
     def end(self, work: Work, status: Status, reason: str, said: dict[str, Any]) -> None:
         detail = {"outputs": said["outputs"]} if said["outputs"] else None

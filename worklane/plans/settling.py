@@ -69,7 +69,7 @@ def fail(journal: Journal, reason: str, output: str | None = None, by: str | Non
     journal.record(Entry.RUN_FAILED, prose(reason), by, output=output)
     if not (work := journal.item()).finished:
         journal.end(work, Status.FAILED, "plan_failed", endings.report(reason))
-    endings.cancel_descendants(journal.tx, work, by or journal.actor)
+    lifecycle.cancel_descendants(journal.tx, work, by or journal.actor)
 
 
 def _is_live(step: PlanStep) -> bool:

@@ -13,7 +13,7 @@ T = TypeVar("T")
 Row = tuple[Any, ...]
 Query = tuple[str, Sequence[Any]]
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Tx(ABC):
@@ -171,11 +171,6 @@ def readable_format(stored: object, location: str) -> int:
 
 def no_ledger(location: str) -> NotFound:
     return NotFound(f"there is no ledger at {location}: check that, or submit work to make one")
-
-
-def scripts_after(found: int, schema: str, upgrades: dict[int, str]) -> dict[int, str]:
-    """The SQL that takes a database of format `found` to today's, by the format it reaches."""
-    return {n: upgrades[n] for n in range(found + 1, FORMAT + 1)} if found else {FORMAT: schema}
 
 
 def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:

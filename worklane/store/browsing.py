@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.values import MAX_INTEGER
 from worklane.model.work import Event, Work
-from worklane.store import intents, listings
+from worklane.store import listings
 from worklane.store.base import Tx
 from worklane.store.items import select
 from worklane.store.seals import StoredEvent, StoredSeal
@@ -20,11 +20,9 @@ _NAMES = (
 def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
     """The longest-standing items of a live status, but for waits on an effect or on a plan."""
     clauses = f"""{_LIVE} AND status_since <= ?
-                  AND substr(coalesce(waiting_ref, ''), 1, {len(intents.PREFIX)}) <> ?
-                  AND (claim_mode <> 'planned'
-                       OR substr(coalesce(waiting_ref, ''), 1, 8) <> 'plan:wk_')
+                  AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
                   ORDER BY status_since LIMIT ?"""
-    return select(tx, clauses, (str(status), entered_by, intents.PREFIX, limit))
+    return select(tx, clauses, (str(status), entered_by, limit))
 
 
 def plans_held_up(tx: Tx, limit: int) -> list[str]:
@@ -83,6 +81,8 @@ def texts(
 def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:
     """Those with this source id or waiting reference, or an id that starts so."""
     found = select(tx, "WHERE waiting_ref = ? LIMIT ?", (name, limit))
+    asking = "SELECT work_id FROM runtime_work_wait WHERE ref = ? LIMIT ?"
+    found += select(tx, f"WHERE work_id IN ({asking})", (name, limit))
     for source in Source:
         clauses = """WHERE source_system = ? AND source_id = ?
                      ORDER BY coalesce(source_run_id, '') DESC LIMIT ?"""

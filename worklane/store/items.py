@@ -6,7 +6,7 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from worklane.model.errors import LeaseLost
-from worklane.model.status import EventType
+from worklane.model.status import EventType, ItemKind
 from worklane.model.work import Work
 from worklane.store import rows
 from worklane.store.base import Tx
@@ -59,6 +59,13 @@ def is_held(tx: Tx, work_id: str, token: str) -> bool:
     return tx.one(f"SELECT 1 FROM runtime_work {_HELD}", (work_id, token)) is not None
 
 
+def held_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Those of these work ids and tokens that still hold."""
+    sql = f"""SELECT work_id, lease_token FROM runtime_work
+              WHERE work_id IN ({", ".join("?" * len(leases))})"""
+    return set(leases) & set(tx.all(sql, [work_id for work_id, _ in leases]))
+
+
 def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
     """`lock_held`, for a caller that has no need to read the row."""
     return tx.one(_FENCE, (work_id, token)) is not None
@@ -97,6 +104,11 @@ def children(tx: Tx, parent_id: str) -> list[Work]:
     return select(tx, "WHERE parent_id = ? ORDER BY seq", (parent_id,))
 
 
+def children_to_cancel(tx: Tx, parent_id: str) -> list[Work]:
+    """Those that were spawned to end with their parent."""
+    return select(tx, "WHERE parent_id = ? AND on_parent_end = 'cancel' ORDER BY seq", (parent_id,))
+
+
 def insert(tx: Tx, work: Work, actor: str) -> Work | None:
     """None if a concurrent transaction has stored the same identity first."""
     names, values = rows.encode({**vars(work), "policy": None, "last_actor": actor})
@@ -122,6 +134,7 @@ def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None =
     changed.pop("lease_token", None)
     fence = changed.pop("closed_with", None)
     if stamp:
+        written["recorded_status"] = changes["status"]
         written["last_event"], written["last_actor"] = stamp.event, stamp.actor
         written["last_message"], written["last_detail"] = stamp.message, stamp.detail or None
     names, values = rows.encode(written)
@@ -136,6 +149,13 @@ def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None =
 @lru_cache(maxsize=256)
 def _update_sql(fields: tuple[str, ...], not_null: tuple[str, ...]) -> str:
     assignments = [f"{rows.column(n)} = {'?' if n in not_null else 'NULL'}" for n in fields]
-    if "last_event" in fields:
-        assignments.append("revision = revision + 1")
-    return f"UPDATE runtime_work SET {', '.join(assignments)} WHERE seq = ?"
+    return (
+        f"UPDATE runtime_work SET {', '.join(assignments)}, revision = revision + 1 WHERE seq = ?"
+    )
+
+
+def mark_journaled(tx: Tx, work: Work) -> None:
+    """The caller has locked the item, and adds a step or a run's event to its history."""
+    if work.kind is ItemKind.PLAIN and not work.finished:
+        sql = "UPDATE runtime_work SET kind = 'journaled' WHERE seq = ? AND finished_at IS NULL"
+        tx.send(sql, (work.seq,))

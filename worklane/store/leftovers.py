@@ -13,7 +13,8 @@ _PAGE = 500
 _OWNER_KEPT = 24 * 3600.0
 
 _ITEM_IS_GONE = "(SELECT 1 FROM runtime_work w WHERE w.work_id = t.work_id) IS NULL"
-_NOBODY_WAITS = "(SELECT 1 FROM runtime_work WHERE waiting_ref = t.ref LIMIT 1) IS NULL"
+_NOBODY_WAITS = """(SELECT 1 FROM runtime_work WHERE waiting_ref = t.ref LIMIT 1) IS NULL
+                   AND (SELECT 1 FROM runtime_work_wait WHERE ref = t.ref LIMIT 1) IS NULL"""
 
 
 class _Table(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from worklane.model.status import Status
-from worklane.store import intents, state
+from worklane.store import state
 from worklane.store.base import Row, Tx
 
 _WINDOW = 5000  # events that one page may step over
@@ -23,9 +23,9 @@ _MEMBERS = f"""
     SELECT work_id, status, finished_at, {_ENDED_BY}, parent_id, seq,
            (SELECT count(*) FROM runtime_work_event WHERE work_id = w.work_id),
            (SELECT 1 FROM runtime_work WHERE parent_id = w.work_id LIMIT 1) IS NOT NULL,
-           coalesce((SELECT 1 FROM runtime_work_ref
-                     WHERE ref > '{intents.PREFIX}' || w.work_id || ':'
-                       AND ref < '{intents.PREFIX}' || w.work_id || ';' LIMIT 1),
+           coalesce((SELECT 1 FROM runtime_work_effect WHERE work_id = w.work_id AND unsettled = 1
+                     LIMIT 1),
+                    (SELECT 1 FROM runtime_work_hold WHERE work_id = w.work_id),
                     (SELECT 1 FROM runtime_work_notice WHERE work_id = w.work_id LIMIT 1),
                     (SELECT 1 FROM runtime_work_plan WHERE work_id = w.work_id
                        AND (chores = 1 OR status || '' IN ('running', 'paused')))) IS NOT NULL,
@@ -109,19 +109,19 @@ def lock_finished(tx: Tx, work_ids: Sequence[str]) -> bool:
 
 
 def delete(tx: Tx, work_ids: Sequence[str]) -> None:
-    """The schema takes events, checkpoints, effect keys and snapshots along, and tallies it."""
+    """The schema takes events, checkpoints, effects and snapshots along, and tallies it."""
     tx.run(f"DELETE FROM runtime_work WHERE work_id IN ({_marks(work_ids)})", work_ids)
 
 
 def reach(tx: Tx, source: str) -> float:
     """When the newest pruned item of `source` was created. Up to then, a gap proves nothing."""
-    reached = float(state.get(tx, f"pruned:{source}") or 0)
+    reached = float(state.get(tx, f"pruned_to:{source}") or 0)
     return reached if reached < tx.now + _LONGEST_SETBACK else 0
 
 
 def extend_reach(tx: Tx, source: str, created_at: float) -> None:
     if created_at > reach(tx, source):
-        state.put(tx, f"pruned:{source}", repr(created_at))
+        state.put(tx, f"pruned_to:{source}", repr(created_at))
 
 
 def _each(tx: Tx, sql: str, work_ids: Sequence[str]) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 Each condition repeats that of its partial index, word for word, so that the index applies.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,12 +19,14 @@ _HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND fi
 _DUE_AT = "coalesce(next_retry_at, available_at)"
 _BESIDES = f"""SELECT (SELECT {_DUE_AT} FROM runtime_work INDEXED BY runtime_work_due
                        WHERE {_DUE_AT} IS NOT NULL ORDER BY {_DUE_AT} LIMIT 1),
+                      (SELECT deadline_at FROM runtime_work_wait INDEXED BY runtime_work_wait_due
+                       WHERE purpose = 'sleep' ORDER BY deadline_at LIMIT 1),
                       (SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"""
 
 
 class Survey(NamedTuple):
     ready: list[Work]
-    anything_due: bool  # a delay or a backoff has run out, so more may be ready than is listed
+    anything_due: bool  # a delay, backoff or sleep is over, so more may be ready than is listed
     incarnation: str | None
 
 
@@ -45,17 +48,21 @@ def survey(
     ]
     if tasks is None:
         queries = [(_ready_sql(source, limit, lock)[0], ())]
-    [(due_at, incarnation)], *heads = tx.together((_BESIDES, (owner,)), *queries)
+    [(*due, incarnation)], *heads = tx.together((_BESIDES, (owner,)), *queries)
     ready = [rows.decode(row) for head in heads for row in head]
     if len(heads) > 1:
         ready = sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
-    return Survey(ready, due_at is not None and due_at <= tx.now, incarnation)
+    return Survey(ready, _earliest(due) <= tx.now, incarnation)
 
 
-def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float | None]:
-    """Those that have an item ready, and when the next delay or backoff of any item ends."""
-    [(due_at, _)], ready = tx.together((_BESIDES, ("",)), (_with_work_sql(len(tasks)), tasks))
-    return [task for (task,) in ready], due_at
+def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
+    """Those that have an item ready, and when the next delay, backoff or sleep ends."""
+    [(*due, _)], ready = tx.together((_BESIDES, ("",)), (_with_work_sql(len(tasks)), tasks))
+    return [task for (task,) in ready], _earliest(due)
+
+
+def _earliest(times: Sequence[float | None]) -> float:
+    return min((at for at in times if at is not None), default=math.inf)
 
 
 @lru_cache(maxsize=16)

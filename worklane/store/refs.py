@@ -3,9 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from worklane.model.status import WaitKind
-from worklane.model.work import Reply, Work
-from worklane.store import items, rows
+from worklane.model.work import Reply
+from worklane.store import rows
 from worklane.store.base import Tx
 
 
@@ -44,16 +43,6 @@ def forget_early(tx: Tx, before: float, limit: int) -> int:
                  SELECT ref FROM runtime_work_ref WHERE state = 'early' AND updated_at < ?
                  LIMIT ? FOR UPDATE SKIP LOCKED)"""
     return tx.run(sql, (before, limit))
-
-
-def lock_longest_waiting(tx: Tx, ref: str, kind: WaitKind | None = None) -> Work | None:
-    of_kind = f"AND waiting_kind = '{WaitKind(kind)}'" if kind else ""
-    return items.select_one(
-        tx,
-        f"""INDEXED BY runtime_work_waiting WHERE waiting_ref = ? {of_kind}
-            ORDER BY status_since, seq LIMIT 1 FOR UPDATE""",
-        (ref,),
-    )
 
 
 class Receipt(NamedTuple):

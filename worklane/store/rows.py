@@ -9,7 +9,16 @@ from types import NoneType
 from typing import Any
 
 from worklane.model.policy import Policy, RetryPolicy
-from worklane.model.status import ClaimMode, Source, Status, WaitKind, Word
+from worklane.model.status import (
+    ClaimMode,
+    ItemKind,
+    OnParentEnd,
+    Source,
+    Status,
+    WaitKind,
+    WaitPurpose,
+    Word,
+)
 from worklane.model.values import dump_json
 from worklane.model.work import Reply, Work
 from worklane.store.base import Row
@@ -64,11 +73,17 @@ def _members(words: type[Word]) -> Callable[[str], Word]:
     return {word.value: word for word in words}.__getitem__  # far quicker than calling the enum
 
 
+_WORDS: dict[str, type[Word]] = {
+    "source_system": Source,
+    "kind": ItemKind,
+    "status": Status,
+    "claim_mode": ClaimMode,
+    "on_parent_end": OnParentEnd,
+    "waiting_kind": WaitKind,
+    "waiting_purpose": WaitPurpose,
+}
 _DECODERS: dict[str, Callable[[Any], Any]] = {
-    "source_system": _members(Source),
-    "status": _members(Status),
-    "claim_mode": _members(ClaimMode),
-    "waiting_kind": _members(WaitKind),
+    **{name: _members(words) for name, words in _WORDS.items()},
     "blocked": bool,
     "attempt_open": bool,
     "outputs": lambda text: tuple(json.loads(text)),
@@ -77,7 +92,7 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "payload": json.loads,
 }
 _ENCODERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("source_system", "status", "claim_mode", "waiting_kind", "last_event"), str),
+    **dict.fromkeys((*_WORDS, "recorded_status", "last_event"), str),
     **dict.fromkeys(("blocked", "attempt_open"), int),
     **dict.fromkeys(("result", "payload", "last_detail"), dump_json),
     "outputs": lambda refs: dump_json(refs) if refs else None,

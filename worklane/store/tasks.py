@@ -11,8 +11,10 @@ _LIVE = "FROM runtime_work INDEXED BY runtime_work_by_age WHERE finished_at IS N
 
 
 def running(tx: Tx, task: str) -> int:
-    [(count,)] = tx.all(f"SELECT count(*) {_LIVE} AND status = 'running' AND task = ?", (task,))
-    return int(count)
+    """With those that were cancelled, and still have an effect in flight."""
+    sql = f"""SELECT (SELECT count(*) {_LIVE} AND status = 'running' AND task = ?)
+                     + (SELECT count(*) FROM runtime_work_hold WHERE task = ? AND expires_at > ?)"""
+    return int(tx.all(sql, (task, task, tx.now))[0][0])
 
 
 def any_under_way(tx: Tx, tasks: Collection[str]) -> bool:

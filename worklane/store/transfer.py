@@ -15,7 +15,7 @@ from worklane.store.sqlite import formats
 _BATCH = 250
 _REBUILT = ("runtime_work_bucket", "runtime_work_tally")
 # These describe one database, not the work in it.
-_OWN_STATE = "name NOT IN ('format', 'tallied', 'txid_offset', 'last_sweep')"
+_OWN_STATE = "name NOT IN ('format', 'tallied', 'txid_offset', 'swept')"
 
 # Told the rows dealt with so far and in all. Each row counts twice: copied, then checked.
 Progress = Callable[[int, int], None]

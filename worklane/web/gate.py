@@ -9,11 +9,11 @@ from pydantic.alias_generators import to_camel
 
 from worklane.durable import interruptions
 from worklane.durable.checkpoints import review
-from worklane.durable.entries import EffectKind
 from worklane.durable.runs import log
 from worklane.durable.runs.api import Runs
 from worklane.model import values
 from worklane.model.access import Scope
+from worklane.model.entries import EffectKind
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.text import quoted
 from worklane.model.work import Work

@@ -8,7 +8,7 @@ from typing import Any
 
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import PLAIN, checkpoint_id, digest
-from worklane.durable.entries import RunEventType
+from worklane.model.entries import RunEventType
 from worklane.model.text import printable, shorten
 from worklane.settings import Settings
 from worklane.store import Tx, seals

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import Checkpoint
-from worklane.durable.runs import log
 from worklane.ledger import lifecycle, waits
+from worklane.model import effects as record
 from worklane.model.errors import NotAllowed
-from worklane.model.status import WaitKind
+from worklane.model.status import WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Event, Work
 from worklane.settings import Settings
-from worklane.store import Tx, runs, seals
+from worklane.store import Tx, effects, seals
 
 REF_PREFIX = "review:"
 
@@ -40,11 +40,17 @@ def trusted_history(tx: Tx, work_id: str, settings: Settings) -> list[Event]:
 
 
 def pending(work: Work) -> bool:
-    return work.waiting_ref == REF_PREFIX + work.work_id
+    return work.waiting_purpose is WaitPurpose.REVIEW
 
 
 def park(tx: Tx, work_id: str, token: str | None, actor: str, reason: str) -> Work:
-    wait = waits.Wait(WaitKind.USER, REF_PREFIX + work_id, MAX_DURATION, message=reason)
+    wait = waits.Wait(
+        WaitKind.USER,
+        REF_PREFIX + work_id,
+        MAX_DURATION,
+        message=reason,
+        purpose=WaitPurpose.REVIEW,
+    )
     return waits.begin(tx, work_id, token, actor, wait)
 
 
@@ -53,10 +59,10 @@ def accept(tx: Tx, work_id: str, settings: Settings, actor: str) -> Checkpoint:
     tx.lock_name(f"ref:{REF_PREFIX}{work_id}")
     work = lifecycle.lock(tx, work_id)
     found = verification.verify(tx, work, settings, need_key=False).problems
-    runs.forget_keys(tx, work_id)
+    effects.forget(tx, work_id)
     history = (event.decoded() for event in seals.events_after(tx, work_id, 0))
-    for key, event_type in log.guarded_keys(history):
-        runs.add_key(tx, work_id, key, event_type)
+    for effect in record.changes(history):
+        effects.put(tx, effect)
     if pending(work):
         answer = waits.Answer(REF_PREFIX + work_id, {"accepted": True}, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))

@@ -14,15 +14,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from worklane.durable import entries
-from worklane.durable.entries import RunEventType
 from worklane.durable.runs import log
+from worklane.model.entries import TYPES, RunEventType
 from worklane.model.errors import InvalidInput
 from worklane.model.times import iso
 from worklane.model.values import dump_json
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.settings.checkpoints import KEY_VARIABLE
-from worklane.store import Tx, seals
+from worklane.store import Tx, items, seals
 from worklane.store.seals import StoredSeal
 
 VERSION = 1
@@ -117,6 +117,7 @@ def create(
     before = seals.newest(tx, work_id) if accepting is None else None
     if before:
         require_key(before, algorithm)
+    items.mark_journaled(tx, work)
     data = {"reason": reason, **({"accepted": accepting} if accepting else {})}
     fields = {"sealed": True, "data": data}
     if log.driven_from_outside(work):
@@ -124,7 +125,7 @@ def create(
     else:
         entries.append(tx, work_id, RunEventType.CHECKPOINT_SEALED, actor, fields)
     *new, own = covered = seals.events_after(tx, work_id, before.event_id if before else 0)
-    newest = next((event for event in reversed(new) if event.event_type in log.TYPES), own)
+    newest = next((event for event in reversed(new) if event.event_type in TYPES), own)
     packet = {
         "version": VERSION,
         "reason": reason,

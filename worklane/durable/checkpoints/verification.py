@@ -7,14 +7,15 @@ from typing import Any
 from worklane.durable.checkpoints import chain, sealing
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import checkpoint_id, digest
-from worklane.durable.entries import RunEventType
 from worklane.durable.runs import log
+from worklane.model import effects as record
+from worklane.model.entries import RunEventType
 from worklane.model.errors import InvalidInput
 from worklane.model.status import TERMINAL, TRANSITIONS, EventType, Status
 from worklane.model.text import quoted
 from worklane.model.work import Event, Work
 from worklane.settings import Settings
-from worklane.store import Tx, items, runs, seals
+from worklane.store import Tx, effects, items, seals
 from worklane.store.seals import StoredSeal
 
 
@@ -58,7 +59,7 @@ def verify(tx: Tx, work: Work, settings: Settings, *, need_key: bool = True) -> 
     problems += _moves(changes, from_start=not accepted)
     problems += _row(work, changes)
     problems += _outcome(tx, work, changes, sealed_by)
-    problems += _keys(tx, work, history)
+    problems += _effects(tx, work, history)
     problems += _lineage(tx, work, history)
     covered = sum(event.event_id <= sealed[-1].event_id for event in stored) if sealed else 0
     names = tuple(checkpoint_id(stored.event_id) for stored in sealed_by)
@@ -123,12 +124,11 @@ def _outcome(
         yield Problem("history", message, None, name)
 
 
-def _keys(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
-    for key, event_type in sorted(log.guarded_keys(history) ^ runs.keys(tx, work.work_id)):
-        message = (
-            f"its events and runtime_work_effect disagree on {quoted(event_type)} {quoted(key)}"
-        )
-        yield Problem("history", message)
+def _effects(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
+    said = {(effect.step_id, effect.key): effect for effect in record.changes(history)}
+    differing = set(said.values()) ^ set(effects.of_work(tx, work.work_id))
+    for name in sorted({effect.step_id or effect.key for effect in differing}):
+        yield Problem("history", f"its events and runtime_work_effect disagree on {quoted(name)}")
 
 
 def _lineage(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:

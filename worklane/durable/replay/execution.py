@@ -1,254 +1,314 @@
-"""One holder's turn at an item: the journal so far, and how the turn will end."""
+"""One holder's turn at an item: its journal, its commits, and the reason for which it stops."""
 
+import sys
 import threading
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Coroutine, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from itertools import takewhile
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NoReturn, TypeVar
 
-from worklane.durable import journal, unknowns
+from worklane.durable import journal
 from worklane.durable.checkpoints import review, sealing
-from worklane.durable.entries import PROGRESS, RunEventType, StepEventType
-from worklane.durable.journal import Step, StepState
-from worklane.ledger import endings, lifecycle, retries
+from worklane.durable.journal import Entry, Journal, Step
+from worklane.durable.replay import endings
+from worklane.durable.replay.branches import Branches
+from worklane.durable.replay.call import Call, Suspended
+from worklane.durable.replay.compensation import Asked, Raised
+from worklane.durable.replay.endings import Ending
+from worklane.durable.replay.loop import SharedLoop
+from worklane.durable.replay.naming import Naming
+from worklane.durable.replay.sequencer import Sequencer
+from worklane.ledger import holding, lifecycle
 from worklane.ledger.lease import Lease
-from worklane.model import failures, values
+from worklane.model.entries import PROGRESS, StepState
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
-from worklane.model.status import Status
-from worklane.model.work import Event, Work
-from worklane.store import Tx, items
+from worklane.model.status import ItemKind
+from worklane.model.work import Event, OpenWait, Work
+from worklane.store import Tx, holds, items, open_waits
 
 T = TypeVar("T")
 
-# What to commit once the handler has stopped. It raises LeaseLost if it is too late.
-Ending = Callable[[Tx], Work]
 
-running_step: ContextVar[Step | None] = ContextVar("running_step", default=None)
+@dataclass
+class RunningStep:
+    step: Step
+    partly_done: bool = False  # something in it has happened, so no error can say that it did not
 
 
-class Suspended(BaseException):
-    """Unwinds a handler that must not go on. It is not an Exception, so that it gets through."""
+running_step: ContextVar[RunningStep | None] = ContextVar("running_step", default=None)
 
 
 class Execution:
-    def __init__(self, lease: Lease, task_policy: Callable[[str], Mapping[str, Any] | None]):
+    sequencer: Sequencer
+    naming: Naming
+    branches: Branches
+
+    def __init__(
+        self, lease: Lease, task_policy: Callable[[str], Mapping[str, Any] | None], loop: SharedLoop
+    ) -> None:
         self.lease = lease
         self.work = lease.work
         self.owner = lease.work.owner or ""
         self.settings = lease._ledger.settings
         self.task_policy = task_policy
+        self.loop = loop
+        self.journal = Journal()
+        self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
+        self.asked: list[Asked] = []
+        self.raised: list[Raised] = []
+        self.unawaited: dict[str, Coroutine[Any, Any, Any]] = {}
+        self.stopped: Ending | None = None
+        self.abandoned = False  # the worker has gone, and waits for nothing of this turn
+        self.deferred: list[Entry] = []
         self._store = lease._ledger._store
-        self._guard = threading.RLock()  # steps may run side by side
-        self._steps: dict[str, Step] | None = None
-        self._occurrences: Counter[str] = Counter()
-        self._raised: list[tuple[BaseException, Step]] = []
-        self._stop: Ending | None = None
-        self._halted = False  # no further step starts
-        self._in_flight = 0
+        self.has_steps = False  # whether the handler has made one in this turn
+        self._begun = False
+        self._flushing = threading.Lock()
         self._unsealed = 0
-        self._distrusted = False
-        self.unawaited: set[str] = set()  # steps that an async handler made and has not begun
 
-    def next_step(self, name: str) -> str:
+    def begin(self, branches: Branches) -> Ending | None:
+        """Read the journal. Returns an ending if the handler must not be called."""
+        try:
+            if self.work.kind is not ItemKind.PLAIN and (refusal := self.read(self._load)):
+                return refusal
+        except Suspended:
+            return self.hand_back
+        self.branches, self.naming = branches, Naming(self.journal)
+        self.sequencer = Sequencer(self, branches)
+        self._begun = True
+        if self.stopped:
+            self.sequencer.halt()
+        return None
+
+    def _load(self, tx: Tx) -> Ending | None:
+        work_id = self.work.work_id
+        if (hold := holds.get(tx, work_id)) and hold.expires_at > tx.now:
+            # It was cancelled and requeued, and an effect of that earlier turn is still in flight.
+            return partial(endings.stand_back, self)
+        try:
+            self.journal = Journal(review.trusted_history(tx, work_id, self.settings))
+        except review.NeedsReview as refusal:
+            return partial(endings.to_review, self, str(refusal))
+        except InvalidInput as keyless:
+            return endings.failing(self, "misconfigured", str(keyless))
+        self.open_waits = open_waits.of_work(tx, work_id)
+        return None
+
+    # The handler's calls.
+
+    def ask(
+        self,
+        name: str,
+        describe: Callable[[str], Step] = Step,
+        args: str | None = None,
+        was: Sequence[str] = (),
+    ) -> Step:
+        """The step that this call is. `describe` makes it from its id."""
         if inside := running_step.get():
             raise InvalidInput(
-                f"the effect {inside.id} cannot make steps, as a replay would skip them: "
+                f"the effect {inside.step.id} cannot make steps, as a replay would skip them: "
                 "make them in the handler"
             )
-        with self._guard:
-            self._occurrences[name] += 1
-            return f"{name}#{self._occurrences[name]}"
+        with self.sequencer.lock:
+            step = describe(self.naming.next_id(name, args, was))
+            branch, self.has_steps = self.branches.current(), True
+            if branch.threaded or self.branches.timer is not None:
+                step = replace(step, timer=self.branches.timer, threaded=branch.threaded)
+            if not self.sequencer.halted:
+                self.asked.append(Asked(step.id, self.branches.moment(), branch, sys.exception()))
+                self._check_arguments(step)
+            return step
 
-    def recorded(self, step_id: str) -> Step | None:
-        if self._halted or not self.lease.held:
-            raise Suspended  # again, for a handler that swallowed it
-        return self._journal().get(step_id)
+    def _check_arguments(self, step: Step) -> None:
+        before = self.journal.steps.get(step.id)
+        if before is None or before.args == step.args:
+            return
+        if (
+            before.kind.replayable
+            and not before.finished
+            and before.state is not StepState.CANCELLED
+        ):
+            return  # a read that is to run again anyway
+        self.stop_for_divergence(
+            before,
+            f"the step {step.id} was replayed with other arguments than it first had, so the "
+            "handler is not deterministic or has changed: get times, random values and reads from "
+            "steps too, and give concurrent branches their own step names",
+        )
 
-    def check_held(self) -> None:
-        """Ask the ledger itself, so that no effect starts after a cancel."""
-        work_id, token = self.work.work_id, self.lease.token
-        if not self.read(lambda tx: items.is_held(tx, work_id, token)):
-            self.lease.lost = True
-            raise Suspended
+    def note_error(self, call: Call, error: BaseException) -> None:
+        """The handler gets `error` here. Should that end the attempt, the step may run again."""
+        with self.sequencer.lock:
+            stored = self.journal.steps.get(call.step.id)
+            ended_so = stored and stored.state in (StepState.FAILED, StepState.CANCELLED)
+            if call.branch and ended_so and not self.sequencer.halted:
+                self.raised.append(
+                    Raised(
+                        call.step.id, call.ended_at or self.branches.moment(), call.branch, error
+                    )
+                )
+
+    # Reading and writing.
 
     def read(self, operation: Callable[[Tx], T]) -> T:
         return self._persist(self._store.read, operation)
 
-    def record(
+    def check_held(self) -> None:
+        """Ask the ledger itself, so that no step starts after a cancel."""
+        work_id, token = self.work.work_id, self.lease.token
+        if not self.read(lambda tx: items.is_held(tx, work_id, token)):
+            self.lose_lease()
+            raise Suspended
+
+    def defer(self, entry: Entry) -> None:
+        """Take an entry as written. The next commit stores it, before all that rests on it."""
+        with self.sequencer.lock:
+            self.deferred.append(entry)
+            self.journal.add(journal.unstored(self.work.work_id, entry))
+
+    def record(self, entry: Entry, *, late: bool = False) -> Step:
+        self.commit(
+            lambda tx: [self.write(tx, entry)], progress=entry.event_type in PROGRESS, late=late
+        )
+        return self.journal.steps[entry.step.id]
+
+    def write(self, tx: Tx, entry: Entry) -> Event:
+        return journal.write(tx, self.work.work_id, self.owner, entry)
+
+    def commit(
         self,
-        step: Step,
-        event_type: RunEventType | StepEventType,
-        data: dict[str, Any] | None = None,
-        message: str | None = None,
-    ) -> Step:
-        def write(tx: Tx) -> Step:
-            return journal.write(tx, self.work.work_id, self.owner, step, event_type, data, message)
+        write: Callable[[Tx], list[Event]],
+        *,
+        progress: bool = False,
+        late: bool = False,
+        refs: Iterable[str] = (),
+    ) -> None:
+        """Commit entries under the lease. A `late` outcome may follow a cancel, under its hold."""
+        with self._flushing:
+            if deferred := list(self.deferred):  # later commits wait, as they may rest on these
+                self._commit(deferred, write, progress, late, refs)
+                del self.deferred[: len(deferred)]
+                return
+        self._commit([], write, progress, late, refs)
 
-        return self.commit(write, progress=event_type in PROGRESS)
-
-    def commit(self, write: Callable[[Tx], Step], *, progress: bool = False) -> Step:
-        """Commit a step's record, under the lease."""
-        every = self.work.policy.checkpoint_every
+    def _commit(
+        self,
+        deferred: list[Entry],
+        write: Callable[[Tx], list[Event]],
+        progress: bool,
+        late: bool,
+        refs: Iterable[str],
+    ) -> None:
+        work, token, every = self.work, self.lease.token, self.work.policy.checkpoint_every
         seal = progress and every is not None and self._unsealed + 1 >= every
 
-        def fenced(tx: Tx) -> Step:
-            if not items.lock_if_held(tx, self.work.work_id, self.lease.token):
+        def fenced(tx: Tx) -> tuple[list[Event], bool]:
+            _lock_refs(tx, refs)
+            held = items.lock_if_held(tx, work.work_id, token)
+            if not held and not (late and holding.is_live(tx, work.work_id, token)):
                 raise LeaseLost
-            step = write(tx)
-            if seal:
-                sealing.seal(tx, self.work, self.settings, "policy", self.owner)
-            return step
+            items.mark_journaled(tx, work)
+            for entry in deferred:
+                self.write(tx, entry)
+            written = write(tx)
+            if seal and held:
+                sealing.seal(tx, work, self.settings, "policy", self.owner)
+            return written, held
 
         try:
-            step = self._persist(self._store.write, fenced)
+            written, held = self._persist(self._store.write, fenced, late)
         except LeaseLost:
-            self.lease.lost = True
+            self.lose_lease()
             raise Suspended from None
-        self._unsealed = 0 if seal else self._unsealed + progress
-        self._journal()[step.id] = step
-        return step
+        with self.sequencer.lock:
+            self._unsealed = 0 if seal else self._unsealed + progress
+            if work.kind is ItemKind.PLAIN:
+                self.work = work._with({"kind": ItemKind.JOURNALED})
+            for event in written:
+                self.journal.add(event)
+        if not held:
+            self.lose_lease()
 
-    def note_failure(self, error: BaseException, step: Step) -> None:
-        """Should `error` end this attempt, the next one runs `step` again."""
-        self._raised.append((error, step))
-
-    def begin_effect(self) -> None:
-        """From here to `end_effect`, the turn does not end."""
-        with self._guard:
-            if self._halted:
-                raise Suspended
-            self._in_flight += 1
-
-    def end_effect(self, step_id: str) -> None:
-        with self._guard:
-            # Whatever cut it short, the handler must not go on as though it had not happened.
-            if (step := self._journal().get(step_id)) and step.unsettled:
-                self.stop(self.park)
-            self._in_flight -= 1
-
-    def stop(self, ending: Ending) -> None:
-        """No further step starts. The first reason to stop stands."""
-        with self._guard:
-            self._stop, self._halted = self._stop or ending, True
-
-    def suspend(self, ending: Ending) -> NoReturn:
-        self.stop(ending)
-        raise Suspended
-
-    def hand_back(self, tx: Tx) -> Work:
-        """The ending that returns the item to the queue, at no cost in attempts."""
-        work = retries.release(tx, self.work.work_id, self.lease.token)
-        return self._sealed(tx, work, "handoff")
-
-    def ending(self, result: Any, error: BaseException | None) -> Ending:
-        """Call once the handler has returned or raised. It waits for effects still in flight."""
-        with self._guard:
-            stopped, self._halted = self._stop, True
-        while self._in_flight and self.lease.held:
-            time.sleep(0.01)
-        if stopped == self.hand_back:
-            return self.hand_back  # the replay finds any unsettled effect, and may reconcile it
-        if stopped and self._distrusted:
-            return stopped  # what such a journal says of its effects is no ground to act on
-        outcome = stopped or (self._failure(error) if error else self._success(result))
-
-        def end(tx: Tx) -> Work:
-            # However the handler ended, it cannot end the item over an effect that is unsettled.
-            if self._unsettled(tx):
-                return self.park(tx)
-            work = outcome(tx)
-            if work.finished:
-                return self._sealed(tx, work, "ended") if self._steps else work
-            return self._sealed(tx, work, "wait") if stopped else work
-
-        return end
-
-    def park(self, tx: Tx) -> Work:
-        """The ending that waits for a person to settle the unknown effects."""
+    def lock(self, tx: Tx, refs: Iterable[str] = (), *, omit: Container[str] = ()) -> Work:
+        """Begin an ending: lock the item, and write the deferred entries, but not `omit`'s."""
+        _lock_refs(tx, refs)
         work = lifecycle.lock(tx, self.work.work_id, self.lease.token)
-        work = unknowns.park(tx, work, self.lease.token, self.owner, self._unsettled(tx))
-        return self._sealed(tx, work, "unknown_effect")
-
-    def _unsettled(self, tx: Tx) -> list[Step]:
-        # A first attempt that made no step has no journal to read.
-        unread = self._steps is None and self.work.attempt_count > 1
-        steps = journal.read(tx, self.work.work_id) if unread else self._steps or {}
-        return [step for step in steps.values() if step.unsettled]
-
-    def fail_with(self, error_class: str, summary: str) -> Ending:
-        return self._failure(failures.Failure(error_class, summary))
-
-    def _success(self, result: Any) -> Ending:
-        if self.unawaited:
-            problem = f"the step {min(self.unawaited)} was never awaited, so it has not run"
-            return self.fail_with("misconfigured", f"{problem}: add `await`, then requeue")
-        try:
-            said = endings.report(outputs=self.outputs[: values.MAX_OUTPUTS], result=result)
-        except InvalidInput as problem:
-            return self.fail_with("validation", f"the handler's {problem}")
-        return lambda tx: endings.close_held(tx, self.work, self.lease.token, Status.DONE, said)
-
-    def _failure(self, error: BaseException) -> Ending:
-        failure = failures.classify(error)
-        # A failure that the handler got past is part of its history, and is replayed as one.
-        # Were it run again and to succeed, the handler's fallback would have happened as well.
-        escaped = {id(link) for link in _chain(error)}
-        to_rerun = {step.id: step for raised, step in self._raised if id(raised) in escaped}
-        # One with no step after it has had no fallback, however the handler passed it on.
-        latest = reversed(list((self._steps or {}).values()))
-        to_rerun |= {s.id: s for s in takewhile(lambda s: s.state is StepState.FAILED, latest)}
-        work_id, token = self.work.work_id, self.lease.token
-
-        def fail(tx: Tx) -> Work:
-            lifecycle.lock(tx, work_id, token)
-            for step in to_rerun.values():
-                journal.write(tx, work_id, self.owner, step, StepEventType.EFFECT_CLEARED)
-            summary, after = values.prose(failure.message), failures.usable_retry_after(failure)
-            return retries.fail(tx, work_id, token, self.owner, failure.error_class, summary, after)
-
-        return fail
-
-    def _sealed(self, tx: Tx, work: Work, reason: str) -> Work:
-        if self._steps or reason != "handoff":
-            sealing.seal(tx, work, self.settings, reason, self.owner)
+        if self.has_steps and work.kind is ItemKind.PLAIN:
+            items.mark_journaled(tx, work)
+            work = work._with({"kind": ItemKind.JOURNALED})
+        for entry in [entry for entry in self.deferred if entry.step.id not in omit]:
+            self.write(tx, entry)
         return work
 
-    def _journal(self) -> dict[str, Step]:
-        with self._guard:
-            if self._steps is None:
-                self._steps = journal.fold(self._history())
-            return self._steps
-
-    def _history(self) -> list[Event]:
-        work_id, token = self.work.work_id, self.lease.token
-        try:
-            return self.read(lambda tx: review.trusted_history(tx, work_id, self.settings))
-        except review.NeedsReview as refusal:
-            self._distrusted, reason = True, str(refusal)
-            self.suspend(lambda tx: review.park(tx, work_id, token, self.owner, reason))
-        except InvalidInput as keyless:
-            self.suspend(self.fail_with("misconfigured", str(keyless)))
-
-    def _persist(self, run: Callable[[Callable[[Tx], T]], T], operation: Callable[[Tx], T]) -> T:
+    def _persist(
+        self,
+        run: Callable[[Callable[[Tx], T]], T],
+        operation: Callable[[Tx], T],
+        late: bool = False,
+    ) -> T:
         """An outage is not the handler's failure, and an outcome in hand is worth waiting for."""
-        while self.lease.held:
+        late_until = time.monotonic() + self.work.policy.lease_ttl if late else 0
+        while not self.abandoned and (self.lease.held or time.monotonic() < late_until):
             try:
                 return run(operation)
             except StorageError:
                 time.sleep(0.2)
         raise Suspended
 
+    # Stopping.
 
-def _chain(error: BaseException) -> Iterator[BaseException]:
-    """The error, and those that it was deliberately raised from or groups together."""
-    pending, seen = [error], set()
-    while pending:
-        link = pending.pop()
-        if id(link) not in seen:
-            seen.add(id(link))
-            yield link
-            pending += [link.__cause__] if link.__cause__ else []
-            pending += link.exceptions if isinstance(link, BaseExceptionGroup) else ()
+    def stop(self, ending: Ending) -> None:
+        """No further step starts. The first reason to stop stands."""
+        self.stopped = self.stopped or ending
+        if self._begun:
+            self.sequencer.halt()
+
+    def suspend(self, ending: Ending) -> NoReturn:
+        self.stop(ending)
+        raise Suspended
+
+    def lose_lease(self) -> None:
+        """The item is no longer ours. Its async reads are interrupted, and its effects finish."""
+        self.lease.lost = True
+        self.hand_back_soon()  # if it was only cut off from the ledger, it has not failed
+        if self._begun:
+            self.sequencer.halt(interrupt=True)
+
+    def hand_back(self, tx: Tx) -> Work:
+        """The ending that returns the item to the queue, at no cost in attempts."""
+        return endings.hand_back(self, tx)
+
+    def hand_back_soon(self) -> None:
+        self.stop(self.hand_back)
+
+    def stop_for_unknown(self) -> None:
+        self.stop(partial(endings.park, self))
+
+    def stop_for_waits(self) -> None:
+        self.stop(partial(endings.pause, self))
+
+    def stop_for_fault(self, error: Exception) -> None:
+        self.stop(endings.failing(self, "unclassified", f"its waits could not be stored: {error}"))
+
+    def stop_for_divergence(self, stored: Step, problem: str) -> NoReturn:
+        self.suspend(endings.mismatch(self, stored, problem))
+
+    def stop_for_mismatch(self, unreached: Step, new: Step) -> None:
+        more = len(self.naming.unreached) - 1
+        problem = (
+            f"the replay came to the new {new.kind} {new.id} without reaching the {unreached.kind} "
+            f"{unreached.id}{f' (and {more} more)' if more else ''}, which happened or may have. "
+            f"So {new.id} has not run. If the step was renamed, give worklane.step "
+            f"was={unreached.name!r}. If the code takes a new path, keep the old one under "
+            "ctx.patched(name). Then requeue"
+        )
+        self.stop(endings.mismatch(self, unreached, problem))
+
+
+def _lock_refs(tx: Tx, refs: Iterable[str]) -> None:
+    """Before the item, as a reply takes them."""
+    for ref in sorted(refs):
+        tx.lock_name(f"ref:{ref}")

@@ -10,7 +10,6 @@ from worklane.durable import unknowns
 from worklane.durable.checkpoints import review, sealing, verification
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.checkpoints.verification import Verification
-from worklane.durable.entries import EffectKind, RunEventType
 from worklane.durable.journal import Step
 from worklane.durable.runs import keys, log, recording, resuming
 from worklane.durable.runs.log import RunEvent
@@ -19,9 +18,10 @@ from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger import claims, creation, lifecycle
 from worklane.ledger.api import Ledger
 from worklane.model import values
+from worklane.model.entries import EffectKind, RunEventType
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
-from worklane.model.status import ClaimMode
+from worklane.model.status import ClaimMode, ItemKind
 from worklane.model.work import NewWork, Work
 from worklane.store import Tx, items, runs, seals
 
@@ -64,7 +64,9 @@ class Runs:
         parent = None if parent_id is None else self._id(parent_id)
         ledger_id = log.LEDGER_PREFIX + new_token()
         new = NewWork(source_id=ledger_id, payload=about, parent_id=parent, policy=policy)
-        draft = creation.draft(new, self._ledger.settings, ClaimMode.OBSERVED)
+        draft = creation.draft(
+            new, self._ledger.settings, ClaimMode.OBSERVED, kind=ItemKind.OUTSIDE_RUN
+        )
 
         def start(tx: Tx) -> Run:
             work, token = recording.start(tx, draft, claimer, self._via)
@@ -208,17 +210,25 @@ class Runs:
         return self._store.write(lambda tx: review.accept(tx, full, ledger.settings, ledger._actor))
 
     def effects(self, work_id: str) -> list[Step]:
-        """A handler's steps, in the order in which it first made them."""
+        """A handler's steps, in the order in which it made them, or a run's effects."""
         return self._read(work_id, unknowns.steps_of)
 
     def resolve(self, work_id: str, step: str, verdict: Happened | NotHappened) -> Work:
-        """Say whether an unknown effect happened. The item is queued once none is left."""
+        """Say whether an unknown effect happened. The item is queued once none is left.
+
+        `NotHappened()` also lets a step whose error was compensated run again, after a requeue.
+        """
         if isinstance(verdict, Happened):
             verdict = Happened(values.json_value(verdict.value, "the value"))
         elif not isinstance(verdict, NotHappened):
             raise InvalidInput("the verdict must be Happened(value) or NotHappened()")
         full, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
         return self._store.write(lambda tx: unknowns.resolve(tx, full, step, verdict, actor))
+
+    def go_on(self, work_id: str, step: str) -> Work:
+        """After a `replay_mismatch`: let replays go on without reaching `step`. Then requeue."""
+        full, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
+        return self._store.write(lambda tx: unknowns.go_on(tx, full, step, actor))
 
     def _id(self, given: str) -> str:
         return self._ledger.get(given).work_id

@@ -5,33 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from worklane.durable import entries
-from worklane.durable.entries import EffectKind, RunEventType, StepEventType
 from worklane.ledger.outside import LEDGER_PREFIX as LEDGER_PREFIX
 from worklane.ledger.outside import driven_from_outside as driven_from_outside
+from worklane.model.entries import TYPES, EffectKind, RunEventType, StepEventType
 from worklane.model.times import iso
 from worklane.model.work import Event
 from worklane.store import Tx, runs
-
-TYPES = frozenset({*RunEventType, *StepEventType})
-
-# The classes whose keys may not repeat, and the events that say such an effect began or ended.
-GUARDED = frozenset({EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.NOTIFICATION})
-BEGUN = frozenset(
-    {
-        RunEventType.TOOL_CALL_STARTED,
-        RunEventType.EXECUTION_REQUESTED,
-        RunEventType.DELEGATION_STARTED,
-    }
-)
-HAPPENED = frozenset(
-    {
-        RunEventType.TOOL_CALL_FINISHED,
-        RunEventType.EXECUTION_SUCCEEDED,
-        RunEventType.DELEGATION_FINISHED,
-        RunEventType.ARTIFACT_CREATED,
-    }
-)
-ENDINGS = frozenset({RunEventType.RUN_COMPLETED, RunEventType.RUN_FAILED})
 
 
 @dataclass(frozen=True)
@@ -61,21 +40,6 @@ class RunEvent:
         return {**vars(self), "created_at": iso(self.created_at)}
 
 
-def guards(event_type: str, kind: str, key: str | None) -> bool:
-    """Whether a repeat of this event is skipped."""
-    return key is not None and kind in GUARDED and event_type not in ENDINGS
-
-
-def guarded_keys(history: Iterable[Event]) -> set[tuple[str, str]]:
-    """What `runtime_work_effect` must hold. A handler's steps go by its journal instead."""
-    numbered = (e for e in history if isinstance(e.payload, dict) and "seq" in e.payload)
-    return {
-        (str(entry.key), entry.event_type)
-        for entry in read(numbered)
-        if guards(entry.event_type, entry.kind, entry.key) and not entry.skipped
-    }
-
-
 def read(history: Iterable[Event]) -> list[RunEvent]:
     own = (event for event in history if event.event_type in TYPES)
     return [entry_of(event, seq) for seq, event in enumerate(own, 1)]
@@ -98,7 +62,7 @@ def entry_of(event: Event, seq: int) -> RunEvent:
 def append(
     tx: Tx,
     work_id: str,
-    event_type: RunEventType,
+    event_type: RunEventType | StepEventType,
     actor: str,
     fields: dict[str, Any],
     via: str | None = None,

@@ -6,9 +6,17 @@ from typing import Any
 
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import Checkpoint
-from worklane.durable.entries import PROGRESS, EffectKind, RunEventType, StepEventType
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
+from worklane.model.entries import (
+    BEGUN,
+    GUARDED,
+    HAPPENED,
+    PROGRESS,
+    EffectKind,
+    RunEventType,
+    StepEventType,
+)
 from worklane.model.status import EventType
 from worklane.model.work import Event, Work
 
@@ -98,7 +106,7 @@ def build(
         tuple(entry for entry in receipts if entry.event_type == RunEventType.ARTIFACT_CREATED),
         _unresolved(seen, [event for event in history if event.event_id <= until]),
         tuple(effects.values()),
-        tuple(entry for entry in effects.values() if entry.event_type not in log.HAPPENED),
+        tuple(entry for entry in effects.values() if entry.event_type not in HAPPENED),
         frozenset(effects),
         start.suggested_next_action if start else next(filter(None, reversed(advice)), None),
     )
@@ -109,13 +117,13 @@ def _side_effects(entries: Sequence[RunEvent]) -> dict[str, RunEvent]:
     effects: dict[str, RunEvent] = {}
     for entry in entries:
         of_handler = entry.step_id and entry.kind not in (EffectKind.NONE, EffectKind.READ)
-        if entry.key is None or not (of_handler or entry.kind in log.GUARDED):
+        if entry.key is None or not (of_handler or entry.kind in GUARDED):
             continue
         if entry.event_type in _DID_NOT_HAPPEN:
             effects.pop(entry.key, None)
-        elif entry.event_type in log.HAPPENED:
+        elif entry.event_type in HAPPENED:
             effects[entry.key] = entry
-        elif entry.event_type in log.BEGUN:
+        elif entry.event_type in BEGUN:
             effects.setdefault(entry.key, entry)
     return effects
 
@@ -130,6 +138,8 @@ def _unresolved(entries: Sequence[RunEvent], history: Sequence[Event]) -> tuple[
             asked.pop(_approval_id(event.payload), None)
         elif entry and entry.event_type == RunEventType.APPROVAL_REQUESTED:
             asked[_approval_id(entry.payload) or f"step:{entry.step}"] = entry
+        elif entry and entry.event_type == StepEventType.STEP_CANCELLED:
+            asked = {name: one for name, one in asked.items() if one.step_id != entry.step_id}
         elif entry and entry.event_type == RunEventType.APPROVAL_RECEIVED:
             asked.pop(_approval_id(entry.payload) or f"step:{entry.step}", None)
     return tuple(asked.values())

@@ -5,21 +5,21 @@ from typing import Any
 
 from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
-from worklane.durable.entries import PROGRESS, EffectKind, RunEventType
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger import claims, creation, endings, lifecycle, planned
 from worklane.ledger.claims import Claimer, Grant
+from worklane.model.entries import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
 from worklane.model.errors import NotAllowed
 from worklane.model.status import Status
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, items, runs, seals
+from worklane.store import Tx, effects, items, runs, seals
 
 _SEALED_AFTER = {
     RunEventType.APPROVAL_REQUESTED: "wait",
     RunEventType.INTERRUPTION_DETECTED: "interruption",
-    **dict.fromkeys(log.ENDINGS, "ended"),
+    **dict.fromkeys(ENDINGS, "ended"),
 }
 
 
@@ -83,6 +83,7 @@ def record(
     via: str | None = None,
 ) -> RunEvent:
     work = _ready(tx, lifecycle.lock(tx, work_id, token), token, new)
+    items.mark_journaled(tx, work)
     driver = work.owner if token or log.driven_from_outside(work) else None
     actor = new.actor or driver or caller
     fields = {
@@ -95,7 +96,7 @@ def record(
         "data": new.payload,
     }
     entry = log.append(tx, work_id, new.event_type, actor, fields, via)
-    if new.event_type in log.ENDINGS:
+    if new.event_type in ENDINGS:
         work = _end(tx, work_id, token, via or actor, new)
     if reason := _SEALED_AFTER.get(new.event_type) or _by_policy(tx, work, new):
         sealing.seal(tx, work, settings, reason, via or actor)
@@ -107,7 +108,7 @@ def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
     planned.check_run(work)
     if work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: stop, or requeue it to record more")
-    ends = new.event_type in log.ENDINGS
+    ends = new.event_type in ENDINGS
     if ends and review.pending(work):
         raise review.NeedsReview(
             f"{work.work_id} needs manual review before it can end: "
@@ -120,14 +121,10 @@ def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
 
 
 def _repeats(tx: Tx, work_id: str, new: Record) -> bool:
-    """An effect's request and its success share a key. Each counts once, and nothing after."""
-    if new.key is None or not log.guards(new.event_type, new.kind, new.key):
+    if new.key is None or new.kind not in GUARDED or new.event_type in ENDINGS:
         return False
-    seen = runs.types_with_key(tx, work_id, new.key)
-    if new.event_type in seen or seen & log.HAPPENED:
-        return True
-    runs.add_key(tx, work_id, new.key, new.event_type)
-    return False
+    effect = effects.get(tx, work_id, ("", new.key))
+    return effect is not None and effect.is_repeat(new.event_type)
 
 
 def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: Record) -> Work:

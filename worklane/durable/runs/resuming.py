@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from worklane.durable.checkpoints import review, sealing, verification
-from worklane.durable.entries import RunEventType
 from worklane.durable.runs import log, packets, recording
 from worklane.durable.runs.packets import Run
 from worklane.ledger import lifecycle
 from worklane.ledger.claims import Claimer
+from worklane.model.entries import TYPES, RunEventType
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.status import Status
 from worklane.model.text import quoted
@@ -26,7 +26,7 @@ def describe(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
             f"see `worklane events {work.work_id}`"
         )
     packet = packets.build(work, [event.decoded() for event in stored], known, start)
-    return Run(work, packet, known, sum(event.event_type in log.TYPES for event in stored))
+    return Run(work, packet, known, sum(event.event_type in TYPES for event in stored))
 
 
 def resume(

@@ -1,62 +1,61 @@
-"""Running one effect: at most once if it cannot be replayed, and never lost in silence.
+"""A step that calls a function: at most once if it is an effect, and never lost in silence.
 
-    look in the journal -> commit the intent -> run it -> commit the outcome
+    commit the intent -> run it -> commit the outcome
 
 A crash between the intent and the outcome leaves the effect unknown. So does any exception but
 `Failure`, since a payment that timed out may have gone through.
 """
 
 import hashlib
-import json
-import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any
 
 from worklane.durable import unknowns
-from worklane.durable.entries import EffectKind, RunEventType, StepEventType
-from worklane.durable.journal import Step, StepState
-from worklane.durable.replay.execution import Execution, running_step
-from worklane.durable.steps import crashpoints
+from worklane.durable.journal import Entry, Step
+from worklane.durable.replay import endings
+from worklane.durable.replay.call import Call, Suspended
+from worklane.durable.replay.execution import Execution, RunningStep
+from worklane.durable.steps import crashpoints, errors
+from worklane.durable.steps.arguments import Containers, by_name, fingerprint
+from worklane.durable.steps.invoking import Invoker
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.model import failures, values
+from worklane.model import failures, redaction, values
+from worklane.model.entries import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
 from worklane.model.text import quoted
+from worklane.model.times import retry_after_seconds
 
-# Turns what a function returned into its value: it is where a coroutine gets awaited.
-Finish = Callable[[Any], Any]
-
-_SORTED = json.JSONEncoder(sort_keys=True)
+Function = Callable[..., Any]
 
 
 @dataclass(frozen=True)
-class Effect:
-    step: Step
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    options: Mapping[str, Any]
-    reconcile: Callable[..., Any] | None
+class Declared:
+    """What a handler says of a step, apart from its arguments."""
+
+    name: str
+    function: Function
+    kind: EffectKind
+    idempotent: bool
+    reconcile: Function | None
+    was: Sequence[str] = ()
 
 
-def describe(
-    run: Execution,
-    name: str,
-    function: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    options: dict[str, Any],
+def declare(
+    name: object,
+    function: Function,
     kind: str,
     idempotent: bool,
-    reconcile: Callable[..., Any] | None,
-) -> Effect:
-    name, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
+    reconcile: Function | None,
+    was: Sequence[str] = (),
+) -> Declared:
+    checked, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
     if not callable(function) or not (reconcile is None or callable(reconcile)):
-        raise InvalidInput(f"the step {quoted(name)} needs the function itself, not its result")
-    args = fingerprint(name, [arguments, options])
-    step_id = run.next_step(name)
-    key = hashlib.sha256(f"{run.work.work_id}/{step_id}".encode()).hexdigest()
-    step = Step(step_id, effect_kind, key, args, bool(idempotent))
-    return Effect(step, function, arguments, options, reconcile)
+        raise InvalidInput(f"the step {quoted(checked)} needs the function itself, not its result")
+    return Declared(
+        checked, function, effect_kind, bool(idempotent), reconcile, [*map(step_name, was)]
+    )
 
 
 def step_name(name: object) -> str:
@@ -66,160 +65,166 @@ def step_name(name: object) -> str:
     return checked
 
 
-def fingerprint(name: str, arguments: object) -> str:
-    """Of the arguments as JSON reads them back, so a replayed value matches the original."""
-    try:
-        text = _SORTED.encode(json.loads(json.dumps(arguments)))
-    except (TypeError, ValueError, RecursionError) as error:
-        raise InvalidInput(
-            f"the arguments of the step {quoted(name)} must be JSON ({error}): "
-            "pass anything else, such as a client, through a closure or functools.partial"
-        ) from None
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
+class FunctionCall(Call):
+    def __init__(
+        self,
+        run: Execution,
+        declared: Declared,
+        arguments: tuple[Any, ...],
+        options: Mapping[str, Any],
+    ) -> None:
+        args = fingerprint(declared.name, [arguments, options])
 
+        def describe(step_id: str) -> Step:
+            key = hashlib.sha256(f"{run.work.work_id}/{step_id}".encode()).hexdigest()
+            return Step(step_id, declared.kind, key, args, declared.idempotent)
 
-def replayed(run: Execution, step: Step) -> Step | None:
-    """What the journal has for this step, once it is sure to be the same step."""
-    before = run.recorded(step.id)
-    if before and before.args != step.args:
-        if before.state is StepState.CLEARED and before.kind.replayable:
-            return None
-        problem = (
-            f"the step {step.id} was replayed with other arguments than it first had, so the "
-            "handler is not deterministic: get times, random values and reads from steps too, "
-            "and give concurrent branches their own step names"
-        )
-        run.suspend(run.fail_with("replay_mismatch", problem))
-    return before
+        super().__init__(run.ask(declared.name, describe, args, declared.was))
+        self._run, self._declared = run, declared
+        self._arguments, self._options = arguments, options
+        self._invoker = Invoker(run)
+        self._error: BaseException | None = None
+        stored = run.journal.steps.get(self.step.id)
+        unchanged = stored and stored.finished and not stored.changes
+        self._containers = Containers((), {}) if unchanged else Containers(arguments, options)
 
+    @property
+    def can_be_dropped(self) -> bool:
+        return self.step.kind.replayable
 
-def outcome_of(run: Execution, finished: Step) -> Any:
-    """Return what the step returned, or raise what it raised."""
-    if finished.state is StepState.FAILED:
-        failure = Failure(str(finished.get("error_class")), str(finished.get("error")))
-        if (error := _rebuild(finished, failure)) is not None:
-            _raise(run, finished, error)
-        # It may slip past the `except` that first caught it, which is no reason to run it again.
-        raise failure
-    return _value(run, finished)
+    def interrupt(self) -> None:
+        if self.can_be_dropped:
+            self._invoker.interrupt()
 
+    # Running it.
 
-def perform(run: Execution, effect: Effect, before: Step | None, finish: Finish) -> Any:
-    """Run an effect that has not finished. The caller has called `run.begin_effect`."""
-    step = effect.step
-    try:
-        if before and _in_doubt(before, step):
+    def run(self) -> None:
+        run, step = self._run, self.step
+        before = run.journal.steps.get(step.id)
+        # The code may have changed since the intent: a rerun must be safe by both versions.
+        if before and (
+            before.unsettled or (before.state is StepState.STARTED and not step.may_rerun)
+        ):
             if not before.unsettled:
                 why = {"error": "it was cut off, and is no longer declared idempotent"}
-                before = run.record(step, StepEventType.EFFECT_UNKNOWN, why)
-            before = _reconcile(run, effect, before, finish)
-            if before.finished:
-                return _value(run, before)
+                before = run.record(Entry(step, StepEventType.EFFECT_UNKNOWN, why))
+            if self._reconcile(before):
+                return
         crashpoints.reach("before_intent", step.id)
         if step.kind.replayable:
             run.check_held()
         else:
-            run.record(step, RunEventType.EXECUTION_REQUESTED)
+            shown = redaction.excerpt(self._named())
+            run.record(Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown}))
         crashpoints.reach("after_intent", step.id)
+        running = RunningStep(step)
         try:
-            value = _call(effect, effect.function, finish)
+            value = self._invoke(self._declared.function, running)
         except Exception as error:
-            return _after_error(run, effect, error, finish)
+            self._failed(error, refused=isinstance(error, Failure) and not running.partly_done)
+            return
         crashpoints.reach("after_effect", step.id)
-        done = run.record(step, RunEventType.EXECUTION_SUCCEEDED, _outcome(step, value))
+        try:
+            data = {"value": values.json_value(value, f"the value of the step {step.id}")}
+        except InvalidInput as problem:  # it has happened, so that is recorded all the same
+            data = {"unstorable": True, "error": values.prose(problem)}
+        self._finish(Entry(step, RunEventType.EXECUTION_SUCCEEDED, data))
         crashpoints.reach("after_outcome", step.id)
-        return _value(run, done)
-    finally:
-        run.end_effect(step.id)
 
+    def _invoke(self, function: Function, running: RunningStep) -> Any:
+        return self._invoker.call(running, function, self._arguments, self._options)
 
-def _in_doubt(before: Step, step: Step) -> bool:
-    """The code may have changed since the intent: a rerun must be safe by both versions."""
-    return before.unsettled or (before.state is StepState.STARTED and not step.may_rerun)
+    def _named(self) -> dict[str, Any]:
+        return by_name(self._declared.function, self._arguments, self._options)
 
+    def _finish(self, outcome: Entry) -> None:
+        outcome.more["changes"] = self._containers.changes()
+        self._run.record(self._run.sequencer.place(self, outcome), late=self.step.is_effect)
 
-def _call(effect: Effect, function: Callable[..., Any], finish: Finish) -> Any:
-    outside = running_step.set(effect.step)
-    try:
-        return finish(function(*effect.arguments, **effect.options))
-    finally:
-        running_step.reset(outside)
+    def _failed(self, error: Exception, refused: bool) -> None:
+        """`refused`: the error says that the effect did not happen."""
+        errors.strip(error)
+        failure, step = failures.classify(error, self._run.work.policy.retry.retry_on), self.step
+        data: dict[str, Any] = {
+            "error": values.prose(redaction.text(failure.message)),
+            "error_class": failure.error_class,
+            "type": [type(error).__module__, type(error).__qualname__],
+        }
+        if (after := failures.usable_retry_after(failure)) is not None:
+            data["retry_after"] = retry_after_seconds(after, self._run.lease._ledger._clock.now())
+        if not (step.may_rerun or refused):
+            unknown = self._run.record(Entry(step, StepEventType.EFFECT_UNKNOWN, data), late=True)
+            if self._reconcile(unknown):
+                return
+        if refused and step.idempotent:
+            data["refused"] = True
+        raised = errors.capture(error)
+        text = failures.text_of(error)
+        self._error = error if redaction.text(text) == text else None  # or else the rebuilt one
+        self._finish(Entry(step, StepEventType.EFFECT_FAILED, data, more={"raised": raised}))
 
-
-def _outcome(step: Step, value: Any) -> dict[str, Any]:
-    """It has happened, so that is recorded even if its value cannot be."""
-    try:
-        return {"value": values.json_value(value, f"the value of the step {step.id}")}
-    except InvalidInput as problem:
-        return {"unstorable": True, "error": values.prose(problem)}
-
-
-def _value(run: Execution, done: Step) -> Any:
-    if done.get("unstorable"):
-        # Not raised, as a handler that caught it would take the effect to have failed.
-        problem = (
-            f"{done.get('error')}. The effect has happened and will not run again: give its value "
-            f"with `worklane resolve {run.work.work_id} STEP --happened --value JSON`, then requeue"
-        )
-        run.suspend(run.fail_with("validation", problem))
-    return done.get("value")
-
-
-def _after_error(run: Execution, effect: Effect, error: Exception, finish: Finish) -> Any:
-    step, failure = effect.step, failures.classify(error)
-    told = {
-        "error": values.prose(failure.message),
-        "error_class": failure.error_class,
-        "type": [type(error).__module__, type(error).__qualname__],
-    }
-    if not (step.may_rerun or isinstance(error, Failure)):
-        unknown = run.record(step, StepEventType.EFFECT_UNKNOWN, told)
-        settled = _reconcile(run, effect, unknown, finish)
-        if settled.state is StepState.DONE:
-            return _value(run, settled)
-    _raise(run, run.record(step, StepEventType.EFFECT_FAILED, told), error)
-
-
-def _reconcile(run: Execution, effect: Effect, unknown: Step, finish: Finish) -> Step:
-    """The step, settled. If nothing can say what happened, the item stops to wait for a person."""
-    verdict, trouble = None, None
-    try:
-        verdict = effect.reconcile and _call(effect, effect.reconcile, finish)
+    def _reconcile(self, unknown: Step) -> bool:
+        """Whether it happened. If nothing can say, the item stops to wait for a person."""
+        run, reconcile, verdict, trouble = self._run, self._declared.reconcile, None, None
+        try:
+            verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
+            if isinstance(verdict, Happened):
+                verdict = Happened(values.json_value(verdict.value, "its value"))
+        except Exception as error:
+            verdict, trouble = None, redaction.text(failures.classify(error).message)
         if isinstance(verdict, Happened):
-            verdict = Happened(values.json_value(verdict.value, "its value"))
-    except Exception as error:
-        verdict, trouble = None, failures.classify(error).message
-    if isinstance(verdict, Happened | NotHappened):
-        said, work_id = verdict, run.work.work_id
-        return run.commit(lambda tx: unknowns.settle(tx, work_id, run.owner, unknown, said))
-    if trouble or verdict is not None:
-        trouble = trouble or "it must return Happened(value), NotHappened() or None"
-        run.record(
-            unknown, StepEventType.EFFECT_UNKNOWN, {"error": values.prose(f"reconcile: {trouble}")}
+            self._finish(unknowns.entry(unknown, verdict))
+            return True
+        if isinstance(verdict, NotHappened):
+            run.record(unknowns.entry(unknown, verdict), late=True)
+            return False
+        if trouble or verdict is not None:
+            trouble = trouble or "it must return Happened(value), NotHappened() or None"
+            why = {"error": values.prose(f"reconcile: {trouble}")}
+            run.record(Entry(unknown, StepEventType.EFFECT_UNKNOWN, why), late=True)
+        run.stop_for_unknown()
+        raise Suspended
+
+    # Giving the handler its outcome.
+
+    def result(self, finished: Step) -> Any:
+        if finished.get("unstorable"):
+            self._stop_for_value(finished)
+        if finished.changes:
+            self._replay_changes(finished)
+        if finished.state is StepState.DONE:
+            return finished.get("value")
+        error, self._error = self._error or errors.replayed(finished), None
+        self._run.note_error(self, error)
+        raise error
+
+    def _stop_for_value(self, done: Step) -> None:
+        # Not raised, as a handler that caught it would take the effect to have failed.
+        work_id = self._run.work.work_id
+        way_out = (
+            "It runs again after a requeue"
+            if done.kind.replayable
+            else "The effect has happened and will not run again: give its value with "
+            f"`worklane resolve {work_id} STEP --happened --value JSON`, then requeue"
         )
-    run.suspend(run.park)
+        self._run.suspend(
+            endings.failing(self._run, "validation", f"{done.get('error')}. {way_out}")
+        )
 
-
-def _raise(run: Execution, failed: Step, error: Exception) -> NoReturn:
-    run.note_failure(error, failed)
-    raise error
-
-
-def _rebuild(failed: Step, failure: Failure) -> Exception | None:
-    """An exception that the same `except` catches. Only its class and its message come back."""
-    module, name = failed.get("type") or ("", "")
-    kind: Any = sys.modules.get(module)  # importing what the ledger names would be running it
-    for part in name.split("."):
-        kind = getattr(kind, "__dict__", {}).get(part)
-    if not (isinstance(kind, type) and issubclass(kind, Exception)):
-        return None
-    try:
-        error = kind.__new__(kind)  # its __init__ may want anything at all
-    except TypeError:
-        return None
-    if isinstance(error, Failure):
-        Failure.__init__(error, failure.error_class, failure.message)
-    else:
-        error.args = (failure.message.removeprefix(f"{kind.__name__}: "),)
-        vars(error)[failures.RECORDED] = failure
-    return error
+    def _replay_changes(self, finished: Step) -> None:
+        run, changes = self._run, finished.changes
+        if self.begun:
+            # Another branch may have changed them too since. A replay must end up where we are.
+            if (now := self._containers.changes()) != changes:
+                run.defer(Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now}))
+        elif "edits" in changes:
+            self._containers.apply(changes["edits"])
+        elif not finished.excused:
+            argument = changes["argument"]
+            name = argument if isinstance(argument, str) else list(self._named())[argument]
+            run.stop_for_divergence(
+                finished,
+                f"the step {finished.id} changed its argument {name} in a way that could not be "
+                f"stored ({changes['unstorable']}), so it cannot be replayed: have it return the "
+                "new value as JSON instead",
+            )

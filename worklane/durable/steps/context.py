@@ -1,30 +1,35 @@
 """`ctx`: how a handler makes steps that a replay will not repeat."""
 
 import asyncio
-import inspect
-import os
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Awaitable, Callable
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextvars import copy_context
-from functools import cache, partial
+from collections.abc import Awaitable, Coroutine, Generator
+from contextvars import ContextVar
+from datetime import timedelta
+from functools import partial
 from typing import Any, Generic, TypeVar
 
-from worklane.durable.entries import EffectKind
-from worklane.durable.replay.execution import Execution, Suspended, running_step
-from worklane.durable.steps import calls
-from worklane.durable.steps import waits as steps
+from worklane.durable.replay import endings
+from worklane.durable.replay.call import Call, Signal
+from worklane.durable.replay.execution import Execution, running_step
+from worklane.durable.replay.pool import in_thread
+from worklane.durable.replay.tasks import Tasks
+from worklane.durable.steps import calls, records
+from worklane.durable.steps.calls import Declared, Function, FunctionCall
+from worklane.durable.steps.waits import Join, ReplyWait, Sleep
 from worklane.ledger import waits
 from worklane.model import values
+from worklane.model.entries import EffectKind
 from worklane.model.errors import InvalidInput
-from worklane.model.status import WaitKind
+from worklane.model.status import OnParentEnd, WaitKind
 from worklane.model.times import Duration, parse_duration
 from worklane.model.work import NewWork, Work
 
 R = TypeVar("R")
 
-Function = Callable[..., Any]
+# The `ctx` of the handler that is running here.
+current: "ContextVar[_Steps[Any] | None]" = ContextVar("current", default=None)
+
+_SPAWN_OPTIONS = ("priority", "key", "delay", "policy", "on_parent_end")
 
 
 class _Steps(ABC, Generic[R]):
@@ -32,20 +37,21 @@ class _Steps(ABC, Generic[R]):
 
     def __init__(self, run: Execution) -> None:
         self._run = run
+        self._work = run.work
         self._branches: dict[tuple[str, str | None], object] = {}
 
     @property
     def work(self) -> Work:
         """The item, as it was claimed."""
-        return self._run.work
+        return self._work
 
     @property
     def idempotency_key(self) -> str:
         """Inside an effect or its `reconcile`: the same on every run of that step, and no other."""
-        step = running_step.get()
-        if step is None or step.key is None:
+        inside = running_step.get()
+        if inside is None or inside.step.key is None:
             raise InvalidInput("idempotency_key belongs to a step: read it inside the effect")
-        return step.key
+        return inside.step.key
 
     def effect(
         self,
@@ -64,19 +70,8 @@ class _Steps(ABC, Generic[R]):
         If its outcome is unknown, `reconcile` is called with the same arguments. It returns
         `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
         """
-        run = self._run
-        made = calls.describe(run, name, function, arguments, options, kind, idempotent, reconcile)
-        step = made.step
-        if not step.kind.replayable:
-            # Branches may come in another order on replay, and each take the other's outcome.
-            branch = self._branch()
-            if self._branches.setdefault((step.name, step.args), branch) is not branch:
-                problem = (
-                    f"two concurrent branches make the step {step.name} with the same arguments, "
-                    "so a replay could not tell them apart: give each its own name"
-                )
-                run.suspend(run.fail_with("misconfigured", problem))
-        return self._perform(made)
+        declared = calls.declare(name, function, kind, idempotent, reconcile)
+        return self._make(self._function_call(declared, arguments, options))
 
     def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A model call: a `read`, so only one that was cut off is paid for again."""
@@ -91,157 +86,157 @@ class _Steps(ABC, Generic[R]):
 
         The worker is free meanwhile. With no reply by the deadline, the item ends as `timeout`.
         """
-        return self._wait(waits.checked(WaitKind.USER, ref, **options))
+        return self._make(ReplyWait(self._run, waits.checked(WaitKind.USER, ref, **options)))
 
     def wait_external(self, ref: str, **options: Any) -> R:
         """`wait_user`, for a reply from another system."""
-        return self._wait(waits.checked(WaitKind.EXTERNAL, ref, **options))
+        return self._make(ReplyWait(self._run, waits.checked(WaitKind.EXTERNAL, ref, **options)))
 
     def sleep(self, duration: Duration) -> R:
-        """Free the worker, and carry on after `duration`."""
-        return self._step("sleep", steps.sleep, parse_duration(duration, "sleep", allow_zero=True))
+        """Free the worker, and carry on after `duration`. One of zero or less returns at once."""
+        return self._make(Sleep(self._run, _seconds_left(duration)))
 
     def spawn(self, task: Any, payload: Any = None, **options: Any) -> R:
-        """Queue a child, and return its id. `options`: `priority`, `key`, `delay`, `policy`."""
+        """Queue a child, and return its id.
+
+        `options`: `priority` (by default this item's), `key`, `delay`, `policy`, and
+        `on_parent_end="cancel"` for a child that must not outlive this item.
+        """
         name = calls.step_name(getattr(task, "name", task))
-        if unknown := options.keys() - {"priority", "key", "delay", "policy"}:
-            raise InvalidInput(f"spawn takes priority, key, delay and policy, not {min(unknown)}")
-        return self._step(
-            f"spawn:{name}", steps.spawn, NewWork(task=name, payload=payload, **options)
-        )
+        if unknown := options.keys() - _SPAWN_OPTIONS:
+            raise InvalidInput(f"spawn takes {', '.join(_SPAWN_OPTIONS)}, not {min(unknown)}")
+        on_end = OnParentEnd.parse(options.pop("on_parent_end", None) or "keep", "on_parent_end")
+        new = NewWork(task=name, payload=payload, **{"priority": self.work.priority, **options})
+        return self._make(records.Spawn(self._run, new, on_end))
 
     def join(self, child_id: str) -> R:
         """The child's result, once it has ended. Raises `ChildFailed` unless it is done."""
-        child_id = values.name(child_id, "the child's id")
-        return self._step(f"join:{child_id}", steps.join, child_id)
+        return self._make(Join(self._run, values.name(child_id, "the child's id")))
 
     def artifact(self, ref: str, **metadata: Any) -> R:
         """Record something that the run made, by its path or URL. It joins the item's outputs."""
         data = {"ref": values.name(ref, "ref"), "metadata": values.json_value(metadata, "metadata")}
-        return self._step(f"artifact:{ref}", steps.artifact, data)
+        return self._make(records.Artifact(self._run, data))
 
     def note(self, text: str) -> R:
         """Add a line to the item's timeline, once however often the handler is replayed."""
-        return self._step("note", steps.note, values.prose(text))
+        return self._make(records.Note(self._run, values.prose(text)))
 
-    def _wait(self, asked: waits.Wait) -> R:
-        return self._step(f"wait:{asked.ref}", steps.wait, asked)
+    def patched(self, name: str) -> bool:
+        """False for an item that got past this point under older code, and true for any other."""
+        return records.patched(self._run, calls.step_name(name))
 
-    def _step(self, name: str, step: Function, argument: Any) -> R:
-        # The @ keeps these apart from the names that a handler gives its effects.
-        step_id = self._run.next_step(f"@{name}")
-        return self._do(step_id, partial(step, self._run, step_id, argument))
+    def _function_call(
+        self, declared: Declared, arguments: tuple[Any, ...], options: dict[str, Any]
+    ) -> Call:
+        run = self._run
+        call = FunctionCall(run, declared, arguments, options)
+        if (step := call.step).is_effect:
+            # Branches may come in another order on replay, and each take the other's outcome.
+            branch = run.branches.current()
+            if self._branches.setdefault((declared.name, step.args), branch) is not branch:
+                problem = (
+                    f"two concurrent branches make the step {step.name} with the same arguments, "
+                    "so a replay could not tell them apart: give each its own name"
+                )
+                run.suspend(endings.failing(run, "misconfigured", problem))
+        return call
 
-    def _branch(self) -> object:
-        return threading.current_thread()
+    def _block(self, call: Call) -> Any:
+        """Make the call in this thread."""
+        sequencer = self._run.sequencer
+        sequencer.enter(call)
+        while sequencer.block(call) is Signal.RUN:
+            self._perform(call)
+        return call.result(self._run.journal.steps[call.step.id])
+
+    def _perform(self, call: Call) -> None:
+        try:
+            call.run()
+        except BaseException as error:
+            self._run.sequencer.landed(call, error)
+        else:
+            self._run.sequencer.landed(call, None)
+
+    def _to_be_awaited(
+        self, call: Call, making: Coroutine[Any, Any, Any]
+    ) -> Coroutine[Any, Any, Any]:
+        if call.step.waits or not call.can_be_dropped:
+            self._run.unawaited[call.step.id] = making
+        return making
 
     @abstractmethod
-    def _do(self, step_id: str, step: Callable[[], Any]) -> R: ...
+    def _make(self, call: Call) -> R: ...
 
     @abstractmethod
-    def _perform(self, effect: calls.Effect) -> R: ...
+    def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]: ...
+
+
+def _seconds_left(duration: Duration) -> float:
+    """The time until a date has become negative by the time of the replay."""
+    if isinstance(duration, str):
+        seconds = parse_duration(duration.strip().removeprefix("-"), "sleep", allow_zero=True)
+        return 0 if duration.strip().startswith("-") else seconds
+    number = duration.total_seconds() if isinstance(duration, timedelta) else duration
+    over = isinstance(number, int | float) and number < 0
+    return 0 if over else parse_duration(duration, "sleep", allow_zero=True)
 
 
 class Context(_Steps[Any]):
     """What a plain handler is given."""
 
-    def _do(self, step_id: str, step: Callable[[], Any]) -> Any:
-        return step()
+    def _make(self, call: Call) -> Any:
+        return self._block(call)
 
-    def _perform(self, effect: calls.Effect) -> Any:
-        before = calls.replayed(self._run, effect.step)
-        if before and before.finished:
-            return calls.outcome_of(self._run, before)
-        self._run.begin_effect()
-        return calls.perform(self._run, effect, before, _finish_here)
+    def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]:
+        return self._to_be_awaited(call, asyncio.to_thread(self._block, call))
 
 
-def _finish_here(returned: Any) -> Any:
-    return asyncio.run(_awaited(returned)) if inspect.isawaitable(returned) else returned
+class _Answer(int):
+    """A truth value that may be awaited, like every other call of an async handler, or not."""
+
+    def __await__(self) -> Generator[Any, None, bool]:
+        yield from ()
+        return bool(self)
+
+    def __repr__(self) -> str:
+        return repr(bool(self))
 
 
 class AsyncContext(_Steps[Awaitable[Any]]):
     """What an `async def` handler is given: the same calls, to be awaited."""
 
-    def _branch(self) -> object:
-        return asyncio.current_task()
+    def __init__(self, run: Execution, tasks: Tasks) -> None:
+        super().__init__(run)
+        self._tasks = tasks
 
-    def _do(self, step_id: str, step: Callable[[], Any]) -> Awaitable[Any]:
-        return self._when_awaited(step_id, partial(_in_thread, step))
+    def patched(self, name: str) -> Any:
+        """False for an item that got past this point under older code. It needs no `await`."""
+        return _Answer(super().patched(name))
 
-    def _perform(self, effect: calls.Effect) -> Awaitable[Any]:
-        if effect.step.kind.replayable:
-            return self._effect(effect)
-        return self._when_awaited(effect.step.id, partial(self._effect, effect))
+    def _make(self, call: Call) -> Awaitable[Any]:
+        return self._make_async(call)
 
-    def _when_awaited(self, step_id: str, begin: Callable[[], Awaitable[Any]]) -> Awaitable[Any]:
-        async def step() -> Any:
-            self._run.unawaited.discard(step_id)
-            return await begin()
+    def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]:
+        return self._to_be_awaited(call, self._await(call))
 
-        self._run.unawaited.add(step_id)
-        return step()
-
-    async def _effect(self, effect: calls.Effect) -> Any:
-        run, loop = self._run, asyncio.get_running_loop()
-        # With no await before it returns, a stored outcome cannot be lost to a cancellation.
-        before = calls.replayed(run, effect.step)
-        if before and before.finished:
-            return calls.outcome_of(run, before)
-
-        # The cancellation may come before the step's thread has handed its coroutine to the loop.
-        called_off = loop.create_future()
-
-        async def until_called_off(returned: Awaitable[Any]) -> Any:
-            running = asyncio.ensure_future(returned)
-            called_off.add_done_callback(lambda _: running.cancel())
-            return await running
-
-        def finish(returned: Any) -> Any:
-            if not inspect.isawaitable(returned):
-                return returned
-            try:
-                return asyncio.run_coroutine_threadsafe(until_called_off(returned), loop).result()
-            except CancelledError:
-                raise Suspended from None  # cut off, as by a crash: there is no outcome to record
-
-        run.begin_effect()
+    async def _await(self, call: Call) -> Any:
+        run, sequencer = self._run, self._run.sequencer
+        run.unawaited.pop(call.step.id, None)
+        sequencer.enter(call, alone=self._tasks.alone)
         try:
-            return await _in_thread(partial(calls.perform, run, effect, before, finish))
-        except asyncio.CancelledError:
-            if effect.step.kind.replayable:
-                called_off.set_result(None)
-            else:
-                # It cannot be called back. Let it finish, and replay the handler with its outcome.
-                run.stop(run.hand_back)
+            while await self._next_signal(call) is Signal.RUN:
+                in_thread(partial(self._perform, call))
+        except asyncio.CancelledError as error:
+            sequencer.cancel(call)
+            run.note_error(call, error)
             raise
+        return call.result(run.journal.steps[call.step.id])
 
-
-@cache
-def _threads(pid: int) -> ThreadPoolExecutor:
-    """One for each process, as a forked child has none of its parent's threads."""
-    # Each step of an async handler blocks one, so there must be enough for all that run at once.
-    return ThreadPoolExecutor(1024, "worklane-step")
-
-
-def _in_thread(step: Callable[[], Any]) -> Awaitable[Any]:
-    """The step runs to its end, even if what awaits it is cancelled before it has a thread."""
-    outcome: Future[Any] = Future()
-    outcome.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            outcome.set_result(step())
-        except StopIteration as error:  # asyncio will not carry it, and the await would never end
-            carried = RuntimeError(f"a step raised {error!r}")
-            carried.__cause__ = error
-            outcome.set_exception(carried)
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    _threads(os.getpid()).submit(copy_context().run, run)
-    return asyncio.wrap_future(outcome)
-
-
-async def _awaited(awaitable: Awaitable[Any]) -> Any:
-    return await awaitable
+    async def _next_signal(self, call: Call) -> Signal:
+        sequencer = self._run.sequencer
+        with sequencer.lock:
+            blocked = None if call.signal else self._tasks.block(call)
+        if blocked is not None:
+            await blocked
+        return sequencer.take_signal(call)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from worklane.ledger.limits import Limit
 from worklane.model import values
-from worklane.model.errors import InvalidInput
-from worklane.model.policy import Policy
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.policy import Policy, merged
 from worklane.model.status import Source
 from worklane.model.text import quoted
 from worklane.model.work import Work
@@ -54,11 +54,25 @@ class Task:
             raise InvalidInput(
                 f"submit takes the ledger first: {self.name}.submit(ledger, payload)"
             )
-        policy = _merged(self._policy, options.pop("policy", None) or {})
+        policy = merged(self._policy, options.pop("policy", None) or {})
         source = options.pop("source", Source.MANUAL)
-        return ledger.create_work(
+        work = ledger.create_work(
             source, task=self.name, payload=payload, policy=policy or None, **options
         )
+        return self._own_later(work) if inspect.isawaitable(work) else self._own(work)
+
+    def _own(self, work: Work) -> Work:
+        """An identity that is taken gives back the item that took it, which may be another's."""
+        if work.task != self.name:
+            whose = f"the task {quoted(work.task)}" if work.task else "work with no task"
+            raise NotAllowed(
+                f"the source id {quoted(work.source_id)} is taken by {whose} ({work.work_id}), so "
+                f"{self.name} was not submitted: give it an id of its own, or a source_run_id"
+            )
+        return work
+
+    async def _own_later(self, work: "Awaitable[Work]") -> Work:
+        return self._own(await work)
 
 
 class App:
@@ -112,9 +126,3 @@ class App:
 
     def _policy_of(self, name: str) -> Mapping[str, Any] | None:
         return (self._tasks[name]._policy or None) if name in self._tasks else None
-
-
-def _merged(under: Any, over: Any) -> Any:
-    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
-        return over
-    return {**under, **{key: _merged(under.get(key), value) for key, value in over.items()}}

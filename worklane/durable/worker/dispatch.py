@@ -7,14 +7,19 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 
-from worklane.durable.replay.execution import Ending, Execution
+from worklane.durable.replay import endings
+from worklane.durable.replay.endings import Ending
+from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.steps import crashpoints
+from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App
-from worklane.durable.worker.handlers import Handlers
 from worklane.durable.worker.intake import Intake
 from worklane.durable.worker.lookout import Lookout
+from worklane.ledger import holding
 from worklane.ledger.api import Ledger
 from worklane.ledger.claims import Grant
 from worklane.ledger.lease import Lease
@@ -47,7 +52,7 @@ class Dispatcher:
         self._app, self._ledger, self._intake = app, ledger, intake
         self._concurrency, self._spawn, self._drained = concurrency, spawn, drained
         self._store = ledger._store
-        self._handlers = Handlers()
+        self._loop = SharedLoop()
         self._lookout = Lookout(self._store, intake, self.wake)
         self._news: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
@@ -88,17 +93,18 @@ class Dispatcher:
         self.wake()
         left = dict(self.held)
         for run in left:
-            run.stop(run.hand_back)
+            run.hand_back_soon()
         try:
             for run, ending in left.items():
                 self._end_alone(run, ending or run.hand_back)
         finally:
             for run in left:
-                run.lease.lost = True
+                run.abandoned = True
+                run.lose_lease()
                 self._ledger._keeper.drop(run.lease)
             for _ in range(self._lanes):
                 self._to_start.put(None)
-            self._handlers.close()
+            self._loop.close()
 
     def _await_news(self) -> list[Execution]:
         news = []
@@ -112,26 +118,26 @@ class Dispatcher:
         return self._drained is not None and not self.held
 
     def _exchange(self, ended: list[Execution], wanted: int) -> list[Grant]:
-        endings = [(run, ending) for run in ended if (ending := self.held.get(run))]
+        due = [(run, ending) for run in ended if (ending := self.held.get(run))]
 
         def exchange(tx: Tx) -> tuple[list[Work], list[Grant]]:
             if wanted:
                 self._intake.lock_limits(tx)
-            items.lock_those_held(tx, [(run.work.work_id, run.lease.token) for run, _ in endings])
-            results = [ending(tx) for _, ending in endings]
+            items.lock_those_held(tx, [(run.work.work_id, run.lease.token) for run, _ in due])
+            results = [ending(tx) for _, ending in due]
             return results, self._intake.claim(tx, wanted) if wanted and self.claiming else []
 
-        if not (endings or wanted):
+        if not (due or wanted):
             return []
         try:
             results, grants = self._store.write(exchange)
         except Exception:
-            if not endings:
+            if not due:
                 raise
-            for run, ending in endings:  # one that is refused must not hold up the others
+            for run, ending in due:  # one that is refused must not hold up the others
                 self._end_alone(run, ending)
             return self._exchange([], wanted)
-        for (run, _), work in zip(endings, results, strict=True):
+        for (run, _), work in zip(due, results, strict=True):
             self._let_go(run, work)
         return grants
 
@@ -144,7 +150,11 @@ class Dispatcher:
                 raise
             except Exception as error:
                 problem = f"its ending could not be recorded: {error}"
-                work = self._store.write(run.fail_with("unclassified", problem))
+                work = self._store.write(endings.failing(run, "unclassified", problem))
+        if work is None and run.has_steps and not self._closed.is_set():
+            self._store.write(
+                partial(holding.give_up, work_id=run.work.work_id, token=run.lease.token)
+            )
         self._let_go(run, work)
 
     def _let_go(self, run: Execution, work: Work | None) -> None:
@@ -160,7 +170,10 @@ class Dispatcher:
             log.info("%s %s is %s: %s", task, work_id, work.status, why)
 
     def _start(self, grants: list[Grant]) -> None:
-        runs = [Execution(Lease(self._ledger, *grant), self._app._policy_of) for grant in grants]
+        runs = [
+            Execution(Lease(self._ledger, *grant), self._app._policy_of, self._loop)
+            for grant in grants
+        ]
         for run in runs:
             crashpoints.reach("after_claim")
             self.held[run] = None
@@ -181,7 +194,7 @@ class Dispatcher:
             self._run(run)
 
     def _run(self, run: Execution) -> None:
-        ending = self._handlers.call(self._app._tasks[run.work.task or ""], run)
+        ending = handlers.call(self._app._tasks[run.work.task or ""], run)
         crashpoints.reach("before_ending")
         if not self._closed.is_set():
             self.held[run] = ending

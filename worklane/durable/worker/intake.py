@@ -1,6 +1,5 @@
 """Which items a worker takes next: those of its tasks, within their limits."""
 
-import math
 from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -48,7 +47,7 @@ class Intake:
     def prospect(self, tx: Tx) -> Prospect:
         """A read, so that idle workers leave the write lock to those with work to do."""
         ready, due_at = queue.tasks_with_work(tx, self.tasks)
-        claim_in = math.inf if due_at is None else max(due_at - tx.now, 0)
+        claim_in = max(due_at - tx.now, 0)
         for name in ready:
             room = self._limits[name].room(tx, name, 1) if name in self._limits else None
             if room is None or room.starts:
@@ -61,20 +60,25 @@ class Intake:
         known = self._policies.get((work.task or "", work.source_system))
         if known is None or work.started_at is not None:
             return work
-        policy = _filled_in(work.policy, *known)
+        policy = _filled_in(work.policy, work.policy_given or "", *known)
         return work if policy == work.policy else tasks.set_policy(tx, work, policy)
 
 
 @lru_cache(maxsize=256)
-def _filled_in(own: Policy, usual: Policy, task: Policy) -> Policy:
-    """`task`, except where the item departs from the usual."""
+def _filled_in(own: Policy, given: str, usual: Policy, task: Policy) -> Policy:
+    """`task`, except where the item's creator gave a value, or the item departs from the usual."""
+    named = {"retry.retry_on" if key == "retry.never_retry" else key for key in given.split()}
 
-    def departures(one: Any, other: Any) -> dict[str, Any]:
-        told = {spec.name: getattr(one, spec.name) for spec in fields(one)}
-        return {name: value for name, value in told.items() if value != getattr(other, name)}
+    def its_own(one: Any, other: Any, prefix: str) -> dict[str, Any]:
+        has = {spec.name: getattr(one, spec.name) for spec in fields(one)}
+        return {
+            n: value
+            for n, value in has.items()
+            if prefix + n in named or value != getattr(other, n)
+        }
 
-    timings = departures(own, usual)
+    timings = its_own(own, usual, "")
     if timings.keys() & {"lease_ttl", "renew_every"}:  # the one must stay below the other
         timings |= {"lease_ttl": own.lease_ttl, "renew_every": own.renew_every}
-    timings["retry"] = replace(task.retry, **departures(own.retry, usual.retry))
+    timings["retry"] = replace(task.retry, **its_own(own.retry, usual.retry, "retry."))
     return replace(task, **timings)

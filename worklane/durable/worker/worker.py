@@ -9,6 +9,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from worklane.durable.worker.app import App
+from worklane.durable.worker.cancels import Cancels
 from worklane.durable.worker.dispatch import Dispatcher
 from worklane.durable.worker.intake import Intake
 from worklane.durable.worker.orphans import Orphans
@@ -39,6 +40,7 @@ class Worker:
         self._grace = parse_duration(grace, "grace", allow_zero=True)
         self._intake = Intake(app, ledger.settings, default_owner())
         self._orphans = Orphans(ledger, self._intake.tasks)
+        self._cancels = Cancels(ledger._store)
         self._dispatcher: Dispatcher | None = None
         self._deadline = math.inf
         # What woke `run`: True when the loop is over, a crash of one of our threads, or a stop.
@@ -92,14 +94,16 @@ class Worker:
                     raise news
                 if news:
                     return
+            with suppress(StorageError):  # the dispatcher reports outages
+                self._cancels.check([run for run, end in list(dispatcher.held.items()) if not end])
             if dispatcher.claiming:
                 self._patrol()
                 continue
             pause = 0.02
             if self._deadline - time.monotonic() < self._grace * _WINDING_DOWN:
                 for run in list(dispatcher.held):
-                    if run._steps is not None:  # one with no steps would have to start over
-                        run.stop(run.hand_back)
+                    if run.has_steps:  # one with no steps would have to start over
+                        run.hand_back_soon()
 
     def _patrol(self) -> None:
         with suppress(StorageError):  # the dispatcher reports outages

@@ -1,16 +1,17 @@
 """Making a new ledger in its schema, and bringing an older one up to today's format."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 from worklane.model.errors import StorageError
-from worklane.store import base
+from worklane.store import base, upgrading
+from worklane.store.base import Tx
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.sessions import Session
+from worklane.store.upgrading import Progress
 
 OLDEST_SERVER = 14
-
-# For each format after the first, the SQL that makes it from the one before.
-UPGRADES: dict[int, str] = {}
 
 
 def schema() -> str:
@@ -31,7 +32,7 @@ def stored_format(session: Session, address: Address) -> int:
     return base.readable_format(stored and stored[0], str(address))
 
 
-def upgrade(session: Session, address: Address) -> None:
+def upgrade(session: Session, address: Address, tx: Tx, progress: Progress) -> None:
     """Of the processes that start together, one does the work and the rest find it done."""
     _check_server(session)
     run = session.cursor.execute
@@ -41,10 +42,53 @@ def upgrade(session: Session, address: Address) -> None:
     # Asked first, as IF NOT EXISTS needs the right to create schemas even when this one exists.
     if not run("SELECT 1 FROM pg_namespace WHERE nspname = $1", (address.schema,)).fetchone():
         run(f"CREATE SCHEMA {address.quoted_schema}")
-    for version, script in base.scripts_after(found, schema(), UPGRADES).items():
-        run(script)
-        run("UPDATE runtime_work_state SET value = $1 WHERE name = 'format'", (str(version),))
+    if not found:
+        run(schema())
+    for version in range(found + 1, base.FORMAT + 1) if found else ():
+        UPGRADES[version](session, tx, progress)
+    run("UPDATE runtime_work_state SET value = $1 WHERE name = 'format'", (str(base.FORMAT),))
     run("COMMIT")
+
+
+def _to_format_2(session: Session, tx: Tx, progress: Progress) -> None:
+    run = session.cursor.execute
+    run("SET LOCAL statement_timeout = 0; SET LOCAL enable_sort = on")
+    run("LOCK runtime_work, runtime_work_event, runtime_work_effect, runtime_work_state")
+    progress.doing = "rewriting the items and their indexes"
+    added = upgrading.format_2_columns("runtime_work_has_entries(work_id)")
+    # A change of type fills the new columns in one pass, which fires no trigger.
+    filling = ", ".join(
+        f"ALTER {name} TYPE text {_COLLATIONS.get(name, '')} USING {value}"
+        for name, value in added.items()
+    )
+    run(f"""
+        CREATE FUNCTION runtime_work_has_entries(id text) RETURNS boolean LANGUAGE sql STABLE
+        RETURN EXISTS (SELECT FROM runtime_work_event WHERE work_id = id AND {upgrading.IS_ENTRY});
+        ALTER TABLE runtime_work
+            DROP CONSTRAINT runtime_work_rules,
+            ADD kind text NOT NULL DEFAULT 'plain',
+            ADD recorded_status text NOT NULL DEFAULT 'queued',
+            ADD on_parent_end text,
+            ADD waiting_purpose text,
+            ADD waiting_step text COLLATE "C",
+            ADD policy_given text;
+        ALTER TABLE runtime_work {filling};
+        DROP FUNCTION runtime_work_has_entries;
+        DROP TABLE runtime_work_effect""")
+    progress.doing = "checking the items against the new rules"
+    for statement in re.split(r"^(?=CREATE |ALTER |INSERT )", schema(), flags=re.MULTILINE):
+        if routine := re.match(r"CREATE ((FUNCTION|TRIGGER) .*)", statement, re.DOTALL):
+            run(f"CREATE OR REPLACE {routine[1]}")
+        elif re.match(r"ALTER |CREATE \w+ runtime_work_(effect|wait|hold)(_\w+)? ", statement):
+            run(statement)
+    upgrading.fill_format_2(tx, progress)
+    session.pipeline.finish()
+
+
+_COLLATIONS = {"recorded_status": 'COLLATE "C"'}
+
+# For each format after the first, what makes it from the one before.
+UPGRADES: dict[int, Callable[[Session, Tx, Progress], None]] = {2: _to_format_2}
 
 
 def step_past_restored_events(session: Session) -> None:

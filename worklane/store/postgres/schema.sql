@@ -1,4 +1,4 @@
--- worklane's ledger on PostgreSQL, format 1. It is made in the first schema of search_path.
+-- worklane's ledger on PostgreSQL, format 2. It is made in the first schema of search_path.
 --
 -- The tables and rules are those of the SQLite schema, whose comments explain them. The comments
 -- here are about what differs. Read times with to_timestamp(created_at).
@@ -13,8 +13,10 @@ CREATE TABLE runtime_work (
     source_system     text COLLATE "C" NOT NULL,
     source_id         text COLLATE "C" NOT NULL,
     source_run_id     text COLLATE "C",
+    kind              text NOT NULL DEFAULT 'plain',
 
     status            text COLLATE "C" NOT NULL DEFAULT 'queued',
+    recorded_status   text COLLATE "C" NOT NULL DEFAULT 'queued',
     status_reason     text,
     status_since      float8 NOT NULL DEFAULT runtime_work_now(),
     deadline_at       float8,
@@ -26,6 +28,7 @@ CREATE TABLE runtime_work (
     available_at      float8,
     claim_mode        text NOT NULL DEFAULT 'open',
     parent_id         text COLLATE "C",
+    on_parent_end     text,
 
     owner             text COLLATE "C",
     incarnation       text,
@@ -41,6 +44,8 @@ CREATE TABLE runtime_work (
 
     waiting_kind      text,
     waiting_ref       text COLLATE "C",
+    waiting_purpose   text,
+    waiting_step      text COLLATE "C",
     escalate_at       float8,
 
     created_at        float8 NOT NULL DEFAULT runtime_work_now(),
@@ -55,6 +60,7 @@ CREATE TABLE runtime_work (
     last_detail_json  json,  -- json, not jsonb, which reorders keys and cannot hold \u0000
 
     error_class       text,
+    policy_given      text,
     policy_json       json,
     retry_policy_json json,
     summary           text,
@@ -74,6 +80,17 @@ DECLARE broken text := CASE
     WHEN w.status NOT IN ('queued', 'running', 'waiting_user', 'waiting_external',
                           'retry_scheduled', 'done', 'failed', 'timeout', 'cancelled')
         THEN 'known_status'
+    WHEN w.status <> w.recorded_status AND w.status <> ALL (CASE w.recorded_status
+            WHEN 'queued'           THEN '{running, timeout, cancelled}'
+            WHEN 'running'          THEN '{waiting_user, waiting_external, retry_scheduled,
+                                           done, failed, timeout, cancelled}'
+            WHEN 'waiting_user'     THEN '{running, queued, timeout, cancelled}'
+            WHEN 'waiting_external' THEN '{running, queued, timeout, cancelled}'
+            WHEN 'retry_scheduled'  THEN '{queued, cancelled}'
+            ELSE '{queued}'::text[] END)
+        THEN 'no_illegal_transition (an illegal transition)'
+    WHEN w.kind NOT IN ('plain', 'journaled', 'outside_run')
+        THEN 'known_kind'
     WHEN w.claim_mode NOT IN ('open', 'reserved', 'observed', 'planned')
         THEN 'known_claim_mode'
     WHEN '' IN (w.work_id, w.source_id, w.source_run_id, w.key)
@@ -145,7 +162,7 @@ CREATE TABLE runtime_work_state (
     value text NOT NULL
 );
 
-INSERT INTO runtime_work_state VALUES ('format', '1'), ('tallied', '0 0'), ('txid_offset', '0');
+INSERT INTO runtime_work_state VALUES ('format', '2'), ('tallied', '0 0'), ('txid_offset', '0');
 
 -- Transaction ids start again on a server that a dump is restored to. The offset, which worklane
 -- raises when it sees that, keeps new events after the old ones.
@@ -193,10 +210,44 @@ CREATE TABLE runtime_work_checkpoint (
 );
 
 CREATE TABLE runtime_work_effect (
-    work_id    text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
-    key        text COLLATE "C" NOT NULL,
-    event_type text COLLATE "C" NOT NULL,
-    PRIMARY KEY (work_id, key, event_type)
+    work_id        text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    step_id        text COLLATE "C" NOT NULL,
+    key            text COLLATE "C" NOT NULL,
+    name           text NOT NULL,
+    kind           text NOT NULL,
+    state          text NOT NULL,
+    unsettled      smallint NOT NULL,
+    event_types    text NOT NULL,
+    arguments_json json,
+    PRIMARY KEY (work_id, step_id, key)
+);
+
+CREATE INDEX runtime_work_effect_unsettled ON runtime_work_effect (work_id) WHERE unsettled = 1;
+
+CREATE TABLE runtime_work_wait (
+    work_id     text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    step_id     text COLLATE "C" NOT NULL,
+    event_id    bigint NOT NULL,
+    purpose     text NOT NULL,
+    kind        text,
+    ref         text COLLATE "C",
+    since       float8 NOT NULL,
+    deadline_at float8 NOT NULL,
+    escalate_at float8,
+    message     text,
+    PRIMARY KEY (work_id, step_id)
+);
+
+CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE ref IS NOT NULL;
+CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
+CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE purpose = 'sleep';
+
+CREATE TABLE runtime_work_hold (
+    work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    key         text COLLATE "C",
+    task        text COLLATE "C",
+    lease_token text NOT NULL,
+    expires_at  float8 NOT NULL
 );
 
 CREATE TABLE runtime_work_plan (
@@ -347,6 +398,8 @@ BEGIN
        IS DISTINCT FROM (OLD.seq, OLD.work_id, OLD.source_system, OLD.source_id, OLD.source_run_id,
                          OLD.key, OLD.created_at) THEN
         problem := 'the identity of work cannot change';
+    ELSIF NEW.status = OLD.status AND OLD.status <> OLD.recorded_status THEN
+        RETURN NULL;  -- runtime_work_follow_plain_update at work
     ELSIF OLD.finished_at IS NOT NULL THEN
         IF NEW.status <> 'queued' OR NEW.requeue_count <> OLD.requeue_count + 1 THEN
             problem := 'finished work cannot change; to requeue it, set status to queued and add 1 to requeue_count';
@@ -391,6 +444,19 @@ END $$;
 CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON runtime_work
 FOR EACH ROW EXECUTE FUNCTION runtime_work_record_update();
 
+CREATE FUNCTION runtime_work_follow_plain_update() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    UPDATE runtime_work SET recorded_status = status, waiting_purpose = NULL, waiting_step = NULL
+    WHERE seq = NEW.seq;
+    DELETE FROM runtime_work_wait WHERE work_id = NEW.work_id AND NEW.finished_at IS NOT NULL;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER runtime_work_follow_plain_update AFTER UPDATE ON runtime_work
+FOR EACH ROW WHEN (NEW.status <> NEW.recorded_status)
+EXECUTE FUNCTION runtime_work_follow_plain_update();
+
 CREATE FUNCTION runtime_work_check_delete() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
@@ -428,3 +494,34 @@ EXECUTE FUNCTION runtime_work_refuse('events are append-only');
 
 CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE OR TRUNCATE ON runtime_work_event
 EXECUTE FUNCTION runtime_work_refuse('events are append-only');
+
+-- The writes of a worklane of format 1 that is still running.
+
+CREATE FUNCTION runtime_work_refuse_old() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE feature_not_supported
+    USING MESSAGE = 'this ledger is now format 2: upgrade worklane, and restart this process';
+END $$;
+
+CREATE TRIGGER runtime_work_refuse_old_insert BEFORE INSERT ON runtime_work
+FOR EACH ROW WHEN (NEW.policy_given IS NULL AND NEW.last_actor IS NOT NULL
+                   AND NEW.policy_json IS NOT NULL AND NEW.retry_policy_json IS NOT NULL)
+EXECUTE FUNCTION runtime_work_refuse_old();
+
+CREATE TRIGGER runtime_work_refuse_old_update BEFORE UPDATE OF updated_at ON runtime_work
+FOR EACH ROW WHEN (CASE WHEN NEW.revision > OLD.revision
+    THEN NEW.status <> NEW.recorded_status AND NEW.status_since = NEW.updated_at
+    ELSE NEW.status = OLD.status
+         AND (NEW.lease_expires_at, NEW.blocked, NEW.available_at, NEW.escalate_at) IS DISTINCT FROM
+             (OLD.lease_expires_at, OLD.blocked, OLD.available_at, OLD.escalate_at)
+END)
+EXECUTE FUNCTION runtime_work_refuse_old();
+
+CREATE TRIGGER runtime_work_refuse_old_step BEFORE INSERT ON runtime_work_event
+FOR EACH ROW
+WHEN (starts_with(NEW.payload_json::text, '{"status":"recorded","journal":"' || NEW.work_id))
+EXECUTE FUNCTION runtime_work_refuse_old();
+
+CREATE TRIGGER runtime_work_refuse_old_state BEFORE INSERT ON runtime_work_state
+FOR EACH ROW WHEN (NEW.name = 'last_sweep' OR starts_with(NEW.name, 'pruned:'))
+EXECUTE FUNCTION runtime_work_refuse_old();

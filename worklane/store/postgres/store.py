@@ -14,7 +14,7 @@ from psycopg.pq import TransactionStatus
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock
 from worklane.settings import StorageSettings
-from worklane.store import base
+from worklane.store import base, upgrading
 from worklane.store.base import Finding, Query, Row, Store, T, Transient, Tx, patiently
 from worklane.store.postgres import formats
 from worklane.store.postgres.address import Address
@@ -116,7 +116,7 @@ class PostgresStore(Store):
         self._listener = Listener(self._address)
         self._tidied = -float(_TIDY_EVERY)
         try:
-            self._using(lambda session: self._prepare(session, create))
+            self._prepare(create)
         except BaseException:
             self.close()
             raise
@@ -215,30 +215,38 @@ class PostgresStore(Store):
         self._listener.close()
         self._sessions.close()
 
-    def _prepare(self, session: Session, create: bool) -> None:
-        self._database = session.connection.info.dbname
-        found = formats.stored_format(session, self._address)
-        if not (found or create):
-            raise base.no_ledger(self.location)
-        if found != base.FORMAT:
-            formats.upgrade(session, self._address)
-        formats.step_past_restored_events(session)
+    def _prepare(self, create: bool) -> None:
+        def inspect(session: Session) -> int:
+            self._database = session.connection.info.dbname
+            found = formats.stored_format(session, self._address)
+            if not (found or create):
+                raise base.no_ledger(self.location)
+            return found
+
+        def upgrade(session: Session) -> None:
+            formats.upgrade(session, self._address, self._begin(session), progress)
+
+        if (found := self._using(inspect)) != base.FORMAT:
+            with upgrading.reporting(self.location, older=found > 0) as progress:
+                self._using(upgrade, upgrading.PATIENCE if found else 1)
+        self._using(formats.step_past_restored_events)
 
     def _begin(self, session: Session, statement: bytes | None = None) -> PostgresTx:
         """A transaction that is left open is rolled back when its session is given back."""
         session.pipeline.begin(statement)
         return PostgresTx(session.pipeline, self._address, self._clock)
 
-    def _using(self, action: Callable[[Session], T]) -> T:
+    def _using(self, action: Callable[[Session], T], patience: int = 1) -> T:
         def attempt() -> T:
             with self._sessions.borrow() as session:
                 return action(session)
 
+        timeout = self._timeout * patience
         try:
-            return patiently(attempt, self._timeout)
+            return patiently(attempt, timeout)
         except Transient as error:
             raise StorageError(
-                f"{self.location} stayed locked or out of reach for {self._timeout:g}s ({error}): "
+                f"{self.location} stayed locked or out of reach for {timeout:g}s ({error}): "
                 "check the server, or raise storage.busy_timeout"
             ) from None
 

@@ -1,13 +1,13 @@
 """Making a new ledger from `schema.sql`, and bringing an older one up to today's format."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from pathlib import Path
 
-from worklane.store import base
-
-# For each format after the first, the SQL that makes it from the one before.
-UPGRADES: dict[int, str] = {}
+from worklane.store import base, upgrading
+from worklane.store.sqlite.tx import SqliteTx
+from worklane.store.upgrading import Progress
 
 
 def schema() -> str:
@@ -27,7 +27,7 @@ def stored_format(connection: sqlite3.Connection, location: str) -> int:
     return base.readable_format(stored and stored[0][0], location)
 
 
-def upgrade(connection: sqlite3.Connection, location: str) -> None:
+def upgrade(connection: sqlite3.Connection, location: str, progress: Progress) -> None:
     """Call inside a write transaction: of the processes that start together, one does the work."""
     found = stored_format(connection, location)
     if found == base.FORMAT:
@@ -38,18 +38,64 @@ def upgrade(connection: sqlite3.Connection, location: str) -> None:
         migrations_table = "runtime_work_migration"  # the host may keep its own
 
     migrations = Migrations("worklane")
-    for version, script in base.scripts_after(found, schema(), UPGRADES).items():
+    for version in range(found + 1, base.FORMAT + 1) if found else [base.FORMAT]:
 
         @migrations(name=f"format_{version}")
-        def step(_: object, version: int = version, script: str = script) -> None:
-            for statement in statements(script):
-                connection.execute(statement)
+        def step(_: object, version: int = version) -> None:
+            (UPGRADES[version] if found else _create)(connection, progress)
             sql = "UPDATE runtime_work_state SET value = ? WHERE name = 'format'"
             connection.execute(sql, (str(version),))
 
     migrations.apply(
         sqlite_utils.Database(connection, recursive_triggers=False, execute_plugins=False)
     )
+
+
+def _create(connection: sqlite3.Connection, _: Progress) -> None:
+    for statement in statements(schema()):
+        connection.execute(statement)
+
+
+def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
+    """SQLite cannot add a CHECK to a table, so `runtime_work` is made again."""
+    run = connection.execute
+    with closing(sqlite3.connect(":memory:")) as fresh:
+        fresh.executescript(schema())
+        wanted = dict(fresh.execute("SELECT name, sql FROM sqlite_schema WHERE sql NOT NULL"))
+    attached = """SELECT type, name, sql FROM sqlite_schema WHERE type <> 'table' AND sql NOT NULL
+                  AND (tbl_name = 'runtime_work'
+                       OR type = 'trigger' AND name GLOB 'runtime_work*')"""
+    for kind, name, sql in run(attached).fetchall():
+        wanted.setdefault(name, sql)  # a host's own index or trigger is put back too
+        run(f'DROP {kind} "{name.replace(chr(34), chr(34) * 2)}"')
+
+    progress.doing = "copying the items"
+    run("PRAGMA legacy_alter_table = ON")  # so views and foreign keys do not follow the old table
+    run("ALTER TABLE runtime_work RENAME TO runtime_work_old")
+    run("PRAGMA legacy_alter_table = OFF")
+    run(wanted["runtime_work"])
+    kept = [name for (name,) in run("SELECT name FROM pragma_table_info('runtime_work_old')")]
+    added = upgrading.format_2_columns(
+        f"work_id IN (SELECT work_id FROM runtime_work_event WHERE {upgrading.IS_ENTRY})"
+    )
+    run(f"""INSERT INTO runtime_work ({", ".join([*kept, *added])})
+            SELECT {", ".join([*kept, *added.values()])} FROM runtime_work_old""")
+    # The numbers of pruned items are never used again.
+    run("DELETE FROM sqlite_sequence WHERE name = 'runtime_work'")
+    run("UPDATE sqlite_sequence SET name = 'runtime_work' WHERE name = 'runtime_work_old'")
+    run("DROP TABLE runtime_work_old")
+    run("DROP TABLE runtime_work_effect")
+
+    progress.doing = "building the indexes"
+    present = {name for (name,) in run("SELECT name FROM sqlite_schema")}
+    for name, sql in wanted.items():
+        if name not in present:
+            run(sql)
+    upgrading.fill_format_2(SqliteTx(connection.cursor(), 0), progress)
+
+
+# For each format after the first, what makes it from the one before.
+UPGRADES: dict[int, Callable[[sqlite3.Connection, Progress], None]] = {2: _to_format_2}
 
 
 def statements(script: str) -> Iterator[str]:

@@ -7,13 +7,14 @@ import time
 import weakref
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
-from worklane.store import base
+from worklane.store import base, upgrading
 from worklane.store.base import Finding, Store, T, Transient, Tx, patiently
 from worklane.store.files import create_file
 from worklane.store.sqlite import formats
@@ -149,14 +150,14 @@ class SqliteStore(Store):
     def _prepare(self, create: bool) -> None:
         """Look before writing, so that a file that is not ours is refused untouched."""
 
-        def inspect(connection: sqlite3.Connection) -> bool:
+        def inspect(connection: sqlite3.Connection) -> tuple[int, str]:
             found = formats.stored_format(connection, self.location)
             if not (found or create):
                 raise base.no_ledger(self.location)
             [(journal,)] = connection.execute("PRAGMA journal_mode").fetchall()
-            return found == base.FORMAT and journal == "wal"
+            return found, journal
 
-        def set_up(connection: sqlite3.Connection) -> None:
+        def set_up(progress: upgrading.Progress, connection: sqlite3.Connection) -> None:
             with self._exclusive():
                 connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
                 [(journal,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
@@ -165,15 +166,19 @@ class SqliteStore(Store):
                 self._transact(
                     connection,
                     "BEGIN IMMEDIATE",
-                    lambda _: formats.upgrade(connection, self.location),
+                    lambda _: formats.upgrade(connection, self.location, progress),
                 )
 
         if self.file:
             self._check_or_create(self.file, create)
-        if not self._using(self._reader, inspect):
-            import sqlite_utils  # noqa: F401  (slow, so not while holding the lock)
+        found, journal = self._using(self._reader, inspect)
+        if found == base.FORMAT and journal == "wal":
+            return
+        import sqlite_utils  # noqa: F401  (slow, so not while holding the lock)
 
-            self._using(self._writer, set_up)
+        older = 0 < found < base.FORMAT
+        with upgrading.reporting(self.location, older) as progress:
+            self._using(self._writer, partial(set_up, progress), upgrading.PATIENCE if older else 1)
 
     def _check_or_create(self, file: Path, create: bool) -> None:
         try:
@@ -191,7 +196,9 @@ class SqliteStore(Store):
         except OSError as error:
             raise explain(error, self.location) from error
 
-    def _using(self, channel: _Channel, action: Callable[[sqlite3.Connection], T]) -> T:
+    def _using(
+        self, channel: _Channel, action: Callable[[sqlite3.Connection], T], patience: int = 1
+    ) -> T:
         def attempt() -> T:
             if not channel.turn.acquire(timeout=timeout):
                 raise Transient("another thread is using it")
@@ -203,7 +210,7 @@ class SqliteStore(Store):
             finally:
                 channel.turn.release()
 
-        timeout = self._settings.busy_timeout
+        timeout = self._settings.busy_timeout * patience
         try:
             return patiently(attempt, timeout)
         except Transient as error:

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from worklane.durable.runs import log
 from worklane.model import values
+from worklane.model.entries import TYPES
 from worklane.model.errors import InvalidInput
 from worklane.store import events
 from worklane.web.api import pages, shapes
@@ -43,6 +43,6 @@ def append_event(caller: HolderOrOperator, work_id: WorkId, body: NewEvent) -> R
     """Add an event of your own. Scope: `work`, or `operate` with no `token`."""
     arguments = body.arguments(caller)
     # With a payload of its choosing, a holder could write an approval into a handler's journal.
-    if body.event_type in log.TYPES:
+    if body.event_type in TYPES:
         raise InvalidInput(f"{body.event_type} belongs to a run: use run/events, or another name")
     return json_response(caller.ledger.append_event(work_id, **arguments).to_json(), 201)

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from worklane.durable.entries import EffectKind, RunEventType
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
+from worklane.model.entries import EffectKind, RunEventType
 from worklane.model.errors import InvalidInput
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import Body, Held, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
@@ -32,6 +32,10 @@ class Verdict(Body):
     step: Name
     happened: bool
     value: Any = Field(None, description="What the step is to return, if it happened.")
+
+
+class GoOn(Body):
+    step: Name
 
 
 class NewCheckpoint(MaybeHeld):
@@ -63,17 +67,23 @@ def record(caller: Holder, work_id: WorkId, body: NewRunEvent) -> Response:
 
 @router.get("/effects", response_model=shapes.EffectList)
 def list_effects(caller: Reader, work_id: WorkId) -> Response:
-    """A handler's steps, and what became of each. Scope: `read`."""
+    """A handler's steps or a run's effects, and what became of each. Scope: `read`."""
     return pages.whole(Runs(caller.ledger).effects(work_id))
 
 
 @router.post("/resolve", response_model=shapes.Work)
 def resolve(caller: Operator, work_id: WorkId, body: Verdict) -> Response:
-    """Say whether a handler's unknown effect happened. Scope: `operate`."""
+    """Say whether an unknown effect happened. Scope: `operate`."""
     if not body.happened and body.value is not None:
         raise InvalidInput("an effect that did not happen has no value: leave it out")
     verdict = Happened(body.value) if body.happened else NotHappened()
     return json_response(Runs(caller.ledger).resolve(work_id, body.step, verdict).to_json())
+
+
+@router.post("/go-on", response_model=shapes.Work)
+def go_on(caller: Operator, work_id: WorkId, body: GoOn) -> Response:
+    """After a `replay_mismatch`, let replays go on without reaching a step. Scope: `operate`."""
+    return json_response(Runs(caller.ledger).go_on(work_id, body.step).to_json())
 
 
 @router.get("/checkpoints", response_model=shapes.CheckpointList)

@@ -6,12 +6,11 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, Field, create_model
 
-from worklane.durable import journal
 from worklane.durable.checkpoints import chain, sealing, verification
-from worklane.durable.entries import EffectKind
 from worklane.durable.runs import log, packets
 from worklane.ledger import snapshot, waits
 from worklane.model import policy, work
+from worklane.model.entries import EffectKind, StepState
 from worklane.model.status import Source
 from worklane.plans import specs
 from worklane.plans.snapshot import Plan as _Plan
@@ -74,7 +73,8 @@ Run = _of(packets.Run, work=Work, packet=Packet, checkpoints=_list(Checkpoint))
 Verification = _of(verification.Verification, problems=_list(_of(chain.Problem)), valid=bool)
 Effect = _model(
     "Effect",
-    step=str, kind=EffectKind, state=journal.StepState, key=str | None, value=Any, error=Any,
+    step=str, kind=EffectKind, state=StepState, key=str | None, value=Any, error=Any,
+    arguments=Any,
 )  # fmt: skip
 EffectList = _model("EffectList", items=_list(Effect))
 

@@ -75,8 +75,9 @@ def target_of(ledger: Ledger, field: str) -> Target:
     if match is None:
         raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")
     work_id = values.name(match[1], "the id")
-    found = ledger._store.read(lambda tx: browsing.get(tx, work_id))
-    return Target(field, work_id, int(match[2]), unquote(match[3]), found)
+    step = unquote(match[3])
+    found = ledger._store.read(lambda tx: browsing.get(tx, work_id, step))
+    return Target(field, work_id, int(match[2]), step, found)
 
 
 def _value(chosen: Act, text: str, as_json: bool) -> Any:
@@ -100,7 +101,9 @@ def _attempt(ledger: Ledger, chosen: Act, target: Target, value: Any) -> str | N
         if chosen in (Act.HAPPENED, Act.NOT_HAPPENED):
             verdict = Happened(value) if chosen is Act.HAPPENED else NotHappened()
             return decisions.resolve(tx, work_id, change, target.step, verdict, actor)
-        return decisions.reply(tx, work_id, change, value, actor, chosen is not Act.REPLY)
+        return decisions.reply(
+            tx, work_id, change, target.step, value, actor, chosen is not Act.REPLY
+        )
 
     try:
         if chosen is Act.CANCEL:

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from worklane.durable.runs import log
+from worklane.model.entries import TYPES
 from worklane.model.status import TERMINAL, EventType, Status
 from worklane.model.times import iso
 from worklane.model.work import Event
@@ -100,7 +101,7 @@ def _lines(group: Sequence[Event]) -> Iterator[Line]:
 def _line(event: Event) -> Line:
     title = _TITLES.get(event.event_type) or event.event_type.replace("_", " ").capitalize()
     notes, detail = [(event.reason or "").replace("_", " ")], event.payload
-    if event.event_type in log.TYPES and isinstance(detail, dict) and "status" in detail:
+    if event.event_type in TYPES and isinstance(detail, dict) and "status" in detail:
         entry = log.entry_of(event, 0)
         notes = [entry.step_id or entry.step or "", "skipped" * entry.skipped]
         notes += [f"for {entry.actor}"] * (entry.actor != event.actor)

@@ -71,6 +71,8 @@ def _given_id(work: Work) -> str | None:
 def state(item: Seen, now: float) -> str:
     """What matters most about an item in its present status."""
     work = item.work
+    if item.wait:
+        return shorten(item.message or str(item.wait.ref), 200)
     if work.lease_expires_at is not None:
         late = now - work.lease_expires_at
         return f"{work.owner}, lease lapsed {span(late)} ago" if late > 0 else f"{work.owner}"
@@ -99,6 +101,7 @@ def pretty(value: Any, length: int = _LONGEST_JSON) -> str:
 
 def target(item: Seen, step: str = "") -> str:
     """How a form names an item as it was shown. `acts` reads it back."""
+    step = step or (item.wait and item.wait.step_id) or ""
     return f"{item.work.work_id}/{item.change}/{quote(step, safe='')}"
 
 

@@ -100,7 +100,7 @@ def test_a_read_that_is_cancelled_before_its_coroutine_starts_is_cancelled_all_t
             return "no answer"
 
     assert job.turn(handler).result == "no answer"
-    assert (answers, job.states) == ([], {})
+    assert (answers, job.states) == ([], {"ask#1": "cancelled"})
 
 
 def test_an_effect_that_raises_stop_iteration_fails_the_item(job):

@@ -3,8 +3,8 @@ from contextlib import suppress
 import pytest
 
 from worklane import Failure, InvalidInput, LeaseLost, NotAllowed
-from worklane.durable.entries import EffectKind
 from worklane.durable.unknowns import Happened, NotHappened
+from worklane.model.entries import EffectKind
 
 
 def paying(pay, **options):
@@ -140,7 +140,7 @@ def test_a_failure_that_led_to_a_fallback_is_replayed_as_a_failure(job, outside)
     assert (job.turn(handler).result, card.calls, transfer.calls) == ("sent", 1, 1)
 
 
-def test_a_failure_that_a_replay_cannot_rebuild_is_not_run_again_after_its_fallback(job, outside):
+def test_a_failure_of_a_local_class_is_not_run_again_after_its_fallback(job, outside):
     class Declined(Failure):
         pass
 
@@ -153,8 +153,7 @@ def test_a_failure_that_a_replay_cannot_rebuild_is_not_run_again_after_its_fallb
             ctx.effect("transfer", outside(), kind="payment")
 
     job.turn(handler, dies=True)
-    job.turn(handler)
-    assert (job.turn(handler).status, card.calls) == ("failed", 1)
+    assert (job.turn(handler).status, card.calls) == ("done", 1)
 
 
 def test_changed_arguments_stop_the_item_and_run_nothing(job, outside):
@@ -229,16 +228,18 @@ def test_an_unknown_effect_outlasts_its_item_and_a_requeue_asks_again(job, outsi
     assert (job.turn(paying(pay)).status, pay.calls) == ("waiting_user", 1)
 
 
-def test_an_effect_in_flight_becomes_unknown_when_its_item_is_cancelled(job):
+def test_an_effect_in_flight_when_its_item_is_cancelled_records_its_outcome(job):
     def pay():
-        assert job.ledger.status().unknown_effects == 0
         job.ledger.cancel(job.id)
+        assert job.ledger.status().unknown_effects == 0
+        with pytest.raises(NotAllowed, match="still running"):
+            job.resolve("pay", NotHappened())
+        return "ch_1"
 
     with pytest.raises(LeaseLost):
         job.turn(paying(pay))
-    assert (job.states, job.ledger.status().unknown_effects) == ({"pay#1": "unknown"}, 1)
-    assert job.resolve("pay", Happened()).status == "cancelled"
-    assert job.ledger.status().unknown_effects == 0
+    assert (job.states, job.ledger.status().unknown_effects) == ({"pay#1": "done"}, 0)
+    assert job.ledger.get(job.id).status == "cancelled"
 
 
 def test_new_code_that_drops_the_step_cannot_finish_over_it(job, outside):

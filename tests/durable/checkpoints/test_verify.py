@@ -113,7 +113,7 @@ def test_the_row_is_held_to_its_history(run, after):
     for change, check in {
         "payload_json = '{}'": "identity",
         "parent_id = NULL": "identity",
-        "status = 'failed'": "history",
+        "status = 'failed', recorded_status = 'failed'": "history",
         "attempt_count = 7": "history",
         "result_json = '1'": "history",
     }.items():

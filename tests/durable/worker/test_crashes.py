@@ -11,13 +11,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.processes import WORKLANE
+from tests.support.turns import take_turn
 from worklane import Happened, NotHappened, Runs, Worker
-from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.crashpoints import POINTS
-from worklane.durable.worker.handlers import Handlers
 from worklane.ledger import lifecycle, timeouts
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "refund.py"
+EXAMPLE = Path(__file__).parents[3] / "examples" / "refund.py"
 STEPS_AT = {
     "before_intent": ["pay"],
     "after_intent": ["pay", "email"],
@@ -40,8 +39,8 @@ class Shop:
         return order
 
     def first_turn(self, order):
-        run = Execution(self.ledger.claim(self.orders[order], owner="test"), lambda task: None)
-        self.ledger._store.write(Handlers().call(self._example["refund"], run))
+        lease, refund = self.ledger.claim(self.orders[order], owner="test"), self._example["refund"]
+        self.ledger._store.write(take_turn(lease, lambda ctx: refund(ctx, {"order": order})))
 
     def worker(self, *options, **env):
         env = {**os.environ, "PYTHONPATH": str(EXAMPLE.parent), **env}

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from worklane import InvalidInput, LeaseLost, NotAllowed, NotFound, Runs
-from worklane.durable.entries import PROGRESS, RunEventType
+from worklane.model.entries import PROGRESS, RunEventType
 from worklane.monitor.sweep import Sweeper
 
 PAYMENT = {"kind": "payment", "key": "k1", "step": "pay"}

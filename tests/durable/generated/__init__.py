@@ -1,0 +1,1 @@
+"""Handlers made at random, run under every interruption, and judged by what the world saw."""

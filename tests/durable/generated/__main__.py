@@ -1,0 +1,28 @@
+"""A long search: python -m tests.durable.generated FIRST_SEED LAST_SEED"""
+
+import logging
+import sys
+from collections import Counter
+
+from tests.durable.generated.trials import search
+from worklane.testing import ManualClock, memory_ledger
+
+logging.disable()
+first, last = map(int, sys.argv[1:])
+endings, faults = {False: Counter(), True: Counter()}, 0
+for seed in range(first, last + 1):
+    for deploy, counts in endings.items():
+        with memory_ledger(clock := ManualClock()) as ledger:
+            try:
+                counts += search(ledger, clock, seed, deploy=deploy)
+            except AssertionError as error:
+                faults += 1
+                print(error, *error.__notes__, sep="\n", flush=True)
+                for event in ledger.events(error.trial.id):
+                    fields = event.payload or {}
+                    shown = (fields.get(name, "") for name in ("id", "order", "step", "data"))
+                    print("   ", event.event_type, event.to_status or "", *shown)
+print(
+    f"unchanged code: {dict(endings[False])}\nafter a deploy: {dict(endings[True])}\n{faults} faults"
+)
+sys.exit(bool(faults))

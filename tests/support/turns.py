@@ -1,0 +1,35 @@
+"""One turn of a handler, taken by the test in place of a worker."""
+
+import inspect
+
+import pytest
+
+from worklane import App
+from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.loop import SharedLoop
+from worklane.durable.worker import handlers
+
+_LOOP = SharedLoop()
+
+
+def take_turn(lease, handler):
+    """Run `handler(ctx)`, and return its ending, uncommitted. A failed assertion comes out."""
+    failed = []
+
+    def plain(ctx, _):
+        try:
+            return handler(ctx)
+        except (AssertionError, pytest.fail.Exception) as error:
+            failed.append(error)
+
+    async def awaited(ctx, _):
+        try:
+            return await handler(ctx)
+        except (AssertionError, pytest.fail.Exception) as error:
+            failed.append(error)
+
+    task = App().task("job")(awaited if inspect.iscoroutinefunction(handler) else plain)
+    ending = handlers.call(task, Execution(lease, lambda task: None, _LOOP))
+    if failed:
+        raise failed[0]
+    return ending

@@ -1,0 +1,214 @@
+"""When an error ends an attempt: which steps run again, and whether the error was compensated.
+
+A failure that the handler got past is history. Were the step to run again and succeed, the
+handler's fallback would have happened as well. A failure that ended the attempt runs again,
+unless the handler undid its work on the way out.
+"""
+
+import asyncio
+import math
+import shlex
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+from worklane.durable.journal import Entry, Step
+from worklane.durable.replay.branches import Branch
+from worklane.model.entries import EffectKind, StepEventType, StepState
+
+_WEIGHTY = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)
+
+
+class Asked(NamedTuple):
+    step_id: str
+    moment: int
+    branch: Branch
+    handling: BaseException | None  # the error in whose `except` or `finally` the call was made
+
+
+class Raised(NamedTuple):
+    """A step's error, or its cancellation, as the handler got it."""
+
+    step_id: str
+    moment: int
+    branch: Branch
+    error: BaseException
+
+
+@dataclass(frozen=True)
+class Retry:
+    """What a retry needs written in the journal. Each is a list of steps."""
+
+    rerun: list[str]
+    excused: list[str]  # made while handling the error
+    overtook: list[str]  # made after it by other branches
+
+    def entries(self, steps: Mapping[str, Step]) -> Iterator[Entry]:
+        for step_id in self.rerun:
+            yield Entry(steps[step_id], StepEventType.EFFECT_CLEARED)
+        if marked := self.excused or self.overtook:
+            data = {"steps": self.excused, "overtook": self.overtook}
+            data = {name: step_ids for name, step_ids in data.items() if step_ids}
+            yield Entry(steps[marked[0]], StepEventType.STEPS_EXCUSED, data)
+
+
+@dataclass(frozen=True)
+class Compensated:
+    failed: Step
+    by: Step
+    retry: Retry  # for when an operator allows one
+
+    def entry(self) -> Entry:
+        data = {"by": self.by.id, "retry": asdict(self.retry)}
+        return Entry(self.failed, StepEventType.ERROR_COMPENSATED, data)
+
+    def explain(self, work_id: str) -> str:
+        failed, by = self.failed.id, self.by.id
+        return (
+            f"The step {failed} failed, and the handler then made the {self.by.kind} {by}, which "
+            f"may have undone earlier work. So {failed} does not run again by itself. If {by} is "
+            'only an alert, give it kind="notification" or kind="write". To try again all the '
+            f"same, run `worklane resolve {work_id} {shlex.quote(failed)} --not-happened`, "
+            "then requeue"
+        )
+
+
+class Attempt:
+    """One turn's calls and errors, once `error` has come out of the handler."""
+
+    def __init__(
+        self,
+        steps: Mapping[str, Step],
+        asked: Sequence[Asked],
+        raised: Sequence[Raised],
+        error: BaseException,
+    ) -> None:
+        self._steps, self._raised, self._error = steps, raised, error
+        self._asked = [call for call in asked if call.step_id in steps]
+        self._escaped = _ids(links(error))
+        self._handled = {
+            id(call.handling): _ids(links(call.handling, implicit=True)) for call in self._asked
+        }
+
+    def judge(self) -> Retry | Compensated:
+        escaped = [each for each in self._raised if id(each.error) in self._escaped]
+        unused = [
+            e
+            for e in self._raised
+            if id(e.error) not in self._escaped and not self._was_acted_on(e)
+        ]
+        again = [*escaped, *unused]
+        # `except Failure: refund(); raise Other` passes the error on too.
+        behind = set() if escaped else _ids(links(self._error, implicit=True))
+        for raised in [*again, *(each for each in self._raised if id(each.error) in behind)]:
+            if by := self._compensation(list(self._after(raised)), raised.moment, raised.step_id):
+                retry = self._retry([raised, *again], excuse_all=True)
+                return Compensated(self._steps[raised.step_id], by, retry)
+        return self._retry(again, excuse_all=False)
+
+    def _retry(self, again: list[Raised], excuse_all: bool) -> Retry:
+        handling = [call for call in self._asked if self._handles_ending(call)]
+        # With no step to blame, a compensation stays on the path: the retry cannot go round it.
+        if handling and not excuse_all and self._compensation(handling, handling[0].moment, None):
+            handling = []
+        followers = [call for raised in again for call in self._after(raised)]
+        excused = dict.fromkeys(call.step_id for call in [*followers, *handling])
+        got = {raised.step_id for raised in self._raised}
+        # One that failed as the attempt was ending never reached the handler.
+        unseen = [
+            call.step_id
+            for call in self._asked
+            if call.step_id not in got and self._steps[call.step_id].state is StepState.FAILED
+        ]
+        rerun = dict.fromkeys([*(raised.step_id for raised in again), *unseen])
+        since = min((raised.moment for raised in again), default=math.inf)
+        overtook = [
+            call.step_id
+            for call in self._asked
+            if call.moment > since
+            and call.step_id not in excused
+            and self._steps[call.step_id].may_have_happened
+        ]
+        return Retry(list(rerun), [s for s in excused if self._counts(s)], overtook)
+
+    def _counts(self, step_id: str) -> bool:
+        step = self._steps[step_id]
+        return step.state is StepState.DONE or step.may_have_happened
+
+    def _handles_ending(self, call: Asked) -> bool:
+        return call.handling is not None and not self._escaped.isdisjoint(
+            _ids(links(call.handling))
+        )
+
+    def _was_acted_on(self, raised: Raised) -> bool:
+        return any(
+            self._counts(call.step_id) and not self._handles_ending(call)
+            for call in self._after(raised)
+        )
+
+    def _after(self, raised: Raised) -> Iterator[Asked]:
+        """The calls that the handler made knowing of this error."""
+        # Whoever cancelled a step knows of it, and that may have been any branch.
+        by_anyone = (
+            isinstance(raised.error, asyncio.CancelledError)
+            and id(raised.error) not in self._escaped
+        )
+        knows_since = _who_knows(raised)
+        for call in self._asked:
+            if call.moment > raised.moment and (
+                by_anyone
+                or id(raised.error) in self._handled[id(call.handling)]
+                or isinstance(call.handling, asyncio.CancelledError)  # a TaskGroup passes it on so
+                or _knew(call, knows_since)
+            ):
+                yield call
+
+    def _compensation(self, after: list[Asked], moment: int, failed: str | None) -> Step | None:
+        def weighty(calls: Iterable[Asked]) -> list[Step]:
+            made = (self._steps[call.step_id] for call in calls if call.step_id != failed)
+            return [step for step in made if step.may_have_happened and step.kind in _WEIGHTY]
+
+        since = weighty(after)
+        payments = [step for step in since if step.kind is EffectKind.PAYMENT]
+        if since and not payments and weighty(c for c in self._asked if c.moment < moment):
+            return since[0]
+        return payments[0] if payments else None
+
+
+def _who_knows(raised: Raised) -> dict[Branch, int]:
+    """The branch that got the error, and each that has since joined it, with the moment."""
+    knows_since, since = {}, raised.moment
+    for branch in raised.branch.lineage():
+        knows_since[branch] = since
+        if branch.joined is None:
+            break
+        since = max(since, branch.joined)
+    return knows_since
+
+
+def _knew(call: Asked, knows_since: Mapping[Branch, int]) -> bool:
+    """Its branch knew by then, or was started by one that knew."""
+    moment = call.moment
+    for branch in call.branch.lineage():
+        if knows_since.get(branch, moment) < moment:
+            return True
+        moment = branch.began
+    return False
+
+
+def links(error: BaseException | None, *, implicit: bool = False) -> Iterator[BaseException]:
+    """The error, and those that it was raised from or groups together.
+
+    `implicit` adds those that were merely being handled when it was raised.
+    """
+    pending, seen = [error], set()
+    while pending:
+        if (link := pending.pop()) is not None and id(link) not in seen:
+            seen.add(id(link))
+            yield link
+            pending += [link.__cause__, link.__context__ if implicit else None]
+            pending += link.exceptions if isinstance(link, BaseExceptionGroup) else ()
+
+
+def _ids(errors: Iterable[BaseException]) -> set[int]:
+    return set(map(id, errors))

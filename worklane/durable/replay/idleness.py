@@ -1,0 +1,47 @@
+"""What an asyncio task is waiting for: another part of its handler, or the world outside.
+
+This reads two private attributes of asyncio. Should they go, every task seems to wait for the
+world, and the sequencer falls back on its time limit.
+"""
+
+import asyncio
+from collections.abc import Container
+from enum import Enum, auto
+from typing import Any
+
+
+class Awaits(Enum):
+    HANDLER = auto()  # a step, or other tasks of the handler
+    NEXT_DONE = auto()  # likewise, through `as_completed`
+    LOCK = auto()  # a lock, a semaphore, an event or a queue
+    WORLD = auto()
+
+
+def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type) -> Awaits:
+    """`own` are the handler's tasks, and `step` is the class of a blocked step's future."""
+    future = getattr(task, "_fut_waiter", None)
+    if future is None or future.done():
+        return Awaits.WORLD  # it is about to run
+    gathered = getattr(future, "_children", [future])
+    if isinstance(future, step) or all(each in own or each.done() for each in gathered):
+        return Awaits.HANDLER
+    frames = _frames(task)
+    module, function = frames[-1]
+    if module in ("asyncio.locks", "asyncio.queues"):
+        if any(name == "_wait_for_one" or "as_completed" in name for _, name in frames):
+            return Awaits.NEXT_DONE
+        # anyio, and so httpx, waits for a socket on an asyncio.Event.
+        sockets = any(caller.startswith("anyio._backends") for caller, _ in frames)
+        return Awaits.WORLD if sockets else Awaits.LOCK
+    joins = module in ("asyncio.tasks", "asyncio.taskgroups") and function != "sleep"
+    return Awaits.HANDLER if joins else Awaits.WORLD
+
+
+def _frames(task: "asyncio.Task[Any]") -> list[tuple[str, str]]:
+    """The module and function of each coroutine that it is inside, outermost first."""
+    found = [("", "")]
+    inner: Any = task.get_coro()
+    while frame := getattr(inner, "cr_frame", None):
+        found.append((frame.f_globals.get("__name__", ""), frame.f_code.co_name))
+        inner = getattr(inner, "cr_await", None)
+    return found

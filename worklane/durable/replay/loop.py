@@ -1,0 +1,80 @@
+"""The event loop that a worker's async code shares. It tells each turn what its handler does.
+
+asyncio has no way to ask whether some code has anything left to do, or which timers it has set.
+So this loop counts callbacks, and notes tasks and timers, for the turn whose context they have.
+"""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import Context, ContextVar
+from typing import TYPE_CHECKING, Any
+
+from worklane.durable.replay.call import Suspended
+
+if TYPE_CHECKING:
+    from worklane.durable.replay.tasks import Tasks
+
+# Set in a handler's own code, and not in the functions of its steps.
+watcher: "ContextVar[Tasks | None]" = ContextVar("watcher", default=None)
+
+
+def _watcher_of(context: Context | None) -> "Tasks | None":
+    return watcher.get() if context is None else context.get(watcher)
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    def call_soon(  # type: ignore[override]
+        self, callback: Callable[..., Any], *args: Any, context: Any = None
+    ) -> asyncio.Handle:
+        if tasks := _watcher_of(context):
+            tasks.callbacks += 1
+        return super().call_soon(callback, *args, context=context)
+
+    def call_at(  # type: ignore[override]
+        self, when: float, callback: Callable[..., Any], *args: Any, context: Any = None
+    ) -> asyncio.TimerHandle:
+        if (tasks := _watcher_of(context)) and not tasks.over:
+            timer = tasks.add_timer(when - self.time(), callback, args, context)
+            timer.handle = super().call_at(when, tasks.on_timer, timer, context=Context())
+            return timer.handle
+        return super().call_at(when, callback, *args, context=context)
+
+    def create_task(self, coro: Any, **options: Any) -> "asyncio.Task[Any]":
+        if (tasks := _watcher_of(options.get("context"))) and not tasks.over:
+            return tasks.add_task(coro, options)
+        return super().create_task(coro, **options)
+
+    def call_exception_handler(self, context: dict[str, Any]) -> None:
+        # A wait unwinds every branch, and the handler need not ask each how it ended.
+        if not isinstance(context.get("exception"), Suspended):
+            super().call_exception_handler(context)
+
+
+class SharedLoop:
+    """One loop for all of a worker's handlers and steps, so that they can share clients."""
+
+    def __init__(self) -> None:
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._starting = threading.Lock()
+
+    def get(self) -> asyncio.AbstractEventLoop:
+        """It starts on first use."""
+        with self._starting:
+            if self._loop is None:
+                self._loop = loop = _Loop()
+                threading.Thread(None, self._turn, "worklane-loop", (loop,), daemon=True).start()
+            return self._loop
+
+    def close(self) -> None:
+        if loop := self._loop:
+            self._loop = None
+            loop.call_soon_threadsafe(loop.stop)
+
+    def _turn(self, loop: asyncio.AbstractEventLoop) -> None:
+        with asyncio.Runner(loop_factory=lambda: loop) as runner:
+            while self._loop is loop:
+                # asyncio lets these two out of the loop, whichever task raised them.
+                with suppress(SystemExit, KeyboardInterrupt):
+                    runner.get_loop().run_forever()

@@ -1,0 +1,61 @@
+"""The line of outcomes: the journal's, in the order that the handler got them, then new ones."""
+
+import heapq
+from collections import deque
+from itertools import count
+
+from worklane.durable.journal import Journal
+from worklane.durable.replay.call import Call
+
+
+class Line:
+    def __init__(self, journal: Journal) -> None:
+        stored = sorted(
+            (step.order, step.id)
+            for step in journal.steps.values()
+            if step.order and not step.excused and step.has_place
+        )
+        self.last_stored = journal.last_order
+        self.reached = 0  # the highest order that has been handed out
+        self._next = count(journal.last_order + 1).__next__
+        self._places = deque(stored)
+        self._due = {step_id: order for order, step_id in stored}
+        self._asked: list[tuple[int, int, Call]] = []  # a heap
+
+    def extend(self, step_id: str) -> int:
+        """A place at the end, for an outcome that is about to be stored."""
+        order = self._due[step_id] = self._next()
+        self._places.append((order, step_id))
+        return order
+
+    def ask(self, call: Call, order: int) -> None:
+        heapq.heappush(self._asked, (order, id(call), call))
+
+    def leave(self, step_id: str) -> None:
+        self._due.pop(step_id, None)
+
+    def first(self) -> tuple[int, str] | None:
+        """The earliest outcome that is still to be handed out."""
+        while self._places and self._due.get(self._places[0][1]) != self._places[0][0]:
+            self._places.popleft()
+        return self._places[0] if self._places else None
+
+    def first_asked(self) -> tuple[int, Call] | None:
+        while self._asked and self._asked[0][2].cancelled:
+            heapq.heappop(self._asked)
+        return (self._asked[0][0], self._asked[0][2]) if self._asked else None
+
+    def take(self) -> Call:
+        """Remove the first that is asked for."""
+        order, _, call = heapq.heappop(self._asked)
+        self.leave(call.step.id)
+        self.reached = max(self.reached, order)
+        return call
+
+    def skip_to(self, order: int) -> None:
+        """The stored outcomes before `order` hold up no other. They can still be asked for."""
+        while (first := self.first()) and first[0] < order and first[0] <= self.last_stored:
+            self.leave(first[1])
+
+    def clear(self) -> None:
+        self._asked.clear()

@@ -1,0 +1,259 @@
+"""The tasks and timers of an async handler, and when to give it its next outcome.
+
+The handler gets one outcome, runs until none of its tasks can, and only then gets the next. That
+holds in the first run as in a replay, so both see the same tasks done at each point.
+"""
+
+import asyncio
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import Context, copy_context
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from worklane.durable.journal import Step
+from worklane.durable.replay.branches import Branch, Branches
+from worklane.durable.replay.call import Call
+from worklane.durable.replay.idleness import Awaits, what_it_awaits
+
+if TYPE_CHECKING:
+    from worklane.durable.replay.sequencer import Sequencer
+
+# A task that spins on `sleep(0)` never comes to rest. It holds up an outcome for this many rounds.
+_MOST_ROUNDS = 200
+
+
+class Blocked(asyncio.Future[None]):
+    """What a task awaits while its step has no signal. It reports a cancel at once, so that the
+    cancel is on record before the next thing that the canceller does."""
+
+    on_cancel: Callable[[], None]
+
+    def cancel(self, msg: Any = None) -> bool:
+        if cancelled := super().cancel(msg):
+            self.on_cancel()
+        return cancelled
+
+
+class _Task(asyncio.Task[Any]):
+    """Counts those that wait for it, to tell when it has lost a race and been left behind."""
+
+    branch: Branch
+    watchers = 0
+    raced = False
+
+    def add_done_callback(self, fn: Any, /, *, context: Any = None) -> None:
+        name = getattr(fn, "__qualname__", "")
+        if name.startswith(("as_completed", "_AsCompleted")):  # these stay when the race is over
+            self.raced = True
+        else:
+            self.watchers += 1
+        super().add_done_callback(fn, context=context or copy_context())
+
+    def remove_done_callback(self, fn: Any, /) -> int:
+        removed = super().remove_done_callback(fn)
+        self.watchers, self.raced = self.watchers - removed, True
+        return removed
+
+
+@dataclass(eq=False)
+class Timer:
+    length: float
+    callback: Callable[..., Any]
+    args: tuple[Any, ...]
+    context: Context
+    branch: Branch
+    handle: asyncio.TimerHandle | None = None
+
+    @property
+    def pending(self) -> bool:
+        return self.handle is not None and not self.handle.cancelled()
+
+
+class Tasks(Branches):
+    """Everything here but `current` and `poke` runs on the loop."""
+
+    sequencer: "Sequencer"
+
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        super().__init__()
+        self.loop = loop
+        self.callbacks = 0  # that the handler's code has scheduled
+        self.over = False
+        self._main: _Task | None = None
+        self._live: dict[_Task, None] = {}
+        self._unseen: list[_Task] = []  # ended with an error that nobody has asked for
+        self._timers: dict[Timer, None] = {}
+        self._sweep_timers_at = 64
+        self._held_back: list[Timer] = []
+        self._watching = self._unwound = False
+        self._alarm: asyncio.TimerHandle | None = None
+
+    @property
+    def on_loop(self) -> bool:
+        return asyncio._get_running_loop() is self.loop
+
+    @property
+    def alone(self) -> bool:
+        return len(self._live) == 1
+
+    def current(self) -> Branch:
+        if not self.on_loop:
+            return self._of_thread()
+        if self._unseen:
+            self._note_joins()
+        return getattr(asyncio.current_task(), "branch", self.root)
+
+    def block(self, call: Call) -> Blocked:
+        """A future that is done once the call has a signal."""
+        blocked = Blocked(loop=self.loop)
+
+        def release() -> None:
+            if not blocked.done():
+                blocked.set_result(None)
+
+        blocked.on_cancel, call.wake = (
+            partial(self.sequencer.cancel, call),
+            partial(self._on_the_loop, release),
+        )
+        self._watch()
+        return blocked
+
+    def add_task(self, coro: Any, options: dict[str, Any]) -> "asyncio.Task[Any]":
+        branch = Branch(self.current(), self.moment()) if self._main else self.root
+        task = _Task(coro, loop=self.loop, **options)
+        task.branch, self._live[task], self._main = branch, None, self._main or task
+        asyncio.Task.add_done_callback(task, self._on_done)
+        return task
+
+    def _on_done(self, task: Any) -> None:
+        self._live.pop(task, None)
+        self._unseen.append(task)
+        self._note_joins()
+
+    def _note_joins(self) -> None:
+        # asyncio keeps this flag up until someone has taken the task's error.
+        for task in [t for t in self._unseen if not getattr(t, "_log_traceback", False)]:
+            task.branch.joined = self.moment()
+            self._unseen.remove(task)
+
+    def finish(self) -> None:
+        """The handler has ended. Tasks that it leaves behind are no longer watched."""
+        self.over, self._main = True, None
+        self._release_timers()
+        self._live.clear()
+        self._unseen.clear()
+        self._timers.clear()
+        if self._alarm:
+            self._alarm.cancel()
+
+    # Timers.
+
+    def add_timer(
+        self,
+        length: float,
+        callback: Callable[..., Any],
+        args: tuple[Any, ...],
+        context: Context | None,
+    ) -> Timer:
+        if len(self._timers) > self._sweep_timers_at:
+            self._timers = {timer: None for timer in self._timers if timer.pending}
+            self._sweep_timers_at = 64 + 2 * len(self._timers)
+        timer = Timer(round(length, 3), callback, args, context or copy_context(), self.current())
+        self._timers[timer] = None
+        return timer
+
+    def on_timer(self, timer: Timer) -> None:
+        """An outcome that is ready comes first: a slow replay must not trip a timeout."""
+        if self.over or not self.sequencer.has_outcomes:
+            self._fire(timer)
+        else:
+            self._held_back.append(timer)
+            self.poke()
+
+    def _release_timers(self) -> bool:
+        held, self._held_back = self._held_back, []
+        for timer in held:
+            if timer.pending:
+                self._fire(timer)
+        return bool(held)
+
+    def _fire(self, timer: Timer) -> None:
+        handle, timer.handle, self.timer = timer.handle, None, timer.length
+        self._timers.pop(timer, None)
+        assert handle
+        handle.cancel()
+        timer.context.run(timer.callback, *timer.args)
+
+    def hurry(self, awaited: Step, waiter: Branch | None) -> bool:
+        if self._release_timers():
+            return True
+        if awaited.timer is None:
+            return False
+        pending = [timer for timer in self._timers if timer.pending]
+        same = [
+            t for t in pending if math.isclose(t.length, awaited.timer, rel_tol=0.01, abs_tol=0.002)
+        ]
+        # A timeout round a cancelled read may have been computed, or changed by a deploy.
+        around = [timer for timer in pending if waiter and timer.branch in waiter.lineage()]
+        if found := [timer for timer in same if timer in around] or same or around:
+            self._fire(min(found, key=lambda timer: timer.handle.when() if timer.handle else 0))
+        return bool(found)
+
+    # What the handler may do next.
+
+    def _awaited(self) -> set[Awaits]:
+        return {what_it_awaits(task, self._live, Blocked) for task in self._live}
+
+    def may_reach(self, awaited: Step, blocked: list[Branch]) -> bool:
+        timed = awaited.timer is not None and any(timer.pending for timer in self._timers)
+        return timed or self.may_go_on(0)
+
+    def may_go_on(self, quiet_for: float) -> bool:
+        return Awaits.WORLD in self._awaited()
+
+    def has_queue(self, asker: Branch) -> bool:
+        return asker.threaded or Awaits.LOCK in self._awaited()
+
+    def left_behind(self) -> set[Branch]:
+        losers = {task.branch for task in self._live if task.raced and task.watchers <= 0}
+        return losers if losers and Awaits.NEXT_DONE not in self._awaited() else set()
+
+    def unwind(self) -> None:
+        if self._main and not self._unwound:
+            self._unwound = self._main.cancel()
+
+    # Calling the sequencer.
+
+    def poke(self) -> None:
+        self._on_the_loop(self._watch)
+
+    def _on_the_loop(self, action: Callable[[], None]) -> None:
+        if self.on_loop:
+            action()
+        else:
+            with suppress(RuntimeError):  # the worker has closed the loop
+                self.loop.call_soon_threadsafe(action, context=Context())
+
+    def _watch(self) -> None:
+        if not (self._watching or self.over):
+            self._watching = True
+            self.loop.call_soon(self._await_rest, self.callbacks, 0, context=Context())
+
+    def _await_rest(self, callbacks: int, rounds: int) -> None:
+        """Callbacks run in order. So if none has been added behind this one, all have run."""
+        if callbacks != self.callbacks and rounds < _MOST_ROUNDS:
+            self.loop.call_soon(self._await_rest, self.callbacks, rounds + 1)
+            return
+        self._watching = False
+        if self._alarm:
+            self._alarm.cancel()
+        if self.over:
+            return
+        again_in = self.sequencer.advance()
+        if again_in == 0 or self._release_timers():
+            self._watch()
+        elif again_in is not None:
+            self._alarm = self.loop.call_later(again_in, self._watch)

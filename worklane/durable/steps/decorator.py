@@ -1,0 +1,140 @@
+"""`worklane.step`: a function that is a step inside a handler, and a plain call anywhere else."""
+
+import asyncio
+import inspect
+import sys
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from dataclasses import replace
+from functools import wraps
+from types import MethodType
+from typing import Any, TypeVar, cast, overload
+
+from worklane.durable.replay.execution import RunningStep, running_step
+from worklane.durable.steps import calls
+from worklane.durable.steps.calls import Declared, Function
+from worklane.durable.steps.context import AsyncContext, current
+from worklane.model.entries import EffectKind
+from worklane.model.errors import InvalidInput
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@overload
+def step(
+    function: F,
+    /,
+    *,
+    name: str | None = None,
+    kind: str = EffectKind.EXTERNAL_MUTATION,
+    idempotent: bool = False,
+    reconcile: Function | None = None,
+    was: str | Iterable[str] = (),
+) -> F: ...
+
+
+@overload
+def step(
+    *,
+    name: str | None = None,
+    kind: str = EffectKind.EXTERNAL_MUTATION,
+    idempotent: bool = False,
+    reconcile: Function | None = None,
+    was: str | Iterable[str] = (),
+) -> Callable[[F], F]: ...
+
+
+def step(
+    function: Any = None,
+    /,
+    *,
+    name: str | None = None,
+    kind: str = EffectKind.EXTERNAL_MUTATION,
+    idempotent: bool = False,
+    reconcile: Function | None = None,
+    was: str | Iterable[str] = (),
+) -> Any:
+    """Make `function` a step, named after it unless `name` is given.
+
+    `kind`, `idempotent` and `reconcile` are as for `ctx.effect`. `was` gives the step's former
+    names, so that items which made it under one of those do not make it again.
+    """
+    former = [was] if isinstance(was, str) else list(was or ())
+
+    def decorate(function: F) -> F:
+        if not callable(function):
+            raise InvalidInput('worklane.step takes a function, and its name as name="..."')
+        if (called := name or getattr(function, "__name__", "<")).startswith("<") and not name:
+            raise InvalidInput('this function has no name of its own: give the step name="..."')
+        return cast(F, _wrap(calls.declare(called, function, kind, idempotent, reconcile, former)))
+
+    return decorate if function is None else decorate(function)
+
+
+def _wrap(declared: Declared) -> Function:
+    function = declared.function
+    layers = function, inspect.unwrap(function), type(function).__call__
+    is_async = any(map(inspect.iscoroutinefunction, layers))
+    is_stream = any(map(inspect.isasyncgenfunction, layers))
+    is_method = _takes_self(function)
+
+    @wraps(function)
+    def journaled(*arguments: Any, **options: Any) -> Any:
+        ctx, outer = current.get(), running_step.get()
+        if outer:
+            _check_nesting(declared, outer)
+        if outer or ctx is None:
+            return function(*arguments, **options)
+        if isinstance(ctx, AsyncContext) and ctx._tasks.on_loop and not (is_async or is_stream):
+            raise InvalidInput(
+                f"the step {declared.name} is a plain function, and would block the event loop: "
+                f"use `await asyncio.to_thread({declared.name}, ...)`"
+            )
+        this = declared
+        if is_method and arguments:  # the instance is no argument of the step
+            this, arguments = (
+                replace(declared, function=MethodType(function, arguments[0])),
+                arguments[1:],
+            )
+        call = ctx._function_call(this, arguments, options)
+        if is_stream:
+            return _each(ctx._make_async(call))
+        return ctx._make_async(call) if is_async else ctx._block(call)
+
+    return _marked_async(journaled) if is_async else journaled
+
+
+def _takes_self(function: Function) -> bool:
+    code = (
+        getattr(inspect.unwrap(function), "__code__", None)
+        if inspect.isfunction(function)
+        else None
+    )
+    return code is not None and code.co_varnames[: min(code.co_argcount, 1)] in (
+        ("self",),
+        ("cls",),
+    )
+
+
+def _check_nesting(inner: Declared, outer: RunningStep) -> None:
+    """A step inside a step is a plain call, so only the outer one guards it."""
+    if inner.kind.replayable:
+        return
+    if outer.step.may_rerun and not inner.idempotent:
+        raise InvalidInput(
+            f"the {inner.kind} {inner.name} cannot be made inside {outer.step.id}, which may run "
+            "again: call it from the handler, or declare it idempotent"
+        )
+    outer.partly_done = True
+
+
+async def _each(items: Awaitable[list[Any]]) -> AsyncIterator[Any]:
+    for item in await items:
+        yield item
+
+
+def _marked_async(function: Function) -> Function:
+    """It is not an `async def`, so that the step has its name from the moment it is called."""
+    if sys.version_info >= (3, 12):
+        return inspect.markcoroutinefunction(function)
+    vars(function)["_is_coroutine"] = vars(asyncio.coroutines)["_is_coroutine"]
+    return function

@@ -1,0 +1,243 @@
+"""Storing a step's error, and raising it again on replay as it was.
+
+Nothing is imported because the ledger names it: only classes that already exist are used.
+"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from types import MemberDescriptorType
+from typing import Any
+
+from worklane.durable.journal import Step
+from worklane.durable.replay.compensation import links
+from worklane.durable.steps import plain, responses
+from worklane.model import failures, redaction, values
+from worklane.model.errors import InvalidInput, WorklaneError
+from worklane.model.failures import Failure
+
+MAX_ATTRIBUTE = 64 * 1024  # characters of JSON
+_MAX_ERRORS = 100  # in one chain or group
+_UNSET = object()
+_MADE = "_worklane_stand_in"  # marks the classes that are made here
+_NOT_ATTRIBUTES = {"__weakref__", "__dict__", "__suppress_context__", failures.RECORDED}
+
+
+def strip(error: BaseException) -> None:
+    """Take the credentials out of its text, in place, so the first run sees what a replay will."""
+    seen: set[int] = set()
+
+    def clean(value: Any, depth: int = 8) -> Any:
+        if type(value) is str:
+            return redaction.text(value)
+        if isinstance(value, BaseException) and id(value) not in seen:
+            for link in links(value):
+                seen.add(id(link))
+                for name, old in {"args": link.args, **_attributes(link)}.items():
+                    with suppress(Exception):  # read-only, or not to be compared
+                        if (new := named(name, old, depth)) != old:
+                            object.__setattr__(link, name, new)
+        elif depth and type(value) in (list, tuple):
+            return type(value)(clean(each, depth - 1) for each in value)
+        elif depth and type(value) is dict:
+            return {key: named(key, each, depth - 1) for key, each in value.items()}
+        return value
+
+    def named(name: object, value: Any, depth: int) -> Any:
+        secret = isinstance(value, str) and redaction.is_surely_secret(name)
+        return redaction.HIDDEN if secret else clean(value, depth)
+
+    clean(error)
+
+
+def capture(error: BaseException) -> dict[str, Any]:
+    """JSON from which `rebuild` makes the same error. Call `strip` first."""
+    with suppress(InvalidInput, RecursionError):
+        stored: dict[str, Any] = values.json_value(_capture(error, []), "the error")
+        return stored
+    return _outline(error)
+
+
+def _outline(error: BaseException) -> dict[str, Any]:
+    kinds = [[kind.__module__, kind.__qualname__] for kind in type(error).__mro__[:-1]]
+    return {"types": kinds, "text": values.prose(redaction.text(failures.text_of(error)))}
+
+
+def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
+    stored = _outline(error)
+    if len(seen) >= _MAX_ERRORS or sum(error is each for each in seen) > 1:
+        return stored
+    seen.append(error)
+
+    def special(value: Any) -> Any:
+        if isinstance(value, BaseException):
+            return plain.tagged("error", _capture(value, seen))
+        return responses.dump(value)
+
+    def dumped(value: Any) -> Iterator[Any]:
+        """Nothing, if it cannot be stored."""
+        with suppress(Exception):
+            if len(values.dump_json(found := plain.dump(value, special))) <= MAX_ATTRIBUTE:
+                return iter([found])
+        return iter([])
+
+    if responses.is_also_a_file(error):
+        stored["body"] = responses.as_text(responses.read_and_rewind(error))
+    if isinstance(error, BaseExceptionGroup):
+        stored["message"] = redaction.text(error.message)
+        stored["members"] = [_capture(member, seen) for member in error.exceptions[:_MAX_ERRORS]]
+    else:
+        stored["args"] = [next(dumped(each), _as_text(each)) for each in error.args]
+    stored["attributes"] = {
+        name: found for name, value in _attributes(error).items() for found in dumped(value)
+    }
+    if error.__cause__:
+        stored["cause"] = _capture(error.__cause__, seen)
+    if hasattr(type(error), "from_exception_data"):  # pydantic's keeps all its state out of reach
+        stored["faults"] = [_fault(fault, dumped) for fault in error.errors()[:_MAX_ERRORS]]  # type: ignore[attr-defined]
+        stored["title"] = getattr(error, "title", "")
+    return stored
+
+
+def _as_text(value: Any) -> Any:
+    """For an argument that cannot be stored."""
+    return values.prose(redaction.text(failures.text_of(value)))
+
+
+def _fault(fault: dict[str, Any], dumped: Any) -> list[Any]:
+    return [fault["type"], fault["msg"], list(fault["loc"]), next(dumped(fault["input"]), None)]
+
+
+def _attributes(error: BaseException) -> dict[str, Any]:
+    """Those in its `__dict__`, in its slots, and in the fields of a built-in class."""
+    found = {}
+    for kind in type(error).__mro__:
+        built_in = kind.__module__ == "builtins"
+        for name, member in vars(kind).items() if kind is not BaseExceptionGroup else ():
+            value = (
+                getattr(error, name, None) if isinstance(member, MemberDescriptorType) else _UNSET
+            )
+            # A built-in field that is set to None prints otherwise than one that was never set.
+            if value is not _UNSET and not (built_in and value is None):
+                found[name] = value
+    return {n: value for n, value in (found | vars(error)).items() if n not in _NOT_ATTRIBUTES}
+
+
+def replayed(failed: Step) -> BaseException:
+    """The error of a failed step. It counts as the same class of failure as it first did."""
+    failure = Failure(
+        str(failed.get("error_class")), str(failed.get("error")), failed.get("retry_after")
+    )
+    error = rebuild(failed.raised or _of_format_1(failed, failure))
+    if not isinstance(error, Failure | BaseExceptionGroup):
+        vars(error)[failures.RECORDED] = failure
+    return error
+
+
+def _of_format_1(failed: Step, failure: Failure) -> dict[str, Any]:
+    """It kept the class and the message."""
+    module, name = failed.get("type") or ("", "")
+    kind = _find(module, name) or Failure
+    if issubclass(kind, Failure):
+        fields = {
+            "error_class": failure.error_class,
+            "message": failure.message,
+            "retry_after": None,
+        }
+        stored = {"text": str(failure), "args": list(fields.values()), "attributes": fields}
+    else:
+        stored = {"text": failure.message.removeprefix(kind.__name__).removeprefix(": ")}
+    return {"types": [[module, name], [kind.__module__, kind.__qualname__]], **stored}
+
+
+def rebuild(stored: dict[str, Any]) -> BaseException:
+    """If its class has gone, or cannot be made, it is one of the nearest base, by the same name."""
+    for place, (module, name) in enumerate([*stored["types"], ("builtins", "Exception")]):
+        if kind := _find(module, name):
+            with suppress(Exception):
+                return _make(kind, stored, renamed=place > 0)
+    raise AssertionError("an Exception can always be made")
+
+
+def _make(kind: Any, stored: dict[str, Any], renamed: bool) -> BaseException:
+    load = partial(plain.load, special={"error": rebuild, **responses.READERS})
+    if "faults" in stored and not renamed:
+        custom = sys.modules["pydantic_core"].PydanticCustomError
+        faults = [
+            {"type": custom(code, text), "loc": tuple(place), "input": load(given)}
+            for code, text, place, given in stored["faults"]
+        ]
+        made: BaseException = kind.from_exception_data(stored["title"], faults)
+        return made
+    error: BaseException = _filled(kind, stored, load)
+    if renamed or failures.text_of(error) != stored["text"]:
+        # Its text came from something that was not stored.
+        module, name = stored["types"][0]
+        own = {
+            "__str__": lambda _: stored["text"],
+            "__module__": module,
+            "__qualname__": name,
+            _MADE: True,
+        }
+        error = _filled(type(name.rpartition(".")[2], (kind,), own), stored, load)
+    return error
+
+
+def _filled(kind: Any, stored: dict[str, Any], load: plain.Hook) -> Any:
+    """Without the class's own `__new__` and `__init__`, which may want anything at all."""
+    base = next(each for each in kind.__mro__ if each.__module__ == "builtins")
+    if issubclass(kind, BaseExceptionGroup):
+        error = BaseExceptionGroup.__new__(
+            kind, stored["message"], [*map(rebuild, stored["members"])]
+        )
+    else:
+        error = base.__new__(kind)
+        BaseException.__init__(error, *load(stored.get("args", [stored["text"]])))
+    for name, value in stored.get("attributes", {}).items():
+        with suppress(AttributeError, TypeError):
+            object.__setattr__(error, name, load(value))
+    if "body" in stored and responses.is_also_a_file(error):
+        responses.reopen(error, stored["body"].encode())
+    if "cause" in stored:
+        object.__setattr__(error, "__cause__", rebuild(stored["cause"]))
+    return error
+
+
+def _find(module: str, name: str) -> type[BaseException] | None:
+    kind: Any = sys.modules.get(module)
+    for part in name.split("."):
+        kind = getattr(kind, "__dict__", {}).get(part)
+    if isinstance(kind, type) and issubclass(kind, BaseException):
+        return kind
+    if module.startswith("worklane."):  # our own classes may move between releases
+        return next(
+            (
+                k
+                for k in _subclasses(WorklaneError)
+                if k.__module__.startswith("worklane.") and k.__qualname__ == name
+            ),
+            None,
+        )
+    # One that is defined in a function exists once for each call. Any of those may be catching.
+    alike = [
+        k
+        for k in _subclasses(BaseException)
+        if (k.__module__, k.__qualname__) == (module, name) and _MADE not in vars(k)
+    ]
+    if len(alike) > 1:
+        with suppress(TypeError):
+            return type(
+                alike[0].__name__, tuple(alike[-_MAX_ERRORS:]), {"__module__": module, _MADE: True}
+            )
+    return alike[-1] if alike else None
+
+
+def _subclasses(root: type[Any]) -> Iterator[type[Any]]:
+    pending, seen = [root], set()
+    while pending:
+        for kind in type.__subclasses__(pending.pop()):
+            if kind not in seen:
+                seen.add(kind)
+                pending.append(kind)
+                yield kind

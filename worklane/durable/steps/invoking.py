@@ -1,0 +1,105 @@
+"""Calling a step's function, plain or async, and running a generator to its end."""
+
+import asyncio
+import copy
+import inspect
+from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import CancelledError, Future
+from typing import Any
+
+from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.execution import Execution, RunningStep, running_step
+from worklane.durable.replay.loop import watcher
+from worklane.model.errors import InvalidInput
+from worklane.model.values import MAX_JSON_BYTES
+
+_MOST_ITEMS = MAX_JSON_BYTES // 2  # no more could be stored, and a generator may never end
+
+
+class Invoker:
+    """It blocks. Async code runs on the worker's shared loop meanwhile."""
+
+    def __init__(self, run: Execution) -> None:
+        self._run = run
+        self._interrupted = False
+        self._awaiting: Future[Any] | None = None
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+        if self._awaiting:
+            self._awaiting.cancel()
+
+    def call(
+        self,
+        running: RunningStep,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        options: Mapping[str, Any],
+    ) -> Any:
+        inside, watched = running_step.set(running), watcher.set(None)
+        try:
+            value = function(*arguments, **options)
+            if inspect.isawaitable(value):
+                value = self._await(value)
+            if inspect.isasyncgen(value):
+                return self._await(_collect_async(value, running))
+            if inspect.isgenerator(value):
+                items: list[Any] = []
+                for item in value:
+                    _keep(items, item, running)
+                return items
+            return value
+        except asyncio.CancelledError as error:
+            raise _leaked(running) from error
+        finally:
+            watcher.reset(watched)
+            running_step.reset(inside)
+
+    def _await(self, awaitable: Awaitable[Any]) -> Any:
+        loop = self._run.loop.get()
+        if asyncio._get_running_loop() is loop:
+            raise InvalidInput("this handler runs on the event loop: define it with `async def`")
+        self._awaiting = asyncio.run_coroutine_threadsafe(_outcome(awaitable), loop)
+        if self._interrupted:  # before there was anything to cancel
+            self._awaiting.cancel()
+        try:
+            value, error = self._awaiting.result()
+        except CancelledError:
+            raise Suspended from None  # cut off, as by a crash: there is no outcome to record
+        finally:
+            self._awaiting = None
+        if error is None:
+            return value
+        if self._run.abandoned:
+            raise Suspended  # the loop has closed under it
+        raise error
+
+
+async def _outcome(awaitable: Awaitable[Any]) -> tuple[Any, BaseException | None]:
+    """A future would change some errors on their way to another thread, and drop others."""
+    try:
+        return await awaitable, None
+    except BaseException as error:
+        return None, error
+
+
+async def _collect_async(generator: Any, running: RunningStep) -> list[Any]:
+    items: list[Any] = []
+    async for item in generator:
+        _keep(items, item, running)
+    return items
+
+
+def _keep(items: list[Any], item: Any, running: RunningStep) -> None:
+    running.partly_done = True
+    if len(items) == _MOST_ITEMS:
+        raise InvalidInput(f"the step {running.step.id} yields more than fits in 1 MiB")
+    # A copy, as a generator may yield one object again and again, changed.
+    items.append(copy.copy(item) if isinstance(item, list | dict) else item)
+
+
+def _leaked(running: RunningStep) -> RuntimeError:
+    """As itself, it would pass for a cancel of the handler, and a TaskGroup would swallow it."""
+    return RuntimeError(
+        f"the step {running.step.id} raised CancelledError, though nobody cancelled it"
+    )

@@ -1,0 +1,78 @@
+"""Plain Python values as JSON, so that they come back as what they were.
+
+It is for what a step leaves beside its value: an error's attributes, and changes to its arguments.
+A list, and a dict with text keys, stay themselves. Anything else becomes `{"$": tag, "v": …}`.
+"""
+
+import base64
+import math
+from collections.abc import Callable, Mapping
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+Hook = Callable[[Any], Any]
+
+_MAX_DEPTH = 40
+
+# By tag: the type, how to write one, and how to read it. A datetime is a date, so it comes first.
+_SCALARS: dict[str, tuple[type, Hook, Hook]] = {
+    "float": (float, float.__repr__, float),
+    "bytes": (bytes, lambda value: base64.b64encode(value).decode(), base64.b64decode),
+    "datetime": (datetime, datetime.isoformat, datetime.fromisoformat),
+    "date": (date, date.isoformat, date.fromisoformat),
+    "timedelta": (timedelta, timedelta.total_seconds, lambda seconds: timedelta(seconds=seconds)),
+    "decimal": (Decimal, str, Decimal),
+    "uuid": (UUID, str, UUID),
+}
+_COLLECTIONS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset}
+
+
+class NotPlain(Exception):
+    """The value, or something in it, cannot be stored."""
+
+
+def tagged(tag: str, value: Any) -> dict[str, Any]:
+    return {"$": tag, "v": value}
+
+
+def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
+    """`special` is asked first about all but scalars. It returns a `tagged` value, or None."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    if not depth:
+        raise NotPlain("it is nested too deeply")
+    if (own := special(value)) is not None:
+        return own
+    if isinstance(value, list):
+        return [dump(each, special, depth - 1) for each in value]
+    if isinstance(value, dict):
+        pairs = [[dump(each, special, depth - 1) for each in pair] for pair in value.items()]
+        simple = "$" not in value and all(isinstance(key, str) for key in value)
+        return {key: each for key, each in pairs} if simple else tagged("dict", pairs)  # noqa: C416
+    for tag, kind in _COLLECTIONS.items():
+        if isinstance(value, kind):
+            return tagged(tag, [dump(each, special, depth - 1) for each in value])
+    for tag, (kind, write, _) in _SCALARS.items():
+        if isinstance(value, kind):
+            return tagged(tag, write(value))
+    raise NotPlain(f"it holds a {type(value).__name__}")
+
+
+def load(stored: Any, special: Mapping[str, Hook]) -> Any:
+    """`special` reads, by tag, what the hook of `dump` wrote."""
+    if isinstance(stored, list):
+        return [load(each, special) for each in stored]
+    if not isinstance(stored, dict):
+        return stored
+    if "$" not in stored:
+        return {key: load(each, special) for key, each in stored.items()}
+    tag, value = stored["$"], stored["v"]
+    if tag in special:
+        return special[tag](value)
+    if tag in _SCALARS:
+        return _SCALARS[tag][2](value)
+    return _COLLECTIONS.get(tag, dict)(load(value, special))

@@ -1,0 +1,143 @@
+"""The HTTP objects that clients hang on their errors, stored by their shape and given back.
+
+No client is imported. A replay gets stand-ins with the attributes that handlers read.
+"""
+
+import io
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from types import SimpleNamespace
+from typing import Any
+
+from worklane.durable.steps.plain import Hook, tagged
+from worklane.model import redaction
+
+MAX_BODY = 16 * 1024
+_MAX_HEADERS, _MAX_HEADER = 100, 2000
+_BODY_KEPT_FOR_FIRST_RUN = 8 * 1024 * 1024
+_FACTS = (
+    "status_code", "status", "reason", "reason_phrase", "method", "encoding", "ok", "is_success",
+    "is_error", "is_client_error", "is_server_error", "is_redirect",
+)  # fmt: skip
+
+
+class Headers(Mapping[str, str]):
+    """Names match in any letter case."""
+
+    def __init__(self, stored: dict[str, str]) -> None:
+        self._stored = stored
+
+    def __getitem__(self, name: str) -> str:
+        return self._stored[name.lower()]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def __repr__(self) -> str:
+        return f"Headers({self._stored})"
+
+
+class Message(SimpleNamespace):
+    """A request or a response."""
+
+    def __bool__(self) -> bool:
+        return bool(vars(self).get("ok", True))  # as in requests
+
+    @property
+    def content(self) -> bytes:
+        return str(self.text).encode(errors="replace")
+
+    def read(self) -> bytes:
+        return self.content
+
+    def json(self) -> Any:
+        return json.loads(self.text)
+
+
+def dump(value: Any) -> Any:
+    """A hook for `plain.dump`."""
+    if isinstance(value, dict | list | tuple) and not hasattr(value, "headers"):
+        return None
+    name = type(value).__name__.lower()
+    if any(word in name for word in ("header", "multidict", "caseinsensitive", "httpmessage")):
+        return tagged("headers", _headers(value))
+    if name == "url":
+        return redaction.text(str(value))
+    facts = {n: fact for n in _FACTS if isinstance(fact := _attribute(value, n), str | int)}
+    if not facts.keys() & {"status_code", "status", "method"}:
+        return None
+    stored: dict[str, Any] = {**facts, "headers": _headers(_attribute(value, "headers"))}
+    if (url := _attribute(value, "url")) is not None:
+        stored["url"] = redaction.text(str(url))
+    if facts.keys() & {"status_code", "status"}:
+        stored["text"] = _body(value)
+        if (request := _attribute(value, "request")) is not None and request is not value:
+            stored["request"] = dump(request)
+    return tagged("message", stored)
+
+
+def _message(stored: dict[str, Any]) -> Message:
+    request = stored.get("request")
+    nested = {"request": _message(request["v"])} if isinstance(request, dict) else {}
+    return Message(**{**stored, "headers": Headers(stored["headers"]), **nested})
+
+
+READERS: dict[str, Hook] = {"headers": Headers, "message": _message}
+
+
+def _headers(headers: Any) -> dict[str, str]:
+    with suppress(Exception):
+        pairs = [(str(name).lower(), str(value)) for name, value in headers.items()][:_MAX_HEADERS]
+        return {
+            name: redaction.HIDDEN
+            if redaction.is_secret(name)
+            else redaction.text(value)[:_MAX_HEADER]
+            for name, value in pairs
+        }
+    return {}
+
+
+def _body(response: Any) -> str:
+    """Only what the client has already read: a stream may never end."""
+    if _attribute(response, "_content") is False:  # requests, with stream=True
+        return ""
+    found = (_attribute(response, name) for name in ("_content", "_body", "text", "content"))
+    return as_text(next((body for body in found if isinstance(body, bytes | str)), ""))
+
+
+def as_text(body: bytes | str) -> str:
+    text = body[:MAX_BODY]
+    return redaction.text(text if isinstance(text, str) else text.decode(errors="replace"))
+
+
+def is_also_a_file(error: BaseException) -> bool:
+    """urllib's `HTTPError` is the response too."""
+    return any(
+        (kind.__module__, kind.__name__) == ("urllib.error", "HTTPError")
+        for kind in type(error).__mro__
+    )
+
+
+def read_and_rewind(error: Any) -> bytes:
+    body = b""
+    with suppress(Exception):
+        body = error.fp.read(_BODY_KEPT_FOR_FIRST_RUN)
+    reopen(error, body)
+    return body
+
+
+def reopen(error: Any, body: bytes) -> None:
+    http_error: Any = next(
+        kind for kind in type(error).__mro__ if kind.__module__ == "urllib.error"
+    )
+    http_error.__init__(error, error.filename, error.code, error.msg, error.hdrs, io.BytesIO(body))
+
+
+def _attribute(holder: object, name: str) -> Any:
+    with suppress(Exception):  # some are properties that raise until they are set
+        return getattr(holder, name, None)
+    return None

@@ -1,0 +1,94 @@
+"""The record of effects: what each event says of an effect, whoever made it.
+
+`after` is the one rule. Writers apply it to each new event, and the upgrade and `verify` to a
+whole history, so the record and the events cannot mean different things.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from worklane.model import redaction
+from worklane.model.entries import (
+    BEGUN,
+    ENDINGS,
+    GUARDED,
+    HAPPENED,
+    STATE_AFTER,
+    TYPES,
+    EffectKind,
+    StepEventType,
+    StepState,
+)
+from worklane.model.work import Event
+
+# The state of a key that an agent has only proposed, checked or had approved.
+PROPOSED = "proposed"
+
+Identity = tuple[str, str]  # a handler's step or '', and the key
+
+_CHANGE_THE_WORLD = {kind.value for kind in EffectKind if not kind.replayable}
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One row of `runtime_work_effect`."""
+
+    work_id: str
+    step_id: str
+    key: str
+    name: str
+    kind: str
+    state: str
+    unsettled: bool
+    event_types: frozenset[str]
+    arguments: Any = field(compare=False)
+
+    def is_repeat(self, event_type: str) -> bool:
+        """An agent's request and its success share a key. Each counts once, and nothing after."""
+        return event_type in self.event_types or self.state == StepState.DONE
+
+
+def identify(work_id: str, event_type: str, fields: Mapping[str, Any]) -> Identity | None:
+    """The effect that an event with this payload is about, if any."""
+    kind, key = str(fields.get("class")), fields.get("key")
+    if fields.get("journal") == work_id:
+        step_id = str(fields.get("id"))
+        is_effect = kind in _CHANGE_THE_WORLD and not step_id.startswith("@join:")
+        return (step_id, str(key or "")) if is_effect and event_type in STATE_AFTER else None
+    keyed = "seq" in fields and key is not None and kind in GUARDED
+    counts = event_type in TYPES and event_type not in ENDINGS and fields.get("status") != "skipped"
+    return ("", str(key)) if keyed and counts else None
+
+
+def after(before: Effect | None, identity: Identity, event: Event) -> Effect:
+    """The effect once `event` is recorded. A handler's event says all, and needs no `before`."""
+    fields, kind = event.payload, str(event.payload["class"])
+    if identity[0]:
+        state: str = STATE_AFTER[event.event_type]
+        unsettled = state in (StepState.STARTED, StepState.UNKNOWN) and not fields.get("idempotent")
+        arguments = fields.get("arguments")
+        return Effect(
+            event.work_id, *identity, identity[0], kind, state, unsettled, frozenset(), arguments
+        )
+    state, seen = (before.state, before.event_types) if before else (PROPOSED, frozenset())
+    seen, arguments = seen | {event.event_type}, None
+    if event.event_type == StepEventType.EFFECT_CLEARED:
+        state, seen = StepState.CLEARED, frozenset()
+    elif event.event_type in HAPPENED:
+        state = StepState.DONE
+    elif event.event_type in BEGUN:
+        state, arguments = StepState.STARTED, redaction.excerpt(fields.get("data"))
+    name = str(fields.get("step") or (before.name if before else identity[1]))
+    unsettled = state == StepState.STARTED
+    return Effect(event.work_id, *identity, name, kind, state, unsettled, seen, arguments)
+
+
+def changes(history: Iterable[Event]) -> Iterable[Effect]:
+    """What one item's events did to its effects, in order."""
+    found: dict[Identity, Effect] = {}
+    for event in history:
+        fields = event.payload if isinstance(event.payload, dict) else {}
+        if identity := identify(event.work_id, event.event_type, fields):
+            found[identity] = effect = after(found.get(identity), identity, event)
+            yield effect

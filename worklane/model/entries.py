@@ -1,0 +1,127 @@
+"""The words of a run's events, whether a handler's steps wrote them or an agent's own loop did.
+
+The payload of each is an object: `step`, `class`, `key` (of the side effect), `status`
+(`recorded` or `skipped`) and `data`. An agent's events add `seq`. A handler's steps add `journal`,
+the id of the item, and the fields that `durable/journal.py` describes. Nulls are left out.
+"""
+
+from enum import StrEnum
+
+from worklane.model.status import Word
+
+
+class EffectKind(Word):
+    NONE = "none"
+    READ = "read"
+    WRITE = "write"
+    EXTERNAL_MUTATION = "external_mutation"
+    PAYMENT = "payment"
+    NOTIFICATION = "notification"
+    DELEGATION = "delegation"
+
+    @property
+    def replayable(self) -> bool:
+        """A write or a delegation may be too, but only its author can say so."""
+        return self in (EffectKind.NONE, EffectKind.READ)
+
+
+class RunEventType(Word):
+    RUN_STARTED = "run_started"
+    PLAN_LOCKED = "plan_locked"
+    TOOL_CALL_STARTED = "tool_call_started"
+    TOOL_CALL_FINISHED = "tool_call_finished"
+    ARTIFACT_CREATED = "artifact_created"
+    INTENT_PROPOSED = "intent_proposed"
+    POLICY_CHECKED = "policy_checked"
+    APPROVAL_REQUESTED = "approval_requested"
+    APPROVAL_RECEIVED = "approval_received"
+    EXECUTION_REQUESTED = "execution_requested"
+    EXECUTION_SUCCEEDED = "execution_succeeded"
+    DELEGATION_STARTED = "delegation_started"
+    DELEGATION_FINISHED = "delegation_finished"
+    CHECKPOINT_SEALED = "checkpoint_sealed"
+    INTERRUPTION_DETECTED = "interruption_detected"
+    RUN_RESUMED = "run_resumed"
+    RUN_COMPLETED = "run_completed"
+    RUN_FAILED = "run_failed"
+
+
+class StepEventType(Word):
+    """What a handler's steps record beyond the events that every run has."""
+
+    EFFECT_FAILED = "effect_failed"
+    EFFECT_UNKNOWN = "effect_unknown"
+    EFFECT_CLEARED = "effect_cleared"  # it did not happen, and is to be run again
+    STEPS_EXCUSED = "steps_excused"  # a replay need not reach them
+    ARGUMENTS_CHANGED = "arguments_changed"  # since the outcome was stored, by another branch
+    ERROR_COMPENSATED = "error_compensated"
+    STEP_CANCELLED = "step_cancelled"
+    SLEEP_STARTED = "sleep_started"
+    JOIN_STARTED = "join_started"
+    WAIT_ENDED = "wait_ended"  # the handler got a reply, or woke from a sleep
+    PATCH_CHECKED = "patch_checked"
+    NOTE = "note"
+
+
+class StepState(StrEnum):
+    STARTED = "started"  # an intent or a wait, with no outcome yet
+    DONE = "done"
+    FAILED = "failed"  # it raised an error
+    UNKNOWN = "unknown"
+    CLEARED = "cleared"
+    CANCELLED = "cancelled"  # a read or a wait that the handler gave up
+
+
+# The state in which each entry of a handler's journal leaves its step.
+STATE_AFTER: dict[str, StepState] = {
+    RunEventType.EXECUTION_REQUESTED: StepState.STARTED,
+    RunEventType.APPROVAL_REQUESTED: StepState.STARTED,
+    StepEventType.SLEEP_STARTED: StepState.STARTED,
+    StepEventType.JOIN_STARTED: StepState.STARTED,
+    RunEventType.EXECUTION_SUCCEEDED: StepState.DONE,
+    RunEventType.DELEGATION_STARTED: StepState.DONE,
+    RunEventType.DELEGATION_FINISHED: StepState.DONE,
+    RunEventType.ARTIFACT_CREATED: StepState.DONE,
+    StepEventType.WAIT_ENDED: StepState.DONE,
+    StepEventType.PATCH_CHECKED: StepState.DONE,
+    StepEventType.NOTE: StepState.DONE,
+    StepEventType.EFFECT_FAILED: StepState.FAILED,
+    StepEventType.EFFECT_UNKNOWN: StepState.UNKNOWN,
+    StepEventType.EFFECT_CLEARED: StepState.CLEARED,
+    StepEventType.STEP_CANCELLED: StepState.CANCELLED,
+}
+
+TYPES = frozenset({*RunEventType, *StepEventType})
+
+PROGRESS = frozenset(
+    {
+        RunEventType.PLAN_LOCKED,
+        RunEventType.TOOL_CALL_FINISHED,
+        RunEventType.ARTIFACT_CREATED,
+        RunEventType.POLICY_CHECKED,
+        RunEventType.APPROVAL_RECEIVED,
+        RunEventType.EXECUTION_SUCCEEDED,
+        RunEventType.DELEGATION_FINISHED,
+        RunEventType.RUN_COMPLETED,
+    }
+)
+
+# For an agent's own events: the classes whose keys may not repeat, and the events that say such an
+# effect began or happened.
+GUARDED = frozenset({EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.NOTIFICATION})
+BEGUN = frozenset(
+    {
+        RunEventType.TOOL_CALL_STARTED,
+        RunEventType.EXECUTION_REQUESTED,
+        RunEventType.DELEGATION_STARTED,
+    }
+)
+HAPPENED = frozenset(
+    {
+        RunEventType.TOOL_CALL_FINISHED,
+        RunEventType.EXECUTION_SUCCEEDED,
+        RunEventType.DELEGATION_FINISHED,
+        RunEventType.ARTIFACT_CREATED,
+    }
+)
+ENDINGS = frozenset({RunEventType.RUN_COMPLETED, RunEventType.RUN_FAILED})

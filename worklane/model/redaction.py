@@ -1,0 +1,81 @@
+"""Removing credentials from text and values, as far as their names and shapes give them away."""
+
+import re
+from itertools import islice
+from typing import Any
+
+from worklane.model.text import shorten
+from worklane.model.values import dump_json
+
+HIDDEN = "[redacted]"
+MAX_EXCERPT_CHARS = 2000
+
+# A name that ends so is a credential's. `max_tokens` and `idempotency_key` are not.
+_NAME = (
+    r"(?:pass(?:word|wd|phrase)|pwd|secret|token|authorization|cookie|credentials?|signature"
+    r"|(?:api|access|secret|private|subscription|auth|account)[-_ ]?key|session[-_]?id"
+    r"|card[-_ ]?number|cv[vc])"
+)
+_SECRET_NAME = re.compile(rf"(?:{_NAME}|(?:^|[-_])auth)$", re.IGNORECASE)
+_MAY_BE_DATA = re.compile(r"(?i)^(?!.*(?:access|auth|api|bearer|refresh)).*(?:token|signature|id)$")
+
+# In each pattern, the first group stays and the rest is hidden.
+_IN_TEXT = [
+    re.compile(pattern)
+    for pattern in (
+        r"(://)[^\s/?#]{1,2000}(?=@)",
+        rf"(?i)([?&;](?:[\w.-]{{0,40}}{_NAME}|key|sig|auth|code|jwt)=)[^\s&#'\"]+",
+        r"(?i)(\b(?:set-)?cookie['\"]?\s?[:=]\s?['\"]?)[^\r\n'\"]+",
+        r"(?i)(authorization['\"]?\s?[:=]\s?['\"]?)(?:(?:basic|bearer|token|bot) )?[^\s'\",;]+",
+        r"(?i)(\bbearer )(?=[\w.~+/=-]*[\d_.-])[\w.~+/=-]{6,}",
+        rf"(?i)({_NAME}['\"]\s?[:=]\s?['\"]|{_NAME}=['\"])[^\r\n'\"]+",
+        rf"(?i)({_NAME}=|api[-_]key: ?|[-_]token: ?|password: ?)[^\s&'\",;]+",
+        r"(/bot)[0-9]{6,}:[\w-]{20,}",
+        r"(hooks\.slack\.com/services/|/api/webhooks/)[\w/-]+",
+        r"()\b(?:sk-|[sr]k_(?:live|test)_|gh[pousr]_|github_pat_|xox[a-z]-|wlt_|AKIA|AIza)[\w-]{12,}",
+    )
+]
+
+
+def is_secret(name: object) -> bool:
+    return bool(_SECRET_NAME.search(str(name)[-40:]))
+
+
+def is_surely_secret(name: object) -> bool:
+    """For a value that code may need back: a page's token, or a parser's, is no credential."""
+    return is_secret(name) and not _MAY_BE_DATA.search(str(name)[-40:])
+
+
+def text(original: str) -> str:
+    for pattern in _IN_TEXT:
+        original = pattern.sub(rf"\1{HIDDEN}", original)
+    return original
+
+
+def excerpt(value: Any) -> Any:
+    """A JSON value for a person to read: without credentials, and cut to `MAX_EXCERPT_CHARS`."""
+    for chars, entries, depth in (500, 50, 5), (100, 12, 3), (40, 6, 2):
+        cut = _cut(value, chars, entries, depth)
+        if len(dump_json(cut)) <= MAX_EXCERPT_CHARS:
+            return cut
+    return shorten(dump_json(cut), MAX_EXCERPT_CHARS // 2)
+
+
+def _cut(value: Any, chars: int, entries: int, depth: int) -> Any:
+    if isinstance(value, str):
+        return shorten(text(value[: chars + 2000]), chars)  # a cut credential is hard to know
+    if not isinstance(value, dict | list | tuple):
+        return value if value is None or abs(value) < 10**100 else "…"  # NaN and infinity too
+    if not depth:
+        return "…"
+    more = len(value) - entries
+    if not isinstance(value, dict):
+        kept = [_cut(each, chars, entries, depth - 1) for each in value[:entries]]
+        return kept + [f"… {more} more"] * (more > 0)
+    shown = {
+        _cut(str(name), chars, 0, 0): HIDDEN
+        if is_secret(name)
+        else _cut(each, chars, entries, depth - 1)
+        for name, each in islice(value.items(), entries)
+    }
+    return shown | ({"…": f"{more} more"} if more > 0 else {})

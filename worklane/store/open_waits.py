@@ -1,0 +1,94 @@
+"""The open waits: an item's own is on its row, and a handler's are in `runtime_work_wait`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from worklane.model.status import WaitKind, WaitPurpose
+from worklane.model.work import OpenWait
+from worklane.store.base import Row, Tx
+
+_COLUMNS = (
+    "work_id, step_id, event_id, purpose, kind, ref, since, deadline_at, escalate_at, message"
+)
+# Each ends with the item's place in the order of arrival.
+_OF_STEPS = f"""SELECT {_COLUMNS}, (SELECT seq FROM runtime_work WHERE work_id = t.work_id)
+                FROM runtime_work_wait t"""
+_OF_ITEMS = """SELECT work_id, NULL, NULL, waiting_purpose, waiting_kind, waiting_ref, status_since,
+                      deadline_at, escalate_at,
+                      (SELECT message FROM runtime_work_event
+                       WHERE work_id = w.work_id AND to_status IS NOT NULL
+                       ORDER BY event_id DESC LIMIT 1), seq
+               FROM runtime_work w"""
+_OWN = "waiting_ref IS NOT NULL AND waiting_step IS NULL"
+
+
+def add(tx: Tx, wait: OpenWait) -> None:
+    sql = f"INSERT INTO runtime_work_wait ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+    tx.send(sql, [str(v) if isinstance(v, str) else v for v in vars(wait).values()])
+
+
+def remove(tx: Tx, work_id: str, step_id: str) -> None:
+    tx.send("DELETE FROM runtime_work_wait WHERE work_id = ? AND step_id = ?", (work_id, step_id))
+
+
+def remove_all(tx: Tx, work_id: str) -> None:
+    tx.send("DELETE FROM runtime_work_wait WHERE work_id = ?", (work_id,))
+
+
+def mark_escalated(tx: Tx, work_id: str) -> None:
+    sql = "UPDATE runtime_work_wait SET escalate_at = NULL WHERE work_id = ? AND escalate_at <= ?"
+    tx.send(sql, (work_id, tx.now))
+
+
+def of_work(tx: Tx, work_id: str) -> list[OpenWait]:
+    return _oldest_first(tx, f"WHERE work_id = ? AND {_OWN}", "WHERE work_id = ?", (work_id,))
+
+
+def every(tx: Tx) -> list[OpenWait]:
+    return _oldest_first(tx, f"INDEXED BY runtime_work_waiting WHERE {_OWN}", "", ())
+
+
+def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | None:
+    own, steps = "", ""
+    if kind:
+        own, steps = f"AND waiting_kind = '{WaitKind(kind)}'", f"AND kind = '{WaitKind(kind)}'"
+    found = _oldest_first(
+        tx,
+        f"""INDEXED BY runtime_work_waiting WHERE waiting_ref = ? AND {_OWN} {own}
+            ORDER BY status_since, seq LIMIT 1""",
+        f"""INDEXED BY runtime_work_wait_by_ref WHERE ref = ? {steps}
+            ORDER BY since, event_id LIMIT 1""",
+        (ref,),
+    )
+    return found[0] if found else None
+
+
+def for_people(tx: Tx, limit: int) -> list[OpenWait]:
+    """The longest waits for a person, but for those on an effect or on a plan."""
+    own = f"""INDEXED BY runtime_work_by_age
+              WHERE status = 'waiting_user' AND finished_at IS NULL AND {_OWN}
+                AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
+              ORDER BY status_since LIMIT ?"""
+    steps = """INDEXED BY runtime_work_wait_for_user WHERE kind = 'user'
+               ORDER BY since, event_id LIMIT ?"""
+    return _oldest_first(tx, own, steps, (limit,))[:limit]
+
+
+def sleeps_over(tx: Tx, limit: int) -> list[OpenWait]:
+    sql = f"""{_OF_STEPS} INDEXED BY runtime_work_wait_due
+              WHERE purpose = 'sleep' AND deadline_at <= ? ORDER BY deadline_at LIMIT ?"""
+    return list(map(_decode, tx.all(sql, (tx.now, limit))))
+
+
+def _oldest_first(tx: Tx, own: str, steps: str, values: Sequence[Any]) -> list[OpenWait]:
+    of_items, of_steps = tx.together(
+        (f"{_OF_ITEMS} {own}", values), (f"{_OF_STEPS} {steps}", values)
+    )
+    rows = sorted([*of_items, *of_steps], key=lambda row: (row[6], row[-1], row[2] or 0))
+    return list(map(_decode, rows))
+
+
+def _decode(row: Row) -> OpenWait:
+    work_id, step_id, event_id, purpose, kind, *rest = row[:-1]
+    purpose, kind = WaitPurpose(purpose or WaitPurpose.REPLY), kind and WaitKind(kind)
+    return OpenWait(work_id, step_id, event_id, purpose, kind, *rest)

@@ -1,0 +1,112 @@
+"""What the upgrade of an older ledger does alike on both databases.
+
+Each dialect's `formats` changes the tables, and takes their definitions from its schema.
+"""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby
+
+from worklane.model import effects as record
+from worklane.model.entries import TYPES
+from worklane.store import effects
+from worklane.store.base import FORMAT, Tx
+from worklane.store.seals import StoredEvent
+
+log = logging.getLogger("worklane")
+
+# Another process may be at it, so the wait for a lock is this many times `storage.busy_timeout`.
+PATIENCE = 100
+
+_QUIET_FOR = 1.0  # seconds: an upgrade that is over by then says nothing
+_REPEAT_EVERY = 10.0
+_ITEMS_AT_ONCE = 200
+
+# An event that worklane wrote for a run. A user's own event may have the same type.
+IS_ENTRY = f"""event_type IN ({", ".join(f"'{name}'" for name in sorted(TYPES))})
+                AND substr(CAST(payload_json AS text), 1, 20) = '{{"status":"recorded"'"""
+
+
+class Progress:
+    """`doing` is what the log says while the upgrade takes long."""
+
+    doing = "waiting for other processes"
+
+
+@contextmanager
+def reporting(location: str, older: bool) -> Iterator[Progress]:
+    """Says nothing unless the ledger is `older`: making a new one is no upgrade."""
+    progress, over, spoke = Progress(), threading.Event(), []
+
+    def report() -> None:
+        pause = _QUIET_FOR
+        while not over.wait(pause):
+            spoke.append(pause := _REPEAT_EVERY)
+            log.warning(
+                "upgrading %s to format %d: %s. It is safe to interrupt, and then starts again",
+                location, FORMAT, progress.doing,
+            )  # fmt: skip
+
+    if older:
+        threading.Thread(target=report, name="worklane-upgrade", daemon=True).start()
+    try:
+        yield progress
+    finally:
+        over.set()
+    if spoke:
+        log.warning("%s is now format %d", location, FORMAT)
+
+
+def format_2_columns(has_entries: str) -> dict[str, str]:
+    """The SQL for each new column's value. Format 1 told these from prefixes."""
+    return {
+        "recorded_status": "status",
+        "kind": f"""CASE
+            WHEN claim_mode = 'observed' AND source_system = 'manual'
+                 AND substr(source_id, 1, 7) = 'ledger_' THEN 'outside_run'
+            WHEN {has_entries} THEN 'journaled'
+            ELSE 'plain' END""",
+        "on_parent_end": """CASE
+            WHEN source_id = parent_id AND substr(source_run_id, 1, 7) = '@spawn:' THEN 'keep'
+            END""",
+        "waiting_purpose": """CASE
+            WHEN waiting_ref IS NULL THEN NULL
+            WHEN waiting_ref LIKE 'effect:' || work_id || ':%' THEN 'effect'
+            WHEN waiting_ref = 'review:' || work_id THEN 'review'
+            WHEN waiting_ref = 'resume:' || work_id THEN 'resume'
+            WHEN substr(waiting_ref, 1, 9) = 'child:wk_' THEN 'child'
+            WHEN claim_mode <> 'planned' THEN 'reply'
+            WHEN waiting_ref = 'plan:' || work_id || ':escalation' THEN 'escalation'
+            WHEN substr(waiting_ref, 1, 8) = 'plan:wk_' THEN 'plan'
+            ELSE 'reply' END""",
+    }
+
+
+def fill_format_2(tx: Tx, progress: Progress) -> None:
+    """Call once the tables have their new shape."""
+    tx.run("UPDATE runtime_work_state SET name = 'swept' WHERE name = 'last_sweep'")
+    tx.run(
+        """UPDATE runtime_work_state SET name = 'pruned_to:' || substr(name, 8)
+           WHERE substr(name, 1, 7) = 'pruned:'"""
+    )
+    # Format 1 kept the effects that had no outcome as references.
+    tx.run("DELETE FROM runtime_work_ref WHERE ref LIKE 'effect:' || work_id || ':%'")
+    page = f"""SELECT seq, work_id FROM runtime_work WHERE seq > ? AND kind <> 'plain'
+               ORDER BY seq LIMIT {_ITEMS_AT_ONCE}"""
+    after = done = 0
+    while found := tx.all(page, (after,)):
+        progress.doing = f"recording the effects of handlers and runs ({done:,} done)"
+        _record_effects(tx, [work_id for _, work_id in found])
+        after, done = found[-1][0], done + len(found)
+
+
+def _record_effects(tx: Tx, work_ids: list[str]) -> None:
+    sql = f"""SELECT {", ".join(StoredEvent._fields)} FROM runtime_work_event
+              WHERE work_id IN ({", ".join("?" * len(work_ids))}) AND {IS_ENTRY}
+              ORDER BY work_id, event_id"""
+    history = (StoredEvent._make(row).decoded() for row in tx.all(sql, work_ids))
+    for _, of_item in groupby(history, lambda event: event.work_id):
+        for effect in record.changes(of_item):
+            effects.put(tx, effect)
