@@ -173,8 +173,9 @@ def test_on_postgres_it_ends_with_the_schema_of_a_new_ledger(database, ledger):
                 "SELECT indexdef FROM pg_indexes WHERE schemaname = ?",
                 """SELECT pg_get_functiondef(p.oid) FROM pg_proc p
                    JOIN pg_namespace n ON n.oid = pronamespace WHERE nspname = ?""",
-                """SELECT pg_get_triggerdef(t.oid) FROM pg_trigger t JOIN pg_class c ON c.oid = tgrelid
-                   JOIN pg_namespace n ON n.oid = relnamespace WHERE NOT tgisinternal AND nspname = ?""",
+                """SELECT pg_get_triggerdef(t.oid) FROM pg_trigger t
+                   JOIN pg_class c ON c.oid = tgrelid JOIN pg_namespace n ON n.oid = relnamespace
+                   WHERE NOT tgisinternal AND nspname = ?""",
                 """SELECT pg_get_constraintdef(c.oid) FROM pg_constraint c
                    JOIN pg_namespace n ON n.oid = connamespace WHERE nspname = ?""",
             )

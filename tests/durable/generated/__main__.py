@@ -22,7 +22,7 @@ for seed in range(first, last + 1):
                     fields = event.payload or {}
                     shown = (fields.get(name, "") for name in ("id", "order", "step", "data"))
                     print("   ", event.event_type, event.to_status or "", *shown)
-print(
-    f"unchanged code: {dict(endings[False])}\nafter a deploy: {dict(endings[True])}\n{faults} faults"
-)
+print(f"unchanged code: {dict(endings[False])}")
+print(f"after a deploy: {dict(endings[True])}")
+print(f"{faults} faults")
 sys.exit(bool(faults))
