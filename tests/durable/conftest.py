@@ -1,10 +1,15 @@
 """A handler's turns at one item, taken one at a time by the test's clock."""
 
+import inspect
+
 import pytest
 
 from tests.support.turns import take_turn
+from worklane import App, Failure
+from worklane.durable.replay import sequencer
 from worklane.durable.runs.api import Runs
 from worklane.ledger import lifecycle, timeouts
+from worklane.testing import drain, sweep
 
 
 class Job:
@@ -60,3 +65,70 @@ def outside():
 @pytest.fixture
 def job(ledger, clock):
     return Job(ledger, clock)
+
+
+class Item:
+    """One item under a real worker, with a world that its effects add to."""
+
+    def __init__(self, ledger, clock):
+        self.ledger, self.clock, self.world, self.app = ledger, clock, [], None
+        self.id, self._failed = ledger.create_work(task="job").work_id, set()
+
+    def run(self, handler=None, after=0):
+        """Deploy `handler(ctx)` if given, let time pass, and work until nothing can start."""
+        if handler:
+
+            async def awaited(ctx, _):
+                return await handler(ctx)
+
+            self.app = App()
+            self.app.task("job")(
+                awaited if inspect.iscoroutinefunction(handler) else lambda ctx, _: handler(ctx)
+            )
+            self.app.task("child")(lambda ctx, ref: ctx.wait_user(ref, timeout="30d"))
+        self.clock.advance(after)
+        sweep(self.ledger)
+        drain(self.app, self.ledger)
+        return self.ledger.get(self.id)
+
+    def reply(self, ref, value=True):
+        self.ledger.reply(ref, value)
+        return self.run()
+
+    def requeue(self, handler=None):
+        self.ledger.requeue(self.id)
+        return self.run(handler)
+
+    def do(self, ctx, name, kind="external_mutation"):
+        return ctx.effect(name, self.world.append, name, kind=kind)
+
+    def flaky(self, ctx, name, kind="external_mutation"):
+        """It fails the first time."""
+
+        def once():
+            if name not in self._failed:
+                self._failed.add(name)
+                raise Failure("unavailable", "503")
+            self.world.append(name)
+
+        return ctx.effect(name, once, kind=kind)
+
+    @property
+    def waits(self):
+        return [wait.ref for wait in self.ledger._open_waits(self.id)]
+
+
+@pytest.fixture
+def item(ledger, clock):
+    return Item(ledger, clock)
+
+
+@pytest.fixture
+def no_patience(monkeypatch):
+    monkeypatch.setattr(sequencer, "PATIENCE", 0.3)
+
+
+@pytest.fixture
+def endless_patience(monkeypatch):
+    """For a test that must not rest on the time limit: it would hang."""
+    monkeypatch.setattr(sequencer, "PATIENCE", 3600)

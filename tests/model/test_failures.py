@@ -1,4 +1,5 @@
 import pytest
+import tenacity
 
 from worklane import Failure
 from worklane.model.failures import classify
@@ -29,3 +30,43 @@ class Bare(Failure):
 def test_any_exception_gets_a_class_and_a_message(error, error_class, message):
     failure = classify(error)
     assert (failure.error_class, failure.message) == (error_class, message)
+
+
+def caused(error, cause):
+    error.__cause__ = cause
+    return error
+
+
+def gave_up(error):
+    attempt = tenacity.Future(3)
+    attempt.set_exception(error)
+    return tenacity.RetryError(attempt)
+
+
+BUSY, BUSIER = Failure("rate_limit", "429", 5), Failure("unavailable", "503", "1m")
+
+
+@pytest.mark.parametrize(
+    ("error", "error_class", "retry_after"),
+    [
+        (ExceptionGroup("", [ExceptionGroup("", [BUSY])]), "rate_limit", 5),
+        (ExceptionGroup("", [BUSY, BUSIER, ConnectionError()]), "unavailable", "1m"),
+        (ExceptionGroup("", [BUSY, ValueError()]), "unclassified", None),
+        (caused(RuntimeError(), caused(KeyError(), BUSY)), "rate_limit", 5),
+        (caused(Failure("validation"), BUSY), "validation", None),
+        (gave_up(BUSY), "rate_limit", 5),
+    ],
+)
+def test_an_error_with_no_class_takes_that_of_what_is_behind_it(error, error_class, retry_after):
+    failure = classify(error)
+    assert (failure.error_class, failure.retry_after) == (error_class, retry_after)
+
+
+def test_a_group_goes_by_the_classes_that_the_policy_retries():
+    group = ExceptionGroup("", [Failure("validation"), BUSY])
+    assert classify(group, ["validation"]).error_class == "rate_limit"
+
+
+def test_an_error_that_is_its_own_cause_is_classified():
+    error = ValueError()
+    assert classify(caused(error, error)).error_class == "unclassified"

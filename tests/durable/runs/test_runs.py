@@ -2,9 +2,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from worklane import InvalidInput, LeaseLost, NotAllowed, NotFound, Runs
+from worklane import Happened, InvalidInput, LeaseLost, NotAllowed, NotFound, NotHappened, Runs
 from worklane.model.entries import PROGRESS, RunEventType
 from worklane.monitor.sweep import Sweeper
+from worklane.testing import sweep
 
 PAYMENT = {"kind": "payment", "key": "k1", "step": "pay"}
 
@@ -178,3 +179,33 @@ def test_no_timeout_hides_an_unsettled_effect(ledger, runs, job, silence, policy
     silence(30 * 86400)
     assert not ledger.get(job.id).finished
     assert job.states == {"pay#1": "unknown"}
+
+
+@pytest.mark.parametrize("happened", [True, False])
+def test_an_effect_with_no_outcome_is_unknown_until_it_is_resolved(ledger, clock, happened):
+    runs = Runs(ledger)
+    work_id = runs.start("agent").work_id
+    pay = {"step": "pay", "kind": "payment", "key": "k"}
+    runs.record(work_id, "execution_requested", payload={"cents": 5, "password": "x"}, **pay)
+    assert ledger.status().unknown_effects == 0
+    clock.advance("10m")
+    sweep(ledger)
+    [step] = runs.effects(work_id)
+    assert (step.state, step.arguments) == ("unknown", {"cents": 5, "password": "[redacted]"})
+    assert ledger.status().unknown_effects == 1
+
+    runs.resolve(work_id, "pay", Happened("ch_1") if happened else NotHappened())
+    assert (ledger.status().unknown_effects, runs.resume(work_id).packet.unknown_effects) == (0, ())
+    assert runs.record(work_id, "execution_requested", **pay).skipped is happened
+    assert runs.verify(work_id).valid
+
+
+def test_an_item_is_not_taken_for_a_run_by_its_names(ledger, clock):
+    lease = ledger.claim(ledger.create_work(source_id="ledger_1").work_id, owner="agent")
+    lease.append_event("note")
+    clock.advance("10m")
+    sweep(ledger)
+    assert [event.event_type for event in ledger.events(lease.work.work_id)][2:] == [
+        "note",
+        "timeout_marked",
+    ]

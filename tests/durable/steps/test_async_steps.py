@@ -58,7 +58,7 @@ def test_a_cancelled_payment_finishes_and_the_replay_sees_its_value(job, outside
     assert (done.result, done.attempt, paid, fallback.calls) == ("ch_1", 1, [1], 0)
 
 
-def test_a_read_that_a_siblings_wait_cancels_is_run_again(job):
+def test_a_read_that_a_siblings_wait_cancels_is_run_again(job, no_patience):
     calls = []
 
     async def handler(ctx):
@@ -167,3 +167,20 @@ def test_an_effect_that_was_never_awaited_is_not_lost_in_silence(job, outside):
 
 def test_a_plain_handler_may_give_a_coroutine_function(job):
     assert job.turn(lambda ctx: ctx.effect("pay", asyncio.sleep, 0, "ch_1")).result == "ch_1"
+
+
+def test_a_branch_goes_on_after_a_read_that_outlasted_a_siblings_wait(item, no_patience):
+    async def handler(ctx):
+        async def ask():
+            await item.do(ctx, await ctx.llm("draft", asyncio.sleep, 0.6, "question"))
+
+        await asyncio.gather(ctx.wait_user("ok"), ask())
+
+    assert (item.run(handler).status, item.world) == ("waiting_user", ["question"])
+
+
+def test_the_async_steps_of_a_plain_handler_share_a_loop(item):
+    async def which():
+        return id(asyncio.get_running_loop())
+
+    assert len(set(item.run(lambda ctx: [ctx.effect("e", which) for _ in range(3)]).result)) == 1

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from worklane import App, AsyncLedger, InvalidInput, Worker
+from worklane import App, AsyncLedger, InvalidInput, NotAllowed, Worker
 from worklane.testing import drain, memory_ledger
 
 
@@ -54,3 +54,22 @@ def test_an_item_from_outside_gets_the_tasks_policy_where_it_has_none(ledger, cl
     drain(app, ledger)
     ended = [ledger.get(work.work_id) for work in (plain, own)]
     assert [(w.result, w.policy.retry.max_attempts) for w in ended] == [(9, 9), (9, 7)]
+
+
+@pytest.mark.parametrize("policy", [{"retry": {"max_attempts": 3}}, {"Retry": {"Max-Attempts": 3}}])
+def test_a_value_that_the_caller_gave_wins_even_if_it_is_the_default(ledger, policy):
+    app = App()
+    app.task("t", grace=5, lease_ttl=9, retry={"max_attempts": 9})(lambda ctx, _: None)
+    work = ledger.create_work(task="t", policy={**policy, "grace": 30})
+    drain(app, ledger)
+    stored = ledger.get(work.work_id).policy
+    assert (stored.retry.max_attempts, stored.grace, stored.lease_ttl) == (3, 30, 9)
+
+
+def test_submit_refuses_an_identity_that_another_task_holds(ledger):
+    charge, ship = (App().task(name)(lambda ctx, _: None) for name in ("charge", "ship"))
+    assert charge.submit(ledger, source_id=81) == charge.submit(ledger, source_id=81)
+    with pytest.raises(NotAllowed, match="taken by the task 'charge'"):
+        ship.submit(ledger, source_id=81)
+    with pytest.raises(NotAllowed, match="taken by"):
+        asyncio.run(ship.submit(AsyncLedger(ledger), source_id=81))

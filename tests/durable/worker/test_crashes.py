@@ -120,3 +120,38 @@ def test_kills_at_random_repeat_nothing_and_lose_nothing(shop):
         in_doubt.update(shop.audit())
     assert in_doubt, "no kill fell inside an effect"
     shop.finish()
+
+
+def test_a_refunded_order_is_never_shipped_wherever_its_worker_is_killed(
+    open_ledger, database, spawn, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    example = runpy.run_path(EXAMPLE.with_name("order.py"))
+    ledger, world = open_ledger(clock=None), Path("world.log")
+    world.touch()
+    for order, where in enumerate(
+        ("after_effect:charge#1", "before_intent:refund#1", "after_intent:refund#1",
+         "after_effect:refund#1", "after_outcome:refund#1", "before_ending")
+    ):  # fmt: skip
+        work_id = example["order"].submit(ledger, {"order": order}).work_id
+        env = {"PYTHONPATH": str(EXAMPLE.parent), "CARRIER": "down", "WORKLANE_CRASH_AT": where}
+        worker = spawn(
+            *WORKLANE, "worker", "order:app", "--db", database.location, env=os.environ | env
+        )
+        assert worker.wait(60) == -signal.SIGKILL
+        ledger._store.write(
+            lambda tx, id=work_id: timeouts.expire_lease(tx, lifecycle.lock(tx, id))
+        )
+        for _ in range(2):  # the carrier is up again
+            Worker(example["app"], ledger).run(drain=True)
+            for step in (s for s in Runs(ledger).effects(work_id) if s.state == "unknown"):
+                happened = f"{step.name} {order}" in world.read_text()
+                Runs(ledger).resolve(work_id, step.id, Happened() if happened else NotHappened())
+        seen = [
+            line.split()[0] for line in world.read_text().splitlines() if line.endswith(str(order))
+        ]
+        work = ledger.get(work_id)
+        if "charge" in where:
+            assert (work.status, seen) == ("done", ["charge", "ship"])
+        else:
+            assert (work.status_reason, seen) == ("compensated", ["charge", "refund"]), where

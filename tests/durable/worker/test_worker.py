@@ -1,6 +1,9 @@
 import asyncio
+import gc
+import logging
 import threading
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -250,3 +253,33 @@ def test_a_worker_rides_out_a_crash_of_the_database_server(app, caplog):
                 assert caller.result(work.work_id, timeout=30) == "kept"
                 assert caller.result(crash.submit(caller, False).work_id, timeout=30) == "kept"
     assert calls == [True, False]
+
+
+@pytest.mark.parametrize("concurrent", [False, True])
+@pytest.mark.parametrize("ending", ["raises", "step raises", "waits"])
+def test_a_handlers_locals_are_freed_when_its_turn_ends(app, ledger, ending, concurrent, caplog):
+    caplog.set_level(logging.ERROR)  # a log record that is kept would keep them
+    alive = weakref.WeakSet()
+
+    class Buffer: ...
+
+    def end(ctx):
+        if ending == "raises":
+            raise ValueError
+        return ctx.wait_user("ok") if ending == "waits" else ctx.llm("ask", int, "x")
+
+    def plain(ctx, _):
+        alive.add(buffer := Buffer())
+        return end(ctx), buffer
+
+    async def awaited(ctx, _):
+        alive.add(buffer := Buffer())
+        return await end(ctx), buffer
+
+    app.task("t")(awaited if concurrent else plain).submit(ledger)
+    gc.disable()
+    try:
+        drain(app, ledger)
+        eventually(lambda: not alive, 5)
+    finally:
+        gc.enable()

@@ -6,7 +6,6 @@ Nothing is imported because the ledger names it: only classes that already exist
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from types import MemberDescriptorType
 from typing import Any
 
@@ -26,29 +25,25 @@ _NOT_ATTRIBUTES = {"__weakref__", "__dict__", "__suppress_context__", failures.R
 
 def strip(error: BaseException) -> None:
     """Take the credentials out of its text, in place, so the first run sees what a replay will."""
-    seen: set[int] = set()
+    _clean(error, set())
 
-    def clean(value: Any, depth: int = 8) -> Any:
-        if type(value) is str:
-            return redaction.text(value)
-        if isinstance(value, BaseException) and id(value) not in seen:
-            for link in links(value):
-                seen.add(id(link))
-                for name, old in {"args": link.args, **_attributes(link)}.items():
-                    with suppress(Exception):  # read-only, or not to be compared
-                        if (new := named(name, old, depth)) != old:
-                            object.__setattr__(link, name, new)
-        elif depth and type(value) in (list, tuple):
-            return type(value)(clean(each, depth - 1) for each in value)
-        elif depth and type(value) is dict:
-            return {key: named(key, each, depth - 1) for key, each in value.items()}
-        return value
 
-    def named(name: object, value: Any, depth: int) -> Any:
-        secret = isinstance(value, str) and redaction.is_surely_secret(name)
-        return redaction.HIDDEN if secret else clean(value, depth)
-
-    clean(error)
+def _clean(value: Any, seen: set[int], name: object = "", depth: int = 8) -> Any:
+    """A copy of a plain value, without credentials. An error is changed in place."""
+    if type(value) is str:
+        return redaction.HIDDEN if redaction.is_surely_secret(name) else redaction.text(value)
+    if isinstance(value, BaseException) and id(value) not in seen:
+        for link in links(value):
+            seen.add(id(link))
+            for field, old in {"args": link.args, **_attributes(link)}.items():
+                with suppress(Exception):  # read-only, or not to be compared
+                    if (new := _clean(old, seen, field, depth)) != old:
+                        object.__setattr__(link, field, new)
+    elif depth and type(value) in (list, tuple):
+        return type(value)(_clean(each, seen, "", depth - 1) for each in value)
+    elif depth and type(value) is dict:
+        return {key: _clean(each, seen, key, depth - 1) for key, each in value.items()}
+    return value
 
 
 def capture(error: BaseException) -> dict[str, Any]:
@@ -95,18 +90,23 @@ def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
     if error.__cause__:
         stored["cause"] = _capture(error.__cause__, seen)
     if hasattr(type(error), "from_exception_data"):  # pydantic's keeps all its state out of reach
-        stored["faults"] = [_fault(fault, dumped) for fault in error.errors()[:_MAX_ERRORS]]  # type: ignore[attr-defined]
-        stored["title"] = getattr(error, "title", "")
+        invalid: Any = error
+        stored["title"] = invalid.title
+        stored["faults"] = [
+            {"input": None}
+            | {
+                name: found
+                for name, value in fault.items()
+                for found in dumped(_clean(value, set()))
+            }
+            for fault in invalid.errors()[:_MAX_ERRORS]
+        ]
     return stored
 
 
 def _as_text(value: Any) -> Any:
     """For an argument that cannot be stored."""
     return values.prose(redaction.text(failures.text_of(value)))
-
-
-def _fault(fault: dict[str, Any], dumped: Any) -> list[Any]:
-    return [fault["type"], fault["msg"], list(fault["loc"]), next(dumped(fault["input"]), None)]
 
 
 def _attributes(error: BaseException) -> dict[str, Any]:
@@ -161,30 +161,39 @@ def rebuild(stored: dict[str, Any]) -> BaseException:
 
 
 def _make(kind: Any, stored: dict[str, Any], renamed: bool) -> BaseException:
-    load = partial(plain.load, special={"error": rebuild, **responses.READERS})
-    if "faults" in stored and not renamed:
-        custom = sys.modules["pydantic_core"].PydanticCustomError
-        faults = [
-            {"type": custom(code, text), "loc": tuple(place), "input": load(given)}
-            for code, text, place, given in stored["faults"]
-        ]
-        made: BaseException = kind.from_exception_data(stored["title"], faults)
-        return made
-    error: BaseException = _filled(kind, stored, load)
+    fill = _of_faults if "faults" in stored and hasattr(kind, "from_exception_data") else _filled
+    error: BaseException = fill(kind, stored)
     if renamed or failures.text_of(error) != stored["text"]:
         # Its text came from something that was not stored.
         module, name = stored["types"][0]
-        own = {
-            "__str__": lambda _: stored["text"],
-            "__module__": module,
-            "__qualname__": name,
-            _MADE: True,
-        }
-        error = _filled(type(name.rpartition(".")[2], (kind,), own), stored, load)
+        own = {"__str__": lambda _: stored["text"], "__module__": module, "__qualname__": name}
+        with suppress(TypeError):  # a class that allows no subclass
+            error = fill(type(name.rpartition(".")[2], (kind,), {**own, _MADE: True}), stored)
     return error
 
 
-def _filled(kind: Any, stored: dict[str, Any], load: plain.Hook) -> Any:
+def _load(stored: Any) -> Any:
+    return plain.load(stored, {"error": rebuild, **responses.READERS})
+
+
+def _of_faults(kind: Any, stored: dict[str, Any]) -> Any:
+    """A pydantic `ValidationError`."""
+
+    def native(fault: dict[str, Any]) -> bool:
+        with suppress(Exception):
+            [made] = kind.from_exception_data("", [fault]).errors()
+            return bool(made["msg"] == fault["msg"])
+        return False
+
+    custom = sys.modules["pydantic_core"].PydanticCustomError
+    faults = [
+        fault if native(fault) else {**fault, "type": custom(fault["type"], fault["msg"])}
+        for fault in map(_load, stored["faults"])
+    ]
+    return kind.from_exception_data(stored["title"], faults)
+
+
+def _filled(kind: Any, stored: dict[str, Any]) -> Any:
     """Without the class's own `__new__` and `__init__`, which may want anything at all."""
     base = next(each for each in kind.__mro__ if each.__module__ == "builtins")
     if issubclass(kind, BaseExceptionGroup):
@@ -193,10 +202,10 @@ def _filled(kind: Any, stored: dict[str, Any], load: plain.Hook) -> Any:
         )
     else:
         error = base.__new__(kind)
-        BaseException.__init__(error, *load(stored.get("args", [stored["text"]])))
+        BaseException.__init__(error, *_load(stored.get("args", [stored["text"]])))
     for name, value in stored.get("attributes", {}).items():
         with suppress(AttributeError, TypeError):
-            object.__setattr__(error, name, load(value))
+            object.__setattr__(error, name, _load(value))
     if "body" in stored and responses.is_also_a_file(error):
         responses.reopen(error, stored["body"].encode())
     if "cause" in stored:

@@ -1,0 +1,72 @@
+"""A quick search, and proof that it finds the fault when a rule is switched off."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.durable.generated.trials import search
+from worklane.durable.journal import Journal
+from worklane.durable.replay.compensation import Attempt
+from worklane.durable.replay.naming import Naming
+from worklane.durable.replay.sequencer import Sequencer
+from worklane.durable.steps import errors
+from worklane.durable.steps.arguments import Containers
+from worklane.testing import memory_ledger
+
+
+@pytest.mark.parametrize("deploy", [False, True], ids=["unchanged", "deploy"])
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_the_world_sees_one_run_whatever_interrupts_it(clock, seed, deploy):
+    with memory_ledger(clock) as ledger:
+        assert search(ledger, clock, seed, deploy=deploy).total() > 10
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_so_it_does_on_postgres(ledger, clock):
+    assert search(ledger, clock, 9, deploy=False).total() > 10
+
+
+def _forget_order(journal):
+    journal.steps.update(
+        {step.id: replace(step, order=None) for step in journal.steps.values() if step.finished}
+    )
+
+
+def _then(first, second):
+    def both(self, *arguments):
+        first(self, *arguments)
+        second(self)
+
+    return both
+
+
+OFF = {
+    "order": (Journal, "__init__", _then(Journal.__init__, _forget_order)),
+    "cancels": (Sequencer, "_record_cancel", lambda *_: None),
+    "compensation": (Attempt, "_compensation", lambda *_: None),
+    "errors": (errors, "capture", errors._outline),
+    "arguments": (Containers, "apply", lambda *_: None),
+    "old effects first": (
+        Naming,
+        "__init__",
+        _then(Naming.__init__, lambda n: n.unreached.clear()),
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("rule", "seed"),
+    [
+        ("order", 0),
+        ("cancels", 0),
+        ("compensation", 0),
+        ("errors", 0),
+        ("arguments", 0),
+        ("old effects first", 0),
+    ],
+)
+def test_the_search_fails_with_a_rule_switched_off(clock, monkeypatch, rule, seed):
+    monkeypatch.setattr(*OFF[rule])
+    with memory_ledger(clock) as ledger, pytest.raises(AssertionError) as found:
+        search(ledger, clock, seed, deploy=rule == "old effects first")
+    assert found.value.trial
