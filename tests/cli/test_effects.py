@@ -1,7 +1,12 @@
+import re
+import shlex
+
 import pytest
 
+from tests.support.situations import paying_under, renamed, unknown_outside
 from tests.support.turns import take_turn
 from worklane.monitor.metrics import Metrics
+from worklane.testing import drain
 
 
 def time_out():
@@ -33,6 +38,8 @@ def test_resolve_refuses_what_is_not_one_verdict_on_an_unknown_effect(cli, live,
     for arguments, status in [
         (["pay"], 2),
         (["pay", "--happened", "--not-happened"], 2),
+        (["pay", "--happened", "--go-on"], 2),
+        (["pay", "--go-on"], 4),
         (["pay", "--not-happened", "--value", "1"], 2),
         (["pay", "--happened", "--value", "ch_1"], 2),
         (["refund", "--happened"], 3),
@@ -56,3 +63,20 @@ def test_an_unknown_effect_stays_in_view_after_its_item_ends(cli, live, parked):
 
     assert cli("resolve", parked, "pay", "--not-happened").status == 0
     assert metric() == 0
+
+
+def test_an_outside_runs_effect_is_listed_counted_and_resolved_alike(cli, live):
+    work_id = unknown_outside(live)
+    assert [step["state"] for step in cli("effects", work_id, "--json").json] == ["unknown"]
+    assert "unknown effects: 1" in cli("status").out and work_id in cli("waiting").out
+    assert cli("resolve", work_id, "pay", "--not-happened").status == 0
+    assert cli("waiting").out == "Nothing waits.\n"
+
+
+def test_the_command_that_a_mismatch_names_lets_the_item_go_on(cli, live):
+    work_id = renamed(live, paid := [])
+    [command] = re.findall("`worklane (.*?)`", live.get(work_id).summary)
+    assert paid == ["pay"] and cli(*shlex.split(command)).status == 0
+    cli("requeue", work_id)
+    drain(paying_under("charge", paid), live)
+    assert (live.get(work_id).status, paid) == ("done", ["pay", "charge"])

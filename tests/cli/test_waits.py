@@ -2,6 +2,9 @@ import json
 
 import pytest
 
+from tests.support.situations import asking_two
+from worklane.testing import drain
+
 
 def test_a_wait_keeps_its_times_and_its_message(cli, live, held):
     flags = "--kind external --ref b:1 --timeout 1h --escalate-after 5m --message built?"
@@ -37,3 +40,16 @@ def test_an_early_reply_answers_its_wait_at_once(cli, held):
     assert cli("reply", "r", "--value", "7").out.startswith("kept")
     work = cli("waiting", held.work.work_id, "--kind", "user", "--ref", "r", "--json").json
     assert (work["status"], work["reply"]["value"]) == ("queued", 7)
+
+
+def test_every_wait_of_a_handler_is_listed_until_it_is_answered(cli, live):
+    def listed():
+        [item] = cli("waiting", "--json").json
+        return [wait["ref"] for wait in item["waits"]]
+
+    work_id = live.create_work(task="deal").work_id
+    drain(asking_two(), live)
+    assert listed() == ["legal", "finance"]
+    assert [wait["ref"] for wait in cli("show", work_id, "--json").json["waits"]] == listed()
+    assert cli("reply", "finance").out.startswith("answered")
+    assert listed() == ["legal"]

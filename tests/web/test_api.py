@@ -5,8 +5,10 @@ import json
 import pytest
 
 import worklane
+from tests.support.situations import paying_under, renamed
 from worklane.durable import journal, unknowns
 from worklane.model.entries import EffectKind, RunEventType
+from worklane.testing import drain
 
 ODD = "a/b?c#d %2F \u202e\U0001f600"
 
@@ -129,6 +131,16 @@ def test_an_operator_resolves_an_unknown_effect(client, ledger):
     queued = post(client, f"work/{work_id}/resolve", step="a/b", happened=True, value=1)
     assert queued["status"] == "queued"
     assert worklane.Runs(ledger).effects(work_id)[0].get("value") == 1
+
+
+def test_an_operator_lets_a_replay_go_on_without_a_step(client, ledger):
+    work_id = renamed(ledger, paid := [])
+    post(client, f"work/{work_id}/go-on", 404, step="refund")
+    post(client, f"work/{work_id}/go-on", step="pay")
+    post(client, f"work/{work_id}/requeue")
+    drain(paying_under("charge", paid), ledger)
+    assert (ledger.get(work_id).status, paid) == ("done", ["pay", "charge"])
+    assert "tester" in [e.actor for e in ledger.events(work_id) if e.event_type == "steps_excused"]
 
 
 def test_a_failure_is_recorded_whatever_its_text(client, ledger):

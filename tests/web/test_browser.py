@@ -8,8 +8,8 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
-from tests.support.dashboard import failed, unknown, waiting
 from tests.support.plans import Team, step
+from tests.support.situations import failed, unknown, waiting
 from worklane import Runs
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync

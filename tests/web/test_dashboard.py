@@ -6,8 +6,9 @@ import re
 import pytest
 from fastapi.testclient import TestClient
 
-from tests.support.dashboard import failed, paying, unknown, waiting
+from tests.support.situations import asking_two, failed, paying, unknown, unknown_outside, waiting
 from worklane import NewWork, Runs
+from worklane.adapters import Recorder
 from worklane.durable import dossier
 from worklane.ledger import access, browsing, trends
 from worklane.testing import drain, memory_ledger, sweep
@@ -188,6 +189,41 @@ def test_an_approval_goes_to_the_item_shown_and_not_the_longest_wait(ledger, ope
     first, second = waiting(ledger, "shared"), waiting(ledger, "shared")
     act(operator, operator.get(f"/work/{second}"), "approve")
     assert [ledger.get(w).status for w in (first, second)] == ["waiting_user", "queued"]
+
+
+@pytest.mark.parametrize("path", ["/", "/work/{}"])
+def test_each_wait_of_a_handler_is_shown_and_answered_by_itself(ledger, operator, path):
+    work_id = ledger.create_work(task="deal").work_id
+    drain(asking_two(), ledger)
+    page = operator.get(path.format(work_id))
+    assert "Is it lawful?" in page.text and "Can we pay?" in page.text
+    legal, finance = (
+        next(item for item in values_of(page, "item") if ref in item)
+        for ref in ("legal", "finance")
+    )
+    act(operator, page, "decline", item=finance)
+    assert act(operator, page, "approve", item=finance).status_code == 409
+    act(operator, page, "approve", item=legal)  # though the item is queued by now
+    drain(asking_two(), ledger)
+    assert ledger.result(work_id, timeout=1) == [True, False]
+
+
+def test_an_outside_runs_unknown_effect_is_settled_like_a_handlers(ledger, operator):
+    work_id = unknown_outside(ledger)
+    page = operator.get("/")
+    assert f'id="unknown-{work_id}' in page.text
+    act(operator, page, "happened", confirmed="yes", text="ch_81")
+    assert f'id="unknown-{work_id}' not in operator.get("/").text
+    assert [step.state for step in Runs(ledger).effects(work_id)] == ["done"]
+
+
+def test_a_hosts_wait_is_no_unknown_effect_whatever_its_reference(database, clock, operator):
+    with Recorder(database.location, clock=clock) as recorder:
+        recorder.on_control(1)
+        recorder.on_started("control", 1)
+        recorder.on_waiting("control", 1, ref="effect:review")
+    page = operator.get("/")
+    assert "effect:review" in page.text and 'id="unknown-' not in page.text
 
 
 @on_sqlite

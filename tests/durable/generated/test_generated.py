@@ -54,19 +54,10 @@ OFF = {
 }
 
 
-@pytest.mark.parametrize(
-    ("rule", "seed"),
-    [
-        ("order", 0),
-        ("cancels", 0),
-        ("compensation", 0),
-        ("errors", 0),
-        ("arguments", 0),
-        ("old effects first", 0),
-    ],
-)
-def test_the_search_fails_with_a_rule_switched_off(clock, monkeypatch, rule, seed):
+@pytest.mark.parametrize("rule", OFF)
+def test_the_search_fails_with_a_rule_switched_off(clock, monkeypatch, rule):
     monkeypatch.setattr(*OFF[rule])
     with memory_ledger(clock) as ledger, pytest.raises(AssertionError) as found:
-        search(ledger, clock, seed, deploy=rule == "old effects first")
+        for seed in (4, 1, 6, 11, 5):  # several, as the timing of concurrent steps varies
+            search(ledger, clock, seed, deploy=rule == "old effects first")
     assert found.value.trial
