@@ -11,7 +11,7 @@ from pathlib import Path
 
 NAMES = (
     "lifecycle", "worker", "postgres", "durable", "scale", "daemon", "web", "steady", "mirror",
-    "startup", "hook", "breakdown",
+    "startup", "hook", "upgrade", "breakdown",
 )  # fmt: skip
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
