@@ -17,3 +17,11 @@ def test_cancel_takes_the_children_whatever_token_is_set(cli, live, held, monkey
     monkeypatch.setenv("WORKLANE_LEASE_TOKEN", "another")
     assert cli("cancel", held.work.work_id).out == f"{held.work.work_id} cancelled\n"
     assert live.get(child.work_id).status == "cancelled"
+
+
+def test_cancelling_a_finished_parent_says_what_that_did(cli, live, held):
+    parent = held.work.work_id
+    child = live.create_work(parent_id=parent).work_id
+    held.close_out()
+    assert "stays done, and its descendants are cancelled" in cli("cancel", parent).out
+    assert live.get(child).status == "cancelled"

@@ -11,7 +11,8 @@ import pytest
 
 from tests.formats import midway
 from tests.support.processes import WORKLANE
-from worklane import Happened, Ledger, NotHappened, Runs
+from tests.support.server import PASSWORD
+from worklane import Happened, Ledger, NotHappened, Runs, StorageError
 from worklane.store import upgrading
 from worklane.testing import ManualClock, drain
 
@@ -132,6 +133,7 @@ def test_a_process_of_the_first_release_changes_nothing_and_is_told_to_upgrade(
 def test_the_documented_plain_sql_works_on_an_upgraded_ledger(ledger, database):
     sleeper = ledger.find("manual", "sleeper").work_id
     for change in (
+        "available_at = available_at + 60, updated_at = updated_at + 1",
         "status = 'cancelled', finished_at = 1, available_at = NULL",
         "status = 'queued', finished_at = NULL, requeue_count = requeue_count + 1",
         "status = 'cancelled', finished_at = 2, updated_at = 2",
@@ -147,6 +149,7 @@ def test_the_documented_plain_sql_works_on_an_upgraded_ledger(ledger, database):
 def test_a_hosts_own_objects_and_the_numbers_of_pruned_items_are_kept(database, clock):
     for statement in (
         "CREATE TABLE seen (work_id REFERENCES runtime_work (work_id))",
+        "ALTER TABLE runtime_work ADD tenant TEXT DEFAULT 'ours'",
         "CREATE INDEX by_summary ON runtime_work (summary)",
         "CREATE VIEW open_work AS SELECT work_id FROM runtime_work WHERE finished_at IS NULL",
         """CREATE TRIGGER 'tell us' AFTER INSERT ON runtime_work
@@ -160,6 +163,44 @@ def test_a_hosts_own_objects_and_the_numbers_of_pruned_items_are_kept(database, 
         new = ledger.create_work()
     assert (database.sql(own), new.seq) == (before, 501)
     assert database.sql("SELECT * FROM seen NATURAL JOIN open_work") == [(new.work_id,)]
+    assert database.sql("SELECT DISTINCT tenant FROM runtime_work") == [("ours",)]
+
+
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("command", ["copy {} {}", "backup --db {} {}", "export --db {}"])
+def test_reading_an_old_backup_out_leaves_it_to_the_old_release(database, clock, tmp_path, command):
+    before = history(database)
+    line = command.format(database.location, tmp_path / "new.db").split()
+    ran = subprocess.run([*WORKLANE, *line], capture_output=True, text=True, check=True)
+    count = len(before[0])
+    assert f" {count} items" in ran.stdout or len(ran.stdout.splitlines()) == count
+    assert (database.sql(FORMAT), history(database)) == ([("1",)], before)
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+@pytest.mark.parametrize("given", ["GRANT ALL ON {} TO {}", "ALTER TABLE {} OWNER TO {}"])
+def test_another_account_can_still_use_it(database, clock, given):
+    role = f"app_{database.schema[5:]}"
+    database.sql(f"CREATE ROLE {role} LOGIN PASSWORD '{PASSWORD}'")
+    database.sql(f'GRANT ALL ON SCHEMA "{database.schema}" TO {role}')
+    tables = "SELECT tablename FROM pg_tables WHERE schemaname = ?"
+    for (table,) in database.sql(tables, database.schema):
+        database.sql(given.format(table, role))
+    database.sql(f'GRANT ALL ON ALL SEQUENCES IN SCHEMA "{database.schema}" TO {role}')
+    Ledger(database.location).close()
+    with Ledger(f"{database.location}&user={role}&password={PASSWORD}", clock=clock) as ledger:
+        ledger.reply("second")
+        drain(midway.shop([], first=False), ledger)
+        assert ledger.find("manual", "parked").status == "done"
+    database.sql(f"DROP OWNED BY {role} CASCADE; DROP ROLE {role}")
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_an_upgrade_that_something_blocks_names_it(database, clock):
+    database.sql("CREATE VIEW mine AS SELECT key FROM runtime_work_effect")
+    with pytest.raises(StorageError, match=r"upgrade to format 2 failed.*runtime_work_effect"):
+        Ledger(database.location)
+    assert database.sql(FORMAT) == [("1",)]
 
 
 @pytest.mark.parametrize("database", ["postgres"], indirect=True)

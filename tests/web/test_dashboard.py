@@ -257,6 +257,16 @@ def test_a_bulk_act_asks_first_and_accounts_for_each_item(ledger, operator):
 
 
 @on_sqlite
+def test_a_finished_parent_can_be_cancelled_while_a_child_lives(ledger, operator):
+    parent = failed(ledger)
+    child = ledger.create_work(parent_id=parent).work_id
+    page = operator.get(f"/work/{parent}")
+    assert "Cancel work" in page.text.partition('id="next"')[0]
+    act(operator, page, "cancel", item=values_of(page, "item")[0], confirmed="yes")
+    assert [ledger.get(each).status for each in (parent, child)] == ["failed", "cancelled"]
+    assert "Cancel work" not in operator.get(f"/work/{parent}").text.partition('id="next"')[0]
+
+
 def test_a_stale_requeue_does_not_run_again_what_has_since_succeeded(ledger, operator):
     work_id = failed(ledger)
     question = act(operator, operator.get("/"), "requeue")

@@ -8,7 +8,6 @@ import typer
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.progress import progress_bar
-from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.settings import is_url
 from worklane.store.backup import take
@@ -31,7 +30,7 @@ def backup(
     if is_url(destination) or destination.strip() in ("", "-"):
         raise InvalidInput("DEST must be a file: to fill another database, use `worklane copy`")
     path = Path(destination).absolute()
-    with Ledger(db, settings=config, create=False) as ledger, progress_bar("Backing up") as show:
+    with session.open_unchanged(db, config) as ledger, progress_bar("Backing up") as show:
         taken = take(ledger._store, path, show)
     if as_json:
         session.print_json({"path": str(path), **taken._asdict()})

@@ -28,7 +28,7 @@ def copy(
       worklane copy postgresql://worklane@localhost/app work.db
     """
     with (
-        Ledger(source, settings=config, create=False) as old,
+        session.open_unchanged(source, config) as old,
         Ledger(destination, settings=old.settings) as new,
         progress_bar("Copying and checking") as show,
     ):

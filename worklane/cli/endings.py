@@ -4,7 +4,7 @@ from typing import Annotated
 
 from worklane.cli import fencing, options, session
 from worklane.cli.options import Config, Db, Json, WorkId, json_option, option
-from worklane.model.status import ClaimMode
+from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
 
 Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in your words.")]
@@ -111,4 +111,7 @@ def cancel(
             fencing.refuse_holder("cancel a plan or a step")
         work = ledger.cancel(work.work_id, summary=summary)
         session.refresh_pointer(ledger)
-        session.print_work(ledger, work, as_json)
+        if as_json or not work.finished or work.status is Status.CANCELLED:
+            session.print_work(ledger, work, as_json)
+        else:
+            session.say(f"{work.work_id} stays {work.status}, and its descendants are cancelled")

@@ -11,10 +11,9 @@ from typing import Annotated
 
 import typer
 
-from worklane.cli import spreadsheet
+from worklane.cli import session, spreadsheet
 from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.ledger import exporting
-from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word
@@ -53,7 +52,7 @@ def export(
     as_csv = Format.parse(form, "--format") is Format.CSV
     if as_csv and as_json:
         raise InvalidInput("--format csv and --json are two forms of one answer: give one of them")
-    with Ledger(db, settings=config, create=False) as ledger:
+    with session.open_unchanged(db, config) as ledger:
         now = ledger._now()
         wanted = Selection(
             [Status.parse(word, "status") for word in comma_separated(status)],

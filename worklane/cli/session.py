@@ -7,6 +7,8 @@ import json
 import os
 import pwd
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -16,6 +18,7 @@ from worklane.model import errors
 from worklane.model.text import printable
 from worklane.model.work import Work
 from worklane.monitor import pointer
+from worklane.settings import Settings, StrPath
 
 # Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
 json_errors = ContextVar("json_errors", default=False)
@@ -23,6 +26,19 @@ json_errors = ContextVar("json_errors", default=False)
 
 def open_ledger(db: str | None, config: str | None) -> Ledger:
     return Ledger(db, settings=config, actor=f"operator:{_login_name()}")
+
+
+@contextmanager
+def open_unchanged(db: str | None, config: StrPath | None) -> Iterator[Ledger]:
+    """For a command that only reads a ledger out. It makes none, and upgrades no file."""
+    from worklane.store.backup import spare_copy_if_older
+
+    settings = Settings.load(config)
+    with (
+        spare_copy_if_older(settings.ledger_location(db)) as location,
+        Ledger(location, settings=settings, create=False) as ledger,
+    ):
+        yield ledger
 
 
 def _login_name() -> str:

@@ -135,10 +135,12 @@ def reply(
         fencing.refuse_holder("answer an escalation")
     with session.open_ledger(db, config) as ledger:
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
+        work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
     if as_json:
         session.print_json(receipt.to_json())
-    elif receipt.outcome == "answered":
-        session.say(f"answered: {receipt.work_id} is queued again")
+    elif work:  # a handler's wait can be answered while its item waits for something else
+        held_up = work.waiting or work.next_retry_at
+        session.say(f"answered: {work.work_id} is {work.status if held_up else 'queued again'}")
     elif receipt.outcome == "kept":
         session.say(f"kept: nothing waits on {ref} yet, so the reply is held for 24h")
     else:

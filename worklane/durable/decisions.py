@@ -57,7 +57,8 @@ def reply(
     wait = find(lifecycle.found(items.get(tx, work_id), work_id))
     tx.lock_name(f"ref:{wait and wait.ref}")  # before the item, as every reply takes them
     work = lifecycle.lock(tx, work_id) if step else as_seen(tx, work_id, change)
-    if step and not (wait and wait.event_id == change and wait == find(work)):
+    overdue = wait and wait.deadline_at <= tx.now and not work.waiting_step
+    if step and (overdue or not (wait and wait.event_id == change and wait == find(work))):
         raise NotAllowed(f"that wait of {work_id} has ended since it was shown: look at it again")
     if not (
         wait and wait.ref and (takes_approval if approval else takes_reply)(Seen(work, wait=wait))

@@ -6,6 +6,7 @@ out in that order. The entries of format 1 have none, and are handed out as soon
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import Any
 
 from worklane.durable import entries
@@ -19,6 +20,14 @@ WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"
 PATCH = "@patch:"
 
 _END_A_WAIT = (StepEventType.WAIT_ENDED, StepEventType.STEP_CANCELLED)
+
+
+class Excuse(Enum):
+    """Why a replay need not reach a step."""
+
+    RETRIED = auto()  # it followed an error that was retried. The same call still gets its outcome
+    STALE = auto()  # likewise, but it is a read or a wait, so the same call is made afresh
+    WAIVED = auto()  # an operator said to go on
 
 
 @dataclass(frozen=True)
@@ -35,8 +44,10 @@ class Step:
     arguments: Any = None  # for a person to read
 
     # How the handler came to it, so that a replay knows what to wait for.
+    after: int | None = field(default=None, repr=False)  # with this outcome, and before the next
     timer: float | None = field(default=None, repr=False)  # after an asyncio timer of this length
     threaded: bool | None = field(default=False, repr=False)  # None: format 1 did not say
+    seconds: float | None = field(default=None, repr=False)  # a sleep's length
 
     # Its outcome.
     order: int | None = field(default=None, repr=False)
@@ -46,7 +57,7 @@ class Step:
     # What its earlier entries, and those about it, have added.
     reply: Event | None = field(default=None, repr=False)
     in_doubt: bool = field(default=False, repr=False)  # an idempotent try may have gone through
-    excused: bool = field(default=False, repr=False)  # a replay need not reach it
+    excused: Excuse | None = field(default=None, repr=False)
     overtook: bool = field(default=False, repr=False)  # it ran after a step that is to run again
     compensated: Any = field(default=None, repr=False)  # see replay/compensation.py
 
@@ -77,6 +88,11 @@ class Step:
     def has_place(self) -> bool:
         """Its outcome, or its cancellation, has a place in the order."""
         return bool(self.order) and (self.finished or self.state is StepState.CANCELLED)
+
+    @property
+    def withdrawn(self) -> bool:
+        """A wait that the handler left behind without cancelling it."""
+        return self.state is StepState.CANCELLED and not self.order
 
     @property
     def unsettled(self) -> bool:
@@ -138,7 +154,9 @@ def _fields(work_id: str, entry: Entry) -> dict[str, Any]:
         "key": step.key,
         "args": step.args,
         "idempotent": step.idempotent or None,
+        "after": step.after,
         "timer": step.timer,
+        "seconds": step.seconds,
         "threaded": step.threaded or None,
         **entry.more,
         "data": entry.data,
@@ -169,8 +187,11 @@ class Journal:
         elif event.event_type in STATE_AFTER:
             self._add_state(event.event_type, fields)
         elif event.event_type == StepEventType.STEPS_EXCUSED:
-            _mark(self.steps, fields["data"].get("steps", ()), excused=True)
-            _mark(self.steps, fields["data"].get("overtook", ()), overtook=True)
+            data = fields["data"]
+            excuse = Excuse.WAIVED if data.get("resolved") else Excuse.RETRIED
+            _mark(self.steps, data.get("steps", ()), excused=excuse)
+            _mark(self.steps, data.get("stale", ()), excused=Excuse.STALE)
+            _mark(self.steps, data.get("overtook", ()), overtook=True)
         elif event.event_type == StepEventType.ARGUMENTS_CHANGED:
             _mark(self.steps, [fields["id"]], changes=fields.get("changes"))
         elif event.event_type == StepEventType.ERROR_COMPENSATED:
@@ -197,7 +218,7 @@ class Journal:
                 "arguments": fields.get("arguments", before.arguments),
                 "reply": before.reply,
                 "in_doubt": _in_doubt(before, state, data or {}),
-                "excused": before.excused and bool(by_ruling),
+                "excused": before.excused if by_ruling else None,
             }
             if before.reply and event_type == StepEventType.WAIT_ENDED:
                 data = {"value": before.reply.payload["value"]}
@@ -209,7 +230,9 @@ class Journal:
             bool(fields.get("idempotent")),
             state,
             data,
+            after=fields.get("after"),
             timer=fields.get("timer"),
+            seconds=fields.get("seconds"),
             threaded=bool(fields.get("threaded")) if ordered else None,
             order=order,
             raised=fields.get("raised"),
@@ -250,7 +273,8 @@ class _FirstFormat:
             self._failed_at[step.id] = len(self._written)
         elif step.state is StepState.CLEARED and step.id in self._failed_at:
             # What came between a failure and its retry was the handling of that error.
-            _mark(self._steps, self._written[self._failed_at.pop(step.id) :], excused=True)
+            handling = self._written[self._failed_at.pop(step.id) :]
+            _mark(self._steps, handling, excused=Excuse.RETRIED)
         elif step.state is not StepState.CLEARED:
             self._written.append(step.id)
 

@@ -25,10 +25,13 @@ def what_next(tx: Tx, work: Work) -> str:
         state = f"it ended as {work.status}, and " if work.finished else ""
         state = f"{_INTERRUPTED}; " if outside.is_set_aside(work) else state
         return f"{state}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
-    if work.finished and holds.get(tx, work.work_id):
-        return f"it ended as {work.status}, but an effect that it began is still running"
+    if work.status is not Status.RUNNING and holds.get(tx, work.work_id):
+        state = f"it ended as {work.status}" if work.finished else "it is queued again"
+        return f"{state}, but an effect that it began is still running"
     if work.claim_mode is ClaimMode.PLANNED and not _held_up_by_its_owner(work):
         return f"the plan decides: see `worklane plan show {planned.plan_of(work)}`"
+    if work.finished and work.status_reason == retries.COMPENSATED:
+        return "nothing: it undid its work, so a requeue alone changes nothing. See its summary"
     if work.finished:
         return f"nothing: it ended as {work.status}; only a requeue would run it again"
     if work.next_retry_at is not None:

@@ -11,6 +11,8 @@ from worklane.model.work import Work
 from worklane.store import Tx, items, open_waits, queue
 from worklane.store.items import Stamp
 
+COMPENSATED = "compensated"  # the reason of a failure that is not retried, as its work was undone
+
 
 def will_retry(work: Work, error_class: str) -> bool:
     if work.claim_mode is ClaimMode.PLANNED:

@@ -52,6 +52,17 @@ def text(original: str) -> str:
     return original
 
 
+def within(value: Any, name: object = "", depth: int = 20) -> Any:
+    """A copy of plain data that code will go on to use. `name` is what it is stored under."""
+    if type(value) is str:
+        return HIDDEN if is_surely_secret(name) else text(value)
+    if depth and type(value) in (list, tuple):
+        return type(value)(within(each, "", depth - 1) for each in value)
+    if depth and type(value) is dict:
+        return {key: within(each, key, depth - 1) for key, each in value.items()}
+    return value
+
+
 def excerpt(value: Any) -> Any:
     """A JSON value for a person to read: without credentials, and cut to `MAX_EXCERPT_CHARS`."""
     for chars, entries, depth in (500, 50, 5), (100, 12, 3), (40, 6, 2):

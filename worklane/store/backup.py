@@ -4,15 +4,17 @@ import errno
 import os
 import sqlite3
 import tempfile
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from worklane.model.errors import InvalidInput, NotAllowed, StorageError
-from worklane.settings import StorageSettings
+from worklane.settings import StorageSettings, is_url
 from worklane.store import transfer
-from worklane.store.base import Store
+from worklane.store.base import FORMAT, Store
 from worklane.store.files import create_file, sync
+from worklane.store.sqlite.formats import stored_format
 from worklane.store.sqlite.store import SqliteStore
 from worklane.store.transfer import Progress
 
@@ -53,6 +55,33 @@ def take(store: Store, destination: Path, progress: Progress) -> Backup:
     return backup
 
 
+@contextmanager
+def spare_copy_if_older(location: str) -> Iterator[str]:
+    """Where to open a ledger that must stay as it is. Opening an older file would upgrade it, and
+    that file may be the backup from before the upgrade."""
+    file, found = Path(location).absolute(), FORMAT
+    if not is_url(location):
+        # Opening the ledger will say what is wrong with it.
+        with suppress(sqlite3.Error, StorageError), closing(_connect(file)) as connection:
+            found = stored_format(connection, location)
+    if found in (0, FORMAT):
+        yield location
+        return
+    with tempfile.TemporaryDirectory(prefix="worklane-") as folder:
+        spare = Path(folder, file.name)
+        try:
+            _copy_pages(file, spare, lambda *_: None)
+        except sqlite3.Error as error:
+            raise StorageError(
+                f"cannot copy {location} to {folder} ({error}): free some space, or set TMPDIR"
+            ) from error
+        yield str(spare)
+
+
+def _connect(file: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{file.as_uri()}?mode=rw", uri=True)
+
+
 def _check_free(store: Store, destination: Path) -> None:
     own = [f"{store.file}{suffix}" for suffix in ("", "-wal", "-shm", "-journal", "-lock")]
     if store.file and os.path.realpath(destination) in own:
@@ -68,7 +97,7 @@ def _check_free(store: Store, destination: Path) -> None:
 
 def _copy_pages(file: Path, draft: Path, progress: Progress) -> None:
     with (
-        closing(sqlite3.connect(f"{file.as_uri()}?mode=rw", uri=True)) as source,
+        closing(_connect(file)) as source,
         closing(sqlite3.connect(draft)) as copy,
     ):
         # Outside a transaction, the copy would start again after every commit by someone else.

@@ -49,6 +49,7 @@ def every(tx: Tx) -> list[OpenWait]:
 
 
 def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | None:
+    """Not a handler's that is overdue: while its item does something else, no sweep ends it."""
     own, steps = "", ""
     if kind:
         own, steps = f"AND waiting_kind = '{WaitKind(kind)}'", f"AND kind = '{WaitKind(kind)}'"
@@ -57,8 +58,11 @@ def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | Non
         f"""INDEXED BY runtime_work_waiting WHERE waiting_ref = ? AND {_OWN} {own}
             ORDER BY status_since, seq LIMIT 1""",
         f"""INDEXED BY runtime_work_wait_by_ref WHERE ref = ? {steps}
+              AND (deadline_at > ? OR (SELECT waiting_step FROM runtime_work
+                                       WHERE work_id = t.work_id) IS NOT NULL)
             ORDER BY since, event_id LIMIT 1""",
         (ref,),
+        (tx.now,),
     )
     return found[0] if found else None
 
@@ -80,9 +84,11 @@ def sleeps_over(tx: Tx, limit: int) -> list[OpenWait]:
     return list(map(_decode, tx.all(sql, (tx.now, limit))))
 
 
-def _oldest_first(tx: Tx, own: str, steps: str, values: Sequence[Any]) -> list[OpenWait]:
+def _oldest_first(
+    tx: Tx, own: str, steps: str, values: Sequence[Any], more_for_steps: Sequence[Any] = ()
+) -> list[OpenWait]:
     of_items, of_steps = tx.together(
-        (f"{_OF_ITEMS} {own}", values), (f"{_OF_STEPS} {steps}", values)
+        (f"{_OF_ITEMS} {own}", values), (f"{_OF_STEPS} {steps}", (*values, *more_for_steps))
     )
     rows = sorted([*of_items, *of_steps], key=lambda row: (row[6], row[-1], row[2] or 0))
     return list(map(_decode, rows))

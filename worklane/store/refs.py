@@ -38,6 +38,11 @@ def put(tx: Tx, ref: str, state: RefState, work_id: str | None, early: Reply | N
     tx.send(sql, (ref, str(state), work_id, tx.now, early and rows.dump_reply(early)))
 
 
+def forget_question(tx: Tx, ref: str, work_id: str) -> None:
+    sql = "DELETE FROM runtime_work_ref WHERE ref = ? AND work_id = ? AND state = 'asked'"
+    tx.send(sql, (ref, work_id))
+
+
 def forget_early(tx: Tx, before: float, limit: int) -> int:
     sql = """DELETE FROM runtime_work_ref WHERE ref IN (
                  SELECT ref FROM runtime_work_ref WHERE state = 'early' AND updated_at < ?

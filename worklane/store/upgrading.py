@@ -11,6 +11,7 @@ from itertools import groupby
 
 from worklane.model import effects as record
 from worklane.model.entries import TYPES
+from worklane.model.errors import StorageError
 from worklane.store import effects
 from worklane.store.base import FORMAT, Tx
 from worklane.store.seals import StoredEvent
@@ -53,6 +54,11 @@ def reporting(location: str, older: bool) -> Iterator[Progress]:
         threading.Thread(target=report, name="worklane-upgrade", daemon=True).start()
     try:
         yield progress
+    except StorageError as error:
+        if not older:
+            raise
+        cause = str(error).removesuffix(": run `worklane doctor`")  # it would fail the same way
+        raise StorageError(f"the upgrade to format {FORMAT} failed: {cause}") from error
     finally:
         over.set()
     if spoke:

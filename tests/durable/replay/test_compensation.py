@@ -1,11 +1,13 @@
 """An error that was compensated is history. Any other that ends an attempt is tried again."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from contextvars import copy_context
 
 import pytest
 
-from worklane import Failure, NotHappened, Runs
+from worklane import Failure, NotHappened, Runs, step
 
 
 def order(item, before, after):
@@ -77,7 +79,14 @@ def by_a_saved_error(item, ctx):
     raise saved
 
 
-@pytest.mark.parametrize("handler", [by_exit_stack, by_another_error, by_a_saved_error])
+def in_a_pool(item, ctx):
+    with ThreadPoolExecutor(1) as pool:
+        error = pool.submit(item.flaky, ctx, "ship").exception()
+        pool.submit(item.do, ctx, "refund", "payment").result()
+        raise error
+
+
+@pytest.mark.parametrize("handler", [by_exit_stack, by_another_error, by_a_saved_error, in_a_pool])
 def test_however_a_plain_handler_undoes_its_work(item, handler):
     work = item.run(lambda ctx: handler(item, ctx))
     assert (work.status_reason, item.world) == ("compensated", ["refund"])
@@ -112,12 +121,131 @@ async def after_a_timeout(item, ctx):
         await refunding(item, ctx)
 
 
-@pytest.mark.parametrize("undo", [after_a_gather, in_a_cancelled_sibling, after_a_timeout])
+async def error_from_a_queue(item, ctx):
+    async def worker():
+        try:
+            await item.flaky(ctx, "ship")
+        except Failure as error:
+            errors.put_nowait(error)
+        await asyncio.Future()
+
+    errors, working = asyncio.Queue(), asyncio.create_task(worker())
+    error = await errors.get()
+    working.cancel()
+    return error
+
+
+async def through_a_queue(item, ctx):
+    error = await error_from_a_queue(item, ctx)
+    await refunding(item, ctx)
+    raise error
+
+
+@pytest.mark.parametrize(
+    "undo", [after_a_gather, in_a_cancelled_sibling, after_a_timeout, through_a_queue]
+)
 def test_however_an_async_handler_undoes_its_work(item, undo):
     async def handler(ctx):
         await undo(item, ctx)
 
     assert (item.run(handler).status_reason, item.world) == ("compensated", ["refund"])
+
+
+def test_an_error_that_came_through_a_queue_and_was_handled_is_history(item):
+    async def handler(ctx):
+        if await error_from_a_queue(item, ctx):
+            await refunding(item, ctx)
+        await item.flaky(ctx, "mail", "notification")
+
+    item.run(handler)
+    assert (item.run(after="10m").status, item.world) == ("done", ["refund", "mail"])
+
+
+def test_work_that_another_branch_did_after_the_error_can_be_undone_too(item):
+    async def handler(ctx):
+        async def flight():
+            await asyncio.wait([hotel])
+            await item.do(ctx, "flight")
+
+        hotel = asyncio.create_task(item.flaky(ctx, "hotel"))
+        error, _ = await asyncio.gather(hotel, flight(), return_exceptions=True)
+        await item.do(ctx, "cancel flight")
+        raise error
+
+    assert item.run(handler).status_reason == "compensated"
+
+
+def test_an_alert_that_is_given_its_true_kind_lets_a_requeue_retry(item):
+    assert item.run(order(item, "payment", "external_mutation")).status_reason == "compensated"
+    item.requeue(order(item, "payment", "notification"))
+    assert item.run(after="10m").status == "done"
+    assert item.world == ["before", "after", "ship", "close"]
+
+
+@pytest.mark.parametrize("concurrent", [False, True])
+def test_the_other_payments_of_a_fan_out_in_threads_are_no_compensation(
+    item, outside, no_patience, concurrent
+):
+    bank = outside(Failure("unavailable"), "ok")
+
+    def pay(n):
+        step(lambda: bank() and item.world.append(f"pay{n}"), name=f"pay{n}", kind="payment")()
+
+    def plain(ctx):
+        with ThreadPoolExecutor(1) as pool:
+            jobs = [pool.submit(copy_context().run, pay, n) for n in range(3)]
+        return [job.result() for job in jobs]
+
+    async def awaited(ctx):
+        async def in_turn(n):
+            async with one_at_a_time:
+                await asyncio.to_thread(pay, n)
+
+        one_at_a_time = asyncio.Semaphore()
+        errors = await asyncio.gather(*map(in_turn, range(3)), return_exceptions=True)
+        for error in filter(None, errors):
+            raise error
+
+    assert item.run(awaited if concurrent else plain).status == "retry_scheduled"
+    assert (item.run(after="10m").status, item.world) == ("done", ["pay1", "pay2", "pay0"])
+
+
+@pytest.mark.parametrize("what", ["read", "sleep", "wait"])
+def test_a_read_or_wait_about_an_error_does_not_stand_for_a_later_one(item, what):
+    def make(ctx):
+        if what == "read":
+            return ctx.llm("status", lambda: list(item.world))
+        return ctx.sleep("1h") if what == "sleep" else ctx.wait_user("ops")
+
+    def end_it():
+        return item.reply("ops", list(item.world)) if what == "wait" else item.run(after="1h")
+
+    def handler(ctx):
+        try:
+            item.flaky(ctx, "pay")
+        except Failure:
+            make(ctx)
+            item.do(ctx, "alert", "notification")
+            raise
+        return make(ctx)
+
+    item.run(handler)
+    end_it()
+    assert item.run(after="10m").finished == (what == "read")
+    assert end_it().result == (None if what == "sleep" else ["alert", "pay"])
+
+
+def test_a_read_that_an_effect_rests_on_is_kept_for_the_retry(item, outside):
+    draft = outside("first draft", "second draft")
+
+    async def handler(ctx):
+        [error] = await asyncio.gather(item.flaky(ctx, "ship"), return_exceptions=True)
+        await ctx.effect("mail", item.world.append, await ctx.llm("draft", draft))
+        if error:
+            raise error
+
+    item.run(handler)
+    assert (item.run(after="10m").status, item.world) == ("done", ["first draft", "ship"])
 
 
 def test_a_refund_that_fails_is_tried_again_and_the_undone_step_is_not(item):

@@ -1,6 +1,7 @@
 """No new effect starts while an old one is unaccounted for, and the three ways out."""
 
 import asyncio
+import re
 
 import pytest
 
@@ -132,3 +133,61 @@ def test_going_on_also_gets_past_changed_arguments(item):
     assert "--go-on" in item.reply("ok").summary
     Runs(item.ledger).go_on(item.id, "pay#1")
     assert (item.requeue().status, item.world) == ("done", [1, 2])
+
+
+@pytest.mark.parametrize(("amounts", "new"), [((9, 2, 3), [9]), ((1, 2, 9), [9]), ((2, 3), [])])
+def test_following_the_advice_to_go_on_repeats_no_call_that_is_unchanged(item, amounts, new):
+    def version(*amounts):
+        def handler(ctx):
+            for amount in amounts:
+                ctx.effect("pay", item.world.append, amount)
+            ctx.wait_user("ok")
+            ctx.effect("pay", item.world.append, 4)
+            ctx.wait_user("again")
+
+        return handler
+
+    item.run(version(1, 2, 3))
+    item.run(version(*amounts))
+    work = item.reply("ok")
+    while work.finished:
+        [step] = re.findall(r"(pay#\d), which may then happen a second time", work.summary)
+        Runs(item.ledger).go_on(item.id, step)
+        work = item.requeue()
+    assert (item.reply("again").status, item.world) == ("done", [1, 2, 3, *new, 4])
+
+
+def test_the_advice_names_a_renamed_step_that_had_failed_and_not_its_fallback(item):
+    def version(name):
+        def handler(ctx):
+            try:
+                item.flaky(ctx, name, "payment")
+            except Failure:
+                item.do(ctx, "transfer", "payment")
+            ctx.wait_user("ok")
+
+        return handler
+
+    item.run(version("card"))
+    item.run(version("card_v2"))
+    assert "was='card'" in item.reply("ok").summary
+
+
+def test_a_step_that_followed_a_timer_and_is_gone_does_not_hang_the_replay(item, no_patience):
+    def version(name):
+        async def tick():
+            while True:
+                await asyncio.sleep(0.01)
+
+        async def handler(ctx):
+            ticking = asyncio.create_task(tick())
+            await asyncio.sleep(0.01)
+            await item.do(ctx, name)
+            ticking.cancel()
+            await ctx.wait_user("ok")
+
+        return handler
+
+    item.run(version("pay"))
+    item.run(version("pay_v2"))
+    assert item.reply("ok").error_class == "replay_mismatch"

@@ -4,8 +4,12 @@ import asyncio
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 
 import pytest
+
+from tests.support.processes import eventually
+from worklane.durable.replay import sequencer
 
 pytestmark = pytest.mark.usefixtures("endless_patience")
 
@@ -180,3 +184,76 @@ def test_a_cancel_that_leaks_out_of_a_step_is_its_error(item, kind):
     work = item.run(handler)
     assert work.status == {"read": "failed", "payment": "waiting_user"}[kind]
     assert any("CancelledError" in str(event.payload) for event in item.ledger.events(item.id))
+
+
+async def by_shield(check):
+    with suppress(TimeoutError):
+        return await asyncio.wait_for(asyncio.shield(asyncio.ensure_future(check())), 0.02)
+
+
+async def by_wait(check):
+    done, _ = await asyncio.wait([asyncio.ensure_future(check())], timeout=0.02)
+    return done.pop().result() if done else None
+
+
+async def by_polling(check):
+    with suppress(TimeoutError):
+        async with asyncio.timeout(0.3):
+            while not await check():
+                await asyncio.sleep(0.2)
+            return True
+
+
+@pytest.mark.parametrize("in_time", [by_shield, by_wait, by_polling])
+def test_a_timeout_that_cancelled_no_step_runs_out_again(item, in_time):
+    def cleared():
+        if in_time is by_polling:
+            return bool(item.ledger.get(item.id).reply)
+        return eventually(lambda: item.waits) and True
+
+    async def handler(ctx):
+        if await in_time(lambda: ctx.llm("check", cleared)) or await ctx.wait_user("manual"):
+            await item.do(ctx, "pay", "payment")
+
+    item.run(handler)
+    assert (item.reply("manual", False).status, item.world) == ("done", [])
+
+
+@pytest.mark.parametrize(("later", "error_class"), [(0.02, None), (3600, "replay_mismatch")])
+def test_a_threads_timeout_runs_out_again_or_the_item_stops(item, monkeypatch, later, error_class):
+    limit, gave_up = [0.02], threading.Event()
+
+    def handler(ctx):
+        with ThreadPoolExecutor() as pool:
+            check = pool.submit(ctx.llm, "check", gave_up.wait)
+            eventually(lambda: ctx._run.has_steps)
+            try:
+                cleared = check.result(limit[0])
+            except TimeoutError:
+                threading.Timer(0.1, gave_up.set).start()
+                cleared = ctx.wait_user("manual")
+        if cleared:
+            item.do(ctx, "pay", "payment")
+
+    item.run(handler)
+    limit[0] = later
+    if error_class:
+        monkeypatch.setattr(sequencer, "PATIENCE", 0.3)
+    assert (item.reply("manual", False).error_class, item.world) == (error_class, [])
+
+
+def test_branches_that_come_in_another_order_are_known_by_their_arguments(item):
+    orders = iter(["abc", "cab"])
+
+    async def handler(ctx):
+        async def pay(to):
+            return to, await ctx.effect("pay", lambda to: item.world.append(to) or to, to)
+
+        paid = await asyncio.gather(*map(pay, next(orders)))
+        await ctx.wait_user("ok")
+        await pay("d")
+        return dict(paid)
+
+    item.run(handler)
+    assert item.reply("ok").result == {"a": "a", "b": "b", "c": "c"}
+    assert sorted(item.world) == ["a", "b", "c", "d"]

@@ -2,12 +2,11 @@
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
 
 import pytest
 
 from tests.support.processes import eventually
-from worklane import Runs, WaitOver
+from worklane import Happened, Runs, WaitOver
 from worklane.testing import drain
 
 pytestmark = pytest.mark.usefixtures("endless_patience")
@@ -79,8 +78,11 @@ def test_a_wait_that_lost_a_race_is_withdrawn(item, how):
 
     item.run(handler)
     assert (item.reply("b").waiting_ref, item.waits) == ("c", ["c"])
-    with pytest.raises(WaitOver):
-        item.ledger.reply("a")
+    if how == "cancel":
+        with pytest.raises(WaitOver):
+            item.ledger.reply("a")
+    else:
+        assert item.ledger.reply("a").outcome == "kept"
     item.run(after="2h")
     assert item.reply("c", 3).result == 3
 
@@ -172,17 +174,36 @@ def test_a_wait_stays_open_while_its_item_backs_off(item):
     assert item.run(after="10m").result == 7
 
 
-def test_sleeps_run_side_by_side(item):
+def test_a_reply_is_not_lost_while_a_loop_is_away_from_its_wait(item):
     async def handler(ctx):
-        await asyncio.gather(*(ctx.sleep(f"{hours}h") for hours in (2, 1, 2)))
+        pending, got = {asyncio.ensure_future(ctx.wait_user(ref)) for ref in "ab"}, []
+        while pending:
+            done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
+            got += [task.result() for task in done]
+            await ctx.sleep("1m")
+        return got
 
     item.run(handler)
-    assert [item.run(after="1h").status for _ in range(2)] == ["queued", "done"]
+    item.reply("b", 2)
+    item.reply("a", 1)
+    assert [item.run(after="1m") for _ in range(2)][-1].result == [2, 1]
 
 
-@pytest.mark.parametrize("left", [0, -2, -0.5, timedelta(hours=-1), "-5s"], ids=str)
-def test_a_sleep_of_zero_or_less_returns(item, left):
-    assert item.run(lambda ctx: ctx.sleep(left)).status == "done"
+def test_a_late_reply_is_refused_while_the_item_waits_for_something_else(item, outside):
+    async def handler(ctx):
+        answer = asyncio.ensure_future(ctx.wait_user("ok", timeout="1h"))
+        await ctx.wait_user("first")
+        await ctx.effect("pay", outside(TimeoutError()))
+        return await answer
+
+    item.run(handler)
+    assert item.reply("first").waiting_purpose == "effect"
+    item.run(after="2h")
+    with pytest.raises(WaitOver):
+        item.ledger.reply("ok")
+    Runs(item.ledger).resolve(item.id, "pay", Happened())
+    item.run()
+    assert item.run().status_reason == "waiting_timeout"
 
 
 def test_a_cancel_in_plain_sql_withdraws_every_wait(item, database):

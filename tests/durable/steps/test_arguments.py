@@ -1,8 +1,10 @@
 """A step replays all that it did to the handler."""
 
 import asyncio
-from collections import Counter
+from collections import Counter, defaultdict
+from contextlib import suppress
 from datetime import date
+from http import HTTPStatus
 
 import pytest
 
@@ -24,12 +26,16 @@ def reordered(cart):
     del cart["note"]
 
 
+def typed(cart):
+    cart["note"] = [defaultdict(list, a=[1]), Counter("aab"), HTTPStatus.GONE]
+
+
 def failing(cart):
     cart["note"] = "tried"
     raise Failure("validation")
 
 
-@pytest.mark.parametrize("change", [nested, replaced, reordered, failing])
+@pytest.mark.parametrize("change", [nested, replaced, reordered, typed, failing])
 def test_a_replay_changes_the_arguments_as_the_step_did(item, change):
     seen = []
 
@@ -46,6 +52,26 @@ def test_a_replay_changes_the_arguments_as_the_step_did(item, change):
 
     item.run(handler)
     assert (item.reply("ok").status, seen[0]) == ("done", seen[1])
+
+
+def test_a_read_that_was_cancelled_leaves_what_it_had_added(item):
+    async def handler(ctx):
+        async def stream(words):
+            words.append("so far")
+            begun.set()
+            await asyncio.Future()
+
+        words, begun = [], asyncio.Event()
+        reading = asyncio.ensure_future(ctx.llm("stream", stream, words))
+        await ctx.llm("enough", begun.wait)
+        reading.cancel()
+        with suppress(asyncio.CancelledError):
+            await reading
+        await ctx.wait_user("ok")
+        return words
+
+    item.run(handler)
+    assert item.reply("ok").result == ["so far"]
 
 
 def test_branches_that_share_a_list_find_it_as_they_first_did(item):

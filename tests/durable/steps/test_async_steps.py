@@ -5,6 +5,8 @@ import threading
 
 import pytest
 
+from worklane import step
+
 
 def test_gathered_effects_run_side_by_side_and_replay_in_their_places(job):
     paid = []
@@ -153,6 +155,20 @@ def test_branches_that_a_replay_could_confuse_are_refused(job, outside):
 
     assert "give each its own name" in job.turn(handler).summary
     assert pays[1].calls == 0
+
+
+def test_the_same_effect_may_be_made_by_one_task_or_thread_after_another(item):
+    async def handler(ctx):
+        async def ping():
+            await item.do(ctx, "ping")
+
+        for _ in range(2):
+            await asyncio.create_task(ping())
+            await asyncio.to_thread(step(item.world.append, name="ping"), "ping")
+        await ctx.wait_user("ok")
+
+    item.run(handler)
+    assert (item.reply("ok").status, item.world) == ("done", ["ping"] * 4)
 
 
 def test_an_effect_that_was_never_awaited_is_not_lost_in_silence(job, outside):

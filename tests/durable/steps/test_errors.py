@@ -1,6 +1,7 @@
 """An error replays as it was, and no credential in it is stored."""
 
 import dataclasses
+import enum
 import errno
 import json
 import subprocess
@@ -67,6 +68,10 @@ class Declined(Exception):
     retry_in: timedelta
 
 
+class Code(enum.Enum):
+    DECLINED = 1
+
+
 class Count(pydantic.BaseModel):
     n: int
 
@@ -81,6 +86,7 @@ class Count(pydantic.BaseModel):
         (subprocess.CalledProcessError(3, ["ls"], b"out", b"err"), "returncode cmd stdout stderr"),
         (Failure("rate_limit", "slow down", 30), "error_class message retry_after"),
         (Slotted(code=7), "code"),
+        (Slotted(code=Code.DECLINED), "code"),
         (Declined((1, {2: 3}), timedelta(seconds=5)), "amounts retry_in"),
     ],
     ids=lambda each: type(each).__name__,
@@ -190,3 +196,14 @@ def test_format_1_names_our_own_errors_by_their_old_modules():
     data = {"type": ["worklane.durable.steps", "ChildFailed"], "error": "no", "error_class": "x"}
     error = errors.replayed(Step("a#1", data=data))
     assert (type(error), error.error_class, str(error)) == (ChildFailed, "x", "no")
+
+
+def test_a_response_keeps_its_urls_parts_and_its_bodys_data(caught):
+    def call():
+        request = httpx.Request("GET", "http://127.0.0.1/orders")
+        body = {"next_page_token": "p2", "api_key": SECRET}
+        httpx.Response(422, json=body, request=request).raise_for_status()
+
+    _, again = caught(call)
+    assert (again.request.url.host, again.response.url.path) == ("127.0.0.1", "/orders")
+    assert again.response.json() == {"next_page_token": "p2", "api_key": "[redacted]"}

@@ -9,7 +9,7 @@ import pytest
 from tests.durable.worker.test_worker import running
 from tests.support.processes import eventually
 from tests.support.turns import take_turn
-from worklane import App, Runs
+from worklane import App, Runs, Worker
 from worklane.testing import sweep
 
 
@@ -83,3 +83,19 @@ def test_if_the_worker_dies_the_key_passes_on_and_the_effect_is_unknown(ledger, 
         sweep(ledger)
         assert (ledger.get(second).blocked, ledger.status().unknown_effects) == (blocked, unknown)
         clock.advance("2m")
+
+
+def test_a_drain_takes_the_item_behind_a_dead_workers_hold(ledger, clock):
+    app = App()
+    task = app.task("deploy")(lambda ctx, n: n)
+    first, second = (task.submit(ledger, n, key="production") for n in (1, 2))
+
+    def deploy():
+        ledger.cancel(first.work_id)
+        raise SystemExit
+
+    take_turn(ledger.claim(owner="dead"), lambda ctx: ctx.effect("deploy", deploy))
+    assert ledger.get(second.work_id).blocked
+    clock.advance("10m")
+    Worker(app, ledger).run(drain=True)
+    assert ledger.get(second.work_id).result == 2

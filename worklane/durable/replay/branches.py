@@ -1,15 +1,19 @@
 """The branches of a handler: its own thread or task, and those that it starts."""
 
 import threading
+import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
+from types import FrameType
 
 from worklane.durable.journal import Step
 
 # Threads cannot be watched. When none has made a step for this long, all are taken to be idle.
 _THREADS_QUIET_AFTER = 0.25
+
+_RUN_JOBS = ("threading", "concurrent.futures.thread", "multiprocessing.pool")
 
 
 @dataclass(eq=False)
@@ -18,8 +22,10 @@ class Branch:
 
     parent: "Branch | None" = None
     began: int = 0
-    joined: int | None = None  # from when its parent may know how it ended
+    raised: bool = False  # it has ended with an error
+    joined: int | None = None  # from when its parent may know of that error
     threaded: bool = False
+    job: object = None  # in a thread: the code that it was given to run
 
     def lineage(self) -> Iterator["Branch"]:
         branch: Branch | None = self
@@ -37,7 +43,7 @@ class Branches(ABC):
     def __init__(self) -> None:
         self.moment = count(1).__next__
         self.root = Branch()
-        self._threads: dict[threading.Thread, Branch] = {}
+        self._threads: dict[threading.Thread, tuple[FrameType, Branch]] = {}
 
     @abstractmethod
     def current(self) -> Branch: ...
@@ -68,11 +74,27 @@ class Branches(ABC):
     def poke(self) -> None:  # noqa: B027
         """Have `Sequencer.advance` called soon."""
 
+    def forget_threads(self) -> None:
+        """Their frames hold the handler's locals."""
+        self._threads.clear()
+
     def _of_thread(self) -> Branch:
+        """A pool's thread runs one job after another, and each is a branch."""
+        frames = (frame for frame, _ in traceback.walk_stack(None))
+        *_, outermost = (f for f in frames if f.f_globals.get("__name__") not in _RUN_JOBS)
         thread = threading.current_thread()
-        if thread not in self._threads:
-            self._threads[thread] = Branch(self.root, self.moment(), joined=0, threaded=True)
-        return self._threads[thread]
+        known = self._threads.get(thread)
+        if known is None or known[0] is not outermost:
+            branch = Branch(self.root, self.moment(), threaded=True, job=_code_of(outermost))
+            known = self._threads[thread] = outermost, branch
+        return known[1]
+
+
+def _code_of(job: FrameType) -> object:
+    """If the job is just a step, as in `pool.submit(ctx.effect, …)`, that of its function."""
+    if job.f_globals.get("__name__", "").startswith("worklane."):
+        return getattr(job.f_locals.get("function"), "__code__", None)
+    return job.f_code
 
 
 class Threads(Branches):

@@ -28,7 +28,7 @@ class Call(ABC):
         self.wake: Callable[[], None] | None = None  # for a task; threads share a condition
         self.begun = False  # it has run in this turn, and is not just replayed
         self.cancelled = False
-        self.ended_at: int | None = None  # the moment of the cancel
+        self.ended_at: int | None = None  # the moment at which it returned, or was cancelled
 
     @property
     def can_be_dropped(self) -> bool:
@@ -42,6 +42,13 @@ class Call(ABC):
     @abstractmethod
     def result(self, finished: Step) -> Any:
         """Give the handler the outcome: return it, or raise it."""
+
+    def changes(self) -> Any:
+        """What it has done to its arguments so far, as the journal stores that."""
+        return None
+
+    def replay_changes(self, stored: Step) -> None:  # noqa: B027
+        """Do to its arguments what the stored step did."""
 
     def interrupt(self) -> None:  # noqa: B027
         """Cut `run` short, if that is safe and possible. Any thread may call it."""

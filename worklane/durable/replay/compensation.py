@@ -9,7 +9,7 @@ import asyncio
 import math
 import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 from worklane.durable.journal import Entry, Step
@@ -21,6 +21,7 @@ _WEIGHTY = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGAT
 
 class Asked(NamedTuple):
     step_id: str
+    kind: EffectKind  # as the code declares it now
     moment: int
     branch: Branch
     handling: BaseException | None  # the error in whose `except` or `finally` the call was made
@@ -41,13 +42,14 @@ class Retry:
 
     rerun: list[str]
     excused: list[str]  # made while handling the error
+    stale: list[str]  # likewise, but reads and waits, whose outcomes are of no more use
     overtook: list[str]  # made after it by other branches
 
     def entries(self, steps: Mapping[str, Step]) -> Iterator[Entry]:
         for step_id in self.rerun:
             yield Entry(steps[step_id], StepEventType.EFFECT_CLEARED)
-        if marked := self.excused or self.overtook:
-            data = {"steps": self.excused, "overtook": self.overtook}
+        if marked := self.excused or self.stale or self.overtook:
+            data = {"steps": self.excused, "stale": self.stale, "overtook": self.overtook}
             data = {name: step_ids for name, step_ids in data.items() if step_ids}
             yield Entry(steps[marked[0]], StepEventType.STEPS_EXCUSED, data)
 
@@ -67,9 +69,9 @@ class Compensated:
         return (
             f"The step {failed} failed, and the handler then made the {self.by.kind} {by}, which "
             f"may have undone earlier work. So {failed} does not run again by itself. If {by} is "
-            'only an alert, give it kind="notification" or kind="write". To try again all the '
-            f"same, run `worklane resolve {work_id} {shlex.quote(failed)} --not-happened`, "
-            "then requeue"
+            'only an alert, give it kind="notification" or kind="write". Or, to try again all the '
+            f"same, run `worklane resolve {work_id} {shlex.quote(failed)} --not-happened`. "
+            "Then requeue"
         )
 
 
@@ -101,7 +103,7 @@ class Attempt:
         # `except Failure: refund(); raise Other` passes the error on too.
         behind = set() if escaped else _ids(links(self._error, implicit=True))
         for raised in [*again, *(each for each in self._raised if id(each.error) in behind)]:
-            if by := self._compensation(list(self._after(raised)), raised.moment, raised.step_id):
+            if by := self._compensation(list(self._after(raised)), raised.step_id):
                 retry = self._retry([raised, *again], excuse_all=True)
                 return Compensated(self._steps[raised.step_id], by, retry)
         return self._retry(again, excuse_all=False)
@@ -109,10 +111,10 @@ class Attempt:
     def _retry(self, again: list[Raised], excuse_all: bool) -> Retry:
         handling = [call for call in self._asked if self._handles_ending(call)]
         # With no step to blame, a compensation stays on the path: the retry cannot go round it.
-        if handling and not excuse_all and self._compensation(handling, handling[0].moment, None):
+        if handling and not excuse_all and self._compensation(handling, None):
             handling = []
         followers = [call for raised in again for call in self._after(raised)]
-        excused = dict.fromkeys(call.step_id for call in [*followers, *handling])
+        excused = {call.step_id: call for call in [*followers, *handling]}
         got = {raised.step_id for raised in self._raised}
         # One that failed as the attempt was ending never reached the handler.
         unseen = [
@@ -129,7 +131,22 @@ class Attempt:
             and call.step_id not in excused
             and self._steps[call.step_id].may_have_happened
         ]
-        return Retry(list(rerun), [s for s in excused if self._counts(s)], overtook)
+        stale = self._stale([call for call in excused.values() if call.step_id not in rerun])
+        kept = [step_id for step_id in excused if self._counts(step_id) and step_id not in stale]
+        return Retry(list(rerun), kept, stale, overtook)
+
+    def _stale(self, calls: list[Asked]) -> list[str]:
+        """Their reads and waits. A read that an effect may rest on is kept, so that the retry
+        makes the same call of that effect, unless it was plainly about the error."""
+        steps = self._steps
+        last_effect = max((c.moment for c in calls if steps[c.step_id].is_effect), default=0)
+        return [
+            call.step_id
+            for call in calls
+            if steps[call.step_id].has_place
+            and not steps[call.step_id].is_effect
+            and (call.handling is not None or call.moment > last_effect)
+        ]
 
     def _counts(self, step_id: str) -> bool:
         step = self._steps[step_id]
@@ -159,31 +176,42 @@ class Attempt:
                 by_anyone
                 or id(raised.error) in self._handled[id(call.handling)]
                 or isinstance(call.handling, asyncio.CancelledError)  # a TaskGroup passes it on so
-                or _knew(call, knows_since)
+                or (_knew(call, knows_since) and not _are_alike(call.branch, raised.branch))
             ):
                 yield call
 
-    def _compensation(self, after: list[Asked], moment: int, failed: str | None) -> Step | None:
-        def weighty(calls: Iterable[Asked]) -> list[Step]:
-            made = (self._steps[call.step_id] for call in calls if call.step_id != failed)
-            return [step for step in made if step.may_have_happened and step.kind in _WEIGHTY]
+    def _compensation(self, after: list[Asked], failed: str | None) -> Step | None:
+        def weighty(calls: Iterable[Asked]) -> list[Asked]:
+            made = (call for call in calls if self._steps[call.step_id].may_have_happened)
+            return [call for call in made if call.kind in _WEIGHTY and call.step_id != failed]
 
         since = weighty(after)
-        payments = [step for step in since if step.kind is EffectKind.PAYMENT]
-        if since and not payments and weighty(c for c in self._asked if c.moment < moment):
-            return since[0]
-        return payments[0] if payments else None
+        undoing = [call for call in since if call.kind is EffectKind.PAYMENT]
+        # What another branch did before this one heard of the error is earlier work too.
+        if since and weighty(call for call in self._asked if call.moment < since[0].moment):
+            undoing.append(since[0])
+        return next((replace(self._steps[c.step_id], kind=c.kind) for c in undoing), None)
 
 
 def _who_knows(raised: Raised) -> dict[Branch, int]:
-    """The branch that got the error, and each that has since joined it, with the moment."""
+    """The branch that got the error, and each above it that may have heard, with the moment.
+
+    A task that ends with an error tells its parent when it is joined. One that caught the error
+    may tell at any time, through a queue or a list.
+    """
     knows_since, since = {}, raised.moment
     for branch in raised.branch.lineage():
         knows_since[branch] = since
-        if branch.joined is None:
-            break
-        since = max(since, branch.joined)
+        if branch.raised or isinstance(raised.error, asyncio.CancelledError):
+            if branch.joined is None:
+                break
+            since = max(since, branch.joined)
     return knows_since
+
+
+def _are_alike(one: Branch, other: Branch) -> bool:
+    """Jobs of one function in a pool are a fan-out. When each was submitted cannot be seen."""
+    return one is not other and one.job is not None and one.job is other.job
 
 
 def _knew(call: Asked, knows_since: Mapping[Branch, int]) -> bool:
@@ -192,7 +220,7 @@ def _knew(call: Asked, knows_since: Mapping[Branch, int]) -> bool:
     for branch in call.branch.lineage():
         if knows_since.get(branch, moment) < moment:
             return True
-        moment = branch.began
+        moment = min(moment, branch.began)
     return False
 
 

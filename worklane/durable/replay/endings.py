@@ -16,6 +16,7 @@ from worklane.model.entries import StepEventType, StepState
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
 from worklane.model.status import Status
+from worklane.model.text import shorten
 from worklane.model.work import Work
 from worklane.store import Tx, holds
 
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
 
 # What to commit once the handler has stopped. It raises LeaseLost if it is too late.
 Ending = Callable[[Tx], Work]
-
-COMPENSATED = "compensated"
 
 
 def of_turn(run: "Execution", result: Any, error: BaseException | None) -> Ending:
@@ -56,6 +55,7 @@ def _let_go(run: "Execution", error: BaseException | None) -> None:
     }.values():
         link.__traceback__ = None
     run.asked, run.raised, run.unawaited = [], [], {}
+    run.branches.forget_threads()
 
 
 def _success(run: "Execution", result: Any) -> Ending:
@@ -93,7 +93,7 @@ def _failure(run: "Execution", error: BaseException) -> Ending:
     verdict = Attempt(run.journal.steps, run.asked, run.raised, error).judge()
     if isinstance(verdict, Compensated):
         failure.message = f"{failure.message.rstrip('.')}. {verdict.explain(run.work.work_id)}"
-        return partial(_fail, run, failure, [verdict.entry()], set(), COMPENSATED)
+        return partial(_fail, run, failure, [verdict.entry()], set(), retries.COMPENSATED)
     # A cancel that this error caused need not be stored at all. So a wait stays open for the retry.
     unstored = {e.step.id for e in run.deferred if e.event_type is StepEventType.STEP_CANCELLED}
     omit = unstored.intersection(verdict.rerun)
@@ -109,8 +109,24 @@ def failing(run: "Execution", error_class: str, summary: str) -> Ending:
 def mismatch(run: "Execution", stored: Step, problem: str) -> Ending:
     """The replay cannot account for a step of the journal."""
     command = f"worklane resolve {run.work.work_id} {shlex.quote(stored.id)} --go-on"
-    way_out = f"To go on regardless of {stored.id}, run `{command}`, then requeue"
+    risk = ", which may then happen a second time" if stored.is_effect else ""
+    way_out = f"To go on regardless of {stored.id}{risk}, run `{command}`, then requeue"
     return failing(run, "replay_mismatch", f"{problem}. {way_out}")
+
+
+def unreached(run: "Execution", old: Step, new: Step) -> Ending:
+    """A new effect was to start before the replay had reached `old`."""
+    others = [step_id for step_id in run.naming.unreached if step_id != old.id]
+    more = f" Nor did it reach {shorten(', '.join(others), 300)}." if others else ""
+    what = f"{old.kind} {old.id}, which happened or may have"
+    former = run.naming.former_name(new)
+    renamed = f" If the step was renamed, give worklane.step was={former!r}." if former else ""
+    problem = (
+        f"the replay came to the new {new.kind} {new.id} without reaching the "
+        f"{f'question {old.id}' if old.waits else what}.{more} So {new.id} has not run.{renamed} "
+        "If the code takes a new path, keep the old one under ctx.patched(name). Then requeue"
+    )
+    return mismatch(run, old, problem)
 
 
 def _fail(

@@ -11,7 +11,7 @@ from typing import Any, NoReturn, TypeVar
 
 from worklane.durable import journal
 from worklane.durable.checkpoints import review, sealing
-from worklane.durable.journal import Entry, Journal, Step
+from worklane.durable.journal import SLEEP, Entry, Journal, Step
 from worklane.durable.replay import endings
 from worklane.durable.replay.branches import Branches
 from worklane.durable.replay.call import Call, Suspended
@@ -20,6 +20,7 @@ from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.sequencer import Sequencer
+from worklane.durable.replay.sleeps import Sleeps
 from worklane.ledger import holding, lifecycle
 from worklane.ledger.lease import Lease
 from worklane.model.entries import PROGRESS, StepState
@@ -43,6 +44,7 @@ running_step: ContextVar[RunningStep | None] = ContextVar("running_step", defaul
 class Execution:
     sequencer: Sequencer
     naming: Naming
+    sleeps: Sleeps
     branches: Branches
 
     def __init__(
@@ -76,7 +78,9 @@ class Execution:
                 return refusal
         except Suspended:
             return self.hand_back
-        self.branches, self.naming = branches, Naming(self.journal)
+        self.branches = branches
+        self.naming = Naming(self.journal, in_threads=branches.driven_by_threads)
+        self.sleeps = Sleeps(self.journal, self.work.status_since)
         self.sequencer = Sequencer(self, branches)
         self._begun = True
         if self.stopped:
@@ -107,20 +111,32 @@ class Execution:
         was: Sequence[str] = (),
     ) -> Step:
         """The step that this call is. `describe` makes it from its id."""
-        if inside := running_step.get():
-            raise InvalidInput(
-                f"the effect {inside.step.id} cannot make steps, as a replay would skip them: "
-                "make them in the handler"
-            )
         with self.sequencer.lock:
-            step = describe(self.naming.next_id(name, args, was))
-            branch, self.has_steps = self.branches.current(), True
-            if branch.threaded or self.branches.timer is not None:
-                step = replace(step, timer=self.branches.timer, threaded=branch.threaded)
-            if not self.sequencer.halted:
-                self.asked.append(Asked(step.id, self.branches.moment(), branch, sys.exception()))
-                self._check_arguments(step)
-            return step
+            _refuse_inside_step()
+            return self._note_call(describe(self.naming.next_id(name, args, was)))
+
+    def ask_sleep(self, seconds: float) -> Step:
+        with self.sequencer.lock:
+            _refuse_inside_step()
+            after, threaded = self.sequencer.line.last, self.branches.current().threaded
+            stored = self.sleeps.take(seconds, after, threaded=threaded)
+            step_id = self.naming.take(stored or self.naming.new_id(SLEEP))
+            return self._note_call(Step(step_id, after=after, seconds=seconds))
+
+    def _note_call(self, step: Step) -> Step:
+        """Adds how the handler came to it."""
+        sequencer, branch, timer = self.sequencer, self.branches.current(), self.branches.timer
+        self.has_steps = True
+        sequencer.line.called(step.id)
+        if sequencer.has_calls or timer is not None:
+            step = replace(step, after=sequencer.line.last, timer=timer)
+        if branch.threaded:
+            step = replace(step, threaded=True)
+        if not sequencer.halted:
+            moment = self.branches.moment()
+            self.asked.append(Asked(step.id, step.kind, moment, branch, sys.exception()))
+            self._check_arguments(step)
+        return step
 
     def _check_arguments(self, step: Step) -> None:
         before = self.journal.steps.get(step.id)
@@ -136,7 +152,7 @@ class Execution:
             before,
             f"the step {step.id} was replayed with other arguments than it first had, so the "
             "handler is not deterministic or has changed: get times, random values and reads from "
-            "steps too, and give concurrent branches their own step names",
+            "steps too, and give a new step, or a concurrent branch's, a name of its own",
         )
 
     def note_error(self, call: Call, error: BaseException) -> None:
@@ -297,15 +313,15 @@ class Execution:
         self.suspend(endings.mismatch(self, stored, problem))
 
     def stop_for_mismatch(self, unreached: Step, new: Step) -> None:
-        more = len(self.naming.unreached) - 1
-        problem = (
-            f"the replay came to the new {new.kind} {new.id} without reaching the {unreached.kind} "
-            f"{unreached.id}{f' (and {more} more)' if more else ''}, which happened or may have. "
-            f"So {new.id} has not run. If the step was renamed, give worklane.step "
-            f"was={unreached.name!r}. If the code takes a new path, keep the old one under "
-            "ctx.patched(name). Then requeue"
+        self.stop(endings.unreached(self, unreached, new))
+
+
+def _refuse_inside_step() -> None:
+    if inside := running_step.get():
+        raise InvalidInput(
+            f"the effect {inside.step.id} cannot make steps, as a replay would skip them: "
+            "make them in the handler"
         )
-        self.stop(endings.mismatch(self, unreached, problem))
 
 
 def _lock_refs(tx: Tx, refs: Iterable[str]) -> None:

@@ -1,53 +1,94 @@
 """Which step of the journal each call of a replay is, and which steps it has yet to reach."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import count
 
-from worklane.durable.journal import PATCH, Journal, Step
+from worklane.durable.journal import PATCH, WAIT, Excuse, Journal, Step
 from worklane.model.entries import StepState
 
 
 class Naming:
     """The nth call of a name is the step `name#n`. The sequencer's lock guards this."""
 
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, *, in_threads: bool) -> None:
         self._steps = journal.steps
-        self._calls: Counter[str] = Counter()
+        self._passed: Counter[str] = Counter()  # by name: the occurrences that lie behind
+        self._asked: set[str] = set()
         self._unasked = {step_id: place for place, step_id in enumerate(journal.steps)}
-        # The effects that hold up any new one, oldest first.
+        self._by_arguments: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+        for step in reversed(self._steps.values()):
+            if step.args and step.excused is not Excuse.STALE:
+                self._by_arguments[step.name, step.args].append(step.id)
+        # The steps that hold up any new effect, oldest first.
         self.unreached = {
             step.id: None
             for step in self._steps.values()
-            if step.may_have_happened and not step.excused
+            if not step.excused and (step.may_have_happened or _asked_on_time(step, in_threads))
         }
 
     def next_id(self, name: str, args: str | None, was: Sequence[str] = ()) -> str:
         if was:  # of the steps that these names would give, the one that the journal has first
-            places = {each: self._unasked.get(self._peek(each, args)) for each in (name, *was)}
+            places = {each: self._unasked.get(self._find(each, args)[0]) for each in (name, *was)}
             known = [(place, each) for each, place in places.items() if place is not None]
             name = min(known)[1] if known else name
-        step_id = self._peek(name, args)
-        self._calls[name] = int(step_id.rpartition("#")[2])
+        step_id, self._passed[name] = self._find(name, args)
+        return self.take(step_id)
+
+    def new_id(self, name: str) -> str:
+        ids = (f"{name}#{occurrence}" for occurrence in count(self._passed[name] + 1))
+        return next(each for each in ids if each not in self._steps and each not in self._asked)
+
+    def take(self, step_id: str) -> str:
+        self._asked.add(step_id)
         self._unasked.pop(step_id, None)
         self.unreached.pop(step_id, None)
         return step_id
 
-    def _peek(self, name: str, args: str | None) -> str:
-        """An excused step belongs to a path that is not taken, unless it is the very same call."""
-        occurrence = self._calls[name] + 1
-        while (
-            (step := self._steps.get(f"{name}#{occurrence}")) and step.excused and step.args != args
-        ):
+    def _find(self, name: str, args: str | None) -> tuple[str, int]:
+        """The step's id, and how many occurrences of the name then lie behind."""
+        occurrence = self._passed[name] + 1
+        while self._is_not_for(step_id := f"{name}#{occurrence}", args):
             occurrence += 1
-        return f"{name}#{occurrence}"
+        step = self._steps.get(step_id)
+        if step is None or step.args == args:
+            return step_id, occurrence
+        # Concurrent branches may come in another order than they first did.
+        alike = self._by_arguments[name, args]
+        while alike and alike[-1] in self._asked:
+            alike.pop()
+        if step.excused is Excuse.WAIVED:  # this call stands in for it, and the others stay put
+            return alike[-1] if alike else self.new_id(name), occurrence
+        return (alike[-1], occurrence - 1) if alike else (step_id, occurrence)
+
+    def _is_not_for(self, step_id: str, args: str | None) -> bool:
+        """Whether it is taken, or belongs to the handling of an error that has been retried."""
+        step = self._steps.get(step_id)
+        if step_id in self._asked or step is None:
+            return step_id in self._asked
+        return step.excused is Excuse.STALE or (
+            step.excused is Excuse.RETRIED and step.args != args
+        )
+
+    def former_name(self, new: Step) -> str | None:
+        """If `new` was renamed, its likeliest old name."""
+        left = (self._steps[step_id] for step_id in self._unasked)
+        names = (step.name for step in left if step.is_effect and not step.excused)
+        name = next(names, None)
+        return None if name is None or "@" in (name[0], new.id[0]) else name
 
     def has_more(self, order_reached: int) -> bool:
         """Whether an earlier turn got further than this one has so far."""
         return any(_lies_ahead(self._steps[step_id], order_reached) for step_id in self._unasked)
 
 
+def _asked_on_time(step: Step, in_threads: bool) -> bool:
+    """A question that was asked when time ran out. A quicker replay could pass over its answer."""
+    timed = step.timer is not None or (in_threads and step.after is not None)
+    return timed and step.id.startswith(WAIT) and step.state in (StepState.STARTED, StepState.DONE)
+
+
 def _lies_ahead(step: Step, order_reached: int) -> bool:
-    withdrawn = step.state is StepState.CANCELLED and not step.order
-    if step.excused or withdrawn or step.id.startswith(PATCH):
+    if step.excused or step.withdrawn or step.id.startswith(PATCH):
         return False
     return not step.order or step.order > order_reached

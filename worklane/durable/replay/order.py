@@ -1,4 +1,8 @@
-"""The line of outcomes: the journal's, in the order that the handler got them, then new ones."""
+"""The line of outcomes: the journal's, in the order that the handler got them, then new ones.
+
+A call that was made while another was under way has a place too, before the next outcome. So a
+timeout that cancelled nothing, as of `asyncio.wait`, runs out again on replay.
+"""
 
 import heapq
 from collections import deque
@@ -6,6 +10,7 @@ from itertools import count
 
 from worklane.durable.journal import Journal
 from worklane.durable.replay.call import Call
+from worklane.model.entries import StepState
 
 
 class Line:
@@ -15,8 +20,16 @@ class Line:
             for step in journal.steps.values()
             if step.order and not step.excused and step.has_place
         )
+        calls = sorted(
+            (step.after, step.id)
+            for step in journal.steps.values()
+            if step.after is not None
+            and not (step.excused or step.withdrawn or step.state is StepState.CLEARED)
+        )
         self.last_stored = journal.last_order
-        self.reached = 0  # the highest order that has been handed out
+        self.last = 0  # the order of the last outcome that was handed out
+        self.reached = 0  # the highest such order
+        self._calls, self._uncalled = deque(calls), {step_id for _, step_id in calls}
         self._next = count(journal.last_order + 1).__next__
         self._places = deque(stored)
         self._due = {step_id: order for order, step_id in stored}
@@ -34,8 +47,20 @@ class Line:
     def leave(self, step_id: str) -> None:
         self._due.pop(step_id, None)
 
+    def called(self, step_id: str) -> None:
+        self._uncalled.discard(step_id)
+
     def first(self) -> tuple[int, str] | None:
-        """The earliest outcome that is still to be handed out."""
+        """The earliest outcome that is still to be handed out, or call that is still to be made."""
+        call, outcome = self._first_call(), self._first_outcome()
+        return call if call and (not outcome or call[0] < outcome[0]) else outcome
+
+    def _first_call(self) -> tuple[int, str] | None:
+        while self._calls and self._calls[0][1] not in self._uncalled:
+            self._calls.popleft()
+        return self._calls[0] if self._calls else None
+
+    def _first_outcome(self) -> tuple[int, str] | None:
         while self._places and self._due.get(self._places[0][1]) != self._places[0][0]:
             self._places.popleft()
         return self._places[0] if self._places else None
@@ -49,13 +74,15 @@ class Line:
         """Remove the first that is asked for."""
         order, _, call = heapq.heappop(self._asked)
         self.leave(call.step.id)
-        self.reached = max(self.reached, order)
+        self.last, self.reached = order, max(self.reached, order)
         return call
 
     def skip_to(self, order: int) -> None:
         """The stored outcomes before `order` hold up no other. They can still be asked for."""
-        while (first := self.first()) and first[0] < order and first[0] <= self.last_stored:
+        while (first := self._first_outcome()) and first[0] < min(order, self.last_stored + 1):
             self.leave(first[1])
+        while (first := self._first_call()) and first[0] < order:
+            self.called(first[1])
 
     def clear(self) -> None:
         self._asked.clear()

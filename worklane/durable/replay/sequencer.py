@@ -54,6 +54,10 @@ class Sequencer:
         with self.lock:
             return not self.halted and self.line.first_asked() is not None
 
+    @property
+    def has_calls(self) -> bool:
+        return bool(self._blocked)
+
     # A call's life.
 
     def enter(self, call: Call, *, alone: bool = False) -> None:
@@ -80,6 +84,7 @@ class Sequencer:
             signal, call.signal = call.signal, None
             if signal is not Signal.RUN or self.halted:
                 self._blocked.discard(call)
+                call.ended_at = self._branches.moment()
             if not isinstance(signal, Signal):
                 assert signal
                 raise signal
@@ -153,7 +158,8 @@ class Sequencer:
         order = self.line.extend(call.step.id)
         self.line.leave(call.step.id)
         step = replace(call.step, timer=self._branches.timer)
-        self._run.defer(Entry(step, StepEventType.STEP_CANCELLED).at(order))
+        more = {"changes": call.changes()}
+        self._run.defer(Entry(step, StepEventType.STEP_CANCELLED, more=more).at(order))
 
     def halt(self, *, interrupt: bool = False) -> None:
         with self.lock:
@@ -253,8 +259,10 @@ class Sequencer:
         if first and self.line.last_stored < first[0] < order:
             return None  # it is being committed
         skips = first is not None and first[0] < order
-        awaited = self._steps[first[1] if first and skips else call.step.id]
-        if (again_in := self._hold_for(awaited, None if skips else call.branch)) is not None:
+        stored = self._steps[call.step.id]
+        awaited = self._steps[first[1]] if first and skips else stored
+        times_out = stored.state is StepState.CANCELLED and awaited.timer == stored.timer
+        if (again_in := self._hold_for(awaited, call.branch if times_out else None)) is not None:
             return again_in
         if skips:
             self.line.skip_to(order)

@@ -6,9 +6,10 @@ holds in the first run as in a replay, so both see the same tasks done at each p
 
 import asyncio
 import math
+import sys
 from collections.abc import Callable
 from contextlib import suppress
-from contextvars import Context, copy_context
+from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 
 # A task that spins on `sleep(0)` never comes to rest. It holds up an outcome for this many rounds.
 _MOST_ROUNDS = 200
+
+# Set in each task, for the steps that it makes through `asyncio.to_thread`.
+_in_its_threads: ContextVar[Branch | None] = ContextVar("in_its_threads", default=None)
 
 
 class Blocked(asyncio.Future[None]):
@@ -88,6 +92,7 @@ class Tasks(Branches):
         self._timers: dict[Timer, None] = {}
         self._sweep_timers_at = 64
         self._held_back: list[Timer] = []
+        self._hurried: tuple[str, list[Timer]] = "", []  # for this step, and those left to try
         self._watching = self._unwound = False
         self._alarm: asyncio.TimerHandle | None = None
 
@@ -101,7 +106,7 @@ class Tasks(Branches):
 
     def current(self) -> Branch:
         if not self.on_loop:
-            return self._of_thread()
+            return _in_its_threads.get() or self._of_thread()
         if self._unseen:
             self._note_joins()
         return getattr(asyncio.current_task(), "branch", self.root)
@@ -123,6 +128,10 @@ class Tasks(Branches):
 
     def add_task(self, coro: Any, options: dict[str, Any]) -> "asyncio.Task[Any]":
         branch = Branch(self.current(), self.moment()) if self._main else self.root
+        if options.get("context") is None:
+            options["context"] = context = copy_context()
+            # They know whatever the task knows, as though each had only just begun.
+            context.run(_in_its_threads.set, Branch(branch, sys.maxsize, threaded=True))
         task = _Task(coro, loop=self.loop, **options)
         task.branch, self._live[task], self._main = branch, None, self._main or task
         asyncio.Task.add_done_callback(task, self._on_done)
@@ -130,6 +139,7 @@ class Tasks(Branches):
 
     def _on_done(self, task: Any) -> None:
         self._live.pop(task, None)
+        task.branch.raised = getattr(task, "_exception", None) is not None
         self._unseen.append(task)
         self._note_joins()
 
@@ -146,6 +156,7 @@ class Tasks(Branches):
         self._live.clear()
         self._unseen.clear()
         self._timers.clear()
+        self._hurried = "", []
         if self._alarm:
             self._alarm.cancel()
 
@@ -192,13 +203,16 @@ class Tasks(Branches):
             return True
         if awaited.timer is None:
             return False
-        pending = [timer for timer in self._timers if timer.pending]
+        # Only those that were there at the first try, or a loop of sleeps would never end.
+        timers = self._hurried[1] if self._hurried[0] == awaited.id else list(self._timers)
+        pending = [timer for timer in timers if timer.pending]
         same = [
             t for t in pending if math.isclose(t.length, awaited.timer, rel_tol=0.01, abs_tol=0.002)
         ]
         # A timeout round a cancelled read may have been computed, or changed by a deploy.
         around = [timer for timer in pending if waiter and timer.branch in waiter.lineage()]
         if found := [timer for timer in same if timer in around] or same or around:
+            self._hurried = awaited.id, pending
             self._fire(min(found, key=lambda timer: timer.handle.when() if timer.handle else 0))
         return bool(found)
 

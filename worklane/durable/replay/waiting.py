@@ -17,7 +17,7 @@ from worklane.ledger import lifecycle, retries, waits
 from worklane.model.entries import StepEventType
 from worklane.model.status import EventType, WaitPurpose
 from worklane.model.work import Event, OpenWait, Work
-from worklane.store import Tx, events, open_waits
+from worklane.store import Tx, events, open_waits, refs
 
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
@@ -194,6 +194,9 @@ class Waiting:
             for step_id in stored.open.keys() - self.calls.keys():
                 step = run.journal.steps[step_id]
                 run.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
+                # The handler may come back to it, so a reply is kept like one that comes early.
+                if ref := stored.open[step_id].ref:
+                    refs.forget_question(tx, ref, work.work_id)
             if asked:
                 work = waits.pause(tx, work, run.lease.token, run.owner, asked)
             else:

@@ -122,14 +122,17 @@ class FunctionCall(Call):
             value = self._invoke(self._declared.function, running)
         except Exception as error:
             self._failed(error, refused=isinstance(error, Failure) and not running.partly_done)
-            return
-        crashpoints.reach("after_effect", step.id)
+        else:
+            crashpoints.reach("after_effect", step.id)
+            self._succeeded(value)
+        crashpoints.reach("after_outcome", step.id)
+
+    def _succeeded(self, value: Any) -> None:
         try:
-            data = {"value": values.json_value(value, f"the value of the step {step.id}")}
+            data = {"value": values.json_value(value, f"the value of the step {self.step.id}")}
         except InvalidInput as problem:  # it has happened, so that is recorded all the same
             data = {"unstorable": True, "error": values.prose(problem)}
-        self._finish(Entry(step, RunEventType.EXECUTION_SUCCEEDED, data))
-        crashpoints.reach("after_outcome", step.id)
+        self._finish(Entry(self.step, RunEventType.EXECUTION_SUCCEEDED, data))
 
     def _invoke(self, function: Function, running: RunningStep) -> Any:
         return self._invoker.call(running, function, self._arguments, self._options)
@@ -138,7 +141,7 @@ class FunctionCall(Call):
         return by_name(self._declared.function, self._arguments, self._options)
 
     def _finish(self, outcome: Entry) -> None:
-        outcome.more["changes"] = self._containers.changes()
+        outcome.more["changes"] = self.changes()
         self._run.record(self._run.sequencer.place(self, outcome), late=self.step.is_effect)
 
     def _failed(self, error: Exception, refused: bool) -> None:
@@ -191,7 +194,7 @@ class FunctionCall(Call):
         if finished.get("unstorable"):
             self._stop_for_value(finished)
         if finished.changes:
-            self._replay_changes(finished)
+            self.replay_changes(finished)
         if finished.state is StepState.DONE:
             return finished.get("value")
         error, self._error = self._error or errors.replayed(finished), None
@@ -211,20 +214,23 @@ class FunctionCall(Call):
             endings.failing(self._run, "validation", f"{done.get('error')}. {way_out}")
         )
 
-    def _replay_changes(self, finished: Step) -> None:
-        run, changes = self._run, finished.changes
+    def changes(self) -> Any:
+        return self._containers.changes()
+
+    def replay_changes(self, stored: Step) -> None:
+        run, changes = self._run, stored.changes
         if self.begun:
             # Another branch may have changed them too since. A replay must end up where we are.
-            if (now := self._containers.changes()) != changes:
+            if (now := self.changes()) != changes:
                 run.defer(Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now}))
         elif "edits" in changes:
             self._containers.apply(changes["edits"])
-        elif not finished.excused:
+        elif not stored.excused:
             argument = changes["argument"]
             name = argument if isinstance(argument, str) else list(self._named())[argument]
             run.stop_for_divergence(
-                finished,
-                f"the step {finished.id} changed its argument {name} in a way that could not be "
+                stored,
+                f"the step {stored.id} changed its argument {name} in a way that could not be "
                 f"stored ({changes['unstorable']}), so it cannot be replayed: have it return the "
                 "new value as JSON instead",
             )

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from worklane.durable.replay import endings
+from worklane.durable.replay.branches import Branch
 from worklane.durable.replay.call import Call, Signal
 from worklane.durable.replay.execution import Execution, running_step
 from worklane.durable.replay.pool import in_thread
@@ -18,7 +19,7 @@ from worklane.durable.steps.calls import Declared, Function, FunctionCall
 from worklane.durable.steps.waits import Join, ReplyWait, Sleep
 from worklane.ledger import waits
 from worklane.model import values
-from worklane.model.entries import EffectKind
+from worklane.model.entries import EffectKind, StepState
 from worklane.model.errors import InvalidInput
 from worklane.model.status import OnParentEnd, WaitKind
 from worklane.model.times import Duration, parse_duration
@@ -38,7 +39,7 @@ class _Steps(ABC, Generic[R]):
     def __init__(self, run: Execution) -> None:
         self._run = run
         self._work = run.work
-        self._branches: dict[tuple[str, str | None], object] = {}
+        self._effects: dict[tuple[str, str | None], tuple[Call, Branch]] = {}
 
     @property
     def work(self) -> Work:
@@ -133,8 +134,9 @@ class _Steps(ABC, Generic[R]):
         call = FunctionCall(run, declared, arguments, options)
         if (step := call.step).is_effect:
             # Branches may come in another order on replay, and each take the other's outcome.
-            branch = run.branches.current()
-            if self._branches.setdefault((declared.name, step.args), branch) is not branch:
+            branch, key = run.branches.current(), (declared.name, step.args)
+            earlier, self._effects[key] = self._effects.get(key), (call, branch)
+            if earlier and step.id not in run.journal.steps and _may_overtake(branch, *earlier):
                 problem = (
                     f"two concurrent branches make the step {step.name} with the same arguments, "
                     "so a replay could not tell them apart: give each its own name"
@@ -170,6 +172,12 @@ class _Steps(ABC, Generic[R]):
 
     @abstractmethod
     def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]: ...
+
+
+def _may_overtake(branch: Branch, earlier: Call, its_branch: Branch) -> bool:
+    if branch is its_branch or earlier.ended_at is None:
+        return branch is not its_branch
+    return branch.began < earlier.ended_at and branch not in its_branch.lineage()
 
 
 def _seconds_left(duration: Duration) -> float:
@@ -230,6 +238,9 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         except asyncio.CancelledError as error:
             sequencer.cancel(call)
             run.note_error(call, error)
+            stored = run.journal.steps.get(call.step.id)
+            if stored and stored.changes and stored.state is StepState.CANCELLED:
+                call.replay_changes(stored)
             raise
         return call.result(run.journal.steps[call.step.id])
 

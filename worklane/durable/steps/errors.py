@@ -11,7 +11,7 @@ from typing import Any
 
 from worklane.durable.journal import Step
 from worklane.durable.replay.compensation import links
-from worklane.durable.steps import plain, responses
+from worklane.durable.steps import classes, plain, responses
 from worklane.model import failures, redaction, values
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.failures import Failure
@@ -25,25 +25,16 @@ _NOT_ATTRIBUTES = {"__weakref__", "__dict__", "__suppress_context__", failures.R
 
 def strip(error: BaseException) -> None:
     """Take the credentials out of its text, in place, so the first run sees what a replay will."""
-    _clean(error, set())
-
-
-def _clean(value: Any, seen: set[int], name: object = "", depth: int = 8) -> Any:
-    """A copy of a plain value, without credentials. An error is changed in place."""
-    if type(value) is str:
-        return redaction.HIDDEN if redaction.is_surely_secret(name) else redaction.text(value)
-    if isinstance(value, BaseException) and id(value) not in seen:
-        for link in links(value):
+    pending, seen = [error], set()
+    while pending:
+        for link in (link for link in links(pending.pop()) if id(link) not in seen):
             seen.add(id(link))
             for field, old in {"args": link.args, **_attributes(link)}.items():
+                inside = old if type(old) in (list, tuple) else [old]
+                pending += [each for each in inside if isinstance(each, BaseException)]
                 with suppress(Exception):  # read-only, or not to be compared
-                    if (new := _clean(old, seen, field, depth)) != old:
+                    if (new := redaction.within(old, field)) != old:
                         object.__setattr__(link, field, new)
-    elif depth and type(value) in (list, tuple):
-        return type(value)(_clean(each, seen, "", depth - 1) for each in value)
-    elif depth and type(value) is dict:
-        return {key: _clean(each, seen, key, depth - 1) for key, each in value.items()}
-    return value
 
 
 def capture(error: BaseException) -> dict[str, Any]:
@@ -97,7 +88,7 @@ def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
             | {
                 name: found
                 for name, value in fault.items()
-                for found in dumped(_clean(value, set()))
+                for found in dumped(redaction.within(value))
             }
             for fault in invalid.errors()[:_MAX_ERRORS]
         ]
@@ -213,40 +204,19 @@ def _filled(kind: Any, stored: dict[str, Any]) -> Any:
     return error
 
 
-def _find(module: str, name: str) -> type[BaseException] | None:
-    kind: Any = sys.modules.get(module)
-    for part in name.split("."):
-        kind = getattr(kind, "__dict__", {}).get(part)
-    if isinstance(kind, type) and issubclass(kind, BaseException):
+def _find(module: str, name: str) -> Any:
+    if kind := classes.imported(module, name, BaseException):
         return kind
     if module.startswith("worklane."):  # our own classes may move between releases
-        return next(
-            (
-                k
-                for k in _subclasses(WorklaneError)
-                if k.__module__.startswith("worklane.") and k.__qualname__ == name
-            ),
-            None,
+        ours = (
+            k for k in classes.subclasses(WorklaneError) if k.__module__.startswith("worklane.")
         )
-    # One that is defined in a function exists once for each call. Any of those may be catching.
-    alike = [
-        k
-        for k in _subclasses(BaseException)
-        if (k.__module__, k.__qualname__) == (module, name) and _MADE not in vars(k)
-    ]
+        return next((k for k in ours if k.__qualname__ == name), None)
+    # If there are several, any of them may be the one that the handler catches.
+    alike = [k for k in classes.named(module, name, BaseException) if _MADE not in vars(k)]
     if len(alike) > 1:
         with suppress(TypeError):
             return type(
                 alike[0].__name__, tuple(alike[-_MAX_ERRORS:]), {"__module__": module, _MADE: True}
             )
     return alike[-1] if alike else None
-
-
-def _subclasses(root: type[Any]) -> Iterator[type[Any]]:
-    pending, seen = [root], set()
-    while pending:
-        for kind in type.__subclasses__(pending.pop()):
-            if kind not in seen:
-                seen.add(kind)
-                pending.append(kind)
-                yield kind

@@ -6,11 +6,17 @@ A list, and a dict with text keys, stay themselves. Anything else becomes `{"$":
 
 import base64
 import math
+from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from enum import Enum
+from functools import partial
 from typing import Any
 from uuid import UUID
+
+from worklane.durable.steps import classes
 
 Hook = Callable[[Any], Any]
 
@@ -27,6 +33,15 @@ _SCALARS: dict[str, tuple[type, Hook, Hook]] = {
     "uuid": (UUID, str, UUID),
 }
 _COLLECTIONS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset}
+_DICTS: dict[str, Hook] = {
+    "dict": dict,
+    "Counter": lambda pairs: Counter(dict(pairs)),
+    "OrderedDict": OrderedDict,
+}
+_DICTS |= {
+    f"defaultdict({kind.__name__})": partial(defaultdict, kind)
+    for kind in (list, dict, set, int, float, str)
+}
 
 
 class NotPlain(Exception):
@@ -39,6 +54,9 @@ def tagged(tag: str, value: Any) -> dict[str, Any]:
 
 def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
     """`special` is asked first about all but scalars. It returns a `tagged` value, or None."""
+    if isinstance(value, Enum):
+        member = dump(value.value, special, depth)
+        return tagged("enum", [type(value).__module__, type(value).__qualname__, member])
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float) and math.isfinite(value):
@@ -51,8 +69,9 @@ def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
         return [dump(each, special, depth - 1) for each in value]
     if isinstance(value, dict):
         pairs = [[dump(each, special, depth - 1) for each in pair] for pair in value.items()]
-        simple = "$" not in value and all(isinstance(key, str) for key in value)
-        return {key: each for key, each in pairs} if simple else tagged("dict", pairs)  # noqa: C416
+        tag = _tag_of_dict(value)
+        simple = tag == "dict" and all(isinstance(key, str) and key != "$" for key, _ in pairs)
+        return dict(pairs) if simple else tagged(tag, pairs)
     for tag, kind in _COLLECTIONS.items():
         if isinstance(value, kind):
             return tagged(tag, [dump(each, special, depth - 1) for each in value])
@@ -60,6 +79,13 @@ def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
         if isinstance(value, kind):
             return tagged(tag, write(value))
     raise NotPlain(f"it holds a {type(value).__name__}")
+
+
+def _tag_of_dict(value: dict[Any, Any]) -> str:
+    tag = type(value).__name__
+    if isinstance(value, defaultdict):
+        tag += f"({getattr(value.default_factory, '__name__', '')})"
+    return tag if tag in _DICTS else "dict"
 
 
 def load(stored: Any, special: Mapping[str, Hook]) -> Any:
@@ -75,4 +101,15 @@ def load(stored: Any, special: Mapping[str, Hook]) -> Any:
         return special[tag](value)
     if tag in _SCALARS:
         return _SCALARS[tag][2](value)
-    return _COLLECTIONS.get(tag, dict)(load(value, special))
+    if tag == "enum":
+        return _member(*load(value, special))
+    return (_COLLECTIONS.get(tag) or _DICTS[tag])(load(value, special))
+
+
+def _member(module: str, name: str, value: Any) -> Any:
+    """Just the value, if the class or the member has gone."""
+    found = classes.imported(module, name, Enum)
+    for kind in [found] if found else reversed(classes.named(module, name, Enum)):
+        with suppress(ValueError):
+            return kind(value)
+    return value

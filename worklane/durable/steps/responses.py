@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
+from urllib.parse import urlsplit
 
 from worklane.durable.steps.plain import Hook, tagged
 from worklane.model import redaction
@@ -41,6 +42,15 @@ class Headers(Mapping[str, str]):
         return f"Headers({self._stored})"
 
 
+class Url(str):
+    """Text, with the parts that clients' own classes have."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("scheme", "host", "port", "path"):
+            raise AttributeError(name)
+        return getattr(urlsplit(str(self)), "hostname" if name == "host" else name)
+
+
 class Message(SimpleNamespace):
     """A request or a response."""
 
@@ -66,7 +76,7 @@ def dump(value: Any) -> Any:
     if any(word in name for word in ("header", "multidict", "caseinsensitive", "httpmessage")):
         return tagged("headers", _headers(value))
     if name == "url":
-        return redaction.text(str(value))
+        return tagged("url", redaction.text(str(value)))
     facts = {n: fact for n in _FACTS if isinstance(fact := _attribute(value, n), str | int)}
     if not facts.keys() & {"status_code", "status", "method"}:
         return None
@@ -82,11 +92,13 @@ def dump(value: Any) -> Any:
 
 def _message(stored: dict[str, Any]) -> Message:
     request = stored.get("request")
-    nested = {"request": _message(request["v"])} if isinstance(request, dict) else {}
+    nested: dict[str, Any] = {"url": Url(stored["url"])} if "url" in stored else {}
+    if isinstance(request, dict):
+        nested["request"] = _message(request["v"])
     return Message(**{**stored, "headers": Headers(stored["headers"]), **nested})
 
 
-READERS: dict[str, Hook] = {"headers": Headers, "message": _message}
+READERS: dict[str, Hook] = {"headers": Headers, "message": _message, "url": Url}
 
 
 def _headers(headers: Any) -> dict[str, str]:
@@ -110,8 +122,13 @@ def _body(response: Any) -> str:
 
 
 def as_text(body: bytes | str) -> str:
-    text = body[:MAX_BODY]
-    return redaction.text(text if isinstance(text, str) else text.decode(errors="replace"))
+    start = body[:MAX_BODY]
+    text = start if isinstance(start, str) else start.decode(errors="replace")
+    with suppress(ValueError, RecursionError):  # JSON keeps what code may need, such as a cursor
+        parsed = json.loads(text)
+        cleaned = redaction.within(parsed)
+        return text if cleaned == parsed else json.dumps(cleaned)
+    return redaction.text(text)
 
 
 def is_also_a_file(error: BaseException) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from worklane.durable.journal import JOIN, SLEEP, WAIT, Entry, Step
+from worklane.durable.journal import JOIN, WAIT, Entry, Step
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.waiting import Ended, WaitCall
 from worklane.ledger import lifecycle, waits
@@ -41,13 +41,14 @@ class ReplyWait(WaitCall):
 
 class Sleep(WaitCall):
     def __init__(self, run: Execution, seconds: float) -> None:
-        super().__init__(run.ask(SLEEP))
+        super().__init__(run.ask_sleep(seconds))
         self._run, self._seconds = run, seconds
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         until = stored and stored.get("until")
         if (until and until <= now) or self._seconds <= 0:
-            return Ended((until or 0, 0), Entry(self.step, StepEventType.WAIT_ENDED))
+            entry = Entry(self.step, StepEventType.WAIT_ENDED, {"until": until or now})
+            return Ended((until or 0, 0), entry)
         return None
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:

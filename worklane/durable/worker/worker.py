@@ -17,7 +17,7 @@ from worklane.ledger.api import Ledger, default_owner
 from worklane.model import values
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Duration, parse_duration
-from worklane.store import Tx, tasks
+from worklane.store import Tx, holds, tasks
 
 log = logging.getLogger("worklane.worker")
 
@@ -114,7 +114,9 @@ class Worker:
 
     def _drained(self, tx: Tx) -> bool:
         claim_in, held_back = self._intake.prospect(tx)
-        return bool(claim_in) and not held_back and not tasks.any_under_way(tx, self._intake.tasks)
+        if held_back or holds.expired(tx):  # the patrol ends such a hold, which may free a key
+            return False
+        return bool(claim_in) and not tasks.any_under_way(tx, self._intake.tasks)
 
     def _spawn(self, job: Callable[[], None]) -> None:
         def reporting() -> None:

@@ -81,9 +81,35 @@ def _to_format_2(session: Session, tx: Tx, progress: Progress) -> None:
             run(f"CREATE OR REPLACE {routine[1]}")
         elif re.match(r"ALTER |CREATE \w+ runtime_work_(effect|wait|hold)(_\w+)? ", statement):
             run(statement)
+    run(_SHARE_NEW_OBJECTS)
     upgrading.fill_format_2(tx, progress)
     session.pipeline.finish()
 
+
+# Whoever upgrades, the new objects get the owner and the grants of the table of items. An account
+# that may update items needs more: ending one deletes its waits.
+_SHARE_NEW_OBJECTS = """
+DO $$
+DECLARE
+    items pg_class := (SELECT c FROM pg_class c WHERE oid = 'runtime_work'::regclass);
+    name text;
+    given record;
+BEGIN
+    FOREACH name IN ARRAY '{runtime_work_effect,runtime_work_wait,runtime_work_hold}'::text[] LOOP
+        EXECUTE format('ALTER TABLE %I OWNER TO %s', name, items.relowner::regrole);
+        FOR given IN SELECT * FROM aclexplode(items.relacl) LOOP
+            EXECUTE format(
+                'GRANT %s ON %I TO %s',
+                replace(given.privilege_type, 'UPDATE', 'SELECT, INSERT, UPDATE, DELETE'), name,
+                CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
+        END LOOP;
+    END LOOP;
+    FOR name IN SELECT oid::regprocedure FROM pg_proc
+                WHERE pronamespace = items.relnamespace AND starts_with(proname, 'runtime_work')
+    LOOP
+        EXECUTE format('ALTER FUNCTION %s OWNER TO %s', name, items.relowner::regrole);
+    END LOOP;
+END $$"""
 
 _COLLATIONS = {"recorded_status": 'COLLATE "C"'}
 

@@ -512,8 +512,8 @@ CREATE TRIGGER runtime_work_refuse_old_update BEFORE UPDATE OF updated_at ON run
 FOR EACH ROW WHEN (CASE WHEN NEW.revision > OLD.revision
     THEN NEW.status <> NEW.recorded_status AND NEW.status_since = NEW.updated_at
     ELSE NEW.status = OLD.status
-         AND (NEW.lease_expires_at, NEW.blocked, NEW.available_at, NEW.escalate_at) IS DISTINCT FROM
-             (OLD.lease_expires_at, OLD.blocked, OLD.available_at, OLD.escalate_at)
+         AND (NEW.lease_expires_at, NEW.blocked, NEW.escalate_at) IS DISTINCT FROM
+             (OLD.lease_expires_at, OLD.blocked, OLD.escalate_at)
 END)
 EXECUTE FUNCTION runtime_work_refuse_old();
 

@@ -67,14 +67,14 @@ def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
                        OR type = 'trigger' AND name GLOB 'runtime_work*')"""
     for kind, name, sql in run(attached).fetchall():
         wanted.setdefault(name, sql)  # a host's own index or trigger is put back too
-        run(f'DROP {kind} "{name.replace(chr(34), chr(34) * 2)}"')
+        run(f"DROP {kind} {_quoted(name)}")
 
     progress.doing = "copying the items"
     run("PRAGMA legacy_alter_table = ON")  # so views and foreign keys do not follow the old table
     run("ALTER TABLE runtime_work RENAME TO runtime_work_old")
     run("PRAGMA legacy_alter_table = OFF")
     run(wanted["runtime_work"])
-    kept = [name for (name,) in run("SELECT name FROM pragma_table_info('runtime_work_old')")]
+    kept = _keep_columns(connection)
     added = upgrading.format_2_columns(
         f"work_id IN (SELECT work_id FROM runtime_work_event WHERE {upgrading.IS_ENTRY})"
     )
@@ -92,6 +92,22 @@ def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
         if name not in present:
             run(sql)
     upgrading.fill_format_2(SqliteTx(connection.cursor(), 0), progress)
+
+
+def _keep_columns(connection: sqlite3.Connection) -> list[str]:
+    """Those of the old table. Any that a host has added is added to the new one."""
+    sql = "SELECT name, type, dflt_value FROM pragma_table_info(?)"
+    ours = {name for name, _, _ in connection.execute(sql, ("runtime_work",))}
+    old = connection.execute(sql, ("runtime_work_old",)).fetchall()
+    for name, kind, default in old:
+        if name not in ours:
+            column = f"{_quoted(name)} {kind} DEFAULT {default or 'NULL'}"
+            connection.execute(f"ALTER TABLE runtime_work ADD {column}")
+    return [_quoted(name) for name, _, _ in old]
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 # For each format after the first, what makes it from the one before.
