@@ -145,10 +145,13 @@ class Handler:
                         group.create_task(self.run(part, [*memory], passing))
             case Race():
                 await self.run(node.prizes[await self.race(node, passing)], memory, passing)
-            case Timeout(label, in_time, too_late):
+            case Timeout(label, in_time, too_late, shielded):
                 try:
                     async with asyncio.timeout(0.03):
-                        await self.ctx.llm(label, self.world.hang_once, label)
+                        if shielded:
+                            await asyncio.shield(self.ctx.llm(label, asyncio.sleep, 0.035))
+                        else:
+                            await self.ctx.llm(label, self.world.hang_once, label)
                 except TimeoutError:
                     if too_late is None:
                         raise

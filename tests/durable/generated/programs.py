@@ -67,11 +67,12 @@ class Race:
 
 @dataclass(frozen=True)
 class Timeout:
-    """Its read hangs the first time, and is quick after that."""
+    """Its read hangs the first time, and is quick after that. A `shielded` one is always slow."""
 
     label: str
     in_time: object
     too_late: object | None  # None lets the timeout out
+    shielded: bool = False
 
 
 class Generator:
@@ -156,7 +157,8 @@ class Generator:
 
     def timeout(self, depth):
         too_late = self.effect() if self.chance.random() < 0.7 else None
-        return Timeout(self.label("t"), self.effect(), too_late)
+        shielded = too_late is not None and self.chance.random() < 0.4
+        return Timeout(self.label("t"), self.effect(), too_late, shielded)
 
     def edited(self, program):
         """After a deploy that renames, reorders, removes or adds a step."""
