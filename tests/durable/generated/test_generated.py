@@ -8,6 +8,7 @@ from tests.durable.generated.trials import search
 from worklane.durable.journal import Journal
 from worklane.durable.replay.compensation import Attempt
 from worklane.durable.replay.naming import Naming
+from worklane.durable.replay.order import Line
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.steps import errors
 from worklane.durable.steps.arguments import Containers
@@ -15,7 +16,7 @@ from worklane.testing import memory_ledger
 
 
 @pytest.mark.parametrize("deploy", [False, True], ids=["unchanged", "deploy"])
-@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("seed", [1, 3, 4, 5, 6, 7, 8, 17])
 def test_the_world_sees_one_run_whatever_interrupts_it(clock, seed, deploy):
     with memory_ledger(clock) as ledger:
         assert search(ledger, clock, seed, deploy=deploy).total() > 10
@@ -23,7 +24,7 @@ def test_the_world_sees_one_run_whatever_interrupts_it(clock, seed, deploy):
 
 @pytest.mark.parametrize("database", ["postgres"], indirect=True)
 def test_so_it_does_on_postgres(ledger, clock):
-    assert search(ledger, clock, 9, deploy=False).total() > 10
+    assert search(ledger, clock, 4, deploy=False).total() > 10
 
 
 def _forget_order(journal):
@@ -33,31 +34,39 @@ def _forget_order(journal):
 
 
 def _then(first, second):
-    def both(self, *arguments):
-        first(self, *arguments)
+    def both(self, *arguments, **options):
+        first(self, *arguments, **options)
         second(self)
 
     return both
 
 
+NO_PLACE_FOR_CALLS = Line, "_first_call", lambda _: None
+
+# By rule: seeds whose programs need it, and what switches it off.
 OFF = {
-    "order": (Journal, "__init__", _then(Journal.__init__, _forget_order)),
-    "cancels": (Sequencer, "_record_cancel", lambda *_: None),
-    "compensation": (Attempt, "_compensation", lambda *_: None),
-    "errors": (errors, "capture", errors._outline),
-    "arguments": (Containers, "apply", lambda *_: None),
+    "order": ((6, 1), [(Journal, "__init__", _then(Journal.__init__, _forget_order))]),
+    "shielded timeouts": ((17, 49), [NO_PLACE_FOR_CALLS]),
+    "cancelled reads": (
+        (5, 65),
+        [NO_PLACE_FOR_CALLS, (Sequencer, "_record_cancel", lambda *_: None)],
+    ),
+    "compensation": ((4,), [(Attempt, "_compensation", lambda *_: None)]),
+    "errors": ((1, 4), [(errors, "capture", errors._outline)]),
+    "arguments": ((4,), [(Containers, "apply", lambda *_: None)]),
     "old effects first": (
-        Naming,
-        "__init__",
-        _then(Naming.__init__, lambda n: n.unreached.clear()),
+        (1, 4),
+        [(Naming, "__init__", _then(Naming.__init__, lambda naming: naming.unreached.clear()))],
     ),
 }
 
 
 @pytest.mark.parametrize("rule", OFF)
 def test_the_search_fails_with_a_rule_switched_off(clock, monkeypatch, rule):
-    monkeypatch.setattr(*OFF[rule])
+    seeds, patches = OFF[rule]
+    for patch in patches:
+        monkeypatch.setattr(*patch)
     with memory_ledger(clock) as ledger, pytest.raises(AssertionError) as found:
-        for seed in (4, 1, 6, 11, 5):  # several, as the timing of concurrent steps varies
+        for seed in seeds:
             search(ledger, clock, seed, deploy=rule == "old effects first")
     assert found.value.trial
