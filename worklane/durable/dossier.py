@@ -54,7 +54,7 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
         seen(tx, children[:PAGE]),
         children[PAGE - 1].seq if len(children) > PAGE else None,
         unknowns.steps_of(tx, work, newest),
-        [effect for effect, _ in effects.unknown(tx, work_id)],
+        effects.unknown(tx, work_id),
         asking(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         packets.build(work, newest, (), None) if outside.driven_from_outside(work) else None,
         [sealing.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],

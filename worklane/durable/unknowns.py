@@ -56,7 +56,7 @@ def steps_of(tx: Tx, work: Work, history: list[Event] | None = None) -> list[Ste
     The record of effects has the last word: with no holder to finish it, one that began is unknown.
     """
     history = events.of_work(tx, work.work_id) if history is None else history
-    unknown = {(e.step_id, e.key) for e, _ in effects.unknown(tx, work.work_id)}
+    unknown = {(e.step_id, e.key) for e in effects.unknown(tx, work.work_id)}
     steps = [
         replace(step, state=StepState.UNKNOWN) if (step.id, step.key) in unknown else step
         for step in Journal(history).steps.values()
@@ -66,15 +66,9 @@ def steps_of(tx: Tx, work: Work, history: list[Event] | None = None) -> list[Ste
         for e in effects.of_work(tx, work.work_id)
         if not e.step_id and e.state != record.PROPOSED
     }
-    latest = (
-        {
-            entry.key: entry
-            for entry in log.read(history)
-            if entry.key in keyed and not entry.skipped
-        }
-        if keyed
-        else {}
-    )
+    if not keyed:
+        return steps
+    latest = {e.key: e for e in log.read(history) if e.key in keyed and not e.skipped}
     for key, newest in latest.items():
         effect = keyed[str(key)]
         state = StepState.UNKNOWN if ("", key) in unknown else StepState(effect.state)

@@ -45,7 +45,7 @@ def take(tx: Tx) -> Attention:
         asking(tx, open_waits.for_people(tx, limit)),
         [
             (item, effect)
-            for effect, _ in effects.unknown(tx)[:limit]
+            for effect in effects.unknown(tx)[:limit]
             if (item := get(tx, effect.work_id))
         ],
         seen(tx, [work for work in at_risk.values() if work]),
@@ -67,7 +67,7 @@ def all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
     every = [wait for wait in open_waits.every(tx) if kind in (None, wait.kind)]
     askers = {wait.work_id for wait in every if wait.ref}
     waits = [wait for wait in every if wait.work_id in askers]
-    unknown = [] if kind is WaitKind.EXTERNAL else [effect for effect, _ in effects.unknown(tx)]
+    unknown = [] if kind is WaitKind.EXTERNAL else effects.unknown(tx)
     work_ids = dict.fromkeys([*(w.work_id for w in waits), *(e.work_id for e in unknown)])
     found = {work_id: work for work_id in work_ids if (work := items.get(tx, work_id))}
     return AllWaits(tx.now, waits, unknown, found)

@@ -32,11 +32,8 @@ def give_up(tx: Tx, work_id: str, token: str) -> None:
         release(tx, hold)
 
 
-def release_expired(tx: Tx) -> int:
+def release_expired(tx: Tx) -> None:
     """Their workers have gone silent, so the effects are now unknown."""
-    released = 0
     for seen in holds.expired(tx):
         if items.lock_if_free(tx, seen.work_id) and holds.get(tx, seen.work_id) == seen:
             release(tx, seen)
-            released += 1
-    return released

@@ -21,7 +21,7 @@ def what_next(tx: Tx, work: Work) -> str:
         return "now" if monitored else "now, but no monitor runs"
 
     if (work.finished or work.waiting) and (unknown := effects.unknown(tx, work.work_id)):
-        steps = ", ".join(found.effect.name for found in unknown)
+        steps = ", ".join(effect.name for effect in unknown)
         state = f"it ended as {work.status}, and " if work.finished else ""
         state = f"{_INTERRUPTED}; " if outside.is_set_aside(work) else state
         return f"{state}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"

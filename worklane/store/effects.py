@@ -2,25 +2,19 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from worklane.model.effects import Effect, Identity
-from worklane.model.status import Status
 from worklane.model.values import dump_json
 from worklane.store.base import Row, Tx
 
 _COLUMNS = "work_id, step_id, key, name, kind, state, unsettled, event_types, arguments_json"
-_STATUS = "(SELECT status FROM runtime_work WHERE work_id = e.work_id)"
 # Unsettled, with no holder left who could record the outcome.
-_UNKNOWN = f"""FROM runtime_work_effect e INDEXED BY runtime_work_effect_unsettled
-               WHERE unsettled = 1 AND {_STATUS} <> 'running'
-                 AND (SELECT 1 FROM runtime_work_hold WHERE work_id = e.work_id
-                        AND expires_at > ?) IS NULL"""
-
-
-class Unknown(NamedTuple):
-    effect: Effect
-    status: Status  # of the item
+_UNKNOWN = """FROM runtime_work_effect e INDEXED BY runtime_work_effect_unsettled
+              WHERE unsettled = 1
+                AND (SELECT status FROM runtime_work WHERE work_id = e.work_id) <> 'running'
+                AND (SELECT 1 FROM runtime_work_hold WHERE work_id = e.work_id
+                       AND expires_at > ?) IS NULL"""
 
 
 def put(tx: Tx, effect: Effect) -> None:
@@ -49,11 +43,11 @@ def forget(tx: Tx, work_id: str) -> None:
     tx.send("DELETE FROM runtime_work_effect WHERE work_id = ?", (work_id,))
 
 
-def unknown(tx: Tx, work_id: str | None = None) -> list[Unknown]:
+def unknown(tx: Tx, work_id: str | None = None) -> list[Effect]:
     """Oldest item first."""
     only, item = ("", ()) if work_id is None else ("AND work_id = ?", (work_id,))
-    sql = f"SELECT {_COLUMNS}, {_STATUS} {_UNKNOWN} {only} ORDER BY work_id, step_id, key"
-    return [Unknown(_decode(row), Status(row[-1])) for row in tx.all(sql, (tx.now, *item))]
+    sql = f"SELECT {_COLUMNS} {_UNKNOWN} {only} ORDER BY work_id, step_id, key"
+    return list(map(_decode, tx.all(sql, (tx.now, *item))))
 
 
 def count_unknown(tx: Tx) -> int:
@@ -66,6 +60,6 @@ def _select(tx: Tx, where: str, values: Sequence[Any]) -> list[Effect]:
 
 
 def _decode(row: Row) -> Effect:
-    work_id, step_id, key, name, kind, state, unsettled, event_types, arguments = row[:9]
+    work_id, step_id, key, name, kind, state, unsettled, event_types, arguments = row
     seen, arguments = frozenset(event_types.split()), arguments and json.loads(arguments)
     return Effect(work_id, step_id, key, name, kind, state, bool(unsettled), seen, arguments)

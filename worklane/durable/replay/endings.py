@@ -50,10 +50,9 @@ def of_turn(run: "Execution", result: Any, error: BaseException | None) -> Endin
 def _let_go(run: "Execution", error: BaseException | None) -> None:
     """A traceback holds the handler's locals in a cycle, which only the collector would free."""
     errors = [error, *(each.error for each in run.raised), *(each.handling for each in run.asked)]
-    for link in {
-        id(link): link for each in errors if each for link in links(each, implicit=True)
-    }.values():
-        link.__traceback__ = None
+    for each in errors:
+        for link in links(each, implicit=True):
+            link.__traceback__ = None
     run.asked, run.raised, run.unawaited = [], [], {}
     run.branches.forget_threads()
 
