@@ -4,7 +4,7 @@ from typing import Any
 
 from worklane.adapters.intake import arrival
 from worklane.adapters.observations import Observation
-from worklane.model import values
+from worklane.model.input import values
 from worklane.model.status import Source
 
 

@@ -12,9 +12,9 @@ from worklane.adapters.lines import Line, read_lines
 from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
+from worklane.model.input.tables import plain_key
+from worklane.model.input.values import MAX_NESTING, parse_json
 from worklane.model.status import Source
-from worklane.model.tables import plain_key
-from worklane.model.values import MAX_NESTING, parse_json
 from worklane.store import Tx
 
 _BATCH = 200

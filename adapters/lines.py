@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from io import BufferedIOBase
 from typing import NamedTuple
 
-from worklane.model.encodings import detect_encoding
+from worklane.model.input.encodings import detect_encoding
 
 MAX_LINE_CHARS = 8 * 1024 * 1024  # room for a payload at its limit with every character escaped
 

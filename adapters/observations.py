@@ -6,10 +6,10 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
 from worklane.ledger import claims, creation, endings, lifecycle, observed, planned, waits
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import TERMINAL, ClaimMode, EventType, Source, Status, WaitKind
-from worklane.model.text import quoted
 from worklane.model.times import Duration, parse_duration
 from worklane.model.work import NewWork, Work
 from worklane.settings import Settings

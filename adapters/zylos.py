@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from worklane.ledger import claims
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
 from worklane.settings.mirror import MirrorSettings, word
 from worklane.settings.zylos import ZylosSettings
 from worklane.store import Store, Tx

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from worklane.ledger import claims
-from worklane.model.encodings import detect_encoding
+from worklane.model.input.encodings import detect_encoding
 from worklane.monitor.duty import Pass
 from worklane.store import Tx, holders, items
 

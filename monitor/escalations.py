@@ -19,11 +19,11 @@ from urllib.parse import unquote_to_bytes, urlsplit
 import tenacity
 
 from worklane.ledger import lifecycle, waits
+from worklane.model.input.values import dump_json
+from worklane.model.output.text import printable
 from worklane.model.policy import Jitter, RetryPolicy
 from worklane.model.status import EventType
-from worklane.model.text import printable
 from worklane.model.times import iso
-from worklane.model.values import dump_json
 from worklane.model.work import OpenWait, Work
 from worklane.monitor.duty import BATCH, Pass
 from worklane.settings import EscalationSettings

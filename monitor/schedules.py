@@ -3,7 +3,7 @@
 from functools import partial
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.monitor.duty import Pass
 from worklane.store.schedules import forget
 

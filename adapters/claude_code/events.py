@@ -4,8 +4,8 @@ import json
 import zlib
 from typing import IO, Any, NamedTuple
 
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
+from worklane.model.input.encodings import detect_encoding
 
 MAX_INPUT_BYTES = 64 * 1024 * 1024  # a tool's whole output comes with its event
 MAX_TEXT = 4000

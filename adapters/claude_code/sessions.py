@@ -13,8 +13,8 @@ from worklane.adapters import spool
 from worklane.adapters.claude_code.events import HookEvent
 from worklane.adapters.claude_code.turns import HANDLERS, Session, Turn
 from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.output.text import quoted
 from worklane.model.status import TERMINAL, Source
-from worklane.model.text import quoted
 from worklane.settings import Settings, Stage
 
 _PREFIX = "claude-code-"

@@ -9,8 +9,8 @@ from worklane.adapters.tables.cursor import News, Place, Watch
 from worklane.adapters.tables.rows import Rows
 from worklane.ledger import claims
 from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.output.text import quoted
 from worklane.model.status import Status
-from worklane.model.text import quoted
 from worklane.settings import Settings
 from worklane.settings.mirror import MirrorSettings
 from worklane.store import Store, Tx, cursors, hosts, pruning

@@ -1,10 +1,10 @@
 """Acting on work by the ids that its own system gave it, perhaps ahead of the mirror."""
 
 from worklane.ledger.api import Ledger
-from worklane.model import values
 from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import ClaimMode, Source, Status
-from worklane.model.text import quoted
 from worklane.model.work import Work
 from worklane.store import Tx, cursors, items
 

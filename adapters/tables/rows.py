@@ -8,7 +8,7 @@ from typing import Any
 
 from worklane.adapters.observations import Observation, apply
 from worklane.adapters.tables.cursor import Change, Watch, status_of
-from worklane.model import values
+from worklane.model.input import values
 from worklane.model.status import TERMINAL, WAITING, ClaimMode, Status
 from worklane.model.work import Work
 from worklane.settings import Settings

@@ -1,9 +1,9 @@
 import pytest
 
 from worklane import InvalidInput
-from worklane.model import values
 from worklane.model.ids import new_work_id
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 
 
 def test_ids_sort_in_the_order_of_their_making():

@@ -7,7 +7,7 @@ import pytest
 import worklane
 from tests.support.situations import paying_under, renamed
 from worklane.durable import journal, unknowns
-from worklane.model.entries import EffectKind, RunEventType
+from worklane.model.run_events import EffectKind, RunEventType
 from worklane.testing import drain
 
 ODD = "a/b?c#d %2F \u202e\U0001f600"

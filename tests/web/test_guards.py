@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from worklane import Runs, Settings, StorageError
-from worklane.model import values
+from worklane.model.input import values
 from worklane.web import bodies, errors
 
 pytestmark = pytest.mark.parametrize("database", ["sqlite"], indirect=True)

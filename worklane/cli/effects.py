@@ -12,8 +12,8 @@ from worklane.durable.journal import Step
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger.waits import resolving
-from worklane.model.entries import StepState
 from worklane.model.errors import InvalidInput
+from worklane.model.run_events import StepState
 
 
 def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:

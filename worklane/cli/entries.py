@@ -4,8 +4,8 @@ import shutil
 import textwrap
 from typing import Any
 
-from worklane.model.text import printable, shorten
-from worklane.model.values import dump_json
+from worklane.model.input.values import dump_json
+from worklane.model.output.text import printable, shorten
 
 _MARGIN = 10
 _LONGEST_VALUE = 400  # --json has the rest

@@ -15,9 +15,9 @@ from worklane.cli import session, spreadsheet
 from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.ledger import exporting
 from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.output.text import comma_separated, quoted
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word
-from worklane.model.text import comma_separated, quoted
 from worklane.model.times import parse_duration
 from worklane.model.work import Work
 from worklane.store.history import Selection

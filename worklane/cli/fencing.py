@@ -11,7 +11,7 @@ from worklane.cli import session
 from worklane.cli.options import option
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.model.work import Work
 
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
-from worklane.model.text import printable
+from worklane.model.output.text import printable
 from worklane.plans.configuration import Configuration
 from worklane.settings import Settings
 from worklane.status import Health, of_location, render

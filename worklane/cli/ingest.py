@@ -13,7 +13,7 @@ from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.progress import progress_bar
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 
 LARGE_FILE = 128 * 1024
 

@@ -14,10 +14,10 @@ from worklane.ledger import endings, lifecycle, retries, timeouts
 from worklane.ledger.api import Ledger
 from worklane.ledger.claims import Claimer, NotYet
 from worklane.ledger.lease import Lease
-from worklane.model import values
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
+from worklane.model.input import values
+from worklane.model.output.text import quoted, shorten
 from worklane.model.status import EventType, Status
-from worklane.model.text import quoted, shorten
 from worklane.model.times import format_duration
 from worklane.model.work import NewWork, Work
 from worklane.store import Tx, events, items

@@ -13,8 +13,8 @@ from worklane.cli.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.errors import NotFound
+from worklane.model.output.text import comma_separated
 from worklane.model.status import ClaimMode, Source, Status
-from worklane.model.text import comma_separated
 from worklane.model.times import format_duration
 from worklane.model.work import Event, Work
 

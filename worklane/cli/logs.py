@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from contextvars import copy_context
 
 from worklane.cli import session
-from worklane.model.text import shorten
+from worklane.model.output.text import shorten
 from worklane.model.times import iso
 
 LONGEST = 1000

@@ -7,8 +7,8 @@ from typing import Annotated
 from worklane.cli import logs
 from worklane.cli.options import Config, Db, Json, option
 from worklane.ledger.api import Ledger
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
 from worklane.plans.snapshot import Role
 
 

@@ -11,10 +11,10 @@ from typing import Annotated, Any
 
 import typer
 
-from worklane.model import values
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.input.encodings import detect_encoding
+from worklane.model.output.text import quoted
 
 # Room for a value at its limit that is indented, escaped or saved as UTF-16.
 MAX_INPUT_BYTES = 16 * values.MAX_JSON_BYTES

@@ -7,7 +7,7 @@ from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.plan_session import PlanId, SessionKey, open_ledger, plans_of, session_of
 from worklane.cli.table import Table
 from worklane.model.errors import NotFound
-from worklane.model.text import comma_separated
+from worklane.model.output.text import comma_separated
 from worklane.model.times import format_duration
 from worklane.plans.snapshot import Plan
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from worklane.cli import session
 from worklane.cli.entries import brief, print_entry
 from worklane.cli.table import Table
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 from worklane.plans.specs import Validator
 

@@ -8,7 +8,7 @@ from worklane.cli import fencing, options, plan_wording, session
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.plan_session import PlanId, StepId, open_ledger, plans_of
 from worklane.model.errors import InvalidInput, NotFound
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.plans.snapshot import Plan
 
 Teammate = Annotated[

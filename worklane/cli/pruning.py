@@ -13,8 +13,8 @@ from worklane.cli.progress import progress_bar
 from worklane.ledger import pruning
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
+from worklane.model.output.text import comma_separated
 from worklane.model.status import TERMINAL
-from worklane.model.text import comma_separated
 from worklane.settings import Settings, retention
 from worklane.settings.retention import RetentionSettings, Rule
 

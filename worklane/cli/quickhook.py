@@ -10,7 +10,7 @@ from getopt import GetoptError, gnu_getopt
 
 from worklane.adapters.claude_code import events, sessions
 from worklane.model.errors import InvalidInput, WorklaneError
-from worklane.model.text import printable
+from worklane.model.output.text import printable
 from worklane.settings import Settings
 
 AGENT = "claude-code"

@@ -13,8 +13,8 @@ from worklane.durable.checkpoints.verification import Verification
 from worklane.durable.runs.api import Runs
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger.api import Ledger
-from worklane.model.entries import RunEventType
 from worklane.model.errors import InvalidInput
+from worklane.model.run_events import RunEventType
 from worklane.model.times import iso
 from worklane.store import runs
 

@@ -15,7 +15,7 @@ from typing import Any
 from worklane.ledger import outlook
 from worklane.ledger.api import Ledger
 from worklane.model import errors
-from worklane.model.text import printable
+from worklane.model.output.text import printable
 from worklane.model.work import Work
 from worklane.monitor import pointer
 from worklane.settings import Settings, StrPath

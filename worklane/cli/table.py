@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import accumulate
 
-from worklane.model.text import printable
+from worklane.model.output.text import printable
 
 _GAP = "  "
 

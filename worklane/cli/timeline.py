@@ -10,7 +10,7 @@ from worklane.cli.options import Config, Db, Json, WorkId
 from worklane.durable.runs import log
 from worklane.ledger import planned
 from worklane.ledger.api import Ledger
-from worklane.model.entries import TYPES, RunEventType
+from worklane.model.run_events import TYPES, RunEventType
 from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, WaitPurpose
 from worklane.model.times import iso
 from worklane.model.work import Event, Work

@@ -16,7 +16,7 @@ import typer
 from worklane.cli import logs, session
 from worklane.cli.options import Config, Db, Json, option
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 
 if TYPE_CHECKING:
     from worklane.durable.worker.app import App

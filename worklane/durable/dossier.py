@@ -11,8 +11,8 @@ from worklane.durable.runs.packets import Packet
 from worklane.ledger import lifecycle, outlook, outside
 from worklane.ledger.browsing import PAGE, Seen, asking, seen
 from worklane.model.effects import Effect
+from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import EventType
-from worklane.model.values import MAX_INTEGER
 from worklane.model.work import Event
 from worklane.store import Tx, browsing, effects, items, open_waits
 

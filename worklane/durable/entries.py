@@ -3,7 +3,7 @@
 from typing import Any
 
 from worklane.model import effects as record
-from worklane.model.entries import RunEventType, StepEventType
+from worklane.model.run_events import RunEventType, StepEventType
 from worklane.model.work import Event
 from worklane.store import Tx, effects, events
 

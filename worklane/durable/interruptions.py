@@ -10,7 +10,7 @@ from worklane.ledger import lifecycle, retries, timeouts, waits
 from worklane.ledger.lifecycle import MONITOR
 from worklane.ledger.outside import RESUME_PREFIX
 from worklane.ledger.outside import is_set_aside as is_set_aside
-from worklane.model.entries import RunEventType
+from worklane.model.run_events import RunEventType
 from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Work

@@ -10,7 +10,13 @@ from enum import Enum, auto
 from typing import Any
 
 from worklane.durable import entries
-from worklane.model.entries import STATE_AFTER, EffectKind, RunEventType, StepEventType, StepState
+from worklane.model.run_events import (
+    STATE_AFTER,
+    EffectKind,
+    RunEventType,
+    StepEventType,
+    StepState,
+)
 from worklane.model.status import EventType
 from worklane.model.work import Event
 from worklane.store import Tx, events, open_waits

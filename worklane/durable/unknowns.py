@@ -10,10 +10,10 @@ from worklane.durable.runs import log
 from worklane.ledger import lifecycle, waits
 from worklane.model import effects as record
 from worklane.model.effects import Effect
-from worklane.model.entries import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.errors import NotAllowed, NotFound
+from worklane.model.output.text import quoted
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
-from worklane.model.text import quoted
 from worklane.model.work import Event, Work
 from worklane.store import Tx, effects, events, holds
 

@@ -4,10 +4,10 @@ import hashlib
 import secrets
 from collections.abc import Callable, Iterable
 
-from worklane.model import values
 from worklane.model.access import AccessToken, Scope
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.store import Tx, state, tokens
 
 PREFIX = "wlt_"

@@ -25,8 +25,9 @@ from worklane.ledger.keeper import Keeper
 from worklane.ledger.lease import Lease
 from worklane.ledger.lifecycle import OPERATOR
 from worklane.ledger.waits import ReplyReceipt
-from worklane.model import failures, values
+from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost
+from worklane.model.input import values
 from worklane.model.status import ClaimMode, EventType, Source, Status, WaitKind
 from worklane.model.times import Clock, Duration, SystemClock, parse_duration
 from worklane.model.work import Event, NewWork, Work

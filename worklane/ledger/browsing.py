@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from worklane.model import ids
+from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import Source, Status
-from worklane.model.values import MAX_INTEGER
 from worklane.model.work import OpenWait, Work
 from worklane.store import Tx, browsing, items, listings, open_waits
 

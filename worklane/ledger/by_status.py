@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from worklane.ledger import lifecycle, retries, waits
 from worklane.ledger.lease import Lease
-from worklane.model import failures, values
+from worklane.model import failures
 from worklane.model.errors import NotAllowed
+from worklane.model.input import values
 from worklane.model.status import TERMINAL, WAITING, Status
 from worklane.model.work import Work
 from worklane.store import Tx

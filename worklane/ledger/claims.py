@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from worklane.ledger import lifecycle, line, retries
-from worklane.model import values
 from worklane.model.errors import NotAllowed
 from worklane.model.ids import new_token
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import ClaimMode, EventType, Source, Status
-from worklane.model.text import quoted
 from worklane.model.times import format_duration
 from worklane.model.work import Work
 from worklane.store import Tx, events, holders, items, queue

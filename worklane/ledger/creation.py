@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from worklane.ledger import lifecycle, line, planned
-from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.ids import new_source_id, new_work_id
+from worklane.model.input import values
 from worklane.model.policy import given_keys
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import parse_duration

@@ -5,8 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from worklane.ledger import lifecycle
-from worklane.model import failures, values
+from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
+from worklane.model.input import values
 from worklane.model.status import TERMINAL, ClaimMode, EventType, ItemKind, Status
 from worklane.model.work import Work
 from worklane.store import Tx, browsing, items

@@ -10,6 +10,7 @@ from typing import Any
 
 from worklane.ledger import line, planned
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
+from worklane.model.output.text import printable, quoted
 from worklane.model.status import (
     TERMINAL,
     TRANSITIONS,
@@ -20,7 +21,6 @@ from worklane.model.status import (
     Status,
     WaitKind,
 )
-from worklane.model.text import printable, quoted
 from worklane.model.work import OpenWait, Work
 from worklane.store import Tx, holds, items, open_waits
 from worklane.store.items import Stamp

@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.times import parse_duration
 from worklane.store import Tx, state, tasks
 

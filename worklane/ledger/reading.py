@@ -6,10 +6,11 @@ from typing import TypeVar
 
 from worklane.ledger import lifecycle, outlook, snapshot
 from worklane.ledger.snapshot import Snapshot
-from worklane.model import ids, values
+from worklane.model import ids
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import Source, Status, Word
-from worklane.model.text import quoted
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Store, Tx, events, items, listings, open_waits
 

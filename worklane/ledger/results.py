@@ -7,8 +7,8 @@ from typing import Any
 
 from worklane.ledger import lifecycle
 from worklane.model.errors import WorklaneError
+from worklane.model.output.text import printable
 from worklane.model.status import Status
-from worklane.model.text import printable
 from worklane.model.times import Duration, parse_duration
 from worklane.model.work import Work
 

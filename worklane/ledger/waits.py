@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from worklane.ledger import lifecycle, planned
-from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import EventType, WaitKind, WaitPurpose
-from worklane.model.text import quoted
 from worklane.model.times import MAX_DURATION, Duration, iso, parse_duration
 from worklane.model.work import OpenWait, Reply, Work
 from worklane.store import Tx, events, items, open_waits, refs

@@ -5,8 +5,8 @@ from typing import Any
 from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
 from worklane.model.errors import LeaseLost, NotAllowed
+from worklane.model.output.text import quoted
 from worklane.model.status import Status
-from worklane.model.text import quoted
 from worklane.plans import journal, steps
 from worklane.plans.api import Plans
 from worklane.plans.snapshot import Plan, Role

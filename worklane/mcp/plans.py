@@ -6,7 +6,7 @@ from pydantic import AliasChoices, Field, WithJsonSchema
 
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Answer, Before, Limit, Tool, one_of
-from worklane.model.pages import page
+from worklane.model.output.pages import page
 from worklane.plans.snapshot import Action, PlanStatus, Role
 
 # The plan format's own reader checks these, as it finds every fault at once.

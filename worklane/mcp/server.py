@@ -16,7 +16,7 @@ from worklane.mcp import plans, work
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Answer, Tool
 from worklane.model.errors import UNEXPECTED, InvalidInput, kind_of
-from worklane.model.text import printable, quoted, suggestion
+from worklane.model.output.text import printable, quoted, suggestion
 from worklane.plans.api import WrongRole
 from worklane.plans.format import InvalidPlan
 from worklane.plans.snapshot import Role

@@ -12,7 +12,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from worklane.mcp.agent import Agent
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted, suggestion
+from worklane.model.output.text import quoted, suggestion
 from worklane.plans.snapshot import Role
 
 Answer = dict[str, Any]

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Answer, Before, Limit, Tool, one_of
-from worklane.model.pages import page
+from worklane.model.output.pages import page
 from worklane.model.status import TERMINAL, EventType, Source, Status, WaitKind
 from worklane.plans.snapshot import Role
 from worklane.status import of_ledger

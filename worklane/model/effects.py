@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from worklane.model import redaction
-from worklane.model.entries import (
+from worklane.model.output import redaction
+from worklane.model.run_events import (
     BEGUN,
     ENDINGS,
     GUARDED,

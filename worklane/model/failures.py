@@ -6,10 +6,10 @@ from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime
 
-from worklane.model import clients
+from worklane.model import client_errors
 from worklane.model.errors import InvalidInput, StorageError, WorklaneError
-from worklane.model.tables import plain_key
-from worklane.model.text import quoted
+from worklane.model.input.tables import plain_key
+from worklane.model.output.text import quoted
 from worklane.model.times import Duration, retry_after_seconds
 
 RETRIED = ("network", "rate_limit", "unavailable")
@@ -80,8 +80,8 @@ def _classify(error: BaseException, retried: Collection[str], depth: int) -> Fai
         final = next((each for each in members if each.error_class not in retried), None)
         chosen = final or max(members, key=_least_pause)
         return Failure(chosen.error_class, f"{description}: {chosen.message}", chosen.retry_after)
-    passing, retry_after = clients.diagnose(error)
-    if not passing and depth and (cause := clients.cause_of(error)):
+    passing, retry_after = client_errors.diagnose(error)
+    if not passing and depth and (cause := client_errors.cause_of(error)):
         behind = _classify(cause, retried, depth - 1)
         return Failure(behind.error_class, description, behind.retry_after)
     return Failure(passing or "unclassified", description, retry_after)

@@ -5,11 +5,12 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any, Self
 
-from worklane.model import failures, values
+from worklane.model import failures
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, entries, plain_key, read_table
+from worklane.model.output.text import quoted
 from worklane.model.status import Word
-from worklane.model.tables import Reader, entries, plain_key, read_table
-from worklane.model.text import quoted
 from worklane.model.times import parse_duration
 
 

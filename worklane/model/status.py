@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Self
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted, suggestion
+from worklane.model.output.text import quoted, suggestion
 
 
 class Word(StrEnum):

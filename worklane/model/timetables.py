@@ -13,7 +13,7 @@ from typing import Self
 from cronsim import CronSim, CronSimError
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted, suggestion
+from worklane.model.output.text import quoted, suggestion
 
 _SHORTHANDS = {
     "@hourly": "0 * * * *",

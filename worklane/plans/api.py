@@ -10,8 +10,8 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
 from worklane.ledger.lifecycle import LEDGER
 from worklane.ledger.planned import VERIFIER
-from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.input import values
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.work import Event
 from worklane.plans import (

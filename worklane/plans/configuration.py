@@ -5,7 +5,7 @@ import shutil
 from dataclasses import dataclass
 from typing import Any, Self
 
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.settings.plans import PlanSettings
 
 

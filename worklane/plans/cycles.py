@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 
 _SHOWN = 8
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
+from worklane.model.input.encodings import detect_encoding
 
 MAX_SOURCE_SIZE = 4 * 1024 * 1024
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
-from worklane.model.tables import entries
-from worklane.model.text import quoted, suggestion
+from worklane.model.input import values
+from worklane.model.input.tables import entries
+from worklane.model.output.text import quoted, suggestion
 from worklane.plans.cycles import cycles
 from worklane.plans.extraction import Object, decoded, extract
 from worklane.plans.specs import Criterion, PlanSpec, StepSpec, Validator, ValidatorType

@@ -8,7 +8,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from worklane.model.errors import NotAllowed
-from worklane.model.text import printable, shorten
+from worklane.model.output.text import printable, shorten
 from worklane.model.times import format_duration
 from worklane.processes import bounded
 

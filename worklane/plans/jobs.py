@@ -6,10 +6,10 @@ from typing import Any
 from worklane.ledger import lifecycle
 from worklane.ledger.claims import Grant
 from worklane.ledger.planned import VERIFIER
+from worklane.model.input.values import prose
+from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status
-from worklane.model.text import quoted
-from worklane.model.values import prose
 from worklane.plans import pausing, settling, steps
 from worklane.plans.journal import Journal, ref
 from worklane.plans.snapshot import Plan, PlanStep

@@ -8,8 +8,8 @@ from typing import Any
 
 from worklane.ledger import claims, endings, lifecycle, planned, retries, waits
 from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.output.text import printable
 from worklane.model.status import ClaimMode, EventType, PlanEventType, Status, WaitKind, WaitPurpose
-from worklane.model.text import printable
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Event, Work
 from worklane.plans import projection

@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from worklane.model.errors import NotAllowed
+from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
-from worklane.model.text import quoted
 from worklane.model.times import format_duration
 from worklane.plans.journal import Journal
 from worklane.plans.snapshot import Plan, PlanStatus

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from worklane.ledger import endings
-from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status
-from worklane.model.text import quoted
 from worklane.plans import creation, pausing, settling
 from worklane.plans.format import parse_steps, parse_validator
 from worklane.plans.journal import Journal

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.settings.plans import ANY_KIND
 
 # The first that fits applies. Node is last, as projects of every kind keep a package.json.

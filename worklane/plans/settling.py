@@ -2,10 +2,10 @@
 
 from worklane.durable import interruptions
 from worklane.ledger import endings, lifecycle, planned, snapshot, timeouts
+from worklane.model.input.values import prose
+from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status, WaitKind
-from worklane.model.text import quoted
-from worklane.model.values import prose
 from worklane.model.work import Work
 from worklane.plans.journal import Journal, ref
 from worklane.plans.snapshot import PlanStatus, PlanStep, StepStatus

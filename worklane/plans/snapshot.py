@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 from typing import Any, Self
 
 from worklane.model.errors import NotFound
+from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import Word
-from worklane.model.text import quoted, suggestion
 from worklane.model.times import iso
 from worklane.plans.specs import Validator, ValidatorType
 

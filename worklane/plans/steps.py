@@ -7,10 +7,10 @@ from worklane.ledger import endings, lifecycle
 from worklane.ledger.claims import Grant
 from worklane.ledger.lease import Lease
 from worklane.model.errors import NotAllowed
+from worklane.model.input.values import prose
+from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status, WaitKind
-from worklane.model.text import quoted
-from worklane.model.values import prose
 from worklane.plans.journal import Journal
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 from worklane.plans.validators import Verdict

@@ -8,9 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from worklane.model.errors import InvalidInput, NotAllowed, WorklaneError
-from worklane.model.text import printable, quoted, shorten
+from worklane.model.input.values import prose
+from worklane.model.output.text import printable, quoted, shorten
 from worklane.model.times import format_duration
-from worklane.model.values import prose
 from worklane.plans import projects
 from worklane.plans.format import check_target
 from worklane.plans.git import Git, environment

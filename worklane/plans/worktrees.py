@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from worklane.model.errors import NotAllowed, StorageError
-from worklane.model.text import printable, quoted
+from worklane.model.output.text import printable, quoted
 from worklane.plans.git import ADDRESS, AUTHOR, Git, GitFailed
 from worklane.plans.specs import Validator, ValidatorType
 from worklane.settings import StrPath, state_folder

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import urlsplit
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, entries, plain_key, read_table
+from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
 from worklane.model.status import Source, TimeoutKind, Word
-from worklane.model.tables import Reader, entries, plain_key, read_table
-from worklane.model.text import printable, quoted
 from worklane.model.times import parse_duration
 from worklane.settings import plans
 from worklane.settings.checkpoints import CheckpointSettings

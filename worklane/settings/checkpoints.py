@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
+from worklane.model.input.encodings import detect_encoding
 
 KEY_VARIABLE = "WORKLANE_CHECKPOINT_KEY"
 

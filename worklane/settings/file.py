@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import InvalidInput
+from worklane.model.input.encodings import detect_encoding
 
 MAX_FILE_BYTES = 1024 * 1024
 

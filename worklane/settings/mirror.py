@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, entries, read_table
+from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import TERMINAL, Source, Status
-from worklane.model.tables import Reader, entries, read_table
-from worklane.model.text import quoted, suggestion
 from worklane.model.times import parse_duration
 from worklane.settings import _location, is_url
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from worklane.model import values
-from worklane.model.tables import Reader, read_table
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, read_table
 from worklane.model.times import parse_duration
 
 PROJECT_KINDS = ("python", "go", "node", "rust")

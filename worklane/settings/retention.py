@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, entries, plain_key, read_table
 from worklane.model.status import LIVE, TERMINAL, Status
-from worklane.model.tables import Reader, entries, plain_key, read_table
 from worklane.model.times import parse_duration
 from worklane.settings import _location
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, entries, plain_key, read_table
+from worklane.model.output.text import quoted
 from worklane.model.policy import Policy
 from worklane.model.status import Word
-from worklane.model.tables import Reader, entries, plain_key, read_table
-from worklane.model.text import quoted
 from worklane.model.times import parse_duration
 from worklane.model.timetables import Cron, Interval, Timetable
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from worklane.model import values
+from worklane.model.input import values
+from worklane.model.input.tables import Reader, read_table
 from worklane.model.status import Source, Status
-from worklane.model.tables import Reader, read_table
 from worklane.settings.mirror import RECENT, ClosedBy, Join, MirrorSettings, read_path, read_recent
 
 # A scheduler run reaches the agent as a message, which is the same work and not a second item.

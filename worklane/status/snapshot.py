@@ -12,8 +12,8 @@ from worklane.adapters.journal import Journal, Operation
 from worklane.ledger.api import Ledger
 from worklane.ledger.snapshot import Snapshot
 from worklane.model.errors import InvalidInput, WorklaneError
+from worklane.model.output.text import shorten
 from worklane.model.status import Source, Word
-from worklane.model.text import shorten
 from worklane.model.times import iso
 from worklane.settings import Settings, Stage, StrPath, is_url
 

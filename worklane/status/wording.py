@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from worklane.ledger.snapshot import Snapshot
+from worklane.model.output.text import printable
 from worklane.model.status import Status
-from worklane.model.text import printable
 from worklane.model.times import format_duration, iso
 from worklane.status.snapshot import Health, StatusSnapshot
 

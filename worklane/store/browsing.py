@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import LIVE, Source, Status
-from worklane.model.values import MAX_INTEGER
 from worklane.model.work import Event, Work
 from worklane.store import listings
 from worklane.store.base import Tx

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from worklane.model.effects import Effect, Identity
-from worklane.model.values import dump_json
+from worklane.model.input.values import dump_json
 from worklane.store.base import Row, Tx
 
 _COLUMNS = "work_id, step_id, key, name, kind, state, unsettled, event_types, arguments_json"

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from worklane.model.input.values import dump_json
 from worklane.model.status import Status
-from worklane.model.values import dump_json
 from worklane.model.work import Event
 from worklane.store.base import Row, Tx
 

@@ -12,7 +12,7 @@ from sqlite_utils import Database
 from sqlite_utils.db import quote_identifier
 
 from worklane.model.errors import WorklaneError
-from worklane.model.text import printable, quoted, suggestion
+from worklane.model.output.text import printable, quoted, suggestion
 from worklane.settings.mirror import MirrorSettings
 
 T = TypeVar("T")

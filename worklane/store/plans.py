@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from worklane.model.values import dump_json
+from worklane.model.input.values import dump_json
 from worklane.store.base import Tx
 
 

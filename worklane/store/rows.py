@@ -8,6 +8,7 @@ from itertools import compress
 from types import NoneType
 from typing import Any
 
+from worklane.model.input.values import dump_json
 from worklane.model.policy import Policy, RetryPolicy
 from worklane.model.status import (
     ClaimMode,
@@ -19,7 +20,6 @@ from worklane.model.status import (
     WaitPurpose,
     Word,
 )
-from worklane.model.values import dump_json
 from worklane.model.work import Reply, Work
 from worklane.store.base import Row
 

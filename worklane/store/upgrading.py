@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from itertools import groupby
 
 from worklane.model import effects as record
-from worklane.model.entries import TYPES
 from worklane.model.errors import StorageError
+from worklane.model.run_events import TYPES
 from worklane.store import effects
 from worklane.store.base import FORMAT, Tx
 from worklane.store.seals import StoredEvent

@@ -8,8 +8,8 @@ from itertools import accumulate
 from starlette.datastructures import MutableHeaders
 from starlette.types import Message, Receive, Scope
 
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
 from worklane.web.errors import TooLarge
 
 # Room for a value at the ledger's own limits, with every character escaped, inside a request.

@@ -14,7 +14,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from worklane.model.errors import UNEXPECTED, StorageError, WorklaneError, kind_of
-from worklane.model.text import printable, quoted, shorten
+from worklane.model.output.text import printable, quoted, shorten
 from worklane.plans.format import InvalidPlan
 
 log = logging.getLogger("worklane.web")

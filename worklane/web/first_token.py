@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from worklane.ledger import access
-from worklane.model.encodings import detect_encoding
 from worklane.model.errors import StorageError
+from worklane.model.input.encodings import detect_encoding
 from worklane.settings import state_folder
 from worklane.store import Store
 

@@ -11,11 +11,11 @@ from worklane.durable import interruptions
 from worklane.durable.checkpoints import review
 from worklane.durable.runs import log
 from worklane.durable.runs.api import Runs
-from worklane.model import values
 from worklane.model.access import Scope
-from worklane.model.entries import EffectKind
 from worklane.model.errors import InvalidInput, NotFound
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.output.text import quoted
+from worklane.model.run_events import EffectKind
 from worklane.model.work import Work
 from worklane.store import items
 from worklane.web import errors, gate_answers

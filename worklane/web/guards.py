@@ -10,7 +10,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.settings.server import ServerSettings
 from worklane.web import bodies, callers, errors
 

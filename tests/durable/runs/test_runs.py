@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from worklane import Happened, InvalidInput, LeaseLost, NotAllowed, NotFound, NotHappened, Runs
-from worklane.model.entries import PROGRESS, RunEventType
+from worklane.model.run_events import PROGRESS, RunEventType
 from worklane.monitor.sweep import Sweeper
 from worklane.testing import sweep
 

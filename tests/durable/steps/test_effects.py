@@ -4,7 +4,7 @@ import pytest
 
 from worklane import Failure, InvalidInput, LeaseLost, NotAllowed
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.model.entries import EffectKind
+from worklane.model.run_events import EffectKind
 
 
 def paying(pay, **options):

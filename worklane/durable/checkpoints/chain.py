@@ -8,8 +8,8 @@ from typing import Any
 
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import PLAIN, checkpoint_id, digest
-from worklane.model.entries import RunEventType
-from worklane.model.text import printable, shorten
+from worklane.model.output.text import printable, shorten
+from worklane.model.run_events import RunEventType
 from worklane.settings import Settings
 from worklane.store import Tx, seals
 from worklane.store.seals import StoredEvent, StoredSeal

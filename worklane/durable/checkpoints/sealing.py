@@ -15,10 +15,10 @@ from typing import Any
 
 from worklane.durable import entries
 from worklane.durable.runs import log
-from worklane.model.entries import TYPES, RunEventType
 from worklane.model.errors import InvalidInput
+from worklane.model.input.values import dump_json
+from worklane.model.run_events import TYPES, RunEventType
 from worklane.model.times import iso
-from worklane.model.values import dump_json
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.settings.checkpoints import KEY_VARIABLE

@@ -9,10 +9,10 @@ from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import checkpoint_id, digest
 from worklane.durable.runs import log
 from worklane.model import effects as record
-from worklane.model.entries import RunEventType
 from worklane.model.errors import InvalidInput
+from worklane.model.output.text import quoted
+from worklane.model.run_events import RunEventType
 from worklane.model.status import TERMINAL, TRANSITIONS, EventType, Status
-from worklane.model.text import quoted
 from worklane.model.work import Event, Work
 from worklane.settings import Settings
 from worklane.store import Tx, effects, items, seals

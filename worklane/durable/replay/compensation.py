@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.branches import Branch
-from worklane.model.entries import EffectKind, StepEventType, StepState
+from worklane.model.run_events import EffectKind, StepEventType, StepState
 
 _WEIGHTY = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)
 

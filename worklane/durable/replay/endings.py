@@ -11,12 +11,14 @@ from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.compensation import Attempt, Compensated, links
 from worklane.ledger import endings, lifecycle, retries
-from worklane.model import failures, redaction, values
-from worklane.model.entries import StepEventType, StepState
+from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
+from worklane.model.input import values
+from worklane.model.output import redaction
+from worklane.model.output.text import shorten
+from worklane.model.run_events import StepEventType, StepState
 from worklane.model.status import Status
-from worklane.model.text import shorten
 from worklane.model.work import Work
 from worklane.store import Tx, holds
 

@@ -23,8 +23,8 @@ from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import Sleeps
 from worklane.ledger import holding, lifecycle
 from worklane.ledger.lease import Lease
-from worklane.model.entries import PROGRESS, StepState
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
+from worklane.model.run_events import PROGRESS, StepState
 from worklane.model.status import ItemKind
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Tx, holds, items, open_waits

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from worklane.durable.journal import PATCH, WAIT, Excuse, Journal, Step
-from worklane.model.entries import StepState
+from worklane.model.run_events import StepState
 
 
 class Naming:

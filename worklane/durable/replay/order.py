@@ -10,7 +10,7 @@ from itertools import count
 
 from worklane.durable.journal import Journal
 from worklane.durable.replay.call import Call
-from worklane.model.entries import StepState
+from worklane.model.run_events import StepState
 
 
 class Line:

@@ -18,7 +18,7 @@ from worklane.durable.replay.branches import Branch, Branches
 from worklane.durable.replay.call import Call, Signal, Suspended
 from worklane.durable.replay.order import Line
 from worklane.durable.replay.waiting import WaitCall, Waiting
-from worklane.model.entries import StepEventType, StepState
+from worklane.model.run_events import StepEventType, StepState
 
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution

@@ -14,7 +14,7 @@ from worklane.durable.replay.branches import Branch
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.pool import in_thread
 from worklane.ledger import lifecycle, retries, waits
-from worklane.model.entries import StepEventType
+from worklane.model.run_events import StepEventType
 from worklane.model.status import EventType, WaitPurpose
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Tx, events, open_waits, refs

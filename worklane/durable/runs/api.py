@@ -17,10 +17,10 @@ from worklane.durable.runs.packets import Run
 from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger import claims, creation, lifecycle
 from worklane.ledger.api import Ledger
-from worklane.model import values
-from worklane.model.entries import EffectKind, RunEventType
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
+from worklane.model.input import values
+from worklane.model.run_events import EffectKind, RunEventType
 from worklane.model.status import ClaimMode, ItemKind
 from worklane.model.work import NewWork, Work
 from worklane.store import Tx, items, runs, seals

@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from worklane.model import values
+from worklane.model.input import values
 
 _INDEX = re.compile(r"0|[1-9][0-9]{0,9}")
 _LAST_INDEX = 2**32 - 2

@@ -7,7 +7,7 @@ from typing import Any
 from worklane.durable import entries
 from worklane.ledger.outside import LEDGER_PREFIX as LEDGER_PREFIX
 from worklane.ledger.outside import driven_from_outside as driven_from_outside
-from worklane.model.entries import TYPES, EffectKind, RunEventType, StepEventType
+from worklane.model.run_events import TYPES, EffectKind, RunEventType, StepEventType
 from worklane.model.times import iso
 from worklane.model.work import Event
 from worklane.store import Tx, runs

@@ -9,8 +9,8 @@ from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger import claims, creation, endings, lifecycle, planned
 from worklane.ledger.claims import Claimer, Grant
-from worklane.model.entries import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
 from worklane.model.errors import NotAllowed
+from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
 from worklane.model.status import Status
 from worklane.model.work import Work
 from worklane.settings import Settings

@@ -7,10 +7,10 @@ from worklane.durable.runs import log, packets, recording
 from worklane.durable.runs.packets import Run
 from worklane.ledger import lifecycle
 from worklane.ledger.claims import Claimer
-from worklane.model.entries import TYPES, RunEventType
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
+from worklane.model.output.text import quoted
+from worklane.model.run_events import TYPES, RunEventType
 from worklane.model.status import Status
-from worklane.model.text import quoted
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.store import Tx, seals

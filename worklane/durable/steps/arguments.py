@@ -9,9 +9,9 @@ from operator import is_
 from typing import Any
 
 from worklane.durable.steps import plain
-from worklane.model import values
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 
 _SORTED = json.JSONEncoder(sort_keys=True)
 

@@ -20,11 +20,13 @@ from worklane.durable.steps import crashpoints, errors
 from worklane.durable.steps.arguments import Containers, by_name, fingerprint
 from worklane.durable.steps.invoking import Invoker
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.model import failures, redaction, values
-from worklane.model.entries import EffectKind, RunEventType, StepEventType, StepState
+from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
-from worklane.model.text import quoted
+from worklane.model.input import values
+from worklane.model.output import redaction
+from worklane.model.output.text import quoted
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.times import retry_after_seconds
 
 Function = Callable[..., Any]

@@ -18,9 +18,9 @@ from worklane.durable.steps import calls, records
 from worklane.durable.steps.calls import Declared, Function, FunctionCall
 from worklane.durable.steps.waits import Join, ReplyWait, Sleep
 from worklane.ledger import waits
-from worklane.model import values
-from worklane.model.entries import EffectKind, StepState
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import OnParentEnd, WaitKind
 from worklane.model.times import Duration, parse_duration
 from worklane.model.work import NewWork, Work

@@ -13,8 +13,8 @@ from worklane.durable.replay.execution import RunningStep, running_step
 from worklane.durable.steps import calls
 from worklane.durable.steps.calls import Declared, Function
 from worklane.durable.steps.context import AsyncContext, current
-from worklane.model.entries import EffectKind
 from worklane.model.errors import InvalidInput
+from worklane.model.run_events import EffectKind
 
 F = TypeVar("F", bound=Callable[..., Any])
 

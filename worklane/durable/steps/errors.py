@@ -12,9 +12,11 @@ from typing import Any
 from worklane.durable.journal import Step
 from worklane.durable.replay.compensation import links
 from worklane.durable.steps import classes, plain, responses
-from worklane.model import failures, redaction, values
+from worklane.model import failures
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.failures import Failure
+from worklane.model.input import values
+from worklane.model.output import redaction
 
 MAX_ATTRIBUTE = 64 * 1024  # characters of JSON
 _MAX_ERRORS = 100  # in one chain or group

@@ -11,7 +11,7 @@ from worklane.durable.replay.call import Suspended
 from worklane.durable.replay.execution import Execution, RunningStep, running_step
 from worklane.durable.replay.loop import watcher
 from worklane.model.errors import InvalidInput
-from worklane.model.values import MAX_JSON_BYTES
+from worklane.model.input.values import MAX_JSON_BYTES
 
 _MOST_ITEMS = MAX_JSON_BYTES // 2  # no more could be stored, and a generator may never end
 

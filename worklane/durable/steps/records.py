@@ -8,9 +8,9 @@ from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.arguments import fingerprint
 from worklane.ledger import creation
-from worklane.model import redaction
-from worklane.model.entries import EffectKind, RunEventType, StepEventType
+from worklane.model.output import redaction
 from worklane.model.policy import merged
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType
 from worklane.model.status import OnParentEnd
 from worklane.model.work import Event, NewWork
 from worklane.store import Tx

@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from worklane.durable.steps.plain import Hook, tagged
-from worklane.model import redaction
+from worklane.model.output import redaction
 
 MAX_BODY = 16 * 1024
 _MAX_HEADERS, _MAX_HEADER = 100, 2000

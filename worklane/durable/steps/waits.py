@@ -6,12 +6,12 @@ from worklane.durable.journal import JOIN, WAIT, Entry, Step
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.waiting import Ended, WaitCall
 from worklane.ledger import lifecycle, waits
-from worklane.model import values
-from worklane.model.entries import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
+from worklane.model.input import values
+from worklane.model.output.text import quoted
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
-from worklane.model.text import quoted
 from worklane.model.work import Event, OpenWait
 from worklane.store import Tx, browsing, items
 

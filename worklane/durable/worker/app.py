@@ -6,11 +6,11 @@ from functools import partial, update_wrapper
 from typing import TYPE_CHECKING, Any, overload
 
 from worklane.ledger.limits import Limit
-from worklane.model import values
 from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.policy import Policy, merged
 from worklane.model.status import Source
-from worklane.model.text import quoted
 from worklane.model.work import Work
 
 if TYPE_CHECKING:

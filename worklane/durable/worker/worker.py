@@ -14,8 +14,8 @@ from worklane.durable.worker.dispatch import Dispatcher
 from worklane.durable.worker.intake import Intake
 from worklane.durable.worker.orphans import Orphans
 from worklane.ledger.api import Ledger, default_owner
-from worklane.model import values
 from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.input import values
 from worklane.model.times import Duration, parse_duration
 from worklane.store import Tx, holds, tasks
 

@@ -11,9 +11,9 @@ from worklane.durable.runs import log
 from worklane.durable.runs.api import Runs
 from worklane.ledger import claims, lifecycle
 from worklane.ledger.claims import Claimer, Grant
-from worklane.model import values
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration, parse_duration
 from worklane.model.work import Work

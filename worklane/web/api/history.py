@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from worklane.model import values
-from worklane.model.entries import TYPES
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.run_events import TYPES
 from worklane.store import events
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import HolderOrOperator, Limit, MaybeHeld, Name, Parameters, WorkId

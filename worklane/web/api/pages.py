@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from fastapi import Response
 
-from worklane.model import pages
-from worklane.model.pages import R, Record
+from worklane.model.output import pages
+from worklane.model.output.pages import R, Record
 from worklane.web.errors import json_response
 
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import Field
 
 from worklane.model.access import Scope
-from worklane.model.text import comma_separated
+from worklane.model.output.text import comma_separated
 from worklane.plans.snapshot import Action
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import (

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.model.entries import EffectKind, RunEventType
 from worklane.model.errors import InvalidInput
+from worklane.model.run_events import EffectKind, RunEventType
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import Body, Held, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
 from worklane.web.api.history import EventsAfter

@@ -10,7 +10,7 @@ from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
 from worklane.ledger import snapshot, waits
 from worklane.model import policy, work
-from worklane.model.entries import EffectKind, StepState
+from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
 from worklane.plans import specs
 from worklane.plans.snapshot import Plan as _Plan

@@ -13,7 +13,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from worklane.model.errors import InvalidInput, StorageError
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 from worklane.model.work import Event
 from worklane.store import Store, events
 from worklane.store.events import Position

@@ -6,10 +6,11 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from worklane.ledger import creation
-from worklane.model import values, work
+from worklane.model import work
 from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.input import values
+from worklane.model.output.text import comma_separated, quoted
 from worklane.model.status import Source
-from worklane.model.text import comma_separated, quoted
 from worklane.store import items
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import (

@@ -12,11 +12,11 @@ from worklane.durable.unknowns import Happened, NotHappened
 from worklane.ledger import browsing
 from worklane.ledger.api import Ledger
 from worklane.ledger.browsing import Seen
-from worklane.model import values
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, WorklaneError
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import Word
-from worklane.model.text import quoted
 from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.web.dashboard.rendering import own_page, redirect, render

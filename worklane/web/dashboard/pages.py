@@ -5,10 +5,10 @@ from fastapi import APIRouter, Request, Response
 from worklane import status
 from worklane.durable import dossier
 from worklane.ledger import attention, browsing, trends
-from worklane.model import values
 from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, Source, Status
-from worklane.model.text import quoted
 from worklane.status.wording import trouble
 from worklane.web.dashboard import charts, graph, plans, timeline
 from worklane.web.dashboard.rendering import render

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from worklane.durable import decisions
 from worklane.model.access import Scope
-from worklane.model.text import printable, shorten
+from worklane.model.output.text import printable, shorten
 from worklane.model.times import iso
 from worklane.web.dashboard import graph, wording
 from worklane.web.errors import Problem

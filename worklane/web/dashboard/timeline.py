@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from worklane.durable.runs import log
-from worklane.model.entries import TYPES
+from worklane.model.run_events import TYPES
 from worklane.model.status import TERMINAL, EventType, Status
 from worklane.model.times import iso
 from worklane.model.work import Event

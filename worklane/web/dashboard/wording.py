@@ -7,10 +7,10 @@ from urllib.parse import quote
 
 from worklane.ledger import outside
 from worklane.ledger.browsing import Seen
+from worklane.model.input.values import dump_json
+from worklane.model.output.text import shorten
 from worklane.model.status import ClaimMode, Source, Status
-from worklane.model.text import shorten
 from worklane.model.times import format_duration
-from worklane.model.values import dump_json
 from worklane.model.work import Work
 
 _STATUSES: dict[str, str] = {

@@ -4,8 +4,8 @@ import re
 from itertools import islice
 from typing import Any
 
-from worklane.model.text import shorten
-from worklane.model.values import dump_json
+from worklane.model.input.values import dump_json
+from worklane.model.output.text import shorten
 
 HIDDEN = "[redacted]"
 MAX_EXCERPT_CHARS = 2000

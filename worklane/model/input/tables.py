@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted, suggestion
+from worklane.model.output.text import quoted, suggestion
 
 # Takes a value and the name to blame for it; returns the value checked and converted.
 Reader = Callable[[Any, str], Any]

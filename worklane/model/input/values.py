@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, NoReturn, TypeVar
 
 from worklane.model.errors import InvalidInput
-from worklane.model.text import quoted
+from worklane.model.output.text import quoted
 
 T = TypeVar("T")
 
