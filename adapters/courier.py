@@ -23,7 +23,8 @@ from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.status import Source
 from worklane.model.work import Work
 from worklane.settings import Settings, is_url
-from worklane.store import Store, Tx, items
+from worklane.store import Store, Tx
+from worklane.store.work import items
 
 log = logging.getLogger("worklane")
 

@@ -13,7 +13,8 @@ from worklane.model.status import TERMINAL, ClaimMode, EventType, Source, Status
 from worklane.model.times import Duration, parse_duration
 from worklane.model.work import NewWork, Work
 from worklane.settings import Settings
-from worklane.store import Tx, events, items
+from worklane.store import Tx
+from worklane.store.work import events, items
 
 Identity = tuple[Source | str, str | int, str | int | None]
 

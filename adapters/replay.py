@@ -17,9 +17,10 @@ from worklane.adapters import journal, observations, spool
 from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.model.errors import StorageError
 from worklane.settings import Settings
-from worklane.store import Store, Tx, state
+from worklane.store import Store, Tx
 from worklane.store.base import all_or_none
-from worklane.store.refusals import is_fault_of_database
+from worklane.store.faults import is_fault_of_database
+from worklane.store.state import named_values
 
 log = logging.getLogger("worklane")
 
@@ -81,7 +82,7 @@ def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
     if segment is None:
         return Batch()
     cursor = f"spool:{segment.split('-')[1]}"  # hosts on several machines each have a spool
-    last, _, offset = (state.get(tx, cursor) or "").partition(" ")
+    last, _, offset = (named_values.get(tx, cursor) or "").partition(" ")
     try:
         with Path(folder, segment).open("rb") as file:
             file.seek(int(offset) if last == segment else 0)
@@ -103,5 +104,5 @@ def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
         else:
             batch.intakes[str(ticket)] = intake
             batch.operations.append(operation(checked, "ok"))
-    state.put(tx, cursor, f"{segment} {position}")
+    named_values.put(tx, cursor, f"{segment} {position}")
     return batch

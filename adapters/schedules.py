@@ -14,9 +14,12 @@ from worklane.model.timetables import Interval
 from worklane.model.work import NewWork, Work
 from worklane.settings import Settings
 from worklane.settings.schedule import MAX_CATCH_UP, Missed, Overlap, ScheduleSettings
-from worklane.store import Tx, items, pruning, schedules
-from worklane.store.items import Stamp
-from worklane.store.schedules import Cursor
+from worklane.store import Tx
+from worklane.store.admin import pruning
+from worklane.store.state import schedules
+from worklane.store.state.schedules import Cursor
+from worklane.store.work import items
+from worklane.store.work.items import Stamp
 
 MAX_COUNTED = 10_000  # a cron's missed runs can only be counted one by one
 

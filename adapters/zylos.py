@@ -14,7 +14,7 @@ from worklane.model.input import values
 from worklane.settings.mirror import MirrorSettings, word
 from worklane.settings.zylos import ZylosSettings
 from worklane.store import Store, Tx
-from worklane.store.hosts import HostRow
+from worklane.store.host_tables import HostRow
 
 STALE_AFTER = 5.0
 

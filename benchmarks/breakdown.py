@@ -11,7 +11,7 @@ from unittest import mock
 from benchmarks import lifecycle, postgres, worker
 from benchmarks.harness import Budgets, Side
 from tests.support.server import Server
-from worklane.store.postgres.wire import Pipeline
+from worklane.store.postgres.pipeline import Pipeline
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.store import SqliteStore
 from worklane.store.sqlite.tx import SqliteTx

@@ -6,7 +6,8 @@ from typing import Any
 
 from worklane import Ledger
 from worklane.model.ids import new_work_id
-from worklane.store import Tx, tally
+from worklane.store import Tx
+from worklane.store.views import tally
 
 _BATCH = 10_000
 _HISTORY = 30 * 86400.0

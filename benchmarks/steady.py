@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.harness import Comparison, seconds
 from worklane import Ledger, NewWork, Settings
 from worklane.monitor.sweep import Sweeper
-from worklane.store import events
+from worklane.store.work import events
 
 KEPT = 2000
 BATCH = 100

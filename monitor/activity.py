@@ -9,7 +9,8 @@ from typing import NamedTuple
 from worklane.ledger import claims
 from worklane.model.input.encodings import detect_encoding
 from worklane.monitor.duty import Pass
-from worklane.store import Tx, holders, items
+from worklane.store import Tx
+from worklane.store.work import holders, items
 
 
 class _Signs(NamedTuple):

@@ -12,7 +12,8 @@ from worklane.model.policy import Policy
 from worklane.model.status import Source, Status
 from worklane.model.work import Work
 from worklane.monitor.duty import Pass
-from worklane.store import Tx, items
+from worklane.store import Tx
+from worklane.store.work import items
 
 # A live process may be hung, or have lost an event. So its silence is believed only so long.
 LONGEST_CALL = 6 * 3600.0

@@ -27,8 +27,9 @@ from worklane.model.times import iso
 from worklane.model.work import OpenWait, Work
 from worklane.monitor.duty import BATCH, Pass
 from worklane.settings import EscalationSettings
-from worklane.store import Store, Tx, events, items, notices, open_waits, queue
-from worklane.store.notices import Notice
+from worklane.store import Store, Tx
+from worklane.store.work import events, items, open_waits, outbox, queue
+from worklane.store.work.outbox import Notice
 
 log = logging.getLogger("worklane.monitor")
 
@@ -79,7 +80,7 @@ def _add_notice(tx: Tx, notice_id: str, work: Work, wait: OpenWait) -> None:
     )
     told = {name: value for name, value in on_it.to_json().items() if name in _TOLD}
     body = {"notice_id": notice_id, "escalated_at": iso(tx.now), **told}
-    notices.add(tx, notice_id, work.work_id, dump_json(body))
+    outbox.add(tx, notice_id, work.work_id, dump_json(body))
 
 
 def deliver(
@@ -95,7 +96,7 @@ def deliver(
         except Exception as error:
             log.warning("could not deliver the escalation of %s: %s", notice.work_id, _why(error))
             pause = _BETWEEN_ROUNDS.backoff(notice.tries + 1)
-            store.write(partial(notices.postpone, notice=notice, seconds=pause))
+            store.write(partial(outbox.postpone, notice=notice, seconds=pause))
         else:
             store.write(partial(_settle, notice))
             delivered += 1
@@ -104,13 +105,13 @@ def deliver(
 
 def _take(target: EscalationSettings, tx: Tx) -> Notice | None:
     """Hide the notice from other monitors for as long as sending it can take."""
-    if notice := notices.lock_next(tx):
-        notices.postpone(tx, notice, 2 * _TRIES_AT_ONCE * target.timeout + 1)
+    if notice := outbox.lock_next(tx):
+        outbox.postpone(tx, notice, 2 * _TRIES_AT_ONCE * target.timeout + 1)
     return notice
 
 
 def _settle(notice: Notice, tx: Tx) -> None:
-    if notices.remove(tx, notice) and items.lock(tx, notice.work_id):
+    if outbox.remove(tx, notice) and items.lock(tx, notice.work_id):
         events.append(tx, notice.work_id, EventType.ESCALATION_DELIVERED, lifecycle.MONITOR)
 
 

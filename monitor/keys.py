@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from worklane.ledger import holding, line
 from worklane.monitor.duty import Pass
-from worklane.store import Tx, holds, queue
+from worklane.store import Tx
+from worklane.store.work import holds, queue
 
 _KEYS_PER_SWEEP = 20
 

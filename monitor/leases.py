@@ -6,8 +6,9 @@ from functools import partial
 from worklane.durable import interruptions
 from worklane.ledger import claims, lifecycle, timeouts
 from worklane.monitor.duty import Pass
-from worklane.store import Tx, holders, items
-from worklane.store.holders import Holding
+from worklane.store import Tx
+from worklane.store.work import holders, items
+from worklane.store.work.holders import Holding
 
 # Clocks that differ by less than this have not jumped.
 _SLACK = 2.0

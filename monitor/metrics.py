@@ -17,8 +17,8 @@ from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
 from worklane.monitor.sweep import Report
 from worklane.status.snapshot import SpoolState, of_ledger
-from worklane.store import tally
-from worklane.store.tally import Count
+from worklane.store.views import tally
+from worklane.store.views.tally import Count
 
 log = logging.getLogger("worklane.monitor")
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from worklane.ledger.api import Ledger
 from worklane.model.errors import WorklaneError
 from worklane.monitor.duty import BATCH, Pass
-from worklane.store import Tx, plans
+from worklane.store import Tx
+from worklane.store.durable import plans
 
 if TYPE_CHECKING:
     from worklane.plans.jobs import Job

@@ -11,8 +11,9 @@ from typing import Any
 from worklane.model.errors import StorageError
 from worklane.model.times import iso
 from worklane.settings import Settings, state_folder
-from worklane.store import Store, Tx, holders
+from worklane.store import Store, Tx
 from worklane.store.files import create_file, share_like
+from worklane.store.work import holders
 
 
 def location(store: Store, settings: Settings) -> Path | None:

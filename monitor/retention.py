@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from worklane.ledger import removal
 from worklane.ledger.retention import Family, Horizon, Walk
 from worklane.monitor.duty import Pass
-from worklane.store import Tx, leftovers
+from worklane.store import Tx
+from worklane.store.admin import unused_rows
 
 if TYPE_CHECKING:
     from worklane.settings.retention import RetentionSettings
@@ -38,7 +39,7 @@ class Retention:
 
     def _clear_leftovers(self, sweep: Pass) -> None:
         if not self._leftovers and abs(sweep.now - self._cleared_at) >= _LEFTOVERS_EVERY:
-            self._leftovers = leftovers.clear(sweep.store, sweep.now, sweep.settings.owner)
+            self._leftovers = unused_rows.clear(sweep.store, sweep.now, sweep.settings.owner)
             self._cleared_at = sweep.now
         if self._leftovers and len(list(islice(self._leftovers, _LEFTOVERS))) < _LEFTOVERS:
             self._leftovers = None

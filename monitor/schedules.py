@@ -5,7 +5,7 @@ from functools import partial
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
 from worklane.monitor.duty import Pass
-from worklane.store.schedules import forget
+from worklane.store.state.schedules import forget
 
 
 class Schedules:

@@ -20,7 +20,9 @@ from worklane.monitor.plans import PlanKeeper
 from worklane.monitor.retention import Retention
 from worklane.monitor.schedules import Schedules
 from worklane.monitor.spool import Spool
-from worklane.store import Tx, state, tally
+from worklane.store import Tx
+from worklane.store.state import named_values
+from worklane.store.views import tally
 
 log = logging.getLogger("worklane.monitor")
 
@@ -102,7 +104,7 @@ class Sweeper:
         ledger, settings = self._ledger, self._ledger.settings
 
         def clocks(tx: Tx) -> tuple[float, float]:
-            state.await_writable(tx)
+            named_values.await_writable(tx)
             return tx.now, ledger._clock.monotonic()
 
         now, monotonic = ledger._store.write(clocks)

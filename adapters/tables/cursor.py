@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from worklane.model.status import TERMINAL, Status
 from worklane.settings.mirror import MirrorSettings, word
-from worklane.store.hosts import HostRow, HostTable
+from worklane.store.host_tables import HostRow, HostTable
 
 BATCH = 100  # rows in one transaction
 WINDOW = 100_000  # old rows searched in one read on first contact

@@ -13,9 +13,11 @@ from worklane.model.output.text import quoted
 from worklane.model.status import Status
 from worklane.settings import Settings
 from worklane.settings.mirror import MirrorSettings
-from worklane.store import Store, Tx, cursors, hosts, pruning
+from worklane.store import Store, Tx, host_tables
+from worklane.store.admin import pruning
 from worklane.store.base import all_or_none
-from worklane.store.hosts import HostRow, HostUnreadable
+from worklane.store.host_tables import HostRow, HostUnreadable
+from worklane.store.state import mirror_cursors
 
 log = logging.getLogger("worklane.monitor")
 
@@ -62,14 +64,14 @@ class Mirror:
         mirror = self.settings
         stored, listed, pruned = store.read(
             lambda tx: (
-                cursors.place(tx, mirror.name),
-                cursors.watches(tx, mirror.name),
+                mirror_cursors.place(tx, mirror.name),
+                mirror_cursors.watches(tx, mirror.name),
                 pruning.reach(tx, mirror.source),
             )
         )
         place = None if stored is None else Place.load(stored)
         watches = sorted(map(Watch.load, listed), key=lambda watch: watch.rowid)
-        news = hosts.read(mirror, partial(cursor.look, mirror, place, watches, now, pruned))
+        news = host_tables.read(mirror, partial(cursor.look, mirror, place, watches, now, pruned))
         self.behind = news.more
         for column in sorted(news.absent - mirror.overrides.keys()):
             self._warn(f"there is no column {quoted(column)}, so it reads as null")
@@ -91,7 +93,7 @@ class Mirror:
     def _commit(self, stored: str | None, news: News, tx: Tx) -> list[str] | None:
         """Why rows were refused, or None if another process got there first."""
         mirror, refusals = self.settings, []
-        if not cursors.move(tx, mirror.name, stored, news.place.next().dump()):
+        if not mirror_cursors.move(tx, mirror.name, stored, news.place.next().dump()):
             return None
         if mirror.owner is None:
             claims.record_activity(tx, mirror.holder, None)
@@ -101,7 +103,7 @@ class Mirror:
             except (InvalidInput, NotAllowed) as error:
                 refusals.append(str(error).partition(": ")[0])  # the rest may quote the row
                 if change.watch:
-                    cursors.unwatch(tx, mirror.name, change.watch.key)
+                    mirror_cursors.unwatch(tx, mirror.name, change.watch.key)
         return refusals
 
     def _warn(self, problem: str) -> None:

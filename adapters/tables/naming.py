@@ -6,7 +6,9 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.work import Work
-from worklane.store import Tx, cursors, items
+from worklane.store import Tx
+from worklane.store.state import mirror_cursors
+from worklane.store.work import items
 
 _RUNS_SEARCHED = 100
 _CATCH_UP_PASSES = 50
@@ -66,7 +68,7 @@ def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | 
     # A row that got the ids of a deleted one has `~2` after its run id.
     runs = [
         work
-        for work in cursors.runs(tx, source, source_id, _RUNS_SEARCHED)
+        for work in mirror_cursors.runs(tx, source, source_id, _RUNS_SEARCHED)
         if (work.source_run_id or "").startswith(f"{run_id or ''}~") or not (run_id or exact)
     ]
     if len([work for work in runs if not work.finished]) > 1:

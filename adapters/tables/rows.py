@@ -13,8 +13,10 @@ from worklane.model.status import TERMINAL, WAITING, ClaimMode, Status
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.settings.mirror import MirrorSettings, word
-from worklane.store import Tx, cursors, holders, items
-from worklane.store.hosts import HostRow
+from worklane.store import Tx
+from worklane.store.host_tables import HostRow
+from worklane.store.state import mirror_cursors
+from worklane.store.work import holders, items
 
 LATE_OUTCOME = "late_outcome"
 
@@ -59,15 +61,15 @@ class Rows:
         return self._keep(tx, watch._replace(rowid=row.rowid, status=status), row)
 
     def _deleted(self, tx: Tx, watch: Watch) -> None:
-        cursors.unwatch(tx, self.mirror.name, watch.key)
+        mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         if watch.status and self._item(tx, watch):
             self._observe(tx, watch, status=Status.CANCELLED, summary="its row was deleted")
 
     def _keep(self, tx: Tx, watch: Watch, row: HostRow) -> None:
         if watch.status in TERMINAL or word(row.status) in self.mirror.final:
-            cursors.unwatch(tx, self.mirror.name, watch.key)
+            mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         else:
-            cursors.watch(tx, self.mirror.name, watch.key, watch.dump())
+            mirror_cursors.watch(tx, self.mirror.name, watch.key, watch.dump())
 
     def _create(self, tx: Tx, watch: Watch, row: HostRow, status: Status) -> None:
         at = min(row.created_at or tx.now, tx.now)

@@ -17,7 +17,7 @@ from tests.support.processes import eventually
 from worklane import Ledger, Settings
 from worklane.adapters import Recorder, WorklaneMiddleware
 from worklane.adapters.completions import MAX_PARSED_BYTES, Answer
-from worklane.store import holders
+from worklane.store.work import holders
 
 ASKED = [{"role": "user", "content": "secret question"}]
 CALL = {"index": 0, "id": "call_1", "function": {"name": "weather", "arguments": '{"secret'}}

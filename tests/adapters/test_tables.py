@@ -5,7 +5,7 @@ import pytest
 
 from worklane.adapters.tables import cursor, mirror
 from worklane.monitor.sweep import Sweeper
-from worklane.store import hosts
+from worklane.store import host_tables
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 
@@ -172,7 +172,7 @@ def test_a_backlog_is_taken_in_bounded_passes(host, follow, monkeypatch):
 
 @on_sqlite
 def test_a_pass_takes_no_more_steps_for_a_longer_history(host, follow, monkeypatch):
-    steps, opened = [], hosts.HostTable.__init__
+    steps, opened = [], host_tables.HostTable.__init__
 
     def counted(table, connection, settings):
         connection.set_progress_handler(lambda: steps.append(1), 1)
@@ -184,7 +184,7 @@ def test_a_pass_takes_no_more_steps_for_a_longer_history(host, follow, monkeypat
         host.execute("COMMIT")
         monitor.statuses()
         with monkeypatch.context() as patch:
-            patch.setattr(hosts.HostTable, "__init__", counted)
+            patch.setattr(host_tables.HostTable, "__init__", counted)
             steps.clear()
             monitor.statuses()
         return len(steps)
@@ -195,18 +195,18 @@ def test_a_pass_takes_no_more_steps_for_a_longer_history(host, follow, monkeypat
 
 def test_a_monitor_that_was_overtaken_commits_nothing_stale(host, follow, monkeypatch):
     add(host, ("a", "new"))
-    slow, fast, read = follow(), follow(), hosts.read
+    slow, fast, read = follow(), follow(), host_tables.read
     slow.statuses()
     host.execute("UPDATE jobs SET status = 'asking'")
 
     def overtaken(*arguments):
         stale = read(*arguments)
-        monkeypatch.setattr(hosts, "read", read)
+        monkeypatch.setattr(host_tables, "read", read)
         host.execute("UPDATE jobs SET status = 'busy'")
         fast.statuses()
         return stale
 
-    monkeypatch.setattr(hosts, "read", overtaken)
+    monkeypatch.setattr(host_tables, "read", overtaken)
     assert slow.statuses() == {"a": "running"}
     events = slow.ledger.events(slow.ledger.find("manual", "a").work_id)
     assert [event.to_status for event in events] == ["queued", "running"]

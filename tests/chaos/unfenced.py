@@ -1,7 +1,7 @@
 """The command line with its fence taken down: any token passes for the holder's."""
 
 from worklane.cli import main
-from worklane.store import items
+from worklane.store.work import items
 
 
 def lock_held(tx, work_id, token):

@@ -7,7 +7,7 @@ import pytest
 from tests.support.databases import PostgresDatabase
 from tests.support.finished import finish, finish_many, ids, left
 from worklane import Ledger, NotAllowed
-from worklane.store import backup
+from worklane.store.admin import backup
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 

@@ -18,7 +18,7 @@ from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
 from worklane.ledger import access, pruning
 from worklane.monitor.sweep import Sweeper
-from worklane.store import transfer
+from worklane.store.admin import copying
 from worklane.store.base import FORMAT
 from worklane.testing import ManualClock, drain, sweep
 
@@ -166,7 +166,7 @@ def contents(ledger):
 def dump(ledger):
     """The same ledger on PostgreSQL, as plain SQL."""
     with Server() as server, Ledger(f"{server.url}?schema={SCHEMA}") as copy:
-        transfer.copy(ledger._store, copy._store, lambda *_: None)
+        copying.copy(ledger._store, copy._store, lambda *_: None)
         flags = f"--schema={SCHEMA}", "--inserts", "--rows-per-insert=1000", "--no-owner"
         lines = server.run("pg_dump", server.url, *flags).splitlines(keepends=True)
     return "".join(line for line in lines if line.strip() and not line.startswith(("--", "\\")))

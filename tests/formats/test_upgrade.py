@@ -13,7 +13,7 @@ from tests.formats import midway
 from tests.support.processes import WORKLANE
 from tests.support.server import PASSWORD
 from worklane import Happened, Ledger, NotHappened, Runs, StorageError
-from worklane.store import upgrading
+from worklane.store.admin import upgrading
 from worklane.testing import ManualClock, drain
 
 HERE = Path(__file__).parent
@@ -80,7 +80,7 @@ def test_an_old_parent_that_is_cancelled_and_requeued_gets_its_children_back(led
 KILLED = """
 import os, sys
 from worklane import Ledger
-from worklane.store import effects
+from worklane.store.durable import effects
 effects.put = lambda *_: os.kill(os.getpid(), 9)  # the last stage, with all else changed
 Ledger(sys.argv[1])
 """

@@ -10,7 +10,9 @@ from worklane import InvalidInput, NotAllowed, Settings, StorageError
 from worklane.ledger import archive, removal
 from worklane.model.effects import Effect
 from worklane.settings.retention import Rule
-from worklane.store import effects, events, notices, tally
+from worklane.store.durable import effects
+from worklane.store.views import tally
+from worklane.store.work import events, outbox
 
 
 def rows(database, table):
@@ -77,7 +79,7 @@ def test_an_unknown_effect_or_an_undelivered_notice_holds_its_item(ledger):
         unsure.work_id, "", "k", "charge", "payment", "started", True, frozenset(), None
     )
     ledger._store.write(lambda tx: effects.put(tx, charge))
-    ledger._store.write(lambda tx: notices.add(tx, "n", untold.work_id, "{}"))
+    ledger._store.write(lambda tx: outbox.add(tx, "n", untold.work_id, "{}"))
     prune(ledger)
     assert left(ledger) == ids(unsure, untold)
 

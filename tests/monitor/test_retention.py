@@ -98,7 +98,7 @@ def test_a_clock_set_back_makes_no_pruned_run_again(open_ledger, clock):
 
 @on_sqlite
 def test_a_sweep_costs_the_same_however_much_is_kept_or_held(open_ledger, clock, monkeypatch):
-    monkeypatch.setattr("worklane.store.pruning._WINDOW", 700)  # so that both sizes fill one
+    monkeypatch.setattr("worklane.store.admin.pruning._WINDOW", 700)  # so that both sizes fill one
     ledger = open_ledger({"retention": {"done": {"max_age": "1h", "max_count": 10**6}}})
     parent = ledger.create_work(delay="1000d")
 

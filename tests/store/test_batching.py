@@ -5,8 +5,8 @@ from contextlib import suppress
 import pytest
 
 from worklane import Ledger, NewWork, NotAllowed, StorageError
-from worklane.store import items
 from worklane.store.base import all_or_none
+from worklane.store.work import items
 
 
 @pytest.fixture

@@ -1,11 +1,11 @@
 import threading
 
 from worklane import Ledger
-from worklane.store.sqlite import bell
+from worklane.store.sqlite import wal_watcher
 
 
 def test_a_commit_ends_a_wait_with_no_polling(sqlite, monkeypatch):
-    monkeypatch.setattr(bell, "POLL_EVERY", 600)
+    monkeypatch.setattr(wal_watcher, "POLL_EVERY", 600)
     with Ledger(sqlite.location) as idle, Ledger(sqlite.location) as busy:
         store = idle._store
         store.wait_for_change(store.mark(), 0)

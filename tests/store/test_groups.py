@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.processes import eventually
 from worklane import Ledger, NewWork, NotFound, StorageError
-from worklane.store import state
+from worklane.store.state import named_values
 
 
 @pytest.fixture
@@ -64,8 +64,8 @@ def test_a_refusal_does_not_hide_that_the_transaction_is_gone(as_one_group):
         raise NotFound
 
     def count(tx):
-        state.put(tx, "count", f"{state.get(tx, 'count') or ''}|")
-        return state.get(tx, "count")
+        named_values.put(tx, "count", f"{named_values.get(tx, 'count') or ''}|")
+        return named_values.get(tx, "count")
 
     (counted, error), _, _ = as_one_group(
         lambda led: led._store.write(count), lambda led: led._store.write(refused)

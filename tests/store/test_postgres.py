@@ -17,9 +17,11 @@ from tests.support.processes import WORKLANE, eventually, program
 from tests.support.proxy import Proxy
 from tests.support.server import PASSWORD, Server
 from worklane import InvalidInput, Ledger, NewWork, NotFound, Settings, StorageError
-from worklane.store import base, state, tally
+from worklane.store import base
 from worklane.store.postgres import formats
 from worklane.store.sqlite import formats as sqlite_formats
+from worklane.store.state import named_values
+from worklane.store.views import tally
 from worklane.testing import sweep
 
 pytestmark = pytest.mark.parametrize("database", ["postgres"], indirect=True)
@@ -272,8 +274,8 @@ def test_a_write_that_fails_only_at_its_commit_is_not_acknowledged(database, led
 
 
 def test_a_single_write_is_made_even_if_nothing_waits_for_its_answer(ledger):
-    ledger._store.write_single(lambda tx: state.put(tx, "name", "value"))
-    assert ledger._store.read(lambda tx: state.get(tx, "name")) == "value"
+    ledger._store.write_single(lambda tx: named_values.put(tx, "name", "value"))
+    assert ledger._store.read(lambda tx: named_values.get(tx, "name")) == "value"
 
 
 def test_a_restart_of_the_server_is_ridden_out(database, server, ledger):

@@ -1,7 +1,7 @@
 import pytest
 
 from worklane.model.policy import Policy
-from worklane.store.rows import dump_policy, load_policy
+from worklane.store.work.rows import dump_policy, load_policy
 
 
 def test_the_built_in_policy_is_part_of_the_format():

@@ -4,7 +4,7 @@ import pytest
 
 from worklane import Ledger, NewWork, StorageError
 from worklane.cli.app import main
-from worklane.store import transfer
+from worklane.store.admin import copying
 from worklane.testing import sweep
 
 
@@ -77,7 +77,7 @@ def test_a_copy_that_reads_back_wrong_is_undone(ends, monkeypatch):
 
         monkeypatch.setattr(dialect, "load", garble)
         with pytest.raises(StorageError, match="did not read back the same"):
-            transfer.copy(old._store, new._store, lambda *_: None)
+            copying.copy(old._store, new._store, lambda *_: None)
         assert new.list_work() == []
 
 
@@ -90,5 +90,5 @@ def test_a_copy_reports_its_progress_and_a_source_that_moved_on(ends):
             seen.append((done, total))
             old.create_work()
 
-        assert transfer.copy(old._store, new._store, progress) == (1, 1, True)
+        assert copying.copy(old._store, new._store, progress) == (1, 1, True)
     assert seen == [(1, 4), (2, 4), (3, 4), (4, 4)]

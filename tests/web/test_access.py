@@ -9,7 +9,7 @@ from fastapi.testclient import TestClient
 from worklane import Runs
 from worklane.ledger import access
 from worklane.model.access import Scope
-from worklane.store import events
+from worklane.store.work import events
 from worklane.web.app import create_app
 
 PUBLIC = {"/sign-in", "/static"}

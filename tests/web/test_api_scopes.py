@@ -7,7 +7,7 @@ from worklane.durable import interruptions
 from worklane.ledger import creation
 from worklane.model.status import ClaimMode
 from worklane.model.work import NewWork
-from worklane.store import holders
+from worklane.store.work import holders
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from worklane import StorageError
 from worklane.ledger import access
 from worklane.model.access import Scope
-from worklane.store import tokens
+from worklane.store.state import tokens
 from worklane.web import first_token
 
 

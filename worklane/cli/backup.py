@@ -10,7 +10,7 @@ from worklane.cli.options import Config, Db, Json
 from worklane.cli.progress import progress_bar
 from worklane.model.errors import InvalidInput
 from worklane.settings import is_url
-from worklane.store.backup import take
+from worklane.store.admin.backup import take
 
 
 def backup(

@@ -9,7 +9,7 @@ from worklane.cli.options import Config, Json
 from worklane.cli.progress import progress_bar
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
-from worklane.store import transfer
+from worklane.store.admin import copying
 
 
 def copy(
@@ -34,7 +34,7 @@ def copy(
     ):
         if old._store.location == new._store.location:
             raise InvalidInput("SOURCE and DEST are the same ledger: name another destination")
-        copied = transfer.copy(old._store, new._store, show)
+        copied = copying.copy(old._store, new._store, show)
     if copied.source_changed:
         session.warn("SOURCE changed during the copy, and DEST lacks those changes")
     if as_json:

@@ -20,7 +20,7 @@ from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word
 from worklane.model.times import parse_duration
 from worklane.model.work import Work
-from worklane.store.history import Selection
+from worklane.store.views.history import Selection
 
 
 class Format(Word):

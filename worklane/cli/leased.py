@@ -20,7 +20,8 @@ from worklane.model.output.text import quoted, shorten
 from worklane.model.status import EventType, Status
 from worklane.model.times import format_duration
 from worklane.model.work import NewWork, Work
-from worklane.store import Tx, events, items
+from worklane.store import Tx
+from worklane.store.work import events, items
 
 LOOK_EVERY = 0.1
 STOPPED = Exit(5)

@@ -16,7 +16,7 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import RunEventType
 from worklane.model.times import iso
-from worklane.store import runs
+from worklane.store.durable import runs
 
 _FAILED = 4
 

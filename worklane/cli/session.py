@@ -31,7 +31,7 @@ def open_ledger(db: str | None, config: str | None) -> Ledger:
 @contextmanager
 def open_unchanged(db: str | None, config: StrPath | None) -> Iterator[Ledger]:
     """For a command that only reads a ledger out. It makes none, and upgrades no file."""
-    from worklane.store.backup import spare_copy_if_older
+    from worklane.store.admin.backup import spare_copy_if_older
 
     settings = Settings.load(config)
     with (

@@ -10,7 +10,7 @@ from worklane.cli.subcommands import Subcommands
 from worklane.cli.table import Table
 from worklane.ledger import access
 from worklane.model.times import iso
-from worklane.store import tokens
+from worklane.store.state import tokens
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The token's name, and its actor.")]
 

@@ -12,7 +12,8 @@ from worklane.ledger.browsing import Seen
 from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, WaitKind, WaitPurpose
 from worklane.model.work import OpenWait, Work
-from worklane.store import Tx, items, open_waits
+from worklane.store import Tx
+from worklane.store.work import items, open_waits
 
 _TAKE_A_REPLY = (WaitPurpose.REPLY, WaitPurpose.ESCALATION)
 

@@ -14,7 +14,10 @@ from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import EventType
 from worklane.model.work import Event
-from worklane.store import Tx, browsing, effects, items, open_waits
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.views import browsing
+from worklane.store.work import items, open_waits
 
 EVENTS = 200  # on a page, not counting renewals
 CHECKPOINTS = 10

@@ -5,7 +5,9 @@ from typing import Any
 from worklane.model import effects as record
 from worklane.model.run_events import RunEventType, StepEventType
 from worklane.model.work import Event
-from worklane.store import Tx, effects, events
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.work import events
 
 
 def payload(fields: dict[str, Any]) -> dict[str, Any]:

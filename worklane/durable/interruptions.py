@@ -15,7 +15,9 @@ from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitP
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, items, queue, seals
+from worklane.store import Tx
+from worklane.store.durable import seals
+from worklane.store.work import items, queue
 
 
 def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:

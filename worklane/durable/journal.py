@@ -19,7 +19,8 @@ from worklane.model.run_events import (
 )
 from worklane.model.status import EventType
 from worklane.model.work import Event
-from worklane.store import Tx, events, open_waits
+from worklane.store import Tx
+from worklane.store.work import events, open_waits
 
 # The names of the steps that wait. The @ keeps worklane's own apart from a handler's names.
 WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"

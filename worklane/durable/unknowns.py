@@ -15,7 +15,9 @@ from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
 from worklane.model.work import Event, Work
-from worklane.store import Tx, effects, events, holds
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.work import events, holds
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from worklane.model.access import AccessToken, Scope
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.store import Tx, state, tokens
+from worklane.store import Tx
+from worklane.store.state import named_values, tokens
 
 PREFIX = "wlt_"
 FIRST = "admin"
@@ -34,9 +35,9 @@ def issue_first(tx: Tx, keep: Callable[[str], None]) -> bool:
     `keep` gets the secret before the commit: if it fails, no token is left that nobody holds.
     """
     tx.lock_name(_FIRST_MADE)
-    if state.get(tx, _FIRST_MADE):
+    if named_values.get(tx, _FIRST_MADE):
         return False
-    state.put(tx, _FIRST_MADE, FIRST)
+    named_values.put(tx, _FIRST_MADE, FIRST)
     if any(token.name == FIRST for token in tokens.every(tx)):
         return False
     keep(issue(tx, FIRST, Scope)[1])

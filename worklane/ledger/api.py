@@ -32,7 +32,8 @@ from worklane.model.status import ClaimMode, EventType, Source, Status, WaitKind
 from worklane.model.times import Clock, Duration, SystemClock, parse_duration
 from worklane.model.work import Event, NewWork, Work
 from worklane.settings import Settings, StrPath
-from worklane.store import Tx, events, items, open_store
+from worklane.store import Tx, open_store
+from worklane.store.work import events, items
 
 T = TypeVar("T")
 

@@ -7,7 +7,10 @@ from worklane.ledger.browsing import Seen, asking, get, seen
 from worklane.model.effects import Effect
 from worklane.model.status import Status, WaitKind
 from worklane.model.work import OpenWait, Work
-from worklane.store import Tx, browsing, effects, holders, items, open_waits
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.views import browsing
+from worklane.store.work import holders, items, open_waits
 
 SHOWN = 8
 AGEING_AFTER = 15 * 60.0

@@ -7,7 +7,9 @@ from worklane.model import ids
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import Source, Status
 from worklane.model.work import OpenWait, Work
-from worklane.store import Tx, browsing, items, listings, open_waits
+from worklane.store import Tx
+from worklane.store.views import browsing, listings
+from worklane.store.work import items, open_waits
 
 PAGE = 50
 SCANNED = 5000  # items that one page of a search reads

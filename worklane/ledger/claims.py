@@ -12,8 +12,9 @@ from worklane.model.output.text import quoted
 from worklane.model.status import ClaimMode, EventType, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import Work
-from worklane.store import Tx, events, holders, items, queue
-from worklane.store.items import Stamp
+from worklane.store import Tx
+from worklane.store.work import events, holders, items, queue
+from worklane.store.work.items import Stamp
 
 # A claim also wakes this many due items, so that delays and retries work with no monitor.
 _WOKEN_PER_CLAIM = 100

@@ -12,7 +12,8 @@ from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import parse_duration
 from worklane.model.work import NewWork, Work
 from worklane.settings import Settings
-from worklane.store import Tx, items
+from worklane.store import Tx
+from worklane.store.work import items
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,10 @@ from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, ClaimMode, EventType, ItemKind, Status
 from worklane.model.work import Work
-from worklane.store import Tx, browsing, items
-from worklane.store.items import Stamp
+from worklane.store import Tx
+from worklane.store.views import browsing
+from worklane.store.work import items
+from worklane.store.work.items import Stamp
 
 # The columns that a close-out reports, as they stand when it reports none.
 _NO_REPORT: dict[str, Any] = {"summary": None, "error_class": None, "outputs": (), "result": None}

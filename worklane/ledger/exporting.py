@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any
 
 from worklane.model.work import Work
-from worklane.store import Store, Tx, events, history
-from worklane.store.history import Selection
+from worklane.store import Store, Tx
+from worklane.store.views import history
+from worklane.store.views.history import Selection
+from worklane.store.work import events
 
 Record = dict[str, Any]
 

@@ -1,8 +1,9 @@
 """The end of a hold: an ended item gives up its key once no effect of it is in flight."""
 
 from worklane.ledger import lifecycle, line
-from worklane.store import Tx, holds, items
-from worklane.store.holds import Hold
+from worklane.store import Tx
+from worklane.store.work import holds, items
+from worklane.store.work.holds import Hold
 
 
 def lock(tx: Tx, work_id: str, token: str) -> Hold | None:

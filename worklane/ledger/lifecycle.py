@@ -22,8 +22,9 @@ from worklane.model.status import (
     WaitKind,
 )
 from worklane.model.work import OpenWait, Work
-from worklane.store import Tx, holds, items, open_waits
-from worklane.store.items import Stamp
+from worklane.store import Tx
+from worklane.store.work import holds, items, open_waits
+from worklane.store.work.items import Stamp
 
 LEDGER = "ledger"
 MONITOR = "monitor"

@@ -10,7 +10,9 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.times import parse_duration
-from worklane.store import Tx, state, tasks
+from worklane.store import Tx
+from worklane.store.state import named_values
+from worklane.store.work import tasks
 
 # Starts this close together share an entry, which bounds the record whatever the rate.
 _SLICES = 100
@@ -60,9 +62,9 @@ class Limit:
         recent, width = self._recent(tx, task), self.period / _SLICES
         if recent and recent[-1][0] // width == tx.now // width:
             count += recent.pop()[1]  # counted from the later time, so the limit errs low
-        state.put(tx, f"rate:{task}", json.dumps([*recent, (tx.now, count)]))
+        named_values.put(tx, f"rate:{task}", json.dumps([*recent, (tx.now, count)]))
 
     def _recent(self, tx: Tx, task: str) -> list[tuple[float, int]]:
         # An entry far in the future dates from before the clock was set back.
-        entries = json.loads(state.get(tx, f"rate:{task}") or "[]")
+        entries = json.loads(named_values.get(tx, f"rate:{task}") or "[]")
         return [(at, count) for at, count in entries if abs(tx.now - at) < self.period]

@@ -10,7 +10,8 @@ from typing import Any
 
 from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
-from worklane.store import Tx, holds, items, queue
+from worklane.store import Tx
+from worklane.store.work import holds, items, queue
 
 
 def has_turn(work: Work) -> bool:

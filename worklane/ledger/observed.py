@@ -7,7 +7,7 @@ from worklane.ledger import claims, lifecycle, retries, waits
 from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status, WaitKind
 from worklane.model.work import Work
 from worklane.store import Tx
-from worklane.store.items import Stamp
+from worklane.store.work.items import Stamp
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,9 @@ from worklane.ledger import line, outside, planned, retries, snapshot, waits
 from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work
-from worklane.store import Tx, effects, holds, open_waits
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.work import holds, open_waits
 
 _INTERRUPTED = "it was interrupted, and goes on when its agent records again or resumes it"
 _MOST_NAMED = 5

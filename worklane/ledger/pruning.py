@@ -10,7 +10,8 @@ from worklane.ledger import removal
 from worklane.ledger.retention import Horizon, Walk
 from worklane.settings import Settings
 from worklane.settings.retention import RetentionSettings
-from worklane.store import Store, leftovers, pruning
+from worklane.store import Store
+from worklane.store.admin import pruning, unused_rows
 
 _PAGE = 500
 
@@ -53,6 +54,6 @@ def prune(
             counts.update(member.status for member in gone)
             progress(counts.total(), due)
     if not dry_run:
-        for _ in leftovers.clear(store, now, settings.owner):
+        for _ in unused_rows.clear(store, now, settings.owner):
             time.sleep(removal.PAUSE)
     return Pruned(counts, max(due - counts.total(), 0))

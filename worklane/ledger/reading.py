@@ -12,7 +12,9 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import Source, Status, Word
 from worklane.model.work import Event, OpenWait, Work
-from worklane.store import Store, Tx, events, items, listings, open_waits
+from worklane.store import Store, Tx
+from worklane.store.views import listings
+from worklane.store.work import events, items, open_waits
 
 W = TypeVar("W", bound=Word)
 

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from worklane.ledger import archive, exporting
 from worklane.ledger.retention import Family
-from worklane.store import Store, Tx, items, pruning
-from worklane.store.pruning import Member
+from worklane.store import Store, Tx
+from worklane.store.admin import pruning
+from worklane.store.admin.pruning import Member
+from worklane.store.work import items
 
 _TURN = 0.015  # seconds after which a transaction takes on no more
 PAUSE = 0.012  # longer than a waiting writer sleeps, so that it gets the lock

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from worklane.model.status import Status
 from worklane.settings.retention import Rule
-from worklane.store import Tx, pruning, tally
-from worklane.store.pruning import Ending, Member, Page
+from worklane.store import Tx
+from worklane.store.admin import pruning
+from worklane.store.admin.pruning import Ending, Member, Page
+from worklane.store.views import tally
 
 Family = list[Member]  # each parent before its children
 

@@ -8,8 +8,9 @@ from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
 from worklane.model.work import Work
-from worklane.store import Tx, items, open_waits, queue
-from worklane.store.items import Stamp
+from worklane.store import Tx
+from worklane.store.work import items, open_waits, queue
+from worklane.store.work.items import Stamp
 
 COMPENSATED = "compensated"  # the reason of a failure that is not retried, as its work was undone
 

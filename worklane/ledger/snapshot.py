@@ -8,8 +8,12 @@ from typing import Any
 
 from worklane.model.status import Source, Status
 from worklane.model.times import iso
-from worklane.store import Tx, effects, holders, listings, notices, state, tally
-from worklane.store.holders import Holding
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.state import named_values
+from worklane.store.views import listings, tally
+from worklane.store.work import holders, outbox
+from worklane.store.work.holders import Holding
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ def take(tx: Tx) -> Snapshot:
         counts_by_source={source: {s: held[source, s] for s in Status} for source in Source},
         oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
         leases_at_risk=sum(at_risk(holding, tx.now) for holding in holders.holdings(tx)),
-        undelivered_escalations=notices.count(tx),
+        undelivered_escalations=outbox.count(tx),
         unknown_effects=effects.count_unknown(tx),
         last_sweep_at=last_sweep_at,
         monitor_alive=alive,
@@ -67,12 +71,12 @@ def stale_after(sweep_every: float) -> float:
 
 
 def record_sweep(tx: Tx, sweep_every: float) -> None:
-    state.put(tx, "swept", json.dumps({"at": tx.now, "every": sweep_every}))
+    named_values.put(tx, "swept", json.dumps({"at": tx.now, "every": sweep_every}))
 
 
 def last_sweep(tx: Tx) -> tuple[float | None, bool]:
     """When any monitor last swept without a fault, and whether that was lately."""
-    stored = state.get(tx, "swept")
+    stored = named_values.get(tx, "swept")
     if stored is None:
         return None, False
     sweep = json.loads(stored)

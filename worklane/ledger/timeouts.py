@@ -3,9 +3,10 @@
 from worklane.ledger import lifecycle, retries
 from worklane.model.status import EventType, Status, TimeoutKind
 from worklane.model.work import Work
-from worklane.store import Tx, open_waits
-from worklane.store.holders import Holding
-from worklane.store.items import Stamp
+from worklane.store import Tx
+from worklane.store.work import open_waits
+from worklane.store.work.holders import Holding
+from worklane.store.work.items import Stamp
 
 _DEADLINE_KINDS = {
     Status.QUEUED: TimeoutKind.START,

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from worklane.model.status import TERMINAL, Status
-from worklane.store import Tx, browsing
+from worklane.store import Tx
+from worklane.store.views import browsing
 
 EVENTS_READ = 3000
 MOST_COUNTED = 1000  # of one status in one band of age

@@ -18,9 +18,10 @@ from worklane.model.output.text import quoted
 from worklane.model.status import EventType, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION, Duration, iso, parse_duration
 from worklane.model.work import OpenWait, Reply, Work
-from worklane.store import Tx, events, items, open_waits, refs
-from worklane.store.items import Stamp
-from worklane.store.refs import RefState
+from worklane.store import Tx
+from worklane.store.work import events, items, open_waits, wait_refs
+from worklane.store.work.items import Stamp
+from worklane.store.work.wait_refs import RefState
 
 EARLY_REPLY_KEPT = 24 * 3600.0
 NEVER = MAX_DURATION  # as a wait's `timeout` or `escalate_after`
@@ -142,7 +143,7 @@ def ask(tx: Tx, work: Work, wait: OpenWait) -> Work:
     known = _known(tx, wait.ref) if wait.purpose is WaitPurpose.REPLY else None
     if known and known.early_reply:
         return deliver(tx, work, known.early_reply, wait)
-    refs.put(tx, wait.ref, RefState.ASKED, work.work_id)
+    wait_refs.put(tx, wait.ref, RefState.ASKED, work.work_id)
     return work
 
 
@@ -156,9 +157,9 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
     if known is None and ref.startswith(planned.REF_PREFIX):
         raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")
     if known is None:
-        refs.put(tx, ref, RefState.EARLY, None, answer.received(tx.now))
+        wait_refs.put(tx, ref, RefState.EARLY, None, answer.received(tx.now))
         if answer.reply_id is not None:
-            refs.put_receipt(tx, ref, answer.reply_id, None)
+            wait_refs.put_receipt(tx, ref, answer.reply_id, None)
         return ReplyReceipt("kept", ref, None)
     if known.state is RefState.ASKED:
         raise WaitOver(f"the wait on {quoted(ref)} is over: see what became of {known.work_id}")
@@ -168,7 +169,7 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
 def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> ReplyReceipt | None:
     """Answer the longest wait on the reference. None if this is no repeat and nothing waits."""
     tx.lock_name(f"ref:{answer.ref}")
-    if answer.reply_id is not None and (seen := refs.receipt(tx, answer.ref, answer.reply_id)):
+    if answer.reply_id is not None and (seen := wait_refs.receipt(tx, answer.ref, answer.reply_id)):
         return ReplyReceipt("duplicate", answer.ref, seen.work_id)
     work, wait = lifecycle.lock_longest_wait(tx, answer.ref, kind) or (None, None)
     if work is None or wait is None or wait.purpose is WaitPurpose.EFFECT:
@@ -180,9 +181,9 @@ def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> Re
 def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> Work:
     """Answer `wait`, or else the one that the row shows."""
     wait = wait or shown(tx, work)
-    refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
+    wait_refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:
-        refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
+        wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
     detail = reply.to_json() | ({"step": wait.step_id} if wait.step_id else {})
     if not lifecycle.wakes(work, wait):
         events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
@@ -203,10 +204,10 @@ def resolving(work_id: str) -> str:
 
 
 def forget_unused_replies(tx: Tx, limit: int) -> int:
-    return refs.forget_early(tx, tx.now - EARLY_REPLY_KEPT, limit)
+    return wait_refs.forget_early(tx, tx.now - EARLY_REPLY_KEPT, limit)
 
 
-def _known(tx: Tx, ref: str) -> refs.Ref | None:
-    known = refs.get(tx, ref)
+def _known(tx: Tx, ref: str) -> wait_refs.Ref | None:
+    known = wait_refs.get(tx, ref)
     lapsed = known and known.early_reply and known.updated_at < tx.now - EARLY_REPLY_KEPT
     return None if lapsed else known

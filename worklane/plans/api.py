@@ -32,7 +32,8 @@ from worklane.plans.snapshot import Action, Plan, PlanStatus, PlanStep, Role
 from worklane.plans.steps import Assignment
 from worklane.plans.validators import Verdict
 from worklane.settings import StrPath
-from worklane.store import Tx, plans
+from worklane.store import Tx
+from worklane.store.durable import plans
 
 MAX_EVIDENCE_BYTES = 64 * 1024  # it is in every snapshot
 MAX_NOTES = 1000

@@ -17,7 +17,8 @@ from worklane.plans.snapshot import Plan
 from worklane.plans.specs import PlanSpec, StepSpec, Validator
 from worklane.settings import Settings
 from worklane.settings.plans import PlanSettings
-from worklane.store import Tx, events
+from worklane.store import Tx
+from worklane.store.work import events
 
 # A step may queue for as long as its dependencies take, and a plan has no one execution.
 _STEP_POLICY = {"start_timeout": "none"}

@@ -15,8 +15,10 @@ from worklane.model.work import Event, Work
 from worklane.plans import projection
 from worklane.plans.snapshot import Plan, PlanStep, StepStatus, load_plan
 from worklane.settings import Settings
-from worklane.store import Tx, events, items, plans
-from worklane.store.items import Stamp
+from worklane.store import Tx
+from worklane.store.durable import plans
+from worklane.store.work import events, items
+from worklane.store.work.items import Stamp
 
 
 def entries(tx: Tx, plan_id: str, after: int = 0) -> list[Event]:

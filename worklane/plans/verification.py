@@ -19,7 +19,8 @@ from worklane.plans.journal import Journal
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.specs import ValidatorType
 from worklane.plans.validators import Verdict
-from worklane.store import Tx, plans
+from worklane.store import Tx
+from worklane.store.durable import plans
 
 Act = Callable[[Journal], object]
 

@@ -17,7 +17,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind
 from worklane.model.work import Work
-from worklane.store import items
+from worklane.store.work import items
 from worklane.web import errors, gate_answers
 from worklane.web.callers import Caller, Holder, Needs
 from worklane.web.errors import Forbidden, Problem, json_response

@@ -5,7 +5,8 @@ from worklane import InvalidInput, Ledger, Runs, Settings
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.review import NeedsReview
 from worklane.settings.checkpoints import KEY_VARIABLE
-from worklane.store import seals, transfer
+from worklane.store.admin import copying
+from worklane.store.durable import seals
 
 KEY = "a key that is long enough"
 
@@ -31,13 +32,13 @@ def test_seals_survive_a_copy_there_and_back(sqlite, postgres, tmp_path):
         odd = {"z": 1e-7, "a": "\0\ud800😀", "n": 1.0}
         Runs(first).record(run.work_id, "execution_succeeded", payload=odd, kind="payment", key="k")
         Runs(first).checkpoint(run.work_id)
-        transfer.copy(first._store, second._store, lambda *_: None)
+        copying.copy(first._store, second._store, lambda *_: None)
         assert (
             Runs(second).record(run.work_id, "execution_succeeded", kind="payment", key="k").skipped
         )
         Runs(second).record(run.work_id, "run_completed", payload=odd)
         with Ledger(tmp_path / "back.db") as third:
-            transfer.copy(second._store, third._store, lambda *_: None)
+            copying.copy(second._store, third._store, lambda *_: None)
             verdict = Runs(third).verify(run.work_id)
     assert (verdict.problems, len(verdict.checkpoints)) == ((), 2)
 

@@ -4,7 +4,7 @@ import pytest
 
 from worklane import Runs
 from worklane.durable.checkpoints import verification
-from worklane.store import items
+from worklane.store.work import items
 
 EVENT, SEAL = "runtime_work_event", "runtime_work_checkpoint"
 

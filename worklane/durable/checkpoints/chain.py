@@ -11,8 +11,9 @@ from worklane.durable.checkpoints.sealing import PLAIN, checkpoint_id, digest
 from worklane.model.output.text import printable, shorten
 from worklane.model.run_events import RunEventType
 from worklane.settings import Settings
-from worklane.store import Tx, seals
-from worklane.store.seals import StoredEvent, StoredSeal
+from worklane.store import Tx
+from worklane.store.durable import seals
+from worklane.store.durable.seals import StoredEvent, StoredSeal
 
 
 @dataclass(frozen=True)

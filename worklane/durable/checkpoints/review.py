@@ -12,7 +12,8 @@ from worklane.model.status import WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Event, Work
 from worklane.settings import Settings
-from worklane.store import Tx, effects, seals
+from worklane.store import Tx
+from worklane.store.durable import effects, seals
 
 REF_PREFIX = "review:"
 

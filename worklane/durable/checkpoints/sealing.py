@@ -22,8 +22,10 @@ from worklane.model.times import iso
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.settings.checkpoints import KEY_VARIABLE
-from worklane.store import Tx, items, seals
-from worklane.store.seals import StoredSeal
+from worklane.store import Tx
+from worklane.store.durable import seals
+from worklane.store.durable.seals import StoredSeal
+from worklane.store.work import items
 
 VERSION = 1
 PLAIN, KEYED = "sha256", "hmac-sha256:"

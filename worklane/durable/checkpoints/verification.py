@@ -15,8 +15,10 @@ from worklane.model.run_events import RunEventType
 from worklane.model.status import TERMINAL, TRANSITIONS, EventType, Status
 from worklane.model.work import Event, Work
 from worklane.settings import Settings
-from worklane.store import Tx, effects, items, seals
-from worklane.store.seals import StoredSeal
+from worklane.store import Tx
+from worklane.store.durable import effects, seals
+from worklane.store.durable.seals import StoredSeal
+from worklane.store.work import items
 
 
 @dataclass(frozen=True)

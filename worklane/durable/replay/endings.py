@@ -20,7 +20,8 @@ from worklane.model.output.text import shorten
 from worklane.model.run_events import StepEventType, StepState
 from worklane.model.status import Status
 from worklane.model.work import Work
-from worklane.store import Tx, holds
+from worklane.store import Tx
+from worklane.store.work import holds
 
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution

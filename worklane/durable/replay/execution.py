@@ -27,7 +27,8 @@ from worklane.model.errors import InvalidInput, LeaseLost, StorageError
 from worklane.model.run_events import PROGRESS, StepState
 from worklane.model.status import ItemKind
 from worklane.model.work import Event, OpenWait, Work
-from worklane.store import Tx, holds, items, open_waits
+from worklane.store import Tx
+from worklane.store.work import holds, items, open_waits
 
 T = TypeVar("T")
 

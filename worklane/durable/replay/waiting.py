@@ -17,7 +17,8 @@ from worklane.ledger import lifecycle, retries, waits
 from worklane.model.run_events import StepEventType
 from worklane.model.status import EventType, WaitPurpose
 from worklane.model.work import Event, OpenWait, Work
-from worklane.store import Tx, events, open_waits, refs
+from worklane.store import Tx
+from worklane.store.work import events, open_waits, wait_refs
 
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
@@ -196,7 +197,7 @@ class Waiting:
                 run.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
                 # The handler may come back to it, so a reply is kept like one that comes early.
                 if ref := stored.open[step_id].ref:
-                    refs.forget_question(tx, ref, work.work_id)
+                    wait_refs.forget_question(tx, ref, work.work_id)
             if asked:
                 work = waits.pause(tx, work, run.lease.token, run.owner, asked)
             else:

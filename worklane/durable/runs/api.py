@@ -23,7 +23,9 @@ from worklane.model.input import values
 from worklane.model.run_events import EffectKind, RunEventType
 from worklane.model.status import ClaimMode, ItemKind
 from worklane.model.work import NewWork, Work
-from worklane.store import Tx, items, runs, seals
+from worklane.store import Tx
+from worklane.store.durable import runs, seals
+from worklane.store.work import items
 
 T = TypeVar("T")
 

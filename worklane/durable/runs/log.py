@@ -10,7 +10,8 @@ from worklane.ledger.outside import driven_from_outside as driven_from_outside
 from worklane.model.run_events import TYPES, EffectKind, RunEventType, StepEventType
 from worklane.model.times import iso
 from worklane.model.work import Event
-from worklane.store import Tx, runs
+from worklane.store import Tx
+from worklane.store.durable import runs
 
 
 @dataclass(frozen=True)

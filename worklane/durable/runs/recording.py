@@ -14,7 +14,9 @@ from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, Ru
 from worklane.model.status import Status
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, effects, items, runs, seals
+from worklane.store import Tx
+from worklane.store.durable import effects, runs, seals
+from worklane.store.work import items
 
 _SEALED_AFTER = {
     RunEventType.APPROVAL_REQUESTED: "wait",

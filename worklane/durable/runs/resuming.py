@@ -13,7 +13,8 @@ from worklane.model.run_events import TYPES, RunEventType
 from worklane.model.status import Status
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, seals
+from worklane.store import Tx
+from worklane.store.durable import seals
 
 
 def describe(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:

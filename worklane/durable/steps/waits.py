@@ -13,7 +13,9 @@ from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
 from worklane.model.work import Event, OpenWait
-from worklane.store import Tx, browsing, items
+from worklane.store import Tx
+from worklane.store.views import browsing
+from worklane.store.work import items
 
 
 class ChildFailed(Failure):

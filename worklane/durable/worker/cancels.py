@@ -7,7 +7,8 @@ from functools import partial
 
 from worklane.durable.replay.execution import Execution
 from worklane.ledger import holding
-from worklane.store import Store, Tx, holds, items
+from worklane.store import Store, Tx
+from worklane.store.work import holds, items
 
 _SHORTEST_HOLD = 2.0  # seconds: several of the worker's patrols
 

@@ -26,7 +26,8 @@ from worklane.ledger.lease import Lease
 from worklane.model.errors import LeaseLost, NotFound, StorageError
 from worklane.model.status import Status
 from worklane.model.work import Work
-from worklane.store import Tx, items
+from worklane.store import Tx
+from worklane.store.work import items
 
 log = logging.getLogger("worklane.worker")
 

@@ -11,7 +11,8 @@ from worklane.model.policy import Policy
 from worklane.model.status import Source
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx, queue, tasks
+from worklane.store import Tx
+from worklane.store.work import queue, tasks
 
 
 class Prospect(NamedTuple):

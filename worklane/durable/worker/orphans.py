@@ -4,7 +4,8 @@ from worklane.durable import interruptions
 from worklane.ledger import lifecycle, timeouts
 from worklane.ledger.api import Ledger
 from worklane.model.work import Work
-from worklane.store import Tx, tasks
+from worklane.store import Tx
+from worklane.store.work import tasks
 
 
 class Orphans:

@@ -17,7 +17,8 @@ from worklane.ledger.api import Ledger, default_owner
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.input import values
 from worklane.model.times import Duration, parse_duration
-from worklane.store import Tx, holds, tasks
+from worklane.store import Tx
+from worklane.store.work import holds, tasks
 
 log = logging.getLogger("worklane.worker")
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from worklane.model.errors import StorageError
-from worklane.store import base, upgrading
+from worklane.store import base
+from worklane.store.admin import upgrading
+from worklane.store.admin.upgrading import Progress
 from worklane.store.base import Tx
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.sessions import Session
-from worklane.store.upgrading import Progress
 
 OLDEST_SERVER = 14
 

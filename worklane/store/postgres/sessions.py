@@ -19,7 +19,7 @@ from worklane.model.errors import StorageError
 from worklane.settings import StorageSettings, Synchronous
 from worklane.store.base import Transient
 from worklane.store.postgres.address import Address
-from worklane.store.postgres.wire import Pipeline, cursor_on
+from worklane.store.postgres.pipeline import Pipeline, cursor_on
 
 MAX_CONNECTIONS = 8
 

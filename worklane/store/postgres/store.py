@@ -14,13 +14,14 @@ from psycopg.pq import TransactionStatus
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock
 from worklane.settings import StorageSettings
-from worklane.store import base, upgrading
+from worklane.store import base
+from worklane.store.admin import upgrading
 from worklane.store.base import Finding, Query, Row, Store, T, Transient, Tx, patiently
 from worklane.store.postgres import formats
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.listener import Listener
+from worklane.store.postgres.pipeline import Channel, Guest, cursor_on
 from worklane.store.postgres.sessions import Session, Sessions, explain
-from worklane.store.postgres.wire import Channel, Guest, cursor_on
 
 _WRITE = b"BEGIN"
 _READ = b"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
-from worklane.store import base, upgrading
+from worklane.store import base
+from worklane.store.admin import upgrading
+from worklane.store.admin.upgrading import Progress
 from worklane.store.sqlite.tx import SqliteTx
-from worklane.store.upgrading import Progress
 
 
 def schema() -> str:

@@ -14,18 +14,19 @@ from typing import TYPE_CHECKING, Any
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
-from worklane.store import base, upgrading
+from worklane.store import base
+from worklane.store.admin import upgrading
 from worklane.store.base import Finding, Store, T, Transient, Tx, patiently
 from worklane.store.files import create_file
 from worklane.store.sqlite import formats
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.errors import explain
-from worklane.store.sqlite.groups import Groups
+from worklane.store.sqlite.group_commit import Groups
 from worklane.store.sqlite.tx import SqliteTx
-from worklane.store.sqlite.writelock import WriteLock
+from worklane.store.sqlite.write_lock import WriteLock
 
 if TYPE_CHECKING:
-    from worklane.store.sqlite.bell import Bell
+    from worklane.store.sqlite.wal_watcher import Bell
 
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
 # A commit touches a page in each of several indexes, so smaller pages mean less to sync.
@@ -118,7 +119,7 @@ class SqliteStore(Store):
         return self._using(self._reader, version)
 
     def wait_for_change(self, mark: int, timeout: float) -> None:
-        from worklane.store.sqlite.bell import Bell
+        from worklane.store.sqlite.wal_watcher import Bell
 
         deadline = time.monotonic() + timeout
         with self._reader.turn:

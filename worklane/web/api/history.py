@@ -8,7 +8,7 @@ from pydantic import Field
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import TYPES
-from worklane.store import events
+from worklane.store.work import events
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import HolderOrOperator, Limit, MaybeHeld, Name, Parameters, WorkId
 from worklane.web.callers import Reader

@@ -15,8 +15,9 @@ from pydantic import Field
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.output.text import quoted
 from worklane.model.work import Event
-from worklane.store import Store, events
-from worklane.store.events import Position
+from worklane.store import Store
+from worklane.store.work import events
+from worklane.store.work.events import Position
 from worklane.web.api.bodies import Parameters, confirm
 from worklane.web.callers import Reader
 from worklane.web.changes import Changes, Quest

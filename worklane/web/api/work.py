@@ -11,7 +11,7 @@ from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.input import values
 from worklane.model.output.text import comma_separated, quoted
 from worklane.model.status import Source
-from worklane.store import items
+from worklane.store.work import items
 from worklane.web.api import pages, shapes
 from worklane.web.api.bodies import (
     Body,

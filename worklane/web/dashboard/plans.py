@@ -10,7 +10,7 @@ from worklane.model.work import Work
 from worklane.plans import journal, verification
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 from worklane.store import Tx
-from worklane.store.browsing import plans_held_up
+from worklane.store.views.browsing import plans_held_up
 
 _COMPLETED = {"skip": "Skipped", "decompose": "Decomposed", "approval": "Approved"}
 

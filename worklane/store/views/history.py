@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from worklane.model.status import Source, Status
 from worklane.model.work import Work
-from worklane.store import items
 from worklane.store.base import Tx
+from worklane.store.work import items
 
 
 @dataclass(frozen=True)

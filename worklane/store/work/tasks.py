@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from worklane.model.policy import Policy
 from worklane.model.work import Work
-from worklane.store import rows
 from worklane.store.base import Tx
+from worklane.store.work import rows
 
 _LIVE = "FROM runtime_work INDEXED BY runtime_work_by_age WHERE finished_at IS NULL"
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from worklane.model.status import Status
-from worklane.store import state
 from worklane.store.base import Row, Tx
+from worklane.store.state import named_values
 
 _WINDOW = 5000  # events that one page may step over
 _IDS = 250  # in one statement
@@ -115,13 +115,13 @@ def delete(tx: Tx, work_ids: Sequence[str]) -> None:
 
 def reach(tx: Tx, source: str) -> float:
     """When the newest pruned item of `source` was created. Up to then, a gap proves nothing."""
-    reached = float(state.get(tx, f"pruned_to:{source}") or 0)
+    reached = float(named_values.get(tx, f"pruned_to:{source}") or 0)
     return reached if reached < tx.now + _LONGEST_SETBACK else 0
 
 
 def extend_reach(tx: Tx, source: str, created_at: float) -> None:
     if created_at > reach(tx, source):
-        state.put(tx, f"pruned_to:{source}", repr(created_at))
+        named_values.put(tx, f"pruned_to:{source}", repr(created_at))
 
 
 def _each(tx: Tx, sql: str, work_ids: Sequence[str]) -> Iterator[Row]:

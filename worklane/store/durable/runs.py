@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from worklane.store.base import Tx
-from worklane.store.seals import StoredEvent
+from worklane.store.durable.seals import StoredEvent
 
 
 def _among(types: Iterable[str]) -> str:

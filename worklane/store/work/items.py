@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from worklane.model.errors import LeaseLost
 from worklane.model.status import EventType, ItemKind
 from worklane.model.work import Work
-from worklane.store import rows
 from worklane.store.base import Tx
+from worklane.store.work import rows
 
 _HELD = "WHERE work_id = ? AND lease_token = ?"
 _FENCE = f"SELECT 1 FROM runtime_work {_HELD} FOR UPDATE"

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from worklane.model.errors import InvalidInput, NotAllowed, StorageError
 from worklane.settings import StorageSettings, is_url
-from worklane.store import transfer
+from worklane.store.admin import copying
+from worklane.store.admin.copying import Progress
 from worklane.store.base import FORMAT, Store
 from worklane.store.files import create_file, sync
 from worklane.store.sqlite.formats import stored_format
 from worklane.store.sqlite.store import SqliteStore
-from worklane.store.transfer import Progress
 
 _PAGES_PER_STEP = 2000
 _NO_HARD_LINKS = (errno.EPERM, errno.ENOTSUP, errno.ENOSYS)
@@ -38,7 +38,7 @@ def take(store: Store, destination: Path, progress: Progress) -> Backup:
                 _copy_pages(store.file, draft, progress)
             else:
                 with closing(SqliteStore(str(draft), StorageSettings(), None, True)) as new:
-                    transfer.copy(store, new, progress)
+                    copying.copy(store, new, progress)
             backup = _checked(draft)
             sync(draft)
             _publish(draft, destination)

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from worklane.store import events, state
 from worklane.store.base import Tx
+from worklane.store.state import named_values
+from worklane.store.work import events
 
 _DIMENSIONS = "source_system, from_status, to_status, reason, bucket"
 
@@ -35,7 +36,7 @@ def buckets(tx: Tx) -> list[float]:
 
 def catch_up(tx: Tx, limit: int) -> int:
     """Take in up to `limit` events. The count and the position commit together."""
-    tallied = state.lock_if_free(tx, "tallied")
+    tallied = named_values.lock_if_free(tx, "tallied")
     if tallied is None:
         return 0  # another monitor is at it
     positions = events.positions_after(tx, tuple(map(int, tallied.split())), limit)
@@ -48,5 +49,5 @@ def catch_up(tx: Tx, limit: int) -> int:
                   ON CONFLICT ({_DIMENSIONS})
                   DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds"""
         tx.run(sql, last)
-        state.put(tx, "tallied", " ".join(map(str, last)))
+        named_values.put(tx, "tallied", " ".join(map(str, last)))
     return len(positions)

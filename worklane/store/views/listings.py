@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Work
 from worklane.store.base import Query, Tx
-from worklane.store.items import select
+from worklane.store.work.items import select
 
 
 def newest(

@@ -8,9 +8,11 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from worklane.model.errors import NotAllowed, StorageError
-from worklane.store import events, state, tally
 from worklane.store.base import Row, Store, Tx
 from worklane.store.sqlite import formats
+from worklane.store.state import named_values
+from worklane.store.views import tally
+from worklane.store.work import events
 
 _BATCH = 250
 _REBUILT = ("runtime_work_bucket", "runtime_work_tally")
@@ -80,7 +82,7 @@ def _carry_tally(old: Tx, new: Tx) -> None:
         total[:] = total[0] + n, total[1] + seconds
     new.run("DELETE FROM runtime_work_tally")
     new.load("runtime_work_tally", tally.Count._fields, [(*k, *v) for k, v in totals.items()])
-    state.put(new, "tallied", " ".join(map(str, events.end(new))))
+    named_values.put(new, "tallied", " ".join(map(str, events.end(new))))
 
 
 def _tables() -> Iterator[Table]:

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict, dataclass
 
 from worklane.model.status import LIVE
-from worklane.store import state
 from worklane.store.base import Tx
+from worklane.store.state import named_values
 
 
 @dataclass(frozen=True)
@@ -17,12 +17,12 @@ class Cursor:
 
 
 def cursor(tx: Tx, name: str) -> Cursor | None:
-    stored = state.get(tx, f"schedule:{name}")
+    stored = named_values.get(tx, f"schedule:{name}")
     return Cursor(**json.loads(stored)) if stored else None
 
 
 def save(tx: Tx, name: str, reached: Cursor) -> None:
-    state.put(tx, f"schedule:{name}", json.dumps(asdict(reached)))
+    named_values.put(tx, f"schedule:{name}", json.dumps(asdict(reached)))
 
 
 def forget(tx: Tx, name: str) -> None:

@@ -12,9 +12,9 @@ from itertools import groupby
 from worklane.model import effects as record
 from worklane.model.errors import StorageError
 from worklane.model.run_events import TYPES
-from worklane.store import effects
 from worklane.store.base import FORMAT, Tx
-from worklane.store.seals import StoredEvent
+from worklane.store.durable import effects
+from worklane.store.durable.seals import StoredEvent
 
 log = logging.getLogger("worklane")
 

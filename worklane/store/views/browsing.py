@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Event, Work
-from worklane.store import listings
 from worklane.store.base import Tx
-from worklane.store.items import select
-from worklane.store.seals import StoredEvent, StoredSeal
+from worklane.store.durable.seals import StoredEvent, StoredSeal
+from worklane.store.views import listings
+from worklane.store.work.items import select
 
 _EVENTS = f"SELECT {', '.join(StoredEvent._fields)} FROM runtime_work_event WHERE work_id = ?"
 _LIVE = "INDEXED BY runtime_work_by_age WHERE status = ? AND finished_at IS NULL"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from worklane.model.policy import Policy
 from worklane.store.base import Tx
-from worklane.store.rows import load_policy
+from worklane.store.work.rows import load_policy
 
 
 @dataclass(slots=True)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from worklane.model.status import Source
 from worklane.model.work import Work
-from worklane.store import rows
 from worklane.store.base import Query, Tx
-from worklane.store.items import select_one
+from worklane.store.work import rows
+from worklane.store.work.items import select_one
 
 _READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
 _HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL"

@@ -1,12 +1,13 @@
 """How far each mirror has read, and the rows that it still watches, in `runtime_work_state`."""
 
 from worklane.model.work import Work
-from worklane.store import items, state
 from worklane.store.base import Tx
+from worklane.store.state import named_values
+from worklane.store.work import items
 
 
 def place(tx: Tx, mirror: str) -> str | None:
-    return state.get(tx, f"mirror:{mirror}")
+    return named_values.get(tx, f"mirror:{mirror}")
 
 
 def move(tx: Tx, mirror: str, old: str | None, new: str) -> bool:
@@ -14,7 +15,7 @@ def move(tx: Tx, mirror: str, old: str | None, new: str) -> bool:
     tx.lock_name(f"mirror:{mirror}")
     if place(tx, mirror) != old:
         return False
-    state.put(tx, f"mirror:{mirror}", new)
+    named_values.put(tx, f"mirror:{mirror}", new)
     return True
 
 
@@ -26,7 +27,7 @@ def watches(tx: Tx, mirror: str) -> list[str]:
 
 
 def watch(tx: Tx, mirror: str, key: str, value: str) -> None:
-    state.put(tx, _watch(mirror, key), value)
+    named_values.put(tx, _watch(mirror, key), value)
 
 
 def unwatch(tx: Tx, mirror: str, key: str) -> None:

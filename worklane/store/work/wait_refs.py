@@ -4,8 +4,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from worklane.model.work import Reply
-from worklane.store import rows
 from worklane.store.base import Tx
+from worklane.store.work import rows
 
 
 class RefState(StrEnum):

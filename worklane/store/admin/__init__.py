@@ -1,0 +1,1 @@
+"""Operations on a whole ledger: backup, copy, upgrade and pruning."""

@@ -1,0 +1,1 @@
+"""Queries for handlers, outside runs and plans: effects, seals and snapshots."""

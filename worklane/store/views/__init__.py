@@ -1,0 +1,1 @@
+"""Queries behind lists, exports, counts and the dashboard."""

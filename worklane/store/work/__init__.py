@@ -1,0 +1,1 @@
+"""Queries on items: their rows, events, queue, leases and waits."""
