@@ -18,7 +18,7 @@ from itertools import islice
 
 from worklane.adapters import journal, observations, replay, spool
 from worklane.adapters.observations import Checked, Intake
-from worklane.ledger import claims
+from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.status import Source
 from worklane.model.work import Work

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
-from worklane.ledger import claims, creation, endings, lifecycle, observed, planned, waits
+from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -151,7 +151,7 @@ def take(tx: Tx, checked: Checked) -> Intake:
         if change and change.ref:
             tx.lock_name(f"ref:{change.ref}")  # before the item, as a reply does
         work = lifecycle.lock(tx, work.work_id)
-        planned.check_observed(work)
+        plan_guards.check_observed(work)
         if work.available_at is None:
             tx.now = max(tx.now, work.status_since)  # an item's history never runs backwards
         if change:

@@ -13,7 +13,7 @@ from typing import Any, Self
 from worklane.adapters import control, conversation, journal, observations, replay, scheduler
 from worklane.adapters.courier import Courier
 from worklane.adapters.observations import Checked, Intake, Observation
-from worklane.ledger import endings
+from worklane.ledger.rules import endings
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.status import Source, Status, WaitKind
 from worklane.model.times import Clock

@@ -7,7 +7,7 @@ time. So neither a crash, nor a second monitor, nor a clock set back can double 
 from dataclasses import dataclass, replace
 from typing import Any
 
-from worklane.ledger import creation, lifecycle
+from worklane.ledger.rules import creation, lifecycle
 from worklane.model.status import EventType, Source, Status
 from worklane.model.times import iso
 from worklane.model.timetables import Interval

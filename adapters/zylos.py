@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from worklane.ledger import claims
+from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.settings.mirror import MirrorSettings, word

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from worklane.ledger import claims
+from worklane.ledger.rules import claims
 from worklane.model.input.encodings import detect_encoding
 from worklane.monitor.duty import Pass
 from worklane.store import Tx

@@ -5,8 +5,8 @@ from functools import partial
 from worklane.adapters import replay
 from worklane.adapters.claude_code import agent, sessions
 from worklane.adapters.claude_code.turns import Session
-from worklane.ledger import claims
 from worklane.ledger.api import Ledger
+from worklane.ledger.rules import claims
 from worklane.model.errors import StorageError
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status

@@ -12,8 +12,8 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
 from worklane import status
-from worklane.ledger import snapshot
 from worklane.ledger.api import Ledger
+from worklane.ledger.views import snapshot
 from worklane.model.errors import WorklaneError
 from worklane.monitor import escalations, service, systemd
 from worklane.monitor.endpoint import Endpoint

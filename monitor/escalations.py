@@ -18,7 +18,7 @@ from urllib.parse import unquote_to_bytes, urlsplit
 
 import tenacity
 
-from worklane.ledger import lifecycle, waits
+from worklane.ledger.rules import lifecycle, waits
 from worklane.model.input.values import dump_json
 from worklane.model.output.text import printable
 from worklane.model.policy import Jitter, RetryPolicy

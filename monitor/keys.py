@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from worklane.ledger import holding, line
+from worklane.ledger.rules import key_holds, key_turns
 from worklane.monitor.duty import Pass
 from worklane.store import Tx
 from worklane.store.work import holds, queue
@@ -18,7 +18,7 @@ class StalledKeys:
 
     def __call__(self, sweep: Pass) -> int:
         if sweep.store.read(holds.expired):
-            sweep.store.write(holding.release_expired)
+            sweep.store.write(key_holds.release_expired)
         lines = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))
         self._after = lines[-1][0] if len(lines) == _KEYS_PER_SWEEP else ""
         return sweep.in_batches([key for key, taken in lines if not taken], _pass_turns)
@@ -26,5 +26,5 @@ class StalledKeys:
 
 def _pass_turns(keys: Sequence[str], tx: Tx) -> int:
     for key in keys:
-        line.pass_turn(tx, key)
+        key_turns.pass_turn(tx, key)
     return len(keys)

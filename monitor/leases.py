@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from worklane.durable import interruptions
-from worklane.ledger import claims, lifecycle, timeouts
+from worklane.ledger.rules import claims, lifecycle, timeouts
 from worklane.monitor.duty import Pass
 from worklane.store import Tx
 from worklane.store.work import holders, items

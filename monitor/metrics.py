@@ -11,7 +11,7 @@ from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.snapshot import Snapshot
+from worklane.ledger.views.snapshot import Snapshot
 from worklane.model import failures
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind

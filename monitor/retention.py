@@ -5,8 +5,8 @@ from functools import partial
 from itertools import cycle, islice, takewhile
 from typing import TYPE_CHECKING
 
-from worklane.ledger import removal
-from worklane.ledger.retention import Family, Horizon, Walk
+from worklane.ledger.retention import removal
+from worklane.ledger.retention.due import Family, Horizon, Walk
 from worklane.monitor.duty import Pass
 from worklane.store import Tx
 from worklane.store.admin import unused_rows

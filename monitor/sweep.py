@@ -6,8 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from worklane.ledger import retries, snapshot, waits
 from worklane.ledger.api import Ledger
+from worklane.ledger.rules import retries, waits
+from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.monitor import escalations, leases, pointer
 from worklane.monitor.activity import WatchedFiles

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from worklane.ledger.api import Ledger
     from worklane.ledger.lease import Lease
     from worklane.ledger.results import WorkFailed
-    from worklane.ledger.snapshot import Snapshot
-    from worklane.ledger.waits import ReplyReceipt
+    from worklane.ledger.rules.waits import ReplyReceipt
+    from worklane.ledger.views.snapshot import Snapshot
     from worklane.model.errors import (
         InvalidInput,
         LeaseLost,
@@ -81,8 +81,8 @@ _HOMES = (
     "model.failures",
     "model.work",
     "settings",
-    "ledger.waits",
-    "ledger.snapshot",
+    "ledger.rules.waits",
+    "ledger.views.snapshot",
     "ledger.results",
     "ledger.api",
     "durable.worker.app",

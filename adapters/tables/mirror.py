@@ -7,7 +7,7 @@ from functools import partial
 from worklane.adapters.tables import cursor
 from worklane.adapters.tables.cursor import News, Place, Watch
 from worklane.adapters.tables.rows import Rows
-from worklane.ledger import claims
+from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.output.text import quoted
 from worklane.model.status import Status

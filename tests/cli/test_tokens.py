@@ -3,7 +3,7 @@ import shlex
 import pytest
 
 from worklane.cli import app, tokens
-from worklane.ledger import access
+from worklane.ledger import access_tokens
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 
@@ -12,7 +12,7 @@ def test_a_token_is_shown_once_stored_hashed_and_gone_when_revoked(cli, live, da
     secret = cli("token", "create", "ci", "--scope", "work,READ", "--scope", "work").out.strip()
 
     def holder():
-        return live._store.read(lambda tx: access.identify(tx, secret))
+        return live._store.read(lambda tx: access_tokens.identify(tx, secret))
 
     assert (holder().name, holder().scopes) == ("ci", ("read", "work"))
     listed = cli("token", "list").out

@@ -8,7 +8,7 @@ from tests.support.turns import take_turn
 from worklane import App, Failure
 from worklane.durable.replay import sequencer
 from worklane.durable.runs.api import Runs
-from worklane.ledger import lifecycle, timeouts
+from worklane.ledger.rules import lifecycle, timeouts
 from worklane.testing import drain, sweep
 
 

@@ -7,7 +7,7 @@ import pytest
 from tests.support.finished import finish, finish_many, ids, left, prune
 from tests.support.plans import Team, step
 from worklane import InvalidInput, NotAllowed, Settings, StorageError
-from worklane.ledger import archive, removal
+from worklane.ledger.retention import archive, removal
 from worklane.model.effects import Effect
 from worklane.settings.retention import Rule
 from worklane.store.durable import effects
@@ -143,7 +143,7 @@ def test_a_follower_hears_what_comes_after_everything_was_pruned(ledger):
 
 
 def test_a_dry_run_counts_what_a_real_run_removes(ledger, clock, monkeypatch):
-    monkeypatch.setattr("worklane.ledger.pruning._PAGE", 7)
+    monkeypatch.setattr("worklane.ledger.retention.pruning._PAGE", 7)
     dice, made = random.Random(1), []
     for _ in range(60):
         parent = dice.choice(made).work_id if made and dice.random() < 0.4 else None

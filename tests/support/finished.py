@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from worklane import NewWork
-from worklane.ledger import pruning
+from worklane.ledger.retention import pruning
 from worklane.settings import retention
 
 

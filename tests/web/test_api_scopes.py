@@ -4,7 +4,7 @@ import pytest
 
 from worklane import Runs
 from worklane.durable import interruptions
-from worklane.ledger import creation
+from worklane.ledger.rules import creation
 from worklane.model.status import ClaimMode
 from worklane.model.work import NewWork
 from worklane.store.work import holders

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from worklane import StorageError
-from worklane.ledger import access
+from worklane.ledger import access_tokens
 from worklane.model.access import Scope
 from worklane.store.state import tokens
 from worklane.web import first_token
@@ -21,7 +21,7 @@ def test_servers_that_start_together_share_one_token_in_a_private_file(open_ledg
 
 def test_a_restart_does_not_undo_a_revocation(ledger):
     first_token.ensure(ledger._store)
-    ledger._store.write(lambda tx: access.revoke(tx, access.FIRST))
+    ledger._store.write(lambda tx: access_tokens.revoke(tx, access_tokens.FIRST))
     assert (first_token.ensure(ledger._store), ledger._store.read(tokens.every)) == (None, [])
 
 

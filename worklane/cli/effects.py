@@ -11,7 +11,7 @@ from worklane.cli.table import Table
 from worklane.durable.journal import Step
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.ledger.waits import resolving
+from worklane.ledger.rules.waits import resolving
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import StepState
 

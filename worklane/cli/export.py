@@ -13,7 +13,7 @@ import typer
 
 from worklane.cli import session, spreadsheet
 from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
-from worklane.ledger import exporting
+from worklane.ledger.views import exporting
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.output.text import comma_separated, quoted
 from worklane.model.policy import Policy

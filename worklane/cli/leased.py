@@ -10,10 +10,10 @@ from signal import SIGINT, SIGTERM, SIGTTOU, Signals
 from worklane.cli import session
 from worklane.cli.supervise import signals
 from worklane.cli.supervise.program import CannotStart, Exit, Program, started
-from worklane.ledger import endings, lifecycle, retries, timeouts
 from worklane.ledger.api import Ledger
-from worklane.ledger.claims import Claimer, NotYet
 from worklane.ledger.lease import Lease
+from worklane.ledger.rules import endings, lifecycle, retries, timeouts
+from worklane.ledger.rules.claims import Claimer, NotYet
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
 from worklane.model.input import values
 from worklane.model.output.text import quoted, shorten

@@ -10,8 +10,8 @@ from worklane.adapters import replay
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, Statuses, option
 from worklane.cli.progress import progress_bar
-from worklane.ledger import pruning
 from worklane.ledger.api import Ledger
+from worklane.ledger.retention import pruning
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import comma_separated
 from worklane.model.status import TERMINAL

@@ -10,8 +10,8 @@ from worklane.cli import options, session
 from worklane.cli.leased import LeasedCommand
 from worklane.cli.options import Config, Db
 from worklane.cli.supervise import program, signals
-from worklane.ledger import claims
 from worklane.ledger.api import default_owner
+from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import parse_duration
 from worklane.model.work import NewWork

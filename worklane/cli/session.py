@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from worklane.ledger import outlook
 from worklane.ledger.api import Ledger
+from worklane.ledger.views import explanations
 from worklane.model import errors
 from worklane.model.output.text import printable
 from worklane.model.work import Work
@@ -72,7 +72,7 @@ def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
     elif work.finished:
         say(f"{work.work_id} {work.status}")
     else:
-        next_step = ledger._store.read(lambda tx: outlook.what_next(tx, work))
+        next_step = ledger._store.read(lambda tx: explanations.what_next(tx, work))
         say(f"{work.work_id} {work.status}: {next_step}")
 
 

@@ -8,7 +8,7 @@ from worklane.cli import fencing, session
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.subcommands import Subcommands
 from worklane.cli.table import Table
-from worklane.ledger import access
+from worklane.ledger import access_tokens
 from worklane.model.times import iso
 from worklane.store.state import tokens
 
@@ -37,7 +37,7 @@ def create(
     fencing.refuse_holder("make a token")
     wanted = [word for given in scopes or () for word in given.replace(",", " ").split()]
     with session.open_ledger(db, config) as ledger:
-        token, secret = ledger._store.write(lambda tx: access.issue(tx, name, wanted))
+        token, secret = ledger._store.write(lambda tx: access_tokens.issue(tx, name, wanted))
     if as_json:
         session.print_json({**token.to_json(), "token": secret})
     else:
@@ -68,7 +68,7 @@ def revoke(name: Name, db: Db = None, config: Config = None, as_json: Json = Fal
       worklane token revoke agent-1
     """
     with session.open_ledger(db, config) as ledger:
-        ledger._store.write(lambda tx: access.revoke(tx, name))
+        ledger._store.write(lambda tx: access_tokens.revoke(tx, name))
     if as_json:
         session.print_json({"name": name, "revoked": True})
     else:

@@ -7,9 +7,10 @@ import typer
 from worklane.cli import fencing, options, session
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.table import Table
-from worklane.ledger import attention, planned
 from worklane.ledger.api import Ledger
-from worklane.ledger.waits import resolving
+from worklane.ledger.rules import plan_guards
+from worklane.ledger.rules.waits import resolving
+from worklane.ledger.views import attention
 from worklane.model.errors import InvalidInput
 from worklane.model.status import WaitKind
 from worklane.model.times import format_duration
@@ -131,7 +132,7 @@ def reply(
       worklane reply build:19 --value @report.json --reply-id delivery-5512
     """
     answer = options.read_json(value, "--value")
-    if ref.startswith(planned.REF_PREFIX) and ref.endswith(planned.ESCALATION):
+    if ref.startswith(plan_guards.REF_PREFIX) and ref.endswith(plan_guards.ESCALATION):
         fencing.refuse_holder("answer an escalation")
     with session.open_ledger(db, config) as ledger:
         receipt = ledger.reply(ref, answer, reply_id=reply_id)

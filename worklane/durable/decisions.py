@@ -7,8 +7,9 @@ from typing import Any
 
 from worklane.durable import unknowns
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.ledger import browsing, endings, lifecycle, planned, waits
-from worklane.ledger.browsing import Seen
+from worklane.ledger.rules import endings, lifecycle, plan_guards, waits
+from worklane.ledger.views import browsing
+from worklane.ledger.views.browsing import Seen
 from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, WaitKind, WaitPurpose
 from worklane.model.work import OpenWait, Work
@@ -20,7 +21,7 @@ _TAKE_A_REPLY = (WaitPurpose.REPLY, WaitPurpose.ESCALATION)
 
 def waits_for_plan(work: Work) -> bool:
     """As opposed to a wait that a step's owner began, which is like any other."""
-    return work.waiting_purpose in planned.PURPOSES
+    return work.waiting_purpose in plan_guards.PURPOSES
 
 
 def takes_reply(item: Seen) -> bool:

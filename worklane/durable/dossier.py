@@ -8,8 +8,9 @@ from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
-from worklane.ledger import lifecycle, outlook, outside
-from worklane.ledger.browsing import PAGE, Seen, asking, seen
+from worklane.ledger.rules import lifecycle, outside_runs
+from worklane.ledger.views import explanations
+from worklane.ledger.views.browsing import PAGE, Seen, asking, seen
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import EventType
@@ -50,7 +51,7 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
     children = items.children_after(tx, work_id, children_after, PAGE + 1)
     return Dossier(
         seen(tx, [work])[0],
-        outlook.what_next(tx, work),
+        explanations.what_next(tx, work),
         events,
         earlier,
         rest is None,
@@ -59,7 +60,7 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
         unknowns.steps_of(tx, work, newest),
         effects.unknown(tx, work_id),
         asking(tx, open_waits.of_work(tx, work_id)[:PAGE]),
-        packets.build(work, newest, (), None) if outside.driven_from_outside(work) else None,
+        packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,
         [sealing.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )
 

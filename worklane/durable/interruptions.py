@@ -6,10 +6,9 @@ from worklane.durable import journal, unknowns
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Step
 from worklane.durable.runs import log
-from worklane.ledger import lifecycle, retries, timeouts, waits
-from worklane.ledger.lifecycle import MONITOR
-from worklane.ledger.outside import RESUME_PREFIX
-from worklane.ledger.outside import is_set_aside as is_set_aside
+from worklane.ledger.rules import lifecycle, retries, timeouts, waits
+from worklane.ledger.rules.lifecycle import MONITOR
+from worklane.ledger.rules.outside_runs import RESUME_PREFIX, is_set_aside
 from worklane.model.run_events import RunEventType
 from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION

@@ -7,7 +7,7 @@ from worklane.durable import journal
 from worklane.durable.journal import Entry, Journal, Step
 from worklane.durable.replay.compensation import Retry
 from worklane.durable.runs import log
-from worklane.ledger import lifecycle, waits
+from worklane.ledger.rules import lifecycle, waits
 from worklane.model import effects as record
 from worklane.model.effects import Effect
 from worklane.model.errors import NotAllowed, NotFound

@@ -8,23 +8,13 @@ from datetime import datetime
 from functools import partial
 from typing import Any, Self, TypeVar
 
-from worklane.ledger import (
-    claims,
-    creation,
-    endings,
-    lifecycle,
-    planned,
-    reading,
-    results,
-    retries,
-    tracking,
-    waits,
-)
-from worklane.ledger.claims import Claimer, Grant
-from worklane.ledger.keeper import Keeper
+from worklane.ledger import reading, results, tracking
 from worklane.ledger.lease import Lease
-from worklane.ledger.lifecycle import OPERATOR
-from worklane.ledger.waits import ReplyReceipt
+from worklane.ledger.renewer import Keeper
+from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules.claims import Claimer, Grant
+from worklane.ledger.rules.lifecycle import OPERATOR
+from worklane.ledger.rules.waits import ReplyReceipt
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost
 from worklane.model.input import values
@@ -299,7 +289,7 @@ class Ledger(reading.Reader):
 
         def append(tx: Tx, work_id: str, token: str | None, actor: str) -> Event:
             work = lifecycle.lock(tx, work_id, token)
-            planned.check_event(work, event_type)
+            plan_guards.check_event(work, event_type)
             actor = (token and work.owner) or actor
             return events.append(tx, work_id, event_type, actor, message, payload)
 

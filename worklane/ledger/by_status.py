@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from worklane.ledger import lifecycle, retries, waits
 from worklane.ledger.lease import Lease
+from worklane.ledger.rules import lifecycle, retries, waits
 from worklane.model import failures
 from worklane.model.errors import NotAllowed
 from worklane.model.input import values

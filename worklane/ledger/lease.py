@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from worklane.ledger import endings
+from worklane.ledger.rules import endings
 from worklane.model.errors import LeaseLost
 from worklane.model.status import Status, WaitKind
 from worklane.model.times import Duration

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from worklane.ledger import lifecycle, outlook, snapshot
-from worklane.ledger.snapshot import Snapshot
+from worklane.ledger.rules import lifecycle
+from worklane.ledger.views import explanations, snapshot
+from worklane.ledger.views.snapshot import Snapshot
 from worklane.model import ids
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
@@ -75,7 +76,7 @@ class Reader:
 
         def read(tx: Tx) -> tuple[Work, list[Event], str]:
             work = lifecycle.found(items.get(tx, work_id), work_id)
-            return work, events.of_work(tx, work_id), outlook.what_next(tx, work)
+            return work, events.of_work(tx, work_id), explanations.what_next(tx, work)
 
         return self._store.read(read)
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from worklane.ledger import lifecycle
+from worklane.ledger.rules import lifecycle
 from worklane.model.errors import WorklaneError
 from worklane.model.output.text import printable
 from worklane.model.status import Status

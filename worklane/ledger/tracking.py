@@ -4,10 +4,10 @@ import logging
 import sys
 from contextlib import suppress
 
-from worklane.ledger import claims, creation, endings, lifecycle
-from worklane.ledger.claims import Claimer, Grant
-from worklane.ledger.creation import Draft
 from worklane.ledger.lease import Lease
+from worklane.ledger.rules import claims, creation, endings, lifecycle
+from worklane.ledger.rules.claims import Claimer, Grant
+from worklane.ledger.rules.creation import Draft
 from worklane.model.errors import WorklaneError
 from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work

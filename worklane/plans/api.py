@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from worklane.ledger import snapshot
 from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
-from worklane.ledger.lifecycle import LEDGER
-from worklane.ledger.planned import VERIFIER
+from worklane.ledger.rules.lifecycle import LEDGER
+from worklane.ledger.rules.plan_guards import VERIFIER
+from worklane.ledger.views import snapshot
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
 from worklane.model.status import PlanEventType as Entry

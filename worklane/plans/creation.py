@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from worklane.ledger import creation
+from worklane.ledger.rules import creation
 from worklane.model.errors import NotAllowed
 from worklane.model.ids import new_token
 from worklane.model.status import ClaimMode

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.lifecycle import LEDGER
+from worklane.ledger.rules.lifecycle import LEDGER
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import PlanEventType as Entry
 from worklane.plans import journal, worktrees

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger import lifecycle
-from worklane.ledger.claims import Grant
-from worklane.ledger.planned import VERIFIER
+from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules.claims import Grant
+from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry

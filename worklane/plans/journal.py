@@ -6,7 +6,7 @@ The plan's item is locked first. That orders the entries, and keeps the cache le
 from dataclasses import asdict
 from typing import Any
 
-from worklane.ledger import claims, endings, lifecycle, planned, retries, waits
+from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.output.text import printable
 from worklane.model.status import ClaimMode, EventType, PlanEventType, Status, WaitKind, WaitPurpose
@@ -34,7 +34,7 @@ def read(tx: Tx, plan_id: str) -> Plan:
 
 
 def plan_id_of(work: Work) -> str:
-    if planned.is_plan(work):
+    if plan_guards.is_plan(work):
         return work.work_id
     if work.claim_mode is ClaimMode.PLANNED:
         raise InvalidInput(f"{work.work_id} is a step: give the id of its plan, {work.parent_id}")
@@ -91,7 +91,7 @@ class Journal:
         self, work: Work, kind: WaitKind, what: str, message: str, timeout: float = MAX_DURATION
     ) -> Work:
         """Unlike an ordinary wait, no reply that came early can end it."""
-        purpose = WaitPurpose.ESCALATION if what == planned.ESCALATION else WaitPurpose.PLAN
+        purpose = WaitPurpose.ESCALATION if what == plan_guards.ESCALATION else WaitPurpose.PLAN
         # A wait with no end of its own stands for that of another item, which does the escalating.
         escalate_after = None if timeout < MAX_DURATION else waits.NEVER
         wait = waits.Wait(kind, ref(work, what), timeout, escalate_after, message, purpose)

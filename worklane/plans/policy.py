@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from worklane.ledger import endings
+from worklane.ledger.rules import endings
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
 from worklane.model.output.text import quoted

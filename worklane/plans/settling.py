@@ -1,7 +1,8 @@
 """Before each change, a journal catches up with its items. After it, the plan's item follows."""
 
 from worklane.durable import interruptions
-from worklane.ledger import endings, lifecycle, planned, snapshot, timeouts
+from worklane.ledger.rules import endings, lifecycle, plan_guards, timeouts
+from worklane.ledger.views import snapshot
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
@@ -52,7 +53,7 @@ def settle(journal: Journal) -> None:
 
     if plan.escalated_step:
         question = f"Step {quoted(plan.escalated_step)}: {plan.reason}"
-        wait(WaitKind.USER, planned.ESCALATION, question, patience)
+        wait(WaitKind.USER, plan_guards.ESCALATION, question, patience)
     elif plan.status is PlanStatus.PAUSED:
         wait(WaitKind.USER, "paused", plan.reason, patience)
     elif any(step.awaits_approval for step in plan.steps):

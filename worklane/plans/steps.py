@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger import endings, lifecycle
-from worklane.ledger.claims import Grant
 from worklane.ledger.lease import Lease
+from worklane.ledger.rules import endings, lifecycle
+from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import NotAllowed
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted

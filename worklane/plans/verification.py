@@ -10,8 +10,8 @@ from typing import Any
 
 from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
-from worklane.ledger.lifecycle import LEDGER
-from worklane.ledger.planned import VERIFIER
+from worklane.ledger.rules.lifecycle import LEDGER
+from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.plans import creation, isolation, jobs, settling, validators, worktrees
 from worklane.plans.jobs import Job

@@ -10,7 +10,7 @@ from typing import Any
 from worklane.adapters import journal, replay, spool
 from worklane.adapters.journal import Journal, Operation
 from worklane.ledger.api import Ledger
-from worklane.ledger.snapshot import Snapshot
+from worklane.ledger.views.snapshot import Snapshot
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.output.text import shorten
 from worklane.model.status import Source, Word

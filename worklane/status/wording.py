@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from worklane.ledger.snapshot import Snapshot
+from worklane.ledger.views.snapshot import Snapshot
 from worklane.model.output.text import printable
 from worklane.model.status import Status
 from worklane.model.times import format_duration, iso

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from worklane.ledger import access
+from worklane.ledger import access_tokens
 from worklane.ledger.api import Ledger
 from worklane.model.access import AccessToken, Scope
 from worklane.web.errors import Forbidden as Forbidden
@@ -36,7 +36,7 @@ async def bearer(request: Request) -> str | None:
 
 def identify(request: Request, secret: str | None) -> Caller:
     shared: Ledger = request.app.state.ledger
-    token = shared._store.read(lambda tx: access.identify(tx, secret)) if secret else None
+    token = shared._store.read(lambda tx: access_tokens.identify(tx, secret)) if secret else None
     if token is None:
         raise Unauthenticated("this needs a valid token: make one with `worklane token create`")
     ledger = copy.copy(shared)

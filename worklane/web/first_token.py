@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from worklane.ledger import access
+from worklane.ledger import access_tokens
 from worklane.model.errors import StorageError
 from worklane.model.input.encodings import detect_encoding
 from worklane.settings import state_folder
@@ -24,9 +24,9 @@ class FirstToken:
 def ensure(store: Store) -> FirstToken | None:
     """None if it has been revoked, or its file is lost or was written on another machine."""
     file = _location(store)
-    made = store.write(partial(access.issue_first, keep=partial(_write, file)))
+    made = store.write(partial(access_tokens.issue_first, keep=partial(_write, file)))
     secret = _read(file)
-    known = store.read(lambda tx: access.identify(tx, secret))
+    known = store.read(lambda tx: access_tokens.identify(tx, secret))
     return FirstToken(file, secret, made) if known else None
 
 
@@ -57,5 +57,5 @@ def _write(file: Path, secret: str) -> None:
     except OSError as error:
         raise StorageError(
             f"cannot write the first token to {file} ({error.strerror}): "
-            f"mend that, or make it yourself with `worklane token create {access.FIRST}`"
+            f"mend that, or make it yourself with `worklane token create {access_tokens.FIRST}`"
         ) from error

@@ -14,7 +14,7 @@ from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
-from worklane.ledger import lifecycle, timeouts
+from worklane.ledger.rules import lifecycle, timeouts
 
 _LOOP = SharedLoop()
 _POLICY = {"retry": {"max_attempts": 8, "max_backoff_sec": 0}}

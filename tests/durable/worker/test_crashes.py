@@ -14,7 +14,7 @@ from tests.support.processes import WORKLANE
 from tests.support.turns import take_turn
 from worklane import Happened, NotHappened, Runs, Worker
 from worklane.durable.steps.crashpoints import POINTS
-from worklane.ledger import lifecycle, timeouts
+from worklane.ledger.rules import lifecycle, timeouts
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "refund.py"
 STEPS_AT = {

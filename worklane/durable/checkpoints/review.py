@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import Checkpoint
-from worklane.ledger import lifecycle, waits
+from worklane.ledger.rules import lifecycle, waits
 from worklane.model import effects as record
 from worklane.model.errors import NotAllowed
 from worklane.model.status import WaitKind, WaitPurpose

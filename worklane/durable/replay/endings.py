@@ -10,7 +10,7 @@ from worklane.durable import unknowns
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.compensation import Attempt, Compensated, links
-from worklane.ledger import endings, lifecycle, retries
+from worklane.ledger.rules import endings, lifecycle, retries
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure

@@ -21,8 +21,8 @@ from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import Sleeps
-from worklane.ledger import holding, lifecycle
 from worklane.ledger.lease import Lease
+from worklane.ledger.rules import key_holds, lifecycle
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
 from worklane.model.run_events import PROGRESS, StepState
 from worklane.model.status import ItemKind
@@ -225,7 +225,7 @@ class Execution:
         def fenced(tx: Tx) -> tuple[list[Event], bool]:
             _lock_refs(tx, refs)
             held = items.lock_if_held(tx, work.work_id, token)
-            if not held and not (late and holding.is_live(tx, work.work_id, token)):
+            if not held and not (late and key_holds.is_live(tx, work.work_id, token)):
                 raise LeaseLost
             items.mark_journaled(tx, work)
             for entry in deferred:

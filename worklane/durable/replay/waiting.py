@@ -13,7 +13,7 @@ from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.branches import Branch
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.pool import in_thread
-from worklane.ledger import lifecycle, retries, waits
+from worklane.ledger.rules import lifecycle, retries, waits
 from worklane.model.run_events import StepEventType
 from worklane.model.status import EventType, WaitPurpose
 from worklane.model.work import Event, OpenWait, Work

@@ -15,8 +15,8 @@ from worklane.durable.runs import keys, log, recording, resuming
 from worklane.durable.runs.log import RunEvent
 from worklane.durable.runs.packets import Run
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.ledger import claims, creation, lifecycle
 from worklane.ledger.api import Ledger
+from worklane.ledger.rules import claims, creation, lifecycle
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
 from worklane.model.input import values

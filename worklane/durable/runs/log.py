@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from worklane.durable import entries
-from worklane.ledger.outside import LEDGER_PREFIX as LEDGER_PREFIX
-from worklane.ledger.outside import driven_from_outside as driven_from_outside
+from worklane.ledger.rules.outside_runs import LEDGER_PREFIX, driven_from_outside
 from worklane.model.run_events import TYPES, EffectKind, RunEventType, StepEventType
 from worklane.model.times import iso
 from worklane.model.work import Event

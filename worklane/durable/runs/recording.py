@@ -7,8 +7,8 @@ from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
-from worklane.ledger import claims, creation, endings, lifecycle, planned
-from worklane.ledger.claims import Claimer, Grant
+from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards
+from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.model.errors import NotAllowed
 from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
 from worklane.model.status import Status
@@ -107,7 +107,7 @@ def record(
 
 def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
     """An agent that was only slow gets its run back. One that waits keeps waiting."""
-    planned.check_run(work)
+    plan_guards.check_run(work)
     if work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: stop, or requeue it to record more")
     ends = new.event_type in ENDINGS

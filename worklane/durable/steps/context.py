@@ -17,7 +17,7 @@ from worklane.durable.replay.tasks import Tasks
 from worklane.durable.steps import calls, records
 from worklane.durable.steps.calls import Declared, Function, FunctionCall
 from worklane.durable.steps.waits import Join, ReplyWait, Sleep
-from worklane.ledger import waits
+from worklane.ledger.rules import waits
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import EffectKind, StepState

@@ -7,7 +7,7 @@ from worklane.durable.journal import PATCH, Entry, Step
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.arguments import fingerprint
-from worklane.ledger import creation
+from worklane.ledger.rules import creation
 from worklane.model.output import redaction
 from worklane.model.policy import merged
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType

@@ -5,7 +5,7 @@ from typing import Any
 from worklane.durable.journal import JOIN, WAIT, Entry, Step
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.waiting import Ended, WaitCall
-from worklane.ledger import lifecycle, waits
+from worklane.ledger.rules import lifecycle, waits
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
 from worklane.model.input import values

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial, update_wrapper
 from typing import TYPE_CHECKING, Any, overload
 
-from worklane.ledger.limits import Limit
+from worklane.ledger.rules.limits import Limit
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
 from worklane.model.output.text import quoted

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from functools import partial
 
 from worklane.durable.replay.execution import Execution
-from worklane.ledger import holding
+from worklane.ledger.rules import key_holds
 from worklane.store import Store, Tx
 from worklane.store.work import holds, items
 
@@ -37,7 +37,7 @@ class Cancels:
                 self._store.write(partial(_extend, run))
                 self._extended[run] = now
         if expired:
-            self._store.write(holding.release_expired)
+            self._store.write(key_holds.release_expired)
 
 
 def _extend(run: Execution, tx: Tx) -> None:

@@ -19,10 +19,10 @@ from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App
 from worklane.durable.worker.intake import Intake
 from worklane.durable.worker.lookout import Lookout
-from worklane.ledger import holding
 from worklane.ledger.api import Ledger
-from worklane.ledger.claims import Grant
 from worklane.ledger.lease import Lease
+from worklane.ledger.rules import key_holds
+from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import LeaseLost, NotFound, StorageError
 from worklane.model.status import Status
 from worklane.model.work import Work
@@ -154,7 +154,7 @@ class Dispatcher:
                 work = self._store.write(endings.failing(run, "unclassified", problem))
         if work is None and run.has_steps and not self._closed.is_set():
             self._store.write(
-                partial(holding.give_up, work_id=run.work.work_id, token=run.lease.token)
+                partial(key_holds.give_up, work_id=run.work.work_id, token=run.lease.token)
             )
         self._let_go(run, work)
 

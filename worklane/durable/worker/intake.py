@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from worklane.durable.worker.app import App
-from worklane.ledger import claims
-from worklane.ledger.claims import Claimer, Grant
+from worklane.ledger.rules import claims
+from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.model.policy import Policy
 from worklane.model.status import Source
 from worklane.model.work import Work

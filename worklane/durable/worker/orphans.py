@@ -1,8 +1,8 @@
 """Taking back the items of a worker that died, so that a restart is enough to recover them."""
 
 from worklane.durable import interruptions
-from worklane.ledger import lifecycle, timeouts
 from worklane.ledger.api import Ledger
+from worklane.ledger.rules import lifecycle, timeouts
 from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.work import tasks

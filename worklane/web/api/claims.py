@@ -9,8 +9,8 @@ from pydantic import Field, WithJsonSchema
 from worklane.durable import interruptions
 from worklane.durable.runs import log
 from worklane.durable.runs.api import Runs
-from worklane.ledger import claims, lifecycle
-from worklane.ledger.claims import Claimer, Grant
+from worklane.ledger.rules import claims, lifecycle
+from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from worklane.adapters import control, conversation, observations, scheduler
 from worklane.adapters.observations import Intake, Observation
-from worklane.ledger import lifecycle
+from worklane.ledger.rules import lifecycle
 from worklane.model.access import Scope
 from worklane.model.status import Source
 from worklane.model.work import Work

@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field, create_model
 
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
-from worklane.ledger import snapshot, waits
+from worklane.ledger.rules import waits
+from worklane.ledger.views import snapshot
 from worklane.model import policy, work
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from worklane.ledger import creation
+from worklane.ledger.rules import creation
 from worklane.model import work
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.input import values

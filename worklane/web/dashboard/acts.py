@@ -9,9 +9,9 @@ from fastapi import APIRouter, Request, Response
 
 from worklane.durable import decisions
 from worklane.durable.unknowns import Happened, NotHappened
-from worklane.ledger import browsing
 from worklane.ledger.api import Ledger
-from worklane.ledger.browsing import Seen
+from worklane.ledger.views import browsing
+from worklane.ledger.views.browsing import Seen
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.input import values

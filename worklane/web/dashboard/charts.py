@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from worklane.ledger import trends
+from worklane.ledger.views import trends
 from worklane.model.status import LIVE, TERMINAL, Status
 from worklane.model.times import iso
 from worklane.web.dashboard import wording

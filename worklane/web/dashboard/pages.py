@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from worklane import status
 from worklane.durable import dossier
-from worklane.ledger import attention, browsing, trends
+from worklane.ledger.views import attention, browsing, trends
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from worklane.ledger import browsing, planned
 from worklane.ledger.api import Ledger
-from worklane.ledger.browsing import Seen
+from worklane.ledger.rules import plan_guards
+from worklane.ledger.views import browsing
+from worklane.ledger.views.browsing import Seen
 from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
 from worklane.plans import journal, verification
@@ -28,7 +29,7 @@ def of(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Ask]]:
     """The plan that this item is or belongs to, and what the item's page should ask."""
     if work.claim_mode is not ClaimMode.PLANNED:
         return None, []
-    plan_id = planned.plan_of(work)
+    plan_id = plan_guards.plan_of(work)
     verification.catch_up(ledger, plan_id)
 
     def read(tx: Tx) -> tuple[Plan, list[Ask]]:

@@ -5,8 +5,8 @@ import re
 from typing import Any
 from urllib.parse import quote
 
-from worklane.ledger import outside
-from worklane.ledger.browsing import Seen
+from worklane.ledger.rules import outside_runs
+from worklane.ledger.views.browsing import Seen
 from worklane.model.input.values import dump_json
 from worklane.model.output.text import shorten
 from worklane.model.status import ClaimMode, Source, Status
@@ -64,7 +64,7 @@ def title(work: Work) -> str:
 
 
 def _given_id(work: Work) -> str | None:
-    made_up = re.fullmatch(f"({outside.LEDGER_PREFIX})?[0-9a-f]{{32}}|wk_.*", work.source_id)
+    made_up = re.fullmatch(f"({outside_runs.LEDGER_PREFIX})?[0-9a-f]{{32}}|wk_.*", work.source_id)
     return None if made_up else work.source_id
 
 

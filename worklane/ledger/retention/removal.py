@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from worklane.ledger import archive, exporting
-from worklane.ledger.retention import Family
+from worklane.ledger.retention import archive
+from worklane.ledger.retention.due import Family
+from worklane.ledger.views import exporting
 from worklane.store import Store, Tx
 from worklane.store.admin import pruning
 from worklane.store.admin.pruning import Member

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from worklane.ledger import line, outside, planned, retries, snapshot, waits
+from worklane.ledger.rules import key_turns, outside_runs, plan_guards, retries, waits
+from worklane.ledger.views import snapshot
 from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work
@@ -25,13 +26,13 @@ def what_next(tx: Tx, work: Work) -> str:
     if (work.finished or work.waiting) and (unknown := effects.unknown(tx, work.work_id)):
         steps = ", ".join(effect.name for effect in unknown)
         state = f"it ended as {work.status}, and " if work.finished else ""
-        state = f"{_INTERRUPTED}; " if outside.is_set_aside(work) else state
+        state = f"{_INTERRUPTED}; " if outside_runs.is_set_aside(work) else state
         return f"{state}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
     if work.status is not Status.RUNNING and holds.get(tx, work.work_id):
         state = f"it ended as {work.status}" if work.finished else "it is queued again"
         return f"{state}, but an effect that it began is still running"
     if work.claim_mode is ClaimMode.PLANNED and not _held_up_by_its_owner(work):
-        return f"the plan decides: see `worklane plan show {planned.plan_of(work)}`"
+        return f"the plan decides: see `worklane plan show {plan_guards.plan_of(work)}`"
     if work.finished and work.status_reason == retries.COMPENSATED:
         return "nothing: it undid its work, so a requeue alone changes nothing. See its summary"
     if work.finished:
@@ -41,7 +42,7 @@ def what_next(tx: Tx, work: Work) -> str:
         return f"retry {work.attempt + 1} of {most} {when(work.next_retry_at)}"
     if work.available_at is not None:
         return f"ready {when(work.available_at)}"
-    if outside.is_set_aside(work):
+    if outside_runs.is_set_aside(work):
         return _INTERRUPTED
     if work.status is Status.RUNNING:
         parts = [_lease(tx, work, monitored)]
@@ -68,13 +69,13 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
 
 
 def _held_up_by_its_owner(work: Work) -> bool:
-    own_wait = work.waiting and work.waiting_purpose not in planned.PURPOSES
+    own_wait = work.waiting and work.waiting_purpose not in plan_guards.PURPOSES
     return own_wait or work.status is Status.RUNNING
 
 
 def _place_in_queue(tx: Tx, work: Work) -> str:
     if work.key and work.blocked:
-        return f"behind {line.ahead_on(tx, work.key) or 'another item'} on key {work.key}"
+        return f"behind {key_turns.ahead_on(tx, work.key) or 'another item'} on key {work.key}"
     if work.claim_mode is ClaimMode.RESERVED:
         return "ready for the process that created it"
     if work.claim_mode is ClaimMode.OBSERVED:
@@ -90,7 +91,7 @@ def _lease(tx: Tx, work: Work, monitored: bool) -> str:
         return "lease expired but no monitor runs"
     grace = left + work.policy.grace
     soon = f"in {format_duration(grace)}" if grace > 0 else "shortly"
-    if outside.driven_from_outside(work):
+    if outside_runs.driven_from_outside(work):
         return (
             f"lease expired; it is checkpointed as interrupted {soon} unless {work.owner} "
             "records more, and stays resumable"

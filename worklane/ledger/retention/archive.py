@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-from worklane.ledger.exporting import Record
+from worklane.ledger.views.exporting import Record
 from worklane.model.errors import StorageError
 from worklane.model.times import iso
 from worklane.store.base import Transient, patiently

@@ -1,6 +1,6 @@
 """The four ways in which time runs out."""
 
-from worklane.ledger import lifecycle, retries
+from worklane.ledger.rules import lifecycle, retries
 from worklane.model.status import EventType, Status, TimeoutKind
 from worklane.model.work import Work
 from worklane.store import Tx

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger import claims, lifecycle, retries, waits
+from worklane.ledger.rules import claims, lifecycle, retries, waits
 from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status, WaitKind
 from worklane.model.work import Work
 from worklane.store import Tx

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger import lifecycle, line, planned
+from worklane.ledger.rules import key_turns, lifecycle, plan_guards
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.ids import new_source_id, new_work_id
 from worklane.model.input import values
@@ -72,7 +72,7 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
         if parent.status is Status.CANCELLED:
             raise NotAllowed(f"the parent {lifecycle.describe(parent)}: requeue it first")
         if new.fields["claim_mode"] is not ClaimMode.PLANNED:
-            planned.check_parent(parent)
+            plan_guards.check_parent(parent)
     now = tx.now
     times = {"created_at": now, "updated_at": now, "status_since": now}
     work = Work._of({"work_id": new_work_id(now), **times, **new.fields})
@@ -80,7 +80,7 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
         # Its time in the queue counts from the end of the delay.
         work = work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))
     else:
-        work = work._with(line.join(tx, work))
+        work = work._with(key_turns.join(tx, work))
     if stored := items.insert(tx, work, actor):
         return stored, True
     return lifecycle.found(items.find(tx, *new.identity), work.work_id), False

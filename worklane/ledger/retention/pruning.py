@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from worklane.ledger import removal
-from worklane.ledger.retention import Horizon, Walk
+from worklane.ledger.retention import removal
+from worklane.ledger.retention.due import Horizon, Walk
 from worklane.settings import Settings
 from worklane.settings.retention import RetentionSettings
 from worklane.store import Store

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from worklane.ledger import snapshot
-from worklane.ledger.browsing import Seen, asking, get, seen
+from worklane.ledger.views import snapshot
+from worklane.ledger.views.browsing import Seen, asking, get, seen
 from worklane.model.effects import Effect
 from worklane.model.status import Status, WaitKind
 from worklane.model.work import OpenWait, Work

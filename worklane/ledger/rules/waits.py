@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from worklane.ledger import lifecycle, planned
+from worklane.ledger.rules import lifecycle, plan_guards
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -47,7 +47,7 @@ def checked(
     escalate_after: Duration | None = None,
     message: str | None = None,
 ) -> Wait:
-    for prefix in (EFFECT_PREFIX, planned.REF_PREFIX):
+    for prefix in (EFFECT_PREFIX, plan_guards.REF_PREFIX):
         if str(ref).startswith(prefix):
             raise InvalidInput(f"references that start {prefix} are worklane's: use another")
     return Wait(
@@ -121,7 +121,9 @@ def pause(tx: Tx, work: Work, token: str | None, actor: str, on: Sequence[OpenWa
         tx,
         work,
         shown.kind.status,
-        stamp if shown.purpose in planned.PURPOSES else lifecycle.attributed(stamp, work, token),
+        stamp
+        if shown.purpose in plan_guards.PURPOSES
+        else lifecycle.attributed(stamp, work, token),
         waiting_kind=shown.kind,
         waiting_ref=shown.ref,
         waiting_purpose=shown.purpose,
@@ -154,7 +156,7 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
     if ref.startswith(EFFECT_PREFIX):
         raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolving('ID')}")
     known = _known(tx, ref)
-    if known is None and ref.startswith(planned.REF_PREFIX):
+    if known is None and ref.startswith(plan_guards.REF_PREFIX):
         raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")
     if known is None:
         wait_refs.put(tx, ref, RefState.EARLY, None, answer.received(tx.now))

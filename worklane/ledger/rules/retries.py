@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from worklane.ledger import lifecycle, line, planned
+from worklane.ledger.rules import key_turns, lifecycle, plan_guards
 from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
@@ -18,8 +18,8 @@ COMPENSATED = "compensated"  # the reason of a failure that is not retried, as i
 def will_retry(work: Work, error_class: str) -> bool:
     if work.claim_mode is ClaimMode.PLANNED:
         # A step is retried by a policy decision. Only its verification comes back by itself.
-        crashed = work.owner == planned.VERIFIER and error_class == TimeoutKind.LEASE
-        return crashed and work.attempt < planned.VERIFIER_ATTEMPTS
+        crashed = work.owner == plan_guards.VERIFIER and error_class == TimeoutKind.LEASE
+        return crashed and work.attempt < plan_guards.VERIFIER_ATTEMPTS
     retry = work.policy.retry
     return (
         error_class in retry.retry_on
@@ -105,7 +105,7 @@ def wake_if_due(tx: Tx, work: Work) -> Work:
     if work.next_retry_at is not None and work.next_retry_at <= tx.now:
         return retry_now(tx, work, lifecycle.LEDGER)
     if work.available_at is not None and work.available_at <= tx.now:
-        return items.update(tx, work, line.join(tx, work))
+        return items.update(tx, work, key_turns.join(tx, work))
     return work
 
 

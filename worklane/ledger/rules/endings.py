@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from worklane.ledger import lifecycle
+from worklane.ledger.rules import lifecycle
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from worklane.ledger import lifecycle, line, retries
+from worklane.ledger.rules import key_turns, lifecycle, retries
 from worklane.model.errors import NotAllowed
 from worklane.model.ids import new_token
 from worklane.model.input import values
@@ -90,7 +90,7 @@ def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
     if (due_at := work.next_retry_at or work.available_at) is not None:
         return NotYet(f"{work_id} is not due for {format_duration(due_at - tx.now)}: claim it then")
     if work.blocked:
-        return _behind(work, line.ahead_on(tx, work.key or ""))
+        return _behind(work, key_turns.ahead_on(tx, work.key or ""))
     return _grant_to(tx, work, claimer, EventType.CLAIMED)
 
 
@@ -100,8 +100,8 @@ def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
     if not (work.waiting or (work.status is Status.QUEUED and work.attempt_open)):
         raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait can be resumed")
     if work.blocked:
-        raise _behind(work, line.ahead_on(tx, work.key or ""))
-    if work.waiting and (holder := line.take_turn(tx, work)):
+        raise _behind(work, key_turns.ahead_on(tx, work.key or ""))
+    if work.waiting and (holder := key_turns.take_turn(tx, work)):
         raise _behind(work, holder)
     return _grant_to(tx, work, claimer, EventType.RESUMED)
 

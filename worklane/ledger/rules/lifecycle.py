@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
-from worklane.ledger import line, planned
+from worklane.ledger.rules import key_turns, plan_guards
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
 from worklane.model.output.text import printable, quoted
 from worklane.model.status import (
@@ -49,7 +49,7 @@ def move(
     tx: Tx, work: Work, to: Status, stamp: Stamp, reason: str | None = None, **columns: Any
 ) -> Work:
     if work.claim_mode is ClaimMode.PLANNED and not stamp.by_plan:
-        planned.check_move(work, to, reason)
+        plan_guards.check_move(work, to, reason)
     check_move(work, to)
     changes = {
         **_LEFT_BEHIND[work.status],
@@ -60,7 +60,10 @@ def move(
         **columns,
     }
     if to is Status.QUEUED:
-        changes |= {"owner": None, **({} if "available_at" in columns else line.join(tx, work))}
+        changes |= {
+            "owner": None,
+            **({} if "available_at" in columns else key_turns.join(tx, work)),
+        }
     elif to in TERMINAL:
         changes["finished_at"] = tx.now
     has_steps = work.kind is ItemKind.JOURNALED
@@ -68,8 +71,8 @@ def move(
     if has_steps and to in TERMINAL and work.lease_expires_at and not by_holder:
         _hold_for_effects(tx, work, work.lease_expires_at + work.policy.grace)
     moved = items.update(tx, work, changes, stamp)
-    if work.key and line.has_turn(work) and not line.has_turn(moved):
-        line.pass_turn(tx, work.key)
+    if work.key and key_turns.has_turn(work) and not key_turns.has_turn(moved):
+        key_turns.pass_turn(tx, work.key)
     if has_steps and (to in TERMINAL or (work.waiting and to is Status.RUNNING)):
         open_waits.remove_all(tx, work.work_id)
     if to in TERMINAL and work.parent_id:

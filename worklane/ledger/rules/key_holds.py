@@ -1,6 +1,6 @@
 """The end of a hold: an ended item gives up its key once no effect of it is in flight."""
 
-from worklane.ledger import lifecycle, line
+from worklane.ledger.rules import key_turns, lifecycle
 from worklane.store import Tx
 from worklane.store.work import holds, items
 from worklane.store.work.holds import Hold
@@ -21,10 +21,10 @@ def release(tx: Tx, hold: Hold) -> None:
     """The caller has locked the item."""
     holds.remove(tx, hold.work_id)
     if hold.key:
-        line.pass_turn(tx, hold.key)
+        key_turns.pass_turn(tx, hold.key)
     work = lifecycle.lock(tx, hold.work_id)
     if work.available_at is not None:  # it was requeued, and has stood back for the effect
-        items.update(tx, work, line.join(tx, work._with({"available_at": None})))
+        items.update(tx, work, key_turns.join(tx, work._with({"available_at": None})))
 
 
 def give_up(tx: Tx, work_id: str, token: str) -> None:

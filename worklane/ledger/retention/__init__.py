@@ -1,0 +1,1 @@
+"""Pruning finished work: what is due, its archive, and its removal."""
