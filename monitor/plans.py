@@ -11,7 +11,7 @@ from worklane.store import Tx
 from worklane.store.durable import plans
 
 if TYPE_CHECKING:
-    from worklane.plans.jobs import Job
+    from worklane.plans.validators.jobs import Job
 
 log = logging.getLogger("worklane.monitor")
 
@@ -65,7 +65,7 @@ class PlanKeeper:
             )
 
     def _tend(self, plan_id: str) -> bool:
-        from worklane.plans import verification
+        from worklane.plans.validators import verification
 
         room = plan_id not in self._threads and len(self._threads) < _AT_ONCE
         plan, job = verification.change(self._ledger, plan_id, take_job=room)
@@ -81,7 +81,8 @@ class PlanKeeper:
         return True
 
     def _work(self, plan_id: str, job: "Job | None") -> None:
-        from worklane.plans import isolation, verification
+        from worklane.plans.validators import verification
+        from worklane.plans.worktrees import isolation
 
         try:
             if job:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from worklane.durable.steps.context import AsyncContext, Context
     from worklane.durable.steps.decorator import step
     from worklane.durable.steps.waits import ChildFailed
-    from worklane.durable.unknowns import Happened, NotHappened
+    from worklane.durable.unknown_effects import Happened, NotHappened
     from worklane.durable.worker.app import App
     from worklane.durable.worker.worker import Worker
     from worklane.ledger.aio import AsyncLease, AsyncLedger
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from worklane.model.status import Source, Status
     from worklane.model.work import Event, NewWork, Reply, Work
     from worklane.plans.api import Plans
-    from worklane.plans.format import InvalidPlan
+    from worklane.plans.format.parser import InvalidPlan
     from worklane.plans.snapshot import Plan
     from worklane.settings import Settings
 
@@ -86,7 +86,7 @@ _HOMES = (
     "ledger.results",
     "ledger.api",
     "durable.worker.app",
-    "durable.unknowns",
+    "durable.unknown_effects",
     "durable.runs.packets",
     "durable.runs.api",
     "ledger.aio",
@@ -94,7 +94,7 @@ _HOMES = (
     "durable.steps.context",
     "durable.steps.decorator",
     "durable.worker.worker",
-    "plans.format",
+    "plans.format.parser",
     "plans.snapshot",
     "plans.api",
 )

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from worklane import InvalidInput
-from worklane.plans.format import InvalidPlan, parse_plan, parse_steps, parse_validator
+from worklane.plans.format.parser import InvalidPlan, parse_plan, parse_steps, parse_validator
 
 
 def step(id, *depends_on, **changes):

@@ -6,7 +6,8 @@ import pytest
 from tests.support.plans import Team, exists, step
 from worklane import NotAllowed
 from worklane.monitor.sweep import Sweeper
-from worklane.plans import jobs, worktrees
+from worklane.plans import worktrees
+from worklane.plans.validators import jobs
 from worklane.testing import memory_ledger
 
 

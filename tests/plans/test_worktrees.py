@@ -6,7 +6,7 @@ import pytest
 from tests.support.repositories import commit, git, repository, write
 from worklane import NotAllowed, StorageError
 from worklane.plans import worktrees
-from worklane.plans.format import parse_validator
+from worklane.plans.format.parser import parse_validator
 from worklane.plans.validators import check
 from worklane.settings.plans import PlanSettings
 

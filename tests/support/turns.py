@@ -5,8 +5,8 @@ import inspect
 import pytest
 
 from worklane import App
+from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.execution import Execution
-from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.worker import handlers
 
 _LOOP = SharedLoop()

@@ -6,7 +6,7 @@ import pytest
 
 import worklane
 from tests.support.situations import paying_under, renamed
-from worklane.durable import journal, unknowns
+from worklane.durable import journal, unknown_effects
 from worklane.model.run_events import EffectKind, RunEventType
 from worklane.testing import drain
 
@@ -122,7 +122,7 @@ def test_an_operator_resolves_an_unknown_effect(client, ledger):
 
     def crash(tx):
         journal.write(tx, work_id, "w", journal.Entry(step, RunEventType.EXECUTION_REQUESTED))
-        unknowns.park(tx, lease.work, lease.token, "w", [step])
+        unknown_effects.park(tx, lease.work, lease.token, "w", [step])
 
     ledger._store.write(crash)
     [effect] = client.get(f"/v1/work/{work_id}/effects").json()["items"]

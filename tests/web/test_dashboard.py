@@ -9,7 +9,7 @@ from fastapi.testclient import TestClient
 from tests.support.situations import asking_two, failed, paying, unknown, unknown_outside, waiting
 from worklane import NewWork, Runs
 from worklane.adapters import Recorder
-from worklane.durable import dossier
+from worklane.durable import item_details
 from worklane.ledger import access_tokens
 from worklane.ledger.views import browsing, trends
 from worklane.testing import drain, memory_ledger, sweep
@@ -315,7 +315,7 @@ def test_the_timeline_is_drawn_by_attempt_with_renewals_folded(ledger, clock, op
 
 
 def test_long_histories_and_large_families_are_paged_whole(ledger, operator, monkeypatch):
-    monkeypatch.setattr(dossier, "EVENTS", 4)
+    monkeypatch.setattr(item_details, "EVENTS", 4)
     parent = ledger.create_work().work_id
     children = ledger.create_many([NewWork(parent_id=parent)] * 51)
     for n in range(9):

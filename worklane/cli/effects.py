@@ -10,7 +10,7 @@ from worklane.cli.options import Config, Db, Json, WorkId, json_option
 from worklane.cli.table import Table
 from worklane.durable.journal import Step
 from worklane.durable.runs.api import Runs
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.rules.waits import resolving
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import StepState

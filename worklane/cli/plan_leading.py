@@ -14,8 +14,8 @@ from worklane.cli.plan_session import (
     plans_of,
     session_of,
 )
-from worklane.plans.extraction import MAX_SOURCE_SIZE, decoded
-from worklane.plans.format import parse_plan
+from worklane.plans.format.extraction import MAX_SOURCE_SIZE, decoded
+from worklane.plans.format.parser import parse_plan
 
 Reason = Annotated[str, option("--reason", "TEXT", "Why, for the journal.")]
 OptionalReason = Annotated[str | None, option("--reason", "TEXT", "Why, for the journal.")]

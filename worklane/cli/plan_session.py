@@ -13,7 +13,7 @@ from worklane.cli.options import option
 from worklane.ledger.api import Ledger
 from worklane.model.errors import kind_of
 from worklane.plans.api import Plans, WrongRole
-from worklane.plans.format import InvalidPlan
+from worklane.plans.format.parser import InvalidPlan
 from worklane.plans.snapshot import Role
 
 PlanId = Annotated[str, typer.Argument(metavar="PLAN", help="A plan's id, or the start of one.")]

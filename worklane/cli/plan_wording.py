@@ -7,8 +7,8 @@ from worklane.cli import session
 from worklane.cli.entries import brief, print_entry
 from worklane.cli.table import Table
 from worklane.model.output.text import quoted
+from worklane.plans.format.specs import Validator
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
-from worklane.plans.specs import Validator
 
 Facts = Iterator[tuple[str, str]]
 

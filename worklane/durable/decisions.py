@@ -5,8 +5,8 @@
 
 from typing import Any
 
-from worklane.durable import unknowns
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable import unknown_effects
+from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.rules import endings, lifecycle, plan_guards, waits
 from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import Seen
@@ -76,7 +76,7 @@ def resolve(
     tx: Tx, work_id: str, change: int, step: str, verdict: Happened | NotHappened, actor: str
 ) -> Work:
     as_seen(tx, work_id, change)
-    return unknowns.resolve(tx, work_id, step, verdict, actor)
+    return unknown_effects.resolve(tx, work_id, step, verdict, actor)
 
 
 def requeue(tx: Tx, work_id: str, change: int, actor: str) -> Work:

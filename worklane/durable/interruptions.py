@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from worklane.durable import journal, unknowns
+from worklane.durable import journal, unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Step
 from worklane.durable.runs import log
@@ -69,7 +69,7 @@ def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Wor
         message = "Its agent went silent. It goes on when the agent records again or resumes it."
         work = set_aside(tx, work, MONITOR, message)
     elif not retries.will_retry(work, kind) and (unsettled := _unsettled(tx, work)):
-        work = unknowns.park(tx, work, None, MONITOR, unsettled)
+        work = unknown_effects.park(tx, work, None, MONITOR, unsettled)
     elif kind is TimeoutKind.LEASE:
         work = timeouts.expire_lease(tx, work)
     else:

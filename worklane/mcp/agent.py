@@ -7,7 +7,7 @@ from worklane.ledger.lease import Lease
 from worklane.model.errors import LeaseLost, NotAllowed
 from worklane.model.output.text import quoted
 from worklane.model.status import Status
-from worklane.plans import journal, steps
+from worklane.plans import plan_journal, steps
 from worklane.plans.api import Plans
 from worklane.plans.snapshot import Plan, Role
 from worklane.plans.steps import Assignment
@@ -61,7 +61,7 @@ class Agent:
             self.ledger._keeper.drop(started.lease)
 
     def _key(self, plan_id: str, step_id: str) -> tuple[str, str]:
-        return journal.plan_id_of(self.ledger.get(plan_id)), step_id
+        return plan_journal.plan_id_of(self.ledger.get(plan_id)), step_id
 
 
 def _still_holds(lease: Lease) -> bool:

@@ -18,7 +18,7 @@ from worklane.mcp.tool import Answer, Tool
 from worklane.model.errors import UNEXPECTED, InvalidInput, kind_of
 from worklane.model.output.text import printable, quoted, suggestion
 from worklane.plans.api import WrongRole
-from worklane.plans.format import InvalidPlan
+from worklane.plans.format.parser import InvalidPlan
 from worklane.plans.snapshot import Role
 
 log = logging.getLogger("worklane.mcp")

@@ -16,21 +16,20 @@ from worklane.model.status import PlanEventType as Entry
 from worklane.model.work import Event
 from worklane.plans import (
     creation,
-    isolation,
-    journal,
     pausing,
-    policy,
+    plan_journal,
     projection,
+    step_policy,
     steps,
     validators,
-    verification,
     worktrees,
 )
 from worklane.plans.configuration import Configuration
-from worklane.plans.format import parse_plan
+from worklane.plans.format.parser import parse_plan
 from worklane.plans.snapshot import Action, Plan, PlanStatus, PlanStep, Role
 from worklane.plans.steps import Assignment
-from worklane.plans.validators import Verdict
+from worklane.plans.validators import Verdict, verification
+from worklane.plans.worktrees import isolation
 from worklane.settings import StrPath
 from worklane.store import Tx
 from worklane.store.durable import plans
@@ -87,7 +86,7 @@ class Plans:
 
         def look(tx: Tx) -> tuple[Plan, bool, bool]:
             _, monitored = snapshot.last_sweep(tx)
-            return journal.read(tx, full), monitored, bool(plans.out_of_step(tx, full))
+            return plan_journal.read(tx, full), monitored, bool(plans.out_of_step(tx, full))
 
         plan, monitored, behind = self._store.read(look)
         if not monitored and (plan._untidy or not plan.finished):
@@ -111,13 +110,13 @@ class Plans:
         verification.catch_up(self._ledger)
         return self._store.read(
             lambda tx: [
-                journal.read(tx, id) for id in plans.newest(tx, wanted, session, seq, limit)
+                plan_journal.read(tx, id) for id in plans.newest(tx, wanted, session, seq, limit)
             ]
         )
 
     def journal(self, plan_id: str) -> list[Event]:
         """The plan's own events, oldest first. `Ledger.events` has its item's as well."""
-        return self._store.read(partial(journal.entries, plan_id=self.get(plan_id).plan_id))
+        return self._store.read(partial(plan_journal.entries, plan_id=self.get(plan_id).plan_id))
 
     def replay(self, plan_id: str) -> Plan:
         """The plan from its journal alone, without the cache."""
@@ -192,11 +191,11 @@ class Plans:
         """Decide what becomes of a step that failed or was interrupted."""
         self._require(Role.ORCHESTRATOR, "apply a policy")
         step_id = _name(step_id, "step_id")
-        decision = policy.checked(
+        decision = step_policy.checked(
             _name(action, "action"), _text(reason, "reason"),
             new_steps=new_steps, new_agent=new_agent, new_validator=new_validator,
         )  # fmt: skip
-        act = partial(policy.apply, step_id=step_id, decision=decision)
+        act = partial(step_policy.apply, step_id=step_id, decision=decision)
         return self._change(self._id(plan_id), act)
 
     def note(self, plan_id: str, key: str, value: str | None = None) -> str | None:
@@ -205,7 +204,7 @@ class Plans:
         if text is None:
             return self.get(plan_id).notes.get(key)
 
-        def write(opened: journal.Journal) -> None:
+        def write(opened: plan_journal.Journal) -> None:
             if len({*opened.plan.notes, key}) > MAX_NOTES:
                 raise InvalidInput(f"the plan is at the limit of {MAX_NOTES} notes: reuse a key")
             opened.record(Entry.NOTE_WRITTEN, text, key=key)
@@ -251,14 +250,14 @@ class Plans:
         full = self._id(plan_id)
         if catch_up:
             verification.catch_up(self._ledger, full)
-        return self._store.read(partial(journal.read, plan_id=full))
+        return self._store.read(partial(plan_journal.read, plan_id=full))
 
     def _require(self, role: Role, deed: str) -> None:
         if self._role is not role:
             raise WrongRole(f"an {self._role} cannot {deed}: leave that to an {role}")
 
     def _id(self, plan_id: str) -> str:
-        return journal.plan_id_of(self._ledger.get(_name(plan_id, "plan_id")))
+        return plan_journal.plan_id_of(self._ledger.get(_name(plan_id, "plan_id")))
 
     def _baseline(self, workspace: str) -> str | None:
         try:

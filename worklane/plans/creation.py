@@ -12,9 +12,9 @@ from worklane.model.status import ClaimMode
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.work import NewWork
 from worklane.plans import settling, validators
-from worklane.plans.journal import Journal
+from worklane.plans.format.specs import PlanSpec, StepSpec, Validator
+from worklane.plans.plan_journal import Journal
 from worklane.plans.snapshot import Plan
-from worklane.plans.specs import PlanSpec, StepSpec, Validator
 from worklane.settings import Settings
 from worklane.settings.plans import PlanSettings
 from worklane.store import Tx

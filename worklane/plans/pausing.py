@@ -7,7 +7,7 @@ from worklane.model.errors import NotAllowed
 from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.times import format_duration
-from worklane.plans.journal import Journal
+from worklane.plans.plan_journal import Journal
 from worklane.plans.snapshot import Plan, PlanStatus
 
 # Korean joins its endings to the word, so only the English ones need a boundary.

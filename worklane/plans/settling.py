@@ -8,7 +8,7 @@ from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status, WaitKind
 from worklane.model.work import Work
-from worklane.plans.journal import Journal, ref
+from worklane.plans.plan_journal import Journal, ref
 from worklane.plans.snapshot import PlanStatus, PlanStep, StepStatus
 
 

@@ -9,7 +9,7 @@ from worklane.model.errors import NotFound
 from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import Word
 from worklane.model.times import iso
-from worklane.plans.specs import Validator, ValidatorType
+from worklane.plans.format.specs import Validator, ValidatorType
 
 
 class Role(Word):

@@ -11,7 +11,7 @@ from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status, WaitKind
-from worklane.plans.journal import Journal
+from worklane.plans.plan_journal import Journal
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 from worklane.plans.validators import Verdict
 

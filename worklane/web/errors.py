@@ -15,7 +15,7 @@ from starlette.exceptions import HTTPException
 
 from worklane.model.errors import UNEXPECTED, StorageError, WorklaneError, kind_of
 from worklane.model.output.text import printable, quoted, shorten
-from worklane.plans.format import InvalidPlan
+from worklane.plans.format.parser import InvalidPlan
 
 log = logging.getLogger("worklane.web")
 

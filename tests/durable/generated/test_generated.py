@@ -10,8 +10,8 @@ from worklane.durable.replay.compensation import Attempt
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.order import Line
 from worklane.durable.replay.sequencer import Sequencer
-from worklane.durable.steps import errors
-from worklane.durable.steps.arguments import Containers
+from worklane.durable.values import errors
+from worklane.durable.values.arguments import Containers
 from worklane.testing import memory_ledger
 
 

@@ -10,8 +10,8 @@ from tests.durable.generated import oracle
 from tests.durable.generated.handlers import Handler, World
 from tests.durable.generated.programs import Generator
 from worklane import App, Happened, LeaseLost, NotHappened, Runs
+from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.execution import Execution
-from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
 from worklane.ledger.rules import lifecycle, timeouts

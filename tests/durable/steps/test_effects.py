@@ -3,7 +3,7 @@ from contextlib import suppress
 import pytest
 
 from worklane import Failure, InvalidInput, LeaseLost, NotAllowed
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.model.run_events import EffectKind
 
 

@@ -19,7 +19,7 @@ import requests
 
 from worklane import ChildFailed, Failure
 from worklane.durable.journal import Step
-from worklane.durable.steps import errors
+from worklane.durable.values import errors
 
 SECRET = "hunter2hunter2"
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import Any
 
 from worklane.durable.journal import Step
-from worklane.durable.replay.branches import Branch
+from worklane.durable.replay.concurrency.branches import Branch
 
 
 class Suspended(BaseException):

@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 from worklane.durable.journal import Entry, Step
-from worklane.durable.replay.branches import Branch
+from worklane.durable.replay.concurrency.branches import Branch
 from worklane.model.run_events import EffectKind, StepEventType, StepState
 
 _WEIGHTY = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)

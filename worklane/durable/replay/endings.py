@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from worklane.durable import unknowns
+from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.compensation import Attempt, Compensated, links
@@ -169,7 +169,7 @@ def pause(run: "Execution", tx: Tx) -> Work:
 def park(run: "Execution", tx: Tx) -> Work:
     """Wait for a person to settle the unknown effects."""
     unsettled = [step for step in run.journal.steps.values() if step.unsettled]
-    work = unknowns.park(tx, run.lock(tx), run.lease.token, run.owner, unsettled)
+    work = unknown_effects.park(tx, run.lock(tx), run.lease.token, run.owner, unsettled)
     return _sealed(run, tx, work, "unknown_effect")
 
 

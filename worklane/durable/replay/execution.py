@@ -13,11 +13,11 @@ from worklane.durable import journal
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import SLEEP, Entry, Journal, Step
 from worklane.durable.replay import endings
-from worklane.durable.replay.branches import Branches
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.compensation import Asked, Raised
+from worklane.durable.replay.concurrency.branches import Branches
+from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.endings import Ending
-from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import Sleeps

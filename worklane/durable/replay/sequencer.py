@@ -14,8 +14,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from worklane.durable.journal import Entry, Step
-from worklane.durable.replay.branches import Branch, Branches
 from worklane.durable.replay.call import Call, Signal, Suspended
+from worklane.durable.replay.concurrency.branches import Branch, Branches
 from worklane.durable.replay.order import Line
 from worklane.durable.replay.waiting import WaitCall, Waiting
 from worklane.model.run_events import StepEventType, StepState

@@ -10,9 +10,9 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from worklane.durable.journal import Entry, Step
-from worklane.durable.replay.branches import Branch
 from worklane.durable.replay.call import Call, Suspended
-from worklane.durable.replay.pool import in_thread
+from worklane.durable.replay.concurrency.branches import Branch
+from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.ledger.rules import lifecycle, retries, waits
 from worklane.model.run_events import StepEventType
 from worklane.model.status import EventType, WaitPurpose

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from worklane.durable import unknowns
+from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import review, sealing, verification
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.checkpoints.verification import Verification
@@ -14,7 +14,7 @@ from worklane.durable.journal import Step
 from worklane.durable.runs import keys, log, recording, resuming
 from worklane.durable.runs.log import RunEvent
 from worklane.durable.runs.packets import Run
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims, creation, lifecycle
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
@@ -213,7 +213,7 @@ class Runs:
 
     def effects(self, work_id: str) -> list[Step]:
         """A handler's steps, in the order in which it made them, or a run's effects."""
-        return self._read(work_id, unknowns.steps_of)
+        return self._read(work_id, unknown_effects.steps_of)
 
     def resolve(self, work_id: str, step: str, verdict: Happened | NotHappened) -> Work:
         """Say whether an unknown effect happened. The item is queued once none is left.
@@ -225,12 +225,12 @@ class Runs:
         elif not isinstance(verdict, NotHappened):
             raise InvalidInput("the verdict must be Happened(value) or NotHappened()")
         full, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
-        return self._store.write(lambda tx: unknowns.resolve(tx, full, step, verdict, actor))
+        return self._store.write(lambda tx: unknown_effects.resolve(tx, full, step, verdict, actor))
 
     def go_on(self, work_id: str, step: str) -> Work:
         """After a `replay_mismatch`: let replays go on without reaching `step`. Then requeue."""
         full, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
-        return self._store.write(lambda tx: unknowns.go_on(tx, full, step, actor))
+        return self._store.write(lambda tx: unknown_effects.go_on(tx, full, step, actor))
 
     def _id(self, given: str) -> str:
         return self._ledger.get(given).work_id

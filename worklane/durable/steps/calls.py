@@ -11,15 +11,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.durable import unknowns
+from worklane.durable import unknown_effects
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution, RunningStep
-from worklane.durable.steps import crashpoints, errors
-from worklane.durable.steps.arguments import Containers, by_name, fingerprint
+from worklane.durable.steps import crashpoints
 from worklane.durable.steps.invoking import Invoker
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable.unknown_effects import Happened, NotHappened
+from worklane.durable.values import errors
+from worklane.durable.values.arguments import Containers, by_name, fingerprint
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
@@ -178,10 +179,10 @@ class FunctionCall(Call):
         except Exception as error:
             verdict, trouble = None, redaction.text(failures.classify(error).message)
         if isinstance(verdict, Happened):
-            self._finish(unknowns.entry(unknown, verdict))
+            self._finish(unknown_effects.entry(unknown, verdict))
             return True
         if isinstance(verdict, NotHappened):
-            run.record(unknowns.entry(unknown, verdict), late=True)
+            run.record(unknown_effects.entry(unknown, verdict), late=True)
             return False
         if trouble or verdict is not None:
             trouble = trouble or "it must return Happened(value), NotHappened() or None"

@@ -9,11 +9,11 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from worklane.durable.replay import endings
-from worklane.durable.replay.branches import Branch
 from worklane.durable.replay.call import Call, Signal
+from worklane.durable.replay.concurrency.async_tasks import Tasks
+from worklane.durable.replay.concurrency.branches import Branch
+from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.durable.replay.execution import Execution, running_step
-from worklane.durable.replay.pool import in_thread
-from worklane.durable.replay.tasks import Tasks
 from worklane.durable.steps import calls, records
 from worklane.durable.steps.calls import Declared, Function, FunctionCall
 from worklane.durable.steps.waits import Join, ReplyWait, Sleep

@@ -8,8 +8,8 @@ from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.execution import Execution, RunningStep, running_step
-from worklane.durable.replay.loop import watcher
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import MAX_JSON_BYTES
 

@@ -6,7 +6,7 @@ from typing import Any
 from worklane.durable.journal import PATCH, Entry, Step
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution
-from worklane.durable.steps.arguments import fingerprint
+from worklane.durable.values.arguments import fingerprint
 from worklane.ledger.rules import creation
 from worklane.model.output import redaction
 from worklane.model.policy import merged

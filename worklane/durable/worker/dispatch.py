@@ -11,14 +11,14 @@ from functools import partial
 from queue import Empty, SimpleQueue
 
 from worklane.durable.replay import endings
+from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
-from worklane.durable.replay.loop import SharedLoop
 from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App
-from worklane.durable.worker.intake import Intake
 from worklane.durable.worker.lookout import Lookout
+from worklane.durable.worker.selection import Intake
 from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
 from worklane.ledger.rules import key_holds

@@ -9,12 +9,12 @@ from contextvars import Context as Variables
 from typing import Any
 
 from worklane.durable.replay import endings
-from worklane.durable.replay.branches import Threads
 from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.concurrency.async_tasks import Tasks
+from worklane.durable.replay.concurrency.branches import Threads
+from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
-from worklane.durable.replay.loop import watcher
-from worklane.durable.replay.tasks import Tasks
 from worklane.durable.steps.context import AsyncContext, Context, current
 from worklane.durable.worker.app import Task
 

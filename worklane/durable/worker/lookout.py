@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from worklane.durable.worker.intake import Intake
+from worklane.durable.worker.selection import Intake
 from worklane.ledger.api import RECHECK_EVERY
 from worklane.model.errors import StorageError
 from worklane.store import Store

@@ -11,8 +11,8 @@ from queue import Empty, SimpleQueue
 from worklane.durable.worker.app import App
 from worklane.durable.worker.cancels import Cancels
 from worklane.durable.worker.dispatch import Dispatcher
-from worklane.durable.worker.intake import Intake
 from worklane.durable.worker.orphans import Orphans
+from worklane.durable.worker.selection import Intake
 from worklane.ledger.api import Ledger, default_owner
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.input import values

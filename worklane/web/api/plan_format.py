@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import WithJsonSchema
 
-from worklane.plans.format import MAX_CRITERIA, MAX_ID_CHARS, MAX_STEPS
-from worklane.plans.specs import ValidatorType
+from worklane.plans.format.parser import MAX_CRITERIA, MAX_ID_CHARS, MAX_STEPS
+from worklane.plans.format.specs import ValidatorType
 
 Schema = dict[str, Any]
 

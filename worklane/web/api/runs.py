@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from worklane.durable.runs.api import Runs
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import EffectKind, RunEventType
 from worklane.web.api import pages, shapes

@@ -13,7 +13,7 @@ from worklane.ledger.views import snapshot
 from worklane.model import policy, work
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
-from worklane.plans import specs
+from worklane.plans.format import specs
 from worklane.plans.snapshot import Plan as _Plan
 from worklane.plans.snapshot import PlanCriterion, PlanStep
 from worklane.settings import Stage

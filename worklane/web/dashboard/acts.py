@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from fastapi import APIRouter, Request, Response
 
 from worklane.durable import decisions
-from worklane.durable.unknowns import Happened, NotHappened
+from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import Seen

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from worklane import status
-from worklane.durable import dossier
+from worklane.durable import item_details
 from worklane.ledger.views import attention, browsing, trends
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
@@ -60,12 +60,14 @@ def item(request: Request, session: Viewing, work_id: str) -> Response:
     work = ledger.get(work_id)
     work_id, (plan, asks) = work.work_id, plans.of(ledger, work)
     before, after = _place(request, "before", values.MAX_INTEGER), _place(request, "children", 0)
-    now, found = ledger._store.read(lambda tx: (tx.now, dossier.read(tx, work_id, before, after)))
+    now, found = ledger._store.read(
+        lambda tx: (tx.now, item_details.read(tx, work_id, before, after))
+    )
     newest = before == values.MAX_INTEGER
     until = now if newest and not found.item.work.finished else None
     return render(
         request, "item", now=now, found=found, newest=newest, later_children=after > 0,
-        attempts=timeline.attempts(found.events, until), most_checkpoints=dossier.CHECKPOINTS,
+        attempts=timeline.attempts(found.events, until), most_checkpoints=item_details.CHECKPOINTS,
         plan=plan, asks=asks, looks=plan and plans.looks(plan),
         drawn=graph.of(plan.steps) if plan and not work.parent_id else None,
     )  # fmt: skip

@@ -8,8 +8,9 @@ from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import Seen
 from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
-from worklane.plans import journal, verification
+from worklane.plans import plan_journal
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
+from worklane.plans.validators import verification
 from worklane.store import Tx
 from worklane.store.views.browsing import plans_held_up
 
@@ -33,7 +34,7 @@ def of(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Ask]]:
     verification.catch_up(ledger, plan_id)
 
     def read(tx: Tx) -> tuple[Plan, list[Ask]]:
-        plan = journal.read(tx, plan_id)
+        plan = plan_journal.read(tx, plan_id)
         return plan, _asks(tx, plan)
 
     plan, asks = ledger._store.read(read)
@@ -45,7 +46,7 @@ def asking(ledger: Ledger, most: int) -> list[Ask]:
     verification.catch_up(ledger)
 
     def read(tx: Tx) -> list[Ask]:
-        held_up = (journal.read(tx, plan_id) for plan_id in plans_held_up(tx, most))
+        held_up = (plan_journal.read(tx, plan_id) for plan_id in plans_held_up(tx, most))
         return [ask for plan in held_up for ask in _asks(tx, plan, most)][:most]
 
     return ledger._store.read(read)

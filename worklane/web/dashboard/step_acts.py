@@ -7,9 +7,9 @@ from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.status import Word
 from worklane.plans.api import Plans
-from worklane.plans.journal import Journal
+from worklane.plans.plan_journal import Journal
 from worklane.plans.snapshot import Plan
-from worklane.plans.verification import Act
+from worklane.plans.validators.verification import Act
 from worklane.web.callers import Caller
 from worklane.web.dashboard import plans
 from worklane.web.dashboard.acts import Target, done, target_of

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 from urllib.parse import urlsplit
 
-from worklane.durable.steps.plain import Hook, tagged
+from worklane.durable.values.plain import Hook, tagged
 from worklane.model.output import redaction
 
 MAX_BODY = 16 * 1024

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from worklane.durable.replay.call import Suspended
 
 if TYPE_CHECKING:
-    from worklane.durable.replay.tasks import Tasks
+    from worklane.durable.replay.concurrency.async_tasks import Tasks
 
 # Set in a handler's own code, and not in the functions of its steps.
 watcher: "ContextVar[Tasks | None]" = ContextVar("watcher", default=None)

@@ -20,8 +20,8 @@ from typing import IO
 
 from worklane.model.errors import NotAllowed, StorageError
 from worklane.model.output.text import printable, quoted
-from worklane.plans.git import ADDRESS, AUTHOR, Git, GitFailed
-from worklane.plans.specs import Validator, ValidatorType
+from worklane.plans.format.specs import Validator, ValidatorType
+from worklane.plans.worktrees.git import ADDRESS, AUTHOR, Git, GitFailed
 from worklane.settings import StrPath, state_folder
 from worklane.settings.plans import PlanSettings
 from worklane.store.files import sync

@@ -11,7 +11,7 @@ from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status
 from worklane.plans import pausing, settling, steps
-from worklane.plans.journal import Journal, ref
+from worklane.plans.plan_journal import Journal, ref
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.validators import Verdict
 

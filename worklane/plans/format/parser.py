@@ -9,9 +9,9 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import entries
 from worklane.model.output.text import quoted, suggestion
-from worklane.plans.cycles import cycles
-from worklane.plans.extraction import Object, decoded, extract
-from worklane.plans.specs import Criterion, PlanSpec, StepSpec, Validator, ValidatorType
+from worklane.plans.format.cycles import cycles
+from worklane.plans.format.extraction import Object, decoded, extract
+from worklane.plans.format.specs import Criterion, PlanSpec, StepSpec, Validator, ValidatorType
 
 __all__ = [
     "Criterion",

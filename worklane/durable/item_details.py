@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from worklane.durable import unknowns
+from worklane.durable import unknown_effects as unknowns
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.journal import Step

@@ -14,9 +14,9 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.rules.lifecycle import LEDGER
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import PlanEventType as Entry
-from worklane.plans import journal, worktrees
+from worklane.plans import plan_journal, worktrees
+from worklane.plans.format.specs import ValidatorType
 from worklane.plans.snapshot import Plan, PlanStep
-from worklane.plans.specs import ValidatorType
 from worklane.plans.worktrees import Worktree
 from worklane.settings.plans import PlanSettings
 from worklane.store import Tx
@@ -73,7 +73,7 @@ def alone(plan: Plan, settings: PlanSettings) -> Iterator[None]:
 
 def tidy(ledger: Ledger, plan_id: str) -> Plan:
     """Export and remove the worktrees that nothing uses. One that cannot be exported stays."""
-    read = partial(journal.read, plan_id=plan_id)
+    read = partial(plan_journal.read, plan_id=plan_id)
     plan = ledger._store.read(read)
     if not plan.isolated:
         return plan
@@ -93,7 +93,7 @@ def tidy(ledger: Ledger, plan_id: str) -> Plan:
         patches = {id: worktrees.patch_of(plan_id, id, settings) for id in gone}
 
         def record(tx: Tx) -> Plan:
-            opened = journal.Journal(tx, plan_id, LEDGER, ledger.settings)
+            opened = plan_journal.Journal(tx, plan_id, LEDGER, ledger.settings)
             for step_id, patch in patches.items():
                 opened.record(Entry.WORKTREE_REMOVED, step_id=step_id, **removed(patch))
             opened.save()

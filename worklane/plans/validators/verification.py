@@ -13,12 +13,13 @@ from worklane.ledger.lease import Lease
 from worklane.ledger.rules.lifecycle import LEDGER
 from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
-from worklane.plans import creation, isolation, jobs, settling, validators, worktrees
-from worklane.plans.jobs import Job
-from worklane.plans.journal import Journal
+from worklane.plans import creation, settling, validators, worktrees
+from worklane.plans.format.specs import ValidatorType
+from worklane.plans.plan_journal import Journal
 from worklane.plans.snapshot import Plan, PlanStep
-from worklane.plans.specs import ValidatorType
-from worklane.plans.validators import Verdict
+from worklane.plans.validators import Verdict, jobs
+from worklane.plans.validators.jobs import Job
+from worklane.plans.worktrees import isolation
 from worklane.store import Tx
 from worklane.store.durable import plans
 

@@ -11,10 +11,10 @@ from worklane.model.errors import InvalidInput, NotAllowed, WorklaneError
 from worklane.model.input.values import prose
 from worklane.model.output.text import printable, quoted, shorten
 from worklane.model.times import format_duration
-from worklane.plans import projects
-from worklane.plans.format import check_target
-from worklane.plans.git import Git, environment
-from worklane.plans.specs import Validator, ValidatorType
+from worklane.plans.format.parser import check_target
+from worklane.plans.format.specs import Validator, ValidatorType
+from worklane.plans.validators import projects
+from worklane.plans.worktrees.git import Git, environment
 from worklane.processes import bounded
 from worklane.settings import StrPath
 from worklane.settings.plans import PlanSettings

@@ -10,10 +10,10 @@ from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType as Entry
 from worklane.model.status import Status
 from worklane.plans import creation, pausing, settling
-from worklane.plans.format import parse_steps, parse_validator
-from worklane.plans.journal import Journal
+from worklane.plans.format.parser import parse_steps, parse_validator
+from worklane.plans.format.specs import Validator
+from worklane.plans.plan_journal import Journal
 from worklane.plans.snapshot import Action, PlanStep
-from worklane.plans.specs import Validator
 
 _NEEDS = {
     Action.DECOMPOSE: "new_steps",

@@ -15,9 +15,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from worklane.durable.journal import Step
-from worklane.durable.replay.branches import Branch, Branches
 from worklane.durable.replay.call import Call
-from worklane.durable.replay.idleness import Awaits, what_it_awaits
+from worklane.durable.replay.concurrency.branches import Branch, Branches
+from worklane.durable.replay.concurrency.idleness import Awaits, what_it_awaits
 
 if TYPE_CHECKING:
     from worklane.durable.replay.sequencer import Sequencer

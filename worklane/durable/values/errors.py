@@ -11,7 +11,7 @@ from typing import Any
 
 from worklane.durable.journal import Step
 from worklane.durable.replay.compensation import links
-from worklane.durable.steps import classes, plain, responses
+from worklane.durable.values import classes, plain, responses
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.failures import Failure

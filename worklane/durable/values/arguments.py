@@ -8,7 +8,7 @@ from contextlib import suppress
 from operator import is_
 from typing import Any
 
-from worklane.durable.steps import plain
+from worklane.durable.values import plain
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted

@@ -1,0 +1,1 @@
+"""Reading and checking a plan as its planner wrote it."""
