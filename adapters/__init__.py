@@ -3,7 +3,7 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from worklane.adapters.apscheduler import track_scheduler
-    from worklane.adapters.asgi import WorklaneMiddleware
+    from worklane.adapters.chat.middleware import WorklaneMiddleware
     from worklane.adapters.observations import Intake, Observation
     from worklane.adapters.recorder import Recorder
 
@@ -13,7 +13,7 @@ _HOMES = {
     "Intake": "observations",
     "Observation": "observations",
     "Recorder": "recorder",
-    "WorklaneMiddleware": "asgi",
+    "WorklaneMiddleware": "chat.middleware",
     "track_scheduler": "apscheduler",
 }
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from worklane.adapters.intake import arrival
+from worklane.adapters.arrivals import arrival
 from worklane.adapters.observations import Observation
 from worklane.model.status import Source
 

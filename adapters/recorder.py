@@ -10,9 +10,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from worklane.adapters import control, conversation, journal, observations, replay, scheduler
-from worklane.adapters.courier import Courier
+from worklane.adapters import control, conversation, observations, scheduler
 from worklane.adapters.observations import Checked, Intake, Observation
+from worklane.adapters.spool import draining, write_health
+from worklane.adapters.spool.background_writer import Courier
 from worklane.ledger.rules import endings
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.status import Source, Status, WaitKind
@@ -47,7 +48,7 @@ class Recorder:
         self._location = self.settings.ledger_location(db)
         if self._location == ":memory:":
             raise InvalidInput("a Recorder needs a ledger that others can open: name a file")
-        self._folder = replay.folder_of(self._location, self.settings)
+        self._folder = draining.folder_of(self._location, self.settings)
         self._clock = clock
         self._start()
 
@@ -166,8 +167,8 @@ class Recorder:
                 "an observation was refused (%s): the write_through stage raises the reason",
                 type(error).__name__,
             )
-            refused = journal.operation("write", "rejected", error="invalid")
-            journal.note(self._folder, [refused], patience=0.01)
+            refused = write_health.operation("write", "rejected", error="invalid")
+            write_health.note(self._folder, [refused], patience=0.01)
             return Intake("dropped")
 
     def _check(self, seen: Observation) -> Checked:
@@ -182,15 +183,15 @@ class Recorder:
             if self._courier:
                 self._courier.flush(self.settings.storage.busy_timeout, ledger=False)
             store = self._store = self._store or self._open(self.settings.storage.busy_timeout)
-            for _ in replay.drain(store, self.settings, self._folder):
+            for _ in draining.drain(store, self.settings, self._folder):
                 pass  # what was spooled earlier goes first
             intake = store.write(partial(observations.take, checked=checked))
         except StorageError as error:
             self._store = None  # the file may be replaced; other threads may still be using this
-            failed = replay.operation(checked, "failed", journal.category(error))
-            journal.note(self._folder, [failed])
+            failed = draining.operation(checked, "failed", write_health.category(error))
+            write_health.note(self._folder, [failed])
             raise
-        journal.note(self._folder, [replay.operation(checked, "ok")])
+        write_health.note(self._folder, [draining.operation(checked, "ok")])
         return intake
 
     def _open(self, busy_timeout: float) -> Store:

@@ -15,7 +15,8 @@ from worklane import status
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import snapshot
 from worklane.model.errors import WorklaneError
-from worklane.monitor import escalations, service, systemd
+from worklane.monitor import service, systemd
+from worklane.monitor.duties import escalations
 from worklane.monitor.endpoint import Endpoint
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper

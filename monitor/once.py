@@ -4,7 +4,7 @@ import logging
 import time
 
 from worklane.ledger.api import Ledger
-from worklane.monitor import escalations, leases
+from worklane.monitor.duties import escalations, leases
 from worklane.monitor.sweep import Report, Sweeper
 
 log = logging.getLogger("worklane.monitor")

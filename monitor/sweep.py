@@ -10,17 +10,17 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
-from worklane.monitor import escalations, leases, pointer
-from worklane.monitor.activity import WatchedFiles
-from worklane.monitor.agents import Agents
 from worklane.monitor.calm import Calm
+from worklane.monitor.duties import active_work_file, escalations, leases
+from worklane.monitor.duties.activity import WatchedFiles
+from worklane.monitor.duties.claude_code import Agents
+from worklane.monitor.duties.mirrors import Mirrors
+from worklane.monitor.duties.plans import PlanKeeper
+from worklane.monitor.duties.retention import Retention
+from worklane.monitor.duties.schedules import Schedules
+from worklane.monitor.duties.spool import Spool
+from worklane.monitor.duties.stalled_keys import StalledKeys
 from worklane.monitor.duty import Pass
-from worklane.monitor.keys import StalledKeys
-from worklane.monitor.mirrors import Mirrors
-from worklane.monitor.plans import PlanKeeper
-from worklane.monitor.retention import Retention
-from worklane.monitor.schedules import Schedules
-from worklane.monitor.spool import Spool
 from worklane.store import Tx
 from worklane.store.state import named_values
 from worklane.store.views import tally
@@ -68,7 +68,7 @@ class Sweeper:
             "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),
             "tally": lambda sweep: sweep.drain(tally.catch_up, batch=2000),
             "retention": Retention(),
-            "pointer": lambda sweep: pointer.reconcile(sweep.store, sweep.settings),
+            "pointer": lambda sweep: active_work_file.reconcile(sweep.store, sweep.settings),
             "wal": lambda sweep: sweep.store.tidy(),
         }
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 from queue import Empty, SimpleQueue
 
-from worklane.adapters import journal, replay
+from worklane.adapters.spool import draining, write_health
 from worklane.model.errors import StorageError
 from worklane.settings import Settings, is_url
 from worklane.store import open_store
@@ -28,7 +28,7 @@ def deliver(location: str, settings: Settings, folder: str) -> None:
             with closing(open_store(location, storage, None)) as store:
                 progress.put(True)
                 deadline = time.monotonic() + _LONGEST
-                while replay.step(store, settings, folder) and time.monotonic() < deadline:
+                while draining.step(store, settings, folder) and time.monotonic() < deadline:
                     progress.put(True)
         except Exception as error:
             progress.put(error)
@@ -45,8 +45,10 @@ def deliver(location: str, settings: Settings, folder: str) -> None:
         except Empty:
             outcome = TimeoutError("timeout")
     if isinstance(outcome, Exception):
-        cause = journal.category(outcome)
-        journal.note(folder, [journal.operation("write", "failed", error=cause)], patience=0.02)
+        cause = write_health.category(outcome)
+        write_health.note(
+            folder, [write_health.operation("write", "failed", error=cause)], patience=0.02
+        )
         raise StorageError(
             f"the ledger took no write ({cause}), so the turn waits in the spool: "
             "see `worklane status`"

@@ -1,7 +1,7 @@
 """Everything that the settings say to follow: each `[[mirror]]`, and `[zylos]`."""
 
 from worklane.adapters.tables.mirror import Mirror
-from worklane.adapters.zylos import Agent
+from worklane.adapters.tables.zylos import Agent
 from worklane.model.errors import StorageError
 from worklane.model.status import Source
 from worklane.settings import Settings

@@ -16,7 +16,7 @@ from fastapi.responses import JSONResponse, StreamingResponse
 from tests.support.processes import eventually
 from worklane import Ledger, Settings
 from worklane.adapters import Recorder, WorklaneMiddleware
-from worklane.adapters.completions import MAX_PARSED_BYTES, Answer
+from worklane.adapters.chat.completions import MAX_PARSED_BYTES, Answer
 from worklane.store.work import holders
 
 ASKED = [{"role": "user", "content": "secret question"}]

@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.support.processes import eventually
-from worklane.adapters import replay
 from worklane.adapters.claude_code import agent, events, sessions
-from worklane.monitor import agents
+from worklane.adapters.spool import draining
+from worklane.monitor.duties import claude_code
 from worklane.monitor.sweep import Sweeper
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
@@ -27,7 +27,7 @@ def request_for(id):
 class Claude:
     def __init__(self, ledger, location, clock, process, transcript):
         self.ledger, self.clock, self.process, self.transcript = ledger, clock, process, transcript
-        self.folder = replay.folder_of(location, ledger.settings)
+        self.folder = draining.folder_of(location, ledger.settings)
         self.sweeper = Sweeper(ledger, settled=True)
         self.store_text = False
 
@@ -147,7 +147,7 @@ class TestTurns:
         assert claude.turns[1].payload["continues"] == claude.turns[0].source_run_id
 
     def test_a_call_that_never_ends_is_not_believed_for_ever(self, claude, monkeypatch):
-        monkeypatch.setattr(agents, "LONGEST_CALL", 30)
+        monkeypatch.setattr(claude_code, "LONGEST_CALL", 30)
         claude("PreToolUse", **call("a"))
         assert claude.after(80) == ["timeout"]
 

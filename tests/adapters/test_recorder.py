@@ -9,7 +9,8 @@ import pytest
 from tests.support.outages import locked, unwritable
 from tests.support.processes import eventually
 from worklane import InvalidInput, Ledger, Settings, StorageError, status
-from worklane.adapters import Observation, Recorder, journal, replay, spool
+from worklane.adapters import Observation, Recorder, spool
+from worklane.adapters.spool import draining, write_health
 from worklane.testing import sweep
 
 IMPATIENT = {"storage": {"busy_timeout": "50ms"}}
@@ -20,7 +21,7 @@ def stage(name):
 
 
 def journal_of(recorder):
-    return journal.read(recorder._folder)
+    return write_health.read(recorder._folder)
 
 
 def test_a_thousand_calls_outlast_a_lock_and_an_unwritable_ledger(
@@ -183,7 +184,7 @@ def test_queued_observations_survive_exit_and_are_not_doubled_by_a_fork(sqlite):
         subprocess.run([sys.executable, "-c", HOST, sqlite.location], check=True, timeout=60)
         sweep(ledger)
         seen = {work.source_id: len(ledger.events(work.work_id)) for work in ledger.list_work()}
-        assert spool.is_empty(replay.folder_of(sqlite.location, ledger.settings))
+        assert spool.is_empty(draining.folder_of(sqlite.location, ledger.settings))
     assert seen == {"before": 2, "parent": 2, "child": 2}
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from worklane import status
-from worklane.adapters import replay, spool
+from worklane.adapters import spool
+from worklane.adapters.spool import draining
 from worklane.testing import sweep
 
 WRITER = """
@@ -32,7 +33,7 @@ sweep(Ledger(sys.argv[1]))
 
 @pytest.fixture
 def folder(ledger, database):
-    return replay.folder_of(database.location, ledger.settings)
+    return draining.folder_of(database.location, ledger.settings)
 
 
 def record(source_id, **fields):
@@ -71,8 +72,8 @@ def test_overflow_keeps_the_oldest_and_is_shown(ledger, folder):
 
 
 def test_work_does_not_expire_while_its_ending_is_still_spooled(ledger, folder, monkeypatch):
-    monkeypatch.setattr("worklane.monitor.spool.BATCHES_PER_SWEEP", 1)
-    for fields in [{"status": "running"}] * replay.BATCH + [{"status": "done"}]:
+    monkeypatch.setattr("worklane.monitor.duties.spool.BATCHES_PER_SWEEP", 1)
+    for fields in [{"status": "running"}] * draining.BATCH + [{"status": "done"}]:
         spool.append(folder, record("long ago", at=100, **fields))
     sweep(ledger)
     sweep(ledger)

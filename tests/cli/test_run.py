@@ -11,7 +11,7 @@ from subprocess import PIPE
 import pytest
 
 from tests.support.processes import WORKLANE, eventually
-from worklane.monitor import pointer
+from worklane.monitor.duties import active_work_file
 
 SETTINGS = """
 [defaults.retry]
@@ -217,7 +217,7 @@ def test_finished_work_is_refused_until_it_is_requeued(start, ledger):
 
 def test_running_work_is_refused_and_named_by_the_pointer(start, ledger):
     def active():
-        found = json.loads(pointer.location(ledger._store, ledger.settings).read_text())
+        found = json.loads(active_work_file.location(ledger._store, ledger.settings).read_text())
         return [entry["work_id"] for entry in found["active"]]
 
     first = start("echo $WORKLANE_WORK_ID; cat", "--source-id", "x")

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.fuzz.inputs import SAVED_AS, VALUES, damaged, encoded, or_refused, spoiled, tries
-from worklane.adapters import replay, spool
+from worklane.adapters import spool
 from worklane.adapters.claude_code import events, sessions
 from worklane.adapters.claude_code.turns import HANDLERS
+from worklane.adapters.spool import draining
 from worklane.model.status import TERMINAL
 
 EVENTS = st.fixed_dictionaries(
@@ -56,7 +57,7 @@ def read(data):
 
 
 def drain(ledger, folder):
-    batches = list(replay.drain(ledger._store, ledger.settings, folder))
+    batches = list(draining.drain(ledger._store, ledger.settings, folder))
     assert spool.is_empty(folder)
     outcomes = [operation for batch in batches for operation in batch.operations]
     return len(outcomes), [record for batch in batches for record in batch.rejected]

@@ -6,8 +6,8 @@ from socketserver import TCPServer
 import pytest
 
 from tests.support.processes import eventually
-from worklane.monitor import escalations
 from worklane.monitor.daemon import Monitor
+from worklane.monitor.duties import escalations
 from worklane.testing import sweep
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from worklane import Ledger, NewWork
-from worklane.adapters import journal, replay
+from worklane.adapters.spool import draining, write_health
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Report
 from worklane.testing import sweep
@@ -148,8 +148,8 @@ def test_scrape_does_not_wait_for_a_ledger_that_gives_no_answer(ledger, monkeypa
 
 
 def test_an_unreadable_spool_does_not_pass_for_a_counter_reset(database, ledger, value):
-    folder = replay.folder_of(database.location, ledger.settings)
-    journal.note(folder, [journal.operation("spool", "dropped")])
+    folder = draining.folder_of(database.location, ledger.settings)
+    write_health.note(folder, [write_health.operation("spool", "dropped")])
     assert value("observations_lost_total", reason="dropped") == 1
     Path(folder, "open.jsonl").mkdir()
     assert value("observations_lost_total", reason="dropped") is None

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.finished import finish, finish_many, ids, left
-from worklane.monitor import retention
+from worklane.monitor.duties import retention
 from worklane.monitor.duty import Pass
 from worklane.monitor.sweep import Sweeper
 from worklane.store.sqlite import store

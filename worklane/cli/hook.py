@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import typer
 
-from worklane.adapters.claude_code.block import settings_block
+from worklane.adapters.claude_code.hook_settings import settings_block
 from worklane.cli import quickhook
 from worklane.cli.options import Config, Db, Json
 from worklane.model.errors import InvalidInput

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from worklane.adapters import replay
+from worklane.adapters.spool import draining
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, Statuses, option
 from worklane.cli.progress import progress_bar
@@ -58,7 +58,9 @@ def prune(
     ):
         if not dry_run:
             # Replayed after its item had gone, a spooled event would make the item again.
-            for _ in replay.drain(ledger._store, settings, replay.folder_of(ledger._db, settings)):
+            for _ in draining.drain(
+                ledger._store, settings, draining.folder_of(ledger._db, settings)
+            ):
                 pass
         pruned = pruning.prune(ledger._store, settings, chosen, dry_run=dry_run, progress=show)
     total, counts = pruned.counts.total(), {status: pruned.counts[status] for status in TERMINAL}

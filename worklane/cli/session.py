@@ -17,7 +17,7 @@ from worklane.ledger.views import explanations
 from worklane.model import errors
 from worklane.model.output.text import printable
 from worklane.model.work import Work
-from worklane.monitor import pointer
+from worklane.monitor.duties import active_work_file
 from worklane.settings import Settings, StrPath
 
 # Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
@@ -51,7 +51,7 @@ def _login_name() -> str:
 def refresh_pointer(ledger: Ledger) -> None:
     """For after a change to what runs. The change is on disk, so a failure here only warns."""
     try:
-        pointer.reconcile(ledger._store, ledger.settings)
+        active_work_file.reconcile(ledger._store, ledger.settings)
     except errors.StorageError as error:
         warn(str(error))
 

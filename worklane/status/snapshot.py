@@ -7,8 +7,9 @@ from concurrent.futures import Future
 from dataclasses import dataclass, fields
 from typing import Any
 
-from worklane.adapters import journal, replay, spool
-from worklane.adapters.journal import Journal, Operation
+from worklane.adapters import spool
+from worklane.adapters.spool import draining, write_health
+from worklane.adapters.spool.write_health import Journal, Operation
 from worklane.ledger.api import Ledger
 from worklane.ledger.views.snapshot import Snapshot
 from worklane.model.errors import InvalidInput, WorklaneError
@@ -38,9 +39,9 @@ class SpoolState:
     def read(cls, location: str, settings: Settings) -> "SpoolState":
         if location == ":memory:":
             return cls(0, 0, Journal())
-        folder = replay.folder_of(location, settings)
+        folder = draining.folder_of(location, settings)
         try:
-            return cls(*spool.depth(folder), journal.read(folder))
+            return cls(*spool.depth(folder), write_health.read(folder))
         except OSError as error:
             return cls(0, 0, Journal(), f"cannot read {folder}: {error.strerror}")
 

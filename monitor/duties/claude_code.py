@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from worklane.adapters import replay
 from worklane.adapters.claude_code import agent, sessions
 from worklane.adapters.claude_code.turns import Session
+from worklane.adapters.spool import draining
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims
 from worklane.model.errors import StorageError
@@ -30,7 +30,7 @@ class Agents:
     def __call__(self, sweep: Pass) -> int:
         if self._ledger._db == ":memory:":
             return 0
-        folder = replay.folder_of(self._ledger._db, sweep.settings)
+        folder = draining.folder_of(self._ledger._db, sweep.settings)
         names = sessions.names(folder)
         self._vouched_at = {n: self._vouched_at[n] for n in names if n in self._vouched_at}
         done, fault = 0, None

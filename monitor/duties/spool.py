@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 
-from worklane.adapters import journal, replay
+from worklane.adapters.spool import draining, write_health
 from worklane.ledger.api import Ledger
 from worklane.monitor.duty import BATCHES_PER_SWEEP, Pass
 
@@ -16,23 +16,23 @@ class Spool:
     def __call__(self, sweep: Pass) -> int:
         folder, total, self.behind = self._folder(), 0, False
         for _ in range(BATCHES_PER_SWEEP):
-            batch = replay.step(sweep.store, sweep.settings, folder) if folder else None
+            batch = draining.step(sweep.store, sweep.settings, folder) if folder else None
             if batch is None:
                 return total
             total += len(batch.operations)
             time.sleep(0.012)  # so that a waiting writer gets the lock
         # Busy hooks always have a little more. That is no backlog.
-        self.behind = total > BATCHES_PER_SWEEP * replay.BATCH // 2
+        self.behind = total > BATCHES_PER_SWEEP * draining.BATCH // 2
         return total
 
     def note_write(self, error: Exception | None) -> None:
         """Only a change is noted, or sweeps would push everything else out of the journal."""
         folder = self._folder()
         with suppress(OSError):
-            if folder and (journal.read(folder).degraded_since is None) != (error is None):
-                outcome, cause = ("failed", journal.category(error)) if error else ("ok", None)
-                journal.note(folder, [journal.operation("sweep", outcome, error=cause)])
+            if folder and (write_health.read(folder).degraded_since is None) != (error is None):
+                outcome, cause = ("failed", write_health.category(error)) if error else ("ok", None)
+                write_health.note(folder, [write_health.operation("sweep", outcome, error=cause)])
 
     def _folder(self) -> str | None:
         ledger = self._ledger
-        return None if ledger._db == ":memory:" else replay.folder_of(ledger._db, ledger.settings)
+        return None if ledger._db == ":memory:" else draining.folder_of(ledger._db, ledger.settings)

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from worklane.adapters.completions import Answer, Body, class_of_status, describe_request
+from worklane.adapters.chat.completions import Answer, Body, class_of_status, describe_request
 from worklane.adapters.observations import Observation
 from worklane.adapters.recorder import Recorder
 from worklane.model import failures

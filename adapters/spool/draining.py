@@ -13,8 +13,9 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from worklane.adapters import journal, observations, spool
+from worklane.adapters import observations, spool
 from worklane.adapters.observations import Checked, Intake, Observation
+from worklane.adapters.spool import write_health
 from worklane.model.errors import StorageError
 from worklane.settings import Settings
 from worklane.store import Store, Tx
@@ -33,7 +34,7 @@ class Batch:
 
     segment: str | None = None
     finished: bool = False
-    operations: list[journal.Operation] = field(default_factory=list)
+    operations: list[write_health.Operation] = field(default_factory=list)
     intakes: dict[str, Intake] = field(default_factory=dict)  # by the records' tickets
     rejected: list[bytes] = field(default_factory=list)
 
@@ -50,7 +51,7 @@ def step(store: Store, settings: Settings, folder: str) -> Batch | None:
             if not spool.sealed(folder):
                 return None
         batch = store.write(partial(_take_batch, settings, folder))
-        journal.note(folder, batch.operations)
+        write_health.note(folder, batch.operations)
         if batch.rejected:
             log.warning("%d spooled records were refused: see %s", len(batch.rejected), folder)
             with suppress(OSError):
@@ -70,10 +71,10 @@ def drain(store: Store, settings: Settings, folder: str) -> Iterator[Batch]:
         yield batch
 
 
-def operation(checked: Checked, outcome: str, error: str | None = None) -> journal.Operation:
+def operation(checked: Checked, outcome: str, error: str | None = None) -> write_health.Operation:
     plain = "event" if checked.event or checked.seen.activity else "create"
     action = str(checked.change.status) if checked.change else plain
-    return journal.operation(action, outcome, checked.draft.identity, error)
+    return write_health.operation(action, outcome, checked.draft.identity, error)
 
 
 def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
@@ -100,7 +101,7 @@ def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
             if is_fault_of_database(error):
                 raise
             batch.rejected.append(line.rstrip(b"\n") + b"\n")
-            batch.operations.append(journal.operation("spool", "rejected", error="invalid"))
+            batch.operations.append(write_health.operation("spool", "rejected", error="invalid"))
         else:
             batch.intakes[str(ticket)] = intake
             batch.operations.append(operation(checked, "ok"))

@@ -87,9 +87,11 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
     if file is not None:
         _sync(folder, *file)  # outside the lock, so that writers do not queue for the disk
     if fitted < len(lines):
-        from worklane.adapters import journal
+        from worklane.adapters.spool import write_health
 
-        journal.note(folder, [journal.operation("spool", "dropped")] * (len(lines) - fitted))
+        write_health.note(
+            folder, [write_health.operation("spool", "dropped")] * (len(lines) - fitted)
+        )
     return fitted
 
 

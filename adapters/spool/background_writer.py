@@ -16,8 +16,9 @@ from functools import partial
 from importlib import import_module
 from itertools import islice
 
-from worklane.adapters import journal, observations, replay, spool
+from worklane.adapters import observations, spool
 from worklane.adapters.observations import Checked, Intake
+from worklane.adapters.spool import draining, write_health
 from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.status import Source
@@ -48,7 +49,7 @@ class Courier:
         self, location: str, settings: Settings, open_store: Callable[[], Store], owner: str
     ) -> None:
         self._location, self._settings, self._open_store = location, settings, open_store
-        self._folder, self._owner = replay.folder_of(location, settings), owner
+        self._folder, self._owner = draining.folder_of(location, settings), owner
         self._changed = threading.Condition()
         self._held: deque[Parcel] = deque()  # not yet on disk
         self._held_bytes = 0
@@ -135,7 +136,9 @@ class Courier:
                     return
                 dropped, self._dropped = self._dropped, 0
             if dropped:
-                journal.note(self._folder, [journal.operation("spool", "dropped")] * dropped)
+                write_health.note(
+                    self._folder, [write_health.operation("spool", "dropped")] * dropped
+                )
             try:
                 self._spool_held()
             except OSError as error:
@@ -176,7 +179,7 @@ class Courier:
                     self._deliver()
                 self._beat()  # second, as a replay sets the activity back to its own time
             except Exception as error:
-                self._fail(journal.category(error))
+                self._fail(write_health.category(error))
             self._writing_since = None
         if self._store:
             self._store.close()
@@ -186,7 +189,7 @@ class Courier:
             spooled = self._spooled
             waiting = [parcel for parcel in self._awaited.values() if parcel.intake]
         store = self._connect()
-        for batch in replay.drain(store, self._settings, self._folder):
+        for batch in draining.drain(store, self._settings, self._folder):
             with self._changed:
                 if self._closed:
                     return
@@ -210,7 +213,7 @@ class Courier:
             self._next_beat = time.monotonic() + self._beat_every()
             if self._reported:
                 self._reported = None
-                journal.note(self._folder, [journal.operation("write", "ok")])
+                write_health.note(self._folder, [write_health.operation("write", "ok")])
 
     def _bypass_spool(self, store: Store) -> None:
         """A spool that cannot be written is no reason to keep a sound ledger waiting."""
@@ -225,7 +228,7 @@ class Courier:
             with self._changed:
                 self._let_go(parcel, intake)
         outcome = "ok" if intake.work_id else "rejected"
-        journal.note(self._folder, [replay.operation(parcel.checked, outcome)], patience=0)
+        write_health.note(self._folder, [draining.operation(parcel.checked, outcome)], patience=0)
 
     def _settle(self, parcel: Parcel, intake: Intake) -> None:
         parcel.intake, parcel.settled = intake, True
@@ -263,8 +266,8 @@ class Courier:
         """Once for each cause, so that retries do not push all else out of the journal."""
         if category != self._reported:
             self._reported = category
-            failed = journal.operation("write", "failed", error=category)
-            if not journal.note(self._folder, [failed], patience):
+            failed = write_health.operation("write", "failed", error=category)
+            if not write_health.note(self._folder, [failed], patience):
                 log.warning("degraded: a write to the ledger failed (%s)", category)
 
     def _beat_every(self) -> float:

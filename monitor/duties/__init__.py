@@ -1,0 +1,1 @@
+"""What the monitor does in each sweep, one file for each duty."""
