@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.finished import finish, finish_many
 from tests.support.processes import WORKLANE
-from worklane.cli.spreadsheet import cell
+from worklane.cli.output.spreadsheet import cell
 from worklane.model.times import iso
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)

@@ -1,7 +1,7 @@
 import json
 import sys
 
-from worklane.cli.ingest import LARGE_FILE
+from worklane.cli.commands.work.ingest import LARGE_FILE
 
 LINES = b"""{"source": "control", "id": "7", "command": "ping"}
 

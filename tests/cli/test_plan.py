@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.plans import step
 from worklane.cli import app
-from worklane.cli.plan import plan as family
+from worklane.cli.commands.plan import plan as family
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 APPROVAL = "orchestrator_approval"

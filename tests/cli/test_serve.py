@@ -15,7 +15,7 @@ import pytest
 
 from tests.support.processes import WORKLANE, eventually
 from worklane import InvalidInput, Settings
-from worklane.cli import serve
+from worklane.cli.commands.serve import server as serve
 from worklane.web import server
 
 pytestmark = pytest.mark.parametrize("database", ["sqlite"], indirect=True)

@@ -2,7 +2,8 @@ import shlex
 
 import pytest
 
-from worklane.cli import app, tokens
+from worklane.cli import app
+from worklane.cli.commands.admin import tokens
 from worklane.ledger import access_tokens
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)

@@ -8,7 +8,8 @@ import pytest
 
 from tests.support.plans import step
 from tests.support.processes import WORKLANE, eventually
-from worklane.cli import app, mcp
+from worklane.cli import app
+from worklane.cli.commands.serve import mcp
 
 
 @pytest.mark.parametrize(

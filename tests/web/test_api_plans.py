@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.plans import Team, exists, step
 from worklane.plans import validators
-from worklane.web.api import shapes
+from worklane.web.api.openapi import shapes
 
 APPROVAL = "orchestrator_approval"
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)

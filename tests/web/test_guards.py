@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from worklane import Runs, Settings, StorageError
 from worklane.model.input import values
-from worklane.web import bodies, errors
+from worklane.web import body_limits, errors
 
 pytestmark = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 
@@ -70,9 +70,13 @@ def test_a_payload_at_the_ledgers_limits_fits_however_it_is_escaped(client, ledg
 @pytest.mark.parametrize(
     ("framing", "sent", "status"),
     [
-        (f"Content-Length: {bodies.MAX_BYTES + 1}", b"", b"413"),
-        ("Transfer-Encoding: chunked", b"FFFFFFF\r\n" + b" " * (bodies.MAX_BYTES + 1), b"413"),
-        ("Transfer-Encoding: chunked", b"FFFFFFF\r\n" + b"[" * (bodies.MAX_NESTING + 1), b"400"),
+        (f"Content-Length: {body_limits.MAX_BYTES + 1}", b"", b"413"),
+        ("Transfer-Encoding: chunked", b"FFFFFFF\r\n" + b" " * (body_limits.MAX_BYTES + 1), b"413"),
+        (
+            "Transfer-Encoding: chunked",
+            b"FFFFFFF\r\n" + b"[" * (body_limits.MAX_NESTING + 1),
+            b"400",
+        ),
     ],
     ids=["declared", "chunked", "nested"],
 )
@@ -93,7 +97,7 @@ def test_a_body_past_a_limit_is_refused_before_its_end(url, issue_token, framing
 def test_nesting_is_measured_exactly_wherever_the_body_is_cut(
     database, text, excess, encoding, size
 ):
-    value = {text: text, "deep": nested(bodies.MAX_NESTING - 1 + excess, text)}
+    value = {text: text, "deep": nested(body_limits.MAX_NESTING - 1 + excess, text)}
     data = json.dumps(value, ensure_ascii=False).encode(encoding)
     pieces = [data[at : at + size] for at in range(0, len(data), size)]
 
@@ -101,7 +105,7 @@ def test_nesting_is_measured_exactly_wherever_the_body_is_cut(
         return {"type": "http.request", "body": pieces.pop(0)}
 
     async def passes():
-        read = bodies.limited({"type": "http", "headers": []}, receive)
+        read = body_limits.limited({"type": "http", "headers": []}, receive)
         try:
             while pieces:
                 await read()

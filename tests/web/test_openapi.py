@@ -16,7 +16,7 @@ from schemathesis.specs.openapi.checks import (
 
 from tests.support.plans import Team, step
 from worklane import Runs
-from worklane.web.api import shapes
+from worklane.web.api.openapi import shapes
 
 # WORKLANE_TEST_EXAMPLES=200 sends that many to each route, and as many bad ones, on each database.
 THOROUGH = int(os.environ.get("WORKLANE_TEST_EXAMPLES", 0))

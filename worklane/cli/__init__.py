@@ -7,9 +7,9 @@ import sys
 def main() -> None:
     if _is_hook_event(sys.argv[1:]):
         try:
-            from worklane.cli import quickhook
+            from worklane.cli import fast_hook
 
-            quickhook.run(sys.argv[1:])
+            fast_hook.run(sys.argv[1:])
         finally:
             os._exit(0)  # whatever happened: any other status would disturb the agent
     try:

@@ -14,49 +14,49 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from worklane.cli import session
+from worklane.cli.converters import DEFAULTS, read_plainly
 from worklane.cli.options import Config, Db, Json
-from worklane.cli.plain import DEFAULTS, read_plainly
 from worklane.cli.subcommands import Subcommands
 from worklane.model.errors import InvalidInput
 
-# Each is `module:function` in this package, in the order of --help. The function's docstring
+# Each is `module:function` under `commands/`, in the order of --help. The function's docstring
 # is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS for the parser.
 # In place of a function, `Subcommands` makes a command that has commands of its own.
 COMMANDS = {
-    "run": "run:run",
-    "submit": "queueing:submit",
-    "list": "listing:list_work",
-    "show": "timeline:show",
-    "claim": "leases:claim",
-    "renew": "leases:renew",
-    "activity": "leases:activity",
-    "waiting": "waits:waiting",
-    "reply": "waits:reply",
-    "resume": "leases:resume",
-    "close-out": "endings:close_out",
-    "fail": "endings:fail",
-    "cancel": "endings:cancel",
-    "requeue": "queueing:requeue",
-    "worker": "worker:worker",
-    "effects": "effects:effects",
-    "resolve": "effects:resolve",
-    "events": "runs:events",
-    "checkpoint": "runs:checkpoint",
-    "verify": "runs:verify",
+    "run": "work.run_program:run",
+    "submit": "work.queueing:submit",
+    "list": "work.listing:list_work",
+    "show": "work.show:show",
+    "claim": "work.leases:claim",
+    "renew": "work.leases:renew",
+    "activity": "work.leases:activity",
+    "waiting": "work.waits:waiting",
+    "reply": "work.waits:reply",
+    "resume": "work.leases:resume",
+    "close-out": "work.endings:close_out",
+    "fail": "work.endings:fail",
+    "cancel": "work.endings:cancel",
+    "requeue": "work.queueing:requeue",
+    "worker": "serve.worker:worker",
+    "effects": "work.effects:effects",
+    "resolve": "work.effects:resolve",
+    "events": "work.runs:events",
+    "checkpoint": "work.runs:checkpoint",
+    "verify": "work.runs:verify",
     "plan": "plan:plan",
-    "ingest": "ingest:ingest",
-    "hook": "hook:hook",
-    "schedules": "schedules:schedules",
-    "monitor": "monitor:monitor",
-    "serve": "serve:serve",
-    "token": "tokens:token",
-    "mcp": "mcp:mcp",
-    "status": "health:status",
-    "doctor": "health:doctor",
-    "prune": "pruning:prune",
-    "backup": "backup:backup",
-    "export": "export:export",
-    "copy": "copying:copy",
+    "ingest": "work.ingest:ingest",
+    "hook": "serve.hook:hook",
+    "schedules": "admin.schedules:schedules",
+    "monitor": "serve.monitor:monitor",
+    "serve": "serve.server:serve",
+    "token": "admin.tokens:token",
+    "mcp": "serve.mcp:mcp",
+    "status": "admin.health:status",
+    "doctor": "admin.health:doctor",
+    "prune": "admin.pruning:prune",
+    "backup": "admin.backup:backup",
+    "export": "admin.export:export",
+    "copy": "admin.copying:copy",
 }
 
 
@@ -120,7 +120,7 @@ def _build(names: Iterable[str]) -> Any:
     commands = {}
     for name in names:
         home, _, attribute = COMMANDS[name].partition(":")
-        commands[name] = getattr(import_module(f"worklane.cli.{home}"), attribute)
+        commands[name] = getattr(import_module(f"worklane.cli.commands.{home}"), attribute)
     everything = Subcommands(_worklane.__doc__ or "", commands)
     group: Any = typer.main.get_command(_declare(everything, _worklane))
     _read_all_plainly(group, everything, _worklane)

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from worklane.model.output.text import quoted
 from worklane.settings.server import ServerSettings
-from worklane.web import bodies, callers, errors
+from worklane.web import body_limits, callers, errors
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -57,7 +57,7 @@ class Guards:
             if request.method == "POST" and scope["path"].startswith(_FOR_PROGRAMS):
                 # FastAPI parses a body before it runs a route's own check, which still follows.
                 await run_in_threadpool(callers.identify, request, await callers.bearer(request))
-            await self._app(scope, bodies.limited(scope, receive), with_headers)
+            await self._app(scope, body_limits.limited(scope, receive), with_headers)
         except ClientDisconnect:
             pass
         except Exception as error:

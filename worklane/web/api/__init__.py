@@ -7,7 +7,6 @@ from worklane.web.api import (
     endings,
     history,
     ingress,
-    openapi,
     plans,
     runs,
     status,
@@ -15,6 +14,7 @@ from worklane.web.api import (
     waits,
     work,
 )
+from worklane.web.api.openapi import document
 from worklane.web.changes import Changes
 
 
@@ -25,7 +25,7 @@ def install(app: FastAPI) -> None:
             resource.router,
             prefix="/v1",
             tags=[resource.__name__.rpartition(".")[2]],
-            responses=openapi.ERRORS,
+            responses=document.ERRORS,
             generate_unique_id_function=lambda route: route.name,
         )
-    openapi.install(app)
+    document.install(app)

@@ -18,8 +18,8 @@ from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration, parse_duration
 from worklane.model.work import Work
 from worklane.store import Tx
-from worklane.web.api import shapes
 from worklane.web.api.bodies import Body, Duration, Held, Name, Spelt, WorkId, confirm, or_empty
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Caller, Holder
 from worklane.web.changes import Changes, Quest
 from worklane.web.errors import Forbidden, json_response

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from worklane.web.api import shapes
 from worklane.web.api.bodies import (
     Body,
     Duration,
@@ -15,6 +14,7 @@ from worklane.web.api.bodies import (
     WorkId,
     or_empty,
 )
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Operator
 from worklane.web.errors import json_response
 

@@ -9,8 +9,9 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import TYPES
 from worklane.store.work import events
-from worklane.web.api import pages, shapes
+from worklane.web.api import pages
 from worklane.web.api.bodies import HolderOrOperator, Limit, MaybeHeld, Name, Parameters, WorkId
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Reader
 from worklane.web.errors import json_response
 

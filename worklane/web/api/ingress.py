@@ -14,8 +14,8 @@ from worklane.model.access import Scope
 from worklane.model.status import Source
 from worklane.model.work import Work
 from worklane.store import Tx
-from worklane.web.api import shapes
 from worklane.web.api.bodies import Body, Duration, Name, Policy, Priority, SourceId
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Caller, Producer
 from worklane.web.errors import Forbidden, json_response
 

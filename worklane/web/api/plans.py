@@ -8,7 +8,7 @@ from pydantic import Field
 from worklane.model.access import Scope
 from worklane.model.output.text import comma_separated
 from worklane.plans.snapshot import Action
-from worklane.web.api import pages, shapes
+from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
     HolderOrOperator,
@@ -19,10 +19,11 @@ from worklane.web.api.bodies import (
     or_empty,
 )
 from worklane.web.api.history import EventsAfter
-from worklane.web.api.plan_format import WrittenPlan, WrittenSteps, WrittenValidator
+from worklane.web.api.openapi import shapes
+from worklane.web.api.openapi.plan_format import WrittenPlan, WrittenSteps, WrittenValidator
 from worklane.web.callers import Caller, Holder, Needs, Operator
 from worklane.web.errors import json_response
-from worklane.web.planning import apart, executor, plans_of
+from worklane.web.plan_calls import apart, executor, plans_of
 
 router = APIRouter(prefix="/plans")
 

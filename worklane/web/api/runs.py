@@ -9,9 +9,10 @@ from worklane.durable.runs.api import Runs
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import EffectKind, RunEventType
-from worklane.web.api import pages, shapes
+from worklane.web.api import pages
 from worklane.web.api.bodies import Body, Held, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
 from worklane.web.api.history import EventsAfter
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Holder, Operator, Reader
 from worklane.web.errors import json_response
 

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from worklane.status import of_ledger
-from worklane.web.api import shapes
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Reader
 from worklane.web.errors import json_response
 

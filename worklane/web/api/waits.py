@@ -6,8 +6,8 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from worklane.model.status import WaitKind
-from worklane.web.api import shapes
 from worklane.web.api.bodies import Body, Duration, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Operator
 from worklane.web.errors import json_response
 

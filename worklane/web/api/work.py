@@ -12,7 +12,7 @@ from worklane.model.input import values
 from worklane.model.output.text import comma_separated, quoted
 from worklane.model.status import Source
 from worklane.store.work import items
-from worklane.web.api import pages, shapes
+from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
     Duration,
@@ -25,6 +25,7 @@ from worklane.web.api.bodies import (
     Spelt,
     WorkId,
 )
+from worklane.web.api.openapi import shapes
 from worklane.web.callers import Producer, Reader
 from worklane.web.errors import json_response
 

@@ -4,11 +4,11 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from worklane.web import errors
-from worklane.web.dashboard import acts, pages, rendering, signing, step_acts
+from worklane.web.dashboard import actions, pages, rendering, sign_in, step_actions
 
 
 def install(app: FastAPI) -> None:
-    for part in (signing, pages, acts, step_acts):
+    for part in (sign_in, pages, actions, step_actions):
         app.include_router(part.router, include_in_schema=False)
     errors.render_under(app, "/", rendering.refusal)
     app.mount("/static", StaticFiles(directory=rendering.STATIC))

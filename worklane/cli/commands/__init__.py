@@ -1,0 +1,1 @@
+"""The commands. `cli/app.py` lists them, and imports only the one that is run."""

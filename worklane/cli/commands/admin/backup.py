@@ -1,0 +1,38 @@
+"""`backup`: one moment of the ledger, in a file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json
+from worklane.cli.output.progress import progress_bar
+from worklane.model.errors import InvalidInput
+from worklane.settings import is_url
+from worklane.store.admin.backup import take
+
+
+def backup(
+    destination: Annotated[str, typer.Argument(metavar="DEST", help="A file that is not there.")],
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Write a consistent, checked copy of the ledger.
+
+    Work goes on meanwhile. DEST is a SQLite ledger, whichever the database. To restore it, use
+    `worklane copy DEST LEDGER`.
+
+    Examples:
+      worklane backup /var/backups/worklane/monday.db
+    """
+    if is_url(destination) or destination.strip() in ("", "-"):
+        raise InvalidInput("DEST must be a file: to fill another database, use `worklane copy`")
+    path = Path(destination).absolute()
+    with session.open_unchanged(db, config) as ledger, progress_bar("Backing up") as show:
+        taken = take(ledger._store, path, show)
+    if as_json:
+        session.print_json({"path": str(path), **taken._asdict()})
+    else:
+        session.say(f"backed up {taken.items:,} items and {taken.events:,} events to {path}")

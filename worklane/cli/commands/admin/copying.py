@@ -1,0 +1,43 @@
+"""`copy`: a whole ledger, from one database to another."""
+
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import Config, Json
+from worklane.cli.output.progress import progress_bar
+from worklane.ledger.api import Ledger
+from worklane.model.errors import InvalidInput
+from worklane.store.admin import copying
+
+
+def copy(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A path or a URL.")],
+    destination: Annotated[str, typer.Argument(metavar="DEST", help="One that holds no work.")],
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Copy a ledger between SQLite and PostgreSQL.
+
+    Everything is copied, live leases and waits included, and every row is read back and compared.
+    SOURCE is left as it is. Stop what writes to it first.
+
+    Examples:
+      worklane copy work.db postgresql://worklane@localhost/app
+      worklane copy postgresql://worklane@localhost/app work.db
+    """
+    with (
+        session.open_unchanged(source, config) as old,
+        Ledger(destination, settings=old.settings) as new,
+        progress_bar("Copying and checking") as show,
+    ):
+        if old._store.location == new._store.location:
+            raise InvalidInput("SOURCE and DEST are the same ledger: name another destination")
+        copied = copying.copy(old._store, new._store, show)
+    if copied.source_changed:
+        session.warn("SOURCE changed during the copy, and DEST lacks those changes")
+    if as_json:
+        session.print_json(copied._asdict())
+    else:
+        session.say(f"copied and checked {copied.items:,} items and {copied.events:,} events")

@@ -1,0 +1,107 @@
+"""`export`: work as JSON Lines or CSV."""
+
+import io
+import json
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
+from worklane.cli.output import spreadsheet
+from worklane.ledger.views import exporting
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.output.text import comma_separated, quoted
+from worklane.model.policy import Policy
+from worklane.model.status import Source, Status, Word
+from worklane.model.times import parse_duration
+from worklane.model.work import Work
+from worklane.store.views.history import Selection
+
+
+class Format(Word):
+    JSONL = "jsonl"
+    CSV = "csv"
+
+
+def export(
+    form: Annotated[str, option("--format", "FORMAT", "jsonl (the default) or csv.")] = "jsonl",
+    status: Statuses = None,
+    source: Sources = None,
+    since: Annotated[
+        str | None, option("--since", "TIME", "Created at or after: a date, a time, or 7d (ago).")
+    ] = None,
+    until: Annotated[str | None, option("--until", "TIME", "Created before this.")] = None,
+    events: Annotated[bool, typer.Option("--events", help="Add each item's history.")] = False,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Stream work as JSON Lines or CSV, oldest first.
+
+    A time with no offset is local.
+
+    Examples:
+      worklane export --events | gzip
+      worklane export --format csv --status failed,timeout --since 7d
+    """
+    as_csv = Format.parse(form, "--format") is Format.CSV
+    if as_csv and as_json:
+        raise InvalidInput("--format csv and --json are two forms of one answer: give one of them")
+    with session.open_unchanged(db, config) as ledger:
+        now = ledger._now()
+        wanted = Selection(
+            [Status.parse(word, "status") for word in comma_separated(status)],
+            [Source.parse(word, "source") for word in comma_separated(source)],
+            _instant(since, "--since", now),
+            _instant(until, "--until", now),
+        )
+        if wanted.since and wanted.until and wanted.since > wanted.until:
+            raise InvalidInput("--since is later than --until, so nothing can match: swap them")
+        records = exporting.records(ledger._store, wanted, with_events=events)
+        try:
+            _write(records, as_csv, events)
+        except BrokenPipeError:
+            raise  # the reader has seen enough
+        except OSError as error:
+            raise StorageError(
+                f"cannot write the export ({error.strerror}), so it is incomplete: "
+                "free some space, or send it elsewhere"
+            ) from error
+
+
+def _write(records: Iterator[exporting.Record], as_csv: bool, events: bool) -> None:
+    if as_csv:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
+        spreadsheet.write(sys.stdout, _columns() + ["events"] * events, records)
+    else:
+        sys.stdout.writelines(f"{json.dumps(record)}\n" for record in records)
+    sys.stdout.flush()  # here, so that a full disk is an error
+
+
+def _columns() -> list[str]:
+    """Known without an item to look at, so that an empty export has its heading."""
+    blank = Work(
+        work_id="", source_system=Source.MANUAL, source_id="", policy=Policy(),
+        status_since=0, created_at=0, updated_at=0,
+    )  # fmt: skip
+    return list(blank.to_json())
+
+
+def _instant(text: str | None, flag: str, now: float) -> float | None:
+    if text is None:
+        return None
+    with suppress(ValueError, OverflowError):
+        return datetime.fromisoformat(text.strip().upper()).timestamp()
+    if re.search("[a-zA-Z]", text):  # a bare 2026 is more likely a year than seconds ago
+        with suppress(InvalidInput):
+            return now - parse_duration(text, flag, allow_zero=True)
+    raise InvalidInput(
+        f"{flag} cannot be {quoted(text)}: write 2026-03-01, 2026-03-01T09:30Z, or 7d (ago)"
+    )

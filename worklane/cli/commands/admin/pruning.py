@@ -1,0 +1,94 @@
+"""`prune`: remove finished work that is past its retention."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from worklane.adapters.spool import draining
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json, Statuses, option
+from worklane.cli.output.progress import progress_bar
+from worklane.ledger.api import Ledger
+from worklane.ledger.retention import pruning
+from worklane.model.errors import InvalidInput
+from worklane.model.output.text import comma_separated
+from worklane.model.status import TERMINAL
+from worklane.settings import Settings, retention
+from worklane.settings.retention import RetentionSettings, Rule
+
+
+def prune(
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Count what would go, and change nothing.")
+    ] = False,
+    max_age: Annotated[
+        str | None, option("--max-age", "DURATION", "Prune what finished longer ago than this.")
+    ] = None,
+    max_count: Annotated[
+        int | None, option("--max-count", "N", "Keep the last N to finish, of each status.")
+    ] = None,
+    status: Statuses = None,
+    archive_dir: Annotated[
+        str | None, option("--archive-dir", "DIR", "Write what goes to JSON Lines here first.")
+    ] = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Remove finished work that is past its retention.
+
+    The rules are those of [retention], unless --max-age or --max-count replaces them. Live work
+    stays, and so does all that it needs.
+
+    Examples:
+      worklane prune --dry-run
+      worklane prune --status done,cancelled --max-age 30d --archive-dir archive
+    """
+    settings = Settings.load(config)
+    chosen = _chosen(settings, max_age, max_count, status)
+    if archive_dir is not None:
+        if not archive_dir.strip():
+            raise InvalidInput("--archive-dir is empty: name a folder")
+        chosen = replace(chosen, archive_dir=Path(archive_dir))
+    with (
+        Ledger(db, settings=settings, create=False) as ledger,
+        progress_bar("Counting" if dry_run else "Pruning") as show,
+    ):
+        if not dry_run:
+            # Replayed after its item had gone, a spooled event would make the item again.
+            for _ in draining.drain(
+                ledger._store, settings, draining.folder_of(ledger._db, settings)
+            ):
+                pass
+        pruned = pruning.prune(ledger._store, settings, chosen, dry_run=dry_run, progress=show)
+    total, counts = pruned.counts.total(), {status: pruned.counts[status] for status in TERMINAL}
+    if as_json:
+        session.print_json(
+            {"items": total, "counts": counts, "held": pruned.held, "dry_run": dry_run}
+        )
+        return
+    each = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
+    verb = "would prune" if dry_run else "pruned"
+    session.say(f"{verb} {total:,} item{'s' * (total != 1)}{each and ': '}{each}")
+    if pruned.held:
+        session.say(f"held {pruned.held:,} more, for a relative, an effect, a notice or a worktree")
+
+
+def _chosen(
+    settings: Settings, max_age: str | None, max_count: int | None, named: list[str] | None
+) -> RetentionSettings:
+    words = comma_separated(named)
+    statuses = [retention.terminal(word, "--status") for word in words] or TERMINAL
+    configured = settings.retention or RetentionSettings()
+    given = Rule(
+        retention.max_age(max_age, "--max-age"), retention.max_count(max_count, "--max-count")
+    )
+    rules = configured.rules if given == Rule() else dict.fromkeys(TERMINAL, given)
+    if not (rules := {status: rule for status, rule in rules.items() if status in statuses}):
+        raise InvalidInput(
+            f"no retention is set{' for that status' if words else ''}: "
+            "give --max-age or --max-count, or add [retention] to the settings"
+        )
+    return replace(configured, rules=rules)

@@ -1,0 +1,156 @@
+"""The executor's `plan` commands. An orchestrator may also note, block and unblock."""
+
+from typing import Annotated
+
+import typer
+
+from worklane.cli import options, session, target
+from worklane.cli.commands.plan import wording
+from worklane.cli.commands.plan.roles import PlanId, StepId, open_ledger, plans_of
+from worklane.cli.options import Config, Db, Json, json_option, option
+from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.output.text import quoted
+from worklane.plans.snapshot import Plan
+
+Teammate = Annotated[
+    str | None, option("--agent", "NAME", "Who the journal names. Default: operator:LOGIN.")
+]
+RequestId = Annotated[
+    str, typer.Argument(metavar="REQUEST", help="The runtime's id for the request.")
+]
+
+
+def start(
+    plan_id: PlanId,
+    step_id: StepId,
+    agent: Annotated[str, option("--agent", "NAME", "You: the step's owner_agent.")],
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Lease a step, and print its work id, token and folder.
+
+    Work in that folder, and keep the lease alive with `worklane renew`: by default it lasts 45s.
+    The token is shown only here.
+
+    Examples:
+      read -r id token dir < <(worklane plan start "$plan" fix --agent coder)
+    """
+    with open_ledger(db, config) as ledger:
+        started = plans_of(ledger, agent).start(plan_id, step_id)
+        session.refresh_pointer(ledger)
+    if as_json:
+        session.print_json(started.to_json())
+    else:
+        session.say(f"{started.step.work_id} {started.lease.token} {started.folder}")
+
+
+def propose(
+    plan_id: PlanId,
+    step_id: StepId,
+    result: Annotated[str, option("--result", "TEXT", "What you did, in your words.")],
+    evidence: Annotated[str | None, json_option("--evidence", "What shows it")] = None,
+    token: target.Token = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Say that a step is done, and have that verified.
+
+    It returns with the verdict, and the exit status is 4 if that goes against the step. Either
+    way the token is spent.
+
+    Examples:
+      worklane plan propose "$plan" fix --token "$token" --result "Rounded"
+      worklane plan propose "$plan" fix --result "Rounded" --evidence @log.json
+    """
+    shown = options.read_json(evidence, "--evidence")
+
+    def claim_done(work_id: str, token: str | None) -> Plan:
+        if token is None:
+            raise InvalidInput(
+                f"only a holder can propose: give --token or {target.TOKEN_VARIABLE}"
+            )
+        owner = plans_of(ledger, step.owner_agent)  # the token says whether that is so
+        return owner.propose(plan_id, step_id, result, token=token, evidence=shown)
+
+    with open_ledger(db, config) as ledger:
+        step = plans_of(ledger)._recorded(plan_id).step(step_id)
+        plan = target.act(ledger, step.work_id, token, claim_done)
+    wording.print_change(plan, as_json, step_id)
+    if (step := plan.step(step_id)).awaits_policy:
+        message = f"step {quoted(step_id)} did not pass: an orchestrator decides what follows"
+        raise typer.Exit(session.complain("not_verified", message, 4))
+
+
+def note(
+    plan_id: PlanId,
+    key: Annotated[str, typer.Argument(metavar="KEY", help="The note's name.")],
+    value: Annotated[
+        str | None, typer.Argument(metavar="TEXT", help="What to write under it.")
+    ] = None,
+    agent: Teammate = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Write a note on the plan, or print one.
+
+    With no such note, the exit status is 3.
+
+    Examples:
+      worklane plan note "$plan" cause "Floats in totals.py" --agent coder
+      worklane plan note "$plan" cause
+    """
+    if value is not None and not value.strip():
+        raise InvalidInput("the note's text is empty: give some, or leave it out to read the note")
+    with open_ledger(db, config) as ledger:
+        text = plans_of(ledger, agent).note(plan_id, key, value)
+    if text is None:
+        raise NotFound(f"the plan has no note {quoted(key)}: `worklane plan show` has them all")
+    if as_json:
+        session.print_json({"key": key, "value": text})
+    elif value is None:
+        for line in text.splitlines():
+            session.say(line)
+
+
+def block(
+    plan_id: PlanId,
+    request_id: RequestId,
+    reason: Annotated[str, option("--reason", "TEXT", "What the permission is for.")],
+    agent: Teammate = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Record that a teammate awaits a permission.
+
+    The same request again counts as its next attempt.
+
+    Examples:
+      worklane plan block "$plan" grant-7 --reason "Needs the network"
+    """
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger, agent).block(plan_id, request_id, reason)
+    wording.print_change(plan, as_json)
+
+
+def unblock(
+    plan_id: PlanId,
+    request_id: RequestId,
+    denied: Annotated[bool, typer.Option("--denied", help="It was refused, not granted.")] = False,
+    agent: Teammate = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Record how that request ended. It grants nothing.
+
+    Examples:
+      worklane plan unblock "$plan" grant-7
+      worklane plan unblock "$plan" grant-7 --denied
+    """
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger, agent).unblock(plan_id, request_id, granted=not denied)
+    wording.print_change(plan, as_json)

@@ -1,0 +1,194 @@
+"""The orchestrator's `plan` commands."""
+
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.commands.plan import wording
+from worklane.cli.commands.plan.roles import (
+    PlanId,
+    SessionKey,
+    StepId,
+    open_ledger,
+    plans_of,
+    session_of,
+)
+from worklane.cli.options import Config, Db, Json, option, read_bytes
+from worklane.plans.format.extraction import MAX_SOURCE_SIZE, decoded
+from worklane.plans.format.parser import parse_plan
+
+Reason = Annotated[str, option("--reason", "TEXT", "Why, for the journal.")]
+OptionalReason = Annotated[str | None, option("--reason", "TEXT", "Why, for the journal.")]
+
+
+def create(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The plan, or - for stdin.")],
+    workspace: Annotated[
+        str | None,
+        option("--workspace", "FOLDER", "Default: this folder, or else the only allowed one."),
+    ] = None,
+    request: Annotated[
+        str | None, option("--request", "TEXT", "What was asked for. Default: the plan's goal.")
+    ] = None,
+    session_key: SessionKey = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Check a plan, add it to the ledger, and print its id.
+
+    The JSON may stand alone or amid prose. Every fault in it is listed.
+
+    \b
+    {"goal": "Fix the totals",
+     "steps": [{"id": "fix", "goal": "Round to even", "owner_agent": "coder",
+                "validator": {"type": "test_pass", "target": "tests"},
+                "depends_on": []}]}
+
+    The validators are build_pass, test_pass, file_changed, artifact_exists, command_pass and
+    orchestrator_approval. They run only in the folders that plans.workspaces allows.
+
+    Examples:
+      plan=$(worklane plan create plan.json)
+      worklane plan create - --session-key chat-42 --workspace ~/src/shop
+    """
+    text = _read(file, "the plan")
+    with open_ledger(db, config) as ledger:
+        spec = parse_plan(text)
+        plan = plans_of(ledger).create(
+            spec,
+            session_key=session_of(ledger, session_key),
+            original_request=spec.goal if request is None else request,
+            workspace=workspace,
+        )
+    if as_json:
+        session.print_json(plan.to_json())
+    else:
+        session.say(plan.plan_id)
+
+
+def approve(
+    plan_id: PlanId,
+    step_id: StepId,
+    reason: OptionalReason = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Complete a step that awaits approval.
+
+    Examples:
+      worklane plan approve "$plan" review --reason "Read it all"
+    """
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger).approve(plan_id, step_id, reason)
+    wording.print_change(plan, as_json, step_id)
+
+
+def reject(
+    plan_id: PlanId,
+    step_id: StepId,
+    reason: Reason,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Fail a step that awaits approval.
+
+    Examples:
+      worklane plan reject "$plan" review --reason "Refunds are not covered"
+    """
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger).reject(plan_id, step_id, reason)
+    wording.print_change(plan, as_json, step_id)
+
+
+def policy(
+    plan_id: PlanId,
+    step_id: StepId,
+    action: Annotated[str, typer.Argument(metavar="ACTION", help="One of the seven above.")],
+    reason: Reason,
+    new_agent: Annotated[str | None, option("--new-agent", "NAME", "For change_agent.")] = None,
+    new_validator: Annotated[
+        str | None,
+        option("--new-validator", "JSON", "For change_validator: a type, JSON, @FILE or -."),
+    ] = None,
+    new_steps: Annotated[
+        str | None, option("--new-steps", "JSON", "For decompose: JSON, @FILE, or - for stdin.")
+    ] = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Decide on a step that failed or was interrupted.
+
+    \b
+    retry             Run it again, up to plans.max_retries times.
+    change_agent      Give it to --new-agent.
+    change_validator  Run it again under --new-validator.
+    decompose         Replace it with --new-steps.
+    skip              Complete it unverified.
+    abort             Fail the plan.
+    escalate          Pause the plan for a person.
+
+    Examples:
+      worklane plan policy "$plan" fix retry --reason "One case is left"
+      worklane plan policy "$plan" fix decompose --new-steps @s.json --reason Big
+    """
+    validator, steps = _given(new_validator, "--new-validator"), _given(new_steps, "--new-steps")
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger).apply_policy(
+            plan_id, step_id, action, reason,
+            new_agent=new_agent, new_validator=validator, new_steps=steps,
+        )  # fmt: skip
+        session.refresh_pointer(ledger)  # an abort ends the steps that run
+    wording.print_change(plan, as_json, step_id)
+
+
+def pause(
+    plan_id: PlanId,
+    reason: OptionalReason = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Let no step start until the plan is resumed.
+
+    Examples:
+      worklane plan pause "$plan" --reason "Release freeze"
+    """
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger).pause(plan_id, reason)
+    wording.print_change(plan, as_json)
+
+
+def resume(
+    plan_id: PlanId,
+    session_key: SessionKey = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Set a paused plan running.
+
+    Only from the session that created it, and within plans.stale_ttl.
+
+    Examples:
+      worklane plan resume "$plan"
+      worklane plan resume "$plan" --session-key chat-42
+    """
+    with open_ledger(db, config) as ledger:
+        plan = plans_of(ledger).resume(plan_id, session_key=session_of(ledger, session_key))
+    wording.print_change(plan, as_json)
+
+
+def _given(value: str | None, flag: str) -> str | None:
+    """Unlike `options.read_json`, this leaves the text to the reader of plans."""
+    if value and (value == "-" or value.startswith("@")):
+        return _read(value.removeprefix("@"), flag)
+    return value
+
+
+def _read(name: str, what: str) -> str:
+    return decoded(read_bytes(name, what, MAX_SOURCE_SIZE), what)

@@ -1,0 +1,63 @@
+"""What a `plan` command does around its work: take a role, and report a refusal."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import option
+from worklane.cli.target import TOKEN_VARIABLE
+from worklane.ledger.api import Ledger
+from worklane.model.errors import kind_of
+from worklane.plans.api import Plans, WrongRole
+from worklane.plans.format.parser import InvalidPlan
+from worklane.plans.snapshot import Role
+
+PlanId = Annotated[str, typer.Argument(metavar="PLAN", help="A plan's id, or the start of one.")]
+StepId = Annotated[str, typer.Argument(metavar="STEP", help="The step's id in the plan.")]
+SessionKey = Annotated[
+    str | None, option("--session-key", "KEY", "The plan's session. Default: operator:LOGIN.")
+]
+
+
+@contextmanager
+def open_ledger(db: str | None, config: str | None) -> Iterator[Ledger]:
+    with session.open_ledger(db, config) as ledger:
+        try:
+            yield ledger
+        except WrongRole as refusal:
+            raise WrongRole(f"{TOKEN_VARIABLE} is set, and {refusal}") from None
+        except InvalidPlan as refusal:
+            raise typer.Exit(_report(refusal)) from None
+
+
+def plans_of(ledger: Ledger, agent: str | None = None) -> Plans:
+    """An executor's if an agent is named or a token is set, and else an orchestrator's.
+
+    Whether the token still holds anything is not asked: a proposal spends it just when the step
+    comes up for approval.
+    """
+    if agent is None and TOKEN_VARIABLE not in os.environ:
+        return Plans(ledger)
+    return Plans(ledger, ledger._actor if agent is None else agent, Role.EXECUTOR)
+
+
+def session_of(ledger: Ledger, key: str | None) -> str:
+    return ledger._actor if key is None else key
+
+
+def _report(refusal: InvalidPlan) -> int:
+    name, status, _ = kind_of(refusal)
+    if session.json_errors.get():
+        error = {"error": name, "message": str(refusal), "exit_status": status}
+        session.tell("", {**error, "faults": refusal.faults})
+    elif len(refusal.faults) == 1:
+        session.report(refusal)
+    else:
+        session.complain(name, f"{len(refusal.faults)} faults:", status)
+        for fault in refusal.faults:
+            session.tell(f"  {fault}", {})
+    return status

@@ -1,0 +1,175 @@
+"""A plan in words: how it stands, and what is to be done next."""
+
+import shlex
+from collections.abc import Iterable, Iterator
+
+from worklane.cli import session
+from worklane.cli.output.labelled import brief, print_entry
+from worklane.cli.output.table import Table
+from worklane.model.output.text import quoted
+from worklane.plans.format.specs import Validator
+from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
+
+Facts = Iterator[tuple[str, str]]
+
+_COMPLETED = {"skip": "skipped", "decompose": "decomposed", "approval": "approved"}
+_OUTPUT_LINES = 20  # a tool sums up at the end; --json has the rest
+_MOST_ADVICE = 5
+
+
+def print_plan(plan: Plan) -> None:
+    _print(_plan_facts(plan))
+    ready = {step.id for step in plan.ready}
+    rows = [
+        (
+            step.id,
+            "ready" if step.id in ready else _state(step),
+            step.owner_agent,
+            ",".join(step.depends_on),
+            step.goal,
+        )
+        for step in plan.steps
+    ]
+    print()
+    Table(("STEP", "STATUS", "OWNER", "AFTER", "GOAL"), rows, ("AFTER", "GOAL")).print()
+    for step in plan.steps:
+        if not plan.finished and (step.under_way or step.awaits_policy):
+            print()
+            _print([("step", step.id), ("id", step.work_id), *_step_facts(step)])
+            if step.worktree:
+                print_entry("worktree", step.worktree, wrap=False)
+            if step.status is not StepStatus.IN_PROGRESS:  # or they are an earlier attempt's
+                _print(_proposal(step))
+            _print_output(step.output)
+    print()
+    _print_ending(plan)
+
+
+def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
+    """A plan that a command has just changed, and the step that it was about."""
+    if as_json:
+        session.print_json(plan.to_json())
+        return
+    if step_id is not None:
+        step = plan.step(step_id)
+        state = _state(step)
+        told = step.status is not StepStatus.PENDING and step.reason not in (None, state)
+        print_entry("step", f"{step.id} {state}" + f": {step.reason}" * told)
+        if step.status is StepStatus.FAILED:
+            _print_output(step.output)
+    print_entry("plan", f"{plan.plan_id} {_standing(plan)}")
+    _print_ending(plan)
+
+
+def item_facts(plan: Plan, work_id: str) -> Facts:
+    """What `show` adds for the plan's item, or for a step's."""
+    if work_id == plan.plan_id:
+        return _given(plan=_standing(plan), goal=plan.goal, session=plan.session_key)
+    step = next(step for step in plan.steps if step.work_id == work_id)
+    about = f"{step.id} of {step.owner_agent}: {_state(step)}"
+    return iter([*_given(step=about, goal=step.goal), *_step_facts(step)])
+
+
+def progress(plan: Plan) -> str:
+    return f"{sum(step.status is StepStatus.COMPLETED for step in plan.steps)}/{len(plan.steps)}"
+
+
+def _standing(plan: Plan) -> str:
+    why = f": {plan.reason}" if plan.reason else ""
+    return f"{plan.status}, {progress(plan)} steps done{why}"
+
+
+def _state(step: PlanStep) -> str:
+    if step.status is StepStatus.COMPLETED:
+        return _COMPLETED.get(str(step.completed_by), step.status)
+    return "awaits approval" if step.awaits_approval else step.status
+
+
+def _plan_facts(plan: Plan) -> Facts:
+    yield from _given(
+        id=plan.plan_id,
+        status=_standing(plan),
+        goal=plan.goal,
+        request=plan.original_request != plan.goal and plan.original_request,
+        session=plan.session_key,
+        workspace=plan.workspace + " (isolated)" * plan.isolated,
+        answer=plan.answer is not None and brief(plan.answer),
+    )
+    for each in plan.acceptance_criteria:
+        met = "met" if each.met else "not met" if plan.finished else "to be checked"
+        yield "criterion", f"{each.description} ({_check(each.validator)}): {met}"
+    yield from (("note", f"{key}: {text}") for key, text in plan.notes.items())
+
+
+def _step_facts(step: PlanStep) -> Facts:
+    return _given(
+        validator=_check(step.validator),
+        retries=step.retry_count > 0 and f"{step.retry_count} of {step.max_retries}",
+    )
+
+
+def _proposal(step: PlanStep) -> Facts:
+    if step.status is StepStatus.INTERRUPTED:
+        return _given(reason=step.reason)
+    evidence = step.evidence is not None and brief(step.evidence)
+    return _given(result=step.result, evidence=evidence, reason=step.reason)
+
+
+def _check(validator: Validator) -> str:
+    return f"{validator.type} {validator.target}" if validator.target else validator.type
+
+
+def _print_ending(plan: Plan) -> None:
+    # Paths and commands are for copying, so they are not wrapped.
+    _print_output(plan.output)
+    if plan.finished:
+        for patch in plan._patches(step.id for step in plan.steps):
+            print_entry("patch", patch, wrap=False)
+        return
+    advice = list(_advice(plan))
+    if (more := len(advice) - _MOST_ADVICE) > 1:
+        advice[_MOST_ADVICE:] = [f"and {more} more"]
+    for index, line in enumerate(advice):
+        print_entry("" if index else "next", line, wrap=False)
+
+
+def _advice(plan: Plan) -> Iterator[str]:
+    def command(name: str, *words: str) -> str:
+        return shlex.join(("worklane", "plan", name, plan.plan_id, *words))
+
+    if plan.status is PlanStatus.PAUSED:
+        yield command("resume", "--session-key", plan.session_key)
+    if plan.teammate_runtime_condition:
+        request = f"{quoted(plan.teammate_grant_request_id)}, attempt {plan.teammate_grant_attempt}"
+        yield f"a teammate awaits a permission ({request}): {plan.teammate_blocked_reason}"
+    for step in plan.steps:
+        if step.awaits_approval:
+            yield command("approve", step.id)
+        elif step.awaits_policy:
+            yield command("policy", step.id, "ACTION", "--reason", "TEXT")
+    for step in plan.ready:
+        yield command("start", step.id, "--agent", step.owner_agent)
+    for step in plan.steps:
+        if step.status is StepStatus.IN_PROGRESS:
+            yield f"{step.owner_agent} proposes a result for {step.id}"
+        elif step.awaits_validator:
+            yield f"the validator decides on {step.id}"
+    if plan.awaits_criteria:
+        yield "the acceptance criteria decide"
+
+
+def _print_output(output: str | None) -> None:
+    lines = (output or "").strip("\n").expandtabs().splitlines()
+    if (earlier := len(lines) - _OUTPUT_LINES) > 1:
+        lines[:earlier] = [f"({earlier} earlier lines: see --json)"]
+    for index, line in enumerate(lines):
+        print_entry("" if index else "output", line, wrap=False)
+
+
+def _given(**facts: str | bool | None) -> Facts:
+    return ((label, fact) for label, fact in facts.items() if isinstance(fact, str))
+
+
+def _print(facts: Iterable[tuple[str, str]]) -> None:
+    for label, text in facts:
+        print_entry(label, text)

@@ -1,0 +1,1 @@
+"""Commands that keep running, or that another program calls."""

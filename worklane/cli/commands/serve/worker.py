@@ -1,0 +1,121 @@
+"""`worker`: load an app, and run its tasks until a signal says to stop."""
+
+import logging
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json, option
+from worklane.cli.output import logs
+from worklane.model.errors import InvalidInput
+from worklane.model.output.text import quoted
+
+if TYPE_CHECKING:
+    from worklane.durable.worker.app import App
+
+log = logging.getLogger("worklane.worker")
+
+
+def worker(
+    target: Annotated[
+        str, typer.Argument(metavar="MODULE:APP", help="Where the worklane.App is, as tasks:app.")
+    ],
+    concurrency: Annotated[
+        int, option("--concurrency", "N", "How many items to run at once. Default: 1.")
+    ] = 1,
+    drain: Annotated[
+        bool, typer.Option("--drain", help="Exit when nothing is ready or running.")
+    ] = False,
+    grace: Annotated[
+        str, option("--grace", "DURATION", "How long handlers get after SIGTERM. Default: 30s.")
+    ] = "30s",
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Claim and run the tasks of a Python app.
+
+    It logs to stderr. On SIGTERM or Ctrl-C it claims no more, and hands back what has not finished
+    within --grace, at no cost in attempts. A second signal hands it back at once.
+
+    Examples:
+      worklane worker tasks:app
+      worklane worker shop.jobs:app --concurrency 16
+      worklane worker tasks:app --drain
+    """
+    from worklane.durable.worker.worker import Worker
+    from worklane.monitor import systemd
+
+    app = _load(target)
+    with logs.to_stderr(), session.open_ledger(db, config) as ledger:
+        running = Worker(app, ledger, concurrency=concurrency, grace=grace)
+        with _on_signals(running.stop):
+            names, place = ", ".join(app._tasks), ledger._store.location
+            log.info("running %s from %s, %d at a time", names, place, concurrency)
+            systemd.notify("READY=1")
+            cut_off = running.run(drain=drain)
+        log.info(f"stopped, and handed back {cut_off} unfinished" if cut_off else "stopped")
+        if cut_off:
+            # Their items may be another worker's by now, and a normal exit would wait for them.
+            with suppress(OSError, AttributeError):
+                sys.stdout.flush()
+            os._exit(0)
+
+
+@contextmanager
+def _on_signals(stop: Callable[[], None]) -> Iterator[None]:
+    worker_pid = os.getpid()
+
+    def handle(number: int, _: object) -> None:
+        if os.getpid() == worker_pid:
+            stop()
+        else:  # a process that a handler forked must still die when it is told to
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    before = {number: signal.signal(number, handle) for number in (signal.SIGTERM, signal.SIGINT)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _load(target: str) -> "App":
+    from worklane.durable.worker.app import App
+
+    path, _, name = target.partition(":")
+    module_name, name = path.removesuffix(".py").removeprefix("./").replace("/", "."), name or "app"
+    if not all(module_name.split(".")):
+        raise InvalidInput(f"{quoted(target)} names no module: write MODULE:APP, such as tasks:app")
+    sys.path.insert(0, str(Path.cwd()))
+    try:
+        module = import_module(module_name)
+    except (Exception, SystemExit) as error:
+        raise InvalidInput(_import_trouble(module_name, error)) from error
+    app = getattr(module, name, None)
+    if not isinstance(app, App):
+        others = [key for key, value in vars(module).items() if isinstance(value, App)]
+        way_out = f"use {module_name}:{others[0]}" if others else f"add `{name} = worklane.App()`"
+        raise InvalidInput(f"{module_name} has no worklane.App called {quoted(name)}: {way_out}")
+    return app
+
+
+def _import_trouble(module_name: str, error: BaseException) -> str:
+    if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(f"{error.name}."):
+        return f"there is no module {quoted(module_name)}: run this in its folder, or install it"
+    ours = str(Path(__file__).parents[3]), "<frozen", str(Path(os.__file__).parent / "importlib")
+    frames = [
+        f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)
+    ]
+    where = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""
+    return f"importing {module_name} raised {type(error).__name__}{where}: {error}"

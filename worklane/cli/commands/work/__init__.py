@@ -1,0 +1,1 @@
+"""Commands that create, take, answer, end and show work."""

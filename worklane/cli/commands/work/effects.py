@@ -1,0 +1,85 @@
+"""A handler's steps, and settling one whose outcome is unknown."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from worklane.cli import options, session
+from worklane.cli.options import Config, Db, Json, WorkId, json_option
+from worklane.cli.output.table import Table
+from worklane.durable.journal import Step
+from worklane.durable.runs.api import Runs
+from worklane.durable.unknown_effects import Happened, NotHappened
+from worklane.ledger.rules.waits import resolving
+from worklane.model.errors import InvalidInput
+from worklane.model.run_events import StepState
+
+
+def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
+    """List a handler's steps or a run's effects, and what became of each.
+
+    Examples:
+      worklane effects "$id"
+      worklane effects "$id" --json
+    """
+    with session.open_ledger(db, config) as ledger:
+        work_id = ledger.get(work_id).work_id
+        steps = Runs(ledger).effects(work_id)
+    if as_json:
+        session.print_json([step.to_json() for step in steps])
+    elif not steps:
+        session.say(f"{work_id} has made no steps.")
+    else:
+        rows = [(step.id, step.kind, step.state, _outcome(step)) for step in steps]
+        Table(("STEP", "KIND", "STATE", "OUTCOME"), rows, flexible=["OUTCOME"]).print()
+        if any(step.state is StepState.UNKNOWN for step in steps):
+            session.say(f"Find out whether it happened, then use {resolving(work_id)}.")
+
+
+def _outcome(step: Step) -> str:
+    if error := step.get("error"):
+        shown = step.state is StepState.UNKNOWN and step.arguments
+        return f"{json.dumps(shown, ensure_ascii=False)} {error}" if shown else str(error)
+    value = step.get("value") if step.state is StepState.DONE else step.arguments or None
+    return "" if value is None else json.dumps(value, ensure_ascii=False)
+
+
+def resolve(
+    work_id: WorkId,
+    step: Annotated[str, typer.Argument(metavar="STEP", help="As `worklane effects` shows it.")],
+    happened: Annotated[
+        bool, typer.Option("--happened", help="It took place, and is not to run again.")
+    ] = False,
+    value: Annotated[str | None, json_option("--value", "What the step is to return")] = None,
+    not_happened: Annotated[
+        bool, typer.Option("--not-happened", help="It did not take place, and is to run.")
+    ] = False,
+    go_on: Annotated[
+        bool, typer.Option("--go-on", help="After a replay_mismatch: replays need not reach it.")
+    ] = False,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Say whether an effect with an unknown outcome happened.
+
+    An item that waits for this is queued again once it has no unknown effect left. One that has
+    ended stays so until you requeue it.
+
+    --not-happened also lets a step whose error was compensated run again. --go-on lets changed
+    code go on without a step of the journal, even if a new step then does the same thing.
+
+    Examples:
+      worklane resolve "$id" pay --happened --value '{"charge": "ch_81"}'
+      worklane resolve "$id" 'email#2' --not-happened
+    """
+    if happened + not_happened + go_on != 1:
+        raise InvalidInput("give one of --happened, --not-happened and --go-on")
+    if not happened and value is not None:
+        raise InvalidInput("only an effect that happened has a value: leave out --value")
+    verdict = Happened(options.read_json(value, "--value")) if happened else NotHappened()
+    with session.open_ledger(db, config) as ledger:
+        runs = Runs(ledger)
+        work = runs.go_on(work_id, step) if go_on else runs.resolve(work_id, step, verdict)
+        session.print_work(ledger, work, as_json)

@@ -1,0 +1,118 @@
+"""Saying how work ended."""
+
+from typing import Annotated
+
+from worklane.cli import options, session
+from worklane.cli import target as fencing
+from worklane.cli.options import Config, Db, Json, WorkId, json_option, option
+from worklane.model.status import ClaimMode, Status
+from worklane.model.work import Work
+
+Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in your words.")]
+
+
+def close_out(
+    work_id: fencing.WorkId = None,
+    *,
+    status: Annotated[str, option("--status", "STATUS", "done, failed, timeout or cancelled.")],
+    summary: Summary = None,
+    error_class: Annotated[
+        str | None, option("--error-class", "CLASS", "One word for what went wrong.")
+    ] = None,
+    output: Annotated[
+        list[str] | None, option("--output", "REF", "Where an output is. Repeat for more.")
+    ] = None,
+    result: Annotated[str | None, json_option("--result", "The item's result")] = None,
+    source: fencing.Source = None,
+    source_id: fencing.SourceId = None,
+    run_id: fencing.RunId = None,
+    token: fencing.Token = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """End work for good, with no retry.
+
+    Repeating a close-out is harmless. Without a token it is recorded as an operator's act.
+
+    Examples:
+      worklane close-out "$id" --token "$token" --status done --output out.pdf
+      worklane close-out "$id" --status failed --summary "wrong account"
+      worklane close-out --source conversation --source-id 81 --status done
+    """
+    value = options.read_json(result, "--result")
+
+    def close(work_id: str, token: str | None) -> Work:
+        return ledger.close_out(
+            work_id,
+            status,
+            summary=summary,
+            error_class=error_class,
+            outputs=output or (),
+            result=value,
+            token=token,
+        )
+
+    target = fencing.Target(work_id, source, source_id, run_id)
+    with session.open_ledger(db, config) as ledger:
+        session.print_work(ledger, fencing.act(ledger, target, token, close), as_json)
+
+
+def fail(
+    work_id: fencing.WorkId = None,
+    *,
+    error_class: Annotated[str, option("--error-class", "CLASS", "One word for what went wrong.")],
+    summary: Summary = None,
+    retry_after: Annotated[
+        str | None, option("--retry-after", "WHEN", "No retry before this duration or HTTP date.")
+    ] = None,
+    source: fencing.Source = None,
+    source_id: fencing.SourceId = None,
+    run_id: fencing.RunId = None,
+    token: fencing.Token = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Record a failure, and retry if the policy allows.
+
+    By default the classes network, rate_limit and unavailable are retried, and no others.
+    Without a token it is recorded as an operator's act.
+
+    Examples:
+      worklane fail "$id" --token "$token" --error-class network
+      worklane fail "$id" --error-class rate_limit --retry-after 30s
+    """
+
+    def record(work_id: str, token: str | None) -> Work:
+        return ledger.fail(
+            work_id, error_class, summary=summary, retry_after=retry_after, token=token
+        )
+
+    target = fencing.Target(work_id, source, source_id, run_id)
+    with session.open_ledger(db, config) as ledger:
+        session.print_work(ledger, fencing.act(ledger, target, token, record), as_json)
+
+
+def cancel(
+    work_id: WorkId,
+    summary: Summary = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """End work and its children now, whoever holds it.
+
+    Examples:
+      worklane cancel "$id" --summary "no longer needed"
+    """
+    with session.open_ledger(db, config) as ledger:
+        work = ledger.get(work_id)
+        if work.claim_mode is ClaimMode.PLANNED:
+            fencing.refuse_holder("cancel a plan or a step")
+        work = ledger.cancel(work.work_id, summary=summary)
+        session.refresh_pointer(ledger)
+        if as_json or not work.finished or work.status is Status.CANCELLED:
+            session.print_work(ledger, work, as_json)
+        else:
+            session.say(f"{work.work_id} stays {work.status}, and its descendants are cancelled")

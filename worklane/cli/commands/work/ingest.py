@@ -1,0 +1,60 @@
+"""`ingest`: deliveries from a file or a pipe."""
+
+import sys
+from contextlib import ExitStack
+from io import BufferedIOBase
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from worklane.adapters.ingest import ingest as take_in
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json
+from worklane.cli.output.progress import progress_bar
+from worklane.model.errors import InvalidInput
+from worklane.model.output.text import quoted
+
+LARGE_FILE = 128 * 1024
+
+
+def ingest(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="JSON Lines, or - for stdin.")],
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Take in messages, commands and scheduler runs.
+
+    Good lines are taken, and bad ones reported by number with exit status 2. A line that was taken
+    before makes no second item, so mend the file and run it again.
+
+    Examples:
+      worklane ingest deliveries.jsonl
+      echo '{"source":"control","id":"7","command":"ping"}' | worklane ingest -
+    """
+    counts = dict.fromkeys(("created", "duplicate", "reply", "bad"), 0)
+    with _open(file) as stream, session.open_ledger(db, config) as ledger, ExitStack() as stack:
+        done, size = 0, 0 if file == "-" else Path(file).stat().st_size
+        show = stack.enter_context(progress_bar("Ingesting", wanted=size >= LARGE_FILE))
+        for progress in take_in(ledger, stream):
+            for intake in progress.taken:
+                counts[intake.outcome] += 1
+            for line, message in progress.bad:
+                record = {"error": "invalid_input", "message": message, "line": line}
+                session.tell(f"line {line}: {message}", record)
+            counts["bad"] += len(progress.bad)
+            show(done := done + progress.bytes_read, size)
+    if as_json:
+        session.print_json(counts)
+    else:
+        session.say(", ".join(f"{count} {outcome}" for outcome, count in counts.items()))
+    if counts["bad"]:
+        raise typer.Exit(2)
+
+
+def _open(file: str) -> BufferedIOBase:
+    try:
+        return cast(BufferedIOBase, sys.stdin.buffer) if file == "-" else Path(file).open("rb")
+    except OSError as error:
+        raise InvalidInput(f"cannot read {quoted(file)}: {error.strerror}") from None

@@ -1,0 +1,139 @@
+"""Taking a lease, and keeping it."""
+
+from typing import Annotated, Any
+
+import typer
+
+from worklane.cli import session, target
+from worklane.cli.options import Config, Db, Incarnation, Json, WorkId, option
+from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.work import Work
+
+Owner = Annotated[str, option("--owner", "NAME", "Who will hold the lease.")]
+
+
+def claim(
+    owner: Owner,
+    work_id: Annotated[
+        str | None, typer.Argument(metavar="ID", help="This item, not the next in line.")
+    ] = None,
+    source: Annotated[str | None, option("--source", "SOURCE", "Only this source's work.")] = None,
+    task: Annotated[
+        list[str] | None, option("--task", "NAME", "Only work of this task. Repeat for more.")
+    ] = None,
+    wait: Annotated[str, option("--wait", "DURATION", "Wait this long for work.")] = "0",
+    incarnation: Incarnation = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Lease ready work, and print its id and token.
+
+    The token is shown only here. With nothing to claim, the exit status is 3.
+
+    Examples:
+      read -r id token < <(worklane claim --owner agent-1 --wait 30s)
+      worklane claim --owner agent-1 --task report --json
+    """
+    with session.open_ledger(db, config) as ledger:
+        lease = ledger.claim(
+            None if work_id is None else ledger.get(work_id).work_id,
+            owner=owner,
+            source=source,
+            task=task or None,
+            wait=wait,
+            incarnation=incarnation,
+        )
+        if lease is None:
+            raise NotFound("nothing is ready to claim: try again later, or use --wait")
+        session.refresh_pointer(ledger)
+    _hand_over(lease.work, lease.token, as_json)
+
+
+def resume(
+    work_id: WorkId,
+    owner: Annotated[
+        str | None, option("--owner", "NAME", "Who will hold the lease. Default: a run's agent.")
+    ] = None,
+    checkpoint: Annotated[
+        str | None, option("--checkpoint", "ID", "The packet as of this checkpoint, not of now.")
+    ] = None,
+    incarnation: Incarnation = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Lease work that waits, and print its id and token.
+
+    It also takes work whose wait has just been answered, and a run whose agent has restarted. It
+    costs no attempt. The item is verified first, and parked for review if it fails. With --json,
+    a run comes with its resume packet.
+
+    Examples:
+      read -r id token < <(worklane resume "$id" --owner agent-1)
+      worklane resume "$id" --json | jq .packet.blocked_keys
+    """
+    from worklane.durable.runs.api import Runs
+
+    with session.open_ledger(db, config) as ledger:
+        try:
+            run = Runs(ledger).resume(
+                work_id, owner=owner, checkpoint_id=checkpoint, incarnation=incarnation
+            )
+        finally:
+            session.refresh_pointer(ledger)  # parking, too, changes what runs
+    packet = {"packet": run.packet.to_json()} if run.event_count else {}
+    _hand_over(run.work, run.token, as_json, **packet)
+
+
+def _hand_over(work: Work, token: str | None, as_json: bool, **more: Any) -> None:
+    if as_json:
+        session.print_json({**work.to_json(), "lease_token": token, **more})
+    else:
+        session.say(f"{work.work_id} {token}")
+
+
+def renew(
+    work_id: WorkId,
+    token: target.Token = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Extend a lease.
+
+    Exit status 5 means that the lease is lost: stop working on the item.
+
+    Examples:
+      worklane renew "$id" --token "$token"
+    """
+
+    def extend(work_id: str, token: str | None) -> Work:
+        if token is None:
+            raise InvalidInput(f"only a holder can renew: give --token or {target.TOKEN_VARIABLE}")
+        return ledger.renew(work_id, token=token)
+
+    with session.open_ledger(db, config) as ledger:
+        session.print_work(ledger, target.act(ledger, work_id, token, extend), as_json)
+
+
+def activity(
+    owner: Annotated[str, typer.Argument(metavar="OWNER", help="The name given to claim.")],
+    incarnation: Incarnation = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Say that an owner is alive, so its leases are renewed.
+
+    The monitor does the renewing. A new incarnation says that the owner has restarted, and its
+    earlier leases are left to expire.
+
+    Examples:
+      worklane activity agent-1
+      worklane activity agent-1 --incarnation "$AGENT_PID"
+    """
+    with session.open_ledger(db, config) as ledger:
+        ledger.activity(owner, incarnation=incarnation)
+    if as_json:
+        session.print_json({"owner": owner, "incarnation": incarnation})

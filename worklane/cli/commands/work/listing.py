@@ -1,0 +1,115 @@
+"""`list`: the newest work, and changes to it as they come."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
+from worklane.cli.output.table import Table
+from worklane.ledger.api import Ledger
+from worklane.model import ids
+from worklane.model.errors import NotFound
+from worklane.model.output.text import comma_separated
+from worklane.model.status import ClaimMode, Source, Status
+from worklane.model.times import format_duration
+from worklane.model.work import Event, Work
+
+_HEADINGS = ("ID", "STATUS", "FOR", "WORK", "DETAIL")
+_FLEXIBLE = ("WORK", "DETAIL")
+
+
+def list_work(
+    status: Statuses = None,
+    source: Sources = None,
+    limit: Annotated[int, option("--limit", "N", "The most items to show. Default: 50.")] = 50,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Then print each item whose status changes.")
+    ] = False,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """List work, newest first.
+
+    With --watch the newest comes last, and --json prints one item to a line.
+
+    Examples:
+      worklane list --status running,queued
+      worklane list --source scheduler --limit 10 --json
+      worklane list --watch
+    """
+    statuses = [Status.parse(word, "status") for word in comma_separated(status)]
+    sources = [Source.parse(word, "source") for word in comma_separated(source)]
+    with session.open_ledger(db, config) as ledger:
+        batches = ledger._follow() if watch else None  # first, so that no change is missed
+        items = ledger.list_work(status=statuses, source=sources, limit=limit)
+        if batches:
+            changes = (
+                work
+                for work in _changed(ledger, batches)
+                if work.status in (statuses or Status) and work.source_system in (sources or Source)
+            )
+            _watch(ledger, items[::-1], changes, as_json)
+        elif as_json:
+            session.print_json([work.to_json() for work in items])
+        elif items:
+            now = ledger._now()
+            Table(_HEADINGS, [_row(work, now) for work in items], _FLEXIBLE).print()
+            if len(items) == limit:
+                session.tell(f"These are the newest {limit}: raise --limit for any more.", {})
+        else:
+            session.say("No work matches." if statuses or sources else "No work yet.")
+
+
+def _changed(ledger: Ledger, batches: Iterator[list[Event]]) -> Iterator[Work]:
+    for batch in batches:
+        for work_id in dict.fromkeys(event.work_id for event in batch if event.to_status):
+            with suppress(NotFound):  # it has been removed since
+                yield ledger.get(work_id)
+
+
+def _watch(ledger: Ledger, items: list[Work], changes: Iterator[Work], as_json: bool) -> None:
+    if as_json:
+        for stream in (items, changes):
+            for work in stream:
+                session.print_json(work.to_json())
+        return
+    now = ledger._now()
+    widest = (ids.new_work_id(now), Status.WAITING_EXTERNAL, "59m59s", " " * 40, " " * 60)
+    table = Table(_HEADINGS, [_row(work, now) for work in items], _FLEXIBLE, widest)
+    table.print()
+    for work in changes:
+        session.say(table.line(_row(work, ledger._now())))
+
+
+def _row(work: Work, now: float) -> tuple[str, ...]:
+    age = format_duration(int(now - work.status_since))
+    return work.work_id, work.status, age, _label(work), _detail(work, now)
+
+
+def _label(work: Work) -> str:
+    if work.source_system is not Source.MANUAL:
+        return f"{work.source_system} {work.source_id}"
+    if work.claim_mode is ClaimMode.PLANNED:
+        return f"step {work.source_id}" if work.parent_id else f"plan: {work.payload['goal']}"
+    if not re.fullmatch("[0-9a-f]{32}", work.source_id):  # one that was made up says nothing
+        return work.source_id
+    command = work.payload.get("command") if isinstance(work.payload, dict) else None
+    if isinstance(command, list):
+        command = " ".join(map(str, command))
+    return work.task or str(command or work.source_system)
+
+
+def _detail(work: Work, now: float) -> str:
+    if work.status is Status.RUNNING:
+        lapsed = (work.lease_expires_at or now) < now
+        return f"lapsed: {work.owner}" if lapsed else str(work.owner)
+    if due := work.next_retry_at or work.available_at:
+        return f"due in {format_duration(due - now)}" if due > now else "due"
+    if work.blocked:
+        return f"behind on {work.key}"
+    return work.waiting_ref or ": ".join(filter(None, (work.status_reason, work.summary)))

@@ -1,0 +1,86 @@
+"""`worklane run`: any program under a lease. `leased` does the work."""
+
+from contextlib import suppress
+from signal import SIGTTOU
+from typing import Annotated
+
+import typer
+
+from worklane.cli import options, session
+from worklane.cli.options import Config, Db
+from worklane.ledger.api import default_owner
+from worklane.ledger.rules import claims
+from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.times import parse_duration
+from worklane.model.work import NewWork
+from worklane.runner import program, signals
+from worklane.runner.leased_program import LeasedCommand
+
+# Options after the program's name are the program's, with or without `--`.
+CONTEXT_SETTINGS = {"allow_interspersed_args": False}
+
+Command = Annotated[
+    list[str], typer.Argument(metavar="COMMAND", help="The program and its arguments.")
+]
+Owner = Annotated[
+    str | None, options.option("--owner", "NAME", "Who holds the lease. Default: HOST:PID.")
+]
+KillAfter = Annotated[
+    str, options.option("--kill-after", "DURATION", "From TERM to KILL on a stop. Default: 10s.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the final item as JSON, on stderr.")]
+
+
+def run(
+    command: Command,
+    source: options.Source = "manual",
+    source_id: options.SourceId = None,
+    run_id: options.RunId = None,
+    task: options.Task = None,
+    payload: options.Payload = None,
+    priority: options.Priority = 3,
+    key: options.Key = None,
+    delay: options.Delay = None,
+    parent: options.Parent = None,
+    lease_ttl: options.LeaseTtl = None,
+    max_attempts: options.MaxAttempts = None,
+    start_timeout: options.StartTimeout = None,
+    execution_timeout: options.ExecutionTimeout = None,
+    owner: Owner = None,
+    kill_after: KillAfter = "10s",
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Run a program under a lease, and record how it ends.
+
+    Its stdio, signals and exit status pass through. Exit 0 is done, 75 asks for a retry, and
+    anything else fails. On a cancel, a timeout or a lost lease it is stopped, and the status is 5.
+
+    Examples:
+      worklane run -- make test
+      worklane run --key deploy --execution-timeout 10m -- ./deploy.sh prod
+    """
+    session.json_errors.set(as_json)  # a --json among the program's arguments is not ours
+    if not command[0]:
+        raise InvalidInput("the command's name is empty: name a program to run")
+    grace = parse_duration(kill_after, "--kill-after", allow_zero=True)
+    claimer = claims.claimer(default_owner() if owner is None else owner)
+    given = {"command": command} if payload is None else options.read_json(payload, "--payload")
+    inbox = signals.Inbox()
+    with session.open_ledger(db, config) as ledger, inbox.catching(signals.FORWARDED):
+        new = NewWork(
+            source, source_id, run_id, task=task, payload=given, priority=priority, key=key,
+            delay=delay, parent_id=None if parent is None else ledger.get(parent).work_id,
+            policy=options.policy(lease_ttl, max_attempts, start_timeout, execution_timeout),
+        )  # fmt: skip
+        leased = LeasedCommand(ledger, claimer, command, inbox, grace, new)
+        try:
+            exit = leased.run()
+        finally:
+            session.refresh_pointer(ledger)
+        if as_json:
+            with suppress(OSError, StorageError), signals.blocked(SIGTTOU):
+                session.tell("", ledger.get(leased.work_id).to_json())
+    program.pass_on_interrupt(exit)
+    raise typer.Exit(exit.status)

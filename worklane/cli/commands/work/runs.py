@@ -1,0 +1,151 @@
+"""A run's log, its checkpoints, and the check that neither has been edited."""
+
+from typing import Annotated
+
+import typer
+
+from worklane.cli import session, target
+from worklane.cli.options import Config, Db, Json, WorkId, option
+from worklane.cli.output.progress import progress_bar
+from worklane.cli.output.table import Table
+from worklane.durable.checkpoints.sealing import Checkpoint, checkpoint_id
+from worklane.durable.checkpoints.verification import Verification
+from worklane.durable.runs.api import Runs
+from worklane.durable.runs.log import RunEvent
+from worklane.ledger.api import Ledger
+from worklane.model.errors import InvalidInput
+from worklane.model.run_events import RunEventType
+from worklane.model.times import iso
+from worklane.store.durable import runs
+
+_FAILED = 4
+
+
+def events(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
+    """List the events of a run.
+
+    `show` has the item's changes of status as well. --json has the payloads and keys.
+
+    Examples:
+      worklane events "$id"
+      worklane events "$id" --json | jq '.[] | select(.status == "skipped")'
+    """
+    with session.open_ledger(db, config) as ledger:
+        log = Runs(ledger).events(work_id)
+    if as_json:
+        session.print_json([entry.to_json() for entry in log])
+    elif log:
+        headings = ("SEQ", "ID", "TIME", "EVENT", "STEP", "ACTOR", "CLASS")
+        Table(headings, [_row(entry) for entry in log], flexible=("STEP", "ACTOR")).print()
+    else:
+        session.say(f"It has recorded no run: see `worklane show {work_id}` for its history.")
+
+
+def _row(entry: RunEvent) -> list[str]:
+    sealing = entry.event_type == RunEventType.CHECKPOINT_SEALED
+    return [
+        str(entry.seq),
+        str(entry.event_id),
+        iso(entry.created_at)[11:19],
+        entry.event_type + (" (skipped)" if entry.skipped else ""),
+        entry.step_id or entry.step or (checkpoint_id(entry.event_id) if sealing else ""),
+        entry.actor or "",
+        "" if entry.kind == "none" else entry.kind,
+    ]
+
+
+def checkpoint(
+    work_id: WorkId,
+    reason: Annotated[str | None, option("--reason", "TEXT", "Why. Default: manual.")] = None,
+    next_action: Annotated[
+        str | None, option("--next-action", "TEXT", "Advice for whoever resumes it.")
+    ] = None,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="Take a history that fails `verify` as it stands.")
+    ] = False,
+    token: target.Token = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Seal an item's events, and print the checkpoint's id and seal.
+
+    --accept ends a manual review: it records what was wrong, and seals the whole history anew.
+
+    Examples:
+      worklane checkpoint "$id" --reason handoff --next-action "send the report"
+      worklane checkpoint "$id" --accept
+    """
+    if accept and (reason, next_action, token) != (None, None, None):
+        raise InvalidInput("--accept takes no --reason, --next-action or --token: leave them out")
+    with session.open_ledger(db, config) as ledger:
+        run, why = Runs(ledger), "manual" if reason is None else reason
+
+        def seal(full_id: str, held: str | None) -> Checkpoint:
+            return run.checkpoint(full_id, why, suggested_next_action=next_action, token=held)
+
+        sealed = run.accept(work_id) if accept else target.act(ledger, work_id, token, seal)
+    if as_json:
+        session.print_json(sealed.to_json())
+    else:
+        session.say(f"{sealed.checkpoint_id} {sealed.seal}")
+
+
+def verify(
+    work_id: target.WorkId = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every item in the ledger.")] = False,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Check that an item's history is what was sealed.
+
+    It checks identity, checkpoints, lineage, and the row against the history, and changes
+    nothing. If any check fails, the exit status is 4.
+
+    Examples:
+      worklane verify "$id"
+      worklane verify --all
+    """
+    if everything == (work_id is not None):
+        raise InvalidInput("give either an ID or --all")
+    with session.open_ledger(db, config) as ledger:
+        valid = _all(ledger, as_json) if work_id is None else _one(ledger, work_id, as_json)
+    if not valid:
+        raise typer.Exit(_FAILED)
+
+
+def _one(ledger: Ledger, work_id: str, as_json: bool) -> bool:
+    verdict = Runs(ledger).verify(work_id)
+    if as_json:
+        session.print_json(verdict.to_json())
+    elif verdict.valid:
+        session.say(
+            f"{verdict.work_id} ok: checkpoints {len(verdict.checkpoints)}, "
+            f"events sealed {verdict.sealed_events}, not sealed {verdict.unsealed_events}"
+        )
+    else:
+        _complain(verdict)
+    return verdict.valid
+
+
+def _all(ledger: Ledger, as_json: bool) -> bool:
+    total, checked, failed = ledger._store.read(runs.count_items), 0, []
+    with progress_bar("Verifying", wanted=not as_json) as progress:
+        for checked, verdict in enumerate(Runs(ledger).verify_all(), 1):
+            progress(checked, max(total, checked))
+            if not verdict.valid:
+                failed.append(verdict)
+                if not as_json:
+                    _complain(verdict)
+    if as_json:
+        failures = [verdict.to_json() for verdict in failed]
+        session.print_json({"valid": not failed, "checked": checked, "failed": failures})
+    else:
+        session.say(f"{checked} checked, {len(failed)} failed")
+    return not failed
+
+
+def _complain(verdict: Verification) -> None:
+    for problem in verdict.problems:
+        session.say(f"{verdict.work_id} FAILED {problem.check}: {problem.message}")

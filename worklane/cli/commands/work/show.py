@@ -1,0 +1,199 @@
+"""`show`: one item, its history, and what happens next."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+from worklane.cli import session
+from worklane.cli.options import Config, Db, Json, WorkId
+from worklane.cli.output.labelled import brief, print_entry
+from worklane.durable.runs import log
+from worklane.ledger.api import Ledger
+from worklane.ledger.rules import plan_guards
+from worklane.model.run_events import TYPES, RunEventType
+from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, WaitPurpose
+from worklane.model.times import iso
+from worklane.model.work import Event, Work
+
+# The line of an event has already said who and when.
+_SAID = ("operator", "actor", "received_at")
+# Of a plan's journal, these are for the ledger, or else `plan show` puts them better.
+_BOOKKEEPING = ("step_id", "completes", "restores", "base", "output", "worktrees_dir")
+# On a plan's item, these only follow what its journal has just said.
+_ECHOES = (EventType.CLAIMED, EventType.RESUMED, EventType.WAITING_SET)
+
+
+def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
+    """Show an item's history, and what happens next.
+
+    Long values are shortened, and runs of renewals folded. --json has everything.
+
+    Examples:
+      worklane show "$id"
+      worklane show "$id" --json | jq .work.result
+    """
+    with session.open_ledger(db, config) as ledger:
+        work, events, next_step = ledger._story(work_id)
+        # A plan's journal shares some names with a run's log, but it is not one.
+        journal = plan_guards.is_plan(work)
+        sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
+        logged = not journal and (work.kind is not ItemKind.PLAIN or sealed)
+        waits = ledger._open_waits(work.work_id)
+        run = _summary(ledger, work) if logged else None
+        facts: Iterable[tuple[str, str]] = _facts(work)
+        if work.claim_mode is ClaimMode.PLANNED and not as_json:
+            facts, next_step = _in_plan(ledger, work, next_step)
+    if as_json:
+        story: dict[str, Any] = {"work": work.to_json(), "events": [e.to_json() for e in events]}
+        story |= {"run": run} if run else {}
+        story |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
+        session.print_json(story)
+        return
+    for label, text in (*facts, *(_run_facts(run) if run else ())):
+        print_entry(label, text)
+    for wait in (wait for wait in waits if wait.step_id):
+        until = "" if wait.purpose is WaitPurpose.CHILD else f" until {iso(wait.deadline_at)}"
+        print_entry("waits", f"{wait.ref or 'sleep'}{until}")
+    print()
+    print_events(events, journal=journal)
+    print()
+    print_entry("next", next_step, wrap=False)
+
+
+def print_events(events: list[Event], *, journal: bool = False) -> None:
+    """`journal` says that they are those of a plan's item."""
+    events = [event for event in events if not (journal and event.event_type in _ECHOES)]
+    days = groupby(events, lambda event: iso(event.created_at)[:10])
+    for index, (day, of_day) in enumerate(days):
+        print("\n" * bool(index) + f"{day} (UTC)")
+        for renewal, alike in groupby(of_day, lambda e: e.event_type == EventType.LEASE_RENEWED):
+            if renewal:
+                _renewals(list(alike))
+            else:
+                for event in alike:
+                    entered = journal and event.event_type in tuple(PlanEventType)
+                    (_journal_entry if entered else _event)(event)
+
+
+def _facts(work: Work) -> Iterator[tuple[str, str]]:
+    source = (work.source_system, work.source_id, work.source_run_id)
+    facts = {
+        "id": work.work_id,
+        "status": work.status + (f" ({work.status_reason})" if work.status_reason else ""),
+        "source": " ".join(filter(None, source)),
+        "task": work.task,
+        "key": work.key,
+        "parent": work.parent_id,
+        "priority": work.priority,
+        "owner": work.owner,
+        "attempts": work.attempt_count or None,
+        "payload": None if work.payload is None else brief(work.payload),
+        "reply": work.reply and brief(work.reply.value),
+        "result": None if work.result is None else brief(work.result),
+        "error": work.error_class,
+        "summary": work.summary,
+    }
+    yield from ((label, str(fact)) for label, fact in facts.items() if fact is not None)
+    yield from (("output", output) for output in work.outputs)
+
+
+def _in_plan(ledger: Ledger, work: Work, next_step: str) -> tuple[Iterable[tuple[str, str]], str]:
+    """The plan's own words stand in for the facts that worklane made up for its item."""
+    from worklane.cli.commands.plan.wording import item_facts
+    from worklane.plans.api import Plans
+
+    plan = Plans(ledger)._recorded(plan_guards.plan_of(work), catch_up=True)
+    made_up = ("source", "priority", "payload", *("owner", "attempts") * plan_guards.is_plan(work))
+    id, status, *rest = (fact for fact in _facts(work) if fact[0] not in made_up)
+    facts = (id, status, *item_facts(plan, work.work_id), *rest)
+    return facts, f"nothing: the plan has {plan.status}" if plan.finished else next_step
+
+
+def _summary(ledger: Ledger, work: Work) -> dict[str, Any]:
+    from worklane.durable.runs.api import Runs
+
+    run = Runs(ledger).summary(work.work_id)
+    packet = run.packet
+    return {
+        "current_step": packet.current_step,
+        "last_safe_event_id": packet.last_safe_event_id,
+        "checkpoint_id": packet.checkpoint_id,
+        "suggested_next_action": packet.suggested_next_action,
+        "counts": {
+            "events": run.event_count,
+            "checkpoints": len(run.checkpoints),
+            "artifacts": len(packet.artifacts),
+            "unresolved_approvals": len(packet.unresolved_approvals),
+            "blocked_effects": len(packet.blocked_keys),
+            "unknown_effects": len(packet.unknown_effects),
+        },
+    }
+
+
+def _run_facts(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    counts = (f"{name.replace('_', ' ')} {n}" for name, n in run["counts"].items() if n)
+    facts = {
+        "run": ", ".join(counts),
+        "step": run["current_step"],
+        "last safe": run["last_safe_event_id"] and f"event {run['last_safe_event_id']}",
+        "sealed": run["checkpoint_id"],
+        "advice": run["suggested_next_action"],
+    }
+    return ((label, str(fact)) for label, fact in facts.items() if fact)
+
+
+def _renewals(run: list[Event]) -> None:
+    actors = ", ".join(dict.fromkeys(str(event.actor) for event in run))
+    count = f" {len(run)} times, until {_time(run[-1])}," if len(run) > 1 else ""
+    print_entry(_time(run[0]), f"{EventType.LEASE_RENEWED}{count} by {actors}")
+
+
+def _event(event: Event) -> None:
+    text, payload = event.event_type, event.payload
+    if event.event_type in TYPES and isinstance(payload, dict) and "status" in payload:
+        entry = log.entry_of(event, 0)
+        notes = [entry.kind] * (entry.kind != "none") + ["skipped"] * entry.skipped
+        step = entry.step_id or entry.step
+        text += (f" {step}" if step else "") + (f" ({', '.join(notes)})" if notes else "")
+        payload = entry.payload
+    if event.to_status and event.to_status != event.event_type:
+        text += f" -> {event.to_status}"
+    if event.reason:
+        text += f" ({event.reason})"
+    print_entry(_time(event), f"{text} by {event.actor}" if event.actor else text)
+    if event.message:
+        print_entry("", event.message, indent=2)
+    if detail := _detail(payload):
+        print_entry("", detail, indent=2)
+
+
+def _journal_entry(event: Event) -> None:
+    told = event.payload or {}
+    step = f" {told['step_id']}" if told.get("step_id") else ""
+    print_entry(_time(event), f"{event.event_type}{step} by {event.actor}")
+    print_entry("", event.message or "", indent=2)
+    shown = {
+        name: value for name, value in told.items() if value != [] and name not in _BOOKKEEPING
+    }
+    for name, label in (
+        ("steps", "id"),
+        ("new_steps", "id"),
+        ("acceptance_criteria", "description"),
+    ):
+        if name in shown:
+            shown[name] = [each[label] for each in shown[name]]
+    print_entry("", _detail(shown), indent=2)
+
+
+def _detail(payload: Any) -> str:
+    if not isinstance(payload, dict):
+        return "" if payload is None else brief(payload)
+    return " ".join(
+        f"{name}={brief(value)}"
+        for name, value in payload.items()
+        if value is not None and name not in _SAID
+    )
+
+
+def _time(event: Event) -> str:
+    return iso(event.created_at)[11:19]

@@ -1,0 +1,149 @@
+"""Waiting for a person or another system, and answering."""
+
+from typing import Annotated, Any
+
+import typer
+
+from worklane.cli import options, session
+from worklane.cli import target as fencing
+from worklane.cli.options import Config, Db, Json, json_option, option
+from worklane.cli.output.table import Table
+from worklane.ledger.api import Ledger
+from worklane.ledger.rules import plan_guards
+from worklane.ledger.rules.waits import resolving
+from worklane.ledger.views import attention
+from worklane.model.errors import InvalidInput
+from worklane.model.status import WaitKind
+from worklane.model.times import format_duration
+from worklane.model.work import OpenWait, Work
+
+
+def waiting(
+    work_id: Annotated[
+        str | None, typer.Argument(metavar="ID", help="The running item that is to wait.")
+    ] = None,
+    kind: Annotated[str | None, option("--kind", "KIND", "user or external.")] = None,
+    ref: Annotated[str | None, option("--ref", "REF", "What the reply will be sent to.")] = None,
+    timeout: Annotated[
+        str | None, option("--timeout", "DURATION", "Time out if no reply comes within this.")
+    ] = None,
+    escalate_after: Annotated[
+        str | None, option("--escalate-after", "DURATION", "Escalate if it waits this long.")
+    ] = None,
+    message: Annotated[str | None, option("--message", "TEXT", "What is being asked.")] = None,
+    source: fencing.Source = None,
+    source_id: fencing.SourceId = None,
+    run_id: fencing.RunId = None,
+    token: fencing.Token = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Make work wait for a reply, or list what waits.
+
+    With an ID (or --source and --source-id), --kind and --ref, it gives up the lease until the
+    reference is answered. With no item named, it lists every wait, longest first, and every
+    effect whose outcome is unknown.
+
+    Examples:
+      worklane waiting "$id" --token "$token" --kind user --ref approve:7
+      worklane waiting "$id" --kind external --ref build:19 --timeout 1h
+      worklane waiting --kind user
+    """
+
+    def begin(work_id: str, token: str | None) -> Work:
+        if kind is None or ref is None:
+            raise InvalidInput("a wait needs both --kind (user or external) and --ref")
+        return ledger.wait(
+            work_id,
+            kind,
+            ref,
+            timeout=timeout,
+            escalate_after=escalate_after,
+            message=message,
+            token=token,
+        )
+
+    target = fencing.Target(work_id, source, source_id, run_id)
+    if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
+        raise InvalidInput("the ID is missing: name the item that is to wait")
+    with session.open_ledger(db, config) as ledger:
+        if not target.given:
+            _list_waits(ledger, kind, as_json)
+        else:
+            session.print_work(ledger, fencing.act(ledger, target, token, begin), as_json)
+
+
+def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
+    wanted = None if kind is None else WaitKind.parse(kind, "kind")
+    found = ledger._store.read(lambda tx: attention.all_waits(tx, wanted))
+    if as_json:
+        listed: dict[str, dict[str, Any]] = {
+            work_id: work.to_json() | {"unknown_effects": [], "waits": []}
+            for work_id, work in found.items.items()
+        }
+        for wait in found.waits:
+            listed[wait.work_id]["waits"].append(wait.to_json())
+        for effect in found.unknown_effects:
+            listed[effect.work_id]["unknown_effects"].append(effect.name)
+        session.print_json(list(listed.values()))
+        return
+    if found.waits:
+        _print_waits(found.waits, found.now)
+    if found.unknown_effects:
+        if found.waits:
+            session.say("")
+        rows = [(e.work_id, found.items[e.work_id].status, e.name) for e in found.unknown_effects]
+        Table(("ID", "STATUS", "UNKNOWN EFFECT"), rows).print()
+        session.say(f"Find out whether each happened, then use {resolving('ID')}.")
+    if not found.items:
+        session.say("Nothing waits.")
+
+
+def _print_waits(waits: list[OpenWait], now: float) -> None:
+    rows = [
+        (
+            wait.work_id,
+            str(wait.kind or wait.purpose),
+            format_duration(now - wait.since),
+            format_duration(wait.deadline_at - now),
+            wait.ref or "",  # whole, however long: a reply needs all of it
+        )
+        for wait in waits
+    ]
+    Table(("ID", "KIND", "WAITED", "LEFT", "REF"), rows).print()
+
+
+def reply(
+    ref: Annotated[str, typer.Argument(metavar="REF", help="The reference of the wait.")],
+    value: Annotated[str | None, json_option("--value", "The answer")] = None,
+    reply_id: Annotated[
+        str | None, option("--reply-id", "ID", "A repeat with the same id changes nothing.")
+    ] = None,
+    db: Db = None,
+    config: Config = None,
+    as_json: Json = False,
+) -> None:
+    """Answer a wait, which queues its work again.
+
+    The first reply wins. A reply that comes before its wait is kept for 24 hours.
+
+    Examples:
+      worklane reply approve:7 --value true
+      worklane reply build:19 --value @report.json --reply-id delivery-5512
+    """
+    answer = options.read_json(value, "--value")
+    if ref.startswith(plan_guards.REF_PREFIX) and ref.endswith(plan_guards.ESCALATION):
+        fencing.refuse_holder("answer an escalation")
+    with session.open_ledger(db, config) as ledger:
+        receipt = ledger.reply(ref, answer, reply_id=reply_id)
+        work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
+    if as_json:
+        session.print_json(receipt.to_json())
+    elif work:  # a handler's wait can be answered while its item waits for something else
+        held_up = work.waiting or work.next_retry_at
+        session.say(f"answered: {work.work_id} is {work.status if held_up else 'queued again'}")
+    elif receipt.outcome == "kept":
+        session.say(f"kept: nothing waits on {ref} yet, so the reply is held for 24h")
+    else:
+        session.say("duplicate: this reply id was seen before, so nothing changed")

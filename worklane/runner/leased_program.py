@@ -1,0 +1,269 @@
+"""The ledger's side of `worklane run`: claim, watch the lease, and record each execution."""
+
+import os
+import shlex
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from signal import SIGINT, SIGTERM, SIGTTOU, Signals
+
+from worklane.cli import session
+from worklane.ledger.api import Ledger
+from worklane.ledger.lease import Lease
+from worklane.ledger.rules import endings, lifecycle, retries, timeouts
+from worklane.ledger.rules.claims import Claimer, NotYet
+from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
+from worklane.model.input import values
+from worklane.model.output.text import quoted, shorten
+from worklane.model.status import EventType, Status
+from worklane.model.times import format_duration
+from worklane.model.work import NewWork, Work
+from worklane.runner import signals
+from worklane.runner.program import CannotStart, Exit, Program, started
+from worklane.store import Tx
+from worklane.store.work import events, items
+
+LOOK_EVERY = 0.1
+STOPPED = Exit(5)
+
+_HOLDERS_ACTS = (EventType.WAITING_SET, EventType.CLOSE_OUT, EventType.RETRY_SCHEDULED,
+                 EventType.LEASE_RELEASED)  # fmt: skip
+
+
+class LeasedCommand:
+    """One item, from its creation to the end of its last execution here."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        claimer: Claimer,
+        command: Sequence[str],
+        inbox: signals.Inbox,
+        kill_after: float,
+        new: NewWork,
+    ) -> None:
+        self._ledger, self._claimer, self._command = ledger, claimer, command
+        self._inbox, self._kill_after = inbox, kill_after
+        self._told_to_end: Signals | None = None
+        self._first = ledger._start(new, claimer)
+        self.work_id = (self._first.work if isinstance(self._first, Lease) else self._first).work_id
+
+    def run(self) -> Exit:
+        step: Lease | Work | Exit = self._first
+        while not isinstance(step, Exit):
+            step = self._execute(step) if isinstance(step, Lease) else self._await_turn()
+        return step
+
+    def _await_turn(self) -> Lease | Exit:
+        """Wait out a delay, a key or a backoff."""
+        while not self._interrupted():
+            try:
+                with suppress(NotYet):
+                    return self._ledger._claim_by_id(self._claimer, self.work_id, LOOK_EVERY)
+                self._enforce_deadline()
+            except StorageError as error:
+                session.warn(f"still waiting to start: {error}")
+                time.sleep(1)
+            except NotAllowed:
+                work = self._ledger.get(self.work_id)
+                if work.status not in (Status.CANCELLED, Status.TIMEOUT):
+                    raise
+                _complain(f"not starting the program, as {lifecycle.describe(work)}")
+                return STOPPED
+        assert self._told_to_end is not None
+        self._ledger._store.write(self._cancel_unstarted)
+        return Exit(128 + self._told_to_end, interrupted_by=self._told_to_end)
+
+    def _interrupted(self) -> bool:
+        for number in self._inbox.take():
+            if number in signals.ENDING:
+                self._told_to_end = number
+        return self._told_to_end is not None
+
+    def _cancel_unstarted(self, tx: Tx) -> None:
+        if lifecycle.lock(tx, self.work_id).status in (Status.QUEUED, Status.RETRY_SCHEDULED):
+            said = endings.report(f"{_name(self._told_to_end or 0)} came while it waited to start")
+            endings.close_out(tx, self.work_id, None, self._claimer.owner, Status.CANCELLED, said)
+
+    def _enforce_deadline(self) -> None:
+        """There may be no monitor to do it."""
+
+        def enforce(tx: Tx) -> Work:
+            work = lifecycle.lock(tx, self.work_id)
+            return timeouts.enforce_deadline(tx, work, self._claimer.owner)
+
+        deadline = self._ledger.get(self.work_id).deadline_at
+        if deadline is not None and deadline <= self._ledger._now():
+            self._ledger._store.write(enforce)
+
+    def _execute(self, lease: Lease) -> Work | Exit:
+        """Returns the item if it is to be retried."""
+        policy, watch = lease.work.policy, _Watch(self._ledger, lease, self._enforce_deadline)
+        # If we are killed, the program must be gone before a monitor can give its item to another.
+        orphan_grace = min(self._kill_after, policy.lease_ttl - policy.renew_every + policy.grace)
+        self._ledger._keeper.keep(lease)
+        try:
+            session.refresh_pointer(self._ledger)
+            environment = self._environment(lease)
+            with started(self._command, environment, self._inbox, orphan_grace) as program:
+                if reason := _supervise(program, lease, watch):
+                    _complain(f"stopping the program, as {reason}")
+                    program.stop(self._kill_after)
+                    return STOPPED
+                assert program.exit is not None
+                if program.exit.interrupted_by:
+                    program.stop(self._kill_after)  # cancelled work leaves nothing running
+            self._told_to_end = next((n for n in program.forwarded if n in (SIGINT, SIGTERM)), None)
+            return self._settle(lease, watch, program.exit)
+        except CannotStart as error:
+            problem = f"cannot run {quoted(self._command[0])}: {error}"
+            _complain(f"{problem}; check its path and permissions", "cannot_start", error.status)
+            return self._settle(lease, watch, Exit(error.status), problem)
+        finally:
+            self._ledger._keeper.drop(lease)
+
+    def _environment(self, lease: Lease) -> dict[str, str]:
+        config = self._ledger.settings.path
+        return {
+            **os.environ,
+            "WORKLANE_WORK_ID": self.work_id,
+            "WORKLANE_LEASE_TOKEN": lease.token,
+            "WORKLANE_DB": self._ledger._db,
+            **({"WORKLANE_CONFIG": str(config)} if config else {}),
+        }
+
+    def _settle(
+        self, lease: Lease, watch: "_Watch", exit: Exit, unstarted: str | None = None
+    ) -> Work | Exit:
+        """Record the exit. A locked ledger is tried again for as long as the lease could last."""
+        give_up = time.monotonic() + lease.work.policy.lease_ttl + lease.work.policy.grace
+        while not watch.handed_over:
+            try:
+                work = self._record(lease, exit, unstarted)
+            except LeaseLost:
+                if reason := watch.reason_to_stop():
+                    _complain(f"exit status {exit.status} is not recorded, as {reason}")
+                    return STOPPED
+                break
+            except StorageError as error:
+                if time.monotonic() > give_up or self._interrupted():
+                    raise StorageError(
+                        f"exit status {exit.status} is not recorded: {error}"
+                    ) from None
+                time.sleep(LOOK_EVERY)
+            else:
+                if work.next_retry_at is None:
+                    break
+                self._announce_retry(work, work.next_retry_at - work.status_since)
+                return work
+        return exit
+
+    def _record(self, lease: Lease, exit: Exit, unstarted: str | None) -> Work:
+        if exit.status == 0:
+            return lease.close_out(Status.DONE)
+        command = shorten(shlex.join(self._command), 200)
+        if exit.interrupted_by:
+            summary = f"{command} was interrupted by {_name(exit.interrupted_by)}"
+            return lease.close_out(Status.CANCELLED, summary=summary)
+        if unstarted:
+            kind, summary = "misconfigured", unstarted
+        elif exit.killed_by:
+            kind, summary = "unclassified", f"{command} was killed by {_name(exit.killed_by)}"
+        else:
+            kind = "unavailable" if exit.status == os.EX_TEMPFAIL else "unclassified"
+            summary = f"{command} exited with status {exit.status}"
+        token, owner, said = lease.token, self._claimer.owner, values.prose(summary)
+        return self._ledger._store.write(
+            lambda tx: retries.fail(tx, self.work_id, token, owner, kind, said, reserve=True)
+        )
+
+    def _announce_retry(self, work: Work, backoff: float) -> None:
+        most = work.policy.retry.for_class(work.error_class or "").max_attempts
+        with suppress(OSError), signals.blocked(SIGTTOU):
+            session.refresh_pointer(self._ledger)
+            attempt = f"attempt {work.attempt + 1} of {most}"
+            session.warn(f"{work.summary}; {attempt} in {format_duration(backoff)}")
+
+
+class _Watch:
+    """Tells a lease that was taken away from one that the program gave up with its token."""
+
+    def __init__(self, ledger: Ledger, lease: Lease, enforce_deadline: Callable[[], None]) -> None:
+        self.handed_over = False
+        self._ledger, self._lease, self._enforce_deadline = ledger, lease, enforce_deadline
+        self._claimed, self._overdue = lease.work, False
+
+    def reason_to_stop(self) -> str | None:
+        cut_off = self._lease.lost  # read first: a hand-over after the look would also set it
+        try:
+            reason = self._ledger._store.read(self._look)
+            if self._overdue and not reason and not self.handed_over:
+                self._enforce_deadline()
+                reason = self._ledger._store.read(self._look)
+        except NotFound:
+            return None if self.handed_over else f"{self._claimed.work_id} is gone from the ledger"
+        except StorageError:
+            reason = None  # a locked ledger is no reason, until the lease must have run out
+        if reason or self.handed_over:
+            return reason
+        if self._overdue:
+            return f"{self._claimed.work_id} is past its execution timeout"
+        return f"the lease on {self._claimed.work_id} could not be renewed" if cut_off else None
+
+    def _look(self, tx: Tx) -> str | None:
+        work_id, token = self._claimed.work_id, self._lease.token
+        if items.is_held(tx, work_id, token):
+            deadline = self._claimed.deadline_at
+            self._overdue = deadline is not None and deadline <= tx.now
+            return None
+        work = lifecycle.found(items.get(tx, work_id), work_id)
+        self.handed_over = self.handed_over or self._ended_by_holder(tx)
+        if not self.handed_over:
+            described = lifecycle.describe(work)
+            return described if work.finished else f"its lease is lost and {described}"
+        cancelled = work.status is Status.CANCELLED
+        by_another = cancelled and not items.was_closed_with(tx, work_id, token)
+        return lifecycle.describe(work) if by_another else None
+
+    def _ended_by_holder(self, tx: Tx) -> bool:
+        """By the event that followed our claim: the item may have moved on again since."""
+        moves = (event for event in events.of_work(tx, self._claimed.work_id) if event.to_status)
+        for move in moves:
+            if move.to_status is Status.RUNNING and move.created_at == self._claimed.status_since:
+                end = next(moves)
+                return (
+                    end.event_type in _HOLDERS_ACTS
+                    and end.actor == self._claimed.owner
+                    and not {"operator", "cancelled_with"} & set(end.payload or ())
+                )
+        return False
+
+
+def _supervise(program: Program, lease: Lease, watch: _Watch) -> str | None:
+    """Returns None when the program ends, or earlier with the reason to stop it."""
+    while True:
+        program.attend(LOOK_EVERY)
+        suspended = program.suspended_by is not None
+        if suspended:
+            with lease._turn:  # suspended in mid-renewal, we would keep the ledger locked
+                program.suspend_with_it()
+            program.attend(LOOK_EVERY)
+        if program.exit is not None:
+            return None
+        if reason := watch.reason_to_stop():
+            return reason
+        if suspended:
+            program.resume()
+
+
+def _complain(message: str, error: str = "lease_lost", status: int = STOPPED.status) -> None:
+    # A closed stderr, or a terminal that is the program's, must not keep us from stopping it.
+    with suppress(OSError), signals.blocked(SIGTTOU):
+        record = {"error": error, "message": message, "exit_status": status}
+        session.tell(f"worklane: {message}", record)
+
+
+def _name(number: int) -> str:
+    with suppress(ValueError):
+        return Signals(number).name
+    return f"signal {number}"

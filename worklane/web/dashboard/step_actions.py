@@ -1,0 +1,75 @@
+"""What an operator decides about a plan's step, as its orchestrator."""
+
+from fastapi import APIRouter, Request, Response
+
+from worklane.durable import decisions
+from worklane.model.access import Scope
+from worklane.model.errors import InvalidInput, NotAllowed, NotFound
+from worklane.model.status import Word
+from worklane.plans.api import Plans
+from worklane.plans.plan_journal import Journal
+from worklane.plans.snapshot import Plan
+from worklane.plans.validators.verification import Act
+from worklane.web.callers import Caller
+from worklane.web.dashboard import plans
+from worklane.web.dashboard.actions import Target, done, target_of
+from worklane.web.dashboard.rendering import own_page, render
+from worklane.web.dashboard.sessions import Form, Posting
+from worklane.web.plan_calls import apart
+
+router = APIRouter()
+
+
+class StepAct(Word):
+    APPROVE = "approve"
+    REJECT = "reject"
+    RETRY = "retry"
+    SKIP = "skip"
+    ABORT = "abort"
+
+
+class _AsSeen(Plans):
+    """Its changes hold only for the very proposal or failure that was on the screen."""
+
+    def __init__(self, caller: Caller, target: Target) -> None:
+        super().__init__(caller.ledger, caller.token.name)
+        self._target = target
+
+    def _change(self, full: str, act: Act | None, proposed: str | None = None) -> Plan:
+        def fenced(journal: Journal) -> None:
+            decisions.as_seen(journal.tx, self._target.work_id, self._target.change)
+            if act:
+                act(journal)
+
+        return super()._change(full, fenced, proposed)
+
+
+@router.post("/acts/step")
+@apart
+def act(request: Request, session: Posting, form: Form) -> Response:
+    caller = session.caller
+    caller.require(Scope.OPERATE)
+    chosen = StepAct.parse(form.get("act", ""), "the act")
+    target = target_of(caller.ledger, form.get("item", ""))
+    plan, _ = plans.of(caller.ledger, caller.ledger.get(target.work_id))
+    step = plan and next((step for step in plan.steps if step.work_id == target.work_id), None)
+    if not (plan and step):
+        raise NotFound(f"{target.work_id} is no step of a plan: load the page again, and retry")
+    text, back = form.get("text", "").replace("\r\n", "\n"), own_page(form.get("back", "/"))
+    shown = {"act": chosen, "back": back, "text": text, "plan": plan, "step": step}
+    if "confirmed" not in form and chosen is not StepAct.APPROVE:
+        return render(request, "decide", target=target, **shown)
+    lead = _AsSeen(caller, target)
+    try:
+        if chosen is StepAct.APPROVE:
+            lead.approve(plan.plan_id, step.id)
+        elif chosen is StepAct.REJECT:
+            lead.reject(plan.plan_id, step.id, text)
+        else:
+            lead.apply_policy(plan.plan_id, step.id, chosen, text)
+    except InvalidInput as problem:
+        return render(request, "decide", 400, target=target, problem=str(problem), **shown)
+    except NotAllowed as refusal:
+        outcomes = [(target, str(refusal))]
+        return render(request, "outcome", 409, outcomes=outcomes, refused=1, **shown)
+    return done(back, chosen, 1)
