@@ -9,11 +9,11 @@ import time
 
 from worklane.durable.context import Context
 from worklane.durable.execution import Execution
+from worklane.store.refusals import is_fault_of_database
 
 import worklane
 from worklane.adapters import Observation, observations
 from worklane.ledger import pruning
-from worklane.store.refusals import is_fault_of_database
 from worklane.testing import sweep
 
 ledger = worklane.Ledger(sys.argv[1])

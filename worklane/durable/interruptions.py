@@ -6,9 +6,9 @@ from worklane.durable import journal, unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Step
 from worklane.durable.runs import log
-from worklane.ledger.rules import lifecycle, retries, timeouts, waits
+from worklane.ledger.rules import lifecycle, outside_runs, retries, timeouts, waits
 from worklane.ledger.rules.lifecycle import MONITOR
-from worklane.ledger.rules.outside_runs import RESUME_PREFIX, is_set_aside
+from worklane.ledger.rules.outside_runs import RESUME_PREFIX
 from worklane.model.run_events import RunEventType
 from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
@@ -65,7 +65,7 @@ def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
 def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Work:
     data = {"reason": kind, "owner": work.owner}
     log.append(tx, work.work_id, RunEventType.INTERRUPTION_DETECTED, MONITOR, {"data": data})
-    if kind is TimeoutKind.LEASE and log.driven_from_outside(work):
+    if kind is TimeoutKind.LEASE and outside_runs.driven_from_outside(work):
         message = "Its agent went silent. It goes on when the agent records again or resumes it."
         work = set_aside(tx, work, MONITOR, message)
     elif not retries.will_retry(work, kind) and (unsettled := _unsettled(tx, work)):

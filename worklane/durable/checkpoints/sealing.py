@@ -15,6 +15,7 @@ from typing import Any
 
 from worklane.durable import entries
 from worklane.durable.runs import log
+from worklane.ledger.rules import outside_runs
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import dump_json
 from worklane.model.run_events import TYPES, RunEventType
@@ -122,7 +123,7 @@ def create(
     items.mark_journaled(tx, work)
     data = {"reason": reason, **({"accepted": accepting} if accepting else {})}
     fields = {"sealed": True, "data": data}
-    if log.driven_from_outside(work):
+    if outside_runs.driven_from_outside(work):
         log.append(tx, work_id, RunEventType.CHECKPOINT_SEALED, actor, fields)
     else:
         entries.append(tx, work_id, RunEventType.CHECKPOINT_SEALED, actor, fields)

@@ -16,7 +16,7 @@ from worklane.durable.runs.log import RunEvent
 from worklane.durable.runs.packets import Run
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import claims, creation, lifecycle
+from worklane.ledger.rules import claims, creation, lifecycle, outside_runs
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
 from worklane.model.input import values
@@ -64,7 +64,7 @@ class Runs:
             "permissions": values.json_value(permissions, "permissions"),
         }
         parent = None if parent_id is None else self._id(parent_id)
-        ledger_id = log.LEDGER_PREFIX + new_token()
+        ledger_id = outside_runs.LEDGER_PREFIX + new_token()
         new = NewWork(source_id=ledger_id, payload=about, parent_id=parent, policy=policy)
         draft = creation.draft(
             new, self._ledger.settings, ClaimMode.OBSERVED, kind=ItemKind.OUTSIDE_RUN

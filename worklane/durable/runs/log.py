@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from worklane.durable import entries
-from worklane.ledger.rules.outside_runs import LEDGER_PREFIX, driven_from_outside
 from worklane.model.run_events import TYPES, EffectKind, RunEventType, StepEventType
 from worklane.model.times import iso
 from worklane.model.work import Event

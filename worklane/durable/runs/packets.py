@@ -8,6 +8,7 @@ from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
+from worklane.ledger.rules import outside_runs
 from worklane.model.run_events import (
     BEGUN,
     GUARDED,
@@ -89,7 +90,11 @@ def build(
     # Advice holds until the run has moved on.
     advice = [c.suggested_next_action for c in sealed if c.event_id >= (last_safe or 0)]
     effects = _side_effects(counted)
-    about = work.payload if log.driven_from_outside(work) and isinstance(work.payload, dict) else {}
+    about = (
+        work.payload
+        if outside_runs.driven_from_outside(work) and isinstance(work.payload, dict)
+        else {}
+    )
     return Packet(
         sealing.VERSION,
         work.work_id,

@@ -7,7 +7,7 @@ from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
-from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards
+from worklane.ledger.rules import claims, creation, endings, lifecycle, outside_runs, plan_guards
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.model.errors import NotAllowed
 from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
@@ -52,7 +52,7 @@ def start(tx: Tx, draft: creation.Draft, agent: Claimer, via: str | None = None)
 
 def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
     """A new lease. A run driven from outside is taken from its holder, who may well be dead."""
-    if log.driven_from_outside(work) and not work.finished:
+    if outside_runs.driven_from_outside(work) and not work.finished:
         if work.status is Status.RUNNING:
             interruptions.set_aside(tx, work, claimer.owner, "It is changing hands.")
         elif not work.waiting and not work.attempt_open:
@@ -64,13 +64,13 @@ def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
 
 
 def agent_of(work: Work) -> str | None:
-    named = log.driven_from_outside(work) and isinstance(work.payload, dict)
+    named = outside_runs.driven_from_outside(work) and isinstance(work.payload, dict)
     return work.payload.get("agent") if named else None
 
 
 def renewed(tx: Tx, work: Work, token: str | None) -> Work:
     """A call by the run's own driver is a sign of life. It needs no event of its own."""
-    if work.status is Status.RUNNING and (token or log.driven_from_outside(work)):
+    if work.status is Status.RUNNING and (token or outside_runs.driven_from_outside(work)):
         return items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
     return work
 
@@ -86,7 +86,7 @@ def record(
 ) -> RunEvent:
     work = _ready(tx, lifecycle.lock(tx, work_id, token), token, new)
     items.mark_journaled(tx, work)
-    driver = work.owner if token or log.driven_from_outside(work) else None
+    driver = work.owner if token or outside_runs.driven_from_outside(work) else None
     actor = new.actor or driver or caller
     fields = {
         "step": new.step,
@@ -116,7 +116,7 @@ def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
             f"{work.work_id} needs manual review before it can end: "
             f"see `worklane verify {work.work_id}`"
         )
-    idle = work.status is Status.QUEUED or interruptions.is_set_aside(work)
+    idle = work.status is Status.QUEUED or outside_runs.is_set_aside(work)
     if (agent := agent_of(work)) and (idle or (ends and work.waiting)):
         return take(tx, work, Claimer(work.owner or agent)).work
     return renewed(tx, work, token)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from worklane.durable.checkpoints import review, sealing, verification
 from worklane.durable.runs import log, packets, recording
 from worklane.durable.runs.packets import Run
-from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules import lifecycle, outside_runs
 from worklane.ledger.rules.claims import Claimer
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.output.text import quoted
@@ -62,6 +62,6 @@ def park(tx: Tx, work_id: str, actor: str, reason: str) -> None:
     work = lifecycle.lock(tx, work_id)
     if review.pending(work):
         return
-    if work.status is not Status.RUNNING or not log.driven_from_outside(work):
+    if work.status is not Status.RUNNING or not outside_runs.driven_from_outside(work):
         recording.take(tx, work, Claimer(work.owner or actor))
     review.park(tx, work_id, None, actor, reason)

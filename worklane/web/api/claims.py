@@ -6,10 +6,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Request, Response
 from pydantic import Field, WithJsonSchema
 
-from worklane.durable import interruptions
-from worklane.durable.runs import log
 from worklane.durable.runs.api import Runs
-from worklane.ledger.rules import claims, lifecycle
+from worklane.ledger.rules import claims, lifecycle, outside_runs
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
@@ -145,10 +143,10 @@ def activity(caller: Holder, body: Annotated[Owner, or_empty(Owner)]) -> Respons
 
 
 def _admit(caller: Caller, work: Work) -> None:
-    unanswered = work.waiting and not interruptions.is_set_aside(work)
+    unanswered = work.waiting and not outside_runs.is_set_aside(work)
     if unanswered or work.status is Status.RUNNING:
         _require_operate(caller, lifecycle.describe(work))
-    elif work.claim_mode is not ClaimMode.OPEN and not log.driven_from_outside(work):
+    elif work.claim_mode is not ClaimMode.OPEN and not outside_runs.driven_from_outside(work):
         _require_operate(caller, f"{work.work_id} is {work.claim_mode}")
 
 

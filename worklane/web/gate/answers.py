@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from worklane.durable import interruptions
 from worklane.durable.checkpoints import review
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.checkpoints.verification import Verification
 from worklane.durable.runs.log import RunEvent
 from worklane.durable.runs.packets import Run
+from worklane.ledger.rules import outside_runs
 from worklane.model.status import Status
 from worklane.model.times import iso
 from worklane.model.work import Work
@@ -133,7 +133,7 @@ def _status(work: Work) -> str:
         return _ENDED.get(work.status, "failed")
     if review.pending(work):
         return "manual_review_required"
-    return "interrupted" if interruptions.is_set_aside(work) else "active"
+    return "interrupted" if outside_runs.is_set_aside(work) else "active"
 
 
 def _resumable(work: Work) -> bool:

@@ -7,10 +7,9 @@ from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from pydantic import BaseModel, ConfigDict
 from pydantic.alias_generators import to_camel
 
-from worklane.durable import interruptions
 from worklane.durable.checkpoints import review
-from worklane.durable.runs import log
 from worklane.durable.runs.api import Runs
+from worklane.ledger.rules import outside_runs
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.input import values
@@ -110,7 +109,7 @@ def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> 
 @router.post("/{run_id}/resume")
 def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response:
     def admit(work: Work) -> None:
-        asked = work.waiting and not (interruptions.is_set_aside(work) or review.pending(work))
+        asked = work.waiting and not (outside_runs.is_set_aside(work) or review.pending(work))
         if asked and not caller.may(Scope.OPERATE):
             raise Forbidden(f"{run_id} waits for a reply: resume it once that has come")
 
@@ -147,7 +146,7 @@ def _run(caller: Caller, run_id: str) -> Work:
     """These calls carry no lease, so they reach only outside runs, and only by the whole id."""
     whole = values.name(run_id, "runId")
     work = caller.ledger._store.read(lambda tx: items.get(tx, whole))
-    if work is None or not log.driven_from_outside(work):
+    if work is None or not outside_runs.driven_from_outside(work):
         raise NotFound(f"no run has the id {quoted(run_id)}: give the runId that start returned")
     return work
 

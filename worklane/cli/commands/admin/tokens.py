@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from worklane.cli import session, target
+from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.table import Table
 from worklane.cli.subcommands import Subcommands
@@ -34,7 +34,7 @@ def create(
       worklane token create agent-1 --scope work
       worklane token create on-call --scope read,operate
     """
-    target.refuse_holder("make a token")
+    targeting.refuse_holder("make a token")
     wanted = [word for given in scopes or () for word in given.replace(",", " ").split()]
     with session.open_ledger(db, config) as ledger:
         token, secret = ledger._store.write(lambda tx: access_tokens.issue(tx, name, wanted))

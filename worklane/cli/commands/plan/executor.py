@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from worklane.cli import options, session, target
+from worklane.cli import options, session, targeting
 from worklane.cli.commands.plan import wording
 from worklane.cli.commands.plan.roles import PlanId, StepId, open_ledger, plans_of
 from worklane.cli.options import Config, Db, Json, json_option, option
@@ -50,7 +50,7 @@ def propose(
     step_id: StepId,
     result: Annotated[str, option("--result", "TEXT", "What you did, in your words.")],
     evidence: Annotated[str | None, json_option("--evidence", "What shows it")] = None,
-    token: target.Token = None,
+    token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -69,14 +69,14 @@ def propose(
     def claim_done(work_id: str, token: str | None) -> Plan:
         if token is None:
             raise InvalidInput(
-                f"only a holder can propose: give --token or {target.TOKEN_VARIABLE}"
+                f"only a holder can propose: give --token or {targeting.TOKEN_VARIABLE}"
             )
         owner = plans_of(ledger, step.owner_agent)  # the token says whether that is so
         return owner.propose(plan_id, step_id, result, token=token, evidence=shown)
 
     with open_ledger(db, config) as ledger:
         step = plans_of(ledger)._recorded(plan_id).step(step_id)
-        plan = target.act(ledger, step.work_id, token, claim_done)
+        plan = targeting.act(ledger, step.work_id, token, claim_done)
     wording.print_change(plan, as_json, step_id)
     if (step := plan.step(step_id)).awaits_policy:
         message = f"step {quoted(step_id)} did not pass: an orchestrator decides what follows"

@@ -5,7 +5,7 @@ from typing import Annotated
 from worklane.cli import session
 from worklane.cli.commands.plan import wording
 from worklane.cli.commands.plan.roles import PlanId, SessionKey, open_ledger, plans_of, session_of
-from worklane.cli.commands.work import show as timeline
+from worklane.cli.commands.work.show import print_events
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.table import Table
 from worklane.model.errors import NotFound
@@ -90,7 +90,7 @@ def journal(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json
     if as_json:
         session.print_json([event.to_json() for event in events])
     else:
-        timeline.print_events(events, journal=True)
+        print_events(events, journal=True)
 
 
 def active(

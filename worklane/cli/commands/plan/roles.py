@@ -9,7 +9,7 @@ import typer
 
 from worklane.cli import session
 from worklane.cli.options import option
-from worklane.cli.target import TOKEN_VARIABLE
+from worklane.cli.targeting import TOKEN_VARIABLE
 from worklane.ledger.api import Ledger
 from worklane.model.errors import kind_of
 from worklane.plans.api import Plans, WrongRole

@@ -2,8 +2,7 @@
 
 from typing import Annotated
 
-from worklane.cli import options, session
-from worklane.cli import target as fencing
+from worklane.cli import options, session, targeting
 from worklane.cli.options import Config, Db, Json, WorkId, json_option, option
 from worklane.model.status import ClaimMode, Status
 from worklane.model.work import Work
@@ -12,7 +11,7 @@ Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in y
 
 
 def close_out(
-    work_id: fencing.WorkId = None,
+    work_id: targeting.WorkId = None,
     *,
     status: Annotated[str, option("--status", "STATUS", "done, failed, timeout or cancelled.")],
     summary: Summary = None,
@@ -23,10 +22,10 @@ def close_out(
         list[str] | None, option("--output", "REF", "Where an output is. Repeat for more.")
     ] = None,
     result: Annotated[str | None, json_option("--result", "The item's result")] = None,
-    source: fencing.Source = None,
-    source_id: fencing.SourceId = None,
-    run_id: fencing.RunId = None,
-    token: fencing.Token = None,
+    source: targeting.Source = None,
+    source_id: targeting.SourceId = None,
+    run_id: targeting.RunId = None,
+    token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -53,23 +52,23 @@ def close_out(
             token=token,
         )
 
-    target = fencing.Target(work_id, source, source_id, run_id)
+    target = targeting.Target(work_id, source, source_id, run_id)
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, fencing.act(ledger, target, token, close), as_json)
+        session.print_work(ledger, targeting.act(ledger, target, token, close), as_json)
 
 
 def fail(
-    work_id: fencing.WorkId = None,
+    work_id: targeting.WorkId = None,
     *,
     error_class: Annotated[str, option("--error-class", "CLASS", "One word for what went wrong.")],
     summary: Summary = None,
     retry_after: Annotated[
         str | None, option("--retry-after", "WHEN", "No retry before this duration or HTTP date.")
     ] = None,
-    source: fencing.Source = None,
-    source_id: fencing.SourceId = None,
-    run_id: fencing.RunId = None,
-    token: fencing.Token = None,
+    source: targeting.Source = None,
+    source_id: targeting.SourceId = None,
+    run_id: targeting.RunId = None,
+    token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -89,9 +88,9 @@ def fail(
             work_id, error_class, summary=summary, retry_after=retry_after, token=token
         )
 
-    target = fencing.Target(work_id, source, source_id, run_id)
+    target = targeting.Target(work_id, source, source_id, run_id)
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, fencing.act(ledger, target, token, record), as_json)
+        session.print_work(ledger, targeting.act(ledger, target, token, record), as_json)
 
 
 def cancel(
@@ -109,7 +108,7 @@ def cancel(
     with session.open_ledger(db, config) as ledger:
         work = ledger.get(work_id)
         if work.claim_mode is ClaimMode.PLANNED:
-            fencing.refuse_holder("cancel a plan or a step")
+            targeting.refuse_holder("cancel a plan or a step")
         work = ledger.cancel(work.work_id, summary=summary)
         session.refresh_pointer(ledger)
         if as_json or not work.finished or work.status is Status.CANCELLED:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from worklane.cli import session, target
+from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Incarnation, Json, WorkId, option
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.work import Work
@@ -95,7 +95,7 @@ def _hand_over(work: Work, token: str | None, as_json: bool, **more: Any) -> Non
 
 def renew(
     work_id: WorkId,
-    token: target.Token = None,
+    token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -110,11 +110,13 @@ def renew(
 
     def extend(work_id: str, token: str | None) -> Work:
         if token is None:
-            raise InvalidInput(f"only a holder can renew: give --token or {target.TOKEN_VARIABLE}")
+            raise InvalidInput(
+                f"only a holder can renew: give --token or {targeting.TOKEN_VARIABLE}"
+            )
         return ledger.renew(work_id, token=token)
 
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, target.act(ledger, work_id, token, extend), as_json)
+        session.print_work(ledger, targeting.act(ledger, work_id, token, extend), as_json)
 
 
 def activity(

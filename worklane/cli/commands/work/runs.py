@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from worklane.cli import session, target
+from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, WorkId, option
 from worklane.cli.output.progress import progress_bar
 from worklane.cli.output.table import Table
@@ -63,7 +63,7 @@ def checkpoint(
     accept: Annotated[
         bool, typer.Option("--accept", help="Take a history that fails `verify` as it stands.")
     ] = False,
-    token: target.Token = None,
+    token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -84,7 +84,7 @@ def checkpoint(
         def seal(full_id: str, held: str | None) -> Checkpoint:
             return run.checkpoint(full_id, why, suggested_next_action=next_action, token=held)
 
-        sealed = run.accept(work_id) if accept else target.act(ledger, work_id, token, seal)
+        sealed = run.accept(work_id) if accept else targeting.act(ledger, work_id, token, seal)
     if as_json:
         session.print_json(sealed.to_json())
     else:
@@ -92,7 +92,7 @@ def checkpoint(
 
 
 def verify(
-    work_id: target.WorkId = None,
+    work_id: targeting.WorkId = None,
     everything: Annotated[bool, typer.Option("--all", help="Every item in the ledger.")] = False,
     db: Db = None,
     config: Config = None,

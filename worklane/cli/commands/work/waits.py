@@ -4,8 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from worklane.cli import options, session
-from worklane.cli import target as fencing
+from worklane.cli import options, session, targeting
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
@@ -31,10 +30,10 @@ def waiting(
         str | None, option("--escalate-after", "DURATION", "Escalate if it waits this long.")
     ] = None,
     message: Annotated[str | None, option("--message", "TEXT", "What is being asked.")] = None,
-    source: fencing.Source = None,
-    source_id: fencing.SourceId = None,
-    run_id: fencing.RunId = None,
-    token: fencing.Token = None,
+    source: targeting.Source = None,
+    source_id: targeting.SourceId = None,
+    run_id: targeting.RunId = None,
+    token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -64,14 +63,14 @@ def waiting(
             token=token,
         )
 
-    target = fencing.Target(work_id, source, source_id, run_id)
+    target = targeting.Target(work_id, source, source_id, run_id)
     if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
         raise InvalidInput("the ID is missing: name the item that is to wait")
     with session.open_ledger(db, config) as ledger:
         if not target.given:
             _list_waits(ledger, kind, as_json)
         else:
-            session.print_work(ledger, fencing.act(ledger, target, token, begin), as_json)
+            session.print_work(ledger, targeting.act(ledger, target, token, begin), as_json)
 
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
@@ -134,7 +133,7 @@ def reply(
     """
     answer = options.read_json(value, "--value")
     if ref.startswith(plan_guards.REF_PREFIX) and ref.endswith(plan_guards.ESCALATION):
-        fencing.refuse_holder("answer an escalation")
+        targeting.refuse_holder("answer an escalation")
     with session.open_ledger(db, config) as ledger:
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
         work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
