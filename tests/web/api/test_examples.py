@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.processes import program
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 BRIEF = {"lease_ttl": "5s", "renew_every": "100ms"}
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.support.plans import Team, exists, step
-from tests.web.test_dashboard import values_of
+from tests.web.dashboard.test_pages import values_of
 from worklane.web.dashboard import graph
 
 APPROVAL = "orchestrator_approval"

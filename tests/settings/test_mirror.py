@@ -41,7 +41,7 @@ def test_the_zylos_folder_is_the_one_named_or_else_the_runtimes_own(monkeypatch,
 
 
 def test_the_manuals_settings_are_valid():
-    page = (Path(__file__).parents[1] / "docs/mirror.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/mirror.md").read_text()
     blocks = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
     read = [Settings.from_table(tomllib.loads(block)) for block in blocks]
     assert read

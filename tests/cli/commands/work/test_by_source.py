@@ -100,7 +100,7 @@ def test_work_that_awaits_a_claim_is_not_started_by_a_close_out(cli, live):
 
 @on_sqlite
 def test_the_agents_instructions_run_as_written(cli, zylos, mirrored):
-    page = (Path(__file__).parents[2] / "deploy/agent-instructions.md").read_text()
+    page = (Path(__file__).parents[4] / "deploy/agent-instructions.md").read_text()
     for id in (81, 82, 83):
         zylos.message("delivered", id=id)
     for command in re.findall(r"^worklane (.*)", page.replace("\\\n", ""), re.MULTILINE):

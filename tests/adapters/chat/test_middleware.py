@@ -254,7 +254,7 @@ def test_a_stream_reads_the_same_however_it_is_cut(newline, size):
 
 def test_the_example_records_a_chat(tmp_path):
     def run(name):
-        example = Path(__file__).parents[2] / "examples" / name
+        example = Path(__file__).parents[3] / "examples" / name
         return subprocess.check_output([sys.executable, example], cwd=tmp_path, text=True)
 
     assert run("chat_server.py").splitlines() == [
