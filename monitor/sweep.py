@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from worklane.ledger.api import Ledger
+from worklane.ledger.pauses import Calm
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
-from worklane.monitor.calm import Calm
 from worklane.monitor.duties import active_work_file, escalations, leases
 from worklane.monitor.duties.activity import WatchedFiles
 from worklane.monitor.duties.claude_code import Agents

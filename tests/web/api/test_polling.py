@@ -10,7 +10,7 @@ import pytest
 
 from worklane.ledger import access_tokens
 from worklane.ledger.rules import claims
-from worklane.web.changes import Changes
+from worklane.ledger.subscriptions import Changes
 
 
 @pytest.fixture

@@ -17,8 +17,8 @@ from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App
-from worklane.durable.worker.lookout import Lookout
 from worklane.durable.worker.selection import Intake
+from worklane.durable.worker.work_watcher import Lookout
 from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
 from worklane.ledger.rules import key_holds

@@ -2,6 +2,7 @@
 
 from fastapi import FastAPI
 
+from worklane.ledger.subscriptions import Changes
 from worklane.web.api import (
     claims,
     endings,
@@ -15,7 +16,6 @@ from worklane.web.api import (
     work,
 )
 from worklane.web.api.openapi import document
-from worklane.web.changes import Changes
 
 
 def install(app: FastAPI) -> None:

@@ -9,6 +9,7 @@ from pydantic import Field, WithJsonSchema
 from worklane.durable.runs.api import Runs
 from worklane.ledger.rules import claims, lifecycle, outside_runs
 from worklane.ledger.rules.claims import Claimer, Grant
+from worklane.ledger.subscriptions import Changes, Quest
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
@@ -19,7 +20,6 @@ from worklane.store import Tx
 from worklane.web.api.bodies import Body, Duration, Held, Name, Spelt, WorkId, confirm, or_empty
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Caller, Holder
-from worklane.web.changes import Changes, Quest
 from worklane.web.errors import Forbidden, json_response
 
 router = APIRouter()

@@ -12,6 +12,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
+from worklane.ledger.subscriptions import Changes, Quest
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.output.text import quoted
 from worklane.model.work import Event
@@ -20,7 +21,6 @@ from worklane.store.work import events
 from worklane.store.work.events import Position
 from worklane.web.api.bodies import Parameters, confirm
 from worklane.web.callers import Reader
-from worklane.web.changes import Changes, Quest
 from worklane.web.errors import Unauthenticated
 
 router = APIRouter()

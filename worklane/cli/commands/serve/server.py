@@ -16,7 +16,7 @@ from worklane.settings import Settings
 from worklane.settings.server import address
 
 if TYPE_CHECKING:
-    from worklane.web.first_token import FirstToken
+    from worklane.ledger.first_token import FirstToken
 
 
 def serve(
@@ -43,8 +43,8 @@ def serve(
     if missing := [name for name in ("fastapi", "jinja2", "uvicorn") if not find_spec(name)]:
         raise InvalidInput(f"the server needs {missing[0]}: install worklane with its `web` extra")
 
+    from worklane.ledger import first_token
     from worklane.monitor import service
-    from worklane.web import first_token
     from worklane.web.server import Server
 
     def with_flags(settings: Settings) -> Settings:

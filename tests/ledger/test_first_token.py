@@ -3,10 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from worklane import StorageError
-from worklane.ledger import access_tokens
+from worklane.ledger import access_tokens, first_token
 from worklane.model.access import Scope
 from worklane.store.state import tokens
-from worklane.web import first_token
 
 
 def test_servers_that_start_together_share_one_token_in_a_private_file(open_ledger):
