@@ -1,5 +1,6 @@
 """`Ledger`: checks its arguments, then runs one of this package's operations in a transaction."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -9,6 +10,7 @@ from functools import partial
 from typing import Any, Self, TypeVar
 
 from worklane.ledger import reading, results, tracking
+from worklane.ledger.changes import Watch
 from worklane.ledger.lease import Lease
 from worklane.ledger.renewer import Keeper
 from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards, retries, waits
@@ -26,9 +28,6 @@ from worklane.store import Tx, open_store
 from worklane.store.work import events, items
 
 T = TypeVar("T")
-
-# A delay that ends changes nothing in the database, so a waiting claim looks again this often.
-RECHECK_EVERY = 0.25
 
 
 class Ledger(reading.Reader):
@@ -123,7 +122,7 @@ class Ledger(reading.Reader):
             return next(iter(self._claim_next(claimer, 1, wait)), None)
         if source is not None or task is not None:
             raise InvalidInput("a claim by id takes no source or task: give the one or the other")
-        return self._claim_by_id(claimer, _id(work_id), _patience(wait))
+        return self._claim_by_id(claimer, _id(work_id), _seconds_to_wait(wait))
 
     def claim_many(
         self,
@@ -342,33 +341,22 @@ class Ledger(reading.Reader):
 
     def _claim_next(self, claimer: Claimer, limit: int, wait: Duration) -> list[Lease]:
         claim = partial(claims.claim_next, claimer=claimer, limit=limit)
-        patience = _patience(wait)
+        timeout = _seconds_to_wait(wait)
         grants = self._store.write(claim)
-        if not grants and patience:
-            for _ in self._chances(patience):
+        if not grants and timeout:
+            for _ in Watch(self._store, timeout):
                 worth_it = self._store.read(lambda tx: claims.worth_trying(tx, claimer))
                 if worth_it and (grants := self._store.write(claim)):
                     break
         return [Lease(self, *grant) for grant in grants]
 
-    def _claim_by_id(self, claimer: Claimer, work_id: str, patience: float = 1e12) -> Lease:
-        for _ in self._chances(patience):
+    def _claim_by_id(self, claimer: Claimer, work_id: str, timeout: float = math.inf) -> Lease:
+        for _ in Watch(self._store, timeout):
             outcome = self._store.write(lambda tx: claims.claim_by_id(tx, claimer, work_id))
             if isinstance(outcome, Grant):
                 return Lease(self, *outcome)
         assert isinstance(outcome, claims.NotYet)
         raise outcome
-
-    def _chances(self, patience: float) -> Iterator[None]:
-        """Yields at once, and then whenever work may have become ready, until time is up."""
-        deadline = time.monotonic() + patience
-        while True:
-            mark = self._store.mark()  # before the look, so that no change falls between them
-            yield
-            left = deadline - time.monotonic()
-            if left <= 0:
-                return
-            self._store.wait_for_change(mark, min(left, RECHECK_EVERY))
 
 
 def default_owner() -> str:
@@ -379,5 +367,5 @@ def _id(work_id: str) -> str:
     return values.name(work_id, "work_id")
 
 
-def _patience(wait: Duration) -> float:
+def _seconds_to_wait(wait: Duration) -> float:
     return parse_duration(wait, "wait", allow_zero=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TypeVar
 
+from worklane.ledger.changes import Watch
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations, snapshot
 from worklane.ledger.views.snapshot import Snapshot
@@ -20,7 +21,6 @@ from worklane.store.work import events, items, open_waits
 W = TypeVar("W", bound=Word)
 
 _FOLLOW_BATCH = 500
-_FOLLOW_EVERY = 0.25
 
 
 class Reader:
@@ -87,15 +87,14 @@ class Reader:
         """Every event from this call on, in batches. A quiet spell gives an empty batch."""
 
         def batches(position: events.Position) -> Iterator[list[Event]]:
-            while True:
-                mark = self._store.mark()
+            watch = Watch(self._store)
+            for _ in watch:
                 after = partial(events.following, position=position, limit=_FOLLOW_BATCH)
                 batch = self._store.read(after)
                 yield [event for _, event in batch]
                 if batch:
                     position = batch[-1][0]
-                else:
-                    self._store.wait_for_change(mark, _FOLLOW_EVERY)
+                    watch.look_again_within(0)
 
         return batches(self._store.read(events.end))
 

@@ -1,109 +1,92 @@
-"""Waiting for the ledger to change, for any number of requests, on one thread.
+"""Lets any number of callers wait for the ledger on one thread, as HTTP requests do.
 
-After each change the watcher looks once for each topic, and then serves the requests one at a
-time, oldest first. So a waiting request holds no thread, and one new item costs one write however
-many are waiting for it.
+After each change the thread checks each topic once, and then serves the callers one at a time,
+oldest first. So a waiting caller holds no thread, and one new item costs one write however many
+are waiting for it.
 """
 
-import asyncio
 import threading
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from fastapi import Request
-from fastapi.concurrency import run_in_threadpool
-
-from worklane.ledger.api import RECHECK_EVERY
+from worklane.ledger import changes
+from worklane.ledger.api import Ledger
 from worklane.model.errors import StorageError
-from worklane.store import Store, Tx
+from worklane.store import Tx
 
 T = TypeVar("T")
 
-# The watcher rests this many times as long as it has looked, so that a busy ledger and
-# many topics cannot take the processor from other requests.
+# The thread rests this many times as long as its checks took, so that a busy ledger with many
+# topics cannot take the processor from other requests.
 _REST = 9
-_SHORTEST_REST = 0.002
 
 
 @dataclass(frozen=True)
-class Quest(Generic[T]):
-    """What a request waits for. Quests with the same `topic` have the same `look`."""
+class Subscription(Generic[T]):
+    """What a caller waits for. Subscriptions with the same `topic` have the same `is_ready`."""
 
     topic: Hashable
-    look: Callable[[Tx], object]  # a read: is `take` worth calling?
+    is_ready: Callable[[Tx], object]  # a read that says whether `take` is worth calling
     take: Callable[[], T | None]
-    undo: Callable[[T], object] = lambda found: None  # for what was taken too late to be sent
+    undo: Callable[[T], object] = lambda found: None  # for what was taken after the caller left
 
 
 @dataclass(frozen=True, eq=False)
 class _Waiter:
-    quest: Quest[Any]
-    outcome: Future[Any] = field(default_factory=Future)  # cancelled once nobody waits
+    subscription: Subscription[Any]
+    outcome: Future[Any] = field(default_factory=Future)  # cancelled once the caller has left
 
     def deliver(self, found: Any) -> None:
         if self.outcome.set_running_or_notify_cancel():
             self.outcome.set_result(found)
         elif found is not None:
-            self.quest.undo(found)
+            self.subscription.undo(found)
 
     def fail(self, error: Exception) -> None:
         if not self.outcome.done() and self.outcome.set_running_or_notify_cancel():
             self.outcome.set_exception(error)
 
 
-class Changes:
-    """Its thread runs only while a request waits."""
+class Subscriptions:
+    """Its thread runs only while someone waits. Once `stopping` is set, every caller gets None."""
 
-    def __init__(self, store: Store, stopping: threading.Event) -> None:
-        self._store = store
+    def __init__(self, ledger: Ledger, stopping: threading.Event) -> None:
+        self._store = ledger._store
         self._stopping = stopping
         self._lock = threading.Lock()
         self._waiters: list[_Waiter] = []
         self._watching = False
 
-    async def until(self, request: Request, quest: Quest[T], timeout: float) -> T | None:
-        """What it takes, or None once time is up, the client has gone or the server stops."""
-        gone = asyncio.ensure_future(_departure(request))
-        try:
-            found = await run_in_threadpool(self._attempt, quest)
-            if found is None and timeout > 0 and not self._stopping.is_set():
-                found = await self._wait(_Waiter(quest), gone, timeout)
-            if found is not None and gone.done():
-                await run_in_threadpool(quest.undo, found)
-                return None
-            return found
-        finally:
-            gone.cancel()
+    def take_now(self, subscription: Subscription[T]) -> T | None:
+        return subscription.take() if self._store.read(subscription.is_ready) else None
 
-    async def _wait(self, waiter: _Waiter, gone: asyncio.Future[None], timeout: float) -> Any:
+    def take_later(self, subscription: Subscription[T]) -> Future[T | None]:
+        """Cancel the future to stop waiting."""
+        waiter = _Waiter(subscription)
         with self._lock:
             self._waiters.append(waiter)
             if not self._watching:
                 self._watching = True
                 threading.Thread(target=self._watch, name="worklane-changes", daemon=True).start()
-        outcome = asyncio.wrap_future(waiter.outcome)
-        try:
-            await asyncio.wait((outcome, gone), timeout=timeout, return_when="FIRST_COMPLETED")
-        finally:
-            in_time = waiter.outcome.cancel()
-        return None if in_time else await outcome
+        return waiter.outcome
 
     def _watch(self) -> None:
+        watch = changes.Watch(self._store)
         while waiters := self._waiting():
             try:
-                # The mark comes before the look, so that no change falls between them.
-                mark, started = self._store.mark(), time.monotonic()
-                ripe = self._store.read(partial(_ripe, waiters))
-                rest = (time.monotonic() - started) * _REST
-                all_served = self._serve(waiters, ripe)
-                time.sleep(min(max(rest, _SHORTEST_REST), RECHECK_EVERY))
-                if all_served:
-                    self._store.wait_for_change(mark, RECHECK_EVERY)
+                for _ in watch:
+                    if not (waiters := self._waiting()):
+                        return
+                    started = time.monotonic()
+                    ready = self._store.read(partial(_ready_topics, waiters))
+                    rest = (time.monotonic() - started) * _REST
+                    if not self._serve(waiters, ready):
+                        watch.look_again_within(0)
+                    time.sleep(min(rest, changes.RECHECK_EVERY))
             except Exception as error:
                 for waiter in waiters:
                     waiter.fail(error)
@@ -114,36 +97,30 @@ class Changes:
             self._watching = bool(self._waiters)
             return list(self._waiters)
 
-    def _serve(self, waiters: list[_Waiter], ripe: set[Hashable]) -> bool:
-        """Stops once `ripe` is out of date, or what came meanwhile would go to a latecomer."""
+    def _serve(self, waiters: list[_Waiter], ready: set[Hashable]) -> bool:
+        """Returns False if it stopped early because `ready` was out of date.
+
+        Going on would give work that arrives meanwhile to a newer caller before an older one.
+        """
         for waiter in waiters:
-            quest = waiter.quest
+            subscription = waiter.subscription
             if self._stopping.is_set():
                 waiter.deliver(None)
-            elif quest.topic in ripe and not waiter.outcome.done():
-                if not self._store.read(quest.look):
+            elif subscription.topic in ready and not waiter.outcome.done():
+                if not self._store.read(subscription.is_ready):
                     return False
                 try:
-                    if (found := quest.take()) is None:
-                        ripe.remove(quest.topic)
+                    if (found := subscription.take()) is None:
+                        ready.remove(subscription.topic)
                     else:
                         waiter.deliver(found)
                 except StorageError:
-                    raise  # each of the others would meet it too, one timeout after another
+                    raise  # fail them all now, or each would wait out the same timeout in turn
                 except Exception as error:
                     waiter.fail(error)
         return True
 
-    def _attempt(self, quest: Quest[T]) -> T | None:
-        return quest.take() if self._store.read(quest.look) else None
 
-
-def _ripe(waiters: list[_Waiter], tx: Tx) -> set[Hashable]:
-    looks = {waiter.quest.topic: waiter.quest.look for waiter in waiters}
-    return {topic for topic, look in looks.items() if look(tx)}
-
-
-async def _departure(request: Request) -> None:
-    with suppress(Exception):  # a connection that cannot be read from is as good as gone
-        while (await request.receive())["type"] != "http.disconnect":
-            pass
+def _ready_topics(waiters: list[_Waiter], tx: Tx) -> set[Hashable]:
+    checks = {waiter.subscription.topic: waiter.subscription.is_ready for waiter in waiters}
+    return {topic for topic, is_ready in checks.items() if is_ready(tx)}

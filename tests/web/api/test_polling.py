@@ -10,13 +10,13 @@ import pytest
 
 from worklane.ledger import access_tokens
 from worklane.ledger.rules import claims
-from worklane.ledger.subscriptions import Changes
+from worklane.ledger.subscriptions import Subscriptions
 
 
 @pytest.fixture
 def watchers(monkeypatch):
-    made, init = [], Changes.__init__
-    monkeypatch.setattr(Changes, "__init__", lambda *a: (made.append(a[0]), init(*a))[1])
+    made, init = [], Subscriptions.__init__
+    monkeypatch.setattr(Subscriptions, "__init__", lambda *a: (made.append(a[0]), init(*a))[1])
     return made
 
 

@@ -18,7 +18,7 @@ from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App
 from worklane.durable.worker.selection import Intake
-from worklane.durable.worker.work_watcher import Lookout
+from worklane.durable.worker.work_watcher import WorkWatcher
 from worklane.ledger.api import Ledger
 from worklane.ledger.lease import Lease
 from worklane.ledger.rules import key_holds
@@ -54,7 +54,7 @@ class Dispatcher:
         self._concurrency, self._spawn, self._drained = concurrency, spawn, drained
         self._store = ledger._store
         self._loop = SharedLoop()
-        self._lookout = Lookout(self._store, intake, self.wake)
+        self._watcher = WorkWatcher(self._store, intake, self.wake)
         self._news: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
         self._lanes = 0
@@ -66,7 +66,7 @@ class Dispatcher:
         self._news.put(None)
 
     def loop(self) -> None:
-        self._spawn(self._lookout.watch)
+        self._spawn(self._watcher.watch)
         ended: list[Execution] = []
         while (self.claiming or self.held) and not self._closed.is_set():
             wanted = self._concurrency - len(self.held) + len(ended) if self.claiming else 0
@@ -77,7 +77,7 @@ class Dispatcher:
                 if len(grants) < wanted:
                     if not self.held and self._drained and self._store.read(self._drained):
                         return
-                    self._lookout.want(in_vain=idle and not grants)
+                    self._watcher.want(last_was_useless=idle and not grants)
                 self._report_outage(None)
             except StorageError as error:
                 self._report_outage(str(error))
@@ -90,7 +90,7 @@ class Dispatcher:
         """Commit the endings that are in, and hand back the rest. Their handlers may run on."""
         self.claiming = False
         self._closed.set()
-        self._lookout.close()
+        self._watcher.close()
         self.wake()
         left = dict(self.held)
         for run in left:

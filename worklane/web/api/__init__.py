@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from worklane.ledger.subscriptions import Changes
+from worklane.ledger.subscriptions import Subscriptions
 from worklane.web.api import (
     claims,
     endings,
@@ -19,7 +19,7 @@ from worklane.web.api.openapi import document
 
 
 def install(app: FastAPI) -> None:
-    app.state.changes = Changes(app.state.ledger._store, app.state.stopping)
+    app.state.subscriptions = Subscriptions(app.state.ledger, app.state.stopping)
     for resource in (work, ingress, claims, waits, endings, history, stream, runs, plans, status):
         app.include_router(
             resource.router,

@@ -7,16 +7,16 @@ from fastapi import APIRouter, Request, Response
 from pydantic import Field, WithJsonSchema
 
 from worklane.durable.runs.api import Runs
-from worklane.ledger.rules import claims, lifecycle, outside_runs
-from worklane.ledger.rules.claims import Claimer, Grant
-from worklane.ledger.subscriptions import Changes, Quest
+from worklane.ledger import remote
+from worklane.ledger.remote import Claimer
+from worklane.ledger.rules import lifecycle, outside_runs
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration, parse_duration
 from worklane.model.work import Work
-from worklane.store import Tx
+from worklane.web import long_polling
 from worklane.web.api.bodies import Body, Duration, Held, Name, Spelt, WorkId, confirm, or_empty
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Caller, Holder
@@ -47,7 +47,7 @@ class Owner(Body):
         owner = name if self.owner is None else values.name(self.owner, "owner")
         if owner != name and not owner.startswith(f"{name}/"):
             owner = f"{name}/{owner}"
-        return claims.claimer(owner, self.incarnation, source, task)
+        return remote.claimer(owner, self.incarnation, source, task)
 
 
 class Claim(Owner):
@@ -74,19 +74,9 @@ async def claim(
         raise InvalidInput(f"task must be a name, or a list of 1 to {MOST_TASKS} names")
     if (patience := parse_duration(body.wait, "wait", allow_zero=True)) > LONGEST_WAIT:
         raise InvalidInput(f"wait is over the limit of {format_duration(LONGEST_WAIT)}")
-    claimer, store = body.claimer(caller, body.source, tasks), caller.ledger._store
-
-    def take() -> Grant | None:
-        confirm(request)
-        return next(iter(store.write(lambda tx: claims.claim_next(tx, claimer, 1))), None)
-
-    def hand_back(grant: Grant) -> None:
-        caller.ledger.release(grant.work.work_id, token=grant.token)
-
-    changes: Changes = request.app.state.changes
-    topic = claimer.source, claimer.tasks and frozenset(claimer.tasks)
-    quest = Quest(topic, partial(claims.worth_trying, claimer=claimer), take, hand_back)
-    grant = await changes.until(request, quest, patience)
+    who = body.claimer(caller, body.source, tasks)
+    next_item = remote.next_item(caller.ledger, who, partial(confirm, request))
+    grant = await long_polling.wait_for(request, next_item, patience)
     return Response(status_code=204) if grant is None else _hand_over(*grant)
 
 
@@ -95,17 +85,12 @@ def claim_by_id(
     caller: Holder, work_id: WorkId, body: Annotated[Owner, or_empty(Owner)]
 ) -> Response:
     """Lease this item if it is ready. Scope: `work`, and `operate` if it is another's to run."""
-    claimer, work_id = body.claimer(caller), values.name(work_id, "work_id")
 
-    def take(tx: Tx) -> Grant | claims.NotYet:
-        work = lifecycle.lock(tx, work_id)
+    def admit(work: Work) -> None:
         if work.claim_mode is not ClaimMode.OPEN:
-            _require_operate(caller, f"{work_id} is {work.claim_mode}")
-        return claims.claim_by_id(tx, claimer, work_id)
+            _require_operate(caller, f"{work.work_id} is {work.claim_mode}")
 
-    if isinstance(outcome := caller.ledger._store.write(take), claims.NotYet):
-        raise outcome
-    return _hand_over(*outcome)
+    return _hand_over(*remote.claim_by_id(caller.ledger, body.claimer(caller), work_id, admit))
 
 
 @router.post("/work/{work_id}/resume", response_model=shapes.Resumed)

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request
@@ -12,13 +11,12 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from worklane.ledger.subscriptions import Changes, Quest
+from worklane.ledger.api import Ledger
+from worklane.ledger.views import event_feed
+from worklane.ledger.views.event_feed import Position
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.output.text import quoted
-from worklane.model.work import Event
-from worklane.store import Store
-from worklane.store.work import events
-from worklane.store.work.events import Position
+from worklane.web import long_polling
 from worklane.web.api.bodies import Parameters, confirm
 from worklane.web.callers import Reader
 from worklane.web.errors import Unauthenticated
@@ -26,7 +24,6 @@ from worklane.web.errors import Unauthenticated
 router = APIRouter()
 
 KEEP_ALIVE = 10.0
-_BATCH = 200
 _STREAM = {"text/event-stream": {"schema": {"type": "string"}}}
 
 
@@ -49,33 +46,25 @@ def stream_events(
     last_event_id: Annotated[str | None, Header(description="Overrides `after`.")] = None,
 ) -> StreamingResponse:
     """Follow events as they happen, with no gap or repeat across reconnections. Scope: `read`."""
-    store, given = caller.ledger._store, last_event_id or query.after
-    work_id = None if query.work_id is None else caller.ledger.get(query.work_id).work_id
-    end = store.read(events.end)
+    ledger, given = caller.ledger, last_event_id or query.after
+    work_id = None if query.work_id is None else ledger.get(query.work_id).work_id
+    end = event_feed.end(ledger)
     return StreamingResponse(
-        _messages(request, store, end if given is None else _position(given, len(end)), work_id),
+        _messages(request, ledger, end if given is None else _position(given, len(end)), work_id),
         media_type="text/event-stream",
         headers={"Cache-Control": "no-store", "X-Accel-Buffering": "no"},
     )
 
 
 async def _messages(
-    request: Request, store: Store, position: Position, work_id: str | None
+    request: Request, ledger: Ledger, position: Position, work_id: str | None
 ) -> AsyncIterator[str]:
-    def after(position: Position) -> Quest[list[tuple[Position, Event]]]:
-        following = partial(events.following, position=position, work_id=work_id)
-        return Quest(
-            ("events", position, work_id),
-            partial(following, limit=1),
-            lambda: store.read(partial(following, limit=_BATCH)) or None,
-        )
-
-    changes: Changes = request.app.state.changes
     yield f"id: {_id(position)}\n\n"  # for a client that is cut off before its first event
     # The status has been sent, so the stream just ends. The reconnection is told why.
     with suppress(Unauthenticated, StorageError):
         while not (request.app.state.stopping.is_set() or await request.is_disconnected()):
-            batch = await changes.until(request, after(position), KEEP_ALIVE)
+            later = event_feed.after(ledger, position, work_id)
+            batch = await long_polling.wait_for(request, later, KEEP_ALIVE)
             await run_in_threadpool(confirm, request)
             if batch:
                 position = batch[-1][0]

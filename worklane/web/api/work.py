@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from worklane.ledger.rules import creation
+from worklane.ledger import remote
 from worklane.model import work
-from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.errors import NotFound
 from worklane.model.input import values
 from worklane.model.output.text import comma_separated, quoted
 from worklane.model.status import Source
@@ -48,8 +48,8 @@ class NewWork(Body):
     parent_id: Name | None = None
     policy: Policy | None = None
 
-    def draft(self, caller: Producer) -> creation.Draft:
-        return creation.draft(work.NewWork(**dict(self)), caller.ledger.settings)
+    def to_model(self) -> work.NewWork:
+        return work.NewWork(**dict(self))
 
 
 class Batch(Body):
@@ -82,23 +82,14 @@ class Identity(Parameters):
 )
 def create_work(caller: Producer, body: NewWork) -> Response:
     """Queue work, once for each source, source id and run id. Scope: `ingest`."""
-    draft, actor = body.draft(caller), caller.token.name
-    item, created = caller.ledger._store.write(lambda tx: creation.create(tx, draft, actor))
+    item, created = remote.create(caller.ledger, body.to_model())
     return json_response(item.to_json(), 201 if created else 200)
 
 
 @router.post("/batch", response_model=shapes.WorkList)
 def create_many(caller: Producer, body: Batch) -> Response:
     """Queue all of these in one commit, or none. Scope: `ingest`."""
-    drafts, actor = [], caller.token.name
-    for place, new in enumerate(body.items):
-        try:
-            drafts.append(new.draft(caller))
-        except InvalidInput as error:
-            raise InvalidInput(f"items.{place}: {error}") from None
-    return pages.whole(
-        caller.ledger._store.write(lambda tx: [creation.create(tx, d, actor)[0] for d in drafts])
-    )
+    return pages.whole(remote.create_many(caller.ledger, (new.to_model() for new in body.items)))
 
 
 @router.get("/work", response_model=shapes.WorkPage)

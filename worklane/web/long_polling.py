@@ -1,0 +1,44 @@
+"""Holds a request open until the ledger has something for it, without using a thread."""
+
+import asyncio
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import TypeVar
+
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+
+from worklane.ledger.subscriptions import Subscription, Subscriptions
+
+T = TypeVar("T")
+
+
+async def wait_for(request: Request, subscription: Subscription[T], timeout: float) -> T | None:
+    """Returns None once the time is up, the client has gone or the server stops."""
+    subscriptions: Subscriptions = request.app.state.subscriptions
+    gone = asyncio.ensure_future(_disconnection(request))
+    try:
+        found = await run_in_threadpool(subscriptions.take_now, subscription)
+        if found is None and timeout > 0 and not request.app.state.stopping.is_set():
+            found = await _outcome(subscriptions.take_later(subscription), gone, timeout)
+        if found is not None and gone.done():
+            await run_in_threadpool(subscription.undo, found)
+            return None
+        return found
+    finally:
+        gone.cancel()
+
+
+async def _outcome(later: Future[T | None], gone: asyncio.Future[None], timeout: float) -> T | None:
+    outcome = asyncio.wrap_future(later)
+    try:
+        await asyncio.wait((outcome, gone), timeout=timeout, return_when="FIRST_COMPLETED")
+    finally:
+        cancelled = later.cancel()
+    return None if cancelled else await outcome
+
+
+async def _disconnection(request: Request) -> None:
+    with suppress(Exception):  # a connection that cannot be read from counts as gone
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
