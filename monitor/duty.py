@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
+from worklane.ledger.pauses import Steady
 from worklane.settings import Settings
 from worklane.store import Store, Tx
 
@@ -23,8 +24,12 @@ class Pass:
 
     store: Store
     settings: Settings
-    now: float  # by the ledger's clock, as the sweep began
-    calm_for: float  # seconds since the last start, suspend, clock jump or outage
+    steady: Steady  # as the sweep began
+
+    @property
+    def now(self) -> float:
+        """When the sweep began, by the ledger's clock."""
+        return self.steady.now
 
     def drain(self, step: Callable[[Tx, int], int], batch: int = BATCH) -> int:
         """Commit `step` until it finds less than a full batch. Returns how much it did."""

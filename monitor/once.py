@@ -31,8 +31,8 @@ def sweep_once(ledger: Ledger) -> Report:
     patience = max((holding.policy.renew_every for holding in lapsed), default=0)
     if lapsed:
         log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), patience)
-    while report.sweep and report.sweep.calm_for < patience:
-        pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.calm_for)
+    while report.sweep and report.sweep.steady.seconds < patience:
+        pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.steady.seconds)
         time.sleep(pause)
         report = again()
     sweeper.plans.finish()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.pauses import Calm
+from worklane.ledger.pauses import PauseDetector
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
@@ -21,8 +21,6 @@ from worklane.monitor.duties.schedules import Schedules
 from worklane.monitor.duties.spool import Spool
 from worklane.monitor.duties.stalled_keys import StalledKeys
 from worklane.monitor.duty import Pass
-from worklane.store import Tx
-from worklane.store.state import named_values
 from worklane.store.views import tally
 
 log = logging.getLogger("worklane.monitor")
@@ -47,7 +45,7 @@ class Report:
 class Sweeper:
     def __init__(self, ledger: Ledger, *, settled: bool = False) -> None:
         self._ledger = ledger
-        self._calm = Calm(settled=settled)
+        self._pauses = PauseDetector(ledger._store, ledger._clock, log, settled=settled)
         self._complaints: dict[str, str] = {}
         self._spool = Spool(ledger)
         self.plans = PlanKeeper(ledger)
@@ -82,7 +80,6 @@ class Sweeper:
         try:
             report.sweep = sweep = self._begin()
         except Exception as error:
-            self._calm.disturb()
             report.errors["ledger"] = error
         else:
             for name, duty in self.duties.items():
@@ -103,14 +100,7 @@ class Sweeper:
     def _begin(self) -> Pass:
         """Takes the write lock once, so that a locked ledger costs one wait, not one per duty."""
         ledger, settings = self._ledger, self._ledger.settings
-
-        def clocks(tx: Tx) -> tuple[float, float]:
-            named_values.await_writable(tx)
-            return tx.now, ledger._clock.monotonic()
-
-        now, monotonic = ledger._store.write(clocks)
-        calm_for = self._calm.observe(now, monotonic, settings.monitor.sweep_every)
-        return Pass(ledger._store, settings, now, calm_for)
+        return Pass(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
 
     @staticmethod
     def _attempt(report: Report, name: str, duty: Duty, sweep: Pass) -> None:

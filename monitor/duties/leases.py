@@ -32,15 +32,11 @@ def renew(sweep: Pass) -> int:
 
 
 def expire(sweep: Pass) -> int:
-    # Judged by the time at which the sweep began, as the clock may have jumped since then.
-    def step(batch: Sequence[Holding], tx: Tx) -> int:
-        locked = lifecycle.lock_free(tx, (seen.work_id for seen in batch))
-        expired = [work for work in locked if timeouts.lease_has_expired(work, sweep.now)]
-        interruptions.expire_leases(tx, expired, sweep.settings)
-        return len(expired)
+    def step(work_ids: Sequence[str], tx: Tx) -> int:
+        return len(interruptions.expire(tx, work_ids, sweep.steady, sweep.settings))
 
-    expired = [h for h in lapsed(sweep) if sweep.calm_for >= h.policy.renew_every]
-    return sweep.in_batches(expired, step)
+    dead = [holding.work_id for holding in lapsed(sweep) if sweep.steady.may_expire(holding)]
+    return sweep.in_batches(dead, step)
 
 
 def enforce_deadlines(sweep: Pass) -> int:

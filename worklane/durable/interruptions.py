@@ -1,11 +1,12 @@
 """What running out of time means for an item that has a journal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from worklane.durable import journal, unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Step
 from worklane.durable.runs import log
+from worklane.ledger.pauses import Steady
 from worklane.ledger.rules import lifecycle, outside_runs, retries, timeouts, waits
 from worklane.ledger.rules.lifecycle import MONITOR
 from worklane.ledger.rules.outside_runs import RESUME_PREFIX
@@ -17,6 +18,15 @@ from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.durable import seals
 from worklane.store.work import items, queue
+
+
+def expire(tx: Tx, work_ids: Iterable[str], steady: Steady, settings: Settings) -> list[Work]:
+    """Lock these items, and expire the leases that `steady` still allows. Returns those items.
+
+    They are judged by the time in `steady`, as the clock may have jumped since then.
+    """
+    locked = lifecycle.lock_free(tx, work_ids)
+    return expire_leases(tx, [work for work in locked if steady.may_expire(work)], settings)
 
 
 def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:

@@ -1,36 +1,75 @@
-"""Noticing when holders have had no fair chance to renew."""
+"""Gives holders time to renew after a pause, before any process expires their leases.
+
+A holder cannot renew while the machine sleeps or the database is locked. When such a pause ends,
+every lease may have lapsed although every holder is alive. So there is one rule: a process may
+expire a lease only after it has seen the ledger writable, with no pause, for one renewal interval.
+"""
 
 import logging
+import math
+from typing import NamedTuple
 
-log = logging.getLogger("worklane.monitor")
+from worklane.ledger.rules import timeouts
+from worklane.model.times import Clock
+from worklane.model.work import Work
+from worklane.store import Store, Tx
+from worklane.store.state import named_values
+from worklane.store.work.holders import Holding
 
-_JUMP = 2.0  # seconds by which the two clocks may drift apart between sweeps
-_STALL = 5.0  # seconds beyond its interval by which a sweep may be late
+_JUMP = 2.0  # seconds by which the wall clock may differ from the monotonic one between two checks
+_STALL = 5.0  # seconds by which a check may be late
 
 
-class Calm:
-    """The time since the monitor started, the machine woke, the clock jumped, or the ledger
-    came back. Whatever held up the monitor may have held up the holders too."""
+class Steady(NamedTuple):
+    """At `now`, by the ledger's clock, there had been no pause for `seconds`."""
 
-    def __init__(self, *, settled: bool) -> None:
-        self._since: float | None = float("-inf") if settled else None
+    now: float
+    seconds: float
+
+    def may_expire(self, held: Work | Holding) -> bool:
+        had_its_chance = self.seconds >= held.policy.renew_every
+        return had_its_chance and timeouts.lease_has_expired(held, self.now)
+
+
+class PauseDetector:
+    """Measures the time since the last pause. Call `check` at regular intervals.
+
+    A pause is a failed write, a late check or a jump of the clock. So is the time before the first
+    check, of which nothing is known, unless `settled` says that it was quiet.
+    """
+
+    def __init__(
+        self, store: Store, clock: Clock, log: logging.Logger, *, settled: bool = False
+    ) -> None:
+        self._store, self._clock, self._log = store, clock, log
+        self._since: float | None = -math.inf if settled else None
         self._last: tuple[float, float] | None = None
 
-    def observe(self, now: float, monotonic: float, sweep_every: float) -> float:
-        if self._last:
-            passed = monotonic - self._last[1]
-            # A suspend looks like a jump forward: the monotonic clock stops for it.
-            jump = now - self._last[0] - passed
-            if abs(jump) > _JUMP:
-                log.warning("the clock jumped by %+.0fs: holders get time to renew", jump)
-                self._since = None
-            elif passed > sweep_every + _STALL:
-                log.warning("no sweep for %.0fs: holders get time to renew", passed)
-                self._since = None
+    def check(self, interval: float) -> Steady:
+        """Takes the write lock, to prove that a holder could have. Raises if it cannot."""
+        try:
+            now, monotonic = self._store.write(self._read_clocks)
+        except Exception:
+            self._since = None
+            raise
+        if self._last and (pause := _pause_between(self._last, now, monotonic, interval)):
+            self._log.warning("%s: holders get time to renew", pause)
+            self._since = None
         self._last = now, monotonic
         if self._since is None:
             self._since = monotonic
-        return monotonic - self._since
+        return Steady(now, monotonic - self._since)
 
-    def disturb(self) -> None:
-        self._since = None
+    def _read_clocks(self, tx: Tx) -> tuple[float, float]:
+        named_values.await_writable(tx)
+        return tx.now, self._clock.monotonic()
+
+
+def _pause_between(
+    last: tuple[float, float], now: float, monotonic: float, interval: float
+) -> str | None:
+    passed = monotonic - last[1]
+    # The monotonic clock stops while the machine is suspended, so that looks like a jump forward.
+    if abs(jump := now - last[0] - passed) > _JUMP:
+        return f"the clock jumped by {jump:+.0f}s"
+    return f"this process was held up for {passed:.0f}s" if passed > interval + _STALL else None

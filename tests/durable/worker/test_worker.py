@@ -228,7 +228,10 @@ def test_a_lapsed_lease_gets_one_renewal_interval_before_it_is_taken(ledger, clo
     clock.advance("1h")
     assert orphans.expire() == []
     suspended.renew()
-    clock.advance(dead.work.policy.renew_every)
+    for _ in range(int(dead.work.policy.renew_every) - 1):
+        clock.advance(1)
+        assert orphans.expire() == []
+    clock.advance(1)
     assert [(w.work_id, w.status) for w in orphans.expire()] == [
         (dead.work.work_id, "retry_scheduled")
     ]

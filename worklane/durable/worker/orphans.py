@@ -1,37 +1,43 @@
-"""Taking back the items of a worker that died, so that a restart is enough to recover them."""
+"""Takes back the items of a worker that died, so that they recover even with no monitor."""
+
+import logging
 
 from worklane.durable import interruptions
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import lifecycle, timeouts
+from worklane.ledger.pauses import PauseDetector
+from worklane.ledger.rules import timeouts
 from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.work import tasks
 
+log = logging.getLogger("worklane.worker")
+
+CHECK_EVERY = 0.5
+
 
 class Orphans:
-    def __init__(self, ledger: Ledger, names: tuple[str, ...]) -> None:
+    def __init__(self, ledger: Ledger, task_names: tuple[str, ...]) -> None:
         self._ledger = ledger
-        self._names = names
-        self._first_seen: dict[tuple[str, float | None], float] = {}
+        self._task_names = task_names
+        self._pauses: PauseDetector | None = None
 
     def expire(self) -> list[Work]:
-        """A lease must stay lapsed for a renewal interval: its holder may have been suspended or
-        cut off along with this process. So an outage, which raises here, starts the count again."""
-        earlier, self._first_seen = self._first_seen, {}
-        lapsed, now = self._ledger._store.read(self._lapsed), self._ledger._clock.monotonic()
-        dead = []
-        for work in lapsed:
-            lease = work.work_id, work.lease_expires_at
-            self._first_seen[lease] = earlier.get(lease, now)
-            if now - self._first_seen[lease] >= work.policy.renew_every:
-                dead.append(work.work_id)
-        return self._ledger._store.write(lambda tx: self._expire(tx, dead)) if dead else []
+        """Call this every `CHECK_EVERY` seconds. Returns the items that it took back.
+
+        Pauses are watched only while a lease has lapsed, so that an idle worker takes no write
+        lock. A worker therefore expires a lease one renewal interval later than a monitor would.
+        """
+        ledger, store = self._ledger, self._ledger._store
+        # If this read fails or finds nothing, the next lapsed lease starts a new count.
+        pauses, self._pauses = self._pauses, None
+        if not (lapsed := store.read(self._lapsed)):
+            return []
+        self._pauses = pauses or PauseDetector(store, ledger._clock, log)
+        steady = self._pauses.check(CHECK_EVERY)
+        if not (dead := [work.work_id for work in lapsed if steady.may_expire(work)]):
+            return []
+        return store.write(lambda tx: interruptions.expire(tx, dead, steady, ledger.settings))
 
     def _lapsed(self, tx: Tx) -> list[Work]:
-        overdue = tasks.past_their_lease(tx, self._names)
+        overdue = tasks.past_their_lease(tx, self._task_names)
         return [work for work in overdue if timeouts.lease_has_expired(work, tx.now)]
-
-    def _expire(self, tx: Tx, work_ids: list[str]) -> list[Work]:
-        locked = lifecycle.lock_free(tx, work_ids)
-        expired = [work for work in locked if timeouts.lease_has_expired(work, tx.now)]
-        return interruptions.expire_leases(tx, expired, self._ledger.settings)

@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from worklane.durable.worker.app import App
 from worklane.durable.worker.cancels import Cancels
 from worklane.durable.worker.dispatch import Dispatcher
-from worklane.durable.worker.orphans import Orphans
+from worklane.durable.worker.orphans import CHECK_EVERY, Orphans
 from worklane.durable.worker.selection import Intake
 from worklane.ledger.api import Ledger, default_owner
 from worklane.model.errors import InvalidInput, StorageError
@@ -23,7 +23,6 @@ from worklane.store.work import holds, tasks
 log = logging.getLogger("worklane.worker")
 
 MAX_CONCURRENCY = 1000
-_PATROL_EVERY = 0.5
 # In this last part of the grace no step starts, so that few effects are cut off at its end.
 _WINDING_DOWN = 0.2
 
@@ -87,7 +86,7 @@ class Worker:
             dispatcher.close()
 
     def _supervise(self, dispatcher: Dispatcher) -> None:
-        pause = _PATROL_EVERY
+        pause = CHECK_EVERY
         while (left := self._deadline - time.monotonic()) > 0:
             with suppress(Empty):
                 news = self._news.get(timeout=min(left, pause))
