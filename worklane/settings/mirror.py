@@ -12,7 +12,7 @@ from worklane.model.input.tables import Reader, entries, read_table
 from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import TERMINAL, Source, Status
 from worklane.model.times import parse_duration
-from worklane.settings import _location, is_url
+from worklane.settings.loading import _location, is_url
 
 RECENT = 3600.0
 

@@ -10,7 +10,7 @@ from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, plain_key, read_table
 from worklane.model.status import LIVE, TERMINAL, Status
 from worklane.model.times import parse_duration
-from worklane.settings import _location
+from worklane.settings.loading import _location
 
 
 @dataclass(frozen=True)
