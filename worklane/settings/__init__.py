@@ -12,12 +12,10 @@ from worklane.settings.loading import (
     SpoolSettings,
     Stage,
     StorageSettings,
-    StrPath,
     Synchronous,
-    is_url,
     parse_listen,
-    state_folder,
 )
+from worklane.settings.paths import StrPath, is_url, state_folder
 
 __all__ = [
     "EscalationSettings",

@@ -18,9 +18,10 @@ from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
 from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.times import parse_duration
-from worklane.settings import plans
+from worklane.settings import paths, plans
 from worklane.settings.checkpoints import CheckpointSettings
 from worklane.settings.file import read_toml
+from worklane.settings.paths import StrPath
 from worklane.settings.plans import PlanSettings
 from worklane.settings.server import ServerSettings, address, hosts, networks, split_address
 
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
     from worklane.settings.retention import RetentionSettings
     from worklane.settings.schedule import ScheduleSettings
     from worklane.settings.zylos import ZylosSettings
-
-StrPath = str | os.PathLike[str]
 
 
 class Synchronous(Word):
@@ -104,7 +103,9 @@ class Settings:
     def load(cls, path: StrPath | None = None) -> Self:
         """Read `path`, else `WORKLANE_CONFIG`, else the file in the XDG config folder if any."""
         named = path or os.environ.get("WORKLANE_CONFIG")
-        file = _absolute(named or _xdg("XDG_CONFIG_HOME", ".config") / "config.toml")
+        file = paths.absolute(
+            named or paths.xdg_folder("XDG_CONFIG_HOME", ".config") / "config.toml"
+        )
         if not named and not os.path.lexists(file):
             return cls()
         try:
@@ -149,9 +150,9 @@ class Settings:
     def ledger_location(self, db: StrPath | None = None) -> str:
         """`db`, else `WORKLANE_DB`, else this file's `db`, else the XDG state folder."""
         if db is not None:
-            return _location(os.fspath(db), "the ledger's path", Path())
-        named = os.environ.get("WORKLANE_DB") or self.db or str(state_folder() / "ledger.db")
-        return _location(named, "the ledger's path", Path())
+            return paths.read_location(os.fspath(db), "the ledger's path", Path())
+        named = os.environ.get("WORKLANE_DB") or self.db or str(paths.state_folder() / "ledger.db")
+        return paths.read_location(named, "the ledger's path", Path())
 
 
 def _stage(table: Mapping[str, Any], where: str) -> Stage | None:
@@ -165,36 +166,12 @@ def _policy(base: Policy, table: Mapping[str, Any], where: str) -> Policy:
     return base.updated({k: v for k, v in table.items() if plain_key(k) != "stage"}, where)
 
 
-def state_folder() -> Path:
-    return _xdg("XDG_STATE_HOME", ".local/state")
-
-
-def is_url(location: str) -> bool:
-    return re.match(r"[A-Za-z][A-Za-z0-9+]*://", location) is not None
-
-
 def parse_listen(value: object, what: str) -> tuple[str, int] | None:
     """`HOST:PORT`, a port alone (on loopback), or `off`."""
     found = split_address(value)
     if not found and str(value).strip().lower() not in ("off", "false", "none"):
         raise InvalidInput(f"{what} cannot be {quoted(value)}: write HOST:PORT, or off")
     return found
-
-
-def _xdg(variable: str, fallback: str) -> Path:
-    folder = Path(os.environ.get(variable, ""))
-    return (folder if folder.is_absolute() else _absolute(f"~/{fallback}")) / "worklane"
-
-
-def _absolute(path: StrPath, folder: Path = Path()) -> Path:
-    # Unlike Path.expanduser, this does not raise for an account that has no home.
-    return (folder / os.path.expanduser(path)).absolute()  # noqa: PTH111
-
-
-def _location(value: object, what: str, folder: Path) -> str:
-    if not isinstance(value, str) or not value.strip() or "\0" in value:
-        raise InvalidInput(f"{what} cannot be {quoted(value)}: name a file")
-    return value if is_url(value) or value == ":memory:" else str(_absolute(value, folder))
 
 
 def _file_mode(value: object, what: str) -> int:
@@ -217,7 +194,7 @@ def _command(value: object, what: str, folder: Path) -> tuple[str, ...]:
     if not (words and words[0] and all(isinstance(w, str) and "\0" not in w for w in words)):
         raise InvalidInput(f'{what} must be a list of arguments, such as ["notify-team", "-q"]')
     program, *arguments = words
-    return str(_absolute(program, folder)) if "/" in program else program, *arguments
+    return str(paths.absolute(program, folder)) if "/" in program else program, *arguments
 
 
 def _section(kind: type, **readers: Reader) -> Reader:
@@ -226,7 +203,7 @@ def _section(kind: type, **readers: Reader) -> Reader:
 
 def _readers(folder: Path) -> dict[str, Reader]:
     def path(value: object, what: str) -> Path:
-        return Path(_location(value, what, folder))
+        return Path(paths.read_location(value, what, folder))
 
     owner = _section(OwnerSettings, activity_file=path, incarnation_file=path)
 
@@ -236,7 +213,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
 
     return {
         **{name: by_module(name) for name in ("mirror", "zylos", "schedule", "retention")},
-        "db": lambda value, what: _location(value, what, folder),
+        "db": lambda value, what: paths.read_location(value, what, folder),
         "defaults": entries,
         "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),
         "storage": _section(

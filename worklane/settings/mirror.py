@@ -12,7 +12,7 @@ from worklane.model.input.tables import Reader, entries, read_table
 from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import TERMINAL, Source, Status
 from worklane.model.times import parse_duration
-from worklane.settings.loading import _location, is_url
+from worklane.settings.paths import is_url, read_location
 
 RECENT = 3600.0
 
@@ -86,7 +86,7 @@ def read(value: object, what: str, folder: Path) -> tuple[MirrorSettings, ...]:
 
 
 def read_path(value: object, what: str, folder: Path) -> Path:
-    location = _location(value, what, folder)
+    location = read_location(value, what, folder)
     if is_url(location) or location == ":memory:":
         raise InvalidInput(f"{what} must be a path on this machine, as only SQLite is mirrored")
     return Path(location)

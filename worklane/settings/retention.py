@@ -10,7 +10,7 @@ from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, plain_key, read_table
 from worklane.model.status import LIVE, TERMINAL, Status
 from worklane.model.times import parse_duration
-from worklane.settings.loading import _location
+from worklane.settings.paths import read_location
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class RetentionSettings:
 
 def read(table: object, where: str, folder: Path) -> RetentionSettings:
     def path(value: object, what: str) -> Path:
-        return Path(_location(value, what, folder))
+        return Path(read_location(value, what, folder))
 
     def limits(table: object, where: str) -> dict[str, Any]:
         return read_table(table, where, _LIMITS)
