@@ -8,7 +8,7 @@ from typing import Any, Self
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.input.tables import Reader, entries, plain_key, read_table
+from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table
 from worklane.model.output.text import quoted
 from worklane.model.status import Word
 from worklane.model.times import parse_duration
@@ -113,15 +113,6 @@ def given_keys(table: Mapping[str, Any] | None) -> str:
     return " ".join([*keys, *retry])
 
 
-def _optional(read: Reader) -> Reader:
-    """TOML has no null, so `"none"` is how a source lifts a limit that the defaults set."""
-
-    def read_unless_none(value: object, what: str) -> Any:
-        return None if str(value).strip().lower() == "none" else read(value, what)
-
-    return read_unless_none
-
-
 def _multiplier(value: object, what: str) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 1 <= value <= 1000:
         raise InvalidInput(f"{what} must be a number from 1 to 1000, not {quoted(value)}")
@@ -163,8 +154,8 @@ _TIMING_READERS: dict[str, Reader] = {
     "activity_fresh": parse_duration,
     "waiting_user_timeout": parse_duration,
     "waiting_external_timeout": parse_duration,
-    "start_timeout": _optional(parse_duration),
-    "execution_timeout": _optional(parse_duration),
-    "escalate_after": _optional(parse_duration),
-    "checkpoint_every": _optional(partial(values.integer, least=1)),
+    "start_timeout": optional(parse_duration),
+    "execution_timeout": optional(parse_duration),
+    "escalate_after": optional(parse_duration),
+    "checkpoint_every": optional(partial(values.integer, least=1)),
 }

@@ -4,6 +4,7 @@ from enum import StrEnum
 from typing import Self
 
 from worklane.model.errors import InvalidInput
+from worklane.model.input.tables import plain_key
 from worklane.model.output.text import quoted, suggestion
 
 
@@ -15,7 +16,7 @@ class Word(StrEnum):
         if isinstance(value, cls):
             return value
         try:
-            return cls(str(value).strip().lower().replace("-", "_"))
+            return cls(plain_key(value))
         except ValueError:
             raise InvalidInput(
                 f"{what} cannot be {quoted(value)}: {suggestion(str(value), cls)}"

@@ -149,10 +149,9 @@ class Settings:
 
     def ledger_location(self, db: StrPath | None = None) -> str:
         """`db`, else `WORKLANE_DB`, else this file's `db`, else the XDG state folder."""
-        if db is not None:
-            return paths.read_location(os.fspath(db), "the ledger's path", Path())
-        named = os.environ.get("WORKLANE_DB") or self.db or str(paths.state_folder() / "ledger.db")
-        return paths.read_location(named, "the ledger's path", Path())
+        if db is None:
+            db = os.environ.get("WORKLANE_DB") or self.db or paths.state_folder() / "ledger.db"
+        return paths.read_location(os.fspath(db), "the ledger's path", Path())
 
 
 def _stage(table: Mapping[str, Any], where: str) -> Stage | None:
@@ -202,9 +201,7 @@ def _section(kind: type, **readers: Reader) -> Reader:
 
 
 def _readers(folder: Path) -> dict[str, Reader]:
-    def path(value: object, what: str) -> Path:
-        return Path(paths.read_location(value, what, folder))
-
+    path, command = partial(paths.read_path, folder=folder), partial(_command, folder=folder)
     owner = _section(OwnerSettings, activity_file=path, incarnation_file=path)
 
     def by_module(name: str) -> Reader:
@@ -232,11 +229,11 @@ def _readers(folder: Path) -> dict[str, Reader]:
         "escalation": _section(
             EscalationSettings,
             webhook=_webhook,
-            command=partial(_command, folder=folder),
+            command=command,
             timeout=parse_duration,
         ),
         "checkpoints": _section(CheckpointSettings, key_file=path),
-        "plans": _section(PlanSettings, **plans.readers(path, partial(_command, folder=folder))),
+        "plans": _section(PlanSettings, **plans.readers(path, command)),
         "owner": lambda tables, where: {
             values.name(name, where): owner(table, f"{where}.{name}")
             for name, table in entries(tables, where).items()

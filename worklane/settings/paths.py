@@ -32,3 +32,7 @@ def read_location(value: object, what: str, folder: Path) -> str:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise InvalidInput(f"{what} cannot be {quoted(value)}: name a file")
     return value if is_url(value) or value == ":memory:" else str(absolute(value, folder))
+
+
+def read_path(value: object, what: str, folder: Path) -> Path:
+    return Path(read_location(value, what, folder))

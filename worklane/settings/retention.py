@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.input.tables import Reader, entries, plain_key, read_table
+from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table
 from worklane.model.status import LIVE, TERMINAL, Status
 from worklane.model.times import parse_duration
-from worklane.settings.paths import read_location
+from worklane.settings.paths import read_path
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,7 @@ class RetentionSettings:
 
 
 def read(table: object, where: str, folder: Path) -> RetentionSettings:
-    def path(value: object, what: str) -> Path:
-        return Path(read_location(value, what, folder))
+    path = partial(read_path, folder=folder)
 
     def limits(table: object, where: str) -> dict[str, Any]:
         return read_table(table, where, _LIMITS)
@@ -56,16 +56,7 @@ def terminal(word: str, what: str) -> Status:
     return status
 
 
-def max_age(value: object, what: str) -> float | None:
-    return None if _is_none(value) else parse_duration(value, what, allow_zero=True)
-
-
-def max_count(value: object, what: str) -> int | None:
-    return None if _is_none(value) else values.integer(value, what)
-
-
-def _is_none(value: object) -> bool:
-    return str(value).strip().lower() == "none"
-
+max_age = optional(partial(parse_duration, allow_zero=True))
+max_count = optional(values.integer)
 
 _LIMITS: dict[str, Reader] = {"max_age": max_age, "max_count": max_count}

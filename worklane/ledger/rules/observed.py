@@ -71,9 +71,5 @@ def _queue(tx: Tx, work: Work, change: Change) -> Work:
     if work.waiting:
         return lifecycle.move(tx, work, Status.QUEUED, Stamp(EventType.TRANSITION, change.actor))
     if work.status is Status.RUNNING:
-        stamp = Stamp(EventType.LEASE_RELEASED, change.actor)
-        work = lifecycle.move(
-            tx, work, Status.RETRY_SCHEDULED, stamp, "released",
-            next_retry_at=tx.now, attempt_open=True,
-        )  # fmt: skip
+        work = retries.end_lease(tx, work, Stamp(EventType.LEASE_RELEASED, change.actor))
     return retries.retry_now(tx, work, change.actor)

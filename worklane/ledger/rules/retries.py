@@ -84,15 +84,19 @@ def release(tx: Tx, work_id: str, token: str, until: float | None = None) -> Wor
     """
     work = lifecycle.lock(tx, work_id, token)
     stamp = lifecycle.attributed(Stamp(EventType.LEASE_RELEASED, ""), work, token)
-    # There is no move from running to queued: it goes by way of a retry that is due at once.
-    released = lifecycle.move(
-        tx, work, Status.RETRY_SCHEDULED, stamp, "released", next_retry_at=tx.now, attempt_open=True
-    )
+    released = end_lease(tx, work, stamp)
     if until is None:
         return retry_now(tx, released, stamp.actor)
     stamp = Stamp(EventType.TRANSITION, stamp.actor)
     delay = {"available_at": until, "status_since": until}
     return lifecycle.move(tx, released, Status.QUEUED, stamp, "sleeping", **delay)
+
+
+def end_lease(tx: Tx, work: Work, stamp: Stamp) -> Work:
+    # There is no move from running to queued: it goes by way of a retry that is due at once.
+    return lifecycle.move(
+        tx, work, Status.RETRY_SCHEDULED, stamp, "released", next_retry_at=tx.now, attempt_open=True
+    )
 
 
 def retry_now(tx: Tx, work: Work, actor: str) -> Work:

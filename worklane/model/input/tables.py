@@ -25,6 +25,15 @@ def read_table(table: object, where: str, readers: Mapping[str, Reader]) -> dict
     return values
 
 
+def optional(read: Reader) -> Reader:
+    """TOML has no null, so `"none"` is how a source lifts a limit that the defaults set."""
+
+    def read_unless_none(value: object, what: str) -> Any:
+        return None if str(value).strip().lower() == "none" else read(value, what)
+
+    return read_unless_none
+
+
 def plain_key(written: object) -> str:
     return str(written).strip().lower().replace("-", "_")
 
