@@ -116,7 +116,7 @@ def test_a_token_appears_only_in_the_answer_to_the_claim(ledger, start, database
     assert lease.token not in repr(shown)
 
 
-def test_the_monitor_renews_for_an_active_owner_but_not_for_its_earlier_life(ledger, clock):
+def test_the_monitor_renews_for_an_active_owner_but_not_for_its_earlier_incarnation(ledger, clock):
     ledger.create_work()
     work_id = ledger.claim(owner="agent", incarnation="1").work.work_id
     for incarnation, status in (("1", "running"), ("2", "timeout")):

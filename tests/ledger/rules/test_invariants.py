@@ -53,7 +53,7 @@ class Machine(RuleBasedStateMachine):
 
     @initialize(kind=KINDS, act=ACTS)
     def begin_in_the_thick_of_it(self, kind, act):
-        """Left to chance, few runs would get as far as a line, a wait and an ending."""
+        """Left to chance, few runs would get as far as a blocked item, a wait and an ending."""
         for name, key in zip("pqrst", ("k", "k", "k", None, "l"), strict=True):
             self.create("control", name, None, key, None, "t", None)
         self.claim(3)

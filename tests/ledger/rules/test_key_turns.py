@@ -6,7 +6,7 @@ from worklane.testing import sweep
 
 @pytest.fixture
 def first(ledger):
-    """The lease on item a, with b and c in line behind it."""
+    """The lease on item a, with b and c queued behind it."""
     for name, priority in zip("abc", (3, 3, 0), strict=True):
         ledger.create_work("manual", name, key="chat", priority=priority)
     [lease] = ledger.claim_many(9, owner="agent")
@@ -28,12 +28,12 @@ def test_items_on_a_key_run_one_at_a_time_in_order_of_arrival(ledger, first, end
     assert drain(ledger) == "bc"
 
 
-def test_a_line_holds_up_no_other_key(ledger, first):
+def test_a_busy_key_holds_up_no_other_key(ledger, first):
     ledger.create_work("manual", "d", key="other")
     assert drain(ledger) == "d"
 
 
-def test_a_claim_by_id_cannot_jump_the_line(ledger, first):
+def test_a_claim_by_id_cannot_jump_the_queue(ledger, first):
     with pytest.raises(NotAllowed, match=f"behind {first.work.work_id} on key 'chat'"):
         ledger.claim(ledger.find("manual", "b").work_id, owner="agent")
 
@@ -70,7 +70,7 @@ def test_an_expired_lease_passes_the_turn_over_a_cancelled_item(ledger, first, c
     assert drain(ledger) == "c"
 
 
-def test_a_delayed_item_joins_the_line_when_it_is_due(ledger, clock):
+def test_a_delayed_item_joins_the_queue_when_it_is_due(ledger, clock):
     ledger.create_work("manual", "a", key="chat", delay="5s")
     ledger.create_work("manual", "b", key="chat")
     running = ledger.claim(owner="agent")

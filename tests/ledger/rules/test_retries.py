@@ -17,7 +17,7 @@ def backoffs(ledger, clock, error_class):
 
 
 @pytest.mark.parametrize("error_class", ["network", "rate_limit", "unavailable"])
-def test_a_passing_failure_is_executed_three_times_at_most(ledger, clock, error_class):
+def test_a_temporary_failure_is_executed_three_times_at_most(ledger, clock, error_class):
     ledger.create_work()
     assert len(backoffs(ledger, clock, error_class)) == 2
     [work] = ledger.list_work()

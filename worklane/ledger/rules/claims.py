@@ -1,4 +1,4 @@
-"""Taking a lease, and keeping it."""
+"""Grants leases on items to those who claim them, and renews the leases."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -21,11 +21,13 @@ _WOKEN_PER_CLAIM = 100
 
 
 class NotYet(NotAllowed):
-    """The item is delayed, in backoff or behind another, and will be ready in time."""
+    """The item cannot be claimed yet: it is delayed, in backoff, or behind another on its key."""
 
 
 @dataclass(frozen=True)
 class Claimer:
+    """Who is claiming, and which source and tasks they accept. None accepts any."""
+
     owner: str
     incarnation: str | None = None
     source: Source | None = None
@@ -38,6 +40,7 @@ def claimer(
     source: str | None = None,
     task: str | Iterable[str] | None = None,
 ) -> Claimer:
+    """Check a caller's arguments and build a `Claimer` from them."""
     tasks = [task] if isinstance(task, str | int) else task
     return Claimer(
         values.name(owner, "owner"),
@@ -48,6 +51,8 @@ def claimer(
 
 
 class Grant(NamedTuple):
+    """A claimed item, with the token of its lease."""
+
     work: Work
     token: str
 
@@ -59,19 +64,22 @@ def claim_next(
     rooms: Mapping[str, int] | None = None,
     prepare: Callable[[Tx, Work], Work] | None = None,
 ) -> list[Grant]:
-    """`rooms` are lower limits for some tasks. `prepare` may change an item before its claim."""
+    """Claim up to `limit` ready items, by priority and then by age.
+
+    `rooms` gives some tasks a smaller limit. `prepare` may change an item before it is claimed.
+    """
     survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
     if survey.anything_due and retries.wake_due(tx, _WOKEN_PER_CLAIM):
         survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
-    life = survey.incarnation
-    if survey.ready and claimer.incarnation not in (None, life):
-        life = incarnate(tx, claimer.owner, claimer.incarnation)
+    incarnation = survey.incarnation
+    if survey.ready and claimer.incarnation not in (None, incarnation):
+        incarnation = incarnate(tx, claimer.owner, claimer.incarnation)
     ready = [prepare(tx, work) for work in survey.ready] if prepare else survey.ready
-    return [_grant(tx, work, claimer.owner, life, EventType.CLAIMED) for work in ready]
+    return [_grant(tx, work, claimer.owner, incarnation, EventType.CLAIMED) for work in ready]
 
 
 def worth_trying(tx: Tx, claimer: Claimer) -> bool:
-    """A read, so that idle claimers leave the write lock to those with work to do."""
+    """Whether a claim might find work. This only reads, so idle claimers take no write lock."""
     survey = _survey(tx, claimer, 1, lock=False)
     return survey.anything_due or bool(survey.ready)
 
@@ -83,31 +91,34 @@ def _survey(
 
 
 def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
-    """`NotYet` is returned, not raised, so that the waking of a due item still commits."""
+    """Claim one named item.
+
+    `NotYet` is returned, not raised, so that the transaction still commits if it woke the item.
+    """
     work = retries.wake_if_due(tx, lifecycle.lock(tx, work_id))
     if work.waiting:
         raise NotAllowed(f"{lifecycle.describe(work)}: reply to it, or resume it")
     if (due_at := work.next_retry_at or work.available_at) is not None:
         return NotYet(f"{work_id} is not due for {format_duration(due_at - tx.now)}: claim it then")
     if work.blocked:
-        return _behind(work, key_turns.ahead_on(tx, work.key or ""))
+        return _blocked_error(work, key_turns.ahead_on(tx, work.key or ""))
     return _grant_to(tx, work, claimer, EventType.CLAIMED)
 
 
 def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
-    """Take up a wait, whether or not its reply has come."""
+    """Lease an item that has been waiting, whether or not its reply has come."""
     work = lifecycle.lock(tx, work_id)
     if not (work.waiting or (work.status is Status.QUEUED and work.attempt_open)):
         raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait can be resumed")
     if work.blocked:
-        raise _behind(work, key_turns.ahead_on(tx, work.key or ""))
-    if work.waiting and (holder := key_turns.take_turn(tx, work)):
-        raise _behind(work, holder)
+        raise _blocked_error(work, key_turns.ahead_on(tx, work.key or ""))
+    if work.waiting and (ahead_id := key_turns.take_turn(tx, work)):
+        raise _blocked_error(work, ahead_id)
     return _grant_to(tx, work, claimer, EventType.RESUMED)
 
 
 def grant_planned(tx: Tx, work: Work, owner: str) -> Grant:
-    """Lease a plan or a step, for a caller that has checked the plan's rules."""
+    """Lease a plan or a plan step. The caller must have checked the plan's rules."""
     event = EventType.RESUMED if work.attempt_open else EventType.CLAIMED
     return _grant(tx, work, owner, holders.incarnation(tx, owner), event, by_plan=True)
 
@@ -125,7 +136,10 @@ def record_activity(tx: Tx, owner: str, incarnation: str | None, at: float | Non
 
 
 def incarnate(tx: Tx, owner: str, named: str | None) -> str | None:
-    """The owner's present incarnation. Naming another one means that it has restarted."""
+    """Return the owner's current incarnation, after storing `named` if it is a new one.
+
+    A new incarnation means that the owner has restarted.
+    """
     known = holders.incarnation(tx, owner)
     if named is None or named == known:
         return known
@@ -134,8 +148,8 @@ def incarnate(tx: Tx, owner: str, named: str | None) -> str | None:
 
 
 def _grant_to(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
-    life = incarnate(tx, claimer.owner, claimer.incarnation)
-    return _grant(tx, work, claimer.owner, life, event)
+    incarnation = incarnate(tx, claimer.owner, claimer.incarnation)
+    return _grant(tx, work, claimer.owner, incarnation, event)
 
 
 def _grant(
@@ -156,12 +170,12 @@ def _grant(
         attempt_count=attempt_count,
         attempt_open=False,
         started_at=work.started_at or tx.now,
-        # A reservation has served its purpose; what comes back to the queue is anyone's.
+        # A reservation lasts for one claim. If the item is queued again, anyone may claim it.
         claim_mode=ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode,
     )
     return Grant(running, token)
 
 
-def _behind(work: Work, holder_id: str | None) -> NotYet:
-    ahead = holder_id or "another item"
+def _blocked_error(work: Work, ahead_id: str | None) -> NotYet:
+    ahead = ahead_id or "another item"
     return NotYet(f"{work.work_id} is behind {ahead} on key {quoted(work.key)}: let that end first")

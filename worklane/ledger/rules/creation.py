@@ -1,4 +1,7 @@
-"""Putting work in the ledger, once for each identity."""
+"""Checks new work and adds it to the ledger, once for each identity.
+
+An identity is a source, a source id and an optional source run id.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +25,7 @@ class Draft:
 
     fields: dict[str, Any]
     delay: float = 0
-    anonymous: bool = False  # its source id is our own invention, so it can be no repeat
+    anonymous: bool = False  # we generated its source id, so it cannot be a duplicate
 
     @property
     def identity(self) -> tuple[Source, str, str | None]:
@@ -30,14 +33,17 @@ class Draft:
 
     @property
     def stands_alone(self) -> bool:
-        """Creating it involves no other item, so it is one insert, which its identity guards."""
+        """Whether it has no key and no parent.
+
+        Creating it is then one insert, and the unique index on the identity stops duplicates.
+        """
         return self.fields["key"] is None and self.fields["parent_id"] is None
 
 
 def draft(
-    new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN, **own: Any
+    new: NewWork, settings: Settings, claim_mode: ClaimMode = ClaimMode.OPEN, **internal_fields: Any
 ) -> Draft:
-    """`own` are fields that only worklane sets."""
+    """Check `new` and work out its policy. `internal_fields` are those that only worklane sets."""
     if not isinstance(new, NewWork):
         raise InvalidInput(f"new work must be a NewWork, not {type(new).__name__}")
     source = Source.parse(new.source, "source")
@@ -56,18 +62,18 @@ def draft(
         "policy": policy if new.policy is None else policy.updated(new.policy, "policy"),
         "policy_given": given_keys(new.policy),
         "claim_mode": claim_mode,
-        **own,
+        **internal_fields,
     }
     delay = 0 if new.delay is None else parse_duration(new.delay, "delay", allow_zero=True)
     return Draft(fields, delay, anonymous=new.source_id is None)
 
 
 def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
-    """The item with this identity, and whether this call made it."""
-    if not new.anonymous and (first := items.find(tx, *new.identity)):
-        return first, False
+    """Return the item with this identity, and whether this call created it."""
+    if not new.anonymous and (existing := items.find(tx, *new.identity)):
+        return existing, False
     if parent_id := new.fields["parent_id"]:
-        # Locked, so that a cancel either sees this child or is seen by it.
+        # Lock the parent, so that a concurrent cancel either sees this child or is seen here.
         parent = lifecycle.lock(tx, parent_id)
         if parent.status is Status.CANCELLED:
             raise NotAllowed(f"the parent {lifecycle.describe(parent)}: requeue it first")
@@ -80,7 +86,7 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
         # Its time in the queue counts from the end of the delay.
         work = work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))
     else:
-        work = work._with(key_turns.join(tx, work))
+        work = work._with(key_turns.enter_queue(tx, work))
     if stored := items.insert(tx, work, actor):
         return stored, True
     return lifecycle.found(items.find(tx, *new.identity), work.work_id), False

@@ -1,4 +1,4 @@
-"""Close-out, cancel and requeue."""
+"""Ends items by close-out or cancel, and requeues items that have ended."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -15,7 +15,7 @@ from worklane.store.views import browsing
 from worklane.store.work import items
 from worklane.store.work.items import Stamp
 
-# The columns that a close-out reports, as they stand when it reports none.
+# The columns that a close-out reports, with their values when it reports nothing.
 _NO_REPORT: dict[str, Any] = {"summary": None, "error_class": None, "outputs": (), "result": None}
 
 
@@ -32,7 +32,7 @@ def report(
     outputs: Iterable[str] = (),
     result: Any = None,
 ) -> dict[str, Any]:
-    """The checked columns of a close-out."""
+    """Check what a close-out reports, and return it as columns."""
     refs = tuple([outputs] if isinstance(outputs, str) else outputs or ())
     if len(refs) > values.MAX_OUTPUTS:
         raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
@@ -45,8 +45,12 @@ def report(
 
 
 def close_out(
-    tx: Tx, work_id: str, token: str | None, actor: str, status: Status, said: dict[str, Any]
+    tx: Tx, work_id: str, token: str | None, actor: str, status: Status, reported: dict[str, Any]
 ) -> Work:
+    """End the item. Repeating a close-out changes nothing and is not an error.
+
+    With a token the holder is acting, and without one an operator is.
+    """
     work = None if token is None else items.lock_held(tx, work_id, token)
     if work is None:
         work = lifecycle.lock(tx, work_id)
@@ -58,83 +62,89 @@ def close_out(
         ):
             return work
         may_repeat = token is None or items.was_closed_with(tx, work_id, token)
-        if may_repeat and _repeats(work, status, said):
+        if may_repeat and _is_repeat(work, status, reported):
             return work
         if token is not None:
             raise lifecycle.lease_lost(work)
-    return _close(tx, work, token, actor, status, said)
+    return _close(tx, work, token, actor, status, reported)
 
 
-def close_held(tx: Tx, work: Work, token: str, status: Status, said: dict[str, Any]) -> Work:
-    """`close_out` by a holder that has the item in hand, and so need not read it again."""
+def close_held(tx: Tx, work: Work, token: str, status: Status, reported: dict[str, Any]) -> Work:
+    """`close_out` for a holder that already has the item's row, which can save reading it again."""
     holder = work.owner or ""
     if closes_alone(work, status):
         with suppress(LeaseLost):
-            return _close(tx, work, token, holder, status, said)
-    return close_out(tx, work.work_id, token, holder, status, said)
+            return _close(tx, work, token, holder, status, reported)
+    return close_out(tx, work.work_id, token, holder, status, reported)
 
 
 def closes_alone(work: Work, status: Status) -> bool:
-    """Whether its close-out involves no other item, and so is one fenced update."""
-    tied = work.key or work.parent_id or work.claim_mode is ClaimMode.PLANNED
-    tied = tied or work.kind is ItemKind.JOURNALED
-    return work.status is Status.RUNNING and status is not Status.CANCELLED and not tied
+    """Whether the close-out affects no other item, so that one update checked by token does it."""
+    linked = work.key or work.parent_id or work.claim_mode is ClaimMode.PLANNED
+    linked = linked or work.kind is ItemKind.JOURNALED
+    return work.status is Status.RUNNING and status is not Status.CANCELLED and not linked
 
 
 def _close(
-    tx: Tx, work: Work, token: str | None, actor: str, status: Status, said: dict[str, Any]
+    tx: Tx, work: Work, token: str | None, actor: str, status: Status, reported: dict[str, Any]
 ) -> Work:
     # The result is left out of the event: it can be large, and the row has it.
-    detail = {name: said[name] for name in ("error_class", "outputs") if said[name]}
-    stamp = Stamp(EventType.CLOSE_OUT, actor, said["summary"], detail)
+    detail = {name: reported[name] for name in ("error_class", "outputs") if reported[name]}
+    stamp = Stamp(EventType.CLOSE_OUT, actor, reported["summary"], detail)
     stamp = lifecycle.attributed(stamp, work, token)
-    reason = said["error_class"] if status is Status.FAILED else None
-    closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **said)
+    reason = reported["error_class"] if status is Status.FAILED else None
+    closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **reported)
     if status is Status.CANCELLED:
         lifecycle.cancel_descendants(tx, closed, stamp.actor)
     return closed
 
 
-def _repeats(work: Work, status: Status, said: dict[str, Any]) -> bool:
-    """True of a close-out that says nothing that is not already recorded."""
+def _is_repeat(work: Work, status: Status, reported: dict[str, Any]) -> bool:
+    """Whether this close-out reports only what is already recorded."""
     if work.status is status is Status.CANCELLED:
         return True  # two people may cancel, each for a reason of their own
     return work.status is status and all(
-        value in (_NO_REPORT[name], getattr(work, name)) for name, value in said.items()
+        value in (_NO_REPORT[name], getattr(work, name)) for name, value in reported.items()
     )
 
 
 def requeue(tx: Tx, work_id: str, actor: str, by_plan: bool = False) -> Work:
-    """Give finished work a new attempt and all its retries. Children that it took come back."""
+    """Queue a finished item again, with a full set of retries.
+
+    Children that its handler spawned, and that were cancelled when it ended, are requeued too.
+    """
     work = lifecycle.lock(tx, work_id)
     if not work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: only finished work can be requeued")
     if work.parent_id and not items.get(tx, work.parent_id):
-        raise NotAllowed(f"the parent of {work.work_id} has been pruned: submit the work anew")
-    work = _revive(tx, work, actor, by_plan)
+        raise NotAllowed(f"the parent of {work.work_id} has been pruned: submit it as new work")
+    work = _requeue_one(tx, work, actor, by_plan)
     parents = [work]
     while parents:
-        parents += _revive_children(tx, parents.pop(), actor)
+        parents += _requeue_children(tx, parents.pop(), actor)
     return work
 
 
-def _revive_children(tx: Tx, parent: Work, actor: str) -> Iterator[Work]:
-    """Those that its handler spawned, and will not spawn again."""
-    taken = lifecycle.PARENT_CANCELLED, lifecycle.PARENT_ENDED
+def _requeue_children(tx: Tx, parent: Work, actor: str) -> Iterator[Work]:
+    """Requeue the spawned children that were cancelled with `parent`.
+
+    A replay of the parent's handler does not spawn them again.
+    """
+    cancelled_with_parent = lifecycle.PARENT_CANCELLED, lifecycle.PARENT_ENDED
     for child in items.children(tx, parent.work_id) if parent.kind is ItemKind.JOURNALED else ():
         if (
             child.on_parent_end
             and (child := lifecycle.lock(tx, child.work_id)).finished
-            and child.status_reason in taken
+            and child.status_reason in cancelled_with_parent
         ):
             cancel = browsing.last_changes(tx, [child.work_id])[child.work_id]
             due = (cancel.payload or {}).get("delayed_until", 0)
             delay = {"available_at": due, "status_since": due} if due > tx.now else {}
-            yield _revive(tx, child, actor, False, **delay)
+            yield _requeue_one(tx, child, actor, False, **delay)
 
 
-def _revive(tx: Tx, work: Work, actor: str, by_plan: bool, **delay: float) -> Work:
-    # Whoever reserved it is gone, so it must not rejoin the line as theirs.
+def _requeue_one(tx: Tx, work: Work, actor: str, by_plan: bool, **delay: float) -> Work:
+    # Whoever reserved the item is gone, so anyone may claim it now.
     mode = ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode
     detail = {"attempt": work.attempt_count + 1, "previous_result": work.result}
     detail = {name: value for name, value in detail.items() if value is not None}

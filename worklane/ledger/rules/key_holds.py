@@ -1,4 +1,8 @@
-"""The end of a hold: an ended item gives up its key once no effect of it is in flight."""
+"""Releases holds, so that the next item on a key can run.
+
+A hold is what remains of a lease when an item is ended while one of its effects is in flight. It
+keeps the item's key until the worker records the outcome or stops renewing.
+"""
 
 from worklane.ledger.rules import key_turns, lifecycle
 from worklane.store import Tx
@@ -7,7 +11,7 @@ from worklane.store.work.holds import Hold
 
 
 def lock(tx: Tx, work_id: str, token: str) -> Hold | None:
-    """The hold that is left of this lease, with its item locked."""
+    """Lock the item, and return the hold that remains of this lease, if there is one."""
     hold = items.lock(tx, work_id) and holds.get(tx, work_id)
     return hold if hold and hold.token == token else None
 
@@ -18,23 +22,23 @@ def is_live(tx: Tx, work_id: str, token: str) -> bool:
 
 
 def release(tx: Tx, hold: Hold) -> None:
-    """The caller has locked the item."""
+    """Remove the hold and pass the key's turn on. The caller must have locked the item."""
     holds.remove(tx, hold.work_id)
     if hold.key:
         key_turns.pass_turn(tx, hold.key)
     work = lifecycle.lock(tx, hold.work_id)
-    if work.available_at is not None:  # it was requeued, and has stood back for the effect
-        items.update(tx, work, key_turns.join(tx, work._with({"available_at": None})))
+    if work.available_at is not None:  # it was requeued, and delayed until the hold ended
+        items.update(tx, work, key_turns.enter_queue(tx, work._with({"available_at": None})))
 
 
 def give_up(tx: Tx, work_id: str, token: str) -> None:
-    """For a worker whose turn at the item is over."""
+    """Release this lease's hold, if any. A worker calls this when its execution is over."""
     if hold := lock(tx, work_id, token):
         release(tx, hold)
 
 
 def release_expired(tx: Tx) -> None:
-    """Their workers have gone silent, so the effects are now unknown."""
+    """Release the holds that their workers stopped renewing. Those effects are now unknown."""
     for seen in holds.expired(tx):
         if items.lock_if_free(tx, seen.work_id) and holds.get(tx, seen.work_id) == seen:
             release(tx, seen)

@@ -1,4 +1,4 @@
-"""How many of a task's items may start now, counted over all the workers of a ledger."""
+"""Limits how many of a task's items may start, counted over all the workers of a ledger."""
 
 import json
 import math
@@ -14,14 +14,15 @@ from worklane.store import Tx
 from worklane.store.state import named_values
 from worklane.store.work import tasks
 
-# Starts this close together share an entry, which bounds the record whatever the rate.
+# A rate's period is cut into this many slices. The starts in one slice share a stored entry, so
+# the stored list stays short at any rate.
 _SLICES = 100
-_WORDS = {"sec": "s", "second": "s", "min": "m", "minute": "m", "hour": "h", "day": "d"}
+_UNIT_WORDS = {"sec": "s", "second": "s", "min": "m", "minute": "m", "hour": "h", "day": "d"}
 
 
-class Room(NamedTuple):
+class Capacity(NamedTuple):
     starts: int
-    opens_in: float = math.inf  # seconds until a spent rate allows another
+    opens_in: float = math.inf  # if the rate is used up, seconds until it allows another start
 
 
 @dataclass(frozen=True)
@@ -42,29 +43,31 @@ class Limit:
             raise InvalidInput(
                 f"rate cannot be {quoted(rate)}: write starts per period, such as 10/s or 100/15m"
             )
-        period = _WORDS.get(parts[2], parts[2])
-        period = f"1{period}" if period in _WORDS.values() else period
+        period = _UNIT_WORDS.get(parts[2], parts[2])
+        period = f"1{period}" if period in _UNIT_WORDS.values() else period
         return cls(most, int(parts[1]), parse_duration(period, "the rate's period"))
 
-    def room(self, tx: Tx, task: str, wanted: int) -> Room:
+    def room(self, tx: Tx, task: str, wanted: int) -> Capacity:
+        """How many of the `wanted` items may start now."""
         if self.concurrency:
             wanted = min(wanted, self.concurrency - tasks.running(tx, task))
         if self.starts and wanted > 0:
             recent = self._recent(tx, task)
             wanted = min(wanted, self.starts - sum(count for _, count in recent))
             if wanted <= 0:
-                return Room(0, recent[0][0] + self.period - tx.now)
-        return Room(max(wanted, 0))
+                return Capacity(0, recent[0][0] + self.period - tx.now)
+        return Capacity(max(wanted, 0))
 
     def spend(self, tx: Tx, task: str, count: int) -> None:
+        """Count `count` starts against the rate."""
         if not (self.starts and count):
             return
         recent, width = self._recent(tx, task), self.period / _SLICES
         if recent and recent[-1][0] // width == tx.now // width:
-            count += recent.pop()[1]  # counted from the later time, so the limit errs low
+            count += recent.pop()[1]  # these now count as later starts, which is the safe side
         named_values.put(tx, f"rate:{task}", json.dumps([*recent, (tx.now, count)]))
 
     def _recent(self, tx: Tx, task: str) -> list[tuple[float, int]]:
-        # An entry far in the future dates from before the clock was set back.
+        # `abs` also drops entries far in the future, made before the clock was set back.
         entries = json.loads(named_values.get(tx, f"rate:{task}") or "[]")
         return [(at, count) for at, count in entries if abs(tx.now - at) < self.period]

@@ -1,4 +1,7 @@
-"""Following work that another system runs, by legal moves, to the status that it reports."""
+"""Moves an item that another system runs to the status which that system reports.
+
+A report may skip statuses, so reaching it can take several legal moves.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +15,8 @@ from worklane.store.work.items import Stamp
 
 @dataclass(frozen=True)
 class Change:
+    """The status that the other system reports, with the details needed to reach it."""
+
     status: Status
     actor: str
     holder: claims.Claimer
@@ -22,13 +27,16 @@ class Change:
 
 
 def approach(tx: Tx, work: Work, change: Change) -> Work:
-    """Reach a live status, or stop one move short of an ending. Finished work stays so."""
+    """Move the item to a live status, or to one move before an ending, which `end` then makes.
+
+    A finished item is left as it is.
+    """
     to = change.status
     if work.finished or work.status is to or (to in TERMINAL and to in TRANSITIONS[work.status]):
         return work
     if to is Status.QUEUED:
-        return _queue(tx, work, change)
-    work = _run(tx, work, change)
+        return _make_queued(tx, work, change)
+    work = _make_running(tx, work, change)
     if to in WAITING:
         kind = WaitKind(to.removeprefix("waiting_"))
         wait = waits.Wait(kind, change.ref or work.work_id, change.timeout)
@@ -43,18 +51,18 @@ def approach(tx: Tx, work: Work, change: Change) -> Work:
 def end(tx: Tx, work: Work, change: Change) -> None:
     if work.finished:
         return
-    said = change.report
-    detail = {name: said[name] for name in ("error_class", "outputs") if said[name]}
-    reason = said["error_class"] if change.status is Status.FAILED else None
+    report = change.report
+    detail = {name: report[name] for name in ("error_class", "outputs") if report[name]}
+    reason = report["error_class"] if change.status is Status.FAILED else None
     if change.inferred:
         detail["inferred"], reason = True, reason or "inferred"
-    stamp = Stamp(EventType.CLOSE_OUT, change.actor, said["summary"], detail)
-    closed = lifecycle.move(tx, work, change.status, stamp, reason, **said)
+    stamp = Stamp(EventType.CLOSE_OUT, change.actor, report["summary"], detail)
+    closed = lifecycle.move(tx, work, change.status, stamp, reason, **report)
     if change.status is Status.CANCELLED:
         lifecycle.cancel_descendants(tx, closed, change.actor)
 
 
-def _run(tx: Tx, work: Work, change: Change) -> Work:
+def _make_running(tx: Tx, work: Work, change: Change) -> Work:
     if work.status is Status.RUNNING:
         return work
     if work.waiting:
@@ -67,7 +75,7 @@ def _run(tx: Tx, work: Work, change: Change) -> Work:
     return granted.work
 
 
-def _queue(tx: Tx, work: Work, change: Change) -> Work:
+def _make_queued(tx: Tx, work: Work, change: Change) -> Work:
     if work.waiting:
         return lifecycle.move(tx, work, Status.QUEUED, Stamp(EventType.TRANSITION, change.actor))
     if work.status is Status.RUNNING:

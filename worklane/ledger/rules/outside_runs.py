@@ -1,12 +1,12 @@
-"""How to know a run that its own agent drives, and that no claimer is ever handed."""
+"""Recognises outside runs, which an agent's own loop drives and the queue never hands out."""
 
 from worklane.model.status import ItemKind, WaitPurpose
 from worklane.model.work import Work
 
-# How its source id starts.
+# The prefix of an outside run's source id.
 LEDGER_PREFIX = "ledger_"
 
-# The reference on which it waits for its agent to come back.
+# The prefix of the reference on which an interrupted run waits for its agent to come back.
 RESUME_PREFIX = "resume:"
 
 
@@ -15,4 +15,5 @@ def driven_from_outside(work: Work) -> bool:
 
 
 def is_set_aside(work: Work) -> bool:
+    """Whether the run was interrupted, and waits for its agent to resume it."""
     return work.waiting_purpose is WaitPurpose.RESUME

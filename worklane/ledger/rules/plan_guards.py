@@ -1,7 +1,7 @@
-"""What the ordinary operations may not do to a plan or a step.
+"""Stops ordinary operations from breaking the rules of a plan or a plan step.
 
-They may end one badly, make it wait or hand it back. Starting one, completing one and bringing
-one back are left to `worklane.plans`, whose stamps say `by_plan`.
+They may fail one, cancel it, time it out, make it wait or release its lease. Only `worklane.plans`
+may start, complete or requeue one, and it sets `by_plan` on its stamps to skip `check_move`.
 """
 
 from worklane.model.errors import NotAllowed
@@ -10,25 +10,27 @@ from worklane.model.work import Work
 
 # The owner of the lease under which a validator runs. No agent is handed its token.
 VERIFIER = "plan:verifier"
-VERIFIER_ATTEMPTS = 3  # a validator may itself be what kills the process that runs it
+VERIFIER_ATTEMPTS = 3  # limited, as the validator itself may be what kills its process
 
-# The references on which plans and their steps wait. Only an escalation takes a reply.
+# The prefix of the references on which plans and their steps wait.
+# Of those waits, only an escalation takes a reply.
 REF_PREFIX = "plan:wk_"
 ESCALATION = "escalation"
 PURPOSES = (WaitPurpose.PLAN, WaitPurpose.ESCALATION)
 
 
 def check_move(work: Work, to: Status, reason: str | None) -> None:
-    step = work.parent_id is not None
+    # Each pair of advice is for a plan step, then for a plan.
+    is_step = work.parent_id is not None
     if to is Status.DONE:
-        ways = "propose a result, or have it skipped", "complete or skip its steps"
-        raise _refusal(work, "only verification completes it", ways[not step])
+        advice = "propose a result, or have it skipped", "complete or skip its steps"
+        raise _refusal(work, "only verification completes it", advice[not is_step])
     if to is Status.RUNNING:
-        ways = "have its owner use `worklane plan start`", "start one of its steps"
-        raise _refusal(work, "it cannot be claimed or resumed", ways[not step])
+        advice = "have its owner use `worklane plan start`", "start one of its steps"
+        raise _refusal(work, "it cannot be claimed or resumed", advice[not is_step])
     if to is Status.QUEUED and work.finished:
-        ways = "apply a policy with `worklane plan policy`", "create a new plan"
-        raise _refusal(work, "it cannot be requeued", ways[not step])
+        advice = "apply a policy with `worklane plan policy`", "create a new plan"
+        raise _refusal(work, "it cannot be requeued", advice[not is_step])
     if to is Status.RETRY_SCHEDULED and reason != "released" and work.owner != VERIFIER:
         raise _refusal(work, "only a policy retries it", "fail it")
     if to is Status.QUEUED and work.waiting_purpose is WaitPurpose.PLAN:
@@ -63,6 +65,6 @@ def plan_of(work: Work) -> str:
     return work.parent_id or work.work_id
 
 
-def _refusal(work: Work, rule: str, way_out: str) -> NotAllowed:
+def _refusal(work: Work, rule: str, advice: str) -> NotAllowed:
     what = f"a step of the plan {work.parent_id}" if work.parent_id else "a plan"
-    return NotAllowed(f"{work.work_id} is {what}, so {rule}: {way_out}")
+    return NotAllowed(f"{work.work_id} is {what}, so {rule}: {advice}")

@@ -1,4 +1,4 @@
-"""Failures, backoff, and coming back to the queue when the time is up."""
+"""Retries failed items after a backoff, and wakes items whose backoff, delay or sleep is over."""
 
 from datetime import datetime
 from typing import Any
@@ -12,28 +12,29 @@ from worklane.store import Tx
 from worklane.store.work import items, open_waits, queue
 from worklane.store.work.items import Stamp
 
-COMPENSATED = "compensated"  # the reason of a failure that is not retried, as its work was undone
+# The `status_reason` of a failure that is not retried because the handler undid its work.
+COMPENSATED = "compensated"
 
 
 def will_retry(work: Work, error_class: str) -> bool:
     if work.claim_mode is ClaimMode.PLANNED:
-        # A step is retried by a policy decision. Only its verification comes back by itself.
+        # Only a policy decision retries a plan step, unless its verification crashed.
         crashed = work.owner == plan_guards.VERIFIER and error_class == TimeoutKind.LEASE
         return crashed and work.attempt < plan_guards.VERIFIER_ATTEMPTS
     retry = work.policy.retry
     return (
         error_class in retry.retry_on
         and work.attempt < retry.for_class(error_class).max_attempts
-        and work.claim_mode is not ClaimMode.OBSERVED  # whether that runs again is not our choice
+        and work.claim_mode is not ClaimMode.OBSERVED  # the other system decides on retries
     )
 
 
 def schedule(
-    tx: Tx, work: Work, stamp: Stamp, error_class: str, floor: float = 0, **columns: Any
+    tx: Tx, work: Work, stamp: Stamp, error_class: str, min_delay: float = 0, **columns: Any
 ) -> Work:
-    """`floor` is a Retry-After, which neither jitter nor the cap may lower."""
+    """Schedule a retry. `min_delay` is a Retry-After, which jitter and the cap never lower."""
     backoff = work.policy.retry.for_class(error_class).backoff(work.attempt)
-    retry_at = tx.now + max(backoff, floor)
+    retry_at = tx.now + max(backoff, min_delay)
     detail = {**(stamp.detail or {}), "next_retry_at": iso(retry_at)}
     return lifecycle.move(
         tx,
@@ -60,9 +61,10 @@ def fail(
 ) -> Work:
     """Retry if the policy says so, else end as failed.
 
-    `reserve` keeps the retry for the caller. `final` is a reason to end whatever the policy says.
+    `reserve` keeps the retry for the caller to claim. `final` is a `status_reason` with which to
+    fail the item whatever the policy says.
     """
-    floor = 0 if retry_after is None else retry_after_seconds(retry_after, tx.now)
+    min_delay = 0 if retry_after is None else retry_after_seconds(retry_after, tx.now)
     work = lifecycle.lock(tx, work_id, token)
     lifecycle.check_move(work, Status.FAILED)
     detail = {"error_class": error_class, "attempt": work.attempt_count}
@@ -70,7 +72,7 @@ def fail(
     if not final and will_retry(work, error_class):
         stamp = stamp._replace(event=EventType.RETRY_SCHEDULED)
         mode = ClaimMode.RESERVED if reserve else work.claim_mode
-        return schedule(tx, work, stamp, error_class, floor, summary=summary, claim_mode=mode)
+        return schedule(tx, work, stamp, error_class, min_delay, summary=summary, claim_mode=mode)
     reason = "attempts_exhausted" if error_class in work.policy.retry.retry_on else error_class
     return lifecycle.move(
         tx, work, Status.FAILED, stamp, final or reason, error_class=error_class, summary=summary
@@ -93,7 +95,10 @@ def release(tx: Tx, work_id: str, token: str, until: float | None = None) -> Wor
 
 
 def end_lease(tx: Tx, work: Work, stamp: Stamp) -> Work:
-    # There is no move from running to queued: it goes by way of a retry that is due at once.
+    """Make a running item a retry that is due at once and costs no attempt.
+
+    This is the way back to the queue, as there is no direct move from running to queued.
+    """
     return lifecycle.move(
         tx, work, Status.RETRY_SCHEDULED, stamp, "released", next_retry_at=tx.now, attempt_open=True
     )
@@ -109,11 +114,12 @@ def wake_if_due(tx: Tx, work: Work) -> Work:
     if work.next_retry_at is not None and work.next_retry_at <= tx.now:
         return retry_now(tx, work, lifecycle.LEDGER)
     if work.available_at is not None and work.available_at <= tx.now:
-        return items.update(tx, work, key_turns.join(tx, work))
+        return items.update(tx, work, key_turns.enter_queue(tx, work))
     return work
 
 
 def wake_due(tx: Tx, limit: int) -> int:
+    """Wake up to `limit` due items and end up to `limit` sleeps. Returns how many in all."""
     due = lifecycle.lock_free(tx, queue.due(tx, limit))
     for work in due:
         wake_if_due(tx, work)
@@ -121,7 +127,7 @@ def wake_due(tx: Tx, limit: int) -> int:
 
 
 def _end_sleeps(tx: Tx, limit: int) -> int:
-    """A handler may sleep in one branch while it waits in another."""
+    """End the sleeps that are over, in handlers that also wait for something in another branch."""
     ended = 0
     for sleep in open_waits.sleeps_over(tx, limit):
         if work := items.lock_if_free(tx, sleep.work_id):

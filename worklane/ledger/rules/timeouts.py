@@ -1,4 +1,4 @@
-"""The four ways in which time runs out."""
+"""Times out an item that is late to start, runs or waits too long, or has an expired lease."""
 
 from worklane.ledger.rules import lifecycle, retries
 from worklane.model.status import EventType, Status, TimeoutKind
@@ -24,6 +24,7 @@ def enforce_deadline(tx: Tx, work: Work, actor: str = lifecycle.MONITOR) -> Work
 
 
 def lease_has_expired(held: Work | Holding, now: float) -> bool:
+    """Whether both the lease and the grace after it have run out."""
     return held.lease_expires_at is not None and now > held.lease_expires_at + held.policy.grace
 
 
@@ -34,7 +35,7 @@ def expire_lease(tx: Tx, work: Work) -> Work:
 def _time_out(tx: Tx, work: Work, kind: TimeoutKind, actor: str) -> Work:
     running = work.status is Status.RUNNING
     ref = work.waiting_ref
-    if work.waiting_step:  # of a handler's waits, the row need not show the one that ran out
+    if work.waiting_step:  # a handler may have several waits: name the one that ran out
         asked = (wait for wait in open_waits.of_work(tx, work.work_id) if wait.ref)
         ref = min(asked, key=lambda wait: wait.deadline_at).ref
     detail = {"owner": work.owner} if running else ref and {"ref": ref}

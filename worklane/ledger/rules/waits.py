@@ -1,10 +1,10 @@
-"""Waiting for a person or another system, and the reply that ends the wait.
+"""Makes an item wait for a person or another system, and ends the wait when a reply comes.
 
-A wait and a reply both lock their reference first. So whichever comes second sees the other,
-and no reply falls between them.
+A wait and a reply both lock their reference first. So whichever comes second sees the other, and no
+reply is missed.
 
 An item has one wait of its own at a time. A handler's steps may have many: those stay open while
-the item runs or is queued, and the first of them to end wakes it.
+the item runs or is queued, and the first of them to end wakes the item.
 """
 
 from collections.abc import Sequence
@@ -23,15 +23,17 @@ from worklane.store.work import events, items, open_waits, wait_refs
 from worklane.store.work.items import Stamp
 from worklane.store.work.wait_refs import RefState
 
-EARLY_REPLY_KEPT = 24 * 3600.0
-NEVER = MAX_DURATION  # as a wait's `timeout` or `escalate_after`
+EARLY_REPLY_KEPT = 24 * 3600.0  # seconds for which a reply that came before its wait is kept
+NEVER = MAX_DURATION  # for a `timeout` or an `escalate_after` that should never come
 
-# How the reference of a wait on an unknown effect starts.
+# The prefix of the reference on which an item waits for a decision on an unknown effect.
 EFFECT_PREFIX = "effect:"
 
 
 @dataclass(frozen=True)
 class Wait:
+    """A request to wait. Once it begins, it is an `OpenWait`."""
+
     kind: WaitKind
     ref: str
     timeout: float | None = None
@@ -47,6 +49,7 @@ def checked(
     escalate_after: Duration | None = None,
     message: str | None = None,
 ) -> Wait:
+    """Check a caller's arguments and build a `Wait` from them."""
     for prefix in (EFFECT_PREFIX, plan_guards.REF_PREFIX):
         if str(ref).startswith(prefix):
             raise InvalidInput(f"references that start {prefix} are worklane's: use another")
@@ -61,6 +64,8 @@ def checked(
 
 @dataclass(frozen=True)
 class Answer:
+    """A reply that the ledger has not stored yet."""
+
     ref: str
     value: Any
     reply_id: str | None
@@ -90,7 +95,7 @@ class ReplyReceipt:
 
 
 def begin(tx: Tx, work_id: str, token: str | None, actor: str, wait: Wait) -> Work:
-    """Returns the item waiting, or queued again if its reply had already come."""
+    """Make the item wait. It comes back queued instead if its reply had already come."""
     tx.lock_name(f"ref:{wait.ref}")
     work = lifecycle.lock(tx, work_id, token)
     opened = opening(tx, work, wait)
@@ -100,7 +105,7 @@ def begin(tx: Tx, work_id: str, token: str | None, actor: str, wait: Wait) -> Wo
 def opening(
     tx: Tx, work: Work, wait: Wait, step_id: str | None = None, event_id: int | None = None
 ) -> OpenWait:
-    """The wait as it would be if it began now."""
+    """Build the `OpenWait` for a wait that begins now. Nothing is stored."""
     deadline = tx.now + (wait.timeout or getattr(work.policy, f"{wait.kind.status}_timeout"))
     escalate_after = wait.escalate_after or work.policy.escalate_after
     if escalate_after == NEVER:
@@ -111,9 +116,12 @@ def opening(
     )  # fmt: skip
 
 
-def pause(tx: Tx, work: Work, token: str | None, actor: str, on: Sequence[OpenWait]) -> Work:
-    """Take the lease off. The row shows the first of these waits, and their earliest times."""
-    shown, deadline = on[0], min(wait.deadline_at for wait in on)
+def pause(tx: Tx, work: Work, token: str | None, actor: str, waits: Sequence[OpenWait]) -> Work:
+    """End the lease and move the item to a waiting status.
+
+    Its row shows the first of `waits`, with the earliest deadline and escalation among them all.
+    """
+    shown, deadline = waits[0], min(wait.deadline_at for wait in waits)
     assert shown.kind
     detail = {"ref": shown.ref, "deadline_at": iso(deadline)}
     stamp = Stamp(EventType.WAITING_SET, actor, shown.message, detail)
@@ -129,20 +137,20 @@ def pause(tx: Tx, work: Work, token: str | None, actor: str, on: Sequence[OpenWa
         waiting_purpose=shown.purpose,
         waiting_step=shown.step_id,
         deadline_at=deadline,
-        escalate_at=next_escalation(on),
+        escalate_at=next_escalation(waits),
         attempt_open=True,
         reply=None,
     )
 
 
-def next_escalation(on: Sequence[OpenWait]) -> float | None:
-    return min((wait.escalate_at for wait in on if wait.escalate_at), default=None)
+def next_escalation(waits: Sequence[OpenWait]) -> float | None:
+    return min((wait.escalate_at for wait in waits if wait.escalate_at), default=None)
 
 
 def ask(tx: Tx, work: Work, wait: OpenWait) -> Work:
-    """Put a new wait's question on its reference, or give it the reply that came early."""
+    """Record that a new wait is open on its reference, or deliver the reply that came early."""
     assert wait.ref
-    known = _known(tx, wait.ref) if wait.purpose is WaitPurpose.REPLY else None
+    known = _stored_ref(tx, wait.ref) if wait.purpose is WaitPurpose.REPLY else None
     if known and known.early_reply:
         return deliver(tx, work, known.early_reply, wait)
     wait_refs.put(tx, wait.ref, RefState.ASKED, work.work_id)
@@ -150,12 +158,13 @@ def ask(tx: Tx, work: Work, wait: OpenWait) -> Work:
 
 
 def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
+    """Deliver a reply, or keep it for a later wait if its reference is new. Else refuse it."""
     if receipt := reply_if_awaited(tx, answer):
         return receipt
     ref = answer.ref
     if ref.startswith(EFFECT_PREFIX):
         raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolving('ID')}")
-    known = _known(tx, ref)
+    known = _stored_ref(tx, ref)
     if known is None and ref.startswith(plan_guards.REF_PREFIX):
         raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")
     if known is None:
@@ -169,7 +178,7 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
 
 
 def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> ReplyReceipt | None:
-    """Answer the longest wait on the reference. None if this is no repeat and nothing waits."""
+    """Answer the oldest wait on the reference. None if nothing waits and this is no duplicate."""
     tx.lock_name(f"ref:{answer.ref}")
     if answer.reply_id is not None and (seen := wait_refs.receipt(tx, answer.ref, answer.reply_id)):
         return ReplyReceipt("duplicate", answer.ref, seen.work_id)
@@ -181,13 +190,13 @@ def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> Re
 
 
 def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> Work:
-    """Answer `wait`, or else the one that the row shows."""
+    """Give the reply to `wait`, or by default to the wait that the item's row shows."""
     wait = wait or shown(tx, work)
     wait_refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:
         wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
     detail = reply.to_json() | ({"step": wait.step_id} if wait.step_id else {})
-    if not lifecycle.wakes(work, wait):
+    if not lifecycle.wakes_item(work, wait):
         events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
         work = items.update(tx, work, {"reply": reply})
     stamp = Stamp(EventType.REPLIED, reply.actor, detail=detail)
@@ -196,12 +205,12 @@ def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> W
 
 def shown(tx: Tx, waiting: Work) -> OpenWait:
     """The wait that a waiting item's row shows."""
-    on = open_waits.of_work(tx, waiting.work_id)
-    return next(wait for wait in on if wait.step_id == waiting.waiting_step)
+    waits = open_waits.of_work(tx, waiting.work_id)
+    return next(wait for wait in waits if wait.step_id == waiting.waiting_step)
 
 
 def resolving(work_id: str) -> str:
-    """The way to answer the wait on an unknown effect."""
+    """The command that settles an unknown effect, for use in messages."""
     return f"`worklane resolve {work_id} STEP --happened` or `--not-happened`"
 
 
@@ -209,7 +218,8 @@ def forget_unused_replies(tx: Tx, limit: int) -> int:
     return wait_refs.forget_early(tx, tx.now - EARLY_REPLY_KEPT, limit)
 
 
-def _known(tx: Tx, ref: str) -> wait_refs.Ref | None:
+def _stored_ref(tx: Tx, ref: str) -> wait_refs.Ref | None:
+    """What is stored about the reference. An early reply that has expired counts as nothing."""
     known = wait_refs.get(tx, ref)
     lapsed = known and known.early_reply and known.updated_at < tx.now - EARLY_REPLY_KEPT
     return None if lapsed else known
