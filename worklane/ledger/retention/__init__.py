@@ -1,1 +1,5 @@
-"""Pruning finished work: what is due, its archive, and its removal."""
+"""Prunes finished items, so that the ledger does not grow for ever.
+
+`due` finds what may go, `archive` saves it, and `removal` deletes it. `pruning` does all three for
+`worklane prune`. The monitor does the same a few pages at a time.
+"""

@@ -1,4 +1,4 @@
-"""The JSON Lines that pruned work is written to first: one file for each day, in UTC."""
+"""Writes items to a JSON Lines archive before they are pruned, one file for each UTC day."""
 
 import fcntl
 import json
@@ -13,31 +13,31 @@ from worklane.model.times import iso
 from worklane.store.base import Transient, patiently
 from worklane.store.files import create_file, sync
 
-_BLOCK = 64 * 1024
-_PATIENCE = 2.0  # a pruner that has been stopped must not stop a monitor's other duties
+_BLOCK_BYTES = 64 * 1024
+_LOCK_TIMEOUT = 2.0  # short, so that a suspended pruner cannot block a monitor's other duties
 
 
 def append(folder: Path, now: float, records: Iterable[Record]) -> None:
-    """On disk when this returns."""
+    """Append the records to the day's file. They are synced to disk when this returns."""
     path = folder / f"{iso(now)[:10]}.jsonl"
     try:
-        made = [each for each in (folder, *folder.parents) if not each.exists()]
+        new_folders = [each for each in (folder, *folder.parents) if not each.exists()]
         folder.mkdir(0o700, parents=True, exist_ok=True)
         create_file(path, 0o600)
         with path.open("r+b") as file:
-            patiently(lambda: _lock(file, path), _PATIENCE)
+            patiently(lambda: _lock(file, path), _LOCK_TIMEOUT)
             file.truncate(_end_of_last_line(file))
             file.seek(0, os.SEEK_END)
             for record in records:
                 file.write(json.dumps(record).encode() + b"\n")
             file.flush()
             sync(path)
-        for parent in (folder, *(each.parent for each in made)):
+        for parent in (folder, *(each.parent for each in new_folders)):
             sync(parent)
     except OSError as error:
         raise StorageError(
             f"cannot archive to {path} ({error.strerror}), so pruning has stopped: "
-            "mend that, or name another folder"
+            "fix its permissions or free some space, or name another folder"
         ) from error
 
 
@@ -49,10 +49,14 @@ def _lock(file: BinaryIO, path: Path) -> None:
 
 
 def _end_of_last_line(file: BinaryIO) -> int:
-    """What follows was torn by a crash or a full disk, so its item is still in the ledger."""
+    """The offset just after the last complete line.
+
+    Anything after it was cut short by a crash or a full disk. That is safe to drop, because its
+    item is still in the ledger.
+    """
     end = file.seek(0, os.SEEK_END)
     while end:
-        start = file.seek(max(end - _BLOCK, 0))
+        start = file.seek(max(end - _BLOCK_BYTES, 0))
         if (newline := file.read(end - start).rfind(b"\n")) >= 0:
             return start + newline + 1
         end = start

@@ -1,7 +1,7 @@
-"""Which finished work is due, and which of that may go.
+"""Finds the finished items that are due for pruning, and decides which of them may go.
 
-An item is due by the rule for its status. It goes only with its whole family, once every member
-is due and none has anything unsettled.
+An item is due by the retention rule for its status. It goes only with its whole family, once every
+member is due and none has anything unsettled, such as an unknown effect.
 """
 
 from collections.abc import Iterable, Mapping
@@ -15,50 +15,56 @@ from worklane.store.admin import pruning
 from worklane.store.admin.pruning import Ending, Member, Page
 from worklane.store.views import tally
 
-Family = list[Member]  # each parent before its children
+Family = list[Member]  # an item and all its descendants, each parent before its children
 
 
 class Walk(NamedTuple):
-    """A place among the endings of one status, oldest first."""
+    """A position in a scan over the items that ended with one status, oldest first."""
 
     status: Status
     after: int = 0  # an event id
-    passed: int = 0  # items left behind it. Some may have gone since, which errs towards keeping
+    # How many earlier items were kept. If some have gone since, we prune too few, never too many.
+    passed: int = 0
     more: bool = True
 
 
 @dataclass
 class Horizon:
+    """Decides which items are past their rule's age or count, as of `now`."""
+
     rules: Mapping[Status, Rule]
     now: float
-    # For each status, the newest ending known to have `max_count` others after it.
-    outnumbered: dict[str, int] = field(default_factory=dict)
+    # For each status, the event id of the newest ending known to have `max_count` others after it.
+    over_count_through: dict[str, int] = field(default_factory=dict)
 
     def is_due(self, item: Ending | Member) -> bool:
         rule = self.rules.get(Status(item.status))
-        # One from the future dates from before the clock was set back. It may be all that keeps
-        # a schedule from making that run again.
+        # Keep an item that finished in the future, which means that the clock was set back.
+        # It may be all that stops a schedule from creating the same scheduled run again.
         if rule is None or item.finished_at is None or item.finished_at > self.now:
             return False
         aged = rule.max_age is not None and item.finished_at <= self.now - rule.max_age
-        return aged or item.ended_by <= self.outnumbered.get(item.status, 0)
+        return aged or item.ended_by <= self.over_count_through.get(item.status, 0)
 
     def survey(self, tx: Tx, walk: Walk, limit: int) -> Page:
-        """The next endings, of which `is_due` then knows whether they are past the count."""
-        status, most = walk.status, self.rules[walk.status].max_count
+        """Read the next page of endings, and note for `is_due` which are over `max_count`."""
+        status, max_count = walk.status, self.rules[walk.status].max_count
         page = pruning.endings(tx, status, walk.after, limit)
-        if most is not None and page.endings:
+        if max_count is not None and page.endings:
             total = sum(
                 change.n * ((change.to_status == status) - (change.from_status == status))
                 for change in tally.counts(tx)
             )
-            if surplus := page.endings[: max(total - walk.passed - most, 0)]:
-                known = self.outnumbered.get(status, 0)
-                self.outnumbered[status] = max(known, surplus[-1].ended_by)
+            if surplus := page.endings[: max(total - walk.passed - max_count, 0)]:
+                known = self.over_count_through.get(status, 0)
+                self.over_count_through[status] = max(known, surplus[-1].ended_by)
         return page
 
     def families(self, tx: Tx, due: Iterable[Ending], *, climb: bool) -> list[Family]:
-        """Those that may go. Without `climb`, a family is found only through its root."""
+        """The families of the `due` items that may go.
+
+        With `climb`, any member leads to its family. Without it, only the root does.
+        """
         starts = pruning.members(tx, [ending.work_id for ending in due])
 
         def may_go(member: Member) -> bool:
@@ -72,12 +78,12 @@ class Horizon:
             starts = [parent for id, parent in parents.items() if climb and id not in seen]
             seen |= parents.keys()
 
-        def gather(family: Family) -> bool:
-            for member in family:  # which grows as this goes
+        def add_descendants(family: Family) -> bool:
+            for member in family:  # the loop also visits the children that it appends
                 for child in pruning.children(tx, member.work_id) if member.has_children else ():
                     if not may_go(child):
                         return False
                     family.append(child)
             return True
 
-        return sorted(filter(gather, found), key=lambda family: family[0].ended_by)
+        return sorted(filter(add_descendants, found), key=lambda family: family[0].ended_by)

@@ -1,4 +1,4 @@
-"""Pruning all that is due, in one go."""
+"""Prunes everything that is due in one call, for `worklane prune`."""
 
 import time
 from collections import Counter
@@ -30,7 +30,7 @@ def prune(
     dry_run: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Pruned:
-    """What is due is settled before anything goes, so a dry run finds the same."""
+    """Decide what is due first, and only then delete, so that a dry run finds the same items."""
     now, last = store.read(lambda tx: (tx.now, pruning.last_event(tx)))
     horizon, due = Horizon(retention.rules, now), 0
     for status in retention.rules:
@@ -43,8 +43,8 @@ def prune(
     for status in retention.rules:
         page = pruning.Page([], 0, True)
         while page.more and page.through < last:
-            ahead = partial(pruning.endings, status=status, after=page.through, limit=_PAGE)
-            page = store.read(ahead)
+            next_page = partial(pruning.endings, status=status, after=page.through, limit=_PAGE)
+            page = store.read(next_page)
             ready = list(filter(horizon.is_due, page.endings))
             families = store.read(partial(horizon.families, due=ready, climb=False))
             if dry_run:

@@ -1,4 +1,7 @@
-"""Removing finished work: archive it, see that it has not changed since, delete it."""
+"""Archives finished items, checks that they have not changed since, and deletes them.
+
+It works in short transactions with pauses between them, so that other writers are not held up.
+"""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -13,22 +16,23 @@ from worklane.store.admin import pruning
 from worklane.store.admin.pruning import Member
 from worklane.store.work import items
 
-_TURN = 0.015  # seconds after which a transaction takes on no more
-PAUSE = 0.012  # longer than a waiting writer sleeps, so that it gets the lock
-# The cost of deleting, in events. A family that weighs more than a part takes several commits.
+_TRANSACTION_SECONDS = 0.015  # after this long, a transaction starts no further batch
+PAUSE = 0.012  # between commits; longer than a waiting writer sleeps, so that it gets the lock
+# A weight is the cost of deleting, counted in events. A family that weighs more than `_PART_WEIGHT`
+# is deleted in parts, with a commit for each.
 _ITEM_WEIGHT = 10
 _PART_WEIGHT = 2000
 
 
 def remove(store: Store, families: list[Family], folder: Path | None, now: float) -> list[Member]:
-    """Returns what went. A family that has changed since it was read is left for next time."""
+    """Return the members deleted. A family that changed since it was read is left for next time."""
     if folder and families:
         archive.append(folder, now, _records(store, [m for family in families for m in family]))
     gone: list[Member] = []
     light = [family for family in families if _weight(family) <= _PART_WEIGHT]
     while light:
-        dealt, deleted = store.write(partial(_delete_some, light))
-        gone, light = gone + deleted, light[dealt:]
+        handled, deleted = store.write(partial(_delete_some, light))
+        gone, light = gone + deleted, light[handled:]
         time.sleep(PAUSE)
     for family in families:
         if _weight(family) > _PART_WEIGHT:
@@ -37,35 +41,39 @@ def remove(store: Store, families: list[Family], folder: Path | None, now: float
 
 
 def _delete_some(families: Sequence[Family], tx: Tx) -> tuple[int, list[Member]]:
-    """How many families it had time for, and their members that went."""
+    """Delete families until time is up. Returns how many it handled, and the members deleted."""
     tx.lock_name("prune")
-    started, dealt = time.monotonic(), 0
+    started, handled = time.monotonic(), 0
     deleted: list[Member] = []
-    for group in _runs(families, _PART_WEIGHT // 5):
-        everyone = [member for family in group for member in family]
-        if not _is_unchanged(tx, everyone, everyone):
-            everyone = [m for family in group if _is_unchanged(tx, family, family) for m in family]
-        _delete(tx, everyone)
-        dealt, deleted = dealt + len(group), deleted + everyone
-        if time.monotonic() - started > _TURN:
+    for batch in _batches(families, _PART_WEIGHT // 5):
+        members = [member for family in batch for member in family]
+        if not _is_unchanged(tx, members, members):
+            members = [m for family in batch if _is_unchanged(tx, family, family) for m in family]
+        _delete(tx, members)
+        handled, deleted = handled + len(batch), deleted + members
+        if time.monotonic() - started > _TRANSACTION_SECONDS:
             break
-    return dealt, deleted
+    return handled, deleted
 
 
 def _remove_in_parts(store: Store, family: Family) -> list[Member]:
-    """The root goes first, and decides it: what has lost its parent cannot be requeued."""
+    """Delete a large family over several commits, root first.
+
+    The first commit decides for the whole family, as an item with no parent left cannot be
+    requeued.
+    """
 
     def delete(part: list[Member], first: bool, tx: Tx) -> bool:
         tx.lock_name("prune")
-        if first and not _is_over(tx, family):
+        if first and not _is_finished(tx, family):
             return False
         if unchanged := _is_unchanged(tx, part, family):
             _delete(tx, part)
         return unchanged
 
     gone: list[Member] = []
-    for run in _runs([[member] for member in family], _PART_WEIGHT):
-        part = [member for (member,) in run]
+    for batch in _batches([[member] for member in family], _PART_WEIGHT):
+        part = [member for (member,) in batch]
         if not store.write(partial(delete, part, not gone)):
             break
         gone += part
@@ -73,8 +81,8 @@ def _remove_in_parts(store: Store, family: Family) -> list[Member]:
     return gone
 
 
-def _is_over(tx: Tx, family: Family) -> bool:
-    """No member is live, and none has joined."""
+def _is_finished(tx: Tx, family: Family) -> bool:
+    """Whether every member is still finished, and no child has been added."""
     work_ids = [member.work_id for member in family]
     return pruning.lock_finished(tx, work_ids) and pruning.child_ids(tx, work_ids) <= {*work_ids}
 
@@ -98,16 +106,16 @@ def _delete(tx: Tx, members: list[Member]) -> None:
 
 
 def _records(store: Store, members: list[Member]) -> Iterator[exporting.Record]:
-    def read(run: Sequence[Family], tx: Tx) -> list[exporting.Record]:
-        found = (items.get(tx, member.work_id) for (member,) in run)
+    def read(batch: Sequence[Family], tx: Tx) -> list[exporting.Record]:
+        found = (items.get(tx, member.work_id) for (member,) in batch)
         return [exporting.record(tx, work) for work in found if work]
 
-    for run in _runs([[member] for member in members], _PART_WEIGHT // 5):
-        yield from store.read(partial(read, run))
+    for batch in _batches([[member] for member in members], _PART_WEIGHT // 5):
+        yield from store.read(partial(read, batch))
 
 
-def _runs(families: Sequence[Family], most: int) -> Iterator[Sequence[Family]]:
-    """Neighbours that together weigh up to `most`, or one alone that weighs more."""
+def _batches(families: Sequence[Family], most: int) -> Iterator[Sequence[Family]]:
+    """Split families into batches that weigh up to `most`. A heavier family is its own batch."""
     start = weight = 0
     for place, family in enumerate(families):
         if weight and weight + _weight(family) > most:
