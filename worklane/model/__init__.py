@@ -1,1 +1,4 @@
-"""The vocabulary of worklane: plain values and their checks, with no storage behind them."""
+"""Defines the plain values that all of worklane shares, and the checks on them.
+
+Nothing here touches a database. Start with `status.py` and `work.py`.
+"""

@@ -1,4 +1,4 @@
-"""Who may call the HTTP server, and to do what."""
+"""Describes the access tokens of the HTTP server, and what each may do."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ from worklane.model.times import iso
 
 
 class Scope(Word):
-    """None implies another."""
+    """What a token may do. No scope includes another."""
 
     READ = "read"
     INGEST = "ingest"

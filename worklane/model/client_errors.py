@@ -1,9 +1,12 @@
-"""Reading the exceptions of HTTP clients by their shape, so that none has to be imported."""
+"""Recognises temporary failures in the exceptions of HTTP clients.
+
+It goes by class names and attributes, so that no client library has to be imported.
+"""
 
 import errno
 from typing import Any
 
-# By package, the classes that mean "no answer came", with all that derive from them.
+# For each package, the exception classes that mean "no answer came". Subclasses count too.
 _NO_ANSWER = {
     "builtins": {"ConnectionError", "TimeoutError"},
     "socket": {"gaierror"},
@@ -21,21 +24,21 @@ _UNREACHABLE = (errno.ENETDOWN, errno.ENETUNREACH, errno.EHOSTDOWN, errno.EHOSTU
 
 
 def diagnose(error: BaseException) -> tuple[str | None, str | None]:
-    """The error class, if this is trouble that may pass, and the server's Retry-After."""
+    """Return the error class if the failure may be temporary, and the server's Retry-After."""
     response = _attribute(error, "response")
-    holder = error if response is None else response
+    source = error if response is None else response
     names = ("status_code", "status")
-    statuses = (_attribute(one, name) for one in (holder, error) for name in names)
+    statuses = (_attribute(one, name) for one in (source, error) for name in names)
     status = next((found for found in statuses if isinstance(found, int)), 0)
     if status == 429 or 500 <= status <= 599:
-        return "rate_limit" if status == 429 else "unavailable", _retry_after(holder)
+        return "rate_limit" if status == 429 else "unavailable", _retry_after(source)
     # urllib wraps what the socket raised.
-    lost = status == 408 or _no_answer(error) or _no_answer(_attribute(error, "reason"))
-    return "network" if lost else None, None
+    no_answer = status == 408 or _no_answer(error) or _no_answer(_attribute(error, "reason"))
+    return "network" if no_answer else None, None
 
 
 def cause_of(error: BaseException) -> BaseException | None:
-    """What it was raised from, or the last error behind tenacity's `RetryError`."""
+    """The exception that caused `error`, or the last one behind tenacity's `RetryError`."""
     last = _attribute(_attribute(error, "last_attempt"), "_exception")
     return error.__cause__ or (last if isinstance(last, BaseException) else None)
 
@@ -47,9 +50,9 @@ def _no_answer(error: object) -> bool:
     )
 
 
-def _retry_after(holder: object) -> str | None:
+def _retry_after(source: object) -> str | None:
     try:
-        headers = {name.lower(): value for name, value in _attribute(holder, "headers").items()}
+        headers = {name.lower(): value for name, value in _attribute(source, "headers").items()}
     except Exception:
         return None
     if str(exact := headers.get("retry-after-ms")).replace(".", "", 1).isdecimal():
@@ -57,8 +60,8 @@ def _retry_after(holder: object) -> str | None:
     return str(headers["retry-after"]) if "retry-after" in headers else None
 
 
-def _attribute(holder: object, name: str) -> Any:
+def _attribute(source: object, name: str) -> Any:
     try:
-        return getattr(holder, name, None)
+        return getattr(source, name, None)
     except Exception:  # some are properties that raise until they are set
         return None

@@ -1,7 +1,8 @@
-"""The record of effects: what each event says of an effect, whoever made it.
+"""Works out the state of each effect from the events of its item.
 
-`after` is the one rule. Writers apply it to each new event, and the upgrade and `verify` to a
-whole history, so the record and the events cannot mean different things.
+The rule is in `after`, for handlers and outside runs alike. Writers apply it to each new event, and
+the upgrade and `verify` apply it to a whole history. So the stored effects and the events cannot
+disagree.
 """
 
 from collections.abc import Iterable, Mapping
@@ -27,7 +28,7 @@ PROPOSED = "proposed"
 
 Identity = tuple[str, str]  # a handler's step or '', and the key
 
-_CHANGE_THE_WORLD = {kind.value for kind in EffectKind if not kind.replayable}
+_NOT_REPLAYABLE = {kind.value for kind in EffectKind if not kind.replayable}
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,11 @@ class Effect:
     arguments: Any = field(compare=False)
 
     def is_repeat(self, event_type: str) -> bool:
-        """An agent's request and its success share a key. Each counts once, and nothing after."""
+        """Whether an agent's event of this type is a duplicate.
+
+        A request and its success share a key, so each event type counts once. Once the effect is
+        done, every event is a duplicate.
+        """
         return event_type in self.event_types or self.state == StepState.DONE
 
 
@@ -54,7 +59,7 @@ def identify(work_id: str, event_type: str, fields: Mapping[str, Any]) -> Identi
     kind, key = str(fields.get("class")), fields.get("key")
     if fields.get("journal") == work_id:
         step_id = str(fields.get("id"))
-        is_effect = kind in _CHANGE_THE_WORLD and not step_id.startswith("@join:")
+        is_effect = kind in _NOT_REPLAYABLE and not step_id.startswith("@join:")
         return (step_id, str(key or "")) if is_effect and event_type in STATE_AFTER else None
     keyed = "seq" in fields and key is not None and kind in GUARDED
     counts = event_type in TYPES and event_type not in ENDINGS and fields.get("status") != "skipped"
@@ -62,7 +67,7 @@ def identify(work_id: str, event_type: str, fields: Mapping[str, Any]) -> Identi
 
 
 def after(before: Effect | None, identity: Identity, event: Event) -> Effect:
-    """The effect once `event` is recorded. A handler's event says all, and needs no `before`."""
+    """The effect once `event` is recorded. A handler's event is complete, and needs no `before`."""
     fields, kind = event.payload, str(event.payload["class"])
     if identity[0]:
         state: str = STATE_AFTER[event.event_type]
@@ -85,7 +90,7 @@ def after(before: Effect | None, identity: Identity, event: Event) -> Effect:
 
 
 def changes(history: Iterable[Event]) -> Iterable[Effect]:
-    """What one item's events did to its effects, in order."""
+    """Go through one item's events in order, and yield an effect each time that one changes it."""
     found: dict[Identity, Effect] = {}
     for event in history:
         fields = event.payload if isinstance(event.payload, dict) else {}

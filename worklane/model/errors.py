@@ -1,4 +1,7 @@
-"""Each kind of refusal has its own error, and each message says what to do about it."""
+"""Defines worklane's errors, with the exit status and HTTP status of each.
+
+Each kind of refusal has its own error, and each message should say what to do about it.
+"""
 
 from typing import NamedTuple
 
@@ -35,27 +38,27 @@ class LeaseLost(WorklaneError):
     """The token no longer holds the item. Stop working on it."""
 
 
-class Kind(NamedTuple):
-    """What an error is called in JSON, and the number that goes with it in each interface."""
+class ErrorKind(NamedTuple):
+    """An error's name in JSON, its exit status in the CLI, and its status in the HTTP API."""
 
     name: str
     exit_status: int
     http_status: int
 
 
-UNEXPECTED = Kind("unexpected", 1, 500)
+UNEXPECTED = ErrorKind("unexpected", 1, 500)
 
-# The first that fits applies.
-KINDS: dict[type[Exception], Kind] = {
-    StorageError: Kind("storage", 1, 503),
-    InvalidInput: Kind("invalid_input", 2, 400),
-    NotFound: Kind("not_found", 3, 404),
-    WaitAnswered: Kind("wait_answered", 4, 409),
-    WaitOver: Kind("wait_over", 4, 409),
-    NotAllowed: Kind("not_allowed", 4, 409),
-    LeaseLost: Kind("lease_lost", 5, 409),
+# The first match applies, so a subclass must come before its base.
+KINDS: dict[type[Exception], ErrorKind] = {
+    StorageError: ErrorKind("storage", 1, 503),
+    InvalidInput: ErrorKind("invalid_input", 2, 400),
+    NotFound: ErrorKind("not_found", 3, 404),
+    WaitAnswered: ErrorKind("wait_answered", 4, 409),
+    WaitOver: ErrorKind("wait_over", 4, 409),
+    NotAllowed: ErrorKind("not_allowed", 4, 409),
+    LeaseLost: ErrorKind("lease_lost", 5, 409),
 }
 
 
-def kind_of(error: BaseException) -> Kind:
+def kind_of(error: BaseException) -> ErrorKind:
     return next((kind for cls, kind in KINDS.items() if isinstance(error, cls)), UNEXPECTED)

@@ -1,4 +1,4 @@
-"""Error classes: the word for a failure that decides whether it is retried."""
+"""Gives each failure an error class, the word that decides whether it is retried."""
 
 import re
 import time
@@ -15,10 +15,10 @@ from worklane.model.times import Duration, retry_after_seconds
 RETRIED = ("network", "rate_limit", "unavailable")
 NOT_RETRIED = ("validation", "policy_denied", "misconfigured", "unclassified")
 
-# The attribute in which a replayed exception carries the Failure that it first counted as.
+# A replayed exception has this attribute. It holds the Failure that the original was classified as.
 RECORDED = "_worklane_failure"
 
-_DEEPEST_CAUSE = 12
+_MAX_CAUSE_DEPTH = 12
 
 
 def error_class(value: object, what: str = "error_class") -> str:
@@ -47,7 +47,7 @@ class Failure(WorklaneError):
 
 
 def usable_retry_after(failure: Failure) -> Duration | datetime | None:
-    """None for one that cannot be read: a server's bad header must not hide the failure."""
+    """The Retry-After, or None if it is unreadable: a bad header must not hide the failure."""
     with suppress(InvalidInput):
         if failure.retry_after is not None:
             retry_after_seconds(failure.retry_after, 0)
@@ -56,11 +56,12 @@ def usable_retry_after(failure: Failure) -> Duration | datetime | None:
 
 
 def classify(error: BaseException, retried: Collection[str] = RETRIED) -> Failure:
-    """What to record for an exception. Whatever the exception holds, this does not raise.
+    """Return the `Failure` to record for an exception. This never raises.
 
-    A group is retried only if each member would be, so it needs the classes that are `retried`.
+    An exception group is retried only if each member would be, which is why this needs to know the
+    classes that are `retried`.
     """
-    return _classify(error, retried, _DEEPEST_CAUSE)
+    return _classify(error, retried, _MAX_CAUSE_DEPTH)
 
 
 def _classify(error: BaseException, retried: Collection[str], depth: int) -> Failure:
@@ -78,16 +79,16 @@ def _classify(error: BaseException, retried: Collection[str], depth: int) -> Fai
     if isinstance(error, BaseExceptionGroup) and depth:
         members = [_classify(member, retried, depth - 1) for member in error.exceptions]
         final = next((each for each in members if each.error_class not in retried), None)
-        chosen = final or max(members, key=_least_pause)
+        chosen = final or max(members, key=_retry_after_or_zero)
         return Failure(chosen.error_class, f"{description}: {chosen.message}", chosen.retry_after)
-    passing, retry_after = client_errors.diagnose(error)
-    if not passing and depth and (cause := client_errors.cause_of(error)):
-        behind = _classify(cause, retried, depth - 1)
-        return Failure(behind.error_class, description, behind.retry_after)
-    return Failure(passing or "unclassified", description, retry_after)
+    temporary, retry_after = client_errors.diagnose(error)
+    if not temporary and depth and (cause := client_errors.cause_of(error)):
+        of_cause = _classify(cause, retried, depth - 1)
+        return Failure(of_cause.error_class, description, of_cause.retry_after)
+    return Failure(temporary or "unclassified", description, retry_after)
 
 
-def _least_pause(failure: Failure) -> float:
+def _retry_after_or_zero(failure: Failure) -> float:
     after = usable_retry_after(failure)
     return 0 if after is None else retry_after_seconds(after, time.time())
 

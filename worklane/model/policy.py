@@ -1,4 +1,4 @@
-"""How long an item may take, and when it is tried again."""
+"""Defines an item's policy: how long it may take, and when it is retried."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -31,7 +31,7 @@ class RetryPolicy:
     classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
 
     def updated(self, table: object, where: str) -> Self:
-        """This policy under a `retry` table. Naming a class adds it to those retried."""
+        """A copy with a `retry` table applied. A class named in `classes` is also retried."""
         changes = read_table(table, where, _RETRY_READERS)
         own = changes.pop("classes", {})
         never = changes.pop("never_retry", ())
@@ -48,7 +48,7 @@ class RetryPolicy:
         return replace(self, **self.classes.get(error_class, {}))
 
     def backoff(self, attempt: int) -> float:
-        """Seconds to wait after the `attempt`th execution has failed."""
+        """Seconds to wait after attempt number `attempt` has failed."""
         import tenacity
 
         state = tenacity.RetryCallState(tenacity.Retrying(), None, (), {})
@@ -82,7 +82,7 @@ class Policy:
     retry: RetryPolicy = field(default_factory=RetryPolicy)
 
     def updated(self, table: object, where: str) -> Self:
-        """This policy under a table with the keys of the settings' `[defaults]`."""
+        """A copy with `table` applied. The table has the keys of the settings' `[defaults]`."""
         changes = read_table(table, where, {**_TIMING_READERS, "retry": self.retry.updated})
         if "lease_ttl" in changes:
             changes.setdefault("renew_every", min(self.renew_every, changes["lease_ttl"] / 3))
@@ -95,12 +95,12 @@ class Policy:
         return policy
 
     def to_json(self) -> dict[str, Any]:
-        """The timings alone: the retry policy has a column of its own."""
+        """Only the timings, because the retry policy has a column of its own."""
         return {key: getattr(self, key) for key in _TIMING_READERS}
 
 
 def merged(under: Any, over: Any) -> Any:
-    """One policy table on top of another."""
+    """Merge two policy tables, at every depth. Where both have a key, `over` wins."""
     if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
         return over
     return {**under, **{key: merged(under.get(key), value) for key, value in over.items()}}

@@ -1,8 +1,8 @@
-"""The words of a run's events, whether a handler's steps wrote them or an agent's own loop did.
+"""Defines the events of a run, which a handler's steps or an agent's own loop may write.
 
-The payload of each is an object: `step`, `class`, `key` (of the side effect), `status`
-(`recorded` or `skipped`) and `data`. An agent's events add `seq`. A handler's steps add `journal`,
-the id of the item, and the fields that `durable/journal.py` describes. Nulls are left out.
+The payload of each is an object: `step`, `class`, `key` (of the effect), `status` (`recorded` or
+`skipped`) and `data`. An agent's events add `seq`. A handler's steps add `journal`, which holds the
+id of the item, and the fields that `durable/journal.py` describes. Nulls are left out.
 """
 
 from enum import StrEnum
@@ -21,7 +21,7 @@ class EffectKind(Word):
 
     @property
     def replayable(self) -> bool:
-        """A write or a delegation may be too, but only its author can say so."""
+        """Whether it is always safe to repeat. For a write or a delegation, its author must say."""
         return self in (EffectKind.NONE, EffectKind.READ)
 
 
@@ -52,8 +52,8 @@ class StepEventType(Word):
     EFFECT_FAILED = "effect_failed"
     EFFECT_UNKNOWN = "effect_unknown"
     EFFECT_CLEARED = "effect_cleared"  # it did not happen, and is to be run again
-    STEPS_EXCUSED = "steps_excused"  # a replay need not reach them
-    ARGUMENTS_CHANGED = "arguments_changed"  # since the outcome was stored, by another branch
+    STEPS_EXCUSED = "steps_excused"  # a replay may skip these steps
+    ARGUMENTS_CHANGED = "arguments_changed"  # by another branch, after the outcome was stored
     ERROR_COMPENSATED = "error_compensated"
     STEP_CANCELLED = "step_cancelled"
     SLEEP_STARTED = "sleep_started"
@@ -64,7 +64,7 @@ class StepEventType(Word):
 
 
 class StepState(StrEnum):
-    STARTED = "started"  # an intent or a wait, with no outcome yet
+    STARTED = "started"  # an effect or a wait has begun, and has no outcome yet
     DONE = "done"
     FAILED = "failed"  # it raised an error
     UNKNOWN = "unknown"
@@ -93,6 +93,7 @@ STATE_AFTER: dict[str, StepState] = {
 
 TYPES = frozenset({*RunEventType, *StepEventType})
 
+# The events that count as progress.
 PROGRESS = frozenset(
     {
         RunEventType.PLAN_LOCKED,
@@ -106,8 +107,8 @@ PROGRESS = frozenset(
     }
 )
 
-# For an agent's own events: the classes whose keys may not repeat, and the events that say such an
-# effect began or happened.
+# These apply to an agent's own events. GUARDED has the kinds of effect whose keys may not repeat.
+# BEGUN and HAPPENED have the events which say that such an effect began, or happened.
 GUARDED = frozenset({EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.NOTIFICATION})
 BEGUN = frozenset(
     {

@@ -1,4 +1,4 @@
-"""The closed sets of words in the ledger, and the moves between statuses."""
+"""Defines the statuses, the legal moves between them, and the ledger's other enums."""
 
 from enum import StrEnum
 from typing import Self
@@ -9,7 +9,7 @@ from worklane.model.output.text import quoted, suggestion
 
 
 class Word(StrEnum):
-    """A choice that people type, so letter case and hyphens do not matter."""
+    """An enum whose values people type, so `parse` ignores letter case and reads `-` as `_`."""
 
     @classmethod
     def parse(cls, value: object, what: str) -> Self:
@@ -74,8 +74,8 @@ class WaitPurpose(Word):
     REPLY = "reply"
     CHILD = "child"  # the ending of a child
     SLEEP = "sleep"
-    EFFECT = "effect"  # a verdict on an unknown effect
-    REVIEW = "review"  # an operator's look at a history that failed its check
+    EFFECT = "effect"  # a decision on whether an unknown effect happened
+    REVIEW = "review"  # an operator's review of a history that failed verification
     RESUME = "resume"  # the return of an outside run's agent
     PLAN = "plan"  # a plan's own next move
     ESCALATION = "escalation"  # a person's reply to a plan
@@ -94,7 +94,7 @@ class OnParentEnd(Word):
 
 class ClaimMode(Word):
     OPEN = "open"  # any claimer may take it
-    RESERVED = "reserved"  # its creator stands by to claim it by id
+    RESERVED = "reserved"  # only its creator claims it, by id
     OBSERVED = "observed"  # another system runs it, and the ledger only keeps the record
     PLANNED = "planned"  # a plan or one of its steps, which only the plan starts and completes
 

@@ -1,4 +1,4 @@
-"""The clock, and durations and instants as people write them."""
+"""Provides the clock, and parses and formats durations and times."""
 
 import re
 import time

@@ -1,4 +1,4 @@
-"""When a schedule fires. Fire times are whole seconds since the epoch."""
+"""Works out when a schedule fires. Fire times are whole seconds since the epoch."""
 
 import re
 from abc import ABC, abstractmethod
@@ -43,7 +43,7 @@ class Timetable(ABC):
         return list(islice(takewhile(lambda at: at <= end, self.after(start)), most))
 
     def last(self, most: int, start: int, end: int) -> list[int]:
-        """Like `first`, from the other end. It bisects, so years cost little more than hours."""
+        """Like `first`, but the latest ones. It bisects, so years cost little more than hours."""
 
         def fits(since: int) -> bool:
             return len(self.first(most + 1, since, end)) <= most
@@ -99,14 +99,18 @@ class Cron(Timetable):
         start = datetime.fromtimestamp(instant, self.zone)
         minute, hour, *_ = self.expression.split()
         if minute.startswith("*") or hour.startswith("*"):
-            times = self._whenever_the_clock_shows(start)
+            times = self._wall_clock_matches(start)
         else:
             times = (moment.timestamp() for moment in CronSim(self.expression, start))
-        # Started in a repeated hour, either may offer a time that has passed.
+        # If `start` is in a repeated hour, both methods may yield a time that has passed.
         return (int(at) for at in times if at > instant)
 
-    def _whenever_the_clock_shows(self, start: datetime) -> Iterator[float]:
-        """Given a zone, cronsim loses such times where clocks change by half an hour."""
+    def _wall_clock_matches(self, start: datetime) -> Iterator[float]:
+        """Yield each instant at which the local clock matches, even twice in a repeated hour.
+
+        This does not give cronsim the zone, because cronsim then misses times where clocks change
+        by half an hour.
+        """
         early, late = self._instants(start)
         wall = start.replace(tzinfo=None) - timedelta(seconds=late - early)
         repeats: deque[float] = deque()
@@ -114,12 +118,13 @@ class Cron(Timetable):
             early, late = self._instants(shown)
             while repeats and repeats[0] < early:
                 yield repeats.popleft()
-            if early <= late:  # the other way round, the clock skips this time
+            if early <= late:  # otherwise the clock skips this time
                 yield early
             if early < late:
                 repeats.append(late)
 
     def _instants(self, wall: datetime) -> tuple[float, float]:
+        """The two instants that a local time may mean. They differ only around a clock change."""
         early, late = (wall.replace(tzinfo=self.zone, fold=fold).timestamp() for fold in (0, 1))
         return early, late
 

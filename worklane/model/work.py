@@ -1,4 +1,4 @@
-"""A work item and its events, as the ledger hands them out."""
+"""Defines the records that the ledger returns: items, their events, waits and replies."""
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
@@ -114,7 +114,7 @@ class Work:
 
     @property
     def attempt(self) -> int:
-        """The executions that count against `max_attempts`: those since the last requeue."""
+        """The attempts that count against `max_attempts`: those since the last requeue."""
         return self.attempt_count - self.attempt_base
 
     def to_json(self) -> dict[str, Any]:
@@ -128,8 +128,10 @@ class Work:
 
     @classmethod
     def _of(cls, values: dict[str, Any]) -> Self:
-        """`Work(**values)`, keeping `values`. Every write makes items, and a frozen dataclass's
-        own `__init__` costs more than the query. What is left out has the class's default."""
+        """A fast `Work(**values)` that keeps `values` itself. Missing fields have their defaults.
+
+        Every write builds items, and a frozen dataclass's `__init__` costs more than the query.
+        """
         work = object.__new__(cls)
         object.__setattr__(work, "__dict__", values)
         return work

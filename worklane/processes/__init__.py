@@ -1,1 +1,1 @@
-"""Child processes that end when we say so, and do not outlive us."""
+"""Runs child processes so that they can be stopped, and do not outlive this process."""

@@ -1,4 +1,4 @@
-"""Running a program that nobody watches: for a limited time, and keeping a limited output."""
+"""Runs an unattended command with a time limit, and keeps the start and end of its output."""
 
 import selectors
 import subprocess
@@ -15,7 +15,8 @@ from worklane.processes.guard import Guard
 
 HEAD_BYTES, TAIL_BYTES = 4 * 1024, 8 * 1024
 
-_CHUNK, _POLL, _DRAIN = 64 * 1024, 0.05, 1.0
+_CHUNK = 64 * 1024  # bytes
+_POLL_SECONDS, _DRAIN_SECONDS = 0.05, 1.0
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,18 @@ class Finished:
 class _Capture:
     def __init__(self, on_lines: Callable[[bytes], None] | None) -> None:
         self._on_lines = on_lines
-        self._head = self._tail = self._unfinished = b""
+        self._head = self._tail = self._partial_line = b""
         self._size = 0
 
     def add(self, chunk: bytes) -> None:
-        """An empty chunk is the end."""
+        """Take in more output. An empty chunk marks the end."""
         room = HEAD_BYTES - len(self._head)
         self._head += chunk[:room]
         self._tail = (self._tail + chunk[room:])[-TAIL_BYTES:]
         self._size += len(chunk)
         if self._on_lines:
-            lines, _, rest = (self._unfinished + (chunk or b"\n")).rpartition(b"\n")
-            self._unfinished = rest[-_CHUNK:]
+            lines, _, rest = (self._partial_line + (chunk or b"\n")).rpartition(b"\n")
+            self._partial_line = rest[-_CHUNK:]
             self._on_lines(lines)
 
     def text(self) -> str:
@@ -56,13 +57,14 @@ def run(
     stdout: IO[bytes] | None = None,
     on_lines: Callable[[bytes], None] | None = None,
 ) -> Finished:
-    """Nothing of its process group is left afterwards. Raises OSError if it cannot start.
+    """Run the command, then kill what is left of its process group.
 
-    `stdout` takes that stream whole. `on_lines` sees all captured output, even what is cut.
+    Raises OSError if it cannot start. A `stdout` file gets all of standard output, and only
+    standard error is then captured. `on_lines` sees all captured output, even the part that is cut.
     """
     deadline, capture = time.monotonic() + timeout, _Capture(on_lines)
     with ExitStack() as stack:
-        guard = Guard(kill_after=1)  # time for git to take its lock files away
+        guard = Guard(kill_after=1)  # gives git time to remove its lock files
         stack.callback(guard.dismiss)
         process = subprocess.Popen(
             command,
@@ -72,7 +74,7 @@ def run(
             stdin=subprocess.DEVNULL,
             stdout=stdout or subprocess.PIPE,
             stderr=subprocess.PIPE if stdout else subprocess.STDOUT,
-            start_new_session=True,  # so it cannot ask for a password on our terminal either
+            start_new_session=True,  # also stops it asking for a password on our terminal
         )
         stack.enter_context(process)
         stack.callback(group.send, process.pid, SIGKILL)
@@ -82,9 +84,9 @@ def run(
         selector = stack.enter_context(selectors.DefaultSelector())
         selector.register(pipe, selectors.EVENT_READ)
 
-        # It is the program's exit that counts: what it started may hold the pipe for ever.
+        # Wait for the exit, not for the pipe to close: its children may keep the pipe open.
         while process.poll() is None and (left := deadline - time.monotonic()) > 0:
-            if not selector.select(min(left, _POLL)):
+            if not selector.select(min(left, _POLL_SECONDS)):
                 continue
             if chunk := pipe.read(_CHUNK):
                 capture.add(chunk)
@@ -93,7 +95,7 @@ def run(
                     process.wait(left)
         status = process.poll()
         group.send(process.pid, SIGKILL)
-        deadline = time.monotonic() + _DRAIN
+        deadline = time.monotonic() + _DRAIN_SECONDS
         while time.monotonic() < deadline and selector.select(0) and (chunk := pipe.read(_CHUNK)):
             capture.add(chunk)
     capture.add(b"")

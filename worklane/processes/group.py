@@ -1,4 +1,4 @@
-"""A process group, as one thing to signal and to wait for."""
+"""Signals a process group, and checks whether any of it is still running."""
 
 import os
 from contextlib import suppress
@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def send(group: int, number: int) -> bool:
-    """False if nobody is left in it that we may signal."""
+    """Signal the group. False if it has no process left that we may signal."""
     try:
         os.killpg(group, number)
     except (ProcessLookupError, PermissionError):
@@ -19,7 +19,7 @@ def alive(group: int) -> bool:
         return False
     if not Path("/proc/self/stat").exists():
         return True
-    # Zombies take signals too, and in a container there may be nobody to reap them.
+    # Ignore zombies. They accept signals too, and in a container nothing may ever reap them.
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError, ValueError):
             state, _, member_of, *_ = (process / "stat").read_bytes().rpartition(b")")[2].split()

@@ -1,10 +1,11 @@
-"""A process that outlives us, to stop the program should we be killed outright."""
+"""Starts a small shell process that stops a child's process group if this process is killed."""
 
 import math
 import os
 import subprocess
 
-# It reads the group's id, and then waits for the pipe to close, which means that we died.
+# The script reads the group's id, and then waits for the pipe to close, which means that we died.
+# It then sends TERM, and KILL if the group is still there after $1 tenths of a second.
 _SCRIPT = """
 trap '' HUP INT QUIT TERM
 read group || exit
@@ -23,17 +24,17 @@ kill -s KILL -- "-$group"
 
 class Guard:
     def __init__(self, kill_after: float) -> None:
-        listening, self._pipe = os.pipe()
+        read_end, self._pipe = os.pipe()
         self._process = subprocess.Popen(
             ["/bin/sh", "-c", _SCRIPT, "guard", str(math.floor(kill_after * 10))],
-            stdin=listening,
+            stdin=read_end,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             cwd="/",
             env={"PATH": os.pathsep.join([os.defpath, *os.get_exec_path()])},
-            start_new_session=True,  # a kill of our whole group must miss it
+            start_new_session=True,  # so that it survives a kill of our whole process group
         )
-        os.close(listening)
+        os.close(read_end)
 
     def watch(self, group: int) -> None:
         os.write(self._pipe, b"%d\n" % group)

@@ -1,1 +1,1 @@
-"""Reading and checking what users give: values, tables and text files."""
+"""Reads and checks what users give: values, tables and text files."""

@@ -1,9 +1,9 @@
-"""Text files as editors and shells really save them."""
+"""Detects the encoding of a text file, as editors and shells do not all save UTF-8."""
 
 import codecs
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),  # before UTF-16, whose mark it starts with
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),  # first, as this mark starts with UTF-16's
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
@@ -17,12 +17,13 @@ _ZERO_PATTERNS = {
 
 
 def detect_encoding(head: bytes) -> str:
-    """The Unicode encoding of a file, from its first four bytes. A mark decodes to U+FEFF.
+    """The Unicode encoding of a file, from its first four bytes.
 
-    With no mark, the zeros around an ASCII first character tell. Legacy code pages cannot be
-    told apart, so they are left to fail as UTF-8.
+    A byte order mark decodes to U+FEFF, which the caller must strip. With no mark, the zero bytes
+    around an ASCII first character show the encoding. Legacy code pages cannot be told apart, so
+    they are left to fail as UTF-8.
     """
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     zeros = tuple(byte == 0 for byte in head[:4])

@@ -1,4 +1,4 @@
-"""Reading a table of named values that a user wrote: settings, a policy, a line of input."""
+"""Reads a table of named values that a user wrote: settings, a policy or a line of input."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted, suggestion
 
-# Takes a value and the name to blame for it; returns the value checked and converted.
+# Takes a value and its name for error messages. Returns the value, checked and converted.
 Reader = Callable[[Any, str], Any]
 
 
 def read_table(table: object, where: str, readers: Mapping[str, Reader]) -> dict[str, Any]:
-    """Each value through its key's reader. Keys match in any letter case, `-` as `_`."""
+    """Pass each value through its key's reader. Keys match in any letter case, and `-` as `_`."""
     values: dict[str, Any] = {}
     for written, value in entries(table, where).items():
         key = plain_key(written)
@@ -26,7 +26,7 @@ def read_table(table: object, where: str, readers: Mapping[str, Reader]) -> dict
 
 
 def optional(read: Reader) -> Reader:
-    """TOML has no null, so `"none"` is how a source lifts a limit that the defaults set."""
+    """Make a reader accept "none". TOML has no null, so that is how a setting lifts a limit."""
 
     def read_unless_none(value: object, what: str) -> Any:
         return None if str(value).strip().lower() == "none" else read(value, what)

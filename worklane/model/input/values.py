@@ -1,4 +1,4 @@
-"""The limits on what the ledger stores, and the checks that hold input to them."""
+"""Checks input against the limits on what the ledger stores."""
 
 import json
 import re
@@ -24,7 +24,7 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(","
 
 
 def name(value: object, what: str) -> str:
-    """An id, owner, key or reference. It is stored exactly as given, or refused."""
+    """Check an id, owner, key or reference. It is stored exactly as given, or refused."""
     if not isinstance(value, str):
         if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**100:
             return str(value)
@@ -64,12 +64,15 @@ def batch(things: Iterable[T]) -> list[T]:
 
 
 def prose(value: object) -> str | None:
-    """A summary or a message. It is mended and cut, never refused: it may report a failure."""
+    """Make a summary or a message storable, by cutting it and replacing bad characters.
+
+    It is never refused, because it may be the only report of a failure.
+    """
     if value is None:
         return None
     text = str(value)
     if len(text) > MAX_TEXT_CHARS:
-        # The end of a traceback or a log says as much as its start.
+        # Cut the middle, since the end of a traceback or a log matters as much as its start.
         keep = MAX_TEXT_CHARS // 2 - 40
         text = f"{text[:keep]}\n[{len(text) - 2 * keep} characters cut]\n{text[-keep:]}"
     return _UNSTORABLE.sub("\ufffd", text)
@@ -104,7 +107,7 @@ def json_value(value: object, what: str) -> Any:
 
 
 def parse_json(text: str, what: str) -> Any:
-    """JSON that a user wrote, with none of the extensions that Python's parser allows."""
+    """Parse JSON that a user wrote. Refuse NaN and Infinity, which Python's parser allows."""
     try:
         return json.loads(text, parse_constant=_refuse_constant)
     except RecursionError:

@@ -1,1 +1,1 @@
-"""Preparing text and records for terminals, logs and API answers."""
+"""Prepares text and records for terminals, logs and API responses."""

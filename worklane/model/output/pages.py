@@ -1,4 +1,4 @@
-"""The form of a listing that has pages: `{"items": […], "next": …}`."""
+"""Builds one page of a listing, in the form `{"items": […], "next": …}`."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
@@ -12,6 +12,6 @@ R = TypeVar("R", bound=Record)
 
 
 def page(found: Sequence[R], limit: int, cursor: Callable[[R], object]) -> dict[str, Any]:
-    """`found` has more than `limit` records if there is a next page."""
+    """Build a page from `found`, which must have more than `limit` records if more pages follow."""
     following = cursor(found[limit - 1]) if len(found) > limit else None
     return {"items": [record.to_json() for record in found[:limit]], "next": following}

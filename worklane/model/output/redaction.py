@@ -1,4 +1,4 @@
-"""Removing credentials from text and values, as far as their names and shapes give them away."""
+"""Hides credentials in text and values, where their names or formats identify them."""
 
 import re
 from itertools import islice
@@ -10,7 +10,7 @@ from worklane.model.output.text import shorten
 HIDDEN = "[redacted]"
 MAX_EXCERPT_CHARS = 2000
 
-# A name that ends so is a credential's. `max_tokens` and `idempotency_key` are not.
+# The endings of names that hold credentials. `max_tokens` and `idempotency_key` do not match.
 _NAME = (
     r"(?:pass(?:word|wd|phrase)|pwd|secret|token|authorization|cookie|credentials?|signature"
     r"|(?:api|access|secret|private|subscription|auth|account)[-_ ]?key|session[-_]?id"
@@ -42,7 +42,7 @@ def is_secret(name: object) -> bool:
 
 
 def is_surely_secret(name: object) -> bool:
-    """For a value that code may need back: a page's token, or a parser's, is no credential."""
+    """A stricter `is_secret`, for values that code may need back, such as a page token."""
     return is_secret(name) and not _MAY_BE_DATA.search(str(name)[-40:])
 
 
@@ -53,7 +53,10 @@ def text(original: str) -> str:
 
 
 def within(value: Any, name: object = "", depth: int = 20) -> Any:
-    """A copy of plain data that code will go on to use. `name` is what it is stored under."""
+    """Copy plain data that code will go on to use, with its credentials hidden.
+
+    `name` is the key or attribute under which `value` is stored.
+    """
     if type(value) is str:
         return HIDDEN if is_surely_secret(name) else text(value)
     if depth and type(value) in (list, tuple):
@@ -74,7 +77,8 @@ def excerpt(value: Any) -> Any:
 
 def _cut(value: Any, chars: int, entries: int, depth: int) -> Any:
     if isinstance(value, str):
-        return shorten(text(value[: chars + 2000]), chars)  # a cut credential is hard to know
+        # Redact more than is kept, because a credential that is cut short is hard to recognise.
+        return shorten(text(value[: chars + 2000]), chars)
     if not isinstance(value, dict | list | tuple):
         return value if value is None or abs(value) < 10**100 else "…"  # NaN and infinity too
     if not depth:

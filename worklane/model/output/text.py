@@ -1,4 +1,4 @@
-"""Users' text on its way into messages, terminals and logs."""
+"""Makes users' text safe and short enough for messages, terminals and logs."""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\
 
 
 def printable(text: str) -> str:
-    """One line that cannot steer a terminal or forge a log entry."""
+    """Escape control characters, so that text cannot control a terminal or forge a log entry."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
@@ -30,7 +30,7 @@ def comma_separated(given: Iterable[str] | None) -> list[str]:
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:
-    """The way out of a misspelling: the nearest choice, or else all of them."""
+    """Advice for a misspelt word: the nearest choice, or else a list of all the choices."""
     from difflib import get_close_matches
 
     known = [str(choice) for choice in choices]
