@@ -29,7 +29,7 @@ JOBS = {"db": "app.db", "table": "jobs", "statuses": {"new": "queued", "sent": "
         ({"zylos": {"close_on_reply": "no"}}, "true or false"),
     ],
 )
-def test_a_wrong_mapping_is_refused_with_the_way_out(table, said):
+def test_a_wrong_mapping_is_refused_with_advice(table, said):
     with pytest.raises(InvalidInput, match=re.escape(said)):
         Settings.from_table(table)
 

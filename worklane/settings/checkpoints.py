@@ -1,4 +1,4 @@
-"""The secret with which checkpoints are sealed."""
+"""Reads `[checkpoints]`, and the secret key with which checkpoints are sealed."""
 
 import os
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class CheckpointSettings:
     key_file: Path | None = None
 
     def key(self) -> bytes | None:
-        """Read on first use, so that a command which seals nothing needs no access to it."""
+        """Read the key on first use, so a command that seals nothing needs no access to it."""
         given = os.environ.get(KEY_VARIABLE)
         return self._from_file if given is None else _checked(given, KEY_VARIABLE)
 

@@ -1,4 +1,4 @@
-"""The settings file's bytes, however an editor saved them, as a table."""
+"""Reads the settings file as TOML, whatever encoding and line endings an editor gave it."""
 
 import re
 from pathlib import Path
@@ -21,18 +21,19 @@ def read_toml(file: Path) -> dict[str, Any]:
     if len(data) > MAX_FILE_BYTES:
         raise InvalidInput("the settings file is over the limit of 1 MiB")
     encoding = detect_encoding(data)
-    # Bytes of a legacy code page do no harm in a comment. In a value, we would have to guess.
+    # Allow bytes of a legacy code page in a comment. Refuse them in a value, where we would have
+    # to guess what they mean: the file then parses differently once they are replaced.
     text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
-    unread = "[\udc80-\udcff]" if encoding == "utf-8" else "\ufffd"
+    undecodable = "[\udc80-\udcff]" if encoding == "utf-8" else "\ufffd"
     try:
         table = tomllib.loads(text)
-        # Compared as text, since nan differs from itself and a huge 0x… cannot be shown at all.
-        differs = repr(table) != repr(tomllib.loads(re.sub(unread, "?", text)))
-        guessed = differs and re.search(unread, text)
+        # Compare by repr, because nan differs from itself. It also refuses a 0x… too big to print.
+        differs = repr(table) != repr(tomllib.loads(re.sub(undecodable, "?", text)))
+        bad_byte = differs and re.search(undecodable, text)
     except (ValueError, RecursionError) as error:
         raise InvalidInput(f"this is not valid TOML: {error}") from None
-    if guessed:
-        line = text.count("\n", 0, guessed.start()) + 1
+    if bad_byte:
+        line = text.count("\n", 0, bad_byte.start()) + 1
         raise InvalidInput(f"line {line} is not Unicode text: save the file as UTF-8")
     return table

@@ -1,4 +1,4 @@
-"""The one optional TOML file, and where things live when it does not say."""
+"""Loads the settings file into `Settings`, and defines the file's small sections."""
 
 import os
 import re
@@ -119,7 +119,7 @@ class Settings:
     def from_table(cls, table: Mapping[str, Any], folder: StrPath = ".") -> Self:
         """Settings from what the file would hold. Relative paths start at `folder`."""
         settings = cls(**read_table(table, "", _readers(Path(folder))))
-        settings.policy(Source.MANUAL)  # builds them all, so a wrong one is refused now
+        settings.policy(Source.MANUAL)  # builds every policy, so a wrong one is refused now
         settings.stage(Source.MANUAL)
         return settings
 
@@ -127,7 +127,7 @@ class Settings:
         return self._policies[source, has_task]
 
     def stage(self, source: Source | None) -> Stage:
-        """With no source, the default."""
+        """The source's stage, or the default stage if `source` is None."""
         return self._stages[source]
 
     @cached_property
@@ -148,7 +148,7 @@ class Settings:
         }
 
     def ledger_location(self, db: StrPath | None = None) -> str:
-        """`db`, else `WORKLANE_DB`, else this file's `db`, else the XDG state folder."""
+        """Where the ledger is: `db`, else `WORKLANE_DB`, else the file's `db`, else the default."""
         if db is None:
             db = os.environ.get("WORKLANE_DB") or self.db or paths.state_folder() / "ledger.db"
         return paths.read_location(os.fspath(db), "the ledger's path", Path())
@@ -161,7 +161,7 @@ def _stage(table: Mapping[str, Any], where: str) -> Stage | None:
 
 
 def _policy(base: Policy, table: Mapping[str, Any], where: str) -> Policy:
-    """A stage shares the policy's table, but is no part of what an item stores."""
+    """Apply `table` to `base`, without `stage`, which shares the table but is not policy."""
     return base.updated({k: v for k, v in table.items() if plain_key(k) != "stage"}, where)
 
 
@@ -205,7 +205,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
     owner = _section(OwnerSettings, activity_file=path, incarnation_file=path)
 
     def by_module(name: str) -> Reader:
-        """A section with a module of its own, which loads only if the file has that section."""
+        """A reader that imports the section's module only if the file has that section."""
         return lambda value, what: import_module(f"{__package__}.{name}").read(value, what, folder)
 
     return {

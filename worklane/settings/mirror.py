@@ -1,4 +1,4 @@
-"""`[[mirror]]`: how the rows of a host's table become work."""
+"""Reads the `[[mirror]]` tables, which say how the rows of a host's table become items."""
 
 import math
 from collections.abc import Mapping
@@ -14,21 +14,21 @@ from worklane.model.status import TERMINAL, Source, Status
 from worklane.model.times import parse_duration
 from worklane.settings.paths import is_url, read_location
 
-RECENT = 3600.0
+DEFAULT_RECENT = 3600.0
 
 
 @dataclass(frozen=True)
-class Join:
+class TableJoin:
     """Where to find the columns that the mirrored table lacks."""
 
     table: str
-    column: str  # of the mirrored table
-    references: str  # of this one
+    column: str  # in the mirrored table
+    references: str  # the column in `table` that it matches
 
 
 @dataclass(frozen=True)
 class ClosedBy:
-    """Rows that are no work themselves, and end the running work that has their `match` values."""
+    """Picks rows that are not items, but that end the running item with the same `match` values."""
 
     filter: str
     match: tuple[str, ...]
@@ -39,7 +39,7 @@ class MirrorSettings:
     name: str
     db: Path
     table: str
-    statuses: Mapping[str, Status]  # the host's words are kept as `word` spells them
+    statuses: Mapping[str, Status]  # keyed by the host's status, normalised by `word`
     source: Source = Source.MANUAL
     id: str = "id"
     run_id: str | None = None
@@ -52,10 +52,10 @@ class MirrorSettings:
     summary: str | None = None
     created_at: str | None = None
     finished_at: str | None = None
-    join: Join | None = None
+    join: TableJoin | None = None
     closed_by: ClosedBy | None = None
     owner: str | None = None
-    recent: float = RECENT
+    recent: float = DEFAULT_RECENT
 
     @property
     def holder(self) -> str:
@@ -64,13 +64,13 @@ class MirrorSettings:
 
     @property
     def open_words(self) -> list[str]:
-        """The host's statuses from which a row has yet to move on."""
-        live = (said for said, status in self.statuses.items() if status not in TERMINAL)
-        return [said for said in live if said not in self.final]
+        """The host's statuses in which a row is still expected to change."""
+        live = (name for name, status in self.statuses.items() if status not in TERMINAL)
+        return [name for name in live if name not in self.final]
 
 
 def word(value: object) -> str:
-    """A host's status, in the spelling in which it is compared."""
+    """Normalise a host's status, so that it can be compared."""
     return "null" if value is None else str(value).strip().lower()
 
 
@@ -85,7 +85,7 @@ def read(value: object, what: str, folder: Path) -> tuple[MirrorSettings, ...]:
     return tuple(mirrors)
 
 
-def read_path(value: object, what: str, folder: Path) -> Path:
+def read_local_path(value: object, what: str, folder: Path) -> Path:
     location = read_location(value, what, folder)
     if is_url(location) or location == ":memory:":
         raise InvalidInput(f"{what} must be a path on this machine, as only SQLite is mirrored")
@@ -105,7 +105,7 @@ def _mirror(table: object, where: str, folder: Path) -> MirrorSettings:
     readers: dict[str, Reader] = {
         **dict.fromkeys(("name", "table", "id", "run_id", "status", "priority"), _name),
         **dict.fromkeys(("summary", "created_at", "finished_at", "owner"), _name),
-        "db": lambda value, what: read_path(value, what, folder),
+        "db": lambda value, what: read_local_path(value, what, folder),
         "source": Source.parse,
         "statuses": _statuses,
         "final": lambda value, what: tuple(map(word, _names(value, what))),
@@ -115,11 +115,11 @@ def _mirror(table: object, where: str, folder: Path) -> MirrorSettings:
         },
         "filter": _condition,
         "payload": _names,
-        "join": lambda value, what: Join(
-            **_whole(value, what, table=_name, column=_name, references=_name)
+        "join": lambda value, what: TableJoin(
+            **_read_required(value, what, table=_name, column=_name, references=_name)
         ),
         "closed_by": lambda value, what: ClosedBy(
-            **_whole(value, what, filter=_condition, match=_names)
+            **_read_required(value, what, filter=_condition, match=_names)
         ),
         "recent": read_recent,
     }
@@ -128,18 +128,21 @@ def _mirror(table: object, where: str, folder: Path) -> MirrorSettings:
     mirror = MirrorSettings(**{"name": given["table"], **given})
     if mirror.source is Source.SCHEDULER and mirror.run_id is None:
         raise InvalidInput(f"{where} needs run_id, as each run of a scheduler is its own item")
-    for said in mirror.final:
-        if said not in mirror.statuses:
-            way_out = suggestion(said, mirror.statuses)
-            raise InvalidInput(f"{where}.final has {quoted(said)}, which statuses lacks: {way_out}")
-        if mirror.statuses[said] is Status.RUNNING and mirror.owner is None:
+    for host_status in mirror.final:
+        if host_status not in mirror.statuses:
+            advice = suggestion(host_status, mirror.statuses)
             raise InvalidInput(
-                f"{where} needs an owner, as no row will say when {quoted(said)} work has ended"
+                f"{where}.final has {quoted(host_status)}, which is not in statuses: {advice}"
+            )
+        if mirror.statuses[host_status] is Status.RUNNING and mirror.owner is None:
+            raise InvalidInput(
+                f"{where} needs an owner, as no row will say when {quoted(host_status)} work "
+                "has ended"
             )
     return mirror
 
 
-def _whole(table: object, where: str, /, **readers: Reader) -> dict[str, Any]:
+def _read_required(table: object, where: str, /, **readers: Reader) -> dict[str, Any]:
     given = read_table(table, where, readers)
     _require(given, where, *readers)
     return given
@@ -169,11 +172,11 @@ def _condition(value: object, what: str) -> str:
 
 def _statuses(table: object, where: str) -> dict[str, Status]:
     statuses: dict[str, Status] = {}
-    for said, meant in entries(table, where).items():
-        what = f"{where}.{quoted(said)}"
+    for host_status, meant in entries(table, where).items():
+        what = f"{where}.{quoted(host_status)}"
         status = Status.parse(meant, what)
         if status is Status.RETRY_SCHEDULED:
             raise InvalidInput(f"{what} cannot be {status}, as retries are the host's: use queued")
-        if statuses.setdefault(word(said), status) is not status:
+        if statuses.setdefault(word(host_status), status) is not status:
             raise InvalidInput(f"{what} is given twice: remove one")
     return statuses

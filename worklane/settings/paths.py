@@ -29,6 +29,7 @@ def absolute(path: StrPath, folder: Path = Path()) -> Path:
 
 
 def read_location(value: object, what: str, folder: Path) -> str:
+    """Check a path or a database URL. A relative path starts at `folder`."""
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise InvalidInput(f"{what} cannot be {quoted(value)}: name a file")
     return value if is_url(value) or value == ":memory:" else str(absolute(value, folder))

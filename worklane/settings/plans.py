@@ -1,4 +1,4 @@
-"""Where validators may run, what they run, and for how long."""
+"""Reads `[plans]`, which says where validators may run, what they run, and for how long."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -33,7 +33,8 @@ def readers(path: Reader, command: Reader) -> dict[str, Reader]:
     def arguments(value: object, what: str) -> tuple[str, ...]:
         command(value, what)
         assert isinstance(value, list)
-        return tuple(value)  # as written: ./gradlew is the project's, not beside the settings
+        # Keep the path as written: ./gradlew is in the project, not beside the settings file.
+        return tuple(value)
 
     def commands(value: object, what: str) -> dict[str, tuple[str, ...]]:
         if isinstance(value, Mapping):

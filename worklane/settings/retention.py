@@ -1,4 +1,4 @@
-"""`[retention]`: how long finished work is kept, and how much of it."""
+"""Reads `[retention]`, which says how long finished items are kept, and how many of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class RetentionSettings:
-    rules: Mapping[Status, Rule] = field(default_factory=dict)  # a status with none is kept
+    rules: Mapping[Status, Rule] = field(default_factory=dict)  # no rule means keep for ever
     archive_dir: Path | None = None
 
 
@@ -36,7 +36,7 @@ def read(table: object, where: str, folder: Path) -> RetentionSettings:
 
     for key in map(plain_key, entries(table, where)):
         if key in LIVE:
-            terminal(key, where)
+            terminal(key, where)  # raises, with a better message than "unknown key"
     given = read_table(
         table, where, {**_LIMITS, "archive_dir": path, **dict.fromkeys(TERMINAL, limits)}
     )

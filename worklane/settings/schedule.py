@@ -1,4 +1,4 @@
-"""The `[[schedule]]` tables."""
+"""Reads the `[[schedule]]` tables, which say when to create scheduled runs."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,12 +23,16 @@ MAX_NAME_CHARS = 200  # it must fit in a key
 
 
 class Missed(Word):
+    """What to do about fire times that were missed."""
+
     SKIP = "skip"
     LATEST = "latest"
     ALL = "all"
 
 
 class Overlap(Word):
+    """What to do when a schedule fires before its previous scheduled run has ended."""
+
     ALLOW = "allow"
     SKIP = "skip"
     QUEUE = "queue"
@@ -50,7 +54,7 @@ class ScheduleSettings:
 
 def read(value: object, what: str, folder: Path) -> tuple[ScheduleSettings, ...]:
     if not isinstance(value, list):
-        raise InvalidInput(f"{what} must be a list of tables: head each one [[{what}]]")
+        raise InvalidInput(f"{what} must be a list of tables: start each one with [[{what}]]")
     schedules: dict[str, ScheduleSettings] = {}
     for number, table in enumerate(value, 1):
         keys = {plain_key(key): v for key, v in entries(table, f"{what}[{number}]").items()}
@@ -101,12 +105,12 @@ def _zone(value: object, what: str) -> tzinfo:
     from difflib import get_close_matches
 
     close = get_close_matches(name.lower(), known, n=1)
-    way_out = f"did you mean '{known[close[0]]}'?" if close else "name a zone such as Europe/Berlin"
-    raise InvalidInput(f"{what} cannot be {quoted(value)}: {way_out}")
+    advice = f"did you mean '{known[close[0]]}'?" if close else "name a zone such as Europe/Berlin"
+    raise InvalidInput(f"{what} cannot be {quoted(value)}: {advice}")
 
 
 def _policy(value: object, what: str) -> Mapping[str, Any]:
-    Policy().updated(value, what)  # refused now, not at three in the morning
+    Policy().updated(value, what)  # refuse a wrong policy now, not when the schedule fires
     return entries(value, what)
 
 

@@ -1,4 +1,4 @@
-"""Where the HTTP server listens, and whom it believes."""
+"""Reads `[server]`, which says where the HTTP server listens and whom it trusts."""
 
 import re
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""`[zylos]`: the mirrors of a Zylos runtime, ready made."""
+"""Reads `[zylos]`, and builds the mirrors for the tables of a Zylos runtime."""
 
 import os
 from dataclasses import dataclass
@@ -7,9 +7,17 @@ from pathlib import Path
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, read_table
 from worklane.model.status import Source, Status
-from worklane.settings.mirror import RECENT, ClosedBy, Join, MirrorSettings, read_path, read_recent
+from worklane.settings.mirror import (
+    DEFAULT_RECENT,
+    ClosedBy,
+    MirrorSettings,
+    TableJoin,
+    read_local_path,
+    read_recent,
+)
 
-# A scheduler run reaches the agent as a message, which is the same work and not a second item.
+# Leave out the messages that Zylos's scheduler sends to the agent. That work is already mirrored
+# from `task_history`, and must not become a second item.
 _MESSAGES = "direction = 'in' AND coalesce(content, '') NOT GLOB '[[]Scheduled Task: *] *'"
 _REPLIES = ClosedBy("direction = 'out'", ("channel", "endpoint_id"))
 
@@ -18,7 +26,7 @@ _REPLIES = ClosedBy("direction = 'out'", ("channel", "endpoint_id"))
 class ZylosSettings:
     dir: Path
     owner: str = "zylos"
-    recent: float = RECENT
+    recent: float = DEFAULT_RECENT
     close_on_reply: bool = False
     store_text: bool = False
 
@@ -80,7 +88,7 @@ class ZylosSettings:
                 "failed": Status.FAILED,
                 "timeout": Status.TIMEOUT,
             },
-            join=Join("tasks", column="task_id", references="id"),
+            join=TableJoin("tasks", column="task_id", references="id"),
             priority="priority",
             payload=("name", "prompt") if self.store_text else ("name",),
             summary="error",
@@ -94,11 +102,11 @@ class ZylosSettings:
 
 def read(value: object, what: str, folder: Path) -> ZylosSettings:
     readers: dict[str, Reader] = {
-        "dir": lambda value, what: read_path(value, what, folder),
+        "dir": lambda value, what: read_local_path(value, what, folder),
         "owner": values.name,
         "recent": read_recent,
         "close_on_reply": values.switch,
         "store_text": values.switch,
     }
-    usual = read_path(os.environ.get("ZYLOS_DIR") or "~/zylos", "ZYLOS_DIR", Path())
-    return ZylosSettings(**{"dir": usual, **read_table(value, what, readers)})
+    default_dir = read_local_path(os.environ.get("ZYLOS_DIR") or "~/zylos", "ZYLOS_DIR", Path())
+    return ZylosSettings(**{"dir": default_dir, **read_table(value, what, readers)})
