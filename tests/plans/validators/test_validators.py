@@ -9,7 +9,8 @@ import pytest
 from tests.support.processes import eventually, program
 from tests.support.repositories import commit, git, repository, write
 from worklane import InvalidInput, NotAllowed, Settings
-from worklane.plans.format.parser import Validator, ValidatorType, parse_validator
+from worklane.plans.format.parser import parse_validator
+from worklane.plans.format.specs import Validator, ValidatorType
 from worklane.plans.validators import check, permitted
 from worklane.plans.validators.projects import Tally, command
 from worklane.plans.worktrees import baseline

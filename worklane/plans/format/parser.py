@@ -13,18 +13,6 @@ from worklane.plans.format.cycles import cycles
 from worklane.plans.format.extraction import Object, decoded, extract
 from worklane.plans.format.specs import Criterion, PlanSpec, StepSpec, Validator, ValidatorType
 
-__all__ = [
-    "Criterion",
-    "InvalidPlan",
-    "PlanSpec",
-    "StepSpec",
-    "Validator",
-    "ValidatorType",
-    "parse_plan",
-    "parse_steps",
-    "parse_validator",
-]
-
 T = TypeVar("T")
 
 MAX_STEPS = 1000

@@ -42,13 +42,11 @@ def allowed_workspace(workspace: StrPath, settings: PlanSettings) -> Path:
     return real
 
 
-def permitted(validator: Validator, workspace: StrPath | None, settings: PlanSettings) -> None:
+def permitted(validator: Validator, workspace: StrPath, settings: PlanSettings) -> None:
     """Raises NotAllowed, naming the setting that is in the way. An approval needs no workspace."""
     if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return
     _allow_type(validator, settings)
-    if workspace is None:
-        raise NotAllowed(f"{validator.type} needs a workspace: name one of plans.workspaces")
     allowed_workspace(workspace, settings)
 
 
