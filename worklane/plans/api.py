@@ -12,7 +12,7 @@ from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.ledger.views import snapshot
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
-from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import PlanEventType
 from worklane.model.work import Event
 from worklane.plans import (
     creation,
@@ -68,30 +68,32 @@ class Plans:
     ) -> Plan:
         """From a mapping, or from text that holds its JSON. `InvalidPlan` lists every fault."""
         self._require(Role.ORCHESTRATOR, "create a plan")
-        about: dict[str, Any] = {
+        details: dict[str, Any] = {
             "session_key": _name(session_key, "session_key"),
             "original_request": _text(original_request, "original_request"),
         }
-        spec, settings = parse_plan(_given(plan, "the plan")), self._ledger.settings
+        spec, settings = parse_plan(_required(plan, "the plan")), self._ledger.settings
         folder = workspace or creation.default_workspace(settings.plans)
         folder = os.path.realpath(_name(os.fspath(folder), "workspace"))
         creation.check_plan(spec, folder, settings.plans)
-        about |= {"workspace": folder, "base": self._baseline(folder)}
-        about |= isolation.chosen(settings.plans)
-        return self._store.write(lambda tx: creation.create(tx, spec, about, self._agent, settings))
+        details |= {"workspace": folder, "base": self._baseline(folder)}
+        details |= isolation.settings_to_store(settings.plans)
+        return self._store.write(
+            lambda tx: creation.create(tx, spec, details, self._agent, settings)
+        )
 
     def get(self, plan_id: str) -> Plan:
         """The plan now. With no monitor running, this first does what one would have done."""
-        full = self._id(plan_id)
+        full_id = self._id(plan_id)
 
-        def look(tx: Tx) -> tuple[Plan, bool, bool]:
+        def read(tx: Tx) -> tuple[Plan, bool, bool]:
             _, monitored = snapshot.last_sweep(tx)
-            return plan_journal.read(tx, full), monitored, bool(plans.out_of_step(tx, full))
+            return plan_journal.read(tx, full_id), monitored, bool(plans.out_of_step(tx, full_id))
 
-        plan, monitored, behind = self._store.read(look)
+        plan, monitored, out_of_date = self._store.read(read)
         if not monitored and (plan._untidy or not plan.finished):
-            return self._change(full, None)
-        return verification.change(self._ledger, full)[0] if behind else plan
+            return self._change(full_id, None)
+        return verification.change(self._ledger, full_id)[0] if out_of_date else plan
 
     def list_plans(
         self,
@@ -120,7 +122,7 @@ class Plans:
 
     def replay(self, plan_id: str) -> Plan:
         """The plan from its journal alone, without the cache."""
-        return projection.replay(self.journal(plan_id))
+        return projection.rebuild(self.journal(plan_id))
 
     def active(self, plan_id: str) -> PlanStep | None:
         """The step under way, or else the next that can start. An executor sees only its own.
@@ -141,7 +143,7 @@ class Plans:
         step_id, ledger = _name(step_id, "step_id"), self._ledger
         plan, settings = self.get(plan_id), ledger.settings.plans
         act = partial(verification.change, ledger, plan.plan_id, actor=self._agent)
-        with isolation.alone(plan, settings):
+        with isolation.plan_lock(plan, settings):
             plan, _ = act(partial(steps.startable, step_id=step_id))
             step, grants = plan.step(step_id), []
             validators.permitted(step.validator, plan.workspace, settings)
@@ -150,7 +152,7 @@ class Plans:
             base = tree.base if tree else step.base or self._baseline(plan.workspace)
             worktree = str(tree.folder) if tree else None
             plan, _ = act(
-                lambda opened: grants.append(steps.start(opened, step_id, base, worktree))
+                lambda journal: grants.append(steps.start(journal, step_id, base, worktree))
             )
         lease = Lease(ledger, *grants[-1])
         return Assignment(plan.plan_id, plan.step(step_id), worktree or plan.workspace, lease)
@@ -191,7 +193,7 @@ class Plans:
         """Decide what becomes of a step that failed or was interrupted."""
         self._require(Role.ORCHESTRATOR, "apply a policy")
         step_id = _name(step_id, "step_id")
-        decision = step_policy.checked(
+        decision = step_policy.parse_decision(
             _name(action, "action"), _text(reason, "reason"),
             new_steps=new_steps, new_agent=new_agent, new_validator=new_validator,
         )  # fmt: skip
@@ -204,10 +206,10 @@ class Plans:
         if text is None:
             return self.get(plan_id).notes.get(key)
 
-        def write(opened: plan_journal.Journal) -> None:
-            if len({*opened.plan.notes, key}) > MAX_NOTES:
+        def write(journal: plan_journal.PlanJournal) -> None:
+            if len({*journal.plan.notes, key}) > MAX_NOTES:
                 raise InvalidInput(f"the plan is at the limit of {MAX_NOTES} notes: reuse a key")
-            opened.record(Entry.NOTE_WRITTEN, text, key=key)
+            journal.record(PlanEventType.NOTE_WRITTEN, text, key=key)
 
         return self._change(self._id(plan_id), write).notes[key]
 
@@ -247,14 +249,14 @@ class Plans:
 
     def _recorded(self, plan_id: str, *, catch_up: bool = False) -> Plan:
         """Unlike `get`, it runs no validator. `catch_up` first enters what befell the items."""
-        full = self._id(plan_id)
+        full_id = self._id(plan_id)
         if catch_up:
-            verification.catch_up(self._ledger, full)
-        return self._store.read(partial(plan_journal.read, plan_id=full))
+            verification.catch_up(self._ledger, full_id)
+        return self._store.read(partial(plan_journal.read, plan_id=full_id))
 
-    def _require(self, role: Role, deed: str) -> None:
+    def _require(self, role: Role, action: str) -> None:
         if self._role is not role:
-            raise WrongRole(f"an {self._role} cannot {deed}: leave that to an {role}")
+            raise WrongRole(f"an {self._role} cannot {action}: leave that to an {role}")
 
     def _id(self, plan_id: str) -> str:
         return plan_journal.plan_id_of(self._ledger.get(_name(plan_id, "plan_id")))
@@ -270,10 +272,12 @@ class Plans:
         act = partial(steps.judge, step_id=_name(step_id, "step_id"), verdict=verdict)
         return self._change(self._id(plan_id), act)
 
-    def _change(self, full: str, act: verification.Act | None, proposed: str | None = None) -> Plan:
+    def _change(
+        self, full_id: str, act: verification.Act | None, proposed: str | None = None
+    ) -> Plan:
         plan, job = verification.change(
             self._ledger,
-            full,
+            full_id,
             act,
             self._agent if act else LEDGER,
             take_job=True,
@@ -282,19 +286,21 @@ class Plans:
         if job:
             plan = verification.carry_out(self._ledger, job)
         return (
-            isolation.tidy(self._ledger, full) if plan._untidy or (job and plan.isolated) else plan
+            isolation.tidy(self._ledger, full_id)
+            if plan._untidy or (job and plan.isolated)
+            else plan
         )
 
 
-def _given(value: object, what: str) -> object:
+def _required(value: object, what: str) -> object:
     if value is None or (isinstance(value, str) and not value.strip()):
         raise InvalidInput(f"{what} is missing: it is required")
     return value
 
 
 def _name(value: object, what: str) -> str:
-    return values.name(_given(value, what), what)
+    return values.name(_required(value, what), what)
 
 
 def _text(value: object, what: str) -> str:
-    return values.prose(_given(value, what)) or ""
+    return values.prose(_required(value, what)) or ""

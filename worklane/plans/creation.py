@@ -8,12 +8,11 @@ from typing import Any
 from worklane.ledger.rules import creation
 from worklane.model.errors import NotAllowed
 from worklane.model.ids import new_token
-from worklane.model.status import ClaimMode
-from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import ClaimMode, PlanEventType
 from worklane.model.work import NewWork
 from worklane.plans import settling, validators
 from worklane.plans.format.specs import PlanSpec, StepSpec, Validator
-from worklane.plans.plan_journal import Journal
+from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan
 from worklane.settings import Settings
 from worklane.settings.plans import PlanSettings
@@ -48,14 +47,16 @@ def check_permitted(wanted: Iterable[Validator], workspace: str, settings: PlanS
         raise NotAllowed("; ".join(refusals))
 
 
-def create(tx: Tx, spec: PlanSpec, about: dict[str, Any], actor: str, settings: Settings) -> Plan:
-    payload = {"goal": spec.goal, "session_key": about["session_key"]}
+def create(tx: Tx, spec: PlanSpec, details: dict[str, Any], actor: str, settings: Settings) -> Plan:
+    payload = {"goal": spec.goal, "session_key": details["session_key"]}
     new = NewWork(source_id=f"plan_{new_token()}", payload=payload, policy=_PLAN_POLICY)
     work, _ = creation.create(tx, creation.draft(new, settings, ClaimMode.PLANNED), actor)
-    events.append(tx, work.work_id, Entry.RUN_CREATED, actor, None, {**about, "goal": spec.goal})
-    journal = Journal(tx, work.work_id, actor, settings)
+    events.append(
+        tx, work.work_id, PlanEventType.RUN_CREATED, actor, None, {**details, "goal": spec.goal}
+    )
+    journal = PlanJournal(tx, work.work_id, actor, settings)
     journal.record(
-        Entry.PLAN_ATTACHED,
+        PlanEventType.PLAN_ATTACHED,
         steps=add_steps(journal, spec.steps),
         acceptance_criteria=[criterion.to_json() for criterion in spec.acceptance_criteria],
     )
@@ -64,7 +65,7 @@ def create(tx: Tx, spec: PlanSpec, about: dict[str, Any], actor: str, settings: 
     return journal.plan
 
 
-def add_steps(journal: Journal, specs: Iterable[StepSpec]) -> list[dict[str, Any]]:
+def add_steps(journal: PlanJournal, specs: Iterable[StepSpec]) -> list[dict[str, Any]]:
     """Makes their items, and returns the steps as the journal is to hold them."""
     settings, steps = journal.settings, []
     for spec in specs:
@@ -75,6 +76,6 @@ def add_steps(journal: Journal, specs: Iterable[StepSpec]) -> list[dict[str, Any
         )  # fmt: skip
         draft = creation.draft(new, settings, ClaimMode.PLANNED)
         work, _ = creation.create(journal.tx, draft, journal.actor)
-        own = {"work_id": work.work_id, "max_retries": settings.plans.max_retries}
-        steps.append({**spec.to_json(), **own})
+        extra = {"work_id": work.work_id, "max_retries": settings.plans.max_retries}
+        steps.append({**spec.to_json(), **extra})
     return steps

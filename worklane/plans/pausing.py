@@ -5,9 +5,9 @@ import unicodedata
 
 from worklane.model.errors import NotAllowed
 from worklane.model.output.text import quoted
-from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import PlanEventType
 from worklane.model.times import format_duration
-from worklane.plans.plan_journal import Journal
+from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStatus
 
 # Korean joins its endings to the word, so only the English ones need a boundary.
@@ -22,16 +22,16 @@ def is_stale(plan: Plan, now: float, stale_ttl: float) -> bool:
     return plan.paused_at is not None and now - plan.paused_at > stale_ttl
 
 
-def pause(journal: Journal, reason: str | None, escalated_step: str | None = None) -> None:
+def pause(journal: PlanJournal, reason: str | None, escalated_step: str | None = None) -> None:
     """Pausing again changes nothing, so it cannot stretch the stale window."""
     journal.check_live()
     if journal.plan.status is not PlanStatus.PAUSED:
-        journal.record(Entry.RUN_PAUSED, reason, step_id=escalated_step)
+        journal.record(PlanEventType.RUN_PAUSED, reason, step_id=escalated_step)
     elif escalated_step:
         raise NotAllowed(f"the plan {journal.plan.plan_id} is already paused: resume it first")
 
 
-def resume(journal: Journal, session_key: str) -> None:
+def resume(journal: PlanJournal, session_key: str) -> None:
     journal.check_live()
     plan, stale_ttl = journal.plan, journal.settings.plans.stale_ttl
     name = f"the plan {plan.plan_id}"
@@ -46,18 +46,18 @@ def resume(journal: Journal, session_key: str) -> None:
             f"{name} has been paused for over {format_duration(stale_ttl)}: "
             "create a new one, or raise plans.stale_ttl"
         )
-    journal.record(Entry.RUN_RESUMED)
+    journal.record(PlanEventType.RUN_RESUMED)
 
 
-def block(journal: Journal, request_id: str, reason: str) -> None:
+def block(journal: PlanJournal, request_id: str, reason: str) -> None:
     journal.check_live()
     plan = journal.plan
     before = plan.teammate_grant_attempt if plan.teammate_grant_request_id == request_id else 0
-    told = {"grant_request_id": request_id, "grant_attempt": before + 1}
-    journal.record(Entry.TEAMMATE_APPROVAL_BLOCKED, reason, None, **told)
+    payload = {"grant_request_id": request_id, "grant_attempt": before + 1}
+    journal.record(PlanEventType.TEAMMATE_APPROVAL_BLOCKED, reason, None, **payload)
 
 
-def unblock(journal: Journal, request_id: str, granted: bool) -> None:
+def unblock(journal: PlanJournal, request_id: str, granted: bool) -> None:
     journal.check_live()
     plan = journal.plan
     if not plan.teammate_runtime_condition or plan.teammate_grant_request_id != request_id:
@@ -67,5 +67,5 @@ def unblock(journal: Journal, request_id: str, granted: bool) -> None:
         )
     state = "granted" if granted else "denied"
     journal.record(
-        Entry.TEAMMATE_APPROVAL_UNBLOCKED, grant_request_id=request_id, grant_state=state
+        PlanEventType.TEAMMATE_APPROVAL_UNBLOCKED, grant_request_id=request_id, grant_state=state
     )

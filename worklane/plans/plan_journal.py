@@ -22,7 +22,7 @@ from worklane.store.work.items import Stamp
 
 
 def entries(tx: Tx, plan_id: str, after: int = 0) -> list[Event]:
-    return events.of_types(tx, plan_id, projection.TYPES, after)
+    return events.of_types(tx, plan_id, projection.EVENT_TYPES, after)
 
 
 def read(tx: Tx, plan_id: str) -> Plan:
@@ -30,7 +30,7 @@ def read(tx: Tx, plan_id: str) -> Plan:
     if stored := plans.snapshot(tx, plan_id):
         cached = load_plan(stored)
         return projection.advance(cached, entries(tx, plan_id, cached.position))
-    return projection.replay(entries(tx, plan_id))
+    return projection.rebuild(entries(tx, plan_id))
 
 
 def plan_id_of(work: Work) -> str:
@@ -41,29 +41,35 @@ def plan_id_of(work: Work) -> str:
     raise InvalidInput(f"{work.work_id} is not a plan: see `worklane plan list`")
 
 
-def ref(work: Work, what: str) -> str:
+def wait_ref(work: Work, what: str) -> str:
     return f"plan:{work.work_id}:{what}"
 
 
-class Journal:
+class PlanJournal:
     def __init__(self, tx: Tx, plan_id: str, actor: str, settings: Settings) -> None:
         self.tx, self.actor, self.settings = tx, actor, settings
         self._seq = lifecycle.lock(tx, plan_id).seq
         self.plan = read(tx, plan_id)
 
     def record(
-        self, entry: PlanEventType, message: str | None = None, by: str | None = None, **told: Any
+        self,
+        event_type: PlanEventType,
+        message: str | None = None,
+        by: str | None = None,
+        **payload: Any,
     ) -> None:
-        event = events.append(self.tx, self.plan.plan_id, entry, by or self.actor, message, told)
+        event = events.append(
+            self.tx, self.plan.plan_id, event_type, by or self.actor, message, payload
+        )
         self.plan = projection.advance(self.plan, [event])
 
     def save(self) -> None:
         plan = self.plan
-        checks = plan.awaits_criteria or any(step.awaits_validator for step in plan.steps)
+        needs_validator = plan.awaits_criteria or any(step.awaits_validator for step in plan.steps)
         ended = sum(s.awaits_policy or s.status is StepStatus.COMPLETED for s in plan.steps)
         cached = plans.Cached(
             plan.plan_id, self._seq, plan.session_key, str(plan.status),
-            checks or plan._untidy, ended, asdict(plan),
+            needs_validator or plan._untidy, ended, asdict(plan),
         )  # fmt: skip
         plans.put(self.tx, cached)
 
@@ -94,15 +100,18 @@ class Journal:
         purpose = WaitPurpose.ESCALATION if what == plan_guards.ESCALATION else WaitPurpose.PLAN
         # A wait with no end of its own stands for that of another item, which does the escalating.
         escalate_after = None if timeout < MAX_DURATION else waits.NEVER
-        wait = waits.Wait(kind, ref(work, what), timeout, escalate_after, message, purpose)
+        wait = waits.Wait(kind, wait_ref(work, what), timeout, escalate_after, message, purpose)
         return waits.begin(self.tx, self._running(work).work_id, None, self.actor, wait)
 
-    def end(self, work: Work, status: Status, reason: str, said: dict[str, Any]) -> None:
-        detail = {"outputs": said["outputs"]} if said["outputs"] else None
-        stamp = Stamp(EventType.CLOSE_OUT, self.actor, said["summary"], detail, by_plan=True)
+    def end(self, work: Work, status: Status, reason: str, report: dict[str, Any]) -> None:
+        detail = {"outputs": report["outputs"]} if report["outputs"] else None
+        stamp = Stamp(EventType.CLOSE_OUT, self.actor, report["summary"], detail, by_plan=True)
         work = work if status is Status.CANCELLED else self._running(work)
-        lifecycle.move(self.tx, work, status, stamp, reason, **said)
+        lifecycle.move(self.tx, work, status, stamp, reason, **report)
 
     def _running(self, work: Work) -> Work:
         """Only running work can wait or end, so the way there is by a lease."""
         return work if work.status is Status.RUNNING else self.lease(work, self.actor).work
+
+
+Journal = PlanJournal  # the old name, which the dashboard still imports

@@ -5,57 +5,56 @@ from worklane.ledger.rules import endings, lifecycle, plan_guards, timeouts
 from worklane.ledger.views import snapshot
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
-from worklane.model.status import PlanEventType as Entry
-from worklane.model.status import Status, WaitKind
+from worklane.model.status import PlanEventType, Status, WaitKind
 from worklane.model.work import Work
-from worklane.plans.plan_journal import Journal, ref
+from worklane.plans.plan_journal import PlanJournal, wait_ref
 from worklane.plans.snapshot import PlanStatus, PlanStep, StepStatus
 
 
-def catch_up(journal: Journal, spare: str | None = None) -> None:
+def catch_up(journal: PlanJournal, proposed: str | None = None) -> None:
     """Record what ordinary operations have done. The lease on the step `spare` is left alone."""
     if journal.plan.finished:
         return
     found, work = journal.step_items(), journal.item()
     _, monitored = snapshot.last_sweep(journal.tx)
     if not monitored:
-        work = _expired(journal, work)
+        work = _expire_if_due(journal, work)
     for step in filter(_is_live, journal.plan.steps):
         item = found[step.work_id]
-        if not monitored and step.id != spare:
-            item = _expired(journal, item)
+        if not monitored and step.id != proposed:
+            item = _expire_if_due(journal, item)
         if item.finished:
-            _interrupt(journal, step, _fate(item), lifecycle.LEDGER)
+            _interrupt(journal, step, _describe_ending(item), lifecycle.LEDGER)
     if work.finished:
-        fail(journal, f"the plan {_fate(work)}", by=lifecycle.LEDGER)
+        fail(journal, f"the plan {_describe_ending(work)}", by=lifecycle.LEDGER)
     elif journal.plan.escalated_step and work.status is Status.QUEUED and work.reply:
-        journal.record(Entry.RUN_RESUMED, by=work.reply.actor, answer=work.reply.value)
+        journal.record(PlanEventType.RUN_RESUMED, by=work.reply.actor, answer=work.reply.value)
 
 
-def settle(journal: Journal) -> None:
+def settle(journal: PlanJournal) -> None:
     """Complete the plan if nothing is left, or else make its item wait for what is."""
     plan = journal.plan
     if plan.finished:
         return
     work = journal.item()
     if plan.awaits_criteria and all(criterion.met for criterion in plan.acceptance_criteria):
-        journal.record(Entry.RUN_COMPLETED, completes=plan.plan_id)
+        journal.record(PlanEventType.RUN_COMPLETED, completes=plan.plan_id)
         patches = plan._patches(step.id for step in plan.steps)
         journal.end(work, Status.DONE, "verified", endings.report(plan.goal, outputs=patches))
         return
     if plan.awaits_criteria:
         return  # the item is the verifier's
-    patience = max(work.policy.waiting_user_timeout, journal.settings.plans.stale_ttl)
+    pause_timeout = max(work.policy.waiting_user_timeout, journal.settings.plans.stale_ttl)
 
     def wait(kind: WaitKind, what: str, message: str | None, *timeout: float) -> None:
-        if work.waiting_ref != ref(work, what):
+        if work.waiting_ref != wait_ref(work, what):
             journal.wait(work, kind, what, prose(message) or what, *timeout)
 
     if plan.escalated_step:
         question = f"Step {quoted(plan.escalated_step)}: {plan.reason}"
-        wait(WaitKind.USER, plan_guards.ESCALATION, question, patience)
+        wait(WaitKind.USER, plan_guards.ESCALATION, question, pause_timeout)
     elif plan.status is PlanStatus.PAUSED:
-        wait(WaitKind.USER, "paused", plan.reason, patience)
+        wait(WaitKind.USER, "paused", plan.reason, pause_timeout)
     elif any(step.awaits_approval for step in plan.steps):
         wait(WaitKind.USER, "approval", "A step awaits an orchestrator's approval.")
     elif plan.teammate_runtime_condition:
@@ -64,10 +63,12 @@ def settle(journal: Journal) -> None:
         wait(WaitKind.EXTERNAL, "steps", "Its steps are under way.")
 
 
-def fail(journal: Journal, reason: str, output: str | None = None, by: str | None = None) -> None:
+def fail(
+    journal: PlanJournal, reason: str, output: str | None = None, by: str | None = None
+) -> None:
     for step in filter(_is_live, journal.plan.steps):
         _interrupt(journal, step, "the plan has ended", by)
-    journal.record(Entry.RUN_FAILED, prose(reason), by, output=output)
+    journal.record(PlanEventType.RUN_FAILED, prose(reason), by, output=output)
     if not (work := journal.item()).finished:
         journal.end(work, Status.FAILED, "plan_failed", endings.report(reason))
     lifecycle.cancel_descendants(journal.tx, work, by or journal.actor)
@@ -77,17 +78,17 @@ def _is_live(step: PlanStep) -> bool:
     return step.under_way or step.status is StepStatus.PENDING
 
 
-def _interrupt(journal: Journal, step: PlanStep, reason: str, by: str | None) -> None:
-    journal.record(Entry.STEP_INTERRUPTED, prose(reason), by, step_id=step.id, output=None)
+def _interrupt(journal: PlanJournal, step: PlanStep, reason: str, by: str | None) -> None:
+    journal.record(PlanEventType.STEP_INTERRUPTED, prose(reason), by, step_id=step.id, output=None)
 
 
-def _fate(work: Work) -> str:
+def _describe_ending(work: Work) -> str:
     reason = f" ({work.status_reason})" if work.status_reason else ""
     summary = f": {work.summary}" if work.summary else ""
     return f"ended as {work.status}{reason}{summary}"
 
 
-def _expired(journal: Journal, work: Work) -> Work:
+def _expire_if_due(journal: PlanJournal, work: Work) -> Work:
     """With no monitor, a dead holder would keep its lease for ever."""
     tx = journal.tx
     if timeouts.lease_has_expired(work, tx.now):

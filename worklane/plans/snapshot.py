@@ -154,8 +154,8 @@ class Plan:
         for step in self.steps:
             if step.id == step_id:
                 return step
-        way_out = suggestion(step_id, (step.id for step in self.steps))
-        raise NotFound(f"the plan {self.plan_id} has no step {quoted(step_id)}: {way_out}")
+        advice = suggestion(step_id, (step.id for step in self.steps))
+        raise NotFound(f"the plan {self.plan_id} has no step {quoted(step_id)}: {advice}")
 
     def to_json(self) -> dict[str, Any]:
         times = {name: at and iso(at) for name, at in vars(self).items() if name.endswith("_at")}

@@ -7,15 +7,14 @@ from worklane.ledger.rules import endings
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.status import PlanEventType as Entry
-from worklane.model.status import Status
+from worklane.model.status import PlanEventType, Status
 from worklane.plans import creation, pausing, settling
 from worklane.plans.format.parser import parse_steps, parse_validator
 from worklane.plans.format.specs import Validator
-from worklane.plans.plan_journal import Journal
+from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Action, PlanStep
 
-_NEEDS = {
+_REQUIRED_ARGUMENT = {
     Action.DECOMPOSE: "new_steps",
     Action.CHANGE_AGENT: "new_agent",
     Action.CHANGE_VALIDATOR: "new_validator",
@@ -23,7 +22,7 @@ _NEEDS = {
 
 
 @dataclass(frozen=True)
-class Decision:
+class PolicyDecision:
     action: Action
     reason: str
     new_steps: object  # as written: they can be checked only against the plan
@@ -31,20 +30,20 @@ class Decision:
     new_validator: Validator | None
 
 
-def checked(action: Action | str, reason: str, **given: Any) -> Decision:
+def parse_decision(action: Action | str, reason: str, **given: Any) -> PolicyDecision:
     action = Action.parse(action, "action")
     given = {name: None if value == "" else value for name, value in given.items()}
-    for own, name in _NEEDS.items():
-        if action is own and given[name] is None:
+    for its_action, name in _REQUIRED_ARGUMENT.items():
+        if action is its_action and given[name] is None:
             raise InvalidInput(f"{action} needs {name}: give it, or choose another action")
-        if action is not own and given[name] is not None:
-            raise InvalidInput(f"{name} goes with {own}, not with {action}: leave it out")
+        if action is not its_action and given[name] is not None:
+            raise InvalidInput(f"{name} goes with {its_action}, not with {action}: leave it out")
     agent = values.optional_name(given["new_agent"], "new_agent")
     validator = None if given["new_validator"] is None else parse_validator(given["new_validator"])
-    return Decision(action, reason, given["new_steps"], agent and agent.strip(), validator)
+    return PolicyDecision(action, reason, given["new_steps"], agent and agent.strip(), validator)
 
 
-def apply(journal: Journal, step_id: str, decision: Decision) -> None:
+def apply(journal: PlanJournal, step_id: str, decision: PolicyDecision) -> None:
     journal.check_live()
     step, action, reason = journal.plan.step(step_id), decision.action, decision.reason
     if not step.awaits_policy:
@@ -52,26 +51,28 @@ def apply(journal: Journal, step_id: str, decision: Decision) -> None:
             f"step {quoted(step_id)} is {step.status}, and a policy is for a step that failed or "
             f"was interrupted: wait, or interrupt it with `worklane cancel {step.work_id}`"
         )
-    told = {"step_id": step_id, "action": action, **_particulars(journal, step, decision)}
+    payload = {"step_id": step_id, "action": action, **_prepare_action(journal, step, decision)}
     if action in (Action.ABORT, Action.ESCALATE):
-        journal.record(Entry.POLICY_DECISION_APPLIED, reason, **told)
+        journal.record(PlanEventType.POLICY_DECISION_APPLIED, reason, **payload)
         if action is Action.ABORT:
             settling.fail(journal, f"aborted at step {quoted(step_id)}: {reason}")
         else:
             pausing.pause(journal, reason, step_id)
         return
     completes = action in (Action.SKIP, Action.DECOMPOSE)
-    told |= {"restores": step.work_id, **({"completes": step.work_id} if completes else {})}
-    journal.record(Entry.POLICY_DECISION_APPLIED, reason, **told)
+    payload |= {"restores": step.work_id, **({"completes": step.work_id} if completes else {})}
+    journal.record(PlanEventType.POLICY_DECISION_APPLIED, reason, **payload)
     work = journal.restore(step)
     if completes:
         how = "skipped" if action is Action.SKIP else "decomposed"
         journal.end(work, Status.DONE, how, endings.report(reason))
     if journal.plan.escalated_step == step_id:
-        journal.record(Entry.RUN_RESUMED, "the escalated step has been decided")
+        journal.record(PlanEventType.RUN_RESUMED, "the escalated step has been decided")
 
 
-def _particulars(journal: Journal, step: PlanStep, decision: Decision) -> dict[str, Any]:
+def _prepare_action(
+    journal: PlanJournal, step: PlanStep, decision: PolicyDecision
+) -> dict[str, Any]:
     plan, settings, name = journal.plan, journal.settings.plans, f"step {quoted(step.id)}"
     if decision.action is Action.RETRY and step.retry_count >= step.max_retries:
         raise NotAllowed(
@@ -90,8 +91,8 @@ def _particulars(journal: Journal, step: PlanStep, decision: Decision) -> dict[s
         return {}
     parts = parse_steps(decision.new_steps, {s.id: s.depends_on for s in plan.steps}, step.id)
     creation.check_permitted((part.validator for part in parts), plan.workspace, settings)
-    heirs = (
+    with_dependencies = (
         replace(part, depends_on=tuple(dict.fromkeys((*step.depends_on, *part.depends_on))))
         for part in parts
     )
-    return {"new_steps": creation.add_steps(journal, heirs)}
+    return {"new_steps": creation.add_steps(journal, with_dependencies)}

@@ -9,9 +9,8 @@ from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import NotAllowed
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
-from worklane.model.status import PlanEventType as Entry
-from worklane.model.status import Status, WaitKind
-from worklane.plans.plan_journal import Journal
+from worklane.model.status import PlanEventType, Status, WaitKind
+from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 from worklane.plans.validators import Verdict
 
@@ -41,7 +40,7 @@ def owned(plan: Plan, step_id: str, agent: str) -> PlanStep:
     return step
 
 
-def startable(journal: Journal, step_id: str) -> PlanStep:
+def startable(journal: PlanJournal, step_id: str) -> PlanStep:
     journal.check_live()
     plan = journal.plan
     step, name = owned(plan, step_id, journal.actor), f"step {quoted(step_id)}"
@@ -51,33 +50,37 @@ def startable(journal: Journal, step_id: str) -> PlanStep:
         if journal.item(step).status is Status.RUNNING:
             raise NotAllowed(f"{name} is already leased: propose a result, or let the lease expire")
     elif step.status is not StepStatus.PENDING:
-        way_out = "it needs a policy decision" if step.awaits_policy else "take another"
-        raise NotAllowed(f"{name} is {step.status}, so it cannot start: {way_out}")
+        advice = "it needs a policy decision" if step.awaits_policy else "take another"
+        raise NotAllowed(f"{name} is {step.status}, so it cannot start: {advice}")
     elif step not in plan.ready:
         needs = (id for id in step.depends_on if plan.step(id).status is not StepStatus.COMPLETED)
         raise NotAllowed(f"{name} depends on {', '.join(map(quoted, needs))}: start it after that")
     return step
 
 
-def start(journal: Journal, step_id: str, base: str | None, worktree: str | None) -> Grant:
+def start(journal: PlanJournal, step_id: str, base: str | None, worktree: str | None) -> Grant:
     """Also takes up a step that its owner made wait, or handed back."""
     step = startable(journal, step_id)
-    journal.record(Entry.STEP_STARTED, step_id=step_id, base=base, worktree=worktree, output=None)
+    journal.record(
+        PlanEventType.STEP_STARTED, step_id=step_id, base=base, worktree=worktree, output=None
+    )
     return journal.lease(journal.item(step), journal.actor)
 
 
-def propose(journal: Journal, step_id: str, token: str, result: str, evidence: Any) -> None:
+def propose(journal: PlanJournal, step_id: str, token: str, result: str, evidence: Any) -> None:
     """This spends the owner's token, so that it has no say in what follows."""
     step = owned(journal.plan, step_id, journal.actor)
     work = lifecycle.lock(journal.tx, step.work_id, token)
-    journal.record(Entry.STEP_RESULT_PROPOSED, step_id=step_id, result=result, evidence=evidence)
+    journal.record(
+        PlanEventType.STEP_RESULT_PROPOSED, step_id=step_id, result=result, evidence=evidence
+    )
     if journal.plan.step(step_id).awaits_approval:
         journal.wait(work, WaitKind.USER, "approval", result, work.policy.waiting_user_timeout)
     else:
         journal.wait(work, WaitKind.EXTERNAL, "verification", result)
 
 
-def judge(journal: Journal, step_id: str, verdict: Verdict) -> None:
+def judge(journal: PlanJournal, step_id: str, verdict: Verdict) -> None:
     """An orchestrator's approval, or its refusal."""
     journal.check_live()
     step = journal.plan.step(step_id)
@@ -91,16 +94,18 @@ def judge(journal: Journal, step_id: str, verdict: Verdict) -> None:
     conclude(journal, step, verdict, "approval")
 
 
-def conclude(journal: Journal, step: PlanStep, verdict: Verdict, how: str, **told: Any) -> None:
+def conclude(
+    journal: PlanJournal, step: PlanStep, verdict: Verdict, completed_by: str, **payload: Any
+) -> None:
     reason = prose(verdict.reason)
-    told |= {"step_id": step.id, "output": prose(verdict.output) or None}
-    outputs = [patch] if (patch := told.get("patch", step.patch)) else []
+    payload |= {"step_id": step.id, "output": prose(verdict.output) or None}
+    outputs = [patch] if (patch := payload.get("patch", step.patch)) else []
     if verdict.passed:
-        told |= {"completed_by": how, "completes": step.work_id}
-        journal.record(Entry.STEP_VALIDATION_PASSED, reason, **told)
-        said = endings.report(reason, outputs=outputs, result=step.result)
-        journal.end(journal.item(step), Status.DONE, "verified", said)
+        payload |= {"completed_by": completed_by, "completes": step.work_id}
+        journal.record(PlanEventType.STEP_VALIDATION_PASSED, reason, **payload)
+        report = endings.report(reason, outputs=outputs, result=step.result)
+        journal.end(journal.item(step), Status.DONE, "verified", report)
     else:
-        journal.record(Entry.STEP_VALIDATION_FAILED, reason, **told)
-        said = endings.report(reason, "validation", outputs)
-        journal.end(journal.item(step), Status.FAILED, "validation", said)
+        journal.record(PlanEventType.STEP_VALIDATION_FAILED, reason, **payload)
+        report = endings.report(reason, "validation", outputs)
+        journal.end(journal.item(step), Status.FAILED, "validation", report)

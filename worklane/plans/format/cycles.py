@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from worklane.model.output.text import quoted
 
-_SHOWN = 8
+_MAX_STEPS_SHOWN = 8
 
 
 def cycles(depends_on: Mapping[str, Iterable[str]]) -> Iterator[str]:
@@ -21,15 +21,15 @@ def cycles(depends_on: Mapping[str, Iterable[str]]) -> Iterator[str]:
                 del depth[path[-1]]
                 done.add(path.pop())
             elif step in depth:
-                yield _drawn(path, depth[step])
+                yield _format_cycle(path, depth[step])
             elif step in depends_on and step not in done:
                 depth[step] = len(path)
                 path.append(step)
                 untried.append(iter(depends_on[step]))
 
 
-def _drawn(path: list[str], start: int) -> str:
-    names = [quoted(step) for step in path[start : start + _SHOWN]]
-    if (hidden := len(path) - start - _SHOWN) > 0:
+def _format_cycle(path: list[str], start: int) -> str:
+    names = [quoted(step) for step in path[start : start + _MAX_STEPS_SHOWN]]
+    if (hidden := len(path) - start - _MAX_STEPS_SHOWN) > 0:
         names[-1:] = [f"({hidden} more)", quoted(path[-1])]
     return " -> ".join([*names, names[0]])

@@ -15,7 +15,7 @@ _OPENING = re.compile(r"""\{\s*["'/]|\[\s*\{|^\{""", re.MULTILINE)
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)|(?<=[ \t])```json", re.MULTILINE | re.IGNORECASE)
 
 
-class Object(dict[str, Any]):
+class JsonObject(dict[str, Any]):
     """A JSON object that remembers its keys as written, since a dict hides a repeated one."""
 
     def __init__(self, pairs: list[tuple[str, Any]]) -> None:
@@ -23,7 +23,7 @@ class Object(dict[str, Any]):
         self.pairs = pairs
 
 
-_DECODER = json.JSONDecoder(object_pairs_hook=Object, strict=False)
+_DECODER = json.JSONDecoder(object_pairs_hook=JsonObject, strict=False)
 
 
 def decoded(source: str | bytes, what: str) -> str:

@@ -10,7 +10,7 @@ from worklane.model.input import values
 from worklane.model.input.tables import entries
 from worklane.model.output.text import quoted, suggestion
 from worklane.plans.format.cycles import cycles
-from worklane.plans.format.extraction import Object, decoded, extract
+from worklane.plans.format.extraction import JsonObject, decoded, extract
 from worklane.plans.format.specs import Criterion, PlanSpec, StepSpec, Validator, ValidatorType
 
 T = TypeVar("T")
@@ -44,7 +44,7 @@ class InvalidPlan(InvalidInput):
 def parse_plan(source: object) -> PlanSpec:
     """From a mapping, or from text or bytes that hold its JSON."""
     reader = _Reader()
-    table = _load(source, "the plan", "steps", lambda value: _has(value, "steps"))
+    table = _load(source, "the plan", "steps", lambda value: _has_key(value, "steps"))
     return reader.result(reader.plan(table))
 
 
@@ -60,13 +60,13 @@ def parse_steps(
     """
 
     def fits(value: object) -> bool:
-        listed = isinstance(value, list) and any(_has(step, "id") for step in value)
-        return listed or _has(value, "steps")
+        listed = isinstance(value, list) and any(_has_key(step, "id") for step in value)
+        return listed or _has_key(value, "steps")
 
     reader = _Reader()
     steps = _load(source, "the list of steps", "id", fits)
     if isinstance(steps, Mapping):
-        wrapper = _has(steps, "steps") and reader.fields(steps, "the list of steps", "steps")
+        wrapper = _has_key(steps, "steps") and reader.fields(steps, "the list of steps", "steps")
         steps = wrapper.get("steps") if wrapper else [steps]
     return reader.result(reader.steps(steps, existing or {}, replacing))
 
@@ -75,7 +75,7 @@ def parse_validator(source: object) -> Validator:
     """From a mapping, its JSON, or the bare name of a type."""
     reader = _Reader()
     if not (isinstance(source, str) and re.fullmatch(r"[\w -]+", source.strip())):
-        source = _load(source, "the validator", "type", lambda value: _has(value, "type"))
+        source = _load(source, "the validator", "type", lambda value: _has_key(value, "type"))
     return reader.result(reader.validator(source, "validator"))
 
 
@@ -101,12 +101,12 @@ def _load(source: object, what: str, key: str, fits: Callable[[Any], bool]) -> o
         raise InvalidPlan([f"{what} is nested too deep"]) from None
 
 
-def _plain(word: object) -> str:
+def _normalized(word: object) -> str:
     return re.sub(r"[\s_-]", "", str(word)).lower()
 
 
-def _has(table: object, key: str) -> bool:
-    return isinstance(table, Mapping) and key in map(_plain, table)
+def _has_key(table: object, key: str) -> bool:
+    return isinstance(table, Mapping) and key in map(_normalized, table)
 
 
 def _text(value: object, what: str, most: int = values.MAX_TEXT_CHARS) -> str:
@@ -128,7 +128,9 @@ def _name(value: object, what: str) -> str:
 
 def _type(value: object, what: str) -> ValidatorType:
     written = _text(value, what)
-    known = next((kind for kind in ValidatorType if _plain(kind) == _plain(written)), None)
+    known = next(
+        (kind for kind in ValidatorType if _normalized(kind) == _normalized(written)), None
+    )
     return known or ValidatorType.parse(written, what)
 
 
@@ -138,8 +140,8 @@ def _target(value: object, what: str, kind: ValidatorType) -> str | None:
             raise InvalidInput(f"{what} is missing: {kind} needs {_NEEDS_TARGET[kind]}")
         return None
     text = _text(value, what)
-    is_free = kind in (ValidatorType.COMMAND_PASS, ValidatorType.ORCHESTRATOR_APPROVAL)
-    return text if is_free else check_target(text, what)
+    is_free_text = kind in (ValidatorType.COMMAND_PASS, ValidatorType.ORCHESTRATOR_APPROVAL)
+    return text if is_free_text else check_target(text, what)
 
 
 def _exit_code(value: object, what: str) -> int:
@@ -147,7 +149,7 @@ def _exit_code(value: object, what: str) -> int:
     return values.integer(int(str(value)) if is_digits else value, what, most=255)
 
 
-def _spellings(ids: Collection[str], written: Iterable[str]) -> dict[str, str]:
+def _resolve_ids(ids: Collection[str], written: Iterable[str]) -> dict[str, str]:
     """The id that each name means: itself, or the only one that differs just in letter case."""
     folded: dict[str, str | None] = {}
     for id in ids:
@@ -179,15 +181,15 @@ class _Reader:
     def fields(self, value: object, where: str, *keys: str) -> dict[str, Any] | None:
         if (table := self.read(entries, value, where)) is None:
             return None
-        known, found = {_plain(key): key for key in keys}, {}
-        for written, item in table.pairs if isinstance(table, Object) else table.items():
-            if (key := known.get(_plain(written))) in found:
+        known, found = {_normalized(key): key for key in keys}, {}
+        for written, item in table.pairs if isinstance(table, JsonObject) else table.items():
+            if (key := known.get(_normalized(written))) in found:
                 self.faults.append(f"{where} has {key} twice: remove one")
             elif key:
                 found[key] = item
-            elif _plain(written) != "workdir":
-                way_out = suggestion(str(written), keys) if keys else "remove it"
-                self.faults.append(f"{where} has an unknown key {quoted(written)}: {way_out}")
+            elif _normalized(written) != "workdir":
+                advice = suggestion(str(written), keys) if keys else "remove it"
+                self.faults.append(f"{where} has an unknown key {quoted(written)}: {advice}")
             elif item:
                 self.faults.append(f"{where} cannot set work_dir: validators run in the workspace")
         return found
@@ -244,7 +246,7 @@ class _Reader:
             if id and goal and owner and validator:
                 steps.append(StepSpec(id, goal, owner, validator, needs))
 
-        meant = _spellings(graph, (need for _, need in wanted))
+        meant = _resolve_ids(graph, (need for _, need in wanted))
         graph = {id: [meant.get(need, need) for need in needs] for id, needs in graph.items()}
         for where, need in wanted:
             if need not in meant:

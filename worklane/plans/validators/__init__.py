@@ -31,9 +31,9 @@ def allowed_workspace(workspace: StrPath, settings: PlanSettings) -> Path:
     """Its real path, if that is in one of `plans.workspaces`."""
     if "\0" in os.fspath(workspace):
         raise InvalidInput(f"the workspace cannot be {quoted(workspace)}: name a folder")
-    real = _real(workspace)
+    real = _real_path(workspace)
     shown = shorten(printable(str(real)), 300)
-    if not any(real.is_relative_to(_real(allowed)) for allowed in settings.workspaces):
+    if not any(real.is_relative_to(_real_path(allowed)) for allowed in settings.workspaces):
         raise NotAllowed(
             f"validators may not run in {shown}: add it to plans.workspaces in the settings"
         )
@@ -46,7 +46,7 @@ def permitted(validator: Validator, workspace: StrPath, settings: PlanSettings) 
     """Raises NotAllowed, naming the setting that is in the way. An approval needs no workspace."""
     if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return
-    _allow_type(validator, settings)
+    _check_type_allowed(validator, settings)
     allowed_workspace(workspace, settings)
 
 
@@ -59,23 +59,23 @@ def check(
     """
     if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return Verdict(False, "the step awaits an orchestrator's approval")
-    root, target = _real(folder), validator.target
+    root, target = _real_path(folder), validator.target
     try:
-        _allow_type(validator, settings)
+        _check_type_allowed(validator, settings)
         if not root.is_dir():
             raise InvalidInput(f"the workspace {root} is not a folder")
         if validator.type is ValidatorType.COMMAND_PASS and target:
             expected = validator.params.get("expected_exit_code", 0)
             return _run(["/bin/sh", "-c", "--", target], target, root, settings, expected=expected)
         if target:
-            _keep_inside(target, root)
+            _check_inside(target, root)
         match validator.type:
             case ValidatorType.BUILD_PASS:
                 return _build(target, root, settings)
             case ValidatorType.TEST_PASS:
                 return _test(target, root, settings)
             case ValidatorType.FILE_CHANGED if target:
-                return _changed(target, Git(root, settings.validator_timeout), base)
+                return _file_changed(target, Git(root, settings.validator_timeout), base)
             case ValidatorType.ARTIFACT_EXISTS if target:
                 exists = (root / target).exists()
                 return Verdict(exists, f"{quoted(target)} {'exists' if exists else 'is not there'}")
@@ -84,11 +84,11 @@ def check(
         return Verdict(False, shorten(printable(str(error)), 1000))
 
 
-def _real(path: StrPath) -> Path:
+def _real_path(path: StrPath) -> Path:
     return Path(os.path.realpath(path))  # unlike Path.resolve, it bears a loop of links
 
 
-def _allow_type(validator: Validator, settings: PlanSettings) -> None:
+def _check_type_allowed(validator: Validator, settings: PlanSettings) -> None:
     if validator.type is ValidatorType.COMMAND_PASS and not settings.allow_command_pass:
         raise NotAllowed(
             "command_pass runs any shell command, so it is off: "
@@ -96,10 +96,10 @@ def _allow_type(validator: Validator, settings: PlanSettings) -> None:
         )
 
 
-def _keep_inside(target: str, root: Path) -> None:
+def _check_inside(target: str, root: Path) -> None:
     check_target(target, "the target")
     for path in (target, target.partition("::")[0]):  # pytest's file::test
-        if not _real(root / path).is_relative_to(root):
+        if not _real_path(root / path).is_relative_to(root):
             raise InvalidInput(f"the target {quoted(target)} leads out of the workspace")
 
 
@@ -148,7 +148,7 @@ def _run(
     return Verdict(ran.status == expected, f"{shown} {ending}", ran.output)
 
 
-def _changed(target: str, git: Git, base: str | None) -> Verdict:
+def _file_changed(target: str, git: Git, base: str | None) -> Verdict:
     untracked = git.names("ls-files", "--others", "--exclude-standard")
     diff = (
         "--name-only",

@@ -8,10 +8,9 @@ from worklane.ledger.rules.claims import Grant
 from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
-from worklane.model.status import PlanEventType as Entry
-from worklane.model.status import Status
+from worklane.model.status import PlanEventType, Status
 from worklane.plans import pausing, settling, steps
-from worklane.plans.plan_journal import Journal, ref
+from worklane.plans.plan_journal import PlanJournal, wait_ref
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.validators import Verdict
 
@@ -25,31 +24,33 @@ class Job:
     grant: Grant
 
 
-def take(journal: Journal, first: str | None = None) -> Job | None:
+def take(journal: PlanJournal, first: str | None = None) -> Job | None:
     plan = journal.plan
     proposed = (step for step in plan.steps if step.awaits_validator)
     for step in sorted(proposed, key=lambda step: step.id != first):
         work = journal.item(step)
         idle = work.status in (Status.QUEUED, Status.RETRY_SCHEDULED)
-        if idle or work.waiting_ref == ref(work, "verification"):
+        if idle or work.waiting_ref == wait_ref(work, "verification"):
             return Job(plan, step, journal.lease(work, VERIFIER))
     if plan.awaits_criteria and (work := journal.item()).status is not Status.RUNNING:
         return Job(plan, None, journal.lease(work, VERIFIER))
     return None
 
 
-def conclude_step(journal: Journal, job: Job, verdict: Verdict, told: dict[str, Any]) -> None:
+def conclude_step(
+    journal: PlanJournal, job: Job, verdict: Verdict, payload: dict[str, Any]
+) -> None:
     assert job.step
-    _fence(journal, job)
-    steps.conclude(journal, job.step, verdict, "validator", **told)
+    _check_lease(journal, job)
+    steps.conclude(journal, job.step, verdict, "validator", **payload)
 
 
-def conclude_criteria(journal: Journal, job: Job, verdicts: list[Verdict]) -> None:
-    _fence(journal, job)
+def conclude_criteria(journal: PlanJournal, job: Job, verdicts: list[Verdict]) -> None:
+    _check_lease(journal, job)
     unmet, outputs = [], []
     for index, verdict in enumerate(verdicts):
         if verdict.passed:
-            journal.record(Entry.CRITERION_MET, prose(verdict.reason), index=index)
+            journal.record(PlanEventType.CRITERION_MET, prose(verdict.reason), index=index)
         else:
             description = job.plan.acceptance_criteria[index].description
             unmet.append(f"{quoted(description)} ({verdict.reason})")
@@ -59,11 +60,11 @@ def conclude_criteria(journal: Journal, job: Job, verdicts: list[Verdict]) -> No
         settling.fail(journal, f"unmet acceptance criteria: {'; '.join(unmet)}", output)
 
 
-def put_off_criteria(journal: Journal, job: Job, why: str) -> None:
+def postpone_criteria(journal: PlanJournal, job: Job, why: str) -> None:
     """What keeps the criteria from being run at all can be mended, so it fails nothing."""
-    _fence(journal, job)
+    _check_lease(journal, job)
     pausing.pause(journal, prose(f"the acceptance criteria could not be run: {why}"))
 
 
-def _fence(journal: Journal, job: Job) -> None:
+def _check_lease(journal: PlanJournal, job: Job) -> None:
     lifecycle.lock(journal.tx, job.grant.work.work_id, job.grant.token)

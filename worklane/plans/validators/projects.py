@@ -19,7 +19,7 @@ _MARKERS = {
 
 
 @dataclass(frozen=True)
-class _Default:
+class _DefaultCommand:
     command: tuple[str, ...]
     before_target: tuple[str, ...] = ()
     without_target: tuple[str, ...] = ()
@@ -27,16 +27,16 @@ class _Default:
 
 _NOT_SOURCE = r"/(\.[^./][^/]*|venv|node_modules)/"
 _DEFAULTS = {
-    ("python", "build"): _Default(
+    ("python", "build"): _DefaultCommand(
         ("python3", "-m", "compileall", "-q", "-f", "-x", _NOT_SOURCE), without_target=(".",)
     ),
-    ("python", "test"): _Default(("python3", "-m", "pytest")),
-    ("go", "build"): _Default(("go", "build", "-o", "/dev/null"), without_target=("./...",)),
-    ("go", "test"): _Default(("go", "test"), without_target=("./...",)),
-    ("node", "build"): _Default(("npm", "run", "build"), before_target=("--",)),
-    ("node", "test"): _Default(("npm", "test"), before_target=("--",)),
-    ("rust", "build"): _Default(("cargo", "build"), before_target=("--package",)),
-    ("rust", "test"): _Default(("cargo", "test")),
+    ("python", "test"): _DefaultCommand(("python3", "-m", "pytest")),
+    ("go", "build"): _DefaultCommand(("go", "build", "-o", "/dev/null"), without_target=("./...",)),
+    ("go", "test"): _DefaultCommand(("go", "test"), without_target=("./...",)),
+    ("node", "build"): _DefaultCommand(("npm", "run", "build"), before_target=("--",)),
+    ("node", "test"): _DefaultCommand(("npm", "test"), before_target=("--",)),
+    ("rust", "build"): _DefaultCommand(("cargo", "build"), before_target=("--package",)),
+    ("rust", "test"): _DefaultCommand(("cargo", "test")),
 }
 
 # What each tool prints when no test passed in some part of a run, and when one did.
@@ -48,7 +48,9 @@ _REPORTS = (
     (rb"^\S{1,3} pass 0$", rb"^\S{1,3} pass [1-9]"),  # node --test
     (rb"^ *0 passing|^No tests? (?:files )?found", rb"^ *[1-9]\d* passing"),  # mocha, jest, vitest
 )
-_NONE, _SOME = (re.compile(b"|".join(side), re.MULTILINE) for side in zip(*_REPORTS, strict=True))
+_NONE_PASSED, _SOME_PASSED = (
+    re.compile(b"|".join(side), re.MULTILINE) for side in zip(*_REPORTS, strict=True)
+)
 
 
 class Tally:
@@ -58,8 +60,8 @@ class Tally:
         self._none = self._some = False
 
     def read(self, lines: bytes) -> None:
-        self._none = self._none or bool(_NONE.search(lines))
-        self._some = self._some or bool(_SOME.search(lines))
+        self._none = self._none or bool(_NONE_PASSED.search(lines))
+        self._some = self._some or bool(_SOME_PASSED.search(lines))
 
     @property
     def empty(self) -> bool:
@@ -78,8 +80,8 @@ def command(
 ) -> list[str]:
     """The arguments that `build` or `test` the project in `folder`."""
     kind = kind_of(folder)
-    if own := configured.get(kind or ANY_KIND) or configured.get(ANY_KIND):
-        return [*own, target] if target else [*own]
+    if custom := configured.get(kind or ANY_KIND) or configured.get(ANY_KIND):
+        return [*custom, target] if target else [*custom]
     if kind is None:
         raise InvalidInput(
             f"the workspace is no Python, Go, Node or Rust project: set plans.{action}_command"

@@ -15,7 +15,7 @@ from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.plans import creation, settling, validators, worktrees
 from worklane.plans.format.specs import ValidatorType
-from worklane.plans.plan_journal import Journal
+from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.validators import Verdict, jobs
 from worklane.plans.validators.jobs import Job
@@ -23,7 +23,7 @@ from worklane.plans.worktrees import isolation
 from worklane.store import Tx
 from worklane.store.durable import plans
 
-Act = Callable[[Journal], object]
+Act = Callable[[PlanJournal], object]
 
 
 def change(
@@ -38,9 +38,9 @@ def change(
     """Every change to a plan is this one transaction."""
 
     def transact(tx: Tx) -> tuple[Plan, Job | None]:
-        journal = Journal(tx, plan_id, actor, ledger.settings)
+        journal = PlanJournal(tx, plan_id, actor, ledger.settings)
         before = journal.plan
-        settling.catch_up(journal, spare=proposed)
+        settling.catch_up(journal, proposed=proposed)
         if act:
             act(journal)
         settling.settle(journal)
@@ -63,7 +63,11 @@ def carry_out(ledger: Ledger, job: Job) -> Plan:
         lease = Lease(ledger, *job.grant)
         ledger._keeper.keep(lease)
         try:
-            act = _step(ledger, job, job.step, lease) if job.step else _criteria(ledger, job)
+            act = (
+                _verify_step(ledger, job, job.step, lease)
+                if job.step
+                else _verify_criteria(ledger, job)
+            )
             plan, following = change(ledger, job.plan.plan_id, act, VERIFIER, take_job=True)
         except LeaseLost:
             return change(ledger, job.plan.plan_id)[0]
@@ -74,9 +78,9 @@ def carry_out(ledger: Ledger, job: Job) -> Plan:
         job = following
 
 
-def _step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
+def _verify_step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
     plan, settings = job.plan, ledger.settings.plans
-    told: dict[str, Any] = {}
+    payload: dict[str, Any] = {}
     try:
         validators.permitted(step.validator, plan.workspace, settings)
         # After a crash it may be gone, and is then built again from its patch.
@@ -85,22 +89,22 @@ def _step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
         verdict = validators.check(step.validator, folder, settings, base)
         if tree:
             # Before the verdict is recorded, so that the patch of a completed step never changes.
-            with isolation.alone(plan, settings):
+            with isolation.plan_lock(plan, settings):
                 lease.renew()  # if it is lost, the worktree may be another attempt's by now
-                told = isolation.removed(worktrees.remove(tree))
+                payload = isolation.removal_payload(worktrees.remove(tree))
     except (NotAllowed, InvalidInput) as refusal:
         verdict = Verdict(False, str(refusal))
-    return partial(jobs.conclude_step, job=job, verdict=verdict, told=told)
+    return partial(jobs.conclude_step, job=job, verdict=verdict, payload=payload)
 
 
-def _criteria(ledger: Ledger, job: Job) -> Act:
+def _verify_criteria(ledger: Ledger, job: Job) -> Act:
     plan, settings = job.plan, ledger.settings.plans
     wanted = [criterion.validator for criterion in plan.acceptance_criteria]
     try:
         creation.check_permitted(wanted, plan.workspace, settings)
         tree = isolation.for_criteria(plan, settings)
     except (NotAllowed, InvalidInput) as refusal:
-        return partial(jobs.put_off_criteria, job=job, why=str(refusal))
+        return partial(jobs.postpone_criteria, job=job, why=str(refusal))
     verdicts = []
     for validator in wanted:
         verdict = validators.check(

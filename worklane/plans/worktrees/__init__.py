@@ -26,7 +26,7 @@ from worklane.settings import StrPath, state_folder
 from worklane.settings.plans import PlanSettings
 from worklane.store.files import sync
 
-_CODING = (ValidatorType.BUILD_PASS, ValidatorType.TEST_PASS, ValidatorType.FILE_CHANGED)
+_CODING_VALIDATORS = (ValidatorType.BUILD_PASS, ValidatorType.TEST_PASS, ValidatorType.FILE_CHANGED)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Worktree:
 
 
 def is_coding(validator: Validator) -> bool:
-    return validator.type in _CODING
+    return validator.type in _CODING_VALIDATORS
 
 
 def home(settings: PlanSettings) -> Path:
@@ -57,7 +57,7 @@ def home(settings: PlanSettings) -> Path:
 
 def plan_folder(plan_id: str, settings: PlanSettings) -> Path:
     """Where this plan's worktrees and patches lie."""
-    return home(settings) / _safe(plan_id)
+    return home(settings) / _safe_name(plan_id)
 
 
 def baseline(folder: StrPath) -> str | None:
@@ -82,7 +82,7 @@ def create(
     """
     root = _root(plan_id, step_id, settings)
     with _locked(root):
-        if (old := _read(root)) and old.base and root.exists():
+        if (old := _read_record(root)) and old.base and root.exists():
             return old
         if old:
             _remove(old)
@@ -99,14 +99,14 @@ def create(
         folder = root / main("rev-parse", "--show-prefix")
         if root.exists():
             raise NotAllowed(f"{root} is in the way of the step's worktree: move it")
-        tree = _record(Worktree(plan_id, step_id, repository, root, folder))
+        tree = _write_record(Worktree(plan_id, step_id, repository, root, folder))
         try:
             main("worktree", "add", "--quiet", "-B", tree.branch, root, commit)
-            base = _fill(tree, [Path(patch).absolute() for patch in patches])
+            base = _apply_patches(tree, [Path(patch).absolute() for patch in patches])
         except NotAllowed:
             _remove(tree)
             raise
-        return _record(replace(tree, base=base))
+        return _write_record(replace(tree, base=base))
 
 
 def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
@@ -118,23 +118,23 @@ def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
 def leftovers(settings: PlanSettings) -> list[Worktree]:
     """Every worktree that has not been removed. The caller knows which are still in use."""
     records = sorted(home(settings).glob("*/*.json"))
-    return [tree for record in records if (tree := _read(record.with_suffix("")))]
+    return [tree for record in records if (tree := _read_record(record.with_suffix("")))]
 
 
 def export(tree: Worktree) -> Path | None:
     """Write all that differs from the base as one patch. None if nothing does."""
     with _locked(tree.root):
-        return _export(_read(tree.root) or replace(tree, base=None))
+        return _export(_read_record(tree.root) or replace(tree, base=None))
 
 
 def remove(tree: Worktree) -> Path | None:
     """Export it and, only if that worked, delete it and its branch. Returns the patch."""
     with _locked(tree.root):
-        current = _read(tree.root)
+        current = _read_record(tree.root)
         return _remove(current) if current else _export(replace(tree, base=None))
 
 
-def _fill(tree: Worktree, patches: list[Path]) -> str:
+def _apply_patches(tree: Worktree, patches: list[Path]) -> str:
     git = _git(tree)
     base = git("rev-parse", "HEAD")
     for patch in patches:
@@ -164,12 +164,12 @@ def _export(tree: Worktree) -> Path | None:
     if tree.base:
         main = Git(tree.repository)
         # Of a worktree that someone deleted, the commits remain.
-        now = _snapshot(tree) if tree.root.exists() else f"refs/heads/{tree.branch}"
+        now = _write_tree(tree) if tree.root.exists() else f"refs/heads/{tree.branch}"
         changes = main("diff-tree", "-r", tree.base, now)
         if re.search(r"(?m)^:\d+ 160000", changes):
-            raise _nested(tree)
+            raise _nested_repository_error(tree)
         if changes:
-            with _replacing(tree.patch) as file:
+            with _atomic_write(tree.patch) as file:
                 header = f"From: {AUTHOR} <{ADDRESS}>\nSubject: [PATCH] {tree.branch}\n\n---\n"
                 file.write(header.encode())
                 file.flush()
@@ -179,7 +179,7 @@ def _export(tree: Worktree) -> Path | None:
     return tree.patch if tree.patch.exists() else None
 
 
-def _snapshot(tree: Worktree) -> str:
+def _write_tree(tree: Worktree) -> str:
     """The files as they stand, staged in a copy of the index: the step's own is left alone."""
     git = _git(tree)
     with TemporaryDirectory(prefix="worklane-") as scratch:
@@ -191,11 +191,11 @@ def _snapshot(tree: Worktree) -> str:
         if re.search(
             r"(?m)^\S \S\S S", git("status", "--porcelain=v2", "--ignore-submodules=none")
         ):
-            raise _nested(tree)
+            raise _nested_repository_error(tree)
         return git("write-tree")
 
 
-def _nested(tree: Worktree) -> NotAllowed:
+def _nested_repository_error(tree: Worktree) -> NotAllowed:
     return NotAllowed(
         f"{tree.root} has changes in a submodule or a nested repository, which a patch "
         "cannot carry: save and undo them by hand"
@@ -204,7 +204,7 @@ def _nested(tree: Worktree) -> NotAllowed:
 
 def _remove(tree: Worktree) -> Path | None:
     patch = _export(tree)
-    _record(replace(tree, base=None))
+    _write_record(replace(tree, base=None))
     if tree.root.exists():
         shutil.rmtree(tree.root)
     main = Git(tree.repository)
@@ -225,16 +225,16 @@ def _git(tree: Worktree) -> Git:
 
 
 def _root(plan_id: str, step_id: str, settings: PlanSettings) -> Path:
-    return plan_folder(plan_id, settings) / _safe(step_id)
+    return plan_folder(plan_id, settings) / _safe_name(step_id)
 
 
-def _safe(id: str) -> str:
+def _safe_name(id: str) -> str:
     """Fit for a folder and a branch, and distinct even where letter case is not."""
     words = "-".join(re.findall("[a-z0-9]+", id.lower()))[:40].rstrip("-") or "step"
     return f"{words}-{hashlib.sha256(id.encode(errors='surrogatepass')).hexdigest()[:10]}"
 
 
-def _read(root: Path) -> Worktree | None:
+def _read_record(root: Path) -> Worktree | None:
     try:
         record = json.loads(root.with_suffix(".json").read_bytes())
         paths = {key: Path(record[key]) for key in ("repository", "root", "folder")}
@@ -243,14 +243,14 @@ def _read(root: Path) -> Worktree | None:
         return None  # and what has no record is never deleted
 
 
-def _record(tree: Worktree) -> Worktree:
-    with _replacing(tree.root.with_suffix(".json")) as file:
+def _write_record(tree: Worktree) -> Worktree:
+    with _atomic_write(tree.root.with_suffix(".json")) as file:
         file.write(json.dumps(asdict(tree), default=str).encode())
     return tree
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
+def _atomic_write(path: Path) -> Iterator[IO[bytes]]:
     draft = path.with_suffix(".draft")
     with draft.open("wb") as file:
         yield file

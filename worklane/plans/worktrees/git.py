@@ -23,7 +23,7 @@ _CONFIG = (
     f"user.email={ADDRESS}",
 )
 # Set for a git hook that calls us, these would point every command at that hook's repository.
-_LOCATING = ("DIR", "WORK_TREE", "INDEX_FILE", "COMMON_DIR", "OBJECT_DIRECTORY", "PREFIX")
+_LOCATION_VARIABLES = ("DIR", "WORK_TREE", "INDEX_FILE", "COMMON_DIR", "OBJECT_DIRECTORY", "PREFIX")
 
 
 class GitFailed(NotAllowed):
@@ -35,7 +35,8 @@ def environment() -> dict[str, str]:
     return {
         name: value
         for name, value in os.environ.items()
-        if not name.startswith("WORKLANE_") and name not in [f"GIT_{end}" for end in _LOCATING]
+        if not name.startswith("WORKLANE_")
+        and name not in [f"GIT_{end}" for end in _LOCATION_VARIABLES]
     }
 
 
@@ -60,8 +61,8 @@ class Git:
             if ran.status is None:
                 raise GitFailed(f"{failed}: it timed out after {format_duration(self.timeout)}")
             if ran.status:
-                said = printable(" ".join(ran.output.split())) or f"status {ran.status}"
-                raise GitFailed(f"{failed}: {shorten(said, 500)}")
+                output = printable(" ".join(ran.output.split())) or f"status {ran.status}"
+                raise GitFailed(f"{failed}: {shorten(output, 500)}")
             if into:
                 return ""
             stdout.seek(0)

@@ -13,7 +13,7 @@ from typing import Any
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules.lifecycle import LEDGER
 from worklane.model.errors import StorageError, WorklaneError
-from worklane.model.status import PlanEventType as Entry
+from worklane.model.status import PlanEventType
 from worklane.plans import plan_journal, worktrees
 from worklane.plans.format.specs import ValidatorType
 from worklane.plans.snapshot import Plan, PlanStep
@@ -23,10 +23,10 @@ from worklane.store import Tx
 
 log = logging.getLogger("worklane")
 
-_CRITERIA = " acceptance criteria"  # no step's id starts with a space
+_CRITERIA_ID = " acceptance criteria"  # no step's id starts with a space
 
 
-def chosen(settings: PlanSettings) -> dict[str, Any]:
+def settings_to_store(settings: PlanSettings) -> dict[str, Any]:
     """Stored with a new plan, so that processes with other settings find the same worktrees."""
     home = str(worktrees.home(settings)) if settings.isolation else None
     return {"isolated": settings.isolation, "worktrees_dir": home}
@@ -39,7 +39,7 @@ def for_step(plan: Plan, step: PlanStep, settings: PlanSettings) -> Worktree | N
     patches = plan._patches(step.depends_on)
     if worktrees.is_coding(step.validator) or patches or step.patch or step.worktree:
         return worktrees.create(
-            plan.workspace, plan.plan_id, step.id, _own(plan, settings), patches
+            plan.workspace, plan.plan_id, step.id, _plan_settings(plan, settings), patches
         )
     return None
 
@@ -47,18 +47,18 @@ def for_step(plan: Plan, step: PlanStep, settings: PlanSettings) -> Worktree | N
 def for_criteria(plan: Plan, settings: PlanSettings) -> Worktree | None:
     if patches := plan._patches(step.id for step in plan.steps):
         return worktrees.create(
-            plan.workspace, plan.plan_id, _CRITERIA, _own(plan, settings), patches
+            plan.workspace, plan.plan_id, _CRITERIA_ID, _plan_settings(plan, settings), patches
         )
     return None
 
 
 @contextmanager
-def alone(plan: Plan, settings: PlanSettings) -> Iterator[None]:
+def plan_lock(plan: Plan, settings: PlanSettings) -> Iterator[None]:
     """Held from a look at the journal to the act on a worktree, so none goes as its step starts."""
     if not plan.isolated:
         yield
         return
-    folder = worktrees.plan_folder(plan.plan_id, _own(plan, settings))
+    folder = worktrees.plan_folder(plan.plan_id, _plan_settings(plan, settings))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = os.open(folder, os.O_RDONLY)
@@ -77,11 +77,11 @@ def tidy(ledger: Ledger, plan_id: str) -> Plan:
     plan = ledger._store.read(read)
     if not plan.isolated:
         return plan
-    settings = _own(plan, ledger.settings.plans)
-    with alone(plan, settings):
+    settings = _plan_settings(plan, ledger.settings.plans)
+    with plan_lock(plan, settings):
         plan = ledger._store.read(read)
         kept = {step.id for step in plan.steps if step.under_way}
-        kept |= {_CRITERIA} if plan.awaits_criteria else set()
+        kept |= {_CRITERIA_ID} if plan.awaits_criteria else set()
         for tree in worktrees.leftovers(settings):
             if tree.plan_id == plan_id and tree.step_id not in kept:
                 try:
@@ -93,19 +93,21 @@ def tidy(ledger: Ledger, plan_id: str) -> Plan:
         patches = {id: worktrees.patch_of(plan_id, id, settings) for id in gone}
 
         def record(tx: Tx) -> Plan:
-            opened = plan_journal.Journal(tx, plan_id, LEDGER, ledger.settings)
+            journal = plan_journal.PlanJournal(tx, plan_id, LEDGER, ledger.settings)
             for step_id, patch in patches.items():
-                opened.record(Entry.WORKTREE_REMOVED, step_id=step_id, **removed(patch))
-            opened.save()
-            return opened.plan
+                journal.record(
+                    PlanEventType.WORKTREE_REMOVED, step_id=step_id, **removal_payload(patch)
+                )
+            journal.save()
+            return journal.plan
 
         return ledger._store.write(record) if patches else plan
 
 
-def removed(patch: Path | None) -> dict[str, Any]:
+def removal_payload(patch: Path | None) -> dict[str, Any]:
     """What the journal says of a step whose worktree has gone."""
     return {"worktree": None, "patch": patch and str(patch)}
 
 
-def _own(plan: Plan, settings: PlanSettings) -> PlanSettings:
+def _plan_settings(plan: Plan, settings: PlanSettings) -> PlanSettings:
     return replace(settings, dir=Path(plan.worktrees_dir)) if plan.worktrees_dir else settings
