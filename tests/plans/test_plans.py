@@ -149,7 +149,7 @@ def test_notes_and_the_blocked_condition_are_in_the_snapshot(team):
 
 
 @pytest.mark.parametrize("monitored", [True, False])
-def test_ordinary_acts_show_in_the_journal(team, ledger, clock, monitored):
+def test_ordinary_operations_show_in_the_journal(team, ledger, clock, monitored):
     t = team(*map(step, "abcde"))
     t.start("a")
     t.start("b").lease.fail("network")
@@ -251,7 +251,7 @@ def _act(t, chosen, chance, clock, n):
     )()
 
 
-def test_rivals_start_each_step_once_and_complete_the_plan_once(team):
+def test_concurrent_executors_start_each_step_once_and_complete_the_plan_once(team):
     t = team(*map(step, "abcd"), criteria=[exists("a")])
 
     def attempt(step_id):
@@ -265,7 +265,7 @@ def test_rivals_start_each_step_once_and_complete_the_plan_once(team):
     assert t.plan == t.lead.replay(t.id)
 
 
-def test_a_cache_that_is_behind_or_gone_is_made_good_from_the_journal(team, database):
+def test_a_cache_that_is_behind_or_gone_is_rebuilt_from_the_journal(team, database):
     t = team(step("a"), step("b"))
     [(old,)] = database.sql("SELECT snapshot_json FROM runtime_work_plan")
     plan = t.do("a")

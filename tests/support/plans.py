@@ -1,10 +1,10 @@
-"""An orchestrator and its executors, around one plan."""
+"""Builds a plan for a test, with an orchestrator and executors that act on it."""
 
 from worklane import Plans
 
 
 def step(id, owner="ann", needs=(), validator=None):
-    """By default it passes once a file named after it exists."""
+    """A step that, by default, passes once a file named after it exists."""
     validator = validator or {"type": "artifact_exists", "target": id}
     return {
         "id": id, "goal": f"make {id}", "owner_agent": owner,

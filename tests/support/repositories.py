@@ -1,4 +1,4 @@
-"""Real git repositories."""
+"""Creates real git repositories for tests."""
 
 import subprocess
 

@@ -1,4 +1,4 @@
-"""`Plans`: checks the role and the arguments, then runs one of this package's operations."""
+"""Provides `Plans`, which checks the caller's role and arguments and then acts on a plan."""
 
 import os
 from collections.abc import Iterable
@@ -34,18 +34,18 @@ from worklane.settings import StrPath
 from worklane.store import Tx
 from worklane.store.durable import plans
 
-MAX_EVIDENCE_BYTES = 64 * 1024  # it is in every snapshot
+MAX_EVIDENCE_BYTES = 64 * 1024  # kept small, because every snapshot of the plan includes it
 MAX_NOTES = 1000
 
 
 class WrongRole(NotAllowed):
-    """The call belongs to the other role."""
+    """The call is allowed only for the other role."""
 
 
 class Plans:
-    """The plans in a ledger, as one agent in one role may act on them.
+    """Lets one agent, in one role, read and change the plans in a ledger.
 
-    A call that leads to a validator returns once that has run.
+    A call that causes a validator to run returns after the validator has finished.
     """
 
     def __init__(
@@ -66,7 +66,10 @@ class Plans:
         original_request: str,
         workspace: StrPath | None = None,
     ) -> Plan:
-        """From a mapping, or from text that holds its JSON. `InvalidPlan` lists every fault."""
+        """Create a plan from a mapping, or from text that holds its JSON.
+
+        A plan with mistakes raises `InvalidPlan`, which lists them all.
+        """
         self._require(Role.ORCHESTRATOR, "create a plan")
         details: dict[str, Any] = {
             "session_key": _name(session_key, "session_key"),
@@ -83,7 +86,11 @@ class Plans:
         )
 
     def get(self, plan_id: str) -> Plan:
-        """The plan now. With no monitor running, this first does what one would have done."""
+        """Return the plan as it is now.
+
+        If no monitor is running, this first does the monitor's work for the plan: it expires
+        leases, runs pending validators and removes unused worktrees.
+        """
         full_id = self._id(plan_id)
 
         def read(tx: Tx) -> tuple[Plan, bool, bool]:
@@ -103,7 +110,7 @@ class Plans:
         limit: int = 50,
         before: str | None = None,
     ) -> list[Plan]:
-        """Newest first. For the next page, pass the last plan's id as `before`."""
+        """List plans, newest first. For the next page, pass the last plan's id as `before`."""
         named = [status] if isinstance(status, str) else status or PlanStatus
         wanted = sorted({PlanStatus.parse(word, "status") for word in named} or PlanStatus)
         session = values.optional_name(session_key, "session_key")
@@ -117,17 +124,18 @@ class Plans:
         )
 
     def journal(self, plan_id: str) -> list[Event]:
-        """The plan's own events, oldest first. `Ledger.events` has its item's as well."""
+        """Return the plan journal, oldest first. `Ledger.events` adds the item's other events."""
         return self._store.read(partial(plan_journal.entries, plan_id=self.get(plan_id).plan_id))
 
     def replay(self, plan_id: str) -> Plan:
-        """The plan from its journal alone, without the cache."""
+        """Rebuild the plan from its journal alone, without the cached snapshot."""
         return projection.rebuild(self.journal(plan_id))
 
     def active(self, plan_id: str) -> PlanStep | None:
-        """The step under way, or else the next that can start. An executor sees only its own.
+        """Return the step that is under way, or else the next one that can start.
 
-        For an orchestrator, one that awaits its approval or its policy comes first.
+        An executor sees only its own steps. For an orchestrator, a step that awaits an approval or
+        a policy decision comes first.
         """
         plan = self.get(plan_id)
         found = [*(step for step in plan.steps if step.under_way), *plan.ready]
@@ -138,7 +146,7 @@ class Plans:
         return None if plan.finished else next(iter(urgent + found), None)
 
     def start(self, plan_id: str, step_id: str) -> Assignment:
-        """Lease a step of your own. It also takes one up again after a wait or a release."""
+        """Lease one of your own steps. Call it again to continue after a wait or a release."""
         self._require(Role.EXECUTOR, "start a step")
         step_id, ledger = _name(step_id, "step_id"), self._ledger
         plan, settings = self.get(plan_id), ledger.settings.plans
@@ -160,7 +168,7 @@ class Plans:
     def propose(
         self, plan_id: str, step_id: str, result: str, *, token: str, evidence: Any = None
     ) -> Plan:
-        """Say that the step is done, and have that verified. Its status then gives the verdict."""
+        """Report that the step is done, and verify it. The step's status shows the verdict."""
         self._require(Role.EXECUTOR, "propose a result")
         step_id, result = _name(step_id, "step_id"), _text(result, "result")
         token, evidence = _name(token, "token"), values.json_value(evidence, "evidence")
@@ -175,7 +183,7 @@ class Plans:
         return self._judge(plan_id, step_id, Verdict(True, reason or "approved"))
 
     def reject(self, plan_id: str, step_id: str, reason: str) -> Plan:
-        """Fail such a step instead. It then awaits a policy."""
+        """Fail a proposed `orchestrator_approval` step. It then awaits a policy decision."""
         self._require(Role.ORCHESTRATOR, "reject a step")
         return self._judge(plan_id, step_id, Verdict(False, _text(reason, "reason")))
 
@@ -201,7 +209,7 @@ class Plans:
         return self._change(self._id(plan_id), act)
 
     def note(self, plan_id: str, key: str, value: str | None = None) -> str | None:
-        """The note under `key`, or None if there is none. With `value`, write it first."""
+        """Return the note under `key`, or None if there is none. With `value`, write it first."""
         key, text = _name(key, "key"), values.prose(value)
         if text is None:
             return self.get(plan_id).notes.get(key)
@@ -214,18 +222,21 @@ class Plans:
         return self._change(self._id(plan_id), write).notes[key]
 
     def pause(self, plan_id: str, reason: str | None = None) -> Plan:
-        """No step starts, and the plan does not complete, until it is resumed."""
+        """Pause the plan. Until it is resumed, no step starts and the plan does not complete."""
         self._require(Role.ORCHESTRATOR, "pause a plan")
         return self._change(self._id(plan_id), partial(pausing.pause, reason=values.prose(reason)))
 
     def resume(self, plan_id: str, *, session_key: str) -> Plan:
-        """Only from the session that created the plan, and within `plans.stale_ttl`."""
+        """Resume a paused plan, from the session that created it and within `plans.stale_ttl`."""
         self._require(Role.ORCHESTRATOR, "resume a plan")
         act = partial(pausing.resume, session_key=_name(session_key, "session_key"))
         return self._change(self._id(plan_id), act)
 
     def resumable(self, session_key: str, message: str | None = None) -> list[Plan]:
-        """The session's plans that `resume` would take. None, if `message` does not ask for it."""
+        """List the session's plans that `resume` would accept.
+
+        The list is empty if `message` is given and does not ask to resume.
+        """
         session_key = _name(session_key, "session_key")
         if message is not None and not pausing.asks_to_resume(str(message)):
             return []
@@ -234,21 +245,25 @@ class Plans:
         return [plan for plan in paused if not pausing.is_stale(plan, now, stale_ttl)]
 
     def block(self, plan_id: str, request_id: str, reason: str) -> Plan:
-        """Record that a teammate awaits an approval. The same id again is its next attempt."""
+        """Record that a teammate awaits an approval. Repeating an id counts one more attempt."""
         request_id, reason = _name(request_id, "request_id"), _text(reason, "reason")
         act = partial(pausing.block, request_id=request_id, reason=reason)
         return self._change(self._id(plan_id), act)
 
     def unblock(self, plan_id: str, request_id: str, *, granted: bool = True) -> Plan:
-        """Record how that request ended. It grants nothing: the host's runtime does that."""
+        """Record how the request ended. Only the agent's runtime can grant the permission."""
         act = partial(pausing.unblock, request_id=_name(request_id, "request_id"), granted=granted)
         return self._change(self._id(plan_id), act)
 
     def status(self) -> Configuration:
+        """Return the plan settings, and any problems that would stop a validator."""
         return Configuration.of(self._ledger.settings.plans)
 
     def _recorded(self, plan_id: str, *, catch_up: bool = False) -> Plan:
-        """Unlike `get`, it runs no validator. `catch_up` first enters what befell the items."""
+        """Read the plan without running any validator, which `get` may do.
+
+        With `catch_up`, first record any expiry, cancel or reply that has happened to its items.
+        """
         full_id = self._id(plan_id)
         if catch_up:
             verification.catch_up(self._ledger, full_id)
@@ -265,7 +280,7 @@ class Plans:
         try:
             validators.allowed_workspace(workspace, self._ledger.settings.plans)
         except (NotAllowed, InvalidInput):
-            return None  # only approvals get this far, and not even git may run there
+            return None  # git must not run outside the allowed workspaces; approvals need no base
         return worktrees.baseline(workspace)
 
     def _judge(self, plan_id: str, step_id: str, verdict: Verdict) -> Plan:
@@ -275,6 +290,7 @@ class Plans:
     def _change(
         self, full_id: str, act: verification.Act | None, proposed: str | None = None
     ) -> Plan:
+        """Apply `act`, run the validators that are then due, and remove unused worktrees."""
         plan, job = verification.change(
             self._ledger,
             full_id,

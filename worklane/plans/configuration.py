@@ -1,4 +1,4 @@
-"""The settings of plans, as a status report and as `doctor` judges them."""
+"""Reports the plan settings and their problems, for `Plans.status` and `worklane doctor`."""
 
 import os
 import shutil
@@ -11,7 +11,7 @@ from worklane.settings.plans import PlanSettings
 
 @dataclass(frozen=True)
 class Configuration:
-    """Durations are in seconds. `problems` are what would keep a validator from running."""
+    """The plan settings, with durations in seconds. `problems` would stop a validator."""
 
     workspaces: tuple[str, ...]
     allow_command_pass: bool
@@ -25,12 +25,14 @@ class Configuration:
     def of(cls, settings: PlanSettings) -> Self:
         workspaces = tuple(map(str, settings.workspaces))
         problems = [
-            f"the workspace {quoted(folder)} is not a folder: create it, or mend plans.workspaces"
+            f"the workspace {quoted(folder)} is not a folder: create it, or fix plans.workspaces"
             for folder in workspaces
             if not os.path.isdir(folder)  # noqa: PTH112 - Path.is_dir can raise
         ]
         if settings.isolation and not workspaces:
-            problems.append("plans.isolation is on, but no workspace is: set plans.workspaces")
+            problems.append(
+                "plans.isolation is on, but there is no workspace: set plans.workspaces"
+            )
         if settings.isolation and not shutil.which("git"):
             problems.append("plans.isolation needs git, which is not on the PATH: install it")
         return cls(

@@ -1,4 +1,4 @@
-"""Putting a plan and its steps in the ledger."""
+"""Creates the items for a plan and its steps, and starts the plan journal."""
 
 import os
 from collections.abc import Iterable
@@ -19,13 +19,14 @@ from worklane.settings.plans import PlanSettings
 from worklane.store import Tx
 from worklane.store.work import events
 
-# A step may queue for as long as its dependencies take, and a plan has no one execution.
+# A step stays queued for as long as its dependencies take, so it has no start timeout.
+# A plan lasts as long as all its steps, so it has no execution timeout either.
 _STEP_POLICY = {"start_timeout": "none"}
 _PLAN_POLICY = {**_STEP_POLICY, "execution_timeout": "none"}
 
 
 def default_workspace(settings: PlanSettings) -> Path:
-    """The current folder, unless that is not allowed and just one other is."""
+    """The current folder, or the only allowed workspace if the current folder is outside it."""
     here = Path(os.path.realpath("."))
     allowed = [Path(os.path.realpath(folder)) for folder in settings.workspaces]
     return allowed[0] if len(allowed) == 1 and not here.is_relative_to(allowed[0]) else here
@@ -37,6 +38,7 @@ def check_plan(spec: PlanSpec, workspace: str, settings: PlanSettings) -> None:
 
 
 def check_permitted(wanted: Iterable[Validator], workspace: str, settings: PlanSettings) -> None:
+    """Raise one `NotAllowed` that gives every reason why the settings forbid these validators."""
     refusals: dict[str, None] = {}
     for validator in wanted:
         try:
@@ -66,10 +68,10 @@ def create(tx: Tx, spec: PlanSpec, details: dict[str, Any], actor: str, settings
 
 
 def add_steps(journal: PlanJournal, specs: Iterable[StepSpec]) -> list[dict[str, Any]]:
-    """Makes their items, and returns the steps as the journal is to hold them."""
+    """Create an item for each step, and return the steps in the form that the journal stores."""
     settings, steps = journal.settings, []
     for spec in specs:
-        # The run id is random, so that no item made beforehand can be taken for this step.
+        # A random source_run_id ensures that no existing item is mistaken for this step.
         new = NewWork(
             source_id=spec.id, source_run_id=new_token(), payload={"goal": spec.goal},
             parent_id=journal.plan.plan_id, policy=_STEP_POLICY,

@@ -1,4 +1,4 @@
-"""Pausing and resuming a plan, and noting that a teammate is blocked on an approval."""
+"""Pauses and resumes a plan, and records when a teammate is blocked on an approval."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from worklane.model.times import format_duration
 from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStatus
 
-# Korean joins its endings to the word, so only the English ones need a boundary.
+# Only the English words need word boundaries, because Korean attaches endings to its words.
 _INTENT = re.compile(r"(?<![a-z])(resume|continue)(?![a-z])|계속|이어서|재개")
 
 
@@ -23,7 +23,7 @@ def is_stale(plan: Plan, now: float, stale_ttl: float) -> bool:
 
 
 def pause(journal: PlanJournal, reason: str | None, escalated_step: str | None = None) -> None:
-    """Pausing again changes nothing, so it cannot stretch the stale window."""
+    """Pause the plan. Pausing again changes nothing, so it cannot extend `plans.stale_ttl`."""
     journal.check_live()
     if journal.plan.status is not PlanStatus.PAUSED:
         journal.record(PlanEventType.RUN_PAUSED, reason, step_id=escalated_step)
@@ -37,7 +37,8 @@ def resume(journal: PlanJournal, session_key: str) -> None:
     name = f"the plan {plan.plan_id}"
     if session_key != plan.session_key:
         raise NotAllowed(
-            f"{name} is not of the session {quoted(session_key)}: resume it from its own"
+            f"{name} is not of the session {quoted(session_key)}: "
+            "resume it from the session that created it"
         )
     if plan.status is not PlanStatus.PAUSED:
         raise NotAllowed(f"{name} is {plan.status}, and only a paused plan can be resumed")
@@ -63,7 +64,7 @@ def unblock(journal: PlanJournal, request_id: str, granted: bool) -> None:
     if not plan.teammate_runtime_condition or plan.teammate_grant_request_id != request_id:
         raise NotAllowed(
             f"the plan {plan.plan_id} is not blocked on {quoted(request_id)}: "
-            "read it for the present request"
+            "read the plan to see its current request"
         )
     state = "granted" if granted else "denied"
     journal.record(

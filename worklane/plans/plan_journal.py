@@ -1,7 +1,4 @@
-"""A plan's journal, open for writing, and the moves of its items that go with the entries.
-
-The plan's item is locked first. That orders the entries, and keeps the cache level with them.
-"""
+"""Reads and writes a plan journal, and changes the plan's items to match its entries."""
 
 from dataclasses import asdict
 from typing import Any
@@ -26,7 +23,7 @@ def entries(tx: Tx, plan_id: str, after: int = 0) -> list[Event]:
 
 
 def read(tx: Tx, plan_id: str) -> Plan:
-    """The cached snapshot and what has been written since, or else the whole journal."""
+    """Load the cached snapshot and apply newer entries. With no cache, read the whole journal."""
     if stored := plans.snapshot(tx, plan_id):
         cached = load_plan(stored)
         return projection.advance(cached, entries(tx, plan_id, cached.position))
@@ -42,10 +39,17 @@ def plan_id_of(work: Work) -> str:
 
 
 def wait_ref(work: Work, what: str) -> str:
+    """The reference on which the item of a plan or a step waits for `what`."""
     return f"plan:{work.work_id}:{what}"
 
 
 class PlanJournal:
+    """A plan journal that is open for writing in one transaction.
+
+    Opening it locks the plan's item. The lock puts the entries in order, and keeps the cached
+    snapshot consistent with them.
+    """
+
     def __init__(self, tx: Tx, plan_id: str, actor: str, settings: Settings) -> None:
         self.tx, self.actor, self.settings = tx, actor, settings
         self._seq = lifecycle.lock(tx, plan_id).seq
@@ -58,12 +62,14 @@ class PlanJournal:
         by: str | None = None,
         **payload: Any,
     ) -> None:
+        """Append an entry, and apply it to `self.plan`. `by` overrides the journal's actor."""
         event = events.append(
             self.tx, self.plan.plan_id, event_type, by or self.actor, message, payload
         )
         self.plan = projection.advance(self.plan, [event])
 
     def save(self) -> None:
+        """Cache the snapshot, with the columns by which the monitor finds plans that need it."""
         plan = self.plan
         needs_validator = plan.awaits_criteria or any(step.awaits_validator for step in plan.steps)
         ended = sum(s.awaits_policy or s.status is StepStatus.COMPLETED for s in plan.steps)
@@ -79,7 +85,7 @@ class PlanJournal:
             raise NotAllowed(f"the plan {plan.plan_id} has {plan.status}{why}: create a new one")
 
     def item(self, step: PlanStep | None = None) -> Work:
-        """The step's item or else the plan's, locked."""
+        """Lock and return the step's item, or the plan's item if no step is given."""
         return lifecycle.lock(self.tx, step.work_id if step else self.plan.plan_id)
 
     def step_items(self) -> dict[str, Work]:
@@ -96,9 +102,10 @@ class PlanJournal:
     def wait(
         self, work: Work, kind: WaitKind, what: str, message: str, timeout: float = MAX_DURATION
     ) -> Work:
-        """Unlike an ordinary wait, no reply that came early can end it."""
+        """Make the item wait. Unlike in an ordinary wait, a reply sent earlier cannot end it."""
         purpose = WaitPurpose.ESCALATION if what == plan_guards.ESCALATION else WaitPurpose.PLAN
-        # A wait with no end of its own stands for that of another item, which does the escalating.
+        # A wait without a timeout never escalates. It only reflects the state of another item,
+        # and that item escalates if it is stuck.
         escalate_after = None if timeout < MAX_DURATION else waits.NEVER
         wait = waits.Wait(kind, wait_ref(work, what), timeout, escalate_after, message, purpose)
         return waits.begin(self.tx, self._running(work).work_id, None, self.actor, wait)
@@ -110,7 +117,7 @@ class PlanJournal:
         lifecycle.move(self.tx, work, status, stamp, reason, **report)
 
     def _running(self, work: Work) -> Work:
-        """Only running work can wait or end, so the way there is by a lease."""
+        """Lease the item unless it is running, because only a running item can wait or end."""
         return work if work.status is Status.RUNNING else self.lease(work, self.actor).work
 
 

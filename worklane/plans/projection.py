@@ -1,4 +1,7 @@
-"""From a plan's journal to its snapshot. Nothing here reads a clock, a setting or a table."""
+"""Computes a plan's snapshot from the entries of its journal.
+
+Nothing here reads a clock, a setting or a table, so the same entries always give the same plan.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -27,7 +30,7 @@ _NEW_STEP_STATUS = {
     PlanEventType.STEP_VALIDATION_FAILED: StepStatus.FAILED,
     PlanEventType.STEP_INTERRUPTED: StepStatus.INTERRUPTED,
 }
-# An entry about a step sets those of these fields that its payload has.
+# An entry about a step copies these fields from its payload to the step, if they are present.
 _STEP_FIELDS = ("completed_by", "result", "evidence", "output", "base", "worktree", "patch")
 
 
@@ -114,12 +117,12 @@ def _apply_decision(
             changes = {"status": StepStatus.COMPLETED, "completed_by": action, "reason": reason}
             plan = _with_parts(plan, step, tuple(map(load_step, payload.get("new_steps", ()))))
         case Action.ABORT | Action.ESCALATE:
-            return plan  # the next entry fails or pauses it
+            return plan  # the next entry fails or pauses the plan
     return plan._with_step(step.id, **changes)
 
 
 def _with_parts(plan: Plan, whole: PlanStep, parts: tuple[PlanStep, ...]) -> Plan:
-    """The parts follow the step that they replace, and what waited for it waits for them."""
+    """Insert `parts` after the step `whole`, and make its dependents depend on them too."""
     steps: list[PlanStep] = []
     for step in plan.steps:
         more = tuple(part.id for part in parts if whole.id in step.depends_on)

@@ -1,4 +1,8 @@
-"""Before each change, a journal catches up with its items. After it, the plan's item follows."""
+"""Keeps a plan journal and the plan's items in agreement.
+
+Before each change to a plan, `catch_up` records what has happened to its items. After the change,
+`settle` gives the plan's item the status that matches the journal.
+"""
 
 from worklane.durable import interruptions
 from worklane.ledger.rules import endings, lifecycle, plan_guards, timeouts
@@ -12,7 +16,10 @@ from worklane.plans.snapshot import PlanStatus, PlanStep, StepStatus
 
 
 def catch_up(journal: PlanJournal, proposed: str | None = None) -> None:
-    """Record what ordinary operations have done. The lease on the step `spare` is left alone."""
+    """Record what happened to the items outside the plan, such as an expiry, cancel or reply.
+
+    `proposed` names a step whose result is being proposed now. Its lease is not expired here.
+    """
     if journal.plan.finished:
         return
     found, work = journal.step_items(), journal.item()
@@ -32,7 +39,7 @@ def catch_up(journal: PlanJournal, proposed: str | None = None) -> None:
 
 
 def settle(journal: PlanJournal) -> None:
-    """Complete the plan if nothing is left, or else make its item wait for what is."""
+    """Complete the plan if nothing is left to do. Otherwise make its item wait for the rest."""
     plan = journal.plan
     if plan.finished:
         return
@@ -43,7 +50,7 @@ def settle(journal: PlanJournal) -> None:
         journal.end(work, Status.DONE, "verified", endings.report(plan.goal, outputs=patches))
         return
     if plan.awaits_criteria:
-        return  # the item is the verifier's
+        return  # the verifier leases the item to check the criteria
     pause_timeout = max(work.policy.waiting_user_timeout, journal.settings.plans.stale_ttl)
 
     def wait(kind: WaitKind, what: str, message: str | None, *timeout: float) -> None:
@@ -66,6 +73,7 @@ def settle(journal: PlanJournal) -> None:
 def fail(
     journal: PlanJournal, reason: str, output: str | None = None, by: str | None = None
 ) -> None:
+    """Fail the plan, interrupt its live steps, and cancel their items."""
     for step in filter(_is_live, journal.plan.steps):
         _interrupt(journal, step, "the plan has ended", by)
     journal.record(PlanEventType.RUN_FAILED, prose(reason), by, output=output)
@@ -89,7 +97,7 @@ def _describe_ending(work: Work) -> str:
 
 
 def _expire_if_due(journal: PlanJournal, work: Work) -> Work:
-    """With no monitor, a dead holder would keep its lease for ever."""
+    """Expire the lease if it is overdue. With no monitor, a dead holder would keep it for ever."""
     tx = journal.tx
     if timeouts.lease_has_expired(work, tx.now):
         work = lifecycle.lock(tx, work.work_id)

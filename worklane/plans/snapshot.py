@@ -1,4 +1,4 @@
-"""A plan and its steps, as the journal has left them."""
+"""Defines the snapshot of a plan: the state of the plan and its steps after a journal entry."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
@@ -46,7 +46,7 @@ class Action(Word):
 
 @dataclass(frozen=True, kw_only=True)
 class PlanStep:
-    """`reason` and `output` say why it last passed, failed or stopped."""
+    """One step of a plan. `reason` and `output` say why it last passed, failed or stopped."""
 
     id: str
     work_id: str
@@ -62,7 +62,7 @@ class PlanStep:
     evidence: Any = None
     reason: str | None = None
     output: str | None = None
-    base: str | None = None  # the commit against which its changes count
+    base: str | None = None  # the commit from which the step's changes are measured
     worktree: str | None = None
     patch: str | None = None
 
@@ -104,7 +104,7 @@ class PlanCriterion:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """`position` is the id of the last entry of the journal that this has taken in."""
+    """The state of a plan. `position` is the id of the last journal entry that it includes."""
 
     plan_id: str
     session_key: str
@@ -113,7 +113,7 @@ class Plan:
     workspace: str
     isolated: bool
     worktrees_dir: str | None
-    base: str | None  # the commit against which the acceptance criteria count changes
+    base: str | None  # the commit from which the acceptance criteria measure changes
     created_at: float
     updated_at: float
     position: int
@@ -122,7 +122,7 @@ class Plan:
     acceptance_criteria: tuple[PlanCriterion, ...] = ()
     notes: dict[str, str] = field(default_factory=dict, hash=False)
     reason: str | None = None  # why it is paused, or why it failed
-    output: str | None = None  # of the acceptance criterion that failed it
+    output: str | None = None  # the output of the acceptance criteria that failed
     paused_at: float | None = None
     escalated_step: str | None = None
     answer: Any = None  # the reply to the last escalation
@@ -147,6 +147,7 @@ class Plan:
 
     @property
     def awaits_criteria(self) -> bool:
+        """True if every step is complete, so that only the acceptance criteria are left."""
         done = all(step.status is StepStatus.COMPLETED for step in self.steps)
         return self.status is PlanStatus.RUNNING and done
 
@@ -169,10 +170,11 @@ class Plan:
 
     @property
     def _untidy(self) -> bool:
+        """True if a step that is no longer under way still has a worktree."""
         return any(step.worktree and not step.under_way for step in self.steps)
 
     def _patches(self, step_ids: Iterable[str]) -> list[str]:
-        """The verified work of these steps and of all that they depend on, in order."""
+        """The verified patches of these steps and all their dependencies, dependencies first."""
         steps, todo = {step.id: step for step in self.steps}, list(step_ids)
         graph: dict[str, tuple[str, ...]] = {}
         for id in todo:
@@ -188,7 +190,7 @@ class Plan:
 
 
 def load_plan(stored: dict[str, Any]) -> Plan:
-    """The inverse of `asdict`."""
+    """Load a cached plan. This is the inverse of `asdict`."""
     parts = {
         "status": PlanStatus(stored["status"]),
         "steps": tuple(map(load_step, stored["steps"])),

@@ -1,4 +1,4 @@
-"""The orchestrator's seven answers to a step that failed or was interrupted."""
+"""Applies an orchestrator's decision, such as retry or skip, to a failed or interrupted step."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -25,12 +25,13 @@ _REQUIRED_ARGUMENT = {
 class PolicyDecision:
     action: Action
     reason: str
-    new_steps: object  # as written: they can be checked only against the plan
+    new_steps: object  # not parsed yet, because checking them needs the plan
     new_agent: str | None
     new_validator: Validator | None
 
 
 def parse_decision(action: Action | str, reason: str, **given: Any) -> PolicyDecision:
+    """Check that the action has the argument that it needs, and none meant for another action."""
     action = Action.parse(action, "action")
     given = {name: None if value == "" else value for name, value in given.items()}
     for its_action, name in _REQUIRED_ARGUMENT.items():
@@ -59,6 +60,7 @@ def apply(journal: PlanJournal, step_id: str, decision: PolicyDecision) -> None:
         else:
             pausing.pause(journal, reason, step_id)
         return
+    # The database requeues or completes a step only if an entry `restores` or `completes` it.
     completes = action in (Action.SKIP, Action.DECOMPOSE)
     payload |= {"restores": step.work_id, **({"completes": step.work_id} if completes else {})}
     journal.record(PlanEventType.POLICY_DECISION_APPLIED, reason, **payload)
@@ -73,13 +75,17 @@ def apply(journal: PlanJournal, step_id: str, decision: PolicyDecision) -> None:
 def _prepare_action(
     journal: PlanJournal, step: PlanStep, decision: PolicyDecision
 ) -> dict[str, Any]:
+    """Check the decision against the plan, and return the extra fields of its journal entry.
+
+    For `decompose`, this also creates the items of the new steps.
+    """
     plan, settings, name = journal.plan, journal.settings.plans, f"step {quoted(step.id)}"
     if decision.action is Action.RETRY and step.retry_count >= step.max_retries:
         raise NotAllowed(
             f"{name} has used its {step.max_retries} retries: "
             "decompose it, change its agent or validator, skip it, escalate or abort"
         )
-    # A change that changes nothing would be a retry that is not counted.
+    # Changing to the same agent or validator would be a retry that escapes the retry limit.
     if decision.new_agent == step.owner_agent or decision.new_validator == step.validator:
         raise NotAllowed(f"{decision.action} would leave {name} as it is: use retry")
     if decision.new_agent:

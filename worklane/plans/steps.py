@@ -1,4 +1,4 @@
-"""A step's way from its start, through a proposal, to a verdict."""
+"""Starts a plan step, records its proposed result, and records the verdict on that result."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -41,6 +41,7 @@ def owned(plan: Plan, step_id: str, agent: str) -> PlanStep:
 
 
 def startable(journal: PlanJournal, step_id: str) -> PlanStep:
+    """Return the step if the journal's actor may start it now, or else raise `NotAllowed`."""
     journal.check_live()
     plan = journal.plan
     step, name = owned(plan, step_id, journal.actor), f"step {quoted(step_id)}"
@@ -59,7 +60,7 @@ def startable(journal: PlanJournal, step_id: str) -> PlanStep:
 
 
 def start(journal: PlanJournal, step_id: str, base: str | None, worktree: str | None) -> Grant:
-    """Also takes up a step that its owner made wait, or handed back."""
+    """Lease the step to its owner. This also continues a step after a wait or a release."""
     step = startable(journal, step_id)
     journal.record(
         PlanEventType.STEP_STARTED, step_id=step_id, base=base, worktree=worktree, output=None
@@ -68,7 +69,7 @@ def start(journal: PlanJournal, step_id: str, base: str | None, worktree: str | 
 
 
 def propose(journal: PlanJournal, step_id: str, token: str, result: str, evidence: Any) -> None:
-    """This spends the owner's token, so that it has no say in what follows."""
+    """Record the result and end the owner's lease, so that the owner cannot affect the verdict."""
     step = owned(journal.plan, step_id, journal.actor)
     work = lifecycle.lock(journal.tx, step.work_id, token)
     journal.record(
@@ -81,7 +82,7 @@ def propose(journal: PlanJournal, step_id: str, token: str, result: str, evidenc
 
 
 def judge(journal: PlanJournal, step_id: str, verdict: Verdict) -> None:
-    """An orchestrator's approval, or its refusal."""
+    """Record an orchestrator's approval or rejection of a proposed result."""
     journal.check_live()
     step = journal.plan.step(step_id)
     if step.awaits_approval and journal.item(step).finished:
@@ -97,6 +98,7 @@ def judge(journal: PlanJournal, step_id: str, verdict: Verdict) -> None:
 def conclude(
     journal: PlanJournal, step: PlanStep, verdict: Verdict, completed_by: str, **payload: Any
 ) -> None:
+    """Record the verdict, and end the step's item as done or failed."""
     reason = prose(verdict.reason)
     payload |= {"step_id": step.id, "output": prose(verdict.output) or None}
     outputs = [patch] if (patch := payload.get("patch", step.patch)) else []

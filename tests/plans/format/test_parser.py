@@ -72,7 +72,7 @@ def test_a_dependency_may_be_in_another_case_unless_that_is_ambiguous():
     assert "cycle" in faults(plan(step("a", "A")))[0]
 
 
-def test_broken_json_is_placed():
+def test_broken_json_is_reported_with_its_line_and_column():
     assert "line 3, column 12" in faults('Plan:\n{"goal": "g",\n "steps": [,]}')[0]
 
 
@@ -121,7 +121,7 @@ def test_a_validator_may_be_a_bare_name_or_carry_empty_fields():
     assert parse_validator(full | {"target": "./..."}).target == "./..."
 
 
-def test_a_ring_of_ten_thousand_steps_is_reported_briefly():
+def test_a_cycle_of_ten_thousand_steps_is_reported_briefly():
     limit, cycle = faults(plan(*(step(n, (n + 1) % 10_000) for n in range(10_000))))
     assert "room for 1000" in limit
     assert cycle.endswith("'6' -> (9992 more) -> '9999' -> '0'")

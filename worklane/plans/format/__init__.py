@@ -1,1 +1,1 @@
-"""Reading and checking a plan as its planner wrote it."""
+"""Reads and checks a plan as its planner wrote it."""

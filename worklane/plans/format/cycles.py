@@ -1,4 +1,4 @@
-"""Steps that wait for each other."""
+"""Finds cycles in the dependencies between a plan's steps."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -8,7 +8,7 @@ _MAX_STEPS_SHOWN = 8
 
 
 def cycles(depends_on: Mapping[str, Iterable[str]]) -> Iterator[str]:
-    """Each as `'a' -> 'b' -> 'a'`. Taking away the last arrow of each leaves no cycle at all."""
+    """Yield cycles as `'a' -> 'b' -> 'a'`. Removing the last arrow of each breaks every cycle."""
     done: set[str] = set()
     for first in depends_on:
         if first in done:

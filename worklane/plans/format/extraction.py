@@ -1,4 +1,4 @@
-"""Finding the JSON in what a model wrote: alone, or in a fenced block amid prose."""
+"""Finds the JSON in text that a model wrote, whether it stands alone or among prose."""
 
 import json
 import re
@@ -16,7 +16,7 @@ _FENCE = re.compile(r"^[ \t]*(?:```|~~~)|(?<=[ \t])```json", re.MULTILINE | re.I
 
 
 class JsonObject(dict[str, Any]):
-    """A JSON object that remembers its keys as written, since a dict hides a repeated one."""
+    """A JSON object that keeps all its pairs as written, because a dict hides a repeated key."""
 
     def __init__(self, pairs: list[tuple[str, Any]]) -> None:
         super().__init__(pairs)
@@ -37,7 +37,12 @@ def decoded(source: str | bytes, what: str) -> str:
 
 
 def extract(text: str, what: str, key: str, fits: Callable[[Any], bool]) -> Any:
-    """The one value in `text` that `fits`. A broken block that mentions `key` was meant to."""
+    """Return the one JSON value in `text` for which `fits` is true.
+
+    A block of invalid JSON that mentions `key` is an error, even if another value fits. The broken
+    block was probably the intended one, and the other only a draft. If no value fits, the first is
+    returned, so that the caller can say what is wrong with it.
+    """
     found: list[Any] = []
     problems: list[str] = []
     position = 0
@@ -54,7 +59,7 @@ def extract(text: str, what: str, key: str, fits: Callable[[Any], bool]) -> Any:
             problems.append(f"{what} is not JSON: {_problem(error)}")
             is_block = not text[text.rfind("\n", 0, start) + 1 : start].strip()
             if is_block and f'"{key}"' in text[start:position].lower():
-                raise InvalidInput(problems[-1]) from None  # or a draft might be run in its place
+                raise InvalidInput(problems[-1]) from None
 
     fitting = [value for value in found if fits(value)]
     if any(value != fitting[0] for value in fitting[1:]):

@@ -1,4 +1,7 @@
-"""Reading a plan. Every fault is reported at once, so that a planner can mend them in one go."""
+"""Parses and checks a plan, a list of new steps, or a validator.
+
+All faults are reported together, so that a planner can fix them in one attempt.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -28,7 +31,7 @@ _NEEDS_TARGET = {
 
 
 class InvalidPlan(InvalidInput):
-    """A plan, or a part of one, was refused. `faults` holds all that is wrong with it."""
+    """A plan, or a part of one, was refused. `faults` lists everything that is wrong with it."""
 
     def __init__(self, faults: Iterable[str]) -> None:
         self.faults = tuple(faults)
@@ -42,7 +45,7 @@ class InvalidPlan(InvalidInput):
 
 
 def parse_plan(source: object) -> PlanSpec:
-    """From a mapping, or from text or bytes that hold its JSON."""
+    """Parse a plan from a mapping, or from text or bytes that hold its JSON."""
     reader = _Reader()
     table = _load(source, "the plan", "steps", lambda value: _has_key(value, "steps"))
     return reader.result(reader.plan(table))
@@ -53,10 +56,10 @@ def parse_steps(
     existing: Mapping[str, Iterable[str]] | None = None,
     replacing: str | None = None,
 ) -> tuple[StepSpec, ...]:
-    """New steps for a plan, as a list or as `{steps}`.
+    """Parse new steps for an existing plan, given as a list or as `{steps}`.
 
-    `existing` maps the plan's ids to their dependencies. What depends on `replacing` will wait for
-    the new steps, so they cannot depend on it in turn.
+    `existing` maps the plan's step ids to their dependencies. Steps that depend on `replacing` will
+    also depend on the new steps, so a new step that depends on one of them forms a cycle.
     """
 
     def fits(value: object) -> bool:
@@ -72,7 +75,7 @@ def parse_steps(
 
 
 def parse_validator(source: object) -> Validator:
-    """From a mapping, its JSON, or the bare name of a type."""
+    """Parse a validator from a mapping, its JSON, or the bare name of a type."""
     reader = _Reader()
     if not (isinstance(source, str) and re.fullmatch(r"[\w -]+", source.strip())):
         source = _load(source, "the validator", "type", lambda value: _has_key(value, "type"))
@@ -80,7 +83,7 @@ def parse_validator(source: object) -> Validator:
 
 
 def check_target(target: str, what: str) -> str:
-    """Refuses text that a tool would take for an option, or for a path outside the workspace."""
+    """Refuse a target that a tool would read as an option, or as a path outside the workspace."""
     if target.startswith(("-", "@")):  # pytest and compilers read options from an @file
         raise InvalidInput(f"{what} {quoted(target)} reads as an option: put ./ before a path")
     if target.startswith(("/", "~")) or ".." in target.partition("::")[0].split("/"):
@@ -150,7 +153,7 @@ def _exit_code(value: object, what: str) -> int:
 
 
 def _resolve_ids(ids: Collection[str], written: Iterable[str]) -> dict[str, str]:
-    """The id that each name means: itself, or the only one that differs just in letter case."""
+    """Map each written name to the same id, or else to the only id that differs just in case."""
     folded: dict[str, str | None] = {}
     for id in ids:
         folded[id.casefold()] = None if id.casefold() in folded else id
@@ -159,7 +162,7 @@ def _resolve_ids(ids: Collection[str], written: Iterable[str]) -> dict[str, str]
 
 
 class _Reader:
-    """Each method notes what is wrong and reads on. None stands for a part that was unreadable."""
+    """Collects faults as it reads, and does not stop at one. An unreadable part becomes None."""
 
     def __init__(self) -> None:
         self.faults: list[str] = []

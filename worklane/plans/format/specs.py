@@ -1,4 +1,4 @@
-"""A plan as its planner wrote it, once it has been checked."""
+"""Defines the parsed form of a plan, before it is stored in the ledger."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The six checks that can complete a step, and where the operator lets them run."""
+"""Runs the validators that can complete a step, where the settings allow them to run."""
 
 import os
 import shlex
@@ -28,7 +28,7 @@ class Verdict:
 
 
 def allowed_workspace(workspace: StrPath, settings: PlanSettings) -> Path:
-    """Its real path, if that is in one of `plans.workspaces`."""
+    """Return the workspace's real path. Raise unless it is a folder within `plans.workspaces`."""
     if "\0" in os.fspath(workspace):
         raise InvalidInput(f"the workspace cannot be {quoted(workspace)}: name a folder")
     real = _real_path(workspace)
@@ -43,7 +43,10 @@ def allowed_workspace(workspace: StrPath, settings: PlanSettings) -> Path:
 
 
 def permitted(validator: Validator, workspace: StrPath, settings: PlanSettings) -> None:
-    """Raises NotAllowed, naming the setting that is in the way. An approval needs no workspace."""
+    """Raise `NotAllowed`, naming the setting, if the validator may not run in this workspace.
+
+    An approval runs nothing, so it is always permitted.
+    """
     if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return
     _check_type_allowed(validator, settings)
@@ -53,9 +56,10 @@ def permitted(validator: Validator, workspace: StrPath, settings: PlanSettings) 
 def check(
     validator: Validator, folder: StrPath, settings: PlanSettings, base: str | None = None
 ) -> Verdict:
-    """Run it in a permitted workspace, or in its worktree. What cannot be checked has failed.
+    """Run the validator in `folder`, which is a permitted workspace or a worktree of one.
 
-    `base` is the commit at which the step started, so that what it has committed counts as changed.
+    A validator that cannot be run gives a failed verdict. `base` is the commit at which the step
+    started, so that the step's own commits count as changes.
     """
     if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return Verdict(False, "the step awaits an orchestrator's approval")
@@ -85,7 +89,7 @@ def check(
 
 
 def _real_path(path: StrPath) -> Path:
-    return Path(os.path.realpath(path))  # unlike Path.resolve, it bears a loop of links
+    return Path(os.path.realpath(path))  # Path.resolve would raise on a loop of symbolic links
 
 
 def _check_type_allowed(validator: Validator, settings: PlanSettings) -> None:
@@ -105,7 +109,7 @@ def _check_inside(target: str, root: Path) -> None:
 
 def _build(target: str | None, root: Path, settings: PlanSettings) -> Verdict:
     command = projects.command("build", root, target, settings.build_command)
-    # Bytecode left in the workspace would count as the step's change.
+    # Write bytecode elsewhere: in the workspace it would count as a change made by the step.
     with TemporaryDirectory(prefix="worklane-", ignore_cleanup_errors=True) as cache:
         variables = {"PYTHONPYCACHEPREFIX": cache}
         return _run(command, shlex.join(command), root, settings, variables=variables)
@@ -160,7 +164,7 @@ def _file_changed(target: str, git: Git, base: str | None) -> Verdict:
     )
     changed = sorted({*untracked, *git.names("diff", *diff), *git.names("diff", "--cached", *diff)})
     pattern = target.removeprefix("./")
-    globs = (pattern, pattern.replace("**/", ""))  # which also stands for no folder at all
+    globs = (pattern, pattern.replace("**/", ""))  # "**/" also matches zero folders
     hits = [name for name in changed if pattern in name or any(fnmatchcase(name, g) for g in globs)]
     listing = prose("\n".join(map(printable, hits or changed))) or ""
     if hits:

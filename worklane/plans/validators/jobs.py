@@ -1,4 +1,4 @@
-"""Leasing the next thing to verify, and recording its verdict under that lease."""
+"""Leases the next step or plan to verify, and records the verdict under that lease."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +17,7 @@ from worklane.plans.validators import Verdict
 
 @dataclass(frozen=True)
 class Job:
-    """A step's proposal to verify or, with no step, the plan's acceptance criteria."""
+    """A step's proposed result to verify. If `step` is None, the plan's acceptance criteria."""
 
     plan: Plan
     step: PlanStep | None
@@ -25,6 +25,7 @@ class Job:
 
 
 def take(journal: PlanJournal, first: str | None = None) -> Job | None:
+    """Lease the next job, if there is one. The step `first` is preferred to the others."""
     plan = journal.plan
     proposed = (step for step in plan.steps if step.awaits_validator)
     for step in sorted(proposed, key=lambda step: step.id != first):
@@ -61,10 +62,11 @@ def conclude_criteria(journal: PlanJournal, job: Job, verdicts: list[Verdict]) -
 
 
 def postpone_criteria(journal: PlanJournal, job: Job, why: str) -> None:
-    """What keeps the criteria from being run at all can be mended, so it fails nothing."""
+    """Pause the plan when its criteria cannot be run. The cause can be fixed, so nothing fails."""
     _check_lease(journal, job)
     pausing.pause(journal, prose(f"the acceptance criteria could not be run: {why}"))
 
 
 def _check_lease(journal: PlanJournal, job: Job) -> None:
+    """Raise `LeaseLost` if the verifier no longer holds the job's lease."""
     lifecycle.lock(journal.tx, job.grant.work.work_id, job.grant.token)

@@ -1,4 +1,4 @@
-"""How each kind of project is built and tested, unless the settings say otherwise."""
+"""Chooses the build or test command for a project, and detects when no tests ran."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
 from worklane.settings.plans import ANY_KIND
 
-# The first that fits applies. Node is last, as projects of every kind keep a package.json.
+# The first kind that matches is used. Node is last, because any project may have a package.json.
 _MARKERS = {
     "go": ("go.mod", "go.work"),
     "python": ("pyproject.toml", "setup.py", "setup.cfg", "pytest.ini", "requirements.txt"),
@@ -39,7 +39,7 @@ _DEFAULTS = {
     ("rust", "test"): _DefaultCommand(("cargo", "test")),
 }
 
-# What each tool prints when no test passed in some part of a run, and when one did.
+# For each tool: what it prints when no test passed in a package or file, and when some did.
 _REPORTS = (
     (rb"^=* ?\d+ (?:skipped|deselected)\b.* in \d", rb"\b[1-9]\d{0,9} passed\b"),  # pytest
     (rb"^Ran 0 tests", rb"^Ran [1-9]"),  # unittest
@@ -54,7 +54,7 @@ _NONE_PASSED, _SOME_PASSED = (
 
 
 class Tally:
-    """Reads a test run's output, since most tools exit with 0 when they find nothing to run."""
+    """Reads test output to see if any test passed. Most tools exit with 0 if they find none."""
 
     def __init__(self) -> None:
         self._none = self._some = False
@@ -78,13 +78,13 @@ def kind_of(folder: Path) -> str | None:
 def command(
     action: str, folder: Path, target: str | None, configured: Mapping[str, tuple[str, ...]]
 ) -> list[str]:
-    """The arguments that `build` or `test` the project in `folder`."""
+    """Return the command for `action`, `build` or `test`. A configured command comes first."""
     kind = kind_of(folder)
     if custom := configured.get(kind or ANY_KIND) or configured.get(ANY_KIND):
         return [*custom, target] if target else [*custom]
     if kind is None:
         raise InvalidInput(
-            f"the workspace is no Python, Go, Node or Rust project: set plans.{action}_command"
+            f"the workspace is not a Python, Go, Node or Rust project: set plans.{action}_command"
         )
     default = _DEFAULTS[kind, action]
     program, *arguments = default.command

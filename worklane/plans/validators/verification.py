@@ -1,7 +1,8 @@
-"""Changing a plan, and running the validators that the change calls for.
+"""Changes a plan in a transaction, and runs the validators that the change makes due.
 
-A validator runs outside any transaction, under a lease that is renewed meanwhile. If this process
-dies, the lease expires and another takes the job. A verdict that comes too late changes nothing.
+A validator runs outside any transaction, under a lease that is renewed in the background. If this
+process dies, the lease expires and another process takes the job. A verdict that arrives after its
+lease was lost changes nothing.
 """
 
 from collections.abc import Callable
@@ -35,7 +36,11 @@ def change(
     take_job: bool = False,
     proposed: str | None = None,
 ) -> tuple[Plan, Job | None]:
-    """Every change to a plan is this one transaction."""
+    """In one transaction, catch up with the items, apply `act`, and update the plan's item.
+
+    With `take_job`, also lease the next job to verify, which the caller must then run. `proposed`
+    names the step whose result `act` proposes.
+    """
 
     def transact(tx: Tx) -> tuple[Plan, Job | None]:
         journal = PlanJournal(tx, plan_id, actor, ledger.settings)
@@ -52,13 +57,13 @@ def change(
 
 
 def catch_up(ledger: Ledger, only: str | None = None) -> None:
-    """Enter what has befallen the items of every plan, or of one. It runs no validator."""
+    """Record what has happened to the items of every plan, or of `only`. No validator runs."""
     for plan_id in ledger._store.read(partial(plans.out_of_step, only=only)):
         change(ledger, plan_id)
 
 
 def carry_out(ledger: Ledger, job: Job) -> Plan:
-    """Do this job and those that follow from it, such as the criteria after the last step."""
+    """Run this job and any that become due after it, such as the criteria after the last step."""
     while True:
         lease = Lease(ledger, *job.grant)
         ledger._keeper.keep(lease)
@@ -83,14 +88,15 @@ def _verify_step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
     payload: dict[str, Any] = {}
     try:
         validators.permitted(step.validator, plan.workspace, settings)
-        # After a crash it may be gone, and is then built again from its patch.
+        # After a crash the worktree may be gone. It is then rebuilt from the step's patch.
         tree = isolation.for_step(plan, step, settings) if step.worktree else None
         folder, base = (tree.folder, tree.base) if tree else (plan.workspace, step.base)
         verdict = validators.check(step.validator, folder, settings, base)
         if tree:
-            # Before the verdict is recorded, so that the patch of a completed step never changes.
+            # Export before recording the verdict: a completed step's patch must not change.
             with isolation.plan_lock(plan, settings):
-                lease.renew()  # if it is lost, the worktree may be another attempt's by now
+                # This raises if the lease is lost. Another attempt may then be using the worktree.
+                lease.renew()
                 payload = isolation.removal_payload(worktrees.remove(tree))
     except (NotAllowed, InvalidInput) as refusal:
         verdict = Verdict(False, str(refusal))
@@ -111,7 +117,7 @@ def _verify_criteria(ledger: Ledger, job: Job) -> Act:
             validator, tree.folder if tree else plan.workspace, settings, plan.base
         )
         if tree and not verdict.passed and validator.type is ValidatorType.ARTIFACT_EXISTS:
-            # A step without a worktree may have left it where git does not look.
+            # A step without a worktree may have left the artifact in the main tree, ignored by git.
             verdict = validators.check(validator, plan.workspace, settings)
         verdicts.append(verdict)
     return partial(jobs.conclude_criteria, job=job, verdicts=verdicts)

@@ -1,7 +1,8 @@
-"""A git worktree for each coding step, and the patch that it leaves. Nothing is merged.
+"""Creates a git worktree for a coding step, and exports its changes as a patch.
 
-Beside each worktree lies a record. It names a base commit only while the worktree is whole, so
-one that a crash left half built or half deleted is never mistaken for a step's work.
+Nothing is merged. A JSON record beside each worktree describes it, and names a base commit only
+while the worktree is complete. So a worktree that a crash left half built or half deleted is never
+mistaken for a step's work.
 """
 
 import fcntl
@@ -52,16 +53,17 @@ def is_coding(validator: Validator) -> bool:
 
 
 def home(settings: PlanSettings) -> Path:
+    """The folder that holds the worktrees and patches of all plans."""
     return Path(os.path.realpath(settings.dir or state_folder() / "plans"))
 
 
 def plan_folder(plan_id: str, settings: PlanSettings) -> Path:
-    """Where this plan's worktrees and patches lie."""
+    """The folder that holds this plan's worktrees and patches."""
     return home(settings) / _safe_name(plan_id)
 
 
 def baseline(folder: StrPath) -> str | None:
-    """What `check` takes as `base`, were a step to start now. None outside a repository."""
+    """The `base` for `validators.check` of a step that starts now. None outside a repository."""
     try:
         return Git(Path(folder)).head()
     except GitFailed:
@@ -75,10 +77,10 @@ def create(
     settings: PlanSettings,
     patches: Iterable[StrPath] = (),
 ) -> Worktree:
-    """The step's worktree as it was left, or else a new one at HEAD.
+    """Return the step's existing worktree, or else create one at HEAD.
 
-    A new one has `patches` applied in order, as part of its base, and then the step's own patch
-    from an earlier attempt, if that still applies.
+    In a new worktree, `patches` are applied in order and become part of its base. The step's own
+    patch from an earlier attempt is applied on top, if it still applies.
     """
     root = _root(plan_id, step_id, settings)
     with _locked(root):
@@ -110,38 +112,39 @@ def create(
 
 
 def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
-    """The step's last export, if it changed anything."""
+    """The step's last exported patch, or None if the step changed nothing."""
     patch = _root(plan_id, step_id, settings).with_suffix(".patch")
     return patch if patch.exists() else None
 
 
 def leftovers(settings: PlanSettings) -> list[Worktree]:
-    """Every worktree that has not been removed. The caller knows which are still in use."""
+    """List every worktree that has not been removed, including those still in use."""
     records = sorted(home(settings).glob("*/*.json"))
     return [tree for record in records if (tree := _read_record(record.with_suffix("")))]
 
 
 def export(tree: Worktree) -> Path | None:
-    """Write all that differs from the base as one patch. None if nothing does."""
+    """Write all changes since the base as one patch. Return its path, or None if there are none."""
     with _locked(tree.root):
         return _export(_read_record(tree.root) or replace(tree, base=None))
 
 
 def remove(tree: Worktree) -> Path | None:
-    """Export it and, only if that worked, delete it and its branch. Returns the patch."""
+    """Export the worktree and, only if that worked, delete it and its branch. Return the patch."""
     with _locked(tree.root):
         current = _read_record(tree.root)
         return _remove(current) if current else _export(replace(tree, base=None))
 
 
 def _apply_patches(tree: Worktree, patches: list[Path]) -> str:
+    """Commit `patches`, restore the step's earlier work, and return the new base commit."""
     git = _git(tree)
     base = git("rev-parse", "HEAD")
     for patch in patches:
         if not _apply(git, patch):
             raise NotAllowed(
                 f"{patch} conflicts with the repository or with another step's patch: "
-                "make one of the steps depend on the other, or mend the patch"
+                "make one of the steps depend on the other, or fix the patch"
             )
         message = f"Apply {patch.name}"
         base = git("commit-tree", "--no-gpg-sign", "-p", base, "-m", message, git("write-tree"))
@@ -153,7 +156,7 @@ def _apply_patches(tree: Worktree, patches: list[Path]) -> str:
 
 
 def _apply(git: Git, patch: Path) -> bool:
-    """True also if its changes were there already."""
+    """Apply the patch. Return True if it applied, or if its changes were already there."""
     if git.attempt("apply", "--3way", patch) is not None:
         return True
     git("reset", "--quiet", "--hard")
@@ -163,10 +166,10 @@ def _apply(git: Git, patch: Path) -> bool:
 def _export(tree: Worktree) -> Path | None:
     if tree.base:
         main = Git(tree.repository)
-        # Of a worktree that someone deleted, the commits remain.
+        # If someone deleted the worktree's folder, its commits are still on its branch.
         now = _write_tree(tree) if tree.root.exists() else f"refs/heads/{tree.branch}"
         changes = main("diff-tree", "-r", tree.base, now)
-        if re.search(r"(?m)^:\d+ 160000", changes):
+        if re.search(r"(?m)^:\d+ 160000", changes):  # the file mode of a submodule
             raise _nested_repository_error(tree)
         if changes:
             with _atomic_write(tree.patch) as file:
@@ -180,7 +183,7 @@ def _export(tree: Worktree) -> Path | None:
 
 
 def _write_tree(tree: Worktree) -> str:
-    """The files as they stand, staged in a copy of the index: the step's own is left alone."""
+    """Store the files as a git tree. A copy of the index is used, to keep the step's unchanged."""
     git = _git(tree)
     with TemporaryDirectory(prefix="worklane-") as scratch:
         index = Path(scratch, "index")
@@ -215,12 +218,13 @@ def _remove(tree: Worktree) -> Path | None:
 
 
 def _set_aside(patch: Path) -> None:
+    """Rename the patch to the first free NAME.N.patch, so that the work in it is not lost."""
     names = (patch.with_suffix(f".{number}.patch") for number in count(1))
     patch.rename(next(name for name in names if not name.exists()))
 
 
 def _git(tree: Worktree) -> Git:
-    # Should its .git be gone, git must not find some repository above it.
+    # If the worktree's .git is gone, git must not use a repository in a parent folder.
     return Git(tree.root, variables={"GIT_CEILING_DIRECTORIES": str(tree.root.parent)})
 
 
@@ -229,7 +233,7 @@ def _root(plan_id: str, step_id: str, settings: PlanSettings) -> Path:
 
 
 def _safe_name(id: str) -> str:
-    """Fit for a folder and a branch, and distinct even where letter case is not."""
+    """A folder and branch name for the id. The hash keeps ids apart that differ only in case."""
     words = "-".join(re.findall("[a-z0-9]+", id.lower()))[:40].rstrip("-") or "step"
     return f"{words}-{hashlib.sha256(id.encode(errors='surrogatepass')).hexdigest()[:10]}"
 
@@ -240,7 +244,7 @@ def _read_record(root: Path) -> Worktree | None:
         paths = {key: Path(record[key]) for key in ("repository", "root", "folder")}
         return Worktree(**record | paths) if paths["root"] == root else None
     except (OSError, ValueError, KeyError, TypeError):
-        return None  # and what has no record is never deleted
+        return None  # a worktree without a readable record is never deleted
 
 
 def _write_record(tree: Worktree) -> Worktree:
@@ -262,11 +266,11 @@ def _atomic_write(path: Path) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def _locked(root: Path) -> Iterator[None]:
-    """One lock for all, as git cannot safely add and remove a repository's worktrees at once."""
+    """Lock all worktrees, because git cannot safely add and remove them concurrently."""
     folder = root.parent.parent
     try:
         root.parent.mkdir(parents=True, exist_ok=True)
-        # Should plans.dir lie in a workspace, this keeps it from making that dirty.
+        # If plans.dir is inside a workspace, these files must not count as uncommitted changes.
         (root.parent / ".gitignore").write_text("*\n")
         lock = os.open(folder, os.O_RDONLY)
         try:

@@ -1,4 +1,4 @@
-"""Running git so that no hook, identity or caller's repository changes the outcome."""
+"""Runs git so that hooks, the user's identity and the caller's repository have no effect."""
 
 import os
 from contextlib import ExitStack
@@ -22,16 +22,20 @@ _CONFIG = (
     f"user.name={AUTHOR}",
     f"user.email={ADDRESS}",
 )
-# Set for a git hook that calls us, these would point every command at that hook's repository.
+# git sets these GIT_* variables for its hooks. If a hook calls worklane, they would point every
+# command at the hook's repository.
 _LOCATION_VARIABLES = ("DIR", "WORK_TREE", "INDEX_FILE", "COMMON_DIR", "OBJECT_DIRECTORY", "PREFIX")
 
 
 class GitFailed(NotAllowed):
-    """git could not do this in the repository as it stands."""
+    """A git command failed, timed out or could not be started."""
 
 
 def environment() -> dict[str, str]:
-    """Ours, less the ledger's address, tokens and keys."""
+    """This process's environment, without the variables that point git at a repository.
+
+    `WORKLANE_*` is left out too, because it holds the ledger's address, tokens and keys.
+    """
     return {
         name: value
         for name, value in os.environ.items()
@@ -47,7 +51,7 @@ class Git:
     variables: dict[str, str] = field(default_factory=dict)
 
     def __call__(self, *arguments: str | Path, into: IO[bytes] | None = None) -> str:
-        """What it printed, unless that goes `into` a file."""
+        """Run git and return its output. With `into`, write the output to that file instead."""
         options = [word for setting in _CONFIG for word in ("-c", setting)]
         command = ["git", "--no-optional-locks", *options, *map(str, arguments)]
         failed = f"git {arguments[0]} failed in {printable(str(self.folder))}"
@@ -78,7 +82,7 @@ class Git:
         return [name for name in self(command, "-z", *arguments).split("\0") if name]
 
     def head(self) -> str:
-        """The commit that is checked out. Before the first one, the empty tree."""
+        """The commit that is checked out, or the empty tree if there is no commit yet."""
         self("rev-parse", "--show-toplevel")
         commit = self.attempt("rev-parse", "--verify", "HEAD")
         return commit or self("hash-object", "-t", "tree", os.devnull)

@@ -1,4 +1,4 @@
-"""Which steps get a worktree, what they see in it, and when it goes."""
+"""Decides which steps get a worktree, which patches it starts with, and when it is removed."""
 
 import fcntl
 import logging
@@ -23,17 +23,20 @@ from worklane.store import Tx
 
 log = logging.getLogger("worklane")
 
-_CRITERIA_ID = " acceptance criteria"  # no step's id starts with a space
+_CRITERIA_ID = " acceptance criteria"  # used as a step id; no real one starts with a space
 
 
 def settings_to_store(settings: PlanSettings) -> dict[str, Any]:
-    """Stored with a new plan, so that processes with other settings find the same worktrees."""
+    """The settings that a new plan keeps, so that every process finds the same worktrees."""
     home = str(worktrees.home(settings)) if settings.isolation else None
     return {"isolated": settings.isolation, "worktrees_dir": home}
 
 
 def for_step(plan: Plan, step: PlanStep, settings: PlanSettings) -> Worktree | None:
-    """It holds the verified work of all that the step depends on, however indirectly."""
+    """Return the step's worktree, or None if the step works in the main tree.
+
+    The worktree holds the verified patches of the step's direct and indirect dependencies.
+    """
     if not plan.isolated or step.validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
         return None
     patches = plan._patches(step.depends_on)
@@ -54,7 +57,10 @@ def for_criteria(plan: Plan, settings: PlanSettings) -> Worktree | None:
 
 @contextmanager
 def plan_lock(plan: Plan, settings: PlanSettings) -> Iterator[None]:
-    """Held from a look at the journal to the act on a worktree, so none goes as its step starts."""
+    """Lock the plan's worktrees, so that none is removed just as its step starts.
+
+    Hold the lock from reading the journal until the worktree has been created or removed.
+    """
     if not plan.isolated:
         yield
         return
@@ -87,7 +93,7 @@ def tidy(ledger: Ledger, plan_id: str) -> Plan:
                 try:
                     worktrees.remove(tree)
                 except WorklaneError as error:
-                    log.warning("a worktree of %s stays: %s", plan_id, error)
+                    log.warning("a worktree of %s could not be removed: %s", plan_id, error)
                     kept.add(tree.step_id)
         gone = [step.id for step in plan.steps if step.worktree and step.id not in kept]
         patches = {id: worktrees.patch_of(plan_id, id, settings) for id in gone}
@@ -105,7 +111,7 @@ def tidy(ledger: Ledger, plan_id: str) -> Plan:
 
 
 def removal_payload(patch: Path | None) -> dict[str, Any]:
-    """What the journal says of a step whose worktree has gone."""
+    """The journal fields that record that a step's worktree has been removed."""
     return {"worktree": None, "patch": patch and str(patch)}
 
 
