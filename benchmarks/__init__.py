@@ -1,1 +1,1 @@
-"""Speed, as a ratio to a peer measured in the same run. Run `python -m benchmarks`."""
+"""Measures worklane's speed, mostly as a ratio to a peer. Run `python -m benchmarks`."""

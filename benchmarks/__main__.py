@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [NAME ...]. Exits 1 if a target is missed."""
+"""Runs the benchmarks: `python -m benchmarks [NAME ...]`. Exits with 1 if a target is missed."""
 
 import argparse
 import os
@@ -23,7 +23,7 @@ if unknown := set(arguments.names) - set(NAMES):
 
 print(f"Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}, {os.cpu_count()} CPUs")
 with tempfile.TemporaryDirectory(dir=arguments.dir, prefix=".bench-") as scratch:
-    os.environ["XDG_CONFIG_HOME"] = scratch  # the defaults, not this account's settings
+    os.environ["XDG_CONFIG_HOME"] = scratch  # use the defaults, not the user's settings
     os.environ.pop("WORKLANE_CONFIG", None)
     met = [
         comparison.run(Path(scratch).absolute())

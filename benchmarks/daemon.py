@@ -1,4 +1,4 @@
-"""A real monitor: how it clears a mass expiry, and how much memory it takes."""
+"""Measures how fast a real monitor clears many expired leases, and how much memory it uses."""
 
 import re
 import socket
@@ -19,7 +19,7 @@ LEASES = 10_000
 
 @contextmanager
 def monitored(folder: Path) -> Iterator[tuple[Ledger, int, str]]:
-    """A ledger, and the pid and address of its monitor."""
+    """Start a monitor on a new ledger. Yield the ledger, and the monitor's pid and URL."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         address = f"127.0.0.1:{free.getsockname()[1]}"
     command = WORKLANE, "monitor", "--db", folder / "work.db", "--listen", address
@@ -37,14 +37,14 @@ def monitored(folder: Path) -> Iterator[tuple[Ledger, int, str]]:
 
 
 def abandon(ledger: Ledger, count: int, lease_ttl: float) -> float:
-    """Claims that many items in one commit, and returns when their leases expire."""
+    """Claim `count` items in one commit, and return the time at which their grace ends."""
     policy = {"lease_ttl": lease_ttl, "renew_every": 0.5, "grace": 0.1}
     ledger.create_many(NewWork(policy=policy) for _ in range(count))
     return ledger.claim_many(count, owner="dead")[0].work.lease_expires_at + 0.1
 
 
 def mass_expiry(folder: Path) -> tuple[float, float]:
-    """Seconds from the expiry until none is running, and the slowest other write meanwhile."""
+    """Seconds from the expiry until no item runs, and the slowest other write meanwhile, in ms."""
     with monitored(folder) as (ledger, _, _):
         expiry = abandon(ledger, LEASES, lease_ttl=6)
         time.sleep(expiry - time.time())
@@ -58,7 +58,7 @@ def mass_expiry(folder: Path) -> tuple[float, float]:
 
 
 def megabytes(per_second: int, folder: Path) -> float:
-    """The peak over 15 s of that load, with a scrape each second. One lease in ten expires."""
+    """The monitor's peak memory over 15 s, with a scrape each second. One lease in ten expires."""
     with monitored(folder) as (ledger, pid, url):
         for _ in range(15):
             until = time.monotonic() + 1

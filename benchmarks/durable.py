@@ -1,4 +1,7 @@
-"""Workflows and steps against DBOS on SQLite, all commits synced; and how a long run scales."""
+"""Compares handlers and their steps with DBOS on SQLite, with every commit synced.
+
+It also measures how the cost of a step grows with the length of the journal.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -22,7 +25,7 @@ def echo(n: int) -> int:
 
 @contextmanager
 def dbos(folder: Path) -> Iterator[None]:
-    """With no exporter and no Conductor key, it opens no socket."""
+    """Set up DBOS and check its syncs. With no exporter or Conductor key, it opens no socket."""
     url = f"sqlite:///{folder}/dbos.db"
     DBOS(
         config={
@@ -62,7 +65,7 @@ def our_workflows(folder: Path) -> float:
 
 
 def their_workflows(folder: Path) -> float:
-    """Called directly, which is DBOS's quickest way: its queues poll."""
+    """Call the workflows directly. That is fastest in DBOS, because its queues poll."""
     with dbos(folder):
         nothing = DBOS.workflow(name="nothing")(lambda n: n)
         DBOS.launch()
@@ -103,14 +106,14 @@ def their_steps(folder: Path) -> float:
 
 
 def replay(count: int, folder: Path) -> float:
-    """From the start of the second turn, so that reading the journal counts."""
-    turns = []
+    """Microseconds per replayed step, timed in the handler's second execution."""
+    executions = []
 
     def steps(ctx: Context, _: None) -> None:
         started = time.perf_counter()
         for n in range(count):
             ctx.effect("echo", echo, n, kind="read")
-        turns.append(time.perf_counter() - started)
+        executions.append(time.perf_counter() - started)
         ctx.sleep("1ms")
 
     app = App()
@@ -119,12 +122,12 @@ def replay(count: int, folder: Path) -> float:
         work = task.submit(ledger)
         while not ledger.get(work.work_id).finished:
             Worker(app, ledger).run(drain=True)
-    _, replayed = turns
+    _, replayed = executions
     return replayed / count * 1e6
 
 
 def sealing(count: int, folder: Path) -> float:
-    """A seal every ten steps, so that sealing is most of what could grow."""
+    """Microseconds per step. A seal every ten steps makes any growth in its cost show."""
     app = App()
 
     @app.task(checkpoint_every=10)

@@ -1,4 +1,4 @@
-"""A ledger with a long history, loaded in bulk, as making each item in turn takes too long."""
+"""Fills a ledger with a long history by bulk loading, because creating each item is too slow."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -13,7 +13,7 @@ _BATCH = 10_000
 _HISTORY = 30 * 86400.0
 _DELAY = 365 * 86400.0
 _SOURCES = ("conversation", "control", "manual")
-_LINE = 100  # items on one key
+_ITEMS_PER_KEY = 100
 
 _ITEM = dict.fromkeys(
     (
@@ -30,10 +30,11 @@ _EVENT = (
 
 
 def fill(ledger: Ledger, *, finished: int = 0, delayed: int = 0, blocked: int = 0) -> None:
-    """Into an empty ledger. None of these items can be claimed, and all are in the tally.
+    """Fill an empty ledger. None of the items can be claimed, and the tally counts them all.
 
-    The `finished` are spread over the last 30 days, and one in 50 failed. The `delayed` are due in
-    a year. The `blocked` stand in lines, each behind a further item that is reserved.
+    The `finished` items are spread over the last 30 days, and one in 50 failed. The `delayed` items
+    are due in a year. The `blocked` items queue on keys, each queue behind one more item that is
+    reserved.
     """
 
     def load(tx: Tx) -> None:
@@ -78,8 +79,8 @@ def _items(now: float, finished: int, delayed: int, blocked: int) -> Iterator[di
     for _ in range(delayed):
         yield item(now, available_at=now + _DELAY, status_since=now + _DELAY)
     for n in range(blocked):
-        key = f"line-{n // _LINE}"
-        if n % _LINE == 0:
+        key = f"line-{n // _ITEMS_PER_KEY}"
+        if n % _ITEMS_PER_KEY == 0:
             yield item(now, key=key, claim_mode="reserved")
         yield item(now, key=key, blocked=1)
 

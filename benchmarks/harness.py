@@ -1,4 +1,7 @@
-"""Runs the sides of a comparison in turn, so that a change in the machine's mood hits all alike."""
+"""Runs a benchmark for several rounds, prints its figures, and checks them against a target.
+
+The sides of a comparison alternate, so that a change in the machine's load affects them equally.
+"""
 
 import statistics
 import tempfile
@@ -18,7 +21,7 @@ Side = Callable[[Path], float]
 
 @dataclass(frozen=True)
 class Comparison:
-    """The ratio is `ours` to the best of `peers`. With `at_most`, a lower figure is better."""
+    """Compares `ours` with the best of `peers`. With `at_most`, a lower figure is better."""
 
     title: str
     unit: str
@@ -49,7 +52,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Budgets:
-    """Figures that have no peer. `measure` gives one for each budget: (what, unit, at most)."""
+    """Checks figures that have no peer. `measure` gives one per budget: (name, unit, limit)."""
 
     title: str
     measure: Callable[[Path], Sequence[float]]

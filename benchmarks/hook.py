@@ -1,4 +1,4 @@
-"""What Claude Code waits for at each hook."""
+"""Measures how long Claude Code waits for each call of the hook."""
 
 import json
 import sys
@@ -15,7 +15,7 @@ TURN = {"UserPromptSubmit": {"prompt": "Run the tests"}, "PreToolUse": CALL, "St
 
 
 def hook(measured: str, folder: Path) -> float:
-    """One event of a whole turn, with a settings file to read."""
+    """Send a whole turn, with a settings file to read. Return the ms of the event `measured`."""
     config = folder / "config.toml"
     config.write_text('db = "work.db"\n[source.conversation]\nlease_ttl = "1m"\n')
     Ledger(settings=config).close()
@@ -24,7 +24,7 @@ def hook(measured: str, folder: Path) -> float:
         event = json.dumps({"session_id": "s", "hook_event_name": name, **fields}).encode()
         took[name] = milliseconds(WORKLANE, "hook", "claude-code", "--config", config, stdin=event)
     with Ledger(settings=config) as ledger:
-        # The hook exits 0 even when it fails, and failing is quick.
+        # Check the result, because a hook that fails also exits with 0, and would look fast.
         assert [work.status for work in ledger.list_work()] == ["done"]
     return took[measured]
 

@@ -1,4 +1,4 @@
-"""An item's whole life, singly and in batches, with every commit synced on both sides."""
+"""Measures creating, claiming and closing items, singly and in batches, with synced commits."""
 
 from collections.abc import Iterator
 from functools import partial

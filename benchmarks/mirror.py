@@ -1,4 +1,4 @@
-"""What a mirror's pass costs, by the length of the host's history."""
+"""Measures how the cost of a mirror's pass grows with the length of the host's history."""
 
 import sqlite3
 import time
@@ -32,7 +32,7 @@ HISTORY = """
 
 
 def follow(rows: int, folder: Path) -> tuple[float, float]:
-    """Milliseconds for first contact, and for each later pass, which finds one new message."""
+    """Milliseconds for the first pass, and for each later pass, which finds one new message."""
     (folder / "comm-bridge").mkdir()
     settings = Settings.from_table({"zylos": {"dir": str(folder)}})
     with (

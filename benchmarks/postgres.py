@@ -1,4 +1,4 @@
-"""The same life of an item on PostgreSQL, against Procrastinate on the same server."""
+"""Compares creating, claiming and closing items with Procrastinate, on one PostgreSQL server."""
 
 import asyncio
 import logging

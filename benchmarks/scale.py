@@ -1,4 +1,4 @@
-"""Everyday operations on a very large ledger, against a small one, on both databases."""
+"""Compares everyday operations on a very large ledger and a small one, on both databases."""
 
 import statistics
 import tempfile

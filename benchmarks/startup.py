@@ -1,4 +1,4 @@
-"""How long a command takes from the shell."""
+"""Measures how long a command takes when it is started from the shell."""
 
 import compileall
 import subprocess
@@ -12,7 +12,7 @@ from worklane import Ledger, NewWork
 WORKLANE = Path(sys.executable).with_name("worklane")
 
 
-# As pip does on installing, and did for typer. A checkout may not have been compiled yet.
+# Compile to bytecode first, for a fair comparison: pip did that for typer when installing it.
 for package in ("worklane", "monitor", "adapters"):
     compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 

@@ -1,4 +1,4 @@
-"""Does the ledger stop growing under steady load, and does pruning let other writers in?"""
+"""Checks that a ledger stops growing under steady load, and that pruning lets others write."""
 
 import subprocess
 import sys
@@ -16,19 +16,19 @@ KEPT = 2000
 BATCH = 100
 
 
-def work_off(ledger: Ledger, count: int, parent_id: str | None = None) -> None:
+def create_and_close(ledger: Ledger, count: int, parent_id: str | None = None) -> None:
     for _ in range(count // BATCH):
         ledger.create_many([NewWork(payload="x" * 200, parent_id=parent_id)] * BATCH)
         ledger.close_many(ledger.claim_many(BATCH, owner="bench"))
 
 
 def size_after(items: int, folder: Path) -> float:
-    """The most that the file and its WAL ever took, in MiB."""
+    """The peak size of the file and its WAL together, in MiB."""
     settings = Settings.from_table({"retention": {"max_count": KEPT}})
     with Ledger(folder / "work.db", settings=settings) as ledger:
         sweeper, largest = Sweeper(ledger), 0
         for _ in range(items // 500):
-            work_off(ledger, 500)
+            create_and_close(ledger, 500)
             if errors := sweeper.sweep().errors:
                 raise RuntimeError(errors)
             largest = max(largest, sum(file.stat().st_size for file in folder.glob("work.db*")))
@@ -36,15 +36,18 @@ def size_after(items: int, folder: Path) -> float:
 
 
 def longest_write(folder: Path, *, pruning: bool) -> float:
-    """In ms, while another process goes through small items, a big family and a long history."""
+    """The slowest write, in ms, while another process prunes.
+
+    The ledger holds many small items, and one with many children and a long history.
+    """
     with Ledger(folder / "work.db") as ledger:
         root = ledger.claim(ledger.create_work().work_id, owner="bench")
         ledger._store.write(
             lambda tx: [events.append(tx, root.work.work_id, "note", "x") for _ in range(10_000)]
         )
-        work_off(ledger, 3000, root.work.work_id)
+        create_and_close(ledger, 3000, root.work.work_id)
         root.close_out()
-        work_off(ledger, 5000)
+        create_and_close(ledger, 5000)
         command = [sys.executable, "-m", "worklane", "prune", "--db", str(folder / "work.db")]
         command += ["--max-age", "0", *([] if pruning else ["--dry-run"])]
         longest = 0.0

@@ -1,4 +1,4 @@
-"""Upgrading a large ledger of format 1, against the database's own rewrite of the same ledger."""
+"""Compares upgrading a large ledger of format 1 with a VACUUM of the same ledger."""
 
 import shutil
 import sqlite3

@@ -1,4 +1,4 @@
-"""The server's pages as a ledger grows, and its answers while many claims wait."""
+"""Measures the server's pages as a ledger grows, and its API while many claims wait."""
 
 import json
 import statistics
@@ -24,7 +24,7 @@ WAITING = 200
 
 @contextmanager
 def served(finished: int) -> Iterator[httpx.Client]:
-    """A signed-in client of `worklane serve`, on that much history and the same live work."""
+    """Yield a signed-in client of `worklane serve`. Only the number of finished items varies."""
     with tempfile.TemporaryDirectory() as folder:
         db = Path(folder, "work.db")
         with Ledger(db) as ledger:
@@ -64,7 +64,7 @@ def items_page(client: httpx.Client) -> str:
 
 
 def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
-    """Each claim that waits has a task of its own, which is the worst case."""
+    """Milliseconds per item while claims wait, each for its own task, which is the worst case."""
 
     def post(path: str, **body: object) -> dict:
         return client.post(f"/v1/{path}", json=body).raise_for_status().json()
@@ -82,7 +82,7 @@ def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
         ]
         for n, poll in enumerate(polls):
             poll.request("POST", "/v1/claim", json.dumps({"task": f"t{n}", "wait": "5m"}), headers)
-        time.sleep(1)  # for them all to arrive
+        time.sleep(1)  # let all the claims reach the server
         figure = milliseconds(lifecycle, 100)
         post("batch", items=[{"task": f"t{n}"} for n in range(waiting)])
         if any(poll.getresponse().status != 200 for poll in polls):

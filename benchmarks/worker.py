@@ -1,4 +1,4 @@
-"""Submitting work and running it in a worker, and how an idle worker wakes."""
+"""Measures a worker's throughput, and how fast an idle worker starts new work."""
 
 import os
 import statistics
