@@ -1,1 +1,4 @@
-"""Real processes under seeded faults, and a check of what they were told. See docs/chaos.md."""
+"""Runs real processes under random faults, and checks what they saw against the database.
+
+See docs/chaos.md.
+"""

@@ -1,4 +1,4 @@
-"""`make chaos`: a run on each database, and its report."""
+"""Runs the chaos test on each database and prints a report. `make chaos` starts it."""
 
 import argparse
 import shutil
@@ -15,11 +15,11 @@ from tests.chaos.run import run
 
 
 def report(outcome):
-    told, stored = outcome.told, outcome.stored
+    notes, stored = outcome.notes, outcome.stored
     items = stored.items.values()
     tables = {
-        "faults": Counter(fault["kind"] for fault in told["fault"]),
-        "notes": {what: len(notes) for what, notes in told.items() if what != "fault"},
+        "faults": Counter(fault["kind"] for fault in notes["fault"]),
+        "notes": {what: len(entries) for what, entries in notes.items() if what != "fault"},
         "items": Counter(item.status for item in items),
         "waits": Counter(item.waiting_ref.partition(":")[0] for item in items if item.waiting_ref),
         "other": {

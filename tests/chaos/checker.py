@@ -1,4 +1,4 @@
-"""The rules. Each compares the diaries with the database, and yields what it finds wrong.
+"""Checks the rules. Each compares the diaries with the database, and yields what is wrong.
 
 Nothing of worklane is imported here, so the checker cannot share its mistakes.
 """
@@ -6,42 +6,42 @@ Nothing of worklane is imported here, so the checker cannot share its mistakes.
 from collections import Counter, defaultdict
 
 ENDED = ("done", "failed", "timeout", "cancelled")
-# Each kind of note, and how many faults may pass for one of it.
+# For each kind of note: at least one is required per this many faults.
 QUOTAS = {"created": 2, "claimed": 1, "paid": 10, "closed": 10, "heard": 50, "trespassed": 100}
 
 
-def nothing_acknowledged_is_lost(told, stored):
+def nothing_acknowledged_is_lost(notes, stored):
     items, histories = stored.items, stored.histories()
-    for entry in told["created"]:
+    for entry in notes["created"]:
         item = items.get(entry["work"])
         if not item or (item.name, item.payload) != (entry["name"], entry["payload"]):
             yield f"{entry['work']} was created, and is not stored as it was sent"
     for name, count in Counter(item.name for item in items.values() if not item.parent).items():
         if count > 1:
             yield f"{name} is stored as {count} items"
-    for entry in told["spawned"]:
+    for entry in notes["spawned"]:
         if entry["child"] not in items:
             yield f"{entry['child']} was spawned, and is not stored"
     granted = _grants(stored)
-    for entry in told["claimed"]:
+    for entry in notes["claimed"]:
         if not granted[entry["work"], entry["owner"], entry["attempt"]]:
             yield f"{entry['work']} was claimed by {entry['owner']}, and has no such event"
-    for entry in told["appended"]:
+    for entry in notes["appended"]:
         kept = [event.detail for event in histories[entry["work"]] if event.id == entry["event"]]
         if kept != [{"holder": entry["holder"]}]:
             yield f"{entry['work']} has lost the event {entry['event']}"
-    for entry in told["recorded"]:
+    for entry in notes["recorded"]:
         if not _payment_events(histories[entry["work"]], "execution_succeeded"):
             yield f"{entry['work']} has lost the outcome of its payment"
-    for entry in told["closed"]:
+    for entry in notes["closed"]:
         item = items.get(entry["work"])
         if not item or (item.status, item.result) != ("done", entry["holder"]):
             yield f"{entry['work']} was closed by {entry['holder']}, and is not stored so"
-    for entry in told["cancelled"]:
+    for entry in notes["cancelled"]:
         if entry["work"] not in items or items[entry["work"]].status != "cancelled":
             yield f"{entry['work']} was cancelled, and is not stored so"
-    heard = {(entry["work"], entry["value"]) for entry in told["heard"]}
-    for entry in told["replied"]:
+    heard = {(entry["work"], entry["value"]) for entry in notes["heard"]}
+    for entry in notes["replied"]:
         if entry["ref"] not in stored.receipts or (entry["work"], entry["value"]) not in heard:
             yield f"the reply to {entry['ref']} never reached {entry['work']}"
     for item in items.values():
@@ -50,8 +50,8 @@ def nothing_acknowledged_is_lost(told, stored):
             yield f"the history of {item.id} has a gap"
 
 
-def no_item_has_two_holders(told, stored):
-    """By the order of events, since no clock can be trusted here."""
+def no_item_has_two_holders(notes, stored):
+    """Judges by the order of events, because the faults move the clock."""
     holders, last_holders, running_on = {}, {}, {}
     for event in stored.events:
         holder, item = holders.get(event.work), stored.items[event.work]
@@ -73,18 +73,18 @@ def no_item_has_two_holders(told, stored):
     for item in stored.items.values():
         if item.status == "done" and item.result != last_holders.get(item.id):
             yield f"{item.result} closed {item.id}, which {last_holders.get(item.id)} held"
-    for entry in told["renewed"]:
+    for entry in notes["renewed"]:
         if entry["owner"] != entry["holder"]["owner"]:
             yield f"{entry['holder']} renewed {entry['work']}, which {entry['owner']} held"
     granted = _grants(stored)
-    began = Counter((entry["work"], entry["owner"], entry["attempt"]) for entry in told["claimed"])
+    began = Counter((entry["work"], entry["owner"], entry["attempt"]) for entry in notes["claimed"])
     for lease, count in began.items():
         if count > granted[lease] > 0:
             yield f"{lease} was granted {granted[lease]} times, and taken up {count} times"
 
 
-def no_effect_repeats(told, stored):
-    paid, histories = Counter(entry["work"] for entry in told["paid"]), stored.histories()
+def no_effect_repeats(notes, stored):
+    paid, histories = Counter(entry["work"] for entry in notes["paid"]), stored.histories()
     for work, count in paid.items():
         if count > 1:
             yield f"{work} was paid {count} times"
@@ -98,9 +98,9 @@ def no_effect_repeats(told, stored):
             yield f"{parent} spawned its child {count} times"
 
 
-def every_item_ends_or_waits(told, stored):
-    """The work never fails for good, so only a producer's cancel may end it other than as done."""
-    cancelled, histories = {entry["work"] for entry in told["cancelling"]}, stored.histories()
+def every_item_ends_or_waits(notes, stored):
+    """No task fails permanently, so an item must end as done unless a producer cancelled it."""
+    cancelled, histories = {entry["work"] for entry in notes["cancelling"]}, stored.histories()
     for item in stored.items.values():
         if item.status.startswith("waiting_"):
             if not (item.deadline and _is_open(item, stored, histories[item.id])):
@@ -123,24 +123,24 @@ def _is_open(item, stored, history):
     return kind == "ok" and item.waiting_ref not in stored.receipts
 
 
-def nothing_is_unexpected(told, stored):
-    for entry in told["surprise"]:
+def nothing_is_unexpected(notes, stored):
+    for entry in notes["surprise"]:
         yield entry["error"]
 
 
-def enough_work_was_done(told, stored):
-    yield from (f"nothing was {what}" for what in QUOTAS if not told[what])
-    if told["fault"]:
-        yield from lags(told, until=told["fault"][-1]["at"])
+def enough_work_was_done(notes, stored):
+    yield from (f"nothing was {what}" for what in QUOTAS if not notes[what])
+    if notes["fault"]:
+        yield from lags(notes, until=notes["fault"][-1]["at"])
     if not any(event.reason == "lease_expired" for event in stored.events):
         yield "no lease expired"
 
 
-def lags(told, until):
-    """Only work amid the faults counts: what is done in the calm around them proves little."""
-    faults = [entry["at"] for entry in told["fault"] if entry["at"] < until]
+def lags(notes, until):
+    """Yield each quota that is not met. Work before or after the faults does not count."""
+    faults = [entry["at"] for entry in notes["fault"] if entry["at"] < until]
     for what, per in QUOTAS.items() if faults else ():
-        done = sum(faults[0] <= entry["at"] <= until for entry in told[what])
+        done = sum(faults[0] <= entry["at"] <= until for entry in notes[what])
         if done < len(faults) // per:
             yield f"only {done} {what} amid {len(faults)} faults"
 
@@ -164,7 +164,7 @@ RULES = (
 )
 
 
-def check(told, stored):
-    """What each broken rule found, by its name."""
-    told = defaultdict(list, told)
-    return {rule.__name__: found for rule in RULES if (found := list(rule(told, stored)))}
+def check(notes, stored):
+    """Return the findings of each broken rule, by the rule's name."""
+    notes = defaultdict(list, notes)
+    return {rule.__name__: found for rule in RULES if (found := list(rule(notes, stored)))}

@@ -1,4 +1,4 @@
-"""A process that claims and closes work over HTTP, with the standard library alone."""
+"""Runs a client that claims and closes items over HTTP, using only the standard library."""
 
 import itertools
 import json
@@ -16,7 +16,7 @@ class LeaseLost(Exception):
 
 
 def post(path, **fields):
-    """Tries until it has an answer."""
+    """Repeat the request until it succeeds or the lease is lost."""
     headers = {"Authorization": f"Bearer {os.environ['CHAOS_TOKEN']}"}
     while True:
         server = HTTPConnection("127.0.0.1", int(os.environ["CHAOS_PORT"]), timeout=30)
@@ -46,8 +46,8 @@ def finish(lease, pause):
     note("closed", work=lease["work_id"], holder=holder)
 
 
-def trespass(stale, lease):
-    """A refusal counts only if the new lease outlived it."""
+def use_stale_token(stale, lease):
+    """Write with an expired token. A refusal counts only if the new lease is still valid."""
     with suppress(LeaseLost):
         try:
             finish(stale, 0)
@@ -56,10 +56,10 @@ def trespass(stale, lease):
         note("trespassed", work=lease["work_id"])
 
 
-def main(life):
+def main(instance):
     abandoned = {}
     for number in itertools.count():
-        lease = post("claim", owner=f"{life}/{number}", task=["http", "abandon"], wait=1)
+        lease = post("claim", owner=f"{instance}/{number}", task=["http", "abandon"], wait=1)
         if lease is None:
             continue
         work_id = lease["work_id"]
@@ -67,9 +67,9 @@ def main(life):
         if lease["task"] == "abandon" and lease["attempt_count"] == 1:
             abandoned[work_id] = lease
             continue
-        # A stop seldom ends just while the next holder runs, so that case is also staged.
+        # A stopped holder seldom continues just while the next one runs, so cause that on purpose.
         if stale := abandoned.pop(work_id, None):
-            trespass(stale, lease)
+            use_stale_token(stale, lease)
         try:
             finish(lease, 0.05)
         except LeaseLost:

@@ -1,4 +1,4 @@
-"""The processes of a run, and their settings."""
+"""Starts the processes of a chaos test with their settings, and keeps them running."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ NAMES = (
     *("monitor1", "monitor2", "server"),
 )
 
-# Only times are shortened. Attempts are many, so that no fault is a reason for an item to fail.
+# These shorten the times, and allow so many attempts that no fault can make an item fail.
 SETTINGS = """
 [defaults]
 lease_ttl = "900ms"
@@ -55,9 +55,9 @@ class Cluster:
         environment["CHAOS_TOKEN"] = _token(environment)
         worklane = "tests.chaos.unfenced" if break_fencing else "worklane"
         commands = {
-            "producer": ["tests.chaos.producer", "{life}", str(seed)],
+            "producer": ["tests.chaos.producer", "{instance}", str(seed)],
             "worker": [worklane, "worker", "tests.chaos.handlers", "--concurrency", "8"],
-            "client": ["tests.chaos.client", "{life}"],
+            "client": ["tests.chaos.client", "{instance}"],
             "monitor": [worklane, "monitor"],
             "server": [worklane, "serve"],
         }
@@ -69,9 +69,9 @@ class Cluster:
             self.processes[name] = Process(name, command, self.diaries, environment)
         stack.callback(self.kill_all)
 
-    def tend(self):
-        self.database.tend()
-        self.crashes += filter(None, [each.tend() for each in self.processes.values()])
+    def keep_running(self):
+        self.database.keep_running()
+        self.crashes += filter(None, [each.keep_running() for each in self.processes.values()])
 
     def kill_all(self):
         process.kill(*self.processes.values())

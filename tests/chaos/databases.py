@@ -1,4 +1,4 @@
-"""The database of a run, as the faults and the checker reach it: never through worklane."""
+"""Gives the faults and the checker direct access to the database, without worklane."""
 
 import os
 import shutil
@@ -15,7 +15,7 @@ RECOVERY = 5  # seconds that PostgreSQL gets to come back by itself
 
 
 class NotYet(Exception):
-    """Another fault is in the way."""
+    """The fault cannot be injected now, because another fault is in the way."""
 
 
 class Sqlite:
@@ -23,9 +23,9 @@ class Sqlite:
         disk = folder / "disk"
         disk.mkdir()
         self.location = str(disk / "work.db")
-        self.dials, self.environment = shim.build(folder, disk)
+        self.controls, self.environment = shim.build(folder, disk)
 
-    def tend(self):
+    def keep_running(self):
         """There is no server."""
 
     def connect(self):
@@ -48,21 +48,21 @@ class Sqlite:
 
 
 class Postgres:
-    """The server runs under the shim too, since its clock and its disk are the ones that count."""
+    """The server runs under the shim too, because the ledger uses the server's clock and disk."""
 
     def __init__(self, folder, stack):
         self._server = Server()
         ports.reserve(stack, self._server.port)
         stack.enter_context(self._server).stop("fast")
         self.location = self._server.url
-        self.dials, self.environment = shim.build(folder, self._server.data)
+        self.controls, self.environment = shim.build(folder, self._server.data)
         stack.callback(shutil.copy, self._server.data.with_name("log"), folder / "postgres.log")
         self._kept_down, self._full_at = False, None
-        self.tend()
+        self.keep_running()
 
-    def tend(self):
-        """A full disk can make the server give up, or leave it in recovery for good."""
-        if self.dials.disk:
+    def keep_running(self):
+        """Restart the server if a full disk has stopped it, or left it stuck in recovery."""
+        if self.controls.disk:
             self._full_at = time.monotonic()
         elif not self._kept_down:
             if self._full_at and time.monotonic() > self._full_at + RECOVERY:
@@ -103,7 +103,7 @@ class Postgres:
 
     @contextmanager
     def down(self, mode):
-        if self._kept_down or self.dials.disk or not self._answers():
+        if self._kept_down or self.controls.disk or not self._answers():
             raise NotYet
         self._stop(mode)
         self._kept_down = True

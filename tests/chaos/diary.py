@@ -1,4 +1,7 @@
-"""What each process was told, and what it did: one append-only file for each life."""
+"""Writes and reads diaries: append-only files of what each process did and was told.
+
+A process gets a new diary each time it starts.
+"""
 
 import json
 import os
@@ -18,9 +21,9 @@ class Reader:
     def __init__(self, folder):
         self._folder = folder
         self._read = defaultdict(int)
-        self._told = defaultdict(list)
+        self._notes = defaultdict(list)
 
-    def told(self):
+    def notes(self):
         """Every note so far, by what it is about."""
         for path in self._folder.glob("*.jsonl"):
             if path.stat().st_size > self._read[path]:
@@ -29,5 +32,5 @@ class Reader:
                     whole, newline, _ = file.read().rpartition(b"\n")
                 self._read[path] += len(whole + newline)
                 for entry in map(json.loads, whole.splitlines()):
-                    self._told[entry["what"]].append(entry)
-        return self._told
+                    self._notes[entry["what"]].append(entry)
+        return self._notes

@@ -1,6 +1,6 @@
-"""Each kind of fault, and the schedule that a seed makes of them.
+"""Defines each kind of fault, and makes a random schedule of faults from a seed.
 
-A fault is a context manager: entering it does the harm, and leaving it mends it.
+A fault is a context manager: entering it causes the fault, and leaving it ends the fault.
 """
 
 import random
@@ -19,12 +19,12 @@ class Fault(NamedTuple):
     kind: str
     after: float  # seconds since the fault before
     lasts: float
-    target: str  # of a signal
-    jump: int  # of the clock, in seconds
+    target: str  # the process to kill or stop
+    jump: int  # how far the clock moves, in seconds
     harsh: bool  # which form a full disk or a restart takes on PostgreSQL
 
 
-def _at_work(cluster, fault):
+def _ready_target(cluster, fault):
     target = cluster.processes[fault.target]
     if not target.ready:
         raise NotYet
@@ -33,28 +33,28 @@ def _at_work(cluster, fault):
 
 @contextmanager
 def kill(cluster, fault):
-    process.kill(_at_work(cluster, fault))
+    process.kill(_ready_target(cluster, fault))
     yield
 
 
 @contextmanager
 def stop(cluster, fault):
-    target = _at_work(cluster, fault)
-    life = target.lives
+    target = _ready_target(cluster, fault)
+    start_number = target.starts
     target.stop()
     yield
-    target.resume(life)
+    target.resume(start_number)
 
 
 @contextmanager
 def clock_forward(cluster, fault):
-    cluster.database.dials.clock += fault.jump
+    cluster.database.controls.clock += fault.jump
     yield
 
 
 @contextmanager
 def clock_back(cluster, fault):
-    cluster.database.dials.clock -= fault.jump
+    cluster.database.controls.clock -= fault.jump
     yield
 
 
@@ -64,16 +64,16 @@ def write_lock(cluster, fault):
 
 @contextmanager
 def disk_full(cluster, fault):
-    dials = cluster.database.dials
-    if dials.disk:
+    controls = cluster.database.controls
+    if controls.disk:
         raise NotYet
-    # SQLite writes over its old WAL, so a disk that only refuses growth would seldom be felt.
+    # SQLite reuses its WAL file, so a disk that only refuses growth would seldom affect it.
     harsh = fault.harsh or isinstance(cluster.database, Sqlite)
-    dials.disk = shim.NO_WRITES if harsh else shim.NO_GROWTH
+    controls.disk = shim.NO_WRITES if harsh else shim.NO_GROWTH
     try:
         yield
     finally:
-        dials.disk = shim.ROOMY
+        controls.disk = shim.NOT_FULL
 
 
 @contextmanager
@@ -87,7 +87,7 @@ def restart(cluster, fault):
 
 
 class Kind(NamedTuple):
-    strike: Callable
+    inject: Callable
     weight: int
     lasts: tuple[float, float] = (0, 0)
 
@@ -105,18 +105,18 @@ KINDS = {
 
 
 def schedule(seed, count):
-    """It opens with one fault of each kind, so that a short run has them all."""
-    dice = random.Random(seed)
-    kinds = dice.sample(list(KINDS), len(KINDS))
-    kinds += dice.choices(list(KINDS), [kind.weight for kind in KINDS.values()], k=count)
+    """The schedule starts with one fault of each kind, so that even a short test has them all."""
+    rng = random.Random(seed)
+    kinds = rng.sample(list(KINDS), len(KINDS))
+    kinds += rng.choices(list(KINDS), [kind.weight for kind in KINDS.values()], k=count)
     return [
         Fault(
             kind,
-            after=dice.uniform(0, 2 * MEAN_GAP),
-            lasts=dice.uniform(*KINDS[kind].lasts),
-            target=dice.choice([*NAMES, "worker1", "worker2"]),
-            jump=dice.choice((1, 3, 10, 60, 600)),
-            harsh=dice.random() < 0.5,
+            after=rng.uniform(0, 2 * MEAN_GAP),
+            lasts=rng.uniform(*KINDS[kind].lasts),
+            target=rng.choice([*NAMES, "worker1", "worker2"]),
+            jump=rng.choice((1, 3, 10, 60, 600)),
+            harsh=rng.random() < 0.5,
         )
         for kind in kinds[:count]
     ]

@@ -1,4 +1,4 @@
-"""The workers' app. A payment is a line in a diary, which no transaction can take back."""
+"""Defines the workers' handlers. A payment is a line in a diary, which no rollback can undo."""
 
 import asyncio
 import os
@@ -21,12 +21,12 @@ def transfer(work_id):
 
 
 def look_up(work_id):
-    """Never NotHappened: a stopped worker may yet wake and pay."""
+    """Never returns NotHappened, because a stopped worker may still continue and pay."""
     return Happened(work_id) if (RECEIPTS / work_id).exists() else None
 
 
 def begin(ctx):
-    """Returns the lease's name, which the handler puts in its result."""
+    """Note the claim. Return the owner and attempt, which the handler gives as its result."""
     holder = {"owner": ctx.work.owner, "attempt": ctx.work.attempt_count}
     note("claimed", work=ctx.work.work_id, **holder)
     return holder

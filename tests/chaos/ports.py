@@ -1,10 +1,10 @@
-"""Loopback ports that stay ours while the process that listens on them is dead."""
+"""Reserves loopback ports, so that a killed server finds its port free when it restarts."""
 
 import socket
 
 
 def reserve(stack, port=0):
-    """Bound but not listening: a server can still take it, and no search for a free port will."""
+    """Bind without listening. Our server can still bind, but a search for a free port skips it."""
     held = stack.enter_context(socket.socket())
     held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     held.bind(("127.0.0.1", port))

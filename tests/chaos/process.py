@@ -1,4 +1,4 @@
-"""One role in the run, started again whenever it dies."""
+"""Runs one process of the cluster, and starts it again whenever it dies."""
 
 import signal
 import subprocess
@@ -7,16 +7,16 @@ import sys
 
 class Process:
     def __init__(self, name, arguments, folder, environment):
-        self.name, self.lives, self.stopped = name, 0, False
+        self.name, self.starts, self.stopped = name, 0, False
         self._arguments, self._folder, self._environment = arguments, folder, environment
         self._child, self._was_ready = None, False
 
     def _file(self, suffix):
-        return self._folder / f"{self.name}-{self.lives}.{suffix}"
+        return self._folder / f"{self.name}-{self.starts}.{suffix}"
 
     @property
     def ready(self):
-        """At work, so that a fault finds more to hit than Python's imports."""
+        """True once the process is working. A fault before that would hit only its imports."""
         if self._child is None or self.stopped:
             return False
         if not self._was_ready:
@@ -24,22 +24,22 @@ class Process:
             self._was_ready = serving or self._file("jsonl").exists()
         return self._was_ready
 
-    def tend(self):
-        """Starts it if need be. Returns its last words if it died of its own accord."""
-        last_words = None
+    def keep_running(self):
+        """Start the process if it is not running. If it crashed, return the end of its log."""
+        crash = None
         if self._child and (status := self._child.poll()) is not None:
             log = self._file("log").read_text()
-            # To refuse to start during an outage is right.
+            # A clean refusal to start during an outage is correct, and not a crash.
             if self.ready or status != 1 or "Traceback" in log:
-                last_words = f"{self._file('log').name} ends with status {status}: {log[-300:]}"
+                crash = f"{self._file('log').name} ends with status {status}: {log[-300:]}"
             self._child = None
         if self._child is None:
             self._start()
-        return last_words
+        return crash
 
     def _start(self):
-        self.lives, self.stopped, self._was_ready = self.lives + 1, False, False
-        arguments = [part.format(life=f"{self.name}-{self.lives}") for part in self._arguments]
+        self.starts, self.stopped, self._was_ready = self.starts + 1, False, False
+        arguments = [part.format(instance=f"{self.name}-{self.starts}") for part in self._arguments]
         with self._file("log").open("w") as log:
             self._child = subprocess.Popen(
                 [sys.executable, "-m", *arguments],
@@ -53,8 +53,8 @@ class Process:
         self._child.send_signal(signal.SIGSTOP)
         self.stopped = True
 
-    def resume(self, life):
-        if self._child and life == self.lives:
+    def resume(self, start_number):
+        if self._child and start_number == self.starts:
             self._child.send_signal(signal.SIGCONT)
             self.stopped = False
 
@@ -62,7 +62,7 @@ class Process:
         if self._child:
             self._child.kill()
 
-    def bury(self):
+    def reap(self):
         if self._child:
             self._child.wait()
             self._child = None
@@ -73,4 +73,4 @@ def kill(*processes):
     for process in processes:
         process.kill()
     for process in processes:
-        process.bury()
+        process.reap()

@@ -1,4 +1,4 @@
-/* Preloaded into the processes of a run, to move their wall clock and to fill their disk. */
+/* Moves the wall clock and simulates a full disk, in each process into which it is preloaded. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -19,25 +19,25 @@
     static __typeof__(name) *real; \
     if (!real) real = dlsym(RTLD_NEXT, #name)
 
-enum { ROOMY, NO_GROWTH, NO_WRITES };
+enum { NOT_FULL, NO_GROWTH, NO_WRITES };
 
-/* The file CHAOS_DIALS, which shim.py maps too. */
-static volatile struct dials { int64_t clock, disk, refused; } unset, *dials = &unset;
+/* Shared with shim.py, which maps the same file, CHAOS_CONTROLS. */
+static volatile struct controls { int64_t clock, disk, refused; } unset, *controls = &unset;
 static char folder[PATH_MAX];
 
 __attribute__((constructor)) static void attach(void) {
-    int fd = open(getenv("CHAOS_DIALS"), O_RDWR);
-    void *mapped = mmap(NULL, sizeof *dials, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    int fd = open(getenv("CHAOS_CONTROLS"), O_RDWR);
+    void *mapped = mmap(NULL, sizeof *controls, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
     if (mapped == MAP_FAILED) abort();
     close(fd);
     snprintf(folder, sizeof folder, "%s/", getenv("CHAOS_DISK"));
-    dials = mapped;
+    controls = mapped;
 }
 
 int clock_gettime(clockid_t clock, struct timespec *now) {
     REAL(clock_gettime);
     int failed = real(clock, now);
-    if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE) now->tv_sec += dials->clock;
+    if (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE) now->tv_sec += controls->clock;
     return failed;
 }
 
@@ -56,15 +56,15 @@ time_t time(time_t *out) {
 
 /* An offset of -1 stands for the file's own position. */
 static int refuses(int fd, off_t offset, size_t size) {
-    int64_t disk = dials->disk;
-    if (disk == ROOMY) return 0;
+    int64_t disk = controls->disk;
+    if (disk == NOT_FULL) return 0;
     char link[32], path[PATH_MAX] = "";
     snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
     if (readlink(link, path, sizeof path - 1) < 0 || strncmp(path, folder, strlen(folder))) return 0;
     struct stat file;
     off_t end = (offset < 0 ? lseek(fd, 0, SEEK_CUR) : offset) + size;
     if (disk == NO_GROWTH && fstat(fd, &file) == 0 && end <= file.st_size) return 0;
-    __sync_fetch_and_add(&dials->refused, 1);
+    __sync_fetch_and_add(&controls->refused, 1);
     errno = ENOSPC;
     return 1;
 }

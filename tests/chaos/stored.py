@@ -1,4 +1,4 @@
-"""What the database holds, read with plain SQL."""
+"""Reads what the database holds, with plain SQL."""
 
 import json
 from collections import defaultdict

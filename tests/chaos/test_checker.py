@@ -1,4 +1,4 @@
-"""A small run that keeps every rule, spoilt in each way that the checker looks for."""
+"""Tests the checker on a small valid scenario, broken in each way that a rule must detect."""
 
 import subprocess
 import sys
@@ -14,9 +14,9 @@ ANN, BOB = {"owner": "ann", "attempt": 1}, {"owner": "bob", "attempt": 2}
 PAYMENT = {"journal": "pay", "class": "payment"}
 
 
-class Story:
+class Scenario:
     def __init__(self):
-        self.told, self.items, self.events, self.receipts = defaultdict(list), {}, [], {"ok:ask"}
+        self.notes, self.items, self.events, self.receipts = defaultdict(list), {}, [], {"ok:ask"}
         self.create("pay").claim("pay", ANN)
         self.event("pay", "execution_requested", PAYMENT).note("paid", "pay")
         self.event("pay", "execution_succeeded", PAYMENT).note("recorded", "pay").close("pay", ANN)
@@ -34,7 +34,7 @@ class Story:
         self.wait("child", "ok:child").create("idle").wait("idle", "child:child")
 
     def note(self, what, work=None, at=0, **facts):
-        self.told[what].append({"work": work, "at": at, **facts})
+        self.notes[what].append({"work": work, "at": at, **facts})
         return self
 
     def event(self, work, type, detail, actor="ann", was=None, became=None, reason=None):
@@ -70,10 +70,10 @@ class Story:
         return self
 
     def check(self):
-        return check(self.told, Stored(self.items, self.events, self.receipts))
+        return check(self.notes, Stored(self.items, self.events, self.receipts))
 
 
-SPOILT = {
+VIOLATIONS = {
     "nothing_acknowledged_is_lost": {
         "gone was created": lambda s: s.lose(work="gone").items.pop("gone"),
         "as it was sent": lambda s: s.edit("pay", payload="other"),
@@ -84,7 +84,7 @@ SPOILT = {
         "lost the outcome": lambda s: s.lose(type="execution_succeeded"),
         "was closed by": lambda s: s.edit("http", result=None),
         "was cancelled": lambda s: s.note("cancelled", "pay"),
-        "never reached ask": lambda s: s.told["heard"][0].update(value="no"),
+        "never reached ask": lambda s: s.notes["heard"][0].update(value="no"),
         "reply to ok:ask": lambda s: s.receipts.clear(),
         "has a gap": lambda s: s.lose(became="retry_scheduled"),
     },
@@ -100,14 +100,14 @@ SPOILT = {
     "no_effect_repeats": {
         "paid 2 times": lambda s: s.note("paid", "pay"),
         "no intent": lambda s: s.lose(type="execution_requested"),
-        "never paid": lambda s: s.told["paid"].clear(),
+        "never paid": lambda s: s.notes["paid"].clear(),
         "child 2 times": lambda s: s.create("x", parent="idle"),
     },
     "every_item_ends_or_waits": {
         "still queued": lambda s: s.create("x"),
         "still running": lambda s: s.create("x").claim("x", ANN),
         "ended as timeout": lambda s: s.move("child", "timeout"),
-        "ended as cancelled": lambda s: s.told["cancelling"].clear(),
+        "ended as cancelled": lambda s: s.notes["cancelling"].clear(),
         "idle waits": lambda s: s.edit("idle", deadline=None),
         "waits on ok:child": lambda s: s.receipts.add("ok:child"),
         "waits on child:child": lambda s: s.close("child", ANN),
@@ -115,7 +115,7 @@ SPOILT = {
     },
     "nothing_is_unexpected": {"a 500": lambda s: s.note("surprise", error="a 500")},
     "enough_work_was_done": {
-        "nothing was closed": lambda s: s.told["closed"].clear(),
+        "nothing was closed": lambda s: s.notes["closed"].clear(),
         "1 paid amid 20": lambda s: [s.note("fault", at=at) for at in range(21)],
         "0 claimed amid": lambda s: s.note("fault", at=1).note("fault", at=2),
         "no lease expired": lambda s: s.lose(reason="lease_expired"),
@@ -124,16 +124,16 @@ SPOILT = {
 
 
 def test_a_sound_run_breaks_no_rule():
-    assert Story().check() == {}
+    assert Scenario().check() == {}
 
 
 @pytest.mark.parametrize(
-    ("rule", "finding"), [(rule, finding) for rule in SPOILT for finding in SPOILT[rule]]
+    ("rule", "finding"), [(rule, finding) for rule in VIOLATIONS for finding in VIOLATIONS[rule]]
 )
 def test_each_rule_can_fail(rule, finding):
-    story = Story()
-    SPOILT[rule][finding](story)
-    assert finding in "\n".join(story.check()[rule])
+    scenario = Scenario()
+    VIOLATIONS[rule][finding](scenario)
+    assert finding in "\n".join(scenario.check()[rule])
 
 
 def test_the_checker_imports_nothing_of_worklane():

@@ -19,7 +19,7 @@ def folder():
 def test_every_rule_holds_under_every_kind_of_fault(folder, kind):
     outcome = run(folder, kind, seed=1, faults=len(KINDS))
     assert outcome.broken == {}
-    assert {fault["kind"] for fault in outcome.told["fault"]} == set(KINDS)
+    assert {fault["kind"] for fault in outcome.notes["fault"]} == set(KINDS)
 
 
 def test_the_checker_finds_two_holders_once_fencing_is_broken(folder):

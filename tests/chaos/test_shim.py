@@ -9,23 +9,23 @@ from tests.chaos import shim
 
 
 @pytest.fixture(scope="module")
-def dials(tmp_path_factory):
+def controls(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shim")
     (folder / "disk").mkdir()
-    dials, environment = shim.build(folder, folder / "disk")
-    dials.folder, dials.environment = folder, environment
-    return dials
+    controls, environment = shim.build(folder, folder / "disk")
+    controls.folder, controls.environment = folder, environment
+    return controls
 
 
-def python(dials, code, *arguments):
+def python(controls, code, *arguments):
     command = [sys.executable, "-S", "-c", f"import os, sys, time; {code}", *arguments]
-    return subprocess.run(command, env=os.environ | dials.environment, capture_output=True)
+    return subprocess.run(command, env=os.environ | controls.environment, capture_output=True)
 
 
-def test_only_the_wall_clock_moves(dials):
-    dials.clock = -86400
+def test_only_the_wall_clock_moves(controls):
+    controls.clock = -86400
     before = time.time(), time.monotonic()
-    output = python(dials, "time.sleep(0.001); print(time.time(), time.monotonic())").stdout
+    output = python(controls, "time.sleep(0.001); print(time.time(), time.monotonic())").stdout
     wall, monotonic = map(float, output.split())
     assert before[0] <= wall + 86400 <= time.time()
     assert before[1] <= monotonic <= time.monotonic()
@@ -34,17 +34,19 @@ def test_only_the_wall_clock_moves(dials):
 @pytest.mark.parametrize(
     ("disk", "name", "offset", "refused"),
     [
-        (shim.ROOMY, "disk/file", 1, False),
+        (shim.NOT_FULL, "disk/file", 1, False),
         (shim.NO_GROWTH, "disk/file", 0, False),
         (shim.NO_GROWTH, "disk/file", 1, True),
         (shim.NO_WRITES, "disk/file", 0, True),
         (shim.NO_WRITES, "diskette", 1, False),
     ],
 )
-def test_only_the_databases_folder_fills(dials, disk, name, offset, refused):
-    (dials.folder / name).write_text("x")
-    dials.disk, dials.refused = disk, 0
+def test_only_the_databases_folder_fills(controls, disk, name, offset, refused):
+    (controls.folder / name).write_text("x")
+    controls.disk, controls.refused = disk, 0
     done = python(
-        dials, f"os.pwrite(os.open(sys.argv[1], os.O_WRONLY), b'y', {offset})", dials.folder / name
+        controls,
+        f"os.pwrite(os.open(sys.argv[1], os.O_WRONLY), b'y', {offset})",
+        controls.folder / name,
     )
-    assert (b"No space left" in done.stderr) == dials.refused == done.returncode == refused
+    assert (b"No space left" in done.stderr) == controls.refused == done.returncode == refused

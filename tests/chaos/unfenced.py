@@ -1,4 +1,4 @@
-"""The command line with its fence taken down: any token passes for the holder's."""
+"""Runs the command line without fencing, so that any token is accepted as the holder's."""
 
 from worklane.cli import main
 from worklane.store.work import items
