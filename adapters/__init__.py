@@ -1,4 +1,7 @@
-"""The ways in. Names load on first use, so that a short-lived hook pays only for the spool."""
+"""Records work that other systems run or deliver: hosts, schedulers, chat servers and agents.
+
+The public names load on first use, so that a short-lived hook imports only the spool.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

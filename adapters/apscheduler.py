@@ -1,4 +1,4 @@
-"""The jobs of a host's own APScheduler 3, as one observed item for each run."""
+"""Records the jobs of a host's APScheduler 3, as one observed item for each scheduled run."""
 
 from datetime import datetime
 from typing import Any
@@ -30,11 +30,11 @@ _OUTCOMES: dict[int, dict[str, Any]] = {
 
 
 def track_scheduler(scheduler: Any, recorder: Recorder) -> None:
-    """Record each run of `scheduler`'s jobs from now on. The ledger never holds up a job."""
+    """Record each run of `scheduler`'s jobs from now on. A job never waits for the ledger."""
 
     def listen(event: Any) -> None:
-        # A quick job's ending can come before its submission. That needs no care here: an ending
-        # fills in the start, and a finished item stays finished.
+        # A quick job's end event can arrive before its submit event. That is harmless: the ledger
+        # adds the missing start, and a finished item stays finished.
         outcome = _OUTCOMES[event.code]
         if event.code == events.EVENT_JOB_ERROR:
             failure = failures.classify(event.exception)

@@ -1,4 +1,4 @@
-"""What the adapters for arriving work share."""
+"""Builds the observation for an incoming message or control command."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from worklane.model.status import Source
 
 
 def arrival(source: Source, id: Any, options: dict[str, Any], **own: Any) -> Observation:
-    """The adapter's `own` fields go in the payload, over whatever else the caller wants kept."""
+    """Build the observation. The adapter's `own` fields override the caller's payload fields."""
     extra = options.get("payload")
     if not isinstance(extra, dict | None):
         raise InvalidInput("payload must be a JSON object")

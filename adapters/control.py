@@ -1,4 +1,4 @@
-"""Commands from the runtime itself, such as health checks."""
+"""Turns a command from the runtime itself, such as a health check, into an observation."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Messages from people."""
+"""Turns a message from a person into an observation."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from worklane.model.status import Source
 
 
 def read(id: Any, *, endpoint: Any = None, text: Any = None, **options: Any) -> Observation:
-    """If a person is being waited for on `endpoint`, the message is their reply."""
+    """If an item waits for a person on `endpoint`, the message counts as that person's reply."""
     endpoint = values.optional_name(endpoint, "endpoint")
     options["reply_to"] = endpoint
     return arrival(Source.CONVERSATION, id, options, endpoint=endpoint, text=text)

@@ -1,4 +1,4 @@
-"""Deliveries as JSON Lines, for programs that cannot call the hooks."""
+"""Reads incoming work from JSON Lines, for programs that cannot call a `Recorder`."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -29,7 +29,7 @@ _ADAPTERS: dict[Source, tuple[Callable[..., Observation], tuple[str, ...]]] = {
 
 @dataclass(frozen=True)
 class Progress:
-    """What has been committed since the last report."""
+    """What `ingest` has read and committed since its last report."""
 
     bytes_read: int
     taken: list[Intake]
@@ -63,7 +63,7 @@ def _read(ledger: Ledger, line: Line) -> Checked:
 
 
 def from_record(ledger: Ledger, record: Any) -> Checked:
-    """Fields that the adapter does not know are kept in the payload, so nothing is dropped."""
+    """Check one parsed line. Unknown fields go in the payload, so that nothing is lost."""
     if not isinstance(record, dict):
         raise InvalidInput('each line must be one JSON object, such as {"source": …, "id": …}')
     spelt = {plain_key(key): key for key in record}
@@ -93,12 +93,15 @@ def from_record(ledger: Ledger, record: Any) -> Checked:
 
 
 def _whole(value: Any) -> Any:
-    """Data frames write 7 as 7.0. From 2**53 on, a float may have lost digits of an id."""
+    """Turn 7.0 into 7, because data frames write whole numbers as floats.
+
+    A float of 2**53 or more is left alone: it may have lost digits of an id.
+    """
     exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
     return int(value) if exact else value
 
 
 def _priority(value: Any) -> Any:
-    """Shell scripts write 7 as "7"."""
+    """Turn "7" into 7, because shell scripts write numbers as strings."""
     is_digits = isinstance(value, str) and re.fullmatch("[0-9]{1,19}", value.strip())
     return int(value) if is_digits else _whole(value)

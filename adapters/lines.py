@@ -1,4 +1,4 @@
-"""Splitting a stream into lines of text, whatever its Unicode encoding and line endings."""
+"""Splits a byte stream into lines of text, whatever its Unicode encoding and line endings."""
 
 import codecs
 import re
@@ -32,9 +32,10 @@ class Line(NamedTuple):
 
 
 def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
-    """The lines that are not blank, as they arrive, with the count of bytes that brought them.
+    """Yield the non-blank lines of each chunk, and the chunk's size in bytes.
 
-    A pipe's lines come out without waiting for more, and no line is held in memory past the limit.
+    Lines from a pipe are yielded without waiting for more input. A line that is over the limit is
+    cut, so that it cannot fill memory.
     """
     chunk = stream.read(4)
     decoder = codecs.getincrementaldecoder(detect_encoding(chunk))("worklane.mark")
@@ -55,6 +56,6 @@ def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
 
 def _trimmed(text: str) -> str:
     if len(text) > MAX_LINE_CHARS:
-        return text  # it has been cut, and must not pass for a whole line
+        return text  # trimming could hide that this line was cut
     # Files that were joined with `cat` have a byte-order mark at the start of each part.
     return text.strip("\ufeff\x1a \t")

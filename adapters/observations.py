@@ -1,4 +1,8 @@
-"""The one way in which an adapter tells the ledger what another system did."""
+"""Checks observations and writes them to the ledger.
+
+An observation says what another system did with a piece of work. `check` validates one without the
+ledger, and `take` then records it in a transaction.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,12 +22,12 @@ from worklane.store.work import events, items
 
 Identity = tuple[Source | str, str | int, str | int | None]
 
-_LAST_TIME = 2**34  # the year 2514: a later time was given in milliseconds
+_LAST_TIME = 2**34  # the year 2514: a later time is probably in milliseconds
 
 
 @dataclass(frozen=True, kw_only=True)
 class Observation:
-    """What has become of one piece of work in the system that runs it."""
+    """A report of what happened to one item in the system that runs it."""
 
     source: Source | str
     source_id: str | int
@@ -37,15 +41,15 @@ class Observation:
     task: str | None = None
     policy: Mapping[str, Any] | None = None
     parent_id: str | Identity | None = None
-    reply_to: str | None = None  # if a person is awaited on this reference, this is their reply
+    reply_to: str | None = None  # if an item waits for a person on this ref, this is the reply
     claimable: bool = False
-    key: str | None = None  # these two bind only claimable work: the host orders its own
+    key: str | None = None  # key and delay apply to claimable work only: a host orders its own
     delay: Duration | None = None
 
     # Running.
     owner: str | None = None
     incarnation: str | None = None
-    activity: bool = False  # it is also a sign of the owner's life
+    activity: bool = False  # also record that the owner is alive
 
     # Waiting.
     ref: str | None = None
@@ -64,7 +68,7 @@ class Observation:
     detail: Any = None
 
     def to_json(self) -> dict[str, Any]:
-        """The fields that are not at their defaults."""
+        """Return the fields that differ from their defaults."""
         given = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
         for name in given.keys() & {"delay", "timeout"}:
             given[name] = parse_duration(given[name], name, allow_zero=True)
@@ -82,7 +86,7 @@ class Observation:
 
 @dataclass(frozen=True)
 class Intake:
-    """What became of an observation. `work_id` is None unless it has reached the ledger."""
+    """The result of recording an observation. `work_id` is None until it reaches the ledger."""
 
     outcome: Literal["created", "duplicate", "reply", "recorded", "spooled", "dropped"]
     work_id: str | None = None
@@ -101,12 +105,13 @@ class Checked:
 
 
 def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
-    """Create the item if need be, and bring it to the status observed."""
+    """Create the item if it is missing, and move it to the observed status."""
     work_id = take(tx, check(observation, settings)).work_id or ""
     return lifecycle.found(items.get(tx, work_id), work_id)
 
 
 def check(seen: Observation, settings: Settings, actor: str | None = None) -> Checked:
+    """Validate an observation without reading the ledger. Raises `InvalidInput`."""
     if seen.source_id is None:
         raise InvalidInput("id is missing: without one, a redelivery would look like new work")
     if not (seen.at is None or (isinstance(seen.at, int | float) and 0 <= seen.at < _LAST_TIME)):
@@ -141,6 +146,7 @@ def check(seen: Observation, settings: Settings, actor: str | None = None) -> Ch
 
 
 def take(tx: Tx, checked: Checked) -> Intake:
+    """Record a checked observation as a reply, a new item, or a change to an item."""
     seen, change, actor = checked.seen, checked.change, checked.actor
     with _as_of(tx, seen.at):
         if checked.answer and (intake := _as_reply(tx, checked.draft, checked.answer)):
@@ -149,7 +155,7 @@ def take(tx: Tx, checked: Checked) -> Intake:
         if not (change or checked.event or seen.activity):
             return Intake("created" if created else "duplicate", work.work_id)
         if change and change.ref:
-            tx.lock_name(f"ref:{change.ref}")  # before the item, as a reply does
+            tx.lock_name(f"ref:{change.ref}")  # before the item's lock, in a reply's order
         work = lifecycle.lock(tx, work.work_id)
         plan_guards.check_observed(work)
         if work.available_at is None:
@@ -178,7 +184,7 @@ def _as_of(tx: Tx, at: float | None) -> Iterator[None]:
 
 
 def _as_reply(tx: Tx, draft: creation.Draft, answer: waits.Answer) -> Intake | None:
-    # Identity comes first: a redelivered question must not pass for its own answer.
+    # Look for a duplicate first, or a redelivered question would count as its own answer.
     tx.lock_name(f"ref:{answer.ref}")
     if first := items.find(tx, *draft.identity):
         return Intake("duplicate", first.work_id)
@@ -188,7 +194,11 @@ def _as_reply(tx: Tx, draft: creation.Draft, answer: waits.Answer) -> Intake | N
 
 
 def _with_parent(tx: Tx, checked: Checked) -> creation.Draft:
-    """The work exists whatever became of its parent, so only the link is lost."""
+    """Return the draft, linked to its parent if that is possible.
+
+    If the parent is missing, or is cancelled and the work is only observed, the link is left out.
+    The work exists in the host anyway, so it must still be recorded.
+    """
     named, draft = checked.seen.parent_id, checked.draft
     if named is None:
         return draft

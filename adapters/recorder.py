@@ -1,4 +1,4 @@
-"""`Recorder`: what a host holds to tell the ledger about its work."""
+"""Provides `Recorder`, which a host calls to record its own work in the ledger."""
 
 import atexit
 import logging
@@ -23,15 +23,15 @@ from worklane.store import Store, open_store
 
 log = logging.getLogger("worklane")
 
-# Of the 250 ms that a call may take, the rest is left for a busy machine.
+# Seconds that a call in shadow waits. The promise is 250 ms: the rest allows for a busy machine.
 PATIENCE = 0.15
 
 
 class Recorder:
-    """Hooks that obey each source's stage. Safe across threads and after `fork`.
+    """Records a host's work, as each source's stage says. Safe across threads and after `fork`.
 
-    `db` and `settings` default as they do for `Ledger`. Wrong settings raise here, at the host's
-    start. The ledger is not touched until there is something to record.
+    `db` and `settings` have the same defaults as for `Ledger`. Invalid settings raise here, when
+    the host starts. The ledger is not opened until there is something to record.
     """
 
     _courier: Courier | None
@@ -55,26 +55,26 @@ class Recorder:
     def on_message(
         self, id: str | int, *, endpoint: str | None = None, text: str | None = None, **options: Any
     ) -> Intake:
-        """A message has come in. `options` are those of `Ledger.create_work`, and `at`.
+        """Record an incoming message. `options` are those of `Ledger.create_work`, and `at`.
 
-        If a `waiting_user` item has `endpoint` as its reference, the message is its reply.
+        If a `waiting_user` item has `endpoint` as its reference, the message is that item's reply.
         """
         read = partial(conversation.read, id, endpoint=endpoint, text=text, **options)
         return self._arrival(Source.CONVERSATION, read)
 
     def on_control(self, id: str | int, *, command: str | None = None, **options: Any) -> Intake:
-        """A control command has come in."""
+        """Record an incoming control command."""
         return self._arrival(Source.CONTROL, partial(control.read, id, command=command, **options))
 
     def on_scheduled_run(self, id: str | int, run_id: str | int, **options: Any) -> Intake:
-        """One run of the task `id` is due."""
+        """Record that one run of the scheduled task `id` is due."""
         read = partial(scheduler.read, id, source_run_id=run_id, **options)
         return self._arrival(Source.SCHEDULER, read)
 
     def on_started(
         self, source: Source | str, id: str | int, run_id: str | int | None = None, **fields: Any
     ) -> Intake:
-        """Work has begun or resumed. With no `owner`, it is held while this process lives."""
+        """Record a start or a resume. With no `owner`, this process holds the lease while alive."""
         return self._change(source, id, run_id, lambda: Status.RUNNING, fields)
 
     def on_waiting(
@@ -86,7 +86,7 @@ class Recorder:
         kind: WaitKind | str = WaitKind.USER,
         **fields: Any,
     ) -> Intake:
-        """Work waits for a `user` or something `external`. `fields` may give `ref`, `timeout`."""
+        """Record a wait of the kind `user` or `external`. `fields` may give `ref`, `timeout`."""
         return self._change(source, id, run_id, lambda: WaitKind.parse(kind, "kind").status, fields)
 
     def on_ended(
@@ -98,24 +98,24 @@ class Recorder:
         status: Status | str = Status.DONE,
         **fields: Any,
     ) -> Intake:
-        """Work is over. `fields` may give `summary`, `error_class`, `outputs` and `result`."""
+        """Record the end. `fields` may give `summary`, `error_class`, `outputs` and `result`."""
         return self._change(source, id, run_id, lambda: endings.terminal_status(status), fields)
 
     def record(self, observation: Observation) -> Intake:
-        """What the hooks are made of. In `shadow` it returns within 250 ms and never raises."""
+        """Record any observation. In `shadow` this returns within 250 ms and never raises."""
         return self._record(getattr(observation, "source", None), lambda: observation)
 
     def record_later(self, observation: Observation) -> None:
-        """For an event loop: queue it, in order. In no stage does this wait or raise."""
+        """Queue an observation, in order. This never waits or raises, so it suits event loops."""
         self._send(lambda: observation, None)
 
     def flush(self, timeout: float = 10) -> bool:
-        """Wait for all that was recorded to reach the ledger. False if some has not."""
+        """Wait until everything recorded is in the ledger. Return False if some of it is not."""
         self._notice_fork()
         return self._courier.flush(timeout) if self._courier else True
 
     def close(self) -> None:
-        """Also done at exit. What the ledger cannot take now stays in the spool."""
+        """Stop recording, as also happens at exit. Unwritten records stay in the spool."""
         self._notice_fork()
         with self._lock:
             courier, store, self._courier, self._store = self._courier, self._store, None, None
@@ -144,7 +144,7 @@ class Recorder:
         )
 
     def _record(self, source: object, make: Callable[[], Observation]) -> Intake:
-        """`make` is called inside the guard, as wrong arguments must not raise in shadow either."""
+        """Build the observation late, with `make`, so that bad arguments do not raise in shadow."""
         deadline = time.monotonic() + PATIENCE
         try:
             stage = self.settings.stage(Source.parse(source, "source"))
@@ -162,9 +162,9 @@ class Recorder:
             checked = self._check(seen)
             return self._background().send(checked, deadline)
         except Exception as error:
-            # Not the error's text, which quotes the value at fault.
+            # Log only the error's class, because its text quotes the user's data.
             log.warning(
-                "an observation was refused (%s): the write_through stage raises the reason",
+                "an observation was refused (%s): use the write_through stage to see why",
                 type(error).__name__,
             )
             refused = write_health.operation("write", "rejected", error="invalid")
@@ -184,10 +184,12 @@ class Recorder:
                 self._courier.flush(self.settings.storage.busy_timeout, ledger=False)
             store = self._store = self._store or self._open(self.settings.storage.busy_timeout)
             for _ in draining.drain(store, self.settings, self._folder):
-                pass  # what was spooled earlier goes first
+                pass  # older, spooled records must reach the ledger first
             intake = store.write(partial(observations.take, checked=checked))
         except StorageError as error:
-            self._store = None  # the file may be replaced; other threads may still be using this
+            # Reopen next time, as the file may be replaced. Other threads may still use this
+            # store, so do not close it.
+            self._store = None
             failed = draining.operation(checked, "failed", write_health.category(error))
             write_health.note(self._folder, [failed])
             raise
@@ -211,7 +213,10 @@ class Recorder:
             self._start()
 
     def _start(self) -> None:
-        """A child leaves what was queued to its parent, and is an owner in its own right."""
+        """Set up the state of this process, at first and again after a fork.
+
+        A forked child gets its own owner name, and leaves the queued records to its parent.
+        """
         self._lock = threading.Lock()
         self._courier = self._store = None
         self._owner = f"{os.uname().nodename}:{os.getpid()}:{os.urandom(2).hex()}"

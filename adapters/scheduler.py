@@ -1,4 +1,4 @@
-"""Runs of scheduled tasks. Each run is its own item."""
+"""Turns one run of a host's scheduled task into an observation. Each run is its own item."""
 
 from typing import Any
 

@@ -1,7 +1,7 @@
-"""Turning the fire times of a `[[schedule]]` into work, one item for each.
+"""Creates the scheduled runs of each `[[schedule]]`: one item for each fire time.
 
-A schedule's cursor is committed with the items that it covers, and an item's run id is its fire
-time. So neither a crash, nor a second monitor, nor a clock set back can double a run.
+A schedule's cursor commits together with its new items, and an item's run id is its fire time. So a
+crash, a second monitor or a clock that is set back cannot create a scheduled run twice.
 """
 
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Standing:
     """A schedule as `worklane schedules` shows it."""
 
     schedule: ScheduleSettings
-    next_run_at: int | None  # in the past if no monitor has come for it
+    next_run_at: int | None  # in the past if no monitor has fired it yet
     last_run: Work | None
     last_skipped: Work | None
 
@@ -45,25 +45,26 @@ def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing
 
 
 def needs_attention(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> bool:
+    """Return whether `fire` has an item to create or a cursor to update."""
     stored, now = schedules.cursor(tx, schedule.name), int(tx.now)
     cursor = _resumed(tx, stored, schedule, settings)
     return cursor != stored or bool(schedule.timetable.first(1, cursor.through, now))
 
 
 def fire(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> int:
-    """Deal with every fire time up to now. Returns the number of items made."""
+    """Create the items for all fire times up to now, and return how many were created."""
     tx.lock_name(f"schedule:{schedule.name}")
     now = int(tx.now)
     cursor = _resumed(tx, schedules.cursor(tx, schedule.name), schedule, settings)
     runs = _to_run(schedule, settings, cursor.through, now)
     missed = schedule.timetable.last(1, cursor.through, runs[0] - 1 if runs else now)
-    # Asked once, so that the runs of one catch-up line up and do not skip each other.
+    # Check once, before the loop, so that the runs of one catch-up queue up and are not skipped.
     busy = schedule.overlap is Overlap.SKIP and schedules.unfinished_runs(tx, schedule.name) > 0
     made = 0
     for at in (*missed, *runs):
         work, created = creation.create(tx, _draft(schedule, settings, at), _ACTOR)
         if not created:
-            continue  # the clock has been here before
+            continue  # already created, before the clock was set back
         made += 1
         if at in missed:
             _skip(tx, work, "missed", *_misses(schedule, cursor.through, at))
@@ -85,22 +86,26 @@ def run_id(at: float) -> str:
 def _resumed(
     tx: Tx, stored: Cursor | None, schedule: ScheduleSettings, settings: Settings
 ) -> Cursor:
+    """Return the stored cursor, corrected for a clock set back or an edited timetable."""
     timetable, now = str(schedule.timetable), int(tx.now)
     if stored is None:
         return Cursor(timetable, now)
     through = stored.through
     if through > now + _CLOCK_SLACK:
-        # The clock was set back, perhaps by years: do not wait for them to pass. But a run that
-        # has been pruned has no item left to keep it from being made again.
+        # The clock was set back, perhaps by years, so move the cursor back too. Stop at the
+        # newest pruned item: a pruned run has no row left to prevent a duplicate.
         through = max(now, min(through, int(pruning.reach(tx, Source.SCHEDULER))))
     elif stored.timetable != timetable:
-        # New times have no past, but one that came since the last sweep is not lost to the edit.
+        # The timetable was edited. Ignore its past fire times, except those since the last sweep.
         through = max(through, now - int(settings.monitor.sweep_every) - 1)
     return replace(stored, timetable=timetable, through=through)
 
 
 def _to_run(schedule: ScheduleSettings, settings: Settings, through: int, now: int) -> list[int]:
-    """The fire times since `through` that are on time or to be made up. The rest come earlier."""
+    """Return the fire times after `through` that are on time or are to be caught up.
+
+    All other fire times after `through` are earlier than these, and count as missed.
+    """
     timetable = schedule.timetable
     # A running monitor misses nothing, even of a schedule that is quicker than its sweeps.
     recent = max(through, now - int(2 * settings.monitor.sweep_every) - 3)
@@ -130,7 +135,7 @@ def _draft(schedule: ScheduleSettings, settings: Settings, at: int) -> creation.
 
 
 def _misses(schedule: ScheduleSettings, through: int, last: int) -> tuple[str, dict[str, Any]]:
-    """The summary and result of the one item that stands for a whole stretch of misses."""
+    """Return the summary and result of the one item that records a series of missed runs."""
     timetable = schedule.timetable
     first = next(timetable.after(through))
     if isinstance(timetable, Interval):

@@ -1,1 +1,1 @@
-"""Recording the requests of an OpenAI-compatible chat server as items."""
+"""Records the requests of an OpenAI-compatible chat server as items."""

@@ -1,4 +1,7 @@
-"""What a chat completion's bytes say, read as they pass. Anything unreadable says nothing."""
+"""Extracts facts from a chat completion's request and response as their bytes pass by.
+
+Anything that cannot be parsed is ignored.
+"""
 
 import json
 import re
@@ -73,7 +76,7 @@ def describe_request(request: Mapping[str, Any], store_text: bool) -> dict[str, 
 
 
 class Answer:
-    """A response, whole or as server-sent events."""
+    """Collects facts from a response, which is one JSON body or a stream of server-sent events."""
 
     def __init__(self, status: int, headers: Mapping[bytes, bytes], store_text: bool) -> None:
         self.status = status
@@ -101,7 +104,7 @@ class Answer:
         self.complete |= last or self._length == b"%d" % self._body.size
 
     def finish(self) -> None:
-        """A whole body is parsed here, once the client has it."""
+        """Parse a response that was not streamed. This is done last, after the client has it."""
         self._read(self._body.take())
 
     def result(self) -> dict[str, Any]:
@@ -109,7 +112,10 @@ class Answer:
         return {"http_status": self.status, **self._facts, **text}
 
     def failure(self) -> tuple[str, str] | None:
-        """The error's class and a summary. Its message may quote the prompt, so is text."""
+        """Return the error's class and a summary, or None if the response is no error.
+
+        The error's message may quote the prompt, so it is included only with `store_text`.
+        """
         if self._error is None and self.status < 400:
             return None
         error = self._error or {}
@@ -138,7 +144,7 @@ class Answer:
     def _read(self, part: Mapping[str, Any]) -> None:
         if error := part.get("error"):
             self._error = error if isinstance(error, dict) else {"message": error}
-            self.complete = True  # clients raise on it and hang up
+            self.complete = True  # a client raises on an error event, and hangs up
         for name in ("id", "model"):
             if label := _label(part.get(name)):
                 self._facts[name] = label
@@ -154,7 +160,7 @@ class Answer:
                 self._note_call(choice, call.get("id") or call.get("index", place), call)
 
     def _note_call(self, choice: Mapping[str, Any], key: object, call: Mapping[str, Any]) -> None:
-        """A streamed call comes in many pieces, and the first has its name."""
+        """Record a tool call once. A streamed call comes in pieces, and the first has its name."""
         name = _label(_table(call.get("function") or call.get("custom")).get("name"))
         identity = (str(choice.get("index"))[:200], str(key)[:200])
         if name and identity not in self._called and len(self._called) < MAX_TOOL_CALLS:

@@ -1,4 +1,4 @@
-"""Record the chat completions of an OpenAI-compatible server, as they pass through ASGI."""
+"""Records the chat completions of an OpenAI-compatible server as they pass through ASGI."""
 
 import asyncio
 import logging
@@ -69,7 +69,10 @@ class WorklaneMiddleware:
 
 
 def _default_recorder() -> Recorder | None:
-    """Starlette builds middleware as it serves, where an error would fail every request."""
+    """Create a recorder, or log why that failed and return None.
+
+    Starlette builds middleware while it serves, so an error here would fail every request.
+    """
     try:
         return Recorder()
     except WorklaneError as error:
@@ -78,7 +81,7 @@ def _default_recorder() -> Recorder | None:
 
 
 async def _flush_at_shutdown(recorder: Recorder, send: Send, message: Message) -> None:
-    """A server that ends by a signal, as uvicorn does, runs no exit handlers."""
+    """Flush at shutdown. A server that ends by a signal, like uvicorn, runs no exit handlers."""
     if message["type"].startswith("lifespan.shutdown"):
         recorder.flush(timeout=2)
     await send(message)
@@ -93,7 +96,7 @@ def _harmless() -> Iterator[None]:
 
 
 class _Chat:
-    """One request's record. Its methods only queue observations."""
+    """Records one request. Its methods only queue observations, so they never block."""
 
     def __init__(self, recorder: Recorder, store_text: bool) -> None:
         self._recorder = recorder
@@ -127,7 +130,7 @@ class _Chat:
         self._start()
         if message["type"] == "http.response.start":
             headers = message.get("headers")
-            # Any other iterable may be good for one reading only, and that is the server's.
+            # Read only a list or tuple. Reading an iterator would use it up before the server.
             pairs = headers if isinstance(headers, list | tuple) else ()
             lowered = {bytes(name).lower(): bytes(value) for name, value in pairs}
             self._answer = Answer(message["status"], lowered, self._store_text)
@@ -218,7 +221,8 @@ class _Client:
             return await asyncio.shield(self._next)
         message = await self._take()
         if message["type"] == "http.request" and not message.get("more_body"):
-            # Only a disconnect can follow. The app shares our wait, so it misses nothing.
+            # Only a disconnect can follow, so start waiting for it. If the app calls `receive`
+            # again, it awaits the same task, and so it misses no message.
             with suppress(RuntimeError):  # not on asyncio
                 loop = asyncio.get_running_loop()
                 self._next = loop.create_task(self._take())
@@ -229,7 +233,7 @@ class _Client:
         self._chat.sending(message)
         try:
             await self._send(message)
-        except OSError:  # how servers of ASGI 2.4 say so
+        except OSError:  # how an ASGI 2.4 server reports a disconnect
             self._chat.client_left(undelivered=True)
             raise
         self._chat.sent()

@@ -1,5 +1,5 @@
-"""Claude Code's turns as work, from its hooks.
+"""Records each turn of Claude Code as an item, from the events of its hooks.
 
-A process starts for every tool call, so nothing here imports the ledger. Each hook updates its
-session's file and appends to the spool. The monitor reads both.
+A new process starts for every tool call, so a hook avoids importing the ledger. Each hook updates
+its session's file and appends to the spool. The monitor reads both.
 """

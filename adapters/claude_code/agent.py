@@ -1,10 +1,10 @@
-"""Which process the agent is, and whether that very process still lives."""
+"""Finds the Claude Code process that started a hook, and checks later that it is still alive."""
 
 import os
 from pathlib import Path
 from typing import NamedTuple
 
-# What may stand between the agent and its hook, and ends with the hook.
+# Programs that may run between the agent and its hook. They exit with the hook, so skip them.
 _LAUNCHERS = frozenset(
     {"sh", "ash", "bash", "dash", "fish", "ksh", "zsh", "busybox"}
     | {"env", "timeout", "sudo", "uv", "uvx", "pipx", "worklane"}
@@ -19,7 +19,7 @@ class _Process(NamedTuple):
 
 
 def identify() -> str:
-    """The agent that started this hook, as `PID/START@PLACE`, or "" if it cannot be seen."""
+    """Return the agent that started this hook, as `PID/START@PLACE`, or "" if none is found."""
     pid = os.getppid()
     while pid > 0 and (process := _look_up(pid)):
         if process.name.lstrip("-") not in _LAUNCHERS and not _is_script(pid):
@@ -29,7 +29,10 @@ def identify() -> str:
 
 
 def lives(agent: str) -> bool | None:
-    """None if there is no telling from here. The start time tells a reused pid from the first."""
+    """Return whether the agent is alive, or None if this process cannot know.
+
+    The start time is compared too, because a pid can be reused.
+    """
     identity, _, place = agent.partition("@")
     pid, _, born = identity.partition("/")
     if not pid.isdecimal() or place != _place():
@@ -39,14 +42,14 @@ def lives(agent: str) -> bool | None:
     try:
         os.kill(int(pid), 0)
     except PermissionError:
-        return None  # another account's, and hidden
+        return None  # the process belongs to another account, and is hidden from us
     except ProcessLookupError:
         pass
     return False
 
 
 def _place() -> str:
-    """Pids mean something only on one machine, and in one container."""
+    """Name this machine and pid namespace. A pid has no meaning outside them."""
     try:
         return f"{os.uname().nodename}/{(_PROC / 'self/ns/pid').stat().st_ino}"
     except OSError:
@@ -54,7 +57,7 @@ def _place() -> str:
 
 
 def _is_script(pid: int) -> bool:
-    """A shell that runs a script goes by the script's name."""
+    """Check the executable too, because a shell that runs a script takes the script's name."""
     try:
         return (_PROC / f"{pid}/exe").readlink().name in _LAUNCHERS
     except OSError:
@@ -62,7 +65,7 @@ def _is_script(pid: int) -> bool:
 
 
 def _look_up(pid: int) -> _Process | None:
-    """None for a process that has ended, even if its parent has yet to collect it."""
+    """Describe a process. Return None if it has ended, even if it is still a zombie."""
     if not (_PROC / "self/stat").exists():
         return _ask_ps(pid)
     try:

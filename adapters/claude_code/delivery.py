@@ -1,4 +1,4 @@
-"""Empty the spool from a hook, so that turns reach the ledger with no monitor running."""
+"""Drains the spool from a hook, so that turns reach the ledger even when no monitor runs."""
 
 import threading
 import time
@@ -13,13 +13,16 @@ from worklane.settings import Settings, is_url
 from worklane.store import open_store
 
 _LOCK_PATIENCE = 0.1
-_SERVER_PATIENCE = 0.2  # for each step: nothing else tells a server that is gone from a slow one
-_LONGEST = 1.0  # for a sound ledger with a backlog; what is left waits for the next turn's end
+_SERVER_PATIENCE = 0.2  # for each batch: only a timeout can detect a server that is gone
+_LONGEST = 1.0  # limits the work on a backlog; the rest waits until the next turn ends
 _DISK_PATIENCE = 5.0
 
 
 def deliver(location: str, settings: Settings, folder: str) -> None:
-    """Giving up loses nothing, as a record leaves the spool only once it has committed."""
+    """Drain the spool for a short time, and raise `StorageError` if the ledger fails or is slow.
+
+    Giving up loses nothing, because a record leaves the spool only after it has committed.
+    """
     progress: SimpleQueue[bool | Exception] = SimpleQueue()
 
     def empty_spool() -> None:
@@ -36,7 +39,7 @@ def deliver(location: str, settings: Settings, folder: str) -> None:
             progress.put(False)
 
     if is_url(location):
-        import_module("worklane.store.postgres.store")  # slow, but no fault of the server's
+        import_module("worklane.store.postgres.store")  # slow, so do it before the timeout starts
     threading.Thread(target=empty_spool, daemon=True).start()
     outcome: bool | Exception = True
     while outcome is True:
@@ -50,6 +53,6 @@ def deliver(location: str, settings: Settings, folder: str) -> None:
             folder, [write_health.operation("write", "failed", error=cause)], patience=0.02
         )
         raise StorageError(
-            f"the ledger took no write ({cause}), so the turn waits in the spool: "
+            f"cannot write to the ledger ({cause}), so the turn waits in the spool: "
             "see `worklane status`"
         )

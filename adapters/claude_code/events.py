@@ -1,4 +1,4 @@
-"""The JSON that Claude Code gives a hook, cut down to the little that is kept."""
+"""Parses the JSON that Claude Code sends to a hook, and keeps the few fields that we use."""
 
 import json
 import zlib
@@ -16,11 +16,11 @@ class HookEvent(NamedTuple):
     session: str
     cwd: str = ""
     transcript: str = ""
-    subagent: str = ""  # its id, if the event is a subagent's
+    subagent: str = ""  # the subagent's id, if the event comes from one
     subagent_type: str = ""
     tool: str = ""
     call: str = ""
-    call_digest: int = 0  # a permission request names its call by the input alone
+    call_digest: int = 0  # of the tool's input, as a permission request carries no call id
     kind: str = ""  # of notification, API error or session end
     interrupted: bool = False
     continued: bool = False  # another hook refused the previous stop
@@ -30,7 +30,7 @@ class HookEvent(NamedTuple):
 def read(stream: IO[bytes], store_text: bool) -> HookEvent:
     data = stream.read(MAX_INPUT_BYTES + 1)
     if len(data) > MAX_INPUT_BYTES:
-        while stream.read(1 << 20):  # or the writer would meet a broken pipe
+        while stream.read(1 << 20):  # read the rest, or Claude Code would get a broken pipe
             pass
         raise InvalidInput("the event is over the limit of 64 MiB")
     try:
@@ -57,7 +57,7 @@ def _event(fields: dict[str, Any], store_text: bool) -> HookEvent:
         "PreToolUse": tool_input,
         "PermissionRequest": tool_input,
     }.get(name, fields.get("last_assistant_message"))
-    # A failed tool has an `error` too, but that is its output.
+    # Read `error` only for StopFailure. A failed tool has one too, but it holds the tool's output.
     kind = {"Notification": "notification_type", "StopFailure": "error", "SessionEnd": "reason"}
     return HookEvent(
         name=name,

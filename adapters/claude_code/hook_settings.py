@@ -1,4 +1,4 @@
-"""The block to paste into Claude Code's settings."""
+"""Builds the `hooks` block that a user pastes into Claude Code's settings."""
 
 import shlex
 import sys
@@ -12,7 +12,7 @@ _TIMEOUT = 10  # seconds; Claude Code's own default would let a stuck disk stall
 
 
 def settings_block(options: Sequence[str]) -> dict[str, Any]:
-    """It names this install in full, as Claude Code's PATH may not have it."""
+    """The command has worklane's full path, because Claude Code's PATH may not include it."""
     script = Path(sys.executable).with_name("worklane")
     # Without -P, a project's own json.py or worklane/ would be imported in place of ours.
     program = [str(script)] if script.is_file() else [sys.executable, "-P", "-m", "worklane"]

@@ -1,4 +1,4 @@
-"""Each session's file in the spool's folder, and the way of an event through it."""
+"""Applies a hook event to its session's file, which is kept in the spool's folder."""
 
 import json
 import os
@@ -21,9 +21,13 @@ _PREFIX = "claude-code-"
 
 
 def take(event: HookEvent, settings: Settings, db: str | None) -> None:
-    """Spool the event. Only the end of a turn is worth the cost of opening the ledger."""
+    """Spool the event, and drain the spool if the event ends a turn.
+
+    Opening the ledger is slow, so in the shadow stage other events stay in the spool. In the other
+    stages, every event that records something drains it.
+    """
     if event.name not in HANDLERS:
-        raise InvalidInput(f"{quoted(event.name)} events are not recorded: that hook can go")
+        raise InvalidInput(f"{quoted(event.name)} events are not recorded: remove that hook")
     location = settings.ledger_location(db)
     folder = str(settings.spool.dir or spool.folder_for(location))
     notes = note(event, folder, settings).notes
@@ -35,7 +39,7 @@ def take(event: HookEvent, settings: Settings, db: str | None) -> None:
 
 
 def note(event: HookEvent, folder: str, settings: Settings, now: float | None = None) -> Turn:
-    # The checksum tells apart ids that differ only in what a file's name cannot hold.
+    # The checksum separates ids that differ only in characters that are removed from the name.
     name = f"{re.sub(r'[^0-9a-z-]', '', event.session)}-{zlib.crc32(event.session.encode()):08x}"
     with editing(folder, f"{_PREFIX}{name}.json", settings, now) as turn:
         turn.session.id = event.session
@@ -50,14 +54,18 @@ def names(folder: str) -> list[str]:
 
 @contextmanager
 def editing(folder: str, name: str, settings: Settings, now: float | None) -> Iterator[Turn]:
-    """Parallel tools run their hooks at once. The lock gives their notes and the file one order."""
+    """Lock a session's file and yield its turn. Then spool the turn's records and save the file.
+
+    Parallel tools run their hooks at the same time. The lock keeps the spool and the file in the
+    same order.
+    """
     with _locked(folder, name) as file:
         before = os.pread(file, os.fstat(file).st_size, 0)
         turn = Turn(_load(before), time.time() if now is None else now)
         yield turn
         lines = [spool.encode(said) for said in turn.notes]
         if lines:
-            spool.extend(folder, lines, settings.spool.max_bytes)  # which counts an overflow
+            spool.extend(folder, lines, settings.spool.max_bytes)  # it counts dropped lines itself
         if turn.forget:
             Path(folder, name).unlink()
         elif (after := json.dumps(vars(turn.session)).encode().ljust(len(before))) != before:
@@ -69,17 +77,21 @@ def _locked(folder: str, name: str) -> Iterator[int]:
     try:
         while True:
             with spool.Locked(folder, name, patience=2) as file:
-                if os.fstat(file).st_nlink:  # else it was deleted while we waited
+                if os.fstat(file).st_nlink:  # 0 if the file was deleted while we waited
                     yield file
                     return
     except OSError as error:
         raise StorageError(
-            f"cannot use the spool at {folder} ({error.strerror}): mend that, or set spool.dir"
+            f"cannot use the spool at {folder} ({error.strerror}): "
+            "fix its permissions or disk, or set spool.dir"
         ) from error
 
 
 def _load(data: bytes) -> Session:
-    """The file is not synced. If a power cut spoils it, its turn had died anyway."""
+    """Parse a session's file, or start empty if it is damaged.
+
+    The file is not synced. A power cut can damage it, but has then ended the turn anyway.
+    """
     with suppress(ValueError, TypeError):
         return Session(**json.loads(data))
     return Session("")

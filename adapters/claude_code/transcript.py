@@ -1,4 +1,7 @@
-"""No hook fires when the user interrupts. The only trace is a line in the transcript."""
+"""Looks in Claude Code's transcript for an interrupt by the user.
+
+No hook fires when the user interrupts, so a line in the transcript is the only trace.
+"""
 
 import json
 import os
@@ -10,7 +13,11 @@ _TAIL_BYTES = 256 * 1024
 
 
 def interrupted_at(path: str, since: float) -> float | None:
-    """The format is Claude Code's own affair, so whatever is not understood means no."""
+    """Return the time of an interrupt after `since`, or None.
+
+    The format is private to Claude Code and may change, so a line that is not understood is
+    ignored.
+    """
     for line in _tail(path).splitlines():
         if _MARK.encode() in line:
             with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):

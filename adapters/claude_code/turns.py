@@ -1,6 +1,6 @@
-"""A session's turn, and what each hook event does to it.
+"""Decides what each hook event does to the current turn of a Claude Code session.
 
-A turn is one work item: the session's id is its source id, and it has a run id of its own.
+A turn is one item. Its source id is the session's id, and it has a run id of its own.
 """
 
 import os
@@ -31,18 +31,18 @@ _CLASS_OF_ERROR = {
 
 @dataclass
 class Session:
-    """What one hook leaves for the next, and for the monitor."""
+    """The state that one hook saves for the next hook and for the monitor."""
 
     id: str
     turn: str = ""  # the run id of the latest turn
     open: bool = False
-    stopped: bool = False  # the latest turn has had its proper ending
+    stopped: bool = False  # the latest turn was ended by `Turn.end`, and not by the ledger
     agent: str = ""
     transcript: str = ""
     prompted_at: float = 0
     heard_at: float = 0
     calls: dict[str, dict[str, Any]] = field(default_factory=dict)  # in flight, by their ids
-    asks: dict[str, str] = field(default_factory=dict)  # what the user is asked: which subagent
+    asks: dict[str, str] = field(default_factory=dict)  # open questions, and which subagent asked
 
     @property
     def owner(self) -> str:
@@ -50,7 +50,7 @@ class Session:
 
 
 class Turn:
-    """Changes a session, and collects what the ledger is to be told as observations in JSON."""
+    """Applies events to a session, and collects the observations (as JSON) for the ledger."""
 
     def __init__(self, session: Session, now: float) -> None:
         self.session = session
@@ -107,7 +107,7 @@ class Turn:
         }
         if len(session.calls) > _MAX_CALLS:
             del session.calls[next(iter(session.calls))]
-        self._drop_asks(event.subagent)  # it has moved on, so it has had its answer
+        self._drop_asks(event.subagent)  # a new call means that its questions were answered
         detail = {"tool": event.tool, "subagent": event.subagent, "input": event.text}
         self._run(event_type="tool_call", message=event.tool or None, detail=_given(detail))
 
@@ -126,12 +126,13 @@ class Turn:
             self._note(event_type="permission_denied", message=event.tool or None)
 
     def _batch_ends(self, event: HookEvent) -> None:
-        """A call that was refused or blocked has no end of its own."""
+        """Forget the batch's calls, because a refused or blocked call sends no end event."""
         if self._carry_on(event):
             self._drop_calls(event.subagent)
             self._run()
 
     def _permission(self, event: HookEvent) -> None:
+        """Wait for the user on the newest matching call, preferring one with the same input."""
         if not self._carry_on(event, even_if_stopped=True):
             return
         session = self.session
@@ -157,7 +158,7 @@ class Turn:
         if event.kind == "idle_prompt" and session.open:
             self.end("cancelled", summary="the agent went idle without a stop", inferred=True)
         elif event.kind == "permission_prompt" and session.open and not session.asks:
-            # It names no call, so the end of any counts as the answer.
+            # The notification names no call, so the agent's next activity counts as the answer.
             self._ask("", event.subagent, "permission to use a tool")
 
     def _subagent_starts(self, event: HookEvent) -> None:
@@ -184,10 +185,11 @@ class Turn:
         self.end("cancelled", summary=f"the session ended ({event.kind or 'other'})")
 
     def _carry_on(self, event: HookEvent, *, even_if_stopped: bool = False) -> bool:
-        """Whether a turn is open. An agent at work without a prompt gets one of its own.
+        """Open a turn if the agent works without one, and return whether a turn is open.
 
-        That is so after a stop that another hook refused, or a timeout that proved too early.
-        A subagent left running in the background opens none, since no Stop would end it.
+        The agent works without a new prompt after another hook refused its stop, or after a timeout
+        that came too early. A background subagent opens no turn, because no Stop event would end
+        that turn.
         """
         session = self.session
         if not session.open and not event.subagent and (even_if_stopped or not session.stopped):
@@ -219,7 +221,7 @@ class Turn:
         self._run(event_type=event_type, message=event.subagent_type or None, detail=detail)
 
     def _run(self, **fields: Any) -> None:
-        """A sign of life. It ends a wait unless a question is still open."""
+        """Record that the agent is alive. This ends a wait, unless a question is still open."""
         self.session.asks.pop("", None)
         self._note(status=None if self.session.asks else "running", activity=True, **fields)
 

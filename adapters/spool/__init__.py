@@ -1,7 +1,7 @@
-"""Observations on their way to the ledger, as JSON Lines in a private folder.
+"""Keeps observations as JSON Lines in a private folder until they reach the ledger.
 
-Writers append to the newest segment. A reader seals it by starting another, so that it only ever
-reads files that no longer change. A hook imports this on every call: keep its imports light.
+Writers append to the open segment. A reader first seals that segment by renaming it, so it reads
+only files that no longer change. A hook imports this module on every call: keep its imports light.
 """
 
 # pathlib and contextlib would slow a hook's start.
@@ -22,7 +22,7 @@ _SEGMENT_BYTES = 1024 * 1024
 
 
 class Locked:
-    """One of the folder's files, open and locked against other processes and threads."""
+    """Opens a file in the spool's folder, and locks it against other processes and threads."""
 
     def __init__(self, folder: str, name: str, patience: float = 0.15) -> None:
         self._folder, self._name, self._patience = folder, name, patience
@@ -47,13 +47,13 @@ class Locked:
 
 
 def folder_for(location: str) -> str:
-    """The default spool of the ledger at this path or URL."""
+    """Return the default spool folder of the ledger at this path or URL."""
     scheme, is_url, rest = location.partition("://")
     if not (is_url and scheme.isalnum()):
         return f"{os.path.realpath(location)}-spool"
     import zlib
 
-    # Without the account, so that a new password does not strand what is spooled.
+    # Leave out the user and password, so that a new password still finds the same spool.
     place, _, query = rest.partition("?")
     naming = ("schema=", "host=", "port=", "dbname=", "service=")
     parts = [place.rpartition("@")[2], *sorted(p for p in query.split("&") if p.startswith(naming))]
@@ -63,7 +63,7 @@ def folder_for(location: str) -> str:
 
 
 def append(folder: str, record: dict[str, object], max_bytes: int = MAX_BYTES) -> bool:
-    """Spool an observation's JSON form. True once it is on disk. It never raises."""
+    """Spool one observation in its JSON form. Return True once it is on disk. Never raises."""
     try:
         return extend(folder, [encode(record)], max_bytes) == 1
     except (OSError, TypeError, ValueError, RecursionError):
@@ -76,7 +76,10 @@ def encode(record: dict[str, object]) -> bytes:
 
 
 def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
-    """Returns how many of the first lines fitted, and counts the rest. On an error, none did."""
+    """Append the first lines that fit in `max_bytes`, and return how many those were.
+
+    The other lines are counted as dropped. If this raises, no line was written.
+    """
     with Locked(folder, "lock") as lock:
         if _size(f"{folder}/{_OPEN}") > _SEGMENT_BYTES:
             _seal(folder, lock)
@@ -96,7 +99,7 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
 
 
 def is_empty(folder: str) -> bool:
-    """True of a folder that cannot be read, which is no reason to hold up a write."""
+    """An unreadable folder counts as empty, so that it does not block writes to the ledger."""
     try:
         return not (_size(f"{folder}/{_OPEN}") or sealed(folder))
     except OSError:
@@ -104,7 +107,7 @@ def is_empty(folder: str) -> bool:
 
 
 def depth(folder: str) -> tuple[int, int]:
-    """The records and bytes in the spool. A segment counts whole until all of it is replayed."""
+    """Count the spool's records and bytes. A segment counts in full until all of it is drained."""
     records = size = 0
     for path in _files(folder):
         try:
@@ -117,7 +120,7 @@ def depth(folder: str) -> tuple[int, int]:
 
 
 def seal(folder: str) -> None:
-    """Make all that has been appended so far readable."""
+    """Seal the open segment, so that readers see everything appended so far."""
     if _size(f"{folder}/{_OPEN}"):
         with Locked(folder, "lock", patience=2) as lock:
             if _size(f"{folder}/{_OPEN}"):
@@ -125,7 +128,7 @@ def seal(folder: str) -> None:
 
 
 def sealed(folder: str) -> list[str]:
-    """Oldest first. A name is `NUMBER-SPOOL-RANDOM`, and is never used twice."""
+    """List the sealed segments, oldest first. Each has a unique name: `NUMBER-SPOOL-RANDOM`."""
     try:
         return sorted(name for name in os.listdir(folder) if name.endswith(_SEALED))
     except (FileNotFoundError, NotADirectoryError):
@@ -137,18 +140,18 @@ def discard(folder: str, segment: str) -> None:
         os.unlink(f"{folder}/{segment}")
     except FileNotFoundError:
         pass
-    _sync_folder(folder)  # brought back by a power cut, it would be replayed again
+    _sync_folder(folder)  # or a power cut could restore the segment, to be drained twice
 
 
 def set_aside(folder: str, lines: list[bytes], max_bytes: int) -> None:
-    """Keep what the ledger refused, for a person to read, while there is room."""
+    """Keep lines that the ledger refused, for a person to read, up to about `max_bytes`."""
     with Locked(folder, "lock", patience=2):
         if _size(f"{folder}/{_REJECTED}") < max_bytes:
             os.close(_write(folder, _REJECTED, b"".join(lines))[0])
 
 
 def _seal(folder: str, lock: int) -> None:
-    name = os.pread(lock, 16, 0)
+    name = os.pread(lock, 16, 0)  # the lock file holds this spool's random name
     if len(name) < 16 or not name.isalnum():
         os.pwrite(lock, name := os.urandom(8).hex().encode(), 0)
     number = max((int(other[:12]) for other in sealed(folder)), default=0) + 1
@@ -157,12 +160,12 @@ def _seal(folder: str, lock: int) -> None:
 
 
 def _write(folder: str, name: str, data: bytes) -> tuple[int, bool]:
-    """The file, still open, and whether it is new."""
+    """Append `data`. Return the file, still open, and whether it was empty before."""
     file = _open(folder, name, os.O_RDWR | os.O_APPEND)
     size = os.fstat(file).st_size
     try:
         if size and os.pread(file, 1, size - 1) != b"\n":
-            data = b"\n" + data  # a writer died mid-line, and must not take this one with it
+            data = b"\n" + data  # a writer died mid-line: do not join our line to its fragment
         while data:
             data = data[os.write(file, data) :]
     except OSError:
@@ -180,7 +183,7 @@ def _sync(folder: str, file: int, new: bool) -> None:
         if new:
             _sync_folder(folder)
     except OSError:
-        pass  # the lines are in the file: a caller told otherwise would write them twice
+        pass  # the lines are in the file, and an error would make the caller write them again
     finally:
         os.close(file)
 
@@ -194,7 +197,7 @@ def _sync_folder(folder: str) -> None:
 
 
 def _open(folder: str, name: str, flags: int) -> int:
-    """New files are as shared as the folder is."""
+    """Open a file, creating it if needed. A new file gets the folder's permissions."""
     path, flags = f"{folder}/{name}", flags | os.O_NOFOLLOW
     try:
         return os.open(path, flags)
@@ -208,7 +211,7 @@ def _open(folder: str, name: str, flags: int) -> int:
 
 
 def _make_folder(folder: str) -> None:
-    """Private, unless it is beside a ledger that a group shares."""
+    """Create the folder. It is private, unless it is beside a ledger that a group can write."""
     os.makedirs(os.path.dirname(folder) or ".", 0o700, exist_ok=True)
     like = os.stat(ledger) if os.path.isfile(ledger := folder.removesuffix("-spool")) else None
     mode = 0o2770 if like and like.st_mode & 0o020 else 0o700
@@ -224,7 +227,7 @@ def _share(file: int | str, mode: int, like: os.stat_result) -> None:
         if os.geteuid() == 0:  # one call under sudo must not lock the owner out
             os.chown(file, like.st_uid, like.st_gid)
     except PermissionError:
-        pass  # another account has just made it, or systemd forbids the mode
+        pass  # another account has just created the file, or systemd forbids the mode
 
 
 def _files(folder: str) -> list[str]:

@@ -1,8 +1,8 @@
-"""Carries observations to the ledger in the background, so that no host waits on either.
+"""Writes observations to the ledger in background threads, so that the host is not blocked.
 
-Everything goes by way of the spool, whether or not the ledger is well. So there is one order,
-and a write that lands after its caller has given up is still the only one. One thread fills the
-spool and another empties it: a ledger that hangs holds up only the second.
+Every record goes through the spool, even when the ledger is healthy. That keeps one order, and a
+record is written only once even if its caller has stopped waiting. One thread fills the spool and
+another drains it, so a ledger that hangs blocks only the second thread.
 """
 
 import logging
@@ -29,12 +29,14 @@ from worklane.store.work import items
 
 log = logging.getLogger("worklane")
 
-STALLED_AFTER = 0.1  # a write that has taken this long when a caller gives up has failed
+STALLED_AFTER = 0.1  # when a caller gives up, a write this many seconds old counts as failed
 RETRY_EVERY = 0.5
 
 
 @dataclass(eq=False)
 class Parcel:
+    """One observation on its way from memory, through the spool, to the ledger."""
+
     checked: Checked
     ticket: str = field(default_factory=lambda: os.urandom(6).hex())
     line: bytes = b""
@@ -43,7 +45,7 @@ class Parcel:
 
 
 class Courier:
-    """Belongs to one process: after a fork, make another."""
+    """Owns the two threads. It belongs to one process: create a new one after a fork."""
 
     def __init__(
         self, location: str, settings: Settings, open_store: Callable[[], Store], owner: str
@@ -53,10 +55,10 @@ class Courier:
         self._changed = threading.Condition()
         self._held: deque[Parcel] = deque()  # not yet on disk
         self._held_bytes = 0
-        self._moving = threading.Lock()  # taken to move held parcels, to the spool or past it
+        self._moving = threading.Lock()  # held while records leave memory, for spool or ledger
         self._awaited: dict[str, Parcel] = {}
         self._dropped = 0
-        self._spooled = self._replayed = 0  # rounds of each thread
+        self._spooled = self._replayed = 0  # rounds of filling, and how many of them are drained
         self._spool_down = self._spool_slow = self._behind = self._closed = False
         self._failures = 0
         self._writing_since: float | None = None
@@ -67,7 +69,11 @@ class Courier:
             threading.Thread(target=job, name=f"worklane{job.__name__}", daemon=True).start()
 
     def send(self, checked: Checked, deadline: float | None) -> Intake:
-        """Waits until `deadline` for the ledger if that has been keeping up, else for the spool."""
+        """Queue an observation, and wait until `deadline` for its result. None does not wait.
+
+        If the ledger has been keeping up, this waits for the ledger. Otherwise it waits only for
+        the spool.
+        """
         parcel = Parcel(checked)
         parcel.line = spool.encode({**checked.seen.to_json(), "ticket": parcel.ticket})
         with self._changed:
@@ -97,11 +103,15 @@ class Courier:
         return parcel.intake or Intake("spooled")
 
     def keep_alive(self) -> None:
-        """From now on, tell the ledger regularly that this process lives."""
+        """From now on, regularly record in the ledger that this process is alive."""
         self._next_beat = self._next_beat or time.monotonic() + self._beat_every()
 
     def flush(self, timeout: float, *, ledger: bool = True) -> bool:
-        """True once all is in the ledger. Gives up at a failed write, with all of it spooled."""
+        """Wait until every record is in the ledger, and return whether that is so.
+
+        After a failed write, this waits only until the records are spooled. With `ledger=False`,
+        being spooled is enough.
+        """
         with self._changed:
             failures = self._failures
 
@@ -114,7 +124,7 @@ class Courier:
             return not self._held and (self._caught_up() or not ledger)
 
     def close(self) -> None:
-        """What the ledger does not take promptly is left in the spool, for the monitor."""
+        """Stop the threads. Records not written soon stay in the spool, for the monitor."""
         self.flush(2, ledger=False)
         if not self._reported and not self.flush(1):
             self._report_stall()
@@ -123,7 +133,7 @@ class Courier:
             self._changed.notify_all()
             lost = len(self._held)
         if lost:
-            log.error("%d observations are lost: neither ledger nor spool would take them", lost)
+            log.error("%d observations are lost: cannot write the ledger or the spool", lost)
 
     def _caught_up(self) -> bool:
         return self._replayed == self._spooled
@@ -162,6 +172,7 @@ class Courier:
                 self._spooled += 1
 
     def _let_go(self, parcel: Parcel, intake: Intake) -> None:
+        """Remove `record`, which is the oldest in memory, and tell its caller where it went."""
         self._held_bytes -= len(self._held.popleft().line)
         if not parcel.settled:
             parcel.intake, parcel.settled = intake, intake.outcome != "spooled"
@@ -177,7 +188,7 @@ class Courier:
             try:
                 if woken and not self._closed:
                     self._deliver()
-                self._beat()  # second, as a replay sets the activity back to its own time
+                self._beat()  # after draining, as a drained record sets an older activity time
             except Exception as error:
                 self._fail(write_health.category(error))
             self._writing_since = None
@@ -197,7 +208,7 @@ class Courier:
                 for ticket in batch.intakes.keys() & self._awaited.keys():
                     self._settle(self._awaited[ticket], batch.intakes[ticket])
         for parcel in waiting:
-            if not parcel.settled:  # another process replayed it, or the ledger refused it
+            if not parcel.settled:  # another process drained it, or the ledger refused it
                 work = store.read(partial(_find, parcel.checked))
                 with self._changed:
                     self._settle(parcel, Intake("recorded", work.work_id if work else None))
@@ -216,7 +227,7 @@ class Courier:
                 write_health.note(self._folder, [write_health.operation("write", "ok")])
 
     def _bypass_spool(self, store: Store) -> None:
-        """A spool that cannot be written is no reason to keep a sound ledger waiting."""
+        """Write the oldest record straight to the ledger, while the spool cannot be written."""
         with self._moving:
             if not (self._spool_down and self._held):
                 return
@@ -236,7 +247,7 @@ class Courier:
 
     def _connect(self) -> Store:
         if self._store is None:
-            # Loading a driver, or making a new ledger, is slow but no sign of trouble.
+            # Loading the driver or creating a ledger is slow, but must not count as a stall.
             if is_url(self._location):
                 import_module("psycopg")
             if is_url(self._location) or os.path.lexists(self._location):
@@ -248,7 +259,7 @@ class Courier:
     def _fail(self, category: str) -> None:
         store, self._store, self._writing_since = self._store, None, None
         if store:
-            store.close()  # the file may be replaced, or its permissions mended
+            store.close()  # the file may be replaced, or its permissions fixed
         self._report(category, patience=0.5)
         with self._changed:
             self._behind = True
@@ -257,13 +268,13 @@ class Courier:
             self._changed.wait_for(lambda: self._closed, RETRY_EVERY)
 
     def _report_stall(self) -> None:
-        with self._changed:  # so that this cannot follow the success of the same write by much
+        with self._changed:  # so that a stall is not reported long after the write succeeded
             since = self._writing_since
             if since and not self._reported and time.monotonic() - since > STALLED_AFTER:
                 self._report("slow", patience=0.01)
 
     def _report(self, category: str, patience: float) -> None:
-        """Once for each cause, so that retries do not push all else out of the journal."""
+        """Report a failed write once for each cause, so that retries do not flood the record."""
         if category != self._reported:
             self._reported = category
             failed = write_health.operation("write", "failed", error=category)

@@ -1,7 +1,8 @@
-"""From the spool to the ledger: in order, once, by any number of processes.
+"""Moves records from the spool to the ledger, in order and exactly once.
 
-The position in the spool commits with the records that it has passed, and is read under a lock
-of the ledger's. A segment is deleted only once its last record has committed.
+Any number of processes may drain at once. The position in the spool is read under a ledger lock,
+and commits together with the records. A segment is deleted only after its last record has
+committed.
 """
 
 import json
@@ -25,7 +26,7 @@ from worklane.store.state import named_values
 
 log = logging.getLogger("worklane")
 
-BATCH = 50  # each takes a savepoint, and PostgreSQL slows past 64 of those
+BATCH = 50  # each record takes a savepoint, and PostgreSQL slows past 64 of those
 
 
 @dataclass
@@ -44,7 +45,7 @@ def folder_of(location: str, settings: Settings) -> str:
 
 
 def step(store: Store, settings: Settings, folder: str) -> Batch | None:
-    """Commit the next few records. None if the spool is empty."""
+    """Commit the next batch of records. Return None if the spool is empty."""
     try:
         if not spool.sealed(folder):
             spool.seal(folder)
@@ -60,13 +61,14 @@ def step(store: Store, settings: Settings, folder: str) -> Batch | None:
             spool.discard(folder, batch.segment)
     except OSError as error:
         raise StorageError(
-            f"cannot use the spool at {folder} ({error.strerror}): mend that, or set spool.dir"
+            f"cannot use the spool at {folder} ({error.strerror}): "
+            "fix its permissions or disk, or set spool.dir"
         ) from error
     return batch
 
 
 def drain(store: Store, settings: Settings, folder: str) -> Iterator[Batch]:
-    """For a writer, whose own record must come after all that is spooled."""
+    """Commit batches until the spool is empty. Call this before a direct write, to keep order."""
     while not spool.is_empty(folder) and (batch := step(store, settings, folder)):
         yield batch
 
@@ -90,7 +92,7 @@ def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
             lines = list(islice(file, BATCH))
             position, batch = file.tell(), Batch(segment, finished=not file.read(1))
     except FileNotFoundError:
-        return Batch()  # another process had finished it
+        return Batch()  # another process has finished this segment
     for line in filter(bytes.strip, lines):
         try:
             record = json.loads(line)

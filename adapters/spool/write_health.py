@@ -1,6 +1,7 @@
-"""How writes have been going, kept in the spool's folder so that it outlives a dead ledger.
+"""Tracks whether writes to the ledger succeed, for `worklane status` and the metrics.
 
-It holds words from closed sets, numbers and hashes. No text of a user's or of an error gets in.
+The record is a file in the spool's folder, so it can be read while the ledger is down. It holds
+only fixed words, numbers and hashes, and never a user's text or an error's.
 """
 
 import json
@@ -32,6 +33,8 @@ class Operation(NamedTuple):
 
 @dataclass
 class Journal:
+    """The counts and the latest outcomes of writes, and whether the ledger is degraded."""
+
     degraded_since: float | None = None
     error: str | None = None
     histogram: dict[str, dict[str, int]] = field(default_factory=dict)
@@ -42,7 +45,7 @@ class Journal:
         return sum(outcomes.get(outcome, 0) for outcomes in self.histogram.values())
 
     def add(self, done: Operation) -> Operation | None:
-        """Returns the notice, if this set or cleared the degraded flag."""
+        """Count an operation. Return a notice if it set or cleared the degraded flag."""
         outcomes = self.histogram.setdefault(done.action, {})
         outcomes[done.outcome] = outcomes.get(done.outcome, 0) + 1
         self.recent = [*self.recent[1 - RECENT :], done]
@@ -69,13 +72,13 @@ def operation(
 
 
 def hashed(*parts: object) -> str:
-    """What logs and status show in place of an id."""
+    """Return the short hash that logs and status show in place of an id."""
     text = ":".join(str(part) for part in parts if part is not None)
     return sha256(text.encode(errors="replace")).hexdigest()[:12]
 
 
 def category(error: BaseException) -> str:
-    """One word for a failure, whose own text may quote what was being written."""
+    """Classify a failure in one word, because its own text may quote the user's data."""
     text = str(error).lower()
     signs = {
         "locked": ("locked", "lock timeout", "deadlock"),
@@ -89,12 +92,15 @@ def category(error: BaseException) -> str:
 
 
 def note(folder: str, operations: Sequence[Operation], patience: float = 0.5) -> bool:
-    """Never raises: the record of a write must not be what fails it."""
+    """Add operations to the record, and return whether that worked.
+
+    This never raises: a failure to track a write must not fail the write.
+    """
     try:
         with Locked(folder, _FILE, patience) as file:
             journal = _load(file)
             notices = [notice for done in operations if (notice := journal.add(done))]
-            # In place and padded: that needs no new block, so it works on a full disk.
+            # Overwrite a padded file in place. That needs no new block, so it works on a full disk.
             size = max(os.fstat(file).st_size, 8192)
             os.pwrite(file, json.dumps(vars(journal)).encode().ljust(size), 0)
     except OSError:
@@ -115,7 +121,7 @@ def read(folder: str) -> Journal:
 
 
 def _load(file: int) -> Journal:
-    """It is not synced, so a power cut may spoil it. It then starts afresh."""
+    """Read the file, or start empty if it is damaged. It is not synced, so that can happen."""
     with suppress(ValueError, TypeError):
         journal = Journal(**json.loads(os.pread(file, 1 << 20, 0)))
         journal.recent = [Operation(*done) for done in journal.recent]

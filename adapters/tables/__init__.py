@@ -1,1 +1,1 @@
-"""Following a host's SQLite tables: `cursor` finds what has changed, and `rows` records it."""
+"""Mirrors a host's SQLite tables: `cursor` finds what has changed, and `rows` records it."""

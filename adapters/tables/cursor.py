@@ -1,6 +1,7 @@
-"""What has changed in a host's table, found without reading its history.
+"""Finds the new, changed and deleted rows of a host's table, without reading all of it.
 
-New rows lie past a rowid. Open rows are watched one by one, so no updated_at is needed.
+New rows are those after the last rowid that was read. Unfinished rows are watched one by one, so
+the table needs no updated_at column.
 """
 
 import hashlib
@@ -15,23 +16,25 @@ from worklane.settings.mirror import MirrorSettings, word
 from worklane.store.host_tables import HostRow, HostTable
 
 BATCH = 100  # rows in one transaction
-WINDOW = 100_000  # old rows searched in one read on first contact
-TRAIL = 16
+WINDOW = 100_000  # how many old rows one read searches, when a table is first mirrored
+TRAIL = 16  # how many of the last rows read the cursor remembers
 
-_START = "start"  # ends the trail of a table that is shorter than a trail
+_START = "start"  # ends the trail if the table has fewer than TRAIL rows
 
 
 @dataclass(frozen=True)
 class Place:
-    mapping: str  # a digest: a mirror that is pointed elsewhere starts afresh
+    """How far a mirror has read. It is stored as JSON, so the field names must not change."""
+
+    mapping: str  # a digest of the mirror's settings: if they change, reading starts again
     after: int  # rows up to this rowid have been dealt with
-    history: int  # rows up to this one were there on first contact
-    since: float  # of which only the open ones, and those from this time on, are taken
-    # The rowids and digests of the last rows read, newest first. SQLite hands out the rowids of
-    # deleted rows again, and this is how the cursor knows to step back.
+    history: int  # rows up to this one existed when the table was first mirrored
+    since: float  # of those old rows, take only the unfinished ones and those from this time on
+    # The rowids and digests of the last rows read, newest first. SQLite reuses the rowids of
+    # deleted rows, so the cursor steps back to the newest of these rows that is unchanged.
     trail: Sequence[Sequence[Any]] = ()
-    turn: int = 0  # rises with every commit, so that two monitors cannot both make one
-    reread: int = 0  # rows up to this one may have been read before the mirror lost its place
+    turn: int = 0  # a version number, so that two monitors cannot commit the same scan
+    reread: int = 0  # rows up to this one may have been read before reading started again
 
     def next(self) -> Self:
         return replace(self, turn=self.turn + 1)
@@ -45,13 +48,13 @@ class Place:
 
 
 class Watch(NamedTuple):
-    """An open row, as it was last seen."""
+    """An unfinished row, as it was last seen."""
 
     rowid: int
     id: Any
     run_id: Any
     created_at: float | None
-    status: Status | None  # None while the mapping has no word for it, and so it has no item
+    status: Status | None  # None while `statuses` has no entry for the row, so it has no item
     item_run_id: str | None
 
     @property
@@ -78,6 +81,8 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class News:
+    """What one scan of the host's table found."""
+
     place: Place
     changes: Sequence[Change]
     more: bool
@@ -99,10 +104,13 @@ def look(
     pruned: float,
     host: HostTable,
 ) -> News:
-    """`pruned` is when the newest pruned item of the mirror's source was created."""
+    """Scan the table for changes since the cursor `old`.
+
+    `pruned` is the creation time of the newest pruned item of the mirror's source.
+    """
     place = _resume(mirror, old, now, host)
     changes = _changed(mirror, watches, host)
-    if len(changes) >= BATCH:  # new rows wait, as they may have the ids of these or close them
+    if len(changes) >= BATCH:  # new rows wait: they may reuse these rows' ids, or close them
         return News(place, changes, True, host.absent)
     if place.after < place.history:
         rows, after = host.open_or_recent(place.after, place.history, place.since, WINDOW, BATCH)
@@ -136,7 +144,7 @@ def _resume(mirror: MirrorSettings, place: Place | None, now: float, host: HostT
         for n, (rowid, mark) in enumerate(place.trail):
             if mark == _START or (rowid in rows and _mark(rows[rowid]) == mark):
                 return _back_to(place, rowid, n) if n else place
-    # First contact, or as good as: every row of the trail is gone.
+    # Start from the beginning: the mirror is new or edited, or every row of the trail is gone.
     history = 0 if mirror.recent == math.inf else host.top
     fresh = Place(mapping, 0, history, max(now - mirror.recent, 0))
     return replace(fresh, turn=place.turn, reread=host.top) if place else fresh

@@ -1,4 +1,4 @@
-"""Everything that the settings say to follow: each `[[mirror]]`, and `[zylos]`."""
+"""Runs all the mirrors that the settings define: each `[[mirror]]`, and those of `[zylos]`."""
 
 from worklane.adapters.tables.mirror import Mirror
 from worklane.adapters.tables.zylos import Agent
@@ -17,7 +17,7 @@ class Host:
         self.mirrors = [m for m in mirrors if source in (None, m.settings.source)]
 
     def follow(self, store: Store, now: float) -> int:
-        # The agent comes first, so that work delivered since a restart is the new session's.
+        # Read the agent first, so that work delivered since a restart belongs to the new session.
         if self._agent:
             self._agent.follow(store, now)
         recorded, faults = 0, []

@@ -1,4 +1,4 @@
-"""One mirror: read the host, then commit the changes together with the cursor."""
+"""Runs one mirror: reads the host's table, then commits the changes together with the cursor."""
 
 import logging
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from worklane.store.state import mirror_cursors
 
 log = logging.getLogger("worklane.monitor")
 
-# Every step looks at all the open rows, so a pass ends at whichever limit comes first.
+# Every step rereads all watched rows, so a pass limits both its steps and those row reads.
 STEPS_PER_PASS = 20
 LOOKS_PER_PASS = 50_000
 
@@ -42,7 +42,10 @@ class Mirror:
         self._warned: set[str] = set()
 
     def follow(self, store: Store, now: float) -> int:
-        """One bounded pass. A host that cannot be read is logged, and is no fault of ours."""
+        """Make one bounded pass, and return the number of changes recorded.
+
+        If the host's table cannot be read, that is logged and not raised.
+        """
         recorded = looks = 0
         try:
             for _ in range(STEPS_PER_PASS):
@@ -75,7 +78,7 @@ class Mirror:
         self.behind = news.more
         for column in sorted(news.absent - mirror.overrides.keys()):
             self._warn(f"there is no column {quoted(column)}, so it reads as null")
-        # With no owner to vouch for it, a row that says it runs is the only sign of life.
+        # If the mirror names no owner, a running row is the only sign that the host is alive.
         alive = mirror.owner is None and any(w.status is Status.RUNNING for w in watches)
         if not (news.changes or news.place != place or alive):
             return 0, len(watches)
@@ -91,7 +94,7 @@ class Mirror:
         return len(news.changes) - len(refusals), len(watches)
 
     def _commit(self, stored: str | None, news: News, tx: Tx) -> list[str] | None:
-        """Why rows were refused, or None if another process got there first."""
+        """Return the reason for each refused row, or None if another process committed first."""
         mirror, refusals = self.settings, []
         if not mirror_cursors.move(tx, mirror.name, stored, news.place.next().dump()):
             return None

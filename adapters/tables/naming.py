@@ -1,4 +1,8 @@
-"""Acting on work by the ids that its own system gave it, perhaps ahead of the mirror."""
+"""Finds and starts items by the ids that their host gave them, for commands with `--source-id`.
+
+A command may arrive before the monitor has mirrored the row, so this reads the host's table itself
+when it must.
+"""
 
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, NotFound
@@ -15,7 +19,10 @@ _CATCH_UP_PASSES = 50
 
 
 def find(ledger: Ledger, source: str, source_id: str, run_id: str | None) -> Work:
-    """The live item with these ids, else the newest. One live run needs no run id."""
+    """Return the live item with these ids, or else the newest.
+
+    `run_id` may be left out if only one item with this source id is live.
+    """
     named = (
         Source.parse(source, "source"),
         values.name(source_id, "source_id"),
@@ -29,13 +36,16 @@ def find(ledger: Ledger, source: str, source_id: str, run_id: str | None) -> Wor
         run = f" and the run id {quoted(run_id)}" if run_id else ""
         raise NotFound(
             f"no {named[0]} work has the source id {quoted(source_id)}{run}: "
-            + (trouble or "check it, and which ledger and settings these are")
+            + (trouble or "check the id, and that the ledger and settings are the right ones")
         )
     return work
 
 
 def start(ledger: Ledger, work_id: str) -> bool:
-    """Whoever reports on observed work has started it, though its row may not say so yet."""
+    """Mark a queued or waiting observed item as running, and return whether it was one.
+
+    Whoever reports on such an item has started it, even if its row does not say so yet.
+    """
     from worklane.adapters.observations import Observation, apply
 
     settings = ledger.settings
@@ -65,7 +75,7 @@ def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | 
     exact = items.find(tx, source, source_id, run_id)
     if exact and not exact.finished:
         return exact
-    # A row that got the ids of a deleted one has `~2` after its run id.
+    # If a row reuses the ids of a deleted row, its item has `~2`, `~3` … after the run id.
     runs = [
         work
         for work in mirror_cursors.runs(tx, source, source_id, _RUNS_SEARCHED)
@@ -77,7 +87,7 @@ def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | 
 
 
 def _catch_up(ledger: Ledger, source: Source) -> str | None:
-    """Do the monitor's reading for it. Returns what kept a host from being read."""
+    """Run the mirrors now, as the monitor would. Return why a table is unreadable, if one is."""
     from worklane.adapters.tables.host import Host
 
     host = Host(ledger.settings, source)

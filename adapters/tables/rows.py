@@ -1,4 +1,4 @@
-"""What a new, changed or deleted row means for its item."""
+"""Creates or updates the item for each new, changed or deleted row of a host's table."""
 
 import math
 from collections.abc import Callable
@@ -99,13 +99,14 @@ class Rows:
             self._observe(tx, watch, status=status, owner=self.mirror.holder, ref=ref)
 
     def _word_for(self, row: HostRow) -> str | None:
-        """Why the row counts as ended, in the host's own terms."""
+        """Say why the row counts as ended, with the host's own column and value."""
         for column, statuses in self.mirror.overrides.items():
             if word(row.overrides[column]) in statuses:
                 return values.prose(f"{column} is {word(row.overrides[column])}")
         return values.prose(f"{self.mirror.status} is {word(row.status)}")
 
     def _close_matching(self, tx: Tx, row: HostRow) -> None:
+        """End the running items that this row answers, as `closed_by` defines."""
         assert self.mirror.closed_by
         wanted = {column: _cell(row.payload[column]) for column in self.mirror.closed_by.match}
         if None in wanted.values():
@@ -127,7 +128,7 @@ class Rows:
                 apply(tx, ending, self.settings)
 
     def _free_run_id(self, tx: Tx, source_id: str, row: HostRow, status: Status) -> str | None:
-        """The row's run id, with `~2`, `~3` … if deleted rows have had its ids before it."""
+        """Return the row's run id, with `~2`, `~3` … added if deleted rows had the same ids."""
         own = _text(row.run_id, self.mirror.run_id) if self.mirror.run_id else None
         run_id = own
         for n in count(2):
@@ -156,7 +157,7 @@ class Rows:
 
 
 def _is_ahead(work: Work, watch: Watch, status: Status) -> bool:
-    """True if the agent has told the ledger more than the row knows."""
+    """Return whether the agent has already reported a later status than the row shows."""
     if watch.status in WAITING or status in WAITING:
         return False
     return work.waiting or (watch.status is None and status is Status.QUEUED)
@@ -184,7 +185,7 @@ def _priority(value: Any) -> int:
 
 
 def _cell(value: Any) -> Any:
-    """No content keeps a row out of the ledger: long text is cut, and the rest is mended."""
+    """Make any value storable: cut long text, and replace what JSON or the ledger cannot hold."""
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
     return values.prose(value) if isinstance(value, str) else value

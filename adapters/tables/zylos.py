@@ -1,4 +1,4 @@
-"""The Zylos agent's signs of life, from the files of its activity monitor."""
+"""Records the Zylos agent's session and activity, from the files of its activity monitor."""
 
 import json
 import math
@@ -42,12 +42,14 @@ class Agent:
             self._recorded = signs
 
     def first_holder(self, mirror: MirrorSettings, row: HostRow) -> str:
-        """While the agent is unwell, messages are stored as delivered and never reach it.
+        """Name the holder of a row that is already running when it is first seen.
 
-        They go to an owner that shows no life, so they time out even if the agent recovers.
+        While the agent is unhealthy, Zylos marks messages as delivered, but they never reach the
+        agent. They get a holder that is never active, so they time out even if the agent recovers.
         """
         since = self._unwell_since
-        lost = since is not None and (row.created_at or since) >= since - 1  # times are whole
+        # Zylos stores whole seconds, so allow for one second of rounding.
+        lost = since is not None and (row.created_at or since) >= since - 1
         return (
             f"{self._owner}:unreached" if lost and word(row.status) in mirror.final else self._owner
         )
@@ -67,7 +69,7 @@ class Agent:
 def _active_at(status: dict[str, Any], checked_at: float) -> float | None:
     state = word(status.get("state"))
     if state == "busy" and _number(status.get("active_tools")):
-        return checked_at  # a long tool call moves no last_activity
+        return checked_at  # last_activity does not change during a long tool call
     return _number(status.get("last_activity")) if state in ("busy", "idle") else None
 
 
@@ -78,7 +80,7 @@ def _number(value: object) -> float | None:
 
 
 def _fields(file: Path) -> dict[str, Any]:
-    """Missing or half written, a file says nothing, and the next sweep reads it again."""
+    """Read a JSON object. A missing or half-written file gives {}, until a later sweep."""
     try:
         with os.fdopen(os.open(file, os.O_RDONLY | os.O_NONBLOCK), "rb") as stream:
             fields = json.loads(stream.read(_MAX_FILE_BYTES) or b"")

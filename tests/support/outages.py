@@ -1,4 +1,4 @@
-"""Ways for a ledger to refuse writes for a while. They hold for root too."""
+"""Makes a ledger refuse writes for a while, in ways that also work for root."""
 
 from contextlib import closing, contextmanager
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A Zylos folder to drive from the host's side. Its time is the clock's."""
+"""Fakes a Zylos folder, which tests change as the host would. Times come from the test's clock."""
 
 import json
 import sqlite3
