@@ -1,4 +1,4 @@
-"""`/metrics` and `/healthz`."""
+"""Serves the monitor's `/metrics` and `/healthz` over HTTP."""
 
 import json
 import socket
@@ -45,7 +45,7 @@ class Endpoint(ThreadingTCPServer):
         self.server_close()
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        if not isinstance(sys.exception(), OSError):  # a client that hangs up is no news
+        if not isinstance(sys.exception(), OSError):  # ignore a client that hangs up
             super().handle_error(request, client_address)
 
 
@@ -76,4 +76,4 @@ class _Handler(BaseHTTPRequestHandler):
             self.wfile.write(body)
 
     def log_message(self, format: str, *args: Any) -> None:
-        """A line for every scrape would bury what the monitor has to say."""
+        """Log nothing. A line for every scrape would hide the monitor's own messages."""

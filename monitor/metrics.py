@@ -1,4 +1,7 @@
-"""Prometheus metrics. Those about work come from the ledger, so they cover every process."""
+"""Collects the Prometheus metrics.
+
+The metrics about items are read from the ledger, so they cover every process.
+"""
 
 import logging
 import time
@@ -22,7 +25,7 @@ from worklane.store.views.tally import Count
 
 log = logging.getLogger("worklane.monitor")
 
-# Prometheus drops a scrape after 10 s, sooner than a call gives up on a server that is down.
+# Answer before Prometheus drops the scrape at 10 s. A call to a dead server takes longer to fail.
 _PATIENCE = 8.0
 
 
@@ -65,7 +68,8 @@ class _LedgerCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         found = of_ledger(self._ledger, _PATIENCE)
-        # Zeros would read as a counter's reset, and the next scrape as that many new losses.
+        # Omit the spool's metrics if it is unreadable. Zeros would look like a counter reset, and
+        # the next scrape would then count all the old losses as new.
         if not found.spool.error:
             yield from _spool(found.spool)
         up = "worklane_ledger_up", "1 if this scrape could read the ledger."
@@ -104,7 +108,7 @@ class _LedgerCollector(Collector):
 def _spool(spool: SpoolState) -> Iterator[Metric]:
     degraded = spool.journal.degraded_since is not None
     yield GaugeMetricFamily("worklane_degraded", "1 if the last write failed.", degraded)
-    yield GaugeMetricFamily("worklane_spool_depth", "Records that await replay.", spool.depth)
+    yield GaugeMetricFamily("worklane_spool_depth", "Records waiting in the spool.", spool.depth)
     lost = CounterMetricFamily(
         "worklane_observations_lost", "Records dropped or rejected.", labels=["reason"]
     )
@@ -149,7 +153,7 @@ def _counter(
     possible: Iterable[tuple[str, ...]],
     counted: Iterable[tuple[tuple[str, ...], int]],
 ) -> Metric:
-    """Every series starts at zero: one that first appears at 1 is invisible to `increase()`."""
+    """Build a counter with all possible series: `increase()` misses one that starts at 1."""
     totals: Tally[tuple[str, ...]] = Tally()
     for series, n in counted:
         totals[series] += n

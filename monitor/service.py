@@ -1,4 +1,4 @@
-"""A process that keeps running: its signals, and what it tells systemd."""
+"""Runs long-lived services in this process, handles signals, and reports to systemd."""
 
 import logging
 import queue
@@ -30,8 +30,11 @@ def run(
     load_settings: Callable[[], Settings],
     when_ready: Callable[[], None] = lambda: None,
 ) -> None:
-    """Until SIGTERM or SIGINT. SIGHUP reloads the settings. The last to start stops first."""
-    signals: queue.SimpleQueue[int] = queue.SimpleQueue()  # its `put` is safe in a handler
+    """Run the services until SIGTERM or SIGINT, then stop them in reverse order.
+
+    SIGHUP reloads the settings.
+    """
+    signals: queue.SimpleQueue[int] = queue.SimpleQueue()  # its `put` is safe in a signal handler
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.put(number))
     with ExitStack() as running:
@@ -61,6 +64,6 @@ def _reload(services: Sequence[Service], load_settings: Callable[[], Settings]) 
 
 def _next(signals: queue.SimpleQueue[int]) -> int:
     while True:
-        # With a timeout, as a signal that lands on another thread does not wake this one.
+        # Use a timeout, because a signal delivered to another thread does not wake this one.
         with suppress(queue.Empty):
             return signals.get(timeout=0.5)

@@ -1,4 +1,4 @@
-"""The sd_notify protocol: one datagram for each message."""
+"""Sends status messages to systemd by the sd_notify protocol, one datagram each."""
 
 import logging
 import os
@@ -22,6 +22,6 @@ def notify(*fields: str) -> None:
 
 
 def watchdog_interval() -> float | None:
-    """Seconds within which systemd expects to hear of a good sweep."""
+    """Return the seconds within which systemd expects a ping, or None if it has no watchdog."""
     microseconds = os.environ.get("WATCHDOG_USEC", "")
     return int(microseconds) / 1e6 if microseconds.isdecimal() else None

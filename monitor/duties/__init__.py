@@ -1,1 +1,1 @@
-"""What the monitor does in each sweep, one file for each duty."""
+"""Holds the duties that the monitor performs in each sweep, one in each file."""

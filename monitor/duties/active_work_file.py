@@ -1,6 +1,6 @@
-"""`active-work.json`: what is running, for tools that cannot read the database.
+"""Writes `active-work.json`, which lists the running items for tools that cannot read the ledger.
 
-It is only ever a copy. worklane reads it for one purpose: to see if it needs rewriting.
+The file is only a copy. worklane reads it only to see whether it must be rewritten.
 """
 
 import json
@@ -23,7 +23,7 @@ def location(store: Store, settings: Settings) -> Path | None:
 
 
 def reconcile(store: Store, settings: Settings) -> int:
-    """Returns 1 if the file had to be rewritten."""
+    """Rewrite the file if it differs from the ledger. Return 1 if it did, else 0."""
     path = location(store, settings)
     if path is None:
         return 0
@@ -34,12 +34,13 @@ def reconcile(store: Store, settings: Settings) -> int:
         raise StorageError(f"monitor.pointer names the ledger itself, {path}: choose another file")
     try:
         _replace(path, wanted, store.file, settings.storage.file_mode)
-        # Another process may have written a later state just before this one landed.
+        # Another process may have written a later state just before our write.
         if (latest := store.read(_content))["active"] != wanted["active"]:
             _replace(path, latest, store.file, settings.storage.file_mode)
     except OSError as error:
         raise StorageError(
-            f"cannot write {path} ({error.strerror}): mend that, or set monitor.pointer"
+            f"cannot write {path} ({error.strerror}): "
+            "fix its permissions or disk, or set monitor.pointer"
         ) from error
     return 1
 
@@ -68,7 +69,7 @@ def _says(path: Path, wanted: dict[str, Any]) -> bool:
 
 
 def _replace(path: Path, content: dict[str, Any], ledger: Path | None, mode: int) -> None:
-    """Not synced: whatever a power cut leaves, the next sweep mends."""
+    """Replace the file atomically. No sync is needed: the next sweep repairs a damaged file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
     try:

@@ -1,4 +1,4 @@
-"""Take a change to an owner's watched file as a sign of life."""
+"""Watches the files named in each owner's settings, to see that it is alive or has restarted."""
 
 import os
 import time
@@ -40,7 +40,7 @@ class WatchedFiles:
 
 
 def _record(owner: str, before: _Signs | None, signs: _Signs, tx: Tx) -> None:
-    # Files count by their age, since the ledger's clock may be another machine's.
+    # Convert file times to the ledger's clock, which may be on another machine.
     offset = tx.now - time.time()
     if signs.incarnation and signs.born_at is not None:
         _incarnate(tx, owner, signs.incarnation, signs.born_at + offset)
@@ -53,12 +53,16 @@ def _record(owner: str, before: _Signs | None, signs: _Signs, tx: Tx) -> None:
         if not any(known is not None and at < known <= tx.now for known in said):
             claims.record_activity(tx, owner, None, at)
     elif signs.active_at != before.active_at:
-        # It changed under our eyes, so it is fresh even if its file server's clock runs ahead.
+        # The file changed since the last sweep, so it is fresh even if its time is in the future.
         claims.record_activity(tx, owner, None, min(at, tx.now))
 
 
 def _incarnate(tx: Tx, owner: str, name: str, born_at: float) -> None:
-    """An owner may claim before a sweep has read its file. Those leases are the new life's."""
+    """Record a new incarnation, and keep the leases that were taken since it began.
+
+    A restarted owner may claim items before a sweep reads its file. Those leases carry the previous
+    incarnation's name, so they are moved to the new one.
+    """
     previous = holders.incarnation(tx, owner)
     if name == previous:
         return
@@ -79,7 +83,7 @@ def _modified(file: Path | None) -> float | None:
 
 
 def _fingerprint(file: Path | None) -> str | None:
-    """The file's text, such as a pid or a session id. Empty, it is being rewritten."""
+    """Read the file's text, such as a pid or a session id. An empty file is being rewritten."""
     if file is None:
         return None
     try:

@@ -1,4 +1,8 @@
-"""Speak for Claude Code while it is too busy to call a hook, and notice when it has gone."""
+"""Keeps the leases of busy Claude Code sessions alive, and ends the turns of dead ones.
+
+Claude Code calls no hook during a long tool call or a long answer. So the monitor checks that the
+process is alive, and records activity for it.
+"""
 
 from functools import partial
 
@@ -15,11 +19,12 @@ from worklane.monitor.duty import Pass
 from worklane.store import Tx
 from worklane.store.work import items
 
-# A live process may be hung, or have lost an event. So its silence is believed only so long.
+# How long a live process may send no event, with and without a tool call in flight. There is a
+# limit because the process may be hung, or an event may have been lost.
 LONGEST_CALL = 6 * 3600.0
 LONGEST_THOUGHT = 10  # times activity_fresh
 
-_IDLE_KEPT = 3600.0  # for the file of a session between turns
+_IDLE_KEPT = 3600.0  # how long to keep the file of a session that has no open turn
 
 
 class Agents:
@@ -40,13 +45,13 @@ class Agents:
             except StorageError as error:
                 if not isinstance(error.__cause__, OSError):
                     raise
-                fault = error  # one session's file must not cost the others their leases
+                fault = error  # raise later, so that the other sessions keep their leases
         if fault:
             raise fault
         return done
 
     def _watch(self, sweep: Pass, folder: str, name: str) -> bool:
-        # Hooks wait for the file's lock, so it is never held while the ledger is asked.
+        # Hooks wait for the file's lock, so never hold it during a call to the ledger.
         editing = partial(sessions.editing, folder, name, sweep.settings, sweep.now)
         with editing() as turn:
             session = turn.session
@@ -56,7 +61,8 @@ class Agents:
             return bool(turn.notes)
         work, silence = sweep.store.read(partial(_find, session)), sweep.now - session.heard_at
         if work is None or work.finished:
-            # It timed out, or was cancelled or pruned, unless it is still in the spool.
+            # The item timed out, or was cancelled or pruned. But a missing item may still be in
+            # the spool, so give it time.
             if work or silence > LONGEST_CALL:
                 with editing() as turn:
                     if turn.session == session:
@@ -64,7 +70,7 @@ class Agents:
             return False
         lives = agent.lives(session.agent)
         if work.waiting and lives is False and silence > _lease_life(work.policy):
-            with editing() as turn:  # a wait has no lease to run out
+            with editing() as turn:  # a waiting item has no lease that could expire
                 if turn.session == session:
                     turn.end_as_dead()
             return True

@@ -1,7 +1,7 @@
-"""Escalate waits that have gone on too long, and tell someone, at least once.
+"""Escalates waits that have lasted too long, and sends a notice of each at least once.
 
-The event and the notice commit together. Delivery runs apart from the sweep, so that a slow
-webhook holds up no lease.
+The event and the notice commit together. Notices are sent outside the sweep, so that a slow webhook
+cannot delay the work on leases.
 """
 
 import base64
@@ -59,7 +59,7 @@ def escalate(sweep: Pass) -> int:
 
 
 def _take_due_waits(tx: Tx, work: Work) -> list[OpenWait]:
-    """Each of a handler's waits escalates once, at its own time."""
+    """Mark and return the waits that are due. Each wait of a handler escalates once, separately."""
     shown = [
         w
         for w in open_waits.of_work(tx, work.work_id)
@@ -104,7 +104,7 @@ def deliver(
 
 
 def _take(target: EscalationSettings, tx: Tx) -> Notice | None:
-    """Hide the notice from other monitors for as long as sending it can take."""
+    """Take the next notice, and hide it from other monitors for as long as sending can take."""
     if notice := outbox.lock_next(tx):
         outbox.postpone(tx, notice, 2 * _TRIES_AT_ONCE * target.timeout + 1)
     return notice
@@ -126,14 +126,14 @@ def _send(notice: Notice, target: EscalationSettings) -> None:
         try:
             if wanted:
                 retrying(send, notice, target)
-        except Exception as error:  # the other way may still reach someone
+        except Exception as error:  # if the webhook fails, still try the command
             failure = error
     if failure:
         raise failure
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """urllib would follow one with a GET and no body, and call that a success."""
+    """Refuses redirects. urllib would follow one with a GET and no body, and report success."""
 
     def redirect_request(self, *_: Any, **__: Any) -> None:
         return None
@@ -142,7 +142,7 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 def _post(notice: Notice, target: EscalationSettings) -> None:
     url = urlsplit(target.webhook or "")
     headers = {"Content-Type": "application/json", "User-Agent": "worklane"}
-    login, _, host = url.netloc.rpartition("@")  # urllib would take it for part of the host
+    login, _, host = url.netloc.rpartition("@")  # urllib would take a login for part of the host
     if login:
         secret = unquote_to_bytes(f"{url.username}:{url.password or ''}")
         headers["Authorization"] = f"Basic {base64.b64encode(secret).decode()}"
@@ -172,5 +172,5 @@ def _run(notice: Notice, target: EscalationSettings) -> None:
 
 
 def _why(error: Exception) -> str:
-    """Errors about a malformed URL quote it, and a webhook's URL is often a secret."""
+    """Describe an error for the log. Other errors than OSError may quote the secret webhook URL."""
     return printable(str(error)) if isinstance(error, OSError) else type(error).__name__

@@ -1,4 +1,4 @@
-"""Bring the ledger up to date with the hosts' tables."""
+"""Runs the mirrors in each sweep, to bring the ledger up to date with the hosts' tables."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Bring plans up to date with their items, and take over what a crash left undone."""
+"""Brings plans up to date with their items, and finishes the work that a crash left undone."""
 
 import logging
 import threading
@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 log = logging.getLogger("worklane.monitor")
 
 _AT_ONCE = 4
-_TIDY_EVERY = 60.0  # how often to look for worktrees of which no journal knows, or that are stuck
+_TIDY_EVERY = 60.0  # how often to look for worktrees that are stuck or in no plan journal
 
 
 class PlanKeeper:
-    """Validators and git take minutes, so they run in threads that no sweep waits for."""
+    """Runs validators and git in threads that no sweep waits for, as they can take minutes."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
@@ -59,7 +59,7 @@ class PlanKeeper:
             from worklane.plans.worktrees import leftovers
 
             named = {tree.plan_id for tree in leftovers(sweep.settings.plans)}
-            # Other ledgers may keep theirs in the same folder.
+            # Other ledgers may keep their worktrees in the same folder.
             self._strays = sweep.store.read(
                 lambda tx: {id for id in named if plans.snapshot(tx, id)}
             )

@@ -1,4 +1,7 @@
-"""Prune what `[retention]` lets go, at a cost that follows what is pruned and not what is kept."""
+"""Prunes the finished items that `[retention]` no longer keeps.
+
+The cost of a sweep depends on how much is pruned, and not on how much is kept.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -46,10 +49,11 @@ class Retention:
 
 
 class _Pruner:
-    """Two walks for each status, which stop at the first ending that is not yet due.
+    """Walks over the finished items of each status, oldest first, up to the first that is not due.
 
-    The front one keeps its place, so it meets each item once. The rear one goes slowly over what
-    the front had to leave. When it has caught up, it becomes the front, with a fresh count.
+    Each status has two walks. The front walk keeps its position, so it sees each item once. The
+    rear walk slowly rechecks the items that the front walk could not prune. When the rear walk
+    catches up, it becomes the front walk, which corrects the count of items left behind.
     """
 
     def __init__(self, retention: "RetentionSettings") -> None:
@@ -84,7 +88,7 @@ class _Pruner:
         horizon = self._horizon
         horizon.now = tx.now
         page = horizon.survey(tx, walk, limit)
-        # A wrong clock can date an ending years ahead, and those after it must not wait for that.
+        # Walk past items that a wrong clock dated in the future, or they would block later ones.
         met = list(takewhile(lambda e: horizon.is_due(e) or e.finished_at > tx.now, page.endings))
         if len(met) < len(page.endings):
             reached = walk._replace(after=page.endings[len(met)].ended_by - 1, more=False)

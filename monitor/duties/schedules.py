@@ -1,4 +1,4 @@
-"""Fire the schedules that are due."""
+"""Creates the scheduled runs that are due."""
 
 from functools import partial
 
@@ -13,7 +13,8 @@ class Schedules:
         self._known: set[str] = set()
 
     def __call__(self, sweep: Pass) -> int:
-        # Only those that this monitor had: any other cursor may be another monitor's.
+        # Delete the cursors of schedules that were removed from this monitor's settings. Leave
+        # other cursors alone: they may belong to another monitor.
         names = {schedule.name for schedule in sweep.settings.schedule}
         for name in self._known - names:
             sweep.store.write(partial(forget, name=name))

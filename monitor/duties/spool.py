@@ -1,4 +1,4 @@
-"""Replay what hooks have spooled, and keep the degraded flag true to the monitor's own writes."""
+"""Drains the spool in each sweep, and updates the degraded flag from the monitor's own writes."""
 
 import time
 from contextlib import suppress
@@ -11,7 +11,7 @@ from worklane.monitor.duty import BATCHES_PER_SWEEP, Pass
 class Spool:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self.behind = False  # the last sweep left some for the next
+        self.behind = False  # the last sweep left records for the next
 
     def __call__(self, sweep: Pass) -> int:
         folder, total, self.behind = self._folder(), 0, False
@@ -21,12 +21,12 @@ class Spool:
                 return total
             total += len(batch.operations)
             time.sleep(0.012)  # so that a waiting writer gets the lock
-        # Busy hooks always have a little more. That is no backlog.
+        # Busy hooks keep adding a few records, so only mostly full batches mean a backlog.
         self.behind = total > BATCHES_PER_SWEEP * draining.BATCH // 2
         return total
 
     def note_write(self, error: Exception | None) -> None:
-        """Only a change is noted, or sweeps would push everything else out of the journal."""
+        """Record a sweep's write only if it changes the degraded flag, to avoid a flood."""
         folder = self._folder()
         with suppress(OSError):
             if folder and (write_health.read(folder).degraded_since is None) != (error is None):

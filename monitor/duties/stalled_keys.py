@@ -1,4 +1,7 @@
-"""Pass on a key's turn when plain SQL has ended the item that had it, or its hold has expired."""
+"""Passes a key's turn to the next item when the key is stuck.
+
+That happens when plain SQL ends the item that had the turn, or when a hold on the key expires.
+"""
 
 from collections.abc import Sequence
 
@@ -11,7 +14,7 @@ _KEYS_PER_SWEEP = 20
 
 
 class StalledKeys:
-    """Goes round the keys a few at a time, so a sweep costs the same however many there are."""
+    """Checks a few keys in each sweep, so that the cost does not grow with the number of keys."""
 
     def __init__(self) -> None:
         self._after = ""
