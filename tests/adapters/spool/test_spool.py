@@ -23,10 +23,10 @@ assert not {"dataclasses", "logging", "worklane.ledger"} & sys.modules.keys()
 REPLAYER = """
 import os, signal, sys
 from worklane import Ledger
-from worklane.adapters import journal
+from worklane.adapters.spool import write_health
 from worklane.testing import sweep
 if sys.argv[2:]:  # die between a commit and the spool's hearing of it
-    journal.note = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+    write_health.note = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 sweep(Ledger(sys.argv[1]))
 """
 
