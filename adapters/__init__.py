@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Intake", "Observation", "Recorder", "WorklaneMiddleware", "track_scheduler"]
 
-_HOMES = {
+_MODULE_OF = {
     "Intake": "observations",
     "Observation": "observations",
     "Recorder": "recorder",
@@ -22,8 +22,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from importlib import import_module
 
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

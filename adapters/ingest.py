@@ -8,7 +8,7 @@ from io import BufferedIOBase
 from typing import Any
 
 from worklane.adapters import control, conversation, observations, scheduler
-from worklane.adapters.lines import Line, read_lines
+from worklane.adapters.lines import InputLine, read_lines
 from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
@@ -17,7 +17,7 @@ from worklane.model.input.values import MAX_NESTING, parse_json
 from worklane.model.status import Source
 from worklane.store import Tx
 
-_BATCH = 200
+_LINES_PER_COMMIT = 200
 
 _OPTIONS = ("task", "priority", "key", "delay", "policy", "payload")
 _ADAPTERS: dict[Source, tuple[Callable[..., Observation], tuple[str, ...]]] = {
@@ -28,7 +28,7 @@ _ADAPTERS: dict[Source, tuple[Callable[..., Observation], tuple[str, ...]]] = {
 
 
 @dataclass(frozen=True)
-class Progress:
+class IngestProgress:
     """What `ingest` has read and committed since its last report."""
 
     bytes_read: int
@@ -36,7 +36,7 @@ class Progress:
     bad: list[tuple[int, str]]  # the line's number, and what is wrong with it
 
 
-def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[Progress]:
+def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[IngestProgress]:
     for lines, size in read_lines(stream):
         good, bad, taken = [], [], []
         for line in lines:
@@ -44,16 +44,18 @@ def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[Progress]:
                 good.append(_read(ledger, line))
             except InvalidInput as error:
                 bad.append((line.number, str(error)))
-        for start in range(0, len(good), _BATCH):
-            taken += ledger._store.write(partial(_take_all, good[start : start + _BATCH]))
-        yield Progress(size, taken, bad)
+        for start in range(0, len(good), _LINES_PER_COMMIT):
+            taken += ledger._store.write(
+                partial(_take_all, good[start : start + _LINES_PER_COMMIT])
+            )
+        yield IngestProgress(size, taken, bad)
 
 
 def _take_all(deliveries: list[Checked], tx: Tx) -> list[Intake]:
-    return [observations.take(tx, delivered) for delivered in deliveries]
+    return [observations.take(tx, delivery) for delivery in deliveries]
 
 
-def _read(ledger: Ledger, line: Line) -> Checked:
+def _read(ledger: Ledger, line: InputLine) -> Checked:
     if line.fault:
         raise InvalidInput(line.fault)
     try:
@@ -66,33 +68,35 @@ def from_record(ledger: Ledger, record: Any) -> Checked:
     """Check one parsed line. Unknown fields go in the payload, so that nothing is lost."""
     if not isinstance(record, dict):
         raise InvalidInput('each line must be one JSON object, such as {"source": …, "id": …}')
-    spelt = {plain_key(key): key for key in record}
-    if len(spelt) < len(record):
+    spellings = {plain_key(key): key for key in record}
+    if len(spellings) < len(record):
         raise InvalidInput("two fields differ only in letter case: remove one")
     rest = dict(record)
 
     def field(name: str) -> Any:
-        return rest.pop(spelt.get(name), None)
+        return rest.pop(spellings.get(name), None)
 
-    if (named := field("source")) is None:
+    if (source_name := field("source")) is None:
         raise InvalidInput(f"source is missing: use one of {', '.join(_ADAPTERS)}")
-    source = Source.parse(named, "source")
+    source = Source.parse(source_name, "source")
     if source not in _ADAPTERS:
         raise InvalidInput(f"{source} work has no adapter: use `worklane submit`")
-    read, own = _ADAPTERS[source]
-    source_id, run_id = _whole(field("id")), _whole(field("run_id"))
-    options = {name: value for name in (*own, *_OPTIONS) if (value := field(name)) is not None}
+    read, own_fields = _ADAPTERS[source]
+    source_id, run_id = _as_integer(field("id")), _as_integer(field("run_id"))
+    options = {
+        name: value for name in (*own_fields, *_OPTIONS) if (value := field(name)) is not None
+    }
     if "priority" in options:
         options["priority"] = _priority(options["priority"])
     if rest:
         if not isinstance(given := options.get("payload", {}), dict):
             raise InvalidInput("payload must be a JSON object")
         options["payload"] = {**rest, **given}
-    seen = read(source_id, source_run_id=run_id, claimable=True, **options)
-    return observations.check(seen, ledger.settings)
+    observation = read(source_id, source_run_id=run_id, claimable=True, **options)
+    return observations.check(observation, ledger.settings)
 
 
-def _whole(value: Any) -> Any:
+def _as_integer(value: Any) -> Any:
     """Turn 7.0 into 7, because data frames write whole numbers as floats.
 
     A float of 2**53 or more is left alone: it may have lost digits of an id.
@@ -104,4 +108,4 @@ def _whole(value: Any) -> Any:
 def _priority(value: Any) -> Any:
     """Turn "7" into 7, because shell scripts write numbers as strings."""
     is_digits = isinstance(value, str) and re.fullmatch("[0-9]{1,19}", value.strip())
-    return int(value) if is_digits else _whole(value)
+    return int(value) if is_digits else _as_integer(value)

@@ -18,7 +18,7 @@ _LINE_END = re.compile(r"\r{0,2}\n|\r")
 codecs.register_error("worklane.mark", lambda error: (_UNDECODABLE, error.end))
 
 
-class Line(NamedTuple):
+class InputLine(NamedTuple):
     number: int
     text: str
 
@@ -31,7 +31,7 @@ class Line(NamedTuple):
         return None
 
 
-def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
+def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[InputLine], int]]:
     """Yield the non-blank lines of each chunk, and the chunk's size in bytes.
 
     Lines from a pipe are yielded without waiting for more input. A line that is over the limit is
@@ -39,15 +39,15 @@ def read_lines(stream: BufferedIOBase) -> Iterator[tuple[list[Line], int]]:
     """
     chunk = stream.read(4)
     decoder = codecs.getincrementaldecoder(detect_encoding(chunk))("worklane.mark")
-    number, pending, returns = 0, "", 0
+    number, pending, final_crs = 0, "", 0
     while True:
         # The last chunk may have cut a line ending short, so its final CRs are read again.
-        text, number = "\r" * returns + decoder.decode(chunk, final=not chunk), number - returns
-        returns = text.endswith("\r") + text.endswith("\r\r")
+        text, number = "\r" * final_crs + decoder.decode(chunk, final=not chunk), number - final_crs
+        final_crs = text.endswith("\r") + text.endswith("\r\r")
         first, *rest = _LINE_END.split(text if chunk else text + "\n")
-        *whole, pending = (pending + first)[: MAX_LINE_CHARS + 1], *rest
-        lines = [Line(n, _trimmed(t)) for n, t in enumerate(whole, number + 1)]
-        number += len(whole)
+        *complete, pending = (pending + first)[: MAX_LINE_CHARS + 1], *rest
+        lines = [InputLine(n, _trimmed(t)) for n, t in enumerate(complete, number + 1)]
+        number += len(complete)
         yield [line for line in lines if line.text.strip() or line.fault], len(chunk)
         if not chunk:
             return

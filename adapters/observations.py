@@ -22,7 +22,7 @@ from worklane.store.work import events, items
 
 Identity = tuple[Source | str, str | int, str | int | None]
 
-_LAST_TIME = 2**34  # the year 2514: a later time is probably in milliseconds
+_MAX_TIMESTAMP = 2**34  # the year 2514: a later time is probably in milliseconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +96,7 @@ class Intake:
 class Checked:
     """An observation that has passed every check that needs no ledger."""
 
-    seen: Observation
+    observation: Observation
     draft: creation.Draft
     answer: waits.Answer | None
     change: observed.Change | None
@@ -110,49 +110,63 @@ def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
     return lifecycle.found(items.get(tx, work_id), work_id)
 
 
-def check(seen: Observation, settings: Settings, actor: str | None = None) -> Checked:
+def check(observation: Observation, settings: Settings, actor: str | None = None) -> Checked:
     """Validate an observation without reading the ledger. Raises `InvalidInput`."""
-    if seen.source_id is None:
+    if observation.source_id is None:
         raise InvalidInput("id is missing: without one, a redelivery would look like new work")
-    if not (seen.at is None or (isinstance(seen.at, int | float) and 0 <= seen.at < _LAST_TIME)):
-        raise InvalidInput(f"at must be seconds since the epoch, not {quoted(seen.at)}")
+    at = observation.at
+    if not (at is None or (isinstance(at, int | float) and 0 <= at < _MAX_TIMESTAMP)):
+        raise InvalidInput(f"at must be seconds since the epoch, not {quoted(at)}")
     new = NewWork(
-        seen.source, seen.source_id, seen.source_run_id,
-        task=seen.task, payload=seen.payload, priority=seen.priority, policy=seen.policy,
-        key=seen.key if seen.claimable else None, delay=seen.delay if seen.claimable else None,
-    )  # fmt: skip
-    draft = creation.draft(new, settings, ClaimMode.OPEN if seen.claimable else ClaimMode.OBSERVED)
+        observation.source,
+        observation.source_id,
+        observation.source_run_id,
+        task=observation.task,
+        payload=observation.payload,
+        priority=observation.priority,
+        policy=observation.policy,
+        key=observation.key if observation.claimable else None,
+        delay=observation.delay if observation.claimable else None,
+    )
+    mode = ClaimMode.OPEN if observation.claimable else ClaimMode.OBSERVED
+    draft = creation.draft(new, settings, mode)
     source, source_id, _ = draft.identity
     actor, answer, change, event = actor or f"adapter:{source}", None, None, None
-    holder = claims.claimer(seen.owner or actor, seen.incarnation)
-    if seen.reply_to is not None:
-        answer = waits.answer(seen.reply_to, seen.payload, source_id, actor)
-    if seen.status is not None:
+    holder = claims.claimer(observation.owner or actor, observation.incarnation)
+    if observation.reply_to is not None:
+        answer = waits.answer(observation.reply_to, observation.payload, source_id, actor)
+    if observation.status is not None:
         change = observed.Change(
-            Status.parse(seen.status, "status"),
+            Status.parse(observation.status, "status"),
             actor,
             holder,
-            values.optional_name(seen.ref, "ref"),
-            None if seen.timeout is None else parse_duration(seen.timeout, "timeout"),
-            endings.report(seen.summary, seen.error_class, seen.outputs, seen.result),
-            seen.inferred,
+            values.optional_name(observation.ref, "ref"),
+            None if observation.timeout is None else parse_duration(observation.timeout, "timeout"),
+            endings.report(
+                observation.summary,
+                observation.error_class,
+                observation.outputs,
+                observation.result,
+            ),
+            observation.inferred,
         )
-    if seen.event_type is not None:
-        name = values.name(seen.event_type, "event_type")
+    if observation.event_type is not None:
+        name = values.name(observation.event_type, "event_type")
         if name in tuple(EventType):
             raise InvalidInput(f"{name} is one of the ledger's own events: use another name")
-        event = name, values.prose(seen.message), values.json_value(seen.detail, "detail")
-    return Checked(seen, draft, answer, change, event, actor)
+        message = values.prose(observation.message)
+        event = name, message, values.json_value(observation.detail, "detail")
+    return Checked(observation, draft, answer, change, event, actor)
 
 
 def take(tx: Tx, checked: Checked) -> Intake:
     """Record a checked observation as a reply, a new item, or a change to an item."""
-    seen, change, actor = checked.seen, checked.change, checked.actor
-    with _as_of(tx, seen.at):
+    observation, change, actor = checked.observation, checked.change, checked.actor
+    with _as_of(tx, observation.at):
         if checked.answer and (intake := _as_reply(tx, checked.draft, checked.answer)):
             return intake
         work, created = creation.create(tx, _with_parent(tx, checked), actor)
-        if not (change or checked.event or seen.activity):
+        if not (change or checked.event or observation.activity):
             return Intake("created" if created else "duplicate", work.work_id)
         if change and change.ref:
             tx.lock_name(f"ref:{change.ref}")  # before the item's lock, in a reply's order
@@ -165,8 +179,8 @@ def take(tx: Tx, checked: Checked) -> Intake:
         if checked.event:
             name, message, detail = checked.event
             events.append(tx, work.work_id, name, actor, message, detail)
-        if seen.activity and (owner := seen.owner or work.owner):
-            holder = claims.claimer(owner, seen.incarnation)
+        if observation.activity and (owner := observation.owner or work.owner):
+            holder = claims.claimer(owner, observation.incarnation)
             claims.record_activity(tx, holder.owner, holder.incarnation)
         if change and change.status in TERMINAL:
             observed.end(tx, work, change)
@@ -199,14 +213,15 @@ def _with_parent(tx: Tx, checked: Checked) -> creation.Draft:
     If the parent is missing, or is cancelled and the work is only observed, the link is left out.
     The work exists in the host anyway, so it must still be recorded.
     """
-    named, draft = checked.seen.parent_id, checked.draft
-    if named is None:
+    reference, draft = checked.observation.parent_id, checked.draft
+    if reference is None:
         return draft
-    if isinstance(named, list | tuple) and len(named) == 3:
-        source, source_id = Source.parse(named[0], "parent_id"), values.name(named[1], "parent_id")
-        parent = items.find(tx, source, source_id, values.optional_name(named[2], "parent_id"))
+    if isinstance(reference, list | tuple) and len(reference) == 3:
+        source = Source.parse(reference[0], "parent_id")
+        source_id = values.name(reference[1], "parent_id")
+        parent = items.find(tx, source, source_id, values.optional_name(reference[2], "parent_id"))
     else:
-        parent = items.get(tx, values.name(named, "parent_id"))
-    if parent is None or (parent.status is Status.CANCELLED and not checked.seen.claimable):
+        parent = items.get(tx, values.name(reference, "parent_id"))
+    if parent is None or (parent.status is Status.CANCELLED and not checked.observation.claimable):
         return draft
     return creation.Draft({**draft.fields, "parent_id": parent.work_id}, draft.delay)

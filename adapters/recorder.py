@@ -13,7 +13,7 @@ from typing import Any, Self
 from worklane.adapters import control, conversation, observations, scheduler
 from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.adapters.spool import draining, write_health
-from worklane.adapters.spool.background_writer import Courier
+from worklane.adapters.spool.background_writer import BackgroundWriter
 from worklane.ledger.rules import endings
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.status import Source, Status, WaitKind
@@ -24,7 +24,7 @@ from worklane.store import Store, open_store
 log = logging.getLogger("worklane")
 
 # Seconds that a call in shadow waits. The promise is 250 ms: the rest allows for a busy machine.
-PATIENCE = 0.15
+SHADOW_TIMEOUT = 0.15
 
 
 class Recorder:
@@ -34,7 +34,7 @@ class Recorder:
     the host starts. The ledger is not opened until there is something to record.
     """
 
-    _courier: Courier | None
+    _writer: BackgroundWriter | None
     _store: Store | None
 
     def __init__(
@@ -50,7 +50,7 @@ class Recorder:
             raise InvalidInput("a Recorder needs a ledger that others can open: name a file")
         self._folder = draining.folder_of(self._location, self.settings)
         self._clock = clock
-        self._start()
+        self._reset()
 
     def on_message(
         self, id: str | int, *, endpoint: str | None = None, text: str | None = None, **options: Any
@@ -107,21 +107,21 @@ class Recorder:
 
     def record_later(self, observation: Observation) -> None:
         """Queue an observation, in order. This never waits or raises, so it suits event loops."""
-        self._send(lambda: observation, None)
+        self._write_in_background(lambda: observation, None)
 
     def flush(self, timeout: float = 10) -> bool:
         """Wait until everything recorded is in the ledger. Return False if some of it is not."""
-        self._notice_fork()
-        return self._courier.flush(timeout) if self._courier else True
+        self._reset_if_forked()
+        return self._writer.flush(timeout) if self._writer else True
 
     def close(self) -> None:
         """Stop recording, as also happens at exit. Unwritten records stay in the spool."""
-        self._notice_fork()
+        self._reset_if_forked()
         with self._lock:
-            courier, store, self._courier, self._store = self._courier, self._store, None, None
+            writer, store, self._writer, self._store = self._writer, self._store, None, None
         atexit.unregister(self.close)
-        if courier:
-            courier.close()
+        if writer:
+            writer.close()
         if store:
             store.close()
 
@@ -145,22 +145,25 @@ class Recorder:
 
     def _record(self, source: object, make: Callable[[], Observation]) -> Intake:
         """Build the observation late, with `make`, so that bad arguments do not raise in shadow."""
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + SHADOW_TIMEOUT
         try:
             stage = self.settings.stage(Source.parse(source, "source"))
         except InvalidInput:
             stage = self.settings.stage(None)
         if stage is Stage.SHADOW:
-            return self._send(make, deadline)
-        return self._write(self._check(make()))
+            return self._write_in_background(make, deadline)
+        return self._write_now(self._check(make()))
 
-    def _send(self, make: Callable[[], Observation], deadline: float | None) -> Intake:
+    def _write_in_background(
+        self, make: Callable[[], Observation], deadline: float | None
+    ) -> Intake:
         try:
-            seen = make()
-            if seen.at is None:
-                seen = replace(seen, at=self._clock.now() if self._clock else time.time())
-            checked = self._check(seen)
-            return self._background().send(checked, deadline)
+            observation = make()
+            if observation.at is None:
+                now = self._clock.now() if self._clock else time.time()
+                observation = replace(observation, at=now)
+            checked = self._check(observation)
+            return self._background_writer().send(checked, deadline)
         except Exception as error:
             # Log only the error's class, because its text quotes the user's data.
             log.warning(
@@ -168,20 +171,20 @@ class Recorder:
                 type(error).__name__,
             )
             refused = write_health.operation("write", "rejected", error="invalid")
-            write_health.note(self._folder, [refused], patience=0.01)
+            write_health.note(self._folder, [refused], timeout=0.01)
             return Intake("dropped")
 
-    def _check(self, seen: Observation) -> Checked:
-        self._notice_fork()
-        if seen.owner is None and seen.status == Status.RUNNING:
-            seen = replace(seen, owner=self._owner, activity=True)
-            self._background().keep_alive()
-        return observations.check(seen, self.settings)
+    def _check(self, observation: Observation) -> Checked:
+        self._reset_if_forked()
+        if observation.owner is None and observation.status == Status.RUNNING:
+            observation = replace(observation, owner=self._owner, activity=True)
+            self._background_writer().keep_alive()
+        return observations.check(observation, self.settings)
 
-    def _write(self, checked: Checked) -> Intake:
+    def _write_now(self, checked: Checked) -> Intake:
         try:
-            if self._courier:
-                self._courier.flush(self.settings.storage.busy_timeout, ledger=False)
+            if self._writer:
+                self._writer.flush(self.settings.storage.busy_timeout, ledger=False)
             store = self._store = self._store or self._open(self.settings.storage.busy_timeout)
             for _ in draining.drain(store, self.settings, self._folder):
                 pass  # older, spooled records must reach the ledger first
@@ -200,24 +203,24 @@ class Recorder:
         storage = replace(self.settings.storage, busy_timeout=busy_timeout)
         return open_store(self._location, storage, self._clock)
 
-    def _background(self) -> Courier:
+    def _background_writer(self) -> BackgroundWriter:
         with self._lock:
-            if self._courier is None:
+            if self._writer is None:
                 opener = partial(self._open, min(self.settings.storage.busy_timeout, 1))
-                self._courier = Courier(self._location, self.settings, opener, self._owner)
+                self._writer = BackgroundWriter(self._location, self.settings, opener, self._owner)
                 atexit.register(self.close)
-            return self._courier
+            return self._writer
 
-    def _notice_fork(self) -> None:
+    def _reset_if_forked(self) -> None:
         if self._pid != os.getpid():
-            self._start()
+            self._reset()
 
-    def _start(self) -> None:
+    def _reset(self) -> None:
         """Set up the state of this process, at first and again after a fork.
 
         A forked child gets its own owner name, and leaves the queued records to its parent.
         """
         self._lock = threading.Lock()
-        self._courier = self._store = None
+        self._writer = self._store = None
         self._owner = f"{os.uname().nodename}:{os.getpid()}:{os.urandom(2).hex()}"
         self._pid = os.getpid()

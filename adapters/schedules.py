@@ -38,7 +38,7 @@ class Standing:
 
 
 def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing:
-    cursor = _resumed(tx, schedules.cursor(tx, schedule.name), schedule, settings)
+    cursor = _current_cursor(tx, schedules.cursor(tx, schedule.name), schedule, settings)
     ran, skipped = (i and items.get(tx, i) for i in (cursor.last_run, cursor.last_skipped))
     upcoming = next(schedule.timetable.after(cursor.through), None)
     return Standing(schedule, upcoming, ran or None, skipped or None)
@@ -47,7 +47,7 @@ def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing
 def needs_attention(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> bool:
     """Return whether `fire` has an item to create or a cursor to update."""
     stored, now = schedules.cursor(tx, schedule.name), int(tx.now)
-    cursor = _resumed(tx, stored, schedule, settings)
+    cursor = _current_cursor(tx, stored, schedule, settings)
     return cursor != stored or bool(schedule.timetable.first(1, cursor.through, now))
 
 
@@ -55,19 +55,19 @@ def fire(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> int:
     """Create the items for all fire times up to now, and return how many were created."""
     tx.lock_name(f"schedule:{schedule.name}")
     now = int(tx.now)
-    cursor = _resumed(tx, schedules.cursor(tx, schedule.name), schedule, settings)
-    runs = _to_run(schedule, settings, cursor.through, now)
+    cursor = _current_cursor(tx, schedules.cursor(tx, schedule.name), schedule, settings)
+    runs = _times_to_run(schedule, settings, cursor.through, now)
     missed = schedule.timetable.last(1, cursor.through, runs[0] - 1 if runs else now)
     # Check once, before the loop, so that the runs of one catch-up queue up and are not skipped.
     busy = schedule.overlap is Overlap.SKIP and schedules.unfinished_runs(tx, schedule.name) > 0
-    made = 0
+    count = 0
     for at in (*missed, *runs):
         work, created = creation.create(tx, _draft(schedule, settings, at), _ACTOR)
         if not created:
             continue  # already created, before the clock was set back
-        made += 1
+        count += 1
         if at in missed:
-            _skip(tx, work, "missed", *_misses(schedule, cursor.through, at))
+            _skip(tx, work, "missed", *_describe_missed(schedule, cursor.through, at))
             cursor = replace(cursor, last_skipped=work.work_id)
         elif busy:
             _skip(tx, work, "overlap", "skipped, as an earlier run had not finished")
@@ -76,14 +76,14 @@ def fire(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> int:
             cursor = replace(cursor, last_run=work.work_id)
     through = max([cursor.through, *missed, *runs])
     schedules.save(tx, schedule.name, replace(cursor, through=through))
-    return made
+    return count
 
 
 def run_id(at: float) -> str:
     return iso(at).replace(".000Z", "Z")
 
 
-def _resumed(
+def _current_cursor(
     tx: Tx, stored: Cursor | None, schedule: ScheduleSettings, settings: Settings
 ) -> Cursor:
     """Return the stored cursor, corrected for a clock set back or an edited timetable."""
@@ -101,7 +101,9 @@ def _resumed(
     return replace(stored, timetable=timetable, through=through)
 
 
-def _to_run(schedule: ScheduleSettings, settings: Settings, through: int, now: int) -> list[int]:
+def _times_to_run(
+    schedule: ScheduleSettings, settings: Settings, through: int, now: int
+) -> list[int]:
     """Return the fire times after `through` that are on time or are to be caught up.
 
     All other fire times after `through` are earlier than these, and count as missed.
@@ -112,12 +114,12 @@ def _to_run(schedule: ScheduleSettings, settings: Settings, through: int, now: i
     on_time = timetable.last(MAX_CATCH_UP, recent, now) or timetable.last(
         1, max(through, now - int(schedule.late_after) - 1), now
     )
-    room = {
+    catch_up_limit = {
         Missed.SKIP: 0,
         Missed.LATEST: 0 if on_time else 1,
         Missed.ALL: schedule.max_catch_up,
     }[schedule.missed]
-    return timetable.last(room, through, on_time[0] - 1 if on_time else now) + on_time
+    return timetable.last(catch_up_limit, through, on_time[0] - 1 if on_time else now) + on_time
 
 
 def _draft(schedule: ScheduleSettings, settings: Settings, at: int) -> creation.Draft:
@@ -134,7 +136,9 @@ def _draft(schedule: ScheduleSettings, settings: Settings, at: int) -> creation.
     return creation.draft(new, settings)
 
 
-def _misses(schedule: ScheduleSettings, through: int, last: int) -> tuple[str, dict[str, Any]]:
+def _describe_missed(
+    schedule: ScheduleSettings, through: int, last: int
+) -> tuple[str, dict[str, Any]]:
     """Return the summary and result of the one item that records a series of missed runs."""
     timetable = schedule.timetable
     first = next(timetable.after(through))

@@ -14,7 +14,7 @@ from prometheus_client.exposition import choose_encoder
 
 from worklane.model.errors import StorageError
 
-Health = Callable[[], dict[str, Any]]
+HealthCheck = Callable[[], dict[str, Any]]
 
 
 class Endpoint(ThreadingTCPServer):
@@ -22,12 +22,12 @@ class Endpoint(ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 64
 
-    def __init__(self, address: tuple[str, int], registry: CollectorRegistry, health: Health):
+    def __init__(self, address: tuple[str, int], registry: CollectorRegistry, health: HealthCheck):
         self.registry = registry
         self.health = health
         self.address_family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         try:
-            super().__init__(address, _Handler)
+            super().__init__(address, _RequestHandler)
         except OSError as error:
             raise StorageError(
                 f"cannot listen on {address[0]}:{address[1]} ({error.strerror}): "
@@ -49,7 +49,7 @@ class Endpoint(ThreadingTCPServer):
             super().handle_error(request, client_address)
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _RequestHandler(BaseHTTPRequestHandler):
     server: Endpoint
     timeout = 10
 
@@ -57,17 +57,17 @@ class _Handler(BaseHTTPRequestHandler):
         path = self.path.partition("?")[0]
         if path == "/metrics":
             encode, content_type = choose_encoder(self.headers.get("Accept", ""))
-            self._answer(200, content_type, encode(self.server.registry))
+            self._respond(200, content_type, encode(self.server.registry))
         elif path == "/healthz":
             health = self.server.health()
             body = f"{json.dumps(health)}\n".encode()
-            self._answer(200 if health["ok"] else 503, "application/json", body)
+            self._respond(200 if health["ok"] else 503, "application/json", body)
         else:
-            self._answer(404, "text/plain", b"Try /metrics or /healthz.\n")
+            self._respond(404, "text/plain", b"Try /metrics or /healthz.\n")
 
     do_HEAD = do_GET
 
-    def _answer(self, status: int, content_type: str, body: bytes) -> None:
+    def _respond(self, status: int, content_type: str, body: bytes) -> None:
         self.send_response(status)
         self.send_header("Content-Type", content_type)
         self.send_header("Content-Length", str(len(body)))

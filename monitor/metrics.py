@@ -5,10 +5,10 @@ The metrics about items are read from the ledger, so they cover every process.
 
 import logging
 import time
-from collections import Counter as Tally
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
-import prometheus_client as prometheus
+import prometheus_client
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
@@ -26,26 +26,26 @@ from worklane.store.views.tally import Count
 log = logging.getLogger("worklane.monitor")
 
 # Answer before Prometheus drops the scrape at 10 s. A call to a dead server takes longer to fail.
-_PATIENCE = 8.0
+_SCRAPE_TIMEOUT = 8.0
 
 
 class Metrics:
     def __init__(self, ledger: Ledger, duties: Iterable[str]) -> None:
-        self.registry = registry = prometheus.CollectorRegistry(auto_describe=False)
+        self.registry = registry = prometheus_client.CollectorRegistry(auto_describe=False)
         registry.register(_LedgerCollector(ledger))
-        prometheus.ProcessCollector(registry=registry)
-        self._duration = prometheus.Histogram(
+        prometheus_client.ProcessCollector(registry=registry)
+        self._duration = prometheus_client.Histogram(
             "worklane_sweep_duration_seconds",
             "Time that this monitor's sweeps took.",
             buckets=(0.005, 0.025, 0.1, 0.5, 2.5, 10),
             registry=registry,
         )
-        self._last_success = prometheus.Gauge(
+        self._last_success = prometheus_client.Gauge(
             "worklane_sweep_last_success_timestamp_seconds",
             "When this monitor last swept without a fault; 0 if it never has.",
             registry=registry,
         )
-        self._failures = prometheus.Counter(
+        self._failures = prometheus_client.Counter(
             "worklane_duty_failures",
             "Sweeps of this monitor in which a duty failed.",
             ["duty"],
@@ -67,7 +67,7 @@ class _LedgerCollector(Collector):
         self._ledger = ledger
 
     def collect(self) -> Iterator[Metric]:
-        found = of_ledger(self._ledger, _PATIENCE)
+        found = of_ledger(self._ledger, _SCRAPE_TIMEOUT)
         # Omit the spool's metrics if it is unreadable. Zeros would look like a counter reset, and
         # the next scrape would then count all the old losses as new.
         if not found.spool.error:
@@ -154,7 +154,7 @@ def _counter(
     counted: Iterable[tuple[tuple[str, ...], int]],
 ) -> Metric:
     """Build a counter with all possible series: `increase()` misses one that starts at 1."""
-    totals: Tally[tuple[str, ...]] = Tally()
+    totals: Counter[tuple[str, ...]] = Counter()
     for series, n in counted:
         totals[series] += n
     family = CounterMetricFamily(name, text, labels=["source", *labels])

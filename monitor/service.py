@@ -43,7 +43,7 @@ def run(
             running.callback(service.stop)
         when_ready()
         systemd.notify("READY=1")
-        while _next(signals) == signal.SIGHUP:
+        while _next_signal(signals) == signal.SIGHUP:
             _reload(services, load_settings)
         systemd.notify("STOPPING=1")
     log.info("stopped")
@@ -62,7 +62,7 @@ def _reload(services: Sequence[Service], load_settings: Callable[[], Settings]) 
     systemd.notify("READY=1")
 
 
-def _next(signals: queue.SimpleQueue[int]) -> int:
+def _next_signal(signals: queue.SimpleQueue[int]) -> int:
     while True:
         # Use a timeout, because a signal delivered to another thread does not wake this one.
         with suppress(queue.Empty):

@@ -12,7 +12,7 @@ MAX_PARSED_BYTES = 1024 * 1024  # of a request, a whole response, or one event o
 MAX_TOOL_CALLS = 128
 MAX_TEXT = 16_000
 
-_BY_STATUS = {
+_CLASS_OF_STATUS = {
     401: "policy_denied",
     402: "policy_denied",
     403: "policy_denied",
@@ -20,7 +20,7 @@ _BY_STATUS = {
     429: "rate_limit",
     501: "misconfigured",
 }
-_BY_WORD = {
+_CLASS_OF_CODE = {
     "insufficient_quota": "policy_denied",  # comes as a 429, but waiting does not help
     "content_filter": "policy_denied",
     "invalid_api_key": "policy_denied",
@@ -33,16 +33,16 @@ _BY_WORD = {
     "overloaded_error": "unavailable",
     "server_error": "unavailable",
 }
-_COUNTS = ("prompt_tokens", "completion_tokens", "total_tokens")
+_TOKEN_COUNTS = ("prompt_tokens", "completion_tokens", "total_tokens")
 
 
 def class_of_status(status: object) -> str | None:
     if not isinstance(status, int) or not 400 <= status < 600:
         return None
-    return _BY_STATUS.get(status, "validation" if status < 500 else "unavailable")
+    return _CLASS_OF_STATUS.get(status, "validation" if status < 500 else "unavailable")
 
 
-class Body:
+class JsonBuffer:
     """A JSON body, kept only while it is small enough to parse."""
 
     def __init__(self) -> None:
@@ -64,18 +64,18 @@ class Body:
 def describe_request(request: Mapping[str, Any], store_text: bool) -> dict[str, Any]:
     if not request:
         return {}
-    messages = list(_tables(request.get("messages")))
+    messages = list(_objects(request.get("messages")))
     described = {
         "model": _label(request.get("model")),
         "stream": request.get("stream") is True,
         "messages": len(messages),
     }
-    if store_text and (asked := [m for m in messages if m.get("role") == "user"]):
-        described["text"] = _storable(_text(asked[-1].get("content")))
+    if store_text and (from_user := [m for m in messages if m.get("role") == "user"]):
+        described["text"] = _storable(_text(from_user[-1].get("content")))
     return described
 
 
-class Answer:
+class ChatResponse:
     """Collects facts from a response, which is one JSON body or a stream of server-sent events."""
 
     def __init__(self, status: int, headers: Mapping[bytes, bytes], store_text: bool) -> None:
@@ -85,7 +85,7 @@ class Answer:
         self._store_text = store_text
         self._streamed = b"text/event-stream" in headers.get(b"content-type", b"").lower()
         self._length = headers.get(b"content-length")
-        self._body = Body()
+        self._body = JsonBuffer()
         self._line = bytearray()
         self._called: set[tuple[str, str]] = set()
         self._facts: dict[str, Any] = {}
@@ -121,10 +121,10 @@ class Answer:
         error = self._error or {}
         code, kind = _label(error.get("code")), _label(error.get("type"))
         error_class = (
-            _BY_WORD.get(code or "")
+            _CLASS_OF_CODE.get(code or "")
             or class_of_status(self.status)
             or class_of_status(error.get("code"))
-            or _BY_WORD.get(kind or "", "unclassified")
+            or _CLASS_OF_CODE.get(kind or "", "unclassified")
         )
         words = [f"HTTP {self.status}" if self.status >= 400 else "error in the response"]
         words += [code or kind or "", _text(error.get("message")) if self._store_text else ""]
@@ -148,20 +148,20 @@ class Answer:
         for name in ("id", "model"):
             if label := _label(part.get(name)):
                 self._facts[name] = label
-        if usage := _table(part.get("usage")):
-            self._facts["usage"] = {n: usage[n] for n in _COUNTS if type(usage.get(n)) is int}
-        for choice in _tables(part.get("choices")):
+        if usage := _object(part.get("usage")):
+            self._facts["usage"] = {n: usage[n] for n in _TOKEN_COUNTS if type(usage.get(n)) is int}
+        for choice in _objects(part.get("choices")):
             if reason := _label(choice.get("finish_reason")):
                 self._facts["finish_reason"] = reason
-            message = _table(choice.get("delta") or choice.get("message"))
+            message = _object(choice.get("delta") or choice.get("message"))
             if self._store_text and not choice.get("index"):
                 self._text = (self._text + _text(message.get("content")))[:MAX_TEXT]
-            for place, call in enumerate(_tables(message.get("tool_calls"))):
-                self._note_call(choice, call.get("id") or call.get("index", place), call)
+            for index, call in enumerate(_objects(message.get("tool_calls"))):
+                self._note_call(choice, call.get("id") or call.get("index", index), call)
 
     def _note_call(self, choice: Mapping[str, Any], key: object, call: Mapping[str, Any]) -> None:
         """Record a tool call once. A streamed call comes in pieces, and the first has its name."""
-        name = _label(_table(call.get("function") or call.get("custom")).get("name"))
+        name = _label(_object(call.get("function") or call.get("custom")).get("name"))
         identity = (str(choice.get("index"))[:200], str(key)[:200])
         if name and identity not in self._called and len(self._called) < MAX_TOOL_CALLS:
             self._called.add(identity)
@@ -170,17 +170,17 @@ class Answer:
 
 def _parse(data: bytes) -> Mapping[str, Any]:
     try:
-        return _table(json.loads(data))
+        return _object(json.loads(data))
     except (ValueError, RecursionError):
         return {}
 
 
-def _table(value: object) -> Mapping[str, Any]:
+def _object(value: object) -> Mapping[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def _tables(value: object) -> Iterator[Mapping[str, Any]]:
-    return map(_table, value if isinstance(value, list) else ())
+def _objects(value: object) -> Iterator[Mapping[str, Any]]:
+    return map(_object, value if isinstance(value, list) else ())
 
 
 def _label(value: object) -> str | None:
@@ -190,7 +190,7 @@ def _label(value: object) -> str | None:
 def _text(content: object) -> str:
     if isinstance(content, str):
         return content
-    return "\n".join(p["text"] for p in _tables(content) if isinstance(p.get("text"), str))
+    return "\n".join(p["text"] for p in _objects(content) if isinstance(p.get("text"), str))
 
 
 def _storable(text: str) -> str:

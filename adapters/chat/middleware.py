@@ -9,7 +9,12 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from worklane.adapters.chat.completions import Answer, Body, class_of_status, describe_request
+from worklane.adapters.chat.completions import (
+    ChatResponse,
+    JsonBuffer,
+    class_of_status,
+    describe_request,
+)
 from worklane.adapters.observations import Observation
 from worklane.adapters.recorder import Recorder
 from worklane.model import failures
@@ -51,12 +56,15 @@ class WorklaneMiddleware:
         if recorder and scope["type"] == "lifespan":
             await self.app(scope, receive, partial(_flush_at_shutdown, recorder, send))
         elif recorder and scope.get("method") == "POST" and scope["path"].endswith(self._path):
-            await self._follow(_Chat(recorder, self._store_text), scope, receive, send)
+            chat = _ChatRecorder(recorder, self._store_text)
+            await self._record_request(chat, scope, receive, send)
         else:
             await self.app(scope, receive, send)
 
-    async def _follow(self, chat: "_Chat", scope: Message, receive: Receive, send: Send) -> None:
-        client = _Client(receive, send, chat)
+    async def _record_request(
+        self, chat: "_ChatRecorder", scope: Message, receive: Receive, send: Send
+    ) -> None:
+        client = _ClientConnection(receive, send, chat)
         try:
             await self.app(scope, client.receive, client.send)
         except BaseException as error:
@@ -88,14 +96,14 @@ async def _flush_at_shutdown(recorder: Recorder, send: Send, message: Message) -
 
 
 @contextmanager
-def _harmless() -> Iterator[None]:
+def _log_errors() -> Iterator[None]:
     try:
         yield
     except Exception as error:
         log.warning("a chat completion was not fully recorded: %s", type(error).__name__)
 
 
-class _Chat:
+class _ChatRecorder:
     """Records one request. Its methods only queue observations, so they never block."""
 
     def __init__(self, recorder: Recorder, store_text: bool) -> None:
@@ -110,13 +118,13 @@ class _Chat:
             policy={"retry": {"max_attempts": 1}},  # a client's retry is a new request
         )
         self._began_at = time.time()
-        self._request = Body()
-        self._answer: Answer | None = None
+        self._request = JsonBuffer()
+        self._response: ChatResponse | None = None
         self._calls_recorded = 0
         self._started = False
         self._ended = False
 
-    @_harmless()
+    @_log_errors()
     def received(self, message: Message) -> None:
         if message["type"] == "http.request":
             self._request.add(message.get("body", b""))
@@ -125,7 +133,7 @@ class _Chat:
         elif message["type"] == "http.disconnect":
             self.client_left()
 
-    @_harmless()
+    @_log_errors()
     def sending(self, message: Message) -> None:
         self._start()
         if message["type"] == "http.response.start":
@@ -133,31 +141,31 @@ class _Chat:
             # Read only a list or tuple. Reading an iterator would use it up before the server.
             pairs = headers if isinstance(headers, list | tuple) else ()
             lowered = {bytes(name).lower(): bytes(value) for name, value in pairs}
-            self._answer = Answer(message["status"], lowered, self._store_text)
-        elif self._answer and not self._ended and message["type"] == "http.response.body":
-            self._answer.feed(message.get("body", b""), not message.get("more_body"))
-            self._record_calls(self._answer)
+            self._response = ChatResponse(message["status"], lowered, self._store_text)
+        elif self._response and not self._ended and message["type"] == "http.response.body":
+            self._response.feed(message.get("body", b""), not message.get("more_body"))
+            self._record_calls(self._response)
 
-    @_harmless()
+    @_log_errors()
     def sent(self) -> None:
         # An app that has answered 500 may be about to raise the cause.
-        if self._answer and self._answer.complete and self._answer.status != 500:
-            self._end_by_answer(self._answer)
+        if self._response and self._response.complete and self._response.status != 500:
+            self._end_from_response(self._response)
 
-    @_harmless()
+    @_log_errors()
     def client_left(self, *, undelivered: bool = False) -> None:
-        if undelivered or not (self._answer and self._answer.complete):
+        if undelivered or not (self._response and self._response.complete):
             self._end(Status.CANCELLED, summary="the client disconnected")
 
-    @_harmless()
+    @_log_errors()
     def app_ended(self, error: BaseException | None) -> None:
         if isinstance(error, Exception):
             failure = failures.classify(error)
             error_class = class_of_status(getattr(error, "status_code", None))
             summary = failure.message if self._store_text else type(error).__name__
             self._end(Status.FAILED, error_class or failure.error_class, summary)
-        elif self._answer and self._answer.complete:
-            self._end_by_answer(self._answer)
+        elif self._response and self._response.complete:
+            self._end_from_response(self._response)
         elif error:
             self._end(Status.CANCELLED, summary="the server cancelled the request")
         else:
@@ -173,20 +181,20 @@ class _Chat:
                 event_type="chat_started",
             )
 
-    def _record_calls(self, answer: Answer) -> None:
-        for call in answer.tool_calls[self._calls_recorded :]:
+    def _record_calls(self, response: ChatResponse) -> None:
+        for call in response.tool_calls[self._calls_recorded :]:
             self._record(event_type="tool_call", message=call["tool"], detail=call)
-        self._calls_recorded = len(answer.tool_calls)
+        self._calls_recorded = len(response.tool_calls)
 
-    def _end_by_answer(self, answer: Answer) -> None:
+    def _end_from_response(self, response: ChatResponse) -> None:
         if self._ended:
             return
-        answer.finish()
-        self._record_calls(answer)
-        if failure := answer.failure():
+        response.finish()
+        self._record_calls(response)
+        if failure := response.failure():
             self._end(Status.FAILED, *failure)
         else:
-            self._end(Status.DONE, summary=answer.result().get("finish_reason"))
+            self._end(Status.DONE, summary=response.result().get("finish_reason"))
 
     def _end(
         self, status: Status, error_class: str | None = None, summary: str | None = None
@@ -199,7 +207,7 @@ class _Chat:
             status=status,
             error_class=error_class,
             summary=summary,
-            result=self._answer.result() if self._answer else None,
+            result=self._response.result() if self._response else None,
             event_type=f"chat_{status}",
         )
 
@@ -207,10 +215,10 @@ class _Chat:
         self._recorder.record_later(self._observation(**{"at": time.time(), **fields}))
 
 
-class _Client:
+class _ClientConnection:
     """Passes every message on as it is, and notices a disconnect that the app would not."""
 
-    def __init__(self, receive: Receive, send: Send, chat: _Chat) -> None:
+    def __init__(self, receive: Receive, send: Send, chat: _ChatRecorder) -> None:
         self._receive = receive
         self._send = send
         self._chat = chat

@@ -14,31 +14,31 @@ _PROC = Path("/proc")
 
 class _Process(NamedTuple):
     parent: int
-    born: str
+    started: str
     name: str
 
 
 def identify() -> str:
-    """Return the agent that started this hook, as `PID/START@PLACE`, or "" if none is found."""
+    """Return the agent that started this hook, as `PID/START@SCOPE`, or "" if none is found."""
     pid = os.getppid()
     while pid > 0 and (process := _look_up(pid)):
         if process.name.lstrip("-") not in _LAUNCHERS and not _is_script(pid):
-            return f"{pid}/{process.born}@{_place()}"
+            return f"{pid}/{process.started}@{_pid_scope()}"
         pid = process.parent
     return ""
 
 
-def lives(agent: str) -> bool | None:
+def is_alive(agent: str) -> bool | None:
     """Return whether the agent is alive, or None if this process cannot know.
 
     The start time is compared too, because a pid can be reused.
     """
-    identity, _, place = agent.partition("@")
-    pid, _, born = identity.partition("/")
-    if not pid.isdecimal() or place != _place():
+    identity, _, scope = agent.partition("@")
+    pid, _, started = identity.partition("/")
+    if not pid.isdecimal() or scope != _pid_scope():
         return None
     if process := _look_up(int(pid)):
-        return process.born == born
+        return process.started == started
     try:
         os.kill(int(pid), 0)
     except PermissionError:
@@ -48,7 +48,7 @@ def lives(agent: str) -> bool | None:
     return False
 
 
-def _place() -> str:
+def _pid_scope() -> str:
     """Name this machine and pid namespace. A pid has no meaning outside them."""
     try:
         return f"{os.uname().nodename}/{(_PROC / 'self/ns/pid').stat().st_ino}"
@@ -82,10 +82,12 @@ def _ask_ps(pid: int) -> _Process | None:
     import subprocess
 
     command = ["ps", "-p", str(pid), "-ostat=", "-oppid=", "-olstart=", "-ocomm="]
-    same_everywhere = {"PATH": os.defpath, "LC_ALL": "C", "TZ": "UTC"}
+    fixed_env = {"PATH": os.defpath, "LC_ALL": "C", "TZ": "UTC"}
     try:
-        listed = subprocess.run(command, capture_output=True, env=same_everywhere, timeout=1)
-        state, parent, *born, name = listed.stdout.decode(errors="replace").split(maxsplit=7)
+        listed = subprocess.run(command, capture_output=True, env=fixed_env, timeout=1)
+        state, parent, *started, name = listed.stdout.decode(errors="replace").split(maxsplit=7)
     except (OSError, ValueError, subprocess.TimeoutExpired):
         return None
-    return None if "Z" in state else _Process(int(parent), "-".join(born), Path(name.strip()).name)
+    if "Z" in state:
+        return None
+    return _Process(int(parent), "-".join(started), Path(name.strip()).name)

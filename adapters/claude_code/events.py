@@ -52,13 +52,17 @@ def _event(fields: dict[str, Any], store_text: bool) -> HookEvent:
 
     name = text("hook_event_name")
     tool_input = json.dumps(fields.get("tool_input"), ensure_ascii=False, sort_keys=True)
-    said = {
+    content = {
         "UserPromptSubmit": fields.get("prompt"),
         "PreToolUse": tool_input,
         "PermissionRequest": tool_input,
     }.get(name, fields.get("last_assistant_message"))
     # Read `error` only for StopFailure. A failed tool has one too, but it holds the tool's output.
-    kind = {"Notification": "notification_type", "StopFailure": "error", "SessionEnd": "reason"}
+    kind_field = {
+        "Notification": "notification_type",
+        "StopFailure": "error",
+        "SessionEnd": "reason",
+    }
     return HookEvent(
         name=name,
         session=text("session_id"),
@@ -69,10 +73,10 @@ def _event(fields: dict[str, Any], store_text: bool) -> HookEvent:
         tool=text("tool_name"),
         call=text("tool_use_id"),
         call_digest=zlib.crc32(tool_input.encode(errors="replace")),
-        kind=text(kind[name]) if name in kind else "",
+        kind=text(kind_field[name]) if name in kind_field else "",
         interrupted=fields.get("is_interrupt") is True,
         continued=fields.get("stop_hook_active") is True,
-        text=_storable(said, MAX_TEXT) if store_text else "",
+        text=_storable(content, MAX_TEXT) if store_text else "",
     )
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from worklane.adapters import spool
 from worklane.adapters.claude_code.events import HookEvent
-from worklane.adapters.claude_code.turns import HANDLERS, Session, Turn
+from worklane.adapters.claude_code.turns import HANDLERS, SessionState, Turn
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.output.text import quoted
 from worklane.model.status import TERMINAL, Source
@@ -30,21 +30,23 @@ def take(event: HookEvent, settings: Settings, db: str | None) -> None:
         raise InvalidInput(f"{quoted(event.name)} events are not recorded: remove that hook")
     location = settings.ledger_location(db)
     folder = str(settings.spool.dir or spool.folder_for(location))
-    notes = note(event, folder, settings).notes
-    ended = any(said.get("status") in TERMINAL for said in notes)
-    if ended or (notes and settings.stage(Source.CONVERSATION) is not Stage.SHADOW):
+    records = record_event(event, folder, settings).records
+    ended = any(record.get("status") in TERMINAL for record in records)
+    if ended or (records and settings.stage(Source.CONVERSATION) is not Stage.SHADOW):
         from worklane.adapters.claude_code import delivery
 
         delivery.deliver(location, settings, folder)
 
 
-def note(event: HookEvent, folder: str, settings: Settings, now: float | None = None) -> Turn:
+def record_event(
+    event: HookEvent, folder: str, settings: Settings, now: float | None = None
+) -> Turn:
     # The checksum separates ids that differ only in characters that are removed from the name.
     name = f"{re.sub(r'[^0-9a-z-]', '', event.session)}-{zlib.crc32(event.session.encode()):08x}"
     with editing(folder, f"{_PREFIX}{name}.json", settings, now) as turn:
         turn.session.id = event.session
-        turn.hear(event)
-        turn.forget = event.name == "SessionEnd"
+        turn.apply(event)
+        turn.delete_file = event.name == "SessionEnd"
     return turn
 
 
@@ -63,10 +65,10 @@ def editing(folder: str, name: str, settings: Settings, now: float | None) -> It
         before = os.pread(file, os.fstat(file).st_size, 0)
         turn = Turn(_load(before), time.time() if now is None else now)
         yield turn
-        lines = [spool.encode(said) for said in turn.notes]
+        lines = [spool.encode(record) for record in turn.records]
         if lines:
             spool.extend(folder, lines, settings.spool.max_bytes)  # it counts dropped lines itself
-        if turn.forget:
+        if turn.delete_file:
             Path(folder, name).unlink()
         elif (after := json.dumps(vars(turn.session)).encode().ljust(len(before))) != before:
             os.pwrite(file, after, 0)
@@ -76,7 +78,7 @@ def editing(folder: str, name: str, settings: Settings, now: float | None) -> It
 def _locked(folder: str, name: str) -> Iterator[int]:
     try:
         while True:
-            with spool.Locked(folder, name, patience=2) as file:
+            with spool.LockedFile(folder, name, timeout=2) as file:
                 if os.fstat(file).st_nlink:  # 0 if the file was deleted while we waited
                     yield file
                     return
@@ -87,11 +89,11 @@ def _locked(folder: str, name: str) -> Iterator[int]:
         ) from error
 
 
-def _load(data: bytes) -> Session:
+def _load(data: bytes) -> SessionState:
     """Parse a session's file, or start empty if it is damaged.
 
     The file is not synced. A power cut can damage it, but has then ended the turn anyway.
     """
     with suppress(ValueError, TypeError):
-        return Session(**json.loads(data))
-    return Session("")
+        return SessionState(**json.loads(data))
+    return SessionState("")

@@ -8,7 +8,7 @@ import os
 from contextlib import suppress
 from datetime import datetime
 
-_MARK = "[Request interrupted by user"
+_INTERRUPT_TEXT = "[Request interrupted by user"
 _TAIL_BYTES = 256 * 1024
 
 
@@ -19,14 +19,14 @@ def interrupted_at(path: str, since: float) -> float | None:
     ignored.
     """
     for line in _tail(path).splitlines():
-        if _MARK.encode() in line:
+        if _INTERRUPT_TEXT.encode() in line:
             with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
                 entry = json.loads(line)
                 content = entry["message"]["content"]
                 text = content if isinstance(content, str) else content[-1]["text"]
                 at = datetime.fromisoformat(entry["timestamp"]).timestamp()
-                is_users = entry["type"] == "user" and not entry.get("isSidechain")
-                if is_users and text.startswith(_MARK) and at > since:
+                from_user = entry["type"] == "user" and not entry.get("isSidechain")
+                if from_user and text.startswith(_INTERRUPT_TEXT) and at > since:
                     return at
     return None
 

@@ -30,7 +30,7 @@ _CLASS_OF_ERROR = {
 
 
 @dataclass
-class Session:
+class SessionState:
     """The state that one hook saves for the next hook and for the monitor."""
 
     id: str
@@ -52,13 +52,13 @@ class Session:
 class Turn:
     """Applies events to a session, and collects the observations (as JSON) for the ledger."""
 
-    def __init__(self, session: Session, now: float) -> None:
+    def __init__(self, session: SessionState, now: float) -> None:
         self.session = session
-        self.notes: list[dict[str, Any]] = []
-        self.forget = False  # the session's file is no longer needed
+        self.records: list[dict[str, Any]] = []
+        self.delete_file = False  # the session's file is no longer needed
         self._now = now
 
-    def hear(self, event: HookEvent) -> None:
+    def apply(self, event: HookEvent) -> None:
         if handler := HANDLERS.get(event.name):
             if event.name in _AFTER_AN_INTERRUPT:
                 self.end_if_interrupted()
@@ -75,14 +75,14 @@ class Turn:
 
     def end(self, status: str, **fields: Any) -> None:
         if self.session.open:
-            self._note(status=status, **fields)
-            self.let_go()
+            self._record(status=status, **fields)
+            self.close()
         self.session.stopped = True
 
     def end_as_dead(self) -> None:
         self.end("timeout", summary="the agent's process is gone", inferred=True)
 
-    def let_go(self) -> None:
+    def close(self) -> None:
         self.session.open, self.session.calls, self.session.asks = False, {}, {}
 
     def _prompt(self, event: HookEvent) -> None:
@@ -91,13 +91,13 @@ class Turn:
             self.end_as_dead()  # the session has been resumed in another process
         if session.open:
             session.calls, session.asks = {}, {}
-            self._run(event_type="prompt", message=event.text or None)
+            self._record_activity(event_type="prompt", message=event.text or None)
         else:
             self._open(event, text=event.text)
         session.prompted_at = self._now
 
     def _tool_starts(self, event: HookEvent) -> None:
-        if not self._carry_on(event, even_if_stopped=True):
+        if not self._ensure_open(event, even_if_stopped=True):
             return
         session = self.session
         session.calls[event.call or event.tool] = {
@@ -109,31 +109,33 @@ class Turn:
             del session.calls[next(iter(session.calls))]
         self._drop_asks(event.subagent)  # a new call means that its questions were answered
         detail = {"tool": event.tool, "subagent": event.subagent, "input": event.text}
-        self._run(event_type="tool_call", message=event.tool or None, detail=_given(detail))
+        self._record_activity(
+            event_type="tool_call", message=event.tool or None, detail=_non_empty(detail)
+        )
 
     def _tool_ends(self, event: HookEvent) -> None:
         if event.interrupted and not event.subagent:
             self.end("cancelled", summary="interrupted by the user")
-        elif self._carry_on(event):
+        elif self._ensure_open(event):
             for key in (event.call, event.tool):
                 self.session.calls.pop(key, None)
                 self.session.asks.pop(key, None)
-            self._run()
+            self._record_activity()
 
     def _tool_denied(self, event: HookEvent) -> None:
         self._tool_ends(event)
         if self.session.open:
-            self._note(event_type="permission_denied", message=event.tool or None)
+            self._record(event_type="permission_denied", message=event.tool or None)
 
     def _batch_ends(self, event: HookEvent) -> None:
         """Forget the batch's calls, because a refused or blocked call sends no end event."""
-        if self._carry_on(event):
+        if self._ensure_open(event):
             self._drop_calls(event.subagent)
-            self._run()
+            self._record_activity()
 
     def _permission(self, event: HookEvent) -> None:
         """Wait for the user on the newest matching call, preferring one with the same input."""
-        if not self._carry_on(event, even_if_stopped=True):
+        if not self._ensure_open(event, even_if_stopped=True):
             return
         session = self.session
         unasked = {
@@ -146,12 +148,12 @@ class Turn:
         self._ask(key, event.subagent, f"permission to use {event.tool or 'a tool'}")
 
     def _elicitation(self, event: HookEvent) -> None:
-        if self._carry_on(event):
+        if self._ensure_open(event):
             self._ask("elicitation", event.subagent, "input for an MCP server")
 
     def _elicited(self, event: HookEvent) -> None:
         if self.session.asks.pop("elicitation", None) is not None:
-            self._run()
+            self._record_activity()
 
     def _notification(self, event: HookEvent) -> None:
         session = self.session
@@ -163,20 +165,20 @@ class Turn:
 
     def _subagent_starts(self, event: HookEvent) -> None:
         if self.session.open:
-            self._note_subagent("subagent_started", event)
+            self._record_subagent("subagent_started", event)
 
     def _subagent_stops(self, event: HookEvent) -> None:
         if self.session.open and event.subagent:
             self._drop_calls(event.subagent)
         if self.session.open:
-            self._note_subagent("subagent_stopped", event)
+            self._record_subagent("subagent_stopped", event)
 
     def _stop(self, event: HookEvent) -> None:
-        self._carry_on(event, even_if_stopped=event.continued)
+        self._ensure_open(event, even_if_stopped=event.continued)
         self.end("done", summary=event.text or None)
 
     def _stop_failure(self, event: HookEvent) -> None:
-        self._carry_on(event)
+        self._ensure_open(event)
         error_class = _CLASS_OF_ERROR.get(event.kind, "unclassified")
         summary = event.text or f"API error: {event.kind or 'unknown'}"
         self.end("failed", error_class=error_class, summary=summary)
@@ -184,7 +186,7 @@ class Turn:
     def _session_ends(self, event: HookEvent) -> None:
         self.end("cancelled", summary=f"the session ended ({event.kind or 'other'})")
 
-    def _carry_on(self, event: HookEvent, *, even_if_stopped: bool = False) -> bool:
+    def _ensure_open(self, event: HookEvent, *, even_if_stopped: bool = False) -> bool:
         """Open a turn if the agent works without one, and return whether a turn is open.
 
         The agent works without a new prompt after another hook refused its stop, or after a timeout
@@ -201,12 +203,12 @@ class Turn:
         session.turn, session.open, session.stopped = os.urandom(6).hex(), True, False
         session.agent, session.transcript = agent.identify(), event.transcript
         session.prompted_at = self._now
-        self._run(payload=_given({"cwd": event.cwd, **payload}))
+        self._record_activity(payload=_non_empty({"cwd": event.cwd, **payload}))
 
     def _ask(self, key: str, subagent: str, what: str) -> None:
         self.session.asks[key] = subagent
         ref = f"{TASK}:{self.session.turn}:{os.urandom(3).hex()}"
-        self._note(status="waiting_user", ref=ref, event_type="user_asked", message=what)
+        self._record(status="waiting_user", ref=ref, event_type="user_asked", message=what)
 
     def _drop_calls(self, subagent: str) -> None:
         calls = self.session.calls
@@ -216,18 +218,20 @@ class Turn:
     def _drop_asks(self, subagent: str) -> None:
         self.session.asks = {key: by for key, by in self.session.asks.items() if by != subagent}
 
-    def _note_subagent(self, event_type: str, event: HookEvent) -> None:
-        detail = _given({"subagent": event.subagent})
-        self._run(event_type=event_type, message=event.subagent_type or None, detail=detail)
+    def _record_subagent(self, event_type: str, event: HookEvent) -> None:
+        detail = _non_empty({"subagent": event.subagent})
+        self._record_activity(
+            event_type=event_type, message=event.subagent_type or None, detail=detail
+        )
 
-    def _run(self, **fields: Any) -> None:
+    def _record_activity(self, **fields: Any) -> None:
         """Record that the agent is alive. This ends a wait, unless a question is still open."""
         self.session.asks.pop("", None)
-        self._note(status=None if self.session.asks else "running", activity=True, **fields)
+        self._record(status=None if self.session.asks else "running", activity=True, **fields)
 
-    def _note(self, **fields: Any) -> None:
+    def _record(self, **fields: Any) -> None:
         session = self.session
-        note = {
+        record = {
             "source": "conversation",
             "source_id": session.id,
             "source_run_id": session.turn,
@@ -238,10 +242,10 @@ class Turn:
             "at": self._now,
             **fields,
         }
-        self.notes.append({name: value for name, value in note.items() if value is not None})
+        self.records.append({name: value for name, value in record.items() if value is not None})
 
 
-def _given(fields: dict[str, str]) -> dict[str, str]:
+def _non_empty(fields: dict[str, str]) -> dict[str, str]:
     return {name: value for name, value in fields.items() if value}
 
 

@@ -21,15 +21,15 @@ _REJECTED = "rejected.jsonl"
 _SEGMENT_BYTES = 1024 * 1024
 
 
-class Locked:
+class LockedFile:
     """Opens a file in the spool's folder, and locks it against other processes and threads."""
 
-    def __init__(self, folder: str, name: str, patience: float = 0.15) -> None:
-        self._folder, self._name, self._patience = folder, name, patience
+    def __init__(self, folder: str, name: str, timeout: float = 0.15) -> None:
+        self._folder, self._name, self._timeout = folder, name, timeout
 
     def __enter__(self) -> int:
         self._file = _open(self._folder, self._name, os.O_RDWR)
-        deadline = time.monotonic() + self._patience
+        deadline = time.monotonic() + self._timeout
         while True:
             try:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -54,9 +54,12 @@ def folder_for(location: str) -> str:
     import zlib
 
     # Leave out the user and password, so that a new password still finds the same spool.
-    place, _, query = rest.partition("?")
-    naming = ("schema=", "host=", "port=", "dbname=", "service=")
-    parts = [place.rpartition("@")[2], *sorted(p for p in query.split("&") if p.startswith(naming))]
+    address, _, query = rest.partition("?")
+    identifying = ("schema=", "host=", "port=", "dbname=", "service=")
+    parts = [
+        address.rpartition("@")[2],
+        *sorted(p for p in query.split("&") if p.startswith(identifying)),
+    ]
     state = os.environ.get("XDG_STATE_HOME", "")
     state = state if os.path.isabs(state) else os.path.expanduser("~/.local/state")
     return f"{state}/worklane/spool-{zlib.crc32(os.fsencode(' '.join(parts))):08x}"
@@ -80,7 +83,7 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
 
     The other lines are counted as dropped. If this raises, no line was written.
     """
-    with Locked(folder, "lock") as lock:
+    with LockedFile(folder, "lock") as lock:
         if _size(f"{folder}/{_OPEN}") > _SEGMENT_BYTES:
             _seal(folder, lock)
         room, fitted = max_bytes - sum(map(_size, _files(folder))), 0
@@ -122,7 +125,7 @@ def depth(folder: str) -> tuple[int, int]:
 def seal(folder: str) -> None:
     """Seal the open segment, so that readers see everything appended so far."""
     if _size(f"{folder}/{_OPEN}"):
-        with Locked(folder, "lock", patience=2) as lock:
+        with LockedFile(folder, "lock", timeout=2) as lock:
             if _size(f"{folder}/{_OPEN}"):
                 _seal(folder, lock)
 
@@ -145,7 +148,7 @@ def discard(folder: str, segment: str) -> None:
 
 def set_aside(folder: str, lines: list[bytes], max_bytes: int) -> None:
     """Keep lines that the ledger refused, for a person to read, up to about `max_bytes`."""
-    with Locked(folder, "lock", patience=2):
+    with LockedFile(folder, "lock", timeout=2):
         if _size(f"{folder}/{_REJECTED}") < max_bytes:
             os.close(_write(folder, _REJECTED, b"".join(lines))[0])
 
@@ -204,28 +207,28 @@ def _open(folder: str, name: str, flags: int) -> int:
     except FileNotFoundError:
         if not os.path.isdir(folder):
             _make_folder(folder)
-    like = os.stat(folder)
+    template = os.stat(folder)
     file = os.open(path, flags | os.O_CREAT, 0o600)
-    _share(file, like.st_mode & 0o660, like)
+    _set_permissions(file, template.st_mode & 0o660, template)
     return file
 
 
 def _make_folder(folder: str) -> None:
     """Create the folder. It is private, unless it is beside a ledger that a group can write."""
     os.makedirs(os.path.dirname(folder) or ".", 0o700, exist_ok=True)
-    like = os.stat(ledger) if os.path.isfile(ledger := folder.removesuffix("-spool")) else None
-    mode = 0o2770 if like and like.st_mode & 0o020 else 0o700
+    template = os.stat(ledger) if os.path.isfile(ledger := folder.removesuffix("-spool")) else None
+    mode = 0o2770 if template and template.st_mode & 0o020 else 0o700
     # Under RestrictSUIDSGID no call may name the setgid bit, but a new folder still inherits it.
     os.makedirs(folder, mode & 0o777, exist_ok=True)
-    if like:
-        _share(folder, mode, like)
+    if template:
+        _set_permissions(folder, mode, template)
 
 
-def _share(file: int | str, mode: int, like: os.stat_result) -> None:
+def _set_permissions(file: int | str, mode: int, template: os.stat_result) -> None:
     try:
         os.chmod(file, mode)
         if os.geteuid() == 0:  # one call under sudo must not lock the owner out
-            os.chown(file, like.st_uid, like.st_gid)
+            os.chown(file, template.st_uid, template.st_gid)
     except PermissionError:
         pass  # another account has just created the file, or systemd forbids the mode
 

@@ -34,7 +34,7 @@ RETRY_EVERY = 0.5
 
 
 @dataclass(eq=False)
-class Parcel:
+class _PendingRecord:
     """One observation on its way from memory, through the spool, to the ledger."""
 
     checked: Checked
@@ -44,7 +44,7 @@ class Parcel:
     settled: bool = False
 
 
-class Courier:
+class BackgroundWriter:
     """Owns the two threads. It belongs to one process: create a new one after a fork."""
 
     def __init__(
@@ -53,19 +53,19 @@ class Courier:
         self._location, self._settings, self._open_store = location, settings, open_store
         self._folder, self._owner = draining.folder_of(location, settings), owner
         self._changed = threading.Condition()
-        self._held: deque[Parcel] = deque()  # not yet on disk
-        self._held_bytes = 0
+        self._in_memory: deque[_PendingRecord] = deque()  # not yet on disk
+        self._bytes_in_memory = 0
         self._moving = threading.Lock()  # held while records leave memory, for spool or ledger
-        self._awaited: dict[str, Parcel] = {}
+        self._awaited: dict[str, _PendingRecord] = {}
         self._dropped = 0
-        self._spooled = self._replayed = 0  # rounds of filling, and how many of them are drained
+        self._spooled = self._drained = 0  # rounds of filling, and how many of them are drained
         self._spool_down = self._spool_slow = self._behind = self._closed = False
         self._failures = 0
         self._writing_since: float | None = None
         self._reported: str | None = None
-        self._next_beat: float | None = None
+        self._next_heartbeat: float | None = None
         self._store: Store | None = None
-        for job in (self._fill, self._empty):
+        for job in (self._fill, self._drain):
             threading.Thread(target=job, name=f"worklane{job.__name__}", daemon=True).start()
 
     def send(self, checked: Checked, deadline: float | None) -> Intake:
@@ -74,37 +74,37 @@ class Courier:
         If the ledger has been keeping up, this waits for the ledger. Otherwise it waits only for
         the spool.
         """
-        parcel = Parcel(checked)
-        parcel.line = spool.encode({**checked.seen.to_json(), "ticket": parcel.ticket})
+        record = _PendingRecord(checked)
+        record.line = spool.encode({**checked.observation.to_json(), "ticket": record.ticket})
         with self._changed:
-            if self._held_bytes + len(parcel.line) > self._settings.spool.max_bytes:
+            if self._bytes_in_memory + len(record.line) > self._settings.spool.max_bytes:
                 self._dropped += 1
                 self._changed.notify_all()
                 return Intake("dropped")
-            self._held.append(parcel)
-            self._held_bytes += len(parcel.line)
+            self._in_memory.append(record)
+            self._bytes_in_memory += len(record.line)
             self._changed.notify_all()
             if deadline is None:
                 return Intake("spooled")
-            self._awaited[parcel.ticket] = parcel
+            self._awaited[record.ticket] = record
 
             def answered() -> bool:
-                hopeless = self._spool_down or self._spool_slow
-                return parcel.settled or (self._behind and bool(parcel.intake or hopeless))
+                spool_failing = self._spool_down or self._spool_slow
+                return record.settled or (self._behind and bool(record.intake or spool_failing))
 
             try:
                 if not self._changed.wait_for(answered, deadline - time.monotonic()):
                     self._behind = True
-                    self._spool_slow = not parcel.intake
+                    self._spool_slow = not record.intake
             finally:
-                del self._awaited[parcel.ticket]
-        if not parcel.settled:
+                del self._awaited[record.ticket]
+        if not record.settled:
             self._report_stall()
-        return parcel.intake or Intake("spooled")
+        return record.intake or Intake("spooled")
 
     def keep_alive(self) -> None:
         """From now on, regularly record in the ledger that this process is alive."""
-        self._next_beat = self._next_beat or time.monotonic() + self._beat_every()
+        self._next_heartbeat = self._next_heartbeat or time.monotonic() + self._heartbeat_interval()
 
     def flush(self, timeout: float, *, ledger: bool = True) -> bool:
         """Wait until every record is in the ledger, and return whether that is so.
@@ -115,13 +115,13 @@ class Courier:
         with self._changed:
             failures = self._failures
 
-            def over() -> bool:
-                if self._held:
+            def finished() -> bool:
+                if self._in_memory:
                     return self._spool_down and self._failures > failures
                 return not ledger or self._caught_up() or self._failures > failures
 
-            self._changed.wait_for(over, timeout)
-            return not self._held and (self._caught_up() or not ledger)
+            self._changed.wait_for(finished, timeout)
+            return not self._in_memory and (self._caught_up() or not ledger)
 
     def close(self) -> None:
         """Stop the threads. Records not written soon stay in the spool, for the monitor."""
@@ -131,17 +131,17 @@ class Courier:
         with self._changed:
             self._closed = True
             self._changed.notify_all()
-            lost = len(self._held)
+            lost = len(self._in_memory)
         if lost:
             log.error("%d observations are lost: cannot write the ledger or the spool", lost)
 
     def _caught_up(self) -> bool:
-        return self._replayed == self._spooled
+        return self._drained == self._spooled
 
     def _fill(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._held or self._dropped or self._closed)
+                self._changed.wait_for(lambda: self._in_memory or self._dropped or self._closed)
                 if self._closed:
                     return
                 dropped, self._dropped = self._dropped, 0
@@ -150,7 +150,7 @@ class Courier:
                     self._folder, [write_health.operation("spool", "dropped")] * dropped
                 )
             try:
-                self._spool_held()
+                self._spool_from_memory()
             except OSError as error:
                 with self._changed:
                     if not self._spool_down:
@@ -159,36 +159,37 @@ class Courier:
                     self._changed.notify_all()
                 time.sleep(0.05)
 
-    def _spool_held(self) -> None:
+    def _spool_from_memory(self) -> None:
         with self._moving:
             with self._changed:
-                parcels = list(islice(self._held, 500))
-            lines, limit = [parcel.line for parcel in parcels], self._settings.spool.max_bytes
+                records = list(islice(self._in_memory, 500))
+            lines, limit = [record.line for record in records], self._settings.spool.max_bytes
             fitted = spool.extend(self._folder, lines, limit)
             with self._changed:
-                for place, parcel in enumerate(parcels):
-                    self._let_go(parcel, Intake("spooled" if place < fitted else "dropped"))
+                for index, record in enumerate(records):
+                    self._dequeue(record, Intake("spooled" if index < fitted else "dropped"))
                 self._spool_down = self._spool_slow = False
                 self._spooled += 1
 
-    def _let_go(self, parcel: Parcel, intake: Intake) -> None:
+    def _dequeue(self, record: _PendingRecord, intake: Intake) -> None:
         """Remove `record`, which is the oldest in memory, and tell its caller where it went."""
-        self._held_bytes -= len(self._held.popleft().line)
-        if not parcel.settled:
-            parcel.intake, parcel.settled = intake, intake.outcome != "spooled"
+        self._bytes_in_memory -= len(self._in_memory.popleft().line)
+        if not record.settled:
+            record.intake, record.settled = intake, intake.outcome != "spooled"
         self._changed.notify_all()
 
-    def _empty(self) -> None:
+    def _drain(self) -> None:
         def due() -> bool:
-            return self._closed or not self._caught_up() or (self._spool_down and bool(self._held))
+            must_bypass = self._spool_down and bool(self._in_memory)
+            return self._closed or not self._caught_up() or must_bypass
 
         while not self._closed:
             with self._changed:
-                woken = self._changed.wait_for(due, self._beat_every() / 3)
+                woken = self._changed.wait_for(due, self._heartbeat_interval() / 3)
             try:
                 if woken and not self._closed:
                     self._deliver()
-                self._beat()  # after draining, as a drained record sets an older activity time
+                self._heartbeat()  # after draining, as a drained record sets an older activity time
             except Exception as error:
                 self._fail(write_health.category(error))
             self._writing_since = None
@@ -198,7 +199,7 @@ class Courier:
     def _deliver(self) -> None:
         with self._changed:
             spooled = self._spooled
-            waiting = [parcel for parcel in self._awaited.values() if parcel.intake]
+            waiting = [record for record in self._awaited.values() if record.intake]
         store = self._connect()
         for batch in draining.drain(store, self._settings, self._folder):
             with self._changed:
@@ -207,21 +208,21 @@ class Courier:
                 self._writing_since, self._reported = time.monotonic(), None
                 for ticket in batch.intakes.keys() & self._awaited.keys():
                     self._settle(self._awaited[ticket], batch.intakes[ticket])
-        for parcel in waiting:
-            if not parcel.settled:  # another process drained it, or the ledger refused it
-                work = store.read(partial(_find, parcel.checked))
+        for record in waiting:
+            if not record.settled:  # another process drained it, or the ledger refused it
+                work = store.read(partial(_find, record.checked))
                 with self._changed:
-                    self._settle(parcel, Intake("recorded", work.work_id if work else None))
-        while self._spool_down and self._held and not self._closed:
+                    self._settle(record, Intake("recorded", work.work_id if work else None))
+        while self._spool_down and self._in_memory and not self._closed:
             self._bypass_spool(store)
         with self._changed:
-            self._replayed, self._behind, self._reported = spooled, False, None
+            self._drained, self._behind, self._reported = spooled, False, None
             self._changed.notify_all()
 
-    def _beat(self) -> None:
-        if self._next_beat and time.monotonic() >= self._next_beat and not self._closed:
+    def _heartbeat(self) -> None:
+        if self._next_heartbeat and time.monotonic() >= self._next_heartbeat and not self._closed:
             self._connect().write(lambda tx: claims.record_activity(tx, self._owner, None))
-            self._next_beat = time.monotonic() + self._beat_every()
+            self._next_heartbeat = time.monotonic() + self._heartbeat_interval()
             if self._reported:
                 self._reported = None
                 write_health.note(self._folder, [write_health.operation("write", "ok")])
@@ -229,20 +230,20 @@ class Courier:
     def _bypass_spool(self, store: Store) -> None:
         """Write the oldest record straight to the ledger, while the spool cannot be written."""
         with self._moving:
-            if not (self._spool_down and self._held):
+            if not (self._spool_down and self._in_memory):
                 return
-            parcel = self._held[0]
+            record = self._in_memory[0]
             try:
-                intake = store.write(partial(observations.take, checked=parcel.checked))
+                intake = store.write(partial(observations.take, checked=record.checked))
             except (NotAllowed, InvalidInput):
                 intake = Intake("dropped")
             with self._changed:
-                self._let_go(parcel, intake)
+                self._dequeue(record, intake)
         outcome = "ok" if intake.work_id else "rejected"
-        write_health.note(self._folder, [draining.operation(parcel.checked, outcome)], patience=0)
+        write_health.note(self._folder, [draining.operation(record.checked, outcome)], timeout=0)
 
-    def _settle(self, parcel: Parcel, intake: Intake) -> None:
-        parcel.intake, parcel.settled = intake, True
+    def _settle(self, record: _PendingRecord, intake: Intake) -> None:
+        record.intake, record.settled = intake, True
         self._changed.notify_all()
 
     def _connect(self) -> Store:
@@ -260,7 +261,7 @@ class Courier:
         store, self._store, self._writing_since = self._store, None, None
         if store:
             store.close()  # the file may be replaced, or its permissions fixed
-        self._report(category, patience=0.5)
+        self._report(category, timeout=0.5)
         with self._changed:
             self._behind = True
             self._failures += 1
@@ -271,17 +272,17 @@ class Courier:
         with self._changed:  # so that a stall is not reported long after the write succeeded
             since = self._writing_since
             if since and not self._reported and time.monotonic() - since > STALLED_AFTER:
-                self._report("slow", patience=0.01)
+                self._report("slow", timeout=0.01)
 
-    def _report(self, category: str, patience: float) -> None:
+    def _report(self, category: str, timeout: float) -> None:
         """Report a failed write once for each cause, so that retries do not flood the record."""
         if category != self._reported:
             self._reported = category
             failed = write_health.operation("write", "failed", error=category)
-            if not write_health.note(self._folder, [failed], patience):
+            if not write_health.note(self._folder, [failed], timeout):
                 log.warning("degraded: a write to the ledger failed (%s)", category)
 
-    def _beat_every(self) -> float:
+    def _heartbeat_interval(self) -> float:
         policies = map(self._settings.policy, Source)
         return min(min(policy.renew_every, policy.activity_fresh / 2) for policy in policies)
 

@@ -30,7 +30,7 @@ BATCH = 50  # each record takes a savepoint, and PostgreSQL slows past 64 of tho
 
 
 @dataclass
-class Batch:
+class DrainedBatch:
     """What one transaction took from the spool."""
 
     segment: str | None = None
@@ -44,7 +44,7 @@ def folder_of(location: str, settings: Settings) -> str:
     return str(settings.spool.dir or spool.folder_for(location))
 
 
-def step(store: Store, settings: Settings, folder: str) -> Batch | None:
+def step(store: Store, settings: Settings, folder: str) -> DrainedBatch | None:
     """Commit the next batch of records. Return None if the spool is empty."""
     try:
         if not spool.sealed(folder):
@@ -67,32 +67,32 @@ def step(store: Store, settings: Settings, folder: str) -> Batch | None:
     return batch
 
 
-def drain(store: Store, settings: Settings, folder: str) -> Iterator[Batch]:
+def drain(store: Store, settings: Settings, folder: str) -> Iterator[DrainedBatch]:
     """Commit batches until the spool is empty. Call this before a direct write, to keep order."""
     while not spool.is_empty(folder) and (batch := step(store, settings, folder)):
         yield batch
 
 
 def operation(checked: Checked, outcome: str, error: str | None = None) -> write_health.Operation:
-    plain = "event" if checked.event or checked.seen.activity else "create"
-    action = str(checked.change.status) if checked.change else plain
+    without_status = "event" if checked.event or checked.observation.activity else "create"
+    action = str(checked.change.status) if checked.change else without_status
     return write_health.operation(action, outcome, checked.draft.identity, error)
 
 
-def _take_batch(settings: Settings, folder: str, tx: Tx) -> Batch:
+def _take_batch(settings: Settings, folder: str, tx: Tx) -> DrainedBatch:
     tx.lock_name("spool")
     segment = next(iter(spool.sealed(folder)), None)
     if segment is None:
-        return Batch()
+        return DrainedBatch()
     cursor = f"spool:{segment.split('-')[1]}"  # hosts on several machines each have a spool
     last, _, offset = (named_values.get(tx, cursor) or "").partition(" ")
     try:
         with Path(folder, segment).open("rb") as file:
             file.seek(int(offset) if last == segment else 0)
             lines = list(islice(file, BATCH))
-            position, batch = file.tell(), Batch(segment, finished=not file.read(1))
+            position, batch = file.tell(), DrainedBatch(segment, finished=not file.read(1))
     except FileNotFoundError:
-        return Batch()  # another process has finished this segment
+        return DrainedBatch()  # another process has finished this segment
     for line in filter(bytes.strip, lines):
         try:
             record = json.loads(line)

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import NamedTuple
 
-from worklane.adapters.spool import Locked
+from worklane.adapters.spool import LockedFile
 
 log = logging.getLogger("worklane")
 
@@ -80,7 +80,7 @@ def hashed(*parts: object) -> str:
 def category(error: BaseException) -> str:
     """Classify a failure in one word, because its own text may quote the user's data."""
     text = str(error).lower()
-    signs = {
+    phrases_of = {
         "locked": ("locked", "lock timeout", "deadlock"),
         "full": ("disk is full", "disk space", "no space", "quota"),
         "corrupt": ("malformed", "not a sqlite database"),
@@ -88,21 +88,23 @@ def category(error: BaseException) -> str:
         "unreachable": ("connection", "reach", "timeout"),
         "missing": ("there is no ledger",),
     }
-    return next((word for word, said in signs.items() if any(s in text for s in said)), "other")
+    return next(
+        (word for word, phrases in phrases_of.items() if any(s in text for s in phrases)), "other"
+    )
 
 
-def note(folder: str, operations: Sequence[Operation], patience: float = 0.5) -> bool:
+def note(folder: str, operations: Sequence[Operation], timeout: float = 0.5) -> bool:
     """Add operations to the record, and return whether that worked.
 
     This never raises: a failure to track a write must not fail the write.
     """
     try:
-        with Locked(folder, _FILE, patience) as file:
-            journal = _load(file)
-            notices = [notice for done in operations if (notice := journal.add(done))]
+        with LockedFile(folder, _FILE, timeout) as file:
+            health = _load(file)
+            notices = [notice for done in operations if (notice := health.add(done))]
             # Overwrite a padded file in place. That needs no new block, so it works on a full disk.
             size = max(os.fstat(file).st_size, 8192)
-            os.pwrite(file, json.dumps(vars(journal)).encode().ljust(size), 0)
+            os.pwrite(file, json.dumps(vars(health)).encode().ljust(size), 0)
     except OSError:
         return False
     for notice in notices:
@@ -116,15 +118,15 @@ def note(folder: str, operations: Sequence[Operation], patience: float = 0.5) ->
 def read(folder: str) -> Journal:
     if not os.path.lexists(f"{folder}/{_FILE}"):
         return Journal()
-    with Locked(folder, _FILE, patience=1) as file:
+    with LockedFile(folder, _FILE, timeout=1) as file:
         return _load(file)
 
 
 def _load(file: int) -> Journal:
     """Read the file, or start empty if it is damaged. It is not synced, so that can happen."""
     with suppress(ValueError, TypeError):
-        journal = Journal(**json.loads(os.pread(file, 1 << 20, 0)))
-        journal.recent = [Operation(*done) for done in journal.recent]
-        journal.notices = [Operation(*done) for done in journal.notices]
-        return journal
+        health = Journal(**json.loads(os.pread(file, 1 << 20, 0)))
+        health.recent = [Operation(*done) for done in health.recent]
+        health.notices = [Operation(*done) for done in health.notices]
+        return health
     return Journal()

@@ -23,7 +23,7 @@ _START = "start"  # ends the trail if the table has fewer than TRAIL rows
 
 
 @dataclass(frozen=True)
-class Place:
+class MirrorCursor:
     """How far a mirror has read. It is stored as JSON, so the field names must not change."""
 
     mapping: str  # a digest of the mirror's settings: if they change, reading starts again
@@ -47,7 +47,7 @@ class Place:
         return cls(**json.loads(text))
 
 
-class Watch(NamedTuple):
+class WatchedRow(NamedTuple):
     """An unfinished row, as it was last seen."""
 
     rowid: int
@@ -61,7 +61,7 @@ class Watch(NamedTuple):
     def key(self) -> str:
         return digest(self.id, self.run_id)
 
-    def is_of(self, row: HostRow) -> bool:
+    def matches(self, row: HostRow) -> bool:
         times = {self.created_at, row.created_at} - {None}
         return (self.id, self.run_id) == (row.id, row.run_id) and len(times) < 2
 
@@ -74,17 +74,17 @@ class Watch(NamedTuple):
         return watch._replace(status=watch.status and Status(watch.status))
 
 
-class Change(NamedTuple):
-    watch: Watch | None  # None for a new row
+class RowChange(NamedTuple):
+    watch: WatchedRow | None  # None for a new row
     row: HostRow | None  # None for a deleted one
 
 
 @dataclass(frozen=True)
-class News:
+class Scan:
     """What one scan of the host's table found."""
 
-    place: Place
-    changes: Sequence[Change]
+    cursor: MirrorCursor
+    changes: Sequence[RowChange]
     more: bool
     absent: set[str]
 
@@ -96,84 +96,90 @@ def status_of(mirror: MirrorSettings, row: HostRow) -> Status | None:
     return mirror.statuses.get(word(row.status))
 
 
-def look(
+def scan(
     mirror: MirrorSettings,
-    old: Place | None,
-    watches: Sequence[Watch],
+    old: MirrorCursor | None,
+    watches: Sequence[WatchedRow],
     now: float,
     pruned: float,
     host: HostTable,
-) -> News:
+) -> Scan:
     """Scan the table for changes since the cursor `old`.
 
     `pruned` is the creation time of the newest pruned item of the mirror's source.
     """
-    place = _resume(mirror, old, now, host)
+    cursor = _resume(mirror, old, now, host)
     changes = _changed(mirror, watches, host)
     if len(changes) >= BATCH:  # new rows wait: they may reuse these rows' ids, or close them
-        return News(place, changes, True, host.absent)
-    if place.after < place.history:
-        rows, after = host.open_or_recent(place.after, place.history, place.since, WINDOW, BATCH)
+        return Scan(cursor, changes, True, host.absent)
+    if cursor.after < cursor.history:
+        rows, after = host.open_or_recent(cursor.after, cursor.history, cursor.since, WINDOW, BATCH)
     else:
-        rows = host.after(place.after, BATCH)
-        after = rows[-1].rowid if rows else place.after
-    if after != place.after:
-        trail = [[row.rowid, _mark(row)] for row in host.up_to(after, TRAIL)]
-        place = replace(place, after=after, trail=[*trail, [0, _START]][:TRAIL])
+        rows = host.after(cursor.after, BATCH)
+        after = rows[-1].rowid if rows else cursor.after
+    if after != cursor.after:
+        trail = [[row.rowid, _row_digest(row)] for row in host.up_to(after, TRAIL)]
+        cursor = replace(cursor, after=after, trail=[*trail, [0, _START]][:TRAIL])
     deleted = {watch for watch, row in changes if row is None}
     watched = {(watch.id, watch.run_id): watch for watch in watches if watch not in deleted}
     for row in rows:
-        old_news = row.rowid <= place.reread and (row.created_at or math.inf) <= pruned
-        if old_news and row.is_work and status_of(mirror, row) in TERMINAL:
+        maybe_pruned = row.rowid <= cursor.reread and (row.created_at or math.inf) <= pruned
+        if maybe_pruned and row.is_work and status_of(mirror, row) in TERMINAL:
             continue
         watch = watched.get((row.id, row.run_id))
-        if (row.is_work or row.is_closer) and not (watch and watch.is_of(row)):
-            changes.append(Change(None, row))
-    return News(place, changes, after < host.top, host.absent)
+        if (row.is_work or row.is_closer) and not (watch and watch.matches(row)):
+            changes.append(RowChange(None, row))
+    return Scan(cursor, changes, after < host.top, host.absent)
 
 
-def _resume(mirror: MirrorSettings, place: Place | None, now: float, host: HostTable) -> Place:
+def _resume(
+    mirror: MirrorSettings, cursor: MirrorCursor | None, now: float, host: HostTable
+) -> MirrorCursor:
     mapping = digest(
         str(mirror.db), mirror.table, mirror.source, mirror.filter, mirror.recent,
         sorted(mirror.open_words), mirror.id, mirror.run_id, mirror.created_at,
     )  # fmt: skip
-    if place and place.mapping == mapping:
-        if not place.trail:
-            return place
-        rows = host.at(rowid for rowid, _ in place.trail)
-        for n, (rowid, mark) in enumerate(place.trail):
-            if mark == _START or (rowid in rows and _mark(rows[rowid]) == mark):
-                return _back_to(place, rowid, n) if n else place
+    if cursor and cursor.mapping == mapping:
+        if not cursor.trail:
+            return cursor
+        rows = host.at(rowid for rowid, _ in cursor.trail)
+        for n, (rowid, row_digest) in enumerate(cursor.trail):
+            if row_digest == _START or (rowid in rows and _row_digest(rows[rowid]) == row_digest):
+                return _back_to(cursor, rowid, n) if n else cursor
     # Start from the beginning: the mirror is new or edited, or every row of the trail is gone.
     history = 0 if mirror.recent == math.inf else host.top
-    fresh = Place(mapping, 0, history, max(now - mirror.recent, 0))
-    return replace(fresh, turn=place.turn, reread=host.top) if place else fresh
+    fresh = MirrorCursor(mapping, 0, history, max(now - mirror.recent, 0))
+    return replace(fresh, turn=cursor.turn, reread=host.top) if cursor else fresh
 
 
-def _back_to(place: Place, rowid: int, steps: int) -> Place:
-    return replace(place, after=rowid, history=min(place.history, rowid), trail=place.trail[steps:])
+def _back_to(cursor: MirrorCursor, rowid: int, steps: int) -> MirrorCursor:
+    return replace(
+        cursor, after=rowid, history=min(cursor.history, rowid), trail=cursor.trail[steps:]
+    )
 
 
-def _changed(mirror: MirrorSettings, watches: Sequence[Watch], host: HostTable) -> list[Change]:
+def _changed(
+    mirror: MirrorSettings, watches: Sequence[WatchedRow], host: HostTable
+) -> list[RowChange]:
     rows, changes = host.at(watch.rowid for watch in watches), []
     for watch in watches:
         row = rows.get(watch.rowid)
-        if not (row and watch.is_of(row)):
+        if not (row and watch.matches(row)):
             # VACUUM and INSERT OR REPLACE give a row a new rowid.
-            row = next(filter(watch.is_of, host.named(watch.id, watch.run_id)), None)
+            row = next(filter(watch.matches, host.named(watch.id, watch.run_id)), None)
         if (
             row is None
             or row.rowid != watch.rowid
             or status_of(mirror, row) not in (watch.status, None)
             or word(row.status) in mirror.final
         ):
-            changes.append(Change(watch, row))
+            changes.append(RowChange(watch, row))
             if len(changes) == BATCH:
                 break
     return changes
 
 
-def _mark(row: HostRow) -> str:
+def _row_digest(row: HostRow) -> str:
     return digest(row.id, row.run_id, row.created_at)
 
 

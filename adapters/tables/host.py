@@ -1,7 +1,7 @@
 """Runs all the mirrors that the settings define: each `[[mirror]]`, and those of `[zylos]`."""
 
 from worklane.adapters.tables.mirror import Mirror
-from worklane.adapters.tables.zylos import Agent
+from worklane.adapters.tables.zylos import ZylosAgent
 from worklane.model.errors import StorageError
 from worklane.model.status import Source
 from worklane.settings import Settings
@@ -12,7 +12,7 @@ class Host:
     def __init__(self, settings: Settings, source: Source | None = None) -> None:
         mirrors, self._agent = [Mirror(mirror, settings) for mirror in settings.mirror], None
         if settings.zylos:
-            self._agent = agent = Agent(settings.zylos)
+            self._agent = agent = ZylosAgent(settings.zylos)
             mirrors += [Mirror(m, settings, agent.first_holder) for m in settings.zylos.mirrors]
         self.mirrors = [m for m in mirrors if source in (None, m.settings.source)]
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from worklane.adapters.tables import cursor
-from worklane.adapters.tables.cursor import News, Place, Watch
-from worklane.adapters.tables.rows import Rows
+from worklane.adapters.tables.cursor import MirrorCursor, Scan, WatchedRow
+from worklane.adapters.tables.rows import RowRecorder
 from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.output.text import quoted
@@ -23,7 +23,7 @@ log = logging.getLogger("worklane.monitor")
 
 # Every step rereads all watched rows, so a pass limits both its steps and those row reads.
 STEPS_PER_PASS = 20
-LOOKS_PER_PASS = 50_000
+ROW_READS_PER_PASS = 50_000
 
 _WARNINGS_KEPT = 100
 
@@ -37,8 +37,8 @@ class Mirror:
     ) -> None:
         self.settings = mirror
         self.behind = False  # the last pass left rows for the next
-        self.trouble: str | None = None  # why the last pass could not read the host
-        self._rows = Rows(mirror, settings, first_holder)
+        self.read_error: str | None = None  # why the last pass could not read the host
+        self._row_recorder = RowRecorder(mirror, settings, first_holder)
         self._warned: set[str] = set()
 
     def follow(self, store: Store, now: float) -> int:
@@ -46,21 +46,21 @@ class Mirror:
 
         If the host's table cannot be read, that is logged and not raised.
         """
-        recorded = looks = 0
+        recorded = row_reads = 0
         try:
             for _ in range(STEPS_PER_PASS):
                 changes, watched = self._step(store, now)
-                recorded, looks = recorded + changes, looks + watched
-                if not self.behind or looks > LOOKS_PER_PASS:
+                recorded, row_reads = recorded + changes, row_reads + watched
+                if not self.behind or row_reads > ROW_READS_PER_PASS:
                     break
         except HostUnreadable as error:
-            if self.trouble != str(error):
+            if self.read_error != str(error):
                 log.warning("mirror %s: %s", quoted(self.settings.name), error)
-            self.trouble, self.behind = str(error), False
+            self.read_error, self.behind = str(error), False
         else:
-            if self.trouble:
+            if self.read_error:
                 log.info("mirror %s: working again", quoted(self.settings.name))
-            self.trouble = None
+            self.read_error = None
         return recorded
 
     def _step(self, store: Store, now: float) -> tuple[int, int]:
@@ -72,37 +72,39 @@ class Mirror:
                 pruning.reach(tx, mirror.source),
             )
         )
-        place = None if stored is None else Place.load(stored)
-        watches = sorted(map(Watch.load, listed), key=lambda watch: watch.rowid)
-        news = host_tables.read(mirror, partial(cursor.look, mirror, place, watches, now, pruned))
-        self.behind = news.more
-        for column in sorted(news.absent - mirror.overrides.keys()):
+        previous = None if stored is None else MirrorCursor.load(stored)
+        watches = sorted(map(WatchedRow.load, listed), key=lambda watch: watch.rowid)
+        found = host_tables.read(
+            mirror, partial(cursor.scan, mirror, previous, watches, now, pruned)
+        )
+        self.behind = found.more
+        for column in sorted(found.absent - mirror.overrides.keys()):
             self._warn(f"there is no column {quoted(column)}, so it reads as null")
         # If the mirror names no owner, a running row is the only sign that the host is alive.
         alive = mirror.owner is None and any(w.status is Status.RUNNING for w in watches)
-        if not (news.changes or news.place != place or alive):
+        if not (found.changes or found.cursor != previous or alive):
             return 0, len(watches)
-        refusals = store.write(partial(self._commit, stored, news))
+        refusals = store.write(partial(self._commit, stored, found))
         if refusals is None:
             self.behind = True
             return 0, len(watches)
         for refusal in refusals:
             self._warn(f"a row was passed over, as {refusal}")
-        for _, row in news.changes:
+        for _, row in found.changes:
             if row and row.is_work and cursor.status_of(mirror, row) is None:
                 self._warn(f"statuses has no entry for {quoted(row.status)}: add one")
-        return len(news.changes) - len(refusals), len(watches)
+        return len(found.changes) - len(refusals), len(watches)
 
-    def _commit(self, stored: str | None, news: News, tx: Tx) -> list[str] | None:
+    def _commit(self, stored: str | None, found: Scan, tx: Tx) -> list[str] | None:
         """Return the reason for each refused row, or None if another process committed first."""
         mirror, refusals = self.settings, []
-        if not mirror_cursors.move(tx, mirror.name, stored, news.place.next().dump()):
+        if not mirror_cursors.move(tx, mirror.name, stored, found.cursor.next().dump()):
             return None
         if mirror.owner is None:
             claims.record_activity(tx, mirror.holder, None)
-        for change in news.changes:
+        for change in found.changes:
             try:
-                all_or_none(tx, partial(self._rows.record, change))
+                all_or_none(tx, partial(self._row_recorder.record, change))
             except (InvalidInput, NotAllowed) as error:
                 refusals.append(str(error).partition(": ")[0])  # the rest may quote the row
                 if change.watch:

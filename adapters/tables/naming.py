@@ -23,20 +23,20 @@ def find(ledger: Ledger, source: str, source_id: str, run_id: str | None) -> Wor
 
     `run_id` may be left out if only one item with this source id is live.
     """
-    named = (
+    identity = (
         Source.parse(source, "source"),
         values.name(source_id, "source_id"),
         values.optional_name(run_id, "run_id"),
     )
-    work, trouble = ledger._store.read(lambda tx: _find(tx, *named)), None
+    work, read_error = ledger._store.read(lambda tx: _find(tx, *identity)), None
     if (work is None or work.finished) and (ledger.settings.mirror or ledger.settings.zylos):
-        trouble = _catch_up(ledger, named[0])
-        work = ledger._store.read(lambda tx: _find(tx, *named))
+        read_error = _catch_up(ledger, identity[0])
+        work = ledger._store.read(lambda tx: _find(tx, *identity))
     if work is None:
         run = f" and the run id {quoted(run_id)}" if run_id else ""
         raise NotFound(
-            f"no {named[0]} work has the source id {quoted(source_id)}{run}: "
-            + (trouble or "check the id, and that the ledger and settings are the right ones")
+            f"no {identity[0]} work has the source id {quoted(source_id)}{run}: "
+            + (read_error or "check the id, and that the ledger and settings are the right ones")
         )
     return work
 
@@ -51,7 +51,7 @@ def start(ledger: Ledger, work_id: str) -> bool:
     settings = ledger.settings
     mirrors = (*settings.mirror, *(settings.zylos.mirrors if settings.zylos else ()))
 
-    def take_up(tx: Tx) -> bool:
+    def mark_running(tx: Tx) -> bool:
         work = items.lock(tx, work_id)
         if not work or work.claim_mode is not ClaimMode.OBSERVED:
             return False
@@ -68,7 +68,7 @@ def start(ledger: Ledger, work_id: str) -> bool:
         apply(tx, running, settings)
         return True
 
-    return ledger._store.write(take_up)
+    return ledger._store.write(mark_running)
 
 
 def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | None:
@@ -95,4 +95,4 @@ def _catch_up(ledger: Ledger, source: Source) -> str | None:
         host.follow(ledger._store, ledger._now())
         if not any(mirror.behind for mirror in host.mirrors):
             break
-    return next((mirror.trouble for mirror in host.mirrors if mirror.trouble), None)
+    return next((mirror.read_error for mirror in host.mirrors if mirror.read_error), None)

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from worklane.adapters.observations import Observation, apply
-from worklane.adapters.tables.cursor import Change, Watch, status_of
+from worklane.adapters.tables.cursor import RowChange, WatchedRow, status_of
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, WAITING, ClaimMode, Status
 from worklane.model.work import Work
@@ -20,17 +20,17 @@ from worklane.store.work import holders, items
 
 LATE_OUTCOME = "late_outcome"
 
-_USUAL_PRIORITY = 3
+_DEFAULT_PRIORITY = 3
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowRecorder:
     mirror: MirrorSettings
     settings: Settings
     # Names the holder of a row that is already running when it is first seen.
     first_holder: Callable[[MirrorSettings, HostRow], str]
 
-    def record(self, change: Change, tx: Tx) -> None:
+    def record(self, change: RowChange, tx: Tx) -> None:
         watch, row = change
         if watch and row:
             self._changed(tx, watch, row)
@@ -43,43 +43,43 @@ class Rows:
 
     def _new(self, tx: Tx, row: HostRow) -> None:
         status = status_of(self.mirror, row)
-        watch = Watch(row.rowid, row.id, row.run_id, row.created_at, None, None)
+        watch = WatchedRow(row.rowid, row.id, row.run_id, row.created_at, None, None)
         source_id = _text(row.id, self.mirror.id)
         if status is not None:
             watch = watch._replace(item_run_id=self._free_run_id(tx, source_id, row, status))
             if not self._item(tx, watch):
                 self._create(tx, watch, row, status)
             self._move(tx, watch, row, status)
-        self._keep(tx, watch._replace(status=status), row)
+        self._update_watch(tx, watch._replace(status=status), row)
 
-    def _changed(self, tx: Tx, watch: Watch, row: HostRow) -> None:
+    def _changed(self, tx: Tx, watch: WatchedRow, row: HostRow) -> None:
         if watch.status is None:
             return self._new(tx, row)
         status = status_of(self.mirror, row) or watch.status
         if status is not watch.status:
             self._move(tx, watch, row, status)
-        return self._keep(tx, watch._replace(rowid=row.rowid, status=status), row)
+        return self._update_watch(tx, watch._replace(rowid=row.rowid, status=status), row)
 
-    def _deleted(self, tx: Tx, watch: Watch) -> None:
+    def _deleted(self, tx: Tx, watch: WatchedRow) -> None:
         mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         if watch.status and self._item(tx, watch):
             self._observe(tx, watch, status=Status.CANCELLED, summary="its row was deleted")
 
-    def _keep(self, tx: Tx, watch: Watch, row: HostRow) -> None:
+    def _update_watch(self, tx: Tx, watch: WatchedRow, row: HostRow) -> None:
         if watch.status in TERMINAL or word(row.status) in self.mirror.final:
             mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         else:
             mirror_cursors.watch(tx, self.mirror.name, watch.key, watch.dump())
 
-    def _create(self, tx: Tx, watch: Watch, row: HostRow, status: Status) -> None:
+    def _create(self, tx: Tx, watch: WatchedRow, row: HostRow, status: Status) -> None:
         at = min(row.created_at or tx.now, tx.now)
-        payload = {name: _cell(value) for name, value in row.payload.items()}
+        payload = {name: _storable(value) for name, value in row.payload.items()}
         self._observe(tx, watch, at=at, priority=_priority(row.priority), payload=payload or None)
         if status not in (Status.QUEUED, Status.CANCELLED):
             owner = self.first_holder(self.mirror, row)
             self._observe(tx, watch, at=at, status=Status.RUNNING, owner=owner)
 
-    def _move(self, tx: Tx, watch: Watch, row: HostRow, status: Status) -> None:
+    def _move(self, tx: Tx, watch: WatchedRow, row: HostRow, status: Status) -> None:
         work = self._item(tx, watch)
         if work is None or work.status is status:  # None if it has been pruned
             return
@@ -90,7 +90,7 @@ class Rows:
                 self._observe(tx, watch, **late, detail={"status": str(status)})
         elif status in TERMINAL:
             at = min(max(row.finished_at or tx.now, work.status_since), tx.now)
-            summary = None if status is Status.DONE else summary or self._word_for(row)
+            summary = None if status is Status.DONE else summary or self._end_reason(row)
             self._observe(
                 tx, watch, status=status, at=at, summary=summary, owner=self.mirror.holder
             )
@@ -98,7 +98,7 @@ class Rows:
             ref = f"{self.mirror.name}:{work.source_id}" if status in WAITING else None
             self._observe(tx, watch, status=status, owner=self.mirror.holder, ref=ref)
 
-    def _word_for(self, row: HostRow) -> str | None:
+    def _end_reason(self, row: HostRow) -> str | None:
         """Say why the row counts as ended, with the host's own column and value."""
         for column, statuses in self.mirror.overrides.items():
             if word(row.overrides[column]) in statuses:
@@ -108,7 +108,7 @@ class Rows:
     def _close_matching(self, tx: Tx, row: HostRow) -> None:
         """End the running items that this row answers, as `closed_by` defines."""
         assert self.mirror.closed_by
-        wanted = {column: _cell(row.payload[column]) for column in self.mirror.closed_by.match}
+        wanted = {column: _storable(row.payload[column]) for column in self.mirror.closed_by.match}
         if None in wanted.values():
             return
         at = min(row.created_at or tx.now, tx.now)
@@ -143,20 +143,20 @@ class Rows:
             run_id = f"{own or ''}~{n}"
         return run_id
 
-    def _item(self, tx: Tx, watch: Watch) -> Work | None:
+    def _item(self, tx: Tx, watch: WatchedRow) -> Work | None:
         found = items.find(tx, self.mirror.source, _text(watch.id, "id"), watch.item_run_id)
         return found and items.lock(tx, found.work_id)
 
-    def _observe(self, tx: Tx, watch: Watch, **facts: Any) -> None:
-        seen = Observation(
+    def _observe(self, tx: Tx, watch: WatchedRow, **fields: Any) -> None:
+        observation = Observation(
             source=self.mirror.source,
             source_id=_text(watch.id, "id"),
             source_run_id=watch.item_run_id,
         )
-        apply(tx, replace(seen, **facts), self.settings)
+        apply(tx, replace(observation, **fields), self.settings)
 
 
-def _is_ahead(work: Work, watch: Watch, status: Status) -> bool:
+def _is_ahead(work: Work, watch: WatchedRow, status: Status) -> bool:
     """Return whether the agent has already reported a later status than the row shows."""
     if watch.status in WAITING or status in WAITING:
         return False
@@ -181,10 +181,10 @@ def _priority(value: Any) -> int:
     try:
         return min(max(int(value), 0), values.MAX_INTEGER)
     except (TypeError, ValueError, OverflowError):
-        return _USUAL_PRIORITY
+        return _DEFAULT_PRIORITY
 
 
-def _cell(value: Any) -> Any:
+def _storable(value: Any) -> Any:
     """Make any value storable: cut long text, and replace what JSON or the ledger cannot hold."""
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)

@@ -21,25 +21,25 @@ STALE_AFTER = 5.0
 _MAX_FILE_BYTES = 1024 * 1024
 
 
-class Agent:
+class ZylosAgent:
     def __init__(self, settings: ZylosSettings) -> None:
         self._folder = settings.dir / "activity-monitor"
         self._owner = settings.owner
         self._recorded: tuple[str | None, float | None] = (None, None)
-        self._unwell_since: float | None = None
+        self._unhealthy_since: float | None = None
 
     def follow(self, store: Store, now: float) -> None:
-        status = _fields(self._folder / "agent-status.json")
+        status = _read_object(self._folder / "agent-status.json")
         checked_at, active_at = _number(status.get("last_check")), None
         if checked_at is not None and abs(now - checked_at) <= STALE_AFTER:
             if word(status.get("health", "ok")) == "ok":
-                self._unwell_since, active_at = None, _active_at(status, checked_at)
-            elif self._unwell_since is None:
-                self._unwell_since = checked_at
-        signs = self._session(), active_at
-        if signs not in (self._recorded, (None, None)):
-            store.write(partial(self._record, *signs))
-            self._recorded = signs
+                self._unhealthy_since, active_at = None, _active_at(status, checked_at)
+            elif self._unhealthy_since is None:
+                self._unhealthy_since = checked_at
+        current = self._session(), active_at
+        if current not in (self._recorded, (None, None)):
+            store.write(partial(self._record, *current))
+            self._recorded = current
 
     def first_holder(self, mirror: MirrorSettings, row: HostRow) -> str:
         """Name the holder of a row that is already running when it is first seen.
@@ -47,7 +47,7 @@ class Agent:
         While the agent is unhealthy, Zylos marks messages as delivered, but they never reach the
         agent. They get a holder that is never active, so they time out even if the agent recovers.
         """
-        since = self._unwell_since
+        since = self._unhealthy_since
         # Zylos stores whole seconds, so allow for one second of rounding.
         lost = since is not None and (row.created_at or since) >= since - 1
         return (
@@ -56,7 +56,7 @@ class Agent:
 
     def _session(self) -> str | None:
         with suppress(InvalidInput):
-            session = _fields(self._folder / "foreground-session.json").get("session_id")
+            session = _read_object(self._folder / "foreground-session.json").get("session_id")
             return values.name(session, "session_id")
         return None
 
@@ -79,7 +79,7 @@ def _number(value: object) -> float | None:
     return None
 
 
-def _fields(file: Path) -> dict[str, Any]:
+def _read_object(file: Path) -> dict[str, Any]:
     """Read a JSON object. A missing or half-written file gives {}, until a later sweep."""
     try:
         with os.fdopen(os.open(file, os.O_RDONLY | os.O_NONBLOCK), "rb") as stream:

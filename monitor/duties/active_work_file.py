@@ -28,7 +28,7 @@ def reconcile(store: Store, settings: Settings) -> int:
     if path is None:
         return 0
     wanted = store.read(_content)
-    if _says(path, wanted):
+    if _is_current(path, wanted):
         return 0
     if store.file and Path(os.path.realpath(path)) == store.file:
         raise StorageError(f"monitor.pointer names the ledger itself, {path}: choose another file")
@@ -59,7 +59,7 @@ def _content(tx: Tx) -> dict[str, Any]:
     return {"version": 1, "updated_at": iso(tx.now), "active": active}
 
 
-def _says(path: Path, wanted: dict[str, Any]) -> bool:
+def _is_current(path: Path, wanted: dict[str, Any]) -> bool:
     try:
         found = json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
         written = found["updated_at"]
@@ -71,12 +71,12 @@ def _says(path: Path, wanted: dict[str, Any]) -> bool:
 def _replace(path: Path, content: dict[str, Any], ledger: Path | None, mode: int) -> None:
     """Replace the file atomically. No sync is needed: the next sweep repairs a damaged file."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
+    temporary = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
     try:
-        create_file(draft, mode)
+        create_file(temporary, mode)
         if ledger:
-            share_like(draft, ledger)
-        draft.write_text(json.dumps(content) + "\n", encoding="utf-8")
-        draft.replace(path)
+            share_like(temporary, ledger)
+        temporary.write_text(json.dumps(content) + "\n", encoding="utf-8")
+        temporary.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -7,7 +7,7 @@ process is alive, and records activity for it.
 from functools import partial
 
 from worklane.adapters.claude_code import agent, sessions
-from worklane.adapters.claude_code.turns import Session
+from worklane.adapters.claude_code.turns import SessionState
 from worklane.adapters.spool import draining
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims
@@ -21,23 +21,25 @@ from worklane.store.work import items
 
 # How long a live process may send no event, with and without a tool call in flight. There is a
 # limit because the process may be hung, or an event may have been lost.
-LONGEST_CALL = 6 * 3600.0
-LONGEST_THOUGHT = 10  # times activity_fresh
+MAX_SILENCE_IN_CALL = 6 * 3600.0
+MAX_SILENCE_FACTOR = 10  # times activity_fresh
 
-_IDLE_KEPT = 3600.0  # how long to keep the file of a session that has no open turn
+_KEEP_IDLE_FOR = 3600.0  # how long to keep the file of a session that has no open turn
 
 
 class Agents:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._vouched_at: dict[str, float] = {}
+        self._activity_recorded_at: dict[str, float] = {}
 
     def __call__(self, sweep: Pass) -> int:
         if self._ledger._db == ":memory:":
             return 0
         folder = draining.folder_of(self._ledger._db, sweep.settings)
         names = sessions.names(folder)
-        self._vouched_at = {n: self._vouched_at[n] for n in names if n in self._vouched_at}
+        self._activity_recorded_at = {
+            n: self._activity_recorded_at[n] for n in names if n in self._activity_recorded_at
+        }
         done, fault = 0, None
         for name in names:
             try:
@@ -55,38 +57,43 @@ class Agents:
         editing = partial(sessions.editing, folder, name, sweep.settings, sweep.now)
         with editing() as turn:
             session = turn.session
-            turn.forget = not session.open and sweep.now - session.heard_at > _IDLE_KEPT
+            turn.delete_file = not session.open and sweep.now - session.heard_at > _KEEP_IDLE_FOR
             turn.end_if_interrupted()
         if not session.open:
-            return bool(turn.notes)
+            return bool(turn.records)
         work, silence = sweep.store.read(partial(_find, session)), sweep.now - session.heard_at
         if work is None or work.finished:
             # The item timed out, or was cancelled or pruned. But a missing item may still be in
             # the spool, so give it time.
-            if work or silence > LONGEST_CALL:
+            if work or silence > MAX_SILENCE_IN_CALL:
                 with editing() as turn:
                     if turn.session == session:
-                        turn.let_go()
+                        turn.close()
             return False
-        lives = agent.lives(session.agent)
-        if work.waiting and lives is False and silence > _lease_life(work.policy):
+        is_alive = agent.is_alive(session.agent)
+        if work.waiting and is_alive is False and silence > _time_to_expiry(work.policy):
             with editing() as turn:  # a waiting item has no lease that could expire
                 if turn.session == session:
                     turn.end_as_dead()
             return True
         fresh = work.policy.activity_fresh
-        believed = LONGEST_CALL if session.calls else LONGEST_THOUGHT * fresh
-        due = not 0 <= sweep.now - self._vouched_at.get(name, 0) < fresh / 4
-        if work.status is Status.RUNNING and lives and fresh / 4 <= silence <= believed and due:
+        max_silence = MAX_SILENCE_IN_CALL if session.calls else MAX_SILENCE_FACTOR * fresh
+        due = not 0 <= sweep.now - self._activity_recorded_at.get(name, 0) < fresh / 4
+        if (
+            work.status is Status.RUNNING
+            and is_alive
+            and fresh / 4 <= silence <= max_silence
+            and due
+        ):
             sweep.store.write(lambda tx: claims.record_activity(tx, session.owner, None))
-            self._vouched_at[name] = sweep.now
+            self._activity_recorded_at[name] = sweep.now
             return True
         return False
 
 
-def _find(session: Session, tx: Tx) -> Work | None:
+def _find(session: SessionState, tx: Tx) -> Work | None:
     return items.find(tx, Source.CONVERSATION, session.id, session.turn)
 
 
-def _lease_life(policy: Policy) -> float:
+def _time_to_expiry(policy: Policy) -> float:
     return policy.lease_ttl + policy.grace

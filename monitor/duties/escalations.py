@@ -33,10 +33,10 @@ from worklane.store.work.outbox import Notice
 
 log = logging.getLogger("worklane.monitor")
 
-_TRIES_AT_ONCE = 2
+_TRIES_PER_ROUND = 2
 _BETWEEN_ROUNDS = RetryPolicy(initial_backoff_sec=2, max_backoff_sec=300, jitter=Jitter.EQUAL)
-_TOLD = ("work_id", "source_system", "source_id", "source_run_id", "task", "owner", "waiting_kind",
-         "waiting_ref", "status_since", "deadline_at")  # fmt: skip
+_NOTICE_FIELDS = ("work_id", "source_system", "source_id", "source_run_id", "task", "owner",
+                  "waiting_kind", "waiting_ref", "status_since", "deadline_at")  # fmt: skip
 
 
 def escalate(sweep: Pass) -> int:
@@ -47,9 +47,9 @@ def escalate(sweep: Pass) -> int:
         due = [work for work in locked if work.escalate_at and work.escalate_at <= tx.now]
         for work in due:
             for wait in _take_due_waits(tx, work):
-                about = {"ref": wait.ref}
+                payload = {"ref": wait.ref}
                 event = events.append(
-                    tx, work.work_id, EventType.ESCALATED, lifecycle.MONITOR, payload=about
+                    tx, work.work_id, EventType.ESCALATED, lifecycle.MONITOR, payload=payload
                 )
                 if target.webhook or target.command:
                     _add_notice(tx, f"{work.work_id}:{event.event_id}", work, wait)
@@ -60,26 +60,26 @@ def escalate(sweep: Pass) -> int:
 
 def _take_due_waits(tx: Tx, work: Work) -> list[OpenWait]:
     """Mark and return the waits that are due. Each wait of a handler escalates once, separately."""
-    shown = [
+    current = [
         w
         for w in open_waits.of_work(tx, work.work_id)
         if bool(w.step_id) == bool(work.waiting_step)
     ]
-    due = [wait for wait in shown if wait.escalate_at and wait.escalate_at <= tx.now]
+    due = [wait for wait in current if wait.escalate_at and wait.escalate_at <= tx.now]
     if work.waiting_step:
         open_waits.mark_escalated(tx, work.work_id)
     items.update(
-        tx, work, {"escalate_at": waits.next_escalation([w for w in shown if w not in due])}
+        tx, work, {"escalate_at": waits.next_escalation([w for w in current if w not in due])}
     )
     return due
 
 
 def _add_notice(tx: Tx, notice_id: str, work: Work, wait: OpenWait) -> None:
-    on_it = work._with(
+    with_wait = work._with(
         {"waiting_kind": wait.kind, "waiting_ref": wait.ref, "deadline_at": wait.deadline_at}
     )
-    told = {name: value for name, value in on_it.to_json().items() if name in _TOLD}
-    body = {"notice_id": notice_id, "escalated_at": iso(tx.now), **told}
+    fields = {name: value for name, value in with_wait.to_json().items() if name in _NOTICE_FIELDS}
+    body = {"notice_id": notice_id, "escalated_at": iso(tx.now), **fields}
     outbox.add(tx, notice_id, work.work_id, dump_json(body))
 
 
@@ -94,11 +94,13 @@ def deliver(
         try:
             _send(notice, target)
         except Exception as error:
-            log.warning("could not deliver the escalation of %s: %s", notice.work_id, _why(error))
+            log.warning(
+                "could not deliver the escalation of %s: %s", notice.work_id, _safe_reason(error)
+            )
             pause = _BETWEEN_ROUNDS.backoff(notice.tries + 1)
             store.write(partial(outbox.postpone, notice=notice, seconds=pause))
         else:
-            store.write(partial(_settle, notice))
+            store.write(partial(_mark_delivered, notice))
             delivered += 1
     return delivered
 
@@ -106,23 +108,23 @@ def deliver(
 def _take(target: EscalationSettings, tx: Tx) -> Notice | None:
     """Take the next notice, and hide it from other monitors for as long as sending can take."""
     if notice := outbox.lock_next(tx):
-        outbox.postpone(tx, notice, 2 * _TRIES_AT_ONCE * target.timeout + 1)
+        outbox.postpone(tx, notice, 2 * _TRIES_PER_ROUND * target.timeout + 1)
     return notice
 
 
-def _settle(notice: Notice, tx: Tx) -> None:
+def _mark_delivered(notice: Notice, tx: Tx) -> None:
     if outbox.remove(tx, notice) and items.lock(tx, notice.work_id):
         events.append(tx, notice.work_id, EventType.ESCALATION_DELIVERED, lifecycle.MONITOR)
 
 
 def _send(notice: Notice, target: EscalationSettings) -> None:
     retrying = tenacity.Retrying(
-        stop=tenacity.stop_after_attempt(_TRIES_AT_ONCE),
+        stop=tenacity.stop_after_attempt(_TRIES_PER_ROUND),
         wait=tenacity.wait_random(0.05, 0.25),
         reraise=True,
     )
     failure = None
-    for send, wanted in ((_post, target.webhook), (_run, target.command)):
+    for send, wanted in ((_post, target.webhook), (_run_command, target.command)):
         try:
             if wanted:
                 retrying(send, notice, target)
@@ -152,7 +154,7 @@ def _post(notice: Notice, target: EscalationSettings) -> None:
     urllib.request.build_opener(_NoRedirects).open(request, timeout=target.timeout).close()
 
 
-def _run(notice: Notice, target: EscalationSettings) -> None:
+def _run_command(notice: Notice, target: EscalationSettings) -> None:
     environment = {k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"}
     with subprocess.Popen(
         target.command,
@@ -171,6 +173,6 @@ def _run(notice: Notice, target: EscalationSettings) -> None:
         raise ChildProcessError(f"the command exited with status {process.returncode}")
 
 
-def _why(error: Exception) -> str:
+def _safe_reason(error: Exception) -> str:
     """Describe an error for the log. Other errors than OSError may quote the secret webhook URL."""
     return printable(str(error)) if isinstance(error, OSError) else type(error).__name__

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("worklane.monitor")
 
-_AT_ONCE = 4
+_MAX_THREADS = 4
 _TIDY_EVERY = 60.0  # how often to look for worktrees that are stuck or in no plan journal
 
 
@@ -25,32 +25,32 @@ class PlanKeeper:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._threads: dict[str, threading.Thread] = {}
-        self._strays: set[str] = set()
+        self._with_stray_worktrees: set[str] = set()
         self._tidied: set[tuple[str, int]] = set()
         self._looked_at: float | None = None
 
     def __call__(self, sweep: Pass) -> int:
-        def wanting(tx: Tx) -> tuple[list[str], list[str]]:
+        def find_plans(tx: Tx) -> tuple[list[str], list[str]]:
             return plans.out_of_step(tx)[:BATCH], plans.with_chores(tx)
 
         self._threads = {id: thread for id, thread in self._threads.items() if thread.is_alive()}
-        self._look_for_strays(sweep)
-        behind, busy = sweep.store.read(wanting)
-        dealt, fault = 0, None
-        for plan_id in dict.fromkeys((*behind, *busy, *self._strays)):
+        self._find_stray_worktrees(sweep)
+        behind, busy = sweep.store.read(find_plans)
+        handled, fault = 0, None
+        for plan_id in dict.fromkeys((*behind, *busy, *self._with_stray_worktrees)):
             try:
-                dealt += self._tend(plan_id) or plan_id in behind
+                handled += self._advance(plan_id) or plan_id in behind
             except Exception as error:  # one damaged plan must not hold up the others
                 fault = error
         if fault:
             raise fault
-        return dealt
+        return handled
 
     def finish(self) -> None:
         for thread in self._threads.values():
             thread.join()
 
-    def _look_for_strays(self, sweep: Pass) -> None:
+    def _find_stray_worktrees(self, sweep: Pass) -> None:
         now = self._ledger._clock.monotonic()
         if self._looked_at is not None and now - self._looked_at < _TIDY_EVERY:
             return
@@ -58,29 +58,29 @@ class PlanKeeper:
         if sweep.settings.plans.isolation:
             from worklane.plans.worktrees import leftovers
 
-            named = {tree.plan_id for tree in leftovers(sweep.settings.plans)}
+            plan_ids = {tree.plan_id for tree in leftovers(sweep.settings.plans)}
             # Other ledgers may keep their worktrees in the same folder.
-            self._strays = sweep.store.read(
-                lambda tx: {id for id in named if plans.snapshot(tx, id)}
+            self._with_stray_worktrees = sweep.store.read(
+                lambda tx: {id for id in plan_ids if plans.snapshot(tx, id)}
             )
 
-    def _tend(self, plan_id: str) -> bool:
+    def _advance(self, plan_id: str) -> bool:
         from worklane.plans.validators import verification
 
-        room = plan_id not in self._threads and len(self._threads) < _AT_ONCE
-        plan, job = verification.change(self._ledger, plan_id, take_job=room)
+        has_room = plan_id not in self._threads and len(self._threads) < _MAX_THREADS
+        plan, job = verification.change(self._ledger, plan_id, take_job=has_room)
         untidy = plan._untidy and (plan_id, plan.position) not in self._tidied
-        if not (room and (job or untidy or plan_id in self._strays)):
+        if not (has_room and (job or untidy or plan_id in self._with_stray_worktrees)):
             return False
         self._tidied.add((plan_id, plan.position))
-        self._strays.discard(plan_id)
+        self._with_stray_worktrees.discard(plan_id)
         self._threads[plan_id] = thread = threading.Thread(
-            target=self._work, args=(plan_id, job), name="worklane-plans", daemon=True
+            target=self._validate_and_tidy, args=(plan_id, job), name="worklane-plans", daemon=True
         )
         thread.start()
         return True
 
-    def _work(self, plan_id: str, job: "Job | None") -> None:
+    def _validate_and_tidy(self, plan_id: str, job: "Job | None") -> None:
         from worklane.plans.validators import verification
         from worklane.plans.worktrees import isolation
 

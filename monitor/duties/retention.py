@@ -19,15 +19,15 @@ if TYPE_CHECKING:
 
 _PAGE = 200
 _PAGES_PER_SWEEP = 10
-_SECOND_LOOKS = 50
-_LEFTOVERS = 4  # pages in a sweep
-_LEFTOVERS_EVERY = 600.0
+_REAR_PAGE = 50
+_UNUSED_PAGES_PER_SWEEP = 4
+_CLEAR_UNUSED_EVERY = 600.0
 
 
 class Retention:
     def __init__(self) -> None:
         self._pruner: _Pruner | None = None
-        self._leftovers: Iterator[None] | None = None
+        self._clearing: Iterator[None] | None = None
         self._cleared_at = 0.0
 
     def __call__(self, sweep: Pass) -> int:
@@ -37,15 +37,18 @@ class Retention:
         if not self._pruner or self._pruner.retention != retention:
             self._pruner = _Pruner(retention)
         pruned = self._pruner.advance(sweep)
-        self._clear_leftovers(sweep)
+        self._clear_unused_rows(sweep)
         return pruned
 
-    def _clear_leftovers(self, sweep: Pass) -> None:
-        if not self._leftovers and abs(sweep.now - self._cleared_at) >= _LEFTOVERS_EVERY:
-            self._leftovers = unused_rows.clear(sweep.store, sweep.now, sweep.settings.owner)
+    def _clear_unused_rows(self, sweep: Pass) -> None:
+        if not self._clearing and abs(sweep.now - self._cleared_at) >= _CLEAR_UNUSED_EVERY:
+            self._clearing = unused_rows.clear(sweep.store, sweep.now, sweep.settings.owner)
             self._cleared_at = sweep.now
-        if self._leftovers and len(list(islice(self._leftovers, _LEFTOVERS))) < _LEFTOVERS:
-            self._leftovers = None
+        if (
+            self._clearing
+            and len(list(islice(self._clearing, _UNUSED_PAGES_PER_SWEEP))) < _UNUSED_PAGES_PER_SWEEP
+        ):
+            self._clearing = None
 
 
 class _Pruner:
@@ -61,37 +64,39 @@ class _Pruner:
         self._horizon = Horizon(retention.rules, 0)
         self._fronts = {status: Walk(status) for status in retention.rules}
         self._rears = dict(self._fronts)
-        self._turns = cycle(retention.rules)
+        self._rear_statuses = cycle(retention.rules)
 
     def advance(self, sweep: Pass) -> int:
         pruned, behind = 0, list(self._fronts)
         for _ in range(_PAGES_PER_SWEEP):
             if behind:
                 status = behind.pop(0)
-                self._fronts[status], gone = self._step(sweep, self._fronts[status], _PAGE)
+                self._fronts[status], removed = self._step(sweep, self._fronts[status], _PAGE)
                 behind += [status] if self._fronts[status].more else []
-                pruned += gone
-        status = next(self._turns)
-        rear, gone = self._step(sweep, self._rears[status], _SECOND_LOOKS)
+                pruned += removed
+        status = next(self._rear_statuses)
+        rear, removed = self._step(sweep, self._rears[status], _REAR_PAGE)
         if not rear.more or rear.after >= self._fronts[status].after:
             self._fronts[status], rear = rear, Walk(status)
         self._rears[status] = rear
-        return pruned + gone
+        return pruned + removed
 
     def _step(self, sweep: Pass, walk: Walk, limit: int) -> tuple[Walk, int]:
-        reached, met, families = sweep.store.read(partial(self._look, walk, limit))
-        gone = removal.remove(sweep.store, families, self.retention.archive_dir, sweep.now)
-        left = len(met - {member.work_id for member in gone})
-        return reached._replace(passed=walk.passed + left), len(gone)
+        reached, visited, families = sweep.store.read(partial(self._read_page, walk, limit))
+        removed = removal.remove(sweep.store, families, self.retention.archive_dir, sweep.now)
+        left = len(visited - {member.work_id for member in removed})
+        return reached._replace(passed=walk.passed + left), len(removed)
 
-    def _look(self, walk: Walk, limit: int, tx: Tx) -> tuple[Walk, set[str], list[Family]]:
+    def _read_page(self, walk: Walk, limit: int, tx: Tx) -> tuple[Walk, set[str], list[Family]]:
         horizon = self._horizon
         horizon.now = tx.now
         page = horizon.survey(tx, walk, limit)
         # Walk past items that a wrong clock dated in the future, or they would block later ones.
-        met = list(takewhile(lambda e: horizon.is_due(e) or e.finished_at > tx.now, page.endings))
-        if len(met) < len(page.endings):
-            reached = walk._replace(after=page.endings[len(met)].ended_by - 1, more=False)
+        visited = list(
+            takewhile(lambda e: horizon.is_due(e) or e.finished_at > tx.now, page.endings)
+        )
+        if len(visited) < len(page.endings):
+            reached = walk._replace(after=page.endings[len(visited)].ended_by - 1, more=False)
         else:
             reached = walk._replace(after=page.through, more=page.more)
-        return reached, {e.work_id for e in met}, horizon.families(tx, met, climb=True)
+        return reached, {e.work_id for e in visited}, horizon.families(tx, visited, climb=True)

@@ -22,9 +22,9 @@ class StalledKeys:
     def __call__(self, sweep: Pass) -> int:
         if sweep.store.read(holds.expired):
             sweep.store.write(key_holds.release_expired)
-        lines = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))
-        self._after = lines[-1][0] if len(lines) == _KEYS_PER_SWEEP else ""
-        return sweep.in_batches([key for key, taken in lines if not taken], _pass_turns)
+        keys = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))
+        self._after = keys[-1][0] if len(keys) == _KEYS_PER_SWEEP else ""
+        return sweep.in_batches([key for key, taken in keys if not taken], _pass_turns)
 
 
 def _pass_turns(keys: Sequence[str], tx: Tx) -> int:

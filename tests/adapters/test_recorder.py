@@ -63,7 +63,7 @@ def test_a_silent_server_is_waited_for_once_and_degrades_the_status(monkeypatch)
         url = f"postgresql://u:hunter2@127.0.0.1:{silent.getsockname()[1]}/db"
         with Recorder(url) as recorder:
             assert recorder.on_control(0).outcome == "spooled"
-            monkeypatch.setattr("worklane.adapters.recorder.PATIENCE", 3600)
+            monkeypatch.setattr("worklane.adapters.recorder.SHADOW_TIMEOUT", 3600)
             eventually(lambda: recorder.on_control(1) and journal_of(recorder).degraded_since)
         shown = status.of_location(url, Settings(), timeout=0.1)
     assert (shown.state, shown.to_json()["degraded"]) == ("down", True)

@@ -127,7 +127,7 @@ def test_overlap_skip_records_each_run_that_an_unfinished_one_displaces(open_led
 
 
 @pytest.mark.parametrize(("overlap", "at_once"), [("allow", 3), ("queue", 1), ("skip", 1)])
-def test_the_runs_of_a_catch_up_line_up_unless_they_may_overlap(
+def test_the_runs_of_a_catch_up_queue_up_unless_they_may_overlap(
     open_ledger, after, overlap, at_once
 ):
     ledger = open_ledger(table(overlap=overlap, missed="all"))

@@ -93,14 +93,14 @@ def test_events_in_any_order_reach_the_ledger_and_every_turn_ends(ledger, tmp_pa
     turns = []
 
     def hear(data):
-        turns.append(sessions.note(read(data), folder, ledger.settings, ledger._now()))
+        turns.append(sessions.record_event(read(data), folder, ledger.settings, ledger._now()))
 
     for event in heard:
         with or_refused():
             hear(line(event).replace(b"@ID", number))
     for session in {turn.session.id for turn in turns}:
         hear(line({"hook_event_name": "SessionEnd", "session_id": session}))
-    notes = [note for turn in turns for note in turn.notes]
+    notes = [note for turn in turns for note in turn.records]
     assert drain(ledger, folder) == (len(notes), [])
     assert sessions.names(folder) == []
     for identity in {(note["source_id"], note["source_run_id"]) for note in notes}:

@@ -142,7 +142,7 @@ def test_scrape_says_when_it_cannot_read_the_ledger(ledger):
 def test_scrape_does_not_wait_for_a_ledger_that_gives_no_answer(ledger, monkeypatch):
     answer, status = threading.Event(), ledger.status()
     monkeypatch.setattr(ledger, "status", lambda: answer.wait(5) or status)
-    monkeypatch.setattr("worklane.monitor.metrics._PATIENCE", 0.01)
+    monkeypatch.setattr("worklane.monitor.metrics._SCRAPE_TIMEOUT", 0.01)
     assert samples(Metrics(ledger, []))["worklane_ledger_up",] == 0
     answer.set()
 

@@ -16,7 +16,7 @@ from fastapi.responses import JSONResponse, StreamingResponse
 from tests.support.processes import eventually
 from worklane import Ledger, Settings
 from worklane.adapters import Recorder, WorklaneMiddleware
-from worklane.adapters.chat.completions import MAX_PARSED_BYTES, Answer
+from worklane.adapters.chat.completions import MAX_PARSED_BYTES, ChatResponse
 from worklane.store.work import holders
 
 ASKED = [{"role": "user", "content": "secret question"}]
@@ -241,7 +241,7 @@ def test_bad_settings_turn_recording_off_and_say_so(monkeypatch, tmp_path, caplo
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("size", [1, 7, 10_000])
 def test_a_stream_reads_the_same_however_it_is_cut(newline, size):
-    answer = Answer(200, {b"content-type": b"Text/Event-Stream; charset=utf-8"}, True)
+    answer = ChatResponse(200, {b"content-type": b"Text/Event-Stream; charset=utf-8"}, True)
     answer.feed(b"data: " + b"x" * 2 * MAX_PARSED_BYTES + b"\n", False)
     text = ": ping\n\n" + event({"content": "é", "tool_calls": [CALL]}, "stop") + "data:[DONE]\n"
     data = text.replace("\n", newline).replace("\\u00e9", "é").encode()

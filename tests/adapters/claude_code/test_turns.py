@@ -36,7 +36,7 @@ class Claude:
         fields |= {"hook_event_name": name, "session_id": "s1", "cwd": "/project"}
         data = json.dumps({**fields, "transcript_path": str(self.transcript)}).encode()
         event = events.read(io.BytesIO(data), self.store_text)
-        sessions.note(event, self.folder, self.ledger.settings, self.clock.now())
+        sessions.record_event(event, self.folder, self.ledger.settings, self.clock.now())
         return self.after(1)
 
     def after(self, seconds):
@@ -140,14 +140,14 @@ class TestTurns:
         assert claude("ElicitationResult") == ["running"]
         assert claude("Notification", notification_type="idle_prompt") == ["cancelled"]
 
-    def test_thought_is_believed_for_a_while_and_a_late_agent_gets_a_new_turn(self, claude):
+    def test_silence_is_allowed_for_a_while_and_a_late_agent_gets_a_new_turn(self, claude):
         assert claude.after(90) == ["running"]
         assert claude.after(60) == ["timeout"]
         assert claude("Stop") == ["timeout", "done"]
         assert claude.turns[1].payload["continues"] == claude.turns[0].source_run_id
 
-    def test_a_call_that_never_ends_is_not_believed_for_ever(self, claude, monkeypatch):
-        monkeypatch.setattr(claude_code, "LONGEST_CALL", 30)
+    def test_a_call_that_never_ends_does_not_hold_the_lease_for_ever(self, claude, monkeypatch):
+        monkeypatch.setattr(claude_code, "MAX_SILENCE_IN_CALL", 30)
         claude("PreToolUse", **call("a"))
         assert claude.after(80) == ["timeout"]
 
@@ -209,8 +209,8 @@ class TestTurns:
 
     def test_neither_a_reused_pid_nor_a_zombie_is_the_agent(self, claude):
         known = agent.identify()
-        assert agent.lives(known) is True
-        assert agent.lives(known.replace("@", "0@")) is False
-        assert agent.lives(f"{known}-elsewhere") is None
+        assert agent.is_alive(known) is True
+        assert agent.is_alive(known.replace("@", "0@")) is False
+        assert agent.is_alive(f"{known}-elsewhere") is None
         claude.process.kill()
-        eventually(lambda: agent.lives(known) is False)
+        eventually(lambda: agent.is_alive(known) is False)

@@ -20,12 +20,12 @@ for n in range(60):
     assert spool.append(sys.argv[1], record)
 assert not {"dataclasses", "logging", "worklane.ledger"} & sys.modules.keys()
 """
-REPLAYER = """
+DRAINER = """
 import os, signal, sys
 from worklane import Ledger
 from worklane.adapters.spool import write_health
 from worklane.testing import sweep
-if sys.argv[2:]:  # die between a commit and the spool's hearing of it
+if sys.argv[2:]:  # die after a commit, before the drained segment is deleted
     write_health.note = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 sweep(Ledger(sys.argv[1]))
 """
@@ -40,13 +40,13 @@ def record(source_id, **fields):
     return {"source": "control", "source_id": source_id, **fields}
 
 
-def test_many_writers_are_replayed_once_by_monitors_that_die_and_race(ledger, folder, spawn):
+def test_many_writers_are_drained_once_by_monitors_that_die_and_race(ledger, folder, spawn):
     writers = [spawn(sys.executable, "-c", WRITER, folder, name) for name in "abc"]
     assert [writer.wait(60) for writer in writers] == [0, 0, 0]
-    replayer = (sys.executable, "-c", REPLAYER, ledger._db)
-    assert subprocess.run([*replayer, "die"]).returncode == -signal.SIGKILL
+    drainer = (sys.executable, "-c", DRAINER, ledger._db)
+    assert subprocess.run([*drainer, "die"]).returncode == -signal.SIGKILL
     assert ledger.list_work() and not spool.is_empty(folder)
-    assert [monitor.wait(60) for monitor in (spawn(*replayer), spawn(*replayer))] == [0, 0]
+    assert [monitor.wait(60) for monitor in (spawn(*drainer), spawn(*drainer))] == [0, 0]
     ticks = [[e.payload for e in ledger.events(w.work_id)[1:]] for w in ledger.list_work()]
     assert ticks == [list(range(60))] * 3
     assert spool.depth(folder) == (0, 0)

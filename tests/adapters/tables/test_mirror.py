@@ -99,7 +99,7 @@ def test_a_file_that_goes_missing_is_no_deletion_of_its_rows(host, follow, tmp_p
     assert monitor.statuses() == {"a": "done"}
 
 
-def test_a_bad_row_stops_no_other_and_odd_values_are_mended(host, follow, caplog):
+def test_a_bad_row_stops_no_other_and_odd_values_are_repaired(host, follow, caplog):
     monitor = follow(priority="priority", payload=["note", "at", "gone"], created_at="at")
     assert monitor.statuses() == {}
     add(host, (None, "new"), ("secret\0", "new"), ("odd", "paused"), (b"\x01\xff", "new"))

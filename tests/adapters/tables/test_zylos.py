@@ -65,7 +65,7 @@ def test_only_inbound_messages_that_are_no_scheduler_run_are_work(zylos):
 
 
 @on_sqlite
-def test_a_message_stored_while_the_agent_is_unwell_times_out_though_it_recovers(zylos):
+def test_a_message_stored_while_the_agent_is_unhealthy_times_out_though_it_recovers(zylos):
     zylos.report()
     zylos.message("delivered")
     zylos.live_for(5)
@@ -192,7 +192,7 @@ def test_a_reply_closes_delivered_messages_on_its_endpoint_only_if_asked(zylos, 
     ("options", "taken"),
     [({}, "2 4"), ({"recent": "3d"}, "2 3 4"), ({"recent": "all"}, "1 2 3 4")],
 )
-def test_first_contact_takes_open_and_recent_rows(zylos, open_ledger, options, taken):
+def test_a_new_mirror_takes_open_and_recent_rows(zylos, open_ledger, options, taken):
     zylos.message("delivered", age=900_000)
     zylos.message("pending", age=900_000)
     zylos.message("failed", age=90_000)

@@ -67,7 +67,7 @@ def test_wait_is_escalated_once_when_due_and_goes_on_waiting(ledger, clock, hold
     assert ledger.reply("slow").outcome == "answered"
 
 
-def test_webhook_is_told_once(open_ledger, clock, hook, overdue, history):
+def test_webhook_is_called_once(open_ledger, clock, hook, overdue, history):
     monitor = open_ledger({"escalation": {"webhook": hook.url}})
     assert deliver(monitor) == 1
     clock.advance("1h")
