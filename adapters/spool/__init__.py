@@ -95,9 +95,7 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
     if fitted < len(lines):
         from worklane.adapters.spool import write_health
 
-        write_health.note(
-            folder, [write_health.operation("spool", "dropped")] * (len(lines) - fitted)
-        )
+        write_health.note_dropped(folder, len(lines) - fitted)
     return fitted
 
 

@@ -146,9 +146,7 @@ class BackgroundWriter:
                     return
                 dropped, self._dropped = self._dropped, 0
             if dropped:
-                write_health.note(
-                    self._folder, [write_health.operation("spool", "dropped")] * dropped
-                )
+                write_health.note_dropped(self._folder, dropped)
             try:
                 self._spool_from_memory()
             except OSError as error:

@@ -115,6 +115,10 @@ def note(folder: str, operations: Sequence[Operation], timeout: float = 0.5) -> 
     return True
 
 
+def note_dropped(folder: str, count: int) -> None:
+    note(folder, [operation("spool", "dropped")] * count)
+
+
 def read(folder: str) -> Journal:
     if not os.path.lexists(f"{folder}/{_FILE}"):
         return Journal()
