@@ -214,7 +214,7 @@ def test_a_monitor_that_was_overtaken_commits_nothing_stale(host, follow, monkey
 
 def test_the_cursor_commits_with_its_rows_or_not_at_all(host, follow, monkeypatch):
     add(host, ("a", "new"), ("b", "new"))
-    monitor, record = follow(), mirror.Rows.record
+    monitor, record = follow(), mirror.RowRecorder.record
 
     def interrupted(rows, change, tx):
         if change.row.id == "b":
@@ -222,7 +222,7 @@ def test_the_cursor_commits_with_its_rows_or_not_at_all(host, follow, monkeypatc
         record(rows, change, tx)
 
     with monkeypatch.context() as patch:
-        patch.setattr(mirror.Rows, "record", interrupted)
+        patch.setattr(mirror.RowRecorder, "record", interrupted)
         assert list(monitor.sweeper.sweep().errors) == ["mirrors"]
     assert monitor.ledger.list_work() == []
     assert monitor.statuses() == {"a": "queued", "b": "queued"}
