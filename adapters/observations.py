@@ -4,11 +4,12 @@ An observation says what another system did with a piece of work. `check` valida
 ledger, and `take` then records it in a transaction.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
+from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
@@ -157,6 +158,24 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
         message = values.prose(observation.message)
         event = name, message, values.json_value(observation.detail, "detail")
     return Checked(observation, draft, answer, change, event, actor)
+
+
+def deliver(
+    ledger: Ledger, observation: Observation, admit_reply: Callable[[Work], None]
+) -> Intake:
+    """Record an observation at once, with no spool.
+
+    If it answers a wait, `admit_reply` sees that item before the commit, and may refuse by raising.
+    """
+    checked = check(observation, ledger.settings, ledger._actor)
+
+    def record(tx: Tx) -> Intake:
+        intake = take(tx, checked)
+        if intake.outcome == "reply":
+            admit_reply(lifecycle.lock(tx, intake.work_id or ""))
+        return intake
+
+    return ledger._store.write(record)
 
 
 def take(tx: Tx, checked: Checked) -> Intake:

@@ -7,6 +7,7 @@ crash, a second monitor or a clock that is set back cannot create a scheduled ru
 from dataclasses import dataclass, replace
 from typing import Any
 
+from worklane.ledger.api import Ledger
 from worklane.ledger.rules import creation, lifecycle
 from worklane.model.status import EventType, Source, Status
 from worklane.model.times import iso
@@ -28,7 +29,7 @@ _CLOCK_SLACK = 5  # a transaction may read the clock and then wait for another's
 
 
 @dataclass(frozen=True)
-class Standing:
+class ScheduleState:
     """A schedule as `worklane schedules` shows it."""
 
     schedule: ScheduleSettings
@@ -37,11 +38,19 @@ class Standing:
     last_skipped: Work | None
 
 
-def standing(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> Standing:
+def states(ledger: Ledger) -> tuple[float, list[ScheduleState]]:
+    """Return the ledger's time, and the state of every schedule at that time."""
+    settings = ledger.settings
+    return ledger._store.read(
+        lambda tx: (tx.now, [_state_of(tx, each, settings) for each in settings.schedule])
+    )
+
+
+def _state_of(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> ScheduleState:
     cursor = _current_cursor(tx, schedules.cursor(tx, schedule.name), schedule, settings)
     ran, skipped = (i and items.get(tx, i) for i in (cursor.last_run, cursor.last_skipped))
     upcoming = next(schedule.timetable.after(cursor.through), None)
-    return Standing(schedule, upcoming, ran or None, skipped or None)
+    return ScheduleState(schedule, upcoming, ran or None, skipped or None)
 
 
 def needs_attention(tx: Tx, schedule: ScheduleSettings, settings: Settings) -> bool:

@@ -58,7 +58,7 @@ class Monitor:
             self._scheduler.add_job(job, self._trigger(), id=job.__name__, next_run_time=_now())
         self._scheduler.start()
         self._timers.start()
-        log.info("watching %s", self._ledger._store.location)
+        log.info("watching %s", self._ledger._location)
 
     def stop(self) -> None:
         """Lets the duty in hand finish."""

@@ -8,6 +8,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from worklane.ledger.api import Ledger
 from worklane.model.errors import StorageError
 from worklane.model.times import iso
 from worklane.settings import Settings, state_folder
@@ -20,6 +21,11 @@ def location(store: Store, settings: Settings) -> Path | None:
     if settings.monitor.pointer or store.location == ":memory:":
         return settings.monitor.pointer
     return (store.file.parent if store.file else state_folder()) / "active-work.json"
+
+
+def refresh(ledger: Ledger) -> None:
+    """For a command that has just changed what is running, so the file need not await a sweep."""
+    reconcile(ledger._store, ledger.settings)
 
 
 def reconcile(store: Store, settings: Settings) -> int:

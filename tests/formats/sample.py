@@ -16,7 +16,7 @@ from tests.support.server import Server
 from tests.support.turns import take_turn
 from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.ledger.retention import pruning
 from worklane.monitor.sweep import Sweeper
 from worklane.store.admin import copying
@@ -142,7 +142,7 @@ def fill(clock):
     with Ledger("work.db", settings=settings, clock=clock) as ledger:
         kept = {"lease_token": lifecycles(ledger, clock), "run_id": outside_run(ledger)}
         kept["plan_id"] = plan(ledger)
-        kept["secret"] = ledger._store.write(lambda tx: access_tokens.issue(tx, "ci", ["read"]))[1]
+        kept["secret"] = AccessTokens(ledger).issue("ci", ["read"])[1]
         ledger.create_work("manual", "refund", task="refund", payload=81)
         ledger.create_work("manual", "email", task="email")
         drain(shop([]), ledger)

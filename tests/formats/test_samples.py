@@ -8,7 +8,7 @@ import pytest
 
 from tests.formats import sample
 from worklane import Ledger, Plans, Runs, WaitAnswered
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.store.base import FORMAT
 from worklane.testing import ManualClock, drain, sweep
 
@@ -79,7 +79,7 @@ def test_its_live_work_carries_on(ledger, known, clock):
     assert lead.replay(known["plan_id"]) == lead.get(known["plan_id"])
     assert lead.approve(known["plan_id"], "c").status == "completed"
 
-    assert ledger._store.read(lambda tx: access_tokens.identify(tx, known["secret"])).name == "ci"
+    assert AccessTokens(ledger).identify(known["secret"]).name == "ci"
     clock.advance("1h")
     sweep(ledger)
     assert item("backoff").status == "queued"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from fastapi.testclient import TestClient
 
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.model.access import Scope
 from worklane.web.app import create_app
 from worklane.web.server import Server
@@ -17,7 +17,7 @@ def issue_token(ledger):
     """Returns the secret. With no scopes named, the token has them all."""
 
     def issue(name, *scopes):
-        return ledger._store.write(lambda tx: access_tokens.issue(tx, name, scopes or Scope))[1]
+        return AccessTokens(ledger).issue(name, scopes or Scope)[1]
 
     return issue
 

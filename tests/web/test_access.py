@@ -7,7 +7,7 @@ from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 
 from worklane import Runs
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.model.access import Scope
 from worklane.store.work import events
 from worklane.web.app import create_app
@@ -65,7 +65,7 @@ def walk(ledger, issue_token):
 def test_no_route_opens_to_a_missing_unknown_or_revoked_token(walk, ledger, issue_token):
     revoked = issue_token("former")
     assert walk.status(*walk.routes[0], revoked) != 401
-    ledger._store.write(lambda tx: access_tokens.revoke(tx, "former"))
+    AccessTokens(ledger).revoke("former")
     before = ledger._store.read(events.end)
     for method, route in walk.routes:
         for secret in (None, "wlt_unknown", revoked):

@@ -7,18 +7,14 @@ import json
 import os
 import pwd
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.views import explanations
 from worklane.model import errors
 from worklane.model.output.text import printable
 from worklane.model.work import Work
 from worklane.monitor.duties import active_work_file
-from worklane.settings import Settings, StrPath
 
 # Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
 json_errors = ContextVar("json_errors", default=False)
@@ -26,19 +22,6 @@ json_errors = ContextVar("json_errors", default=False)
 
 def open_ledger(db: str | None, config: str | None) -> Ledger:
     return Ledger(db, settings=config, actor=f"operator:{_login_name()}")
-
-
-@contextmanager
-def open_unchanged(db: str | None, config: StrPath | None) -> Iterator[Ledger]:
-    """For a command that only reads a ledger out. It makes none, and upgrades no file."""
-    from worklane.store.admin.backup import spare_copy_if_older
-
-    settings = Settings.load(config)
-    with (
-        spare_copy_if_older(settings.ledger_location(db)) as location,
-        Ledger(location, settings=settings, create=False) as ledger,
-    ):
-        yield ledger
 
 
 def _login_name() -> str:
@@ -51,7 +34,7 @@ def _login_name() -> str:
 def refresh_pointer(ledger: Ledger) -> None:
     """For after a change to what runs. The change is on disk, so a failure here only warns."""
     try:
-        active_work_file.reconcile(ledger._store, ledger.settings)
+        active_work_file.refresh(ledger)
     except errors.StorageError as error:
         warn(str(error))
 
@@ -72,8 +55,7 @@ def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
     elif work.finished:
         say(f"{work.work_id} {work.status}")
     else:
-        next_step = ledger._store.read(lambda tx: explanations.what_next(tx, work))
-        say(f"{work.work_id} {work.status}: {next_step}")
+        say(f"{work.work_id} {work.status}: {ledger._what_next(work)}")
 
 
 def tell(line: str, record: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from worklane.durable import unknown_effects
 from worklane.durable.unknown_effects import Happened, NotHappened
+from worklane.ledger.api import Ledger
 from worklane.ledger.rules import endings, lifecycle, plan_guards, waits
 from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import Seen
@@ -45,13 +46,20 @@ def takes_requeue(work: Work) -> bool:
 
 
 def reply(
-    tx: Tx, work_id: str, change: int, step: str, value: Any, actor: str, approval: bool
+    ledger: Ledger, work_id: str, change: int, step: str, value: Any, *, approval: bool
 ) -> Work:
     """Answer this item's wait, even if another has waited longer on the same reference.
 
     With a `step`, it is that wait of its handler, whatever the item has done since.
     """
+    return ledger._store.write(
+        lambda tx: _reply(tx, work_id, change, step, value, ledger._actor, approval)
+    )
 
+
+def _reply(
+    tx: Tx, work_id: str, change: int, step: str, value: Any, actor: str, approval: bool
+) -> Work:
     def find(work: Work) -> OpenWait | None:
         wanted = step or work.waiting_step
         return next((w for w in open_waits.of_work(tx, work_id) if w.step_id == wanted), None)
@@ -73,15 +81,21 @@ def reply(
 
 
 def resolve(
-    tx: Tx, work_id: str, change: int, step: str, verdict: Happened | NotHappened, actor: str
+    ledger: Ledger, work_id: str, change: int, step: str, verdict: Happened | NotHappened
 ) -> Work:
-    as_seen(tx, work_id, change)
-    return unknown_effects.resolve(tx, work_id, step, verdict, actor)
+    def decide(tx: Tx) -> Work:
+        as_seen(tx, work_id, change)
+        return unknown_effects.resolve(tx, work_id, step, verdict, ledger._actor)
+
+    return ledger._store.write(decide)
 
 
-def requeue(tx: Tx, work_id: str, change: int, actor: str) -> Work:
-    as_seen(tx, work_id, change)
-    return endings.requeue(tx, work_id, actor)
+def requeue(ledger: Ledger, work_id: str, change: int) -> Work:
+    def decide(tx: Tx) -> Work:
+        as_seen(tx, work_id, change)
+        return endings.requeue(tx, work_id, ledger._actor)
+
+    return ledger._store.write(decide)
 
 
 def as_seen(tx: Tx, work_id: str, change: int) -> Work:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from worklane.durable import unknown_effects as unknowns
+from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
+from worklane.ledger.api import Ledger
 from worklane.ledger.rules import lifecycle, outside_runs
 from worklane.ledger.views import explanations
 from worklane.ledger.views.browsing import PAGE, Seen, asking, seen
@@ -27,7 +28,7 @@ _EVENTS_READ = 3000  # counting them
 
 
 @dataclass(frozen=True)
-class Dossier:
+class ItemDetails:
     """`steps` and `packet` are drawn from the newest page of events, whichever is asked for."""
 
     item: Seen
@@ -44,12 +45,19 @@ class Dossier:
     checkpoints: list[Checkpoint]  # newest first, and one over the limit if there are more
 
 
-def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 0) -> Dossier:
+def read(
+    ledger: Ledger, work_id: str, before: int, children_after: int
+) -> tuple[float, ItemDetails]:
+    """Return the ledger's time, and the item's details at that time."""
+    return ledger._store.read(lambda tx: (tx.now, _read(tx, work_id, before, children_after)))
+
+
+def _read(tx: Tx, work_id: str, before: int, children_after: int) -> ItemDetails:
     work = lifecycle.found(items.get(tx, work_id), work_id)
     newest, rest = _events(tx, work_id, MAX_INTEGER)
     events, earlier = (newest, rest) if before == MAX_INTEGER else _events(tx, work_id, before)
     children = items.children_after(tx, work_id, children_after, PAGE + 1)
-    return Dossier(
+    return ItemDetails(
         seen(tx, [work])[0],
         explanations.what_next(tx, work),
         events,
@@ -57,7 +65,7 @@ def read(tx: Tx, work_id: str, before: int = MAX_INTEGER, children_after: int = 
         rest is None,
         seen(tx, children[:PAGE]),
         children[PAGE - 1].seq if len(children) > PAGE else None,
-        unknowns.steps_of(tx, work, newest),
+        unknown_effects.steps_of(tx, work, newest),
         effects.unknown(tx, work_id),
         asking(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,

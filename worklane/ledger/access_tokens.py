@@ -4,6 +4,7 @@ import hashlib
 import secrets
 from collections.abc import Callable, Iterable
 
+from worklane.ledger.api import Ledger
 from worklane.model.access import AccessToken, Scope
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.input import values
@@ -17,8 +18,47 @@ FIRST = "admin"
 _FIRST_MADE = "first_token"
 
 
-def issue(tx: Tx, name: str, scopes: Iterable[str]) -> tuple[AccessToken, str]:
-    """The token, and its secret."""
+class AccessTokens:
+    """The access tokens of one ledger. Each call is one transaction."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._store = ledger._store
+
+    def issue(self, name: str, scopes: Iterable[str]) -> tuple[AccessToken, str]:
+        """Returns the new token and its secret."""
+        return self._store.write(lambda tx: _issue(tx, name, scopes))
+
+    def issue_first(self, keep: Callable[[str], None]) -> bool:
+        """Issue the token `admin`, only once for a ledger, so that a restart undoes no revocation.
+
+        `keep` gets the secret before the commit. If it fails, no token is left that nobody holds.
+        """
+
+        def issue_once(tx: Tx) -> bool:
+            tx.lock_name(_FIRST_MADE)
+            if named_values.get(tx, _FIRST_MADE):
+                return False
+            named_values.put(tx, _FIRST_MADE, FIRST)
+            if any(token.name == FIRST for token in tokens.every(tx)):
+                return False
+            keep(_issue(tx, FIRST, Scope)[1])
+            return True
+
+        return self._store.write(issue_once)
+
+    def revoke(self, name: str) -> None:
+        checked = values.name(name, "name")
+        if not self._store.write(lambda tx: tokens.remove(tx, checked)):
+            raise NotFound(f"no token is named {quoted(name)}: see `worklane token list`")
+
+    def identify(self, secret: str) -> AccessToken | None:
+        return self._store.read(lambda tx: tokens.find(tx, _digest(secret)))
+
+    def every(self) -> list[AccessToken]:
+        return self._store.read(tokens.every)
+
+
+def _issue(tx: Tx, name: str, scopes: Iterable[str]) -> tuple[AccessToken, str]:
     wanted = {Scope.parse(scope, "scope") for scope in scopes}
     if not wanted:
         raise InvalidInput(f"a token needs a scope: give --scope with any of {', '.join(Scope)}")
@@ -27,30 +67,6 @@ def issue(tx: Tx, name: str, scopes: Iterable[str]) -> tuple[AccessToken, str]:
     if not tokens.add(tx, token, _digest(secret)):
         raise NotAllowed(f"there is a token named {quoted(name)}: revoke it, or use another name")
     return token, secret
-
-
-def issue_first(tx: Tx, keep: Callable[[str], None]) -> bool:
-    """Once in a ledger's life, so that a restart does not undo a revocation.
-
-    `keep` gets the secret before the commit: if it fails, no token is left that nobody holds.
-    """
-    tx.lock_name(_FIRST_MADE)
-    if named_values.get(tx, _FIRST_MADE):
-        return False
-    named_values.put(tx, _FIRST_MADE, FIRST)
-    if any(token.name == FIRST for token in tokens.every(tx)):
-        return False
-    keep(issue(tx, FIRST, Scope)[1])
-    return True
-
-
-def revoke(tx: Tx, name: str) -> None:
-    if not tokens.remove(tx, values.name(name, "name")):
-        raise NotFound(f"no token is named {quoted(name)}: see `worklane token list`")
-
-
-def identify(tx: Tx, secret: str) -> AccessToken | None:
-    return tokens.find(tx, _digest(secret))
 
 
 def _digest(secret: str) -> str:

@@ -1,5 +1,6 @@
 """`Ledger`: checks its arguments, then runs one of this package's operations in a transaction."""
 
+import copy
 import math
 import os
 import time
@@ -63,7 +64,7 @@ class Ledger(reading.Reader):
         self.close()
 
     def __repr__(self) -> str:
-        return f"<Ledger {self._store.location}>"
+        return f"<Ledger {self._location}>"
 
     def create_work(
         self,
@@ -322,6 +323,12 @@ class Ledger(reading.Reader):
             tracking.finish(lease, None)
         finally:
             self._keeper.drop(lease)
+
+    def _as_actor(self, actor: str) -> Self:
+        """Return a ledger on the same connections, whose changes are recorded under this name."""
+        twin = copy.copy(self)
+        twin._actor = actor
+        return twin
 
     def _start(self, new: NewWork, claimer: Claimer) -> Lease | Work:
         draft = creation.draft(new, self.settings, ClaimMode.RESERVED)

@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.api import Ledger
 from worklane.model.errors import StorageError
 from worklane.model.input.encodings import detect_encoding
 from worklane.settings import state_folder
@@ -21,12 +23,12 @@ class FirstToken:
     is_new: bool
 
 
-def ensure(store: Store) -> FirstToken | None:
+def ensure(ledger: Ledger) -> FirstToken | None:
     """None if it has been revoked, or its file is lost or was written on another machine."""
-    file = _location(store)
-    made = store.write(partial(access_tokens.issue_first, keep=partial(_write, file)))
+    file, tokens = _location(ledger._store), AccessTokens(ledger)
+    made = tokens.issue_first(keep=partial(_write, file))
     secret = _read(file)
-    known = store.read(lambda tx: access_tokens.identify(tx, secret))
+    known = tokens.identify(secret)
     return FirstToken(file, secret, made) if known else None
 
 

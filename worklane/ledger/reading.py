@@ -80,6 +80,22 @@ class Reader:
 
         return self._store.read(read)
 
+    def _what_next(self, work: Work) -> str:
+        return self._store.read(lambda tx: explanations.what_next(tx, work))
+
+    def _get_exactly(self, work_id: str) -> Work | None:
+        """Unlike `get`, this does not accept the start of an id."""
+        return self._store.read(lambda tx: items.get(tx, work_id))
+
+    def _events_page(self, work_id: str, after_event: int, limit: int) -> list[Event]:
+        work_id = self.get(work_id).work_id
+        return self._store.read(lambda tx: events.page(tx, work_id, after_event, limit))
+
+    def _children_page(self, work_id: str, after_child: str | None, limit: int) -> list[Work]:
+        work_id = self.get(work_id).work_id
+        after = 0 if after_child is None else self.get(after_child).seq
+        return self._store.read(lambda tx: items.children_after(tx, work_id, after, limit))
+
     def _open_waits(self, work_id: str) -> list[OpenWait]:
         return self._store.read(lambda tx: open_waits.of_work(tx, work_id))
 
@@ -97,6 +113,11 @@ class Reader:
                     watch.look_again_within(0)
 
         return batches(self._store.read(events.end))
+
+    @property
+    def _location(self) -> str:
+        """The path or URL, without any password."""
+        return self._store.location
 
     def _now(self) -> float:
         """The time by the ledger's clock, which may be the database's."""

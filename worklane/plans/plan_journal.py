@@ -119,6 +119,3 @@ class PlanJournal:
     def _running(self, work: Work) -> Work:
         """Lease the item unless it is running, because only a running item can wait or end."""
         return work if work.status is Status.RUNNING else self.lease(work, self.actor).work
-
-
-Journal = PlanJournal  # the old name, which the dashboard still imports

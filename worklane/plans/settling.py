@@ -4,8 +4,11 @@ Before each change to a plan, `catch_up` records what has happened to its items.
 `settle` gives the plan's item the status that matches the journal.
 """
 
+import math
+
 from worklane.durable import interruptions
-from worklane.ledger.rules import endings, lifecycle, plan_guards, timeouts
+from worklane.ledger.pauses import Steady
+from worklane.ledger.rules import endings, lifecycle, plan_guards
 from worklane.ledger.views import snapshot
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
@@ -98,9 +101,10 @@ def _describe_ending(work: Work) -> str:
 
 def _expire_if_due(journal: PlanJournal, work: Work) -> Work:
     """Expire the lease if it is overdue. With no monitor, a dead holder would keep it for ever."""
-    tx = journal.tx
-    if timeouts.lease_has_expired(work, tx.now):
-        work = lifecycle.lock(tx, work.work_id)
-        if timeouts.lease_has_expired(work, tx.now):
-            return interruptions.expire_leases(tx, [work], journal.settings)[0]
-    return work
+    # A single command cannot watch for pauses, so it has to assume that there was none.
+    steady = Steady(journal.tx.now, math.inf)
+    if not steady.may_expire(work):
+        return work
+    return next(
+        iter(interruptions.expire(journal.tx, [work.work_id], steady, journal.settings)), work
+    )

@@ -6,12 +6,12 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from signal import SIGINT, SIGTERM, SIGTTOU, Signals
+from typing import Protocol
 
-from worklane.cli import session
-from worklane.ledger.api import Ledger
+from worklane.ledger.api import Ledger, default_owner
 from worklane.ledger.lease import Lease
-from worklane.ledger.rules import endings, lifecycle, retries, timeouts
-from worklane.ledger.rules.claims import Claimer, NotYet
+from worklane.ledger.rules import claims, endings, lifecycle, retries, timeouts
+from worklane.ledger.rules.claims import NotYet
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
 from worklane.model.input import values
 from worklane.model.output.text import quoted, shorten
@@ -30,22 +30,36 @@ _HOLDERS_ACTS = (EventType.WAITING_SET, EventType.CLOSE_OUT, EventType.RETRY_SCH
                  EventType.LEASE_RELEASED)  # fmt: skip
 
 
-class LeasedCommand:
+class Reporter(Protocol):
+    """How the runner tells its caller what is going on."""
+
+    def warn(self, message: str) -> None: ...
+
+    def complain(self, name: str, message: str, status: int) -> object:
+        """Report the error that leads to this exit status."""
+
+    def refresh_pointer(self, ledger: Ledger) -> None:
+        """Called when the item has started or stopped running."""
+
+
+class LeasedProgram:
     """One item, from its creation to the end of its last execution here."""
 
     def __init__(
         self,
         ledger: Ledger,
-        claimer: Claimer,
+        owner: str | None,
         command: Sequence[str],
         inbox: signals.Inbox,
         kill_after: float,
         new: NewWork,
+        reporter: Reporter,
     ) -> None:
-        self._ledger, self._claimer, self._command = ledger, claimer, command
+        self._claimer = claims.claimer(default_owner() if owner is None else owner)
+        self._ledger, self._command, self._reporter = ledger, command, reporter
         self._inbox, self._kill_after = inbox, kill_after
         self._told_to_end: Signals | None = None
-        self._first = ledger._start(new, claimer)
+        self._first = ledger._start(new, self._claimer)
         self.work_id = (self._first.work if isinstance(self._first, Lease) else self._first).work_id
 
     def run(self) -> Exit:
@@ -62,13 +76,13 @@ class LeasedCommand:
                     return self._ledger._claim_by_id(self._claimer, self.work_id, LOOK_EVERY)
                 self._enforce_deadline()
             except StorageError as error:
-                session.warn(f"still waiting to start: {error}")
+                self._reporter.warn(f"still waiting to start: {error}")
                 time.sleep(1)
             except NotAllowed:
                 work = self._ledger.get(self.work_id)
                 if work.status not in (Status.CANCELLED, Status.TIMEOUT):
                     raise
-                _complain(f"not starting the program, as {lifecycle.describe(work)}")
+                self._complain(f"not starting the program, as {lifecycle.describe(work)}")
                 return STOPPED
         assert self._told_to_end is not None
         self._ledger._store.write(self._cancel_unstarted)
@@ -103,11 +117,11 @@ class LeasedCommand:
         orphan_grace = min(self._kill_after, policy.lease_ttl - policy.renew_every + policy.grace)
         self._ledger._keeper.keep(lease)
         try:
-            session.refresh_pointer(self._ledger)
+            self._reporter.refresh_pointer(self._ledger)
             environment = self._environment(lease)
             with started(self._command, environment, self._inbox, orphan_grace) as program:
                 if reason := _supervise(program, lease, watch):
-                    _complain(f"stopping the program, as {reason}")
+                    self._complain(f"stopping the program, as {reason}")
                     program.stop(self._kill_after)
                     return STOPPED
                 assert program.exit is not None
@@ -117,7 +131,9 @@ class LeasedCommand:
             return self._settle(lease, watch, program.exit)
         except CannotStart as error:
             problem = f"cannot run {quoted(self._command[0])}: {error}"
-            _complain(f"{problem}; check its path and permissions", "cannot_start", error.status)
+            self._complain(
+                f"{problem}; check its path and permissions", "cannot_start", error.status
+            )
             return self._settle(lease, watch, Exit(error.status), problem)
         finally:
             self._ledger._keeper.drop(lease)
@@ -142,7 +158,7 @@ class LeasedCommand:
                 work = self._record(lease, exit, unstarted)
             except LeaseLost:
                 if reason := watch.reason_to_stop():
-                    _complain(f"exit status {exit.status} is not recorded, as {reason}")
+                    self._complain(f"exit status {exit.status} is not recorded, as {reason}")
                     return STOPPED
                 break
             except StorageError as error:
@@ -180,9 +196,17 @@ class LeasedCommand:
     def _announce_retry(self, work: Work, backoff: float) -> None:
         most = work.policy.retry.for_class(work.error_class or "").max_attempts
         with suppress(OSError), signals.blocked(SIGTTOU):
-            session.refresh_pointer(self._ledger)
+            self._reporter.refresh_pointer(self._ledger)
             attempt = f"attempt {work.attempt + 1} of {most}"
-            session.warn(f"{work.summary}; {attempt} in {format_duration(backoff)}")
+            self._reporter.warn(f"{work.summary}; {attempt} in {format_duration(backoff)}")
+
+    def _complain(
+        self, message: str, name: str = "lease_lost", status: int = STOPPED.status
+    ) -> None:
+        # Writing may fail or block if stderr is closed, or the program has the terminal. That must
+        # not keep us from stopping the program.
+        with suppress(OSError), signals.blocked(SIGTTOU):
+            self._reporter.complain(name, message, status)
 
 
 class _Watch:
@@ -254,13 +278,6 @@ def _supervise(program: Program, lease: Lease, watch: _Watch) -> str | None:
             return reason
         if suspended:
             program.resume()
-
-
-def _complain(message: str, error: str = "lease_lost", status: int = STOPPED.status) -> None:
-    # A closed stderr, or a terminal that is the program's, must not keep us from stopping it.
-    with suppress(OSError), signals.blocked(SIGTTOU):
-        record = {"error": error, "message": message, "exit_status": status}
-        session.tell(f"worklane: {message}", record)
 
 
 def _name(number: int) -> str:

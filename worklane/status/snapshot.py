@@ -96,7 +96,7 @@ class StatusSnapshot:
 
 def of_ledger(ledger: Ledger, timeout: float = 5) -> StatusSnapshot:
     """Answers within `timeout` seconds, whatever state the ledger is in."""
-    shown = ledger._store.location
+    shown = ledger._location
     return _take(ledger._db, shown, ledger.settings, lambda: (shown, ledger.status()), timeout)
 
 
@@ -106,7 +106,7 @@ def of_location(db: StrPath | None, settings: Settings, timeout: float = 10) -> 
 
     def read() -> tuple[str, Snapshot]:
         with Ledger(location, settings=settings) as ledger:
-            return ledger._store.location, ledger.status()
+            return ledger._location, ledger.status()
 
     return _take(location, None if is_url(location) else location, settings, read, timeout)
 

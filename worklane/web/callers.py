@@ -1,13 +1,12 @@
 """Who is calling. Every route takes one of the callers below, which is what guards it."""
 
-import copy
 from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.ledger.api import Ledger
 from worklane.model.access import AccessToken, Scope
 from worklane.web.errors import Forbidden as Forbidden
@@ -36,12 +35,10 @@ async def bearer(request: Request) -> str | None:
 
 def identify(request: Request, secret: str | None) -> Caller:
     shared: Ledger = request.app.state.ledger
-    token = shared._store.read(lambda tx: access_tokens.identify(tx, secret)) if secret else None
+    token = AccessTokens(shared).identify(secret) if secret else None
     if token is None:
         raise Unauthenticated("this needs a valid token: make one with `worklane token create`")
-    ledger = copy.copy(shared)
-    ledger._actor = token.name
-    return Caller(token, ledger)
+    return Caller(token, shared._as_actor(token.name))
 
 
 class Needs:

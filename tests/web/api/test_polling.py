@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 
 import pytest
 
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.ledger.rules import claims
 from worklane.ledger.subscriptions import Subscriptions
 
@@ -99,7 +99,7 @@ def test_a_client_that_goes_during_its_claim_hands_it_back_free(
 
 def test_a_token_revoked_while_it_waits_claims_nothing(poll, ledger):
     [connection] = poll({})
-    ledger._store.write(lambda tx: access_tokens.revoke(tx, "fleet"))
+    AccessTokens(ledger).revoke("fleet")
     work = ledger.create_work()
     assert connection.getresponse().status == 401
     assert ledger.get(work.work_id).status == "queued"

@@ -6,7 +6,7 @@ from itertools import islice
 import httpx
 import pytest
 
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.web.api import stream
 
 
@@ -89,7 +89,7 @@ def test_a_quiet_stream_is_kept_alive_until_its_token_is_revoked(follow, ledger,
     monkeypatch.setattr(stream, "KEEP_ALIVE", 0.02)
     with follow() as messages:
         assert list(islice(messages, 1, 3)) == [{"": "keep-alive"}] * 2
-        ledger._store.write(lambda tx: access_tokens.revoke(tx, "watcher"))
+        AccessTokens(ledger).revoke("watcher")
         ledger.create_work()
         assert list(events(messages)) == []
 

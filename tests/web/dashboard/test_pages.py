@@ -10,7 +10,7 @@ from tests.support.situations import asking_two, failed, paying, unknown, unknow
 from worklane import NewWork, Runs
 from worklane.adapters import Recorder
 from worklane.durable import item_details
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.ledger.views import browsing, trends
 from worklane.testing import drain, memory_ledger, sweep
 from worklane.web.app import create_app
@@ -89,7 +89,7 @@ def test_nothing_is_shown_or_done_without_a_token_that_may_read(ledger, visitor,
 @on_sqlite
 def test_revoking_the_token_ends_the_session(ledger, operator):
     assert operator.get("/").status_code == 200
-    ledger._store.write(lambda tx: access_tokens.revoke(tx, "ana"))
+    AccessTokens(ledger).revoke("ana")
     assert operator.get("/").status_code == 401
 
 

@@ -206,6 +206,10 @@ class Runs:
             after = checked[-1][0]
             yield from (verdict for _, verdict in checked)
 
+    def _count_items(self) -> int:
+        """How many items `verify_all` would check now."""
+        return self._store.read(runs.count_items)
+
     def accept(self, work_id: str) -> Checkpoint:
         """End a manual review: take the history as it stands, and seal all of it anew."""
         full, ledger = self._id(work_id), self._ledger

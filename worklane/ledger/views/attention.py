@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from worklane.ledger.api import Ledger
 from worklane.ledger.views import snapshot
 from worklane.ledger.views.browsing import Seen, asking, get, seen
 from worklane.model.effects import Effect
@@ -65,8 +66,12 @@ class AllWaits:
     items: dict[str, Work]
 
 
-def all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
+def all_waits(ledger: Ledger, kind: WaitKind | None) -> AllWaits:
     """An item that only sleeps waits for nobody, and is left out."""
+    return ledger._store.read(lambda tx: _all_waits(tx, kind))
+
+
+def _all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
     every = [wait for wait in open_waits.every(tx) if kind in (None, wait.kind)]
     askers = {wait.work_id for wait in every if wait.ref}
     waits = [wait for wait in every if wait.work_id in askers]

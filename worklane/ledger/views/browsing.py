@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import Source, Status
@@ -75,9 +76,18 @@ def get(tx: Tx, work_id: str, step: str = "") -> Seen | None:
     return seen(tx, [work])[0] if work else None
 
 
-def page(tx: Tx, query: Query) -> Page:
-    if query.text:
-        return _search(tx, query)
+def look_up(ledger: Ledger, work_id: str, step: str) -> Seen | None:
+    """`get`, in a transaction of its own."""
+    return ledger._store.read(lambda tx: get(tx, work_id, step))
+
+
+def page(ledger: Ledger, query: Query) -> tuple[float, Page]:
+    """Return the ledger's time, and the page at that time."""
+    read = _search if query.text else _newest
+    return ledger._store.read(lambda tx: (tx.now, read(tx, query)))
+
+
+def _newest(tx: Tx, query: Query) -> Page:
     found = listings.newest(tx, query.statuses, query.sources, query.before, PAGE + 1)
     return Page(seen(tx, found[:PAGE]), found[PAGE - 1].seq if len(found) > PAGE else None)
 

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from worklane.ledger.api import Ledger
 from worklane.model.work import Work
-from worklane.store import Store, Tx
+from worklane.store import Tx
 from worklane.store.views import history
 from worklane.store.views.history import Selection
 from worklane.store.work import events
+
+__all__ = ["Record", "Selection", "record", "records"]
 
 Record = dict[str, Any]
 
@@ -21,8 +24,9 @@ def record(tx: Tx, work: Work) -> Record:
     return {**work.to_json(), "events": story}
 
 
-def records(store: Store, wanted: Selection, *, with_events: bool) -> Iterator[Record]:
+def records(ledger: Ledger, wanted: Selection, *, with_events: bool) -> Iterator[Record]:
     """The items that exist now. No transaction stays open, so a slow reader pins no WAL."""
+    store = ledger._store
     last, after = store.read(history.last_seq), 0
 
     def page(after: int, tx: Tx) -> list[tuple[int, Record]]:

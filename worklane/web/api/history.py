@@ -8,7 +8,6 @@ from pydantic import Field
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import TYPES
-from worklane.store.work import events
 from worklane.web.api import pages
 from worklane.web.api.bodies import HolderOrOperator, Limit, MaybeHeld, Name, Parameters, WorkId
 from worklane.web.api.openapi import shapes
@@ -34,9 +33,8 @@ def list_events(
     caller: Reader, work_id: WorkId, query: Annotated[EventsAfter, Query()]
 ) -> Response:
     """The item's history, oldest first. Scope: `read`."""
-    full, limit = caller.ledger.get(work_id).work_id, query.limit
-    found = caller.ledger._store.read(lambda tx: events.page(tx, full, query.after, limit + 1))
-    return pages.page(found, limit, lambda event: event.event_id)
+    found = caller.ledger._events_page(work_id, query.after, query.limit + 1)
+    return pages.page(found, query.limit, lambda event: event.event_id)
 
 
 @router.post("/events", status_code=201, response_model=shapes.Event)

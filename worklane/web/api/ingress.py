@@ -8,12 +8,10 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from worklane.adapters import control, conversation, observations, scheduler
-from worklane.adapters.observations import Intake, Observation
-from worklane.ledger.rules import lifecycle
+from worklane.adapters.observations import Observation
 from worklane.model.access import Scope
 from worklane.model.status import Source
 from worklane.model.work import Work
-from worklane.store import Tx
 from worklane.web.api.bodies import Body, Duration, Name, Policy, Priority, SourceId
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Caller, Producer
@@ -70,21 +68,16 @@ def ingest_scheduler(caller: Producer, body: ScheduledRun) -> Response:
 def _deliver(caller: Caller, read: Callable[..., Observation], body: Delivery) -> Response:
     options = dict(body)
     seen = read(source_run_id=options.pop("run_id"), claimable=True, **options)
-    checked = observations.check(seen, caller.ledger.settings, caller.token.name)
 
-    def take(tx: Tx) -> Intake:
-        intake = observations.take(tx, checked)
+    def admit_reply(answered: Work) -> None:
         # An endpoint is any text, so it could name the reference of an approval.
-        if intake.outcome == "reply" and not caller.may(Scope.OPERATE):
-            answered = lifecycle.lock(tx, intake.work_id or "")
-            if not _is_talk_with(answered, seen.reply_to):
-                raise Forbidden(
-                    f"this message would answer the wait of {answered.work_id}, "
-                    "which needs a token with the scope operate"
-                )
-        return intake
+        if not (caller.may(Scope.OPERATE) or _is_talk_with(answered, seen.reply_to)):
+            raise Forbidden(
+                f"this message would answer the wait of {answered.work_id}, "
+                "which needs a token with the scope operate"
+            )
 
-    return json_response(asdict(caller.ledger._store.write(take)))
+    return json_response(asdict(observations.deliver(caller.ledger, seen, admit_reply)))
 
 
 def _is_talk_with(work: Work, endpoint: str | None) -> bool:

@@ -11,7 +11,6 @@ from worklane.model.errors import NotFound
 from worklane.model.input import values
 from worklane.model.output.text import comma_separated, quoted
 from worklane.model.status import Source
-from worklane.store.work import items
 from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
@@ -124,8 +123,5 @@ def get_work(caller: Reader, work_id: WorkId) -> Response:
 @router.get("/work/{work_id}/children", response_model=shapes.WorkPage)
 def list_children(caller: Reader, work_id: WorkId, query: Annotated[Children, Query()]) -> Response:
     """Oldest first. Scope: `read`."""
-    ledger, limit = caller.ledger, query.limit
-    parent_id = ledger.get(work_id).work_id
-    after = 0 if query.after is None else ledger.get(query.after).seq
-    found = ledger._store.read(lambda tx: items.children_after(tx, parent_id, after, limit + 1))
-    return pages.page(found, limit, lambda child: child.work_id)
+    found = caller.ledger._children_page(work_id, query.after, query.limit + 1)
+    return pages.page(found, query.limit, lambda child: child.work_id)

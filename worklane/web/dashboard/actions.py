@@ -17,8 +17,6 @@ from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import Word
-from worklane.model.work import Work
-from worklane.store import Tx
 from worklane.web.dashboard.rendering import own_page, redirect, render
 from worklane.web.dashboard.sessions import Form, Posting
 
@@ -76,7 +74,7 @@ def target_of(ledger: Ledger, field: str) -> Target:
         raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")
     work_id = values.name(match[1], "the id")
     step = unquote(match[3])
-    found = ledger._store.read(lambda tx: browsing.get(tx, work_id, step))
+    found = browsing.look_up(ledger, work_id, step)
     return Target(field, work_id, int(match[2]), step, found)
 
 
@@ -93,23 +91,20 @@ def _value(chosen: Act, text: str, as_json: bool) -> Any:
 
 def _attempt(ledger: Ledger, chosen: Act, target: Target, value: Any) -> str | None:
     """Why it was refused, if it was."""
-    work_id, change, actor = target.work_id, target.change, ledger._actor
-
-    def decide(tx: Tx) -> Work:
-        if chosen is Act.REQUEUE:
-            return decisions.requeue(tx, work_id, change, actor)
-        if chosen in (Act.HAPPENED, Act.NOT_HAPPENED):
-            verdict = Happened(value) if chosen is Act.HAPPENED else NotHappened()
-            return decisions.resolve(tx, work_id, change, target.step, verdict, actor)
-        return decisions.reply(
-            tx, work_id, change, target.step, value, actor, chosen is not Act.REPLY
-        )
-
+    work_id, change, step = target.work_id, target.change, target.step
     try:
-        if chosen is Act.CANCEL:
-            ledger.cancel(work_id, summary=value)
-        else:
-            ledger._store.write(decide)
+        match chosen:
+            case Act.CANCEL:
+                ledger.cancel(work_id, summary=value)
+            case Act.REQUEUE:
+                decisions.requeue(ledger, work_id, change)
+            case Act.HAPPENED:
+                decisions.resolve(ledger, work_id, change, step, Happened(value))
+            case Act.NOT_HAPPENED:
+                decisions.resolve(ledger, work_id, change, step, NotHappened())
+            case _:
+                approval = chosen is not Act.REPLY
+                decisions.reply(ledger, work_id, change, step, value, approval=approval)
     except WorklaneError as refusal:
         return str(refusal)
     return None

@@ -4,11 +4,12 @@ from fastapi import APIRouter, Request, Response
 
 from worklane import status
 from worklane.durable import item_details
-from worklane.ledger.views import attention, browsing, trends
+from worklane.ledger.views import attention, browsing, overview
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, Source, Status
+from worklane.plans import questions
 from worklane.status.wording import trouble
 from worklane.web.dashboard import charts, graph, plans, timeline
 from worklane.web.dashboard.rendering import render
@@ -20,19 +21,17 @@ _GROUPS = {"live": LIVE, "failures": attention.FAILURES}
 
 
 @router.get("/")
-def overview(request: Request, session: Viewing) -> Response:
+def home(request: Request, session: Viewing) -> Response:
     ledger = session.caller.ledger
     health = status.of_ledger(ledger)
     if health.work is None:
         return render(request, "problem", 503, problem=health.ledger_error)
-    asks = plans.asking(ledger, attention.SHOWN + 1)
-    now, needs, ended, ages = ledger._store.read(
-        lambda tx: (tx.now, attention.take(tx), trends.throughput(tx), trends.ages(tx))
-    )
+    asks = questions.of_all_plans(ledger, attention.SHOWN + 1)
+    found = overview.read(ledger)
     return render(
-        request, "overview", now=now, health=health, trouble=trouble(health), needs=needs,
-        most=attention.SHOWN, throughput=charts.throughput(ended), ages=charts.ages(ages),
-        asks=asks,
+        request, "overview", now=found.now, health=health, trouble=trouble(health), asks=asks,
+        needs=found.attention, most=attention.SHOWN,
+        throughput=charts.throughput(found.throughput), ages=charts.ages(found.ages),
     )  # fmt: skip
 
 
@@ -46,7 +45,7 @@ def listing(request: Request, session: Viewing) -> Response:
         [Source.parse(source, "source")] if source else [],
         _place(request, "before", values.MAX_INTEGER),
     )
-    now, page = session.caller.ledger._store.read(lambda tx: (tx.now, browsing.page(tx, query)))
+    now, page = browsing.page(session.caller.ledger, query)
     return render(
         request, "list", now=now, page=page, text=text, group=group, source=source,
         paged="before" in asked, statuses=[*_GROUPS, *Status], sources=Source,
@@ -58,11 +57,9 @@ def listing(request: Request, session: Viewing) -> Response:
 def item(request: Request, session: Viewing, work_id: str) -> Response:
     ledger = session.caller.ledger
     work = ledger.get(work_id)
-    work_id, (plan, asks) = work.work_id, plans.of(ledger, work)
+    work_id, (plan, asks) = work.work_id, questions.of_item(ledger, work)
     before, after = _place(request, "before", values.MAX_INTEGER), _place(request, "children", 0)
-    now, found = ledger._store.read(
-        lambda tx: (tx.now, item_details.read(tx, work_id, before, after))
-    )
+    now, found = item_details.read(ledger, work_id, before, after)
     newest = before == values.MAX_INTEGER
     until = now if newest and not found.item.work.finished else None
     return render(

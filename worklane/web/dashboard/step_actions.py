@@ -2,17 +2,11 @@
 
 from fastapi import APIRouter, Request, Response
 
-from worklane.durable import decisions
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.status import Word
-from worklane.plans.api import Plans
-from worklane.plans.plan_journal import Journal
-from worklane.plans.snapshot import Plan
-from worklane.plans.validators.verification import Act
-from worklane.web.callers import Caller
-from worklane.web.dashboard import plans
-from worklane.web.dashboard.actions import Target, done, target_of
+from worklane.plans import questions
+from worklane.web.dashboard.actions import done, target_of
 from worklane.web.dashboard.rendering import own_page, render
 from worklane.web.dashboard.sessions import Form, Posting
 from worklane.web.plan_calls import apart
@@ -28,22 +22,6 @@ class StepAct(Word):
     ABORT = "abort"
 
 
-class _AsSeen(Plans):
-    """Its changes hold only for the very proposal or failure that was on the screen."""
-
-    def __init__(self, caller: Caller, target: Target) -> None:
-        super().__init__(caller.ledger, caller.token.name)
-        self._target = target
-
-    def _change(self, full: str, act: Act | None, proposed: str | None = None) -> Plan:
-        def fenced(journal: Journal) -> None:
-            decisions.as_seen(journal.tx, self._target.work_id, self._target.change)
-            if act:
-                act(journal)
-
-        return super()._change(full, fenced, proposed)
-
-
 @router.post("/acts/step")
 @apart
 def act(request: Request, session: Posting, form: Form) -> Response:
@@ -51,7 +29,7 @@ def act(request: Request, session: Posting, form: Form) -> Response:
     caller.require(Scope.OPERATE)
     chosen = StepAct.parse(form.get("act", ""), "the act")
     target = target_of(caller.ledger, form.get("item", ""))
-    plan, _ = plans.of(caller.ledger, caller.ledger.get(target.work_id))
+    plan, _ = questions.of_item(caller.ledger, caller.ledger.get(target.work_id))
     step = plan and next((step for step in plan.steps if step.work_id == target.work_id), None)
     if not (plan and step):
         raise NotFound(f"{target.work_id} is no step of a plan: load the page again, and retry")
@@ -59,7 +37,7 @@ def act(request: Request, session: Posting, form: Form) -> Response:
     shown = {"act": chosen, "back": back, "text": text, "plan": plan, "step": step}
     if "confirmed" not in form and chosen is not StepAct.APPROVE:
         return render(request, "decide", target=target, **shown)
-    lead = _AsSeen(caller, target)
+    lead = questions.PlansAsSeen(caller.ledger, target.work_id, target.change)
     try:
         if chosen is StepAct.APPROVE:
             lead.approve(plan.plan_id, step.id)

@@ -16,7 +16,6 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind
 from worklane.model.work import Work
-from worklane.store.work import items
 from worklane.web import errors
 from worklane.web.callers import Caller, Holder, Needs
 from worklane.web.errors import Forbidden, Problem, json_response
@@ -144,8 +143,7 @@ def _runs(caller: Caller) -> Runs:
 
 def _run(caller: Caller, run_id: str) -> Work:
     """These calls carry no lease, so they reach only outside runs, and only by the whole id."""
-    whole = values.name(run_id, "runId")
-    work = caller.ledger._store.read(lambda tx: items.get(tx, whole))
+    work = caller.ledger._get_exactly(values.name(run_id, "runId"))
     if work is None or not outside_runs.driven_from_outside(work):
         raise NotFound(f"no run has the id {quoted(run_id)}: give the runId that start returned")
     return work

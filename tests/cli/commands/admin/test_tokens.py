@@ -4,7 +4,7 @@ import pytest
 
 from worklane.cli import app
 from worklane.cli.commands.admin import tokens
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 
@@ -13,7 +13,7 @@ def test_a_token_is_shown_once_stored_hashed_and_gone_when_revoked(cli, live, da
     secret = cli("token", "create", "ci", "--scope", "work,READ", "--scope", "work").out.strip()
 
     def holder():
-        return live._store.read(lambda tx: access_tokens.identify(tx, secret))
+        return AccessTokens(live).identify(secret)
 
     assert (holder().name, holder().scopes) == ("ci", ("read", "work"))
     listed = cli("token", "list").out

@@ -8,9 +8,9 @@ import typer
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.output.progress import progress_bar
+from worklane.ledger import maintenance
 from worklane.model.errors import InvalidInput
-from worklane.settings import is_url
-from worklane.store.admin.backup import take
+from worklane.settings import Settings, is_url
 
 
 def backup(
@@ -30,8 +30,11 @@ def backup(
     if is_url(destination) or destination.strip() in ("", "-"):
         raise InvalidInput("DEST must be a file: to fill another database, use `worklane copy`")
     path = Path(destination).absolute()
-    with session.open_unchanged(db, config) as ledger, progress_bar("Backing up") as show:
-        taken = take(ledger._store, path, show)
+    with (
+        maintenance.open_unchanged(db, Settings.load(config)) as ledger,
+        progress_bar("Backing up") as show,
+    ):
+        taken = maintenance.back_up(ledger, path, show)
     if as_json:
         session.print_json({"path": str(path), **taken._asdict()})
     else:

@@ -7,9 +7,9 @@ import typer
 from worklane.cli import session
 from worklane.cli.options import Config, Json
 from worklane.cli.output.progress import progress_bar
+from worklane.ledger import maintenance
 from worklane.ledger.api import Ledger
-from worklane.model.errors import InvalidInput
-from worklane.store.admin import copying
+from worklane.settings import Settings
 
 
 def copy(
@@ -28,13 +28,11 @@ def copy(
       worklane copy postgresql://worklane@localhost/app work.db
     """
     with (
-        session.open_unchanged(source, config) as old,
+        maintenance.open_unchanged(source, Settings.load(config)) as old,
         Ledger(destination, settings=old.settings) as new,
         progress_bar("Copying and checking") as show,
     ):
-        if old._store.location == new._store.location:
-            raise InvalidInput("SOURCE and DEST are the same ledger: name another destination")
-        copied = copying.copy(old._store, new._store, show)
+        copied = maintenance.copy(old, new, show)
     if copied.source_changed:
         session.warn("SOURCE changed during the copy, and DEST lacks those changes")
     if as_json:

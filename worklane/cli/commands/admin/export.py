@@ -11,9 +11,9 @@ from typing import Annotated
 
 import typer
 
-from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.cli.output import spreadsheet
+from worklane.ledger import maintenance
 from worklane.ledger.views import exporting
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.output.text import comma_separated, quoted
@@ -21,7 +21,7 @@ from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word
 from worklane.model.times import parse_duration
 from worklane.model.work import Work
-from worklane.store.views.history import Selection
+from worklane.settings import Settings
 
 
 class Format(Word):
@@ -53,9 +53,9 @@ def export(
     as_csv = Format.parse(form, "--format") is Format.CSV
     if as_csv and as_json:
         raise InvalidInput("--format csv and --json are two forms of one answer: give one of them")
-    with session.open_unchanged(db, config) as ledger:
+    with maintenance.open_unchanged(db, Settings.load(config)) as ledger:
         now = ledger._now()
-        wanted = Selection(
+        wanted = exporting.Selection(
             [Status.parse(word, "status") for word in comma_separated(status)],
             [Source.parse(word, "source") for word in comma_separated(source)],
             _instant(since, "--since", now),
@@ -63,7 +63,7 @@ def export(
         )
         if wanted.since and wanted.until and wanted.since > wanted.until:
             raise InvalidInput("--since is later than --until, so nothing can match: swap them")
-        records = exporting.records(ledger._store, wanted, with_events=events)
+        records = exporting.records(ledger, wanted, with_events=events)
         try:
             _write(records, as_csv, events)
         except BrokenPipeError:

@@ -1,9 +1,7 @@
 """`status` and `doctor`: is all well?"""
 
-import os
 import shutil
 import textwrap
-from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Annotated
 
@@ -11,14 +9,12 @@ import typer
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
-from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import printable
-from worklane.plans.configuration import Configuration
 from worklane.settings import Settings
 from worklane.status import Health, of_location, render
-from worklane.status.wording import last_sweep, trouble
-from worklane.store.base import Finding
+from worklane.status.doctor import Finding, examine
+from worklane.status.wording import trouble
 
 _ERRORS = {Health.DOWN: "storage", Health.DEGRADED: "degraded", Health.UNMONITORED: "no_monitor"}
 
@@ -55,7 +51,7 @@ def doctor(db: Db = None, config: Config = None, as_json: Json = False) -> None:
       worklane doctor
       worklane doctor --config /etc/worklane/config.toml --json
     """
-    findings = list(_examine(db, config))
+    findings = list(examine(db, config))
     sound = all(finding.level != "error" for finding in findings)
     if as_json:
         session.print_json({"ok": sound, "checks": [asdict(finding) for finding in findings]})
@@ -64,53 +60,6 @@ def doctor(db: Db = None, config: Config = None, as_json: Json = False) -> None:
             _print_finding(finding)
     if not sound:
         raise typer.Exit(1)
-
-
-def _examine(db: str | None, config: str | None) -> Iterator[Finding]:
-    """Any failure is a finding: this is the command for when nothing else works."""
-    try:
-        settings = Settings.load(config)
-        yield Finding("settings", "ok", str(settings.path or "no file, so the defaults"))
-        yield from _plans(settings)
-    except Exception as error:
-        yield Finding("settings", "error", str(error))
-        if db is None and not os.environ.get("WORKLANE_DB"):
-            return  # that file may be what says where the ledger is
-        settings = Settings()
-    try:
-        ledger = Ledger(db, settings=settings, create=False)
-    except Exception as error:
-        yield Finding("ledger", "error", str(error))
-        return
-    with ledger:
-        yield Finding("ledger", "ok", ledger._store.location)
-        try:
-            yield from ledger._store.examine()
-        except Exception as error:
-            yield Finding("integrity", "error", str(error))
-        try:
-            snapshot = ledger.status()
-        except Exception as error:
-            yield Finding("monitor", "error", f"its record cannot be read: {error}")
-        else:
-            level = "ok" if snapshot.monitor_alive else "warning"
-            yield Finding("monitor", level, last_sweep(snapshot))
-    yield _retention(settings)
-
-
-def _plans(settings: Settings) -> Iterator[Finding]:
-    plans = Configuration.of(settings.plans)
-    yield from (Finding("plans", "error", problem) for problem in plans.problems)
-    if not plans.problems:
-        where = ", ".join(plans.workspaces) or "no folder, as plans.workspaces is empty"
-        yield Finding("plans", "ok", f"validators may run in {where}")
-
-
-def _retention(settings: Settings) -> Finding:
-    if not (settings.retention and settings.retention.rules):
-        detail = "off, so finished work is kept for ever: add [retention] to the settings"
-        return Finding("retention", "warning", detail)
-    return Finding("retention", "ok", f"on for {', '.join(settings.retention.rules)}")
 
 
 def _print_finding(finding: Finding) -> None:

@@ -6,15 +6,14 @@ from typing import Annotated
 
 import typer
 
-from worklane.adapters.spool import draining
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, Statuses, option
 from worklane.cli.output.progress import progress_bar
 from worklane.ledger.api import Ledger
-from worklane.ledger.retention import pruning
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import comma_separated
 from worklane.model.status import TERMINAL
+from worklane.monitor import manual_prune
 from worklane.settings import Settings, retention
 from worklane.settings.retention import RetentionSettings, Rule
 
@@ -56,13 +55,7 @@ def prune(
         Ledger(db, settings=settings, create=False) as ledger,
         progress_bar("Counting" if dry_run else "Pruning") as show,
     ):
-        if not dry_run:
-            # Replayed after its item had gone, a spooled event would make the item again.
-            for _ in draining.drain(
-                ledger._store, settings, draining.folder_of(ledger._db, settings)
-            ):
-                pass
-        pruned = pruning.prune(ledger._store, settings, chosen, dry_run=dry_run, progress=show)
+        pruned = manual_prune.prune(ledger, chosen, dry_run, show)
     total, counts = pruned.counts.total(), {status: pruned.counts[status] for status in TERMINAL}
     if as_json:
         session.print_json(

@@ -10,7 +10,7 @@ from worklane.model.times import format_duration, iso
 from worklane.model.work import Work
 
 if TYPE_CHECKING:
-    from worklane.adapters.schedules import Standing
+    from worklane.adapters.schedules import ScheduleState
 
 
 def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -22,13 +22,11 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
       worklane schedules
       worklane schedules --json | jq '.[] | {name, next_run_at}'
     """
-    from worklane.adapters.schedules import standing
+    from worklane.adapters.schedules import states
 
     with session.open_ledger(db, config) as ledger:
         settings = ledger.settings
-        now, found = ledger._store.read(
-            lambda tx: (tx.now, [standing(tx, each, settings) for each in settings.schedule])
-        )
+        now, found = states(ledger)
         unattended = bool(found) and not ledger.status().monitor_alive
     if as_json:
         session.print_json([_record(each) for each in found])
@@ -45,7 +43,7 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
         session.warn("no monitor is running, so nothing will fire: start `worklane monitor`")
 
 
-def _record(each: "Standing") -> dict[str, Any]:
+def _record(each: "ScheduleState") -> dict[str, Any]:
     schedule = each.schedule
     return {
         "name": schedule.name,
@@ -61,7 +59,7 @@ def _record(each: "Standing") -> dict[str, Any]:
     }
 
 
-def _row(each: "Standing", now: float) -> tuple[str, ...]:
+def _row(each: "ScheduleState", now: float) -> tuple[str, ...]:
     record, zone, at = _record(each), each.schedule.timetable.zone, each.next_run_at
     when = record["cron"] or f"every {format_duration(record['every'])}"
     upcoming = ("never", "")

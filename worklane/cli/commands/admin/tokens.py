@@ -8,9 +8,8 @@ from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.table import Table
 from worklane.cli.subcommands import Subcommands
-from worklane.ledger import access_tokens
+from worklane.ledger.access_tokens import AccessTokens
 from worklane.model.times import iso
-from worklane.store.state import tokens
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The token's name, and its actor.")]
 
@@ -37,7 +36,7 @@ def create(
     targeting.refuse_holder("make a token")
     wanted = [word for given in scopes or () for word in given.replace(",", " ").split()]
     with session.open_ledger(db, config) as ledger:
-        token, secret = ledger._store.write(lambda tx: access_tokens.issue(tx, name, wanted))
+        token, secret = AccessTokens(ledger).issue(name, wanted)
     if as_json:
         session.print_json({**token.to_json(), "token": secret})
     else:
@@ -51,7 +50,7 @@ def list_tokens(db: Db = None, config: Config = None, as_json: Json = False) -> 
       worklane token list
     """
     with session.open_ledger(db, config) as ledger:
-        known = ledger._store.read(tokens.every)
+        known = AccessTokens(ledger).every()
     if as_json:
         session.print_json([token.to_json() for token in known])
     elif known:
@@ -68,7 +67,7 @@ def revoke(name: Name, db: Db = None, config: Config = None, as_json: Json = Fal
       worklane token revoke agent-1
     """
     with session.open_ledger(db, config) as ledger:
-        ledger._store.write(lambda tx: access_tokens.revoke(tx, name))
+        AccessTokens(ledger).revoke(name)
     if as_json:
         session.print_json({"name": name, "revoked": True})
     else:

@@ -63,7 +63,7 @@ def serve(
                 services,
                 lambda: with_flags(Settings.load(config)),
                 # Last, so that a start which fails does not use up the one showing of the link.
-                lambda: _announce(server.url, first_token.ensure(ledger._store), as_json),
+                lambda: _announce(server.url, first_token.ensure(ledger), as_json),
             )
 
 

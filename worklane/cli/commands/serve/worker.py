@@ -59,7 +59,7 @@ def worker(
     with logs.to_stderr(), session.open_ledger(db, config) as ledger:
         running = Worker(app, ledger, concurrency=concurrency, grace=grace)
         with _on_signals(running.stop):
-            names, place = ", ".join(app._tasks), ledger._store.location
+            names, place = ", ".join(app._tasks), ledger._location
             log.info("running %s from %s, %d at a time", names, place, concurrency)
             systemd.notify("READY=1")
             cut_off = running.run(drain=drain)

@@ -8,13 +8,11 @@ import typer
 
 from worklane.cli import options, session
 from worklane.cli.options import Config, Db
-from worklane.ledger.api import default_owner
-from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import parse_duration
 from worklane.model.work import NewWork
 from worklane.runner import program, signals
-from worklane.runner.leased_program import LeasedCommand
+from worklane.runner.leased_program import LeasedProgram
 
 # Options after the program's name are the program's, with or without `--`.
 CONTEXT_SETTINGS = {"allow_interspersed_args": False}
@@ -65,7 +63,6 @@ def run(
     if not command[0]:
         raise InvalidInput("the command's name is empty: name a program to run")
     grace = parse_duration(kill_after, "--kill-after", allow_zero=True)
-    claimer = claims.claimer(default_owner() if owner is None else owner)
     given = {"command": command} if payload is None else options.read_json(payload, "--payload")
     inbox = signals.Inbox()
     with session.open_ledger(db, config) as ledger, inbox.catching(signals.FORWARDED):
@@ -74,7 +71,7 @@ def run(
             delay=delay, parent_id=None if parent is None else ledger.get(parent).work_id,
             policy=options.policy(lease_ttl, max_attempts, start_timeout, execution_timeout),
         )  # fmt: skip
-        leased = LeasedCommand(ledger, claimer, command, inbox, grace, new)
+        leased = LeasedProgram(ledger, owner, command, inbox, grace, new, session)
         try:
             exit = leased.run()
         finally:

@@ -16,7 +16,6 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import RunEventType
 from worklane.model.times import iso
-from worklane.store.durable import runs
 
 _FAILED = 4
 
@@ -130,7 +129,7 @@ def _one(ledger: Ledger, work_id: str, as_json: bool) -> bool:
 
 
 def _all(ledger: Ledger, as_json: bool) -> bool:
-    total, checked, failed = ledger._store.read(runs.count_items), 0, []
+    total, checked, failed = Runs(ledger)._count_items(), 0, []
     with progress_bar("Verifying", wanted=not as_json) as progress:
         for checked, verdict in enumerate(Runs(ledger).verify_all(), 1):
             progress(checked, max(total, checked))

@@ -75,7 +75,7 @@ def waiting(
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
     wanted = None if kind is None else WaitKind.parse(kind, "kind")
-    found = ledger._store.read(lambda tx: attention.all_waits(tx, wanted))
+    found = attention.all_waits(ledger, wanted)
     if as_json:
         listed: dict[str, dict[str, Any]] = {
             work_id: work.to_json() | {"unknown_effects": [], "waits": []}

@@ -1,0 +1,88 @@
+"""Finds what plans are waiting for a person to decide. Looking never runs a validator."""
+
+from dataclasses import dataclass
+
+from worklane.durable import decisions
+from worklane.ledger.api import Ledger
+from worklane.ledger.rules import plan_guards
+from worklane.ledger.views import browsing
+from worklane.ledger.views.browsing import Seen
+from worklane.model.status import ClaimMode
+from worklane.model.work import Work
+from worklane.plans import plan_journal
+from worklane.plans.api import Plans
+from worklane.plans.plan_journal import PlanJournal
+from worklane.plans.snapshot import Plan, PlanStatus, PlanStep
+from worklane.plans.validators import verification
+from worklane.store import Tx
+from worklane.store.views.browsing import plans_held_up
+
+
+@dataclass(frozen=True)
+class Question:
+    """A plan step that needs a decision, or with no `step`, the plan's own wait."""
+
+    plan: Plan
+    step: PlanStep | None
+    item: Seen
+
+
+class PlansAsSeen(Plans):
+    """An orchestrator whose decision holds only if the plan step still is as the person saw it.
+
+    `work_id` is the step's item, and `change` is as `browsing.Seen` gave it.
+    """
+
+    def __init__(self, ledger: Ledger, work_id: str, change: int) -> None:
+        super().__init__(ledger, ledger._actor)
+        self._seen = work_id, change
+
+    def _change(
+        self, full_id: str, act: verification.Act | None, proposed: str | None = None
+    ) -> Plan:
+        def if_unchanged(journal: PlanJournal) -> None:
+            decisions.as_seen(journal.tx, *self._seen)
+            if act:
+                act(journal)
+
+        return super()._change(full_id, if_unchanged, proposed)
+
+
+def of_item(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Question]]:
+    """Return the plan that this item is or belongs to, and the questions about this item."""
+    if work.claim_mode is not ClaimMode.PLANNED:
+        return None, []
+    plan_id = plan_guards.plan_of(work)
+    verification.catch_up(ledger, plan_id)
+
+    def read(tx: Tx) -> tuple[Plan, list[Question]]:
+        plan = plan_journal.read(tx, plan_id)
+        return plan, _questions(tx, plan)
+
+    plan, questions = ledger._store.read(read)
+    return plan, [each for each in questions if work.work_id in (plan_id, each.item.work.work_id)]
+
+
+def of_all_plans(ledger: Ledger, most: int) -> list[Question]:
+    """Return the questions of all live plans, oldest first."""
+    verification.catch_up(ledger)
+
+    def read(tx: Tx) -> list[Question]:
+        held_up = (plan_journal.read(tx, plan_id) for plan_id in plans_held_up(tx, most))
+        return [each for plan in held_up for each in _questions(tx, plan, most)][:most]
+
+    return ledger._store.read(read)
+
+
+def _questions(tx: Tx, plan: Plan, most: int | None = None) -> list[Question]:
+    if plan.finished:
+        return []
+    stalled = plan.status is PlanStatus.PAUSED or plan.teammate_runtime_condition
+    stuck = [step for step in plan.steps if step.awaits_approval or step.awaits_policy]
+    stuck.sort(key=lambda step: step.id != plan.escalated_step)
+    about: list[PlanStep | None] = [None, *stuck] if stalled else [*stuck]
+    return [
+        Question(plan, step, item)
+        for step in about[:most]
+        if (item := browsing.get(tx, step.work_id if step else plan.plan_id))
+    ]
