@@ -4,34 +4,35 @@ import copy
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from datetime import datetime
 from functools import partial
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
-from worklane.ledger import reading, results, tracking
+from worklane.ledger import results, tracking
 from worklane.ledger.changes import Watch
+from worklane.ledger.item_actions import ItemActions, checked_id
 from worklane.ledger.lease import Lease
 from worklane.ledger.renewer import Keeper
-from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules import (
+    by_status,
+    claims,
+    creation,
+    endings,
+)
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.lifecycle import OPERATOR
-from worklane.ledger.rules.waits import ReplyReceipt
-from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost
 from worklane.model.input import values
-from worklane.model.status import ClaimMode, EventType, Source, Status, WaitKind
+from worklane.model.status import TERMINAL, WAITING, ClaimMode, Source, Status
 from worklane.model.times import Clock, Duration, SystemClock, parse_duration
-from worklane.model.work import Event, NewWork, Work
+from worklane.model.work import NewWork, Work
 from worklane.settings import Settings, StrPath
 from worklane.store import Tx, open_store
-from worklane.store.work import events, items
-
-T = TypeVar("T")
+from worklane.store.work import items
 
 
-class Ledger(reading.Reader):
+class Ledger(ItemActions):
     """A work ledger. Safe across threads and after `fork`. A call that has returned is on disk.
 
     `db` and `settings` default as they do on the command line. A call given a `token` is the
@@ -123,7 +124,7 @@ class Ledger(reading.Reader):
             return next(iter(self._claim_next(claimer, 1, wait)), None)
         if source is not None or task is not None:
             raise InvalidInput("a claim by id takes no source or task: give the one or the other")
-        return self._claim_by_id(claimer, _id(work_id), _seconds_to_wait(wait))
+        return self._claim_by_id(claimer, checked_id(work_id), _seconds_to_wait(wait))
 
     def claim_many(
         self,
@@ -141,17 +142,8 @@ class Ledger(reading.Reader):
 
     def resume(self, work_id: str, *, owner: str, incarnation: str | None = None) -> Lease:
         """Lease an item that waits, or whose wait has just been answered. It costs no attempt."""
-        claimer, work_id = claims.claimer(owner, incarnation), _id(work_id)
+        claimer, work_id = claims.claimer(owner, incarnation), checked_id(work_id)
         return Lease(self, *self._store.write(lambda tx: claims.resume(tx, claimer, work_id)))
-
-    def renew(self, work_id: str, *, token: str) -> Work:
-        work_id, token = _id(work_id), values.name(token, "token")
-
-        def renew(tx: Tx) -> Work:
-            work = lifecycle.lock(tx, work_id, token)
-            return claims.renew(tx, work, work.owner or self._actor)
-
-        return self._store.write(renew)
 
     def activity(self, owner: str, *, incarnation: str | None = None) -> None:
         """Say that `owner` is alive, so that the monitor renews its leases.
@@ -160,41 +152,6 @@ class Ledger(reading.Reader):
         """
         who = claims.claimer(owner, incarnation)
         self._store.write(lambda tx: claims.record_activity(tx, who.owner, who.incarnation))
-
-    def wait(
-        self,
-        work_id: str,
-        kind: WaitKind | str,
-        ref: str,
-        *,
-        timeout: Duration | None = None,
-        escalate_after: Duration | None = None,
-        message: str | None = None,
-        token: str | None = None,
-    ) -> Work:
-        """Give up the lease until `ref` is answered. An early reply queues the item at once."""
-        wait = waits.checked(kind, ref, timeout, escalate_after, message)
-        return self._act(waits.begin, work_id, token, wait)
-
-    def reply(self, ref: str, value: Any = None, *, reply_id: str | None = None) -> ReplyReceipt:
-        """Answer the wait on `ref`. Raises `WaitAnswered` or `WaitOver` if it is too late."""
-        answer = waits.answer(ref, value, reply_id, self._actor)
-        return self._store.write(lambda tx: waits.reply(tx, answer))
-
-    def close_out(
-        self,
-        work_id: str,
-        status: Status | str = Status.DONE,
-        *,
-        summary: str | None = None,
-        error_class: str | None = None,
-        outputs: Iterable[str] = (),
-        result: Any = None,
-        token: str | None = None,
-    ) -> Work:
-        """End the item for good, with no retry. Repeating the same close-out is harmless."""
-        said = endings.report(summary, error_class, outputs, result)
-        return self._act(endings.close_out, work_id, token, endings.terminal_status(status), said)
 
     def close_many(
         self,
@@ -220,33 +177,6 @@ class Ledger(reading.Reader):
             lease.work, lease.lost = closed.get(lease, lease.work), lease not in closed
         return list(closed.values())
 
-    def fail(
-        self,
-        work_id: str,
-        error_class: str | BaseException = "unclassified",
-        *,
-        summary: str | None = None,
-        retry_after: Duration | datetime | None = None,
-        token: str | None = None,
-    ) -> Work:
-        """Record a failure, by its class or its exception. The policy decides on a retry."""
-        if isinstance(error := error_class, BaseException):
-            failure = failures.classify(error, self.get(work_id).policy.retry.retry_on)
-            error_class, summary = failure.error_class, summary or failure.message
-            if retry_after is None:
-                retry_after = failures.usable_retry_after(failure)
-        word = failures.error_class(error_class)
-        return self._act(retries.fail, work_id, token, word, values.prose(summary), retry_after)
-
-    def release(self, work_id: str, *, token: str) -> Work:
-        """Hand the item back to the queue, at no cost in attempts."""
-        work_id, token = _id(work_id), values.name(token, "token")
-        return self._store.write(lambda tx: retries.release(tx, work_id, token))
-
-    def cancel(self, work_id: str, *, summary: str | None = None) -> Work:
-        """End the item and its descendants now. For a finished item, end its live descendants."""
-        return self.close_out(work_id, Status.CANCELLED, summary=summary)
-
     def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
         """Wait for the item to end, through its retries and waits, and return its result.
 
@@ -258,42 +188,24 @@ class Ledger(reading.Reader):
                 break
         return results.of(work)
 
-    def requeue(self, work_id: str) -> Work:
-        """Give a finished item a new attempt."""
-        work_id = _id(work_id)
-        return self._store.write(lambda tx: endings.requeue(tx, work_id, self._actor))
-
     def transition_work(self, work_id: str, status: Status | str, **options: Any) -> Work | Lease:
         """Make the call that leads to `status`, with that call's options.
 
         It is for hosts that think in statuses. Only `running` gives a `Lease`.
         """
-        from worklane.ledger.by_status import transition
-
-        return transition(self, _id(work_id), Status.parse(status, "status"), options)
-
-    def append_event(
-        self,
-        work_id: str,
-        event_type: str,
-        *,
-        message: str | None = None,
-        payload: Any = None,
-        token: str | None = None,
-    ) -> Event:
-        """Add an event of your own to the item's history. It changes no status."""
-        event_type = values.name(event_type, "event_type")
-        if event_type in tuple(EventType):
-            raise InvalidInput(f"{event_type} is one of the ledger's own events: use another name")
-        message, payload = values.prose(message), values.json_value(payload, "payload")
-
-        def append(tx: Tx, work_id: str, token: str | None, actor: str) -> Event:
-            work = lifecycle.lock(tx, work_id, token)
-            plan_guards.check_event(work, event_type)
-            actor = (token and work.owner) or actor
-            return events.append(tx, work_id, event_type, actor, message, payload)
-
-        return self._act(append, work_id, token)
+        work_id, to = checked_id(work_id), Status.parse(status, "status")
+        if to in TERMINAL:
+            return self.close_out(work_id, to, **options)
+        if to in WAITING:
+            return self.wait(work_id, to.removeprefix("waiting_"), **options)
+        if to is Status.RUNNING:
+            take = self.resume if self.get(work_id).waiting else self.claim
+            lease = take(work_id, **options)
+            assert lease is not None  # a claim by id raises instead
+            return lease
+        token = options.pop("token", None)
+        operation = by_status.to_queued if to is Status.QUEUED else by_status.to_retry_scheduled
+        return self._act(partial(operation, **options), work_id, token)
 
     @contextmanager
     def track(
@@ -342,10 +254,6 @@ class Ledger(reading.Reader):
             tracking.withdraw(self._store, work.work_id, claimer.owner)
             raise
 
-    def _act(self, operation: Callable[..., T], work_id: str, token: str | None, *rest: Any) -> T:
-        work_id, token = _id(work_id), values.optional_name(token, "token")
-        return self._store.write(lambda tx: operation(tx, work_id, token, self._actor, *rest))
-
     def _claim_next(self, claimer: Claimer, limit: int, wait: Duration) -> list[Lease]:
         claim = partial(claims.claim_next, claimer=claimer, limit=limit)
         timeout = _seconds_to_wait(wait)
@@ -368,10 +276,6 @@ class Ledger(reading.Reader):
 
 def default_owner() -> str:
     return f"{os.uname().nodename}:{os.getpid()}"
-
-
-def _id(work_id: str) -> str:
-    return values.name(work_id, "work_id")
 
 
 def _seconds_to_wait(wait: Duration) -> float:

@@ -1,20 +1,16 @@
 """The holder's handle on running work."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable, Iterable
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
+from worklane.ledger.item_actions import ItemActions
 from worklane.ledger.rules import endings
 from worklane.model.errors import LeaseLost
 from worklane.model.status import Status, WaitKind
 from worklane.model.times import Duration
 from worklane.model.work import Event, Work
-
-if TYPE_CHECKING:
-    from worklane.ledger.api import Ledger
 
 T = TypeVar("T")
 
@@ -22,7 +18,7 @@ T = TypeVar("T")
 class Lease:
     """The right to work on one item. Each call is the `Ledger`'s own, fenced by `token`."""
 
-    def __init__(self, ledger: Ledger, work: Work, token: str) -> None:
+    def __init__(self, ledger: ItemActions, work: Work, token: str) -> None:
         self.work = work
         self.token = token
         self.lost = False  # True once a call or a background renewal has met LeaseLost

@@ -12,6 +12,7 @@ Read `schema.sql` first, then the modules in this order:
     key_holds     keeping a key for an ended item whose effect is still in flight
     limits        a task's concurrency and rate limits
     observed      following work that another system runs
+    by_status     queueing or retrying an item for a host that thinks in statuses
 
 Each imports only modules that are listed before it, and these three, which import no other rules:
 

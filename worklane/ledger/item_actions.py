@@ -1,0 +1,136 @@
+"""The calls of `Ledger` that change one item, as its holder or as an operator.
+
+A `Lease` needs only these, so they are apart from the calls that make leases.
+"""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import Any, TypeVar
+
+from worklane.ledger import reading
+from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules.waits import ReplyReceipt
+from worklane.model import failures
+from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.status import EventType, Status, WaitKind
+from worklane.model.times import Clock, Duration
+from worklane.model.work import Event, Work
+from worklane.settings import Settings
+from worklane.store import Tx
+from worklane.store.work import events
+
+T = TypeVar("T")
+
+
+class ItemActions(reading.Reader):
+    settings: Settings
+    _actor: str
+    _clock: Clock
+
+    def renew(self, work_id: str, *, token: str) -> Work:
+        work_id, token = checked_id(work_id), values.name(token, "token")
+
+        def renew(tx: Tx) -> Work:
+            work = lifecycle.lock(tx, work_id, token)
+            return claims.renew(tx, work, work.owner or self._actor)
+
+        return self._store.write(renew)
+
+    def wait(
+        self,
+        work_id: str,
+        kind: WaitKind | str,
+        ref: str,
+        *,
+        timeout: Duration | None = None,
+        escalate_after: Duration | None = None,
+        message: str | None = None,
+        token: str | None = None,
+    ) -> Work:
+        """Give up the lease until `ref` is answered. An early reply queues the item at once."""
+        wait = waits.checked(kind, ref, timeout, escalate_after, message)
+        return self._act(waits.begin, work_id, token, wait)
+
+    def reply(self, ref: str, value: Any = None, *, reply_id: str | None = None) -> ReplyReceipt:
+        """Answer the wait on `ref`. Raises `WaitAnswered` or `WaitOver` if it is too late."""
+        answer = waits.answer(ref, value, reply_id, self._actor)
+        return self._store.write(lambda tx: waits.reply(tx, answer))
+
+    def close_out(
+        self,
+        work_id: str,
+        status: Status | str = Status.DONE,
+        *,
+        summary: str | None = None,
+        error_class: str | None = None,
+        outputs: Iterable[str] = (),
+        result: Any = None,
+        token: str | None = None,
+    ) -> Work:
+        """End the item for good, with no retry. Repeating the same close-out is harmless."""
+        said = endings.report(summary, error_class, outputs, result)
+        return self._act(endings.close_out, work_id, token, endings.terminal_status(status), said)
+
+    def fail(
+        self,
+        work_id: str,
+        error_class: str | BaseException = "unclassified",
+        *,
+        summary: str | None = None,
+        retry_after: Duration | datetime | None = None,
+        token: str | None = None,
+    ) -> Work:
+        """Record a failure, by its class or its exception. The policy decides on a retry."""
+        if isinstance(error := error_class, BaseException):
+            failure = failures.classify(error, self.get(work_id).policy.retry.retry_on)
+            error_class, summary = failure.error_class, summary or failure.message
+            if retry_after is None:
+                retry_after = failures.usable_retry_after(failure)
+        word = failures.error_class(error_class)
+        return self._act(retries.fail, work_id, token, word, values.prose(summary), retry_after)
+
+    def release(self, work_id: str, *, token: str) -> Work:
+        """Hand the item back to the queue, at no cost in attempts."""
+        work_id, token = checked_id(work_id), values.name(token, "token")
+        return self._store.write(lambda tx: retries.release(tx, work_id, token))
+
+    def cancel(self, work_id: str, *, summary: str | None = None) -> Work:
+        """End the item and its descendants now. For a finished item, end its live descendants."""
+        return self.close_out(work_id, Status.CANCELLED, summary=summary)
+
+    def requeue(self, work_id: str) -> Work:
+        """Give a finished item a new attempt."""
+        work_id = checked_id(work_id)
+        return self._store.write(lambda tx: endings.requeue(tx, work_id, self._actor))
+
+    def append_event(
+        self,
+        work_id: str,
+        event_type: str,
+        *,
+        message: str | None = None,
+        payload: Any = None,
+        token: str | None = None,
+    ) -> Event:
+        """Add an event of your own to the item's history. It changes no status."""
+        event_type = values.name(event_type, "event_type")
+        if event_type in tuple(EventType):
+            raise InvalidInput(f"{event_type} is one of the ledger's own events: use another name")
+        message, payload = values.prose(message), values.json_value(payload, "payload")
+
+        def append(tx: Tx, work_id: str, token: str | None, actor: str) -> Event:
+            work = lifecycle.lock(tx, work_id, token)
+            plan_guards.check_event(work, event_type)
+            actor = (token and work.owner) or actor
+            return events.append(tx, work_id, event_type, actor, message, payload)
+
+        return self._act(append, work_id, token)
+
+    def _act(self, operation: Callable[..., T], work_id: str, token: str | None, *rest: Any) -> T:
+        work_id, token = checked_id(work_id), values.optional_name(token, "token")
+        return self._store.write(lambda tx: operation(tx, work_id, token, self._actor, *rest))
+
+
+def checked_id(work_id: str) -> str:
+    return values.name(work_id, "work_id")
