@@ -10,7 +10,7 @@ from types import MethodType
 from typing import Any, TypeVar, cast, overload
 
 from worklane.durable.replay.execution import RunningStep, running_step
-from worklane.durable.steps import calls
+from worklane.durable.steps import calls, functions
 from worklane.durable.steps.calls import Declared, Function
 from worklane.durable.steps.context import AsyncContext, current
 from worklane.model.errors import InvalidInput
@@ -72,9 +72,7 @@ def step(
 
 def _wrap(declared: Declared) -> Function:
     function = declared.function
-    layers = function, inspect.unwrap(function), type(function).__call__
-    is_async = any(map(inspect.iscoroutinefunction, layers))
-    is_stream = any(map(inspect.isasyncgenfunction, layers))
+    is_async, is_stream = functions.is_async(function), functions.is_async_generator(function)
     is_method = _takes_self(function)
 
     @wraps(function)
@@ -104,15 +102,8 @@ def _wrap(declared: Declared) -> Function:
 
 
 def _takes_self(function: Function) -> bool:
-    code = (
-        getattr(inspect.unwrap(function), "__code__", None)
-        if inspect.isfunction(function)
-        else None
-    )
-    return code is not None and code.co_varnames[: min(code.co_argcount, 1)] in (
-        ("self",),
-        ("cls",),
-    )
+    code = inspect.isfunction(function) and getattr(inspect.unwrap(function), "__code__", None)
+    return bool(code and code.co_argcount and code.co_varnames[0] in ("self", "cls"))
 
 
 def _check_nesting(inner: Declared, outer: RunningStep) -> None:

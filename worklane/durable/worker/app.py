@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial, update_wrapper
 from typing import TYPE_CHECKING, Any, overload
 
+from worklane.durable.steps import functions
 from worklane.ledger.rules.limits import Limit
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
@@ -31,8 +32,7 @@ class Task:
         self._handler = handler
         self._policy = policy
         self._limit = limit
-        layers = handler, inspect.unwrap(handler), type(handler).__call__
-        self._is_async = any(map(inspect.iscoroutinefunction, layers))
+        self._is_async = functions.is_async(handler)
 
     def __repr__(self) -> str:
         return f"<Task {self.name}>"
