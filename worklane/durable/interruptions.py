@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from worklane.durable import journal, unknown_effects
+from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
-from worklane.durable.journal import Step
+from worklane.durable.journal import Journal, Step
 from worklane.durable.runs import log
 from worklane.ledger.pauses import Steady
 from worklane.ledger.rules import lifecycle, outside_runs, retries, timeouts, waits
@@ -89,5 +89,4 @@ def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Wor
 
 
 def _unsettled(tx: Tx, work: Work) -> list[Step]:
-    history = (event.decoded() for event in seals.events_after(tx, work.work_id, 0))
-    return [step for step in journal.Journal(history).steps.values() if step.unsettled]
+    return Journal(event.decoded() for event in seals.events_after(tx, work.work_id, 0)).unsettled()

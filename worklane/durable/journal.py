@@ -20,7 +20,7 @@ from worklane.model.run_events import (
 from worklane.model.status import EventType
 from worklane.model.work import Event
 from worklane.store import Tx
-from worklane.store.work import events, open_waits
+from worklane.store.work import open_waits
 
 # The names of the steps that wait. The @ keeps worklane's own apart from a handler's names.
 WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"
@@ -131,9 +131,8 @@ class Entry:
     more: dict[str, Any] = field(default_factory=dict)
 
     def at(self, order: int) -> "Entry":
-        return Entry(
-            self.step, self.event_type, self.data, self.message, {**self.more, "order": order}
-        )
+        more = {**self.more, "order": order}
+        return Entry(self.step, self.event_type, self.data, self.message, more)
 
 
 def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
@@ -170,10 +169,6 @@ def _fields(work_id: str, entry: Entry) -> dict[str, Any]:
     }
 
 
-def read(tx: Tx, work_id: str) -> dict[str, Step]:
-    return Journal(events.of_work(tx, work_id)).steps
-
-
 class Journal:
     """`steps` are in the order of their first entries."""
 
@@ -184,6 +179,9 @@ class Journal:
         self._first_format = _FirstFormat(self.steps)
         for event in history:
             self.add(event)
+
+    def unsettled(self) -> list[Step]:
+        return [step for step in self.steps.values() if step.unsettled]
 
     def add(self, event: Event) -> None:
         fields = event.payload if isinstance(event.payload, dict) else {}

@@ -99,21 +99,15 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
     if step.compensated and isinstance(verdict, NotHappened):
         entries = list(Retry(**step.compensated["retry"]).entries(past.steps))
     elif step.unsettled or (step.get("unstorable") and isinstance(verdict, Happened)):
-        settled = entry(step, verdict)
-        entries = [
-            settled.at(step.order or past.last_order + 1)
-            if isinstance(verdict, Happened)
-            else settled
-        ]
+        settled, order = entry(step, verdict), step.order or past.last_order + 1
+        entries = [settled.at(order) if isinstance(verdict, Happened) else settled]
     else:
         raise NotAllowed(
             f"{quoted(step.id)} is {step.state}: only an unknown effect can be resolved"
         )
     for each in entries:
         past.add(journal.write(tx, work_id, actor, each))
-    if work.waiting_purpose is WaitPurpose.EFFECT and not any(
-        s.unsettled for s in past.steps.values()
-    ):
+    if work.waiting_purpose is WaitPurpose.EFFECT and not past.unsettled():
         said = {"happened": isinstance(verdict, Happened)}
         answer = waits.Answer(str(work.waiting_ref), said, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))

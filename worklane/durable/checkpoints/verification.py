@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.durable.checkpoints import chain, sealing
+from worklane.durable.checkpoints import chain
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import checkpoint_id, digest
 from worklane.durable.runs import log
@@ -121,7 +121,7 @@ def _outcome(
     since = (event for event in changes if event.event_id > sealed[-1].event_id)
     requeued = any(event.from_status in TERMINAL for event in since)
     if not requeued and expected != digest(seals.outcome(tx, work.work_id)):
-        name = sealing.checkpoint_id(sealed[-1].event_id)
+        name = checkpoint_id(sealed[-1].event_id)
         message = f"its status, result, summary or outputs are not what {name} sealed"
         yield Problem("history", message, None, name)
 

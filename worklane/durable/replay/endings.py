@@ -43,7 +43,7 @@ def of_turn(run: "Execution", result: Any, error: BaseException | None) -> Endin
         if stopped == run.hand_back or run.lease.lost:
             return run.hand_back  # the replay finds any unsettled effect, and may reconcile it
         # However the handler ended, it cannot end the item over an effect that is unsettled.
-        if any(step.unsettled for step in run.journal.steps.values()):
+        if run.journal.unsettled():
             return partial(park, run)
         return stopped or (_failure(run, error) if error else _success(run, result))
     finally:
@@ -168,7 +168,7 @@ def pause(run: "Execution", tx: Tx) -> Work:
 
 def park(run: "Execution", tx: Tx) -> Work:
     """Wait for a person to settle the unknown effects."""
-    unsettled = [step for step in run.journal.steps.values() if step.unsettled]
+    unsettled = run.journal.unsettled()
     work = unknown_effects.park(tx, run.lock(tx), run.lease.token, run.owner, unsettled)
     return _sealed(run, tx, work, "unknown_effect")
 

@@ -90,11 +90,7 @@ def build(
     # Advice holds until the run has moved on.
     advice = [c.suggested_next_action for c in sealed if c.event_id >= (last_safe or 0)]
     effects = _side_effects(counted)
-    about = (
-        work.payload
-        if outside_runs.driven_from_outside(work) and isinstance(work.payload, dict)
-        else {}
-    )
+    about = start_details(work)
     return Packet(
         sealing.VERSION,
         work.work_id,
@@ -115,6 +111,12 @@ def build(
         frozenset(effects),
         start.suggested_next_action if start else next(filter(None, reversed(advice)), None),
     )
+
+
+def start_details(work: Work) -> dict[str, Any]:
+    """What `Runs.start` stored about an outside run. It is empty for any other item."""
+    is_outside_run = outside_runs.driven_from_outside(work)
+    return work.payload if is_outside_run and isinstance(work.payload, dict) else {}
 
 
 def _side_effects(entries: Sequence[RunEvent]) -> dict[str, RunEvent]:

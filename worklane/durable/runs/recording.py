@@ -5,7 +5,7 @@ from typing import Any
 
 from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
-from worklane.durable.runs import log
+from worklane.durable.runs import log, packets
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger.rules import claims, creation, endings, lifecycle, outside_runs, plan_guards
 from worklane.ledger.rules.claims import Claimer, Grant
@@ -64,8 +64,7 @@ def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
 
 
 def agent_of(work: Work) -> str | None:
-    named = outside_runs.driven_from_outside(work) and isinstance(work.payload, dict)
-    return work.payload.get("agent") if named else None
+    return packets.start_details(work).get("agent")
 
 
 def renewed(tx: Tx, work: Work, token: str | None) -> Work:
