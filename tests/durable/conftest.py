@@ -4,7 +4,7 @@ import inspect
 
 import pytest
 
-from tests.support.turns import take_turn
+from tests.support.executions import take_turn
 from worklane import App, Failure
 from worklane.durable.replay import sequencer
 from worklane.durable.runs.api import Runs

@@ -12,8 +12,8 @@ from contextlib import chdir, closing
 from pathlib import Path
 from unittest import mock
 
+from tests.support.executions import take_turn
 from tests.support.server import Server
-from tests.support.turns import take_turn
 from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
 from worklane.ledger.access_tokens import AccessTokens

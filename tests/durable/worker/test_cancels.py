@@ -7,8 +7,8 @@ import time
 import pytest
 
 from tests.durable.worker.test_worker import running
+from tests.support.executions import take_turn
 from tests.support.processes import eventually
-from tests.support.turns import take_turn
 from worklane import App, Runs, Worker
 from worklane.testing import sweep
 

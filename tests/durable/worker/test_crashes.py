@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.executions import take_turn
 from tests.support.processes import WORKLANE
-from tests.support.turns import take_turn
 from worklane import Happened, NotHappened, Runs, Worker
 from worklane.durable.steps.crashpoints import POINTS
 from worklane.ledger.rules import lifecycle, timeouts

@@ -3,8 +3,8 @@ import shlex
 
 import pytest
 
+from tests.support.executions import take_turn
 from tests.support.situations import paying_under, renamed, unknown_outside
-from tests.support.turns import take_turn
 from worklane.monitor.metrics import Metrics
 from worklane.testing import drain
 
