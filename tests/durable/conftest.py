@@ -4,7 +4,7 @@ import inspect
 
 import pytest
 
-from tests.support.executions import take_turn
+from tests.support.executions import execute_handler
 from worklane import App, Failure
 from worklane.durable.replay import sequencer
 from worklane.durable.runs.api import Runs
@@ -17,9 +17,9 @@ class Job:
         self.ledger, self.clock = ledger, clock
         self.id = ledger.create_work(task="job").work_id
 
-    def turn(self, handler, *, dies=False):
+    def execute(self, handler, *, dies=False):
         """Claim the item and run `handler(ctx)`. If it `dies`, its lease is left to expire."""
-        ending = take_turn(self.ledger.claim(self.id, owner="worker"), handler)
+        ending = execute_handler(self.ledger.claim(self.id, owner="worker"), handler)
         work = self.expire() if dies else self.ledger._store.write(ending)
         if work.next_retry_at:
             self.clock.advance(600)
@@ -124,11 +124,11 @@ def item(ledger, clock):
 
 
 @pytest.fixture
-def no_patience(monkeypatch):
-    monkeypatch.setattr(sequencer, "PATIENCE", 0.3)
+def short_stall_timeout(monkeypatch):
+    monkeypatch.setattr(sequencer, "STALL_TIMEOUT", 0.3)
 
 
 @pytest.fixture
-def endless_patience(monkeypatch):
+def no_stall_timeout(monkeypatch):
     """For a test that must not rest on the time limit: it would hang."""
-    monkeypatch.setattr(sequencer, "PATIENCE", 3600)
+    monkeypatch.setattr(sequencer, "STALL_TIMEOUT", 3600)

@@ -12,7 +12,7 @@ from contextlib import chdir, closing
 from pathlib import Path
 from unittest import mock
 
-from tests.support.executions import take_turn
+from tests.support.executions import execute_handler
 from tests.support.server import Server
 from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
@@ -93,7 +93,7 @@ def cancelled_in_flight(ledger):
         ledger.cancel(lease.work.work_id)
         raise SystemExit
 
-    take_turn(lease, lambda ctx: ctx.effect("deploy", deploy))
+    execute_handler(lease, lambda ctx: ctx.effect("deploy", deploy))
 
 
 def outside_run(ledger):

@@ -12,7 +12,7 @@ from worklane.durable.worker import handlers
 _LOOP = SharedLoop()
 
 
-def take_turn(lease, handler):
+def execute_handler(lease, handler):
     """Run `handler(ctx)`, and return its ending, uncommitted. A failed assertion comes out."""
     failed = []
 

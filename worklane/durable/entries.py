@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from worklane.model import effects as record
+from worklane.model import effects as effect_rules
 from worklane.model.run_events import RunEventType, StepEventType
 from worklane.model.work import Event
 from worklane.store import Tx
@@ -25,8 +25,8 @@ def append(
 ) -> Event:
     """The caller has locked the item. The record of effects follows, in the same transaction."""
     event = events.append(tx, work_id, event_type, actor, message, payload(fields))
-    if identity := record.identify(work_id, event_type, event.payload):
+    if identity := effect_rules.identify(work_id, event_type, event.payload):
         step_id, _ = identity
         before = None if step_id else effects.get(tx, work_id, identity)
-        effects.put(tx, record.after(before, identity, event))
+        effects.put(tx, effect_rules.after(before, identity, event))
     return event

@@ -29,7 +29,7 @@ PATCH = "@patch:"
 _END_A_WAIT = (StepEventType.WAIT_ENDED, StepEventType.STEP_CANCELLED)
 
 
-class Excuse(Enum):
+class SkipReason(Enum):
     """Why a replay need not reach a step."""
 
     RETRIED = auto()  # it followed an error that was retried. The same call still gets its outcome
@@ -64,7 +64,7 @@ class Step:
     # What its earlier entries, and those about it, have added.
     reply: Event | None = field(default=None, repr=False)
     in_doubt: bool = field(default=False, repr=False)  # an idempotent try may have gone through
-    excused: Excuse | None = field(default=None, repr=False)
+    skip_reason: SkipReason | None = field(default=None, repr=False)
     overtook: bool = field(default=False, repr=False)  # it ran after a step that is to run again
     compensated: Any = field(default=None, repr=False)  # see replay/compensation.py
 
@@ -92,7 +92,7 @@ class Step:
         return self.state in (StepState.DONE, StepState.FAILED)
 
     @property
-    def has_place(self) -> bool:
+    def is_ordered(self) -> bool:
         """Its outcome, or its cancellation, has a place in the order."""
         return bool(self.order) and (self.finished or self.state is StepState.CANCELLED)
 
@@ -115,9 +115,9 @@ class Step:
         return self.data.get(name) if isinstance(self.data, dict) else None
 
     def to_json(self) -> dict[str, Any]:
-        told = {"step": self.id, "kind": self.kind, "state": self.state, "key": self.key}
+        identity = {"step": self.id, "kind": self.kind, "state": self.state, "key": self.key}
         outcome = {"value": self.get("value"), "error": self.get("error")}
-        return {**told, **outcome, "arguments": self.arguments}
+        return {**identity, **outcome, "arguments": self.arguments}
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
     )
 
 
-def unstored(work_id: str, entry: Entry) -> Event:
+def preview(work_id: str, entry: Entry) -> Event:
     """The event that `write` will make, for a `Journal` to take in before then."""
     payload = entries.payload(_fields(work_id, entry))
     return Event(0, work_id, entry.event_type, None, None, None, None, None, 0, None, payload)
@@ -176,7 +176,7 @@ class Journal:
         self.steps: dict[str, Step] = {}
         self.last_order = 0
         self.last_reply = 0  # the id of the newest `replied` event
-        self._first_format = _FirstFormat(self.steps)
+        self._format_1 = _Format1(self.steps)
         for event in history:
             self.add(event)
 
@@ -193,9 +193,9 @@ class Journal:
             self._add_state(event.event_type, fields)
         elif event.event_type == StepEventType.STEPS_EXCUSED:
             data = fields["data"]
-            excuse = Excuse.WAIVED if data.get("resolved") else Excuse.RETRIED
-            _mark(self.steps, data.get("steps", ()), excused=excuse)
-            _mark(self.steps, data.get("stale", ()), excused=Excuse.STALE)
+            reason = SkipReason.WAIVED if data.get("resolved") else SkipReason.RETRIED
+            _mark(self.steps, data.get("steps", ()), skip_reason=reason)
+            _mark(self.steps, data.get("stale", ()), skip_reason=SkipReason.STALE)
             _mark(self.steps, data.get("overtook", ()), overtook=True)
         elif event.event_type == StepEventType.ARGUMENTS_CHANGED:
             _mark(self.steps, [fields["id"]], changes=fields.get("changes"))
@@ -207,7 +207,7 @@ class Journal:
         if "step" in fields:
             _mark(self.steps, [fields["step"]], reply=event)
         else:
-            self._first_format.add_reply(fields)
+            self._format_1.add_reply(fields)
 
     def _add_state(self, event_type: str, fields: dict[str, Any]) -> None:
         before, order = self.steps.get(fields["id"]), fields.get("order")
@@ -215,15 +215,15 @@ class Journal:
             self.last_order = max(self.last_order, order)
             if before and order < (before.order or 0):
                 return  # a read's value, which was being stored when the handler cancelled it
-        state, data, ordered = STATE_AFTER[event_type], fields.get("data"), "format" in fields
+        state, data, has_format = STATE_AFTER[event_type], fields.get("data"), "format" in fields
         kept: dict[str, Any] = {"arguments": fields.get("arguments")}
         if before:
-            by_ruling = state is StepState.CLEARED or (data or {}).get("resolved")
+            by_verdict = state is StepState.CLEARED or (data or {}).get("resolved")
             kept = {
                 "arguments": fields.get("arguments", before.arguments),
                 "reply": before.reply,
                 "in_doubt": _in_doubt(before, state, data or {}),
-                "excused": before.excused if by_ruling else None,
+                "skip_reason": before.skip_reason if by_verdict else None,
             }
             if before.reply and event_type == StepEventType.WAIT_ENDED:
                 data = {"value": before.reply.payload["value"]}
@@ -238,14 +238,14 @@ class Journal:
             after=fields.get("after"),
             timer=fields.get("timer"),
             seconds=fields.get("seconds"),
-            threaded=bool(fields.get("threaded")) if ordered else None,
+            threaded=bool(fields.get("threaded")) if has_format else None,
             order=order,
             raised=fields.get("raised"),
             changes=fields.get("changes"),
             **kept,
         )
-        if not ordered:
-            self._first_format.add(event_type, self.steps[fields["id"]])
+        if not has_format:
+            self._format_1.add(event_type, self.steps[fields["id"]])
 
 
 def _in_doubt(before: Step, state: StepState, data: dict[str, Any]) -> bool:
@@ -262,29 +262,29 @@ def _mark(steps: dict[str, Step], step_ids: Iterable[str], **marks: Any) -> None
             steps[step_id] = replace(steps[step_id], **marks)
 
 
-class _FirstFormat:
+class _Format1:
     """Works out what the entries of format 1 left unsaid."""
 
     def __init__(self, steps: dict[str, Step]) -> None:
         self._steps = steps
-        self._asking: dict[str, str] = {}  # the step that waits on each reference
+        self._step_by_ref: dict[str, str] = {}  # the step that waits on each reference
         self._written: list[str] = []
         self._failed_at: dict[str, int] = {}
 
     def add(self, event_type: str, step: Step) -> None:
         if event_type == RunEventType.APPROVAL_REQUESTED:
-            self._asking[str(step.get("ref"))] = step.id
+            self._step_by_ref[str(step.get("ref"))] = step.id
         elif step.state is StepState.FAILED:
             self._failed_at[step.id] = len(self._written)
         elif step.state is StepState.CLEARED and step.id in self._failed_at:
             # What came between a failure and its retry was the handling of that error.
             handling = self._written[self._failed_at.pop(step.id) :]
-            _mark(self._steps, handling, excused=Excuse.RETRIED)
+            _mark(self._steps, handling, skip_reason=SkipReason.RETRIED)
         elif step.state is not StepState.CLEARED:
             self._written.append(step.id)
 
     def add_reply(self, fields: dict[str, Any]) -> None:
-        if step_id := self._asking.pop(str(fields.get("ref")), None):
+        if step_id := self._step_by_ref.pop(str(fields.get("ref")), None):
             _mark(self._steps, [step_id], state=StepState.DONE, data={"value": fields["value"]})
 
 

@@ -8,8 +8,7 @@ from worklane.durable.journal import Entry, Journal, Step
 from worklane.durable.replay.compensation import Retry
 from worklane.durable.runs import log
 from worklane.ledger.rules import lifecycle, waits
-from worklane.model import effects as record
-from worklane.model.effects import Effect
+from worklane.model.effects import PROPOSED, Effect
 from worklane.model.errors import NotAllowed, NotFound
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
@@ -64,9 +63,7 @@ def steps_of(tx: Tx, work: Work, history: list[Event] | None = None) -> list[Ste
         for step in Journal(history).steps.values()
     ]
     keyed = {
-        e.key: e
-        for e in effects.of_work(tx, work.work_id)
-        if not e.step_id and e.state != record.PROPOSED
+        e.key: e for e in effects.of_work(tx, work.work_id) if not e.step_id and e.state != PROPOSED
     }
     if not keyed:
         return steps
@@ -92,10 +89,10 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
     """Record the verdict, and queue the item if that was the last thing it waited for."""
     work = _lock_idle(tx, work_id)
     past = Journal(events.of_work(tx, work_id))
-    if keyed := _keyed_effect(tx, work_id, name, past):
+    if keyed := _find_keyed_effect(tx, work_id, name, past):
         _settle_keyed(tx, keyed, verdict, actor)
         return work
-    step = _named(past, work_id, name)
+    step = _find_step(past, work_id, name)
     if step.compensated and isinstance(verdict, NotHappened):
         entries = list(Retry(**step.compensated["retry"]).entries(past.steps))
     elif step.unsettled or (step.get("unstorable") and isinstance(verdict, Happened)):
@@ -108,8 +105,8 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
     for each in entries:
         past.add(journal.write(tx, work_id, actor, each))
     if work.waiting_purpose is WaitPurpose.EFFECT and not past.unsettled():
-        said = {"happened": isinstance(verdict, Happened)}
-        answer = waits.Answer(str(work.waiting_ref), said, None, actor)
+        value = {"happened": isinstance(verdict, Happened)}
+        answer = waits.Answer(str(work.waiting_ref), value, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))
     return work
 
@@ -117,10 +114,10 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
 def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
     """Record that a replay need not reach this step, though it may then be made a second time."""
     work = _lock_idle(tx, work_id)
-    step = _named(Journal(events.of_work(tx, work_id)), work_id, name)
+    step = _find_step(Journal(events.of_work(tx, work_id)), work_id, name)
     if step.unsettled:
         raise NotAllowed(f"{quoted(step.id)} is unknown: first use {waits.resolving(work_id)}")
-    if not step.excused:
+    if not step.skip_reason:
         data = {"steps": [step.id], "resolved": True}
         journal.write(tx, work_id, actor, Entry(step, StepEventType.STEPS_EXCUSED, data))
     return work
@@ -139,7 +136,7 @@ def _lock_idle(tx: Tx, work_id: str) -> Work:
     return work
 
 
-def _named(past: Journal, work_id: str, name: str) -> Step:
+def _find_step(past: Journal, work_id: str, name: str) -> Step:
     step = past.steps.get(name) or past.steps.get(f"{name}#1")
     if step is None:
         raise NotFound(f"{work_id} has no step {quoted(name)}: see `worklane effects {work_id}`")
@@ -148,7 +145,7 @@ def _named(past: Journal, work_id: str, name: str) -> Step:
     return step
 
 
-def _keyed_effect(tx: Tx, work_id: str, name: str, past: Journal) -> Effect | None:
+def _find_keyed_effect(tx: Tx, work_id: str, name: str, past: Journal) -> Effect | None:
     """One that a run recorded, by its key or by the name of its step."""
     if name in past.steps:
         return None

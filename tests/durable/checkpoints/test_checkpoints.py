@@ -136,16 +136,16 @@ def test_a_replay_does_not_trust_an_edited_journal(ledger, runs, job, outside):
         ctx.effect("pay", pay, kind="payment")
         return ctx.wait_user("ok")
 
-    job.turn(handler)
+    job.execute(handler)
     assert len(runs.summary(job.id).packet.unresolved_approvals) == 1
     ledger.reply("ok", True)
     assert runs.summary(job.id).packet.unresolved_approvals == ()
     edit(ledger, "DELETE FROM runtime_work_event WHERE event_type = 'execution_succeeded'")
-    assert (job.turn(handler).waiting_ref, pay.calls) == (f"review:{job.id}", 1)
+    assert (job.execute(handler).waiting_ref, pay.calls) == (f"review:{job.id}", 1)
 
 
 def test_a_handlers_run_is_sealed_to_its_end(ledger, runs, job, outside):
-    job.turn(lambda ctx: ctx.effect("pay", outside(), kind="payment"))
+    job.execute(lambda ctx: ctx.effect("pay", outside(), kind="payment"))
     assert (runs.verify(job.id).problems, runs.verify(job.id).unsealed_events) == ((), 0)
     assert len(runs.summary(job.id).packet.blocked_keys) == 1
     edit(ledger, "UPDATE runtime_work SET result_json = '1'")

@@ -21,7 +21,7 @@ from tests.durable.generated.programs import (
 )  # fmt: skip
 from worklane import Failure
 
-WEIGHTY = ("external_mutation", "payment", "delegation")
+MAJOR_KINDS = ("external_mutation", "payment", "delegation")
 
 
 class Killed(BaseException):
@@ -38,7 +38,7 @@ class World:
     def __init__(self, prefix):
         self.prefix = prefix  # keeps one item's references apart from another's
         self.seen = []
-        self.excusable = set()  # by the limit of the promise, these may come from a retried error
+        self.exempt = set()  # by the limit of the promise, these may come from a retried error
         self._tries, self._keys, self._kinds = Counter(), set(), {}
         self._nonces, self._lock = itertools.count(), threading.Lock()
 
@@ -49,8 +49,8 @@ class World:
                 raise Killed
             self._tries[step.label] += 1
             if self._tries[step.label] <= step.failures:
-                weighty = {label for label in self.seen if self._kinds[label] in WEIGHTY}
-                raise Refusal(step.label, bool(weighty - self.excusable))
+                major = {label for label in self.seen if self._kinds[label] in MAJOR_KINDS}
+                raise Refusal(step.label, bool(major - self.exempt))
             if step.kind == "read":
                 memory.append(next(self._nonces))  # so a read that ran twice would show
             elif not (step.idempotent and key in self._keys):
@@ -64,9 +64,9 @@ class World:
             await asyncio.sleep(60)
 
     def note_handling(self, label, kind, error):
-        undoes = kind == "payment" or (kind in WEIGHTY and getattr(error, "after_work", False))
+        undoes = kind == "payment" or (kind in MAJOR_KINDS and getattr(error, "after_work", False))
         if error and not undoes:
-            self.excusable.add(label)
+            self.exempt.add(label)
 
 
 class Handler:

@@ -6,9 +6,9 @@ import pytest
 
 from tests.durable.generated.trials import search
 from worklane.durable.journal import Journal
-from worklane.durable.replay.compensation import Attempt
+from worklane.durable.replay.compensation import FailedAttempt
 from worklane.durable.replay.naming import Naming
-from worklane.durable.replay.order import Line
+from worklane.durable.replay.order import OutcomeQueue
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.values import errors
 from worklane.durable.values.arguments import Containers
@@ -41,7 +41,7 @@ def _then(first, second):
     return both
 
 
-NO_PLACE_FOR_CALLS = Line, "_first_call", lambda _: None
+NO_PLACE_FOR_CALLS = OutcomeQueue, "_first_call", lambda _: None
 
 # By rule: seeds whose programs need it, and what switches it off.
 OFF = {
@@ -51,7 +51,7 @@ OFF = {
         (5, 65),
         [NO_PLACE_FOR_CALLS, (Sequencer, "_record_cancel", lambda *_: None)],
     ),
-    "compensation": ((4,), [(Attempt, "_compensation", lambda *_: None)]),
+    "compensation": ((4,), [(FailedAttempt, "_compensation", lambda *_: None)]),
     "errors": ((1, 4), [(errors, "capture", errors._outline)]),
     "arguments": ((4,), [(Containers, "apply", lambda *_: None)]),
     "old effects first": (

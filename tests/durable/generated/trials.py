@@ -47,7 +47,7 @@ class Trial:
             for wait in self._chance.sample(waits, min(len(waits), self._chance.randint(1, 2))):
                 self._end(wait)
         else:
-            self._turn()
+            self._execute()
 
     def _resolve(self):
         runs = Runs(self.ledger)
@@ -64,17 +64,21 @@ class Trial:
         else:
             self.ledger.reply(wait.ref)
 
-    def _turn(self):
-        self._run = run = Execution(self.ledger.claim(self.id, owner="w"), lambda _: None, _LOOP)
+    def _execute(self):
+        self._execution = execution = Execution(
+            self.ledger.claim(self.id, owner="w"), lambda _: None, _LOOP
+        )
         program = self.program
 
         def plain(ctx, _):
-            Handler(ctx, self.world, lambda: not run.abandoned).plain(program, [])
+            Handler(ctx, self.world, lambda: not execution.abandoned).plain(program, [])
 
         async def concurrent(ctx, _):
-            await Handler(ctx, self.world, lambda: not run.abandoned).run(program, [])
+            await Handler(ctx, self.world, lambda: not execution.abandoned).run(program, [])
 
-        ending = handlers.call(App().task("job")(concurrent if self.concurrent else plain), run)
+        ending = handlers.call(
+            App().task("job")(concurrent if self.concurrent else plain), execution
+        )
         self._reach("before_ending")
         with self._lock, suppress(LeaseLost):
             self.ledger._store.write(ending)
@@ -86,14 +90,14 @@ class Trial:
                 return
             self.program = self.deployed or self.program
             if self.fault == "stop":
-                self._run.hand_back_soon()
+                self._execution.hand_back_soon()
                 return
             with self.world._lock:  # as with a real kill, nothing more reaches the world
-                self._run.abandoned = True
+                self._execution.abandoned = True
             self.ledger._store.write(
                 lambda tx: timeouts.expire_lease(tx, lifecycle.lock(tx, self.id))
             )
-            self._run.lose_lease()
+            self._execution.lose_lease()
 
     def effects(self):
         return [*self.world.seen, *(child.payload for child in self.ledger.children(self.id))]
@@ -101,16 +105,16 @@ class Trial:
 
 def _check_none_twice(trial):
     twice = {label for label, n in Counter(trial.effects()).items() if n > 1}
-    assert not twice - trial.world.excusable, f"{twice} happened twice"
+    assert not twice - trial.world.exempt, f"{twice} happened twice"
 
 
 def _check_as_if_uninterrupted(trial, work, possible, ordered):
     assert work.status == "done" or work.error_class in ("unavailable", "network"), work.summary
-    excusable, ending = trial.world.excusable, "returned" if work.status == "done" else "raised"
-    made = set(trial.effects()) - excusable
-    explained = any(effects - excusable == made for effects, end in possible if end == ending)
+    exempt, ending = trial.world.exempt, "returned" if work.status == "done" else "raised"
+    made = set(trial.effects()) - exempt
+    explained = any(effects - exempt == made for effects, end in possible if end == ending)
     assert explained, f"no run that {ending} makes just {sorted(made)}"
-    place = {label: n for n, label in enumerate(trial.world.seen) if label not in excusable}
+    place = {label: n for n, label in enumerate(trial.world.seen) if label not in exempt}
     late = [(a, b) for a, b in ordered if a in place and b in place and place[a] > place[b]]
     assert not late, f"{late} came in the wrong order"
 

@@ -184,7 +184,7 @@ def test_an_alert_that_is_given_its_true_kind_lets_a_requeue_retry(item):
 
 @pytest.mark.parametrize("concurrent", [False, True])
 def test_the_other_payments_of_a_fan_out_in_threads_are_no_compensation(
-    item, outside, no_patience, concurrent
+    item, outside, short_stall_timeout, concurrent
 ):
     bank = outside(Failure("unavailable"), "ok")
 
@@ -197,12 +197,12 @@ def test_the_other_payments_of_a_fan_out_in_threads_are_no_compensation(
         return [job.result() for job in jobs]
 
     async def awaited(ctx):
-        async def in_turn(n):
+        async def pay_alone(n):
             async with one_at_a_time:
                 await asyncio.to_thread(pay, n)
 
         one_at_a_time = asyncio.Semaphore()
-        errors = await asyncio.gather(*map(in_turn, range(3)), return_exceptions=True)
+        errors = await asyncio.gather(*map(pay_alone, range(3)), return_exceptions=True)
         for error in filter(None, errors):
             raise error
 
@@ -277,7 +277,7 @@ def test_a_payment_made_without_knowing_of_the_error_is_no_compensation(item):
 
 
 def test_branches_that_passed_a_failed_one_at_a_semaphore_do_not_stop_its_retry(
-    item, endless_patience
+    item, no_stall_timeout
 ):
     async def handler(ctx):
         one_at_a_time = asyncio.Semaphore()

@@ -25,7 +25,7 @@ def steps(item, *names, concurrent=False):
 @pytest.mark.parametrize(
     "new", [("pay_v2", "wait"), ("wait", "ship"), ("fee", "pay", "wait")], ids=" ".join
 )
-def test_a_new_effect_before_an_old_one_stops_the_item(item, new, concurrent, endless_patience):
+def test_a_new_effect_before_an_old_one_stops_the_item(item, new, concurrent, no_stall_timeout):
     item.run(steps(item, "pay", "wait", concurrent=concurrent))
     item.run(steps(item, *new, concurrent=concurrent))
     failed = item.reply("ok")
@@ -41,7 +41,7 @@ def test_a_replay_that_starts_no_new_effect_may_end(item):
     assert (item.reply("ok").status, item.world) == ("done", ["pay"])
 
 
-def test_a_handler_that_never_comes_to_rest_is_stopped_in_time(item, no_patience):
+def test_a_handler_that_never_comes_to_rest_is_stopped_in_time(item, short_stall_timeout):
     async def heartbeat():
         while True:
             await asyncio.sleep(0.01)
@@ -173,7 +173,9 @@ def test_the_advice_names_a_renamed_step_that_had_failed_and_not_its_fallback(it
     assert "was='card'" in item.reply("ok").summary
 
 
-def test_a_step_that_followed_a_timer_and_is_gone_does_not_hang_the_replay(item, no_patience):
+def test_a_step_that_followed_a_timer_and_is_gone_does_not_hang_the_replay(
+    item, short_stall_timeout
+):
     def version(name):
         async def tick():
             while True:

@@ -11,7 +11,7 @@ import pytest
 from tests.support.processes import eventually
 from worklane.durable.replay import sequencer
 
-pytestmark = pytest.mark.usefixtures("endless_patience")
+pytestmark = pytest.mark.usefixtures("no_stall_timeout")
 
 
 @pytest.mark.parametrize("cancels", [False, True])
@@ -107,11 +107,11 @@ def test_a_read_that_a_siblings_error_cancelled_runs_again_with_it(item):
 
 def test_a_step_that_was_made_while_another_was_slow_is_replayed_so(item):
     async def handler(ctx):
-        told = asyncio.Event()
-        slow = asyncio.ensure_future(ctx.llm("ask", told.wait))
+        released = asyncio.Event()
+        slow = asyncio.ensure_future(ctx.llm("ask", released.wait))
         if not (await asyncio.wait([slow], timeout=0.05))[0]:
             await item.do(ctx, "still working", "notification")
-            told.set()
+            released.set()
         await slow
         await ctx.wait_user("ok")
         await item.do(ctx, "answer")
@@ -226,7 +226,7 @@ def test_a_threads_timeout_runs_out_again_or_the_item_stops(item, monkeypatch, l
     def handler(ctx):
         with ThreadPoolExecutor() as pool:
             check = pool.submit(ctx.llm, "check", gave_up.wait)
-            eventually(lambda: ctx._run.has_steps)
+            eventually(lambda: ctx._execution.has_steps)
             try:
                 cleared = check.result(limit[0])
             except TimeoutError:
@@ -238,7 +238,7 @@ def test_a_threads_timeout_runs_out_again_or_the_item_stops(item, monkeypatch, l
     item.run(handler)
     limit[0] = later
     if error_class:
-        monkeypatch.setattr(sequencer, "PATIENCE", 0.3)
+        monkeypatch.setattr(sequencer, "STALL_TIMEOUT", 0.3)
     assert (item.reply("manual", False).error_class, item.world) == (error_class, [])
 
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-pytestmark = pytest.mark.usefixtures("endless_patience")
+pytestmark = pytest.mark.usefixtures("no_stall_timeout")
 
 HOURS = {"soon": 1, "late": 700}
 

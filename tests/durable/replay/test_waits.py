@@ -9,7 +9,7 @@ from tests.support.processes import eventually
 from worklane import Happened, Runs, WaitOver
 from worklane.testing import drain
 
-pytestmark = pytest.mark.usefixtures("endless_patience")
+pytestmark = pytest.mark.usefixtures("no_stall_timeout")
 
 
 async def both(ctx):

@@ -171,7 +171,7 @@ def test_no_timeout_hides_an_unsettled_effect(ledger, runs, job, silence, policy
 
     job.id = ledger.create_work(task="job", policy=policy).work_id
     job.expire = lambda: ledger.get(job.id)
-    job.turn(lambda ctx: ctx.effect("pay", die, kind="payment"), dies=True)
+    job.execute(lambda ctx: ctx.effect("pay", die, kind="payment"), dies=True)
     silence()
     assert ledger.get(job.id).status == status
     assert "interruption_detected" in [entry.event_type for entry in runs.events(job.id)]

@@ -22,9 +22,9 @@ def test_gathered_effects_run_side_by_side_and_replay_in_their_places(job):
         values = await asyncio.gather(*(ctx.effect("pay", pay, n) for n in range(3)))
         return [*values, await ctx.wait_user("approve")]
 
-    assert job.turn(handler).status == "waiting_user"
+    assert job.execute(handler).status == "waiting_user"
     job.ledger.reply("approve", True)
-    assert job.turn(handler).result == [0, 10, 20, True]
+    assert job.execute(handler).result == [0, 10, 20, True]
     assert len(paid) == len({key for _, key in paid}) == 3
 
 
@@ -33,7 +33,7 @@ def test_an_unknown_among_gathered_effects_parks_the_item_whatever_is_swallowed(
         both = ctx.effect("a", outside(TimeoutError())), ctx.effect("b", outside())
         await asyncio.gather(*both, return_exceptions=True)
 
-    assert job.turn(handler).status == "waiting_user"
+    assert job.execute(handler).status == "waiting_user"
     assert job.states["a#1"] == "unknown"
 
 
@@ -55,12 +55,12 @@ def test_a_cancelled_payment_finishes_and_the_replay_sees_its_value(job, outside
             gave_up.set()
             return await ctx.effect("fallback", fallback, kind="payment")
 
-    assert job.turn(handler).status == "queued"
-    done = job.turn(handler)
+    assert job.execute(handler).status == "queued"
+    done = job.execute(handler)
     assert (done.result, done.attempt, paid, fallback.calls) == ("ch_1", 1, [1], 0)
 
 
-def test_a_read_that_a_siblings_wait_cancels_is_run_again(job, no_patience):
+def test_a_read_that_a_siblings_wait_cancels_is_run_again(job, short_stall_timeout):
     calls = []
 
     async def handler(ctx):
@@ -78,9 +78,9 @@ def test_a_read_that_a_siblings_wait_cancels_is_run_again(job, no_patience):
             await ctx.wait_user("approve")
         return asked.result()
 
-    assert job.turn(handler).status == "waiting_user"
+    assert job.execute(handler).status == "waiting_user"
     job.ledger.reply("approve")
-    assert job.turn(handler).result == "text"
+    assert job.execute(handler).result == "text"
 
 
 def test_a_read_that_is_cancelled_before_its_coroutine_starts_is_cancelled_all_the_same(job):
@@ -101,7 +101,7 @@ def test_a_read_that_is_cancelled_before_its_coroutine_starts_is_cancelled_all_t
             gave_up.set()
             return "no answer"
 
-    assert job.turn(handler).result == "no answer"
+    assert job.execute(handler).result == "no answer"
     assert (answers, job.states) == ([], {"ask#1": "cancelled"})
 
 
@@ -109,7 +109,7 @@ def test_an_effect_that_raises_stop_iteration_fails_the_item(job):
     async def handler(ctx):
         await ctx.llm("first", lambda: next(iter([])))
 
-    failed = job.turn(handler)
+    failed = job.execute(handler)
     assert failed.status == "failed"
     assert "StopIteration" in failed.summary
 
@@ -153,7 +153,7 @@ def test_branches_that_a_replay_could_confuse_are_refused(job, outside):
 
         await asyncio.gather(*map(branch, pays))
 
-    assert "give each its own name" in job.turn(handler).summary
+    assert "give each its own name" in job.execute(handler).summary
     assert pays[1].calls == 0
 
 
@@ -176,16 +176,16 @@ def test_an_effect_that_was_never_awaited_is_not_lost_in_silence(job, outside):
         ctx.effect("pay", outside())
 
     with pytest.warns(RuntimeWarning, match="never awaited"):
-        failed = job.turn(handler)
+        failed = job.execute(handler)
     assert failed.status == "failed"
     assert "pay#1 was never awaited" in failed.summary
 
 
 def test_a_plain_handler_may_give_a_coroutine_function(job):
-    assert job.turn(lambda ctx: ctx.effect("pay", asyncio.sleep, 0, "ch_1")).result == "ch_1"
+    assert job.execute(lambda ctx: ctx.effect("pay", asyncio.sleep, 0, "ch_1")).result == "ch_1"
 
 
-def test_a_branch_goes_on_after_a_read_that_outlasted_a_siblings_wait(item, no_patience):
+def test_a_branch_goes_on_after_a_read_that_outlasted_a_siblings_wait(item, short_stall_timeout):
     async def handler(ctx):
         async def ask():
             await item.do(ctx, await ctx.llm("draft", asyncio.sleep, 0.6, "question"))

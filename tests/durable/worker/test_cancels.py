@@ -7,7 +7,7 @@ import time
 import pytest
 
 from tests.durable.worker.test_worker import running
-from tests.support.executions import take_turn
+from tests.support.executions import execute_handler
 from tests.support.processes import eventually
 from worklane import App, Runs, Worker
 from worklane.testing import sweep
@@ -78,7 +78,7 @@ def test_if_the_worker_dies_the_key_passes_on_and_the_effect_is_unknown(ledger, 
         ledger.cancel(first)
         raise SystemExit
 
-    take_turn(ledger.claim(owner="w"), lambda ctx: ctx.effect("deploy", deploy))
+    execute_handler(ledger.claim(owner="w"), lambda ctx: ctx.effect("deploy", deploy))
     for blocked, unknown in (True, 0), (False, 1):
         sweep(ledger)
         assert (ledger.get(second).blocked, ledger.status().unknown_effects) == (blocked, unknown)
@@ -94,7 +94,7 @@ def test_a_drain_takes_the_item_behind_a_dead_workers_hold(ledger, clock):
         ledger.cancel(first.work_id)
         raise SystemExit
 
-    take_turn(ledger.claim(owner="dead"), lambda ctx: ctx.effect("deploy", deploy))
+    execute_handler(ledger.claim(owner="dead"), lambda ctx: ctx.effect("deploy", deploy))
     assert ledger.get(second.work_id).blocked
     clock.advance("10m")
     Worker(app, ledger).run(drain=True)

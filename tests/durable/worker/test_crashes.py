@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.executions import take_turn
+from tests.support.executions import execute_handler
 from tests.support.processes import WORKLANE
 from worklane import Happened, NotHappened, Runs, Worker
 from worklane.durable.steps.crashpoints import POINTS
@@ -40,7 +40,7 @@ class Shop:
 
     def first_turn(self, order):
         lease, refund = self.ledger.claim(self.orders[order], owner="test"), self._example["refund"]
-        self.ledger._store.write(take_turn(lease, lambda ctx: refund(ctx, {"order": order})))
+        self.ledger._store.write(execute_handler(lease, lambda ctx: refund(ctx, {"order": order})))
 
     def worker(self, *options, **env):
         env = {**os.environ, "PYTHONPATH": str(EXAMPLE.parent), **env}

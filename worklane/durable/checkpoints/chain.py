@@ -46,20 +46,20 @@ def problems(
     key = settings.checkpoints.key() if chain else None
     algorithm = sealing.algorithm_for(key)
     ids = [event.event_id for event in events]
-    before: StoredSeal | None = None
+    previous: StoredSeal | None = None
     for stored in chain:
         sealing.require_key(stored, algorithm)
         name = checkpoint_id(stored.event_id)
-        if fault := _fault(stored, before, key):
+        if fault := _fault(stored, previous, key):
             yield Problem("checkpoints", f"checkpoint {name} {fault}", None, name)
         else:
-            first = bisect_right(ids, before.event_id) if before else 0
+            first = bisect_right(ids, previous.event_id) if previous else 0
             yield from _differences(stored, events[first : bisect_right(ids, stored.event_id)])
-            sealed_as = None if before else stored.packet().get("identity")
+            sealed_as = None if previous else stored.packet().get("identity")
             if sealed_as and sealed_as != digest(seals.identity(tx, stored.work_id)):
                 message = f"its source, task, key, parent or payload is not what {name} sealed"
                 yield Problem("identity", message, None, name)
-        before = stored
+        previous = stored
     known, accepted = {stored.event_id for stored in chain}, accepted_until(chain)
     for event in events:
         is_seal = event.event_type == RunEventType.CHECKPOINT_SEALED and event.event_id > accepted
@@ -68,13 +68,13 @@ def problems(
             yield Problem("checkpoints", f"checkpoint {name} was removed", event.event_id, name)
 
 
-def _fault(stored: StoredSeal, before: StoredSeal | None, key: bytes | None) -> str | None:
+def _fault(stored: StoredSeal, previous: StoredSeal | None, key: bytes | None) -> str | None:
     if key and stored.algorithm == PLAIN:
         return "has a plain hash although a key is set: it is older than the key, or forged"
     expected = sealing.seal_of(stored, key)
     if not hmac.compare_digest(expected.encode(), stored.seal.encode()):
         return "does not match its seal: its packet, its hashes or the seal was edited"
-    if stored.previous != (before.seal if before else None):
+    if stored.previous != (previous.seal if previous else None):
         return "does not follow from the checkpoint before it"
     return None
 

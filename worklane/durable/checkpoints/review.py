@@ -6,7 +6,7 @@ from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.ledger.rules import lifecycle, waits
-from worklane.model import effects as record
+from worklane.model import effects as effect_rules
 from worklane.model.errors import NotAllowed
 from worklane.model.status import WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
@@ -17,7 +17,7 @@ from worklane.store.durable import effects, seals
 
 REF_PREFIX = "review:"
 
-_MOST_RECORDED = 20
+_MAX_PROBLEMS_RECORDED = 20
 
 
 class NeedsReview(NotAllowed):
@@ -62,10 +62,10 @@ def accept(tx: Tx, work_id: str, settings: Settings, actor: str) -> Checkpoint:
     found = verification.verify(tx, work, settings, need_key=False).problems
     effects.forget(tx, work_id)
     history = (event.decoded() for event in seals.events_after(tx, work_id, 0))
-    for effect in record.changes(history):
+    for effect in effect_rules.changes(history):
         effects.put(tx, effect)
     if pending(work):
         answer = waits.Answer(REF_PREFIX + work_id, {"accepted": True}, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))
-    accepted = [problem.message for problem in found[:_MOST_RECORDED]]
+    accepted = [problem.message for problem in found[:_MAX_PROBLEMS_RECORDED]]
     return sealing.create(tx, work, settings, "accepted", actor, accepting=accepted)

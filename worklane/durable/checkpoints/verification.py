@@ -8,7 +8,7 @@ from worklane.durable.checkpoints import chain
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import checkpoint_id, digest
 from worklane.durable.runs import log
-from worklane.model import effects as record
+from worklane.model import effects as effect_rules
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
 from worklane.model.run_events import RunEventType
@@ -38,8 +38,8 @@ class Verification:
 
     def to_json(self) -> dict[str, Any]:
         problems = [problem.to_json() for problem in self.problems]
-        told = {**vars(self), "checkpoints": list(self.checkpoints), "problems": problems}
-        return {**told, "valid": self.valid}
+        fields = {**vars(self), "checkpoints": list(self.checkpoints), "problems": problems}
+        return {**fields, "valid": self.valid}
 
 
 def verify(tx: Tx, work: Work, settings: Settings, *, need_key: bool = True) -> Verification:
@@ -56,13 +56,13 @@ def verify(tx: Tx, work: Work, settings: Settings, *, need_key: bool = True) -> 
     identity = digest(seals.identity(tx, work.work_id))
     accepted = chain.accepted_until(sealed_by)
     if not accepted:
-        problems += _origin(work, history, identity)
+        problems += _check_origin(work, history, identity)
     changes = [event for event in history if event.to_status and event.event_id > accepted]
-    problems += _moves(changes, from_start=not accepted)
-    problems += _row(work, changes)
-    problems += _outcome(tx, work, changes, sealed_by)
-    problems += _effects(tx, work, history)
-    problems += _lineage(tx, work, history)
+    problems += _check_transitions(changes, from_start=not accepted)
+    problems += _check_row(work, changes)
+    problems += _check_outcome(tx, work, changes, sealed_by)
+    problems += _check_effects(tx, work, history)
+    problems += _check_lineage(tx, work, history)
     covered = sum(event.event_id <= sealed[-1].event_id for event in stored) if sealed else 0
     names = tuple(checkpoint_id(stored.event_id) for stored in sealed_by)
     return Verification(
@@ -70,18 +70,18 @@ def verify(tx: Tx, work: Work, settings: Settings, *, need_key: bool = True) -> 
     )
 
 
-def _origin(work: Work, history: Sequence[Event], identity: str) -> Iterator[Problem]:
-    born = (history[0].event_type, history[0].created_at) if history else None
-    if born != (EventType.WORK_CREATED, work.created_at):
+def _check_origin(work: Work, history: Sequence[Event], identity: str) -> Iterator[Problem]:
+    first = (history[0].event_type, history[0].created_at) if history else None
+    if first != (EventType.WORK_CREATED, work.created_at):
         yield Problem("identity", "its history does not begin with its creation")
     start = next((e for e in history if e.event_type == RunEventType.RUN_STARTED), None)
-    told = start.payload if start and isinstance(start.payload, dict) else {}
-    if start and told.get("identity", identity) != identity:
+    fields = start.payload if start and isinstance(start.payload, dict) else {}
+    if start and fields.get("identity", identity) != identity:
         message = f"it is not the run that event {start.event_id} started"
         yield Problem("identity", message, start.event_id)
 
 
-def _moves(changes: Sequence[Event], from_start: bool) -> Iterator[Problem]:
+def _check_transitions(changes: Sequence[Event], from_start: bool) -> Iterator[Problem]:
     status = None if from_start or not changes else changes[0].from_status
     for event in changes:
         allowed = TRANSITIONS[status] if status else (Status.QUEUED,)
@@ -94,17 +94,17 @@ def _moves(changes: Sequence[Event], from_start: bool) -> Iterator[Problem]:
         status = event.to_status
 
 
-def _row(work: Work, changes: Sequence[Event]) -> Iterator[Problem]:
+def _check_row(work: Work, changes: Sequence[Event]) -> Iterator[Problem]:
     if not changes:
         return
-    said: list[tuple[str, object, Event]] = [("status", changes[-1].to_status, changes[-1])]
+    expected: list[tuple[str, object, Event]] = [("status", changes[-1].to_status, changes[-1])]
     claim = next((e for e in reversed(changes) if e.to_status is Status.RUNNING), None)
     # A claim in plain SQL records neither of these.
     if claim and isinstance(claim.payload, dict) and "attempt" in claim.payload:
-        said.append(("attempt_count", claim.payload["attempt"], claim))
+        expected.append(("attempt_count", claim.payload["attempt"], claim))
         if claim is changes[-1]:
-            said.append(("owner", claim.actor, claim))
-    for column, value, event in said:
+            expected.append(("owner", claim.actor, claim))
+    for column, value, event in expected:
         if (found := getattr(work, column)) != value:
             message = (
                 f"its {column} is {quoted(str(found))}, "
@@ -113,7 +113,7 @@ def _row(work: Work, changes: Sequence[Event]) -> Iterator[Problem]:
             yield Problem("history", message, event.event_id)
 
 
-def _outcome(
+def _check_outcome(
     tx: Tx, work: Work, changes: Sequence[Event], sealed: Sequence[StoredSeal]
 ) -> Iterator[Problem]:
     if not sealed or not (expected := sealed[-1].packet().get("outcome")):
@@ -126,14 +126,14 @@ def _outcome(
         yield Problem("history", message, None, name)
 
 
-def _effects(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
-    said = {(effect.step_id, effect.key): effect for effect in record.changes(history)}
-    differing = set(said.values()) ^ set(effects.of_work(tx, work.work_id))
+def _check_effects(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
+    expected = {(effect.step_id, effect.key): effect for effect in effect_rules.changes(history)}
+    differing = set(expected.values()) ^ set(effects.of_work(tx, work.work_id))
     for name in sorted({effect.step_id or effect.key for effect in differing}):
         yield Problem("history", f"its events and runtime_work_effect disagree on {quoted(name)}")
 
 
-def _lineage(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
+def _check_lineage(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
     if work.parent_id:
         parent = items.get(tx, work.parent_id)
         if parent is None:
@@ -145,6 +145,6 @@ def _lineage(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Problem]:
         if entry.step_id and isinstance(entry.payload, dict):
             child = items.get(tx, child_id := str(entry.payload.get("value")))
             if child is None or child.parent_id != work.work_id:
-                fate = "has another parent" if child else "is not in the ledger"
-                message = f"the child {quoted(child_id)} of event {entry.event_id} {fate}"
+                fault = "has another parent" if child else "is not in the ledger"
+                message = f"the child {quoted(child_id)} of event {entry.event_id} {fault}"
                 yield Problem("lineage", message, entry.event_id)

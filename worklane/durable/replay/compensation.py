@@ -16,10 +16,10 @@ from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.model.run_events import EffectKind, StepEventType, StepState
 
-_WEIGHTY = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)
+_MAJOR_KINDS = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)
 
 
-class Asked(NamedTuple):
+class MadeCall(NamedTuple):
     step_id: str
     kind: EffectKind  # as the code declares it now
     moment: int
@@ -27,7 +27,7 @@ class Asked(NamedTuple):
     handling: BaseException | None  # the error in whose `except` or `finally` the call was made
 
 
-class Raised(NamedTuple):
+class SeenError(NamedTuple):
     """A step's error, or its cancellation, as the handler got it."""
 
     step_id: str
@@ -75,67 +75,70 @@ class Compensated:
         )
 
 
-class Attempt:
+class FailedAttempt:
     """One turn's calls and errors, once `error` has come out of the handler."""
 
     def __init__(
         self,
         steps: Mapping[str, Step],
-        asked: Sequence[Asked],
-        raised: Sequence[Raised],
+        calls: Sequence[MadeCall],
+        errors: Sequence[SeenError],
         error: BaseException,
     ) -> None:
-        self._steps, self._raised, self._error = steps, raised, error
-        self._asked = [call for call in asked if call.step_id in steps]
-        self._escaped = _ids(links(error))
+        self._steps, self._errors, self._error = steps, errors, error
+        self._calls = [call for call in calls if call.step_id in steps]
+        self._escaped = _ids(error_chain(error))
         self._handled = {
-            id(call.handling): _ids(links(call.handling, implicit=True)) for call in self._asked
+            id(call.handling): _ids(error_chain(call.handling, implicit=True))
+            for call in self._calls
         }
 
-    def judge(self) -> Retry | Compensated:
-        escaped = [each for each in self._raised if id(each.error) in self._escaped]
-        unused = [
+    def decide(self) -> Retry | Compensated:
+        escaped = [each for each in self._errors if id(each.error) in self._escaped]
+        not_acted_on = [
             e
-            for e in self._raised
+            for e in self._errors
             if id(e.error) not in self._escaped and not self._was_acted_on(e)
         ]
-        again = [*escaped, *unused]
+        again = [*escaped, *not_acted_on]
         # `except Failure: refund(); raise Other` passes the error on too.
-        behind = set() if escaped else _ids(links(self._error, implicit=True))
-        for raised in [*again, *(each for each in self._raised if id(each.error) in behind)]:
-            if by := self._compensation(list(self._after(raised)), raised.step_id):
-                retry = self._retry([raised, *again], excuse_all=True)
-                return Compensated(self._steps[raised.step_id], by, retry)
-        return self._retry(again, excuse_all=False)
+        implicit = set() if escaped else _ids(error_chain(self._error, implicit=True))
+        for seen in [*again, *(each for each in self._errors if id(each.error) in implicit)]:
+            if by := self._compensation(list(self._calls_after(seen)), seen.step_id):
+                retry = self._retry([seen, *again], compensated=True)
+                return Compensated(self._steps[seen.step_id], by, retry)
+        return self._retry(again, compensated=False)
 
-    def _retry(self, again: list[Raised], excuse_all: bool) -> Retry:
-        handling = [call for call in self._asked if self._handles_ending(call)]
+    def _retry(self, again: list[SeenError], compensated: bool) -> Retry:
+        handling = [call for call in self._calls if self._handles_final_error(call)]
         # With no step to blame, a compensation stays on the path: the retry cannot go round it.
-        if handling and not excuse_all and self._compensation(handling, None):
+        if handling and not compensated and self._compensation(handling, None):
             handling = []
-        followers = [call for raised in again for call in self._after(raised)]
+        followers = [call for seen in again for call in self._calls_after(seen)]
         excused = {call.step_id: call for call in [*followers, *handling]}
-        got = {raised.step_id for raised in self._raised}
+        got = {seen.step_id for seen in self._errors}
         # One that failed as the attempt was ending never reached the handler.
         unseen = [
             call.step_id
-            for call in self._asked
+            for call in self._calls
             if call.step_id not in got and self._steps[call.step_id].state is StepState.FAILED
         ]
-        rerun = dict.fromkeys([*(raised.step_id for raised in again), *unseen])
-        since = min((raised.moment for raised in again), default=math.inf)
+        rerun = dict.fromkeys([*(seen.step_id for seen in again), *unseen])
+        since = min((seen.moment for seen in again), default=math.inf)
         overtook = [
             call.step_id
-            for call in self._asked
+            for call in self._calls
             if call.moment > since
             and call.step_id not in excused
             and self._steps[call.step_id].may_have_happened
         ]
         stale = self._stale([call for call in excused.values() if call.step_id not in rerun])
-        kept = [step_id for step_id in excused if self._counts(step_id) and step_id not in stale]
+        kept = [
+            step_id for step_id in excused if self._took_place(step_id) and step_id not in stale
+        ]
         return Retry(list(rerun), kept, stale, overtook)
 
-    def _stale(self, calls: list[Asked]) -> list[str]:
+    def _stale(self, calls: list[MadeCall]) -> list[str]:
         """Their reads and waits. A read that an effect may rest on is kept, so that the retry
         makes the same call of that effect, unless it was plainly about the error."""
         steps = self._steps
@@ -143,88 +146,90 @@ class Attempt:
         return [
             call.step_id
             for call in calls
-            if steps[call.step_id].has_place
+            if steps[call.step_id].is_ordered
             and not steps[call.step_id].is_effect
             and (call.handling is not None or call.moment > last_effect)
         ]
 
-    def _counts(self, step_id: str) -> bool:
+    def _took_place(self, step_id: str) -> bool:
         step = self._steps[step_id]
         return step.state is StepState.DONE or step.may_have_happened
 
-    def _handles_ending(self, call: Asked) -> bool:
+    def _handles_final_error(self, call: MadeCall) -> bool:
         return call.handling is not None and not self._escaped.isdisjoint(
-            _ids(links(call.handling))
+            _ids(error_chain(call.handling))
         )
 
-    def _was_acted_on(self, raised: Raised) -> bool:
+    def _was_acted_on(self, seen: SeenError) -> bool:
         return any(
-            self._counts(call.step_id) and not self._handles_ending(call)
-            for call in self._after(raised)
+            self._took_place(call.step_id) and not self._handles_final_error(call)
+            for call in self._calls_after(seen)
         )
 
-    def _after(self, raised: Raised) -> Iterator[Asked]:
+    def _calls_after(self, seen: SeenError) -> Iterator[MadeCall]:
         """The calls that the handler made knowing of this error."""
         # Whoever cancelled a step knows of it, and that may have been any branch.
         by_anyone = (
-            isinstance(raised.error, asyncio.CancelledError)
-            and id(raised.error) not in self._escaped
+            isinstance(seen.error, asyncio.CancelledError) and id(seen.error) not in self._escaped
         )
-        knows_since = _who_knows(raised)
-        for call in self._asked:
-            if call.moment > raised.moment and (
+        knows_since = _informed_branches(seen)
+        for call in self._calls:
+            if call.moment > seen.moment and (
                 by_anyone
-                or id(raised.error) in self._handled[id(call.handling)]
+                or id(seen.error) in self._handled[id(call.handling)]
                 or isinstance(call.handling, asyncio.CancelledError)  # a TaskGroup passes it on so
-                or (_knew(call, knows_since) and not _are_alike(call.branch, raised.branch))
+                or (
+                    _was_informed(call, knows_since)
+                    and not _are_sibling_jobs(call.branch, seen.branch)
+                )
             ):
                 yield call
 
-    def _compensation(self, after: list[Asked], failed: str | None) -> Step | None:
-        def weighty(calls: Iterable[Asked]) -> list[Asked]:
+    def _compensation(self, after: list[MadeCall], failed: str | None) -> Step | None:
+        def major(calls: Iterable[MadeCall]) -> list[MadeCall]:
             made = (call for call in calls if self._steps[call.step_id].may_have_happened)
-            return [call for call in made if call.kind in _WEIGHTY and call.step_id != failed]
+            return [call for call in made if call.kind in _MAJOR_KINDS and call.step_id != failed]
 
-        since = weighty(after)
+        since = major(after)
         undoing = [call for call in since if call.kind is EffectKind.PAYMENT]
         # What another branch did before this one heard of the error is earlier work too.
-        if since and weighty(call for call in self._asked if call.moment < since[0].moment):
+        if since and major(call for call in self._calls if call.moment < since[0].moment):
             undoing.append(since[0])
         return next((replace(self._steps[c.step_id], kind=c.kind) for c in undoing), None)
 
 
-def _who_knows(raised: Raised) -> dict[Branch, int]:
+def _informed_branches(seen: SeenError) -> dict[Branch, int]:
     """The branch that got the error, and each above it that may have heard, with the moment.
 
     A task that ends with an error tells its parent when it is joined. One that caught the error
     may tell at any time, through a queue or a list.
     """
-    knows_since, since = {}, raised.moment
-    for branch in raised.branch.lineage():
+    knows_since, since = {}, seen.moment
+    for branch in seen.branch.self_and_ancestors():
         knows_since[branch] = since
-        if branch.raised or isinstance(raised.error, asyncio.CancelledError):
-            if branch.joined is None:
+        if branch.raised or isinstance(seen.error, asyncio.CancelledError):
+            if branch.joined_at is None:
                 break
-            since = max(since, branch.joined)
+            since = max(since, branch.joined_at)
     return knows_since
 
 
-def _are_alike(one: Branch, other: Branch) -> bool:
+def _are_sibling_jobs(one: Branch, other: Branch) -> bool:
     """Jobs of one function in a pool are a fan-out. When each was submitted cannot be seen."""
     return one is not other and one.job is not None and one.job is other.job
 
 
-def _knew(call: Asked, knows_since: Mapping[Branch, int]) -> bool:
+def _was_informed(call: MadeCall, knows_since: Mapping[Branch, int]) -> bool:
     """Its branch knew by then, or was started by one that knew."""
     moment = call.moment
-    for branch in call.branch.lineage():
+    for branch in call.branch.self_and_ancestors():
         if knows_since.get(branch, moment) < moment:
             return True
-        moment = min(moment, branch.began)
+        moment = min(moment, branch.began_at)
     return False
 
 
-def links(error: BaseException | None, *, implicit: bool = False) -> Iterator[BaseException]:
+def error_chain(error: BaseException | None, *, implicit: bool = False) -> Iterator[BaseException]:
     """The error, and those that it was raised from or groups together.
 
     `implicit` adds those that were merely being handled when it was raised.

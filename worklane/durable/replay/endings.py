@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import Entry, Step
-from worklane.durable.replay.compensation import Attempt, Compensated, links
+from worklane.durable.replay.compensation import Compensated, FailedAttempt, error_chain
 from worklane.ledger.rules import endings, lifecycle, retries
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
@@ -30,166 +30,177 @@ if TYPE_CHECKING:
 Ending = Callable[[Tx], Work]
 
 
-def of_turn(run: "Execution", result: Any, error: BaseException | None) -> Ending:
+def of_execution(execution: "Execution", result: Any, error: BaseException | None) -> Ending:
     """Call once the handler has returned or raised. It waits for the steps still in flight."""
-    sequencer = run.sequencer
+    sequencer = execution.sequencer
     with sequencer.lock:
-        stopped = run.stopped
+        stopped = execution.stopped
         sequencer.halt()
-        while (sequencer.in_flight or sequencer.waiting.looking) and not run.abandoned:
+        while (sequencer.in_flight or sequencer.waiting.polling) and not execution.abandoned:
             sequencer.lock.wait()
         sequencer.unwind_calls()
     try:
-        if stopped == run.hand_back or run.lease.lost:
-            return run.hand_back  # the replay finds any unsettled effect, and may reconcile it
+        if stopped == execution.hand_back or execution.lease.lost:
+            # The replay finds any unsettled effect, and may reconcile it.
+            return execution.hand_back
         # However the handler ended, it cannot end the item over an effect that is unsettled.
-        if run.journal.unsettled():
-            return partial(park, run)
-        return stopped or (_failure(run, error) if error else _success(run, result))
+        if execution.journal.unsettled():
+            return partial(park, execution)
+        return stopped or (_failure(execution, error) if error else _success(execution, result))
     finally:
-        _let_go(run, error)
+        _drop_references(execution, error)
 
 
-def _let_go(run: "Execution", error: BaseException | None) -> None:
+def _drop_references(execution: "Execution", error: BaseException | None) -> None:
     """A traceback holds the handler's locals in a cycle, which only the collector would free."""
-    errors = [error, *(each.error for each in run.raised), *(each.handling for each in run.asked)]
+    errors = [
+        error,
+        *(each.error for each in execution.seen_errors),
+        *(each.handling for each in execution.made_calls),
+    ]
     for each in errors:
-        for link in links(each, implicit=True):
+        for link in error_chain(each, implicit=True):
             link.__traceback__ = None
-    run.asked, run.raised, run.unawaited = [], [], {}
-    run.branches.forget_threads()
+    execution.made_calls, execution.seen_errors, execution.unawaited = [], [], {}
+    execution.branches.forget_threads()
 
 
-def _success(run: "Execution", result: Any) -> Ending:
-    lost = [
+def _success(execution: "Execution", result: Any) -> Ending:
+    not_run = [
         step_id
-        for step_id, call in run.unawaited.items()
+        for step_id, call in execution.unawaited.items()
         if inspect.getcoroutinestate(call) == inspect.CORO_CREATED
     ]
-    if lost := lost + run.sequencer.never_begun():
-        problem = f"the step {min(lost)} was never awaited, so it has not run"
-        return failing(run, "misconfigured", f"{problem}: add `await`, then requeue")
+    if not_run := not_run + execution.sequencer.held_back_effects():
+        problem = f"the step {min(not_run)} was never awaited, so it has not run"
+        return failing(execution, "misconfigured", f"{problem}: add `await`, then requeue")
     try:
-        said = endings.report(outputs=run.outputs[: values.MAX_OUTPUTS], result=result)
+        report = endings.report(outputs=execution.outputs[: values.MAX_OUTPUTS], result=result)
     except InvalidInput as problem:
-        return failing(run, "validation", f"the handler's {problem}")
+        return failing(execution, "validation", f"the handler's {problem}")
     left_behind = [
         Entry(step, StepEventType.STEP_CANCELLED)
-        for step in run.journal.steps.values()
+        for step in execution.journal.steps.values()
         if step.waits and step.state is StepState.STARTED and step.threaded is not None
     ]
 
     def close(tx: Tx) -> Work:
-        work = run.lock(tx) if run.deferred or left_behind else run.work
+        work = execution.lock(tx) if execution.deferred or left_behind else execution.work
         for entry in left_behind:
-            run.write(tx, entry)
-        return _sealed(
-            run, tx, endings.close_held(tx, work, run.lease.token, Status.DONE, said), "ended"
-        )
+            execution.write(tx, entry)
+        work = endings.close_held(tx, work, execution.lease.token, Status.DONE, report)
+        return _seal(execution, tx, work, "ended")
 
     return close
 
 
-def _failure(run: "Execution", error: BaseException) -> Ending:
-    failure = failures.classify(error, run.work.policy.retry.retry_on)
-    verdict = Attempt(run.journal.steps, run.asked, run.raised, error).judge()
-    if isinstance(verdict, Compensated):
-        failure.message = f"{failure.message.rstrip('.')}. {verdict.explain(run.work.work_id)}"
-        return partial(_fail, run, failure, [verdict.entry()], set(), retries.COMPENSATED)
+def _failure(execution: "Execution", error: BaseException) -> Ending:
+    failure = failures.classify(error, execution.work.policy.retry.retry_on)
+    steps = execution.journal.steps
+    decision = FailedAttempt(steps, execution.made_calls, execution.seen_errors, error).decide()
+    if isinstance(decision, Compensated):
+        failure.message = (
+            f"{failure.message.rstrip('.')}. {decision.explain(execution.work.work_id)}"
+        )
+        return partial(_fail, execution, failure, [decision.entry()], set(), retries.COMPENSATED)
     # A cancel that this error caused need not be stored at all. So a wait stays open for the retry.
-    unstored = {e.step.id for e in run.deferred if e.event_type is StepEventType.STEP_CANCELLED}
-    omit = unstored.intersection(verdict.rerun)
-    cleared = [entry for entry in verdict.entries(run.journal.steps) if entry.step.id not in omit]
-    return partial(_fail, run, failure, cleared, omit, None)
+    unstored = {
+        e.step.id for e in execution.deferred if e.event_type is StepEventType.STEP_CANCELLED
+    }
+    omit = unstored.intersection(decision.rerun)
+    cleared = [entry for entry in decision.entries(steps) if entry.step.id not in omit]
+    return partial(_fail, execution, failure, cleared, omit, None)
 
 
-def failing(run: "Execution", error_class: str, summary: str) -> Ending:
+def failing(execution: "Execution", error_class: str, summary: str) -> Ending:
     """For a fault that worklane itself has found."""
-    return partial(_fail, run, Failure(error_class, summary), [], set(), None)
+    return partial(_fail, execution, Failure(error_class, summary), [], set(), None)
 
 
-def mismatch(run: "Execution", stored: Step, problem: str) -> Ending:
+def mismatch(execution: "Execution", stored: Step, problem: str) -> Ending:
     """The replay cannot account for a step of the journal."""
-    command = f"worklane resolve {run.work.work_id} {shlex.quote(stored.id)} --go-on"
+    command = f"worklane resolve {execution.work.work_id} {shlex.quote(stored.id)} --go-on"
     risk = ", which may then happen a second time" if stored.is_effect else ""
     way_out = f"To go on regardless of {stored.id}{risk}, run `{command}`, then requeue"
-    return failing(run, "replay_mismatch", f"{problem}. {way_out}")
+    return failing(execution, "replay_mismatch", f"{problem}. {way_out}")
 
 
-def unreached(run: "Execution", old: Step, new: Step) -> Ending:
+def unreached(execution: "Execution", old: Step, new: Step) -> Ending:
     """A new effect was to start before the replay had reached `old`."""
-    others = [step_id for step_id in run.naming.unreached if step_id != old.id]
+    others = [step_id for step_id in execution.naming.unreached if step_id != old.id]
     more = f" Nor did it reach {shorten(', '.join(others), 300)}." if others else ""
     what = f"{old.kind} {old.id}, which happened or may have"
-    former = run.naming.former_name(new)
+    former = execution.naming.former_name(new)
     renamed = f" If the step was renamed, give worklane.step was={former!r}." if former else ""
     problem = (
         f"the replay came to the new {new.kind} {new.id} without reaching the "
         f"{f'question {old.id}' if old.waits else what}.{more} So {new.id} has not run.{renamed} "
         "If the code takes a new path, keep the old one under ctx.patched(name). Then requeue"
     )
-    return mismatch(run, old, problem)
+    return mismatch(execution, old, problem)
 
 
 def _fail(
-    run: "Execution",
+    execution: "Execution",
     failure: Failure,
     entries: list[Entry],
     omit: set[str],
     final: str | None,
     tx: Tx,
 ) -> Work:
-    work = run.lock(tx, omit=omit)
+    work = execution.lock(tx, omit=omit)
     for entry in entries:
-        run.write(tx, entry)
-    summary, after = (
-        values.prose(redaction.text(failure.message)),
-        failures.usable_retry_after(failure),
-    )
+        execution.write(tx, entry)
+    summary = values.prose(redaction.text(failure.message))
+    after = failures.usable_retry_after(failure)
     work = retries.fail(
         tx,
         work.work_id,
-        run.lease.token,
-        run.owner,
+        execution.lease.token,
+        execution.owner,
         failure.error_class,
         summary,
         after,
         final=final,
     )
-    return _sealed(run, tx, work, "ended") if work.finished else work
+    return _seal(execution, tx, work, "ended") if work.finished else work
 
 
-def pause(run: "Execution", tx: Tx) -> Work:
+def pause(execution: "Execution", tx: Tx) -> Work:
     """Wait on the handler's open waits. If a step has ended since, another branch goes on first."""
-    work = run.sequencer.waiting.pause(tx, go_on=run.sequencer.outcome_withheld)
-    sealing.seal(tx, work, run.settings, "wait", run.owner)
+    work = execution.sequencer.waiting.pause(tx, go_on=execution.sequencer.outcome_withheld)
+    sealing.seal(tx, work, execution.settings, "wait", execution.owner)
     return work
 
 
-def park(run: "Execution", tx: Tx) -> Work:
+def park(execution: "Execution", tx: Tx) -> Work:
     """Wait for a person to settle the unknown effects."""
-    unsettled = run.journal.unsettled()
-    work = unknown_effects.park(tx, run.lock(tx), run.lease.token, run.owner, unsettled)
-    return _sealed(run, tx, work, "unknown_effect")
+    unsettled = execution.journal.unsettled()
+    work = unknown_effects.park(
+        tx, execution.lock(tx), execution.lease.token, execution.owner, unsettled
+    )
+    return _seal(execution, tx, work, "unknown_effect")
 
 
-def hand_back(run: "Execution", tx: Tx) -> Work:
-    work = retries.release(tx, run.lock(tx).work_id, run.lease.token)
-    return _sealed(run, tx, work, "handoff")
+def hand_back(execution: "Execution", tx: Tx) -> Work:
+    work = retries.release(tx, execution.lock(tx).work_id, execution.lease.token)
+    return _seal(execution, tx, work, "handoff")
 
 
-def stand_back(run: "Execution", tx: Tx) -> Work:
+def wait_for_hold(execution: "Execution", tx: Tx) -> Work:
     """Until the item's hold ends, which also ends this delay."""
-    work = lifecycle.lock(tx, run.work.work_id, run.lease.token)
+    work = lifecycle.lock(tx, execution.work.work_id, execution.lease.token)
     hold = holds.get(tx, work.work_id)
-    return retries.release(tx, work.work_id, run.lease.token, hold.expires_at if hold else None)
+    return retries.release(
+        tx, work.work_id, execution.lease.token, hold.expires_at if hold else None
+    )
 
 
-def to_review(run: "Execution", reason: str, tx: Tx) -> Work:
-    return review.park(tx, run.work.work_id, run.lease.token, run.owner, reason)
+def to_review(execution: "Execution", reason: str, tx: Tx) -> Work:
+    return review.park(tx, execution.work.work_id, execution.lease.token, execution.owner, reason)
 
 
-def _sealed(run: "Execution", tx: Tx, work: Work, reason: str) -> Work:
-    if run.journal.steps:
-        sealing.seal(tx, work, run.settings, reason, run.owner)
+def _seal(execution: "Execution", tx: Tx, work: Work, reason: str) -> Work:
+    if execution.journal.steps:
+        sealing.seal(tx, work, execution.settings, reason, execution.owner)
     return work

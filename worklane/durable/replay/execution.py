@@ -14,13 +14,13 @@ from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import SLEEP, Entry, Journal, Step
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Suspended
-from worklane.durable.replay.compensation import Asked, Raised
+from worklane.durable.replay.compensation import MadeCall, SeenError
 from worklane.durable.replay.concurrency.branches import Branches
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.sequencer import Sequencer
-from worklane.durable.replay.sleeps import Sleeps
+from worklane.durable.replay.sleeps import StoredSleeps
 from worklane.ledger.lease import Lease
 from worklane.ledger.rules import key_holds, lifecycle
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
@@ -45,7 +45,7 @@ running_step: ContextVar[RunningStep | None] = ContextVar("running_step", defaul
 class Execution:
     sequencer: Sequencer
     naming: Naming
-    sleeps: Sleeps
+    sleeps: StoredSleeps
     branches: Branches
 
     def __init__(
@@ -60,8 +60,8 @@ class Execution:
         self.journal = Journal()
         self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
-        self.asked: list[Asked] = []
-        self.raised: list[Raised] = []
+        self.made_calls: list[MadeCall] = []
+        self.seen_errors: list[SeenError] = []
         self.unawaited: dict[str, Coroutine[Any, Any, Any]] = {}
         self.stopped: Ending | None = None
         self.abandoned = False  # the worker has gone, and waits for nothing of this turn
@@ -70,7 +70,7 @@ class Execution:
         self.has_steps = False  # whether the handler has made one in this turn
         self._begun = False
         self._flushing = threading.Lock()
-        self._unsealed = 0
+        self._unsealed_progress = 0
 
     def begin(self, branches: Branches) -> Ending | None:
         """Read the journal. Returns an ending if the handler must not be called."""
@@ -81,7 +81,7 @@ class Execution:
             return self.hand_back
         self.branches = branches
         self.naming = Naming(self.journal, in_threads=branches.driven_by_threads)
-        self.sleeps = Sleeps(self.journal, self.work.status_since)
+        self.sleeps = StoredSleeps(self.journal, self.work.status_since)
         self.sequencer = Sequencer(self, branches)
         self._begun = True
         if self.stopped:
@@ -92,19 +92,19 @@ class Execution:
         work_id = self.work.work_id
         if (hold := holds.get(tx, work_id)) and hold.expires_at > tx.now:
             # It was cancelled and requeued, and an effect of that earlier turn is still in flight.
-            return partial(endings.stand_back, self)
+            return partial(endings.wait_for_hold, self)
         try:
             self.journal = Journal(review.trusted_history(tx, work_id, self.settings))
         except review.NeedsReview as refusal:
             return partial(endings.to_review, self, str(refusal))
-        except InvalidInput as keyless:
-            return endings.failing(self, "misconfigured", str(keyless))
+        except InvalidInput as no_key:
+            return endings.failing(self, "misconfigured", str(no_key))
         self.open_waits = open_waits.of_work(tx, work_id)
         return None
 
     # The handler's calls.
 
-    def ask(
+    def identify(
         self,
         name: str,
         describe: Callable[[str], Step] = Step,
@@ -116,10 +116,10 @@ class Execution:
             _refuse_inside_step()
             return self._note_call(describe(self.naming.next_id(name, args, was)))
 
-    def ask_sleep(self, seconds: float) -> Step:
+    def identify_sleep(self, seconds: float) -> Step:
         with self.sequencer.lock:
             _refuse_inside_step()
-            after, threaded = self.sequencer.line.last, self.branches.current().threaded
+            after, threaded = self.sequencer.queue.last_given, self.branches.current().threaded
             stored = self.sleeps.take(seconds, after, threaded=threaded)
             step_id = self.naming.take(stored or self.naming.new_id(SLEEP))
             return self._note_call(Step(step_id, after=after, seconds=seconds))
@@ -128,14 +128,14 @@ class Execution:
         """Adds how the handler came to it."""
         sequencer, branch, timer = self.sequencer, self.branches.current(), self.branches.timer
         self.has_steps = True
-        sequencer.line.called(step.id)
+        sequencer.queue.mark_called(step.id)
         if sequencer.has_calls or timer is not None:
-            step = replace(step, after=sequencer.line.last, timer=timer)
+            step = replace(step, after=sequencer.queue.last_given, timer=timer)
         if branch.threaded:
             step = replace(step, threaded=True)
         if not sequencer.halted:
             moment = self.branches.moment()
-            self.asked.append(Asked(step.id, step.kind, moment, branch, sys.exception()))
+            self.made_calls.append(MadeCall(step.id, step.kind, moment, branch, sys.exception()))
             self._check_arguments(step)
         return step
 
@@ -160,10 +160,10 @@ class Execution:
         """The handler gets `error` here. Should that end the attempt, the step may run again."""
         with self.sequencer.lock:
             stored = self.journal.steps.get(call.step.id)
-            ended_so = stored and stored.state in (StepState.FAILED, StepState.CANCELLED)
-            if call.branch and ended_so and not self.sequencer.halted:
-                self.raised.append(
-                    Raised(
+            is_recorded = stored and stored.state in (StepState.FAILED, StepState.CANCELLED)
+            if call.branch and is_recorded and not self.sequencer.halted:
+                self.seen_errors.append(
+                    SeenError(
                         call.step.id, call.ended_at or self.branches.moment(), call.branch, error
                     )
                 )
@@ -171,7 +171,7 @@ class Execution:
     # Reading and writing.
 
     def read(self, operation: Callable[[Tx], T]) -> T:
-        return self._persist(self._store.read, operation)
+        return self._retry_during_outage(self._store.read, operation)
 
     def check_held(self) -> None:
         """Ask the ledger itself, so that no step starts after a cancel."""
@@ -184,7 +184,7 @@ class Execution:
         """Take an entry as written. The next commit stores it, before all that rests on it."""
         with self.sequencer.lock:
             self.deferred.append(entry)
-            self.journal.add(journal.unstored(self.work.work_id, entry))
+            self.journal.add(journal.preview(self.work.work_id, entry))
 
     def record(self, entry: Entry, *, late: bool = False) -> Step:
         self.commit(
@@ -220,7 +220,7 @@ class Execution:
         refs: Iterable[str],
     ) -> None:
         work, token, every = self.work, self.lease.token, self.work.policy.checkpoint_every
-        seal = progress and every is not None and self._unsealed + 1 >= every
+        seal = progress and every is not None and self._unsealed_progress + 1 >= every
 
         def fenced(tx: Tx) -> tuple[list[Event], bool]:
             _lock_refs(tx, refs)
@@ -236,12 +236,12 @@ class Execution:
             return written, held
 
         try:
-            written, held = self._persist(self._store.write, fenced, late)
+            written, held = self._retry_during_outage(self._store.write, fenced, late)
         except LeaseLost:
             self.lose_lease()
             raise Suspended from None
         with self.sequencer.lock:
-            self._unsealed = 0 if seal else self._unsealed + progress
+            self._unsealed_progress = 0 if seal else self._unsealed_progress + progress
             if work.kind is ItemKind.PLAIN:
                 self.work = work._with({"kind": ItemKind.JOURNALED})
             for event in written:
@@ -260,9 +260,9 @@ class Execution:
             self.write(tx, entry)
         return work
 
-    def _persist(
+    def _retry_during_outage(
         self,
-        run: Callable[[Callable[[Tx], T]], T],
+        transaction: Callable[[Callable[[Tx], T]], T],
         operation: Callable[[Tx], T],
         late: bool = False,
     ) -> T:
@@ -270,7 +270,7 @@ class Execution:
         late_until = time.monotonic() + self.work.policy.lease_ttl if late else 0
         while not self.abandoned and (self.lease.held or time.monotonic() < late_until):
             try:
-                return run(operation)
+                return transaction(operation)
             except StorageError:
                 time.sleep(0.2)
         raise Suspended

@@ -13,41 +13,41 @@ from worklane.durable.replay.call import Call
 from worklane.model.run_events import StepState
 
 
-class Line:
+class OutcomeQueue:
     def __init__(self, journal: Journal) -> None:
         stored = sorted(
             (step.order, step.id)
             for step in journal.steps.values()
-            if step.order and not step.excused and step.has_place
+            if step.order and not step.skip_reason and step.is_ordered
         )
         calls = sorted(
             (step.after, step.id)
             for step in journal.steps.values()
             if step.after is not None
-            and not (step.excused or step.withdrawn or step.state is StepState.CLEARED)
+            and not (step.skip_reason or step.withdrawn or step.state is StepState.CLEARED)
         )
         self.last_stored = journal.last_order
-        self.last = 0  # the order of the last outcome that was handed out
-        self.reached = 0  # the highest such order
+        self.last_given = 0  # the order of the last outcome that was handed out
+        self.highest_given = 0  # the highest such order
         self._calls, self._uncalled = deque(calls), {step_id for _, step_id in calls}
         self._next = count(journal.last_order + 1).__next__
-        self._places = deque(stored)
-        self._due = {step_id: order for order, step_id in stored}
+        self._outcomes = deque(stored)
+        self._pending = {step_id: order for order, step_id in stored}
         self._asked: list[tuple[int, int, Call]] = []  # a heap
 
-    def extend(self, step_id: str) -> int:
+    def append(self, step_id: str) -> int:
         """A place at the end, for an outcome that is about to be stored."""
-        order = self._due[step_id] = self._next()
-        self._places.append((order, step_id))
+        order = self._pending[step_id] = self._next()
+        self._outcomes.append((order, step_id))
         return order
 
     def ask(self, call: Call, order: int) -> None:
         heapq.heappush(self._asked, (order, id(call), call))
 
-    def leave(self, step_id: str) -> None:
-        self._due.pop(step_id, None)
+    def remove(self, step_id: str) -> None:
+        self._pending.pop(step_id, None)
 
-    def called(self, step_id: str) -> None:
+    def mark_called(self, step_id: str) -> None:
         self._uncalled.discard(step_id)
 
     def first(self) -> tuple[int, str] | None:
@@ -61,9 +61,9 @@ class Line:
         return self._calls[0] if self._calls else None
 
     def _first_outcome(self) -> tuple[int, str] | None:
-        while self._places and self._due.get(self._places[0][1]) != self._places[0][0]:
-            self._places.popleft()
-        return self._places[0] if self._places else None
+        while self._outcomes and self._pending.get(self._outcomes[0][1]) != self._outcomes[0][0]:
+            self._outcomes.popleft()
+        return self._outcomes[0] if self._outcomes else None
 
     def first_asked(self) -> tuple[int, Call] | None:
         while self._asked and self._asked[0][2].cancelled:
@@ -73,16 +73,16 @@ class Line:
     def take(self) -> Call:
         """Remove the first that is asked for."""
         order, _, call = heapq.heappop(self._asked)
-        self.leave(call.step.id)
-        self.last, self.reached = order, max(self.reached, order)
+        self.remove(call.step.id)
+        self.last_given, self.highest_given = order, max(self.highest_given, order)
         return call
 
     def skip_to(self, order: int) -> None:
         """The stored outcomes before `order` hold up no other. They can still be asked for."""
         while (first := self._first_outcome()) and first[0] < min(order, self.last_stored + 1):
-            self.leave(first[1])
+            self.remove(first[1])
         while (first := self._first_call()) and first[0] < order:
-            self.called(first[1])
+            self.mark_called(first[1])
 
     def clear(self) -> None:
         self._asked.clear()

@@ -23,7 +23,7 @@ from worklane.store.work import events, open_waits, wait_refs
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
 
-_LOOK_EVERY = 0.1
+_POLL_INTERVAL = 0.1
 
 
 class Ended(NamedTuple):
@@ -33,7 +33,7 @@ class Ended(NamedTuple):
 
 class WaitCall(Call):
     ref: str | None = None  # on which a reply may come
-    looks_first = False  # whether it takes a read to learn that it has already ended
+    polls_first = False  # whether it takes a read to learn that it has already ended
 
     def run(self) -> None:
         raise AssertionError("a wait is not run: it ends")
@@ -42,7 +42,7 @@ class WaitCall(Call):
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         """Its ending, as far as the journal and the time tell."""
 
-    def look(self, tx: Tx, *, lock: bool) -> Ended | None:
+    def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
         """Its ending, if it takes a read to know."""
         return None
 
@@ -51,29 +51,29 @@ class WaitCall(Call):
         """Write the entry that begins it."""
 
 
-class _Survey(NamedTuple):
+class _Snapshot(NamedTuple):
     now: float
     open: dict[str, OpenWait]
     replies: list[Event]
     ended: dict[str, Ended]
 
 
-class Waiting:
+class PendingWaits:
     """The sequencer calls it under its lock."""
 
-    def __init__(self, run: "Execution") -> None:
+    def __init__(self, execution: "Execution") -> None:
         self.calls: dict[str, WaitCall] = {}
-        self._run = run
-        self._stored = {wait.step_id for wait in run.open_waits}
+        self._execution = execution
+        self._stored = {wait.step_id for wait in execution.open_waits}
         self._ended: dict[str, Ended] = {}
-        self._now = run.work.status_since
-        self._unlooked = self.looking = self._withdrawing = False
-        self._looked_at = 0.0
+        self._now = execution.work.status_since
+        self._needs_poll = self.polling = self._withdrawing = False
+        self._polled_at = 0.0
 
     def add(self, call: WaitCall) -> None:
         self.calls[call.step.id] = call
         self._note_ending(call)
-        self._unlooked |= call.looks_first and call.step.id not in self._stored
+        self._needs_poll |= call.polls_first and call.step.id not in self._stored
 
     def drop(self, call: Call) -> None:
         self.calls.pop(call.step.id, None)
@@ -85,7 +85,9 @@ class Waiting:
         wanted = {
             step_id: call
             for step_id, call in self.calls.items()
-            if not (losers and call.branch and losers.intersection(call.branch.lineage()))
+            if not (
+                losers and call.branch and losers.intersection(call.branch.self_and_ancestors())
+            )
         }
         self.calls = wanted or self.calls
 
@@ -97,50 +99,54 @@ class Waiting:
         return self.calls.pop(step_id), self._ended.pop(step_id).outcome
 
     def _note_ending(self, call: WaitCall) -> None:
-        if ended := call.ended(self._run.journal.steps.get(call.step.id), self._now):
+        if ended := call.ended(self._execution.journal.steps.get(call.step.id), self._now):
             self._ended[call.step.id] = ended
 
     # While the handler runs.
 
-    def is_looking(self) -> bool:
-        if self._unlooked and not self.looking:
-            self._start_look(store=False)
-        return self.looking
+    def start_first_poll(self) -> bool:
+        if self._needs_poll and not self.polling:
+            self._start_poll(store=False)
+        return self.polling
 
-    def keep_up(self) -> None:
+    def sync(self) -> None:
         """Store the waits that are new, withdraw the cancelled, and look for endings."""
         if self._withdrawing or not self._stored.issuperset(self.calls):
-            self._start_look(store=True)
-        elif self.calls and time.monotonic() - self._looked_at > _LOOK_EVERY:
-            self._start_look(store=False)
+            self._start_poll(store=True)
+        elif self.calls and time.monotonic() - self._polled_at > _POLL_INTERVAL:
+            self._start_poll(store=False)
 
-    def _start_look(self, store: bool) -> None:
-        calls, sequencer = list(self.calls.values()), self._run.sequencer
-        self.looking, self._unlooked = True, False
+    def _start_poll(self, store: bool) -> None:
+        calls, sequencer = list(self.calls.values()), self._execution.sequencer
+        self.polling, self._needs_poll = True, False
         self._withdrawing &= not store
 
-        def look() -> None:
+        def poll() -> None:
             try:
                 if store:
-                    self._run.commit(lambda tx: self._open(tx, calls), refs=self._new_refs(calls))
-                survey = self._run.read(lambda tx: self._survey(tx, calls, lock=False))
+                    self._execution.commit(
+                        lambda tx: self._open(tx, calls), refs=self._new_refs(calls)
+                    )
+                snapshot = self._execution.read(
+                    lambda tx: self._read_snapshot(tx, calls, lock=False)
+                )
                 with sequencer.lock:
-                    self._take_in(survey)
+                    self._apply_snapshot(snapshot)
             except Suspended:
-                self._run.lose_lease()
+                self._execution.lose_lease()
             except Exception as error:
-                self._run.stop_for_fault(error)
+                self._execution.stop_for_fault(error)
             finally:
-                self.looking, self._looked_at = False, time.monotonic()
-                sequencer.poke()
+                self.polling, self._polled_at = False, time.monotonic()
+                sequencer.notify()
 
-        in_thread(look)
+        in_thread(poll)
 
-    def _take_in(self, survey: _Survey) -> None:
-        self._now, self._stored = survey.now, set(survey.open)
-        for reply in survey.replies:
-            self._run.journal.add(reply)
-        self._ended |= {id: ended for id, ended in survey.ended.items() if id in self.calls}
+    def _apply_snapshot(self, snapshot: _Snapshot) -> None:
+        self._now, self._stored = snapshot.now, set(snapshot.open)
+        for reply in snapshot.replies:
+            self._execution.journal.add(reply)
+        self._ended |= {id: ended for id, ended in snapshot.ended.items() if id in self.calls}
         for call in self.calls.values():
             self._note_ending(call)
 
@@ -149,26 +155,26 @@ class Waiting:
     def _new_refs(self, calls: Collection[WaitCall]) -> list[str]:
         return [call.ref for call in calls if call.ref and call.step.id not in self._stored]
 
-    def _survey(self, tx: Tx, calls: Collection[WaitCall], *, lock: bool) -> _Survey:
-        run = self._run
-        rows = {w.step_id: w for w in open_waits.of_work(tx, run.work.work_id) if w.step_id}
+    def _read_snapshot(self, tx: Tx, calls: Collection[WaitCall], *, lock: bool) -> _Snapshot:
+        execution = self._execution
+        rows = {w.step_id: w for w in open_waits.of_work(tx, execution.work.work_id) if w.step_id}
         gone = [call for call in calls if call.step.id not in rows]  # ended, or not yet stored
         replies = []
         if any(call.ref for call in gone):
-            after = run.journal.last_reply
-            replies = events.of_types(tx, run.work.work_id, [EventType.REPLIED], after)
-        ended = {call.step.id: found for call in gone if (found := call.look(tx, lock=lock))}
-        return _Survey(tx.now, rows, replies, ended)
+            after = execution.journal.last_reply
+            replies = events.of_types(tx, execution.work.work_id, [EventType.REPLIED], after)
+        ended = {call.step.id: found for call in gone if (found := call.poll(tx, lock=lock))}
+        return _Snapshot(tx.now, rows, replies, ended)
 
     def _store(self, tx: Tx, calls: Collection[WaitCall]) -> "_Stored":
-        survey, steps = self._survey(tx, calls, lock=True), self._run.journal.steps
-        over = {reply.payload.get("step") for reply in survey.replies} | survey.ended.keys()
-        stored = _Stored(dict(survey.open), [], [], [])
+        snapshot, steps = self._read_snapshot(tx, calls, lock=True), self._execution.journal.steps
+        finished = {reply.payload.get("step") for reply in snapshot.replies} | snapshot.ended.keys()
+        stored = _Stored(dict(snapshot.open), [], [], [])
         for call in calls:
             step = steps.get(call.step.id)
-            if call.step.id in over or call.ended(step, tx.now):
+            if call.step.id in finished or call.ended(step, tx.now):
                 stored.ended.append(call)
-            elif call.step.id not in survey.open and call.step.id in self.calls:
+            elif call.step.id not in snapshot.open and call.step.id in self.calls:
                 event, wait = call.open(tx, step)
                 open_waits.add(tx, wait)
                 stored.open[call.step.id] = wait
@@ -184,25 +190,25 @@ class Waiting:
 
     def pause(self, tx: Tx, go_on: bool) -> Work:
         """End the turn: the item waits on exactly these. With `go_on`, it is queued instead."""
-        run, calls = self._run, list(self.calls.values())
-        work = run.lock(tx, self._new_refs(calls))
+        execution, calls = self._execution, list(self.calls.values())
+        work = execution.lock(tx, self._new_refs(calls))
         stored = self._store(tx, calls)
-        on = sorted(stored.open.values(), key=lambda wait: (wait.since, wait.event_id))
-        asked = [wait for wait in on if wait.ref and wait.step_id in self.calls]
+        oldest_first = sorted(stored.open.values(), key=lambda wait: (wait.since, wait.event_id))
+        asked = [wait for wait in oldest_first if wait.ref and wait.step_id in self.calls]
         if go_on or stored.ended:
-            work = retries.release(tx, work.work_id, run.lease.token)
+            work = retries.release(tx, work.work_id, execution.lease.token)
         else:
             for step_id in stored.open.keys() - self.calls.keys():
-                step = run.journal.steps[step_id]
-                run.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
+                step = execution.journal.steps[step_id]
+                execution.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
                 # The handler may come back to it, so a reply is kept like one that comes early.
                 if ref := stored.open[step_id].ref:
                     wait_refs.forget_question(tx, ref, work.work_id)
             if asked:
-                work = waits.pause(tx, work, run.lease.token, run.owner, asked)
+                work = waits.pause(tx, work, execution.lease.token, execution.owner, asked)
             else:
-                until = min(wait.deadline_at for wait in on if wait.step_id in self.calls)
-                work = retries.release(tx, work.work_id, run.lease.token, until)
+                until = min(wait.deadline_at for wait in oldest_first if wait.step_id in self.calls)
+                work = retries.release(tx, work.work_id, execution.lease.token, until)
         for wait in stored.questions:
             work = waits.ask(tx, work, wait)
         return work

@@ -25,7 +25,7 @@ def _hash(value: Any) -> str:
 
 def _canonical(value: Any) -> str:
     if isinstance(value, dict):
-        pairs = (f"{_canonical(k)}:{_canonical(value[k])}" for k in sorted(value, key=_place))
+        pairs = (f"{_canonical(k)}:{_canonical(value[k])}" for k in sorted(value, key=_sort_key))
         return f"{{{','.join(pairs)}}}"
     if isinstance(value, list):
         return f"[{','.join(map(_canonical, value))}]"
@@ -34,7 +34,7 @@ def _canonical(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _place(name: str) -> tuple[int, bytes]:
+def _sort_key(name: str) -> tuple[int, bytes]:
     """A JavaScript object lists array indexes first, however its keys were sorted."""
     if _INDEX.fullmatch(name) and int(name) <= _LAST_INDEX:
         return int(name), b""

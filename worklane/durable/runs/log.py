@@ -45,16 +45,16 @@ def read(history: Iterable[Event]) -> list[RunEvent]:
 
 
 def entry_of(event: Event, seq: int) -> RunEvent:
-    told = event.payload if isinstance(event.payload, dict) else {}
+    fields = event.payload if isinstance(event.payload, dict) else {}
 
     def text(name: str) -> str | None:
-        return None if told.get(name) is None else str(told[name])
+        return None if fields.get(name) is None else str(fields[name])
 
     return RunEvent(
         event.event_id, seq, event.event_type, text("status") or "recorded", text("step"),
         text("actor") or event.actor, text("class") or EffectKind.NONE.value, text("key"),
-        told.get("data"), event.message, text("input_hash"), text("output_hash"), event.created_at,
-        text("id") if told.get("journal") == event.work_id else None,
+        fields.get("data"), event.message, text("input_hash"), text("output_hash"),
+        event.created_at, text("id") if fields.get("journal") == event.work_id else None,
     )  # fmt: skip
 
 

@@ -153,5 +153,7 @@ def _unresolved(entries: Sequence[RunEvent], history: Sequence[Event]) -> tuple[
 
 
 def _approval_id(payload: Any) -> str | None:
-    told = payload if isinstance(payload, dict) else {}
-    return next((f"id:{told[name]}" for name in _APPROVAL_IDS if told.get(name) is not None), None)
+    fields = payload if isinstance(payload, dict) else {}
+    return next(
+        (f"id:{fields[name]}" for name in _APPROVAL_IDS if fields.get(name) is not None), None
+    )

@@ -83,7 +83,7 @@ def record(
     settings: Settings,
     via: str | None = None,
 ) -> RunEvent:
-    work = _ready(tx, lifecycle.lock(tx, work_id, token), token, new)
+    work = _prepare_to_record(tx, lifecycle.lock(tx, work_id, token), token, new)
     items.mark_journaled(tx, work)
     driver = work.owner if token or outside_runs.driven_from_outside(work) else None
     actor = new.actor or driver or caller
@@ -91,7 +91,7 @@ def record(
         "step": new.step,
         "class": new.kind,
         "key": new.key,
-        "status": "skipped" if _repeats(tx, work_id, new) else "recorded",
+        "status": "skipped" if _is_repeat(tx, work_id, new) else "recorded",
         "input_hash": new.input_hash,
         "output_hash": new.output_hash,
         "data": new.payload,
@@ -99,12 +99,12 @@ def record(
     entry = log.append(tx, work_id, new.event_type, actor, fields, via)
     if new.event_type in ENDINGS:
         work = _end(tx, work_id, token, via or actor, new)
-    if reason := _SEALED_AFTER.get(new.event_type) or _by_policy(tx, work, new):
+    if reason := _SEALED_AFTER.get(new.event_type) or _seal_reason_by_policy(tx, work, new):
         sealing.seal(tx, work, settings, reason, via or actor)
     return entry
 
 
-def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
+def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
     """An agent that was only slow gets its run back. One that waits keeps waiting."""
     plan_guards.check_run(work)
     if work.finished:
@@ -121,7 +121,7 @@ def _ready(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
     return renewed(tx, work, token)
 
 
-def _repeats(tx: Tx, work_id: str, new: Record) -> bool:
+def _is_repeat(tx: Tx, work_id: str, new: Record) -> bool:
     if new.key is None or new.kind not in GUARDED or new.event_type in ENDINGS:
         return False
     effect = effects.get(tx, work_id, ("", new.key))
@@ -129,15 +129,15 @@ def _repeats(tx: Tx, work_id: str, new: Record) -> bool:
 
 
 def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: Record) -> Work:
-    told = new.payload if isinstance(new.payload, dict) else {}
+    fields = new.payload if isinstance(new.payload, dict) else {}
     if new.event_type is RunEventType.RUN_COMPLETED:
-        status, said = Status.DONE, endings.report(told.get("summary"), result=new.payload)
+        status, report = Status.DONE, endings.report(fields.get("summary"), result=new.payload)
     else:
-        status, said = Status.FAILED, endings.report(told.get("error") or told.get("summary"))
-    return endings.close_out(tx, work_id, token, actor, status, said)
+        status, report = Status.FAILED, endings.report(fields.get("error") or fields.get("summary"))
+    return endings.close_out(tx, work_id, token, actor, status, report)
 
 
-def _by_policy(tx: Tx, work: Work, new: Record) -> str | None:
+def _seal_reason_by_policy(tx: Tx, work: Work, new: Record) -> str | None:
     every = work.policy.checkpoint_every
     if every is None or new.event_type not in PROGRESS:
         return None

@@ -71,7 +71,7 @@ def step_name(name: object) -> str:
 class FunctionCall(Call):
     def __init__(
         self,
-        run: Execution,
+        execution: Execution,
         declared: Declared,
         arguments: tuple[Any, ...],
         options: Mapping[str, Any],
@@ -79,15 +79,15 @@ class FunctionCall(Call):
         args = fingerprint(declared.name, [arguments, options])
 
         def describe(step_id: str) -> Step:
-            key = hashlib.sha256(f"{run.work.work_id}/{step_id}".encode()).hexdigest()
+            key = hashlib.sha256(f"{execution.work.work_id}/{step_id}".encode()).hexdigest()
             return Step(step_id, declared.kind, key, args, declared.idempotent)
 
-        super().__init__(run.ask(declared.name, describe, args, declared.was))
-        self._run, self._declared = run, declared
+        super().__init__(execution.identify(declared.name, describe, args, declared.was))
+        self._execution, self._declared = execution, declared
         self._arguments, self._options = arguments, options
-        self._invoker = Invoker(run)
+        self._invoker = Invoker(execution)
         self._error: BaseException | None = None
-        stored = run.journal.steps.get(self.step.id)
+        stored = execution.journal.steps.get(self.step.id)
         unchanged = stored and stored.finished and not stored.changes
         self._containers = Containers((), {}) if unchanged else Containers(arguments, options)
 
@@ -102,23 +102,25 @@ class FunctionCall(Call):
     # Running it.
 
     def run(self) -> None:
-        run, step = self._run, self.step
-        before = run.journal.steps.get(step.id)
+        execution, step = self._execution, self.step
+        before = execution.journal.steps.get(step.id)
         # The code may have changed since the intent: a rerun must be safe by both versions.
         if before and (
             before.unsettled or (before.state is StepState.STARTED and not step.may_rerun)
         ):
             if not before.unsettled:
                 why = {"error": "it was cut off, and is no longer declared idempotent"}
-                before = run.record(Entry(step, StepEventType.EFFECT_UNKNOWN, why))
+                before = execution.record(Entry(step, StepEventType.EFFECT_UNKNOWN, why))
             if self._reconcile(before):
                 return
         crashpoints.reach("before_intent", step.id)
         if step.kind.replayable:
-            run.check_held()
+            execution.check_held()
         else:
-            shown = redaction.excerpt(self._named())
-            run.record(Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown}))
+            shown = redaction.excerpt(self._arguments_by_name())
+            execution.record(
+                Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown})
+            )
         crashpoints.reach("after_intent", step.id)
         running = RunningStep(step)
         try:
@@ -140,26 +142,35 @@ class FunctionCall(Call):
     def _invoke(self, function: Function, running: RunningStep) -> Any:
         return self._invoker.call(running, function, self._arguments, self._options)
 
-    def _named(self) -> dict[str, Any]:
+    def _arguments_by_name(self) -> dict[str, Any]:
         return by_name(self._declared.function, self._arguments, self._options)
 
     def _finish(self, outcome: Entry) -> None:
         outcome.more["changes"] = self.changes()
-        self._run.record(self._run.sequencer.place(self, outcome), late=self.step.is_effect)
+        self._execution.record(
+            self._execution.sequencer.assign_order(self, outcome), late=self.step.is_effect
+        )
 
     def _failed(self, error: Exception, refused: bool) -> None:
         """`refused`: the error says that the effect did not happen."""
         errors.strip(error)
-        failure, step = failures.classify(error, self._run.work.policy.retry.retry_on), self.step
+        failure, step = (
+            failures.classify(error, self._execution.work.policy.retry.retry_on),
+            self.step,
+        )
         data: dict[str, Any] = {
             "error": values.prose(redaction.text(failure.message)),
             "error_class": failure.error_class,
             "type": [type(error).__module__, type(error).__qualname__],
         }
         if (after := failures.usable_retry_after(failure)) is not None:
-            data["retry_after"] = retry_after_seconds(after, self._run.lease._ledger._clock.now())
+            data["retry_after"] = retry_after_seconds(
+                after, self._execution.lease._ledger._clock.now()
+            )
         if not (step.may_rerun or refused):
-            unknown = self._run.record(Entry(step, StepEventType.EFFECT_UNKNOWN, data), late=True)
+            unknown = self._execution.record(
+                Entry(step, StepEventType.EFFECT_UNKNOWN, data), late=True
+            )
             if self._reconcile(unknown):
                 return
         if refused and step.idempotent:
@@ -171,7 +182,12 @@ class FunctionCall(Call):
 
     def _reconcile(self, unknown: Step) -> bool:
         """Whether it happened. If nothing can say, the item stops to wait for a person."""
-        run, reconcile, verdict, trouble = self._run, self._declared.reconcile, None, None
+        execution, reconcile, verdict, trouble = (
+            self._execution,
+            self._declared.reconcile,
+            None,
+            None,
+        )
         try:
             verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
             if isinstance(verdict, Happened):
@@ -182,56 +198,60 @@ class FunctionCall(Call):
             self._finish(unknown_effects.entry(unknown, verdict))
             return True
         if isinstance(verdict, NotHappened):
-            run.record(unknown_effects.entry(unknown, verdict), late=True)
+            execution.record(unknown_effects.entry(unknown, verdict), late=True)
             return False
         if trouble or verdict is not None:
             trouble = trouble or "it must return Happened(value), NotHappened() or None"
             why = {"error": values.prose(f"reconcile: {trouble}")}
-            run.record(Entry(unknown, StepEventType.EFFECT_UNKNOWN, why), late=True)
-        run.stop_for_unknown()
+            execution.record(Entry(unknown, StepEventType.EFFECT_UNKNOWN, why), late=True)
+        execution.stop_for_unknown()
         raise Suspended
 
     # Giving the handler its outcome.
 
     def result(self, finished: Step) -> Any:
         if finished.get("unstorable"):
-            self._stop_for_value(finished)
+            self._stop_for_unstorable_value(finished)
         if finished.changes:
             self.replay_changes(finished)
         if finished.state is StepState.DONE:
             return finished.get("value")
         error, self._error = self._error or errors.replayed(finished), None
-        self._run.note_error(self, error)
+        self._execution.note_error(self, error)
         raise error
 
-    def _stop_for_value(self, done: Step) -> None:
+    def _stop_for_unstorable_value(self, done: Step) -> None:
         # Not raised, as a handler that caught it would take the effect to have failed.
-        work_id = self._run.work.work_id
+        work_id = self._execution.work.work_id
         way_out = (
             "It runs again after a requeue"
             if done.kind.replayable
             else "The effect has happened and will not run again: give its value with "
             f"`worklane resolve {work_id} STEP --happened --value JSON`, then requeue"
         )
-        self._run.suspend(
-            endings.failing(self._run, "validation", f"{done.get('error')}. {way_out}")
+        self._execution.suspend(
+            endings.failing(self._execution, "validation", f"{done.get('error')}. {way_out}")
         )
 
     def changes(self) -> Any:
         return self._containers.changes()
 
     def replay_changes(self, stored: Step) -> None:
-        run, changes = self._run, stored.changes
+        execution, changes = self._execution, stored.changes
         if self.begun:
             # Another branch may have changed them too since. A replay must end up where we are.
             if (now := self.changes()) != changes:
-                run.defer(Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now}))
+                execution.defer(
+                    Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now})
+                )
         elif "edits" in changes:
             self._containers.apply(changes["edits"])
-        elif not stored.excused:
+        elif not stored.skip_reason:
             argument = changes["argument"]
-            name = argument if isinstance(argument, str) else list(self._named())[argument]
-            run.stop_for_divergence(
+            name = (
+                argument if isinstance(argument, str) else list(self._arguments_by_name())[argument]
+            )
+            execution.stop_for_divergence(
                 stored,
                 f"the step {stored.id} changed its argument {name} in a way that could not be "
                 f"stored ({changes['unstorable']}), so it cannot be replayed: have it return the "

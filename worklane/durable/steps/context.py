@@ -10,13 +10,13 @@ from typing import Any, Generic, TypeVar
 
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Signal
-from worklane.durable.replay.concurrency.async_tasks import Tasks
+from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.durable.replay.execution import Execution, running_step
 from worklane.durable.steps import calls, records
 from worklane.durable.steps.calls import Declared, Function, FunctionCall
-from worklane.durable.steps.waits import Join, ReplyWait, Sleep
+from worklane.durable.steps.waits import JoinWait, ReplyWait, SleepWait
 from worklane.ledger.rules import waits
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
@@ -36,9 +36,9 @@ _SPAWN_OPTIONS = ("priority", "key", "delay", "policy", "on_parent_end")
 class _Steps(ABC, Generic[R]):
     """The calls, written once. `R` is what each returns: a value, or something to await."""
 
-    def __init__(self, run: Execution) -> None:
-        self._run = run
-        self._work = run.work
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
+        self._work = execution.work
         self._effects: dict[tuple[str, str | None], tuple[Call, Branch]] = {}
 
     @property
@@ -87,15 +87,17 @@ class _Steps(ABC, Generic[R]):
 
         The worker is free meanwhile. With no reply by the deadline, the item ends as `timeout`.
         """
-        return self._make(ReplyWait(self._run, waits.checked(WaitKind.USER, ref, **options)))
+        return self._make(ReplyWait(self._execution, waits.checked(WaitKind.USER, ref, **options)))
 
     def wait_external(self, ref: str, **options: Any) -> R:
         """`wait_user`, for a reply from another system."""
-        return self._make(ReplyWait(self._run, waits.checked(WaitKind.EXTERNAL, ref, **options)))
+        return self._make(
+            ReplyWait(self._execution, waits.checked(WaitKind.EXTERNAL, ref, **options))
+        )
 
     def sleep(self, duration: Duration) -> R:
         """Free the worker, and carry on after `duration`. One of zero or less returns at once."""
-        return self._make(Sleep(self._run, _seconds_left(duration)))
+        return self._make(SleepWait(self._execution, _seconds_left(duration)))
 
     def spawn(self, task: Any, payload: Any = None, **options: Any) -> R:
         """Queue a child, and return its id.
@@ -108,63 +110,67 @@ class _Steps(ABC, Generic[R]):
             raise InvalidInput(f"spawn takes {', '.join(_SPAWN_OPTIONS)}, not {min(unknown)}")
         on_end = OnParentEnd.parse(options.pop("on_parent_end", None) or "keep", "on_parent_end")
         new = NewWork(task=name, payload=payload, **{"priority": self.work.priority, **options})
-        return self._make(records.Spawn(self._run, new, on_end))
+        return self._make(records.Spawn(self._execution, new, on_end))
 
     def join(self, child_id: str) -> R:
         """The child's result, once it has ended. Raises `ChildFailed` unless it is done."""
-        return self._make(Join(self._run, values.name(child_id, "the child's id")))
+        return self._make(JoinWait(self._execution, values.name(child_id, "the child's id")))
 
     def artifact(self, ref: str, **metadata: Any) -> R:
         """Record something that the run made, by its path or URL. It joins the item's outputs."""
         data = {"ref": values.name(ref, "ref"), "metadata": values.json_value(metadata, "metadata")}
-        return self._make(records.Artifact(self._run, data))
+        return self._make(records.Artifact(self._execution, data))
 
     def note(self, text: str) -> R:
         """Add a line to the item's timeline, once however often the handler is replayed."""
-        return self._make(records.Note(self._run, values.prose(text)))
+        return self._make(records.Note(self._execution, values.prose(text)))
 
     def patched(self, name: str) -> bool:
         """False for an item that got past this point under older code, and true for any other."""
-        return records.patched(self._run, calls.step_name(name))
+        return records.patched(self._execution, calls.step_name(name))
 
     def _function_call(
         self, declared: Declared, arguments: tuple[Any, ...], options: dict[str, Any]
     ) -> Call:
-        run = self._run
-        call = FunctionCall(run, declared, arguments, options)
+        execution = self._execution
+        call = FunctionCall(execution, declared, arguments, options)
         if (step := call.step).is_effect:
             # Branches may come in another order on replay, and each take the other's outcome.
-            branch, key = run.branches.current(), (declared.name, step.args)
+            branch, key = execution.branches.current(), (declared.name, step.args)
             earlier, self._effects[key] = self._effects.get(key), (call, branch)
-            if earlier and step.id not in run.journal.steps and _may_overtake(branch, *earlier):
+            if (
+                earlier
+                and step.id not in execution.journal.steps
+                and _may_overtake(branch, *earlier)
+            ):
                 problem = (
                     f"two concurrent branches make the step {step.name} with the same arguments, "
                     "so a replay could not tell them apart: give each its own name"
                 )
-                run.suspend(endings.failing(run, "misconfigured", problem))
+                execution.suspend(endings.failing(execution, "misconfigured", problem))
         return call
 
-    def _block(self, call: Call) -> Any:
+    def _make_blocking(self, call: Call) -> Any:
         """Make the call in this thread."""
-        sequencer = self._run.sequencer
+        sequencer = self._execution.sequencer
         sequencer.enter(call)
         while sequencer.block(call) is Signal.RUN:
             self._perform(call)
-        return call.result(self._run.journal.steps[call.step.id])
+        return call.result(self._execution.journal.steps[call.step.id])
 
     def _perform(self, call: Call) -> None:
         try:
             call.run()
         except BaseException as error:
-            self._run.sequencer.landed(call, error)
+            self._execution.sequencer.finish(call, error)
         else:
-            self._run.sequencer.landed(call, None)
+            self._execution.sequencer.finish(call, None)
 
     def _to_be_awaited(
         self, call: Call, making: Coroutine[Any, Any, Any]
     ) -> Coroutine[Any, Any, Any]:
         if call.step.waits or not call.can_be_dropped:
-            self._run.unawaited[call.step.id] = making
+            self._execution.unawaited[call.step.id] = making
         return making
 
     @abstractmethod
@@ -177,7 +183,7 @@ class _Steps(ABC, Generic[R]):
 def _may_overtake(branch: Branch, earlier: Call, its_branch: Branch) -> bool:
     if branch is its_branch or earlier.ended_at is None:
         return branch is not its_branch
-    return branch.began < earlier.ended_at and branch not in its_branch.lineage()
+    return branch.began_at < earlier.ended_at and branch not in its_branch.self_and_ancestors()
 
 
 def _seconds_left(duration: Duration) -> float:
@@ -194,13 +200,13 @@ class Context(_Steps[Any]):
     """What a plain handler is given."""
 
     def _make(self, call: Call) -> Any:
-        return self._block(call)
+        return self._make_blocking(call)
 
     def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]:
-        return self._to_be_awaited(call, asyncio.to_thread(self._block, call))
+        return self._to_be_awaited(call, asyncio.to_thread(self._make_blocking, call))
 
 
-class _Answer(int):
+class _AwaitableBool(int):
     """A truth value that may be awaited, like every other call of an async handler, or not."""
 
     def __await__(self) -> Generator[Any, None, bool]:
@@ -214,13 +220,13 @@ class _Answer(int):
 class AsyncContext(_Steps[Awaitable[Any]]):
     """What an `async def` handler is given: the same calls, to be awaited."""
 
-    def __init__(self, run: Execution, tasks: Tasks) -> None:
-        super().__init__(run)
+    def __init__(self, execution: Execution, tasks: AsyncBranches) -> None:
+        super().__init__(execution)
         self._tasks = tasks
 
     def patched(self, name: str) -> Any:
         """False for an item that got past this point under older code. It needs no `await`."""
-        return _Answer(super().patched(name))
+        return _AwaitableBool(super().patched(name))
 
     def _make(self, call: Call) -> Awaitable[Any]:
         return self._make_async(call)
@@ -229,23 +235,23 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         return self._to_be_awaited(call, self._await(call))
 
     async def _await(self, call: Call) -> Any:
-        run, sequencer = self._run, self._run.sequencer
-        run.unawaited.pop(call.step.id, None)
+        execution, sequencer = self._execution, self._execution.sequencer
+        execution.unawaited.pop(call.step.id, None)
         sequencer.enter(call, alone=self._tasks.alone)
         try:
             while await self._next_signal(call) is Signal.RUN:
                 in_thread(partial(self._perform, call))
         except asyncio.CancelledError as error:
             sequencer.cancel(call)
-            run.note_error(call, error)
-            stored = run.journal.steps.get(call.step.id)
+            execution.note_error(call, error)
+            stored = execution.journal.steps.get(call.step.id)
             if stored and stored.changes and stored.state is StepState.CANCELLED:
                 call.replay_changes(stored)
             raise
-        return call.result(run.journal.steps[call.step.id])
+        return call.result(execution.journal.steps[call.step.id])
 
     async def _next_signal(self, call: Call) -> Signal:
-        sequencer = self._run.sequencer
+        sequencer = self._execution.sequencer
         with sequencer.lock:
             blocked = None if call.signal else self._tasks.block(call)
         if blocked is not None:

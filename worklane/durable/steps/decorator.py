@@ -89,14 +89,12 @@ def _wrap(declared: Declared) -> Function:
             )
         this = declared
         if is_method and arguments:  # the instance is no argument of the step
-            this, arguments = (
-                replace(declared, function=MethodType(function, arguments[0])),
-                arguments[1:],
-            )
+            this = replace(declared, function=MethodType(function, arguments[0]))
+            arguments = arguments[1:]
         call = ctx._function_call(this, arguments, options)
         if is_stream:
-            return _each(ctx._make_async(call))
-        return ctx._make_async(call) if is_async else ctx._block(call)
+            return _yield_each(ctx._make_async(call))
+        return ctx._make_async(call) if is_async else ctx._make_blocking(call)
 
     return _marked_async(journaled) if is_async else journaled
 
@@ -118,7 +116,7 @@ def _check_nesting(inner: Declared, outer: RunningStep) -> None:
     outer.partly_done = True
 
 
-async def _each(items: Awaitable[list[Any]]) -> AsyncIterator[Any]:
+async def _yield_each(items: Awaitable[list[Any]]) -> AsyncIterator[Any]:
     for item in await items:
         yield item
 

@@ -13,14 +13,14 @@ from worklane.durable.replay.execution import Execution, RunningStep, running_st
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import MAX_JSON_BYTES
 
-_MOST_ITEMS = MAX_JSON_BYTES // 2  # no more could be stored, and a generator may never end
+_MAX_ITEMS = MAX_JSON_BYTES // 2  # no more could be stored, and a generator may never end
 
 
 class Invoker:
     """It blocks. Async code runs on the worker's shared loop meanwhile."""
 
-    def __init__(self, run: Execution) -> None:
-        self._run = run
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
         self._interrupted = False
         self._awaiting: Future[Any] | None = None
 
@@ -46,17 +46,17 @@ class Invoker:
             if inspect.isgenerator(value):
                 items: list[Any] = []
                 for item in value:
-                    _keep(items, item, running)
+                    _add_item(items, item, running)
                 return items
             return value
         except asyncio.CancelledError as error:
-            raise _leaked(running) from error
+            raise _leaked_cancel(running) from error
         finally:
             watcher.reset(watched)
             running_step.reset(inside)
 
     def _await(self, awaitable: Awaitable[Any]) -> Any:
-        loop = self._run.loop.get()
+        loop = self._execution.loop.get()
         if asyncio._get_running_loop() is loop:
             raise InvalidInput("this handler runs on the event loop: define it with `async def`")
         self._awaiting = asyncio.run_coroutine_threadsafe(_outcome(awaitable), loop)
@@ -70,7 +70,7 @@ class Invoker:
             self._awaiting = None
         if error is None:
             return value
-        if self._run.abandoned:
+        if self._execution.abandoned:
             raise Suspended  # the loop has closed under it
         raise error
 
@@ -86,19 +86,19 @@ async def _outcome(awaitable: Awaitable[Any]) -> tuple[Any, BaseException | None
 async def _collect_async(generator: Any, running: RunningStep) -> list[Any]:
     items: list[Any] = []
     async for item in generator:
-        _keep(items, item, running)
+        _add_item(items, item, running)
     return items
 
 
-def _keep(items: list[Any], item: Any, running: RunningStep) -> None:
+def _add_item(items: list[Any], item: Any, running: RunningStep) -> None:
     running.partly_done = True
-    if len(items) == _MOST_ITEMS:
+    if len(items) == _MAX_ITEMS:
         raise InvalidInput(f"the step {running.step.id} yields more than fits in 1 MiB")
     # A copy, as a generator may yield one object again and again, changed.
     items.append(copy.copy(item) if isinstance(item, list | dict) else item)
 
 
-def _leaked(running: RunningStep) -> RuntimeError:
+def _leaked_cancel(running: RunningStep) -> RuntimeError:
     """As itself, it would pass for a cancel of the handler, and a TaskGroup would swallow it."""
     return RuntimeError(
         f"the step {running.step.id} raised CancelledError, though nobody cancelled it"

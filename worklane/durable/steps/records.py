@@ -19,70 +19,76 @@ from worklane.store import Tx
 class Spawn(Call):
     """The child and the record of it commit together, so a spawn is never unknown."""
 
-    def __init__(self, run: Execution, new: NewWork, on_parent_end: OnParentEnd) -> None:
+    def __init__(self, execution: Execution, new: NewWork, on_parent_end: OnParentEnd) -> None:
         name = f"@spawn:{new.task}"
         args = fingerprint(name, [new.task, new.payload])
         super().__init__(
-            run.ask(
+            execution.identify(
                 name, lambda id: Step(id, EffectKind.DELEGATION, args=args, idempotent=True), args
             )
         )
-        self._run, self._new, self._on_parent_end = run, new, on_parent_end
+        self._execution, self._new, self._on_parent_end = execution, new, on_parent_end
 
     def run(self) -> None:
-        run, new, work_id = self._run, self._new, self._run.work.work_id
-        policy = merged(run.task_policy(new.task or "") or {}, new.policy or {}) or None
+        execution, new, work_id = self._execution, self._new, self._execution.work.work_id
+        policy = merged(execution.task_policy(new.task or "") or {}, new.policy or {}) or None
         new = replace(
             new, source_id=work_id, source_run_id=self.step.id, parent_id=work_id, policy=policy
         )
-        draft = creation.draft(new, run.settings, on_parent_end=self._on_parent_end)
+        draft = creation.draft(new, execution.settings, on_parent_end=self._on_parent_end)
         more = {"arguments": redaction.excerpt({"payload": new.payload})}
-        entry = run.sequencer.place(
+        entry = execution.sequencer.assign_order(
             self, Entry(self.step, RunEventType.DELEGATION_STARTED, more=more)
         )
 
         def create(tx: Tx) -> list[Event]:
-            child, _ = creation.create(tx, draft, run.owner)
-            return [run.write(tx, replace(entry, data={"value": child.work_id, "task": new.task}))]
+            child, _ = creation.create(tx, draft, execution.owner)
+            return [
+                execution.write(tx, replace(entry, data={"value": child.work_id, "task": new.task}))
+            ]
 
-        run.commit(create)
+        execution.commit(create)
 
     def result(self, finished: Step) -> str:
         return str(finished.get("value"))
 
 
 class Artifact(Call):
-    def __init__(self, run: Execution, data: dict[str, Any]) -> None:
-        super().__init__(run.ask(f"@artifact:{data['ref']}"))
-        self._run, self._data = run, data
+    def __init__(self, execution: Execution, data: dict[str, Any]) -> None:
+        super().__init__(execution.identify(f"@artifact:{data['ref']}"))
+        self._execution, self._data = execution, data
 
     def run(self) -> None:
         entry = Entry(self.step, RunEventType.ARTIFACT_CREATED, self._data)
-        self._run.record(self._run.sequencer.place(self, entry))
+        self._execution.record(self._execution.sequencer.assign_order(self, entry))
 
     def result(self, finished: Step) -> None:
-        self._run.outputs.append(finished.get("ref"))
+        self._execution.outputs.append(finished.get("ref"))
 
 
 class Note(Call):
-    def __init__(self, run: Execution, text: str | None) -> None:
-        super().__init__(run.ask("@note"))
-        self._run, self._text = run, text
+    def __init__(self, execution: Execution, text: str | None) -> None:
+        super().__init__(execution.identify("@note"))
+        self._execution, self._text = execution, text
 
     def run(self) -> None:
         entry = Entry(self.step, StepEventType.NOTE, message=self._text)
-        self._run.record(self._run.sequencer.place(self, entry))
+        self._execution.record(self._execution.sequencer.assign_order(self, entry))
 
     def result(self, finished: Step) -> None:
         return None
 
 
-def patched(run: Execution, name: str) -> bool:
+def patched(execution: Execution, name: str) -> bool:
     """The first answer is stored, so that it is the same on every replay."""
-    with run.sequencer.lock:
-        if f"{PATCH}{name}#1" not in run.journal.steps:
-            if run.sequencer.halted:
+    with execution.sequencer.lock:
+        if f"{PATCH}{name}#1" not in execution.journal.steps:
+            if execution.sequencer.halted:
                 raise Suspended
-            answer = {"value": not run.naming.has_more(run.sequencer.line.reached)}
-            run.defer(Entry(run.ask(PATCH + name), StepEventType.PATCH_CHECKED, answer))
-        return bool(run.journal.steps[f"{PATCH}{name}#1"].get("value"))
+            answer = {
+                "value": not execution.naming.has_more(execution.sequencer.queue.highest_given)
+            }
+            execution.defer(
+                Entry(execution.identify(PATCH + name), StepEventType.PATCH_CHECKED, answer)
+            )
+        return bool(execution.journal.steps[f"{PATCH}{name}#1"].get("value"))

@@ -23,9 +23,9 @@ class ChildFailed(Failure):
 
 
 class ReplyWait(WaitCall):
-    def __init__(self, run: Execution, asked: waits.Wait) -> None:
-        super().__init__(run.ask(WAIT + asked.ref))
-        self._run, self._asked, self.ref = run, asked, asked.ref
+    def __init__(self, execution: Execution, asked: waits.Wait) -> None:
+        super().__init__(execution.identify(WAIT + asked.ref))
+        self._execution, self._asked, self.ref = execution, asked, asked.ref
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         reply = stored and stored.reply
@@ -33,18 +33,18 @@ class ReplyWait(WaitCall):
         return Ended((reply.created_at, reply.event_id), entry) if reply else None
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        run, data = self._run, {"ref": self.ref, "kind": self._asked.kind}
-        event = run.write(tx, Entry(self.step, RunEventType.APPROVAL_REQUESTED, data))
-        return event, waits.opening(tx, run.work, self._asked, self.step.id, event.event_id)
+        execution, data = self._execution, {"ref": self.ref, "kind": self._asked.kind}
+        event = execution.write(tx, Entry(self.step, RunEventType.APPROVAL_REQUESTED, data))
+        return event, waits.opening(tx, execution.work, self._asked, self.step.id, event.event_id)
 
     def result(self, finished: Step) -> Any:
         return finished.get("value")
 
 
-class Sleep(WaitCall):
-    def __init__(self, run: Execution, seconds: float) -> None:
-        super().__init__(run.ask_sleep(seconds))
-        self._run, self._seconds = run, seconds
+class SleepWait(WaitCall):
+    def __init__(self, execution: Execution, seconds: float) -> None:
+        super().__init__(execution.identify_sleep(seconds))
+        self._execution, self._seconds = execution, seconds
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         until = stored and stored.get("until")
@@ -55,7 +55,9 @@ class Sleep(WaitCall):
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
         until = (stored and stored.get("until")) or tx.now + self._seconds
-        event = self._run.write(tx, Entry(self.step, StepEventType.SLEEP_STARTED, {"until": until}))
+        event = self._execution.write(
+            tx, Entry(self.step, StepEventType.SLEEP_STARTED, {"until": until})
+        )
         return event, OpenWait(
             event.work_id, self.step.id, event.event_id, WaitPurpose.SLEEP, None, None, tx.now,
             until, None, None,
@@ -65,22 +67,24 @@ class Sleep(WaitCall):
         return None
 
 
-class Join(WaitCall):
-    looks_first = True
+class JoinWait(WaitCall):
+    polls_first = True
 
-    def __init__(self, run: Execution, child_id: str) -> None:
+    def __init__(self, execution: Execution, child_id: str) -> None:
         super().__init__(
-            run.ask(JOIN + child_id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True))
+            execution.identify(
+                JOIN + child_id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
+            )
         )
-        self._run, self._child_id = run, child_id
+        self._execution, self._child_id = execution, child_id
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         return None
 
-    def look(self, tx: Tx, *, lock: bool) -> Ended | None:
+    def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
         # With the child locked, its ending is either seen here or sees our wait.
         child = (items.lock if lock else items.get)(tx, self._child_id)
-        if child is None or child.parent_id != self._run.work.work_id:
+        if child is None or child.parent_id != self._execution.work.work_id:
             problem = f"{quoted(self._child_id)} is no child of this item: join what spawn returned"
             return Ended((0, 0), InvalidInput(problem))
         if child.finished_at is None:
@@ -95,17 +99,17 @@ class Join(WaitCall):
         )
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        run, ref = self._run, lifecycle.child_ref(self._child_id)
-        event = run.write(tx, Entry(self.step, StepEventType.JOIN_STARTED))
+        execution, ref = self._execution, lifecycle.child_ref(self._child_id)
+        event = execution.write(tx, Entry(self.step, StepEventType.JOIN_STARTED))
         # The child has deadlines of its own, and every ending of it wakes the parent.
         asked = waits.Wait(
             WaitKind.EXTERNAL, ref, waits.NEVER, waits.NEVER, purpose=WaitPurpose.CHILD
         )
-        return event, waits.opening(tx, run.work, asked, self.step.id, event.event_id)
+        return event, waits.opening(tx, execution.work, asked, self.step.id, event.event_id)
 
     def result(self, finished: Step) -> Any:
         if finished.state is StepState.FAILED:
             error = ChildFailed("child_failed", finished.get("error"))
-            self._run.note_error(self, error)
+            self._execution.note_error(self, error)
             raise error
         return finished.get("value")

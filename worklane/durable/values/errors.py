@@ -10,7 +10,7 @@ from types import MemberDescriptorType
 from typing import Any
 
 from worklane.durable.journal import Step
-from worklane.durable.replay.compensation import links
+from worklane.durable.replay.compensation import error_chain
 from worklane.durable.values import classes, plain, responses
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, WorklaneError
@@ -21,7 +21,7 @@ from worklane.model.output import redaction
 MAX_ATTRIBUTE = 64 * 1024  # characters of JSON
 _MAX_ERRORS = 100  # in one chain or group
 _UNSET = object()
-_MADE = "_worklane_stand_in"  # marks the classes that are made here
+_STAND_IN = "_worklane_stand_in"  # marks the classes that are made here
 _NOT_ATTRIBUTES = {"__weakref__", "__dict__", "__suppress_context__", failures.RECORDED}
 
 
@@ -29,7 +29,7 @@ def strip(error: BaseException) -> None:
     """Take the credentials out of its text, in place, so the first run sees what a replay will."""
     pending, seen = [error], set()
     while pending:
-        for link in (link for link in links(pending.pop()) if id(link) not in seen):
+        for link in (link for link in error_chain(pending.pop()) if id(link) not in seen):
             seen.add(id(link))
             for field, old in {"args": link.args, **_attributes(link)}.items():
                 inside = old if type(old) in (list, tuple) else [old]
@@ -122,16 +122,16 @@ def replayed(failed: Step) -> BaseException:
     failure = Failure(
         str(failed.get("error_class")), str(failed.get("error")), failed.get("retry_after")
     )
-    error = rebuild(failed.raised or _of_format_1(failed, failure))
+    error = rebuild(failed.raised or _from_format_1(failed, failure))
     if not isinstance(error, Failure | BaseExceptionGroup):
         vars(error)[failures.RECORDED] = failure
     return error
 
 
-def _of_format_1(failed: Step, failure: Failure) -> dict[str, Any]:
+def _from_format_1(failed: Step, failure: Failure) -> dict[str, Any]:
     """It kept the class and the message."""
     module, name = failed.get("type") or ("", "")
-    kind = _find(module, name) or Failure
+    kind = _find_class(module, name) or Failure
     if issubclass(kind, Failure):
         fields = {
             "error_class": failure.error_class,
@@ -147,21 +147,25 @@ def _of_format_1(failed: Step, failure: Failure) -> dict[str, Any]:
 def rebuild(stored: dict[str, Any]) -> BaseException:
     """If its class has gone, or cannot be made, it is one of the nearest base, by the same name."""
     for place, (module, name) in enumerate([*stored["types"], ("builtins", "Exception")]):
-        if kind := _find(module, name):
+        if kind := _find_class(module, name):
             with suppress(Exception):
                 return _make(kind, stored, renamed=place > 0)
     raise AssertionError("an Exception can always be made")
 
 
 def _make(kind: Any, stored: dict[str, Any], renamed: bool) -> BaseException:
-    fill = _of_faults if "faults" in stored and hasattr(kind, "from_exception_data") else _filled
-    error: BaseException = fill(kind, stored)
+    build = (
+        _build_validation_error
+        if "faults" in stored and hasattr(kind, "from_exception_data")
+        else _build
+    )
+    error: BaseException = build(kind, stored)
     if renamed or failures.text_of(error) != stored["text"]:
         # Its text came from something that was not stored.
         module, name = stored["types"][0]
         own = {"__str__": lambda _: stored["text"], "__module__": module, "__qualname__": name}
         with suppress(TypeError):  # a class that allows no subclass
-            error = fill(type(name.rpartition(".")[2], (kind,), {**own, _MADE: True}), stored)
+            error = build(type(name.rpartition(".")[2], (kind,), {**own, _STAND_IN: True}), stored)
     return error
 
 
@@ -169,10 +173,10 @@ def _load(stored: Any) -> Any:
     return plain.load(stored, {"error": rebuild, **responses.READERS})
 
 
-def _of_faults(kind: Any, stored: dict[str, Any]) -> Any:
+def _build_validation_error(kind: Any, stored: dict[str, Any]) -> Any:
     """A pydantic `ValidationError`."""
 
-    def native(fault: dict[str, Any]) -> bool:
+    def is_built_in(fault: dict[str, Any]) -> bool:
         with suppress(Exception):
             [made] = kind.from_exception_data("", [fault]).errors()
             return bool(made["msg"] == fault["msg"])
@@ -180,13 +184,13 @@ def _of_faults(kind: Any, stored: dict[str, Any]) -> Any:
 
     custom = sys.modules["pydantic_core"].PydanticCustomError
     faults = [
-        fault if native(fault) else {**fault, "type": custom(fault["type"], fault["msg"])}
+        fault if is_built_in(fault) else {**fault, "type": custom(fault["type"], fault["msg"])}
         for fault in map(_load, stored["faults"])
     ]
     return kind.from_exception_data(stored["title"], faults)
 
 
-def _filled(kind: Any, stored: dict[str, Any]) -> Any:
+def _build(kind: Any, stored: dict[str, Any]) -> Any:
     """Without the class's own `__new__` and `__init__`, which may want anything at all."""
     base = next(each for each in kind.__mro__ if each.__module__ == "builtins")
     if issubclass(kind, BaseExceptionGroup):
@@ -206,7 +210,7 @@ def _filled(kind: Any, stored: dict[str, Any]) -> Any:
     return error
 
 
-def _find(module: str, name: str) -> Any:
+def _find_class(module: str, name: str) -> Any:
     if kind := classes.imported(module, name, BaseException):
         return kind
     if module.startswith("worklane."):  # our own classes may move between releases
@@ -215,10 +219,12 @@ def _find(module: str, name: str) -> Any:
         )
         return next((k for k in ours if k.__qualname__ == name), None)
     # If there are several, any of them may be the one that the handler catches.
-    alike = [k for k in classes.named(module, name, BaseException) if _MADE not in vars(k)]
+    alike = [k for k in classes.named(module, name, BaseException) if _STAND_IN not in vars(k)]
     if len(alike) > 1:
         with suppress(TypeError):
             return type(
-                alike[0].__name__, tuple(alike[-_MAX_ERRORS:]), {"__module__": module, _MADE: True}
+                alike[0].__name__,
+                tuple(alike[-_MAX_ERRORS:]),
+                {"__module__": module, _STAND_IN: True},
             )
     return alike[-1] if alike else None

@@ -16,8 +16,8 @@ from worklane.model.output import redaction
 
 MAX_BODY = 16 * 1024
 _MAX_HEADERS, _MAX_HEADER = 100, 2000
-_BODY_KEPT_FOR_FIRST_RUN = 8 * 1024 * 1024
-_FACTS = (
+_MAX_REWOUND_BODY = 8 * 1024 * 1024
+_SIMPLE_FIELDS = (
     "status_code", "status", "reason", "reason_phrase", "method", "encoding", "ok", "is_success",
     "is_error", "is_client_error", "is_server_error", "is_redirect",
 )  # fmt: skip
@@ -51,7 +51,7 @@ class Url(str):
         return getattr(urlsplit(str(self)), "hostname" if name == "host" else name)
 
 
-class Message(SimpleNamespace):
+class RequestOrResponse(SimpleNamespace):
     """A request or a response."""
 
     def __bool__(self) -> bool:
@@ -77,25 +77,27 @@ def dump(value: Any) -> Any:
         return tagged("headers", _headers(value))
     if name == "url":
         return tagged("url", redaction.text(str(value)))
-    facts = {n: fact for n in _FACTS if isinstance(fact := _attribute(value, n), str | int)}
-    if not facts.keys() & {"status_code", "status", "method"}:
+    fields = {
+        n: field for n in _SIMPLE_FIELDS if isinstance(field := _attribute(value, n), str | int)
+    }
+    if not fields.keys() & {"status_code", "status", "method"}:
         return None
-    stored: dict[str, Any] = {**facts, "headers": _headers(_attribute(value, "headers"))}
+    stored: dict[str, Any] = {**fields, "headers": _headers(_attribute(value, "headers"))}
     if (url := _attribute(value, "url")) is not None:
         stored["url"] = redaction.text(str(url))
-    if facts.keys() & {"status_code", "status"}:
+    if fields.keys() & {"status_code", "status"}:
         stored["text"] = _body(value)
         if (request := _attribute(value, "request")) is not None and request is not value:
             stored["request"] = dump(request)
     return tagged("message", stored)
 
 
-def _message(stored: dict[str, Any]) -> Message:
+def _message(stored: dict[str, Any]) -> RequestOrResponse:
     request = stored.get("request")
     nested: dict[str, Any] = {"url": Url(stored["url"])} if "url" in stored else {}
     if isinstance(request, dict):
         nested["request"] = _message(request["v"])
-    return Message(**{**stored, "headers": Headers(stored["headers"]), **nested})
+    return RequestOrResponse(**{**stored, "headers": Headers(stored["headers"]), **nested})
 
 
 READERS: dict[str, Hook] = {"headers": Headers, "message": _message, "url": Url}
@@ -142,7 +144,7 @@ def is_also_a_file(error: BaseException) -> bool:
 def read_and_rewind(error: Any) -> bytes:
     body = b""
     with suppress(Exception):
-        body = error.fp.read(_BODY_KEPT_FOR_FIRST_RUN)
+        body = error.fp.read(_MAX_REWOUND_BODY)
     reopen(error, body)
     return body
 
@@ -154,7 +156,7 @@ def reopen(error: Any, body: bytes) -> None:
     http_error.__init__(error, error.filename, error.code, error.msg, error.hdrs, io.BytesIO(body))
 
 
-def _attribute(holder: object, name: str) -> Any:
+def _attribute(value: object, name: str) -> Any:
     with suppress(Exception):  # some are properties that raise until they are set
-        return getattr(holder, name, None)
+        return getattr(value, name, None)
     return None

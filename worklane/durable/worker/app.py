@@ -59,9 +59,9 @@ class Task:
         work = ledger.create_work(
             source, task=self.name, payload=payload, policy=policy or None, **options
         )
-        return self._own_later(work) if inspect.isawaitable(work) else self._own(work)
+        return self._check_task_async(work) if inspect.isawaitable(work) else self._check_task(work)
 
-    def _own(self, work: Work) -> Work:
+    def _check_task(self, work: Work) -> Work:
         """An identity that is taken gives back the item that took it, which may be another's."""
         if work.task != self.name:
             whose = f"the task {quoted(work.task)}" if work.task else "work with no task"
@@ -71,8 +71,8 @@ class Task:
             )
         return work
 
-    async def _own_later(self, work: "Awaitable[Work]") -> Work:
-        return self._own(await work)
+    async def _check_task_async(self, work: "Awaitable[Work]") -> Work:
+        return self._check_task(await work)
 
 
 class App:

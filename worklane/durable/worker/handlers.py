@@ -1,17 +1,17 @@
 """Calling one handler, plain or async, and learning how its turn ends."""
 
 import asyncio
+import contextvars
 import inspect
 import logging
 import traceback
 from collections.abc import Awaitable
-from contextvars import Context as Variables
 from typing import Any
 
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Suspended
-from worklane.durable.replay.concurrency.async_tasks import Tasks
-from worklane.durable.replay.concurrency.branches import Threads
+from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
+from worklane.durable.replay.concurrency.branches import ThreadBranches
 from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
@@ -23,40 +23,42 @@ log = logging.getLogger("worklane.worker")
 Outcome = tuple[Any, BaseException | None]
 
 
-def call(task: Task, run: Execution) -> Ending:
+def call(task: Task, execution: Execution) -> Ending:
     """Blocks until the handler has stopped. Whatever it raises, even SystemExit, is its own."""
-    tasks = Tasks(run.loop.get()) if task._is_async else None
-    if refusal := run.begin(tasks or Threads()):
+    tasks = AsyncBranches(execution.loop.get()) if task._is_async else None
+    if refusal := execution.begin(tasks or ThreadBranches()):
         return refusal
     # A context of its own, so that nothing it sets is left for the thread's next item.
-    result, error = Variables().run(_call, task, run, tasks)
-    if run.lease.lost:
-        run.lose_lease()
-    elif error is not None and not run.stopped and not _is_suspension(error):
+    result, error = contextvars.Context().run(_call, task, execution, tasks)
+    if execution.lease.lost:
+        execution.lose_lease()
+    elif error is not None and not execution.stopped and not _is_suspension(error):
         *_, last = traceback.extract_tb(error.__traceback__)
         where = f"{last.filename}:{last.lineno}"
-        log.warning("%s %s raised at %s", task.name, run.work.work_id, where, exc_info=error)
-    return endings.of_turn(run, result, error)
+        log.warning("%s %s raised at %s", task.name, execution.work.work_id, where, exc_info=error)
+    return endings.of_execution(execution, result, error)
 
 
-def _call(task: Task, run: Execution, tasks: Tasks | None) -> Outcome:
-    ctx = AsyncContext(run, tasks) if tasks else Context(run)
+def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
+    ctx = AsyncContext(execution, tasks) if tasks else Context(execution)
     current.set(ctx)
     if tasks:
-        tasks.sequencer = run.sequencer
+        tasks.sequencer = execution.sequencer
         watcher.set(tasks)
     try:
-        result = task._handler(ctx, run.work.payload)
+        result = task._handler(ctx, execution.work.payload)
         if result is None or not inspect.isawaitable(result):
             return result, None
         return asyncio.run_coroutine_threadsafe(
-            _outcome(result, run, tasks), run.loop.get()
+            _outcome(result, execution, tasks), execution.loop.get()
         ).result()
     except BaseException as error:
         return None, error
 
 
-async def _outcome(handler: Awaitable[Any], run: Execution, tasks: Tasks | None) -> Outcome:
+async def _outcome(
+    handler: Awaitable[Any], execution: Execution, tasks: AsyncBranches | None
+) -> Outcome:
     try:
         result = await handler
         if tasks and not tasks.alone:
@@ -65,7 +67,7 @@ async def _outcome(handler: Awaitable[Any], run: Execution, tasks: Tasks | None)
     except BaseException as error:
         return None, error
     finally:
-        run.sequencer.halt()
+        execution.sequencer.halt()
         if tasks:
             tasks.finish()
 

@@ -3,7 +3,7 @@ import shlex
 
 import pytest
 
-from tests.support.executions import take_turn
+from tests.support.executions import execute_handler
 from tests.support.situations import paying_under, renamed, unknown_outside
 from worklane.monitor.metrics import Metrics
 from worklane.testing import drain
@@ -19,7 +19,7 @@ def parked(live, held):
         ctx.llm("quote", lambda: {"cents": 250})
         ctx.effect("pay", time_out, kind="payment")
 
-    return live._store.write(take_turn(held, handler)).work_id
+    return live._store.write(execute_handler(held, handler)).work_id
 
 
 def test_effects_lists_the_steps_and_resolve_queues_the_item(cli, parked):

@@ -23,13 +23,13 @@ if TYPE_CHECKING:
     from worklane.durable.replay.sequencer import Sequencer
 
 # A task that spins on `sleep(0)` never comes to rest. It holds up an outcome for this many rounds.
-_MOST_ROUNDS = 200
+_MAX_ROUNDS = 200
 
 # Set in each task, for the steps that it makes through `asyncio.to_thread`.
-_in_its_threads: ContextVar[Branch | None] = ContextVar("in_its_threads", default=None)
+_thread_branch: ContextVar[Branch | None] = ContextVar("thread_branch", default=None)
 
 
-class Blocked(asyncio.Future[None]):
+class SignalFuture(asyncio.Future[None]):
     """What a task awaits while its step has no signal. It reports a cancel at once, so that the
     cancel is on record before the next thing that the canceller does."""
 
@@ -41,7 +41,7 @@ class Blocked(asyncio.Future[None]):
         return cancelled
 
 
-class _Task(asyncio.Task[Any]):
+class _WatchedTask(asyncio.Task[Any]):
     """Counts those that wait for it, to tell when it has lost a race and been left behind."""
 
     branch: Branch
@@ -76,7 +76,7 @@ class Timer:
         return self.handle is not None and not self.handle.cancelled()
 
 
-class Tasks(Branches):
+class AsyncBranches(Branches):
     """Everything here but `current` and `poke` runs on the loop."""
 
     sequencer: "Sequencer"
@@ -86,13 +86,16 @@ class Tasks(Branches):
         self.loop = loop
         self.callbacks = 0  # that the handler's code has scheduled
         self.over = False
-        self._main: _Task | None = None
-        self._live: dict[_Task, None] = {}
-        self._unseen: list[_Task] = []  # ended with an error that nobody has asked for
+        self._main: _WatchedTask | None = None
+        self._live: dict[_WatchedTask, None] = {}
+        self._unseen: list[_WatchedTask] = []  # ended with an error that nobody has asked for
         self._timers: dict[Timer, None] = {}
         self._sweep_timers_at = 64
         self._held_back: list[Timer] = []
-        self._hurried: tuple[str, list[Timer]] = "", []  # for this step, and those left to try
+        self._timers_to_try: tuple[str, list[Timer]] = (
+            "",
+            [],
+        )  # for this step, and those left to try
         self._watching = self._unwound = False
         self._alarm: asyncio.TimerHandle | None = None
 
@@ -106,23 +109,21 @@ class Tasks(Branches):
 
     def current(self) -> Branch:
         if not self.on_loop:
-            return _in_its_threads.get() or self._of_thread()
+            return _thread_branch.get() or self._of_thread()
         if self._unseen:
             self._note_joins()
         return getattr(asyncio.current_task(), "branch", self.root)
 
-    def block(self, call: Call) -> Blocked:
+    def block(self, call: Call) -> SignalFuture:
         """A future that is done once the call has a signal."""
-        blocked = Blocked(loop=self.loop)
+        blocked = SignalFuture(loop=self.loop)
 
         def release() -> None:
             if not blocked.done():
                 blocked.set_result(None)
 
-        blocked.on_cancel, call.wake = (
-            partial(self.sequencer.cancel, call),
-            partial(self._on_the_loop, release),
-        )
+        blocked.on_cancel = partial(self.sequencer.cancel, call)
+        call.wake = partial(self._on_the_loop, release)
         self._watch()
         return blocked
 
@@ -131,8 +132,8 @@ class Tasks(Branches):
         if options.get("context") is None:
             options["context"] = context = copy_context()
             # They know whatever the task knows, as though each had only just begun.
-            context.run(_in_its_threads.set, Branch(branch, sys.maxsize, threaded=True))
-        task = _Task(coro, loop=self.loop, **options)
+            context.run(_thread_branch.set, Branch(branch, sys.maxsize, threaded=True))
+        task = _WatchedTask(coro, loop=self.loop, **options)
         task.branch, self._live[task], self._main = branch, None, self._main or task
         asyncio.Task.add_done_callback(task, self._on_done)
         return task
@@ -146,7 +147,7 @@ class Tasks(Branches):
     def _note_joins(self) -> None:
         # asyncio keeps this flag up until someone has taken the task's error.
         for task in [t for t in self._unseen if not getattr(t, "_log_traceback", False)]:
-            task.branch.joined = self.moment()
+            task.branch.joined_at = self.moment()
             self._unseen.remove(task)
 
     def finish(self) -> None:
@@ -156,7 +157,7 @@ class Tasks(Branches):
         self._live.clear()
         self._unseen.clear()
         self._timers.clear()
-        self._hurried = "", []
+        self._timers_to_try = "", []
         if self._alarm:
             self._alarm.cancel()
 
@@ -182,7 +183,7 @@ class Tasks(Branches):
             self._fire(timer)
         else:
             self._held_back.append(timer)
-            self.poke()
+            self.request_advance()
 
     def _release_timers(self) -> bool:
         held, self._held_back = self._held_back, []
@@ -198,28 +199,32 @@ class Tasks(Branches):
         handle.cancel()
         timer.context.run(timer.callback, *timer.args)
 
-    def hurry(self, awaited: Step, waiter: Branch | None) -> bool:
+    def fire_timer_for(self, awaited: Step, waiter: Branch | None) -> bool:
         if self._release_timers():
             return True
         if awaited.timer is None:
             return False
         # Only those that were there at the first try, or a loop of sleeps would never end.
-        timers = self._hurried[1] if self._hurried[0] == awaited.id else list(self._timers)
+        timers = (
+            self._timers_to_try[1] if self._timers_to_try[0] == awaited.id else list(self._timers)
+        )
         pending = [timer for timer in timers if timer.pending]
         same = [
             t for t in pending if math.isclose(t.length, awaited.timer, rel_tol=0.01, abs_tol=0.002)
         ]
         # A timeout round a cancelled read may have been computed, or changed by a deploy.
-        around = [timer for timer in pending if waiter and timer.branch in waiter.lineage()]
+        around = [
+            timer for timer in pending if waiter and timer.branch in waiter.self_and_ancestors()
+        ]
         if found := [timer for timer in same if timer in around] or same or around:
-            self._hurried = awaited.id, pending
+            self._timers_to_try = awaited.id, pending
             self._fire(min(found, key=lambda timer: timer.handle.when() if timer.handle else 0))
         return bool(found)
 
     # What the handler may do next.
 
     def _awaited(self) -> set[Awaits]:
-        return {what_it_awaits(task, self._live, Blocked) for task in self._live}
+        return {what_it_awaits(task, self._live, SignalFuture) for task in self._live}
 
     def may_reach(self, awaited: Step, blocked: list[Branch]) -> bool:
         timed = awaited.timer is not None and any(timer.pending for timer in self._timers)
@@ -228,7 +233,7 @@ class Tasks(Branches):
     def may_go_on(self, quiet_for: float) -> bool:
         return Awaits.WORLD in self._awaited()
 
-    def has_queue(self, asker: Branch) -> bool:
+    def may_block_others(self, asker: Branch) -> bool:
         return asker.threaded or Awaits.LOCK in self._awaited()
 
     def left_behind(self) -> set[Branch]:
@@ -241,7 +246,7 @@ class Tasks(Branches):
 
     # Calling the sequencer.
 
-    def poke(self) -> None:
+    def request_advance(self) -> None:
         self._on_the_loop(self._watch)
 
     def _on_the_loop(self, action: Callable[[], None]) -> None:
@@ -254,12 +259,12 @@ class Tasks(Branches):
     def _watch(self) -> None:
         if not (self._watching or self.over):
             self._watching = True
-            self.loop.call_soon(self._await_rest, self.callbacks, 0, context=Context())
+            self.loop.call_soon(self._advance_when_idle, self.callbacks, 0, context=Context())
 
-    def _await_rest(self, callbacks: int, rounds: int) -> None:
+    def _advance_when_idle(self, callbacks: int, rounds: int) -> None:
         """Callbacks run in order. So if none has been added behind this one, all have run."""
-        if callbacks != self.callbacks and rounds < _MOST_ROUNDS:
-            self.loop.call_soon(self._await_rest, self.callbacks, rounds + 1)
+        if callbacks != self.callbacks and rounds < _MAX_ROUNDS:
+            self.loop.call_soon(self._advance_when_idle, self.callbacks, rounds + 1)
             return
         self._watching = False
         if self._alarm:

@@ -13,7 +13,7 @@ from worklane.durable.journal import Step
 # Threads cannot be watched. When none has made a step for this long, all are taken to be idle.
 _THREADS_QUIET_AFTER = 0.25
 
-_RUN_JOBS = ("threading", "concurrent.futures.thread", "multiprocessing.pool")
+_POOL_MODULES = ("threading", "concurrent.futures.thread", "multiprocessing.pool")
 
 
 @dataclass(eq=False)
@@ -21,13 +21,13 @@ class Branch:
     """Times here are moments: numbers that count what happens in one turn."""
 
     parent: "Branch | None" = None
-    began: int = 0
+    began_at: int = 0
     raised: bool = False  # it has ended with an error
-    joined: int | None = None  # from when its parent may know of that error
+    joined_at: int | None = None  # from when its parent may know of that error
     threaded: bool = False
     job: object = None  # in a thread: the code that it was given to run
 
-    def lineage(self) -> Iterator["Branch"]:
+    def self_and_ancestors(self) -> Iterator["Branch"]:
         branch: Branch | None = self
         while branch:
             yield branch
@@ -57,10 +57,10 @@ class Branches(ABC):
         """Whether the handler may yet make a step while its waits stay open."""
 
     @abstractmethod
-    def has_queue(self, asker: Branch) -> bool:
+    def may_block_others(self, asker: Branch) -> bool:
         """Whether other branches may be queued behind this one, as on a semaphore or in a pool."""
 
-    def hurry(self, awaited: Step, waiter: Branch | None) -> bool:
+    def fire_timer_for(self, awaited: Step, waiter: Branch | None) -> bool:
         """Fire at once the timer that led to `awaited` in the first run. False if there is none."""
         return False
 
@@ -71,7 +71,7 @@ class Branches(ABC):
     def unwind(self) -> None:  # noqa: B027
         """Cancel a handler that is to stop and makes no further step, if that can be done."""
 
-    def poke(self) -> None:  # noqa: B027
+    def request_advance(self) -> None:  # noqa: B027
         """Have `Sequencer.advance` called soon."""
 
     def forget_threads(self) -> None:
@@ -81,7 +81,7 @@ class Branches(ABC):
     def _of_thread(self) -> Branch:
         """A pool's thread runs one job after another, and each is a branch."""
         frames = (frame for frame, _ in traceback.walk_stack(None))
-        *_, outermost = (f for f in frames if f.f_globals.get("__name__") not in _RUN_JOBS)
+        *_, outermost = (f for f in frames if f.f_globals.get("__name__") not in _POOL_MODULES)
         thread = threading.current_thread()
         known = self._threads.get(thread)
         if known is None or known[0] is not outermost:
@@ -97,7 +97,7 @@ def _code_of(job: FrameType) -> object:
     return job.f_code
 
 
-class Threads(Branches):
+class ThreadBranches(Branches):
     """Those of a plain handler. Make it in the handler's own thread."""
 
     driven_by_threads = True
@@ -115,5 +115,5 @@ class Threads(Branches):
     def may_go_on(self, quiet_for: float) -> bool:
         return bool(self._threads) and quiet_for < _THREADS_QUIET_AFTER
 
-    def has_queue(self, asker: Branch) -> bool:
+    def may_block_others(self, asker: Branch) -> bool:
         return asker.threaded

@@ -14,13 +14,13 @@ from typing import TYPE_CHECKING, Any
 from worklane.durable.replay.call import Suspended
 
 if TYPE_CHECKING:
-    from worklane.durable.replay.concurrency.async_tasks import Tasks
+    from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 
 # Set in a handler's own code, and not in the functions of its steps.
-watcher: "ContextVar[Tasks | None]" = ContextVar("watcher", default=None)
+watcher: "ContextVar[AsyncBranches | None]" = ContextVar("watcher", default=None)
 
 
-def _watcher_of(context: Context | None) -> "Tasks | None":
+def _watcher_of(context: Context | None) -> "AsyncBranches | None":
     return watcher.get() if context is None else context.get(watcher)
 
 
@@ -64,7 +64,9 @@ class SharedLoop:
         with self._starting:
             if self._loop is None:
                 self._loop = loop = _Loop()
-                threading.Thread(None, self._turn, "worklane-loop", (loop,), daemon=True).start()
+                threading.Thread(
+                    None, self._run_forever, "worklane-loop", (loop,), daemon=True
+                ).start()
             return self._loop
 
     def close(self) -> None:
@@ -72,7 +74,7 @@ class SharedLoop:
             self._loop = None
             loop.call_soon_threadsafe(loop.stop)
 
-    def _turn(self, loop: asyncio.AbstractEventLoop) -> None:
+    def _run_forever(self, loop: asyncio.AbstractEventLoop) -> None:
         with asyncio.Runner(loop_factory=lambda: loop) as runner:
             while self._loop is loop:
                 # asyncio lets these two out of the loop, whichever task raised them.
