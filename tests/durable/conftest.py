@@ -1,4 +1,4 @@
-"""A handler's turns at one item, taken one at a time by the test's clock."""
+"""Provides items whose handlers run one execution at a time, on the test's clock."""
 
 import inspect
 
@@ -130,5 +130,5 @@ def short_stall_timeout(monkeypatch):
 
 @pytest.fixture
 def no_stall_timeout(monkeypatch):
-    """For a test that must not rest on the time limit: it would hang."""
+    """For a test that must not depend on the stall timeout. If it does, it hangs."""
     monkeypatch.setattr(sequencer, "STALL_TIMEOUT", 3600)

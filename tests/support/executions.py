@@ -1,4 +1,4 @@
-"""One turn of a handler, taken by the test in place of a worker."""
+"""Runs one execution of a handler in the test itself, in place of a worker."""
 
 import inspect
 
@@ -13,7 +13,7 @@ _LOOP = SharedLoop()
 
 
 def execute_handler(lease, handler):
-    """Run `handler(ctx)`, and return its ending, uncommitted. A failed assertion comes out."""
+    """Run `handler(ctx)`, and return its ending, uncommitted. Failed assertions are raised."""
     failed = []
 
     def plain(ctx, _):

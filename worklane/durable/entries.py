@@ -1,4 +1,4 @@
-"""Adding an event to a run, whether a handler's step or an agent's own loop makes it."""
+"""Appends the events of handlers and outside runs, and updates the record of effects to match."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ def append(
     fields: dict[str, Any],
     message: str | None = None,
 ) -> Event:
-    """The caller has locked the item. The record of effects follows, in the same transaction."""
+    """Append the event, and update its effect's row. The caller has locked the item."""
     event = events.append(tx, work_id, event_type, actor, message, payload(fields))
     if identity := effect_rules.identify(work_id, event_type, event.payload):
         step_id, _ = identity

@@ -1,4 +1,8 @@
-"""What running out of time means for an item that has a journal."""
+"""Handles expired leases and passed deadlines, with extra care for items that have a journal.
+
+Plain items follow `ledger/rules/timeouts.py`. For the others, an interruption is also recorded and
+sealed, and an item with an unknown effect waits for a person instead of ending.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -53,7 +57,8 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
     if work.status is Status.RUNNING:
         return _interrupt(tx, work, TimeoutKind.EXECUTION, settings)
     if _unsettled(tx, work):
-        # A timeout would close the question unanswered. It stays for a person or a replay.
+        # Ending the item would leave its effect unknown for good. Move the deadline away, so that a
+        # person or a replay can settle it.
         return items.update(tx, work, {"deadline_at": tx.now + MAX_DURATION})
     ended = timeouts.enforce_deadline(tx, work)
     sealing.seal(tx, ended, settings, "ended", MONITOR)
@@ -61,7 +66,7 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
 
 
 def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
-    """Take the lease off a run that only its own agent can go on with."""
+    """Take the lease from an outside run. It then waits for its agent, as no worker can run it."""
     wait = waits.Wait(
         WaitKind.EXTERNAL,
         RESUME_PREFIX + work.work_id,
@@ -73,6 +78,7 @@ def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
 
 
 def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Work:
+    """Record that a running item ran out of time, move it on, and seal a checkpoint."""
     data = {"reason": kind, "owner": work.owner}
     log.append(tx, work.work_id, RunEventType.INTERRUPTION_DETECTED, MONITOR, {"data": data})
     if kind is TimeoutKind.LEASE and outside_runs.driven_from_outside(work):

@@ -1,7 +1,7 @@
-"""A handler's journal: the entries that its steps add to the item's events, and what they come to.
+"""Writes a handler's journal as events of its item, and rebuilds its steps from those events.
 
 Each outcome has an `order`: its place among the outcomes that the handler got. A replay hands them
-out in that order. The entries of format 1 have none, and are handed out as soon as asked for.
+out in that order. Entries of format 1 have no order, and are handed out as soon as asked for.
 """
 
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ from worklane.model.work import Event
 from worklane.store import Tx
 from worklane.store.work import open_waits
 
-# The names of the steps that wait. The @ keeps worklane's own apart from a handler's names.
+# The names of worklane's own steps. They start with @, which a handler's step names cannot.
 WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"
 PATCH = "@patch:"
 
@@ -32,40 +32,41 @@ _END_A_WAIT = (StepEventType.WAIT_ENDED, StepEventType.STEP_CANCELLED)
 class SkipReason(Enum):
     """Why a replay need not reach a step."""
 
-    RETRIED = auto()  # it followed an error that was retried. The same call still gets its outcome
-    STALE = auto()  # likewise, but it is a read or a wait, so the same call is made afresh
-    WAIVED = auto()  # an operator said to go on
+    # It followed an error that was then retried. The same call still gets its outcome.
+    RETRIED = auto()
+    STALE = auto()  # like RETRIED, but it is a read or a wait, so the same call runs again
+    WAIVED = auto()  # an operator ran `worklane resolve --go-on`
 
 
 @dataclass(frozen=True)
 class Step:
-    """`id` is the step's name and its occurrence in the item, as in `pay#1`."""
+    """A step as the journal has it. `id` is its name and its occurrence, as in `pay#1`."""
 
     id: str
     kind: EffectKind = EffectKind.NONE
     key: str | None = None
-    args: str | None = None  # a hash
+    args: str | None = None  # a hash of the arguments
     idempotent: bool = False
     state: StepState = StepState.STARTED
     data: Any = None
-    arguments: Any = None  # for a person to read
+    arguments: Any = None  # a short, redacted copy of the arguments, for a person to read
 
-    # How the handler came to it, so that a replay knows what to wait for.
-    after: int | None = field(default=None, repr=False)  # with this outcome, and before the next
-    timer: float | None = field(default=None, repr=False)  # after an asyncio timer of this length
+    # How the handler reached the step, so that a replay knows what to wait for.
+    after: int | None = field(default=None, repr=False)  # the last outcome's order at the call
+    timer: float | None = field(default=None, repr=False)  # the length of the timer that led to it
     threaded: bool | None = field(default=False, repr=False)  # None: format 1 did not say
     seconds: float | None = field(default=None, repr=False)  # a sleep's length
 
     # Its outcome.
     order: int | None = field(default=None, repr=False)
-    raised: Any = field(default=None, repr=False)  # see steps/errors.py
-    changes: Any = field(default=None, repr=False)  # see steps/arguments.py
+    raised: Any = field(default=None, repr=False)  # see values/errors.py
+    changes: Any = field(default=None, repr=False)  # see values/arguments.py
 
-    # What its earlier entries, and those about it, have added.
+    # What is kept from its earlier entries, and from other events about it.
     reply: Event | None = field(default=None, repr=False)
     in_doubt: bool = field(default=False, repr=False)  # an idempotent try may have gone through
     skip_reason: SkipReason | None = field(default=None, repr=False)
-    overtook: bool = field(default=False, repr=False)  # it ran after a step that is to run again
+    overtook: bool = field(default=False, repr=False)  # it ran after a failed step that reruns
     compensated: Any = field(default=None, repr=False)  # see replay/compensation.py
 
     @property
@@ -86,24 +87,24 @@ class Step:
 
     @property
     def finished(self) -> bool:
-        """It has an outcome to replay. A read whose value could not be stored has none."""
+        """Whether it has an outcome to replay. A read whose value could not be stored has none."""
         if self.kind.replayable and self.get("unstorable"):
             return False
         return self.state in (StepState.DONE, StepState.FAILED)
 
     @property
     def is_ordered(self) -> bool:
-        """Its outcome, or its cancellation, has a place in the order."""
+        """Whether its outcome, or its cancellation, has a place in the order."""
         return bool(self.order) and (self.finished or self.state is StepState.CANCELLED)
 
     @property
     def withdrawn(self) -> bool:
-        """A wait that the handler left behind without cancelling it."""
+        """Whether it is a wait that the handler left behind without cancelling it."""
         return self.state is StepState.CANCELLED and not self.order
 
     @property
     def unsettled(self) -> bool:
-        """It may have happened, and running it again would not be safe."""
+        """Whether it is unknown if the step happened, and running it again would not be safe."""
         return self.state in (StepState.STARTED, StepState.UNKNOWN) and not self.may_rerun
 
     @property
@@ -122,7 +123,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Entry:
-    """What is to be written about a step. `more` holds the fields that timelines do not show."""
+    """An event to write about a step. `more` holds the fields that timelines do not show."""
 
     step: Step
     event_type: RunEventType | StepEventType
@@ -136,7 +137,7 @@ class Entry:
 
 
 def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
-    """The caller has locked the item."""
+    """Append the entry, and remove the open wait that it ends. The caller has locked the item."""
     if entry.step.waits and entry.event_type in _END_A_WAIT:
         open_waits.remove(tx, work_id, entry.step.id)
     return entries.append(
@@ -145,7 +146,7 @@ def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
 
 
 def preview(work_id: str, entry: Entry) -> Event:
-    """The event that `write` will make, for a `Journal` to take in before then."""
+    """The event that `write` would store, so that a `Journal` can apply it before the commit."""
     payload = entries.payload(_fields(work_id, entry))
     return Event(0, work_id, entry.event_type, None, None, None, None, None, 0, None, payload)
 
@@ -170,7 +171,7 @@ def _fields(work_id: str, entry: Entry) -> dict[str, Any]:
 
 
 class Journal:
-    """`steps` are in the order of their first entries."""
+    """The steps of one item, built from its events. `steps` is in the order of first entries."""
 
     def __init__(self, history: Iterable[Event] = ()) -> None:
         self.steps: dict[str, Step] = {}
@@ -188,7 +189,9 @@ class Journal:
         if event.event_type == EventType.REPLIED:
             self._add_reply(event, fields)
         elif fields.get("journal") != event.work_id:
-            return  # anyone may append an event of the same type, or a copy of another item's
+            # Not this journal's entry. Anyone may append an event of the same type, or a copy of
+            # another item's.
+            return
         elif event.event_type in STATE_AFTER:
             self._add_state(event.event_type, fields)
         elif event.event_type == StepEventType.STEPS_EXCUSED:
@@ -214,7 +217,8 @@ class Journal:
         if order:
             self.last_order = max(self.last_order, order)
             if before and order < (before.order or 0):
-                return  # a read's value, which was being stored when the handler cancelled it
+                # The handler cancelled this read while its value was being stored. The cancel wins.
+                return
         state, data, has_format = STATE_AFTER[event_type], fields.get("data"), "format" in fields
         kept: dict[str, Any] = {"arguments": fields.get("arguments")}
         if before:
@@ -249,6 +253,7 @@ class Journal:
 
 
 def _in_doubt(before: Step, state: StepState, data: dict[str, Any]) -> bool:
+    """Whether a try of an idempotent step may have happened, though it failed or was cut off."""
     if not before.idempotent or (state is StepState.CLEARED and data.get("resolved")):
         return False
     cut_off = state is before.state is StepState.STARTED
@@ -263,7 +268,7 @@ def _mark(steps: dict[str, Step], step_ids: Iterable[str], **marks: Any) -> None
 
 
 class _Format1:
-    """Works out what the entries of format 1 left unsaid."""
+    """Infers what entries of format 1 did not store: a reply's step, and steps to skip."""
 
     def __init__(self, steps: dict[str, Step]) -> None:
         self._steps = steps
@@ -277,7 +282,7 @@ class _Format1:
         elif step.state is StepState.FAILED:
             self._failed_at[step.id] = len(self._written)
         elif step.state is StepState.CLEARED and step.id in self._failed_at:
-            # What came between a failure and its retry was the handling of that error.
+            # The steps between a failure and its retry were the handling of that error.
             handling = self._written[self._failed_at.pop(step.id) :]
             _mark(self._steps, handling, skip_reason=SkipReason.RETRIED)
         elif step.state is not StepState.CLEARED:

@@ -1,4 +1,7 @@
-"""What a person decides about steps: whether an unknown effect happened, and whether to go on."""
+"""Makes an item wait on its unknown effects, and records what a person decides about its steps.
+
+An effect is unknown if it began and no outcome was recorded. A *verdict* says whether it happened.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -32,6 +35,7 @@ class NotHappened:
 
 
 def entry(step: Step, verdict: Happened | NotHappened) -> Entry:
+    """The journal entry that records a verdict."""
     if isinstance(verdict, Happened):
         return Entry(
             step, RunEventType.EXECUTION_SUCCEEDED, {"value": verdict.value, "resolved": True}
@@ -40,6 +44,7 @@ def entry(step: Step, verdict: Happened | NotHappened) -> Entry:
 
 
 def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step]) -> Work:
+    """Mark the unsettled steps as unknown, and make the item wait for a person's verdict."""
     for step in unsettled:
         if step.state is StepState.STARTED:
             why = {"error": "its holder stopped before it recorded an outcome"}
@@ -52,9 +57,10 @@ def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step
 
 
 def steps_of(tx: Tx, work: Work, history: list[Event] | None = None) -> list[Step]:
-    """A handler's steps, and the effects that a run recorded by key.
+    """List a handler's steps, and then the effects that were recorded by key through `Runs`.
 
-    The record of effects has the last word: with no holder to finish it, one that began is unknown.
+    The record of effects overrides the journal: an effect that began is unknown if no holder is
+    left to finish it.
     """
     history = events.of_work(tx, work.work_id) if history is None else history
     unknown = {(e.step_id, e.key) for e in effects.unknown(tx, work.work_id)}
@@ -124,6 +130,7 @@ def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
 
 
 def _lock_idle(tx: Tx, work_id: str) -> Work:
+    """Lock the item. Refuses while a holder may still record an outcome."""
     work, hold = lifecycle.lock(tx, work_id), holds.get(tx, work_id)
     if work.status is Status.RUNNING:
         raise NotAllowed(
@@ -146,7 +153,7 @@ def _find_step(past: Journal, work_id: str, name: str) -> Step:
 
 
 def _find_keyed_effect(tx: Tx, work_id: str, name: str, past: Journal) -> Effect | None:
-    """One that a run recorded, by its key or by the name of its step."""
+    """Find an unsettled effect that was recorded through `Runs`, by its key or its step name."""
     if name in past.steps:
         return None
     named = [e for e in effects.of_work(tx, work_id) if not e.step_id and name in (e.key, e.name)]

@@ -38,7 +38,7 @@ class World:
     def __init__(self, prefix):
         self.prefix = prefix  # keeps one item's references apart from another's
         self.seen = []
-        self.exempt = set()  # by the limit of the promise, these may come from a retried error
+        self.exempt = set()  # made while handling a retried error, so they may repeat
         self._tries, self._keys, self._kinds = Counter(), set(), {}
         self._nonces, self._lock = itertools.count(), threading.Lock()
 
@@ -70,7 +70,7 @@ class World:
 
 
 class Handler:
-    """One turn. `memory` is what a branch has read, and `passing` the error on its way out."""
+    """One execution. `memory` is what a branch has read, and `passing` the error being raised."""
 
     def __init__(self, ctx, world, alive):
         self.ctx, self.world, self.alive = ctx, world, alive

@@ -43,7 +43,7 @@ def _then(first, second):
 
 NO_PLACE_FOR_CALLS = OutcomeQueue, "_first_call", lambda _: None
 
-# By rule: seeds whose programs need it, and what switches it off.
+# By rule: the seeds whose programs need the rule, and the patches that switch it off.
 OFF = {
     "order": ((6, 1), [(Journal, "__init__", _then(Journal.__init__, _forget_order))]),
     "shielded timeouts": ((17, 49), [NO_PLACE_FOR_CALLS]),

@@ -26,7 +26,7 @@ SECRET = "hunter2hunter2"
 
 @pytest.fixture
 def caught(item):
-    """The error of `call`, as the first run and as a replay got it."""
+    """The error of `call`, as the first execution and as a replay got it."""
 
     def catch(call):
         seen = []

@@ -1,1 +1,4 @@
-"""Seals over an item's events, and the checks that use them."""
+"""Seals an item's events in checkpoints, and uses the seals to detect a changed history.
+
+Start with `sealing.py`.
+"""

@@ -1,4 +1,4 @@
-"""Checking a run's checkpoints against its events."""
+"""Checks an item's chain of checkpoints against its events."""
 
 import hmac
 from bisect import bisect_right
@@ -30,19 +30,23 @@ class Problem:
 
 
 def in_force(stored: Sequence[StoredSeal]) -> Sequence[StoredSeal]:
-    """The chain starts again where an operator has accepted the history as it stood."""
+    """The checkpoints that count: those from an operator's latest `accept` onwards, or else all."""
     starts = [n for n, s in enumerate(stored) if s.previous is None and s.packet().get("accepts")]
     return stored[max(starts, default=0) :]
 
 
 def accepted_until(chain: Sequence[StoredSeal]) -> int:
+    """The id of the event up to which an operator has accepted the history, or 0."""
     return chain[0].event_id if chain and chain[0].packet().get("accepts") else 0
 
 
 def problems(
     tx: Tx, events: Sequence[StoredEvent], chain: Sequence[StoredSeal], settings: Settings
 ) -> Iterator[Problem]:
-    """Raises `InvalidInput` if the key that made the seals is not the one that is set."""
+    """Yield each difference between the seals and the events.
+
+    Raises `InvalidInput` if the key that made the seals is not the one that is set.
+    """
     key = settings.checkpoints.key() if chain else None
     algorithm = sealing.algorithm_for(key)
     ids = [event.event_id for event in events]

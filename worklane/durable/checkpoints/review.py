@@ -1,4 +1,4 @@
-"""A run that fails its check waits for a person, who cancels it or accepts it as it stands."""
+"""Makes an item that fails its check wait for a person, who cancels it or accepts its history."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ _MAX_PROBLEMS_RECORDED = 20
 
 
 class NeedsReview(NotAllowed):
-    """The run's history is not what was sealed, so nothing may go on from it."""
+    """The item's history differs from what was sealed, so nothing may continue from it."""
 
 
 def refusal(work_id: str, problems: Sequence[Problem]) -> NeedsReview:
@@ -33,7 +33,7 @@ def refusal(work_id: str, problems: Sequence[Problem]) -> NeedsReview:
 
 
 def trusted_history(tx: Tx, work_id: str, settings: Settings) -> list[Event]:
-    """The events that a replay may rely on. Only those under a seal cost a hash."""
+    """The item's events, checked against its seals. Only the sealed events need to be hashed."""
     stored, sealed = seals.history(tx, work_id)
     if problems := list(chain.problems(tx, stored, chain.in_force(sealed), settings)):
         raise refusal(work_id, problems)

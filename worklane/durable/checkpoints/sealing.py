@@ -1,8 +1,8 @@
-"""Sealing a run's events.
+"""Seals an item's events in a checkpoint, so that a later change to them can be detected.
 
 A checkpoint is a `checkpoint_sealed` event and a row of `runtime_work_checkpoint`. The row holds
-a hash of each event since the checkpoint before, its own event included, and that checkpoint's
-seal. So sealing costs only the new events, and a check can name the very event that differs.
+the previous checkpoint's seal, and a hash of each event since then, its own event included. So
+sealing reads only the new events, and a check can name the exact event that differs.
 """
 
 import hashlib
@@ -36,7 +36,7 @@ _ENCODE = json.JSONEncoder(separators=(",", ":")).encode
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """`event_id` is the event as of which it describes the run."""
+    """A sealed checkpoint. It describes the run as of the event `event_id`."""
 
     checkpoint_id: str
     work_id: str
@@ -71,7 +71,7 @@ def described(stored: StoredSeal) -> Checkpoint:
 
 
 def digest(row: Sequence[Any]) -> str:
-    """Of stored columns, which read the same from either database."""
+    """Hash a row of stored columns, which read the same from both databases."""
     return hashlib.sha256(_ENCODE(row).encode()).hexdigest()
 
 
@@ -81,7 +81,7 @@ def seal_of(stored: StoredSeal, key: bytes | None) -> str:
 
 
 def algorithm_for(key: bytes | None) -> str:
-    """It names the key, so that the wrong key can be told from a forgery."""
+    """The algorithm's name. It includes an id of the key, to tell a wrong key from a forgery."""
     return KEYED + hmac.new(key, b"worklane key id", "sha256").hexdigest()[:8] if key else PLAIN
 
 
@@ -95,7 +95,7 @@ def require_key(stored: StoredSeal, algorithm: str) -> None:
 
 
 def seal(tx: Tx, work: Work, settings: Settings, reason: str, actor: str) -> Checkpoint | None:
-    """Seal in passing. What else the transaction records matters more than a missing key."""
+    """Seal as part of another change. A missing or wrong key is only logged, so that it commits."""
     try:
         return create(tx, work, settings, reason, actor)
     except InvalidInput as problem:
@@ -114,7 +114,10 @@ def create(
     suggested_next_action: str | None = None,
     accepting: list[str] | None = None,
 ) -> Checkpoint:
-    """The caller has locked the item. With `accepting`, a new chain starts over all its events."""
+    """Seal the events since the last checkpoint. The caller has locked the item.
+
+    `accepting` lists the problems that an operator accepts. It starts a new chain over all events.
+    """
     work_id, key = work.work_id, settings.checkpoints.key()
     algorithm = algorithm_for(key)
     before = seals.newest(tx, work_id) if accepting is None else None

@@ -1,4 +1,4 @@
-"""Whether an item is what its history and its seals say that it is."""
+"""Verifies that an item's row, events, seals, effects, parent and children agree."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from worklane.store.work import items
 
 @dataclass(frozen=True)
 class Verification:
-    """`checkpoints` are the ids of those checked. No seal covers the `unsealed_events`."""
+    """The result of `verify`. `checkpoints` has the ids of the checkpoints that were checked."""
 
     work_id: str
     identity_hash: str
@@ -43,7 +43,7 @@ class Verification:
 
 
 def verify(tx: Tx, work: Work, settings: Settings, *, need_key: bool = True) -> Verification:
-    """Without `need_key`, a key that is missing or wrong is one more problem, not an error."""
+    """Run every check. Without `need_key`, a missing or wrong key is a problem, not an error."""
     stored, sealed = seals.history(tx, work.work_id)
     sealed_by = chain.in_force(sealed)
     try:
@@ -99,7 +99,7 @@ def _check_row(work: Work, changes: Sequence[Event]) -> Iterator[Problem]:
         return
     expected: list[tuple[str, object, Event]] = [("status", changes[-1].to_status, changes[-1])]
     claim = next((e for e in reversed(changes) if e.to_status is Status.RUNNING), None)
-    # A claim in plain SQL records neither of these.
+    # A claim made in plain SQL records neither the attempt nor the owner.
     if claim and isinstance(claim.payload, dict) and "attempt" in claim.payload:
         expected.append(("attempt_count", claim.payload["attempt"], claim))
         if claim is changes[-1]:

@@ -1,4 +1,7 @@
-"""One call of a step by a handler, from the moment it is made to the moment it returns."""
+"""Defines `Call`: one call of a step by a handler, from when it is made until it returns.
+
+The subclasses, one for each kind of step, are in `steps/`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -10,11 +13,11 @@ from worklane.durable.replay.concurrency.branches import Branch
 
 
 class Suspended(BaseException):
-    """Unwinds a handler that must not go on. It is not an Exception, so that it gets through."""
+    """Unwinds a handler that must stop. It is no Exception, so `except Exception` lets it pass."""
 
 
 class Signal(Enum):
-    """What a blocked call is told to do. It may also be given an error to raise."""
+    """What the sequencer tells a blocked call to do. It may send an error to raise instead."""
 
     RUN = auto()
     RETURN = auto()
@@ -25,30 +28,30 @@ class Call(ABC):
         self.step = step
         self.branch: Branch | None = None  # the task or thread that waits for it
         self.signal: Signal | BaseException | None = None
-        self.wake: Callable[[], None] | None = None  # for a task; threads share a condition
-        self.begun = False  # it has run in this turn, and is not just replayed
+        self.wake: Callable[[], None] | None = None  # wakes a task; threads wait on a condition
+        self.begun = False  # the step really ran in this execution, and was not just replayed
         self.cancelled = False
-        self.ended_at: int | None = None  # the moment at which it returned, or was cancelled
+        self.ended_at: int | None = None  # the moment (see `Branch`) of its return or its cancel
 
     @property
     def can_be_dropped(self) -> bool:
-        """Whether a cancel ends it. Any other step finishes all the same."""
+        """Whether a cancel ends the step. If not, the step finishes even when it is cancelled."""
         return self.step.waits
 
     @abstractmethod
     def run(self) -> None:
-        """Make the step and commit its outcome. It blocks."""
+        """Make the step and commit its outcome. This blocks the thread."""
 
     @abstractmethod
     def result(self, finished: Step) -> Any:
         """Give the handler the outcome: return it, or raise it."""
 
     def changes(self) -> Any:
-        """What it has done to its arguments so far, as the journal stores that."""
+        """The step's changes to its arguments so far, as the journal stores them."""
         return None
 
     def replay_changes(self, stored: Step) -> None:  # noqa: B027
-        """Do to its arguments what the stored step did."""
+        """Change this call's arguments as the stored step changed them."""
 
     def interrupt(self) -> None:  # noqa: B027
         """Cut `run` short, if that is safe and possible. Any thread may call it."""

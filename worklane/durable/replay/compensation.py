@@ -1,8 +1,11 @@
-"""When an error ends an attempt: which steps run again, and whether the error was compensated.
+"""Decides, after an error ends an attempt, which steps run again and whether a retry is safe.
 
-A failure that the handler got past is history. Were the step to run again and succeed, the
-handler's fallback would have happened as well. A failure that ended the attempt runs again,
-unless the handler undid its work on the way out.
+A step whose error ended the attempt runs again. But if the handler caught the error and went on,
+the error is replayed: if that step ran again and succeeded, both it and the handler's fallback
+would have happened.
+
+An error is *compensated* if the handler may have undone earlier work because of it, as with a
+refund. A retry would count on work that is undone, so the item fails instead.
 """
 
 import asyncio
@@ -16,12 +19,15 @@ from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.model.run_events import EffectKind, StepEventType, StepState
 
+# The kinds of effect that may undo earlier work, or be undone.
 _MAJOR_KINDS = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)
 
 
 class MadeCall(NamedTuple):
+    """A call that the handler made in this execution. `Branch` explains moments."""
+
     step_id: str
-    kind: EffectKind  # as the code declares it now
+    kind: EffectKind  # as the code declares it now, which may differ from the journal
     moment: int
     branch: Branch
     handling: BaseException | None  # the error in whose `except` or `finally` the call was made
@@ -38,12 +44,15 @@ class SeenError(NamedTuple):
 
 @dataclass(frozen=True)
 class Retry:
-    """What a retry needs written in the journal. Each is a list of steps."""
+    """What the journal must record before a retry. Each field is a list of step ids.
+
+    The field names are stored, in `error_compensated` events.
+    """
 
     rerun: list[str]
-    excused: list[str]  # made while handling the error
-    stale: list[str]  # likewise, but reads and waits, whose outcomes are of no more use
-    overtook: list[str]  # made after it by other branches
+    excused: list[str]  # made while handling the error, so the retry need not reach them
+    stale: list[str]  # the reads and waits among those, which the retry makes again
+    overtook: list[str]  # effects that other branches made after the error
 
     def entries(self, steps: Mapping[str, Step]) -> Iterator[Entry]:
         for step_id in self.rerun:
@@ -56,9 +65,11 @@ class Retry:
 
 @dataclass(frozen=True)
 class Compensated:
+    """The step `failed` raised an error, and the effect `by` may then have undone earlier work."""
+
     failed: Step
     by: Step
-    retry: Retry  # for when an operator allows one
+    retry: Retry  # used only if an operator allows a retry
 
     def entry(self) -> Entry:
         data = {"by": self.by.id, "retry": asdict(self.retry)}
@@ -76,7 +87,7 @@ class Compensated:
 
 
 class FailedAttempt:
-    """One turn's calls and errors, once `error` has come out of the handler."""
+    """Examines an execution's calls and errors, after the handler has raised `error`."""
 
     def __init__(
         self,
@@ -87,7 +98,9 @@ class FailedAttempt:
     ) -> None:
         self._steps, self._errors, self._error = steps, errors, error
         self._calls = [call for call in calls if call.step_id in steps]
+        # The ids of the errors that came out of the handler: `error`, its causes and its members.
         self._escaped = _ids(error_chain(error))
+        # For each error that was being handled during a call: the ids of all errors in its chain.
         self._handled = {
             id(call.handling): _ids(error_chain(call.handling, implicit=True))
             for call in self._calls
@@ -101,7 +114,7 @@ class FailedAttempt:
             if id(e.error) not in self._escaped and not self._was_acted_on(e)
         ]
         again = [*escaped, *not_acted_on]
-        # `except Failure: refund(); raise Other` passes the error on too.
+        # `except Failure: refund(); raise Other` also passes the error on, as `__context__`.
         implicit = set() if escaped else _ids(error_chain(self._error, implicit=True))
         for seen in [*again, *(each for each in self._errors if id(each.error) in implicit)]:
             if by := self._compensation(list(self._calls_after(seen)), seen.step_id):
@@ -110,14 +123,16 @@ class FailedAttempt:
         return self._retry(again, compensated=False)
 
     def _retry(self, again: list[SeenError], compensated: bool) -> Retry:
+        """Plan a retry in which the steps of `again` run again."""
         handling = [call for call in self._calls if self._handles_final_error(call)]
-        # With no step to blame, a compensation stays on the path: the retry cannot go round it.
+        # The handler compensated for an error that no step caused. Do not excuse those calls, so
+        # that the retry cannot start a new effect without reaching them.
         if handling and not compensated and self._compensation(handling, None):
             handling = []
         followers = [call for seen in again for call in self._calls_after(seen)]
         excused = {call.step_id: call for call in [*followers, *handling]}
         got = {seen.step_id for seen in self._errors}
-        # One that failed as the attempt was ending never reached the handler.
+        # A step that failed while the attempt was ending never gave the handler its error.
         unseen = [
             call.step_id
             for call in self._calls
@@ -139,8 +154,12 @@ class FailedAttempt:
         return Retry(list(rerun), kept, stale, overtook)
 
     def _stale(self, calls: list[MadeCall]) -> list[str]:
-        """Their reads and waits. A read that an effect may rest on is kept, so that the retry
-        makes the same call of that effect, unless it was plainly about the error."""
+        """The reads and waits among `calls` that the retry must make again.
+
+        A read that came before an effect keeps its outcome, so that the retry calls the effect with
+        the same arguments. But a read inside `except` or `finally` is about the old error, and is
+        always stale.
+        """
         steps = self._steps
         last_effect = max((c.moment for c in calls if steps[c.step_id].is_effect), default=0)
         return [
@@ -156,19 +175,21 @@ class FailedAttempt:
         return step.state is StepState.DONE or step.may_have_happened
 
     def _handles_final_error(self, call: MadeCall) -> bool:
+        """Whether the call was made in `except` or `finally`, for an error that then escaped."""
         return call.handling is not None and not self._escaped.isdisjoint(
             _ids(error_chain(call.handling))
         )
 
     def _was_acted_on(self, seen: SeenError) -> bool:
+        """Whether the handler went on to another step after this error, such as a fallback."""
         return any(
             self._took_place(call.step_id) and not self._handles_final_error(call)
             for call in self._calls_after(seen)
         )
 
     def _calls_after(self, seen: SeenError) -> Iterator[MadeCall]:
-        """The calls that the handler made knowing of this error."""
-        # Whoever cancelled a step knows of it, and that may have been any branch.
+        """The calls that the handler made when it may have known of this error."""
+        # The branch that cancelled a step knows of the cancel, and it may be any branch.
         by_anyone = (
             isinstance(seen.error, asyncio.CancelledError) and id(seen.error) not in self._escaped
         )
@@ -177,7 +198,8 @@ class FailedAttempt:
             if call.moment > seen.moment and (
                 by_anyone
                 or id(seen.error) in self._handled[id(call.handling)]
-                or isinstance(call.handling, asyncio.CancelledError)  # a TaskGroup passes it on so
+                # A TaskGroup reports an error to the other tasks by cancelling them.
+                or isinstance(call.handling, asyncio.CancelledError)
                 or (
                     _was_informed(call, knows_since)
                     and not _are_sibling_jobs(call.branch, seen.branch)
@@ -186,23 +208,29 @@ class FailedAttempt:
                 yield call
 
     def _compensation(self, after: list[MadeCall], failed: str | None) -> Step | None:
+        """The effect among `after` that may have undone earlier work, if there is one.
+
+        Any payment counts. Another major effect counts only if a major effect came before it.
+        """
+
         def major(calls: Iterable[MadeCall]) -> list[MadeCall]:
             made = (call for call in calls if self._steps[call.step_id].may_have_happened)
             return [call for call in made if call.kind in _MAJOR_KINDS and call.step_id != failed]
 
         since = major(after)
         undoing = [call for call in since if call.kind is EffectKind.PAYMENT]
-        # What another branch did before this one heard of the error is earlier work too.
+        # Earlier work includes what other branches did between the error and this effect.
         if since and major(call for call in self._calls if call.moment < since[0].moment):
             undoing.append(since[0])
         return next((replace(self._steps[c.step_id], kind=c.kind) for c in undoing), None)
 
 
 def _informed_branches(seen: SeenError) -> dict[Branch, int]:
-    """The branch that got the error, and each above it that may have heard, with the moment.
+    """The branches that may know of the error, each with the moment from which it may know.
 
-    A task that ends with an error tells its parent when it is joined. One that caught the error
-    may tell at any time, through a queue or a list.
+    These are the branch that got the error, and its ancestors. A task that ends with the error
+    informs its parent when it is joined. A task that caught the error may inform its parent at any
+    time, through a queue or a list.
     """
     knows_since, since = {}, seen.moment
     for branch in seen.branch.self_and_ancestors():
@@ -215,12 +243,15 @@ def _informed_branches(seen: SeenError) -> dict[Branch, int]:
 
 
 def _are_sibling_jobs(one: Branch, other: Branch) -> bool:
-    """Jobs of one function in a pool are a fan-out. When each was submitted cannot be seen."""
+    """Whether both are pool jobs of the same function, and so independent of each other.
+
+    We cannot see when a job was submitted, so a late start does not show that it knew of the error.
+    """
     return one is not other and one.job is not None and one.job is other.job
 
 
 def _was_informed(call: MadeCall, knows_since: Mapping[Branch, int]) -> bool:
-    """Its branch knew by then, or was started by one that knew."""
+    """Whether the call's branch knew of the error by then, or was started by one that knew."""
     moment = call.moment
     for branch in call.branch.self_and_ancestors():
         if knows_since.get(branch, moment) < moment:
@@ -230,9 +261,9 @@ def _was_informed(call: MadeCall, knows_since: Mapping[Branch, int]) -> bool:
 
 
 def error_chain(error: BaseException | None, *, implicit: bool = False) -> Iterator[BaseException]:
-    """The error, and those that it was raised from or groups together.
+    """Yield the error, its causes and its group members, recursively.
 
-    `implicit` adds those that were merely being handled when it was raised.
+    `implicit` adds each `__context__`: the error that was being handled when another was raised.
     """
     pending, seen = [error], set()
     while pending:

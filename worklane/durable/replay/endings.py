@@ -1,4 +1,8 @@
-"""The ways in which a turn ends. Each is a function of the transaction that will commit it."""
+"""Decides how an execution ends: the item is done, fails, waits or returns to the queue.
+
+An ending is a function of a transaction. The worker commits it later, often together with the
+endings of other items.
+"""
 
 import inspect
 import shlex
@@ -26,12 +30,12 @@ from worklane.store.work import holds
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
 
-# What to commit once the handler has stopped. It raises LeaseLost if it is too late.
+# What to commit once the handler has stopped. It raises LeaseLost if the lease is gone.
 Ending = Callable[[Tx], Work]
 
 
 def of_execution(execution: "Execution", result: Any, error: BaseException | None) -> Ending:
-    """Call once the handler has returned or raised. It waits for the steps still in flight."""
+    """Choose the ending after the handler has returned or raised. Waits for running steps first."""
     sequencer = execution.sequencer
     with sequencer.lock:
         stopped = execution.stopped
@@ -41,9 +45,9 @@ def of_execution(execution: "Execution", result: Any, error: BaseException | Non
         sequencer.unwind_calls()
     try:
         if stopped == execution.hand_back or execution.lease.lost:
-            # The replay finds any unsettled effect, and may reconcile it.
+            # The next execution finds any unsettled effect, and may reconcile it.
             return execution.hand_back
-        # However the handler ended, it cannot end the item over an effect that is unsettled.
+        # An item must not end while it is unknown whether one of its effects happened.
         if execution.journal.unsettled():
             return partial(park, execution)
         return stopped or (_failure(execution, error) if error else _success(execution, result))
@@ -52,7 +56,7 @@ def of_execution(execution: "Execution", result: Any, error: BaseException | Non
 
 
 def _drop_references(execution: "Execution", error: BaseException | None) -> None:
-    """A traceback holds the handler's locals in a cycle, which only the collector would free."""
+    """Free the handler's locals now. Tracebacks hold them in cycles until a garbage collection."""
     errors = [
         error,
         *(each.error for each in execution.seen_errors),
@@ -78,6 +82,8 @@ def _success(execution: "Execution", result: Any) -> Ending:
         report = endings.report(outputs=execution.outputs[: values.MAX_OUTPUTS], result=result)
     except InvalidInput as problem:
         return failing(execution, "validation", f"the handler's {problem}")
+    # Withdraw the waits that are still open. Those of format 1 have `threaded` None, and are left
+    # as they are.
     left_behind = [
         Entry(step, StepEventType.STEP_CANCELLED)
         for step in execution.journal.steps.values()
@@ -103,7 +109,7 @@ def _failure(execution: "Execution", error: BaseException) -> Ending:
             f"{failure.message.rstrip('.')}. {decision.explain(execution.work.work_id)}"
         )
         return partial(_fail, execution, failure, [decision.entry()], set(), retries.COMPENSATED)
-    # A cancel that this error caused need not be stored at all. So a wait stays open for the retry.
+    # Do not store the cancels that this error caused, so that their waits stay open for the retry.
     unstored = {
         e.step.id for e in execution.deferred if e.event_type is StepEventType.STEP_CANCELLED
     }
@@ -113,12 +119,12 @@ def _failure(execution: "Execution", error: BaseException) -> Ending:
 
 
 def failing(execution: "Execution", error_class: str, summary: str) -> Ending:
-    """For a fault that worklane itself has found."""
+    """The ending for a fault that worklane found, as opposed to an error of the handler."""
     return partial(_fail, execution, Failure(error_class, summary), [], set(), None)
 
 
 def mismatch(execution: "Execution", stored: Step, problem: str) -> Ending:
-    """The replay cannot account for a step of the journal."""
+    """The ending for a replay that does not match the step `stored` of the journal."""
     command = f"worklane resolve {execution.work.work_id} {shlex.quote(stored.id)} --go-on"
     risk = ", which may then happen a second time" if stored.is_effect else ""
     way_out = f"To go on regardless of {stored.id}{risk}, run `{command}`, then requeue"
@@ -126,7 +132,7 @@ def mismatch(execution: "Execution", stored: Step, problem: str) -> Ending:
 
 
 def unreached(execution: "Execution", old: Step, new: Step) -> Ending:
-    """A new effect was to start before the replay had reached `old`."""
+    """The ending for a replay that came to the effect `new` without reaching the step `old`."""
     others = [step_id for step_id in execution.naming.unreached if step_id != old.id]
     more = f" Nor did it reach {shorten(', '.join(others), 300)}." if others else ""
     what = f"{old.kind} {old.id}, which happened or may have"
@@ -167,7 +173,7 @@ def _fail(
 
 
 def pause(execution: "Execution", tx: Tx) -> Work:
-    """Wait on the handler's open waits. If a step has ended since, another branch goes on first."""
+    """Make the item wait. If a step finished during the unwinding, queue it to use that outcome."""
     work = execution.sequencer.waiting.pause(tx, go_on=execution.sequencer.outcome_withheld)
     sealing.seal(tx, work, execution.settings, "wait", execution.owner)
     return work
@@ -188,7 +194,7 @@ def hand_back(execution: "Execution", tx: Tx) -> Work:
 
 
 def wait_for_hold(execution: "Execution", tx: Tx) -> Work:
-    """Until the item's hold ends, which also ends this delay."""
+    """Queue the item, delayed until its hold expires. Releasing the hold ends the delay early."""
     work = lifecycle.lock(tx, execution.work.work_id, execution.lease.token)
     hold = holds.get(tx, work.work_id)
     return retries.release(
@@ -201,6 +207,7 @@ def to_review(execution: "Execution", reason: str, tx: Tx) -> Work:
 
 
 def _seal(execution: "Execution", tx: Tx, work: Work, reason: str) -> Work:
+    """Seal a checkpoint, unless the handler has made no step."""
     if execution.journal.steps:
         sealing.seal(tx, work, execution.settings, reason, execution.owner)
     return work

@@ -1,4 +1,8 @@
-"""One holder's turn at an item: its journal, its commits, and the reason for which it stops."""
+"""Holds the state of one execution: its journal, its commits, and its reason to stop.
+
+Every write to the journal goes through `Execution`, which checks the lease in the same transaction.
+So a holder that has lost its lease cannot start a step.
+"""
 
 import sys
 import threading
@@ -35,14 +39,20 @@ T = TypeVar("T")
 
 @dataclass
 class RunningStep:
+    """The step whose function is running in this thread or task."""
+
     step: Step
-    partly_done: bool = False  # something in it has happened, so no error can say that it did not
+    # Part of the step has happened, so not even a `Failure` can mean "it did not happen".
+    partly_done: bool = False
 
 
 running_step: ContextVar[RunningStep | None] = ContextVar("running_step", default=None)
 
 
 class Execution:
+    """One call of a handler, from a claim until the handler waits or ends."""
+
+    # `begin` sets these four.
     sequencer: Sequencer
     naming: Naming
     sleeps: StoredSleeps
@@ -60,14 +70,16 @@ class Execution:
         self.journal = Journal()
         self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
+        # What the handler called, and which errors it got. `compensation.py` reads both.
         self.made_calls: list[MadeCall] = []
         self.seen_errors: list[SeenError] = []
+        # By step id: the coroutines of steps that the handler has not awaited yet.
         self.unawaited: dict[str, Coroutine[Any, Any, Any]] = {}
         self.stopped: Ending | None = None
-        self.abandoned = False  # the worker has gone, and waits for nothing of this turn
+        self.abandoned = False  # the worker has shut down, and no longer waits for this execution
         self.deferred: list[Entry] = []
         self._store = lease._ledger._store
-        self.has_steps = False  # whether the handler has made one in this turn
+        self.has_steps = False  # whether the handler has called a step in this execution
         self._begun = False
         self._flushing = threading.Lock()
         self._unsealed_progress = 0
@@ -91,7 +103,7 @@ class Execution:
     def _load(self, tx: Tx) -> Ending | None:
         work_id = self.work.work_id
         if (hold := holds.get(tx, work_id)) and hold.expires_at > tx.now:
-            # It was cancelled and requeued, and an effect of that earlier turn is still in flight.
+            # The item was cancelled and requeued, and an earlier execution's effect still runs.
             return partial(endings.wait_for_hold, self)
         try:
             self.journal = Journal(review.trusted_history(tx, work_id, self.settings))
@@ -102,7 +114,7 @@ class Execution:
         self.open_waits = open_waits.of_work(tx, work_id)
         return None
 
-    # The handler's calls.
+    # Matching the handler's calls to steps.
 
     def identify(
         self,
@@ -111,7 +123,7 @@ class Execution:
         args: str | None = None,
         was: Sequence[str] = (),
     ) -> Step:
-        """The step that this call is. `describe` makes it from its id."""
+        """Find the step that this call stands for. `describe` builds the `Step` from its id."""
         with self.sequencer.lock:
             _refuse_inside_step()
             return self._note_call(describe(self.naming.next_id(name, args, was)))
@@ -125,7 +137,7 @@ class Execution:
             return self._note_call(Step(step_id, after=after, seconds=seconds))
 
     def _note_call(self, step: Step) -> Step:
-        """Adds how the handler came to it."""
+        """Note the call. Returns the step with how it was reached: `after`, `timer`, `threaded`."""
         sequencer, branch, timer = self.sequencer, self.branches.current(), self.branches.timer
         self.has_steps = True
         sequencer.queue.mark_called(step.id)
@@ -140,6 +152,7 @@ class Execution:
         return step
 
     def _check_arguments(self, step: Step) -> None:
+        """Stop the execution if the journal has this step with other arguments."""
         before = self.journal.steps.get(step.id)
         if before is None or before.args == step.args:
             return
@@ -157,7 +170,7 @@ class Execution:
         )
 
     def note_error(self, call: Call, error: BaseException) -> None:
-        """The handler gets `error` here. Should that end the attempt, the step may run again."""
+        """Note that the handler gets `error`. If the attempt then fails, the step may run again."""
         with self.sequencer.lock:
             stored = self.journal.steps.get(call.step.id)
             is_recorded = stored and stored.state in (StepState.FAILED, StepState.CANCELLED)
@@ -174,19 +187,20 @@ class Execution:
         return self._retry_during_outage(self._store.read, operation)
 
     def check_held(self) -> None:
-        """Ask the ledger itself, so that no step starts after a cancel."""
+        """Check the lease in the ledger, not in memory, so that no step starts after a cancel."""
         work_id, token = self.work.work_id, self.lease.token
         if not self.read(lambda tx: items.is_held(tx, work_id, token)):
             self.lose_lease()
             raise Suspended
 
     def defer(self, entry: Entry) -> None:
-        """Take an entry as written. The next commit stores it, before all that rests on it."""
+        """Add an entry to the journal in memory only. The next commit writes it first."""
         with self.sequencer.lock:
             self.deferred.append(entry)
             self.journal.add(journal.preview(self.work.work_id, entry))
 
     def record(self, entry: Entry, *, late: bool = False) -> Step:
+        """Commit one entry, and return its step as the journal now has it."""
         self.commit(
             lambda tx: [self.write(tx, entry)], progress=entry.event_type in PROGRESS, late=late
         )
@@ -203,9 +217,16 @@ class Execution:
         late: bool = False,
         refs: Iterable[str] = (),
     ) -> None:
-        """Commit entries under the lease. A `late` outcome may follow a cancel, under its hold."""
+        """Commit the deferred entries and `write`'s. Raises `Suspended` if the lease is lost.
+
+        - `progress`: the commit counts towards the policy's `checkpoint_every`.
+        - `late`: it is an effect's outcome, which is accepted even after a cancel, while the item's
+          hold lasts.
+        - `refs`: the references of the waits that `write` opens, which must be locked.
+        """
         with self._flushing:
-            if deferred := list(self.deferred):  # later commits wait, as they may rest on these
+            # Keep the lock during the commit, as other commits may depend on these entries.
+            if deferred := list(self.deferred):
                 self._commit(deferred, write, progress, late, refs)
                 del self.deferred[: len(deferred)]
                 return
@@ -250,7 +271,7 @@ class Execution:
             self.lose_lease()
 
     def lock(self, tx: Tx, refs: Iterable[str] = (), *, omit: Container[str] = ()) -> Work:
-        """Begin an ending: lock the item, and write the deferred entries, but not `omit`'s."""
+        """Start an ending: lock the item, and write the deferred entries of steps not in `omit`."""
         _lock_refs(tx, refs)
         work = lifecycle.lock(tx, self.work.work_id, self.lease.token)
         if self.has_steps and work.kind is ItemKind.PLAIN:
@@ -266,7 +287,11 @@ class Execution:
         operation: Callable[[Tx], T],
         late: bool = False,
     ) -> T:
-        """An outage is not the handler's failure, and an outcome in hand is worth waiting for."""
+        """Run a transaction, and retry it while the database is down and the lease lasts.
+
+        An outage must not count as the handler's failure. A `late` outcome is retried for one
+        `lease_ttl` even without the lease, because losing it would leave the effect unknown.
+        """
         late_until = time.monotonic() + self.work.policy.lease_ttl if late else 0
         while not self.abandoned and (self.lease.held or time.monotonic() < late_until):
             try:
@@ -278,24 +303,25 @@ class Execution:
     # Stopping.
 
     def stop(self, ending: Ending) -> None:
-        """No further step starts. The first reason to stop stands."""
+        """Let no further step start, and choose the ending. The first ending given is kept."""
         self.stopped = self.stopped or ending
         if self._begun:
             self.sequencer.halt()
 
     def suspend(self, ending: Ending) -> NoReturn:
+        """Stop, and unwind the calling branch at once."""
         self.stop(ending)
         raise Suspended
 
     def lose_lease(self) -> None:
-        """The item is no longer ours. Its async reads are interrupted, and its effects finish."""
+        """Stop because the lease is gone. Async reads are interrupted, but effects finish."""
         self.lease.lost = True
-        self.hand_back_soon()  # if it was only cut off from the ledger, it has not failed
+        self.hand_back_soon()  # the cause may be an outage, so do not fail the item
         if self._begun:
             self.sequencer.halt(interrupt=True)
 
     def hand_back(self, tx: Tx) -> Work:
-        """The ending that returns the item to the queue, at no cost in attempts."""
+        """The ending that returns the item to the queue without using up an attempt."""
         return endings.hand_back(self, tx)
 
     def hand_back_soon(self) -> None:
@@ -326,6 +352,6 @@ def _refuse_inside_step() -> None:
 
 
 def _lock_refs(tx: Tx, refs: Iterable[str]) -> None:
-    """Before the item, as a reply takes them."""
+    """Call this before locking the item. A reply locks in the same order, which avoids deadlock."""
     for ref in sorted(refs):
         tx.lock_name(f"ref:{ref}")

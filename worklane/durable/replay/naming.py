@@ -1,4 +1,4 @@
-"""Which step of the journal each call of a replay is, and which steps it has yet to reach."""
+"""Matches each call to a step of the journal, and tracks the steps not reached yet."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,18 +9,18 @@ from worklane.model.run_events import StepState
 
 
 class Naming:
-    """The nth call of a name is the step `name#n`. The sequencer's lock guards this."""
+    """Normally the nth call of a name is the step `name#n`. The sequencer's lock guards this."""
 
     def __init__(self, journal: Journal, *, in_threads: bool) -> None:
         self._steps = journal.steps
-        self._passed: Counter[str] = Counter()  # by name: the occurrences that lie behind
+        self._passed: Counter[str] = Counter()  # by name: how many occurrences are used up
         self._asked: set[str] = set()
         self._unasked = {step_id: place for place, step_id in enumerate(journal.steps)}
         self._by_arguments: dict[tuple[str, str | None], list[str]] = defaultdict(list)
         for step in reversed(self._steps.values()):
             if step.args and step.skip_reason is not SkipReason.STALE:
                 self._by_arguments[step.name, step.args].append(step.id)
-        # The steps that hold up any new effect, oldest first.
+        # The steps that the replay must reach before any new effect starts, oldest first.
         self.unreached = {
             step.id: None
             for step in self._steps.values()
@@ -29,7 +29,8 @@ class Naming:
         }
 
     def next_id(self, name: str, args: str | None, was: Sequence[str] = ()) -> str:
-        if was:  # of the steps that these names would give, the one that the journal has first
+        """Take the step id for a call. `args` is a hash, and `was` has the step's former names."""
+        if was:  # of all its names, use the one whose next step comes first in the journal
             places = {each: self._unasked.get(self._find(each, args)[0]) for each in (name, *was)}
             known = [(place, each) for each, place in places.items() if place is not None]
             name = min(known)[1] if known else name
@@ -37,35 +38,37 @@ class Naming:
         return self.take(step_id)
 
     def new_id(self, name: str) -> str:
+        """The first id for `name` that neither the journal nor this execution has used."""
         ids = (f"{name}#{occurrence}" for occurrence in count(self._passed[name] + 1))
         return next(each for each in ids if each not in self._steps and each not in self._asked)
 
     def take(self, step_id: str) -> str:
+        """Mark the step as reached."""
         self._asked.add(step_id)
         self._unasked.pop(step_id, None)
         self.unreached.pop(step_id, None)
         return step_id
 
     def _find(self, name: str, args: str | None) -> tuple[str, int]:
-        """The step's id, and how many occurrences of the name then lie behind."""
+        """The step's id, and how many occurrences of the name are then used up."""
         occurrence = self._passed[name] + 1
         while self._must_skip(step_id := f"{name}#{occurrence}", args):
             occurrence += 1
         step = self._steps.get(step_id)
         if step is None or step.args == args:
             return step_id, occurrence
-        # Concurrent branches may come in another order than they first did.
+        # The arguments differ. Concurrent branches may arrive in a new order, so look for a stored
+        # step that has these arguments.
         same_args = self._by_arguments[name, args]
         while same_args and same_args[-1] in self._asked:
             same_args.pop()
-        if (
-            step.skip_reason is SkipReason.WAIVED
-        ):  # this call stands in for it, and the others stay put
+        # This call replaces a waived step and uses up its occurrence, so later ids do not shift.
+        if step.skip_reason is SkipReason.WAIVED:
             return same_args[-1] if same_args else self.new_id(name), occurrence
         return (same_args[-1], occurrence - 1) if same_args else (step_id, occurrence)
 
     def _must_skip(self, step_id: str, args: str | None) -> bool:
-        """Whether it is taken, or belongs to the handling of an error that has been retried."""
+        """Whether the id is taken, or is of a step from a retried error that cannot be reused."""
         step = self._steps.get(step_id)
         if step_id in self._asked or step is None:
             return step_id in self._asked
@@ -74,19 +77,23 @@ class Naming:
         )
 
     def former_name(self, new: Step) -> str | None:
-        """If `new` was renamed, its likeliest old name."""
+        """The most likely old name of `new`, in case it was renamed. It is for error messages."""
         left = (self._steps[step_id] for step_id in self._unasked)
         names = (step.name for step in left if step.is_effect and not step.skip_reason)
         name = next(names, None)
         return None if name is None or "@" in (name[0], new.id[0]) else name
 
     def has_more(self, order_reached: int) -> bool:
-        """Whether an earlier turn got further than this one has so far."""
+        """Whether an earlier execution got further than this one has so far."""
         return any(_lies_ahead(self._steps[step_id], order_reached) for step_id in self._unasked)
 
 
 def _asked_after_timeout(step: Step, in_threads: bool) -> bool:
-    """A question that was asked when time ran out. A quicker replay could pass over its answer."""
+    """Whether the step is a wait for a reply that began because a timeout ran out.
+
+    A replay is faster, so it may not hit that timeout. It must still reach this step, or it would
+    ignore the answer.
+    """
     timed = step.timer is not None or (in_threads and step.after is not None)
     return timed and step.id.startswith(WAIT) and step.state in (StepState.STARTED, StepState.DONE)
 

@@ -1,7 +1,8 @@
-"""The line of outcomes: the journal's, in the order that the handler got them, then new ones.
+"""Keeps the queue of outcomes: first the journal's, in their original order, then new ones.
 
-A call that was made while another was under way has a place too, before the next outcome. So a
-timeout that cancelled nothing, as of `asyncio.wait`, runs out again on replay.
+The queue also holds each call that was made while another call was under way, or after a timer.
+Later outcomes wait until the replay has made that call. So a timeout that cancelled nothing, such
+as that of `asyncio.wait`, runs out again on replay.
 """
 
 import heapq
@@ -14,6 +15,8 @@ from worklane.model.run_events import StepState
 
 
 class OutcomeQueue:
+    """An `order` is an outcome's number in the queue. The sequencer's lock guards this."""
+
     def __init__(self, journal: Journal) -> None:
         stored = sorted(
             (step.order, step.id)
@@ -28,20 +31,21 @@ class OutcomeQueue:
         )
         self.last_stored = journal.last_order
         self.last_given = 0  # the order of the last outcome that was handed out
-        self.highest_given = 0  # the highest such order
+        self.highest_given = 0  # the highest order that was handed out
         self._calls, self._uncalled = deque(calls), {step_id for _, step_id in calls}
         self._next = count(journal.last_order + 1).__next__
         self._outcomes = deque(stored)
         self._pending = {step_id: order for order, step_id in stored}
-        self._asked: list[tuple[int, int, Call]] = []  # a heap
+        self._asked: list[tuple[int, int, Call]] = []  # a heap of the calls that wait, by order
 
     def append(self, step_id: str) -> int:
-        """A place at the end, for an outcome that is about to be stored."""
+        """Reserve the next order for an outcome that is about to be stored."""
         order = self._pending[step_id] = self._next()
         self._outcomes.append((order, step_id))
         return order
 
     def ask(self, call: Call, order: int) -> None:
+        """Note that `call` waits for the outcome with this order."""
         heapq.heappush(self._asked, (order, id(call), call))
 
     def remove(self, step_id: str) -> None:
@@ -51,7 +55,7 @@ class OutcomeQueue:
         self._uncalled.discard(step_id)
 
     def first(self) -> tuple[int, str] | None:
-        """The earliest outcome that is still to be handed out, or call that is still to be made."""
+        """The order and step id of the next outcome to hand out, or of the next call to expect."""
         call, outcome = self._first_call(), self._first_outcome()
         return call if call and (not outcome or call[0] < outcome[0]) else outcome
 
@@ -66,19 +70,23 @@ class OutcomeQueue:
         return self._outcomes[0] if self._outcomes else None
 
     def first_asked(self) -> tuple[int, Call] | None:
+        """The earliest outcome that a call waits for: its order, and that call."""
         while self._asked and self._asked[0][2].cancelled:
             heapq.heappop(self._asked)
         return (self._asked[0][0], self._asked[0][2]) if self._asked else None
 
     def take(self) -> Call:
-        """Remove the first that is asked for."""
+        """Remove the call that `first_asked` gives, and count its outcome as handed out."""
         order, _, call = heapq.heappop(self._asked)
         self.remove(call.step.id)
         self.last_given, self.highest_given = order, max(self.highest_given, order)
         return call
 
     def skip_to(self, order: int) -> None:
-        """The stored outcomes before `order` hold up no other. They can still be asked for."""
+        """Stop waiting for the stored outcomes and calls before `order`.
+
+        The handler still gets such an outcome if it asks for it later.
+        """
         while (first := self._first_outcome()) and first[0] < min(order, self.last_stored + 1):
             self.remove(first[1])
         while (first := self._first_call()) and first[0] < order:

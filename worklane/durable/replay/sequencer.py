@@ -1,11 +1,11 @@
 """Decides when each of a handler's calls runs, and when it returns.
 
 - Outcomes are handed out one at a time, in the order of the `OutcomeQueue`.
-- A new effect starts only once the replay has reached every effect that may have happened.
+- A new effect is held back until the replay has reached every effect that may have happened.
 - When only waits are left, the handler is unwound and its item waits.
 
-The last two need to know that the handler can go no further. Often that can be seen. While it
-sleeps or calls out by itself it cannot, and `STALL_TIMEOUT` is the limit.
+The last two rules need to know that the handler can go no further. `Branches` can often tell. It
+cannot while the handler sleeps or does its own I/O, so `STALL_TIMEOUT` limits the wait.
 """
 
 import threading
@@ -24,14 +24,14 @@ if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
 
 STALL_TIMEOUT = 5.0
-_SHORT_STALL_TIMEOUT = 0.25  # once the long one has run out in this turn
+_SHORT_STALL_TIMEOUT = 0.25  # used after STALL_TIMEOUT has run out once in this execution
 _POLL_INTERVAL = 0.02
 # In a replay, a thread gets this long to act on its outcome before another thread gets the next.
 _THREAD_HEAD_START = 0.02
 
 
 class Sequencer:
-    """`advance` is called whenever the handler has come to rest. `lock` guards the whole turn."""
+    """`advance` is called whenever the handler is idle. `lock` guards the whole execution."""
 
     def __init__(self, execution: "Execution", branches: Branches) -> None:
         self.lock = threading.Condition()
@@ -39,13 +39,13 @@ class Sequencer:
         self.waiting = PendingWaits(execution)
         self.in_flight: set[Call] = set()
         self.halted = False  # no further step starts, and no outcome is handed out
-        self.outcome_withheld = False  # one has come since then
+        self.outcome_withheld = False  # a step finished after the halt
         self._execution, self._branches, self._steps = execution, branches, execution.journal.steps
         self._blocked: set[Call] = set()
         self._held_back: list[Call] = []
         self._stall_timeout = STALL_TIMEOUT
         self._progress_at = time.monotonic()
-        self._idle_since: float | None = None  # with open waits, and no step in flight
+        self._idle_since: float | None = None  # idle here: waits are open, and no step runs
         self._idle_for = 0.0
         self._last_served: Branch | None = None
 
@@ -58,10 +58,10 @@ class Sequencer:
     def has_calls(self) -> bool:
         return bool(self._blocked)
 
-    # A call's life.
+    # The stages of a call: enter, block, (run, assign_order, finish, block,) return.
 
     def enter(self, call: Call, *, alone: bool = False) -> None:
-        """`alone`: the handler has no other branch, so there is nothing to come to rest."""
+        """Register a call. If the handler has no other branch (`alone`), it may return at once."""
         with self.lock:
             self._raise_if_stopped()
             call.branch = self._branches.current()
@@ -105,21 +105,21 @@ class Sequencer:
             return self.take_signal(call)
 
     def assign_order(self, call: Call, outcome: Entry) -> Entry:
-        """Give an outcome its place. Raises `Suspended` if nobody wants it any more."""
+        """Give an outcome the next place in the order. Raises `Suspended` if it was dropped."""
         with self.lock:
             if call not in self.in_flight:
                 raise Suspended
             return outcome.at(self.queue.append(call.step.id))
 
     def finish(self, call: Call, error: BaseException | None) -> None:
-        """`call.run` has returned, or has raised `error`."""
+        """Note that `call.run` has returned, or has raised `error`."""
         with self.lock:
             was_in_flight = call in self.in_flight
             self.in_flight.discard(call)
             self._note_progress()
             stored = self._steps.get(call.step.id)
             if stored and stored.unsettled:
-                # Whatever cut it short, the handler must not go on as though it had not happened.
+                # The effect may have happened, so the handler must not go on as if it had not.
                 self._execution.stop_for_unknown()
             if self.halted and was_in_flight and not error:
                 self.outcome_withheld = True
@@ -132,7 +132,7 @@ class Sequencer:
             self.notify()
 
     def cancel(self, call: Call) -> None:
-        """The task that awaits the call is cancelled."""
+        """Handle the cancel of the task that awaits the call."""
         with self.lock:
             if call.cancelled or call not in self._blocked:
                 return
@@ -141,13 +141,13 @@ class Sequencer:
             self.queue.remove(call.step.id)
             call.interrupt()
             if self.halted:
-                return  # a cancel that worklane caused is not history
+                return  # worklane caused this cancel, so the journal does not record it
             self.waiting.drop(call)
             if call.can_be_dropped:
                 self.in_flight.discard(call)
                 self._record_cancel(call)
             elif call.begun:
-                # It cannot be called back. Let it finish, and replay the handler with its outcome.
+                # An effect cannot be undone. Let it finish, then replay with its outcome.
                 self._execution.hand_back_soon()
             self.notify()
 
@@ -182,7 +182,7 @@ class Sequencer:
             return bool(idle)
 
     def held_back_effects(self) -> list[str]:
-        """The effects that were still held back when the handler ended."""
+        """The ids of the effects that are still held back, and so have not run."""
         return [call.step.id for call in self._held_back if not call.cancelled]
 
     def signal(self, call: Call, signal: Signal | BaseException) -> None:
@@ -198,7 +198,7 @@ class Sequencer:
 
     def _raise_if_stopped(self) -> None:
         if self.halted or not self._execution.lease.held:
-            raise Suspended  # again, for a handler that swallowed it
+            raise Suspended  # raised on every call, in case the handler swallowed it
 
     def _begin(self, call: Call) -> None:
         if isinstance(call, WaitCall):
@@ -214,7 +214,7 @@ class Sequencer:
     # Deciding what comes next.
 
     def advance(self) -> float | None:
-        """Returns the seconds until it should be called again, or None for "when poked"."""
+        """Make one decision. Returns the seconds until the next call, or None to await `notify`."""
         with self.lock:
             if self.halted:
                 return self._unwind()
@@ -238,6 +238,7 @@ class Sequencer:
             return None
 
     def _hand_out(self) -> float | None:
+        """Hand out the next outcome. Returns 0 if done, a delay if too early, or else None."""
         if not (asked := self.queue.first_asked()):
             return None
         (order, call), first = asked, self.queue.first()
@@ -254,10 +255,14 @@ class Sequencer:
         return 0
 
     def _resolve_gap(self, order: int, call: Call) -> float | None:
-        """The next outcome is not asked for, or is of a read that the first run cancelled."""
+        """Unblock `call`, whose outcome cannot be handed out yet.
+
+        Either the handler has not asked for something earlier in the queue, or an earlier execution
+        cancelled this step. Give the handler time to ask or to cancel, then go on without that.
+        """
         first = self.queue.first()
         if first and self.queue.last_stored < first[0] < order:
-            return None  # it is being committed
+            return None  # the earlier outcome is new, and is still being committed
         skips = first is not None and first[0] < order
         stored = self._steps[call.step.id]
         awaited = self._steps[first[1]] if first and skips else stored
@@ -269,10 +274,11 @@ class Sequencer:
         if skips:
             self.queue.skip_to(order)
         else:
-            self._begin(self.queue.take())  # this code does not cancel it, so it needs an outcome
+            self._begin(self.queue.take())  # not cancelled this time, so it must run
         return 0
 
     def _resolve_held_back(self) -> float | None:
+        """Give the replay time to reach the old effects. If it does not, stop as a mismatch."""
         unreached = [self._steps[step_id] for step_id in self._execution.naming.unreached]
         first = self.queue.first()
         awaited = self._steps[first[1]] if first else unreached[0]
@@ -284,7 +290,11 @@ class Sequencer:
         return 0
 
     def _may_pass(self, call: Call, unreached: list[Step]) -> bool:
-        """A failed branch let others through a semaphore. On the retry they queue behind it."""
+        """Whether a held-back effect may run although old effects are unreached.
+
+        Say a branch failed and freed a semaphore, and other branches then made their effects. On
+        the retry they queue behind the failed branch, so it must run before they can be reached.
+        """
         assert call.branch
         differs = call.step.id in self._steps or all(s.args != call.step.args for s in unreached)
         return (
@@ -300,7 +310,7 @@ class Sequencer:
         return 0
 
     def _time_to_reach(self, awaited: Step, waiter: Branch | None) -> float | None:
-        """How long to give the handler to come to `awaited`. None if it will not."""
+        """The seconds to wait for the handler to reach `awaited`, or None to give up."""
         if self._branches.fire_timer_for(awaited, waiter):
             return 0
         blocked = [call.branch for call in self._blocked if call.branch and call.signal is None]
@@ -322,7 +332,7 @@ class Sequencer:
         return 0
 
     def _suspend_if_idle(self) -> float | None:
-        """Waits are open. Free the worker once the other branches have done what they can."""
+        """While waits are open, stop the execution once no other branch can go on."""
         now = time.monotonic()
         self._idle_for += now - (self._idle_since or now)
         self._idle_since = None if self.in_flight else now
@@ -341,6 +351,7 @@ class Sequencer:
         return _POLL_INTERVAL
 
     def _unwind(self) -> float | None:
+        """After a halt, raise `Suspended` in blocked calls. Cancel a handler that still runs on."""
         if self.unwind_calls():
             return 0
         if self.in_flight:

@@ -1,7 +1,7 @@
-"""Which stored sleep each call of `ctx.sleep` is.
+"""Matches each call of `ctx.sleep` to a sleep in the journal.
 
-A sleep has no name, and its length may be random, or the time left until a date. So it is known
-by the outcome after which it began, and by its length.
+A sleep has no name, and its length may differ on replay: it may be random, or the time left until a
+date. So a sleep is matched by the outcome after which it began, and then by its length.
 """
 
 import math
@@ -24,12 +24,12 @@ class StoredSleeps:
             self._begun_after[step.after].append(step)
 
     def take(self, seconds: float, after: int, *, threaded: bool) -> str | None:
-        """None if it is a new one."""
+        """Take the id of the stored sleep that matches best, or None if this sleep is new."""
         found = next(self._candidates(seconds, after, threaded), None)
         return self._unmatched.pop(found.id).id if found else None
 
     def _candidates(self, seconds: float, after: int, threaded: bool) -> Iterator[Step]:
-        """The best match comes first."""
+        """The unmatched sleeps that this call may be, best match first."""
 
         def begun_after(order: int | None) -> list[Step]:
             return [step for step in self._begun_after[order] if step.id in self._unmatched]
@@ -37,12 +37,13 @@ class StoredSleeps:
         def distance(step: Step) -> float:
             return abs(float(step.get("until") or 0) - self._now - seconds)
 
-        yield from begun_after(None)  # format 1 has only their sequence
-        if not threaded:  # or it may come to the sleep at any point
+        yield from begun_after(None)  # format 1 stored no `after`, so match in sequence
+        if not threaded:  # a thread may reach its sleep after any outcome
             here = begun_after(after)
             yield from (step for step in here if step.seconds == seconds)
             yield from sorted(here, key=distance)
         yield from (step for step in self._unmatched.values() if step.seconds == seconds)
+        # While stored outcomes are still replayed, accept any sleep that had not ended by now.
         if after <= self._last_stored:
             yield from (
                 step for step in self._unmatched.values() if (step.order or math.inf) > after

@@ -1,7 +1,7 @@
-"""The waits, joins and sleeps that a handler has reached in this turn and that have not ended.
+"""Tracks the waits, joins and sleeps that a handler has reached and that have not ended.
 
-Usually they are stored as the turn ends. While another branch keeps the handler running, they are
-stored at once and looked at often, so they can be answered meanwhile.
+Usually they are stored when the execution ends. If another branch keeps the handler running, they
+are stored at once and polled, so that they can be answered in the meantime.
 """
 
 import time
@@ -27,31 +27,37 @@ _POLL_INTERVAL = 0.1
 
 
 class Ended(NamedTuple):
+    """How and when a wait ended."""
+
     at: tuple[float, int]  # the time, and an id that breaks ties
     outcome: Entry | Exception
 
 
 class WaitCall(Call):
-    ref: str | None = None  # on which a reply may come
-    polls_first = False  # whether it takes a read to learn that it has already ended
+    """A call that waits. It is never run: a reply, the clock or a child ends it."""
+
+    ref: str | None = None  # the reference on which a reply may come
+    polls_first = False  # whether only a read of the ledger shows that it has already ended
 
     def run(self) -> None:
         raise AssertionError("a wait is not run: it ends")
 
     @abstractmethod
     def ended(self, stored: Step | None, now: float) -> Ended | None:
-        """Its ending, as far as the journal and the time tell."""
+        """How the wait ended, if the journal and the time show that it has."""
 
     def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
-        """Its ending, if it takes a read to know."""
+        """How the wait ended, for a wait that must read the ledger to know."""
         return None
 
     @abstractmethod
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        """Write the entry that begins it."""
+        """Write the entry that begins the wait. Returns it, and the row for the caller to add."""
 
 
 class _Snapshot(NamedTuple):
+    """What one transaction saw of the item's waits. The dicts are by step id."""
+
     now: float
     open: dict[str, OpenWait]
     replies: list[Event]
@@ -59,7 +65,7 @@ class _Snapshot(NamedTuple):
 
 
 class PendingWaits:
-    """The sequencer calls it under its lock."""
+    """The waits of one execution, by step id. The sequencer calls this under its lock."""
 
     def __init__(self, execution: "Execution") -> None:
         self.calls: dict[str, WaitCall] = {}
@@ -76,12 +82,13 @@ class PendingWaits:
         self._needs_poll |= call.polls_first and call.step.id not in self._stored
 
     def drop(self, call: Call) -> None:
+        """Forget a cancelled wait. If it is stored, the next `sync` withdraws it."""
         self.calls.pop(call.step.id, None)
         self._ended.pop(call.step.id, None)
         self._withdrawing |= call.step.id in self._stored
 
     def leave_behind(self, losers: set[Branch]) -> None:
-        """Their waits are withdrawn, unless there would be nothing left to wait for."""
+        """Forget the waits of branches that lost a race, unless no wait would be left."""
         wanted = {
             step_id: call
             for step_id, call in self.calls.items()
@@ -92,7 +99,7 @@ class PendingWaits:
         self.calls = wanted or self.calls
 
     def take_ended(self) -> tuple[WaitCall, Entry | Exception] | None:
-        """The one that ended first."""
+        """Remove and return the wait that ended first, with its outcome."""
         if not self._ended:
             return None
         step_id = min(self._ended, key=lambda step_id: self._ended[step_id].at)
@@ -105,12 +112,13 @@ class PendingWaits:
     # While the handler runs.
 
     def start_first_poll(self) -> bool:
+        """Start a poll if a new wait needs one. Returns whether any poll is under way."""
         if self._needs_poll and not self.polling:
             self._start_poll(store=False)
         return self.polling
 
     def sync(self) -> None:
-        """Store the waits that are new, withdraw the cancelled, and look for endings."""
+        """In the background: store new waits, withdraw cancelled ones, and poll for endings."""
         if self._withdrawing or not self._stored.issuperset(self.calls):
             self._start_poll(store=True)
         elif self.calls and time.monotonic() - self._polled_at > _POLL_INTERVAL:
@@ -167,6 +175,7 @@ class PendingWaits:
         return _Snapshot(tx.now, rows, replies, ended)
 
     def _store(self, tx: Tx, calls: Collection[WaitCall]) -> "_Stored":
+        """Open each wait that has not ended and is not stored yet."""
         snapshot, steps = self._read_snapshot(tx, calls, lock=True), self._execution.journal.steps
         finished = {reply.payload.get("step") for reply in snapshot.replies} | snapshot.ended.keys()
         stored = _Stored(dict(snapshot.open), [], [], [])
@@ -189,7 +198,7 @@ class PendingWaits:
         return stored.events
 
     def pause(self, tx: Tx, go_on: bool) -> Work:
-        """End the turn: the item waits on exactly these. With `go_on`, it is queued instead."""
+        """End the execution: the item waits on exactly these waits, or is queued if `go_on`."""
         execution, calls = self._execution, list(self.calls.values())
         work = execution.lock(tx, self._new_refs(calls))
         stored = self._store(tx, calls)
@@ -201,12 +210,13 @@ class PendingWaits:
             for step_id in stored.open.keys() - self.calls.keys():
                 step = execution.journal.steps[step_id]
                 execution.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
-                # The handler may come back to it, so a reply is kept like one that comes early.
+                # The handler may wait on it again, so keep any reply as an early reply.
                 if ref := stored.open[step_id].ref:
                     wait_refs.forget_question(tx, ref, work.work_id)
             if asked:
                 work = waits.pause(tx, work, execution.lease.token, execution.owner, asked)
             else:
+                # Only sleeps are left, so queue the item for when the first one ends.
                 until = min(wait.deadline_at for wait in oldest_first if wait.step_id in self.calls)
                 work = retries.release(tx, work.work_id, execution.lease.token, until)
         for wait in stored.questions:
@@ -218,4 +228,4 @@ class _Stored(NamedTuple):
     open: dict[str, OpenWait]
     ended: list[WaitCall]
     events: list[Event]
-    questions: list[OpenWait]  # new, and to be put on their references
+    questions: list[OpenWait]  # new waits for a reply, which `waits.ask` must still register

@@ -1,1 +1,4 @@
-"""Runs that an agent drives from its own loop."""
+"""Shows an item's events as a run, and lets an agent's own loop record and resume outside runs.
+
+Start with `api.py`.
+"""

@@ -1,4 +1,4 @@
-"""Side-effect keys, which come out the same in Python and in JavaScript."""
+"""Computes side-effect keys, which are the same in Python and in JavaScript."""
 
 import hashlib
 import json
@@ -35,15 +35,16 @@ def _canonical(value: Any) -> str:
 
 
 def _sort_key(name: str) -> tuple[int, bytes]:
-    """A JavaScript object lists array indexes first, however its keys were sorted."""
+    """Sort keys as JavaScript does: array indexes first, in order, then the rest by UTF-16."""
     if _INDEX.fullmatch(name) and int(name) <= _LAST_INDEX:
         return int(name), b""
     return _LAST_INDEX + 1, name.encode("utf-16-be", "surrogatepass")
 
 
 def _number(value: float) -> str:
+    """Write a number as `JSON.stringify` does."""
     if abs(value) >= 2**1024 - 2**970 or float(value) != value:
-        return str(value)  # rounded as JavaScript would, two long ids could share a key
+        return str(value)  # keep it exact: if rounded, two long ids could share a key
     if value == 0:
         return "0"
     shortest = Decimal(repr(float(value)))

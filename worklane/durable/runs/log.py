@@ -1,4 +1,4 @@
-"""A run's log: those of its item's events that are the run's own, numbered from 1."""
+"""Reads and appends a run's log: the item's events that have a run's types, numbered from 1."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from worklane.store.durable import runs
 
 @dataclass(frozen=True)
 class RunEvent:
-    """`status` is `recorded`, or `skipped` for a side effect that was recorded before."""
+    """One entry of the log. `status` is `recorded`, or `skipped` for a repeated side effect."""
 
     event_id: int
     seq: int
@@ -66,9 +66,12 @@ def append(
     fields: dict[str, Any],
     via: str | None = None,
 ) -> RunEvent:
-    """The caller has locked the item. Each entry keeps its number, so the next need not count.
+    """Append an entry. The caller has locked the item.
 
-    A relay, `via`, vouches only for itself. It is the event's actor, and `actor` is the entry's.
+    The entry stores its number, so that the next append need not count the log.
+
+    `via` is a client that relays the call for `actor`. Only the relay's identity is known for sure,
+    so it becomes the event's actor, and `actor` goes in the payload.
     """
     newest = runs.newest_event(tx, work_id, TYPES)
     last = newest.fields().get("seq") if newest else 0

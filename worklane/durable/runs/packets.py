@@ -1,4 +1,4 @@
-"""The resume packet: all that a runtime needs to go on with a run, drawn from its events."""
+"""Builds a run's resume packet from its events: all that a runtime needs to continue the run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ _DID_NOT_HAPPEN = (StepEventType.EFFECT_FAILED, StepEventType.EFFECT_CLEARED)
 
 @dataclass(frozen=True)
 class Packet:
-    """Its JSON is described in docs/checkpoints.md."""
+    """A resume packet. Its JSON is described in docs/checkpoints.md."""
 
     version: int
     work_id: str
@@ -79,7 +79,10 @@ class Run:
 def build(
     work: Work, history: Sequence[Event], sealed: Sequence[Checkpoint], start: Checkpoint | None
 ) -> Packet:
-    """As of `start`, or of now. Side effects are never wound back: they have happened."""
+    """Build the packet as of the checkpoint `start`, or as of now.
+
+    Side effects are always listed as of now, because going back to a checkpoint does not undo them.
+    """
     whole = log.read(history)
     counted = [entry for entry in whole if not entry.skipped]
     until = start.event_id if start else float("inf")
@@ -87,7 +90,7 @@ def build(
     receipts = tuple(entry for entry in seen if entry.event_type in PROGRESS)
     last_safe = receipts[-1].event_id if receipts else None
     latest = start or (sealed[-1] if sealed else None)
-    # Advice holds until the run has moved on.
+    # A checkpoint's suggested action applies only until the run makes further progress.
     advice = [c.suggested_next_action for c in sealed if c.event_id >= (last_safe or 0)]
     effects = _side_effects(counted)
     about = start_details(work)
@@ -120,7 +123,10 @@ def start_details(work: Work) -> dict[str, Any]:
 
 
 def _side_effects(entries: Sequence[RunEvent]) -> dict[str, RunEvent]:
-    """By key, the event that says the most of each effect that must not run again."""
+    """By key, each effect that must not run again: the event of its success, or else of its start.
+
+    The packet shows events, so it cannot use the record of effects, which keeps only states.
+    """
     effects: dict[str, RunEvent] = {}
     for entry in entries:
         of_handler = entry.step_id and entry.kind not in (EffectKind.NONE, EffectKind.READ)
@@ -136,7 +142,7 @@ def _side_effects(entries: Sequence[RunEvent]) -> dict[str, RunEvent]:
 
 
 def _unresolved(entries: Sequence[RunEvent], history: Sequence[Event]) -> tuple[RunEvent, ...]:
-    """An approval is settled by `approval_received`, or by a reply to its wait."""
+    """The approval requests that no `approval_received`, reply or cancel has settled."""
     by_id = {entry.event_id: entry for entry in entries}
     asked: dict[str | None, RunEvent] = {}
     for event in history:

@@ -1,4 +1,4 @@
-"""Starting a run that is driven from outside, and adding to a run's log."""
+"""Starts outside runs, and records the events that callers add to a run's log."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -27,7 +27,7 @@ _SEALED_AFTER = {
 
 @dataclass(frozen=True)
 class Record:
-    """An event that has passed every check."""
+    """An event to record, whose fields have been validated."""
 
     event_type: RunEventType
     actor: str | None
@@ -51,10 +51,10 @@ def start(tx: Tx, draft: creation.Draft, agent: Claimer, via: str | None = None)
 
 
 def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
-    """A new lease. A run driven from outside is taken from its holder, who may well be dead."""
+    """Grant a new lease. An outside run is taken even from a holder, which may be dead."""
     if outside_runs.driven_from_outside(work) and not work.finished:
         if work.status is Status.RUNNING:
-            interruptions.set_aside(tx, work, claimer.owner, "It is changing hands.")
+            interruptions.set_aside(tx, work, claimer.owner, "A new holder is taking it over.")
         elif not work.waiting and not work.attempt_open:
             grant = claims.claim_by_id(tx, claimer, work.work_id)
             if isinstance(grant, claims.NotYet):
@@ -68,7 +68,7 @@ def agent_of(work: Work) -> str | None:
 
 
 def renewed(tx: Tx, work: Work, token: str | None) -> Work:
-    """A call by the run's own driver is a sign of life. It needs no event of its own."""
+    """Extend the lease if the call comes from the holder. No `lease_renewed` event is written."""
     if work.status is Status.RUNNING and (token or outside_runs.driven_from_outside(work)):
         return items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
     return work
@@ -105,7 +105,11 @@ def record(
 
 
 def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
-    """An agent that was only slow gets its run back. One that waits keeps waiting."""
+    """Check that the item can take the event, and renew or retake its lease.
+
+    An outside run whose lease expired goes back to its agent, which was only slow. A run that waits
+    keeps waiting, unless the event ends it.
+    """
     plan_guards.check_run(work)
     if work.finished:
         raise NotAllowed(f"{lifecycle.describe(work)}: stop, or requeue it to record more")

@@ -1,4 +1,4 @@
-"""Going on with a run: check it, lease it, and tell its new holder where it stands."""
+"""Resumes a run: verifies it, leases it, and tells the new holder where it stands."""
 
 from dataclasses import replace
 
@@ -41,7 +41,7 @@ def resume(
 ) -> Run:
     work = lifecycle.lock(tx, work_id)
     if work.finished:
-        raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait or a run can be resumed")
+        raise NotAllowed(f"{lifecycle.describe(work)}, so it cannot be resumed: requeue it first")
     if (owner := owner or recording.agent_of(work)) is None:
         raise InvalidInput(f"{work_id} has no agent of its own: name the owner who resumes it")
     # A finished parent or child may have been pruned, which is no reason to stop this run.
@@ -58,7 +58,11 @@ def resume(
 
 
 def park(tx: Tx, work_id: str, actor: str, reason: str) -> None:
-    """Only running work can wait, so the way there is by a lease. A live holder is left alone."""
+    """Make the item wait for manual review.
+
+    Only a running item can begin a wait, so take a lease first. That raises if a live holder has
+    the item. A running outside run needs no new lease.
+    """
     work = lifecycle.lock(tx, work_id)
     if review.pending(work):
         return

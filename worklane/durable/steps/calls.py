@@ -1,6 +1,6 @@
-"""A step that calls a function: at most once if it is an effect, and never lost in silence.
+"""Makes the steps that call a function. An effect runs at most once, and is never silently lost.
 
-    commit the intent -> run it -> commit the outcome
+    commit the intent -> run the function -> commit the outcome
 
 A crash between the intent and the outcome leaves the effect unknown. So does any exception but
 `Failure`, since a payment that timed out may have gone through.
@@ -35,7 +35,7 @@ Function = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Declared:
-    """What a handler says of a step, apart from its arguments."""
+    """A step as the handler declares it: everything but its arguments."""
 
     name: str
     function: Function
@@ -135,7 +135,7 @@ class FunctionCall(Call):
     def _succeeded(self, value: Any) -> None:
         try:
             data = {"value": values.json_value(value, f"the value of the step {self.step.id}")}
-        except InvalidInput as problem:  # it has happened, so that is recorded all the same
+        except InvalidInput as problem:  # the step has happened, so record it without a value
             data = {"unstorable": True, "error": values.prose(problem)}
         self._finish(Entry(self.step, RunEventType.EXECUTION_SUCCEEDED, data))
 
@@ -152,7 +152,7 @@ class FunctionCall(Call):
         )
 
     def _failed(self, error: Exception, refused: bool) -> None:
-        """`refused`: the error says that the effect did not happen."""
+        """Record the step's error. `refused`: the error says that the effect did not happen."""
         errors.strip(error)
         failure, step = (
             failures.classify(error, self._execution.work.policy.retry.retry_on),
@@ -177,11 +177,12 @@ class FunctionCall(Call):
             data["refused"] = True
         raised = errors.capture(error)
         text = failures.text_of(error)
-        self._error = error if redaction.text(text) == text else None  # or else the rebuilt one
+        # If the text still holds a secret, the handler gets the rebuilt error, as a replay will.
+        self._error = error if redaction.text(text) == text else None
         self._finish(Entry(step, StepEventType.EFFECT_FAILED, data, more={"raised": raised}))
 
     def _reconcile(self, unknown: Step) -> bool:
-        """Whether it happened. If nothing can say, the item stops to wait for a person."""
+        """Ask `reconcile` whether the effect happened. With no verdict, wait for a person."""
         execution, reconcile, verdict, trouble = (
             self._execution,
             self._declared.reconcile,
@@ -221,7 +222,7 @@ class FunctionCall(Call):
         raise error
 
     def _stop_for_unstorable_value(self, done: Step) -> None:
-        # Not raised, as a handler that caught it would take the effect to have failed.
+        # Stop instead of raising: a handler that caught an error would think the effect failed.
         work_id = self._execution.work.work_id
         way_out = (
             "It runs again after a requeue"
@@ -239,7 +240,8 @@ class FunctionCall(Call):
     def replay_changes(self, stored: Step) -> None:
         execution, changes = self._execution, stored.changes
         if self.begun:
-            # Another branch may have changed them too since. A replay must end up where we are.
+            # The step really ran, so its changes are made. But another branch may have changed the
+            # arguments since. Store their present state, so that a replay ends up the same.
             if (now := self.changes()) != changes:
                 execution.defer(
                     Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now})

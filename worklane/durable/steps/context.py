@@ -1,4 +1,4 @@
-"""`ctx`: how a handler makes steps that a replay will not repeat."""
+"""Defines `ctx`, through which a handler makes steps that a replay will not repeat."""
 
 import asyncio
 from abc import ABC, abstractmethod
@@ -34,11 +34,12 @@ _SPAWN_OPTIONS = ("priority", "key", "delay", "policy", "on_parent_end")
 
 
 class _Steps(ABC, Generic[R]):
-    """The calls, written once. `R` is what each returns: a value, or something to await."""
+    """The methods of both contexts. `R` is what they return: a value, or something to await."""
 
     def __init__(self, execution: Execution) -> None:
         self._execution = execution
         self._work = execution.work
+        # By name and hash of the arguments: the latest call of each effect, and its branch.
         self._effects: dict[tuple[str, str | None], tuple[Call, Branch]] = {}
 
     @property
@@ -48,7 +49,7 @@ class _Steps(ABC, Generic[R]):
 
     @property
     def idempotency_key(self) -> str:
-        """Inside an effect or its `reconcile`: the same on every run of that step, and no other."""
+        """Inside an effect or its `reconcile`: a key unique to the step, the same on every try."""
         inside = running_step.get()
         if inside is None or inside.step.key is None:
             raise InvalidInput("idempotency_key belongs to a step: read it inside the effect")
@@ -117,7 +118,7 @@ class _Steps(ABC, Generic[R]):
         return self._make(JoinWait(self._execution, values.name(child_id, "the child's id")))
 
     def artifact(self, ref: str, **metadata: Any) -> R:
-        """Record something that the run made, by its path or URL. It joins the item's outputs."""
+        """Record something that the handler made, by its path or URL, among the item's outputs."""
         data = {"ref": values.name(ref, "ref"), "metadata": values.json_value(metadata, "metadata")}
         return self._make(records.Artifact(self._execution, data))
 
@@ -135,7 +136,8 @@ class _Steps(ABC, Generic[R]):
         execution = self._execution
         call = FunctionCall(execution, declared, arguments, options)
         if (step := call.step).is_effect:
-            # Branches may come in another order on replay, and each take the other's outcome.
+            # Refuse the same effect from two concurrent branches. On replay they may arrive in
+            # another order, and each would get the other's outcome.
             branch, key = execution.branches.current(), (declared.name, step.args)
             earlier, self._effects[key] = self._effects.get(key), (call, branch)
             if (
@@ -151,7 +153,7 @@ class _Steps(ABC, Generic[R]):
         return call
 
     def _make_blocking(self, call: Call) -> Any:
-        """Make the call in this thread."""
+        """Make the call in this thread, and return its result."""
         sequencer = self._execution.sequencer
         sequencer.enter(call)
         while sequencer.block(call) is Signal.RUN:
@@ -169,6 +171,7 @@ class _Steps(ABC, Generic[R]):
     def _to_be_awaited(
         self, call: Call, making: Coroutine[Any, Any, Any]
     ) -> Coroutine[Any, Any, Any]:
+        """Remember the coroutine, so that a missing `await` fails the item. Reads are exempt."""
         if call.step.waits or not call.can_be_dropped:
             self._execution.unawaited[call.step.id] = making
         return making
@@ -181,13 +184,14 @@ class _Steps(ABC, Generic[R]):
 
 
 def _may_overtake(branch: Branch, earlier: Call, its_branch: Branch) -> bool:
+    """Whether, on replay, a call from `branch` could come before the call `earlier`."""
     if branch is its_branch or earlier.ended_at is None:
         return branch is not its_branch
     return branch.began_at < earlier.ended_at and branch not in its_branch.self_and_ancestors()
 
 
 def _seconds_left(duration: Duration) -> float:
-    """The time until a date has become negative by the time of the replay."""
+    """Parse a sleep's length. Negative means zero, since "until a date" is negative on replay."""
     if isinstance(duration, str):
         seconds = parse_duration(duration.strip().removeprefix("-"), "sleep", allow_zero=True)
         return 0 if duration.strip().startswith("-") else seconds
@@ -207,7 +211,7 @@ class Context(_Steps[Any]):
 
 
 class _AwaitableBool(int):
-    """A truth value that may be awaited, like every other call of an async handler, or not."""
+    """A truth value that works with or without `await`, for `patched` in an async handler."""
 
     def __await__(self) -> Generator[Any, None, bool]:
         yield from ()

@@ -1,7 +1,7 @@
-"""Named places at which a test, or a curious user, can have the process killed.
+"""Kills the process at a named point, so that a test or a user can try out crash recovery.
 
-`WORKLANE_CRASH_AT=after_effect:pay#1` sends this process SIGKILL there. Without the step, it does
-so at the first step to get there.
+`WORKLANE_CRASH_AT=after_effect:pay#1` sends this process SIGKILL at that point of that step. With
+no step given, the first step to reach the point triggers it.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""`worklane.step`: a function that is a step inside a handler, and a plain call anywhere else."""
+"""Defines `worklane.step`, which makes a function a step in a handler, and a plain call outside."""
 
 import asyncio
 import inspect
@@ -88,7 +88,7 @@ def _wrap(declared: Declared) -> Function:
                 f"use `await asyncio.to_thread({declared.name}, ...)`"
             )
         this = declared
-        if is_method and arguments:  # the instance is no argument of the step
+        if is_method and arguments:  # bind `self`, so that it is not hashed as an argument
             this = replace(declared, function=MethodType(function, arguments[0]))
             arguments = arguments[1:]
         call = ctx._function_call(this, arguments, options)
@@ -105,7 +105,10 @@ def _takes_self(function: Function) -> bool:
 
 
 def _check_nesting(inner: Declared, outer: RunningStep) -> None:
-    """A step inside a step is a plain call, so only the outer one guards it."""
+    """Refuse an effect that a rerun of the outer step would repeat.
+
+    A step inside a step is a plain call, so only the outer step is in the journal.
+    """
     if inner.kind.replayable:
         return
     if outer.step.may_rerun and not inner.idempotent:
@@ -122,7 +125,11 @@ async def _yield_each(items: Awaitable[list[Any]]) -> AsyncIterator[Any]:
 
 
 def _marked_async(function: Function) -> Function:
-    """It is not an `async def`, so that the step has its name from the moment it is called."""
+    """Mark a plain wrapper as a coroutine function.
+
+    The wrapper cannot be an `async def`: the step must get its id when it is called, not later when
+    it is awaited.
+    """
     if sys.version_info >= (3, 12):
         return inspect.markcoroutinefunction(function)
     vars(function)["_is_coroutine"] = vars(asyncio.coroutines)["_is_coroutine"]

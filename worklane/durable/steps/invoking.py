@@ -1,4 +1,4 @@
-"""Calling a step's function, plain or async, and running a generator to its end."""
+"""Calls a step's function, plain or async, and runs a generator to its end."""
 
 import asyncio
 import copy
@@ -13,11 +13,11 @@ from worklane.durable.replay.execution import Execution, RunningStep, running_st
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import MAX_JSON_BYTES
 
-_MAX_ITEMS = MAX_JSON_BYTES // 2  # no more could be stored, and a generator may never end
+_MAX_ITEMS = MAX_JSON_BYTES // 2  # more could not be stored, and a generator may never end
 
 
 class Invoker:
-    """It blocks. Async code runs on the worker's shared loop meanwhile."""
+    """Calls a function and blocks until it ends. Async code runs on the worker's shared loop."""
 
     def __init__(self, execution: Execution) -> None:
         self._execution = execution
@@ -60,23 +60,23 @@ class Invoker:
         if asyncio._get_running_loop() is loop:
             raise InvalidInput("this handler runs on the event loop: define it with `async def`")
         self._awaiting = asyncio.run_coroutine_threadsafe(_outcome(awaitable), loop)
-        if self._interrupted:  # before there was anything to cancel
+        if self._interrupted:  # `interrupt` came before there was a future to cancel
             self._awaiting.cancel()
         try:
             value, error = self._awaiting.result()
         except CancelledError:
-            raise Suspended from None  # cut off, as by a crash: there is no outcome to record
+            raise Suspended from None  # interrupted: as after a crash, no outcome is recorded
         finally:
             self._awaiting = None
         if error is None:
             return value
         if self._execution.abandoned:
-            raise Suspended  # the loop has closed under it
+            raise Suspended  # the worker closed the loop while the step ran
         raise error
 
 
 async def _outcome(awaitable: Awaitable[Any]) -> tuple[Any, BaseException | None]:
-    """A future would change some errors on their way to another thread, and drop others."""
+    """Return the error as a value. A future would change or drop some errors between threads."""
     try:
         return await awaitable, None
     except BaseException as error:
@@ -94,12 +94,15 @@ def _add_item(items: list[Any], item: Any, running: RunningStep) -> None:
     running.partly_done = True
     if len(items) == _MAX_ITEMS:
         raise InvalidInput(f"the step {running.step.id} yields more than fits in 1 MiB")
-    # A copy, as a generator may yield one object again and again, changed.
+    # Copy it, because a generator may change one object and yield it again.
     items.append(copy.copy(item) if isinstance(item, list | dict) else item)
 
 
 def _leaked_cancel(running: RunningStep) -> RuntimeError:
-    """As itself, it would pass for a cancel of the handler, and a TaskGroup would swallow it."""
+    """Replaces a stray CancelledError, which would look like a cancel of the handler itself.
+
+    A TaskGroup would swallow the original.
+    """
     return RuntimeError(
         f"the step {running.step.id} raised CancelledError, though nobody cancelled it"
     )

@@ -1,4 +1,4 @@
-"""The steps that are one commit and call no function: spawns, artifacts, notes and patches."""
+"""Makes the steps that only write to the ledger: spawns, artifacts, notes and patches."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,7 +17,7 @@ from worklane.store import Tx
 
 
 class Spawn(Call):
-    """The child and the record of it commit together, so a spawn is never unknown."""
+    """Creates a child. The child and its journal entry commit together, so it is never unknown."""
 
     def __init__(self, execution: Execution, new: NewWork, on_parent_end: OnParentEnd) -> None:
         name = f"@spawn:{new.task}"
@@ -80,7 +80,7 @@ class Note(Call):
 
 
 def patched(execution: Execution, name: str) -> bool:
-    """The first answer is stored, so that it is the same on every replay."""
+    """Answer `ctx.patched`. The first answer is stored, so that every replay gets the same one."""
     with execution.sequencer.lock:
         if f"{PATCH}{name}#1" not in execution.journal.steps:
             if execution.sequencer.halted:

@@ -1,4 +1,4 @@
-"""The steps that wait: for a reply, for a time, or for a child."""
+"""Makes the steps that wait: for a reply, for a time, or for a child."""
 
 from typing import Any
 
@@ -82,7 +82,7 @@ class JoinWait(WaitCall):
         return None
 
     def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
-        # With the child locked, its ending is either seen here or sees our wait.
+        # With the child locked, either we see its ending here, or its ending sees our wait.
         child = (items.lock if lock else items.get)(tx, self._child_id)
         if child is None or child.parent_id != self._execution.work.work_id:
             problem = f"{quoted(self._child_id)} is no child of this item: join what spawn returned"
@@ -101,7 +101,7 @@ class JoinWait(WaitCall):
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
         execution, ref = self._execution, lifecycle.child_ref(self._child_id)
         event = execution.write(tx, Entry(self.step, StepEventType.JOIN_STARTED))
-        # The child has deadlines of its own, and every ending of it wakes the parent.
+        # No timeout is needed: the child has its own deadlines, and any ending wakes the parent.
         asked = waits.Wait(
             WaitKind.EXTERNAL, ref, waits.NEVER, waits.NEVER, purpose=WaitPurpose.CHILD
         )

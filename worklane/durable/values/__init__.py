@@ -1,1 +1,1 @@
-"""Storing a step's arguments, value or error as JSON, and rebuilding them for a replay."""
+"""Stores a step's errors and argument changes as JSON, and rebuilds them for a replay."""

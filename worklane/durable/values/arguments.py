@@ -1,4 +1,4 @@
-"""A step's arguments: their hash, and the changes that the step makes to them."""
+"""Hashes a step's arguments, and records and replays the changes that the step makes to them."""
 
 import hashlib
 import inspect
@@ -17,7 +17,7 @@ _SORTED = json.JSONEncoder(sort_keys=True)
 
 
 def fingerprint(name: str, arguments: object) -> str:
-    """Of the arguments as JSON reads them back, so a replayed value matches the original."""
+    """Hash the arguments after a JSON round trip, so that a replayed value matches the original."""
     try:
         text = _SORTED.encode(json.loads(json.dumps(arguments)))
     except (TypeError, ValueError, RecursionError) as error:
@@ -31,7 +31,7 @@ def fingerprint(name: str, arguments: object) -> str:
 def by_name(
     function: Callable[..., Any], arguments: tuple[Any, ...], options: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Each under the name of its parameter, or else under its position, counted from 1."""
+    """Map each argument to its parameter's name, or else to its position, counted from 1."""
     code = getattr(inspect.unwrap(function), "__code__", None)
     names = list(code.co_varnames[: code.co_argcount]) if code else []
     if names[:1] in (["self"], ["cls"]) or inspect.ismethod(function):
@@ -41,10 +41,10 @@ def by_name(
 
 
 class Containers:
-    """Every list and dict in the arguments, numbered, with what each held at the call.
+    """Numbers every list and dict in the arguments, and copies what each held at the call.
 
     A replay passes equal arguments, so it finds the same containers under the same numbers. They
-    are changed in place, as the handler may hold any of them by another name.
+    are changed in place, because the handler may have other references to them.
     """
 
     def __init__(self, arguments: tuple[Any, ...], options: Mapping[str, Any]) -> None:
@@ -67,7 +67,7 @@ class Containers:
                 self._walk(argument, each)
 
     def changes(self) -> dict[str, Any] | None:
-        """What to store. If that cannot be done, it says which argument is at fault, and why."""
+        """The changes to store, or None. If that is impossible, it names the argument and why."""
         found = enumerate(self._found)
         changed = [(n, edit) for n, (_, now, before) in found if (edit := _edit(before, now))]
         if not changed:
@@ -81,7 +81,7 @@ class Containers:
         for number, edit in changed:
             try:
                 edits.append([number, plain.dump(edit, known)])
-            except (plain.NotPlain, RuntimeError) as problem:  # or another thread is changing it
+            except (plain.NotPlain, RuntimeError) as problem:  # RuntimeError: a thread changes it
                 return {"argument": self._found[number][0], "unstorable": str(problem)}
         with suppress(InvalidInput):
             return {"edits": values.json_value(edits, "the change")}
@@ -91,6 +91,7 @@ class Containers:
         }
 
     def apply(self, edits: list[Any]) -> None:
+        """Make the stored changes to the containers."""
         for number, stored in edits:
             container = self._found[number][1]
             gone, new = plain.load(stored, {"same": lambda number: self._found[number][1]})
@@ -104,7 +105,11 @@ class Containers:
 
 
 def _edit(before: Any, container: Any) -> list[Any] | None:
-    """For a list, where it starts to differ and the rest. For a dict, the keys gone and set."""
+    """How a container has changed, or None if it has not.
+
+    For a list: the first index that differs, and the items from there on. For a dict: the keys that
+    were removed, and the pairs that were set.
+    """
     if isinstance(before, list):
         now = list(container)
         if len(now) == len(before) and all(map(is_, before, now)):

@@ -1,4 +1,4 @@
-"""Finding a class by the name under which it was stored. Nothing is imported for it."""
+"""Finds a class by its stored name, among those already loaded. It never imports a module."""
 
 import sys
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def imported(module: str, name: str, base: type) -> Any:
-    """None if it is not there, as when it is defined inside a function."""
+    """Look the class up in its module. None if it is not there, as when a function defines it."""
     kind: Any = sys.modules.get(module)
     for part in name.split("."):
         kind = getattr(kind, "__dict__", {}).get(part)
@@ -14,7 +14,7 @@ def imported(module: str, name: str, base: type) -> Any:
 
 
 def named(module: str, name: str, base: type) -> list[Any]:
-    """One that is defined inside a function exists once for each call of that."""
+    """All subclasses of `base` with this name. A function defines its class anew on each call."""
     return [k for k in subclasses(base) if (k.__module__, k.__qualname__) == (module, name)]
 
 

@@ -1,6 +1,6 @@
-"""Storing a step's error, and raising it again on replay as it was.
+"""Stores a step's error as JSON, and rebuilds the same error for a replay.
 
-Nothing is imported because the ledger names it: only classes that already exist are used.
+Nothing is imported because the ledger names it: only classes that are already loaded are used.
 """
 
 import sys
@@ -21,12 +21,12 @@ from worklane.model.output import redaction
 MAX_ATTRIBUTE = 64 * 1024  # characters of JSON
 _MAX_ERRORS = 100  # in one chain or group
 _UNSET = object()
-_STAND_IN = "_worklane_stand_in"  # marks the classes that are made here
+_STAND_IN = "_worklane_stand_in"  # marks the classes that this module creates
 _NOT_ATTRIBUTES = {"__weakref__", "__dict__", "__suppress_context__", failures.RECORDED}
 
 
 def strip(error: BaseException) -> None:
-    """Take the credentials out of its text, in place, so the first run sees what a replay will."""
+    """Remove credentials from the error in place, so that the handler sees what a replay will."""
     pending, seen = [error], set()
     while pending:
         for link in (link for link in error_chain(pending.pop()) if id(link) not in seen):
@@ -34,7 +34,7 @@ def strip(error: BaseException) -> None:
             for field, old in {"args": link.args, **_attributes(link)}.items():
                 inside = old if type(old) in (list, tuple) else [old]
                 pending += [each for each in inside if isinstance(each, BaseException)]
-                with suppress(Exception):  # read-only, or not to be compared
+                with suppress(Exception):  # the attribute is read-only, or cannot be compared
                     if (new := redaction.within(old, field)) != old:
                         object.__setattr__(link, field, new)
 
@@ -48,6 +48,7 @@ def capture(error: BaseException) -> dict[str, Any]:
 
 
 def _outline(error: BaseException) -> dict[str, Any]:
+    """Only the error's classes and text: the part that can always be stored."""
     kinds = [[kind.__module__, kind.__qualname__] for kind in type(error).__mro__[:-1]]
     return {"types": kinds, "text": values.prose(redaction.text(failures.text_of(error)))}
 
@@ -64,7 +65,7 @@ def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
         return responses.dump(value)
 
     def dumped(value: Any) -> Iterator[Any]:
-        """Nothing, if it cannot be stored."""
+        """Yield the value as JSON, or nothing if it cannot be stored."""
         with suppress(Exception):
             if len(values.dump_json(found := plain.dump(value, special))) <= MAX_ATTRIBUTE:
                 return iter([found])
@@ -82,7 +83,8 @@ def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
     }
     if error.__cause__:
         stored["cause"] = _capture(error.__cause__, seen)
-    if hasattr(type(error), "from_exception_data"):  # pydantic's keeps all its state out of reach
+    # pydantic's ValidationError keeps its state outside its attributes.
+    if hasattr(type(error), "from_exception_data"):
         invalid: Any = error
         stored["title"] = invalid.title
         stored["faults"] = [
@@ -98,12 +100,12 @@ def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
 
 
 def _as_text(value: Any) -> Any:
-    """For an argument that cannot be stored."""
+    """The text to store in place of an argument that cannot be stored."""
     return values.prose(redaction.text(failures.text_of(value)))
 
 
 def _attributes(error: BaseException) -> dict[str, Any]:
-    """Those in its `__dict__`, in its slots, and in the fields of a built-in class."""
+    """The attributes in the error's `__dict__`, its slots, and the fields of built-in classes."""
     found = {}
     for kind in type(error).__mro__:
         built_in = kind.__module__ == "builtins"
@@ -111,14 +113,14 @@ def _attributes(error: BaseException) -> dict[str, Any]:
             value = (
                 getattr(error, name, None) if isinstance(member, MemberDescriptorType) else _UNSET
             )
-            # A built-in field that is set to None prints otherwise than one that was never set.
+            # Skip a built-in field that is None: setting it to None would change the error's text.
             if value is not _UNSET and not (built_in and value is None):
                 found[name] = value
     return {n: value for n, value in (found | vars(error)).items() if n not in _NOT_ATTRIBUTES}
 
 
 def replayed(failed: Step) -> BaseException:
-    """The error of a failed step. It counts as the same class of failure as it first did."""
+    """Rebuild a failed step's error. It is classified as it was the first time."""
     failure = Failure(
         str(failed.get("error_class")), str(failed.get("error")), failed.get("retry_after")
     )
@@ -129,7 +131,7 @@ def replayed(failed: Step) -> BaseException:
 
 
 def _from_format_1(failed: Step, failure: Failure) -> dict[str, Any]:
-    """It kept the class and the message."""
+    """What `capture` would give, for an entry of format 1, which has only a class and a message."""
     module, name = failed.get("type") or ("", "")
     kind = _find_class(module, name) or Failure
     if issubclass(kind, Failure):
@@ -145,7 +147,11 @@ def _from_format_1(failed: Step, failure: Failure) -> dict[str, Any]:
 
 
 def rebuild(stored: dict[str, Any]) -> BaseException:
-    """If its class has gone, or cannot be made, it is one of the nearest base, by the same name."""
+    """Rebuild a captured error.
+
+    If its class is gone or cannot be built, use a stand-in with the same name, derived from the
+    nearest base class that works.
+    """
     for place, (module, name) in enumerate([*stored["types"], ("builtins", "Exception")]):
         if kind := _find_class(module, name):
             with suppress(Exception):
@@ -161,7 +167,8 @@ def _make(kind: Any, stored: dict[str, Any], renamed: bool) -> BaseException:
     )
     error: BaseException = build(kind, stored)
     if renamed or failures.text_of(error) != stored["text"]:
-        # Its text came from something that was not stored.
+        # The class is gone, or its text depends on something that was not stored. Make a subclass
+        # with the original name and text.
         module, name = stored["types"][0]
         own = {"__str__": lambda _: stored["text"], "__module__": module, "__qualname__": name}
         with suppress(TypeError):  # a class that allows no subclass
@@ -174,7 +181,7 @@ def _load(stored: Any) -> Any:
 
 
 def _build_validation_error(kind: Any, stored: dict[str, Any]) -> Any:
-    """A pydantic `ValidationError`."""
+    """Rebuild a pydantic `ValidationError`."""
 
     def is_built_in(fault: dict[str, Any]) -> bool:
         with suppress(Exception):
@@ -191,7 +198,7 @@ def _build_validation_error(kind: Any, stored: dict[str, Any]) -> Any:
 
 
 def _build(kind: Any, stored: dict[str, Any]) -> Any:
-    """Without the class's own `__new__` and `__init__`, which may want anything at all."""
+    """Build the error without its own `__new__` and `__init__`, whose parameters we cannot know."""
     base = next(each for each in kind.__mro__ if each.__module__ == "builtins")
     if issubclass(kind, BaseExceptionGroup):
         error = BaseExceptionGroup.__new__(
@@ -218,7 +225,7 @@ def _find_class(module: str, name: str) -> Any:
             k for k in classes.subclasses(WorklaneError) if k.__module__.startswith("worklane.")
         )
         return next((k for k in ours if k.__qualname__ == name), None)
-    # If there are several, any of them may be the one that the handler catches.
+    # If several classes have this name, the handler may catch any of them. So derive from all.
     alike = [k for k in classes.named(module, name, BaseException) if _STAND_IN not in vars(k)]
     if len(alike) > 1:
         with suppress(TypeError):

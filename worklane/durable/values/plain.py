@@ -1,7 +1,7 @@
-"""Plain Python values as JSON, so that they come back as what they were.
+"""Converts plain Python values to JSON and back, keeping their types.
 
-It is for what a step leaves beside its value: an error's attributes, and changes to its arguments.
-A list, and a dict with text keys, stay themselves. Anything else becomes `{"$": tag, "v": …}`.
+It is used for an error's attributes, and for changes to a step's arguments. A list, and a dict with
+text keys, are stored as they are. Any other type that JSON lacks becomes `{"$": tag, "v": …}`.
 """
 
 import base64
@@ -53,7 +53,10 @@ def tagged(tag: str, value: Any) -> dict[str, Any]:
 
 
 def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
-    """`special` is asked first about all but scalars. It returns a `tagged` value, or None."""
+    """Convert to JSON. `special` is tried first on all but enums and JSON's scalars.
+
+    It returns a `tagged` value, or None for a value that it does not handle.
+    """
     if isinstance(value, Enum):
         member = dump(value.value, special, depth)
         return tagged("enum", [type(value).__module__, type(value).__qualname__, member])
@@ -89,7 +92,7 @@ def _tag_of_dict(value: dict[Any, Any]) -> str:
 
 
 def load(stored: Any, special: Mapping[str, Hook]) -> Any:
-    """`special` reads, by tag, what the hook of `dump` wrote."""
+    """Convert back from JSON. `special` has a reader for each tag that `dump`'s hook writes."""
     if isinstance(stored, list):
         return [load(each, special) for each in stored]
     if not isinstance(stored, dict):
@@ -107,7 +110,7 @@ def load(stored: Any, special: Mapping[str, Hook]) -> Any:
 
 
 def _member(module: str, name: str, value: Any) -> Any:
-    """Just the value, if the class or the member has gone."""
+    """The enum member, or just its value if the class or the member no longer exists."""
     found = classes.imported(module, name, Enum)
     for kind in [found] if found else reversed(classes.named(module, name, Enum)):
         with suppress(ValueError):

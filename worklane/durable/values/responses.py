@@ -1,6 +1,7 @@
-"""The HTTP objects that clients hang on their errors, stored by their shape and given back.
+"""Stores the requests, responses and headers that HTTP clients attach to their errors.
 
-No client is imported. A replay gets stand-ins with the attributes that handlers read.
+They are recognised by their attributes, so no client is imported. A replay gets stand-ins with the
+attributes that handlers usually read.
 """
 
 import io
@@ -24,7 +25,7 @@ _SIMPLE_FIELDS = (
 
 
 class Headers(Mapping[str, str]):
-    """Names match in any letter case."""
+    """A stand-in for a client's headers. Names match in any letter case."""
 
     def __init__(self, stored: dict[str, str]) -> None:
         self._stored = stored
@@ -43,7 +44,7 @@ class Headers(Mapping[str, str]):
 
 
 class Url(str):
-    """Text, with the parts that clients' own classes have."""
+    """A stand-in for a client's URL: text that also has `scheme`, `host`, `port` and `path`."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("scheme", "host", "port", "path"):
@@ -52,7 +53,7 @@ class Url(str):
 
 
 class RequestOrResponse(SimpleNamespace):
-    """A request or a response."""
+    """A stand-in for a client's request or response."""
 
     def __bool__(self) -> bool:
         return bool(vars(self).get("ok", True))  # as in requests
@@ -69,7 +70,7 @@ class RequestOrResponse(SimpleNamespace):
 
 
 def dump(value: Any) -> Any:
-    """A hook for `plain.dump`."""
+    """A hook for `plain.dump`: the tagged form of an HTTP object, or None for any other value."""
     if isinstance(value, dict | list | tuple) and not hasattr(value, "headers"):
         return None
     name = type(value).__name__.lower()
@@ -116,7 +117,7 @@ def _headers(headers: Any) -> dict[str, str]:
 
 
 def _body(response: Any) -> str:
-    """Only what the client has already read: a stream may never end."""
+    """The body, only if the client has already read it, because a stream may never end."""
     if _attribute(response, "_content") is False:  # requests, with stream=True
         return ""
     found = (_attribute(response, name) for name in ("_content", "_body", "text", "content"))
@@ -124,9 +125,11 @@ def _body(response: Any) -> str:
 
 
 def as_text(body: bytes | str) -> str:
+    """The start of the body, without credentials."""
     start = body[:MAX_BODY]
     text = start if isinstance(start, str) else start.decode(errors="replace")
-    with suppress(ValueError, RecursionError):  # JSON keeps what code may need, such as a cursor
+    # Redact JSON field by field, to keep values that the handler may need, such as a cursor.
+    with suppress(ValueError, RecursionError):
         parsed = json.loads(text)
         cleaned = redaction.within(parsed)
         return text if cleaned == parsed else json.dumps(cleaned)
@@ -134,7 +137,7 @@ def as_text(body: bytes | str) -> str:
 
 
 def is_also_a_file(error: BaseException) -> bool:
-    """urllib's `HTTPError` is the response too."""
+    """Whether it is urllib's `HTTPError`, which is also the response and is read like a file."""
     return any(
         (kind.__module__, kind.__name__) == ("urllib.error", "HTTPError")
         for kind in type(error).__mro__
@@ -142,6 +145,7 @@ def is_also_a_file(error: BaseException) -> bool:
 
 
 def read_and_rewind(error: Any) -> bytes:
+    """Read the body of an `HTTPError`, and put it back so that the handler can read it too."""
     body = b""
     with suppress(Exception):
         body = error.fp.read(_MAX_REWOUND_BODY)

@@ -1,4 +1,4 @@
-"""`App`: the tasks that a worker knows, each with its handler, its policy and its limits."""
+"""Defines `App`, which registers the tasks that a worker runs, with their policies and limits."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -24,7 +24,7 @@ Handler = Callable[[Any, Any], Any]
 
 
 class Task:
-    """A handler under its name. Calling it calls the handler, and involves no ledger."""
+    """A registered handler. Calling the task calls the handler directly, with no ledger."""
 
     def __init__(self, name: str, handler: Handler, policy: Mapping[str, Any], limit: Limit | None):
         update_wrapper(self, handler, updated=())
@@ -49,7 +49,7 @@ class Task:
     ) -> "Awaitable[Work]": ...
 
     def submit(self, ledger: Any, payload: Any = None, **options: Any) -> Any:
-        """`ledger.create_work` for this task. A `policy` goes on top of the task's own."""
+        """Call `ledger.create_work` for this task. A given `policy` overrides the task's own."""
         if not hasattr(ledger, "create_work"):
             raise InvalidInput(
                 f"submit takes the ledger first: {self.name}.submit(ledger, payload)"
@@ -62,7 +62,7 @@ class Task:
         return self._check_task_async(work) if inspect.isawaitable(work) else self._check_task(work)
 
     def _check_task(self, work: Work) -> Work:
-        """An identity that is taken gives back the item that took it, which may be another's."""
+        """Refuse another task's item, which `create_work` returns if it has the same identity."""
         if work.task != self.name:
             whose = f"the task {quoted(work.task)}" if work.task else "work with no task"
             raise NotAllowed(
@@ -107,7 +107,7 @@ class App:
         `concurrency` and `rate` (such as `"10/s"`) hold across all the ledger's workers.
         The other options are the keys of the settings' `[defaults]`.
         """
-        Policy().updated(policy, "task")  # a mistake shows at import, not at the first claim
+        Policy().updated(policy, "task")  # report a mistake at import, not at the first claim
         register = partial(self._register, policy, Limit.parse(concurrency, rate))
         return register(None, name) if callable(name) else partial(register, name)
 

@@ -1,4 +1,4 @@
-"""Calling one handler, plain or async, and learning how its turn ends."""
+"""Calls one handler, plain or async, and returns the ending of its execution."""
 
 import asyncio
 import contextvars
@@ -24,11 +24,11 @@ Outcome = tuple[Any, BaseException | None]
 
 
 def call(task: Task, execution: Execution) -> Ending:
-    """Blocks until the handler has stopped. Whatever it raises, even SystemExit, is its own."""
+    """Block until the handler has stopped. Even a SystemExit from it only fails its own item."""
     tasks = AsyncBranches(execution.loop.get()) if task._is_async else None
     if refusal := execution.begin(tasks or ThreadBranches()):
         return refusal
-    # A context of its own, so that nothing it sets is left for the thread's next item.
+    # Use a fresh context, so that no variable that the handler sets leaks to the next item.
     result, error = contextvars.Context().run(_call, task, execution, tasks)
     if execution.lease.lost:
         execution.lose_lease()
@@ -62,7 +62,7 @@ async def _outcome(
     try:
         result = await handler
         if tasks and not tasks.alone:
-            await asyncio.sleep(0)  # a step that it has just put in a task still begins
+            await asyncio.sleep(0)  # let a step that the handler just put in a task begin
         return result, None
     except BaseException as error:
         return None, error

@@ -1,7 +1,7 @@
-"""The tasks and timers of an async handler, and when to give it its next outcome.
+"""Tracks an async handler's tasks and timers, to know when to give it its next outcome.
 
-The handler gets one outcome, runs until none of its tasks can, and only then gets the next. That
-holds in the first run as in a replay, so both see the same tasks done at each point.
+The handler gets one outcome, runs until all its tasks are blocked, and only then gets the next. The
+first execution and a replay both work this way, so they see the same tasks done at each point.
 """
 
 import asyncio
@@ -22,16 +22,18 @@ from worklane.durable.replay.concurrency.idleness import Awaits, what_it_awaits
 if TYPE_CHECKING:
     from worklane.durable.replay.sequencer import Sequencer
 
-# A task that spins on `sleep(0)` never comes to rest. It holds up an outcome for this many rounds.
+# A task that loops on `sleep(0)` is never idle. It may delay an outcome for this many loop rounds.
 _MAX_ROUNDS = 200
 
-# Set in each task, for the steps that it makes through `asyncio.to_thread`.
+# Set in each task: the branch for the steps that it makes through `asyncio.to_thread`.
 _thread_branch: ContextVar[Branch | None] = ContextVar("thread_branch", default=None)
 
 
 class SignalFuture(asyncio.Future[None]):
-    """What a task awaits while its step has no signal. It reports a cancel at once, so that the
-    cancel is on record before the next thing that the canceller does."""
+    """The future that a task awaits until its call gets a signal.
+
+    It reports a cancel at once, so that the cancel is recorded before the canceller's next step.
+    """
 
     on_cancel: Callable[[], None]
 
@@ -42,7 +44,7 @@ class SignalFuture(asyncio.Future[None]):
 
 
 class _WatchedTask(asyncio.Task[Any]):
-    """Counts those that wait for it, to tell when it has lost a race and been left behind."""
+    """A task that counts its waiters, to tell when it has lost a race and been left behind."""
 
     branch: Branch
     watchers = 0
@@ -50,7 +52,8 @@ class _WatchedTask(asyncio.Task[Any]):
 
     def add_done_callback(self, fn: Any, /, *, context: Any = None) -> None:
         name = getattr(fn, "__qualname__", "")
-        if name.startswith(("as_completed", "_AsCompleted")):  # these stay when the race is over
+        # `as_completed` leaves its callbacks after the race, so do not count them.
+        if name.startswith(("as_completed", "_AsCompleted")):
             self.raced = True
         else:
             self.watchers += 1
@@ -64,6 +67,8 @@ class _WatchedTask(asyncio.Task[Any]):
 
 @dataclass(eq=False)
 class Timer:
+    """An asyncio timer that the handler's own code has set. `length` is in seconds."""
+
     length: float
     callback: Callable[..., Any]
     args: tuple[Any, ...]
@@ -77,25 +82,23 @@ class Timer:
 
 
 class AsyncBranches(Branches):
-    """Everything here but `current` and `poke` runs on the loop."""
+    """The branches of an async handler. Only `current` and `request_advance` run off the loop."""
 
     sequencer: "Sequencer"
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         super().__init__()
         self.loop = loop
-        self.callbacks = 0  # that the handler's code has scheduled
+        self.callbacks = 0  # how many callbacks the handler's code has scheduled
         self.over = False
         self._main: _WatchedTask | None = None
         self._live: dict[_WatchedTask, None] = {}
-        self._unseen: list[_WatchedTask] = []  # ended with an error that nobody has asked for
+        self._unseen: list[_WatchedTask] = []  # ended with an error that nobody has retrieved
         self._timers: dict[Timer, None] = {}
         self._sweep_timers_at = 64
         self._held_back: list[Timer] = []
-        self._timers_to_try: tuple[str, list[Timer]] = (
-            "",
-            [],
-        )  # for this step, and those left to try
+        # For `fire_timer_for`: the id of the awaited step, and the timers that are left to try.
+        self._timers_to_try: tuple[str, list[Timer]] = "", []
         self._watching = self._unwound = False
         self._alarm: asyncio.TimerHandle | None = None
 
@@ -131,7 +134,7 @@ class AsyncBranches(Branches):
         branch = Branch(self.current(), self.moment()) if self._main else self.root
         if options.get("context") is None:
             options["context"] = context = copy_context()
-            # They know whatever the task knows, as though each had only just begun.
+            # The task's threads know all that the task knows, so they count as begun last.
             context.run(_thread_branch.set, Branch(branch, sys.maxsize, threaded=True))
         task = _WatchedTask(coro, loop=self.loop, **options)
         task.branch, self._live[task], self._main = branch, None, self._main or task
@@ -145,13 +148,13 @@ class AsyncBranches(Branches):
         self._note_joins()
 
     def _note_joins(self) -> None:
-        # asyncio keeps this flag up until someone has taken the task's error.
+        # asyncio keeps `_log_traceback` set until someone retrieves the task's error.
         for task in [t for t in self._unseen if not getattr(t, "_log_traceback", False)]:
             task.branch.joined_at = self.moment()
             self._unseen.remove(task)
 
     def finish(self) -> None:
-        """The handler has ended. Tasks that it leaves behind are no longer watched."""
+        """Stop watching, as the handler has ended. Tasks that it left behind run on unwatched."""
         self.over, self._main = True, None
         self._release_timers()
         self._live.clear()
@@ -178,7 +181,7 @@ class AsyncBranches(Branches):
         return timer
 
     def on_timer(self, timer: Timer) -> None:
-        """An outcome that is ready comes first: a slow replay must not trip a timeout."""
+        """Fire a due timer, but after any ready outcome: a slow replay must not cause a timeout."""
         if self.over or not self.sequencer.has_outcomes:
             self._fire(timer)
         else:
@@ -204,7 +207,7 @@ class AsyncBranches(Branches):
             return True
         if awaited.timer is None:
             return False
-        # Only those that were there at the first try, or a loop of sleeps would never end.
+        # Try only the timers that existed at the first try, or a loop of sleeps would never end.
         timers = (
             self._timers_to_try[1] if self._timers_to_try[0] == awaited.id else list(self._timers)
         )
@@ -212,7 +215,8 @@ class AsyncBranches(Branches):
         same = [
             t for t in pending if math.isclose(t.length, awaited.timer, rel_tol=0.01, abs_tol=0.002)
         ]
-        # A timeout round a cancelled read may have been computed, or changed by a deploy.
+        # The timeout around a cancelled read may have another length now, if it is computed or a
+        # deploy changed it. So also accept any timer of the waiter or its ancestors.
         around = [
             timer for timer in pending if waiter and timer.branch in waiter.self_and_ancestors()
         ]
@@ -262,7 +266,10 @@ class AsyncBranches(Branches):
             self.loop.call_soon(self._advance_when_idle, self.callbacks, 0, context=Context())
 
     def _advance_when_idle(self, callbacks: int, rounds: int) -> None:
-        """Callbacks run in order. So if none has been added behind this one, all have run."""
+        """Call `Sequencer.advance` once the handler has no callback left to run.
+
+        Callbacks run in order. So if the handler has scheduled none since this one, all have run.
+        """
         if callbacks != self.callbacks and rounds < _MAX_ROUNDS:
             self.loop.call_soon(self._advance_when_idle, self.callbacks, rounds + 1)
             return

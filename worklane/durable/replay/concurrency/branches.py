@@ -1,4 +1,4 @@
-"""The branches of a handler: its own thread or task, and those that it starts."""
+"""Tracks a handler's branches: its own thread or task, and the ones that it starts."""
 
 import threading
 import traceback
@@ -10,7 +10,8 @@ from types import FrameType
 
 from worklane.durable.journal import Step
 
-# Threads cannot be watched. When none has made a step for this long, all are taken to be idle.
+# We cannot see what a thread waits for. If none has made a step for this many seconds, we assume
+# that all are idle.
 _THREADS_QUIET_AFTER = 0.25
 
 _POOL_MODULES = ("threading", "concurrent.futures.thread", "multiprocessing.pool")
@@ -18,14 +19,17 @@ _POOL_MODULES = ("threading", "concurrent.futures.thread", "multiprocessing.pool
 
 @dataclass(eq=False)
 class Branch:
-    """Times here are moments: numbers that count what happens in one turn."""
+    """One thread, pool job or task of a handler.
+
+    Its times are *moments*: values of a counter that orders what happens in one execution.
+    """
 
     parent: "Branch | None" = None
     began_at: int = 0
     raised: bool = False  # it has ended with an error
-    joined_at: int | None = None  # from when its parent may know of that error
+    joined_at: int | None = None  # the moment from which its parent may know of that error
     threaded: bool = False
-    job: object = None  # in a thread: the code that it was given to run
+    job: object = None  # for a thread: the code object of the function that it runs
 
     def self_and_ancestors(self) -> Iterator["Branch"]:
         branch: Branch | None = self
@@ -35,10 +39,11 @@ class Branch:
 
 
 class Branches(ABC):
-    """What the sequencer needs to know of a handler that it cannot see into."""
+    """Tells the sequencer what the handler's branches may still do."""
 
-    driven_by_threads = False  # whether the threads that block call `Sequencer.advance`
-    timer: float | None = None  # the length of the timer that last woke it, since its last outcome
+    driven_by_threads = False  # whether blocked threads must call `Sequencer.advance` themselves
+    # The length of the last timer that fired since the handler got its last outcome.
+    timer: float | None = None
 
     def __init__(self) -> None:
         self.moment = count(1).__next__
@@ -50,36 +55,36 @@ class Branches(ABC):
 
     @abstractmethod
     def may_reach(self, awaited: Step, blocked: list[Branch]) -> bool:
-        """Whether the handler may yet come to `awaited` with no further outcome."""
+        """Whether the handler may still reach `awaited` without getting another outcome."""
 
     @abstractmethod
     def may_go_on(self, quiet_for: float) -> bool:
-        """Whether the handler may yet make a step while its waits stay open."""
+        """Whether the handler may still make a step while its waits stay open."""
 
     @abstractmethod
     def may_block_others(self, asker: Branch) -> bool:
-        """Whether other branches may be queued behind this one, as on a semaphore or in a pool."""
+        """Whether other branches may be queued behind `asker`, as on a semaphore or in a pool."""
 
     def fire_timer_for(self, awaited: Step, waiter: Branch | None) -> bool:
-        """Fire at once the timer that led to `awaited` in the first run. False if there is none."""
+        """Fire now the timer that first led to `awaited`. Returns False if there is none."""
         return False
 
     def left_behind(self) -> set[Branch]:
-        """Those that have lost a race, and that nothing waits for any more."""
+        """The branches that have lost a race, and that nothing waits for any more."""
         return set()
 
     def unwind(self) -> None:  # noqa: B027
-        """Cancel a handler that is to stop and makes no further step, if that can be done."""
+        """Cancel the handler, if possible. It is for one that must stop but makes no more calls."""
 
     def request_advance(self) -> None:  # noqa: B027
         """Have `Sequencer.advance` called soon."""
 
     def forget_threads(self) -> None:
-        """Their frames hold the handler's locals."""
+        """Drop the threads' frames, which keep the handler's locals alive."""
         self._threads.clear()
 
     def _of_thread(self) -> Branch:
-        """A pool's thread runs one job after another, and each is a branch."""
+        """The branch of the current thread. Each job that a pool's thread runs is a new branch."""
         frames = (frame for frame, _ in traceback.walk_stack(None))
         *_, outermost = (f for f in frames if f.f_globals.get("__name__") not in _POOL_MODULES)
         thread = threading.current_thread()
@@ -91,14 +96,14 @@ class Branches(ABC):
 
 
 def _code_of(job: FrameType) -> object:
-    """If the job is just a step, as in `pool.submit(ctx.effect, …)`, that of its function."""
+    """The code that a job runs. For `pool.submit(ctx.effect, …)` it is the step's function."""
     if job.f_globals.get("__name__", "").startswith("worklane."):
         return getattr(job.f_locals.get("function"), "__code__", None)
     return job.f_code
 
 
 class ThreadBranches(Branches):
-    """Those of a plain handler. Make it in the handler's own thread."""
+    """The branches of a plain handler. Create it in the handler's own thread."""
 
     driven_by_threads = True
 

@@ -1,7 +1,7 @@
-"""What an asyncio task is waiting for: another part of its handler, or the world outside.
+"""Finds out what an asyncio task waits for: another part of its handler, or the outside world.
 
-This reads two private attributes of asyncio. Should they go, every task seems to wait for the
-world, and the sequencer falls back on its time limit.
+This reads two private attributes of asyncio. If a Python release removes them, every task seems to
+wait for the world, and the sequencer falls back on its `STALL_TIMEOUT`.
 """
 
 import asyncio
@@ -12,7 +12,7 @@ from typing import Any
 
 class Awaits(Enum):
     HANDLER = auto()  # a step, or other tasks of the handler
-    NEXT_DONE = auto()  # likewise, through `as_completed`
+    NEXT_DONE = auto()  # other tasks of the handler, through `as_completed`
     LOCK = auto()  # a lock, a semaphore, an event or a queue
     WORLD = auto()
 
@@ -38,7 +38,7 @@ def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type
 
 
 def _frames(task: "asyncio.Task[Any]") -> list[tuple[str, str]]:
-    """The module and function of each coroutine that it is inside, outermost first."""
+    """The module and function of each coroutine that the task is inside, outermost first."""
     found = [("", "")]
     inner: Any = task.get_coro()
     while frame := getattr(inner, "cr_frame", None):

@@ -1,7 +1,7 @@
-"""The event loop that a worker's async code shares. It tells each turn what its handler does.
+"""Runs the event loop that a worker's async code shares, and reports what each handler does.
 
-asyncio has no way to ask whether some code has anything left to do, or which timers it has set.
-So this loop counts callbacks, and notes tasks and timers, for the turn whose context they have.
+asyncio cannot say whether some code has anything left to do, or which timers it has set. So this
+loop reports each callback, task and timer to the `AsyncBranches` in its context.
 """
 
 import asyncio
@@ -16,7 +16,7 @@ from worklane.durable.replay.call import Suspended
 if TYPE_CHECKING:
     from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 
-# Set in a handler's own code, and not in the functions of its steps.
+# Who to report to. It is set in a handler's own code, and None in the functions of its steps.
 watcher: "ContextVar[AsyncBranches | None]" = ContextVar("watcher", default=None)
 
 
@@ -47,7 +47,7 @@ class _Loop(asyncio.SelectorEventLoop):
         return super().create_task(coro, **options)
 
     def call_exception_handler(self, context: dict[str, Any]) -> None:
-        # A wait unwinds every branch, and the handler need not ask each how it ended.
+        # Do not log an unretrieved `Suspended`: a wait raises it in every branch.
         if not isinstance(context.get("exception"), Suspended):
             super().call_exception_handler(context)
 
@@ -60,7 +60,7 @@ class SharedLoop:
         self._starting = threading.Lock()
 
     def get(self) -> asyncio.AbstractEventLoop:
-        """It starts on first use."""
+        """Return the loop, and start it on first use."""
         with self._starting:
             if self._loop is None:
                 self._loop = loop = _Loop()
@@ -77,6 +77,6 @@ class SharedLoop:
     def _run_forever(self, loop: asyncio.AbstractEventLoop) -> None:
         with asyncio.Runner(loop_factory=lambda: loop) as runner:
             while self._loop is loop:
-                # asyncio lets these two out of the loop, whichever task raised them.
+                # If any task raises one of these, asyncio stops the loop. Other handlers need it.
                 with suppress(SystemExit, KeyboardInterrupt):
                     runner.get_loop().run_forever()

@@ -1,4 +1,4 @@
-"""The threads in which the steps of async handlers run."""
+"""Runs the steps of async handlers in a thread pool, so that they do not block the loop."""
 
 import os
 from collections.abc import Callable
@@ -13,6 +13,6 @@ def in_thread(job: Callable[[], object]) -> None:
 
 @cache
 def _threads(pid: int) -> ThreadPoolExecutor:
-    """One for each process, as a forked child has none of its parent's threads."""
-    # Each step of an async handler blocks one, so there must be enough for all that run at once.
+    """One pool for each process, because a forked child has none of its parent's threads."""
+    # Each running step blocks one thread, so there must be enough for all that run at once.
     return ThreadPoolExecutor(1024, "worklane-step")
