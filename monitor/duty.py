@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from worklane.ledger.pauses import Steady
+from worklane.ledger.leases.pauses import Steady
 from worklane.settings import Settings
 from worklane.store import Store, Tx
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.pauses import PauseDetector
+from worklane.ledger.leases.pauses import PauseDetector
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from worklane.durable.worker.worker import Worker
     from worklane.ledger.aio import AsyncLease, AsyncLedger
     from worklane.ledger.api import Ledger
-    from worklane.ledger.lease import Lease
+    from worklane.ledger.leases.lease import Lease
     from worklane.ledger.results import WorkFailed
     from worklane.ledger.rules.waits import ReplyReceipt
     from worklane.ledger.views.snapshot import Snapshot

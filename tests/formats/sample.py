@@ -16,7 +16,7 @@ from tests.support.executions import execute_handler
 from tests.support.server import Server
 from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.retention import pruning
 from worklane.monitor.sweep import Sweeper
 from worklane.store.admin import copying

@@ -8,7 +8,7 @@ import pytest
 
 from tests.formats import sample
 from worklane import Ledger, Plans, Runs, WaitAnswered
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.store.base import FORMAT
 from worklane.testing import ManualClock, drain, sweep
 

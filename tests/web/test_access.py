@@ -7,7 +7,7 @@ from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 
 from worklane import Runs
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.model.access import Scope
 from worklane.store.work import events
 from worklane.web.app import create_app

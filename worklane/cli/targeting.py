@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple, TypeVar
 
 import typer
 
-from worklane.adapters.tables import naming
+from worklane.adapters.tables import source_ids
 from worklane.cli import session
 from worklane.cli.options import option
 from worklane.ledger.api import Ledger
@@ -47,7 +47,7 @@ class Target(NamedTuple):
             return ledger.get(self.work_id)
         if self.work_id is not None or self.source is None or self.source_id is None:
             raise InvalidInput("name the item by its ID, or else by both --source and --source-id")
-        return naming.find(ledger, self.source, self.source_id, self.run_id)
+        return source_ids.find(ledger, self.source, self.source_id, self.run_id)
 
 
 def refuse_holder(doing: str) -> None:
@@ -79,7 +79,7 @@ def act(
     try:
         outcome = change(work_id, token and token.strip())
     except NotAllowed:
-        if token is not None or not naming.start(ledger, work_id):
+        if token is not None or not source_ids.start(ledger, work_id):
             raise
         outcome = change(work_id, None)
     except LeaseLost:

@@ -10,10 +10,11 @@ from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Journal, Step
 from worklane.durable.runs import log
-from worklane.ledger.pauses import Steady
-from worklane.ledger.rules import lifecycle, outside_runs, retries, timeouts, waits
+from worklane.ledger.leases.pauses import Steady
+from worklane.ledger.rules import lifecycle, retries, timeouts, waits
 from worklane.ledger.rules.lifecycle import MONITOR
-from worklane.ledger.rules.outside_runs import RESUME_PREFIX
+from worklane.model import outside_runs
+from worklane.model.outside_runs import RESUME_PREFIX
 from worklane.model.run_events import RunEventType
 from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION

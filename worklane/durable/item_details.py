@@ -9,9 +9,10 @@ from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import lifecycle, outside_runs
+from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations
 from worklane.ledger.views.browsing import PAGE, Seen, asking, seen
+from worklane.model import outside_runs
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import EventType

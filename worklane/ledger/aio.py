@@ -7,9 +7,10 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial, wraps
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
 
-from worklane.ledger import results, tracking
+from worklane.ledger import results
 from worklane.ledger.api import Ledger, default_owner
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases import tracking
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims
 from worklane.model.errors import WorklaneError
 from worklane.model.status import Source, Status

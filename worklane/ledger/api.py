@@ -9,11 +9,11 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Self
 
-from worklane.ledger import results, tracking
-from worklane.ledger.changes import Watch
+from worklane.ledger import results
 from worklane.ledger.item_actions import ItemActions, checked_id
-from worklane.ledger.lease import Lease
-from worklane.ledger.renewer import Keeper
+from worklane.ledger.leases import tracking
+from worklane.ledger.leases.lease import Lease
+from worklane.ledger.leases.renewer import Keeper
 from worklane.ledger.rules import (
     by_status,
     claims,
@@ -22,6 +22,7 @@ from worklane.ledger.rules import (
 )
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.lifecycle import OPERATOR
+from worklane.ledger.watching.changes import Watch
 from worklane.model.errors import InvalidInput, LeaseLost
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, WAITING, ClaimMode, Source, Status

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from worklane.ledger.changes import Watch
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations, snapshot
 from worklane.ledger.views.snapshot import Snapshot
+from worklane.ledger.watching.changes import Watch
 from worklane.model import ids
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values

@@ -10,7 +10,7 @@ from functools import partial
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims, creation, lifecycle
 from worklane.ledger.rules.claims import Claimer, Grant, claimer
-from worklane.ledger.subscriptions import Subscription
+from worklane.ledger.watching.subscriptions import Subscription
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.work import NewWork, Work

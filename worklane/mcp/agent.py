@@ -3,7 +3,7 @@
 from typing import Any
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.model.errors import LeaseLost, NotAllowed
 from worklane.model.output.text import quoted
 from worklane.model.status import Status

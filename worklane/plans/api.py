@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules.lifecycle import LEDGER
 from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.ledger.views import snapshot

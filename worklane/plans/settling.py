@@ -7,7 +7,7 @@ Before each change to a plan, `catch_up` records what has happened to its items.
 import math
 
 from worklane.durable import interruptions
-from worklane.ledger.pauses import Steady
+from worklane.ledger.leases.pauses import Steady
 from worklane.ledger.rules import endings, lifecycle, plan_guards
 from worklane.ledger.views import snapshot
 from worklane.model.input.values import prose

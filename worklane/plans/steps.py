@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import endings, lifecycle
 from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import NotAllowed

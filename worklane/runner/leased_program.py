@@ -9,7 +9,7 @@ from signal import SIGINT, SIGTERM, SIGTTOU, Signals
 from typing import Protocol
 
 from worklane.ledger.api import Ledger, default_owner
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims, endings, lifecycle, retries, timeouts
 from worklane.ledger.rules.claims import NotYet
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError

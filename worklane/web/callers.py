@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.api import Ledger
 from worklane.model.access import AccessToken, Scope
 from worklane.web.errors import Forbidden as Forbidden

@@ -8,7 +8,7 @@ from typing import TypeVar
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
-from worklane.ledger.subscriptions import Subscription, Subscriptions
+from worklane.ledger.watching.subscriptions import Subscription, Subscriptions
 
 T = TypeVar("T")
 

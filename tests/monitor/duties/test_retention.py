@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.finished import finish, finish_many, ids, left
-from worklane.ledger.pauses import Steady
+from worklane.ledger.leases.pauses import Steady
 from worklane.monitor.duties import retention
 from worklane.monitor.duty import Pass
 from worklane.monitor.sweep import Sweeper

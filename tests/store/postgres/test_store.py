@@ -135,7 +135,7 @@ def test_a_waiting_claim_wakes_by_notice_or_else_by_polling(
 ):
     listening = "SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN worklane'"
     if notified:
-        monkeypatch.setattr("worklane.ledger.changes.RECHECK_EVERY", 3600)
+        monkeypatch.setattr("worklane.ledger.watching.changes.RECHECK_EVERY", 3600)
     else:
         monkeypatch.setattr(ledger._store._listener, "_wake", lambda: None)
     others = set(database.sql(listening))

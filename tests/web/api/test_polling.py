@@ -8,9 +8,9 @@ from http.client import HTTPConnection
 
 import pytest
 
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.rules import claims
-from worklane.ledger.subscriptions import Subscriptions
+from worklane.ledger.watching.subscriptions import Subscriptions
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from itertools import islice
 import httpx
 import pytest
 
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.web.api import stream
 
 

@@ -10,7 +10,7 @@ from tests.support.situations import asking_two, failed, paying, unknown, unknow
 from worklane import NewWork, Runs
 from worklane.adapters import Recorder
 from worklane.durable import item_details
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.views import browsing, trends
 from worklane.testing import drain, memory_ledger, sweep
 from worklane.web.app import create_app

@@ -15,7 +15,7 @@ from typing import Any
 
 from worklane.durable import entries
 from worklane.durable.runs import log
-from worklane.ledger.rules import outside_runs
+from worklane.model import outside_runs
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import dump_json
 from worklane.model.run_events import TYPES, RunEventType

@@ -25,7 +25,7 @@ from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import StoredSleeps
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import key_holds, lifecycle
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
 from worklane.model.run_events import PROGRESS, StepState

@@ -16,7 +16,8 @@ from worklane.durable.runs.log import RunEvent
 from worklane.durable.runs.packets import Run
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import claims, creation, lifecycle, outside_runs
+from worklane.ledger.rules import claims, creation, lifecycle
+from worklane.model import outside_runs
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
 from worklane.model.input import values

@@ -8,7 +8,7 @@ from worklane.durable.checkpoints import sealing
 from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
-from worklane.ledger.rules import outside_runs
+from worklane.model import outside_runs
 from worklane.model.run_events import (
     BEGUN,
     GUARDED,

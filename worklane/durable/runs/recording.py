@@ -7,8 +7,9 @@ from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.runs import log, packets
 from worklane.durable.runs.log import RunEvent
-from worklane.ledger.rules import claims, creation, endings, lifecycle, outside_runs, plan_guards
+from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards
 from worklane.ledger.rules.claims import Claimer, Grant
+from worklane.model import outside_runs
 from worklane.model.errors import NotAllowed
 from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
 from worklane.model.status import Status

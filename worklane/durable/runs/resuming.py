@@ -5,8 +5,9 @@ from dataclasses import replace
 from worklane.durable.checkpoints import review, sealing, verification
 from worklane.durable.runs import log, packets, recording
 from worklane.durable.runs.packets import Run
-from worklane.ledger.rules import lifecycle, outside_runs
+from worklane.ledger.rules import lifecycle
 from worklane.ledger.rules.claims import Claimer
+from worklane.model import outside_runs
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.output.text import quoted
 from worklane.model.run_events import TYPES, RunEventType

@@ -20,7 +20,7 @@ from worklane.durable.worker.app import App
 from worklane.durable.worker.selection import Intake
 from worklane.durable.worker.work_watcher import WorkWatcher
 from worklane.ledger.api import Ledger
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import key_holds
 from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import LeaseLost, NotFound, StorageError

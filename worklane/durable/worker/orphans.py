@@ -4,7 +4,7 @@ import logging
 
 from worklane.durable import interruptions
 from worklane.ledger.api import Ledger
-from worklane.ledger.pauses import PauseDetector
+from worklane.ledger.leases.pauses import PauseDetector
 from worklane.ledger.rules import timeouts
 from worklane.model.work import Work
 from worklane.store import Tx

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from worklane.durable.worker.selection import Intake
-from worklane.ledger import changes
+from worklane.ledger.watching import changes
 from worklane.model.errors import StorageError
 from worklane.store import Store
 

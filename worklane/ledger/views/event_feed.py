@@ -3,7 +3,7 @@
 from functools import partial
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.subscriptions import Subscription
+from worklane.ledger.watching.subscriptions import Subscription
 from worklane.model.work import Event
 from worklane.store.work import events
 from worklane.store.work.events import Position

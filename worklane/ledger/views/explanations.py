@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from worklane.ledger.rules import key_turns, outside_runs, plan_guards, retries, waits
+from worklane.ledger.rules import key_turns, plan_guards, retries, waits
 from worklane.ledger.views import snapshot
+from worklane.model import outside_runs
 from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work

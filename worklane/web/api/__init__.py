@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from worklane.ledger.subscriptions import Subscriptions
+from worklane.ledger.watching.subscriptions import Subscriptions
 from worklane.web.api import (
     claims,
     endings,

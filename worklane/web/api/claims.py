@@ -9,7 +9,8 @@ from pydantic import Field, WithJsonSchema
 from worklane.durable.runs.api import Runs
 from worklane.ledger import remote
 from worklane.ledger.remote import Claimer
-from worklane.ledger.rules import lifecycle, outside_runs
+from worklane.ledger.rules import lifecycle
+from worklane.model import outside_runs
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values

@@ -5,8 +5,8 @@ import re
 from typing import Any
 from urllib.parse import quote
 
-from worklane.ledger.rules import outside_runs
 from worklane.ledger.views.browsing import Seen
+from worklane.model import outside_runs
 from worklane.model.input.values import dump_json
 from worklane.model.output.text import shorten
 from worklane.model.status import ClaimMode, Source, Status

@@ -8,7 +8,7 @@ from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.checkpoints.verification import Verification
 from worklane.durable.runs.log import RunEvent
 from worklane.durable.runs.packets import Run
-from worklane.ledger.rules import outside_runs
+from worklane.model import outside_runs
 from worklane.model.status import Status
 from worklane.model.times import iso
 from worklane.model.work import Work

@@ -9,7 +9,7 @@ from pydantic.alias_generators import to_camel
 
 from worklane.durable.checkpoints import review
 from worklane.durable.runs.api import Runs
-from worklane.ledger.rules import outside_runs
+from worklane.model import outside_runs
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.input import values

@@ -4,7 +4,7 @@ import pytest
 
 from worklane.cli import app
 from worklane.cli.commands.admin import tokens
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 

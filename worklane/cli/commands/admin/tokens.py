@@ -8,7 +8,7 @@ from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.table import Table
 from worklane.cli.subcommands import Subcommands
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.model.times import iso
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The token's name, and its actor.")]

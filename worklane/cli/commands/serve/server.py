@@ -16,7 +16,7 @@ from worklane.settings import Settings
 from worklane.settings.server import address
 
 if TYPE_CHECKING:
-    from worklane.ledger.first_token import FirstToken
+    from worklane.ledger.access.first_token import FirstToken
 
 
 def serve(
@@ -43,7 +43,7 @@ def serve(
     if missing := [name for name in ("fastapi", "jinja2", "uvicorn") if not find_spec(name)]:
         raise InvalidInput(f"the server needs {missing[0]}: install worklane with its `web` extra")
 
-    from worklane.ledger import first_token
+    from worklane.ledger.access import first_token
     from worklane.monitor import service
     from worklane.web.server import Server
 

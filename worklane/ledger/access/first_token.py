@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from worklane.ledger import access_tokens
-from worklane.ledger.access_tokens import AccessTokens
+from worklane.ledger.access import access_tokens
+from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.api import Ledger
 from worklane.model.errors import StorageError
 from worklane.model.input.encodings import detect_encoding

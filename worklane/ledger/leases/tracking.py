@@ -4,7 +4,7 @@ import logging
 import sys
 from contextlib import suppress
 
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims, creation, endings, lifecycle
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.creation import Draft

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from worklane.ledger import changes
 from worklane.ledger.api import Ledger
+from worklane.ledger.watching import changes
 from worklane.model.errors import StorageError
 from worklane.store import Tx
 

@@ -6,7 +6,7 @@ import threading
 import time
 from dataclasses import dataclass
 
-from worklane.ledger.lease import Lease
+from worklane.ledger.leases.lease import Lease
 from worklane.model.errors import LeaseLost, NotFound
 
 log = logging.getLogger("worklane")

@@ -1,0 +1,1 @@
+"""Issues and checks the access tokens of the HTTP server."""
