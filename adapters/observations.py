@@ -99,8 +99,8 @@ class Checked:
 
     observation: Observation
     draft: creation.Draft
-    answer: waits.Answer | None
-    change: observed.Change | None
+    answer: waits.NewReply | None
+    change: observed.ReportedStatus | None
     event: tuple[str, str | None, Any] | None
     actor: str
 
@@ -135,9 +135,9 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
     actor, answer, change, event = actor or f"adapter:{source}", None, None, None
     holder = claims.claimer(observation.owner or actor, observation.incarnation)
     if observation.reply_to is not None:
-        answer = waits.answer(observation.reply_to, observation.payload, source_id, actor)
+        answer = waits.new_reply(observation.reply_to, observation.payload, source_id, actor)
     if observation.status is not None:
-        change = observed.Change(
+        change = observed.ReportedStatus(
             Status.parse(observation.status, "status"),
             actor,
             holder,
@@ -216,7 +216,7 @@ def _as_of(tx: Tx, at: float | None) -> Iterator[None]:
         tx.now = now
 
 
-def _as_reply(tx: Tx, draft: creation.Draft, answer: waits.Answer) -> Intake | None:
+def _as_reply(tx: Tx, draft: creation.Draft, answer: waits.NewReply) -> Intake | None:
     # Look for a duplicate first, or a redelivered question would count as its own answer.
     tx.lock_name(f"ref:{answer.ref}")
     if first := items.find(tx, *draft.identity):

@@ -171,7 +171,7 @@ class Recorder:
                 type(error).__name__,
             )
             refused = write_health.operation("write", "rejected", error="invalid")
-            write_health.note(self._folder, [refused], timeout=0.01)
+            write_health.record(self._folder, [refused], timeout=0.01)
             return Intake("dropped")
 
     def _check(self, observation: Observation) -> Checked:
@@ -194,9 +194,9 @@ class Recorder:
             # store, so do not close it.
             self._store = None
             failed = draining.operation(checked, "failed", write_health.category(error))
-            write_health.note(self._folder, [failed])
+            write_health.record(self._folder, [failed])
             raise
-        write_health.note(self._folder, [draining.operation(checked, "ok")])
+        write_health.record(self._folder, [draining.operation(checked, "ok")])
         return intake
 
     def _open(self, busy_timeout: float) -> Store:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.harness import Comparison, seconds
 from worklane import Ledger, Settings, Source
-from worklane.adapters.tables.host import Host
+from worklane.adapters.tables.host import MirrorSet
 
 OPEN_ROWS = 20
 PASSES = 100
@@ -40,7 +40,7 @@ def follow(rows: int, folder: Path) -> tuple[float, float]:
         Ledger(folder / "work.db", settings=settings) as ledger,
     ):
         zylos.executescript(HISTORY.format(rows=rows, every=rows // OPEN_ROWS))
-        host = Host(settings, Source.CONVERSATION)
+        host = MirrorSet(settings, Source.CONVERSATION)
 
         def one_pass() -> float:
             return 1000 * seconds(lambda: host.follow(ledger._store, time.time()))

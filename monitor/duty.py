@@ -19,7 +19,7 @@ _PAUSE = 0.012  # longer than a waiting writer sleeps, so that it gets the lock
 
 
 @dataclass(frozen=True)
-class Pass:
+class Sweep:
     """One sweep."""
 
     store: Store

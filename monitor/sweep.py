@@ -13,19 +13,19 @@ from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.monitor.duties import active_work_file, escalations, leases
 from worklane.monitor.duties.activity import WatchedFiles
-from worklane.monitor.duties.claude_code import Agents
+from worklane.monitor.duties.claude_code import ClaudeCodeSessions
 from worklane.monitor.duties.mirrors import Mirrors
-from worklane.monitor.duties.plans import PlanKeeper
+from worklane.monitor.duties.plans import PlanUpkeep
 from worklane.monitor.duties.retention import Retention
 from worklane.monitor.duties.schedules import Schedules
 from worklane.monitor.duties.spool import Spool
 from worklane.monitor.duties.stalled_keys import StalledKeys
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.store.views import tally
 
 log = logging.getLogger("worklane.monitor")
 
-Duty = Callable[[Pass], int | None]
+Duty = Callable[[Sweep], int | None]
 
 _USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "retention", "pointer")
 
@@ -35,7 +35,7 @@ class Report:
     done: dict[str, int] = field(default_factory=dict)  # items that each duty dealt with
     errors: dict[str, Exception] = field(default_factory=dict)
     duration: float = 0
-    sweep: Pass | None = None
+    sweep: Sweep | None = None
 
     def failed_write(self) -> Exception | None:
         errors = (error for duty, error in self.errors.items() if duty not in _USE_OTHER_FILES)
@@ -48,15 +48,15 @@ class Sweeper:
         self._pauses = PauseDetector(ledger._store, ledger._clock, log, settled=settled)
         self._complaints: dict[str, str] = {}
         self._spool = Spool(ledger)
-        self.plans = PlanKeeper(ledger)
+        self.plans = PlanUpkeep(ledger)
         self.duties: dict[str, Duty] = {
             "spool": self._spool,
-            "agents": Agents(ledger),
+            "agents": ClaudeCodeSessions(ledger),
             "activity": WatchedFiles(),
             "mirrors": Mirrors(),
             "schedules": Schedules(),
             "renewals": leases.renew,
-            "clock": leases.rein_in,
+            "clock": leases.shorten_after_clock_change,
             "expiry": leases.expire,
             "retries": lambda sweep: sweep.drain(retries.wake_due),
             "timeouts": leases.enforce_deadlines,
@@ -97,13 +97,13 @@ class Sweeper:
         self._log(report)
         return report
 
-    def _begin(self) -> Pass:
+    def _begin(self) -> Sweep:
         """Takes the write lock once, so that a locked ledger costs one wait, not one per duty."""
         ledger, settings = self._ledger, self._ledger.settings
-        return Pass(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
+        return Sweep(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
 
     @staticmethod
-    def _attempt(report: Report, name: str, duty: Duty, sweep: Pass) -> None:
+    def _attempt(report: Report, name: str, duty: Duty, sweep: Sweep) -> None:
         try:
             report.done[name] = duty(sweep) or 0
         except Exception as error:
@@ -131,5 +131,5 @@ def _fit_to_log(error: Exception) -> str:
     return f"unexpected {type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
 
 
-def _sign_off(sweep: Pass) -> None:
+def _sign_off(sweep: Sweep) -> None:
     sweep.store.write(lambda tx: snapshot.record_sweep(tx, sweep.settings.monitor.sweep_every))

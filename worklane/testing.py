@@ -43,7 +43,7 @@ def memory_ledger(clock: Clock | None = None, settings: Mapping[str, Any] | None
 def drain(app: App, ledger: Ledger, *, concurrency: int = 1) -> None:
     """Run the app's tasks until none can start. It waits for no clock, and for no other holder."""
     worker = Worker(app, ledger, concurrency=concurrency)
-    worker._run(lambda tx: worker._intake.prospect(tx).claim_in > 0)
+    worker._run(lambda tx: worker._selector.next_claim(tx).claim_in > 0)
 
 
 def sweep(ledger: Ledger) -> None:

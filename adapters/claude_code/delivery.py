@@ -49,7 +49,7 @@ def deliver(location: str, settings: Settings, folder: str) -> None:
             outcome = TimeoutError("timeout")
     if isinstance(outcome, Exception):
         cause = write_health.category(outcome)
-        write_health.note(
+        write_health.record(
             folder, [write_health.operation("write", "failed", error=cause)], timeout=0.02
         )
         raise StorageError(

@@ -20,7 +20,7 @@ from worklane.settings import Settings, Stage
 _PREFIX = "claude-code-"
 
 
-def take(event: HookEvent, settings: Settings, db: str | None) -> None:
+def handle_event(event: HookEvent, settings: Settings, db: str | None) -> None:
     """Spool the event, and drain the spool if the event ends a turn.
 
     Opening the ledger is slow, so in the shadow stage other events stay in the spool. In the other

@@ -223,7 +223,7 @@ class BackgroundWriter:
             self._next_heartbeat = time.monotonic() + self._heartbeat_interval()
             if self._reported:
                 self._reported = None
-                write_health.note(self._folder, [write_health.operation("write", "ok")])
+                write_health.record(self._folder, [write_health.operation("write", "ok")])
 
     def _bypass_spool(self, store: Store) -> None:
         """Write the oldest record straight to the ledger, while the spool cannot be written."""
@@ -238,7 +238,7 @@ class BackgroundWriter:
             with self._changed:
                 self._dequeue(record, intake)
         outcome = "ok" if intake.work_id else "rejected"
-        write_health.note(self._folder, [draining.operation(record.checked, outcome)], timeout=0)
+        write_health.record(self._folder, [draining.operation(record.checked, outcome)], timeout=0)
 
     def _settle(self, record: _PendingRecord, intake: Intake) -> None:
         record.intake, record.settled = intake, True
@@ -277,7 +277,7 @@ class BackgroundWriter:
         if category != self._reported:
             self._reported = category
             failed = write_health.operation("write", "failed", error=category)
-            if not write_health.note(self._folder, [failed], timeout):
+            if not write_health.record(self._folder, [failed], timeout):
                 log.warning("degraded: a write to the ledger failed (%s)", category)
 
     def _heartbeat_interval(self) -> float:

@@ -52,7 +52,7 @@ def step(store: Store, settings: Settings, folder: str) -> DrainedBatch | None:
             if not spool.sealed(folder):
                 return None
         batch = store.write(partial(_take_batch, settings, folder))
-        write_health.note(folder, batch.operations)
+        write_health.record(folder, batch.operations)
         if batch.rejected:
             log.warning("%d spooled records were refused: see %s", len(batch.rejected), folder)
             with suppress(OSError):

@@ -32,7 +32,7 @@ class Operation(NamedTuple):
 
 
 @dataclass
-class Journal:
+class WriteHealth:
     """The counts and the latest outcomes of writes, and whether the ledger is degraded."""
 
     degraded_since: float | None = None
@@ -93,7 +93,7 @@ def category(error: BaseException) -> str:
     )
 
 
-def note(folder: str, operations: Sequence[Operation], timeout: float = 0.5) -> bool:
+def record(folder: str, operations: Sequence[Operation], timeout: float = 0.5) -> bool:
     """Add operations to the record, and return whether that worked.
 
     This never raises: a failure to track a write must not fail the write.
@@ -116,21 +116,21 @@ def note(folder: str, operations: Sequence[Operation], timeout: float = 0.5) -> 
 
 
 def note_dropped(folder: str, count: int) -> None:
-    note(folder, [operation("spool", "dropped")] * count)
+    record(folder, [operation("spool", "dropped")] * count)
 
 
-def read(folder: str) -> Journal:
+def read(folder: str) -> WriteHealth:
     if not os.path.lexists(f"{folder}/{_FILE}"):
-        return Journal()
+        return WriteHealth()
     with LockedFile(folder, _FILE, timeout=1) as file:
         return _load(file)
 
 
-def _load(file: int) -> Journal:
+def _load(file: int) -> WriteHealth:
     """Read the file, or start empty if it is damaged. It is not synced, so that can happen."""
     with suppress(ValueError, TypeError):
-        health = Journal(**json.loads(os.pread(file, 1 << 20, 0)))
+        health = WriteHealth(**json.loads(os.pread(file, 1 << 20, 0)))
         health.recent = [Operation(*done) for done in health.recent]
         health.notices = [Operation(*done) for done in health.notices]
         return health
-    return Journal()
+    return WriteHealth()

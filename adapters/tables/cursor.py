@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from worklane.model.status import TERMINAL, Status
-from worklane.settings.mirror import MirrorSettings, word
+from worklane.settings.mirror import MirrorSettings, normalise_status
 from worklane.store.host_tables import HostRow, HostTable
 
 BATCH = 100  # rows in one transaction
@@ -91,9 +91,9 @@ class Scan:
 
 def status_of(mirror: MirrorSettings, row: HostRow) -> Status | None:
     for column, statuses in mirror.overrides.items():
-        if status := statuses.get(word(row.overrides[column])):
+        if status := statuses.get(normalise_status(row.overrides[column])):
             return status
-    return mirror.statuses.get(word(row.status))
+    return mirror.statuses.get(normalise_status(row.status))
 
 
 def scan(
@@ -171,7 +171,7 @@ def _changed(
             row is None
             or row.rowid != watch.rowid
             or status_of(mirror, row) not in (watch.status, None)
-            or word(row.status) in mirror.final
+            or normalise_status(row.status) in mirror.final
         ):
             changes.append(RowChange(watch, row))
             if len(changes) == BATCH:

@@ -8,7 +8,7 @@ from worklane.settings import Settings
 from worklane.store import Store
 
 
-class Host:
+class MirrorSet:
     def __init__(self, settings: Settings, source: Source | None = None) -> None:
         mirrors, self._agent = [Mirror(mirror, settings) for mirror in settings.mirror], None
         if settings.zylos:

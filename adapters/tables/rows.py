@@ -12,7 +12,7 @@ from worklane.model.input import values
 from worklane.model.status import TERMINAL, WAITING, ClaimMode, Status
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.settings.mirror import MirrorSettings, word
+from worklane.settings.mirror import MirrorSettings, normalise_status
 from worklane.store import Tx
 from worklane.store.host_tables import HostRow
 from worklane.store.state import mirror_cursors
@@ -66,7 +66,7 @@ class RowRecorder:
             self._observe(tx, watch, status=Status.CANCELLED, summary="its row was deleted")
 
     def _update_watch(self, tx: Tx, watch: WatchedRow, row: HostRow) -> None:
-        if watch.status in TERMINAL or word(row.status) in self.mirror.final:
+        if watch.status in TERMINAL or normalise_status(row.status) in self.mirror.final:
             mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         else:
             mirror_cursors.watch(tx, self.mirror.name, watch.key, watch.dump())
@@ -101,9 +101,9 @@ class RowRecorder:
     def _end_reason(self, row: HostRow) -> str | None:
         """Say why the row counts as ended, with the host's own column and value."""
         for column, statuses in self.mirror.overrides.items():
-            if word(row.overrides[column]) in statuses:
-                return values.prose(f"{column} is {word(row.overrides[column])}")
-        return values.prose(f"{self.mirror.status} is {word(row.status)}")
+            if normalise_status(row.overrides[column]) in statuses:
+                return values.prose(f"{column} is {normalise_status(row.overrides[column])}")
+        return values.prose(f"{self.mirror.status} is {normalise_status(row.status)}")
 
     def _close_matching(self, tx: Tx, row: HostRow) -> None:
         """End the running items that this row answers, as `closed_by` defines."""
@@ -136,7 +136,7 @@ class RowRecorder:
             if not (work and work.finished):
                 break
             if row.created_at is None:
-                if word(row.status) not in self.mirror.open_words or status in TERMINAL:
+                if normalise_status(row.status) not in self.mirror.open_words or status in TERMINAL:
                     break
             elif row.created_at < work.created_at + 0.5:
                 break

@@ -88,9 +88,9 @@ def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | 
 
 def _catch_up(ledger: Ledger, source: Source) -> str | None:
     """Run the mirrors now, as the monitor would. Return why a table is unreadable, if one is."""
-    from worklane.adapters.tables.host import Host
+    from worklane.adapters.tables.host import MirrorSet
 
-    host = Host(ledger.settings, source)
+    host = MirrorSet(ledger.settings, source)
     for _ in range(_CATCH_UP_PASSES):
         host.follow(ledger._store, ledger._now())
         if not any(mirror.behind for mirror in host.mirrors):

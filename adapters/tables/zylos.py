@@ -11,7 +11,7 @@ from typing import Any
 from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.settings.mirror import MirrorSettings, word
+from worklane.settings.mirror import MirrorSettings, normalise_status
 from worklane.settings.zylos import ZylosSettings
 from worklane.store import Store, Tx
 from worklane.store.host_tables import HostRow
@@ -32,7 +32,7 @@ class ZylosAgent:
         status = _read_object(self._folder / "agent-status.json")
         checked_at, active_at = _number(status.get("last_check")), None
         if checked_at is not None and abs(now - checked_at) <= STALE_AFTER:
-            if word(status.get("health", "ok")) == "ok":
+            if normalise_status(status.get("health", "ok")) == "ok":
                 self._unhealthy_since, active_at = None, _active_at(status, checked_at)
             elif self._unhealthy_since is None:
                 self._unhealthy_since = checked_at
@@ -51,7 +51,9 @@ class ZylosAgent:
         # Zylos stores whole seconds, so allow for one second of rounding.
         lost = since is not None and (row.created_at or since) >= since - 1
         return (
-            f"{self._owner}:unreached" if lost and word(row.status) in mirror.final else self._owner
+            f"{self._owner}:unreached"
+            if lost and normalise_status(row.status) in mirror.final
+            else self._owner
         )
 
     def _session(self) -> str | None:
@@ -61,13 +63,13 @@ class ZylosAgent:
         return None
 
     def _record(self, session: str | None, active_at: float | None, tx: Tx) -> None:
-        claims.incarnate(tx, self._owner, session)
+        claims.update_incarnation(tx, self._owner, session)
         if active_at is not None:
             claims.record_activity(tx, self._owner, None, min(active_at, tx.now))
 
 
 def _active_at(status: dict[str, Any], checked_at: float) -> float | None:
-    state = word(status.get("state"))
+    state = normalise_status(status.get("state"))
     if state == "busy" and _number(status.get("active_tools")):
         return checked_at  # last_activity does not change during a long tool call
     return _number(status.get("last_activity")) if state in ("busy", "idle") else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from worklane.ledger.rules import claims
 from worklane.model.input.encodings import detect_encoding
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.work import holders, items
 
@@ -23,7 +23,7 @@ class WatchedFiles:
     def __init__(self) -> None:
         self._seen: dict[str, _FileState] = {}
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         changed = 0
         for owner, files in sweep.settings.owner.items():
             before = self._seen.get(owner)
@@ -66,7 +66,7 @@ def _record_restart(tx: Tx, owner: str, name: str, started_at: float) -> None:
     previous = holders.incarnation(tx, owner)
     if name == previous:
         return
-    claims.incarnate(tx, owner, name)
+    claims.update_incarnation(tx, owner, name)
     for holding in holders.holdings(tx):
         work = items.lock(tx, holding.work_id) if holding.owner == owner else None
         if not work or work.lease_expires_at is None or work.owner != owner:

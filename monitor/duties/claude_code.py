@@ -15,7 +15,7 @@ from worklane.model.errors import StorageError
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status
 from worklane.model.work import Work
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.work import items
 
@@ -27,12 +27,12 @@ MAX_SILENCE_FACTOR = 10  # times activity_fresh
 _KEEP_IDLE_FOR = 3600.0  # how long to keep the file of a session that has no open turn
 
 
-class Agents:
+class ClaudeCodeSessions:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._activity_recorded_at: dict[str, float] = {}
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         if self._ledger._db == ":memory:":
             return 0
         folder = draining.folder_of(self._ledger._db, sweep.settings)
@@ -52,7 +52,7 @@ class Agents:
             raise fault
         return done
 
-    def _watch(self, sweep: Pass, folder: str, name: str) -> bool:
+    def _watch(self, sweep: Sweep, folder: str, name: str) -> bool:
         # Hooks wait for the file's lock, so never hold it during a call to the ledger.
         editing = partial(sessions.editing, folder, name, sweep.settings, sweep.now)
         with editing() as turn:

@@ -25,7 +25,7 @@ from worklane.model.policy import Jitter, RetryPolicy
 from worklane.model.status import EventType
 from worklane.model.times import iso
 from worklane.model.work import OpenWait, Work
-from worklane.monitor.duty import BATCH, Pass
+from worklane.monitor.duty import BATCH, Sweep
 from worklane.settings import EscalationSettings
 from worklane.store import Store, Tx
 from worklane.store.work import events, items, open_waits, outbox, queue
@@ -39,7 +39,7 @@ _NOTICE_FIELDS = ("work_id", "source_system", "source_id", "source_run_id", "tas
                   "waiting_kind", "waiting_ref", "status_since", "deadline_at")  # fmt: skip
 
 
-def escalate(sweep: Pass) -> int:
+def escalate(sweep: Sweep) -> int:
     target = sweep.settings.escalation
 
     def step(tx: Tx, limit: int) -> int:

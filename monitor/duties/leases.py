@@ -5,7 +5,7 @@ from functools import partial
 
 from worklane.durable import interruptions
 from worklane.ledger.rules import claims, lifecycle, timeouts
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.work import holders, items
 from worklane.store.work.holders import Holding
@@ -14,7 +14,7 @@ from worklane.store.work.holders import Holding
 _SLACK = 2.0
 
 
-def renew(sweep: Pass) -> int:
+def renew(sweep: Sweep) -> int:
     def step(batch: Sequence[Holding], tx: Tx) -> int:
         renewed = 0
         for seen in batch:
@@ -31,7 +31,7 @@ def renew(sweep: Pass) -> int:
     return sweep.in_batches(sweep.store.read(due), step)
 
 
-def expire(sweep: Pass) -> int:
+def expire(sweep: Sweep) -> int:
     def step(work_ids: Sequence[str], tx: Tx) -> int:
         return len(interruptions.expire(tx, work_ids, sweep.steady, sweep.settings))
 
@@ -39,11 +39,11 @@ def expire(sweep: Pass) -> int:
     return sweep.in_batches(dead, step)
 
 
-def enforce_deadlines(sweep: Pass) -> int:
+def enforce_deadlines(sweep: Sweep) -> int:
     return sweep.drain(partial(interruptions.enforce_deadlines, settings=sweep.settings))
 
 
-def lapsed(sweep: Pass) -> list[Holding]:
+def lapsed(sweep: Sweep) -> list[Holding]:
     return [
         holding
         for holding in sweep.store.read(holders.holdings)
@@ -51,7 +51,7 @@ def lapsed(sweep: Pass) -> list[Holding]:
     ]
 
 
-def rein_in(sweep: Pass) -> int:
+def shorten_after_clock_change(sweep: Sweep) -> int:
     """After the clock is set back, a dead holder's lease would outlast it by the whole jump."""
 
     def too_long(expires_at: float | None, ttl: float, now: float) -> bool:

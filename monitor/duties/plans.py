@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from worklane.ledger.api import Ledger
 from worklane.model.errors import WorklaneError
-from worklane.monitor.duty import BATCH, Pass
+from worklane.monitor.duty import BATCH, Sweep
 from worklane.store import Tx
 from worklane.store.durable import plans
 
@@ -19,7 +19,7 @@ _MAX_THREADS = 4
 _TIDY_EVERY = 60.0  # how often to look for worktrees that are stuck or in no plan journal
 
 
-class PlanKeeper:
+class PlanUpkeep:
     """Runs validators and git in threads that no sweep waits for, as they can take minutes."""
 
     def __init__(self, ledger: Ledger) -> None:
@@ -29,7 +29,7 @@ class PlanKeeper:
         self._tidied: set[tuple[str, int]] = set()
         self._looked_at: float | None = None
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         def find_plans(tx: Tx) -> tuple[list[str], list[str]]:
             return plans.out_of_step(tx)[:BATCH], plans.with_chores(tx)
 
@@ -50,15 +50,15 @@ class PlanKeeper:
         for thread in self._threads.values():
             thread.join()
 
-    def _find_stray_worktrees(self, sweep: Pass) -> None:
+    def _find_stray_worktrees(self, sweep: Sweep) -> None:
         now = self._ledger._clock.monotonic()
         if self._looked_at is not None and now - self._looked_at < _TIDY_EVERY:
             return
         self._looked_at, self._tidied = now, set()
         if sweep.settings.plans.isolation:
-            from worklane.plans.worktrees import leftovers
+            from worklane.plans.worktrees import list_worktrees
 
-            plan_ids = {tree.plan_id for tree in leftovers(sweep.settings.plans)}
+            plan_ids = {tree.plan_id for tree in list_worktrees(sweep.settings.plans)}
             # Other ledgers may keep their worktrees in the same folder.
             self._with_stray_worktrees = sweep.store.read(
                 lambda tx: {id for id in plan_ids if plans.snapshot(tx, id)}
@@ -69,7 +69,7 @@ class PlanKeeper:
 
         has_room = plan_id not in self._threads and len(self._threads) < _MAX_THREADS
         plan, job = verification.change(self._ledger, plan_id, take_job=has_room)
-        untidy = plan._untidy and (plan_id, plan.position) not in self._tidied
+        untidy = plan._has_unused_worktree and (plan_id, plan.position) not in self._tidied
         if not (has_room and (job or untidy or plan_id in self._with_stray_worktrees)):
             return False
         self._tidied.add((plan_id, plan.position))
@@ -86,7 +86,7 @@ class PlanKeeper:
 
         try:
             if job:
-                verification.carry_out(self._ledger, job)
-            isolation.tidy(self._ledger, plan_id)
+                verification.run_jobs(self._ledger, job)
+            isolation.remove_unused(self._ledger, plan_id)
         except WorklaneError as error:
             log.error("plans: %s: %s", plan_id, error)

@@ -9,8 +9,8 @@ from itertools import cycle, islice, takewhile
 from typing import TYPE_CHECKING
 
 from worklane.ledger.retention import removal
-from worklane.ledger.retention.due import Family, Horizon, Walk
-from worklane.monitor.duty import Pass
+from worklane.ledger.retention.due import Cutoff, Family, ScanPosition
+from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.admin import unused_rows
 
@@ -30,7 +30,7 @@ class Retention:
         self._clearing: Iterator[None] | None = None
         self._cleared_at = 0.0
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         retention = sweep.settings.retention
         if not (retention and retention.rules):
             return 0
@@ -40,7 +40,7 @@ class Retention:
         self._clear_unused_rows(sweep)
         return pruned
 
-    def _clear_unused_rows(self, sweep: Pass) -> None:
+    def _clear_unused_rows(self, sweep: Sweep) -> None:
         if not self._clearing and abs(sweep.now - self._cleared_at) >= _CLEAR_UNUSED_EVERY:
             self._clearing = unused_rows.clear(sweep.store, sweep.now, sweep.settings.owner)
             self._cleared_at = sweep.now
@@ -61,12 +61,12 @@ class _Pruner:
 
     def __init__(self, retention: "RetentionSettings") -> None:
         self.retention = retention
-        self._horizon = Horizon(retention.rules, 0)
-        self._fronts = {status: Walk(status) for status in retention.rules}
+        self._horizon = Cutoff(retention.rules, 0)
+        self._fronts = {status: ScanPosition(status) for status in retention.rules}
         self._rears = dict(self._fronts)
         self._rear_statuses = cycle(retention.rules)
 
-    def advance(self, sweep: Pass) -> int:
+    def advance(self, sweep: Sweep) -> int:
         pruned, behind = 0, list(self._fronts)
         for _ in range(_PAGES_PER_SWEEP):
             if behind:
@@ -77,17 +77,19 @@ class _Pruner:
         status = next(self._rear_statuses)
         rear, removed = self._step(sweep, self._rears[status], _REAR_PAGE)
         if not rear.more or rear.after >= self._fronts[status].after:
-            self._fronts[status], rear = rear, Walk(status)
+            self._fronts[status], rear = rear, ScanPosition(status)
         self._rears[status] = rear
         return pruned + removed
 
-    def _step(self, sweep: Pass, walk: Walk, limit: int) -> tuple[Walk, int]:
+    def _step(self, sweep: Sweep, walk: ScanPosition, limit: int) -> tuple[ScanPosition, int]:
         reached, visited, families = sweep.store.read(partial(self._read_page, walk, limit))
         removed = removal.remove(sweep.store, families, self.retention.archive_dir, sweep.now)
         left = len(visited - {member.work_id for member in removed})
         return reached._replace(passed=walk.passed + left), len(removed)
 
-    def _read_page(self, walk: Walk, limit: int, tx: Tx) -> tuple[Walk, set[str], list[Family]]:
+    def _read_page(
+        self, walk: ScanPosition, limit: int, tx: Tx
+    ) -> tuple[ScanPosition, set[str], list[Family]]:
         horizon = self._horizon
         horizon.now = tx.now
         page = horizon.survey(tx, walk, limit)

@@ -4,7 +4,7 @@ from functools import partial
 
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.store.state.schedules import forget
 
 
@@ -12,7 +12,7 @@ class Schedules:
     def __init__(self) -> None:
         self._known: set[str] = set()
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         # Delete the cursors of schedules that were removed from this monitor's settings. Leave
         # other cursors alone: they may belong to another monitor.
         names = {schedule.name for schedule in sweep.settings.schedule}
@@ -22,7 +22,7 @@ class Schedules:
         return _fire_due(sweep) if names else 0
 
 
-def _fire_due(sweep: Pass) -> int:
+def _fire_due(sweep: Sweep) -> int:
     from worklane.adapters.schedules import fire, needs_attention  # loads cronsim and the zones
 
     settings = sweep.settings

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from worklane.adapters.spool import draining, write_health
 from worklane.ledger.api import Ledger
-from worklane.monitor.duty import BATCHES_PER_SWEEP, Pass
+from worklane.monitor.duty import BATCHES_PER_SWEEP, Sweep
 
 
 class Spool:
@@ -13,7 +13,7 @@ class Spool:
         self._ledger = ledger
         self.behind = False  # the last sweep left records for the next
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         folder, total, self.behind = self._folder(), 0, False
         for _ in range(BATCHES_PER_SWEEP):
             batch = draining.step(sweep.store, sweep.settings, folder) if folder else None
@@ -31,7 +31,7 @@ class Spool:
         with suppress(OSError):
             if folder and (write_health.read(folder).degraded_since is None) != (error is None):
                 outcome, cause = ("failed", write_health.category(error)) if error else ("ok", None)
-                write_health.note(folder, [write_health.operation("sweep", outcome, error=cause)])
+                write_health.record(folder, [write_health.operation("sweep", outcome, error=cause)])
 
     def _folder(self) -> str | None:
         ledger = self._ledger

@@ -6,7 +6,7 @@ That happens when plain SQL ends the item that had the turn, or when a hold on t
 from collections.abc import Sequence
 
 from worklane.ledger.rules import key_holds, key_turns
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.work import holds, queue
 
@@ -19,7 +19,7 @@ class StalledKeys:
     def __init__(self) -> None:
         self._after = ""
 
-    def __call__(self, sweep: Pass) -> int:
+    def __call__(self, sweep: Sweep) -> int:
         if sweep.store.read(holds.expired):
             sweep.store.write(key_holds.release_expired)
         keys = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))

@@ -149,7 +149,7 @@ def test_scrape_does_not_wait_for_a_ledger_that_gives_no_answer(ledger, monkeypa
 
 def test_an_unreadable_spool_does_not_pass_for_a_counter_reset(database, ledger, value):
     folder = draining.folder_of(database.location, ledger.settings)
-    write_health.note(folder, [write_health.operation("spool", "dropped")])
+    write_health.record(folder, [write_health.operation("spool", "dropped")])
     assert value("observations_lost_total", reason="dropped") == 1
     Path(folder, "open.jsonl").mkdir()
     assert value("observations_lost_total", reason="dropped") is None

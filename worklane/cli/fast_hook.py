@@ -32,7 +32,7 @@ def take_event(agent: str, db: str | None, config: str | None, store_text: bool)
         if sys.stdin is None or sys.stdin.isatty():
             raise InvalidInput("Claude Code is to run this: add --print-settings to set that up")
         event = events.read(sys.stdin.buffer, store_text)
-        sessions.take(event, Settings.load(config), db)
+        sessions.handle_event(event, Settings.load(config), db)
     except Exception as error:
         _complain(error)
 

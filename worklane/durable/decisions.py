@@ -1,6 +1,6 @@
 """A person's decision on an item that they saw some time ago. It holds only if that still stands.
 
-`change` is the event that had made the item wait or end, as `browsing.Seen` gives it.
+`change` is the event that had made the item wait or end, as `browsing.ShownItem` gives it.
 """
 
 from typing import Any
@@ -10,7 +10,7 @@ from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import endings, lifecycle, plan_guards, waits
 from worklane.ledger.views import browsing
-from worklane.ledger.views.browsing import Seen
+from worklane.ledger.views.browsing import ShownItem
 from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, WaitKind, WaitPurpose
 from worklane.model.work import OpenWait, Work
@@ -25,15 +25,15 @@ def waits_for_plan(work: Work) -> bool:
     return work.waiting_purpose in plan_guards.PURPOSES
 
 
-def takes_reply(item: Seen) -> bool:
+def takes_reply(item: ShownItem) -> bool:
     return _asks(item)[1] in _TAKE_A_REPLY
 
 
-def takes_approval(item: Seen) -> bool:
+def takes_approval(item: ShownItem) -> bool:
     return _asks(item) == (WaitKind.USER, WaitPurpose.REPLY)
 
 
-def _asks(item: Seen) -> tuple[WaitKind | None, WaitPurpose | None]:
+def _asks(item: ShownItem) -> tuple[WaitKind | None, WaitPurpose | None]:
     """Of the wait that it is shown with, or else of the one on its row."""
     if item.wait:
         return item.wait.kind, item.wait.purpose
@@ -71,12 +71,14 @@ def _reply(
     if step and (overdue or not (wait and wait.event_id == change and wait == find(work))):
         raise NotAllowed(f"that wait of {work_id} has ended since it was shown: look at it again")
     if not (
-        wait and wait.ref and (takes_approval if approval else takes_reply)(Seen(work, wait=wait))
+        wait
+        and wait.ref
+        and (takes_approval if approval else takes_reply)(ShownItem(work, wait=wait))
     ):
         wanted = "an approval" if approval else "a reply"
         raise NotAllowed(f"{lifecycle.describe(work)}, and does not wait for {wanted}")
     return waits.deliver(
-        tx, work, waits.answer(wait.ref, value, None, actor).received(tx.now), wait
+        tx, work, waits.new_reply(wait.ref, value, None, actor).received(tx.now), wait
     )
 
 

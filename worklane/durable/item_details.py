@@ -11,7 +11,7 @@ from worklane.durable.runs.packets import Packet
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations
-from worklane.ledger.views.browsing import PAGE, Seen, asking, seen
+from worklane.ledger.views.browsing import PAGE, ShownItem, asking, seen
 from worklane.model import outside_runs
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
@@ -32,16 +32,16 @@ _EVENTS_READ = 3000  # counting them
 class ItemDetails:
     """`steps` and `packet` are drawn from the newest page of events, whichever is asked for."""
 
-    item: Seen
+    item: ShownItem
     next_step: str
     events: list[Event]
     earlier: int | None  # the `before` of the page of events that precedes this one
     whole: bool  # the newest page is all of the history
-    children: list[Seen]
+    children: list[ShownItem]
     later_children: int | None
     steps: list[Step]
     unknown_effects: list[Effect]
-    waits: list[Seen]
+    waits: list[ShownItem]
     packet: Packet | None  # of a run that is driven from outside
     checkpoints: list[Checkpoint]  # newest first, and one over the limit if there are more
 
@@ -70,7 +70,7 @@ def _read(tx: Tx, work_id: str, before: int, children_after: int) -> ItemDetails
         effects.unknown(tx, work_id),
         asking(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,
-        [sealing.described(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
+        [sealing.to_checkpoint(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )
 
 

@@ -50,7 +50,9 @@ def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step
             why = {"error": "its holder stopped before it recorded an outcome"}
             journal.write(tx, work.work_id, actor, Entry(step, StepEventType.EFFECT_UNKNOWN, why))
     first = unsettled[0]
-    message = f"Did the {first.kind} {first.id} happen? Say so with {waits.resolving(work.work_id)}"
+    message = (
+        f"Did the {first.kind} {first.id} happen? Say so with {waits.resolve_command(work.work_id)}"
+    )
     ref = f"{waits.EFFECT_PREFIX}{work.work_id}:{first.id}"
     wait = waits.Wait(WaitKind.USER, ref, message=message, purpose=WaitPurpose.EFFECT)
     return waits.begin(tx, work.work_id, token, actor, wait)
@@ -112,7 +114,7 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
         past.add(journal.write(tx, work_id, actor, each))
     if work.waiting_purpose is WaitPurpose.EFFECT and not past.unsettled():
         value = {"happened": isinstance(verdict, Happened)}
-        answer = waits.Answer(str(work.waiting_ref), value, None, actor)
+        answer = waits.NewReply(str(work.waiting_ref), value, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))
     return work
 
@@ -122,7 +124,9 @@ def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
     work = _lock_idle(tx, work_id)
     step = _find_step(Journal(events.of_work(tx, work_id)), work_id, name)
     if step.unsettled:
-        raise NotAllowed(f"{quoted(step.id)} is unknown: first use {waits.resolving(work_id)}")
+        raise NotAllowed(
+            f"{quoted(step.id)} is unknown: first use {waits.resolve_command(work_id)}"
+        )
     if not step.skip_reason:
         data = {"steps": [step.id], "resolved": True}
         journal.write(tx, work_id, actor, Entry(step, StepEventType.STEPS_EXCUSED, data))

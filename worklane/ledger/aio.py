@@ -147,7 +147,7 @@ class AsyncLedger(_Wrapper[Ledger]):
         claimer = claims.claimer(default_owner() if owner is None else owner)
         new = NewWork(source, source_id, source_run_id, **options)
         lease = await self._start(new, claimer)
-        self.sync._keeper.keep(lease)
+        self.sync._renewer.keep(lease)
         try:
             yield AsyncLease(lease)
         except BaseException as error:
@@ -156,7 +156,7 @@ class AsyncLedger(_Wrapper[Ledger]):
         else:
             await _to_the_end(partial(tracking.finish, lease, None))
         finally:
-            self.sync._keeper.drop(lease)
+            self.sync._renewer.drop(lease)
 
     async def _start(self, new: NewWork, claimer: claims.Claimer) -> Lease:
         def give_up(started: Lease | Work) -> None:

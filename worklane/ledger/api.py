@@ -13,7 +13,7 @@ from worklane.ledger import results
 from worklane.ledger.item_actions import ItemActions, checked_id
 from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
-from worklane.ledger.leases.renewer import Keeper
+from worklane.ledger.leases.renewer import Renewer
 from worklane.ledger.rules import (
     by_status,
     claims,
@@ -52,7 +52,7 @@ class Ledger(ItemActions):
         self.settings = settings if isinstance(settings, Settings) else Settings.load(settings)
         self._clock = clock or SystemClock()
         self._actor = values.name(actor, "actor")
-        self._keeper = Keeper()
+        self._renewer = Renewer()
         self._db = self.settings.ledger_location(db)  # never shown: it may hold a password
         self._store = open_store(self._db, self.settings.storage, clock, create)
 
@@ -226,7 +226,7 @@ class Ledger(ItemActions):
         claimer = claims.claimer(default_owner() if owner is None else owner)
         started = self._start(NewWork(source, source_id, source_run_id, **options), claimer)
         lease = started if isinstance(started, Lease) else self._await_turn(claimer, started)
-        self._keeper.keep(lease)
+        self._renewer.keep(lease)
         try:
             yield lease
         except BaseException as error:
@@ -235,7 +235,7 @@ class Ledger(ItemActions):
         else:
             tracking.finish(lease, None)
         finally:
-            self._keeper.drop(lease)
+            self._renewer.drop(lease)
 
     def _as_actor(self, actor: str) -> Self:
         """Return a ledger on the same connections, whose changes are recorded under this name."""

@@ -23,7 +23,7 @@ from worklane.store.work import events
 T = TypeVar("T")
 
 
-class ItemActions(reading.Reader):
+class ItemActions(reading.LedgerReader):
     settings: Settings
     _actor: str
     _clock: Clock
@@ -54,7 +54,7 @@ class ItemActions(reading.Reader):
 
     def reply(self, ref: str, value: Any = None, *, reply_id: str | None = None) -> ReplyReceipt:
         """Answer the wait on `ref`. Raises `WaitAnswered` or `WaitOver` if it is too late."""
-        answer = waits.answer(ref, value, reply_id, self._actor)
+        answer = waits.new_reply(ref, value, reply_id, self._actor)
         return self._store.write(lambda tx: waits.reply(tx, answer))
 
     def close_out(

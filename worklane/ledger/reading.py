@@ -23,7 +23,7 @@ W = TypeVar("W", bound=Word)
 _FOLLOW_BATCH = 500
 
 
-class Reader:
+class LedgerReader:
     _store: Store
 
     def get(self, work_id: str) -> Work:

@@ -28,7 +28,7 @@ class Agent:
         if (earlier := self._started.get(key)) and _still_holds(earlier.lease):
             return earlier
         started = self._started[key] = self.plans.start(*key)
-        self.ledger._keeper.keep(started.lease)
+        self.ledger._renewer.keep(started.lease)
         return started
 
     def propose(self, plan_id: str, step_id: str, result: str, evidence: Any) -> Plan:
@@ -58,7 +58,7 @@ class Agent:
         Released instead, its steps would stay in progress, and no orchestrator would be told.
         """
         for started in list(self._started.values()):
-            self.ledger._keeper.drop(started.lease)
+            self.ledger._renewer.drop(started.lease)
 
     def _key(self, plan_id: str, step_id: str) -> tuple[str, str]:
         return plan_journal.plan_id_of(self.ledger.get(plan_id)), step_id

@@ -14,6 +14,6 @@ def driven_from_outside(work: Work) -> bool:
     return work.kind is ItemKind.OUTSIDE_RUN
 
 
-def is_set_aside(work: Work) -> bool:
+def is_interrupted(work: Work) -> bool:
     """Whether the run was interrupted, and waits for its agent to resume it."""
     return work.waiting_purpose is WaitPurpose.RESUME

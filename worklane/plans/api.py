@@ -28,7 +28,7 @@ from worklane.plans.configuration import Configuration
 from worklane.plans.format.parser import parse_plan
 from worklane.plans.snapshot import Action, Plan, PlanStatus, PlanStep, Role
 from worklane.plans.steps import Assignment
-from worklane.plans.validators import Verdict, verification
+from worklane.plans.validators import ValidatorVerdict, verification
 from worklane.plans.worktrees import isolation
 from worklane.settings import StrPath
 from worklane.store import Tx
@@ -98,7 +98,7 @@ class Plans:
             return plan_journal.read(tx, full_id), monitored, bool(plans.out_of_step(tx, full_id))
 
         plan, monitored, out_of_date = self._store.read(read)
-        if not monitored and (plan._untidy or not plan.finished):
+        if not monitored and (plan._has_unused_worktree or not plan.finished):
             return self._change(full_id, None)
         return verification.change(self._ledger, full_id)[0] if out_of_date else plan
 
@@ -180,12 +180,12 @@ class Plans:
     def approve(self, plan_id: str, step_id: str, reason: str | None = None) -> Plan:
         """Complete an `orchestrator_approval` step whose result has been proposed."""
         self._require(Role.ORCHESTRATOR, "approve a step")
-        return self._judge(plan_id, step_id, Verdict(True, reason or "approved"))
+        return self._judge(plan_id, step_id, ValidatorVerdict(True, reason or "approved"))
 
     def reject(self, plan_id: str, step_id: str, reason: str) -> Plan:
         """Fail a proposed `orchestrator_approval` step. It then awaits a policy decision."""
         self._require(Role.ORCHESTRATOR, "reject a step")
-        return self._judge(plan_id, step_id, Verdict(False, _text(reason, "reason")))
+        return self._judge(plan_id, step_id, ValidatorVerdict(False, _text(reason, "reason")))
 
     def apply_policy(
         self,
@@ -283,12 +283,12 @@ class Plans:
             return None  # git must not run outside the allowed workspaces; approvals need no base
         return worktrees.baseline(workspace)
 
-    def _judge(self, plan_id: str, step_id: str, verdict: Verdict) -> Plan:
+    def _judge(self, plan_id: str, step_id: str, verdict: ValidatorVerdict) -> Plan:
         act = partial(steps.judge, step_id=_name(step_id, "step_id"), verdict=verdict)
         return self._change(self._id(plan_id), act)
 
     def _change(
-        self, full_id: str, act: verification.Act | None, proposed: str | None = None
+        self, full_id: str, act: verification.PlanChange | None, proposed: str | None = None
     ) -> Plan:
         """Apply `act`, run the validators that are then due, and remove unused worktrees."""
         plan, job = verification.change(
@@ -300,10 +300,10 @@ class Plans:
             proposed=proposed,
         )
         if job:
-            plan = verification.carry_out(self._ledger, job)
+            plan = verification.run_jobs(self._ledger, job)
         return (
-            isolation.tidy(self._ledger, full_id)
-            if plan._untidy or (job and plan.isolated)
+            isolation.remove_unused(self._ledger, full_id)
+            if plan._has_unused_worktree or (job and plan.isolated)
             else plan
         )
 

@@ -75,7 +75,7 @@ class PlanJournal:
         ended = sum(s.awaits_policy or s.status is StepStatus.COMPLETED for s in plan.steps)
         cached = plans.Cached(
             plan.plan_id, self._seq, plan.session_key, str(plan.status),
-            needs_validator or plan._untidy, ended, asdict(plan),
+            needs_validator or plan._has_unused_worktree, ended, asdict(plan),
         )  # fmt: skip
         plans.put(self.tx, cached)
 

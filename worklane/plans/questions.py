@@ -6,7 +6,7 @@ from worklane.durable import decisions
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import plan_guards
 from worklane.ledger.views import browsing
-from worklane.ledger.views.browsing import Seen
+from worklane.ledger.views.browsing import ShownItem
 from worklane.model.status import ClaimMode
 from worklane.model.work import Work
 from worklane.plans import plan_journal
@@ -24,13 +24,13 @@ class Question:
 
     plan: Plan
     step: PlanStep | None
-    item: Seen
+    item: ShownItem
 
 
 class PlansAsSeen(Plans):
     """An orchestrator whose decision holds only if the plan step still is as the person saw it.
 
-    `work_id` is the step's item, and `change` is as `browsing.Seen` gave it.
+    `work_id` is the step's item, and `change` is as `browsing.ShownItem` gave it.
     """
 
     def __init__(self, ledger: Ledger, work_id: str, change: int) -> None:
@@ -38,7 +38,7 @@ class PlansAsSeen(Plans):
         self._seen = work_id, change
 
     def _change(
-        self, full_id: str, act: verification.Act | None, proposed: str | None = None
+        self, full_id: str, act: verification.PlanChange | None, proposed: str | None = None
     ) -> Plan:
         def if_unchanged(journal: PlanJournal) -> None:
             decisions.as_seen(journal.tx, *self._seen)

@@ -169,7 +169,7 @@ class Plan:
         }
 
     @property
-    def _untidy(self) -> bool:
+    def _has_unused_worktree(self) -> bool:
         """True if a step that is no longer under way still has a worktree."""
         return any(step.worktree and not step.under_way for step in self.steps)
 

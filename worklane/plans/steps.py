@@ -12,7 +12,7 @@ from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType, Status, WaitKind
 from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
-from worklane.plans.validators import Verdict
+from worklane.plans.validators import ValidatorVerdict
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def propose(journal: PlanJournal, step_id: str, token: str, result: str, evidenc
         journal.wait(work, WaitKind.EXTERNAL, "verification", result)
 
 
-def judge(journal: PlanJournal, step_id: str, verdict: Verdict) -> None:
+def judge(journal: PlanJournal, step_id: str, verdict: ValidatorVerdict) -> None:
     """Record an orchestrator's approval or rejection of a proposed result."""
     journal.check_live()
     step = journal.plan.step(step_id)
@@ -96,7 +96,11 @@ def judge(journal: PlanJournal, step_id: str, verdict: Verdict) -> None:
 
 
 def conclude(
-    journal: PlanJournal, step: PlanStep, verdict: Verdict, completed_by: str, **payload: Any
+    journal: PlanJournal,
+    step: PlanStep,
+    verdict: ValidatorVerdict,
+    completed_by: str,
+    **payload: Any,
 ) -> None:
     """Record the verdict, and end the step's item as done or failed."""
     reason = prose(verdict.reason)

@@ -115,7 +115,7 @@ class LeasedProgram:
         policy, watch = lease.work.policy, _Watch(self._ledger, lease, self._enforce_deadline)
         # If we are killed, the program must be gone before a monitor can give its item to another.
         orphan_grace = min(self._kill_after, policy.lease_ttl - policy.renew_every + policy.grace)
-        self._ledger._keeper.keep(lease)
+        self._ledger._renewer.keep(lease)
         try:
             self._reporter.refresh_pointer(self._ledger)
             environment = self._environment(lease)
@@ -136,7 +136,7 @@ class LeasedProgram:
             )
             return self._settle(lease, watch, Exit(error.status), problem)
         finally:
-            self._ledger._keeper.drop(lease)
+            self._ledger._renewer.drop(lease)
 
     def _environment(self, lease: Lease) -> dict[str, str]:
         config = self._ledger.settings.path
@@ -269,7 +269,7 @@ def _supervise(program: Program, lease: Lease, watch: _Watch) -> str | None:
         program.attend(LOOK_EVERY)
         suspended = program.suspended_by is not None
         if suspended:
-            with lease._turn:  # suspended in mid-renewal, we would keep the ledger locked
+            with lease._lock:  # suspended in mid-renewal, we would keep the ledger locked
                 program.suspend_with_it()
             program.attend(LOOK_EVERY)
         if program.exit is not None:

@@ -39,7 +39,7 @@ class MirrorSettings:
     name: str
     db: Path
     table: str
-    statuses: Mapping[str, Status]  # keyed by the host's status, normalised by `word`
+    statuses: Mapping[str, Status]  # keyed by the host's status, normalised by `normalise_status`
     source: Source = Source.MANUAL
     id: str = "id"
     run_id: str | None = None
@@ -69,7 +69,7 @@ class MirrorSettings:
         return [name for name in live if name not in self.final]
 
 
-def word(value: object) -> str:
+def normalise_status(value: object) -> str:
     """Normalise a host's status, so that it can be compared."""
     return "null" if value is None else str(value).strip().lower()
 
@@ -93,7 +93,7 @@ def read_local_path(value: object, what: str, folder: Path) -> Path:
 
 
 def read_recent(value: object, what: str) -> float:
-    if word(value) == "all":
+    if normalise_status(value) == "all":
         return math.inf
     try:
         return parse_duration(value, what, allow_zero=True)
@@ -108,7 +108,7 @@ def _mirror(table: object, where: str, folder: Path) -> MirrorSettings:
         "db": lambda value, what: read_local_path(value, what, folder),
         "source": Source.parse,
         "statuses": _statuses,
-        "final": lambda value, what: tuple(map(word, _names(value, what))),
+        "final": lambda value, what: tuple(map(normalise_status, _names(value, what))),
         "overrides": lambda value, what: {
             _name(column, what): _statuses(words, f"{what}.{column}")
             for column, words in entries(value, what).items()
@@ -177,6 +177,6 @@ def _statuses(table: object, where: str) -> dict[str, Status]:
         status = Status.parse(meant, what)
         if status is Status.RETRY_SCHEDULED:
             raise InvalidInput(f"{what} cannot be {status}, as retries are the host's: use queued")
-        if statuses.setdefault(word(host_status), status) is not status:
+        if statuses.setdefault(normalise_status(host_status), status) is not status:
             raise InvalidInput(f"{what} is given twice: remove one")
     return statuses

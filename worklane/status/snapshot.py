@@ -9,7 +9,7 @@ from typing import Any
 
 from worklane.adapters import spool
 from worklane.adapters.spool import draining, write_health
-from worklane.adapters.spool.write_health import Journal, Operation
+from worklane.adapters.spool.write_health import Operation, WriteHealth
 from worklane.ledger.api import Ledger
 from worklane.ledger.views.snapshot import Snapshot
 from worklane.model.errors import InvalidInput, WorklaneError
@@ -32,18 +32,18 @@ class Health(Word):
 class SpoolState:
     depth: int
     size: int
-    journal: Journal
+    health: WriteHealth
     error: str | None = None
 
     @classmethod
     def read(cls, location: str, settings: Settings) -> "SpoolState":
         if location == ":memory:":
-            return cls(0, 0, Journal())
+            return cls(0, 0, WriteHealth())
         folder = draining.folder_of(location, settings)
         try:
             return cls(*spool.depth(folder), write_health.read(folder))
         except OSError as error:
-            return cls(0, 0, Journal(), f"cannot read {folder}: {error.strerror}")
+            return cls(0, 0, WriteHealth(), f"cannot read {folder}: {error.strerror}")
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class StatusSnapshot:
     def state(self) -> Health:
         if self.work is None:
             return Health.DOWN
-        if self.spool.journal.degraded_since is not None:
+        if self.spool.health.degraded_since is not None:
             return Health.DEGRADED
         return Health.OK if self.work.monitor_alive else Health.UNMONITORED
 
@@ -71,7 +71,7 @@ class StatusSnapshot:
     def to_json(self) -> dict[str, Any]:
         """The same fields in every state: those that the ledger cannot give are null."""
         unknown = dict.fromkeys(spec.name for spec in fields(Snapshot) if spec.repr)
-        log = self.spool.journal
+        log = self.spool.health
         return {
             "state": self.state,
             **(self.work.to_json() if self.work else unknown),

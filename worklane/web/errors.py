@@ -33,7 +33,7 @@ class TooLarge(WorklaneError):
 
 
 @dataclass(frozen=True)
-class Problem:
+class ErrorAnswer:
     """An error as its caller may see it. `headers` are added to whatever renders it."""
 
     status: int
@@ -43,7 +43,7 @@ class Problem:
     faults: tuple[str, ...] = ()
 
 
-Renderer = Callable[[Request, Problem], Response]
+Renderer = Callable[[Request, ErrorAnswer], Response]
 
 
 def install(app: FastAPI) -> None:
@@ -57,7 +57,7 @@ def render_under(app: FastAPI, prefix: str, renderer: Renderer) -> None:
     app.state.renderers[prefix.rstrip("/")] = renderer
 
 
-def as_json(request: Request, problem: Problem) -> Response:
+def as_json(request: Request, problem: ErrorAnswer) -> Response:
     said = {"error": problem.name, "message": problem.message}
     faults = {"faults": problem.faults} if problem.faults else {}
     return json_response({**said, **faults}, problem.status)
@@ -77,39 +77,43 @@ def respond(request: Request, error: Exception) -> Response:
     return response
 
 
-def problem_of(request: Request, error: Exception) -> Problem:
+def problem_of(request: Request, error: Exception) -> ErrorAnswer:
     path, kind = quoted(request.scope["path"]), kind_of(error)
     match error:
         case HTTPException(__cause__=WorklaneError() as cause):  # raised while a body was read
             return problem_of(request, cause)
         case HTTPException(__cause__=UnicodeDecodeError()):
-            return Problem(400, "invalid_input", "the body is not Unicode text: send it as UTF-8")
+            return ErrorAnswer(
+                400, "invalid_input", "the body is not Unicode text: send it as UTF-8"
+            )
         case Unauthenticated():
-            return Problem(401, "unauthenticated", str(error), {"WWW-Authenticate": "Bearer"})
+            return ErrorAnswer(401, "unauthenticated", str(error), {"WWW-Authenticate": "Bearer"})
         case Forbidden():
-            return Problem(403, "forbidden", str(error))
+            return ErrorAnswer(403, "forbidden", str(error))
         case TooLarge():
-            return Problem(413, "too_large", str(error))
+            return ErrorAnswer(413, "too_large", str(error))
         case InvalidPlan():
-            return Problem(kind.http_status, kind.name, str(error), faults=error.faults)
+            return ErrorAnswer(kind.http_status, kind.name, str(error), faults=error.faults)
         case RequestValidationError():
-            return Problem(400, "invalid_input", _cause(error.errors()[0]))
+            return ErrorAnswer(400, "invalid_input", _cause(error.errors()[0]))
         case HTTPException(status_code=404):
-            return Problem(404, "not_found", f"nothing is served at {path}: check the address")
+            return ErrorAnswer(404, "not_found", f"nothing is served at {path}: check the address")
         case HTTPException(status_code=405):
             message = f"{path} does not take {request.method}: see the Allow header"
-            return Problem(405, "method_not_allowed", message, error.headers or {})
+            return ErrorAnswer(405, "method_not_allowed", message, error.headers or {})
         case HTTPException():
             message = _lower(str(error.detail))
-            return Problem(error.status_code, "invalid_input", message, error.headers or {})
+            return ErrorAnswer(error.status_code, "invalid_input", message, error.headers or {})
         case StorageError():  # its message names files and hosts, and anyone may be asking
             log.error("%s %s: %s", request.method, path, error)
             message = "the ledger is busy or out of reach: try again, or see the server's log"
-            return Problem(kind.http_status, kind.name, message, {"Retry-After": "1"})
+            return ErrorAnswer(kind.http_status, kind.name, message, {"Retry-After": "1"})
     if kind is not UNEXPECTED:
-        return Problem(kind.http_status, kind.name, str(error))
+        return ErrorAnswer(kind.http_status, kind.name, str(error))
     log.error("%s %s failed: %s", request.method, path, error, exc_info=error)
-    return Problem(kind.http_status, kind.name, "the server met an unexpected error: see its log")
+    return ErrorAnswer(
+        kind.http_status, kind.name, "the server met an unexpected error: see its log"
+    )
 
 
 def _cause(found: Mapping[str, Any]) -> str:

@@ -6,7 +6,6 @@ from worklane import StorageError
 from worklane.ledger.access import access_tokens, first_token
 from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.model.access import Scope
-from worklane.store.state import tokens
 
 
 def test_servers_that_start_together_share_one_token_in_a_private_file(open_ledger):
@@ -16,7 +15,7 @@ def test_servers_that_start_together_share_one_token_in_a_private_file(open_ledg
     assert sorted(first.is_new for first in found) == [False, False, True]
     assert {first.secret for first in found} == {found[0].file.read_text().strip()}
     assert found[0].file.stat().st_mode & 0o777 == 0o600
-    assert [token.scopes for token in ledgers[0].read(tokens.every)] == [tuple(Scope)]
+    assert [token.scopes for token in AccessTokens(ledgers[0]).every()] == [tuple(Scope)]
 
 
 def test_a_restart_does_not_undo_a_revocation(ledger):

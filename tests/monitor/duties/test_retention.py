@@ -8,7 +8,7 @@ import pytest
 from tests.support.finished import finish, finish_many, ids, left
 from worklane.ledger.leases.pauses import Steady
 from worklane.monitor.duties import retention
-from worklane.monitor.duty import Pass
+from worklane.monitor.duty import Sweep
 from worklane.monitor.sweep import Sweeper
 from worklane.store.sqlite import store
 
@@ -108,7 +108,9 @@ def test_a_sweep_costs_the_same_however_much_is_kept_or_held(open_ledger, clock,
         finish_many(ledger, count, parent_id=parent.work_id)
         clock.advance("2h")
         finish_many(ledger, count)
-        Sweeper(ledger).duties["tally"](sweep := Pass(ledger._store, ledger.settings, Steady(0, 0)))
+        Sweeper(ledger).duties["tally"](
+            sweep := Sweep(ledger._store, ledger.settings, Steady(0, 0))
+        )
         duty, costs = retention.Retention(), []
         for _ in range(3):  # a new monitor passes what is held once
             duty(sweep)

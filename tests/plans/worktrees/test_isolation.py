@@ -50,7 +50,7 @@ def test_dependents_and_criteria_see_the_patches_and_the_main_tree_sees_none(led
     assert plan.status == "completed"
     assert t.item("two").outputs == (plan.step("two").patch,)
     assert [path.name for path in workspace.iterdir()] == [".git"]
-    assert worktrees.leftovers(ledger.settings.plans) == []
+    assert worktrees.list_worktrees(ledger.settings.plans) == []
     git(workspace, "am", *t.item().outputs)
     assert git(workspace, "ls-files").split() == ["one", "two"]
 
@@ -86,4 +86,4 @@ def test_the_monitor_removes_a_worktree_whose_start_was_never_recorded(ledger, w
     worktrees.create(workspace, t.id, "one", settings)
     foreign = worktrees.create(workspace, "wk_of_another_ledger", "one", settings)
     sweep_fully(ledger)
-    assert worktrees.leftovers(settings) == [foreign]
+    assert worktrees.list_worktrees(settings) == [foreign]

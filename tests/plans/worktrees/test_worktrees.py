@@ -42,7 +42,7 @@ def test_the_patch_carries_every_change_and_the_main_tree_none(repo, settings, c
     exported = patch(tree, files)
     assert git(repo, "status", "--porcelain") == "" and not (repo / "committed").exists()
     assert "worklane/" not in git(repo, "branch") and not tree.root.exists()
-    assert worktrees.leftovers(settings) == []
+    assert worktrees.list_worktrees(settings) == []
     assert worktrees.remove(tree) == worktrees.patch_of("p", "s", settings) == exported
     git(repo, tool, exported)
     assert {name: (repo / name).read_bytes() for name in files} == files
@@ -64,7 +64,7 @@ def test_a_dirty_main_tree_is_refused(repo, settings, create):
     write(repo, {"untracked": ""})
     with pytest.raises(NotAllowed, match="'untracked': commit or stash"):
         create()
-    assert worktrees.leftovers(settings) == []
+    assert worktrees.list_worktrees(settings) == []
 
 
 def test_any_id_gets_a_place_of_its_own(settings, create):
@@ -72,7 +72,7 @@ def test_any_id_gets_a_place_of_its_own(settings, create):
     trees = [create(id) for id in ids]
     assert len({str(tree.root).lower() for tree in trees}) == len(ids)
     assert all(tree.root.resolve().parent.parent == settings.dir for tree in trees)
-    assert {tree.step_id for tree in worktrees.leftovers(settings)} == set(ids)
+    assert {tree.step_id for tree in worktrees.list_worktrees(settings)} == set(ids)
 
 
 def test_a_retry_goes_on_from_the_earlier_work(create):
@@ -105,7 +105,7 @@ def test_patches_that_conflict_are_named(settings, create):
     patches = [patch(create(id), {"a": f"{id}\n"}) for id in ("one", "two")]
     with pytest.raises(NotAllowed, match=r"/two-\w+\.patch conflicts"):
         create(patches=patches)
-    assert worktrees.leftovers(settings) == []
+    assert worktrees.list_worktrees(settings) == []
 
 
 def test_no_hook_runs_and_no_identity_is_needed(repo, tmp_path, create):
@@ -130,7 +130,7 @@ def test_what_cannot_be_exported_is_not_removed(settings, create):
     tree.patch.mkdir()
     with pytest.raises(StorageError):
         worktrees.remove(tree)
-    assert (nested / "work").exists() and worktrees.leftovers(settings) == [tree]
+    assert (nested / "work").exists() and worktrees.list_worktrees(settings) == [tree]
 
 
 def test_the_commits_of_a_deleted_worktree_are_recovered(create):
@@ -152,6 +152,6 @@ def test_a_removal_cut_short_does_not_spoil_the_patch(repo, settings, create, mo
     with monkeypatch.context() as broken, pytest.raises(KeyboardInterrupt):
         broken.setattr(shutil, "rmtree", interrupted)
         patch(tree, {"new": "1\n"})
-    [leftover] = worktrees.leftovers(settings)
+    [leftover] = worktrees.list_worktrees(settings)
     assert "b/new" in worktrees.remove(leftover).read_text()
     assert len(git(repo, "worktree", "list").splitlines()) == 1

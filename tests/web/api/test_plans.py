@@ -162,7 +162,7 @@ def test_more_validators_than_the_server_has_threads_hold_up_nothing_else(
 
     def slow(*_):
         running.release()
-        return validators.Verdict(finish.wait(60), "at last")
+        return validators.ValidatorVerdict(finish.wait(60), "at last")
 
     monkeypatch.setattr(validators, "check", slow)
     headers = {"Authorization": f"Bearer {issue_token('ann')}"}

@@ -65,7 +65,7 @@ def accept(tx: Tx, work_id: str, settings: Settings, actor: str) -> Checkpoint:
     for effect in effect_rules.changes(history):
         effects.put(tx, effect)
     if pending(work):
-        answer = waits.Answer(REF_PREFIX + work_id, {"accepted": True}, None, actor)
+        answer = waits.NewReply(REF_PREFIX + work_id, {"accepted": True}, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))
     accepted = [problem.message for problem in found[:_MAX_PROBLEMS_RECORDED]]
     return sealing.create(tx, work, settings, "accepted", actor, accepting=accepted)

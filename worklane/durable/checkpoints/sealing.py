@@ -55,7 +55,7 @@ def checkpoint_id(sealing_event_id: int) -> str:
     return f"ckpt_{sealing_event_id}"
 
 
-def described(stored: StoredSeal) -> Checkpoint:
+def to_checkpoint(stored: StoredSeal) -> Checkpoint:
     packet = stored.packet()
     as_of, at = packet.get("event_id"), packet.get("created_at")
     return Checkpoint(
@@ -153,4 +153,4 @@ def create(
     )
     stored = unsealed._replace(seal=seal_of(unsealed, key))
     seals.add(tx, stored)
-    return described(stored)
+    return to_checkpoint(stored)

@@ -92,7 +92,7 @@ class Runs:
         token: str | None = None,
     ) -> RunEvent:
         """Add an event. If it comes back `skipped`, its side effect must not be made again."""
-        new = recording.Record(
+        new = recording.NewRunEvent(
             RunEventType.parse(event_type, "event_type"),
             values.optional_name(actor, "actor"),
             values.optional_name(step, "step"),
@@ -132,7 +132,7 @@ class Runs:
         as_of = None if event_id is None else values.integer(event_id, "event_id", 1)
 
         def seal(tx: Tx) -> Checkpoint:
-            work = recording.renewed(tx, lifecycle.lock(tx, full, token), token)
+            work = recording.renew_lease(tx, lifecycle.lock(tx, full, token), token)
             if as_of and not runs.has_event(tx, full, as_of):
                 raise NotFound(f"{full} has no event {as_of}: see `worklane events {full}`")
             actor = (token and work.owner) or self._ledger._actor

@@ -27,7 +27,7 @@ _SEALED_AFTER = {
 
 
 @dataclass(frozen=True)
-class Record:
+class NewRunEvent:
     """An event to record, whose fields have been validated."""
 
     event_type: RunEventType
@@ -68,7 +68,7 @@ def agent_of(work: Work) -> str | None:
     return packets.start_details(work).get("agent")
 
 
-def renewed(tx: Tx, work: Work, token: str | None) -> Work:
+def renew_lease(tx: Tx, work: Work, token: str | None) -> Work:
     """Extend the lease if the call comes from the holder. No `lease_renewed` event is written."""
     if work.status is Status.RUNNING and (token or outside_runs.driven_from_outside(work)):
         return items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
@@ -80,7 +80,7 @@ def record(
     work_id: str,
     token: str | None,
     caller: str,
-    new: Record,
+    new: NewRunEvent,
     settings: Settings,
     via: str | None = None,
 ) -> RunEvent:
@@ -105,7 +105,7 @@ def record(
     return entry
 
 
-def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: Record) -> Work:
+def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: NewRunEvent) -> Work:
     """Check that the item can take the event, and renew or retake its lease.
 
     An outside run whose lease expired goes back to its agent, which was only slow. A run that waits
@@ -120,20 +120,20 @@ def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: Record) -> Wo
             f"{work.work_id} needs manual review before it can end: "
             f"see `worklane verify {work.work_id}`"
         )
-    idle = work.status is Status.QUEUED or outside_runs.is_set_aside(work)
+    idle = work.status is Status.QUEUED or outside_runs.is_interrupted(work)
     if (agent := agent_of(work)) and (idle or (ends and work.waiting)):
         return take(tx, work, Claimer(work.owner or agent)).work
-    return renewed(tx, work, token)
+    return renew_lease(tx, work, token)
 
 
-def _is_repeat(tx: Tx, work_id: str, new: Record) -> bool:
+def _is_repeat(tx: Tx, work_id: str, new: NewRunEvent) -> bool:
     if new.key is None or new.kind not in GUARDED or new.event_type in ENDINGS:
         return False
     effect = effects.get(tx, work_id, ("", new.key))
     return effect is not None and effect.is_repeat(new.event_type)
 
 
-def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: Record) -> Work:
+def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: NewRunEvent) -> Work:
     fields = new.payload if isinstance(new.payload, dict) else {}
     if new.event_type is RunEventType.RUN_COMPLETED:
         status, report = Status.DONE, endings.report(fields.get("summary"), result=new.payload)
@@ -142,7 +142,7 @@ def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: Record) -> Wo
     return endings.close_out(tx, work_id, token, actor, status, report)
 
 
-def _seal_reason_by_policy(tx: Tx, work: Work, new: Record) -> str | None:
+def _seal_reason_by_policy(tx: Tx, work: Work, new: NewRunEvent) -> str | None:
     every = work.policy.checkpoint_every
     if every is None or new.event_type not in PROGRESS:
         return None

@@ -20,7 +20,7 @@ from worklane.store.durable import seals
 
 def describe(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
     stored, sealed = seals.history(tx, work.work_id)
-    known = tuple(map(sealing.described, sealed))
+    known = tuple(map(sealing.to_checkpoint, sealed))
     start = next((c for c in known if c.checkpoint_id == checkpoint_id), None)
     if checkpoint_id is not None and start is None:
         raise NotFound(

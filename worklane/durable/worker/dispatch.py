@@ -17,7 +17,7 @@ from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App
-from worklane.durable.worker.selection import Intake
+from worklane.durable.worker.selection import Selector
 from worklane.durable.worker.work_watcher import WorkWatcher
 from worklane.ledger.api import Ledger
 from worklane.ledger.leases.lease import Lease
@@ -42,7 +42,7 @@ class Dispatcher:
         self,
         app: App,
         ledger: Ledger,
-        intake: Intake,
+        selector: Selector,
         concurrency: int,
         spawn: Callable[[Callable[[], None]], None],
         drained: Callable[[Tx], bool] | None,
@@ -50,11 +50,11 @@ class Dispatcher:
         self.claiming = True
         # Each item in hand, and its ending once the handler has stopped.
         self.held: dict[Execution, Ending | None] = {}
-        self._app, self._ledger, self._intake = app, ledger, intake
+        self._app, self._ledger, self._selector = app, ledger, selector
         self._concurrency, self._spawn, self._drained = concurrency, spawn, drained
         self._store = ledger._store
         self._loop = SharedLoop()
-        self._watcher = WorkWatcher(self._store, intake, self.wake)
+        self._watcher = WorkWatcher(self._store, selector, self.wake)
         self._news: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
         self._lanes = 0
@@ -102,7 +102,7 @@ class Dispatcher:
             for run in left:
                 run.abandoned = True
                 run.lose_lease()
-                self._ledger._keeper.drop(run.lease)
+                self._ledger._renewer.drop(run.lease)
             for _ in range(self._lanes):
                 self._to_start.put(None)
             self._loop.close()
@@ -123,10 +123,10 @@ class Dispatcher:
 
         def exchange(tx: Tx) -> tuple[list[Work], list[Grant]]:
             if wanted:
-                self._intake.lock_limits(tx)
+                self._selector.lock_limits(tx)
             items.lock_those_held(tx, [(run.work.work_id, run.lease.token) for run, _ in due])
             results = [ending(tx) for _, ending in due]
-            return results, self._intake.claim(tx, wanted) if wanted and self.claiming else []
+            return results, self._selector.claim(tx, wanted) if wanted and self.claiming else []
 
         if not (due or wanted):
             return []
@@ -160,7 +160,7 @@ class Dispatcher:
 
     def _let_go(self, run: Execution, work: Work | None) -> None:
         crashpoints.reach("after_ending")
-        self._ledger._keeper.drop(run.lease)
+        self._ledger._renewer.drop(run.lease)
         self.held.pop(run, None)
         task, work_id = run.work.task, run.work.work_id
         if work is None:
@@ -178,7 +178,7 @@ class Dispatcher:
         for run in runs:
             crashpoints.reach("after_claim")
             self.held[run] = None
-            self._ledger._keeper.keep(run.lease)
+            self._ledger._renewer.keep(run.lease)
         for run in runs:
             if self._closed.is_set():
                 self._end_alone(run, run.hand_back)

@@ -15,12 +15,12 @@ from worklane.store import Tx
 from worklane.store.work import queue, tasks
 
 
-class Prospect(NamedTuple):
+class NextClaim(NamedTuple):
     claim_in: float  # seconds until a claim may get something, if nothing else changes
     held_back: bool  # something is ready, but for its task's limit
 
 
-class Intake:
+class Selector:
     def __init__(self, app: App, settings: Settings, owner: str) -> None:
         self.tasks = tuple(sorted(app._tasks))
         self._claimer = Claimer(owner, tasks=self.tasks)
@@ -39,22 +39,24 @@ class Intake:
             tx.lock_name(f"task:{name}")
 
     def claim(self, tx: Tx, wanted: int) -> list[Grant]:
-        rooms = {name: limit.room(tx, name, wanted).starts for name, limit in self._limits.items()}
+        rooms = {
+            name: limit.capacity(tx, name, wanted).starts for name, limit in self._limits.items()
+        }
         grants = claims.claim_next(tx, self._claimer, wanted, rooms, self._under_task_policy)
         for name, limit in self._limits.items():
             limit.spend(tx, name, sum(grant.work.task == name for grant in grants))
         return grants
 
-    def prospect(self, tx: Tx) -> Prospect:
+    def next_claim(self, tx: Tx) -> NextClaim:
         """A read, so that idle workers leave the write lock to those with work to do."""
         ready, due_at = queue.tasks_with_work(tx, self.tasks)
         claim_in = max(due_at - tx.now, 0)
         for name in ready:
-            room = self._limits[name].room(tx, name, 1) if name in self._limits else None
+            room = self._limits[name].capacity(tx, name, 1) if name in self._limits else None
             if room is None or room.starts:
-                return Prospect(0, False)
+                return NextClaim(0, False)
             claim_in = min(claim_in, room.opens_in)
-        return Prospect(claim_in, bool(ready))
+        return NextClaim(claim_in, bool(ready))
 
     def _under_task_policy(self, tx: Tx, work: Work) -> Work:
         """Whoever submitted the item may not have known the app."""

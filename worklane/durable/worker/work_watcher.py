@@ -5,16 +5,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from worklane.durable.worker.selection import Intake
+from worklane.durable.worker.selection import Selector
 from worklane.ledger.watching import changes
 from worklane.model.errors import StorageError
 from worklane.store import Store
 
 
 class WorkWatcher:
-    def __init__(self, store: Store, intake: Intake, wake: Callable[[], None]) -> None:
+    def __init__(self, store: Store, selector: Selector, wake: Callable[[], None]) -> None:
         self._store = store
-        self._intake = intake
+        self._selector = selector
         self._wake = wake
         self._wanted = threading.Event()
         self._backoff = 0.0
@@ -45,6 +45,8 @@ class WorkWatcher:
     def _await_work(self) -> None:
         watch = changes.Watch(self._store)
         for _ in watch:
-            if self._closed or not (claim_in := self._store.read(self._intake.prospect).claim_in):
+            if self._closed or not (
+                claim_in := self._store.read(self._selector.next_claim).claim_in
+            ):
                 return
             watch.look_again_within(claim_in)

@@ -12,7 +12,7 @@ from worklane.durable.worker.app import App
 from worklane.durable.worker.cancels import Cancels
 from worklane.durable.worker.dispatch import Dispatcher
 from worklane.durable.worker.orphans import CHECK_EVERY, Orphans
-from worklane.durable.worker.selection import Intake
+from worklane.durable.worker.selection import Selector
 from worklane.ledger.api import Ledger, default_owner
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.input import values
@@ -38,8 +38,8 @@ class Worker:
         self._app, self._ledger = app, ledger
         self._concurrency = values.integer(concurrency, "concurrency", 1, MAX_CONCURRENCY)
         self._grace = parse_duration(grace, "grace", allow_zero=True)
-        self._intake = Intake(app, ledger.settings, default_owner())
-        self._orphans = Orphans(ledger, self._intake.tasks)
+        self._selector = Selector(app, ledger.settings, default_owner())
+        self._orphans = Orphans(ledger, self._selector.tasks)
         self._cancels = Cancels(ledger._store)
         self._dispatcher: Dispatcher | None = None
         self._deadline = math.inf
@@ -69,7 +69,7 @@ class Worker:
         if self._dispatcher:
             raise InvalidInput("this Worker has already run: make another")
         self._dispatcher = dispatcher = Dispatcher(
-            self._app, self._ledger, self._intake, self._concurrency, self._spawn, drained
+            self._app, self._ledger, self._selector, self._concurrency, self._spawn, drained
         )
         if self._deadline < math.inf:
             return 0
@@ -113,10 +113,10 @@ class Worker:
                 )
 
     def _drained(self, tx: Tx) -> bool:
-        claim_in, held_back = self._intake.prospect(tx)
+        claim_in, held_back = self._selector.next_claim(tx)
         if held_back or holds.expired(tx):  # the patrol ends such a hold, which may free a key
             return False
-        return bool(claim_in) and not tasks.any_under_way(tx, self._intake.tasks)
+        return bool(claim_in) and not tasks.any_under_way(tx, self._selector.tasks)
 
     def _spawn(self, job: Callable[[], None]) -> None:
         def reporting() -> None:

@@ -24,7 +24,7 @@ class Lease:
         self.lost = False  # True once a call or a background renewal has met LeaseLost
         self._ledger = ledger
         # A background renewal must not cross the holder's close-out, and take it for a loss.
-        self._turn = threading.RLock()
+        self._lock = threading.RLock()
 
     def __repr__(self) -> str:
         return f"<Lease on {self.work.work_id} for {self.work.owner!r}>"
@@ -91,12 +91,12 @@ class Lease:
         return self._fenced(self._ledger.append_event, event_type, message=message, payload=payload)
 
     def _act(self, call: Callable[..., Work], *arguments: Any, **options: Any) -> Work:
-        with self._turn:
+        with self._lock:
             self.work = self._fenced(call, *arguments, **options)
             return self.work
 
     def _fenced(self, call: Callable[..., T], *arguments: Any, **options: Any) -> T:
-        with self._turn:
+        with self._lock:
             try:
                 return call(self.work.work_id, *arguments, token=self.token, **options)
             except LeaseLost:

@@ -18,7 +18,7 @@ class _Kept:
     renewed: float
 
 
-class Keeper:
+class Renewer:
     """One thread for any number of leases. It ends when it has none left."""
 
     def __init__(self) -> None:
@@ -51,7 +51,7 @@ class Keeper:
     def _run(self) -> None:
         while due := self._wait_for_due():
             for lease, kept in due:
-                with lease._turn:
+                with lease._lock:
                     if lease.held:
                         self._renew(lease, kept)
                 if not lease.held:

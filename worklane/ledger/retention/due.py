@@ -18,7 +18,7 @@ from worklane.store.views import tally
 Family = list[Member]  # an item and all its descendants, each parent before its children
 
 
-class Walk(NamedTuple):
+class ScanPosition(NamedTuple):
     """A position in a scan over the items that ended with one status, oldest first."""
 
     status: Status
@@ -29,7 +29,7 @@ class Walk(NamedTuple):
 
 
 @dataclass
-class Horizon:
+class Cutoff:
     """Decides which items are past their rule's age or count, as of `now`."""
 
     rules: Mapping[Status, Rule]
@@ -46,7 +46,7 @@ class Horizon:
         aged = rule.max_age is not None and item.finished_at <= self.now - rule.max_age
         return aged or item.ended_by <= self.over_count_through.get(item.status, 0)
 
-    def survey(self, tx: Tx, walk: Walk, limit: int) -> Page:
+    def survey(self, tx: Tx, walk: ScanPosition, limit: int) -> Page:
         """Read the next page of endings, and note for `is_due` which are over `max_count`."""
         status, max_count = walk.status, self.rules[walk.status].max_count
         page = pruning.endings(tx, status, walk.after, limit)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from worklane.ledger.retention import removal
-from worklane.ledger.retention.due import Horizon, Walk
+from worklane.ledger.retention.due import Cutoff, ScanPosition
 from worklane.settings import Settings
 from worklane.settings.retention import RetentionSettings
 from worklane.store import Store
@@ -32,12 +32,12 @@ def prune(
 ) -> Pruned:
     """Decide what is due first, and only then delete, so that a dry run finds the same items."""
     now, last = store.read(lambda tx: (tx.now, pruning.last_event(tx)))
-    horizon, due = Horizon(retention.rules, now), 0
+    horizon, due = Cutoff(retention.rules, now), 0
     for status in retention.rules:
-        walk = Walk(status)
+        walk = ScanPosition(status)
         while walk.more and walk.after < last:
             page = store.read(partial(horizon.survey, walk=walk, limit=_PAGE))
-            walk = Walk(status, page.through, walk.passed + len(page.endings), page.more)
+            walk = ScanPosition(status, page.through, walk.passed + len(page.endings), page.more)
             due += sum(map(horizon.is_due, page.endings))
     counts: Counter[str] = Counter()
     for status in retention.rules:

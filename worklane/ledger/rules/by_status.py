@@ -17,7 +17,7 @@ def to_queued(tx: Tx, work_id: str, token: str | None, actor: str, value: Any = 
         raise NotAllowed(f"{lifecycle.describe(work)}: only `requeue` brings it back")
     lifecycle.check_move(work, Status.QUEUED)
     if work.waiting_ref:
-        reply = waits.answer(work.waiting_ref, value, None, actor).received(tx.now)
+        reply = waits.new_reply(work.waiting_ref, value, None, actor).received(tx.now)
         return waits.deliver(tx, work, reply)
     return retries.retry_now(tx, work, actor)
 

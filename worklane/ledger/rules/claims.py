@@ -73,7 +73,7 @@ def claim_next(
         survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
     incarnation = survey.incarnation
     if survey.ready and claimer.incarnation not in (None, incarnation):
-        incarnation = incarnate(tx, claimer.owner, claimer.incarnation)
+        incarnation = update_incarnation(tx, claimer.owner, claimer.incarnation)
     ready = [prepare(tx, work) for work in survey.ready] if prepare else survey.ready
     return [_grant(tx, work, claimer.owner, incarnation, EventType.CLAIMED) for work in ready]
 
@@ -131,11 +131,11 @@ def renew(tx: Tx, work: Work, actor: str) -> Work:
 
 def record_activity(tx: Tx, owner: str, incarnation: str | None, at: float | None = None) -> None:
     if incarnation is not None:
-        incarnate(tx, owner, incarnation)
+        update_incarnation(tx, owner, incarnation)
     holders.set_active(tx, owner, tx.now if at is None else at)
 
 
-def incarnate(tx: Tx, owner: str, named: str | None) -> str | None:
+def update_incarnation(tx: Tx, owner: str, named: str | None) -> str | None:
     """Return the owner's current incarnation, after storing `named` if it is a new one.
 
     A new incarnation means that the owner has restarted.
@@ -148,7 +148,7 @@ def incarnate(tx: Tx, owner: str, named: str | None) -> str | None:
 
 
 def _grant_to(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
-    incarnation = incarnate(tx, claimer.owner, claimer.incarnation)
+    incarnation = update_incarnation(tx, claimer.owner, claimer.incarnation)
     return _grant(tx, work, claimer.owner, incarnation, event)
 
 

@@ -47,7 +47,7 @@ class Limit:
         period = f"1{period}" if period in _UNIT_WORDS.values() else period
         return cls(most, int(parts[1]), parse_duration(period, "the rate's period"))
 
-    def room(self, tx: Tx, task: str, wanted: int) -> Capacity:
+    def capacity(self, tx: Tx, task: str, wanted: int) -> Capacity:
         """How many of the `wanted` items may start now."""
         if self.concurrency:
             wanted = min(wanted, self.concurrency - tasks.running(tx, task))

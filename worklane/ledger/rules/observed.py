@@ -14,7 +14,7 @@ from worklane.store.work.items import Stamp
 
 
 @dataclass(frozen=True)
-class Change:
+class ReportedStatus:
     """The status that the other system reports, with the details needed to reach it."""
 
     status: Status
@@ -26,7 +26,7 @@ class Change:
     inferred: bool
 
 
-def approach(tx: Tx, work: Work, change: Change) -> Work:
+def approach(tx: Tx, work: Work, change: ReportedStatus) -> Work:
     """Move the item to a live status, or to one move before an ending, which `end` then makes.
 
     A finished item is left as it is.
@@ -48,7 +48,7 @@ def approach(tx: Tx, work: Work, change: Change) -> Work:
     return work
 
 
-def end(tx: Tx, work: Work, change: Change) -> None:
+def end(tx: Tx, work: Work, change: ReportedStatus) -> None:
     if work.finished:
         return
     report = change.report
@@ -62,7 +62,7 @@ def end(tx: Tx, work: Work, change: Change) -> None:
         lifecycle.cancel_descendants(tx, closed, change.actor)
 
 
-def _make_running(tx: Tx, work: Work, change: Change) -> Work:
+def _make_running(tx: Tx, work: Work, change: ReportedStatus) -> Work:
     if work.status is Status.RUNNING:
         return work
     if work.waiting:
@@ -75,7 +75,7 @@ def _make_running(tx: Tx, work: Work, change: Change) -> Work:
     return granted.work
 
 
-def _make_queued(tx: Tx, work: Work, change: Change) -> Work:
+def _make_queued(tx: Tx, work: Work, change: ReportedStatus) -> Work:
     if work.waiting:
         return lifecycle.move(tx, work, Status.QUEUED, Stamp(EventType.TRANSITION, change.actor))
     if work.status is Status.RUNNING:

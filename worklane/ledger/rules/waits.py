@@ -63,7 +63,7 @@ def checked(
 
 
 @dataclass(frozen=True)
-class Answer:
+class NewReply:
     """A reply that the ledger has not stored yet."""
 
     ref: str
@@ -75,9 +75,9 @@ class Answer:
         return Reply(self.ref, self.value, self.reply_id, self.actor, at)
 
 
-def answer(ref: str, value: Any, reply_id: str | None, actor: str) -> Answer:
+def new_reply(ref: str, value: Any, reply_id: str | None, actor: str) -> NewReply:
     checked = values.json_value(value, "the reply")
-    return Answer(
+    return NewReply(
         values.name(ref, "ref"), checked, values.optional_name(reply_id, "reply_id"), actor
     )
 
@@ -157,13 +157,13 @@ def ask(tx: Tx, work: Work, wait: OpenWait) -> Work:
     return work
 
 
-def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
+def reply(tx: Tx, answer: NewReply) -> ReplyReceipt:
     """Deliver a reply, or keep it for a later wait if its reference is new. Else refuse it."""
     if receipt := reply_if_awaited(tx, answer):
         return receipt
     ref = answer.ref
     if ref.startswith(EFFECT_PREFIX):
-        raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolving('ID')}")
+        raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolve_command('ID')}")
     known = _stored_ref(tx, ref)
     if known is None and ref.startswith(plan_guards.REF_PREFIX):
         raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")
@@ -177,7 +177,7 @@ def reply(tx: Tx, answer: Answer) -> ReplyReceipt:
     raise WaitAnswered(f"{quoted(ref)} is already answered, and the first reply stands")
 
 
-def reply_if_awaited(tx: Tx, answer: Answer, kind: WaitKind | None = None) -> ReplyReceipt | None:
+def reply_if_awaited(tx: Tx, answer: NewReply, kind: WaitKind | None = None) -> ReplyReceipt | None:
     """Answer the oldest wait on the reference. None if nothing waits and this is no duplicate."""
     tx.lock_name(f"ref:{answer.ref}")
     if answer.reply_id is not None and (seen := wait_refs.receipt(tx, answer.ref, answer.reply_id)):
@@ -209,7 +209,7 @@ def shown(tx: Tx, waiting: Work) -> OpenWait:
     return next(wait for wait in waits if wait.step_id == waiting.waiting_step)
 
 
-def resolving(work_id: str) -> str:
+def resolve_command(work_id: str) -> str:
     """The command that settles an unknown effect, for use in messages."""
     return f"`worklane resolve {work_id} STEP --happened` or `--not-happened`"
 

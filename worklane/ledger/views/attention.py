@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import snapshot
-from worklane.ledger.views.browsing import Seen, asking, get, seen
+from worklane.ledger.views.browsing import ShownItem, asking, get, seen
 from worklane.model.effects import Effect
 from worklane.model.status import Status, WaitKind
 from worklane.model.work import OpenWait, Work
@@ -26,11 +26,11 @@ _AGEING = (Status.QUEUED, Status.RUNNING, Status.WAITING_EXTERNAL, Status.RETRY_
 class Attention:
     """Each list has one more than `SHOWN` if there are more."""
 
-    approvals: list[Seen]
-    unknown_effects: list[tuple[Seen, Effect]]
-    leases_at_risk: list[Seen]
-    ageing: list[Seen]
-    failures: list[Seen]
+    approvals: list[ShownItem]
+    unknown_effects: list[tuple[ShownItem, Effect]]
+    leases_at_risk: list[ShownItem]
+    ageing: list[ShownItem]
+    failures: list[ShownItem]
 
 
 def take(tx: Tx) -> Attention:

@@ -20,7 +20,7 @@ _SHORTEST_ID = 6  # fewer digits than this are shared by too many ids to be mean
 
 
 @dataclass(frozen=True)
-class Seen:
+class ShownItem:
     """An item as it was shown. `change` is the event that made it wait or end, or else 0.
 
     A decision names that event, and so cannot land on a later wait or ending. With `wait`, it is
@@ -43,32 +43,32 @@ class Query:
 
 @dataclass(frozen=True)
 class Page:
-    items: list[Seen]
+    items: list[ShownItem]
     older: int | None  # the next page's `before`
-    exact: Sequence[Seen] = ()  # found by an index, anywhere in the history
+    exact: Sequence[ShownItem] = ()  # found by an index, anywhere in the history
 
 
-def seen(tx: Tx, found: Sequence[Work]) -> list[Seen]:
+def seen(tx: Tx, found: Sequence[Work]) -> list[ShownItem]:
     changes = browsing.last_changes(tx, [w.work_id for w in found if w.waiting or w.finished])
     return [
-        Seen(work, event.event_id, event.message)
+        ShownItem(work, event.event_id, event.message)
         if (event := changes.get(work.work_id))
-        else Seen(work)
+        else ShownItem(work)
         for work in found
     ]
 
 
-def asking(tx: Tx, on: Sequence[OpenWait]) -> list[Seen]:
+def asking(tx: Tx, on: Sequence[OpenWait]) -> list[ShownItem]:
     """An item for each wait. A handler's wait is known by the journal entry that began it."""
     askers = {work_id: get(tx, work_id) for work_id in {wait.work_id for wait in on}}
     return [
-        Seen(item.work, wait.event_id or item.change, wait.message, wait)
+        ShownItem(item.work, wait.event_id or item.change, wait.message, wait)
         for wait in on
         if (item := askers[wait.work_id])
     ]
 
 
-def get(tx: Tx, work_id: str, step: str = "") -> Seen | None:
+def get(tx: Tx, work_id: str, step: str = "") -> ShownItem | None:
     """With the wait of `step`, if that is one of its open waits."""
     if step and (on := [wait for wait in open_waits.of_work(tx, work_id) if wait.step_id == step]):
         return asking(tx, on)[0]
@@ -76,7 +76,7 @@ def get(tx: Tx, work_id: str, step: str = "") -> Seen | None:
     return seen(tx, [work])[0] if work else None
 
 
-def look_up(ledger: Ledger, work_id: str, step: str) -> Seen | None:
+def look_up(ledger: Ledger, work_id: str, step: str) -> ShownItem | None:
     """`get`, in a transaction of its own."""
     return ledger._store.read(lambda tx: get(tx, work_id, step))
 

@@ -27,8 +27,10 @@ def what_next(tx: Tx, work: Work) -> str:
     if (work.finished or work.waiting) and (unknown := effects.unknown(tx, work.work_id)):
         steps = ", ".join(effect.name for effect in unknown)
         state = f"it ended as {work.status}, and " if work.finished else ""
-        state = f"{_INTERRUPTED}; " if outside_runs.is_set_aside(work) else state
-        return f"{state}the outcome of {steps} is unknown: use {waits.resolving(work.work_id)}"
+        state = f"{_INTERRUPTED}; " if outside_runs.is_interrupted(work) else state
+        return (
+            f"{state}the outcome of {steps} is unknown: use {waits.resolve_command(work.work_id)}"
+        )
     if work.status is not Status.RUNNING and holds.get(tx, work.work_id):
         state = f"it ended as {work.status}" if work.finished else "it is queued again"
         return f"{state}, but an effect that it began is still running"
@@ -43,7 +45,7 @@ def what_next(tx: Tx, work: Work) -> str:
         return f"retry {work.attempt + 1} of {most} {when(work.next_retry_at)}"
     if work.available_at is not None:
         return f"ready {when(work.available_at)}"
-    if outside_runs.is_set_aside(work):
+    if outside_runs.is_interrupted(work):
         return _INTERRUPTED
     if work.status is Status.RUNNING:
         parts = [_lease(tx, work, monitored)]

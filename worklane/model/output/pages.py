@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
 
-class Record(Protocol):
+class JsonRecord(Protocol):
     def to_json(self) -> dict[str, Any]: ...
 
 
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=JsonRecord)
 
 
 def page(found: Sequence[R], limit: int, cursor: Callable[[R], object]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from worklane.settings.plans import PlanSettings
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ValidatorVerdict:
     passed: bool
     reason: str
     output: str = ""
@@ -55,14 +55,14 @@ def permitted(validator: Validator, workspace: StrPath, settings: PlanSettings) 
 
 def check(
     validator: Validator, folder: StrPath, settings: PlanSettings, base: str | None = None
-) -> Verdict:
+) -> ValidatorVerdict:
     """Run the validator in `folder`, which is a permitted workspace or a worktree of one.
 
     A validator that cannot be run gives a failed verdict. `base` is the commit at which the step
     started, so that the step's own commits count as changes.
     """
     if validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
-        return Verdict(False, "the step awaits an orchestrator's approval")
+        return ValidatorVerdict(False, "the step awaits an orchestrator's approval")
     root, target = _real_path(folder), validator.target
     try:
         _check_type_allowed(validator, settings)
@@ -82,10 +82,12 @@ def check(
                 return _file_changed(target, Git(root, settings.validator_timeout), base)
             case ValidatorType.ARTIFACT_EXISTS if target:
                 exists = (root / target).exists()
-                return Verdict(exists, f"{quoted(target)} {'exists' if exists else 'is not there'}")
-        return Verdict(False, f"{validator.type} needs a target")
+                return ValidatorVerdict(
+                    exists, f"{quoted(target)} {'exists' if exists else 'is not there'}"
+                )
+        return ValidatorVerdict(False, f"{validator.type} needs a target")
     except (WorklaneError, OSError, ValueError) as error:
-        return Verdict(False, shorten(printable(str(error)), 1000))
+        return ValidatorVerdict(False, shorten(printable(str(error)), 1000))
 
 
 def _real_path(path: StrPath) -> Path:
@@ -107,7 +109,7 @@ def _check_inside(target: str, root: Path) -> None:
             raise InvalidInput(f"the target {quoted(target)} leads out of the workspace")
 
 
-def _build(target: str | None, root: Path, settings: PlanSettings) -> Verdict:
+def _build(target: str | None, root: Path, settings: PlanSettings) -> ValidatorVerdict:
     command = projects.command("build", root, target, settings.build_command)
     # Write bytecode elsewhere: in the workspace it would count as a change made by the step.
     with TemporaryDirectory(prefix="worklane-", ignore_cleanup_errors=True) as cache:
@@ -115,12 +117,12 @@ def _build(target: str | None, root: Path, settings: PlanSettings) -> Verdict:
         return _run(command, shlex.join(command), root, settings, variables=variables)
 
 
-def _test(target: str | None, root: Path, settings: PlanSettings) -> Verdict:
+def _test(target: str | None, root: Path, settings: PlanSettings) -> ValidatorVerdict:
     command = projects.command("test", root, target, settings.test_command)
     tally = projects.Tally()
     verdict = _run(command, shlex.join(command), root, settings, tally=tally)
     if verdict.passed and tally.empty:
-        return Verdict(False, f"{verdict.reason}, but it ran no tests", verdict.output)
+        return ValidatorVerdict(False, f"{verdict.reason}, but it ran no tests", verdict.output)
     return verdict
 
 
@@ -133,7 +135,7 @@ def _run(
     expected: int = 0,
     variables: dict[str, str] | None = None,
     tally: projects.Tally | None = None,
-) -> Verdict:
+) -> ValidatorVerdict:
     shown, timeout = f"`{shorten(printable(written), 200)}`", settings.validator_timeout
     variables = (
         environment() | {"NO_COLOR": "1", "PYTHONDONTWRITEBYTECODE": "1"} | (variables or {})
@@ -141,7 +143,7 @@ def _run(
     try:
         ran = bounded.run(command, root, variables, timeout, on_lines=tally.read if tally else None)
     except OSError as error:
-        return Verdict(False, f"{shown} could not be started: {error.strerror}")
+        return ValidatorVerdict(False, f"{shown} could not be started: {error.strerror}")
     if ran.status is None:
         ending = f"timed out after {format_duration(timeout)} (plans.validator_timeout)"
     elif ran.status < 0:
@@ -149,10 +151,10 @@ def _run(
     else:
         missed = f", not {expected}" if expected not in (0, ran.status) else ""
         ending = f"exited with {ran.status}{missed}"
-    return Verdict(ran.status == expected, f"{shown} {ending}", ran.output)
+    return ValidatorVerdict(ran.status == expected, f"{shown} {ending}", ran.output)
 
 
-def _file_changed(target: str, git: Git, base: str | None) -> Verdict:
+def _file_changed(target: str, git: Git, base: str | None) -> ValidatorVerdict:
     untracked = git.names("ls-files", "--others", "--exclude-standard")
     diff = (
         "--name-only",
@@ -168,5 +170,5 @@ def _file_changed(target: str, git: Git, base: str | None) -> Verdict:
     hits = [name for name in changed if pattern in name or any(fnmatchcase(name, g) for g in globs)]
     listing = prose("\n".join(map(printable, hits or changed))) or ""
     if hits:
-        return Verdict(True, f"{quoted(hits[0])} has changed", listing)
-    return Verdict(False, f"no changed file matches {quoted(target)}", listing)
+        return ValidatorVerdict(True, f"{quoted(hits[0])} has changed", listing)
+    return ValidatorVerdict(False, f"no changed file matches {quoted(target)}", listing)

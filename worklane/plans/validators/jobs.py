@@ -12,7 +12,7 @@ from worklane.model.status import PlanEventType, Status
 from worklane.plans import pausing, settling, steps
 from worklane.plans.plan_journal import PlanJournal, wait_ref
 from worklane.plans.snapshot import Plan, PlanStep
-from worklane.plans.validators import Verdict
+from worklane.plans.validators import ValidatorVerdict
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,14 @@ def take(journal: PlanJournal, first: str | None = None) -> Job | None:
 
 
 def conclude_step(
-    journal: PlanJournal, job: Job, verdict: Verdict, payload: dict[str, Any]
+    journal: PlanJournal, job: Job, verdict: ValidatorVerdict, payload: dict[str, Any]
 ) -> None:
     assert job.step
     _check_lease(journal, job)
     steps.conclude(journal, job.step, verdict, "validator", **payload)
 
 
-def conclude_criteria(journal: PlanJournal, job: Job, verdicts: list[Verdict]) -> None:
+def conclude_criteria(journal: PlanJournal, job: Job, verdicts: list[ValidatorVerdict]) -> None:
     _check_lease(journal, job)
     unmet, outputs = [], []
     for index, verdict in enumerate(verdicts):

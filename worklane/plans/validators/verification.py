@@ -18,19 +18,19 @@ from worklane.plans import creation, settling, validators, worktrees
 from worklane.plans.format.specs import ValidatorType
 from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStep
-from worklane.plans.validators import Verdict, jobs
+from worklane.plans.validators import ValidatorVerdict, jobs
 from worklane.plans.validators.jobs import Job
 from worklane.plans.worktrees import isolation
 from worklane.store import Tx
 from worklane.store.durable import plans
 
-Act = Callable[[PlanJournal], object]
+PlanChange = Callable[[PlanJournal], object]
 
 
 def change(
     ledger: Ledger,
     plan_id: str,
-    act: Act | None = None,
+    act: PlanChange | None = None,
     actor: str = LEDGER,
     *,
     take_job: bool = False,
@@ -62,11 +62,11 @@ def catch_up(ledger: Ledger, only: str | None = None) -> None:
         change(ledger, plan_id)
 
 
-def carry_out(ledger: Ledger, job: Job) -> Plan:
+def run_jobs(ledger: Ledger, job: Job) -> Plan:
     """Run this job and any that become due after it, such as the criteria after the last step."""
     while True:
         lease = Lease(ledger, *job.grant)
-        ledger._keeper.keep(lease)
+        ledger._renewer.keep(lease)
         try:
             act = (
                 _verify_step(ledger, job, job.step, lease)
@@ -77,13 +77,13 @@ def carry_out(ledger: Ledger, job: Job) -> Plan:
         except LeaseLost:
             return change(ledger, job.plan.plan_id)[0]
         finally:
-            ledger._keeper.drop(lease)
+            ledger._renewer.drop(lease)
         if following is None:
             return plan
         job = following
 
 
-def _verify_step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
+def _verify_step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> PlanChange:
     plan, settings = job.plan, ledger.settings.plans
     payload: dict[str, Any] = {}
     try:
@@ -99,11 +99,11 @@ def _verify_step(ledger: Ledger, job: Job, step: PlanStep, lease: Lease) -> Act:
                 lease.renew()
                 payload = isolation.removal_payload(worktrees.remove(tree))
     except (NotAllowed, InvalidInput) as refusal:
-        verdict = Verdict(False, str(refusal))
+        verdict = ValidatorVerdict(False, str(refusal))
     return partial(jobs.conclude_step, job=job, verdict=verdict, payload=payload)
 
 
-def _verify_criteria(ledger: Ledger, job: Job) -> Act:
+def _verify_criteria(ledger: Ledger, job: Job) -> PlanChange:
     plan, settings = job.plan, ledger.settings.plans
     wanted = [criterion.validator for criterion in plan.acceptance_criteria]
     try:

@@ -117,7 +117,7 @@ def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
     return patch if patch.exists() else None
 
 
-def leftovers(settings: PlanSettings) -> list[Worktree]:
+def list_worktrees(settings: PlanSettings) -> list[Worktree]:
     """List every worktree that has not been removed, including those still in use."""
     records = sorted(home(settings).glob("*/*.json"))
     return [tree for record in records if (tree := _read_record(record.with_suffix("")))]

@@ -77,7 +77,7 @@ def plan_lock(plan: Plan, settings: PlanSettings) -> Iterator[None]:
         os.close(lock)
 
 
-def tidy(ledger: Ledger, plan_id: str) -> Plan:
+def remove_unused(ledger: Ledger, plan_id: str) -> Plan:
     """Export and remove the worktrees that nothing uses. One that cannot be exported stays."""
     read = partial(plan_journal.read, plan_id=plan_id)
     plan = ledger._store.read(read)
@@ -88,7 +88,7 @@ def tidy(ledger: Ledger, plan_id: str) -> Plan:
         plan = ledger._store.read(read)
         kept = {step.id for step in plan.steps if step.under_way}
         kept |= {_CRITERIA_ID} if plan.awaits_criteria else set()
-        for tree in worktrees.leftovers(settings):
+        for tree in worktrees.list_worktrees(settings):
             if tree.plan_id == plan_id and tree.step_id not in kept:
                 try:
                     worktrees.remove(tree)

@@ -129,7 +129,7 @@ def activity(caller: Holder, body: Annotated[Owner, or_empty(Owner)]) -> Respons
 
 
 def _admit(caller: Caller, work: Work) -> None:
-    unanswered = work.waiting and not outside_runs.is_set_aside(work)
+    unanswered = work.waiting and not outside_runs.is_interrupted(work)
     if unanswered or work.status is Status.RUNNING:
         _require_operate(caller, lifecycle.describe(work))
     elif work.claim_mode is not ClaimMode.OPEN and not outside_runs.driven_from_outside(work):

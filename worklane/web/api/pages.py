@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from fastapi import Response
 
 from worklane.model.output import pages
-from worklane.model.output.pages import R, Record
+from worklane.model.output.pages import JsonRecord, R
 from worklane.web.errors import json_response
 
 
-def whole(records: Iterable[Record]) -> Response:
+def whole(records: Iterable[JsonRecord]) -> Response:
     return json_response({"items": [record.to_json() for record in records]})
 
 

@@ -11,7 +11,7 @@ from worklane.durable import decisions
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import browsing
-from worklane.ledger.views.browsing import Seen
+from worklane.ledger.views.browsing import ShownItem
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.input import values
@@ -23,7 +23,7 @@ from worklane.web.dashboard.sessions import Form, Posting
 router = APIRouter()
 
 
-class Act(Word):
+class Action(Word):
     APPROVE = "approve"
     DECLINE = "decline"
     REPLY = "reply"
@@ -39,19 +39,19 @@ class Target:
     work_id: str
     change: int
     step: str
-    seen: Seen | None  # as it is now, or None if it has been removed
+    seen: ShownItem | None  # as it is now, or None if it has been removed
 
 
 @router.post("/acts")
 def act(request: Request, session: Posting, form: Form) -> Response:
     session.caller.require(Scope.OPERATE)
-    ledger, chosen = session.caller.ledger, Act.parse(form.get("act", ""), "the act")
+    ledger, chosen = session.caller.ledger, Action.parse(form.get("act", ""), "the act")
     targets = [target_of(ledger, field) for field in dict.fromkeys(form.getlist("item"))]
     if not targets:
         raise InvalidInput("nothing is selected: go back, and tick at least one item")
     text, back = form.get("text", "").replace("\r\n", "\n"), own_page(form.get("back", "/"))
     shown = {"act": chosen, "back": back, "text": text, "as_json": "json" in form}
-    answered = chosen in (Act.APPROVE, Act.DECLINE) or (chosen is Act.REPLY and text)
+    answered = chosen in (Action.APPROVE, Action.DECLINE) or (chosen is Action.REPLY and text)
     if "confirmed" not in form and not (answered and len(targets) == 1):
         return render(request, "confirm", targets=targets, **shown)
     try:
@@ -78,32 +78,32 @@ def target_of(ledger: Ledger, field: str) -> Target:
     return Target(field, work_id, int(match[2]), step, found)
 
 
-def _value(chosen: Act, text: str, as_json: bool) -> Any:
-    if chosen in (Act.APPROVE, Act.DECLINE):
-        return chosen is Act.APPROVE
+def _value(chosen: Action, text: str, as_json: bool) -> Any:
+    if chosen in (Action.APPROVE, Action.DECLINE):
+        return chosen is Action.APPROVE
     if not text.strip():
-        if chosen is Act.REPLY:
+        if chosen is Action.REPLY:
             raise InvalidInput("the reply is empty: write one")
         return None
-    what = "the reply" if chosen is Act.REPLY else "the value"
+    what = "the reply" if chosen is Action.REPLY else "the value"
     return values.json_value(values.parse_json(text, what) if as_json else text, what)
 
 
-def _attempt(ledger: Ledger, chosen: Act, target: Target, value: Any) -> str | None:
+def _attempt(ledger: Ledger, chosen: Action, target: Target, value: Any) -> str | None:
     """Why it was refused, if it was."""
     work_id, change, step = target.work_id, target.change, target.step
     try:
         match chosen:
-            case Act.CANCEL:
+            case Action.CANCEL:
                 ledger.cancel(work_id, summary=value)
-            case Act.REQUEUE:
+            case Action.REQUEUE:
                 decisions.requeue(ledger, work_id, change)
-            case Act.HAPPENED:
+            case Action.HAPPENED:
                 decisions.resolve(ledger, work_id, change, step, Happened(value))
-            case Act.NOT_HAPPENED:
+            case Action.NOT_HAPPENED:
                 decisions.resolve(ledger, work_id, change, step, NotHappened())
             case _:
-                approval = chosen is not Act.REPLY
+                approval = chosen is not Action.REPLY
                 decisions.reply(ledger, work_id, change, step, value, approval=approval)
     except WorklaneError as refusal:
         return str(refusal)

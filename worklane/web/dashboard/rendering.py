@@ -17,7 +17,7 @@ from worklane.model.access import Scope
 from worklane.model.output.text import printable, shorten
 from worklane.model.times import iso
 from worklane.web.dashboard import graph, wording
-from worklane.web.errors import Problem
+from worklane.web.errors import ErrorAnswer
 
 STATIC = Path(__file__).with_name("static")
 
@@ -25,7 +25,7 @@ _OWN_PAGE = re.compile(r"/(sign-in|work(/\w+)?)?(\?[!-~]*)?", re.ASCII)
 _PRIVATE = {"Cache-Control": "no-store"}
 
 
-def refusal(request: Request, problem: Problem) -> Response:
+def refusal(request: Request, problem: ErrorAnswer) -> Response:
     if problem.status == 401:
         return render(request, "sign_in", 401, back=_address(request))
     return render(request, "problem", problem.status, problem=problem.message)

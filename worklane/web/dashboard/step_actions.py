@@ -14,7 +14,7 @@ from worklane.web.plan_calls import apart
 router = APIRouter()
 
 
-class StepAct(Word):
+class StepAction(Word):
     APPROVE = "approve"
     REJECT = "reject"
     RETRY = "retry"
@@ -27,7 +27,7 @@ class StepAct(Word):
 def act(request: Request, session: Posting, form: Form) -> Response:
     caller = session.caller
     caller.require(Scope.OPERATE)
-    chosen = StepAct.parse(form.get("act", ""), "the act")
+    chosen = StepAction.parse(form.get("act", ""), "the act")
     target = target_of(caller.ledger, form.get("item", ""))
     plan, _ = questions.of_item(caller.ledger, caller.ledger.get(target.work_id))
     step = plan and next((step for step in plan.steps if step.work_id == target.work_id), None)
@@ -35,13 +35,13 @@ def act(request: Request, session: Posting, form: Form) -> Response:
         raise NotFound(f"{target.work_id} is no step of a plan: load the page again, and retry")
     text, back = form.get("text", "").replace("\r\n", "\n"), own_page(form.get("back", "/"))
     shown = {"act": chosen, "back": back, "text": text, "plan": plan, "step": step}
-    if "confirmed" not in form and chosen is not StepAct.APPROVE:
+    if "confirmed" not in form and chosen is not StepAction.APPROVE:
         return render(request, "decide", target=target, **shown)
     lead = questions.PlansAsSeen(caller.ledger, target.work_id, target.change)
     try:
-        if chosen is StepAct.APPROVE:
+        if chosen is StepAction.APPROVE:
             lead.approve(plan.plan_id, step.id)
-        elif chosen is StepAct.REJECT:
+        elif chosen is StepAction.REJECT:
             lead.reject(plan.plan_id, step.id, text)
         else:
             lead.apply_policy(plan.plan_id, step.id, chosen, text)

@@ -5,7 +5,7 @@ import re
 from typing import Any
 from urllib.parse import quote
 
-from worklane.ledger.views.browsing import Seen
+from worklane.ledger.views.browsing import ShownItem
 from worklane.model import outside_runs
 from worklane.model.input.values import dump_json
 from worklane.model.output.text import shorten
@@ -68,7 +68,7 @@ def _given_id(work: Work) -> str | None:
     return None if made_up else work.source_id
 
 
-def state(item: Seen, now: float) -> str:
+def state(item: ShownItem, now: float) -> str:
     """What matters most about an item in its present status."""
     work = item.work
     if item.wait:
@@ -99,7 +99,7 @@ def pretty(value: Any, length: int = _LONGEST_JSON) -> str:
     return text if len(text) <= length else text[:length] + cut
 
 
-def target(item: Seen, step: str = "") -> str:
+def target(item: ShownItem, step: str = "") -> str:
     """How a form names an item as it was shown. `acts` reads it back."""
     step = step or (item.wait and item.wait.step_id) or ""
     return f"{item.work.work_id}/{item.change}/{quote(step, safe='')}"

@@ -133,7 +133,7 @@ def _status(work: Work) -> str:
         return _ENDED.get(work.status, "failed")
     if review.pending(work):
         return "manual_review_required"
-    return "interrupted" if outside_runs.is_set_aside(work) else "active"
+    return "interrupted" if outside_runs.is_interrupted(work) else "active"
 
 
 def _resumable(work: Work) -> bool:

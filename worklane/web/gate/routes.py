@@ -18,7 +18,7 @@ from worklane.model.run_events import EffectKind
 from worklane.model.work import Work
 from worklane.web import errors
 from worklane.web.callers import Caller, Holder, Needs
-from worklane.web.errors import Forbidden, Problem, json_response
+from worklane.web.errors import ErrorAnswer, Forbidden, json_response
 from worklane.web.gate import answers
 
 router = APIRouter(prefix="/internal/runs", include_in_schema=False)
@@ -108,7 +108,7 @@ def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> 
 @router.post("/{run_id}/resume")
 def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response:
     def admit(work: Work) -> None:
-        asked = work.waiting and not (outside_runs.is_set_aside(work) or review.pending(work))
+        asked = work.waiting and not (outside_runs.is_interrupted(work) or review.pending(work))
         if asked and not caller.may(Scope.OPERATE):
             raise Forbidden(f"{run_id} waits for a reply: resume it once that has come")
 
@@ -155,5 +155,5 @@ def _event_number(event_id: str) -> int:
     raise InvalidInput(f"eventId cannot be {quoted(event_id)}: give one from the run's events")
 
 
-def _error(request: Request, problem: Problem) -> Response:
+def _error(request: Request, problem: ErrorAnswer) -> Response:
     return json_response({"error": problem.message}, problem.status)

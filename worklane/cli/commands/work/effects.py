@@ -11,7 +11,7 @@ from worklane.cli.output.table import Table
 from worklane.durable.journal import Step
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknown_effects import Happened, NotHappened
-from worklane.ledger.rules.waits import resolving
+from worklane.ledger.rules.waits import resolve_command
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import StepState
 
@@ -34,7 +34,7 @@ def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
         rows = [(step.id, step.kind, step.state, _outcome(step)) for step in steps]
         Table(("STEP", "KIND", "STATE", "OUTCOME"), rows, flexible=["OUTCOME"]).print()
         if any(step.state is StepState.UNKNOWN for step in steps):
-            session.say(f"Find out whether it happened, then use {resolving(work_id)}.")
+            session.say(f"Find out whether it happened, then use {resolve_command(work_id)}.")
 
 
 def _outcome(step: Step) -> str:

@@ -9,7 +9,7 @@ from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import plan_guards
-from worklane.ledger.rules.waits import resolving
+from worklane.ledger.rules.waits import resolve_command
 from worklane.ledger.views import attention
 from worklane.model.errors import InvalidInput
 from worklane.model.status import WaitKind
@@ -94,7 +94,7 @@ def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
             session.say("")
         rows = [(e.work_id, found.items[e.work_id].status, e.name) for e in found.unknown_effects]
         Table(("ID", "STATUS", "UNKNOWN EFFECT"), rows).print()
-        session.say(f"Find out whether each happened, then use {resolving('ID')}.")
+        session.say(f"Find out whether each happened, then use {resolve_command('ID')}.")
     if not found.items:
         session.say("Nothing waits.")
 
