@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from worklane.ledger.api import Ledger
     from worklane.ledger.leases.lease import Lease
     from worklane.ledger.results import WorkFailed
-    from worklane.ledger.rules.waits import ReplyReceipt
     from worklane.ledger.views.snapshot import Snapshot
     from worklane.model.errors import (
         InvalidInput,
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
     )
     from worklane.model.failures import Failure
     from worklane.model.status import Source, Status
-    from worklane.model.work import Event, NewWork, Reply, Work
+    from worklane.model.work import Event, NewWork, Reply, ReplyReceipt, Work
     from worklane.plans.api import Plans
     from worklane.plans.format.parser import InvalidPlan
     from worklane.plans.snapshot import Plan
@@ -81,7 +80,6 @@ _HOMES = (
     "model.failures",
     "model.work",
     "settings",
-    "ledger.rules.waits",
     "ledger.views.snapshot",
     "ledger.results",
     "ledger.api",

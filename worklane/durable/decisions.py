@@ -8,12 +8,13 @@ from typing import Any
 from worklane.durable import unknown_effects
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import endings, lifecycle, plan_guards, waits
+from worklane.ledger.rules import endings, lifecycle, waits
 from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import ShownItem
+from worklane.model import plan_items
 from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, WaitKind, WaitPurpose
-from worklane.model.work import OpenWait, Work
+from worklane.model.work import OpenWait, Work, describe
 from worklane.store import Tx
 from worklane.store.work import items, open_waits
 
@@ -22,7 +23,7 @@ _TAKE_A_REPLY = (WaitPurpose.REPLY, WaitPurpose.ESCALATION)
 
 def waits_for_plan(work: Work) -> bool:
     """As opposed to a wait that a step's owner began, which is like any other."""
-    return work.waiting_purpose in plan_guards.PURPOSES
+    return work.waiting_purpose in plan_items.PURPOSES
 
 
 def takes_reply(item: ShownItem) -> bool:
@@ -76,7 +77,7 @@ def _reply(
         and (takes_approval if approval else takes_reply)(ShownItem(work, wait=wait))
     ):
         wanted = "an approval" if approval else "a reply"
-        raise NotAllowed(f"{lifecycle.describe(work)}, and does not wait for {wanted}")
+        raise NotAllowed(f"{describe(work)}, and does not wait for {wanted}")
     return waits.deliver(
         tx, work, waits.new_reply(wait.ref, value, None, actor).received(tx.now), wait
     )

@@ -11,12 +11,12 @@ from worklane.durable.journal import Entry, Journal, Step
 from worklane.durable.replay.compensation import Retry
 from worklane.durable.runs import log
 from worklane.ledger.rules import lifecycle, waits
-from worklane.model.effects import PROPOSED, Effect
+from worklane.model.effects import PROPOSED, Effect, resolve_command
 from worklane.model.errors import NotAllowed, NotFound
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
-from worklane.model.work import Event, Work
+from worklane.model.work import Event, Work, describe
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.work import events, holds
@@ -50,9 +50,7 @@ def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step
             why = {"error": "its holder stopped before it recorded an outcome"}
             journal.write(tx, work.work_id, actor, Entry(step, StepEventType.EFFECT_UNKNOWN, why))
     first = unsettled[0]
-    message = (
-        f"Did the {first.kind} {first.id} happen? Say so with {waits.resolve_command(work.work_id)}"
-    )
+    message = f"Did the {first.kind} {first.id} happen? Say so with {resolve_command(work.work_id)}"
     ref = f"{waits.EFFECT_PREFIX}{work.work_id}:{first.id}"
     wait = waits.Wait(WaitKind.USER, ref, message=message, purpose=WaitPurpose.EFFECT)
     return waits.begin(tx, work.work_id, token, actor, wait)
@@ -124,9 +122,7 @@ def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
     work = _lock_idle(tx, work_id)
     step = _find_step(Journal(events.of_work(tx, work_id)), work_id, name)
     if step.unsettled:
-        raise NotAllowed(
-            f"{quoted(step.id)} is unknown: first use {waits.resolve_command(work_id)}"
-        )
+        raise NotAllowed(f"{quoted(step.id)} is unknown: first use {resolve_command(work_id)}")
     if not step.skip_reason:
         data = {"steps": [step.id], "resolved": True}
         journal.write(tx, work_id, actor, Entry(step, StepEventType.STEPS_EXCUSED, data))
@@ -137,9 +133,7 @@ def _lock_idle(tx: Tx, work_id: str) -> Work:
     """Lock the item. Refuses while a holder may still record an outcome."""
     work, hold = lifecycle.lock(tx, work_id), holds.get(tx, work_id)
     if work.status is Status.RUNNING:
-        raise NotAllowed(
-            f"{lifecycle.describe(work)}, which may yet record the outcome: let it stop"
-        )
+        raise NotAllowed(f"{describe(work)}, which may yet record the outcome: let it stop")
     if hold and hold.expires_at > tx.now:
         raise NotAllowed(
             f"an effect of {work_id} is still running, and will record its outcome: wait for that"

@@ -9,13 +9,12 @@ from typing import Any, TypeVar
 
 from worklane.ledger import reading
 from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
-from worklane.ledger.rules.waits import ReplyReceipt
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.status import EventType, Status, WaitKind
 from worklane.model.times import Clock, Duration
-from worklane.model.work import Event, Work
+from worklane.model.work import Event, ReplyReceipt, Work
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import events

@@ -5,12 +5,11 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from worklane.ledger.rules import lifecycle
 from worklane.model.errors import WorklaneError
 from worklane.model.output.text import printable
 from worklane.model.status import Status
 from worklane.model.times import Duration, parse_duration
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 
 
 class WorkFailed(WorklaneError):
@@ -22,7 +21,7 @@ class WorkFailed(WorklaneError):
 
     def __str__(self) -> str:
         summary = printable(self.work.summary or "it gave no summary")
-        return f"{lifecycle.describe(self.work)}, so it has no result: {summary}"
+        return f"{describe(self.work)}, so it has no result: {summary}"
 
 
 def pauses(timeout: Duration | None) -> Iterator[float]:
@@ -36,7 +35,7 @@ def pauses(timeout: Duration | None) -> Iterator[float]:
 
 def of(work: Work) -> Any:
     if not work.finished:
-        raise TimeoutError(f"{lifecycle.describe(work)}, and has no result yet: wait longer")
+        raise TimeoutError(f"{describe(work)}, and has no result yet: wait longer")
     if work.status is not Status.DONE:
         raise WorkFailed(work)
     return work.result

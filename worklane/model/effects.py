@@ -97,3 +97,8 @@ def changes(history: Iterable[Event]) -> Iterable[Effect]:
         if identity := identify(event.work_id, event.event_type, fields):
             found[identity] = effect = after(found.get(identity), identity, event)
             yield effect
+
+
+def resolve_command(work_id: str) -> str:
+    """The command that settles an unknown effect, for use in messages."""
+    return f"`worklane resolve {work_id} STEP --happened` or `--not-happened`"

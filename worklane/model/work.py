@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
-from typing import Any, Self
+from typing import Any, Literal, Self
 
+from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
 from worklane.model.status import (
     TERMINAL,
@@ -185,3 +186,25 @@ def _public_fields(record: Any) -> dict[str, Any]:
         if value is not None and name.endswith(("_at", "_since")):
             shown[name] = iso(value)
     return shown
+
+
+@dataclass(frozen=True)
+class ReplyReceipt:
+    """What became of a reply. `work_id` is None while it has answered no wait."""
+
+    outcome: Literal["answered", "kept", "duplicate"]
+    ref: str
+    work_id: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def describe(work: Work) -> str:
+    """The item's state, as a clause for an error message."""
+    if work.status is Status.RUNNING:
+        return f"{work.work_id} is running under {quoted(work.owner)}"
+    if work.finished:
+        reason = f" ({printable(work.status_reason)})" if work.status_reason else ""
+        return f"{work.work_id} has ended as {work.status}{reason}"
+    return f"{work.work_id} is {work.status}"

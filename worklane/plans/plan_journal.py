@@ -3,7 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules import claims, endings, lifecycle, retries, waits
+from worklane.model import plan_items
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.output.text import printable
 from worklane.model.status import ClaimMode, EventType, PlanEventType, Status, WaitKind, WaitPurpose
@@ -31,7 +32,7 @@ def read(tx: Tx, plan_id: str) -> Plan:
 
 
 def plan_id_of(work: Work) -> str:
-    if plan_guards.is_plan(work):
+    if plan_items.is_plan(work):
         return work.work_id
     if work.claim_mode is ClaimMode.PLANNED:
         raise InvalidInput(f"{work.work_id} is a step: give the id of its plan, {work.parent_id}")
@@ -103,7 +104,7 @@ class PlanJournal:
         self, work: Work, kind: WaitKind, what: str, message: str, timeout: float = MAX_DURATION
     ) -> Work:
         """Make the item wait. Unlike in an ordinary wait, a reply sent earlier cannot end it."""
-        purpose = WaitPurpose.ESCALATION if what == plan_guards.ESCALATION else WaitPurpose.PLAN
+        purpose = WaitPurpose.ESCALATION if what == plan_items.ESCALATION else WaitPurpose.PLAN
         # A wait without a timeout never escalates. It only reflects the state of another item,
         # and that item escalates if it is stuck.
         escalate_after = None if timeout < MAX_DURATION else waits.NEVER

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from worklane.durable import decisions
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import plan_guards
 from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import ShownItem
+from worklane.model import plan_items
 from worklane.model.status import ClaimMode
 from worklane.model.work import Work
 from worklane.plans import plan_journal
@@ -52,7 +52,7 @@ def of_item(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Question]]:
     """Return the plan that this item is or belongs to, and the questions about this item."""
     if work.claim_mode is not ClaimMode.PLANNED:
         return None, []
-    plan_id = plan_guards.plan_of(work)
+    plan_id = plan_items.plan_of(work)
     verification.catch_up(ledger, plan_id)
 
     def read(tx: Tx) -> tuple[Plan, list[Question]]:

@@ -8,8 +8,9 @@ import math
 
 from worklane.durable import interruptions
 from worklane.ledger.leases.pauses import Steady
-from worklane.ledger.rules import endings, lifecycle, plan_guards
+from worklane.ledger.rules import endings, lifecycle
 from worklane.ledger.views import snapshot
+from worklane.model import plan_items
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType, Status, WaitKind
@@ -62,7 +63,7 @@ def settle(journal: PlanJournal) -> None:
 
     if plan.escalated_step:
         question = f"Step {quoted(plan.escalated_step)}: {plan.reason}"
-        wait(WaitKind.USER, plan_guards.ESCALATION, question, pause_timeout)
+        wait(WaitKind.USER, plan_items.ESCALATION, question, pause_timeout)
     elif plan.status is PlanStatus.PAUSED:
         wait(WaitKind.USER, "paused", plan.reason, pause_timeout)
     elif any(step.awaits_approval for step in plan.steps):

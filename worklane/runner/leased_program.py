@@ -17,7 +17,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted, shorten
 from worklane.model.status import EventType, Status
 from worklane.model.times import format_duration
-from worklane.model.work import NewWork, Work
+from worklane.model.work import NewWork, Work, describe
 from worklane.runner import signals
 from worklane.runner.program import CannotStart, Exit, Program, started
 from worklane.store import Tx
@@ -82,7 +82,7 @@ class LeasedProgram:
                 work = self._ledger.get(self.work_id)
                 if work.status not in (Status.CANCELLED, Status.TIMEOUT):
                     raise
-                self._complain(f"not starting the program, as {lifecycle.describe(work)}")
+                self._complain(f"not starting the program, as {describe(work)}")
                 return STOPPED
         assert self._told_to_end is not None
         self._ledger._store.write(self._cancel_unstarted)
@@ -243,11 +243,11 @@ class _Watch:
         work = lifecycle.found(items.get(tx, work_id), work_id)
         self.handed_over = self.handed_over or self._ended_by_holder(tx)
         if not self.handed_over:
-            described = lifecycle.describe(work)
+            described = describe(work)
             return described if work.finished else f"its lease is lost and {described}"
         cancelled = work.status is Status.CANCELLED
         by_another = cancelled and not items.was_closed_with(tx, work_id, token)
-        return lifecycle.describe(work) if by_another else None
+        return describe(work) if by_another else None
 
     def _ended_by_holder(self, tx: Tx) -> bool:
         """By the event that followed our claim: the item may have moved on again since."""

@@ -73,7 +73,7 @@ class Runs:
 
         def start(tx: Tx) -> Run:
             work, token = recording.start(tx, draft, claimer, self._via)
-            return replace(resuming.describe(tx, work), token=token)
+            return replace(resuming.summary(tx, work), token=token)
 
         return self._store.write(start)
 
@@ -115,7 +115,7 @@ class Runs:
 
     def summary(self, work_id: str) -> Run:
         """Where the run stands. Nothing is verified, and nothing changes."""
-        return self._read(work_id, resuming.describe)
+        return self._read(work_id, resuming.summary)
 
     def checkpoint(
         self,

@@ -13,7 +13,7 @@ from worklane.model import outside_runs
 from worklane.model.errors import NotAllowed
 from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
 from worklane.model.status import Status
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.durable import effects, runs, seals
@@ -113,7 +113,7 @@ def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: NewRunEvent) 
     """
     plan_guards.check_run(work)
     if work.finished:
-        raise NotAllowed(f"{lifecycle.describe(work)}: stop, or requeue it to record more")
+        raise NotAllowed(f"{describe(work)}: stop, or requeue it to record more")
     ends = new.event_type in ENDINGS
     if ends and review.pending(work):
         raise review.NeedsReview(

@@ -12,13 +12,13 @@ from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.output.text import quoted
 from worklane.model.run_events import TYPES, RunEventType
 from worklane.model.status import Status
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.durable import seals
 
 
-def describe(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
+def summary(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
     stored, sealed = seals.history(tx, work.work_id)
     known = tuple(map(sealing.to_checkpoint, sealed))
     start = next((c for c in known if c.checkpoint_id == checkpoint_id), None)
@@ -42,7 +42,7 @@ def resume(
 ) -> Run:
     work = lifecycle.lock(tx, work_id)
     if work.finished:
-        raise NotAllowed(f"{lifecycle.describe(work)}, so it cannot be resumed: requeue it first")
+        raise NotAllowed(f"{describe(work)}, so it cannot be resumed: requeue it first")
     if (owner := owner or recording.agent_of(work)) is None:
         raise InvalidInput(f"{work_id} has no agent of its own: name the owner who resumes it")
     # A finished parent or child may have been pruned, which is no reason to stop this run.
@@ -50,7 +50,7 @@ def resume(
     if problems := [problem for problem in found if problem.check != "lineage"]:
         raise review.refusal(work_id, problems)
     work, token = recording.take(tx, work, Claimer(owner, incarnation))
-    run = describe(tx, work, checkpoint_id)
+    run = summary(tx, work, checkpoint_id)
     if not run.event_count:
         return replace(run, token=token)
     data = {"checkpoint_id": run.packet.checkpoint_id}

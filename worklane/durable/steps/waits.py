@@ -12,7 +12,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
-from worklane.model.work import Event, OpenWait
+from worklane.model.work import Event, OpenWait, describe
 from worklane.store import Tx
 from worklane.store.views import browsing
 from worklane.store.work import items
@@ -93,7 +93,7 @@ class JoinWait(WaitCall):
         if child.status is Status.DONE:
             data = {"value": child.result, "child": child.work_id}
             return Ended(at, Entry(self.step, RunEventType.DELEGATION_FINISHED, data))
-        error = f"the child {lifecycle.describe(child)}: {child.summary or 'it gave no summary'}"
+        error = f"the child {describe(child)}: {child.summary or 'it gave no summary'}"
         return Ended(
             at, Entry(self.step, StepEventType.EFFECT_FAILED, {"error": values.prose(error)})
         )

@@ -14,9 +14,8 @@ Read `schema.sql` first, then the modules in this order:
     observed      following work that another system runs
     by_status     queueing or retrying an item for a host that thinks in statuses
 
-Each imports only modules that are listed before it, and these three, which import no other rules:
+Each imports only modules that are listed before it, and these two, which import no other rules:
 
     key_turns     running the items of one key one at a time
     plan_guards   what ordinary operations may not do to a plan
-    outside_runs  recognising a run that an agent's own loop drives
 """

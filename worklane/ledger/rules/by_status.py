@@ -7,14 +7,14 @@ from worklane.model import failures
 from worklane.model.errors import NotAllowed
 from worklane.model.input import values
 from worklane.model.status import Status
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.store import Tx
 
 
 def to_queued(tx: Tx, work_id: str, token: str | None, actor: str, value: Any = None) -> Work:
     work = lifecycle.lock(tx, work_id, token)
     if work.finished:
-        raise NotAllowed(f"{lifecycle.describe(work)}: only `requeue` brings it back")
+        raise NotAllowed(f"{describe(work)}: only `requeue` brings it back")
     lifecycle.check_move(work, Status.QUEUED)
     if work.waiting_ref:
         reply = waits.new_reply(work.waiting_ref, value, None, actor).received(tx.now)

@@ -11,7 +11,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import ClaimMode, EventType, Source, Status
 from worklane.model.times import format_duration
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.store import Tx
 from worklane.store.work import events, holders, items, queue
 from worklane.store.work.items import Stamp
@@ -97,7 +97,7 @@ def claim_by_id(tx: Tx, claimer: Claimer, work_id: str) -> Grant | NotYet:
     """
     work = retries.wake_if_due(tx, lifecycle.lock(tx, work_id))
     if work.waiting:
-        raise NotAllowed(f"{lifecycle.describe(work)}: reply to it, or resume it")
+        raise NotAllowed(f"{describe(work)}: reply to it, or resume it")
     if (due_at := work.next_retry_at or work.available_at) is not None:
         return NotYet(f"{work_id} is not due for {format_duration(due_at - tx.now)}: claim it then")
     if work.blocked:
@@ -109,7 +109,7 @@ def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
     """Lease an item that has been waiting, whether or not its reply has come."""
     work = lifecycle.lock(tx, work_id)
     if not (work.waiting or (work.status is Status.QUEUED and work.attempt_open)):
-        raise NotAllowed(f"{lifecycle.describe(work)}, and only a wait can be resumed")
+        raise NotAllowed(f"{describe(work)}, and only a wait can be resumed")
     if work.blocked:
         raise _blocked_error(work, key_turns.ahead_on(tx, work.key or ""))
     if work.waiting and (ahead_id := key_turns.take_turn(tx, work)):

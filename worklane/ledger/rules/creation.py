@@ -13,7 +13,7 @@ from worklane.model.input import values
 from worklane.model.policy import given_keys
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import parse_duration
-from worklane.model.work import NewWork, Work
+from worklane.model.work import NewWork, Work, describe
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import items
@@ -76,7 +76,7 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
         # Lock the parent, so that a concurrent cancel either sees this child or is seen here.
         parent = lifecycle.lock(tx, parent_id)
         if parent.status is Status.CANCELLED:
-            raise NotAllowed(f"the parent {lifecycle.describe(parent)}: requeue it first")
+            raise NotAllowed(f"the parent {describe(parent)}: requeue it first")
         if new.fields["claim_mode"] is not ClaimMode.PLANNED:
             plan_guards.check_parent(parent)
     now = tx.now

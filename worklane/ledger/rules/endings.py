@@ -9,7 +9,7 @@ from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, ClaimMode, EventType, ItemKind, Status
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.store import Tx
 from worklane.store.views import browsing
 from worklane.store.work import items
@@ -115,7 +115,7 @@ def requeue(tx: Tx, work_id: str, actor: str, by_plan: bool = False) -> Work:
     """
     work = lifecycle.lock(tx, work_id)
     if not work.finished:
-        raise NotAllowed(f"{lifecycle.describe(work)}: only finished work can be requeued")
+        raise NotAllowed(f"{describe(work)}: only finished work can be requeued")
     if work.parent_id and not items.get(tx, work.parent_id):
         raise NotAllowed(f"the parent of {work.work_id} has been pruned: submit it as new work")
     work = _requeue_one(tx, work, actor, by_plan)

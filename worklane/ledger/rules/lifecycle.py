@@ -24,7 +24,7 @@ from typing import Any
 
 from worklane.ledger.rules import key_turns, plan_guards
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
-from worklane.model.output.text import printable, quoted
+from worklane.model.output.text import quoted
 from worklane.model.status import (
     TERMINAL,
     TRANSITIONS,
@@ -35,7 +35,7 @@ from worklane.model.status import (
     Status,
     WaitKind,
 )
-from worklane.model.work import OpenWait, Work
+from worklane.model.work import OpenWait, Work, describe
 from worklane.store import Tx
 from worklane.store.work import holds, items, open_waits
 from worklane.store.work.items import Stamp
@@ -117,16 +117,6 @@ def check_move(work: Work, to: Status) -> None:
     else:
         advice = "claim it first, or cancel it"
     raise NotAllowed(f"{describe(work)}, so it cannot become {to}: {advice}")
-
-
-def describe(work: Work) -> str:
-    """The item's state, as a clause for an error message."""
-    if work.status is Status.RUNNING:
-        return f"{work.work_id} is running under {quoted(work.owner)}"
-    if work.finished:
-        reason = f" ({printable(work.status_reason)})" if work.status_reason else ""
-        return f"{work.work_id} has ended as {work.status}{reason}"
-    return f"{work.work_id} is {work.status}"
 
 
 def found(work: Work | None, work_id: str) -> Work:

@@ -5,18 +5,13 @@ may start, complete or requeue one, and it sets `by_plan` on its stamps to skip 
 """
 
 from worklane.model.errors import NotAllowed
+from worklane.model.plan_items import is_plan, plan_of
 from worklane.model.status import ClaimMode, PlanEventType, Status, WaitPurpose
 from worklane.model.work import Work
 
 # The owner of the lease under which a validator runs. No agent is handed its token.
 VERIFIER = "plan:verifier"
 VERIFIER_ATTEMPTS = 3  # limited, as the validator itself may be what kills its process
-
-# The prefix of the references on which plans and their steps wait.
-# Of those waits, only an escalation takes a reply.
-REF_PREFIX = "plan:wk_"
-ESCALATION = "escalation"
-PURPOSES = (WaitPurpose.PLAN, WaitPurpose.ESCALATION)
 
 
 def check_move(work: Work, to: Status, reason: str | None) -> None:
@@ -55,14 +50,6 @@ def check_observed(work: Work) -> None:
 def check_run(work: Work) -> None:
     if is_plan(work):
         raise _refusal(work, "only the plan writes its journal", "record on a step instead")
-
-
-def is_plan(work: Work) -> bool:
-    return work.claim_mode is ClaimMode.PLANNED and work.parent_id is None
-
-
-def plan_of(work: Work) -> str:
-    return work.parent_id or work.work_id
 
 
 def _refusal(work: Work, rule: str, advice: str) -> NotAllowed:

@@ -7,7 +7,7 @@ from worklane.ledger.rules import key_turns, lifecycle, plan_guards
 from worklane.model.errors import NotAllowed
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.store import Tx
 from worklane.store.work import items, open_waits, queue
 from worklane.store.work.items import Stamp
@@ -106,7 +106,7 @@ def end_lease(tx: Tx, work: Work, stamp: Stamp) -> Work:
 
 def retry_now(tx: Tx, work: Work, actor: str) -> Work:
     if work.status is not Status.RETRY_SCHEDULED:
-        raise NotAllowed(f"{lifecycle.describe(work)}, and has no retry to bring forward")
+        raise NotAllowed(f"{describe(work)}, and has no retry to bring forward")
     return lifecycle.move(tx, work, Status.QUEUED, Stamp(EventType.TRANSITION, actor), "retry_due")
 
 

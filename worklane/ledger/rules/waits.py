@@ -9,15 +9,17 @@ the item runs or is queued, and the first of them to end wakes the item.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
-from worklane.ledger.rules import lifecycle, plan_guards
+from worklane.ledger.rules import lifecycle
+from worklane.model import plan_items
+from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import EventType, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION, Duration, iso, parse_duration
-from worklane.model.work import OpenWait, Reply, Work
+from worklane.model.work import OpenWait, Reply, ReplyReceipt, Work
 from worklane.store import Tx
 from worklane.store.work import events, items, open_waits, wait_refs
 from worklane.store.work.items import Stamp
@@ -50,7 +52,7 @@ def checked(
     message: str | None = None,
 ) -> Wait:
     """Check a caller's arguments and build a `Wait` from them."""
-    for prefix in (EFFECT_PREFIX, plan_guards.REF_PREFIX):
+    for prefix in (EFFECT_PREFIX, plan_items.REF_PREFIX):
         if str(ref).startswith(prefix):
             raise InvalidInput(f"references that start {prefix} are worklane's: use another")
     return Wait(
@@ -80,18 +82,6 @@ def new_reply(ref: str, value: Any, reply_id: str | None, actor: str) -> NewRepl
     return NewReply(
         values.name(ref, "ref"), checked, values.optional_name(reply_id, "reply_id"), actor
     )
-
-
-@dataclass(frozen=True)
-class ReplyReceipt:
-    """What became of a reply. `work_id` is None while it has answered no wait."""
-
-    outcome: Literal["answered", "kept", "duplicate"]
-    ref: str
-    work_id: str | None
-
-    def to_json(self) -> dict[str, Any]:
-        return dict(vars(self))
 
 
 def begin(tx: Tx, work_id: str, token: str | None, actor: str, wait: Wait) -> Work:
@@ -129,9 +119,7 @@ def pause(tx: Tx, work: Work, token: str | None, actor: str, waits: Sequence[Ope
         tx,
         work,
         shown.kind.status,
-        stamp
-        if shown.purpose in plan_guards.PURPOSES
-        else lifecycle.attributed(stamp, work, token),
+        stamp if shown.purpose in plan_items.PURPOSES else lifecycle.attributed(stamp, work, token),
         waiting_kind=shown.kind,
         waiting_ref=shown.ref,
         waiting_purpose=shown.purpose,
@@ -165,7 +153,7 @@ def reply(tx: Tx, answer: NewReply) -> ReplyReceipt:
     if ref.startswith(EFFECT_PREFIX):
         raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolve_command('ID')}")
     known = _stored_ref(tx, ref)
-    if known is None and ref.startswith(plan_guards.REF_PREFIX):
+    if known is None and ref.startswith(plan_items.REF_PREFIX):
         raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")
     if known is None:
         wait_refs.put(tx, ref, RefState.EARLY, None, answer.received(tx.now))
@@ -207,11 +195,6 @@ def shown(tx: Tx, waiting: Work) -> OpenWait:
     """The wait that a waiting item's row shows."""
     waits = open_waits.of_work(tx, waiting.work_id)
     return next(wait for wait in waits if wait.step_id == waiting.waiting_step)
-
-
-def resolve_command(work_id: str) -> str:
-    """The command that settles an unknown effect, for use in messages."""
-    return f"`worklane resolve {work_id} STEP --happened` or `--not-happened`"
 
 
 def forget_unused_replies(tx: Tx, limit: int) -> int:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from worklane.ledger.rules import key_turns, plan_guards, retries, waits
+from worklane.ledger.rules import key_turns, retries, waits
 from worklane.ledger.views import snapshot
-from worklane.model import outside_runs
+from worklane.model import outside_runs, plan_items
+from worklane.model.effects import resolve_command
 from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work
@@ -28,14 +29,12 @@ def what_next(tx: Tx, work: Work) -> str:
         steps = ", ".join(effect.name for effect in unknown)
         state = f"it ended as {work.status}, and " if work.finished else ""
         state = f"{_INTERRUPTED}; " if outside_runs.is_interrupted(work) else state
-        return (
-            f"{state}the outcome of {steps} is unknown: use {waits.resolve_command(work.work_id)}"
-        )
+        return f"{state}the outcome of {steps} is unknown: use {resolve_command(work.work_id)}"
     if work.status is not Status.RUNNING and holds.get(tx, work.work_id):
         state = f"it ended as {work.status}" if work.finished else "it is queued again"
         return f"{state}, but an effect that it began is still running"
     if work.claim_mode is ClaimMode.PLANNED and not _held_up_by_its_owner(work):
-        return f"the plan decides: see `worklane plan show {plan_guards.plan_of(work)}`"
+        return f"the plan decides: see `worklane plan show {plan_items.plan_of(work)}`"
     if work.finished and work.status_reason == retries.COMPENSATED:
         return "nothing: it undid its work, so a requeue alone changes nothing. See its summary"
     if work.finished:
@@ -72,7 +71,7 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
 
 
 def _held_up_by_its_owner(work: Work) -> bool:
-    own_wait = work.waiting and work.waiting_purpose not in plan_guards.PURPOSES
+    own_wait = work.waiting and work.waiting_purpose not in plan_items.PURPOSES
     return own_wait or work.status is Status.RUNNING
 
 

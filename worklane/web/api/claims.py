@@ -9,14 +9,13 @@ from pydantic import Field, WithJsonSchema
 from worklane.durable.runs.api import Runs
 from worklane.ledger import remote
 from worklane.ledger.remote import Claimer
-from worklane.ledger.rules import lifecycle
 from worklane.model import outside_runs
 from worklane.model.access import Scope
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration, parse_duration
-from worklane.model.work import Work
+from worklane.model.work import Work, describe
 from worklane.web import long_polling
 from worklane.web.api.bodies import Body, Duration, Held, Name, Spelt, WorkId, confirm, or_empty
 from worklane.web.api.openapi import shapes
@@ -131,7 +130,7 @@ def activity(caller: Holder, body: Annotated[Owner, or_empty(Owner)]) -> Respons
 def _admit(caller: Caller, work: Work) -> None:
     unanswered = work.waiting and not outside_runs.is_interrupted(work)
     if unanswered or work.status is Status.RUNNING:
-        _require_operate(caller, lifecycle.describe(work))
+        _require_operate(caller, describe(work))
     elif work.claim_mode is not ClaimMode.OPEN and not outside_runs.driven_from_outside(work):
         _require_operate(caller, f"{work.work_id} is {work.claim_mode}")
 

@@ -11,7 +11,7 @@ from worklane.cli.output.table import Table
 from worklane.durable.journal import Step
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknown_effects import Happened, NotHappened
-from worklane.ledger.rules.waits import resolve_command
+from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import StepState
 

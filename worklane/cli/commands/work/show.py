@@ -9,7 +9,7 @@ from worklane.cli.options import Config, Db, Json, WorkId
 from worklane.cli.output.labelled import brief, print_entry
 from worklane.durable.runs import log
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import plan_guards
+from worklane.model import plan_items
 from worklane.model.run_events import TYPES, RunEventType
 from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, WaitPurpose
 from worklane.model.times import iso
@@ -35,7 +35,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
     with session.open_ledger(db, config) as ledger:
         work, events, next_step = ledger._story(work_id)
         # A plan's journal shares some names with a run's log, but it is not one.
-        journal = plan_guards.is_plan(work)
+        journal = plan_items.is_plan(work)
         sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
         logged = not journal and (work.kind is not ItemKind.PLAIN or sealed)
         waits = ledger._open_waits(work.work_id)
@@ -102,8 +102,8 @@ def _in_plan(ledger: Ledger, work: Work, next_step: str) -> tuple[Iterable[tuple
     from worklane.cli.commands.plan.wording import item_facts
     from worklane.plans.api import Plans
 
-    plan = Plans(ledger)._recorded(plan_guards.plan_of(work), catch_up=True)
-    made_up = ("source", "priority", "payload", *("owner", "attempts") * plan_guards.is_plan(work))
+    plan = Plans(ledger)._recorded(plan_items.plan_of(work), catch_up=True)
+    made_up = ("source", "priority", "payload", *("owner", "attempts") * plan_items.is_plan(work))
     id, status, *rest = (fact for fact in _facts(work) if fact[0] not in made_up)
     facts = (id, status, *item_facts(plan, work.work_id), *rest)
     return facts, f"nothing: the plan has {plan.status}" if plan.finished else next_step

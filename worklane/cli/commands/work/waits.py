@@ -8,9 +8,9 @@ from worklane.cli import options, session, targeting
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import plan_guards
-from worklane.ledger.rules.waits import resolve_command
 from worklane.ledger.views import attention
+from worklane.model import plan_items
+from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
 from worklane.model.status import WaitKind
 from worklane.model.times import format_duration
@@ -132,7 +132,7 @@ def reply(
       worklane reply build:19 --value @report.json --reply-id delivery-5512
     """
     answer = options.read_json(value, "--value")
-    if ref.startswith(plan_guards.REF_PREFIX) and ref.endswith(plan_guards.ESCALATION):
+    if ref.startswith(plan_items.REF_PREFIX) and ref.endswith(plan_items.ESCALATION):
         targeting.refuse_holder("answer an escalation")
     with session.open_ledger(db, config) as ledger:
         receipt = ledger.reply(ref, answer, reply_id=reply_id)

@@ -8,7 +8,6 @@ from pydantic import BaseModel, Field, create_model
 
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
-from worklane.ledger.rules import waits
 from worklane.ledger.views import snapshot
 from worklane.model import policy, work
 from worklane.model.run_events import EffectKind, StepState
@@ -60,7 +59,7 @@ Event = _of(work.Event)
 WorkList = _model("WorkList", items=_list(Work))
 WorkPage = _page(Work, str)
 EventPage = _page(Event, int)
-ReplyReceipt = _of(waits.ReplyReceipt)
+ReplyReceipt = _of(work.ReplyReceipt)
 Intake = _model("Intake", outcome=Literal["created", "duplicate", "reply"], work_id=str | None)
 Activity = _model("Activity", owner=str, incarnation=str | None)
 
