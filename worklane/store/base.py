@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from worklane.model.errors import NotFound, StorageError, WorklaneError
+from worklane.store.row_writes import Insert, Update, update_sql
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
@@ -39,8 +40,8 @@ class Tx(ABC):
         """Returns the number of rows changed."""
 
     @abstractmethod
-    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
-        """Returns the new row's generated `key`, or None if a conflict kept it out."""
+    def insert(self, insert: Insert, values: Sequence[Any]) -> int | None:
+        """Add one row. Returns its new key, or None if it was skipped as a duplicate."""
 
     @abstractmethod
     def lock_name(self, name: str) -> None:
@@ -57,9 +58,9 @@ class Tx(ABC):
         """`run`, for a caller with no use for the answer. An error may come at the next call."""
         self.run(sql, values)
 
-    def update(self, sql: str, values: Sequence[Any]) -> None:
-        """`send`, for an UPDATE of the one row whose integer key is the last value."""
-        self.send(sql, values)
+    def update(self, update: Update, values: Sequence[Any]) -> None:
+        """Change one row. As with `send`, a later call may raise the error."""
+        self.send(update_sql(update), values)
 
     def flush(self) -> None:  # noqa: B027
         """Make the writes that the dialect has been gathering, if it gathers any."""

@@ -22,6 +22,7 @@ from worklane.store.postgres.address import Address
 from worklane.store.postgres.listener import Listener
 from worklane.store.postgres.pipeline import Channel, Guest, cursor_on
 from worklane.store.postgres.sessions import Session, Sessions, explain
+from worklane.store.row_writes import Insert, insert_sql
 
 _WRITE = b"BEGIN"
 _READ = b"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
@@ -68,9 +69,9 @@ class PostgresTx(Tx):
         self.wrote = True
         self._channel.send(_translate(sql, self._schema), values)
 
-    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
+    def insert(self, insert: Insert, values: Sequence[Any]) -> int | None:
         self.wrote = True
-        row = self.one(f"{sql} RETURNING {key}", values)
+        row = self.one(f"{insert_sql(insert)} RETURNING {insert.key}", values)
         return row[0] if row else None
 
     def lock_name(self, name: str) -> None:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from worklane.store.base import Row, Tx
+from worklane.store.row_writes import Insert, insert_sql
 
 
 class SqliteTx(Tx):
@@ -27,9 +28,9 @@ class SqliteTx(Tx):
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
         return self._cursor.execute(_translate(sql), values).rowcount
 
-    def insert(self, sql: str, values: Sequence[Any], key: str) -> int | None:
+    def insert(self, insert: Insert, values: Sequence[Any]) -> int | None:
         # Not RETURNING, for which SQLite builds a table each time.
-        return self._cursor.lastrowid if self.run(sql, values) else None
+        return self._cursor.lastrowid if self.run(insert_sql(insert), values) else None
 
     def lock_name(self, name: str) -> None:
         """A writer already has the whole database to itself."""

@@ -8,12 +8,18 @@ from worklane.model.input.values import dump_json
 from worklane.model.status import Status
 from worklane.model.work import Event
 from worklane.store.base import Row, Tx
+from worklane.store.row_writes import Insert
 
 # A place in the log: the values of the dialect's `event_order` columns.
 Position = tuple[int, ...]
 
 _COLUMNS = """event_id, work_id, event_type, from_status, to_status, reason, elapsed, actor,
               created_at, message, payload_json"""
+_APPEND = Insert(
+    "runtime_work_event",
+    "event_id",
+    ("work_id", "event_type", "actor", "created_at", "message", "payload_json"),
+)
 
 
 def append(
@@ -24,12 +30,9 @@ def append(
     message: str | None = None,
     payload: Any = None,
 ) -> Event:
-    sql = """INSERT INTO runtime_work_event
-                 (work_id, event_type, actor, created_at, message, payload_json)
-             VALUES (?, ?, ?, ?, ?, ?)"""
     stored = None if payload is None else dump_json(payload)
     event_type = str(event_type)
-    event_id = tx.insert(sql, (work_id, event_type, actor, tx.now, message, stored), "event_id")
+    event_id = tx.insert(_APPEND, (work_id, event_type, actor, tx.now, message, stored))
     assert event_id is not None
     return Event(
         event_id, work_id, event_type, None, None, None, None, actor, tx.now, message, payload

@@ -9,6 +9,7 @@ from worklane.model.errors import LeaseLost
 from worklane.model.status import EventType, ItemKind
 from worklane.model.work import Work
 from worklane.store.base import Tx
+from worklane.store.row_writes import Insert, Update, update_sql
 from worklane.store.work import rows
 
 _HELD = "WHERE work_id = ? AND lease_token = ?"
@@ -112,15 +113,14 @@ def children_to_cancel(tx: Tx, parent_id: str) -> list[Work]:
 def insert(tx: Tx, work: Work, actor: str) -> Work | None:
     """None if a concurrent transaction has stored the same identity first."""
     names, values = rows.encode({**vars(work), "policy": None, "last_actor": actor})
-    seq = tx.insert(_insert_sql(names), (*values, *rows.dump_policy(work.policy)), "seq")
+    seq = tx.insert(_insert_of(names), (*values, *rows.dump_policy(work.policy)))
     return work._with({"seq": seq}) if seq else None
 
 
 @lru_cache(maxsize=256)
-def _insert_sql(fields: tuple[str, ...]) -> str:
-    columns = ", ".join(map(rows.column, fields))
-    return f"""INSERT INTO runtime_work ({columns}, policy_json, retry_policy_json)
-               VALUES ({"?, " * len(fields)}?, ?) ON CONFLICT DO NOTHING"""
+def _insert_of(fields: tuple[str, ...]) -> Insert:
+    columns = (*map(rows.column, fields), "policy_json", "retry_policy_json")
+    return Insert("runtime_work", "seq", columns, skip_duplicate=True)
 
 
 def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None = None) -> Work:
@@ -138,20 +138,19 @@ def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None =
         written["last_event"], written["last_actor"] = stamp.event, stamp.actor
         written["last_message"], written["last_detail"] = stamp.message, stamp.detail or None
     names, values = rows.encode(written)
-    sql = _update_sql(tuple(written), names)
+    write = _update_of(tuple(written), names)
     if tx.fenced.pop(work.work_id, None) == fence or fence is None:
-        tx.update(sql, (*values, work.seq))
-    elif not tx.run(f"{sql} AND lease_token = ?", (*values, work.seq, fence)):
+        tx.update(write, (*values, work.seq))
+    elif not tx.run(update_sql(write, "lease_token"), (*values, work.seq, fence)):
         raise LeaseLost
     return Work._of(changed)
 
 
 @lru_cache(maxsize=256)
-def _update_sql(fields: tuple[str, ...], not_null: tuple[str, ...]) -> str:
-    assignments = [f"{rows.column(n)} = {'?' if n in not_null else 'NULL'}" for n in fields]
-    return (
-        f"UPDATE runtime_work SET {', '.join(assignments)}, revision = revision + 1 WHERE seq = ?"
-    )
+def _update_of(fields: tuple[str, ...], not_null: tuple[str, ...]) -> Update:
+    columns = tuple(map(rows.column, not_null))
+    nulls = tuple(rows.column(name) for name in fields if name not in not_null)
+    return Update("runtime_work", "seq", columns, nulls, counter="revision")
 
 
 def mark_journaled(tx: Tx, work: Work) -> None:
