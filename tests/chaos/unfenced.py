@@ -5,7 +5,8 @@ from worklane.store.work import items
 
 
 def lock_held(tx, work_id, token):
-    return items.select_one(tx, "WHERE work_id = ? AND status = 'running' FOR UPDATE", (work_id,))
+    clauses = f"WHERE work_id = ? AND status = 'running' {tx.for_update}"
+    return items.select_one(tx, clauses, (work_id,))
 
 
 def is_held(tx, work_id, token):

@@ -20,17 +20,25 @@ FORMAT = 2
 class Tx(ABC):
     """One transaction, and the one reading of the clock that all of it shares.
 
-    Queries use `?` for values and may carry `INDEXED BY` and `FOR UPDATE [SKIP LOCKED]`.
-    Each dialect drops the clause that it has no use for.
+    Queries use `?` for values. They take what differs between the databases from this class, as in
+    `f"SELECT ... {tx.for_update}"`. A function that caches its SQL takes `type(tx)` as its dialect.
     """
 
-    # The columns that put events in an order that a follower can resume from, and the
-    # condition that no event can still appear before this one.
-    event_order: ClassVar[str]
+    # These end a SELECT, to lock its rows. The second skips rows that are already locked.
+    for_update: ClassVar[str]
+    for_update_skip_locked: ClassVar[str]
+    # The columns that order events so that a reader can stop, and later go on from the same place.
+    event_order: ClassVar[tuple[str, ...]]
+    # True for an event if no other event can still commit before it in that order.
     event_is_settled: ClassVar[str]
 
     now: float
     fenced: dict[str, str]  # by work id: the token that it was found to hold, and locked under
+
+    @staticmethod
+    @abstractmethod
+    def indexed_by(index: str) -> str:
+        """Follows a table's name, to make the query use `index` where the database allows that."""
 
     @abstractmethod
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]: ...

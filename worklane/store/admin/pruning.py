@@ -85,7 +85,7 @@ def last_event(tx: Tx) -> int:
 
 
 def members(tx: Tx, work_ids: Sequence[str]) -> list[Member]:
-    return [Member(*row) for row in _each(tx, f"{_MEMBERS} WHERE work_id IN ({{}})", work_ids)]
+    return [Member(*row) for row in _where_in(tx, _MEMBERS, "work_id", work_ids)]
 
 
 def children(tx: Tx, parent_id: str) -> Iterator[Member]:
@@ -98,14 +98,15 @@ def children(tx: Tx, parent_id: str) -> Iterator[Member]:
 
 
 def child_ids(tx: Tx, parent_ids: Sequence[str]) -> set[str]:
-    sql = "SELECT work_id FROM runtime_work WHERE parent_id IN ({})"
-    return {work_id for (work_id,) in _each(tx, sql, parent_ids)}
+    found = _where_in(tx, "SELECT work_id FROM runtime_work", "parent_id", parent_ids)
+    return {work_id for (work_id,) in found}
 
 
 def lock_finished(tx: Tx, work_ids: Sequence[str]) -> bool:
     """False if any is live, gone, or being changed."""
-    sql = """SELECT finished_at FROM runtime_work WHERE work_id IN ({}) FOR UPDATE SKIP LOCKED"""
-    return sum(at is not None for (at,) in _each(tx, sql, work_ids)) == len(work_ids)
+    select = "SELECT finished_at FROM runtime_work"
+    locked = _where_in(tx, select, "work_id", work_ids, tx.for_update_skip_locked)
+    return sum(at is not None for (at,) in locked) == len(work_ids)
 
 
 def delete(tx: Tx, work_ids: Sequence[str]) -> None:
@@ -124,10 +125,13 @@ def extend_reach(tx: Tx, source: str, created_at: float) -> None:
         named_values.put(tx, f"pruned_to:{source}", repr(created_at))
 
 
-def _each(tx: Tx, sql: str, work_ids: Sequence[str]) -> Iterator[Row]:
+def _where_in(
+    tx: Tx, select: str, column: str, work_ids: Sequence[str], lock: str = ""
+) -> Iterator[Row]:
+    """The rows whose `column` is among `work_ids`. It asks for a few hundred at a time."""
     for start in range(0, len(work_ids), _IDS):
         some = work_ids[start : start + _IDS]
-        yield from tx.all(sql.format(_marks(some)), some)
+        yield from tx.all(f"{select} WHERE {column} IN ({_marks(some)}) {lock}", some)
 
 
 def _marks(values: Sequence[str]) -> str:

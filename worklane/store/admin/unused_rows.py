@@ -3,7 +3,7 @@
 No index leads from an item to them, so their tables are gone through a page at a time.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ _NOBODY_WAITS = """(SELECT 1 FROM runtime_work WHERE waiting_ref = t.ref LIMIT 1
 class _Table(NamedTuple):
     name: str
     key: tuple[str, ...]
-    unused: Query
+    unused: Callable[[Tx], Query]  # the condition for a row, `t`, that nothing needs
 
 
 def clear(store: Store, now: float, named_owners: Collection[str]) -> Iterator[None]:
@@ -35,23 +35,34 @@ def clear(store: Store, now: float, named_owners: Collection[str]) -> Iterator[N
 
 
 def _tables(now: float, named_owners: Collection[str]) -> Iterator[_Table]:
-    ref = f"t.state <> 'early' AND {_ITEM_IS_GONE} AND {_NOBODY_WAITS}"
-    yield _Table("runtime_work_ref", ("ref",), (ref, ()))
-    # One that names no item belongs to an early reply, and lasts as long as that is kept.
-    receipt = f"""{_ITEM_IS_GONE} AND (t.work_id IS NOT NULL OR
-                  (SELECT 1 FROM runtime_work_ref WHERE ref = t.ref AND state = 'early') IS NULL)"""
-    yield _Table("runtime_work_receipt", ("ref", "reply_id"), (receipt, ()))
-    owner = f"""coalesce(t.active_at, 0) < ? AND t.owner NOT IN (''{", ?" * len(named_owners)})
-                AND t.owner NOT IN (
-                    SELECT owner FROM runtime_work INDEXED BY runtime_work_by_age
-                    WHERE status IN ('running', 'waiting_user', 'waiting_external')
-                      AND finished_at IS NULL AND owner IS NOT NULL)"""
-    yield _Table("runtime_work_owner", ("owner",), (owner, (now - _OWNER_KEPT, *named_owners)))
+    yield _Table("runtime_work_ref", ("ref",), _unused_ref)
+    yield _Table("runtime_work_receipt", ("ref", "reply_id"), _unused_receipt)
+    yield _Table("runtime_work_owner", ("owner",), partial(_unused_owner, now, named_owners))
+
+
+def _unused_ref(_: Tx) -> Query:
+    return f"t.state <> 'early' AND {_ITEM_IS_GONE} AND {_NOBODY_WAITS}", ()
+
+
+def _unused_receipt(_: Tx) -> Query:
+    # A receipt that names no item belongs to an early reply, and stays as long as that reply does.
+    sql = f"""{_ITEM_IS_GONE} AND (t.work_id IS NOT NULL OR
+              (SELECT 1 FROM runtime_work_ref WHERE ref = t.ref AND state = 'early') IS NULL)"""
+    return sql, ()
+
+
+def _unused_owner(now: float, named_owners: Collection[str], tx: Tx) -> Query:
+    sql = f"""coalesce(t.active_at, 0) < ? AND t.owner NOT IN (''{", ?" * len(named_owners)})
+              AND t.owner NOT IN (
+                  SELECT owner FROM runtime_work {tx.indexed_by("runtime_work_by_age")}
+                  WHERE status IN ('running', 'waiting_user', 'waiting_external')
+                    AND finished_at IS NULL AND owner IS NOT NULL)"""
+    return sql, (now - _OWNER_KEPT, *named_owners)
 
 
 def _look(table: _Table, after: Row, tx: Tx) -> tuple[Row | None, tuple[Row, Row] | None]:
     """Where the next page starts, and the first and last unused keys of this one."""
-    key, (unused, values) = ", ".join(table.key), table.unused
+    key, (unused, values) = ", ".join(table.key), table.unused(tx)
     sql = f"""SELECT {key}, {unused} FROM {table.name} t
               WHERE ({key}) > ({", ".join("?" * len(after))}) ORDER BY {key} LIMIT {_PAGE}"""
     rows = tx.all(sql, (*values, *after))
@@ -61,9 +72,9 @@ def _look(table: _Table, after: Row, tx: Tx) -> tuple[Row | None, tuple[Row, Row
 
 def _delete(table: _Table, span: tuple[Row, Row], tx: Tx) -> None:
     key, marks = ", ".join(table.key), ", ".join("?" * len(table.key))
-    unused, values = table.unused
+    unused, values = table.unused(tx)
     sql = f"""DELETE FROM {table.name} WHERE ({key}) IN (
                   SELECT {key} FROM {table.name} t
                   WHERE ({key}) >= ({marks}) AND ({key}) <= ({marks}) AND {unused}
-                  FOR UPDATE SKIP LOCKED)"""
+                  {tx.for_update_skip_locked})"""
     tx.run(sql, (*span[0], *span[1], *values))

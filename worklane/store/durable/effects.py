@@ -9,12 +9,6 @@ from worklane.model.input.values import dump_json
 from worklane.store.base import Row, Tx
 
 _COLUMNS = "work_id, step_id, key, name, kind, state, unsettled, event_types, arguments_json"
-# Unsettled, with no holder left who could record the outcome.
-_UNKNOWN = """FROM runtime_work_effect e INDEXED BY runtime_work_effect_unsettled
-              WHERE unsettled = 1
-                AND (SELECT status FROM runtime_work WHERE work_id = e.work_id) <> 'running'
-                AND (SELECT 1 FROM runtime_work_hold WHERE work_id = e.work_id
-                       AND expires_at > ?) IS NULL"""
 
 
 def put(tx: Tx, effect: Effect) -> None:
@@ -46,12 +40,21 @@ def forget(tx: Tx, work_id: str) -> None:
 def unknown(tx: Tx, work_id: str | None = None) -> list[Effect]:
     """Oldest item first."""
     only, item = ("", ()) if work_id is None else ("AND work_id = ?", (work_id,))
-    sql = f"SELECT {_COLUMNS} {_UNKNOWN} {only} ORDER BY work_id, step_id, key"
+    sql = f"SELECT {_COLUMNS} {_from_unknown(tx)} {only} ORDER BY work_id, step_id, key"
     return list(map(_decode, tx.all(sql, (tx.now, *item))))
 
 
 def count_unknown(tx: Tx) -> int:
-    return int(tx.all(f"SELECT count(*) {_UNKNOWN}", (tx.now,))[0][0])
+    return int(tx.all(f"SELECT count(*) {_from_unknown(tx)}", (tx.now,))[0][0])
+
+
+def _from_unknown(tx: Tx) -> str:
+    """The unsettled effects that no holder can still record an outcome for. It takes the time."""
+    return f"""FROM runtime_work_effect e {tx.indexed_by("runtime_work_effect_unsettled")}
+               WHERE unsettled = 1
+                 AND (SELECT status FROM runtime_work WHERE work_id = e.work_id) <> 'running'
+                 AND (SELECT 1 FROM runtime_work_hold WHERE work_id = e.work_id
+                        AND expires_at > ?) IS NULL"""
 
 
 def _select(tx: Tx, where: str, values: Sequence[Any]) -> list[Effect]:

@@ -58,6 +58,6 @@ def out_of_step(tx: Tx, only: str | None = None) -> list[str]:
 
 
 def with_chores(tx: Tx) -> list[str]:
-    sql = """SELECT work_id FROM runtime_work_plan INDEXED BY runtime_work_plan_chores
-             WHERE chores = 1 ORDER BY seq"""
+    sql = f"""SELECT work_id FROM runtime_work_plan {tx.indexed_by("runtime_work_plan_chores")}
+              WHERE chores = 1 ORDER BY seq"""
     return [work_id for (work_id,) in tx.all(sql)]

@@ -8,7 +8,8 @@ from worklane.store.durable.seals import StoredEvent
 
 def _among(types: Iterable[str]) -> str:
     """For worklane's own words only."""
-    return "event_type IN ({})".format(", ".join(f"'{name}'" for name in sorted(types)))
+    names = ", ".join(f"'{name}'" for name in sorted(types))
+    return f"event_type IN ({names})"
 
 
 def newest_event(tx: Tx, work_id: str, types: Iterable[str]) -> StoredEvent | None:

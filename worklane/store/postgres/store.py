@@ -33,7 +33,9 @@ _TIDY_EVERY = 600
 
 
 class PostgresTx(Tx):
-    event_order = "txid, event_id"
+    for_update = "FOR UPDATE"
+    for_update_skip_locked = "FOR UPDATE SKIP LOCKED"
+    event_order = ("txid", "event_id")
     event_is_settled = "txid < (SELECT runtime_work_txid(pg_snapshot_xmin(pg_current_snapshot())))"
 
     def __init__(self, channel: Channel, address: Address, clock: Clock | None) -> None:
@@ -51,6 +53,11 @@ class PostgresTx(Tx):
     @now.setter
     def now(self, instant: float) -> None:
         self._now = instant
+
+    @staticmethod
+    def indexed_by(index: str) -> str:
+        """PostgreSQL has no such clause. The settings in `Session` steer its planner instead."""
+        return ""
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
         return self._channel.ask(_translate(sql, self._schema), values).rows
@@ -102,9 +109,15 @@ class PostgresTx(Tx):
 
 @lru_cache(maxsize=1024)
 def _translate(sql: str, schema: str) -> bytes:
-    """Names are qualified, since a joined transaction has the host's search_path."""
+    """Number the parameters, and put the schema before every name that starts `runtime_work`.
+
+    This is the only step that changes the text of a query. A joined transaction runs on the
+    application's connection, whose search_path may lead to another ledger or to none. That setting
+    is not ours to change, and here no query can forget the schema. So a query must not have `?` or
+    `runtime_work` inside a string literal: pass such text as a value.
+    """
     numbers = itertools.count(1)
-    sql = re.sub(r"\?", lambda _: f"${next(numbers)}", re.sub(r"INDEXED BY \w+", "", sql))
+    sql = re.sub(r"\?", lambda _: f"${next(numbers)}", sql)
     return re.sub(r"\bruntime_work", lambda name: f"{schema}.{name[0]}", sql).encode()
 
 

@@ -1,10 +1,8 @@
 """The shared SQL, run on SQLite."""
 
-import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import Any
 
 from worklane.store.base import Row, Tx
@@ -12,8 +10,10 @@ from worklane.store.row_writes import Insert, insert_sql
 
 
 class SqliteTx(Tx):
-    # One writer at a time: events commit in the order of their ids.
-    event_order = "event_id"
+    # SQLite has one writer at a time. So no row needs a lock, and events commit in order of id.
+    for_update = ""
+    for_update_skip_locked = ""
+    event_order = ("event_id",)
     event_is_settled = "true"
 
     def __init__(self, cursor: sqlite3.Cursor, now: float) -> None:
@@ -22,11 +22,15 @@ class SqliteTx(Tx):
         self.now = now
         self.fenced = {}
 
+    @staticmethod
+    def indexed_by(index: str) -> str:
+        return f"INDEXED BY {index}"
+
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
-        return self._cursor.execute(_translate(sql), values).fetchall()
+        return self._cursor.execute(sql, values).fetchall()
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
-        return self._cursor.execute(_translate(sql), values).rowcount
+        return self._cursor.execute(sql, values).rowcount
 
     def insert(self, insert: Insert, values: Sequence[Any]) -> int | None:
         # Not RETURNING, for which SQLite builds a table each time.
@@ -53,8 +57,3 @@ class SqliteTx(Tx):
         self._cursor.executemany(
             f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
         )
-
-
-@lru_cache(maxsize=512)
-def _translate(sql: str) -> str:
-    return re.sub(" FOR UPDATE( SKIP LOCKED)?", "", sql)

@@ -42,7 +42,7 @@ def runs(tx: Tx, source: str, source_id: str, limit: int) -> list[Work]:
     """The items of one source id: the live ones first, and then the newest."""
     return items.select(
         tx,
-        """INDEXED BY runtime_work_identity WHERE source_system = ? AND source_id = ?
-           ORDER BY finished_at IS NOT NULL, seq DESC LIMIT ?""",
+        f"""{tx.indexed_by("runtime_work_identity")} WHERE source_system = ? AND source_id = ?
+            ORDER BY finished_at IS NOT NULL, seq DESC LIMIT ?""",
         (str(source), source_id, limit),
     )

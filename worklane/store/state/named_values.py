@@ -9,7 +9,7 @@ def get(tx: Tx, name: str) -> str | None:
 
 
 def lock_if_free(tx: Tx, name: str) -> str | None:
-    sql = "SELECT value FROM runtime_work_state WHERE name = ? FOR UPDATE SKIP LOCKED"
+    sql = f"SELECT value FROM runtime_work_state WHERE name = ? {tx.for_update_skip_locked}"
     row = tx.one(sql, (name,))
     return row[0] if row else None
 
@@ -22,4 +22,4 @@ def put(tx: Tx, name: str, value: str) -> None:
 
 def await_writable(tx: Tx) -> None:
     """Changes nothing, but waits as a write would if the tables are locked."""
-    tx.all("SELECT 1 FROM runtime_work, runtime_work_state WHERE false FOR UPDATE")
+    tx.all(f"SELECT 1 FROM runtime_work, runtime_work_state WHERE false {tx.for_update}")

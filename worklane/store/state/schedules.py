@@ -31,7 +31,7 @@ def forget(tx: Tx, name: str) -> None:
 
 def unfinished_runs(tx: Tx, name: str) -> int:
     # `|| ''` keeps PostgreSQL off the identity index, which holds the schedule's whole history.
-    sql = f"""SELECT count(*) FROM runtime_work INDEXED BY runtime_work_by_status
+    sql = f"""SELECT count(*) FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
               WHERE status IN ({", ".join(f"'{status}'" for status in LIVE)})
                 AND source_system = 'scheduler' AND source_id || '' = ?"""
     return int(tx.all(sql, (name,))[0][0])

@@ -11,7 +11,6 @@ from worklane.store.views import listings
 from worklane.store.work.items import select
 
 _EVENTS = f"SELECT {', '.join(StoredEvent._fields)} FROM runtime_work_event WHERE work_id = ?"
-_LIVE = "INDEXED BY runtime_work_by_age WHERE status = ? AND finished_at IS NULL"
 _NAMES = (
     "work_id", "source_id", "source_run_id", "task", "key", "owner", "waiting_ref", "error_class",
 )  # fmt: skip
@@ -19,7 +18,7 @@ _NAMES = (
 
 def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
     """The longest-standing items of a live status, but for waits on an effect or on a plan."""
-    clauses = f"""{_LIVE} AND status_since <= ?
+    clauses = f"""{_in_live_status(tx)} AND status_since <= ?
                   AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
                   ORDER BY status_since LIMIT ?"""
     return select(tx, clauses, (str(status), entered_by, limit))
@@ -38,7 +37,7 @@ def plans_held_up(tx: Tx, limit: int) -> list[str]:
 
 def count_entered(tx: Tx, after: float, until: float, most: int) -> dict[Status, int]:
     """How many items of each live status entered it in this span, counting up to `most`."""
-    count = f"""(SELECT count(*) FROM (SELECT 1 FROM runtime_work {_LIVE}
+    count = f"""(SELECT count(*) FROM (SELECT 1 FROM runtime_work {_in_live_status(tx)}
                  AND status_since > ? AND status_since <= ? LIMIT ?) AS counted)"""
     values = [value for status in LIVE for value in (str(status), after, until, most)]
     (row,) = tx.all(f"SELECT {', '.join([count] * len(LIVE))}", values)
@@ -49,7 +48,7 @@ def last_ended(
     tx: Tx, statuses: Sequence[Status], since: float, among: int, limit: int
 ) -> list[Work]:
     """Of the `among` newest items in these statuses, the last to end."""
-    seqs, values = listings.newest_seqs(statuses, (), MAX_INTEGER, among)
+    seqs, values = listings.newest_seqs(tx, statuses, (), MAX_INTEGER, among)
     clauses = f"""WHERE seq IN ({seqs}) AND finished_at >= ?
                   ORDER BY finished_at DESC, seq DESC LIMIT ?"""
     return select(tx, clauses, (*values, since, limit))
@@ -72,7 +71,7 @@ def texts(
     """Newest first: each item's names, and the first `chars` of its summary and its payload."""
     long = [f"substr(CAST({name} AS text), 1, {chars:d})" for name in ("summary", "payload_json")]
     text = " || ' ' || ".join(f"coalesce({part}, '')" for part in (*_NAMES, *long))
-    seqs, values = listings.newest_seqs(statuses, sources, before_seq, limit)
+    seqs, values = listings.newest_seqs(tx, statuses, sources, before_seq, limit)
     # Not a join, which PostgreSQL may choose to make by walking the whole table.
     sql = f"SELECT seq, (SELECT {text} FROM runtime_work WHERE seq = s.seq) FROM ({seqs}) AS s"
     return sorted(tx.all(sql, values), reverse=True)
@@ -121,3 +120,7 @@ def last_seals(tx: Tx, work_id: str, limit: int) -> list[StoredSeal]:
     sql = """SELECT work_id, event_id, algorithm, previous, packet_json, '{}', seal
              FROM runtime_work_checkpoint WHERE work_id = ? ORDER BY event_id DESC LIMIT ?"""
     return list(map(StoredSeal._make, tx.all(sql, (work_id, limit))))
+
+
+def _in_live_status(tx: Tx) -> str:
+    return f"{tx.indexed_by('runtime_work_by_age')} WHERE status = ? AND finished_at IS NULL"

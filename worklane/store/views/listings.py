@@ -13,13 +13,13 @@ def newest(
 ) -> list[Work]:
     if not statuses and not sources:
         return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
-    seqs, values = newest_seqs(statuses, sources, before_seq, limit)
+    seqs, values = newest_seqs(tx, statuses, sources, before_seq, limit)
     # Asked for this order, PostgreSQL would walk the whole table in it to spare itself a sort.
     return sorted(select(tx, f"WHERE seq IN ({seqs})", values), key=lambda work: -work.seq)
 
 
 def newest_seqs(
-    statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
+    tx: Tx, statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
 ) -> Query:
     if not statuses and not sources:
         sql = "SELECT seq FROM runtime_work WHERE seq < ? ORDER BY seq DESC LIMIT ?"
@@ -27,7 +27,7 @@ def newest_seqs(
     # The index is in order within one status and source, so take the head of each and merge.
     heads = [
         f"""SELECT * FROM (
-                SELECT seq FROM runtime_work INDEXED BY runtime_work_by_status
+                SELECT seq FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
                 WHERE status = '{Status(status)}' AND source_system = '{Source(source)}' AND seq < ?
                 ORDER BY seq DESC LIMIT ?) AS head"""
         for status in statuses or Status
@@ -39,6 +39,6 @@ def newest_seqs(
 
 def oldest_since(tx: Tx) -> dict[Status, float]:
     """When the longest-standing item of each live status entered it."""
-    sql = """SELECT status_since FROM runtime_work INDEXED BY runtime_work_by_age
-             WHERE status = ? AND finished_at IS NULL ORDER BY status_since LIMIT 1"""
+    sql = f"""SELECT status_since FROM runtime_work {tx.indexed_by("runtime_work_by_age")}
+              WHERE status = ? AND finished_at IS NULL ORDER BY status_since LIMIT 1"""
     return {status: row[0] for status in LIVE if (row := tx.one(sql, (str(status),)))}

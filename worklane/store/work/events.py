@@ -61,7 +61,7 @@ def of_types(tx: Tx, work_id: str, types: Iterable[str], after_id: int = 0) -> l
 def following(
     tx: Tx, position: Position, limit: int, work_id: str | None = None
 ) -> list[tuple[Position, Event]]:
-    rows = _after(tx, f"{_COLUMNS}, {tx.event_order}", position, limit, work_id)
+    rows = _after(tx, (_COLUMNS, *tx.event_order), position, limit, work_id)
     return [(row[-len(position) :], _decode(row)) for row in rows]
 
 
@@ -71,20 +71,20 @@ def positions_after(tx: Tx, position: Position, limit: int) -> list[Position]:
 
 def end(tx: Tx) -> Position:
     """The position from which a follower sees only what is yet to come."""
-    columns = tx.event_order.split(", ")
-    sql = f"""SELECT {tx.event_order} FROM runtime_work_event WHERE {tx.event_is_settled}
-              ORDER BY {" DESC, ".join(columns)} DESC LIMIT 1"""
-    return tx.one(sql) or (0,) * len(columns)
+    sql = f"""SELECT {", ".join(tx.event_order)} FROM runtime_work_event WHERE {tx.event_is_settled}
+              ORDER BY {", ".join(f"{column} DESC" for column in tx.event_order)} LIMIT 1"""
+    return tx.one(sql) or (0,) * len(tx.event_order)
 
 
 def _after(
-    tx: Tx, columns: str, position: Position, limit: int, work_id: str | None = None
+    tx: Tx, columns: Iterable[str], position: Position, limit: int, work_id: str | None = None
 ) -> list[Row]:
     only, item = ("", ()) if work_id is None else ("AND work_id = ?", (work_id,))
-    sql = f"""SELECT {columns} FROM runtime_work_event
-              WHERE ({tx.event_order}) > ({", ".join("?" * len(position))})
+    order = ", ".join(tx.event_order)
+    sql = f"""SELECT {", ".join(columns)} FROM runtime_work_event
+              WHERE ({order}) > ({", ".join("?" * len(position))})
                 AND {tx.event_is_settled} {only}
-              ORDER BY {tx.event_order} LIMIT ?"""
+              ORDER BY {order} LIMIT ?"""
     return tx.all(sql, (*position, *item, limit))
 
 

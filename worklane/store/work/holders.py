@@ -21,10 +21,10 @@ class Holding:
 
 
 def holdings(tx: Tx) -> list[Holding]:
-    sql = """
+    sql = f"""
         SELECT w.policy_json, w.retry_policy_json,
                w.work_id, w.source_system, w.source_id, w.owner, w.lease_expires_at, o.active_at
-        FROM runtime_work w INDEXED BY runtime_work_by_age
+        FROM runtime_work w {tx.indexed_by("runtime_work_by_age")}
         LEFT JOIN runtime_work_owner o
             ON o.owner = w.owner AND coalesce(o.incarnation, '') = coalesce(w.incarnation, '')
         WHERE w.status = 'running' AND w.finished_at IS NULL

@@ -13,7 +13,7 @@ from worklane.store.row_writes import Insert, Update, update_sql
 from worklane.store.work import rows
 
 _HELD = "WHERE work_id = ? AND lease_token = ?"
-_FENCE = f"SELECT 1 FROM runtime_work {_HELD} FOR UPDATE"
+_IS_HELD = f"SELECT 1 FROM runtime_work {_HELD}"
 
 
 class Stamp(NamedTuple):
@@ -41,23 +41,23 @@ def get(tx: Tx, work_id: str) -> Work | None:
 
 
 def lock(tx: Tx, work_id: str) -> Work | None:
-    return select_one(tx, "WHERE work_id = ? FOR UPDATE", (work_id,))
+    return select_one(tx, f"WHERE work_id = ? {tx.for_update}", (work_id,))
 
 
 def lock_if_free(tx: Tx, work_id: str) -> Work | None:
-    return select_one(tx, "WHERE work_id = ? FOR UPDATE SKIP LOCKED", (work_id,))
+    return select_one(tx, f"WHERE work_id = ? {tx.for_update_skip_locked}", (work_id,))
 
 
 def lock_held(tx: Tx, work_id: str, token: str) -> Work | None:
     """The fence: one statement checks the token and locks the row against any other writer."""
-    held = select_one(tx, f"{_HELD} FOR UPDATE", (work_id, token))
+    held = select_one(tx, f"{_HELD} {tx.for_update}", (work_id, token))
     if held:
         tx.fenced[work_id] = token
     return held
 
 
 def is_held(tx: Tx, work_id: str, token: str) -> bool:
-    return tx.one(f"SELECT 1 FROM runtime_work {_HELD}", (work_id, token)) is not None
+    return tx.one(_IS_HELD, (work_id, token)) is not None
 
 
 def held_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]]:
@@ -69,12 +69,13 @@ def held_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]
 
 def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
     """`lock_held`, for a caller that has no need to read the row."""
-    return tx.one(_FENCE, (work_id, token)) is not None
+    return tx.one(f"{_IS_HELD} {tx.for_update}", (work_id, token)) is not None
 
 
 def lock_those_held(tx: Tx, leases: Sequence[tuple[str, str]]) -> None:
     """Fence many in one round trip, so that `update` need not wait to hear of each."""
-    found = tx.together(*[(_FENCE, lease) for lease in leases])
+    sql = f"{_IS_HELD} {tx.for_update}"
+    found = tx.together(*[(sql, lease) for lease in leases])
     tx.fenced.update(compress(leases, found))
 
 

@@ -45,7 +45,7 @@ def of_work(tx: Tx, work_id: str) -> list[OpenWait]:
 
 
 def every(tx: Tx) -> list[OpenWait]:
-    return _oldest_first(tx, f"INDEXED BY runtime_work_waiting WHERE {_OWN}", "", ())
+    return _oldest_first(tx, f"{tx.indexed_by('runtime_work_waiting')} WHERE {_OWN}", "", ())
 
 
 def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | None:
@@ -55,9 +55,9 @@ def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | Non
         own, steps = f"AND waiting_kind = '{WaitKind(kind)}'", f"AND kind = '{WaitKind(kind)}'"
     found = _oldest_first(
         tx,
-        f"""INDEXED BY runtime_work_waiting WHERE waiting_ref = ? AND {_OWN} {own}
+        f"""{tx.indexed_by("runtime_work_waiting")} WHERE waiting_ref = ? AND {_OWN} {own}
             ORDER BY status_since, seq LIMIT 1""",
-        f"""INDEXED BY runtime_work_wait_by_ref WHERE ref = ? {steps}
+        f"""{tx.indexed_by("runtime_work_wait_by_ref")} WHERE ref = ? {steps}
               AND (deadline_at > ? OR (SELECT waiting_step FROM runtime_work
                                        WHERE work_id = t.work_id) IS NOT NULL)
             ORDER BY since, event_id LIMIT 1""",
@@ -69,17 +69,17 @@ def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | Non
 
 def for_people(tx: Tx, limit: int) -> list[OpenWait]:
     """The longest waits for a person, but for those on an effect or on a plan."""
-    own = f"""INDEXED BY runtime_work_by_age
+    own = f"""{tx.indexed_by("runtime_work_by_age")}
               WHERE status = 'waiting_user' AND finished_at IS NULL AND {_OWN}
                 AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
               ORDER BY status_since LIMIT ?"""
-    steps = """INDEXED BY runtime_work_wait_for_user WHERE kind = 'user'
-               ORDER BY since, event_id LIMIT ?"""
+    steps = f"""{tx.indexed_by("runtime_work_wait_for_user")} WHERE kind = 'user'
+                ORDER BY since, event_id LIMIT ?"""
     return _oldest_first(tx, own, steps, (limit,))[:limit]
 
 
 def sleeps_over(tx: Tx, limit: int) -> list[OpenWait]:
-    sql = f"""{_OF_STEPS} INDEXED BY runtime_work_wait_due
+    sql = f"""{_OF_STEPS} {tx.indexed_by("runtime_work_wait_due")}
               WHERE purpose = 'sleep' AND deadline_at <= ? ORDER BY deadline_at LIMIT ?"""
     return list(map(_decode, tx.all(sql, (tx.now, limit))))
 

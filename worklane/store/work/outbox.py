@@ -19,8 +19,8 @@ def add(tx: Tx, notice_id: str, work_id: str, body_json: str) -> None:
 
 
 def lock_next(tx: Tx) -> Notice | None:
-    sql = """SELECT notice_id, work_id, tries, body_json FROM runtime_work_notice
-             WHERE next_try_at <= ? ORDER BY next_try_at LIMIT 1 FOR UPDATE SKIP LOCKED"""
+    sql = f"""SELECT notice_id, work_id, tries, body_json FROM runtime_work_notice
+              WHERE next_try_at <= ? ORDER BY next_try_at LIMIT 1 {tx.for_update_skip_locked}"""
     row = tx.one(sql, (tx.now,))
     return Notice(*row) if row else None
 

@@ -5,7 +5,7 @@ Each condition repeats that of its partial index, word for word, so that the ind
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from worklane.model.status import Source
@@ -17,11 +17,6 @@ from worklane.store.work.items import select_one
 _READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
 _HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL"
 _DUE_AT = "coalesce(next_retry_at, available_at)"
-_BESIDES = f"""SELECT (SELECT {_DUE_AT} FROM runtime_work INDEXED BY runtime_work_due
-                       WHERE {_DUE_AT} IS NOT NULL ORDER BY {_DUE_AT} LIMIT 1),
-                      (SELECT deadline_at FROM runtime_work_wait INDEXED BY runtime_work_wait_due
-                       WHERE purpose = 'sleep' ORDER BY deadline_at LIMIT 1),
-                      (SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"""
 
 
 class Survey(NamedTuple):
@@ -40,15 +35,18 @@ def survey(
     rooms: Mapping[str, int],
 ) -> Survey:
     """All that a claim needs to know, in one round trip. `rooms` are lower limits, by task."""
+    dialect = type(tx)
     # A query for each task, so that one task's backlog never slows the claims of another.
     queries: list[Query] = [
-        (_ready_sql(source, room, lock)[1], (task,))
+        (_ready_sql(dialect, source, room, lock, of_task=True), (task,))
         for task in tasks or ()
         if (room := rooms.get(task, limit))
     ]
     if tasks is None:
-        queries = [(_ready_sql(source, limit, lock)[0], ())]
-    [(*due, incarnation)], *heads = tx.together((_BESIDES, (owner,)), *queries)
+        queries = [(_ready_sql(dialect, source, limit, lock, of_task=False), ())]
+    [(*due, incarnation)], *heads = tx.together(
+        (_due_and_incarnation_sql(dialect), (owner,)), *queries
+    )
     ready = [rows.decode(row) for head in heads for row in head]
     if len(heads) > 1:
         ready = sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
@@ -57,7 +55,9 @@ def survey(
 
 def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
     """Those that have an item ready, and when the next delay, backoff or sleep ends."""
-    [(*due, _)], ready = tx.together((_BESIDES, ("",)), (_with_work_sql(len(tasks)), tasks))
+    [(*due, _)], ready = tx.together(
+        (_due_and_incarnation_sql(type(tx)), ("",)), (_with_work_sql(type(tx), len(tasks)), tasks)
+    )
     return [task for (task,) in ready], _earliest(due)
 
 
@@ -65,23 +65,36 @@ def _earliest(times: Sequence[float | None]) -> float:
     return min((at for at in times if at is not None), default=math.inf)
 
 
+@cache
+def _due_and_incarnation_sql(dialect: type[Tx]) -> str:
+    """When the next delay or backoff ends, when the next sleep ends, and an owner's incarnation."""
+    return f"""SELECT (SELECT {_DUE_AT} FROM runtime_work {dialect.indexed_by("runtime_work_due")}
+                       WHERE {_DUE_AT} IS NOT NULL ORDER BY {_DUE_AT} LIMIT 1),
+                      (SELECT deadline_at
+                       FROM runtime_work_wait {dialect.indexed_by("runtime_work_wait_due")}
+                       WHERE purpose = 'sleep' ORDER BY deadline_at LIMIT 1),
+                      (SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"""
+
+
 @lru_cache(maxsize=16)
-def _with_work_sql(count: int) -> str:
+def _with_work_sql(dialect: type[Tx], count: int) -> str:
     return f"""WITH wanted (name) AS (VALUES {", ".join(["(CAST(? AS TEXT))"] * count)})
                SELECT name FROM wanted WHERE (
-                   SELECT seq FROM runtime_work INDEXED BY runtime_work_ready_task
+                   SELECT seq FROM runtime_work {dialect.indexed_by("runtime_work_ready_task")}
                    WHERE task = name AND {_READY} ORDER BY priority, seq LIMIT 1) IS NOT NULL"""
 
 
-@lru_cache(maxsize=256)
-def _ready_sql(source: Source | None, limit: int, lock: bool) -> tuple[str, str]:
-    start = f"SELECT {rows.WORK_COLUMNS} FROM runtime_work INDEXED BY"
-    wanted = f"{_READY} AND source_system = '{Source(source)}'" if source else _READY
-    first = f"ORDER BY priority, seq LIMIT {limit:d}" + (" FOR UPDATE SKIP LOCKED" if lock else "")
-    return (
-        f"{start} runtime_work_ready WHERE {wanted} {first}",
-        f"{start} runtime_work_ready_task WHERE task = ? AND {wanted} {first}",
-    )
+@lru_cache(maxsize=512)
+def _ready_sql(
+    dialect: type[Tx], source: Source | None, limit: int, lock: bool, of_task: bool
+) -> str:
+    index = "runtime_work_ready_task" if of_task else "runtime_work_ready"
+    task = "task = ? AND" if of_task else ""
+    of_source = f"AND source_system = '{Source(source)}'" if source else ""
+    return f"""SELECT {rows.WORK_COLUMNS} FROM runtime_work {dialect.indexed_by(index)}
+               WHERE {task} {_READY} {of_source}
+               ORDER BY priority, seq LIMIT {limit:d}
+               {dialect.for_update_skip_locked if lock else ""}"""
 
 
 def due(tx: Tx, limit: int) -> list[str]:
@@ -99,23 +112,21 @@ def to_escalate(tx: Tx, limit: int) -> list[str]:
 
 
 def _passed(tx: Tx, index: str, instant: str, condition: str, limit: int) -> list[str]:
-    sql = f"""SELECT work_id FROM runtime_work INDEXED BY {index}
+    sql = f"""SELECT work_id FROM runtime_work {tx.indexed_by(index)}
               WHERE {instant} IS NOT NULL AND {instant} <= ? AND {condition}
               ORDER BY {instant} LIMIT ?"""
     return [work_id for (work_id,) in tx.all(sql, (tx.now, limit))]
 
 
 def turn_holder(tx: Tx, key: str) -> Work | None:
-    return select_one(tx, f"INDEXED BY runtime_work_turn WHERE key = ? AND {_HAS_TURN}", (key,))
+    clauses = f"{tx.indexed_by('runtime_work_turn')} WHERE key = ? AND {_HAS_TURN}"
+    return select_one(tx, clauses, (key,))
 
 
 def lock_next_in_line(tx: Tx, key: str) -> Work | None:
-    return select_one(
-        tx,
-        """INDEXED BY runtime_work_line WHERE key = ? AND blocked = 1
-           ORDER BY key, seq LIMIT 1 FOR UPDATE""",
-        (key,),
-    )
+    clauses = f"""{tx.indexed_by("runtime_work_line")} WHERE key = ? AND blocked = 1
+                  ORDER BY key, seq LIMIT 1 {tx.for_update}"""
+    return select_one(tx, clauses, (key,))
 
 
 def lines_after(tx: Tx, after: str, limit: int) -> list[tuple[str, bool]]:
@@ -123,13 +134,16 @@ def lines_after(tx: Tx, after: str, limit: int) -> list[tuple[str, bool]]:
 
     It hops from key to key, so the length of a line costs nothing.
     """
-    following = """(SELECT key FROM runtime_work INDEXED BY runtime_work_line
-                    WHERE key > {} AND blocked = 1 ORDER BY key LIMIT 1)""".format
-    sql = f"""WITH RECURSIVE line (name, n) AS (
-                  SELECT {following("?")}, 1
+
+    def key_after(previous: str) -> str:
+        return f"""(SELECT key FROM runtime_work {tx.indexed_by("runtime_work_line")}
+                    WHERE key > {previous} AND blocked = 1 ORDER BY key LIMIT 1)"""
+
+    sql = f"""WITH RECURSIVE keys (name, n) AS (
+                  SELECT {key_after("?")}, 1
                   UNION ALL
-                  SELECT {following("name")}, n + 1 FROM line WHERE name IS NOT NULL AND n < ?)
-              SELECT name, (SELECT seq FROM runtime_work INDEXED BY runtime_work_turn
+                  SELECT {key_after("name")}, n + 1 FROM keys WHERE name IS NOT NULL AND n < ?)
+              SELECT name, (SELECT seq FROM runtime_work {tx.indexed_by("runtime_work_turn")}
                             WHERE key = name AND {_HAS_TURN})
-              FROM line WHERE name IS NOT NULL"""
+              FROM keys WHERE name IS NOT NULL"""
     return [(key, holder is not None) for key, holder in tx.all(sql, (after, limit))]

@@ -7,25 +7,25 @@ from worklane.model.work import Work
 from worklane.store.base import Tx
 from worklane.store.work import rows
 
-_LIVE = "FROM runtime_work INDEXED BY runtime_work_by_age WHERE finished_at IS NULL"
-
 
 def running(tx: Tx, task: str) -> int:
     """With those that were cancelled, and still have an effect in flight."""
-    sql = f"""SELECT (SELECT count(*) {_LIVE} AND status = 'running' AND task = ?)
+    sql = f"""SELECT (SELECT count(*) {_from_live(tx)} AND status = 'running' AND task = ?)
                      + (SELECT count(*) FROM runtime_work_hold WHERE task = ? AND expires_at > ?)"""
     return int(tx.all(sql, (task, task, tx.now))[0][0])
 
 
 def any_under_way(tx: Tx, tasks: Collection[str]) -> bool:
     """Running, or about to be taken up again after its holder died."""
-    sql = f"SELECT 1 {_LIVE} AND {_among(tasks)} AND {{}} LIMIT 1"
     orphaned = "status = 'retry_scheduled' AND status_reason = 'lease_expired'"
-    return any(tx.one(sql.format(which), (*tasks,)) for which in ("status = 'running'", orphaned))
+    return any(
+        tx.one(f"SELECT 1 {_from_live(tx)} AND {_among(tasks)} AND {state} LIMIT 1", (*tasks,))
+        for state in ("status = 'running'", orphaned)
+    )
 
 
 def past_their_lease(tx: Tx, tasks: Collection[str]) -> list[Work]:
-    sql = f"""SELECT {rows.WORK_COLUMNS} {_LIVE}
+    sql = f"""SELECT {rows.WORK_COLUMNS} {_from_live(tx)}
               AND status = 'running' AND lease_expires_at < ? AND {_among(tasks)}"""
     return [rows.decode(row) for row in tx.all(sql, (tx.now, *tasks))]
 
@@ -34,6 +34,10 @@ def set_policy(tx: Tx, work: Work, policy: Policy) -> Work:
     sql = "UPDATE runtime_work SET policy_json = ?, retry_policy_json = ? WHERE seq = ?"
     tx.send(sql, (*rows.dump_policy(policy), work.seq))
     return work._with({"policy": policy})
+
+
+def _from_live(tx: Tx) -> str:
+    return f"FROM runtime_work {tx.indexed_by('runtime_work_by_age')} WHERE finished_at IS NULL"
 
 
 def _among(tasks: Collection[str]) -> str:

@@ -44,9 +44,9 @@ def forget_question(tx: Tx, ref: str, work_id: str) -> None:
 
 
 def forget_early(tx: Tx, before: float, limit: int) -> int:
-    sql = """DELETE FROM runtime_work_ref WHERE ref IN (
-                 SELECT ref FROM runtime_work_ref WHERE state = 'early' AND updated_at < ?
-                 LIMIT ? FOR UPDATE SKIP LOCKED)"""
+    sql = f"""DELETE FROM runtime_work_ref WHERE ref IN (
+                  SELECT ref FROM runtime_work_ref WHERE state = 'early' AND updated_at < ?
+                  LIMIT ? {tx.for_update_skip_locked})"""
     return tx.run(sql, (before, limit))
 
 
