@@ -196,6 +196,18 @@ def test_another_account_can_still_use_it(database, clock, given):
 
 
 @pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_an_account_that_writes_items_is_granted_the_function_that_checks_them(database, clock):
+    """Some servers do not let everyone call a new function."""
+    role = f"app_{database.schema[5:]}"
+    database.sql(f"CREATE ROLE {role}; GRANT UPDATE ON runtime_work TO {role}")
+    Ledger(database.location).close()
+    database.sql("REVOKE ALL ON FUNCTION runtime_work_obeys_its_rules FROM PUBLIC")
+    allowed = "SELECT has_function_privilege(?, 'runtime_work_obeys_its_rules'::regproc, 'EXECUTE')"
+    assert database.sql(allowed, role) == [(True,)]
+    database.sql(f"DROP OWNED BY {role} CASCADE; DROP ROLE {role}")
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
 def test_an_upgrade_that_something_blocks_names_it(database, clock):
     database.sql("CREATE VIEW mine AS SELECT key FROM runtime_work_effect")
     with pytest.raises(StorageError, match=r"upgrade to format 2 failed.*runtime_work_effect"):

@@ -75,34 +75,45 @@ def _to_format_2(session: Session, tx: Tx, progress: Progress) -> None:
             ADD policy_given text;
         ALTER TABLE runtime_work {filling};
         DROP FUNCTION runtime_work_has_entries;
-        DROP TABLE runtime_work_effect""")
+        DROP TABLE runtime_work_effect;
+        DROP TRIGGER runtime_work_record_update ON runtime_work;
+        DROP FUNCTION runtime_work_record_update, runtime_work_obeys_its_rules""")
     progress.doing = "checking the items against the new rules"
     for statement in re.split(r"^(?=CREATE |ALTER |INSERT )", schema(), flags=re.MULTILINE):
-        if routine := re.match(r"CREATE ((FUNCTION|TRIGGER) .*)", statement, re.DOTALL):
-            run(f"CREATE OR REPLACE {routine[1]}")
-        elif re.match(r"ALTER |CREATE \w+ runtime_work_(effect|wait|hold)(_\w+)? ", statement):
+        if _NEW_IN_FORMAT_2.match(statement):
             run(statement)
     run(_SHARE_NEW_OBJECTS)
     upgrading.fill_format_2(tx, progress)
     session.pipeline.finish()
 
 
-# Whoever upgrades, the new objects get the owner and the grants of the table of items. An account
-# that may update items needs more: ending one deletes its waits.
+# The statements of the schema that make what format 2 adds or replaces.
+_NEW_IN_FORMAT_2 = re.compile(
+    r"ALTER TABLE |CREATE \w+ runtime_work_"
+    r"(effect|wait|hold|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_ (]"
+)
+
+# Gives the new objects the owner and the grants of `runtime_work`, whichever account upgrades.
+# An account that may update items gets more than UPDATE, because ending an item deletes its waits.
 _SHARE_NEW_OBJECTS = """
 DO $$
 DECLARE
     items pg_class := (SELECT c FROM pg_class c WHERE oid = 'runtime_work'::regclass);
     name text;
     given record;
+    account text;
 BEGIN
     FOREACH name IN ARRAY '{runtime_work_effect,runtime_work_wait,runtime_work_hold}'::text[] LOOP
         EXECUTE format('ALTER TABLE %I OWNER TO %s', name, items.relowner::regrole);
         FOR given IN SELECT * FROM aclexplode(items.relacl) LOOP
+            account := CASE given.grantee WHEN 0 THEN 'PUBLIC'
+                                          ELSE given.grantee::regrole::text END;
             EXECUTE format(
                 'GRANT %s ON %I TO %s',
-                replace(given.privilege_type, 'UPDATE', 'SELECT, INSERT, UPDATE, DELETE'), name,
-                CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
+                CASE given.privilege_type WHEN 'UPDATE' THEN 'SELECT, INSERT, UPDATE, DELETE'
+                                          ELSE given.privilege_type END,
+                name, account);
+            EXECUTE format('GRANT EXECUTE ON FUNCTION runtime_work_obeys_its_rules TO %s', account);
         END LOOP;
     END LOOP;
     FOR name IN SELECT oid::regprocedure FROM pg_proc
