@@ -1,7 +1,7 @@
 """The seam between the ledger's rules and a database."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -85,6 +85,16 @@ class Tx(ABC):
     def one(self, sql: str, values: Sequence[Any] = ()) -> Row | None:
         rows = self.all(sql, values)
         return rows[0] if rows else None
+
+
+def placeholders(values: Sized) -> str:
+    """`?, ?, ?`, with one `?` for each of `values`."""
+    return ", ".join("?" * len(values))
+
+
+def literals(words: Iterable[str]) -> str:
+    """`'a', 'b'`. It escapes nothing, so give it only worklane's own constants."""
+    return ", ".join(f"'{word}'" for word in words)
 
 
 @dataclass(frozen=True)

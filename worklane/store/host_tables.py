@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlite_utils import Database
 from sqlite_utils.db import quote_identifier
@@ -14,8 +14,7 @@ from sqlite_utils.db import quote_identifier
 from worklane.model.errors import WorklaneError
 from worklane.model.output.text import printable, quoted, suggestion
 from worklane.settings.mirror import MirrorSettings
-
-T = TypeVar("T")
+from worklane.store.base import T, placeholders
 
 _BUSY_TIMEOUT = 0.25
 _LONGEST_READ = 10.0
@@ -150,7 +149,7 @@ class HostTable:
         words = self._mirror.open_words
         rows = self._rows(
             f"""_rowid_ > ? AND _rowid_ <= ?
-                AND (lower(trim(coalesce({self._status}, 'null'))) IN ({_marks(words)})
+                AND (lower(trim(coalesce({self._status}, 'null'))) IN ({placeholders(words)})
                      OR {self._created} >= ? OR {self._finished} >= ?)
                 ORDER BY _rowid_ LIMIT ?""",
             (after, up_to, *words, since, since, limit),
@@ -198,10 +197,6 @@ class HostTable:
 def _columns(database: Database, table: str) -> set[str]:
     names = [name for name in database.table_names() if name.lower() == table.lower()]
     return {column.name.lower() for name in names for column in database.table(name).columns}
-
-
-def _marks(values: Sequence[Any]) -> str:
-    return ", ".join("?" * len(values))
 
 
 def _holds(condition: str) -> str:

@@ -1,14 +1,13 @@
 """Copying a whole ledger, row for row, from one database to another."""
 
-import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from itertools import zip_longest
 from typing import NamedTuple
 
 from worklane.model.errors import NotAllowed, StorageError
-from worklane.store.base import Row, Store, Tx
+from worklane.store.admin import pruning
+from worklane.store.base import Row, Store, Tx, placeholders
 from worklane.store.sqlite import formats
 from worklane.store.state import named_values
 from worklane.store.views import tally
@@ -45,10 +44,10 @@ def copy(source: Store, destination: Store, progress: Progress) -> Copied:
     def from_snapshot(old: Tx) -> tuple[dict[str, int], int]:
         sizes = {table.name: _size(old, table) for table in _tables()}
         destination.write(lambda new: _fill(old, new, sum(sizes.values()), destination, progress))
-        return sizes, _newest_event(old)
+        return sizes, pruning.last_event(old)
 
     sizes, newest = source.read(from_snapshot)
-    changed = source.read(_newest_event) != newest
+    changed = source.read(pruning.last_event) != newest
     return Copied(sizes["runtime_work"], sizes["runtime_work_event"], changed)
 
 
@@ -87,8 +86,7 @@ def _carry_tally(old: Tx, new: Tx) -> None:
 
 def _tables() -> Iterator[Table]:
     """Read from the schema, so that no new table or column can be left behind."""
-    with closing(sqlite3.connect(":memory:")) as fresh:
-        fresh.executescript(formats.schema())
+    with formats.empty_ledger() as fresh:
         sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB 'runtime_work*'"
         for (name,) in fresh.execute(sql).fetchall():
             info = fresh.execute("SELECT name, pk FROM pragma_table_info(?)", (name,)).fetchall()
@@ -107,12 +105,8 @@ def _batches(tx: Tx, table: Table) -> Iterator[list[Row]]:
     ):
         yield rows
         last = [rows[-1][table.columns.index(column)] for column in table.key]
-        after = f"({key}) > ({', '.join('?' * len(last))})"
+        after = f"({key}) > ({placeholders(last)})"
 
 
 def _size(tx: Tx, table: Table) -> int:
     return int(tx.all(f"SELECT count(*) FROM {table.name} WHERE {table.wanted}")[0][0])
-
-
-def _newest_event(tx: Tx) -> int:
-    return tx.all("SELECT max(event_id) FROM runtime_work_event")[0][0] or 0

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from worklane.model.status import Status
-from worklane.store.base import Row, Tx
+from worklane.store.base import Row, Tx, placeholders
 from worklane.store.state import named_values
 
 _WINDOW = 5000  # events that one page may step over
@@ -111,7 +111,7 @@ def lock_finished(tx: Tx, work_ids: Sequence[str]) -> bool:
 
 def delete(tx: Tx, work_ids: Sequence[str]) -> None:
     """The schema takes events, checkpoints, effects and snapshots along, and tallies it."""
-    tx.run(f"DELETE FROM runtime_work WHERE work_id IN ({_marks(work_ids)})", work_ids)
+    tx.run(f"DELETE FROM runtime_work WHERE work_id IN ({placeholders(work_ids)})", work_ids)
 
 
 def reach(tx: Tx, source: str) -> float:
@@ -131,8 +131,4 @@ def _where_in(
     """The rows whose `column` is among `work_ids`. It asks for a few hundred at a time."""
     for start in range(0, len(work_ids), _IDS):
         some = work_ids[start : start + _IDS]
-        yield from tx.all(f"{select} WHERE {column} IN ({_marks(some)}) {lock}", some)
-
-
-def _marks(values: Sequence[str]) -> str:
-    return ", ".join("?" * len(values))
+        yield from tx.all(f"{select} WHERE {column} IN ({placeholders(some)}) {lock}", some)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from worklane.store.base import Query, Row, Store, Tx
+from worklane.store.base import Query, Row, Store, Tx, placeholders
 
 _PAGE = 500
 _OWNER_KEPT = 24 * 3600.0
@@ -64,14 +64,14 @@ def _look(table: _Table, after: Row, tx: Tx) -> tuple[Row | None, tuple[Row, Row
     """Where the next page starts, and the first and last unused keys of this one."""
     key, (unused, values) = ", ".join(table.key), table.unused(tx)
     sql = f"""SELECT {key}, {unused} FROM {table.name} t
-              WHERE ({key}) > ({", ".join("?" * len(after))}) ORDER BY {key} LIMIT {_PAGE}"""
+              WHERE ({key}) > ({placeholders(after)}) ORDER BY {key} LIMIT {_PAGE}"""
     rows = tx.all(sql, (*values, *after))
     found = [row[:-1] for row in rows if row[-1]]
     return rows[-1][:-1] if len(rows) == _PAGE else None, (found[0], found[-1]) if found else None
 
 
 def _delete(table: _Table, span: tuple[Row, Row], tx: Tx) -> None:
-    key, marks = ", ".join(table.key), ", ".join("?" * len(table.key))
+    key, marks = ", ".join(table.key), placeholders(table.key)
     unused, values = table.unused(tx)
     sql = f"""DELETE FROM {table.name} WHERE ({key}) IN (
                   SELECT {key} FROM {table.name} t

@@ -12,9 +12,10 @@ from itertools import groupby
 from worklane.model import effects as record
 from worklane.model.errors import StorageError
 from worklane.model.run_events import TYPES
-from worklane.store.base import FORMAT, Tx
+from worklane.store.base import FORMAT, Tx, literals, placeholders
 from worklane.store.durable import effects
 from worklane.store.durable.seals import StoredEvent
+from worklane.store.work.events import EVENT_COLUMNS
 
 log = logging.getLogger("worklane")
 
@@ -26,7 +27,7 @@ _REPEAT_EVERY = 10.0
 _ITEMS_AT_ONCE = 200
 
 # An event that worklane wrote for a run. A user's own event may have the same type.
-IS_ENTRY = f"""event_type IN ({", ".join(f"'{name}'" for name in sorted(TYPES))})
+IS_ENTRY = f"""event_type IN ({literals(sorted(TYPES))})
                 AND substr(CAST(payload_json AS text), 1, 20) = '{{"status":"recorded"'"""
 
 
@@ -109,8 +110,8 @@ def fill_format_2(tx: Tx, progress: Progress) -> None:
 
 
 def _record_effects(tx: Tx, work_ids: list[str]) -> None:
-    sql = f"""SELECT {", ".join(StoredEvent._fields)} FROM runtime_work_event
-              WHERE work_id IN ({", ".join("?" * len(work_ids))}) AND {IS_ENTRY}
+    sql = f"""SELECT {EVENT_COLUMNS} FROM runtime_work_event
+              WHERE work_id IN ({placeholders(work_ids)}) AND {IS_ENTRY}
               ORDER BY work_id, event_id"""
     history = (StoredEvent._make(row).decoded() for row in tx.all(sql, work_ids))
     for _, of_item in groupby(history, lambda event: event.work_id):

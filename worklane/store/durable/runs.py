@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable
 
-from worklane.store.base import Tx
+from worklane.store.base import Tx, literals
 from worklane.store.durable.seals import StoredEvent
+from worklane.store.work.events import EVENT_COLUMNS
 
 
 def _among(types: Iterable[str]) -> str:
-    """For worklane's own words only."""
-    names = ", ".join(f"'{name}'" for name in sorted(types))
-    return f"event_type IN ({names})"
+    return f"event_type IN ({literals(sorted(types))})"
 
 
 def newest_event(tx: Tx, work_id: str, types: Iterable[str]) -> StoredEvent | None:
-    sql = f"""SELECT {", ".join(StoredEvent._fields)} FROM runtime_work_event
+    sql = f"""SELECT {EVENT_COLUMNS} FROM runtime_work_event
               WHERE work_id = ? AND {_among(types)} ORDER BY event_id DESC LIMIT 1"""
     row = tx.one(sql, (work_id,))
     return StoredEvent._make(row) if row else None
@@ -39,7 +38,7 @@ def count_unsealed(tx: Tx, work_id: str, types: Iterable[str]) -> int:
 
 def ids_after(tx: Tx, seq: int, limit: int) -> list[tuple[int, str]]:
     sql = "SELECT seq, work_id FROM runtime_work WHERE seq > ? ORDER BY seq LIMIT ?"
-    return [(place, work_id) for place, work_id in tx.all(sql, (seq, limit))]
+    return tx.all(sql, (seq, limit))
 
 
 def count_items(tx: Tx) -> int:

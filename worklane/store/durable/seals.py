@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from worklane.model.status import Status
 from worklane.model.work import Event
 from worklane.store.base import Row, Tx
+from worklane.store.work.events import EVENT_COLUMNS
 
 _STATUSES: dict[str | None, Status] = {status.value: status for status in Status}
 
@@ -54,7 +55,7 @@ class StoredSeal(NamedTuple):
         return _object(self.hashes_json)
 
 
-_EVENTS = f"""SELECT {", ".join(StoredEvent._fields)} FROM runtime_work_event
+_EVENTS = f"""SELECT {EVENT_COLUMNS} FROM runtime_work_event
               WHERE work_id = ? AND event_id > ? ORDER BY event_id"""
 _SEALS = f"SELECT {', '.join(StoredSeal._fields)} FROM runtime_work_checkpoint WHERE work_id = ?"
 

@@ -16,7 +16,17 @@ from worklane.model.times import Clock
 from worklane.settings import StorageSettings
 from worklane.store import base
 from worklane.store.admin import upgrading
-from worklane.store.base import Finding, Query, Row, Store, T, Transient, Tx, patiently
+from worklane.store.base import (
+    Finding,
+    Query,
+    Row,
+    Store,
+    T,
+    Transient,
+    Tx,
+    patiently,
+    placeholders,
+)
 from worklane.store.postgres import formats
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.listener import Listener
@@ -100,7 +110,7 @@ class PostgresTx(Tx):
             self.all(sql, (f"{self._schema}.{table}", column))
 
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
-        marks = ", ".join("?" * len(columns))
+        marks = placeholders(columns)
         sql = f"INSERT INTO {table} ({', '.join(columns)}) OVERRIDING SYSTEM VALUE VALUES ({marks})"
         for row in rows:
             self.send(sql, row)

@@ -28,10 +28,8 @@ def _definitions(connection: sqlite3.Connection) -> dict[str, str]:
 
 
 def _schema(connection: sqlite3.Connection) -> Finding:
-    fresh = sqlite3.connect(":memory:")
-    fresh.executescript(formats.schema())
-    expected, found = _definitions(fresh), _definitions(connection)
-    fresh.close()
+    with formats.empty_ledger() as fresh:
+        expected, found = _definitions(fresh), _definitions(connection)
     if wrong := [name for name, sql in expected.items() if found.get(name) != sql]:
         detail = f"missing or altered: {', '.join(wrong)}; make them again from schema.sql"
         return Finding("schema", "error", detail)

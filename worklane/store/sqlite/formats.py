@@ -15,6 +15,13 @@ def schema() -> str:
     return (Path(__file__).parents[2] / "schema.sql").read_text(encoding="utf-8")
 
 
+def empty_ledger() -> closing[sqlite3.Connection]:
+    """A new ledger in memory, from which to read how the tables should be."""
+    connection = sqlite3.connect(":memory:")
+    connection.executescript(schema())
+    return closing(connection)
+
+
 def stored_format(connection: sqlite3.Connection, location: str) -> int:
     """0 if the database holds no ledger. It is kept in a table: `user_version` is the host's."""
     sql = "SELECT name FROM sqlite_schema WHERE name IN ('runtime_work', 'runtime_work_state')"
@@ -60,8 +67,7 @@ def _create(connection: sqlite3.Connection, _: Progress) -> None:
 def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
     """SQLite cannot add a CHECK to a table, so `runtime_work` is made again."""
     run = connection.execute
-    with closing(sqlite3.connect(":memory:")) as fresh:
-        fresh.executescript(schema())
+    with empty_ledger() as fresh:
         wanted = dict(fresh.execute("SELECT name, sql FROM sqlite_schema WHERE sql NOT NULL"))
     attached = """SELECT type, name, sql FROM sqlite_schema WHERE type <> 'table' AND sql NOT NULL
                   AND (tbl_name = 'runtime_work'

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from worklane.store.base import Row, Tx
+from worklane.store.base import Row, Tx, placeholders
 from worklane.store.row_writes import Insert, insert_sql
 
 
@@ -52,8 +52,6 @@ class SqliteTx(Tx):
             self._cursor.execute(definition)
 
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
-        marks = ", ".join("?" * len(columns))
+        sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({placeholders(columns)})"
         self.flush()
-        self._cursor.executemany(
-            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
-        )
+        self._cursor.executemany(sql, rows)

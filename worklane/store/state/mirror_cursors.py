@@ -31,7 +31,7 @@ def watch(tx: Tx, mirror: str, key: str, value: str) -> None:
 
 
 def unwatch(tx: Tx, mirror: str, key: str) -> None:
-    tx.run("DELETE FROM runtime_work_state WHERE name = ?", (_watch(mirror, key),))
+    named_values.remove(tx, _watch(mirror, key))
 
 
 def _watch(mirror: str, key: str) -> str:

@@ -20,6 +20,10 @@ def put(tx: Tx, name: str, value: str) -> None:
     tx.send(sql, (name, value))
 
 
+def remove(tx: Tx, name: str) -> None:
+    tx.run("DELETE FROM runtime_work_state WHERE name = ?", (name,))
+
+
 def await_writable(tx: Tx) -> None:
     """Changes nothing, but waits as a write would if the tables are locked."""
     tx.all(f"SELECT 1 FROM runtime_work, runtime_work_state WHERE false {tx.for_update}")

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from worklane.model.status import LIVE
-from worklane.store.base import Tx
+from worklane.store.base import Tx, literals
 from worklane.store.state import named_values
 
 
@@ -26,12 +26,12 @@ def save(tx: Tx, name: str, reached: Cursor) -> None:
 
 
 def forget(tx: Tx, name: str) -> None:
-    tx.run("DELETE FROM runtime_work_state WHERE name = ?", (f"schedule:{name}",))
+    named_values.remove(tx, f"schedule:{name}")
 
 
 def unfinished_runs(tx: Tx, name: str) -> int:
     # `|| ''` keeps PostgreSQL off the identity index, which holds the schedule's whole history.
     sql = f"""SELECT count(*) FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
-              WHERE status IN ({", ".join(f"'{status}'" for status in LIVE)})
+              WHERE status IN ({literals(LIVE)})
                 AND source_system = 'scheduler' AND source_id || '' = ?"""
     return int(tx.all(sql, (name,))[0][0])

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Event, Work
-from worklane.store.base import Tx
+from worklane.store.base import Tx, placeholders
 from worklane.store.durable.seals import StoredEvent, StoredSeal
 from worklane.store.views import listings
+from worklane.store.work.events import EVENT_COLUMNS
 from worklane.store.work.items import select
 
-_EVENTS = f"SELECT {', '.join(StoredEvent._fields)} FROM runtime_work_event WHERE work_id = ?"
+_EVENTS = f"SELECT {EVENT_COLUMNS} FROM runtime_work_event WHERE work_id = ?"
 _NAMES = (
     "work_id", "source_id", "source_run_id", "task", "key", "owner", "waiting_ref", "error_class",
 )  # fmt: skip
@@ -93,8 +94,8 @@ def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:
 
 
 def at_seqs(tx: Tx, seqs: Sequence[int]) -> list[Work]:
-    marks = ", ".join("?" * len(seqs))
-    return select(tx, f"WHERE seq IN ({marks}) ORDER BY seq DESC", seqs) if seqs else []
+    clauses = f"WHERE seq IN ({placeholders(seqs)}) ORDER BY seq DESC"
+    return select(tx, clauses, seqs) if seqs else []
 
 
 def last_changes(tx: Tx, work_ids: Sequence[str]) -> dict[str, Event]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from worklane.model.status import Source, Status
 from worklane.model.work import Work
-from worklane.store.base import Tx
+from worklane.store.base import Tx, placeholders
 from worklane.store.work import items
 
 
@@ -29,7 +29,7 @@ def page(tx: Tx, wanted: Selection, after_seq: int, through_seq: int, limit: int
     for column, words in (("status", wanted.statuses), ("source_system", wanted.sources)):
         if words:
             # `|| ''` keeps the planner off an index whose matches it would sort for every page.
-            conditions.append(f"{column} || '' IN ({', '.join('?' * len(words))})")
+            conditions.append(f"{column} || '' IN ({placeholders(words)})")
             values += map(str, words)
     for condition, instant in (("created_at >= ?", wanted.since), ("created_at < ?", wanted.until)):
         if instant is not None:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from worklane.store.base import Tx
+from worklane.store.base import Tx, placeholders
 from worklane.store.state import named_values
 from worklane.store.work import events
 
@@ -44,7 +44,7 @@ def catch_up(tx: Tx, limit: int) -> int:
         last = positions[-1]
         sql = f"""INSERT INTO runtime_work_tally AS t
                   SELECT {_DIMENSIONS}, count(*), sum(seconds) FROM runtime_work_untallied
-                  WHERE ({", ".join(tx.event_order)}) <= ({", ".join("?" * len(last))})
+                  WHERE ({", ".join(tx.event_order)}) <= ({placeholders(last)})
                   GROUP BY {_DIMENSIONS}
                   ON CONFLICT ({_DIMENSIONS})
                   DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds"""

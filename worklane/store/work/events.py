@@ -7,14 +7,14 @@ from typing import Any
 from worklane.model.input.values import dump_json
 from worklane.model.status import Status
 from worklane.model.work import Event
-from worklane.store.base import Row, Tx
+from worklane.store.base import Row, Tx, placeholders
 from worklane.store.row_writes import Insert
 
 # A place in the log: the values of the dialect's `event_order` columns.
 Position = tuple[int, ...]
 
-_COLUMNS = """event_id, work_id, event_type, from_status, to_status, reason, elapsed, actor,
-              created_at, message, payload_json"""
+EVENT_COLUMNS = """event_id, work_id, event_type, from_status, to_status, reason, elapsed, actor,
+                   created_at, message, payload_json"""
 _APPEND = Insert(
     "runtime_work_event",
     "event_id",
@@ -40,20 +40,20 @@ def append(
 
 
 def of_work(tx: Tx, work_id: str) -> list[Event]:
-    sql = f"SELECT {_COLUMNS} FROM runtime_work_event WHERE work_id = ? ORDER BY event_id"
+    sql = f"SELECT {EVENT_COLUMNS} FROM runtime_work_event WHERE work_id = ? ORDER BY event_id"
     return [_decode(row) for row in tx.all(sql, (work_id,))]
 
 
 def page(tx: Tx, work_id: str, after_id: int, limit: int) -> list[Event]:
-    sql = f"""SELECT {_COLUMNS} FROM runtime_work_event WHERE work_id = ? AND event_id > ?
+    sql = f"""SELECT {EVENT_COLUMNS} FROM runtime_work_event WHERE work_id = ? AND event_id > ?
               ORDER BY event_id LIMIT ?"""
     return [_decode(row) for row in tx.all(sql, (work_id, after_id, limit))]
 
 
 def of_types(tx: Tx, work_id: str, types: Iterable[str], after_id: int = 0) -> list[Event]:
     names = sorted(map(str, types))
-    sql = f"""SELECT {_COLUMNS} FROM runtime_work_event
-              WHERE work_id = ? AND event_id > ? AND event_type IN ({", ".join("?" * len(names))})
+    sql = f"""SELECT {EVENT_COLUMNS} FROM runtime_work_event
+              WHERE work_id = ? AND event_id > ? AND event_type IN ({placeholders(names)})
               ORDER BY event_id"""
     return [_decode(row) for row in tx.all(sql, (work_id, after_id, *names))]
 
@@ -61,7 +61,7 @@ def of_types(tx: Tx, work_id: str, types: Iterable[str], after_id: int = 0) -> l
 def following(
     tx: Tx, position: Position, limit: int, work_id: str | None = None
 ) -> list[tuple[Position, Event]]:
-    rows = _after(tx, (_COLUMNS, *tx.event_order), position, limit, work_id)
+    rows = _after(tx, (EVENT_COLUMNS, *tx.event_order), position, limit, work_id)
     return [(row[-len(position) :], _decode(row)) for row in rows]
 
 
@@ -82,7 +82,7 @@ def _after(
     only, item = ("", ()) if work_id is None else ("AND work_id = ?", (work_id,))
     order = ", ".join(tx.event_order)
     sql = f"""SELECT {", ".join(columns)} FROM runtime_work_event
-              WHERE ({order}) > ({", ".join("?" * len(position))})
+              WHERE ({order}) > ({placeholders(position)})
                 AND {tx.event_is_settled} {only}
               ORDER BY {order} LIMIT ?"""
     return tx.all(sql, (*position, *item, limit))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from worklane.model.errors import LeaseLost
 from worklane.model.status import EventType, ItemKind
 from worklane.model.work import Work
-from worklane.store.base import Tx
+from worklane.store.base import Tx, placeholders
 from worklane.store.row_writes import Insert, Update, update_sql
 from worklane.store.work import rows
 
@@ -63,7 +63,7 @@ def is_held(tx: Tx, work_id: str, token: str) -> bool:
 def held_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]]:
     """Those of these work ids and tokens that still hold."""
     sql = f"""SELECT work_id, lease_token FROM runtime_work
-              WHERE work_id IN ({", ".join("?" * len(leases))})"""
+              WHERE work_id IN ({placeholders(leases)})"""
     return set(leases) & set(tx.all(sql, [work_id for work_id, _ in leases]))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from worklane.model.policy import Policy
 from worklane.model.work import Work
-from worklane.store.base import Tx
+from worklane.store.base import Tx, placeholders
 from worklane.store.work import rows
 
 
@@ -41,4 +41,4 @@ def _from_live(tx: Tx) -> str:
 
 
 def _among(tasks: Collection[str]) -> str:
-    return f"task IN ({', '.join('?' * len(tasks))})"
+    return f"task IN ({placeholders(tasks)})"
