@@ -145,8 +145,8 @@ CREATE INDEX runtime_work_by_status ON runtime_work (status DESC, source_system,
 CREATE INDEX runtime_work_by_age ON runtime_work (status DESC, status_since)
     WHERE finished_at IS NULL;
 
--- Each index below holds only the rows that its query wants, so a claim or a sweep never steps
--- over work that is blocked, delayed or finished.
+-- Each index below holds only the rows that its query wants, so a claim or a sweep never reads
+-- work that is blocked, delayed or finished.
 CREATE INDEX runtime_work_ready ON runtime_work (priority, seq, source_system)
     WHERE status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
 CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq)
@@ -161,8 +161,8 @@ CREATE INDEX runtime_work_waiting ON runtime_work (waiting_ref, status_since)
     WHERE waiting_ref IS NOT NULL;
 CREATE INDEX runtime_work_children ON runtime_work (parent_id, seq) WHERE parent_id IS NOT NULL;
 CREATE INDEX runtime_work_line ON runtime_work (key, seq) WHERE blocked = 1;
--- The item that has its key's turn. Triggers keep it to one: were this index UNIQUE,
--- UPDATE OR REPLACE would settle a conflict by deleting the other item.
+-- The item that has its key's turn. Triggers allow only one for each key. With a UNIQUE index,
+-- UPDATE OR REPLACE would resolve a conflict by deleting the other item.
 CREATE INDEX runtime_work_turn ON runtime_work (key)
     WHERE key IS NOT NULL AND blocked = 0
       AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL;
@@ -188,7 +188,7 @@ CREATE TABLE runtime_work_event (
 
 CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id);
 
--- A run's checkpoints. Each seals the events since the one before, and chains to that one.
+-- A run's checkpoints. Each seals the events since the previous checkpoint, and includes its seal.
 CREATE TABLE runtime_work_checkpoint (
     work_id     TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     event_id    INTEGER NOT NULL,           -- its checkpoint_sealed event, the last that it covers
@@ -200,7 +200,7 @@ CREATE TABLE runtime_work_checkpoint (
     PRIMARY KEY (work_id, event_id)
 ) STRICT;
 
--- Every effect, of a handler or of an outside run, as its item's events have left it.
+-- Every effect, of a handler or of an outside run, in the state that its latest event gave it.
 CREATE TABLE runtime_work_effect (
     work_id        TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     step_id        TEXT NOT NULL,           -- a handler's step, or '' if a run recorded it by key
@@ -235,8 +235,8 @@ CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE re
 CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
 CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE purpose = 'sleep';
 
--- What is left of the lease of an item that was ended while an effect was in flight. Until the
--- worker records the outcome or goes silent, the item keeps its key and its place in its task.
+-- What remains of a lease when its item is ended with an effect in flight. Until the worker records
+-- the outcome or stops renewing, the item keeps its key's turn and counts towards its task's limit.
 CREATE TABLE runtime_work_hold (
     work_id     TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     key         TEXT,
@@ -245,7 +245,7 @@ CREATE TABLE runtime_work_hold (
     expires_at  REAL NOT NULL
 ) STRICT, WITHOUT ROWID;
 
--- Each plan as its journal left it. This is a cache: the journal is the plan item's events.
+-- A cache of each plan's current state. It is built from the plan journal: the plan item's events.
 CREATE TABLE runtime_work_plan (
     work_id       TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     seq           INTEGER NOT NULL,
@@ -260,8 +260,8 @@ CREATE INDEX runtime_work_plan_by_status ON runtime_work_plan (status, seq);
 CREATE INDEX runtime_work_plan_by_session ON runtime_work_plan (session_key, status, seq);
 CREATE INDEX runtime_work_plan_chores ON runtime_work_plan (seq) WHERE chores = 1;
 
--- Every reference that a wait or a reply has named. This is how a reply that comes early is
--- kept, and how one that comes late is told from it.
+-- Every reference that a wait or a reply has named. It keeps a reply that comes before its wait,
+-- and shows whether a reply is early or late.
 CREATE TABLE runtime_work_ref (
     ref        TEXT PRIMARY KEY,
     state      TEXT NOT NULL CHECK (state IN ('early', 'asked', 'answered')),
@@ -292,7 +292,7 @@ CREATE TABLE runtime_work_notice (
 CREATE INDEX runtime_work_notice_due ON runtime_work_notice (next_try_at);
 CREATE INDEX runtime_work_notice_by_work ON runtime_work_notice (work_id);
 
--- The last sign of life of each owner whose leases the monitor may renew.
+-- When each owner was last active. The monitor may renew the leases of an active owner.
 CREATE TABLE runtime_work_owner (
     owner       TEXT PRIMARY KEY,
     incarnation TEXT,
@@ -334,7 +334,7 @@ CREATE TABLE runtime_work_bucket (le REAL PRIMARY KEY) STRICT, WITHOUT ROWID;
 INSERT INTO runtime_work_bucket VALUES
     (0.01), (0.05), (0.25), (1), (5), (15), (60), (300), (900), (3600), (14400), (86400);
 
--- The events that the tally has yet to count, in its terms.
+-- The events that the tally has not counted yet, with the tally's columns.
 CREATE VIEW runtime_work_untallied AS
 SELECT e.event_id, e.work_id, w.source_system,
        coalesce(e.from_status, '') AS from_status, e.to_status,
@@ -348,7 +348,7 @@ FROM runtime_work_event e CROSS JOIN runtime_work w ON w.work_id = e.work_id
 WHERE e.to_status IS NOT NULL
   AND e.event_id > (SELECT CAST(value AS INTEGER) FROM runtime_work_state WHERE name = 'tallied');
 
--- The rules. They refuse with RAISE(ABORT), which OR IGNORE, OR FAIL and OR REPLACE cannot soften.
+-- The rules. They refuse with RAISE(ABORT), which OR IGNORE, OR FAIL and OR REPLACE cannot bypass.
 
 CREATE TRIGGER runtime_work_check_insert BEFORE INSERT ON runtime_work
 BEGIN
@@ -425,8 +425,8 @@ BEGIN
                  AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL);
 END;
 
--- The row's own constraints cover all that is copied here, so this insert cannot fail a CHECK
--- for OR IGNORE to silence.
+-- The item's own constraints already check every value that is copied here. So this insert cannot
+-- fail a CHECK, and OR IGNORE cannot drop the event.
 CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON runtime_work
 WHEN NEW.status <> OLD.status AND NEW.revision > OLD.revision
 BEGIN
@@ -445,7 +445,7 @@ BEGIN
             OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
 END;
 
--- worklane does all this itself. Other clients need not know of it.
+-- Cleans up after a change of status made in plain SQL. worklane's own writes do this themselves.
 CREATE TRIGGER runtime_work_follow_plain_update AFTER UPDATE ON runtime_work
 WHEN NEW.status <> NEW.recorded_status
 BEGIN
@@ -454,7 +454,7 @@ BEGIN
     DELETE FROM runtime_work_wait WHERE work_id = NEW.work_id AND NEW.finished_at IS NOT NULL;
 END;
 
--- Deleting a finished item takes its events along, and leaves the tally true.
+-- Deleting a finished item also deletes its events, and keeps the tally correct.
 CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
 BEGIN
     SELECT RAISE(ABORT, 'live work cannot be deleted: cancel it') WHERE OLD.finished_at IS NULL;
@@ -506,8 +506,8 @@ BEGIN
 END;
 
 -- A worklane of format 1 checks the format only when it opens a ledger. If it still runs after the
--- upgrade, these know its writes by their shape, and refuse them. They do so with a bad JSON path:
--- it would take RAISE for the fault of one record, and drop that record from its spool.
+-- upgrade, these triggers recognise its writes and refuse them. They fail with a bad JSON path, not
+-- with RAISE: the old process would blame a RAISE on one record, and drop it from its spool.
 
 CREATE TRIGGER runtime_work_refuse_old_insert BEFORE INSERT ON runtime_work
 WHEN NEW.policy_given IS NULL AND NEW.last_actor IS NOT NULL

@@ -1,4 +1,4 @@
-"""Where an item's time goes, in the cases that are bound by it."""
+"""Measures where the time for one item goes: commits, statements, the server and Python."""
 
 import time
 from collections import Counter
@@ -18,7 +18,7 @@ from worklane.store.sqlite.tx import SqliteTx
 
 
 def shares(side: Side, spans: list[tuple[type, str, str]], folder: Path) -> Counter[str]:
-    """Microseconds an item in each span, and in `all`. `spans` are (class, method, name)."""
+    """Microseconds per item in each span, and in `all`. Each span is (class, method, name)."""
     spent: Counter[str] = Counter()
 
     def timed(function: Callable, name: str) -> Callable:

@@ -1,4 +1,8 @@
-"""All of worklane's SQL. The queries are written once; a dialect holds what differs."""
+"""Stores the ledger in SQLite or PostgreSQL, and holds all of worklane's SQL.
+
+Each query is written once, for both databases. `sqlite/` and `postgres/` are the two dialects: they
+hold what differs.
+"""
 
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.times import Clock

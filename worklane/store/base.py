@@ -1,4 +1,4 @@
-"""The seam between the ledger's rules and a database."""
+"""Defines what each database must provide: a `Store`, and its transaction, `Tx`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence, Sized
@@ -18,7 +18,7 @@ FORMAT = 2
 
 
 class Tx(ABC):
-    """One transaction, and the one reading of the clock that all of it shares.
+    """One transaction. It reads the clock once, so `now` does not move while it runs.
 
     Queries use `?` for values. They take what differs between the databases from this class, as in
     `f"SELECT ... {tx.for_update}"`. A function that caches its SQL takes `type(tx)` as its dialect.
@@ -33,7 +33,7 @@ class Tx(ABC):
     event_is_settled: ClassVar[str]
 
     now: float
-    fenced: dict[str, str]  # by work id: the token that it was found to hold, and locked under
+    fenced: dict[str, str]  # by work id: the lease token that was checked when the row was locked
 
     @staticmethod
     @abstractmethod
@@ -53,17 +53,17 @@ class Tx(ABC):
 
     @abstractmethod
     def lock_name(self, name: str) -> None:
-        """Keep other writers that lock `name` out until this transaction ends."""
+        """Make other writers that lock `name` wait until this transaction ends."""
 
     @abstractmethod
     def loading(self) -> AbstractContextManager[None]:
-        """Lifts the triggers, within this transaction, so that `load` can store history."""
+        """Turn the triggers off within this transaction, so that `load` can store past events."""
 
     @abstractmethod
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None: ...
 
     def send(self, sql: str, values: Sequence[Any] = ()) -> None:
-        """`run`, for a caller with no use for the answer. An error may come at the next call."""
+        """Like `run`, but it need not wait for the result. A later call may raise the error."""
         self.run(sql, values)
 
     def update(self, update: Update, values: Sequence[Any]) -> None:
@@ -71,7 +71,7 @@ class Tx(ABC):
         self.send(update_sql(update), values)
 
     def flush(self) -> None:  # noqa: B027
-        """Make the writes that the dialect has been gathering, if it gathers any."""
+        """Write any rows that the dialect has held back for a batch."""
 
     def undo(self, savepoint: str) -> None:
         self.fenced.clear()
@@ -107,23 +107,28 @@ class Finding:
 
 
 class Store(ABC):
-    """A database. Safe across threads and after `fork`."""
+    """The database of one ledger. It is safe to use from many threads, and after `fork`."""
 
-    location: str  # fit to show: it holds no password
+    location: str  # safe to show: it has no password
     file: Path | None = None
 
     @abstractmethod
     def write(self, operation: Callable[[Tx], T]) -> T:
-        """Commit `operation` durably, once. It may be started again, so it must touch only `Tx`."""
+        """Run `operation` and commit it durably, exactly once.
+
+        `operation` may be rolled back and run again, so it must change nothing but the database.
+        """
 
     def write_single(self, operation: Callable[[Tx], T]) -> T:
-        """`write`, for an operation that locks nothing, writes with one statement and is harmless
-        to repeat. Such a one needs no transaction around it."""
+        """Like `write`, but it may save the cost of BEGIN and COMMIT.
+
+        `operation` must lock nothing, write with one statement, and be harmless to repeat.
+        """
         return self.write(operation)
 
     @abstractmethod
     def read(self, operation: Callable[[Tx], T]) -> T:
-        """Run `operation` on one snapshot, holding up no writer."""
+        """Run `operation` on one snapshot. It blocks no writer."""
 
     @abstractmethod
     def join(self, connection: Any, operation: Callable[[Tx], T]) -> T:
@@ -139,17 +144,18 @@ class Store(ABC):
 
     @abstractmethod
     def tidy(self) -> None:
-        """The database's own housekeeping, for the monitor to call often."""
+        """Do the database's own housekeeping. The monitor calls this often."""
 
     @abstractmethod
-    def examine(self) -> list[Finding]: ...
+    def examine(self) -> list[Finding]:
+        """Run the checks of `worklane doctor`."""
 
     @abstractmethod
     def close(self) -> None: ...
 
 
 class Transient(StorageError):
-    """The database is busy or out of reach, and may not be in a moment."""
+    """The database is busy or unreachable now. Another try may succeed."""
 
     longest_pause: ClassVar[float] = 0.01
 
@@ -159,7 +165,7 @@ def patiently(attempt: Callable[[], T], timeout: float) -> T:
     try:
         return attempt()
     except Transient:
-        import tenacity  # not before it is needed: it would double the start of a command
+        import tenacity  # only when needed: importing it would double start-up time
 
     def pause(state: tenacity.RetryCallState) -> float:
         error = state.outcome and state.outcome.exception()
@@ -175,10 +181,11 @@ def patiently(attempt: Callable[[], T], timeout: float) -> T:
 
 
 def readable_format(stored: object, location: str) -> int:
-    """The format of a database that has our tables' names, unless it must be left alone."""
+    """Return the stored format number. Raises if the tables are not worklane's, or are too new."""
     if not str(stored).isdecimal():
         raise StorageError(
-            f"{location} has runtime_work tables that worklane did not make: use another place"
+            f"{location} has runtime_work tables that worklane did not make: "
+            "use another database or schema"
         )
     if int(str(stored)) > FORMAT:
         raise StorageError(
@@ -193,7 +200,10 @@ def no_ledger(location: str) -> NotFound:
 
 
 def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:
-    """For a transaction whose owner may catch our error and commit all the same."""
+    """Run `operation` under a savepoint, so that an error undoes all of its writes.
+
+    Use it where the owner of the transaction may catch the error and still commit.
+    """
     tx.run("SAVEPOINT worklane")
     try:
         result = operation(tx)
@@ -202,7 +212,8 @@ def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:
         try:
             tx.undo("worklane")
         except Exception:
-            # The database may have ended the transaction itself. A refusal must not hide that.
+            # The database may have ended the transaction itself. Raise that failure, and not a
+            # WorklaneError, after which the caller would go on.
             if isinstance(error, WorklaneError):
                 raise
         raise

@@ -1,10 +1,10 @@
-"""Telling a bad record from a bad database."""
+"""Tells an error that one bad record causes from a failure of the database."""
 
 # Both drivers name their errors as PEP 249 does.
-_OF_THE_RECORD = {"IntegrityError", "DataError"}
-_OF_THE_DATABASE = {"StorageError", "DatabaseError", "InterfaceError", "OSError", "MemoryError"}
+_RECORD_ERRORS = {"IntegrityError", "DataError"}
+_DATABASE_ERRORS = {"StorageError", "DatabaseError", "InterfaceError", "OSError", "MemoryError"}
 
 
 def is_fault_of_database(error: Exception) -> bool:
     names = {kind.__name__ for kind in type(error).__mro__}
-    return bool(names & _OF_THE_DATABASE) and not names & _OF_THE_RECORD
+    return bool(names & _DATABASE_ERRORS) and not names & _RECORD_ERRORS

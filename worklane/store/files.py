@@ -1,4 +1,4 @@
-"""Making the files that live beside a ledger, with its permissions."""
+"""Creates and syncs the files that are kept beside a ledger, with the right permissions."""
 
 import os
 from pathlib import Path
@@ -15,7 +15,7 @@ def create_file(path: Path, mode: int) -> None:
 
 
 def share_like(path: Path, ledger: Path) -> None:
-    """Give `path` the ledger's permissions, so that whoever can use the one can use the other."""
+    """Give `path` the ledger's permissions, so that the ledger's users can use it too."""
     wanted = ledger.stat()
     path.chmod(wanted.st_mode & 0o666)
     if os.geteuid() == 0:  # one command under sudo must not lock the ledger's owner out
@@ -23,7 +23,7 @@ def share_like(path: Path, ledger: Path) -> None:
 
 
 def sync(path: Path) -> None:
-    """Put a file's content, or a folder's names, on disk."""
+    """Flush a file's content, or a folder's list of names, to disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -1,4 +1,7 @@
-"""Reading a table of another program's SQLite database, and leaving no trace in it."""
+"""Reads a table in another program's SQLite database, for a mirror. It changes nothing there.
+
+That other program is called the host.
+"""
 
 import sqlite3
 import time
@@ -18,12 +21,12 @@ from worklane.store.base import T, placeholders
 
 _BUSY_TIMEOUT = 0.25
 _LONGEST_READ = 10.0
-_FILE_TIME_GRAIN = 0.02  # two writes closer than this may leave a file the same time
+_MTIME_STEP = 0.02  # two writes within this many seconds may give a file the same mtime
 _TRIES = 3
 
 
 class HostUnreadable(WorklaneError):
-    """The host's table cannot be read now. That says nothing about its rows."""
+    """The host's table cannot be read now. This does not mean that its rows are gone."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,37 +50,38 @@ def read(mirror: MirrorSettings, operation: Callable[["HostTable"], T]) -> T:
     try:
         file = mirror.db.resolve()
         # Even a read-only connection would create -wal and -shm files beside a database that
-        # nobody has open, perhaps under an account that locks the host out. So a file at rest
-        # is read with no locks at all, and the reading counts only if it stayed at rest.
+        # nobody has open, perhaps under an account that locks the host out. So an unused file
+        # is read without locks, and the result counts only if the file stayed unused and unchanged.
         for _ in range(_TRIES):
-            if (before := _at_rest(file)) is None:
+            if (before := _stat_if_unused(file)) is None:
                 break
-            time.sleep(min(max(before[0] + _FILE_TIME_GRAIN - time.time(), 0), _FILE_TIME_GRAIN))
+            time.sleep(min(max(before[0] + _MTIME_STEP - time.time(), 0), _MTIME_STEP))
             try:
-                result = _connected(file, "mode=ro&immutable=1", mirror, operation)
+                result = _read_with(file, "mode=ro&immutable=1", mirror, operation)
             except (sqlite3.Error, HostUnreadable):
-                if _at_rest(file) == before:
+                if _stat_if_unused(file) == before:
                     raise
             else:
-                if _at_rest(file) == before:
+                if _stat_if_unused(file) == before:
                     return result
-        return _connected(file, "mode=ro", mirror, operation)
+        return _read_with(file, "mode=ro", mirror, operation)
     except OSError as error:
         raise HostUnreadable(f"cannot read {mirror.db}: {error.strerror}") from None
-    except (sqlite3.Error, RuntimeError) as error:  # the latter for a loop of symbolic links
+    except (sqlite3.Error, RuntimeError) as error:  # RuntimeError: a loop of symbolic links
         raise HostUnreadable(f"cannot read {mirror.db}: {printable(str(error))}") from None
 
 
-def _at_rest(file: Path) -> tuple[float, ...] | None:
+def _stat_if_unused(file: Path) -> tuple[float, ...] | None:
+    """The file's time, size and inode, or None if a program seems to have the database open."""
     if any(Path(f"{file}-{suffix}").exists() for suffix in ("wal", "journal")):
         return None
-    facts = file.stat()
+    stat = file.stat()
     if not file.is_file():
         raise HostUnreadable(f"{file} is not a file: name the SQLite database itself")
-    return facts.st_mtime, facts.st_size, facts.st_ino
+    return stat.st_mtime, stat.st_size, stat.st_ino
 
 
-def _connected(
+def _read_with(
     file: Path, options: str, mirror: MirrorSettings, operation: Callable[["HostTable"], T]
 ) -> T:
     uri, deadline = f"{file.as_uri()}?{options}", time.monotonic() + _LONGEST_READ
@@ -89,11 +93,14 @@ def _connected(
 
 
 class HostTable:
-    """Every query goes by rowid, so none depends on the host's indexes or history."""
+    """One snapshot of the host's table.
+
+    Queries go by rowid, so their cost does not depend on the host's indexes or the table's size.
+    """
 
     def __init__(self, connection: sqlite3.Connection, mirror: MirrorSettings) -> None:
         self._connection, self._mirror = connection, mirror
-        self.absent: set[str] = set()  # columns that the mirror names and can do without
+        self.absent: set[str] = set()  # optional columns that the table does not have
         database = Database(connection, recursive_triggers=False, execute_plugins=False)
         self._own = _columns(database, mirror.table)
         self._joined = _columns(database, mirror.join.table) if mirror.join else set()
@@ -106,7 +113,8 @@ class HostTable:
             if "_rowid_" not in str(error):
                 raise
             raise HostUnreadable(
-                f"{quoted(mirror.table)} is WITHOUT ROWID, so its rows have no order to follow"
+                f"{quoted(mirror.table)} is WITHOUT ROWID, so new rows cannot be found: "
+                "mirror a table that has rowids"
             ) from None
         closed_by = mirror.closed_by
         match = closed_by.match if closed_by else ()
@@ -120,7 +128,7 @@ class HostTable:
         selected = (
             "_rowid_", self._id, self._run_id, self._created, self._finished, self._status,
             self._optional(mirror.priority), self._optional(mirror.summary),
-            _holds(mirror.filter or "1"), _holds(closed_by.filter if closed_by else "0"),
+            _is_true(mirror.filter or "1"), _is_true(closed_by.filter if closed_by else "0"),
             *map(self._optional, (*self._payload, *mirror.overrides)),
         )  # fmt: skip
         self._select = f"SELECT {', '.join(selected)} FROM {self._table}"
@@ -137,13 +145,13 @@ class HostTable:
         return {row.rowid: row for row in self._rows(f"_rowid_ IN ({listed})")} if listed else {}
 
     def named(self, id: Any, run_id: Any) -> list[HostRow]:
-        """By the host's own ids, for a row that is no longer where it was."""
+        """Find rows by the host's own ids. This is for a row whose rowid has changed."""
         return self._rows(f"{self._id} = ? AND {self._run_id} IS ? LIMIT 100", (id, run_id))
 
     def open_or_recent(
         self, after: int, up_to: int, since: float, window: int, limit: int
     ) -> tuple[list[HostRow], int]:
-        """Those among the next `window` rows, and the rowid that the search has reached."""
+        """The open or recent rows among the next `window`, and the rowid to go on from."""
         edge = f"SELECT _rowid_ FROM {self._table} WHERE _rowid_ > ? ORDER BY 1 LIMIT 1 OFFSET ?"
         up_to = min([up_to, *(rowid for (rowid,) in self._all(edge, (after, window)))])
         words = self._mirror.open_words
@@ -199,13 +207,16 @@ def _columns(database: Database, table: str) -> set[str]:
     return {column.name.lower() for name in names for column in database.table(name).columns}
 
 
-def _holds(condition: str) -> str:
-    # The line break ends a comment that the condition may close with.
+def _is_true(condition: str) -> str:
+    # The condition may end with an SQL comment. The line break ends that comment.
     return f"CASE WHEN ({condition}\n) THEN 1 ELSE 0 END"
 
 
 def _seconds(column: str) -> str:
-    """Epoch seconds, from those, from milliseconds, or from ISO 8601 (UTC if it has no zone)."""
+    """SQL that reads a column as epoch seconds.
+
+    The column may hold seconds, milliseconds or ISO 8601 text, which is UTC if it has no zone.
+    """
     return f"""CASE WHEN {column} + 0 > 1e11 THEN {column} / 1000.0
                     WHEN {column} + 0 > 1e8 THEN {column} + 0.0
                     WHEN {column} GLOB '*-*'

@@ -26,7 +26,7 @@ from worklane.testing import sweep
 
 pytestmark = pytest.mark.parametrize("database", ["postgres"], indirect=True)
 
-IMPATIENT = Settings.from_table({"storage": {"busy_timeout": "200ms"}})
+SHORT_TIMEOUT = Settings.from_table({"storage": {"busy_timeout": "200ms"}})
 
 
 @pytest.fixture(scope="module")
@@ -292,7 +292,7 @@ def test_a_restart_of_the_server_is_ridden_out(database, server, ledger):
 def test_an_outage_that_lasts_says_so_and_says_when_the_outcome_is_unknown(database, server, key):
     with (
         closing(Proxy(server.url)) as proxy,
-        Ledger(f"{proxy.url}?schema={database.schema}", settings=IMPATIENT) as ledger,
+        Ledger(f"{proxy.url}?schema={database.schema}", settings=SHORT_TIMEOUT) as ledger,
     ):
         proxy.fault, proxy.after_fault = "lose_answer", lambda: server.stop("immediate")
         try:
@@ -320,7 +320,7 @@ def test_an_outage_that_lasts_says_so_and_says_when_the_outcome_is_unknown(datab
 )
 def test_no_error_shows_the_password(database, server, url):
     with pytest.raises((StorageError, InvalidInput)) as raised:
-        Ledger(url.format(port=server.port), settings=IMPATIENT)
+        Ledger(url.format(port=server.port), settings=SHORT_TIMEOUT)
     assert "s3cret" not in "".join(traceback.format_exception(raised.value))
 
 

@@ -15,14 +15,14 @@ def ledger(sqlite):
         yield ledger
 
 
-def lives(ledger, count):
+def create_and_close(ledger, count):
     created = ledger.create_many(NewWork(payload=n) for n in range(count))
     return created, ledger.close_many(ledger.claim_many(count, owner="me"))
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 64, 65, 66, 203])
 def test_each_row_gets_its_own_values_and_events(ledger, count):
-    created, closed = lives(ledger, count)
+    created, closed = create_and_close(ledger, count)
     stored = ledger.list_work(limit=500)[::-1]
     assert stored == closed
     assert [(w.seq, w.payload) for w in stored] == [(w.seq, w.payload) for w in created]
@@ -33,7 +33,7 @@ def test_each_row_gets_its_own_values_and_events(ledger, count):
 def test_a_batch_takes_a_few_statements(ledger):
     seen = set()
     ledger._store._writer.connection.set_trace_callback(seen.add)
-    lives(ledger, 100)
+    create_and_close(ledger, 100)
     assert 3 <= sum(sql.startswith(("INSERT", "UPDATE")) for sql in seen) < 20  # not 300
 
 
@@ -92,9 +92,9 @@ def test_statistics_from_a_small_table_do_not_make_a_batch_scan_a_large_one(ledg
         connection.set_progress_handler(None, 10)
         return len(counted)
 
-    lives(ledger, 3)
+    create_and_close(ledger, 3)
     connection = ledger._store._writer.connection
     connection.execute("ANALYZE")
     few = steps()
-    lives(ledger, 500)
+    create_and_close(ledger, 500)
     assert steps() < few * 1.2

@@ -20,9 +20,9 @@ def as_one_group(sqlite):
             entered.wait(30)
             futures = []
             for call in calls:
-                eventually(lambda: len(store._groups._calls) == len(futures) + 1)
+                eventually(lambda: len(store._group_commit._calls) == len(futures) + 1)
                 futures.append(threads.submit(call, ledger))
-            eventually(lambda: len(store._groups._calls) == len(calls) + 1)
+            eventually(lambda: len(store._group_commit._calls) == len(calls) + 1)
             store._writer.connection.set_trace_callback(commits.append)
             go.set()
             outcomes = [future.exception(30) or future.result() for future in futures]

@@ -11,7 +11,7 @@ from worklane.store import base
 from worklane.store.sqlite import checks, formats
 from worklane.testing import ManualClock, sweep
 
-IMPATIENT = Settings.from_table({"storage": {"busy_timeout": "50ms"}})
+SHORT_TIMEOUT = Settings.from_table({"storage": {"busy_timeout": "50ms"}})
 
 
 def contents(folder):
@@ -128,7 +128,10 @@ def test_a_write_waits_for_another_programs_transaction(sqlite):
 
 
 def test_a_ledger_that_stays_locked_says_so_and_can_still_be_read(sqlite):
-    with Ledger(sqlite.location, settings=IMPATIENT) as ledger, closing(sqlite.connect()) as other:
+    with (
+        Ledger(sqlite.location, settings=SHORT_TIMEOUT) as ledger,
+        closing(sqlite.connect()) as other,
+    ):
         other.execute("BEGIN IMMEDIATE")
         with pytest.raises(StorageError, match=r"stayed locked for 0\.05s"):
             ledger.create_work()
@@ -138,7 +141,7 @@ def test_a_ledger_that_stays_locked_says_so_and_can_still_be_read(sqlite):
 def test_neither_a_write_nor_a_checkpoint_happens_without_the_lock(sqlite, tmp_path, monkeypatch):
     monkeypatch.setattr("worklane.store.sqlite.store.WAL_LIMIT", 1)
     (tmp_path / "link.db").symlink_to(sqlite.location)
-    with Ledger(tmp_path / "link.db", settings=IMPATIENT) as ledger:
+    with Ledger(tmp_path / "link.db", settings=SHORT_TIMEOUT) as ledger:
         ledger.create_work()
         with Path(f"{sqlite.location}-lock").open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)

@@ -9,7 +9,7 @@ def test_a_commit_ends_a_wait_with_no_polling(sqlite, monkeypatch):
     with Ledger(sqlite.location) as idle, Ledger(sqlite.location) as busy:
         store = idle._store
         store.wait_for_change(store.mark(), 0)
-        store._bell._rang -= 3600
+        store._watcher._last_write_at -= 3600
         waiter = threading.Thread(
             target=store.wait_for_change, args=(store.mark(), 600), daemon=True
         )

@@ -1,1 +1,1 @@
-"""Operations on a whole ledger: backup, copy, upgrade and pruning."""
+"""Backs up, copies, upgrades and prunes a whole ledger."""

@@ -1,4 +1,7 @@
-"""One moment of a ledger, on either database, as a SQLite file that is whole or is not there."""
+"""Backs up a snapshot of a ledger, from either database, to a SQLite file.
+
+The file gets its name only when it is complete and checked.
+"""
 
 import errno
 import os
@@ -12,7 +15,7 @@ from typing import NamedTuple
 from worklane.model.errors import InvalidInput, NotAllowed, StorageError
 from worklane.settings import StorageSettings, is_url
 from worklane.store.admin import copying
-from worklane.store.admin.copying import Progress
+from worklane.store.admin.copying import OnProgress
 from worklane.store.base import FORMAT, Store
 from worklane.store.files import create_file, sync
 from worklane.store.sqlite.formats import stored_format
@@ -28,9 +31,9 @@ class Backup(NamedTuple):
     bytes: int
 
 
-def take(store: Store, destination: Path, progress: Progress) -> Backup:
+def take(store: Store, destination: Path, progress: OnProgress) -> Backup:
     try:
-        _check_free(store, destination)
+        _check_destination(store, destination)
         with tempfile.TemporaryDirectory(".partial", ".worklane-", destination.parent) as folder:
             draft = Path(folder, "ledger.db").absolute()
             create_file(draft, 0o600)
@@ -57,8 +60,10 @@ def take(store: Store, destination: Path, progress: Progress) -> Backup:
 
 @contextmanager
 def spare_copy_if_older(location: str) -> Iterator[str]:
-    """Where to open a ledger that must stay as it is. Opening an older file would upgrade it, and
-    that file may be the backup from before the upgrade."""
+    """Yield `location`, or a temporary copy if it is a SQLite file of an older format.
+
+    Opening an older file would upgrade it, and it may be the backup from before an upgrade.
+    """
     file, found = Path(location).absolute(), FORMAT
     if not is_url(location):
         # Opening the ledger will say what is wrong with it.
@@ -82,7 +87,7 @@ def _connect(file: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{file.as_uri()}?mode=rw", uri=True)
 
 
-def _check_free(store: Store, destination: Path) -> None:
+def _check_destination(store: Store, destination: Path) -> None:
     own = [f"{store.file}{suffix}" for suffix in ("", "-wal", "-shm", "-journal", "-lock")]
     if store.file and os.path.realpath(destination) in own:
         raise InvalidInput(f"{destination} is the ledger's own file: name another")
@@ -95,7 +100,7 @@ def _check_free(store: Store, destination: Path) -> None:
             raise NotAllowed(f"SQLite would apply {stale} to the backup: name another file")
 
 
-def _copy_pages(file: Path, draft: Path, progress: Progress) -> None:
+def _copy_pages(file: Path, draft: Path, progress: OnProgress) -> None:
     with (
         closing(_connect(file)) as source,
         closing(sqlite3.connect(draft)) as copy,
@@ -125,7 +130,7 @@ def _checked(draft: Path) -> Backup:
 
 
 def _publish(draft: Path, destination: Path) -> None:
-    """A link, unlike a rename, fails if the name has been taken meanwhile."""
+    """Give the draft its name, with a link: unlike a rename, it fails if the name is now taken."""
     try:
         os.link(draft, destination)
     except OSError as error:

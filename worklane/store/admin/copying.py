@@ -1,4 +1,4 @@
-"""Copying a whole ledger, row for row, from one database to another."""
+"""Copies a whole ledger, row for row, from one database to another."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -13,33 +13,33 @@ from worklane.store.state import named_values
 from worklane.store.views import tally
 from worklane.store.work import events
 
-_BATCH = 250
+_PAGE = 250
 _REBUILT = ("runtime_work_bucket", "runtime_work_tally")
-# These describe one database, not the work in it.
-_OWN_STATE = "name NOT IN ('format', 'tallied', 'txid_offset', 'swept')"
+# Leaves out the named values that describe one database, and not the work in it.
+_COPIED_STATE = "name NOT IN ('format', 'tallied', 'txid_offset', 'swept')"
 
-# Told the rows dealt with so far and in all. Each row counts twice: copied, then checked.
-Progress = Callable[[int, int], None]
+# Called with the rows done and the total. Each row counts twice: it is copied, then checked.
+OnProgress = Callable[[int, int], None]
 
 
-class Table(NamedTuple):
+class _CopiedTable(NamedTuple):
     name: str
     columns: list[str]
     key: list[str]
 
     @property
     def wanted(self) -> str:
-        return _OWN_STATE if self.name == "runtime_work_state" else "true"
+        return _COPIED_STATE if self.name == "runtime_work_state" else "true"
 
 
 class Copied(NamedTuple):
     items: int
     events: int
-    source_changed: bool  # True if work went on there after the copy's snapshot was taken
+    source_changed: bool  # True if the source got new events after the snapshot was taken
 
 
-def copy(source: Store, destination: Store, progress: Progress) -> Copied:
-    """One snapshot into one transaction, which commits only if every row reads back the same."""
+def copy(source: Store, destination: Store, progress: OnProgress) -> Copied:
+    """Copy one snapshot in one transaction, which commits only if every row reads back the same."""
 
     def from_snapshot(old: Tx) -> tuple[dict[str, int], int]:
         sizes = {table.name: _size(old, table) for table in _tables()}
@@ -51,7 +51,7 @@ def copy(source: Store, destination: Store, progress: Progress) -> Copied:
     return Copied(sizes["runtime_work"], sizes["runtime_work_event"], changed)
 
 
-def _fill(old: Tx, new: Tx, total: int, destination: Store, progress: Progress) -> None:
+def _fill(old: Tx, new: Tx, total: int, destination: Store, progress: OnProgress) -> None:
     done = 0
     with new.loading():
         if new.one("SELECT 1 FROM runtime_work LIMIT 1") or new.one(
@@ -60,12 +60,12 @@ def _fill(old: Tx, new: Tx, total: int, destination: Store, progress: Progress) 
             raise NotAllowed(f"{destination.location} already holds work: copy to an empty ledger")
         for table in _tables():
             new.run(f"DELETE FROM {table.name} WHERE {table.wanted}")
-            for rows in _batches(old, table):
+            for rows in _pages(old, table):
                 new.load(table.name, table.columns, rows)
                 progress(done := done + len(rows), 2 * total)
         _carry_tally(old, new)
     for table in _tables():
-        for rows, stored in zip_longest(_batches(old, table), _batches(new, table)):
+        for rows, stored in zip_longest(_pages(old, table), _pages(new, table)):
             if rows != stored:
                 raise StorageError(
                     f"{table.name} did not read back the same, so nothing was copied"
@@ -74,7 +74,7 @@ def _fill(old: Tx, new: Tx, total: int, destination: Store, progress: Progress) 
 
 
 def _carry_tally(old: Tx, new: Tx) -> None:
-    """The counts go over with every event taken in, as a position means nothing elsewhere."""
+    """Copy the tally with every event counted, as its position is valid only in the source."""
     totals: dict[Row, list[float]] = defaultdict(lambda: [0, 0.0])
     for *dimensions, n, seconds in tally.counts(old):
         total = totals[tuple(dimensions)]
@@ -84,23 +84,23 @@ def _carry_tally(old: Tx, new: Tx) -> None:
     named_values.put(new, "tallied", " ".join(map(str, events.end(new))))
 
 
-def _tables() -> Iterator[Table]:
-    """Read from the schema, so that no new table or column can be left behind."""
+def _tables() -> Iterator[_CopiedTable]:
+    """The tables to copy. They come from the schema, so a new table or column is never missed."""
     with formats.empty_ledger() as fresh:
         sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name GLOB 'runtime_work*'"
         for (name,) in fresh.execute(sql).fetchall():
             info = fresh.execute("SELECT name, pk FROM pragma_table_info(?)", (name,)).fetchall()
             key = [column for column, place in sorted(info, key=lambda c: c[1]) if place]
             if name not in _REBUILT:
-                yield Table(name, [column for column, _ in info], key)
+                yield _CopiedTable(name, [column for column, _ in info], key)
 
 
-def _batches(tx: Tx, table: Table) -> Iterator[list[Row]]:
+def _pages(tx: Tx, table: _CopiedTable) -> Iterator[list[Row]]:
     key, after = ", ".join(table.key), "true"
     last: list[object] = []
     while rows := tx.all(
         f"""SELECT {", ".join(table.columns)} FROM {table.name}
-            WHERE {table.wanted} AND {after} ORDER BY {key} LIMIT {_BATCH}""",
+            WHERE {table.wanted} AND {after} ORDER BY {key} LIMIT {_PAGE}""",
         last,
     ):
         yield rows
@@ -108,5 +108,5 @@ def _batches(tx: Tx, table: Table) -> Iterator[list[Row]]:
         after = f"({key}) > ({placeholders(last)})"
 
 
-def _size(tx: Tx, table: Table) -> int:
+def _size(tx: Tx, table: _CopiedTable) -> int:
     return int(tx.all(f"SELECT count(*) FROM {table.name} WHERE {table.wanted}")[0][0])

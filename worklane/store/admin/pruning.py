@@ -1,6 +1,7 @@
-"""Finding finished work in the order of its finishing, and deleting it.
+"""Finds finished items in the order in which they finished, and deletes them.
 
-No index has `finished_at`, as every close-out would pay for one. The log is in that order already.
+It reads the event log, which is already in that order. An index on `finished_at` would slow every
+close-out.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,10 +11,10 @@ from worklane.model.status import Status
 from worklane.store.base import Row, Tx, placeholders
 from worklane.store.state import named_values
 
-_WINDOW = 5000  # events that one page may step over
-_IDS = 250  # in one statement
+_WINDOW = 5000  # the most events that one page reads
+_IDS_PER_QUERY = 250
 
-# A clock that goes back further than this had been wrong, and its times are not waited for.
+# A stored time that is further ahead than this came from a wrong clock, and is ignored.
 _LONGEST_SETBACK = 24 * 3600
 
 _ENDED_BY = """(SELECT event_id FROM runtime_work_event
@@ -47,7 +48,10 @@ class Page(NamedTuple):
 
 
 class Member(NamedTuple):
-    """One of a family. Whatever happens to the item makes it read differently."""
+    """One item of a family, which is a parent and its descendants.
+
+    Any change to the item changes these fields, so two reads can be compared.
+    """
 
     work_id: str
     status: str
@@ -57,13 +61,13 @@ class Member(NamedTuple):
     seq: int
     events: int
     has_children: bool
-    unsettled: bool  # by an unknown effect, an undelivered notice, or what a plan has yet to do
+    unsettled: bool  # it has an unknown effect, a hold, an undelivered notice or an unfinished plan
     source_system: str
     created_at: float
 
 
 def endings(tx: Tx, status: Status, after: int, limit: int) -> Page:
-    """The items that now have `status`, by the event that gave it to them."""
+    """The next items that now have `status`, in the order of the events that set it."""
     sql = f"""SELECT max(event_id), count(*) FROM (
                   SELECT event_id FROM runtime_work_event WHERE event_id > ?
                   ORDER BY event_id LIMIT {_WINDOW}) AS ahead"""
@@ -74,10 +78,10 @@ def endings(tx: Tx, status: Status, after: int, limit: int) -> Page:
               FROM runtime_work_event e WHERE event_id > ? AND event_id <= ? AND to_status = ?
               ORDER BY event_id LIMIT ?"""
     rows = tx.all(sql, (after, edge or after, str(status), limit))
-    standing = [Ending(*row) for row in rows if row[2] is not None]  # the rest were requeued
+    current = [Ending(*row) for row in rows if row[2] is not None]  # the rest were requeued
     if len(rows) == limit:
-        return Page(standing, rows[-1][3], True)
-    return Page(standing, edge or after, seen == _WINDOW)
+        return Page(current, rows[-1][3], True)
+    return Page(current, edge or after, seen == _WINDOW)
 
 
 def last_event(tx: Tx) -> int:
@@ -89,7 +93,7 @@ def members(tx: Tx, work_ids: Sequence[str]) -> list[Member]:
 
 
 def children(tx: Tx, parent_id: str) -> Iterator[Member]:
-    """Newest first, as those are the likeliest to keep the family."""
+    """Newest first, because a new child is the most likely reason to keep the family."""
     sql = f"{_MEMBERS} WHERE parent_id = ? AND seq < ? ORDER BY seq DESC LIMIT 50"
     before = 2**63 - 1
     while page := [Member(*row) for row in tx.all(sql, (parent_id, before))]:
@@ -110,12 +114,15 @@ def lock_finished(tx: Tx, work_ids: Sequence[str]) -> bool:
 
 
 def delete(tx: Tx, work_ids: Sequence[str]) -> None:
-    """The schema takes events, checkpoints, effects and snapshots along, and tallies it."""
+    """Delete the items. The schema deletes the rows that belong to them, and updates the tally."""
     tx.run(f"DELETE FROM runtime_work WHERE work_id IN ({placeholders(work_ids)})", work_ids)
 
 
 def reach(tx: Tx, source: str) -> float:
-    """When the newest pruned item of `source` was created. Up to then, a gap proves nothing."""
+    """When the newest pruned item of `source` was created.
+
+    An item from before then that is not in the ledger may have been pruned.
+    """
     reached = float(named_values.get(tx, f"pruned_to:{source}") or 0)
     return reached if reached < tx.now + _LONGEST_SETBACK else 0
 
@@ -129,6 +136,6 @@ def _where_in(
     tx: Tx, select: str, column: str, work_ids: Sequence[str], lock: str = ""
 ) -> Iterator[Row]:
     """The rows whose `column` is among `work_ids`. It asks for a few hundred at a time."""
-    for start in range(0, len(work_ids), _IDS):
-        some = work_ids[start : start + _IDS]
+    for start in range(0, len(work_ids), _IDS_PER_QUERY):
+        some = work_ids[start : start + _IDS_PER_QUERY]
         yield from tx.all(f"{select} WHERE {column} IN ({placeholders(some)}) {lock}", some)

@@ -1,6 +1,6 @@
-"""The rows that outlive pruned work: references, receipts and owners.
+"""Deletes the references, receipts and owners that no item needs after pruning.
 
-No index leads from an item to them, so their tables are gone through a page at a time.
+No index leads from an item to these rows, so their tables are scanned, a page at a time.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -17,27 +17,27 @@ _NOBODY_WAITS = """(SELECT 1 FROM runtime_work WHERE waiting_ref = t.ref LIMIT 1
                    AND (SELECT 1 FROM runtime_work_wait WHERE ref = t.ref LIMIT 1) IS NULL"""
 
 
-class _Table(NamedTuple):
+class _ScannedTable(NamedTuple):
     name: str
     key: tuple[str, ...]
     unused: Callable[[Tx], Query]  # the condition for a row, `t`, that nothing needs
 
 
 def clear(store: Store, now: float, named_owners: Collection[str]) -> Iterator[None]:
-    """One round. Each step is one page."""
+    """Scan each table once. It yields after every page, so that the caller can pause."""
     for table in _tables(now, named_owners):
         after: Row | None = ("",) * len(table.key)
         while after:
-            after, unused = store.read(partial(_look, table, after))
+            after, unused = store.read(partial(_read_page, table, after))
             if unused:
                 store.write(partial(_delete, table, unused))
             yield
 
 
-def _tables(now: float, named_owners: Collection[str]) -> Iterator[_Table]:
-    yield _Table("runtime_work_ref", ("ref",), _unused_ref)
-    yield _Table("runtime_work_receipt", ("ref", "reply_id"), _unused_receipt)
-    yield _Table("runtime_work_owner", ("owner",), partial(_unused_owner, now, named_owners))
+def _tables(now: float, named_owners: Collection[str]) -> Iterator[_ScannedTable]:
+    yield _ScannedTable("runtime_work_ref", ("ref",), _unused_ref)
+    yield _ScannedTable("runtime_work_receipt", ("ref", "reply_id"), _unused_receipt)
+    yield _ScannedTable("runtime_work_owner", ("owner",), partial(_unused_owner, now, named_owners))
 
 
 def _unused_ref(_: Tx) -> Query:
@@ -60,7 +60,9 @@ def _unused_owner(now: float, named_owners: Collection[str], tx: Tx) -> Query:
     return sql, (now - _OWNER_KEPT, *named_owners)
 
 
-def _look(table: _Table, after: Row, tx: Tx) -> tuple[Row | None, tuple[Row, Row] | None]:
+def _read_page(
+    table: _ScannedTable, after: Row, tx: Tx
+) -> tuple[Row | None, tuple[Row, Row] | None]:
     """Where the next page starts, and the first and last unused keys of this one."""
     key, (unused, values) = ", ".join(table.key), table.unused(tx)
     sql = f"""SELECT {key}, {unused} FROM {table.name} t
@@ -70,7 +72,7 @@ def _look(table: _Table, after: Row, tx: Tx) -> tuple[Row | None, tuple[Row, Row
     return rows[-1][:-1] if len(rows) == _PAGE else None, (found[0], found[-1]) if found else None
 
 
-def _delete(table: _Table, span: tuple[Row, Row], tx: Tx) -> None:
+def _delete(table: _ScannedTable, span: tuple[Row, Row], tx: Tx) -> None:
     key, marks = ", ".join(table.key), placeholders(table.key)
     unused, values = table.unused(tx)
     sql = f"""DELETE FROM {table.name} WHERE ({key}) IN (

@@ -1,6 +1,6 @@
-"""What the upgrade of an older ledger does alike on both databases.
+"""Does the parts of an upgrade that are the same on both databases.
 
-Each dialect's `formats` changes the tables, and takes their definitions from its schema.
+Each dialect's `formats.py` changes the tables, and takes their definitions from its schema.
 """
 
 import logging
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 
-from worklane.model import effects as record
+from worklane.model.effects import changes
 from worklane.model.errors import StorageError
 from worklane.model.run_events import TYPES
 from worklane.store.base import FORMAT, Tx, literals, placeholders
@@ -19,10 +19,10 @@ from worklane.store.work.events import EVENT_COLUMNS
 
 log = logging.getLogger("worklane")
 
-# Another process may be at it, so the wait for a lock is this many times `storage.busy_timeout`.
-PATIENCE = 100
+# Another process may be upgrading, so wait for a lock this many times `storage.busy_timeout`.
+TIMEOUT_FACTOR = 100
 
-_QUIET_FOR = 1.0  # seconds: an upgrade that is over by then says nothing
+_QUIET_FOR = 1.0  # seconds: an upgrade that ends sooner logs nothing
 _REPEAT_EVERY = 10.0
 _ITEMS_AT_ONCE = 200
 
@@ -31,21 +31,21 @@ IS_ENTRY = f"""event_type IN ({literals(sorted(TYPES))})
                 AND substr(CAST(payload_json AS text), 1, 20) = '{{"status":"recorded"'"""
 
 
-class Progress:
+class UpgradeProgress:
     """`doing` is what the log says while the upgrade takes long."""
 
     doing = "waiting for other processes"
 
 
 @contextmanager
-def reporting(location: str, older: bool) -> Iterator[Progress]:
-    """Says nothing unless the ledger is `older`: making a new one is no upgrade."""
-    progress, over, spoke = Progress(), threading.Event(), []
+def reporting(location: str, older: bool) -> Iterator[UpgradeProgress]:
+    """Log the progress of a slow upgrade. Unless the ledger is `older`, this does nothing."""
+    progress, finished, logged = UpgradeProgress(), threading.Event(), []
 
     def report() -> None:
         pause = _QUIET_FOR
-        while not over.wait(pause):
-            spoke.append(pause := _REPEAT_EVERY)
+        while not finished.wait(pause):
+            logged.append(pause := _REPEAT_EVERY)
             log.warning(
                 "upgrading %s to format %d: %s. It is safe to interrupt, and then starts again",
                 location, FORMAT, progress.doing,
@@ -58,16 +58,17 @@ def reporting(location: str, older: bool) -> Iterator[Progress]:
     except StorageError as error:
         if not older:
             raise
-        cause = str(error).removesuffix(": run `worklane doctor`")  # it would fail the same way
+        # Drop this advice: `doctor` would try the same upgrade, and fail in the same way.
+        cause = str(error).removesuffix(": run `worklane doctor`")
         raise StorageError(f"the upgrade to format {FORMAT} failed: {cause}") from error
     finally:
-        over.set()
-    if spoke:
+        finished.set()
+    if logged:
         log.warning("%s is now format %d", location, FORMAT)
 
 
 def format_2_columns(has_entries: str) -> dict[str, str]:
-    """The SQL for each new column's value. Format 1 told these from prefixes."""
+    """The SQL for each new column's value. Format 1 kept these facts in prefixes of names."""
     return {
         "recorded_status": "status",
         "kind": f"""CASE
@@ -91,8 +92,8 @@ def format_2_columns(has_entries: str) -> dict[str, str]:
     }
 
 
-def fill_format_2(tx: Tx, progress: Progress) -> None:
-    """Call once the tables have their new shape."""
+def fill_format_2(tx: Tx, progress: UpgradeProgress) -> None:
+    """Move format 1's data to its new places. Call it once the tables have their new shape."""
     tx.run("UPDATE runtime_work_state SET name = 'swept' WHERE name = 'last_sweep'")
     tx.run(
         """UPDATE runtime_work_state SET name = 'pruned_to:' || substr(name, 8)
@@ -115,5 +116,5 @@ def _record_effects(tx: Tx, work_ids: list[str]) -> None:
               ORDER BY work_id, event_id"""
     history = (StoredEvent._make(row).decoded() for row in tx.all(sql, work_ids))
     for _, of_item in groupby(history, lambda event: event.work_id):
-        for effect in record.changes(of_item):
+        for effect in changes(of_item):
             effects.put(tx, effect)

@@ -1,1 +1,1 @@
-"""Queries for handlers, outside runs and plans: effects, seals and snapshots."""
+"""Reads and writes the effects, checkpoints and snapshots of handlers, outside runs and plans."""

@@ -1,4 +1,4 @@
-"""Reading and writing `runtime_work_effect`."""
+"""Reads and writes the effects in `runtime_work_effect`."""
 
 import json
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ _COLUMNS = "work_id, step_id, key, name, kind, state, unsettled, event_types, ar
 
 
 def put(tx: Tx, effect: Effect) -> None:
-    """An event that has no arguments leaves those that are stored."""
+    """Store the effect. If it has no arguments, any stored arguments are kept."""
     sql = f"""INSERT INTO runtime_work_effect AS e ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
               ON CONFLICT (work_id, step_id, key) DO UPDATE SET
                   name = excluded.name, kind = excluded.kind, state = excluded.state,
@@ -20,8 +20,8 @@ def put(tx: Tx, effect: Effect) -> None:
                   arguments_json = coalesce(excluded.arguments_json, e.arguments_json)"""
     arguments = None if effect.arguments is None else dump_json(effect.arguments)
     named = effect.work_id, effect.step_id, effect.key, effect.name, effect.kind
-    standing = str(effect.state), int(effect.unsettled), " ".join(sorted(effect.event_types))
-    tx.send(sql, (*named, *standing, arguments))
+    state = str(effect.state), int(effect.unsettled), " ".join(sorted(effect.event_types))
+    tx.send(sql, (*named, *state, arguments))
 
 
 def get(tx: Tx, work_id: str, identity: Identity) -> Effect | None:
@@ -38,7 +38,7 @@ def forget(tx: Tx, work_id: str) -> None:
 
 
 def unknown(tx: Tx, work_id: str | None = None) -> list[Effect]:
-    """Oldest item first."""
+    """The effects whose outcome is unknown, oldest item first."""
     only, item = ("", ()) if work_id is None else ("AND work_id = ?", (work_id,))
     sql = f"SELECT {_COLUMNS} {_from_unknown(tx)} {only} ORDER BY work_id, step_id, key"
     return list(map(_decode, tx.all(sql, (tx.now, *item))))
@@ -49,7 +49,7 @@ def count_unknown(tx: Tx) -> int:
 
 
 def _from_unknown(tx: Tx) -> str:
-    """The unsettled effects that no holder can still record an outcome for. It takes the time."""
+    """Selects unsettled effects whose outcome no holder can still record. Its `?` is the time."""
     return f"""FROM runtime_work_effect e {tx.indexed_by("runtime_work_effect_unsettled")}
                WHERE unsettled = 1
                  AND (SELECT status FROM runtime_work WHERE work_id = e.work_id) <> 'running'

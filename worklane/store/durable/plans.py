@@ -1,4 +1,4 @@
-"""The cached snapshots of plans, and finding the plans that need attention."""
+"""Caches the snapshots of plans, and finds the plans that need attention."""
 
 import json
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ class Cached(NamedTuple):
     seq: int
     session_key: str
     status: str
-    chores: bool  # a validator is to run, or a worktree to go
+    chores: bool  # a validator must still run, or a worktree must still be removed
     steps_ended: int  # how many of the steps' items had ended when this was saved
     snapshot: dict[str, Any]
 
@@ -36,7 +36,7 @@ def put(tx: Tx, cached: Cached) -> None:
 def newest(
     tx: Tx, statuses: Sequence[str], session_key: str | None, before_seq: int, limit: int
 ) -> list[str]:
-    """The index is in order within one status, so this takes the head of each and merges."""
+    """The newest plans. The index is sorted only within one status, so this merges the statuses."""
     session, key = ("", ()) if session_key is None else ("AND session_key = ?", (session_key,))
     sql = f"""SELECT seq, work_id FROM runtime_work_plan
               WHERE status = ? {session} AND seq < ? ORDER BY seq DESC LIMIT ?"""
@@ -46,7 +46,7 @@ def newest(
 
 
 def out_of_step(tx: Tx, only: str | None = None) -> list[str]:
-    """Live plans whose items something else has moved: an expiry, a cancel, a reply."""
+    """Live plans whose items were changed from outside: by an expiry, a cancel or a reply."""
     which, values = ("", ()) if only is None else ("AND p.work_id = ?", (only,))
     sql = f"""SELECT p.work_id FROM runtime_work_plan p
               WHERE p.status IN ('running', 'paused') {which} AND (

@@ -1,4 +1,4 @@
-"""What recording and checking a run need to know, without reading its whole history."""
+"""Answers questions about a run's events, without reading its whole history."""
 
 from collections.abc import Iterable
 

@@ -1,6 +1,7 @@
-"""Checkpoints, and the rows that they seal, exactly as stored.
+"""Reads and writes checkpoints, and reads the rows that they seal, exactly as stored.
 
-Nothing here trusts what it reads: a row that someone has edited must still come back.
+A row that someone has edited must still be readable, so that verification can report it. So nothing
+here fails on bad JSON or an unknown status.
 """
 
 import json
@@ -83,7 +84,7 @@ def add(tx: Tx, seal: StoredSeal) -> None:
 
 
 def identity(tx: Tx, work_id: str) -> Row:
-    """What an item is, and was asked to do."""
+    """The columns that say what an item is, and what it was asked to do."""
     sql = """SELECT work_id, source_system, source_id, source_run_id, task, key, parent_id,
                     created_at, payload_json
              FROM runtime_work WHERE work_id = ?"""
@@ -91,7 +92,7 @@ def identity(tx: Tx, work_id: str) -> Row:
 
 
 def outcome(tx: Tx, work_id: str) -> Row:
-    """How an item ended."""
+    """The columns that say how an item ended."""
     sql = """SELECT status, status_reason, finished_at, error_class, summary, outputs_json,
                     result_json
              FROM runtime_work WHERE work_id = ?"""

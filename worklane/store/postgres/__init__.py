@@ -1,1 +1,1 @@
-"""The PostgreSQL dialect: one schema, shared by any number of machines."""
+"""Keeps a ledger in one PostgreSQL schema, which any number of machines can share."""

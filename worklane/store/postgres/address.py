@@ -1,4 +1,4 @@
-"""A `postgresql://` URL, taken apart so that its password can be kept out of sight."""
+"""Parses a `postgresql://` URL, and keeps its password out of every message."""
 
 import re
 from dataclasses import dataclass, field
@@ -30,7 +30,8 @@ class Address:
     @classmethod
     def parse(cls, url: str) -> "Address":
         base, _, query = url.partition("://")[2].partition("?")
-        # libpq would take the rest of such a password for the host, and quote it in its errors.
+        # Refuse a password with an unescaped @, / or ?. libpq would take the rest of it for the
+        # host, and quote that in its errors.
         if "@" in re.sub("^[^@/]*@", "", base) or (
             "@" in query and "@" not in base and re.match(r"[^/]*:(?![0-9]+(/|$))", base)
         ):
@@ -41,7 +42,7 @@ class Address:
         try:
             given = conninfo_to_dict(f"postgresql://{base}?{rest}")
         except (psycopg.Error, UnicodeError):
-            raise _unreadable() from None  # its message quotes the URL
+            raise _unreadable() from None  # psycopg's message quotes the URL
         schema = schemas[-1] if schemas else DEFAULT_SCHEMA
         if not 0 < len(schema.encode()) <= 63 or "\0" in schema:
             raise InvalidInput("the schema's name must be from 1 to 63 bytes long")

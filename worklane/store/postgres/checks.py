@@ -1,4 +1,4 @@
-"""What `worklane doctor` asks of a PostgreSQL ledger."""
+"""Checks a PostgreSQL ledger and its server, for `worklane doctor`."""
 
 import re
 import time
@@ -50,12 +50,10 @@ def _transactions(tx: Tx) -> Finding:
     if stuck := tx.one(sql, (_LONG_TRANSACTION,)):
         detail = f"backend {stuck[0]} has been writing for minutes, which holds up --watch: end it"
         return Finding("transactions", "warning", detail)
-    return Finding("transactions", "ok", "none that this account can see has been open for long")
+    return Finding("transactions", "ok", "this account sees no long transaction")
 
 
 def _clock(tx: Tx) -> Finding:
     skew = abs(time.time() - tx.now)
     level = "ok" if skew < _SKEW else "warning"
-    return Finding(
-        "clock", level, f"{skew:.1f}s from the server's, which is the one that leases use"
-    )
+    return Finding("clock", level, f"{skew:.1f}s from the server's clock, which leases use")

@@ -1,4 +1,4 @@
-"""Making a new ledger in its schema, and bringing an older one up to today's format."""
+"""Creates a PostgreSQL ledger in its schema, or upgrades an older one to the current format."""
 
 import re
 from collections.abc import Callable
@@ -7,10 +7,10 @@ from pathlib import Path
 from worklane.model.errors import StorageError
 from worklane.store import base
 from worklane.store.admin import upgrading
-from worklane.store.admin.upgrading import Progress
+from worklane.store.admin.upgrading import UpgradeProgress
 from worklane.store.base import Tx
 from worklane.store.postgres.address import Address
-from worklane.store.postgres.sessions import Session
+from worklane.store.postgres.sessions import PostgresSession
 
 OLDEST_SERVER = 14
 
@@ -19,7 +19,7 @@ def schema() -> str:
     return Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
 
 
-def stored_format(session: Session, address: Address) -> int:
+def stored_format(session: PostgresSession, address: Address) -> int:
     """0 if the schema holds no ledger."""
     sql = """SELECT relname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
              WHERE nspname = $1 AND relname IN ('runtime_work', 'runtime_work_state')"""
@@ -33,14 +33,14 @@ def stored_format(session: Session, address: Address) -> int:
     return base.readable_format(stored and stored[0], str(address))
 
 
-def upgrade(session: Session, address: Address, tx: Tx, progress: Progress) -> None:
-    """Of the processes that start together, one does the work and the rest find it done."""
+def upgrade(session: PostgresSession, address: Address, tx: Tx, progress: UpgradeProgress) -> None:
+    """Create or upgrade the ledger, under a lock, so that only one of several processes does it."""
     _check_server(session)
     run = session.cursor.execute
     run("BEGIN ISOLATION LEVEL READ COMMITTED")
     run("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", (f"worklane {address.schema}",))
     found = stored_format(session, address)
-    # Asked first, as IF NOT EXISTS needs the right to create schemas even when this one exists.
+    # Check first: IF NOT EXISTS needs the right to create schemas, even when this one exists.
     if not run("SELECT 1 FROM pg_namespace WHERE nspname = $1", (address.schema,)).fetchone():
         run(f"CREATE SCHEMA {address.quoted_schema}")
     if not found:
@@ -51,13 +51,13 @@ def upgrade(session: Session, address: Address, tx: Tx, progress: Progress) -> N
     run("COMMIT")
 
 
-def _to_format_2(session: Session, tx: Tx, progress: Progress) -> None:
+def _to_format_2(session: PostgresSession, tx: Tx, progress: UpgradeProgress) -> None:
     run = session.cursor.execute
     run("SET LOCAL statement_timeout = 0; SET LOCAL enable_sort = on")
     run("LOCK runtime_work, runtime_work_event, runtime_work_effect, runtime_work_state")
     progress.doing = "rewriting the items and their indexes"
     added = upgrading.format_2_columns("runtime_work_has_entries(work_id)")
-    # A change of type fills the new columns in one pass, which fires no trigger.
+    # Fill the new columns with ALTER ... TYPE ... USING. It takes one pass and fires no trigger.
     filling = ", ".join(
         f"ALTER {name} TYPE text {_COLLATIONS.get(name, '')} USING {value}"
         for name, value in added.items()
@@ -125,12 +125,15 @@ END $$"""
 
 _COLLATIONS = {"recorded_status": 'COLLATE "C"'}
 
-# For each format after the first, what makes it from the one before.
-UPGRADES: dict[int, Callable[[Session, Tx, Progress], None]] = {2: _to_format_2}
+# By format: the function that upgrades the previous format to it.
+UPGRADES: dict[int, Callable[[PostgresSession, Tx, UpgradeProgress], None]] = {2: _to_format_2}
 
 
-def step_past_restored_events(session: Session) -> None:
-    """See `runtime_work_txid` in the schema."""
+def skip_restored_txids(session: PostgresSession) -> None:
+    """After a restore, raise the txid offset so that new events sort after the restored ones.
+
+    See `runtime_work_txid` in the schema.
+    """
     newest = """greatest((SELECT max(txid) FROM runtime_work_event),
                          (SELECT split_part(value, ' ', 1)::bigint FROM runtime_work_state
                           WHERE name = 'tallied'))"""
@@ -142,7 +145,7 @@ def step_past_restored_events(session: Session) -> None:
         )
 
 
-def _check_server(session: Session) -> None:
+def _check_server(session: PostgresSession) -> None:
     info = session.connection.info
     if info.server_version < OLDEST_SERVER * 10_000:
         raise StorageError(

@@ -1,4 +1,7 @@
-"""Wake-ups through LISTEN. They are only a hint: whoever waits also looks again on a timer."""
+"""Wakes waiting threads when PostgreSQL sends a NOTIFY that work is ready.
+
+A wake-up is only a hint. A thread that waits must also look again on a timer.
+"""
 
 import os
 import threading
@@ -12,20 +15,20 @@ from worklane.store.postgres.sessions import connect
 
 
 class Listener:
-    """Holds no connection until something first waits."""
+    """It opens its connection only when a thread first waits."""
 
     def __init__(self, address: Address) -> None:
-        self.heard = 0
+        self.wake_count = 0
         self._address = address
         self._pid: int | None = None
         self._starting = threading.Lock()
         self._closed = False
 
-    def wait(self, heard: int, timeout: float) -> None:
+    def wait(self, wake_count: int, timeout: float) -> None:
         if self._pid != os.getpid():
             self._start()
-        with self._news:
-            self._news.wait_for(lambda: self.heard != heard, timeout)
+        with self._woken:
+            self._woken.wait_for(lambda: self.wake_count != wake_count, timeout)
 
     def close(self) -> None:
         self._closed = True
@@ -33,7 +36,7 @@ class Listener:
     def _start(self) -> None:
         with self._starting:
             if self._pid != os.getpid():
-                self._news = threading.Condition()
+                self._woken = threading.Condition()
                 self._pid = os.getpid()
                 threading.Thread(target=self._listen, name="worklane-listen", daemon=True).start()
 
@@ -41,7 +44,7 @@ class Listener:
         while not self._closed:
             with suppress(psycopg.Error), connect(self._address) as connection:
                 connection.execute("LISTEN worklane")
-                self._wake()  # for whatever happened while nobody listened
+                self._wake()  # work may have become ready before LISTEN began
                 while not self._closed:
                     for notice in connection.notifies(timeout=1):
                         if notice.payload == self._address.schema:
@@ -49,6 +52,6 @@ class Listener:
             time.sleep(0.5)
 
     def _wake(self) -> None:
-        with self._news:
-            self.heard += 1
-            self._news.notify_all()
+        with self._woken:
+            self.wake_count += 1
+            self._woken.notify_all()

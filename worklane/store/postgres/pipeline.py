@@ -1,7 +1,8 @@
-"""Prepared statements in libpq's pipeline mode.
+"""Sends several prepared statements to PostgreSQL in one round trip, with libpq's pipeline mode.
 
-A transaction here is a few small statements, so its cost is its round trips and the client's
-work for each. Statements whose answer nobody needs yet travel with the next one that is needed.
+A transaction here is a few small statements, so most of its cost is round trips and the client's
+work for each. A statement whose result nobody needs is sent with the next one whose result is
+needed.
 """
 
 import select
@@ -21,25 +22,27 @@ from psycopg.types.string import TextLoader
 from worklane.store.base import Row
 
 _MOST_PREPARED = 512
-_PROMPT_READING = 0.005  # a slower answer says too little of when the server read its clock
-_READING_LASTS = 0.1
+_LONGEST_CLOCK_READ = 0.005  # after a slower round trip, the server's time is too uncertain
+_CLOCK_READ_LASTS = 0.1
 _NOW = b"SELECT date_part('epoch', clock_timestamp())"
 _FAILED, _SYNCED, _BROKEN = ExecStatus.FATAL_ERROR, ExecStatus.PIPELINE_SYNC, ConnStatus.BAD
 
 Statement = tuple[bytes, Sequence[Any]]
 
 
-class Answer(NamedTuple):
+class QueryResult(NamedTuple):
     rows: list[Row]
     changed: int
 
 
 class Channel(Protocol):
+    """How a transaction's statements reach the server."""
+
     def send(self, sql: bytes, values: Sequence[Any] = ()) -> None: ...
 
-    def ask(self, sql: bytes, values: Sequence[Any] = ()) -> Answer: ...
+    def execute(self, sql: bytes, values: Sequence[Any] = ()) -> QueryResult: ...
 
-    def ask_all(self, queries: Sequence[Statement]) -> list[Answer]: ...
+    def execute_all(self, queries: Sequence[Statement]) -> list[QueryResult]: ...
 
     def time(self) -> float:
         """The server's clock, read once for each transaction."""
@@ -47,12 +50,12 @@ class Channel(Protocol):
 
 def cursor_on(connection: psycopg.Connection[Any]) -> psycopg.RawCursor[Any]:
     cursor = psycopg.RawCursor(connection, row_factory=tuple_row)
-    cursor.adapters.register_loader("json", TextLoader)  # the store's own decoding serves both
+    cursor.adapters.register_loader("json", TextLoader)  # as text, like SQLite's
     return cursor
 
 
-class Guest:
-    """A host's connection, whose state is not ours to manage: one plain call per statement."""
+class JoinedChannel:
+    """Runs statements one by one on the application's connection, whose state must not change."""
 
     def __init__(self, cursor: psycopg.RawCursor[Any]) -> None:
         self._cursor = cursor
@@ -61,20 +64,23 @@ class Guest:
     def send(self, sql: bytes, values: Sequence[Any] = ()) -> None:
         self._cursor.execute(sql, values)
 
-    def ask(self, sql: bytes, values: Sequence[Any] = ()) -> Answer:
+    def execute(self, sql: bytes, values: Sequence[Any] = ()) -> QueryResult:
         cursor = self._cursor.execute(sql, values)
-        return Answer(cursor.fetchall() if cursor.description else [], cursor.rowcount)
+        return QueryResult(cursor.fetchall() if cursor.description else [], cursor.rowcount)
 
-    def ask_all(self, queries: Sequence[Statement]) -> list[Answer]:
-        return [self.ask(*query) for query in queries]
+    def execute_all(self, queries: Sequence[Statement]) -> list[QueryResult]:
+        return [self.execute(*query) for query in queries]
 
     def time(self) -> float:
-        self._time = self._time or float(self.ask(_NOW).rows[0][0])
+        self._time = self._time or float(self.execute(_NOW).rows[0][0])
         return self._time
 
 
 class Pipeline:
-    """Values are text, numbers or None. An error in what was sent is raised by the next `ask`."""
+    """Runs statements on worklane's own connection. Values must be text, numbers or None.
+
+    `send` only queues a statement. The next `execute` sends it, and raises its error.
+    """
 
     def __init__(self, cursor: psycopg.RawCursor[Any]) -> None:
         self._cursor = cursor
@@ -83,25 +89,25 @@ class Pipeline:
         self._readers: dict[bytes, abc.Transformer] = {}
         self._poller = select.poll()
         self._names = 0
-        self._waiting: list[Statement] = []
+        self._unsent: list[Statement] = []
         self._time: float | None = None
-        self._reading = 0.0, 0.0  # the server's clock, and ours when we asked for it
+        self._last_clock_read = 0.0, 0.0  # the server's clock, and ours when we asked for it
 
     def send(self, sql: bytes, values: Sequence[Any] = ()) -> None:
-        self._waiting.append((sql, values))
+        self._unsent.append((sql, values))
 
     def begin(self, statement: bytes | None) -> None:
-        """With no statement, each round trip is a transaction of its own."""
-        self._time = None if statement else self._reckoned_time()
-        self._waiting = [(statement, ())] if statement else []
+        """Start with this BEGIN. With None, each round trip is a transaction of its own."""
+        self._time = None if statement else self._estimated_time()
+        self._unsent = [(statement, ())] if statement else []
         if self._time is None:
-            self._waiting.append((_NOW, ()))
+            self._unsent.append((_NOW, ()))
 
-    def _reckoned_time(self) -> float | None:
-        """The server's clock, from a reading so recent that a round trip would not better it."""
-        read, asked_at = self._reading
-        age = time.time() - asked_at  # not monotonic time, which a suspend stops
-        return read + age if 0 <= age < _READING_LASTS else None
+    def _estimated_time(self) -> float | None:
+        """Estimate the server's time from the last read of its clock, if that was very recent."""
+        read, sent_at = self._last_clock_read
+        age = time.time() - sent_at  # not monotonic time, which stops during a suspend
+        return read + age if 0 <= age < _CLOCK_READ_LASTS else None
 
     def time(self) -> float:
         if self._time is None:
@@ -109,27 +115,27 @@ class Pipeline:
         assert self._time is not None
         return self._time
 
-    def ask(self, sql: bytes, values: Sequence[Any] = ()) -> Answer:
+    def execute(self, sql: bytes, values: Sequence[Any] = ()) -> QueryResult:
         self.send(sql, values)
         return self._flush()[-1]
 
-    def ask_all(self, queries: Sequence[Statement]) -> list[Answer]:
-        self._waiting += queries
+    def execute_all(self, queries: Sequence[Statement]) -> list[QueryResult]:
+        self._unsent += queries
         return self._flush()[-len(queries) :] if queries else []
 
     def finish(self) -> None:
-        """Run what is still unsent, where no COMMIT will come to take it along."""
-        if self._waiting:
+        """Run the queued statements. Call it where no COMMIT follows to send them."""
+        if self._unsent:
             self._flush()
 
-    def _flush(self) -> list[Answer]:
-        """Run all that has been sent, in one round trip."""
-        waiting, self._waiting = self._waiting, []
+    def _flush(self) -> list[QueryResult]:
+        """Run all queued statements in one round trip."""
+        unsent, self._unsent = self._unsent, []
         pgconn = self._pgconn
         pgconn.enter_pipeline_mode()
         steps: list[tuple[bytes, bytes | None]] = []  # each query, and its name if being prepared
         fresh: dict[bytes, bytes] = {}
-        for sql, values in waiting:
+        for sql, values in unsent:
             name = self._prepared.get(sql) or fresh.get(sql)
             if not name:
                 name = fresh[sql] = self._new_name()
@@ -137,12 +143,12 @@ class Pipeline:
                 steps.append((sql, name))
             pgconn.send_query_prepared(name, [v if v is None else str(v).encode() for v in values])
             steps.append((sql, None))
-        asked_at = time.time()
+        sent_at = time.time()
         pgconn.pipeline_sync()
         results = self._results()
         pgconn.exit_pipeline_mode()
-        answers = []
-        # Outside a transaction the sync commits, and its error is a result beyond the steps'.
+        query_results = []
+        # Outside a transaction the sync commits. If that fails, it adds one more result.
         for (sql, name), result in zip([*steps, (b"", None)], results, strict=False):
             if result.status == _FAILED:
                 raise error_from_result(result)
@@ -150,16 +156,16 @@ class Pipeline:
                 self._prepared[sql] = name
             elif sql is _NOW:
                 self._time = float(result.get_value(0, 0) or b"")
-                if 0 <= time.time() - asked_at < _PROMPT_READING:
-                    self._reading = self._time, asked_at
+                if 0 <= time.time() - sent_at < _LONGEST_CLOCK_READ:
+                    self._last_clock_read = self._time, sent_at
             else:
                 rows = self._rows(sql, result) if result.ntuples else []
-                answers.append(Answer(rows, result.command_tuples or 0))
-        return answers
+                query_results.append(QueryResult(rows, result.command_tuples or 0))
+        return query_results
 
     @property
-    def worn(self) -> bool:
-        """The server keeps every prepared statement, so a connection with very many is retired."""
+    def has_too_many_statements(self) -> bool:
+        """The server keeps every prepared statement, so such a connection should be closed."""
         return self._names > _MOST_PREPARED
 
     def _new_name(self) -> bytes:
@@ -191,5 +197,5 @@ class Pipeline:
         reader = self._readers[sql] = known or Transformer(self._cursor)
         reader.set_pgresult(result, set_loaders=not known)
         rows = reader.load_rows(0, result.ntuples, tuple)
-        reader.set_pgresult(None, set_loaders=False)  # or it would keep each query's last result
+        reader.set_pgresult(None, set_loaders=False)  # free the result's memory
         return rows

@@ -164,8 +164,8 @@ CREATE TABLE runtime_work_state (
 
 INSERT INTO runtime_work_state VALUES ('format', '2'), ('tallied', '0 0'), ('txid_offset', '0');
 
--- Transaction ids start again on a server that a dump is restored to. The offset, which worklane
--- raises when it sees that, keeps new events after the old ones.
+-- Transaction ids start again on a server that a dump is restored to. worklane then raises the
+-- offset, so that new events sort after the restored ones.
 CREATE FUNCTION runtime_work_txid(id xid8) RETURNS bigint
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 BEGIN
@@ -197,7 +197,7 @@ CREATE TABLE runtime_work_event (
 CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id, event_id);
 CREATE INDEX runtime_work_event_by_txid ON runtime_work_event (txid, event_id);
 
--- Its JSON is kept as text, since the seal is over these very characters.
+-- The JSON here is stored as text, because the seal covers these exact characters.
 CREATE TABLE runtime_work_checkpoint (
     work_id     text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     event_id    bigint NOT NULL,
@@ -337,8 +337,8 @@ WHERE e.to_status IS NOT NULL
       (SELECT split_part(value, ' ', 1)::bigint FROM runtime_work_state WHERE name = 'tallied'),
       (SELECT split_part(value, ' ', 2)::bigint FROM runtime_work_state WHERE name = 'tallied'));
 
--- Each connection numbers its commits here. A client that never heard the answer to a COMMIT
--- reads its row to learn the outcome, and sets final so that the COMMIT cannot land afterwards.
+-- Each connection numbers its commits here. A client that got no answer to a COMMIT reads its row
+-- to learn the outcome, and sets final so that the COMMIT cannot succeed later.
 CREATE TABLE runtime_work_session (
     session text COLLATE "C" PRIMARY KEY,
     serial  bigint NOT NULL,
@@ -370,7 +370,7 @@ BEGIN
     END;
 END $$;
 
--- Every transaction compiles each expression that it reaches, so these are kept in small pieces.
+-- Every transaction compiles each expression that it reaches, so the triggers use small ones.
 CREATE FUNCTION runtime_work_record_insert() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
@@ -483,7 +483,7 @@ FOR EACH ROW EXECUTE FUNCTION runtime_work_check_delete();
 CREATE TRIGGER runtime_work_check_truncate BEFORE TRUNCATE ON runtime_work
 EXECUTE FUNCTION runtime_work_refuse('work is deleted one finished item at a time');
 
--- A depth above zero is our own trigger writing, or the cascade from a deleted item.
+-- At a trigger depth above zero, the write comes from a trigger here, or from deleting an item.
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event
 FOR EACH ROW WHEN (pg_trigger_depth() = 0 AND NEW.to_status IS NOT NULL)
 EXECUTE FUNCTION runtime_work_refuse('only a change to the work item records a change of status');
@@ -495,7 +495,7 @@ EXECUTE FUNCTION runtime_work_refuse('events are append-only');
 CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE OR TRUNCATE ON runtime_work_event
 EXECUTE FUNCTION runtime_work_refuse('events are append-only');
 
--- The writes of a worklane of format 1 that is still running.
+-- These refuse the writes of a worklane of format 1 that is still running.
 
 CREATE FUNCTION runtime_work_refuse_old() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

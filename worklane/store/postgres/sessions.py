@@ -1,7 +1,7 @@
-"""Connections: opening, sharing, and what their errors mean.
+"""Opens and pools PostgreSQL connections, and turns their errors into a `StorageError`.
 
-psycopg's own pool connects in background threads, so it reports a timeout where the cause was a
-wrong password, and does not survive a fork.
+It does not use psycopg's pool. That pool connects in background threads, so it reports a timeout
+when the cause is a wrong password. It also does not survive a fork.
 """
 
 import os
@@ -25,8 +25,8 @@ MAX_CONNECTIONS = 8
 
 _OPEN = (TransactionStatus.INTRANS, TransactionStatus.INERROR)
 
-# Errors while connecting carry no code, so those that waiting cannot mend are told by their text.
-_HOPELESS = re.compile("password|authentication|does not exist|pg_hba|permission denied|invalid ")
+# An error while connecting has no code. These words mark the ones that a retry cannot fix.
+_PERMANENT = re.compile("password|authentication|does not exist|pg_hba|permission denied|invalid ")
 
 
 class Unreachable(Transient):
@@ -38,8 +38,8 @@ def connect(address: Address) -> psycopg.Connection[Any]:
     return psycopg.connect(autocommit=True, prepare_threshold=None, **options)
 
 
-class Session:
-    """A connection, with the name and count under which it signs its commits."""
+class PostgresSession:
+    """A connection. It records each commit under its `name` and a rising `serial`."""
 
     def __init__(self, address: Address, settings: StorageSettings) -> None:
         self.name = os.urandom(12).hex()
@@ -47,18 +47,18 @@ class Session:
         self.connection = connect(address)
         self.cursor = cursor_on(self.connection)
         self.pipeline = Pipeline(self.cursor)
-        patience = min(max(round(settings.busy_timeout * 1000), 1), 2**31 - 1)
+        lock_timeout_ms = min(max(round(settings.busy_timeout * 1000), 1), 2**31 - 1)
         unsynced = settings.synchronous is Synchronous.NORMAL
         try:
             self.cursor.execute(
                 f"""SET search_path = {address.quoted_schema};
-                    SET lock_timeout = {patience};
+                    SET lock_timeout = {lock_timeout_ms};
                     -- A stopped client must not keep its item locked against expiry.
                     SET idle_in_transaction_session_timeout = '10s';
                     SET default_transaction_isolation = 'read committed';
                     SET extra_float_digits = 3;
-                    -- Every query has its index. A queue's statistics are always out of date,
-                    -- and a plan made while it was empty must not scan it once it is full.
+                    -- Every query has an index, so avoid scans. A queue's statistics are always out
+                    -- of date: a plan made while it was empty would still scan it when it is full.
                     SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off;
                     SET jit = off;
                     SELECT set_config('synchronous_commit', '{"off" if unsynced else "on"}', false)
@@ -69,49 +69,52 @@ class Session:
             raise
 
 
-class Sessions:
+class SessionPool:
     def __init__(self, address: Address, settings: StorageSettings) -> None:
         self._address, self._settings = address, settings
-        self._idle: list[Session] = []
-        self._inherited: list[Session] = []
+        self._idle: list[PostgresSession] = []
+        self._inherited: list[PostgresSession] = []
         self._closed = False
         self._start()
 
     def _start(self) -> None:
         self._pid = os.getpid()
-        self._room = threading.BoundedSemaphore(MAX_CONNECTIONS)
-        # After a fork these are the parent's: to use or close one would break it there.
+        self._slots = threading.BoundedSemaphore(MAX_CONNECTIONS)
+        # After a fork, the idle sessions are the parent's. Keep them, unused and open: using or
+        # closing one here would break it there.
         self._inherited += self._idle
         self._idle = []
 
     @contextmanager
-    def borrow(self) -> Iterator[Session]:
+    def borrow(self) -> Iterator[PostgresSession]:
         if self._pid != os.getpid():
             self._start()
         if self._closed:
             raise StorageError("this Ledger has been closed: open another")
-        if not self._room.acquire(timeout=self._settings.busy_timeout):
+        if not self._slots.acquire(timeout=self._settings.busy_timeout):
             raise Transient("every connection is in use")
         session = None
         try:
             try:
                 session = self._idle.pop()
             except IndexError:
-                session = Session(self._address, self._settings)
+                session = PostgresSession(self._address, self._settings)
             yield session
         except psycopg.Error as error:
             if session and isinstance(error, errors.ReadOnlySqlTransaction):
                 session.connection.close()  # a failover has made this server the standby
-            # Not chained: psycopg's error keeps the connection's parameters.
+            # Do not chain the error: it holds the connection's parameters, with the password.
             raise explain(error, self._address) from None
         finally:
             if session:
                 self._give_back(session)
-            self._room.release()
+            self._slots.release()
 
-    def _give_back(self, session: Session) -> None:
+    def _give_back(self, session: PostgresSession) -> None:
         pgconn = session.connection.pgconn
-        usable = not (pgconn.pipeline_status or session.pipeline.worn or self._closed)
+        usable = not (
+            pgconn.pipeline_status or session.pipeline.has_too_many_statements or self._closed
+        )
         if usable and pgconn.transaction_status in _OPEN:
             with suppress(psycopg.Error):
                 pgconn.exec_(b"ROLLBACK")
@@ -131,7 +134,7 @@ def explain(error: psycopg.Error, address: Address) -> StorageError:
     code = error.sqlstate or ""
     if code.startswith("40") or code == "55P03":  # a deadlock, or a lock that was not granted
         return Transient(text)
-    lost = isinstance(error, psycopg.OperationalError) and not code and not _HOPELESS.search(text)
+    lost = isinstance(error, psycopg.OperationalError) and not code and not _PERMANENT.search(text)
     if lost or code.startswith(("08", "57P", "25P03", "25006")):
         return Unreachable(text)
     advice = {

@@ -1,4 +1,8 @@
-"""Transactions, and finding out what became of one whose answer was lost."""
+"""Opens a PostgreSQL ledger, and runs transactions on it.
+
+If the connection breaks during a COMMIT, the write is in doubt. The store then finds out whether it
+was stored before it tries again, so that no write happens twice.
+"""
 
 import itertools
 import re
@@ -30,15 +34,16 @@ from worklane.store.base import (
 from worklane.store.postgres import formats
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.listener import Listener
-from worklane.store.postgres.pipeline import Channel, Guest, cursor_on
-from worklane.store.postgres.sessions import Session, Sessions, explain
+from worklane.store.postgres.pipeline import Channel, JoinedChannel, cursor_on
+from worklane.store.postgres.sessions import PostgresSession, SessionPool, explain
 from worklane.store.row_writes import Insert, insert_sql
 
 _WRITE = b"BEGIN"
 _READ = b"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 _LOCK = b"SELECT pg_advisory_xact_lock(hashtextextended($1, 0))"
-_SIGN = b"""INSERT INTO runtime_work_session (session, serial) VALUES ($1, $2)
-            ON CONFLICT (session) DO UPDATE SET serial = excluded.serial, used_at = now()"""
+_RECORD_COMMIT = b"""INSERT INTO runtime_work_session (session, serial) VALUES ($1, $2)
+                     ON CONFLICT (session)
+                     DO UPDATE SET serial = excluded.serial, used_at = now()"""
 _TIDY_EVERY = 600
 
 
@@ -66,19 +71,19 @@ class PostgresTx(Tx):
 
     @staticmethod
     def indexed_by(index: str) -> str:
-        """PostgreSQL has no such clause. The settings in `Session` steer its planner instead."""
+        """PostgreSQL has no such clause. The settings in `PostgresSession` steer its planner."""
         return ""
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
-        return self._channel.ask(_translate(sql, self._schema), values).rows
+        return self._channel.execute(_translate(sql, self._schema), values).rows
 
     def together(self, *queries: Query) -> list[list[Row]]:
         statements = [(_translate(sql, self._schema), values) for sql, values in queries]
-        return [answer.rows for answer in self._channel.ask_all(statements)]
+        return [result.rows for result in self._channel.execute_all(statements)]
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
-        before, self.wrote = self.wrote, True  # as it may have, if the answer is lost
-        changed = self._channel.ask(_translate(sql, self._schema), values).changed
+        before, self.wrote = self.wrote, True  # assume so, in case the result is lost
+        changed = self._channel.execute(_translate(sql, self._schema), values).changed
         self.wrote = before or changed != 0
         return changed
 
@@ -114,7 +119,7 @@ class PostgresTx(Tx):
         sql = f"INSERT INTO {table} ({', '.join(columns)}) OVERRIDING SYSTEM VALUE VALUES ({marks})"
         for row in rows:
             self.send(sql, row)
-        self.all("SELECT")  # so that the batch is not kept in memory until the commit
+        self.all("SELECT")  # send the rows now, so that they are not kept in memory until COMMIT
 
 
 @lru_cache(maxsize=1024)
@@ -137,7 +142,7 @@ class PostgresStore(Store):
         self.location = str(self._address)
         self._timeout = settings.busy_timeout
         self._clock = clock
-        self._sessions = Sessions(self._address, settings)
+        self._sessions = SessionPool(self._address, settings)
         self._listener = Listener(self._address)
         self._tidied = -float(_TIDY_EVERY)
         try:
@@ -149,7 +154,7 @@ class PostgresStore(Store):
     def write(self, operation: Callable[[Tx], T]) -> T:
         in_doubt: list[tuple[str, int, T]] = []
 
-        def attempt(session: Session) -> T:
+        def attempt(session: PostgresSession) -> T:
             if in_doubt:
                 name, serial, result = in_doubt[0]
                 if _last_commit(session, name) == serial:
@@ -163,12 +168,12 @@ class PostgresStore(Store):
                 self._commit(session, in_doubt.clear)
             return result
 
-        return self._saying_if_in_doubt(attempt, in_doubt)
+        return self._using_for_write(attempt, in_doubt)
 
     def write_single(self, operation: Callable[[Tx], T]) -> T:
-        in_doubt: list[Session] = []
+        in_doubt: list[PostgresSession] = []
 
-        def attempt(session: Session) -> T:
+        def attempt(session: PostgresSession) -> T:
             tx = self._begin(session)
             try:
                 result = operation(tx)
@@ -178,9 +183,10 @@ class PostgresStore(Store):
                 if tx.wrote and session.connection.broken:
                     in_doubt.append(session)
 
-        return self._saying_if_in_doubt(attempt, in_doubt)
+        return self._using_for_write(attempt, in_doubt)
 
-    def _saying_if_in_doubt(self, attempt: Callable[[Session], T], in_doubt: Sized) -> T:
+    def _using_for_write(self, attempt: Callable[[PostgresSession], T], in_doubt: Sized) -> T:
+        """Like `_using`, but its error says so if the write may have been stored."""
         try:
             return self._using(attempt)
         except StorageError as error:
@@ -188,10 +194,10 @@ class PostgresStore(Store):
                 raise
             raise StorageError(f"the last change may or may not be stored, as {error}") from None
 
-    def _commit(self, session: Session, known_to_have_failed: Callable[[], None]) -> None:
+    def _commit(self, session: PostgresSession, known_to_have_failed: Callable[[], None]) -> None:
         try:
-            session.pipeline.send(_SIGN, (session.name, session.serial))
-            session.pipeline.ask(b"COMMIT")
+            session.pipeline.send(_RECORD_COMMIT, (session.name, session.serial))
+            session.pipeline.execute(b"COMMIT")
         except psycopg.Error:
             if not session.connection.broken:
                 known_to_have_failed()
@@ -211,13 +217,13 @@ class PostgresStore(Store):
             raise InvalidInput(f"connection must be open on the ledger's database, {self.location}")
         try:
             with cursor_on(connection) as cursor:
-                tx = PostgresTx(Guest(cursor), self._address, self._clock)
+                tx = PostgresTx(JoinedChannel(cursor), self._address, self._clock)
                 return base.all_or_none(tx, operation)
         except psycopg.Error as error:
-            raise explain(error, self._address) from error  # the host may retry by its cause
+            raise explain(error, self._address) from error  # the caller may retry on that cause
 
     def mark(self) -> int:
-        return self._listener.heard
+        return self._listener.wake_count
 
     def wait_for_change(self, mark: int, timeout: float) -> None:
         self._listener.wait(mark, timeout)
@@ -241,32 +247,32 @@ class PostgresStore(Store):
         self._sessions.close()
 
     def _prepare(self, create: bool) -> None:
-        def inspect(session: Session) -> int:
+        def inspect(session: PostgresSession) -> int:
             self._database = session.connection.info.dbname
             found = formats.stored_format(session, self._address)
             if not (found or create):
                 raise base.no_ledger(self.location)
             return found
 
-        def upgrade(session: Session) -> None:
+        def upgrade(session: PostgresSession) -> None:
             formats.upgrade(session, self._address, self._begin(session), progress)
 
         if (found := self._using(inspect)) != base.FORMAT:
             with upgrading.reporting(self.location, older=found > 0) as progress:
-                self._using(upgrade, upgrading.PATIENCE if found else 1)
-        self._using(formats.step_past_restored_events)
+                self._using(upgrade, upgrading.TIMEOUT_FACTOR if found else 1)
+        self._using(formats.skip_restored_txids)
 
-    def _begin(self, session: Session, statement: bytes | None = None) -> PostgresTx:
-        """A transaction that is left open is rolled back when its session is given back."""
+    def _begin(self, session: PostgresSession, statement: bytes | None = None) -> PostgresTx:
+        """Start a transaction. If it is left open, the pool rolls it back."""
         session.pipeline.begin(statement)
         return PostgresTx(session.pipeline, self._address, self._clock)
 
-    def _using(self, action: Callable[[Session], T], patience: int = 1) -> T:
+    def _using(self, action: Callable[[PostgresSession], T], timeout_factor: int = 1) -> T:
         def attempt() -> T:
             with self._sessions.borrow() as session:
                 return action(session)
 
-        timeout = self._timeout * patience
+        timeout = self._timeout * timeout_factor
         try:
             return patiently(attempt, timeout)
         except Transient as error:
@@ -276,10 +282,11 @@ class PostgresStore(Store):
             ) from None
 
 
-def _last_commit(session: Session, name: str) -> int:
-    """The serial of a lost session's last commit. This waits for one in flight, and bars more.
+def _last_commit(session: PostgresSession, name: str) -> int:
+    """The serial of a lost session's last commit.
 
-    Asking by transaction id would not do: after a crash, the server may give that id to another.
+    This waits for a commit that is under way, and makes any later one fail. Asking by transaction
+    id would not work: after a crash, the server may give that id to another transaction.
     """
     sql = """INSERT INTO runtime_work_session AS s (session, serial, final) VALUES ($1, 0, 0)
              ON CONFLICT (session) DO UPDATE SET final = s.serial RETURNING serial"""

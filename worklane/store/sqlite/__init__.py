@@ -1,1 +1,1 @@
-"""The SQLite dialect: one file, in WAL mode, shared by any number of processes."""
+"""Keeps a ledger in one SQLite file, in WAL mode, which any number of processes can share."""

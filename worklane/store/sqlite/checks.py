@@ -1,4 +1,4 @@
-"""What `worklane doctor` asks of a SQLite ledger."""
+"""Checks a SQLite ledger and its file, for `worklane doctor`."""
 
 import os
 import shutil
@@ -11,7 +11,7 @@ from worklane.store import base
 from worklane.store.base import Finding
 from worklane.store.sqlite import formats
 
-# WAL needs memory that all its users share, which these cannot give.
+# WAL mode needs shared memory, which a network file system cannot give.
 _NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "9p", "fuse.sshfs", "ceph", "glusterfs", "lustre")
 _LOW_SPACE = 100 * 1024 * 1024
 
@@ -45,10 +45,10 @@ def _integrity(connection: sqlite3.Connection) -> Finding:
 
 def _version(version: tuple[int, int, int]) -> Finding:
     name = "SQLite " + ".".join(map(str, version))
-    mended = (
+    fixed = (
         version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)
     )
-    if mended:
+    if fixed:
         return Finding("sqlite", "ok", name)
     return Finding(
         "sqlite",

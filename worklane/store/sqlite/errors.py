@@ -1,4 +1,4 @@
-"""SQLite's errors, as ours."""
+"""Turns SQLite's errors into a `StorageError` that says what to do."""
 
 import sqlite3
 

@@ -1,4 +1,4 @@
-"""Making a new ledger from `schema.sql`, and bringing an older one up to today's format."""
+"""Creates a SQLite ledger from `schema.sql`, or upgrades an older one to the current format."""
 
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from worklane.store import base
 from worklane.store.admin import upgrading
-from worklane.store.admin.upgrading import Progress
+from worklane.store.admin.upgrading import UpgradeProgress
 from worklane.store.sqlite.tx import SqliteTx
 
 
@@ -23,7 +23,11 @@ def empty_ledger() -> closing[sqlite3.Connection]:
 
 
 def stored_format(connection: sqlite3.Connection, location: str) -> int:
-    """0 if the database holds no ledger. It is kept in a table: `user_version` is the host's."""
+    """The ledger's format, or 0 if the database holds no ledger.
+
+    The format is kept in a table, because an application that shares the file may use
+    `user_version`.
+    """
     sql = "SELECT name FROM sqlite_schema WHERE name IN ('runtime_work', 'runtime_work_state')"
     tables = {name for (name,) in connection.execute(sql)}
     if not tables:
@@ -35,15 +39,18 @@ def stored_format(connection: sqlite3.Connection, location: str) -> int:
     return base.readable_format(stored and stored[0][0], location)
 
 
-def upgrade(connection: sqlite3.Connection, location: str, progress: Progress) -> None:
-    """Call inside a write transaction: of the processes that start together, one does the work."""
+def upgrade(connection: sqlite3.Connection, location: str, progress: UpgradeProgress) -> None:
+    """Create or upgrade the ledger.
+
+    Call it inside a write transaction, so that only one of several processes does the work.
+    """
     found = stored_format(connection, location)
     if found == base.FORMAT:
         return
     import sqlite_utils
 
     class Migrations(sqlite_utils.Migrations):
-        migrations_table = "runtime_work_migration"  # the host may keep its own
+        migrations_table = "runtime_work_migration"  # the application may use the default
 
     migrations = Migrations("worklane")
     for version in range(found + 1, base.FORMAT + 1) if found else [base.FORMAT]:
@@ -59,12 +66,12 @@ def upgrade(connection: sqlite3.Connection, location: str, progress: Progress) -
     )
 
 
-def _create(connection: sqlite3.Connection, _: Progress) -> None:
+def _create(connection: sqlite3.Connection, _: UpgradeProgress) -> None:
     for statement in statements(schema()):
         connection.execute(statement)
 
 
-def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
+def _to_format_2(connection: sqlite3.Connection, progress: UpgradeProgress) -> None:
     """SQLite cannot add a CHECK to a table, so `runtime_work` is made again."""
     run = connection.execute
     with empty_ledger() as fresh:
@@ -73,7 +80,7 @@ def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
                   AND (tbl_name = 'runtime_work'
                        OR type = 'trigger' AND name GLOB 'runtime_work*')"""
     for kind, name, sql in run(attached).fetchall():
-        wanted.setdefault(name, sql)  # a host's own index or trigger is put back too
+        wanted.setdefault(name, sql)  # also put back an application's own index or trigger
         run(f"DROP {kind} {_quoted(name)}")
 
     progress.doing = "copying the items"
@@ -87,7 +94,7 @@ def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
     )
     run(f"""INSERT INTO runtime_work ({", ".join([*kept, *added])})
             SELECT {", ".join([*kept, *added.values()])} FROM runtime_work_old""")
-    # The numbers of pruned items are never used again.
+    # Keep the old table's counter, so that the numbers of pruned items are never used again.
     run("DELETE FROM sqlite_sequence WHERE name = 'runtime_work'")
     run("UPDATE sqlite_sequence SET name = 'runtime_work' WHERE name = 'runtime_work_old'")
     run("DROP TABLE runtime_work_old")
@@ -102,7 +109,7 @@ def _to_format_2(connection: sqlite3.Connection, progress: Progress) -> None:
 
 
 def _keep_columns(connection: sqlite3.Connection) -> list[str]:
-    """Those of the old table. Any that a host has added is added to the new one."""
+    """Add an application's own columns to the new table. Returns the old table's columns."""
     sql = "SELECT name, type, dflt_value FROM pragma_table_info(?)"
     ours = {name for name, _, _ in connection.execute(sql, ("runtime_work",))}
     old = connection.execute(sql, ("runtime_work_old",)).fetchall()
@@ -117,12 +124,12 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-# For each format after the first, what makes it from the one before.
-UPGRADES: dict[int, Callable[[sqlite3.Connection, Progress], None]] = {2: _to_format_2}
+# By format: the function that upgrades the previous format to it.
+UPGRADES: dict[int, Callable[[sqlite3.Connection, UpgradeProgress], None]] = {2: _to_format_2}
 
 
 def statements(script: str) -> Iterator[str]:
-    """`executescript` would commit first, so SQLite is asked where each statement ends."""
+    """Split a script into statements. `executescript` is no use here, as it commits first."""
     pending = ""
     for line in script.splitlines(keepends=True):
         pending += line

@@ -1,8 +1,8 @@
-"""Group commit: the writes that arrive during one sync share the next.
+"""Commits the writes of many threads together, so that they share one sync to disk.
 
-The thread that finds nobody writing leads. It runs its own operation and those that are waiting,
-in one transaction, and then hands the lead to the first that has arrived since. No caller
-returns before the commit that holds its write is on disk.
+A thread that finds nobody writing becomes the leader. It runs its own operation and the waiting
+ones in one transaction. Then the next thread that has arrived becomes the leader. No caller returns
+before its write is on disk.
 """
 
 import os
@@ -33,7 +33,7 @@ class _Call:
         self.wake.acquire()
 
 
-class Groups:
+class GroupCommit:
     def __init__(self, commit: Commit) -> None:
         self._commit = commit
         self._reset()
@@ -45,7 +45,7 @@ class Groups:
 
     def write(self, operation: Callable[[Tx], T]) -> T:
         if self._pid != os.getpid():
-            self._reset()  # the threads that were waiting did not come through the fork
+            self._reset()  # after a fork, the threads that were waiting do not exist here
         call = _Call(operation)
         try:
             with self._guard:
@@ -56,9 +56,9 @@ class Groups:
             if not call.finished:
                 group = self._calls[:LARGEST_GROUP]
                 if len(group) > 1:
-                    self._together(group)
+                    self._commit_group(group)
                 else:
-                    self._alone(call)
+                    self._commit_alone(call)
         finally:
             self._leave(call)
         if call.error:
@@ -66,7 +66,10 @@ class Groups:
         return call.result  # type: ignore[no-any-return]
 
     def _leave(self, call: _Call) -> None:
-        """Also on Ctrl-C, in a leader or a follower: the others must not wait for ever."""
+        """Remove `call`. If it was the leader's, wake the next leader and the finished calls.
+
+        This also runs after Ctrl-C, so that the other threads do not wait for ever.
+        """
         with self._guard:
             if call not in self._calls:
                 return
@@ -78,10 +81,11 @@ class Groups:
                 for other in (*self._calls[:1], *done):
                     other.wake.release()
 
-    def _together(self, group: list[_Call]) -> None:
-        def together(tx: Tx) -> None:
+    def _commit_group(self, group: list[_Call]) -> None:
+        def run_group(tx: Tx) -> None:
             def run(call: _Call, tx: Tx) -> None:
-                call.error, tx.now = None, now  # one that replays history sets a time of its own
+                # Reset the time: an operation that records past events sets its own.
+                call.error, tx.now = None, now
                 call.result = call.operation(tx)
 
             def run_all(tx: Tx) -> None:
@@ -92,7 +96,8 @@ class Groups:
             try:
                 all_or_none(tx, run_all)
             except WorklaneError:
-                # Refusals are rare, and savepoints would keep like writes from sharing a statement.
+                # One call was refused, so run them again, each under its own savepoint. That is not
+                # the first try, because refusals are rare and savepoints break up batches.
                 for call in group:
                     try:
                         all_or_none(tx, partial(run, call))
@@ -100,23 +105,24 @@ class Groups:
                         call.error = refusal
 
         try:
-            self._commit(together)
+            self._commit(run_group)
         except Exception as error:
-            # Rolled back. Unless a locked ledger would fail them all alike, each goes alone.
+            # The group was rolled back. Retry each call alone, so that only the faulty one fails.
+            # If the ledger stayed locked, all would fail again, so do not retry.
             for call in group:
                 if isinstance(error.__cause__, Transient):
                     call.error, call.finished = StorageError(str(error)), True
                 else:
-                    self._alone(call)
+                    self._commit_alone(call)
         except BaseException:
-            # Interrupted, perhaps just after the commit: running them again could do them twice.
+            # The interrupt may have come just after the commit, so a retry could write twice.
             for call in group:
                 call.error, call.finished = StorageError(_INTERRUPTED), True
             raise
         for call in group:
             call.finished = True
 
-    def _alone(self, call: _Call) -> None:
+    def _commit_alone(self, call: _Call) -> None:
         try:
             call.result, call.error = self._commit(call.operation), None
         except Exception as error:

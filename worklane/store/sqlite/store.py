@@ -1,4 +1,7 @@
-"""Connections and transactions."""
+"""Opens a SQLite ledger, and runs transactions on it.
+
+A store has one connection for writes and one for reads, which its threads share.
+"""
 
 import os
 import sqlite3
@@ -21,26 +24,27 @@ from worklane.store.files import create_file
 from worklane.store.sqlite import formats
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.errors import explain
-from worklane.store.sqlite.group_commit import Groups
+from worklane.store.sqlite.group_commit import GroupCommit
 from worklane.store.sqlite.tx import SqliteTx
 from worklane.store.sqlite.write_lock import WriteLock
 
 if TYPE_CHECKING:
-    from worklane.store.sqlite.wal_watcher import Bell
+    from worklane.store.sqlite.wal_watcher import WalWatcher
 
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
 # A commit touches a page in each of several indexes, so smaller pages mean less to sync.
 PAGE_SIZE = 2048
-# Fewer would speed a new WAL's first commits, which grow it, but slow a large ledger for good.
+# The WAL is checkpointed at this size. A smaller one would speed up the first commits, which grow
+# the file, but would slow a large ledger for as long as it is used.
 CHECKPOINT_PAGES = 3000
 WAL_LIMIT = 16 * 1024 * 1024
 
 
-class _Channel:
-    """A connection that opens on first use and that threads take in turn."""
+class _SharedConnection:
+    """A connection that opens on first use. One thread at a time uses it, under `lock`."""
 
     def __init__(self) -> None:
-        self.turn = threading.RLock()
+        self.lock = threading.RLock()
         self.connection: sqlite3.Connection | None = None
 
     def close(self) -> None:
@@ -62,11 +66,11 @@ class SqliteStore(Store):
         self.file = None if location == ":memory:" else Path(os.path.realpath(location))
         self._settings = settings
         self._clock = clock or SystemClock()
-        self._writer = _Channel()
-        self._reader = _Channel() if self.file else self._writer
+        self._writer = _SharedConnection()
+        self._reader = _SharedConnection() if self.file else self._writer
         self._write_lock: WriteLock | None = None
-        self._bell: Bell | None = None
-        self._groups = Groups(self._commit)
+        self._watcher: WalWatcher | None = None
+        self._group_commit = GroupCommit(self._commit)
         self._closed = False
         with _fork_guard:
             _open_stores.add(self)
@@ -77,11 +81,11 @@ class SqliteStore(Store):
             raise
 
     def write(self, operation: Callable[[Tx], T]) -> T:
-        return self._groups.write(operation)
+        return self._group_commit.write(operation)
 
     def _commit(self, operation: Callable[[Tx], T]) -> T:
         def exclusively(connection: sqlite3.Connection) -> T:
-            self._check_in_place()
+            self._check_not_replaced()
             with self._exclusive():
                 return self._transact(connection, "BEGIN IMMEDIATE", operation)
 
@@ -119,16 +123,17 @@ class SqliteStore(Store):
         return self._using(self._reader, version)
 
     def wait_for_change(self, mark: int, timeout: float) -> None:
-        from worklane.store.sqlite.wal_watcher import Bell
+        from worklane.store.sqlite.wal_watcher import WalWatcher
 
         deadline = time.monotonic() + timeout
-        with self._reader.turn:
-            bell = self._bell = self._bell or Bell(None if self._closed else self.file)
+        with self._reader.lock:
+            file = None if self._closed else self.file
+            watcher = self._watcher = self._watcher or WalWatcher(file)
         while (left := deadline - time.monotonic()) > 0 and self.mark() == mark:
-            bell.pause(left)
+            watcher.pause(left)
 
     def tidy(self) -> None:
-        """Commits checkpoint the WAL as they go, but a long reader lets it grow: cut it back."""
+        """Truncate a large WAL. Commits checkpoint it as they go, but a long read lets it grow."""
 
         def checkpoint(connection: sqlite3.Connection) -> None:
             with self._exclusive():
@@ -144,25 +149,25 @@ class SqliteStore(Store):
         return self._using(self._reader, lambda c: checks.examine(c, self.file))
 
     def close(self) -> None:
-        with self._writer.turn, self._reader.turn:
+        with self._writer.lock, self._reader.lock:
             self._closed = True
             self._disconnect()
 
     def _prepare(self, create: bool) -> None:
-        """Look before writing, so that a file that is not ours is refused untouched."""
+        """Create or upgrade the ledger. It reads first, so a refused file stays unchanged."""
 
         def inspect(connection: sqlite3.Connection) -> tuple[int, str]:
             found = formats.stored_format(connection, self.location)
             if not (found or create):
                 raise base.no_ledger(self.location)
-            [(journal,)] = connection.execute("PRAGMA journal_mode").fetchall()
-            return found, journal
+            [(journal_mode,)] = connection.execute("PRAGMA journal_mode").fetchall()
+            return found, journal_mode
 
-        def set_up(progress: upgrading.Progress, connection: sqlite3.Connection) -> None:
+        def set_up(progress: upgrading.UpgradeProgress, connection: sqlite3.Connection) -> None:
             with self._exclusive():
                 connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
-                [(journal,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
-                if self.file and journal != "wal":  # SQLite declines without an error
+                [(journal_mode,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
+                if self.file and journal_mode != "wal":  # SQLite declines without an error
                     raise StorageError(f"{self.location} cannot use WAL: put it on a local disk")
                 self._transact(
                     connection,
@@ -172,14 +177,16 @@ class SqliteStore(Store):
 
         if self.file:
             self._check_or_create(self.file, create)
-        found, journal = self._using(self._reader, inspect)
-        if found == base.FORMAT and journal == "wal":
+        found, journal_mode = self._using(self._reader, inspect)
+        if found == base.FORMAT and journal_mode == "wal":
             return
-        import sqlite_utils  # noqa: F401  (slow, so not while holding the lock)
+        import sqlite_utils  # noqa: F401  (a slow import, so do it before taking the lock)
 
         older = 0 < found < base.FORMAT
         with upgrading.reporting(self.location, older) as progress:
-            self._using(self._writer, partial(set_up, progress), upgrading.PATIENCE if older else 1)
+            self._using(
+                self._writer, partial(set_up, progress), upgrading.TIMEOUT_FACTOR if older else 1
+            )
 
     def _check_or_create(self, file: Path, create: bool) -> None:
         try:
@@ -192,26 +199,31 @@ class SqliteStore(Store):
             if not file.is_file():
                 raise StorageError(f"{self.location} is not a file: name a file, such as work.db")
             self._inode = file.stat().st_ino
-            if file.stat().st_size == 1:  # which SQLite would take for empty, and overwrite
+            if file.stat().st_size == 1:  # SQLite would treat it as empty, and overwrite it
                 raise StorageError(f"{self.location} is not a SQLite database: use another file")
         except OSError as error:
             raise explain(error, self.location) from error
 
     def _using(
-        self, channel: _Channel, action: Callable[[sqlite3.Connection], T], patience: int = 1
+        self,
+        shared: _SharedConnection,
+        action: Callable[[sqlite3.Connection], T],
+        timeout_factor: int = 1,
     ) -> T:
+        """Run `action` on the connection, and retry while the database is busy."""
+
         def attempt() -> T:
-            if not channel.turn.acquire(timeout=timeout):
+            if not shared.lock.acquire(timeout=timeout):
                 raise Transient("another thread is using it")
             try:
-                channel.connection = channel.connection or self._connect()
-                return action(channel.connection)
+                shared.connection = shared.connection or self._connect()
+                return action(shared.connection)
             except (sqlite3.Error, OSError) as error:
                 raise explain(error, self.location) from error
             finally:
-                channel.turn.release()
+                shared.lock.release()
 
-        timeout = self._settings.busy_timeout * patience
+        timeout = self._settings.busy_timeout * timeout_factor
         try:
             return patiently(attempt, timeout)
         except Transient as error:
@@ -242,7 +254,7 @@ class SqliteStore(Store):
             raise
         return connection
 
-    def _check_in_place(self) -> None:
+    def _check_not_replaced(self) -> None:
         """SQLite would go on committing to a deleted file, where nobody would see it."""
         if self.file and self.file.stat().st_ino != self._inode:
             raise StorageError(f"{self.location} was replaced while in use: restart this process")
@@ -270,14 +282,15 @@ class SqliteStore(Store):
     def _disconnect(self) -> None:
         self._reader.close()
         self._writer.close()
-        self._bell = None
+        self._watcher = None
         if self._write_lock:
             self._write_lock.close()
             self._write_lock = None
 
 
-# A connection carried across a fork makes the child believe that it holds file locks that it
-# does not, and closing it there is no safer. So all are closed first; each side opens new ones.
+# Close every connection before a fork. Parent and child then open new ones. With an inherited
+# connection, the child would believe that it holds the parent's file locks, and could not even
+# close that connection safely.
 _open_stores: "weakref.WeakSet[SqliteStore]" = weakref.WeakSet()
 _fork_guard = threading.Lock()
 _paused: list[SqliteStore] = []
@@ -287,8 +300,8 @@ def _before_fork() -> None:
     _fork_guard.acquire()
     _paused.extend(_open_stores)
     for store in _paused:
-        store._writer.turn.acquire()
-        store._reader.turn.acquire()
+        store._writer.lock.acquire()
+        store._reader.lock.acquire()
         if store.file:
             store._disconnect()
 
@@ -296,8 +309,8 @@ def _before_fork() -> None:
 def _after_fork() -> None:
     while _paused:
         store = _paused.pop()
-        store._reader.turn.release()
-        store._writer.turn.release()
+        store._reader.lock.release()
+        store._writer.lock.release()
     _fork_guard.release()
 
 

@@ -1,4 +1,4 @@
-"""The shared SQL, run on SQLite."""
+"""Runs the store's queries in a SQLite transaction."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ class SqliteTx(Tx):
 
     def __init__(self, cursor: sqlite3.Cursor, now: float) -> None:
         self._cursor = cursor
-        self._cursor.row_factory = None  # a host's connection may have set its own
+        self._cursor.row_factory = None  # a joined connection may have set its own
         self.now = now
         self.fenced = {}
 
@@ -33,11 +33,11 @@ class SqliteTx(Tx):
         return self._cursor.execute(sql, values).rowcount
 
     def insert(self, insert: Insert, values: Sequence[Any]) -> int | None:
-        # Not RETURNING, for which SQLite builds a table each time.
+        # RETURNING would be slower: SQLite builds a temporary table for it each time.
         return self._cursor.lastrowid if self.run(insert_sql(insert), values) else None
 
     def lock_name(self, name: str) -> None:
-        """A writer already has the whole database to itself."""
+        """Nothing to do: a writer already locks the whole database."""
 
     @contextmanager
     def loading(self) -> Iterator[None]:

@@ -1,8 +1,8 @@
-"""The lock that every worklane process holds to write or to checkpoint.
+"""Lets only one worklane process at a time write to the ledger or checkpoint its WAL.
 
 SQLite before 3.51.3 can lose a commit that overlaps another connection's checkpoint
-(sqlite.org/wal.html, "The WAL-Reset Bug"). A process cannot know which version the others
-have loaded, so all take the lock. The kernel frees it when its holder dies.
+(sqlite.org/wal.html, "The WAL-Reset Bug"). A process cannot know which version the others have
+loaded, so all take this lock. The kernel frees the lock when its process dies.
 """
 
 import fcntl
@@ -15,7 +15,7 @@ from worklane.store.files import create_file, share_like
 
 class WriteLock:
     def __init__(self, ledger: Path) -> None:
-        # Not the ledger itself: closing any descriptor of it would drop SQLite's own locks.
+        # Lock a separate file: closing any descriptor of the ledger would drop SQLite's own locks.
         path = Path(f"{ledger}-lock")
         if not path.exists():
             create_file(path, ledger.stat().st_mode & 0o666)

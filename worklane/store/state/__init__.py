@@ -1,1 +1,1 @@
-"""Queries on what belongs to no item: cursors, access tokens and named values."""
+"""Reads and writes what belongs to no item: cursors, access tokens and named values."""

@@ -1,4 +1,4 @@
-"""How far each mirror has read, and the rows that it still watches, in `runtime_work_state`."""
+"""Stores how far each mirror has read, and which of the host's rows it still watches."""
 
 from worklane.model.work import Work
 from worklane.store.base import Tx
@@ -11,7 +11,7 @@ def place(tx: Tx, mirror: str) -> str | None:
 
 
 def move(tx: Tx, mirror: str, old: str | None, new: str) -> bool:
-    """False if another process has moved it since `old` was read."""
+    """Save the new place. Returns False if another process has moved it since `old` was read."""
     tx.lock_name(f"mirror:{mirror}")
     if place(tx, mirror) != old:
         return False
@@ -20,26 +20,26 @@ def move(tx: Tx, mirror: str, old: str | None, new: str) -> bool:
 
 
 def watches(tx: Tx, mirror: str) -> list[str]:
-    # Not a range of names, whose bounds would depend on the database's collation.
+    # Match by prefix. The bounds of a range of names would depend on the database's collation.
     sql = "SELECT value FROM runtime_work_state WHERE substr(name, 1, ?) = ?"
-    prefix = _watch(mirror, "")
+    prefix = _watch_name(mirror, "")
     return [value for (value,) in tx.all(sql, (len(prefix), prefix))]
 
 
 def watch(tx: Tx, mirror: str, key: str, value: str) -> None:
-    named_values.put(tx, _watch(mirror, key), value)
+    named_values.put(tx, _watch_name(mirror, key), value)
 
 
 def unwatch(tx: Tx, mirror: str, key: str) -> None:
-    named_values.remove(tx, _watch(mirror, key))
+    named_values.remove(tx, _watch_name(mirror, key))
 
 
-def _watch(mirror: str, key: str) -> str:
+def _watch_name(mirror: str, key: str) -> str:
     return f"mirror_row:{len(mirror)}:{mirror}:{key}"
 
 
 def runs(tx: Tx, source: str, source_id: str, limit: int) -> list[Work]:
-    """The items of one source id: the live ones first, and then the newest."""
+    """The items that have one source id: the live ones first, and then the newest."""
     return items.select(
         tx,
         f"""{tx.indexed_by("runtime_work_identity")} WHERE source_system = ? AND source_id = ?

@@ -1,4 +1,4 @@
-"""The single named values in `runtime_work_state`."""
+"""Reads and writes the named values in `runtime_work_state`."""
 
 from worklane.store.base import Tx
 
@@ -9,6 +9,7 @@ def get(tx: Tx, name: str) -> str | None:
 
 
 def lock_if_free(tx: Tx, name: str) -> str | None:
+    """Lock the value and return it, or return None if another transaction has locked it."""
     sql = f"SELECT value FROM runtime_work_state WHERE name = ? {tx.for_update_skip_locked}"
     row = tx.one(sql, (name,))
     return row[0] if row else None

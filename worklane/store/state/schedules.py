@@ -1,4 +1,4 @@
-"""How far each schedule has got, and whether its runs are over."""
+"""Stores how far each schedule has got, and counts its unfinished scheduled runs."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -11,8 +11,8 @@ from worklane.store.state import named_values
 @dataclass(frozen=True)
 class Cursor:
     timetable: str
-    through: int  # every fire time up to here is dealt with
-    last_run: str | None = None  # work ids
+    through: int  # every fire time up to this one has been handled
+    last_run: str | None = None  # this and the next are work ids
     last_skipped: str | None = None
 
 

@@ -1,4 +1,4 @@
-"""The rows of `runtime_work_token`."""
+"""Reads and writes the access tokens in `runtime_work_token`."""
 
 from worklane.model.access import AccessToken, Scope
 from worklane.store.base import Row, Tx

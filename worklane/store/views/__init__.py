@@ -1,1 +1,1 @@
-"""Queries behind lists, exports, counts and the dashboard."""
+"""Reads the ledger for lists, exports, counts and the dashboard."""

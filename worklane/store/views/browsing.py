@@ -1,4 +1,7 @@
-"""What someone who looks through the ledger reads. Every query has an index and a limit."""
+"""Reads items and events for a person who browses the ledger.
+
+Every query has an index and a limit, so it stays fast on a large ledger.
+"""
 
 from collections.abc import Sequence
 
@@ -18,7 +21,7 @@ _NAMES = (
 
 
 def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
-    """The longest-standing items of a live status, but for waits on an effect or on a plan."""
+    """The items that have been longest in a live status, except waits on an effect or a plan."""
     clauses = f"""{_in_live_status(tx)} AND status_since <= ?
                   AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
                   ORDER BY status_since LIMIT ?"""
@@ -48,7 +51,7 @@ def count_entered(tx: Tx, after: float, until: float, most: int) -> dict[Status,
 def last_ended(
     tx: Tx, statuses: Sequence[Status], since: float, among: int, limit: int
 ) -> list[Work]:
-    """Of the `among` newest items in these statuses, the last to end."""
+    """Take the `among` newest items in these statuses, and return those that ended last."""
     seqs, values = listings.newest_seqs(tx, statuses, (), MAX_INTEGER, among)
     clauses = f"""WHERE seq IN ({seqs}) AND finished_at >= ?
                   ORDER BY finished_at DESC, seq DESC LIMIT ?"""
@@ -69,17 +72,17 @@ def texts(
     limit: int,
     chars: int,
 ) -> list[tuple[int, str]]:
-    """Newest first: each item's names, and the first `chars` of its summary and its payload."""
+    """Text to search, newest item first: its names, and the start of its summary and payload."""
     long = [f"substr(CAST({name} AS text), 1, {chars:d})" for name in ("summary", "payload_json")]
     text = " || ' ' || ".join(f"coalesce({part}, '')" for part in (*_NAMES, *long))
     seqs, values = listings.newest_seqs(tx, statuses, sources, before_seq, limit)
-    # Not a join, which PostgreSQL may choose to make by walking the whole table.
+    # Use a subquery. For a join, PostgreSQL may choose to scan the whole table.
     sql = f"SELECT seq, (SELECT {text} FROM runtime_work WHERE seq = s.seq) FROM ({seqs}) AS s"
     return sorted(tx.all(sql, values), reverse=True)
 
 
 def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:
-    """Those with this source id or waiting reference, or an id that starts so."""
+    """The items whose source id or waiting reference is `name`, or whose id has `id_prefix`."""
     found = select(tx, "WHERE waiting_ref = ? LIMIT ?", (name, limit))
     asking = "SELECT work_id FROM runtime_work_wait WHERE ref = ? LIMIT ?"
     found += select(tx, f"WHERE work_id IN ({asking})", (name, limit))
@@ -117,7 +120,7 @@ def events_between(tx: Tx, work_id: str, first: int, last: int) -> list[Event]:
 
 
 def last_seals(tx: Tx, work_id: str, limit: int) -> list[StoredSeal]:
-    """Newest first, and without their hashes."""
+    """An item's newest checkpoints, newest first, without their hashes."""
     sql = """SELECT work_id, event_id, algorithm, previous, packet_json, '{}', seal
              FROM runtime_work_checkpoint WHERE work_id = ? ORDER BY event_id DESC LIMIT ?"""
     return list(map(StoredSeal._make, tx.all(sql, (work_id, limit))))

@@ -1,4 +1,4 @@
-"""Every item that matches, oldest first, a page at a time."""
+"""Reads every item that matches a selection, oldest first, a page at a time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from worklane.store.work import items
 
 @dataclass(frozen=True)
 class Selection:
-    """`since` and `until` bound the time of creation. What is left out selects everything."""
+    """`since` and `until` limit the time of creation. An empty field matches every item."""
 
     statuses: Sequence[Status] = ()
     sources: Sequence[Source] = ()

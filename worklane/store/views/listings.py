@@ -1,4 +1,4 @@
-"""Pages of items. Each costs what it returns, however long the history."""
+"""Lists the newest items, a page at a time. A page costs the same however large the ledger is."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ def newest(
     if not statuses and not sources:
         return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
     seqs, values = newest_seqs(tx, statuses, sources, before_seq, limit)
-    # Asked for this order, PostgreSQL would walk the whole table in it to spare itself a sort.
+    # Sort here. Given ORDER BY, PostgreSQL would scan the whole table in order, to avoid a sort.
     return sorted(select(tx, f"WHERE seq IN ({seqs})", values), key=lambda work: -work.seq)
 
 
@@ -24,7 +24,7 @@ def newest_seqs(
     if not statuses and not sources:
         sql = "SELECT seq FROM runtime_work WHERE seq < ? ORDER BY seq DESC LIMIT ?"
         return sql, (before_seq, limit)
-    # The index is in order within one status and source, so take the head of each and merge.
+    # The index is sorted only within one status and source. So take the newest of each, and merge.
     heads = [
         f"""SELECT * FROM (
                 SELECT seq FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
@@ -38,7 +38,7 @@ def newest_seqs(
 
 
 def oldest_since(tx: Tx) -> dict[Status, float]:
-    """When the longest-standing item of each live status entered it."""
+    """For each live status, the earliest time at which one of its items entered it."""
     sql = f"""SELECT status_since FROM runtime_work {tx.indexed_by("runtime_work_by_age")}
               WHERE status = ? AND finished_at IS NULL ORDER BY status_since LIMIT 1"""
     return {status: row[0] for status in LIVE if (row := tx.one(sql, (str(status),)))}

@@ -1,4 +1,4 @@
-"""The running count of every change of status, whichever process made it."""
+"""Keeps the tally: a running count of every change of status, whichever process made it."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class Count(NamedTuple):
 
 
 def counts(tx: Tx) -> list[Count]:
-    """Exact at any moment: the tally, and the events that it has yet to take in."""
+    """The tally, plus the events that it has not counted yet, so the result is always exact."""
     sql = f"""SELECT {_DIMENSIONS}, n, seconds FROM runtime_work_tally
               UNION ALL
               SELECT {_DIMENSIONS}, count(*), sum(seconds) FROM runtime_work_untallied
@@ -35,10 +35,10 @@ def buckets(tx: Tx) -> list[float]:
 
 
 def catch_up(tx: Tx, limit: int) -> int:
-    """Take in up to `limit` events. The count and the position commit together."""
+    """Count up to `limit` more events. The counts and the position commit together."""
     tallied = named_values.lock_if_free(tx, "tallied")
     if tallied is None:
-        return 0  # another monitor is at it
+        return 0  # another monitor is counting
     positions = events.positions_after(tx, tuple(map(int, tallied.split())), limit)
     if positions:
         last = positions[-1]

@@ -1,1 +1,1 @@
-"""Queries on items: their rows, events, queue, leases and waits."""
+"""Reads and writes items: their rows, events, queue, leases and waits."""

@@ -1,4 +1,7 @@
-"""Reading `runtime_work_event`, and adding the events that change no status."""
+"""Reads `runtime_work_event`, and adds the events that change no status.
+
+The schema's triggers add the events for changes of status.
+"""
 
 import json
 from collections.abc import Iterable
@@ -61,6 +64,7 @@ def of_types(tx: Tx, work_id: str, types: Iterable[str], after_id: int = 0) -> l
 def following(
     tx: Tx, position: Position, limit: int, work_id: str | None = None
 ) -> list[tuple[Position, Event]]:
+    """The settled events after `position`, each with its own position."""
     rows = _after(tx, (EVENT_COLUMNS, *tx.event_order), position, limit, work_id)
     return [(row[-len(position) :], _decode(row)) for row in rows]
 
@@ -70,7 +74,7 @@ def positions_after(tx: Tx, position: Position, limit: int) -> list[Position]:
 
 
 def end(tx: Tx) -> Position:
-    """The position from which a follower sees only what is yet to come."""
+    """The current end of the log. A reader that starts there sees only later events."""
     sql = f"""SELECT {", ".join(tx.event_order)} FROM runtime_work_event WHERE {tx.event_is_settled}
               ORDER BY {", ".join(f"{column} DESC" for column in tx.event_order)} LIMIT 1"""
     return tx.one(sql) or (0,) * len(tx.event_order)

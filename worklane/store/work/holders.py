@@ -1,4 +1,4 @@
-"""The leases now held, and their owners' signs of life."""
+"""Reads the leases that are now held, and records when their owners were last active."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from worklane.store.work.rows import load_policy
 
 @dataclass(slots=True)
 class Holding:
-    """A running item, cut down to what the monitor needs, as there may be thousands."""
+    """A running item, with only the fields that the monitor needs, as there may be thousands."""
 
     policy: Policy
     work_id: str
@@ -44,7 +44,7 @@ def set_active(tx: Tx, owner: str, at: float) -> None:
 
 
 def set_incarnation(tx: Tx, owner: str, name: str) -> None:
-    """The new incarnation starts with no activity to its name."""
+    """Record the owner's new incarnation, and clear the activity of the previous one."""
     sql = """INSERT INTO runtime_work_owner (owner, incarnation) VALUES (?, ?)
              ON CONFLICT (owner)
              DO UPDATE SET incarnation = excluded.incarnation, active_at = NULL"""

@@ -1,4 +1,4 @@
-"""Reading and writing `runtime_work_hold`: the items that ended with an effect in flight."""
+"""Reads and writes holds: what remains of a lease when its item ends with an effect in flight."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Hold(NamedTuple):
 
 
 def add_if_in_flight(tx: Tx, work_id: str, expires_at: float) -> None:
-    """Call while the row still has its lease."""
+    """Add a hold if an effect is in flight. Call it before the item's lease is cleared."""
     sql = """INSERT INTO runtime_work_hold (work_id, key, task, lease_token, expires_at)
              SELECT work_id, key, task, lease_token, CAST(? AS DOUBLE PRECISION) FROM runtime_work w
              WHERE work_id = ? AND EXISTS (

@@ -1,4 +1,4 @@
-"""Reading and writing single rows of `runtime_work`."""
+"""Reads, locks and writes the items in `runtime_work`."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -23,7 +23,7 @@ class Stamp(NamedTuple):
     actor: str
     message: str | None = None
     detail: Mapping[str, Any] | None = None
-    by_plan: bool = False  # not stored: it says that a plan's own rules have allowed the move
+    by_plan: bool = False  # True if a plan's own rules allowed the change. It is not stored
 
 
 def select(tx: Tx, clauses: str, values: Sequence[Any] = ()) -> list[Work]:
@@ -49,7 +49,7 @@ def lock_if_free(tx: Tx, work_id: str) -> Work | None:
 
 
 def lock_held(tx: Tx, work_id: str, token: str) -> Work | None:
-    """The fence: one statement checks the token and locks the row against any other writer."""
+    """Lock the item if `token` still holds its lease. This one statement is the fence."""
     held = select_one(tx, f"{_HELD} {tx.for_update}", (work_id, token))
     if held:
         tx.fenced[work_id] = token
@@ -61,19 +61,19 @@ def is_held(tx: Tx, work_id: str, token: str) -> bool:
 
 
 def held_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]]:
-    """Those of these work ids and tokens that still hold."""
+    """Return the pairs of work id and token whose lease is still held."""
     sql = f"""SELECT work_id, lease_token FROM runtime_work
               WHERE work_id IN ({placeholders(leases)})"""
     return set(leases) & set(tx.all(sql, [work_id for work_id, _ in leases]))
 
 
 def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
-    """`lock_held`, for a caller that has no need to read the row."""
+    """Like `lock_held`, for a caller that does not need the item."""
     return tx.one(f"{_IS_HELD} {tx.for_update}", (work_id, token)) is not None
 
 
 def lock_those_held(tx: Tx, leases: Sequence[tuple[str, str]]) -> None:
-    """Fence many in one round trip, so that `update` need not wait to hear of each."""
+    """Check and lock many leases in one round trip, so that `update` need not check each one."""
     sql = f"{_IS_HELD} {tx.for_update}"
     found = tx.together(*[(sql, lease) for lease in leases])
     tx.fenced.update(compress(leases, found))
@@ -107,7 +107,7 @@ def children(tx: Tx, parent_id: str) -> list[Work]:
 
 
 def children_to_cancel(tx: Tx, parent_id: str) -> list[Work]:
-    """Those that were spawned to end with their parent."""
+    """The children that were spawned to be cancelled when their parent ends."""
     return select(tx, "WHERE parent_id = ? AND on_parent_end = 'cancel' ORDER BY seq", (parent_id,))
 
 
@@ -125,9 +125,10 @@ def _insert_of(fields: tuple[str, ...]) -> Insert:
 
 
 def update(tx: Tx, work: Work, changes: Mapping[str, Any], stamp: Stamp | None = None) -> Work:
-    """Change a row that this transaction has locked. A change of status needs a `stamp`.
+    """Change an item that this transaction has locked. A change of status needs a `stamp`.
 
-    A close-out under a token needs no lock. It is its own fence, and raises `LeaseLost` if stale.
+    A close-out (`closed_with` in `changes`) needs no lock. Its UPDATE checks the token, and raises
+    `LeaseLost` if that token no longer holds the lease.
     """
     written = {**changes, "updated_at": tx.now}
     changed = {**vars(work), **written}
@@ -155,7 +156,7 @@ def _update_of(fields: tuple[str, ...], not_null: tuple[str, ...]) -> Update:
 
 
 def mark_journaled(tx: Tx, work: Work) -> None:
-    """The caller has locked the item, and adds a step or a run's event to its history."""
+    """Note that the item has steps or run events in its history. The caller has locked it."""
     if work.kind is ItemKind.PLAIN and not work.finished:
         sql = "UPDATE runtime_work SET kind = 'journaled' WHERE seq = ? AND finished_at IS NULL"
         tx.send(sql, (work.seq,))

@@ -1,4 +1,7 @@
-"""The open waits: an item's own is on its row, and a handler's are in `runtime_work_wait`."""
+"""Reads and writes open waits.
+
+An item's own wait is on its row. The waits of a handler's steps are in `runtime_work_wait`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +13,7 @@ from worklane.store.base import Row, Tx
 _COLUMNS = (
     "work_id, step_id, event_id, purpose, kind, ref, since, deadline_at, escalate_at, message"
 )
-# Each ends with the item's place in the order of arrival.
+# The last column of both queries is the item's `seq`, for sorting.
 _OF_STEPS = f"""SELECT {_COLUMNS}, (SELECT seq FROM runtime_work WHERE work_id = t.work_id)
                 FROM runtime_work_wait t"""
 _OF_ITEMS = """SELECT work_id, NULL, NULL, waiting_purpose, waiting_kind, waiting_ref, status_since,
@@ -49,7 +52,11 @@ def every(tx: Tx) -> list[OpenWait]:
 
 
 def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | None:
-    """Not a handler's that is overdue: while its item does something else, no sweep ends it."""
+    """The oldest open wait on `ref`.
+
+    It skips a handler's wait that is past its deadline while its item is doing something else,
+    because no sweep ends such a wait.
+    """
     own, steps = "", ""
     if kind:
         own, steps = f"AND waiting_kind = '{WaitKind(kind)}'", f"AND kind = '{WaitKind(kind)}'"
@@ -68,7 +75,7 @@ def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | Non
 
 
 def for_people(tx: Tx, limit: int) -> list[OpenWait]:
-    """The longest waits for a person, but for those on an effect or on a plan."""
+    """The oldest waits for a person, except those on an effect or a plan."""
     own = f"""{tx.indexed_by("runtime_work_by_age")}
               WHERE status = 'waiting_user' AND finished_at IS NULL AND {_OWN}
                 AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')

@@ -1,4 +1,4 @@
-"""The outbox of escalations."""
+"""Stores the notices of escalations until they are delivered."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Finding the work that is next: ready, due, overdue, or in line on a key.
+"""Finds the items to act on next: those that are ready, due, overdue, or blocked on a key.
 
 Each condition repeats that of its partial index, word for word, so that the index applies.
 """
@@ -34,7 +34,7 @@ def survey(
     lock: bool,
     rooms: Mapping[str, int],
 ) -> Survey:
-    """All that a claim needs to know, in one round trip. `rooms` are lower limits, by task."""
+    """Read what a claim needs, in one round trip. `rooms` has a smaller `limit` for some tasks."""
     dialect = type(tx)
     # A query for each task, so that one task's backlog never slows the claims of another.
     queries: list[Query] = [
@@ -54,7 +54,7 @@ def survey(
 
 
 def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
-    """Those that have an item ready, and when the next delay, backoff or sleep ends."""
+    """The tasks that have an item ready, and when the next delay, backoff or sleep ends."""
     [(*due, _)], ready = tx.together(
         (_due_and_incarnation_sql(type(tx)), ("",)), (_with_work_sql(type(tx), len(tasks)), tasks)
     )
@@ -112,6 +112,7 @@ def to_escalate(tx: Tx, limit: int) -> list[str]:
 
 
 def _passed(tx: Tx, index: str, instant: str, condition: str, limit: int) -> list[str]:
+    """The ids of the items whose time, `instant`, has passed. The earliest comes first."""
     sql = f"""SELECT work_id FROM runtime_work {tx.indexed_by(index)}
               WHERE {instant} IS NOT NULL AND {instant} <= ? AND {condition}
               ORDER BY {instant} LIMIT ?"""
@@ -124,26 +125,27 @@ def turn_holder(tx: Tx, key: str) -> Work | None:
 
 
 def lock_next_in_line(tx: Tx, key: str) -> Work | None:
+    """Lock the oldest item that is blocked on `key`."""
     clauses = f"""{tx.indexed_by("runtime_work_line")} WHERE key = ? AND blocked = 1
                   ORDER BY key, seq LIMIT 1 {tx.for_update}"""
     return select_one(tx, clauses, (key,))
 
 
 def lines_after(tx: Tx, after: str, limit: int) -> list[tuple[str, bool]]:
-    """The next keys that items are blocked on, and whether anything has each one's turn.
+    """The next keys that have blocked items, and for each, whether an item has its turn.
 
-    It hops from key to key, so the length of a line costs nothing.
+    The query jumps from key to key, so the number of blocked items does not affect its cost.
     """
 
     def key_after(previous: str) -> str:
         return f"""(SELECT key FROM runtime_work {tx.indexed_by("runtime_work_line")}
                     WHERE key > {previous} AND blocked = 1 ORDER BY key LIMIT 1)"""
 
-    sql = f"""WITH RECURSIVE keys (name, n) AS (
+    sql = f"""WITH RECURSIVE hops (name, n) AS (
                   SELECT {key_after("?")}, 1
                   UNION ALL
-                  SELECT {key_after("name")}, n + 1 FROM keys WHERE name IS NOT NULL AND n < ?)
+                  SELECT {key_after("name")}, n + 1 FROM hops WHERE name IS NOT NULL AND n < ?)
               SELECT name, (SELECT seq FROM runtime_work {tx.indexed_by("runtime_work_turn")}
                             WHERE key = name AND {_HAS_TURN})
-              FROM keys WHERE name IS NOT NULL"""
+              FROM hops WHERE name IS NOT NULL"""
     return [(key, holder is not None) for key, holder in tx.all(sql, (after, limit))]

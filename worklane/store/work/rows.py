@@ -1,4 +1,4 @@
-"""Between the fields of `Work` and the columns of `runtime_work`."""
+"""Converts between the fields of `Work` and the columns of `runtime_work`."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -52,13 +52,13 @@ def load_policy(timings: str | None, retry: str | None) -> Policy:
 
 @lru_cache(maxsize=256)
 def dump_policy(policy: Policy) -> tuple[str, str]:
-    """Only what differs from the built-in policy, which is thereby part of the format.
+    """Encode only what differs from the built-in policy. All of it would double a row's size.
 
-    In full it would double the size of a row.
+    So the built-in policy is part of the stored format, and must not change.
     """
     timings = _differences(policy.to_json(), Policy().to_json())
     if "lease_ttl" in timings:
-        timings["renew_every"] = policy.renew_every  # left out, it would be derived
+        timings["renew_every"] = policy.renew_every  # or it would be derived from lease_ttl
     retry = _differences(policy.retry.to_json(), RetryPolicy().to_json())
     if policy.retry.classes.keys() - policy.retry.retry_on:
         retry["never_retry"] = sorted(policy.retry.classes.keys() - policy.retry.retry_on)
@@ -111,9 +111,9 @@ def decode(row: Row) -> Work:
 
 
 def encode(fields: Mapping[str, Any]) -> tuple[tuple[str, ...], list[Any]]:
-    """The fields that are not null, and their values.
+    """The names of the fields that are not null, and their values for the database.
 
-    Statements spell out their nulls, which sqlite3 is far slower to bind than any value.
+    Statements write NULL as a literal, because sqlite3 binds None far more slowly than any value.
     """
     given = fields.values()
     names, present, encoders = _layout(tuple(fields), tuple(map(type, given)))
@@ -127,7 +127,7 @@ def encode(fields: Mapping[str, Any]) -> tuple[tuple[str, ...], list[Any]]:
 def _layout(
     fields: tuple[str, ...], types: tuple[type, ...]
 ) -> tuple[tuple[str, ...], list[bool], list[tuple[int, Callable[[Any], Any]]]]:
-    """The fields to write, which of all those are, and where among them an encoder is needed."""
+    """The fields that are not null, a mask that selects them, and their encoders by position."""
     present = [kind is not NoneType for kind in types]
     names = tuple(compress(fields, present))
     return names, present, [(n, _ENCODERS[f]) for n, f in enumerate(names) if f in _ENCODERS]

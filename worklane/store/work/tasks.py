@@ -1,4 +1,4 @@
-"""What a worker asks about the items of its tasks."""
+"""Answers a worker's questions about the items of its tasks."""
 
 from collections.abc import Collection
 
@@ -9,14 +9,14 @@ from worklane.store.work import rows
 
 
 def running(tx: Tx, task: str) -> int:
-    """With those that were cancelled, and still have an effect in flight."""
+    """Count the running items, and the cancelled ones that still have an effect in flight."""
     sql = f"""SELECT (SELECT count(*) {_from_live(tx)} AND status = 'running' AND task = ?)
                      + (SELECT count(*) FROM runtime_work_hold WHERE task = ? AND expires_at > ?)"""
     return int(tx.all(sql, (task, task, tx.now))[0][0])
 
 
 def any_under_way(tx: Tx, tasks: Collection[str]) -> bool:
-    """Running, or about to be taken up again after its holder died."""
+    """True if an item is running, or is waiting for a retry because its lease expired."""
     orphaned = "status = 'retry_scheduled' AND status_reason = 'lease_expired'"
     return any(
         tx.one(f"SELECT 1 {_from_live(tx)} AND {_among(tasks)} AND {state} LIMIT 1", (*tasks,))

@@ -1,4 +1,4 @@
-"""The references that waits name, and the replies that have come to them."""
+"""Stores the state of each reference that a wait names, and the replies to it."""
 
 from enum import StrEnum
 from typing import NamedTuple
