@@ -103,7 +103,7 @@ def _current_cursor(
     if through > now + _CLOCK_SLACK:
         # The clock was set back, perhaps by years, so move the cursor back too. Stop at the
         # newest pruned item: a pruned run has no row left to prevent a duplicate.
-        through = max(now, min(through, int(pruning.reach(tx, Source.SCHEDULER))))
+        through = max(now, min(through, int(pruning.pruned_up_to(tx, Source.SCHEDULER))))
     elif stored.timetable != timetable:
         # The timetable was edited. Ignore its past fire times, except those since the last sweep.
         through = max(through, now - int(settings.monitor.sweep_every) - 1)

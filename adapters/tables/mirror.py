@@ -69,7 +69,7 @@ class Mirror:
             lambda tx: (
                 mirror_cursors.place(tx, mirror.name),
                 mirror_cursors.watches(tx, mirror.name),
-                pruning.reach(tx, mirror.source),
+                pruning.pruned_up_to(tx, mirror.source),
             )
         )
         previous = None if stored is None else MirrorCursor.load(stored)

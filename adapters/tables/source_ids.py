@@ -78,7 +78,7 @@ def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | 
     # If a row reuses the ids of a deleted row, its item has `~2`, `~3` … after the run id.
     runs = [
         work
-        for work in mirror_cursors.runs(tx, source, source_id, _RUNS_SEARCHED)
+        for work in mirror_cursors.items_of(tx, source, source_id, _RUNS_SEARCHED)
         if (work.source_run_id or "").startswith(f"{run_id or ''}~") or not (run_id or exact)
     ]
     if len([work for work in runs if not work.finished]) > 1:

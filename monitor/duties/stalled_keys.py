@@ -22,7 +22,9 @@ class StalledKeys:
     def __call__(self, sweep: Sweep) -> int:
         if sweep.store.read(holds.expired):
             sweep.store.write(key_holds.release_expired)
-        keys = sweep.store.read(lambda tx: queue.lines_after(tx, self._after, _KEYS_PER_SWEEP))
+        keys = sweep.store.read(
+            lambda tx: queue.blocked_keys_after(tx, self._after, _KEYS_PER_SWEEP)
+        )
         self._after = keys[-1][0] if len(keys) == _KEYS_PER_SWEEP else ""
         return sweep.in_batches([key for key, taken in keys if not taken], _pass_turns)
 

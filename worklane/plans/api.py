@@ -95,7 +95,11 @@ class Plans:
 
         def read(tx: Tx) -> tuple[Plan, bool, bool]:
             _, monitored = snapshot.last_sweep(tx)
-            return plan_journal.read(tx, full_id), monitored, bool(plans.out_of_step(tx, full_id))
+            return (
+                plan_journal.read(tx, full_id),
+                monitored,
+                bool(plans.changed_outside(tx, full_id)),
+            )
 
         plan, monitored, out_of_date = self._store.read(read)
         if not monitored and (plan._has_unused_worktree or not plan.finished):

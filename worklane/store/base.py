@@ -160,7 +160,7 @@ class Transient(StorageError):
     longest_pause: ClassVar[float] = 0.01
 
 
-def patiently(attempt: Callable[[], T], timeout: float) -> T:
+def retry_transient(attempt: Callable[[], T], timeout: float) -> T:
     """Repeat `attempt` while it raises `Transient`, for up to `timeout` seconds."""
     try:
         return attempt()

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from worklane.ledger.views.exporting import Record
 from worklane.model.errors import StorageError
 from worklane.model.times import iso
-from worklane.store.base import Transient, patiently
+from worklane.store.base import Transient, retry_transient
 from worklane.store.files import create_file, sync
 
 _BLOCK_BYTES = 64 * 1024
@@ -25,7 +25,7 @@ def append(folder: Path, now: float, records: Iterable[Record]) -> None:
         folder.mkdir(0o700, parents=True, exist_ok=True)
         create_file(path, 0o600)
         with path.open("r+b") as file:
-            patiently(lambda: _lock(file, path), _LOCK_TIMEOUT)
+            retry_transient(lambda: _lock(file, path), _LOCK_TIMEOUT)
             file.truncate(_end_of_last_line(file))
             file.seek(0, os.SEEK_END)
             for record in records:

@@ -12,7 +12,7 @@ from worklane.model.status import Status
 from worklane.settings.retention import Rule
 from worklane.store import Tx
 from worklane.store.admin import pruning
-from worklane.store.admin.pruning import Ending, Member, Page
+from worklane.store.admin.pruning import Ending, EndingsPage, Member
 from worklane.store.views import tally
 
 Family = list[Member]  # an item and all its descendants, each parent before its children
@@ -46,7 +46,7 @@ class Cutoff:
         aged = rule.max_age is not None and item.finished_at <= self.now - rule.max_age
         return aged or item.ended_by <= self.over_count_through.get(item.status, 0)
 
-    def survey(self, tx: Tx, walk: ScanPosition, limit: int) -> Page:
+    def survey(self, tx: Tx, walk: ScanPosition, limit: int) -> EndingsPage:
         """Read the next page of endings, and note for `is_due` which are over `max_count`."""
         status, max_count = walk.status, self.rules[walk.status].max_count
         page = pruning.endings(tx, status, walk.after, limit)

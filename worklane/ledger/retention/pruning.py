@@ -41,7 +41,7 @@ def prune(
             due += sum(map(horizon.is_due, page.endings))
     counts: Counter[str] = Counter()
     for status in retention.rules:
-        page = pruning.Page([], 0, True)
+        page = pruning.EndingsPage([], 0, True)
         while page.more and page.through < last:
             next_page = partial(pruning.endings, status=status, after=page.through, limit=_PAGE)
             page = store.read(next_page)

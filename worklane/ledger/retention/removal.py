@@ -100,7 +100,7 @@ def _is_unchanged(tx: Tx, part: list[Member], family: Family) -> bool:
 def _delete(tx: Tx, members: list[Member]) -> None:
     by_age = sorted(members, key=lambda member: member.created_at)
     for source, newest in {m.source_system: m.created_at for m in by_age}.items():
-        pruning.extend_reach(tx, source, newest)
+        pruning.record_pruned(tx, source, newest)
     if members:
         pruning.delete(tx, [member.work_id for member in members])
 

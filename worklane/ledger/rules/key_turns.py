@@ -51,7 +51,7 @@ def ahead_on(tx: Tx, key: str) -> str | None:
 def pass_turn(tx: Tx, key: str) -> None:
     """Unblock the oldest item on the key, unless an item still has the turn."""
     tx.lock_name(f"key:{key}")
-    if ahead_on(tx, key) is None and (following := queue.lock_next_in_line(tx, key)):
+    if ahead_on(tx, key) is None and (following := queue.lock_oldest_blocked(tx, key)):
         items.update(
             tx, following, _queue_columns(tx, following, following.status_since, blocked=False)
         )

@@ -58,7 +58,7 @@ def change(
 
 def catch_up(ledger: Ledger, only: str | None = None) -> None:
     """Record what has happened to the items of every plan, or of `only`. No validator runs."""
-    for plan_id in ledger._store.read(partial(plans.out_of_step, only=only)):
+    for plan_id in ledger._store.read(partial(plans.changed_outside, only=only)):
         change(ledger, plan_id)
 
 

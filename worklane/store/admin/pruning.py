@@ -41,7 +41,7 @@ class Ending(NamedTuple):
     ended_by: int  # the id of the event
 
 
-class Page(NamedTuple):
+class EndingsPage(NamedTuple):
     endings: list[Ending]
     through: int  # the id of the last event looked at
     more: bool
@@ -66,7 +66,7 @@ class Member(NamedTuple):
     created_at: float
 
 
-def endings(tx: Tx, status: Status, after: int, limit: int) -> Page:
+def endings(tx: Tx, status: Status, after: int, limit: int) -> EndingsPage:
     """The next items that now have `status`, in the order of the events that set it."""
     sql = f"""SELECT max(event_id), count(*) FROM (
                   SELECT event_id FROM runtime_work_event WHERE event_id > ?
@@ -80,8 +80,8 @@ def endings(tx: Tx, status: Status, after: int, limit: int) -> Page:
     rows = tx.all(sql, (after, edge or after, str(status), limit))
     current = [Ending(*row) for row in rows if row[2] is not None]  # the rest were requeued
     if len(rows) == limit:
-        return Page(current, rows[-1][3], True)
-    return Page(current, edge or after, seen == _WINDOW)
+        return EndingsPage(current, rows[-1][3], True)
+    return EndingsPage(current, edge or after, seen == _WINDOW)
 
 
 def last_event(tx: Tx) -> int:
@@ -118,7 +118,7 @@ def delete(tx: Tx, work_ids: Sequence[str]) -> None:
     tx.run(f"DELETE FROM runtime_work WHERE work_id IN ({placeholders(work_ids)})", work_ids)
 
 
-def reach(tx: Tx, source: str) -> float:
+def pruned_up_to(tx: Tx, source: str) -> float:
     """When the newest pruned item of `source` was created.
 
     An item from before then that is not in the ledger may have been pruned.
@@ -127,8 +127,8 @@ def reach(tx: Tx, source: str) -> float:
     return reached if reached < tx.now + _LONGEST_SETBACK else 0
 
 
-def extend_reach(tx: Tx, source: str, created_at: float) -> None:
-    if created_at > reach(tx, source):
+def record_pruned(tx: Tx, source: str, created_at: float) -> None:
+    if created_at > pruned_up_to(tx, source):
         named_values.put(tx, f"pruned_to:{source}", repr(created_at))
 
 

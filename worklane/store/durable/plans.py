@@ -45,7 +45,7 @@ def newest(
     return [work_id for _, work_id in merged[:limit]]
 
 
-def out_of_step(tx: Tx, only: str | None = None) -> list[str]:
+def changed_outside(tx: Tx, only: str | None = None) -> list[str]:
     """Live plans whose items were changed from outside: by an expiry, a cancel or a reply."""
     which, values = ("", ()) if only is None else ("AND p.work_id = ?", (only,))
     sql = f"""SELECT p.work_id FROM runtime_work_plan p

@@ -28,8 +28,8 @@ from worklane.store.base import (
     T,
     Transient,
     Tx,
-    patiently,
     placeholders,
+    retry_transient,
 )
 from worklane.store.postgres import formats
 from worklane.store.postgres.address import Address
@@ -274,7 +274,7 @@ class PostgresStore(Store):
 
         timeout = self._timeout * timeout_factor
         try:
-            return patiently(attempt, timeout)
+            return retry_transient(attempt, timeout)
         except Transient as error:
             raise StorageError(
                 f"{self.location} stayed locked or out of reach for {timeout:g}s ({error}): "

@@ -24,9 +24,7 @@ class BatchingTx(SqliteTx):
     def __init__(self, cursor: sqlite3.Cursor, now: float) -> None:
         super().__init__(cursor, now)
         self._write: Insert | Update | None = None
-        self._held: list[
-            Sequence[Any]
-        ] = []  # the values of each row that `_write` has yet to write
+        self._held: list[Sequence[Any]] = []  # the values of the rows that are not written yet
         self._last_key = 0
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:

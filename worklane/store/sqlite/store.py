@@ -19,7 +19,7 @@ from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
 from worklane.store import base
 from worklane.store.admin import upgrading
-from worklane.store.base import Finding, Store, T, Transient, Tx, patiently
+from worklane.store.base import Finding, Store, T, Transient, Tx, retry_transient
 from worklane.store.files import create_file
 from worklane.store.sqlite import formats
 from worklane.store.sqlite.batching import BatchingTx
@@ -225,7 +225,7 @@ class SqliteStore(Store):
 
         timeout = self._settings.busy_timeout * timeout_factor
         try:
-            return patiently(attempt, timeout)
+            return retry_transient(attempt, timeout)
         except Transient as error:
             raise StorageError(
                 f"{self.location} stayed locked for {timeout:g}s ({error}): "
@@ -238,7 +238,7 @@ class SqliteStore(Store):
         connection = sqlite3.connect(
             f"{self.file.as_uri()}?mode=rw" if self.file else ":memory:",
             uri=True,
-            timeout=0,  # `patiently` does the waiting, with the write lock released
+            timeout=0,  # `retry_transient` does the waiting, with the write lock released
             isolation_level=None,
             check_same_thread=False,
             cached_statements=256,

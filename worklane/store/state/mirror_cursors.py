@@ -38,7 +38,7 @@ def _watch_name(mirror: str, key: str) -> str:
     return f"mirror_row:{len(mirror)}:{mirror}:{key}"
 
 
-def runs(tx: Tx, source: str, source_id: str, limit: int) -> list[Work]:
+def items_of(tx: Tx, source: str, source_id: str, limit: int) -> list[Work]:
     """The items that have one source id: the live ones first, and then the newest."""
     return items.select(
         tx,

@@ -124,14 +124,14 @@ def turn_holder(tx: Tx, key: str) -> Work | None:
     return select_one(tx, clauses, (key,))
 
 
-def lock_next_in_line(tx: Tx, key: str) -> Work | None:
+def lock_oldest_blocked(tx: Tx, key: str) -> Work | None:
     """Lock the oldest item that is blocked on `key`."""
     clauses = f"""{tx.indexed_by("runtime_work_line")} WHERE key = ? AND blocked = 1
                   ORDER BY key, seq LIMIT 1 {tx.for_update}"""
     return select_one(tx, clauses, (key,))
 
 
-def lines_after(tx: Tx, after: str, limit: int) -> list[tuple[str, bool]]:
+def blocked_keys_after(tx: Tx, after: str, limit: int) -> list[tuple[str, bool]]:
     """The next keys that have blocked items, and for each, whether an item has its turn.
 
     The query jumps from key to key, so the number of blocked items does not affect its cost.
