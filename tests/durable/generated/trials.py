@@ -94,10 +94,13 @@ class Trial:
                 return
             with self.world._lock:  # as with a real kill, nothing more reaches the world
                 self._execution.abandoned = True
-            self.ledger._store.write(
-                lambda tx: timeouts.expire_lease(tx, lifecycle.lock(tx, self.id))
-            )
+            self.ledger._store.write(self._expire)
             self._execution.lose_lease()
+
+    def _expire(self, tx):
+        # A read that the handler left behind can reach a crash point after the lease has ended.
+        if (work := lifecycle.lock(tx, self.id)).status == "running":
+            timeouts.expire_lease(tx, work)
 
     def effects(self):
         return [*self.world.seen, *(child.payload for child in self.ledger.children(self.id))]
