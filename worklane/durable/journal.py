@@ -257,7 +257,8 @@ def _in_doubt(before: Step, state: StepState, data: dict[str, Any]) -> bool:
     if not before.idempotent or (state is StepState.CLEARED and data.get("resolved")):
         return False
     cut_off = state is before.state is StepState.STARTED
-    refused = data.get("refused") or data.get("type") == ["worklane.model.failures", "Failure"]
+    # Format 1 did not store `refused`, and there the error's class says it.
+    refused = data.get("refused", data.get("type") == ["worklane.model.failures", "Failure"])
     return before.in_doubt or cut_off or (state is StepState.FAILED and not refused)
 
 

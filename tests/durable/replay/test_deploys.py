@@ -68,6 +68,16 @@ def test_a_renamed_effect_that_did_not_happen_holds_nothing_up(item, outside):
     assert item.run(steps(item, "pay_v2"), after="10m").status == "done"
 
 
+def test_a_failure_after_an_inner_effect_does_not_say_that_nothing_happened(item):
+    def checkout():
+        worklane.step(item.world.append, kind="payment", idempotent=True)(1)
+        raise Failure("network")
+
+    item.run(lambda ctx: ctx.effect("checkout", checkout, idempotent=True))
+    failed = item.run(lambda ctx: ctx.effect("checkout_v2", checkout, idempotent=True), after="10m")
+    assert (failed.error_class, item.world) == ("replay_mismatch", [1])
+
+
 def test_a_former_name_keeps_its_steps_and_new_ones_take_the_new(item):
     def version(**options):
         pay = worklane.step(item.world.append, kind="payment", **options)

@@ -173,8 +173,8 @@ class FunctionCall(Call):
             )
             if self._reconcile(unknown):
                 return
-        if refused and step.idempotent:
-            data["refused"] = True
+        if step.idempotent and (refused or isinstance(error, Failure)):
+            data["refused"] = refused
         raised = errors.capture(error)
         text = failures.text_of(error)
         # If the text still holds a secret, the handler gets the rebuilt error, as a replay will.
