@@ -92,7 +92,7 @@ class Runs:
         token: str | None = None,
     ) -> RunEvent:
         """Add an event. If it comes back `skipped`, its side effect must not be made again."""
-        new = recording.NewRunEvent(
+        new = recording.EventToRecord(
             RunEventType.parse(event_type, "event_type"),
             values.optional_name(actor, "actor"),
             values.optional_name(step, "step"),

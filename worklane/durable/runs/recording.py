@@ -27,7 +27,7 @@ _SEALED_AFTER = {
 
 
 @dataclass(frozen=True)
-class NewRunEvent:
+class EventToRecord:
     """An event to record, whose fields have been validated."""
 
     event_type: RunEventType
@@ -80,7 +80,7 @@ def record(
     work_id: str,
     token: str | None,
     caller: str,
-    new: NewRunEvent,
+    new: EventToRecord,
     settings: Settings,
     via: str | None = None,
 ) -> RunEvent:
@@ -105,7 +105,7 @@ def record(
     return entry
 
 
-def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: NewRunEvent) -> Work:
+def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: EventToRecord) -> Work:
     """Check that the item can take the event, and renew or retake its lease.
 
     An outside run whose lease expired goes back to its agent, which was only slow. A run that waits
@@ -126,14 +126,14 @@ def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: NewRunEvent) 
     return renew_lease(tx, work, token)
 
 
-def _is_repeat(tx: Tx, work_id: str, new: NewRunEvent) -> bool:
+def _is_repeat(tx: Tx, work_id: str, new: EventToRecord) -> bool:
     if new.key is None or new.kind not in GUARDED or new.event_type in ENDINGS:
         return False
     effect = effects.get(tx, work_id, ("", new.key))
     return effect is not None and effect.is_repeat(new.event_type)
 
 
-def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: NewRunEvent) -> Work:
+def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: EventToRecord) -> Work:
     fields = new.payload if isinstance(new.payload, dict) else {}
     if new.event_type is RunEventType.RUN_COMPLETED:
         status, report = Status.DONE, endings.report(fields.get("summary"), result=new.payload)
@@ -142,7 +142,7 @@ def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: NewRunEvent) 
     return endings.close_out(tx, work_id, token, actor, status, report)
 
 
-def _seal_reason_by_policy(tx: Tx, work: Work, new: NewRunEvent) -> str | None:
+def _seal_reason_by_policy(tx: Tx, work: Work, new: EventToRecord) -> str | None:
     every = work.policy.checkpoint_every
     if every is None or new.event_type not in PROGRESS:
         return None
