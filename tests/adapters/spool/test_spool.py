@@ -26,7 +26,7 @@ from worklane import Ledger
 from worklane.adapters.spool import write_health
 from worklane.testing import sweep
 if sys.argv[2:]:  # die after a commit, before the drained segment is deleted
-    write_health.note = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+    write_health.record = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 sweep(Ledger(sys.argv[1]))
 """
 
