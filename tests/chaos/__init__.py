@@ -1,4 +1,4 @@
 """Runs real processes under random faults, and checks what they saw against the database.
 
-See docs/chaos.md.
+See docs/contributing/chaos.md.
 """

@@ -30,7 +30,7 @@ def test_promtool_accepts_the_config_and_passes_the_alert_cases():
 
 def test_every_alert_has_a_case_and_is_documented():
     alerts = set(re.findall(r"alert: (\w+)", (FOLDER / "alerts.yml").read_text()))
-    for file in (FOLDER / "alerts_test.yml", ROOT / "docs/metrics.md"):
+    for file in (FOLDER / "alerts_test.yml", ROOT / "docs/reference/monitoring.md"):
         assert set(re.findall(r"Worklane[A-Z]\w+", file.read_text())) == alerts
 
 
@@ -114,5 +114,6 @@ def test_panels_and_alerts_read_real_metrics_and_count_work_once(prometheus, sql
     assert sorted(prometheus.values(panels["Live items"][0])) == [0, 0, 0, 1, 3]
 
     families = {re.sub("_(bucket|count|sum)$", "", n) for n in scraped if METRIC.match(n)}
-    documented = re.findall(r"(?m)^\| `(worklane_\w+)`", (ROOT / "docs/metrics.md").read_text())
+    manual = (ROOT / "docs/reference/monitoring.md").read_text()
+    documented = re.findall(r"(?m)^\| `(worklane_\w+)`", manual)
     assert set(documented) == {name for name in families if not name.endswith("_created")}

@@ -1,4 +1,4 @@
-"""The recipe in docs/deploy.md for sharing a ledger, between two real accounts."""
+"""The recipe in docs/how-to/deploy.md for sharing a ledger, between two real accounts."""
 
 import json
 import os

@@ -164,7 +164,7 @@ def test_the_status_is_the_snapshot_of_every_other_surface(ann, ledger):
 
 
 def test_every_schema_is_valid_and_the_manual_names_each_tool_with_its_inputs(lead, ann):
-    manual = (Path(__file__).parents[2] / "docs/mcp.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/reference/plans.md").read_text()
     rows = dict(re.findall(r"^\| `((?:run|work)_\w+)` \|(.*?)\|", manual, re.MULTILINE))
     assert rows.keys() == TOOLS.keys()
     for name, tool in (lead.tools() | ann.tools()).items():

@@ -41,8 +41,9 @@ def test_the_zylos_folder_is_the_one_named_or_else_the_runtimes_own(monkeypatch,
 
 
 def test_the_manuals_settings_are_valid():
-    page = (Path(__file__).parents[2] / "docs/mirror.md").read_text()
-    blocks = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
+    page = (Path(__file__).parents[2] / "docs/how-to/track-a-runtime.md").read_text()
+    section = page.partition("## Mirror SQLite tables")[2].partition("\n## ")[0]
+    blocks = re.findall(r"```toml\n(.*?)```", section, re.DOTALL)
     read = [Settings.from_table(tomllib.loads(block)) for block in blocks]
     assert read
     assert all(settings.mirror or settings.zylos for settings in read)

@@ -160,7 +160,7 @@ def test_secrets_stay_out_of_the_repr(load):
 
 
 def test_reference_page_names_every_key_and_its_examples_load():
-    page = (Path(__file__).parents[2] / "docs/settings.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/settings.md").read_text("utf-8")
     sections = [kind for name, kind in vars(settings).items() if re.fullmatch(".+Settings", name)]
     keys = {spec.name for kind in (*sections, Policy, RetryPolicy) for spec in fields(kind)}
     assert [key for key in keys - {"retry"} if f"| `{key}`" not in page] == []

@@ -97,7 +97,7 @@ class TestDocument:
         assert "://" not in str(document)
 
     def test_the_manual_lists_every_route(self, document):
-        manual = (Path(__file__).parents[3] / "docs/http.md").read_text()
+        manual = (Path(__file__).parents[3] / "docs/reference/http.md").read_text()
         routes = {
             (method.upper(), re.sub(r"\{\w+\}", "ID", path))
             for path, methods in document["paths"].items()

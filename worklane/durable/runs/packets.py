@@ -27,7 +27,7 @@ _DID_NOT_HAPPEN = (StepEventType.EFFECT_FAILED, StepEventType.EFFECT_CLEARED)
 
 @dataclass(frozen=True)
 class Packet:
-    """A resume packet. Its JSON is described in docs/checkpoints.md."""
+    """A resume packet. Its JSON is described in docs/reference/python.md."""
 
     version: int
     work_id: str

@@ -321,7 +321,7 @@ def test_every_plan_command_has_the_shared_options_and_examples_that_parse(cli, 
 
 
 def test_the_manual_lists_every_command():
-    manual = (Path(__file__).parents[4] / "docs/cli.md").read_text()
+    manual = (Path(__file__).parents[4] / "docs/reference/cli.md").read_text()
     names = [*app.COMMANDS, *(f"plan {name}" for name in family.commands)]
     assert [name for name in names if not re.search(rf"(?m)^\| `{name}[ `]", manual)] == []
 
