@@ -1,0 +1,52 @@
+"""Every link leads to a file, and to a heading if it names one."""
+
+import re
+from collections import Counter
+
+import pytest
+
+from tests.docs.pages import FOLDERS, MANUAL, PAGES, README, ROOT, name, prose
+
+TEXT_FILES = ("*.py", "*.sql", "*.toml", "*.service", "*.yml", "*.json", "*.sh", "*.mjs", "*.html")
+
+
+def anchors(page):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.+)", prose(page))
+    counts = Counter(re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings)
+    return {f"{slug}-{n}" if n else slug for slug, count in counts.items() for n in range(count)}
+
+
+def leads_somewhere(link, start):
+    path, _, anchor = link.partition("#")
+    target = start.parent / path if path else start
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_every_link_leads_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page))
+    assert [link for link in links if not leads_somewhere(link, page)] == []
+
+
+def test_a_link_to_a_missing_file_or_heading_is_found():
+    links = ["#limits", "#no-such-heading", "LICENSE", "no-such-file.md"]
+    assert [link for link in links if leads_somewhere(link, README)] == ["#limits", "LICENSE"]
+
+
+def test_every_page_that_a_comment_names_exists():
+    files = [file for kind in TEXT_FILES for top in FOLDERS for file in top.rglob(kind)]
+    files += [file for kind in (*TEXT_FILES, "Makefile") for file in ROOT.glob(kind)]
+    named = [
+        (name(file), link)
+        for file in files
+        for link in re.findall(
+            r"\bdocs/[\w/-]+\.md(?:#[\w-]+)?", file.read_text("utf-8", "replace")
+        )
+    ]
+    assert named and [found for found in named if not leads_somewhere(found[1], README)] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.+?\]\((.+?)\) \|", prose(README))
+    assert sorted(listed) == sorted(map(name, MANUAL))
