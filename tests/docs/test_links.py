@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from tests.docs.pages import FOLDERS, MANUAL, PAGES, README, ROOT, name, prose
+from tests.docs.pages import FOLDERS, MANUAL, PAGES, README, ROOT, blocks, name, prose
 
 TEXT_FILES = ("*.py", "*.sql", "*.toml", "*.service", "*.yml", "*.json", "*.sh", "*.mjs", "*.html")
 
@@ -50,3 +50,25 @@ def test_every_page_that_a_comment_names_exists():
 def test_the_readme_lists_every_page():
     listed = re.findall(r"(?m)^\| \[.+?\]\((.+?)\) \|", prose(README))
     assert sorted(listed) == sorted(map(name, MANUAL))
+
+
+def source_files():
+    tops = ("worklane", "monitor", "adapters", "tests")
+    return [name(file) for top in tops for file in (ROOT / top).rglob("*.py")]
+
+
+def test_the_architecture_has_a_line_for_each_folder():
+    tree = blocks(ROOT / "docs/contributing/architecture.md")[0].code
+    listed, path = set(), []
+    for indent, folder in re.findall(r"(?m)^( *)(\w+)/", tree):
+        path[len(indent) // 2 :] = [folder]
+        listed.add("/".join(path))
+    folders = {file.rpartition("/")[0] for file in source_files() if not file.startswith("tests")}
+    assert listed == {re.sub("^(?!worklane)", "worklane/", folder) for folder in folders}
+
+
+def test_every_source_file_that_a_contributors_page_names_exists():
+    pages, files = (ROOT / "docs/contributing").glob("*.md"), source_files()
+    named = {path for page in pages for path in re.findall(r"`([\w/]+\.py)`", prose(page))}
+    missing = [path for path in named if not any(f"/{file}".endswith(f"/{path}") for file in files)]
+    assert named and missing == []

@@ -10,5 +10,5 @@ When only waits are left (`waiting.py`), `Suspended` is raised to unwind the han
 run again.
 
 Read `execution.py` first, then `sequencer.py`. `worker/handlers.py` starts an execution, and
-docs/replay.md has the rules as users see them.
+docs/explanation/replay.md has the rules as users see them.
 """
