@@ -9,8 +9,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.api import Ledger
 from worklane.model.access import AccessToken, Scope
-from worklane.web.errors import Forbidden as Forbidden
-from worklane.web.errors import Unauthenticated as Unauthenticated
+from worklane.web.errors import Forbidden, Unauthenticated
 
 _bearer = HTTPBearer(auto_error=False)
 

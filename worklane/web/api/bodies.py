@@ -14,6 +14,7 @@ WorkId = Annotated[str, Path(description="The item's `work_id`.")]
 Name = Annotated[str, WithJsonSchema({"type": "string", "minLength": 1})]
 Priority = Annotated[int, Field(ge=0, description="The lowest goes first.")]
 Limit = Annotated[int, Field(ge=1, le=MOST_PER_PAGE)]
+Cursor = Annotated[str | None, Field(description="The `next` of the page before.")]
 Policy = Annotated[dict[str, Any], Field(description="The keys of `[defaults]` in the settings.")]
 # Lax only in that the word need not be a member of the enum already.
 Spelt = Field(strict=False)

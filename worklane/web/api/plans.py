@@ -11,6 +11,7 @@ from worklane.plans.snapshot import Action
 from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
+    Cursor,
     HolderOrOperator,
     Limit,
     Name,
@@ -42,7 +43,7 @@ class PlanListing(Parameters):
     status: list[str] = Field(default_factory=list, description="Repeat it, or use commas.")
     session_key: Name | None = None
     limit: Limit = 50
-    before: str | None = Field(None, description="The `next` of the page before.")
+    before: Cursor = None
 
 
 class Candidates(Parameters):

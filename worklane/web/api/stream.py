@@ -52,7 +52,7 @@ def stream_events(
     return StreamingResponse(
         _messages(request, ledger, end if given is None else _position(given, len(end)), work_id),
         media_type="text/event-stream",
-        headers={"Cache-Control": "no-store", "X-Accel-Buffering": "no"},
+        headers={"X-Accel-Buffering": "no"},
     )
 
 

@@ -14,6 +14,7 @@ from worklane.model.status import Source
 from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
+    Cursor,
     Duration,
     Limit,
     Name,
@@ -59,12 +60,12 @@ class Listing(Parameters):
     status: _Words
     source: _Words
     limit: Limit = 50
-    before: str | None = Field(None, description="The `next` of the page before.")
+    before: Cursor = None
 
 
 class Children(Parameters):
     limit: Limit = 50
-    after: str | None = Field(None, description="The `next` of the page before.")
+    after: Cursor = None
 
 
 class Identity(Parameters):

@@ -22,7 +22,6 @@ from worklane.web.errors import ErrorAnswer
 STATIC = Path(__file__).with_name("static")
 
 _OWN_PAGE = re.compile(r"/(sign-in|work(/\w+)?)?(\?[!-~]*)?", re.ASCII)
-_PRIVATE = {"Cache-Control": "no-store"}
 
 
 def refusal(request: Request, problem: ErrorAnswer) -> Response:
@@ -45,7 +44,7 @@ def render(request: Request, page: str, status: int = 200, /, **shown: Any) -> R
             notice=wording.notice(request.query_params.get("did", "")),
         )
     )
-    return HTMLResponse(html, status, _PRIVATE)
+    return HTMLResponse(html, status)
 
 
 def own_page(address: str) -> str:
@@ -54,7 +53,7 @@ def own_page(address: str) -> str:
 
 
 def redirect(address: str) -> Response:
-    return RedirectResponse(own_page(address), 303, _PRIVATE)
+    return RedirectResponse(own_page(address), 303)
 
 
 def _address(request: Request, **changes: object) -> str:
