@@ -11,7 +11,7 @@ from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, Source, Status
 from worklane.plans import questions
 from worklane.status.wording import trouble
-from worklane.web.dashboard import charts, graph, plans, timeline
+from worklane.web.dashboard import charts, graph, step_labels, timeline
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import Viewing
 
@@ -65,7 +65,7 @@ def item(request: Request, session: Viewing, work_id: str) -> Response:
     return render(
         request, "item", now=now, found=found, newest=newest, later_children=after > 0,
         attempts=timeline.attempts(found.events, until), most_checkpoints=item_details.CHECKPOINTS,
-        plan=plan, asks=asks, looks=plan and plans.looks(plan),
+        plan=plan, asks=asks, looks=plan and step_labels.looks(plan),
         drawn=graph.of(plan.steps) if plan and not work.parent_id else None,
     )  # fmt: skip
 

@@ -19,7 +19,7 @@ from worklane.model.work import Work
 from worklane.web import errors
 from worklane.web.callers import Caller, Holder, Needs
 from worklane.web.errors import ErrorAnswer, Forbidden, json_response
-from worklane.web.gate import answers
+from worklane.web.gate import responses
 
 router = APIRouter(prefix="/internal/runs", include_in_schema=False)
 
@@ -74,7 +74,7 @@ def start(caller: Holder, body: _Start) -> Response:
         parent_id=_run(caller, body.parent_run_id).work_id if body.parent_run_id else None,
         permissions=body.permissions,
     )
-    return json_response(answers.started(run))
+    return json_response(responses.started(run))
 
 
 @router.post("/{run_id}/events")
@@ -90,7 +90,7 @@ def record(caller: Holder, run_id: str, body: _Event) -> Response:
         input_hash=body.input_hash or None,
         output_hash=body.output_hash or None,
     )
-    return json_response(answers.recorded(event))
+    return json_response(responses.recorded(event))
 
 
 @router.post("/{run_id}/checkpoint")
@@ -102,7 +102,7 @@ def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> 
         event_id=_event_number(body.event_id) if body.event_id else None,
         suggested_next_action=body.suggested_next_action,
     )
-    return json_response(answers.checkpoint(sealed, work))
+    return json_response(responses.checkpoint(sealed, work))
 
 
 @router.post("/{run_id}/resume")
@@ -114,25 +114,25 @@ def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response
 
     chosen = (body or _Resume()).from_checkpoint_id or None
     run = _runs(caller)._resume(_run(caller, run_id).work_id, None, chosen, None, admit)
-    return json_response(answers.resumed(run))
+    return json_response(responses.resumed(run))
 
 
 @router.get("/{run_id}")
 def inspect(caller: Inspector, run_id: str) -> Response:
     runs, work_id = _runs(caller), _run(caller, run_id).work_id
-    return json_response(answers.details(runs.summary(work_id), runs.events(work_id)))
+    return json_response(responses.details(runs.summary(work_id), runs.events(work_id)))
 
 
 @router.get("/{run_id}/events")
 def events(caller: Inspector, run_id: str) -> Response:
     found = _runs(caller).events(_run(caller, run_id).work_id)
-    return json_response({"runId": run_id, "events": list(map(answers.event, found))})
+    return json_response({"runId": run_id, "events": list(map(responses.event, found))})
 
 
 @router.post("/{run_id}/verify")
 def verify(caller: Inspector, run_id: str) -> Response:
     work = _run(caller, run_id)
-    return json_response(answers.verified(_runs(caller).verify(work.work_id), work))
+    return json_response(responses.verified(_runs(caller).verify(work.work_id), work))
 
 
 def _runs(caller: Caller) -> Runs:
@@ -150,7 +150,7 @@ def _run(caller: Caller, run_id: str) -> Work:
 
 
 def _event_number(event_id: str) -> int:
-    if match := re.fullmatch(f"{answers.EVENT_PREFIX}([0-9]{{1,18}})", event_id):
+    if match := re.fullmatch(f"{responses.EVENT_PREFIX}([0-9]{{1,18}})", event_id):
         return int(match[1])
     raise InvalidInput(f"eventId cannot be {quoted(event_id)}: give one from the run's events")
 
