@@ -44,9 +44,9 @@ class Connection:
         """The sentence that the model reads."""
         result = self.result(tool, **arguments)
         assert result.is_error, result.content
-        (said,) = result.content
-        assert "\n" not in said.text
-        return said.text
+        (content,) = result.content
+        assert "\n" not in content.text
+        return content.text
 
 
 @pytest.fixture

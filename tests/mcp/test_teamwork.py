@@ -108,8 +108,8 @@ def test_an_orchestrator_and_two_executors_carry_a_plan_through_every_setback(
     assert "cannot call" in ann.refused("run_apply_policy", **on("total"), action="skip")
     assert lead("run_active", plan_id=plan_id)["step"]["awaits_policy"]
     lead("run_apply_policy", **on("total"), action="retry", reason="The test still fails")
-    mended = attempt(ann, "total", {"shop.py": "def total(prices): return sum(prices)\n"})
-    assert (mended["status"], mended["retry_count"]) == ("completed", 1)
+    fixed = attempt(ann, "total", {"shop.py": "def total(prices): return sum(prices)\n"})
+    assert (fixed["status"], fixed["retry_count"]) == ("completed", 1)
 
     # A decomposition, for which the review waits.
     assert attempt(bob, "refunds", {})["status"] == "failed"

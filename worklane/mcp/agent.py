@@ -1,4 +1,4 @@
-"""The one agent that a server acts for, and the leases that it holds in that agent's name."""
+"""Holds and renews the leases of the one agent that an MCP server acts for."""
 
 from typing import Any
 
@@ -14,16 +14,20 @@ from worklane.plans.steps import Assignment
 
 
 class Agent:
-    """A model cannot be relied on to renew a lease or to keep a secret, so this does both."""
+    """Renews leases and keeps their tokens, because a model cannot be relied on to do either."""
 
     def __init__(self, ledger: Ledger, name: str, role: Role) -> None:
         self.ledger, self.name, self.role = ledger, name, role
         self.plans = Plans(ledger, name, role)
-        # The latest start of each step. A spent one stays, since the ledger fences its token.
+        # The latest assignment of each plan step. One whose lease has ended can safely stay here,
+        # because the ledger refuses its token.
         self._started: dict[tuple[str, str], Assignment] = {}
 
     def start(self, plan_id: str, step_id: str) -> Assignment:
-        """Starting a held step again is harmless, as the first answer may never have arrived."""
+        """Start a plan step, or return its assignment if this agent already holds it.
+
+        The model may call twice, because the first result may never have reached it.
+        """
         key = self._key(plan_id, step_id)
         if (earlier := self._started.get(key)) and _still_holds(earlier.lease):
             return earlier
@@ -38,9 +42,10 @@ class Agent:
             step = steps.owned(self.plans.get(plan_id), step_id, self.name)
             raise NotAllowed(
                 f"you hold no lease on step {quoted(step_id)}, which is {step.status}: "
-                "a result follows run_start_step"
+                "call run_start_step before you propose a result"
             )
-        # The keeper lets the lease go once it finds the token spent. A refusal leaves it held.
+        # The renewer drops the lease when it finds that the lease has ended. If the proposal is
+        # refused, the lease is still held, and renewals go on.
         return self.plans.propose(*key, result, token=started.lease.token, evidence=evidence)
 
     def lease_on(self, work_id: str) -> Lease:
@@ -52,10 +57,10 @@ class Agent:
             f"you hold no lease on {work_id}: an executor acts only on a step that it has started"
         )
 
-    def let_go(self) -> None:
-        """The leases are left to lapse: a client that leaves looks just like one that was killed.
+    def stop_renewing(self) -> None:
+        """Let the leases expire, so that a client that leaves is treated like one that was killed.
 
-        Released instead, its steps would stay in progress, and no orchestrator would be told.
+        If they were released, the steps would stay in progress, and no orchestrator would notice.
         """
         for started in list(self._started.values()):
             self.ledger._renewer.drop(started.lease)

@@ -1,15 +1,15 @@
-"""The tools for plans. Inputs and answers are named as in the HTTP API."""
+"""Defines the MCP tools for plans. Their inputs and outputs are named as in the HTTP API."""
 
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, Field, WithJsonSchema
 
 from worklane.mcp.agent import Agent
-from worklane.mcp.tool import Answer, Before, Limit, Tool, one_of
+from worklane.mcp.tool import Cursor, Limit, Tool, ToolOutput, one_of
 from worklane.model.output.pages import page
 from worklane.plans.snapshot import Action, PlanStatus, Role
 
-# The plan format's own reader checks these, as it finds every fault at once.
+# Pydantic accepts any value for these. The plan parser checks them, and reports all faults at once.
 _ObjectOrText = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "object"}, {"type": "string"}]})]
 _ArrayOrText = Annotated[
     Any,
@@ -48,7 +48,7 @@ class RunCreate(Tool):
     original_request: str = Field(description="What the user asked for.")
     workspace: str | None = Field(None, description="The folder in which validators run.")
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.create(**dict(self)).to_json()
 
 
@@ -60,9 +60,9 @@ class RunList(Tool):
     status: Annotated[str | None, one_of(PlanStatus)] = None
     session_key: str | None = None
     limit: Limit = 10
-    before: Before = None
+    before: Cursor = None
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         found = agent.plans.list_plans(
             status=self.status or (),
             session_key=self.session_key,
@@ -75,7 +75,7 @@ class RunList(Tool):
 class RunRead(_OnPlan):
     """Read a plan: its status, its steps and their verdicts, its notes, and what is `ready`."""
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.get(self.plan_id).to_json()
 
 
@@ -86,7 +86,7 @@ class RunActive(_OnPlan):
     that awaits its approval or its policy.
     """
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         step = agent.plans.active(self.plan_id)
         return {"step": step and step.to_json()}
 
@@ -97,7 +97,7 @@ class RunNote(_OnPlan):
     key: str
     value: str | None = None
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return {"key": self.key, "value": agent.plans.note(**dict(self))}
 
 
@@ -109,10 +109,10 @@ class RunStartStep(_OnStep):
 
     only_for = Role.EXECUTOR
 
-    def run(self, agent: Agent) -> Answer:
-        answer = agent.start(**dict(self)).to_json()
-        del answer["lease_token"]
-        return answer
+    def run(self, agent: Agent) -> ToolOutput:
+        assignment = agent.start(**dict(self)).to_json()
+        del assignment["lease_token"]
+        return assignment
 
 
 class RunProposeStepResult(_OnStep):
@@ -128,7 +128,7 @@ class RunProposeStepResult(_OnStep):
     result: str = Field(description="What you did.")
     evidence: Any = Field(None, description="Any JSON that backs it up, to 64 KiB.")
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.propose(**dict(self)).to_json()
 
 
@@ -139,7 +139,7 @@ class RunApproveStep(_OnStep):
 
     reason: str | None = None
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.approve(**dict(self)).to_json()
 
 
@@ -150,7 +150,7 @@ class RunRejectStep(_OnStep):
 
     reason: str
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.reject(**dict(self)).to_json()
 
 
@@ -178,7 +178,7 @@ class RunApplyPolicy(_OnStep):
         None, validation_alias=AliasChoices("new_validator", "new_validator_json")
     )
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.apply_policy(**dict(self)).to_json()
 
 
@@ -189,7 +189,7 @@ class RunPause(_OnPlan):
 
     reason: str | None = None
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.pause(**dict(self)).to_json()
 
 
@@ -200,7 +200,7 @@ class RunResume(_OnPlan):
 
     session_key: str = Field(description="This conversation's, as given to run_create.")
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.resume(**dict(self)).to_json()
 
 

@@ -1,4 +1,4 @@
-"""The server: which tools an agent is offered, and how a call's outcome reaches the model."""
+"""Runs the MCP server: it offers the tools of the agent's role, and returns results and errors."""
 
 import json
 import logging
@@ -14,7 +14,7 @@ from mcp.server.stdio import stdio_server
 
 from worklane.mcp import plans, work
 from worklane.mcp.agent import Agent
-from worklane.mcp.tool import Answer, Tool
+from worklane.mcp.tool import Tool, ToolOutput
 from worklane.model.errors import UNEXPECTED, InvalidInput, kind_of
 from worklane.model.output.text import printable, quoted, suggestion
 from worklane.plans.api import WrongRole
@@ -25,10 +25,11 @@ log = logging.getLogger("worklane.mcp")
 
 TOOLS = {tool.name(): tool for tool in (*plans.TOOLS, *work.TOOLS)}
 
-# Many, since they sleep while a validator runs. They are not those that carry stdin and stdout.
-_THREADS = 256
+# A tool call blocks its thread while a validator runs, so the limit is high. These threads are
+# separate from those that read stdin and write stdout.
+_MAX_THREADS = 256
 
-_DUTIES = {
+_INSTRUCTIONS = {
     Role.ORCHESTRATOR: (
         "Split a request into steps with run_create. Executors do them, and validators judge them. "
         "run_active gives the step that needs you: approve or reject one that awaits approval, and "
@@ -42,7 +43,7 @@ _DUTIES = {
 
 
 def serve(agent: Agent) -> None:
-    """Until stdin ends. Meanwhile the SDK sends all other output to stderr."""
+    """Serve on stdin and stdout until stdin ends. The SDK sends all other output to stderr."""
 
     async def run() -> None:
         server = build(agent)
@@ -53,15 +54,15 @@ def serve(agent: Agent) -> None:
 
 
 def build(agent: Agent) -> Server[None]:
-    threads = anyio.CapacityLimiter(_THREADS)
+    threads = anyio.CapacityLimiter(_MAX_THREADS)
 
     async def list_tools(*_: object) -> types.ListToolsResult:
-        return types.ListToolsResult(tools=[tool.described() for tool in _offered(agent.role)])
+        return types.ListToolsResult(tools=[tool.definition() for tool in _tools_for(agent.role)])
 
     async def call_tool(_: object, call: types.CallToolRequestParams) -> types.CallToolResult:
         # A call that is cancelled still runs to its end, so a verdict is not thrown away.
         return await anyio.to_thread.run_sync(
-            _outcome, agent, call.name, call.arguments or {}, limiter=threads
+            _call, agent, call.name, call.arguments or {}, limiter=threads
         )
 
     @asynccontextmanager
@@ -69,43 +70,43 @@ def build(agent: Agent) -> Server[None]:
         try:
             yield
         finally:
-            agent.let_go()
+            agent.stop_renewing()
 
     return Server(
         "worklane",
         version=version("worklane"),
-        instructions=f"You are {quoted(agent.name)}, an {agent.role}. {_DUTIES[agent.role]}",
+        instructions=f"You are {quoted(agent.name)}, an {agent.role}. {_INSTRUCTIONS[agent.role]}",
         lifespan=lifespan,
         on_list_tools=list_tools,
         on_call_tool=call_tool,
     )
 
 
-def _offered(role: Role) -> list[type[Tool]]:
+def _tools_for(role: Role) -> list[type[Tool]]:
     return [tool for tool in TOOLS.values() if tool.only_for in (None, role)]
 
 
 def _find(name: str, role: Role) -> type[Tool]:
     if name not in TOOLS:
-        way_out = suggestion(name, (tool.name() for tool in _offered(role)))
-        raise InvalidInput(f"there is no tool {quoted(name)}: {way_out}")
-    if (tool := TOOLS[name]) not in _offered(role):
+        advice = suggestion(name, (tool.name() for tool in _tools_for(role)))
+        raise InvalidInput(f"there is no tool {quoted(name)}: {advice}")
+    if (tool := TOOLS[name]) not in _tools_for(role):
         raise WrongRole(f"an {role} cannot call {name}: leave that to an {tool.only_for}")
     return tool
 
 
-def _outcome(agent: Agent, name: str, arguments: Mapping[str, Any]) -> types.CallToolResult:
+def _call(agent: Agent, name: str, arguments: Mapping[str, Any]) -> types.CallToolResult:
     try:
-        answer = _find(name, agent.role).given(arguments).run(agent)
+        output = _find(name, agent.role).from_arguments(arguments).run(agent)
     except Exception as error:
-        problem = _problem(name, error)
-        return _result(problem["message"], problem, is_error=True)
-    # A stored value may hold a lone surrogate, on which the SDK's writer would end the server.
-    text = json.dumps(answer, ensure_ascii=False).encode(errors="replace").decode()
+        failure = _error_output(name, error)
+        return _result(failure["message"], failure, is_error=True)
+    # Replace lone surrogates, which a stored value may hold. They would crash the SDK's writer.
+    text = json.dumps(output, ensure_ascii=False).encode(errors="replace").decode()
     return _result(text, json.loads(text))
 
 
-def _problem(name: str, error: Exception) -> Answer:
+def _error_output(name: str, error: Exception) -> ToolOutput:
     kind, message = kind_of(error), printable(str(error))
     if kind is UNEXPECTED:
         log.error("%s failed: %s", name, error, exc_info=error)
@@ -116,6 +117,6 @@ def _problem(name: str, error: Exception) -> Answer:
     return {"error": kind.name, "message": message, **faults}
 
 
-def _result(text: str, data: Answer, is_error: bool = False) -> types.CallToolResult:
+def _result(text: str, data: ToolOutput, is_error: bool = False) -> types.CallToolResult:
     content = types.TextContent(type="text", text=text)
     return types.CallToolResult(content=[content], structured_content=data, is_error=is_error)

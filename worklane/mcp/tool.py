@@ -1,4 +1,7 @@
-"""What every tool is: a class whose fields are its inputs, and whose docstring the model reads."""
+"""Defines the base class of MCP tools.
+
+A tool's fields are its inputs, and its docstring is the description that the model reads.
+"""
 
 import inspect
 from abc import abstractmethod
@@ -15,18 +18,18 @@ from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted, suggestion
 from worklane.plans.snapshot import Role
 
-Answer = dict[str, Any]
+ToolOutput = dict[str, Any]
 Limit = Annotated[int, Field(ge=1, le=500)]
-Before = Annotated[str | None, Field(description="The `next` of the page before.")]
+Cursor = Annotated[str | None, Field(description="The `next` of the page before.")]
 
 
-class _Untitled(GenerateJsonSchema):
+class _SchemaWithoutTitles(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: object) -> bool:
-        return False  # a title only repeats the name, in the model's context
+        return False  # a title only repeats the name, and wastes the model's context
 
 
 class Tool(BaseModel):
-    """Types are checked here, and values by the ledger."""
+    """Checks the types of a tool's inputs. The ledger checks their values."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True
@@ -36,15 +39,15 @@ class Tool(BaseModel):
     read_only: ClassVar[bool] = False
 
     @abstractmethod
-    def run(self, agent: Agent) -> Answer: ...
+    def run(self, agent: Agent) -> ToolOutput: ...
 
     @classmethod
     def name(cls) -> str:
         return to_snake(cls.__name__)
 
     @classmethod
-    def described(cls) -> types.Tool:
-        schema = cls.model_json_schema(schema_generator=_Untitled)
+    def definition(cls) -> types.Tool:
+        schema = cls.model_json_schema(schema_generator=_SchemaWithoutTitles)
         return types.Tool(
             name=cls.name(),
             description=inspect.cleandoc(cls.__doc__ or ""),
@@ -53,24 +56,24 @@ class Tool(BaseModel):
         )
 
     @classmethod
-    def given(cls, arguments: Mapping[str, Any]) -> Self:
-        """Models fill an input that they do not mean to use with null or a blank."""
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
+        """Validate the arguments. Null and blank ones are dropped: models send them for "none"."""
         filled = {name: value for name, value in arguments.items() if not _is_blank(value)}
         try:
             return cls.model_validate(filled)
         except ValidationError as error:
-            raise InvalidInput("; ".join(map(cls._fault, error.errors()))) from None
+            raise InvalidInput("; ".join(map(cls._describe_error, error.errors()))) from None
 
     @classmethod
-    def _fault(cls, found: Mapping[str, Any]) -> str:
-        what = ".".join(map(str, found["loc"]))
-        if found["type"] == "missing":
-            return f"{what} is missing: it is required"
-        if found["type"] == "extra_forbidden":
-            way_out = suggestion(what, cls.model_fields) if cls.model_fields else "leave it out"
-            return f"{quoted(what)} is not an input of {cls.name()}: {way_out}"
-        why = found["msg"]
-        return f"{what} cannot be {quoted(found['input'])}: {why[:1].lower()}{why[1:]}"
+    def _describe_error(cls, error: Mapping[str, Any]) -> str:
+        name = ".".join(map(str, error["loc"]))
+        if error["type"] == "missing":
+            return f"{name} is missing: it is required"
+        if error["type"] == "extra_forbidden":
+            advice = suggestion(name, cls.model_fields) if cls.model_fields else "leave it out"
+            return f"{quoted(name)} is not an input of {cls.name()}: {advice}"
+        why = error["msg"]
+        return f"{name} cannot be {quoted(error['input'])}: {why[:1].lower()}{why[1:]}"
 
 
 def _is_blank(value: object) -> bool:
@@ -78,5 +81,8 @@ def _is_blank(value: object) -> bool:
 
 
 def one_of(words: Iterable[str]) -> WithJsonSchema:
-    """For the schema only: the ledger's own reading forgives letter case, and suggests a word."""
+    """List the allowed words in the schema, without enforcing them.
+
+    The ledger checks the word instead, because it ignores letter case and suggests a correction.
+    """
     return WithJsonSchema({"type": "string", "enum": [str(word) for word in words]})

@@ -1,11 +1,14 @@
-"""The tools for work items. An executor acts as their holder, an orchestrator as an operator."""
+"""Defines the MCP tools for work items.
+
+An executor acts as an item's holder, and an orchestrator acts as an operator.
+"""
 
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from worklane.mcp.agent import Agent
-from worklane.mcp.tool import Answer, Before, Limit, Tool, one_of
+from worklane.mcp.tool import Cursor, Limit, Tool, ToolOutput, one_of
 from worklane.model.output.pages import page
 from worklane.model.status import TERMINAL, EventType, Source, Status, WaitKind
 from worklane.plans.snapshot import Role
@@ -24,7 +27,7 @@ class RunLedgerStatus(Tool):
 
     read_only = True
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         return of_ledger(agent.ledger).to_json()
 
 
@@ -36,9 +39,9 @@ class WorkList(Tool):
     status: Annotated[str | None, one_of(Status)] = None
     source: Annotated[str | None, one_of(Source)] = None
     limit: Limit = 20
-    before: Before = None
+    before: Cursor = None
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         found = agent.ledger.list_work(
             status=self.status or (),
             source=self.source or (),
@@ -53,10 +56,12 @@ class WorkShow(_OnWork):
 
     read_only = True
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         work, events, what_next = agent.ledger._story(self.work_id)
-        told = [event.to_json() for event in events if event.event_type != EventType.LEASE_RENEWED]
-        return {"work": work.to_json(), "events": told, "what_next": what_next}
+        history = [
+            event.to_json() for event in events if event.event_type != EventType.LEASE_RENEWED
+        ]
+        return {"work": work.to_json(), "events": history, "what_next": what_next}
 
 
 class WorkWait(_OnWork):
@@ -72,7 +77,7 @@ class WorkWait(_OnWork):
     timeout: str | None = Field(None, description="Such as `90s` or `1h30m`.")
     escalate_after: str | None = None
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         if agent.role is Role.EXECUTOR:
             return agent.lease_on(self.work_id).wait(**self.options()).to_json()
         work_id = agent.ledger.get(self.work_id).work_id
@@ -92,7 +97,7 @@ class WorkCloseOut(_OnWork):
     outputs: tuple[str, ...] = Field((), description="Paths or addresses of what it produced.")
     result: Any = Field(None, description="Any JSON.")
 
-    def run(self, agent: Agent) -> Answer:
+    def run(self, agent: Agent) -> ToolOutput:
         if agent.role is Role.EXECUTOR:
             return agent.lease_on(self.work_id).close_out(**self.options()).to_json()
         work_id = agent.ledger.get(self.work_id).work_id
