@@ -1,1 +1,4 @@
-"""The HTTP API and the dashboard. They translate and present; the ledger decides."""
+"""Serves the HTTP API and the dashboard.
+
+This layer only translates requests and presents results. The ledger makes every decision.
+"""

@@ -1,4 +1,4 @@
-"""The application: its routes, behind its guards."""
+"""Builds the FastAPI application from the API, the Zehrava Gate routes and the dashboard."""
 
 import threading
 

@@ -1,4 +1,4 @@
-"""The limits on a request's body, applied to each piece as it arrives."""
+"""Limits the size and the JSON nesting of a request body, checking each chunk as it arrives."""
 
 import codecs
 import json
@@ -12,36 +12,44 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.web.errors import TooLarge
 
-# Room for a value at the ledger's own limits, with every character escaped, inside a request.
+# Large enough for a request that holds a value at the ledger's limits, with each character escaped.
 MAX_BYTES = 8 * values.MAX_JSON_BYTES
 MAX_NESTING = values.MAX_NESTING + 8
 
-# What curl and fetch call a body when they are not told what it is.
-_UNLABELLED = ("", "application/x-www-form-urlencoded", "text/plain")
-_STEP = {"[": 1, "{": 1, "]": -1, "}": -1}
+# The content types that curl and fetch send when the user sets none.
+_DEFAULT_CONTENT_TYPES = ("", "application/x-www-form-urlencoded", "text/plain")
+_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 def limited(scope: Scope, receive: Receive) -> Receive:
-    """Raises at once for a declared length past the limit, and else at the piece that passes it."""
+    """Wrap `receive`, so that it raises at the first chunk that passes a limit.
+
+    A Content-Length over the limit raises at once.
+    """
     headers = MutableHeaders(scope=scope)
     declared = headers.get("content-length", "")
     if declared.isdecimal() and float(declared) > MAX_BYTES:
         raise _too_large()
     media = headers.get("content-type", "").partition(";")[0].strip().lower()
-    # No form can send a bearer token, so this opens no way for another site.
-    if media in _UNLABELLED and headers.get("authorization", "").lower().startswith("bearer "):
+    # Treat such a body as JSON if it comes with a bearer token. An HTML form cannot send that
+    # header, so another site cannot use this to forge a request.
+    if media in _DEFAULT_CONTENT_TYPES and headers.get("authorization", "").lower().startswith(
+        "bearer "
+    ):
         headers["content-type"] = media = "application/json"
-    nesting = _Nesting() if media in ("", "application/json") or media.endswith("+json") else None
+    nesting = (
+        _DepthTracker() if media in ("", "application/json") or media.endswith("+json") else None
+    )
     size = 0
 
     async def checked() -> Message:
         nonlocal size
         message = await receive()
-        piece = message.get("body", b"")
-        size += len(piece)
+        chunk = message.get("body", b"")
+        size += len(chunk)
         if size > MAX_BYTES:
             raise _too_large()
-        if nesting and nesting.deepest(piece) > MAX_NESTING:
+        if nesting and nesting.deepest(chunk) > MAX_NESTING:
             raise InvalidInput(
                 f"the body is nested deeper than the limit of {MAX_NESTING} levels: flatten it"
             )
@@ -57,8 +65,11 @@ def _too_large() -> TooLarge:
     )
 
 
-class _Nesting:
-    """Follows the depth of JSON that is cut anywhere, in any encoding that the parser reads."""
+class _DepthTracker:
+    """Tracks the depth of JSON across chunks, in any encoding that the JSON parser accepts.
+
+    A chunk may end anywhere, even inside a string, an escape or a character.
+    """
 
     def __init__(self) -> None:
         self._start = b""
@@ -67,20 +78,20 @@ class _Nesting:
         self._in_string = False
         self._depth = 0
 
-    def deepest(self, piece: bytes) -> int:
-        text = (self._escape + self._decode(piece)).replace("\\\\", "")
+    def deepest(self, chunk: bytes) -> int:
+        text = (self._escape + self._decode(chunk)).replace("\\\\", "")
         self._escape = "\\" if text.endswith("\\") else ""
         parts = text.replace('\\"', "").split('"')
         brackets = re.sub(r"[^][{}]+", "", "".join(parts[self._in_string :: 2]))
         self._in_string ^= len(parts) % 2 == 0
-        depths = list(accumulate(map(_STEP.__getitem__, brackets), initial=self._depth))
+        depths = list(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets), initial=self._depth))
         self._depth = depths[-1]
         return max(depths)
 
-    def _decode(self, piece: bytes) -> str:
+    def _decode(self, chunk: bytes) -> str:
         if self._decoder is None:
-            piece = self._start = self._start + piece
-            if len(piece) < 4:  # too few to tell the encoding by
+            chunk = self._start = self._start + chunk
+            if len(chunk) < 4:  # detecting the encoding takes four bytes
                 return ""
-            self._decoder = codecs.getincrementaldecoder(json.detect_encoding(piece))("replace")
-        return self._decoder.decode(piece)
+            self._decoder = codecs.getincrementaldecoder(json.detect_encoding(chunk))("replace")
+        return self._decoder.decode(chunk)

@@ -1,4 +1,7 @@
-"""Who is calling. Every route takes one of the callers below, which is what guards it."""
+"""Identifies the caller of a request by its token, and checks the token's scopes.
+
+A route is protected by taking a caller as a parameter, such as `Reader` or `Holder` below.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -17,7 +20,7 @@ _bearer = HTTPBearer(auto_error=False)
 @dataclass(frozen=True)
 class Caller:
     token: AccessToken
-    ledger: Ledger  # its acts are recorded in the token's name
+    ledger: Ledger  # records its changes under the token's name
 
     def may(self, scope: Scope) -> bool:
         return scope in self.token.scopes
@@ -27,9 +30,9 @@ class Caller:
             raise Forbidden(f"this needs a token with the scope {' or '.join(any_of)}")
 
 
-async def bearer(request: Request) -> str | None:
-    given = await _bearer(request)
-    return given.credentials if given else None
+async def bearer_token(request: Request) -> str | None:
+    header = await _bearer(request)
+    return header.credentials if header else None
 
 
 def identify(request: Request, secret: str | None) -> Caller:
@@ -40,8 +43,13 @@ def identify(request: Request, secret: str | None) -> Caller:
     return Caller(token, shared._as_actor(token.name))
 
 
-class Needs:
-    """A dependency: a bearer token with any of these scopes."""
+def recheck_token(request: Request) -> None:
+    """Raise if the token has been revoked since the request began. Long requests call this."""
+    identify(request, request.headers["authorization"].partition(" ")[2].strip())
+
+
+class RequiresScope:
+    """A FastAPI dependency that requires a bearer token with at least one of these scopes."""
 
     def __init__(self, *scopes: Scope) -> None:
         self.scopes = scopes
@@ -49,14 +57,15 @@ class Needs:
     def __call__(
         self,
         request: Request,
-        given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+        header: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
     ) -> Caller:
-        caller = identify(request, given.credentials if given else None)
+        caller = identify(request, header.credentials if header else None)
         caller.require(*self.scopes)
         return caller
 
 
-Reader = Annotated[Caller, Depends(Needs(Scope.READ))]
-Producer = Annotated[Caller, Depends(Needs(Scope.INGEST))]
-Holder = Annotated[Caller, Depends(Needs(Scope.WORK))]
-Operator = Annotated[Caller, Depends(Needs(Scope.OPERATE))]
+Reader = Annotated[Caller, Depends(RequiresScope(Scope.READ))]
+Producer = Annotated[Caller, Depends(RequiresScope(Scope.INGEST))]
+Holder = Annotated[Caller, Depends(RequiresScope(Scope.WORK))]
+Operator = Annotated[Caller, Depends(RequiresScope(Scope.OPERATE))]
+HolderOrOperator = Annotated[Caller, Depends(RequiresScope(Scope.WORK, Scope.OPERATE))]

@@ -1,6 +1,7 @@
-"""How an error becomes an answer: `{"error": name, "message": …}`, with the command line's names.
+"""Turns exceptions into HTTP responses of the form `{"error": name, "message": …}`.
 
-A route lets errors rise. A part whose callers expect another form calls `render_under`.
+The names are those that the command line uses. Routes do not catch errors: they let them rise to
+here. A group of routes that needs another format registers it with `render_under`.
 """
 
 import json
@@ -25,7 +26,7 @@ class Unauthenticated(WorklaneError):
 
 
 class Forbidden(WorklaneError):
-    """The token is good, but not for this."""
+    """The request is not permitted, for example because its token lacks a scope."""
 
 
 class TooLarge(WorklaneError):
@@ -33,8 +34,8 @@ class TooLarge(WorklaneError):
 
 
 @dataclass(frozen=True)
-class ErrorAnswer:
-    """An error as its caller may see it. `headers` are added to whatever renders it."""
+class ErrorReport:
+    """What the caller may see of an error. `headers` are added to the response in every format."""
 
     status: int
     name: str
@@ -43,7 +44,7 @@ class ErrorAnswer:
     faults: tuple[str, ...] = ()
 
 
-Renderer = Callable[[Request, ErrorAnswer], Response]
+Renderer = Callable[[Request, ErrorReport], Response]
 
 
 def install(app: FastAPI) -> None:
@@ -53,84 +54,84 @@ def install(app: FastAPI) -> None:
 
 
 def render_under(app: FastAPI, prefix: str, renderer: Renderer) -> None:
-    """Errors at `prefix` and below are rendered so. The longest prefix wins, and "/" is last."""
+    """Use `renderer` for errors at `prefix` and below. The longest matching prefix wins."""
     app.state.renderers[prefix.rstrip("/")] = renderer
 
 
-def as_json(request: Request, problem: ErrorAnswer) -> Response:
-    said = {"error": problem.name, "message": problem.message}
-    faults = {"faults": problem.faults} if problem.faults else {}
-    return json_response({**said, **faults}, problem.status)
+def as_json(request: Request, report: ErrorReport) -> Response:
+    body = {"error": report.name, "message": report.message}
+    faults = {"faults": report.faults} if report.faults else {}
+    return json_response({**body, **faults}, report.status)
 
 
 def json_response(value: Any, status: int = 200) -> Response:
-    """In ASCII, as a stored value may hold a lone surrogate, which UTF-8 cannot."""
+    """Encode as ASCII, because a stored value may hold a lone surrogate, which UTF-8 cannot."""
     return Response(json.dumps(value), status, media_type="application/json")
 
 
 def respond(request: Request, error: Exception) -> Response:
-    problem, path = problem_of(request, error), f"{request.scope['path']}/"
+    report, path = report_of(request, error), f"{request.scope['path']}/"
     renderers: dict[str, Renderer] = request.app.state.renderers
     prefix = max((p for p in renderers if not p or path.startswith(f"{p}/")), key=len)
-    response = renderers[prefix](request, problem)
-    response.headers.update(problem.headers)
+    response = renderers[prefix](request, report)
+    response.headers.update(report.headers)
     return response
 
 
-def problem_of(request: Request, error: Exception) -> ErrorAnswer:
+def report_of(request: Request, error: Exception) -> ErrorReport:
     path, kind = quoted(request.scope["path"]), kind_of(error)
     match error:
         case HTTPException(__cause__=WorklaneError() as cause):  # raised while a body was read
-            return problem_of(request, cause)
+            return report_of(request, cause)
         case HTTPException(__cause__=UnicodeDecodeError()):
-            return ErrorAnswer(
+            return ErrorReport(
                 400, "invalid_input", "the body is not Unicode text: send it as UTF-8"
             )
         case Unauthenticated():
-            return ErrorAnswer(401, "unauthenticated", str(error), {"WWW-Authenticate": "Bearer"})
+            return ErrorReport(401, "unauthenticated", str(error), {"WWW-Authenticate": "Bearer"})
         case Forbidden():
-            return ErrorAnswer(403, "forbidden", str(error))
+            return ErrorReport(403, "forbidden", str(error))
         case TooLarge():
-            return ErrorAnswer(413, "too_large", str(error))
+            return ErrorReport(413, "too_large", str(error))
         case InvalidPlan():
-            return ErrorAnswer(kind.http_status, kind.name, str(error), faults=error.faults)
+            return ErrorReport(kind.http_status, kind.name, str(error), faults=error.faults)
         case RequestValidationError():
-            return ErrorAnswer(400, "invalid_input", _cause(error.errors()[0]))
+            return ErrorReport(400, "invalid_input", _describe_invalid(error.errors()[0]))
         case HTTPException(status_code=404):
-            return ErrorAnswer(404, "not_found", f"nothing is served at {path}: check the address")
+            return ErrorReport(404, "not_found", f"nothing is served at {path}: check the address")
         case HTTPException(status_code=405):
             message = f"{path} does not take {request.method}: see the Allow header"
-            return ErrorAnswer(405, "method_not_allowed", message, error.headers or {})
+            return ErrorReport(405, "method_not_allowed", message, error.headers or {})
         case HTTPException():
-            message = _lower(str(error.detail))
-            return ErrorAnswer(error.status_code, "invalid_input", message, error.headers or {})
-        case StorageError():  # its message names files and hosts, and anyone may be asking
+            message = _lower_first(str(error.detail))
+            return ErrorReport(error.status_code, "invalid_input", message, error.headers or {})
+        case StorageError():  # hide its message, which names files and hosts, from the caller
             log.error("%s %s: %s", request.method, path, error)
             message = "the ledger is busy or out of reach: try again, or see the server's log"
-            return ErrorAnswer(kind.http_status, kind.name, message, {"Retry-After": "1"})
+            return ErrorReport(kind.http_status, kind.name, message, {"Retry-After": "1"})
     if kind is not UNEXPECTED:
-        return ErrorAnswer(kind.http_status, kind.name, str(error))
+        return ErrorReport(kind.http_status, kind.name, str(error))
     log.error("%s %s failed: %s", request.method, path, error, exc_info=error)
-    return ErrorAnswer(
+    return ErrorReport(
         kind.http_status, kind.name, "the server met an unexpected error: see its log"
     )
 
 
-def _cause(found: Mapping[str, Any]) -> str:
-    """One of pydantic's findings, as a sentence."""
-    place, *steps = found["loc"]
-    if found["type"] == "json_invalid":
-        why = found.get("ctx", {}).get("error", found["msg"]).removesuffix(" at")
-        return f"the body is not JSON: {why}" + (f" at character {steps[0] + 1}" if steps else "")
-    what = shorten(printable(".".join(map(str, steps))), 80) or f"the {place}"
-    if found["type"] == "missing":
-        return f"{what} is missing: " + (f"give it in the {place}" if steps else "send one")
-    if found["type"] == "extra_forbidden":
+def _describe_invalid(error: Mapping[str, Any]) -> str:
+    """Describe one of pydantic's validation errors in a sentence."""
+    place, *path = error["loc"]
+    if error["type"] == "json_invalid":
+        why = error.get("ctx", {}).get("error", error["msg"]).removesuffix(" at")
+        return f"the body is not JSON: {why}" + (f" at character {path[0] + 1}" if path else "")
+    what = shorten(printable(".".join(map(str, path))), 80) or f"the {place}"
+    if error["type"] == "missing":
+        return f"{what} is missing: " + (f"give it in the {place}" if path else "send one")
+    if error["type"] == "extra_forbidden":
         return f"{what} is not a field of this request: check its spelling, or leave it out"
-    if found["type"] in ("model_type", "model_attributes_type"):
+    if error["type"] in ("model_type", "model_attributes_type"):
         return f"{what} must be a JSON object"
-    return f"{what} cannot be {quoted(found.get('input'))}: {_lower(found['msg'])}"
+    return f"{what} cannot be {quoted(error.get('input'))}: {_lower_first(error['msg'])}"
 
 
-def _lower(sentence: str) -> str:
+def _lower_first(sentence: str) -> str:
     return sentence[:1].lower() + sentence[1:]

@@ -1,4 +1,4 @@
-"""What every request passes before it reaches a route, and what every answer carries."""
+"""Checks each request before it reaches a route, and adds security headers to each response."""
 
 import re
 from contextlib import suppress
@@ -14,7 +14,7 @@ from worklane.model.output.text import quoted
 from worklane.settings.server import ServerSettings
 from worklane.web import body_limits, callers, errors
 
-HEADERS = {
+SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -28,12 +28,12 @@ HEADERS = {
     "Cache-Control": "no-store",
 }
 
-_FOR_PROGRAMS = ("/v1/", "/internal/")
+_API_PREFIXES = ("/v1/", "/internal/")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
 
 
 class Guards:
-    """Plain ASGI, so that streams pass through as they are written."""
+    """A plain ASGI middleware, so that a streamed response passes through without buffering."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -41,27 +41,30 @@ class Guards:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        answering = False
+        response_started = False
 
         async def with_headers(message: Message) -> None:
-            nonlocal answering
+            nonlocal response_started
             if message["type"] == "http.response.start":
-                answering, headers = True, MutableHeaders(scope=message)
-                for name, value in HEADERS.items():
+                response_started, headers = True, MutableHeaders(scope=message)
+                for name, value in SECURITY_HEADERS.items():
                     headers.setdefault(name, value)
             await send(message)
 
         request = Request(scope)
         try:
             _check_host(request.headers.get("host", ""), request.app.state.ledger.settings.server)
-            if request.method == "POST" and scope["path"].startswith(_FOR_PROGRAMS):
-                # FastAPI parses a body before it runs a route's own check, which still follows.
-                await run_in_threadpool(callers.identify, request, await callers.bearer(request))
+            if request.method == "POST" and scope["path"].startswith(_API_PREFIXES):
+                # Check the token first, because FastAPI parses the body before it runs the route's
+                # own check. That check still runs afterwards.
+                await run_in_threadpool(
+                    callers.identify, request, await callers.bearer_token(request)
+                )
             await self._app(scope, body_limits.limited(scope, receive), with_headers)
         except ClientDisconnect:
             pass
         except Exception as error:
-            if answering:
+            if response_started:
                 raise
             await errors.respond(request, error)(scope, receive, with_headers)
 
@@ -73,7 +76,10 @@ def is_loopback(host: str) -> bool:
 
 
 def _check_host(given: str, settings: ServerSettings) -> None:
-    """A page elsewhere can point its own name at this machine, but cannot hide that name."""
+    """Refuse an unknown Host header, which stops DNS rebinding.
+
+    Another site can point its own name at this machine, but the browser still sends that name.
+    """
     match = _HOST.fullmatch(given.lower())
     host = (match[1] or match[2]) if match else ""
     if not (is_loopback(host) or host in (settings.listen[0], *settings.allowed_hosts)):

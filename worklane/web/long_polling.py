@@ -14,31 +14,35 @@ T = TypeVar("T")
 
 
 async def wait_for(request: Request, subscription: Subscription[T], timeout: float) -> T | None:
-    """Returns None once the time is up, the client has gone or the server stops."""
+    """Return what the subscription finds, or None on a timeout, a disconnect or a shutdown."""
     subscriptions: Subscriptions = request.app.state.subscriptions
-    gone = asyncio.ensure_future(_disconnection(request))
+    disconnected = asyncio.ensure_future(_disconnection(request))
     try:
         found = await run_in_threadpool(subscriptions.take_now, subscription)
         if found is None and timeout > 0 and not request.app.state.stopping.is_set():
-            found = await _outcome(subscriptions.take_later(subscription), gone, timeout)
-        if found is not None and gone.done():
+            found = await _wait_or_cancel(
+                subscriptions.take_later(subscription), disconnected, timeout
+            )
+        if found is not None and disconnected.done():
             await run_in_threadpool(subscription.undo, found)
             return None
         return found
     finally:
-        gone.cancel()
+        disconnected.cancel()
 
 
-async def _outcome(later: Future[T | None], gone: asyncio.Future[None], timeout: float) -> T | None:
-    outcome = asyncio.wrap_future(later)
+async def _wait_or_cancel(
+    pending: Future[T | None], disconnected: asyncio.Future[None], timeout: float
+) -> T | None:
+    outcome = asyncio.wrap_future(pending)
     try:
-        await asyncio.wait((outcome, gone), timeout=timeout, return_when="FIRST_COMPLETED")
+        await asyncio.wait((outcome, disconnected), timeout=timeout, return_when="FIRST_COMPLETED")
     finally:
-        cancelled = later.cancel()
+        cancelled = pending.cancel()
     return None if cancelled else await outcome
 
 
 async def _disconnection(request: Request) -> None:
-    with suppress(Exception):  # a connection that cannot be read from counts as gone
+    with suppress(Exception):  # a connection that cannot be read from counts as closed
         while (await request.receive())["type"] != "http.disconnect":
             pass

@@ -1,4 +1,4 @@
-"""The application on a port."""
+"""Serves the application on a TCP port, with uvicorn in a background thread."""
 
 import logging
 import signal
@@ -16,25 +16,25 @@ from worklane.web.guards import is_loopback
 
 log = logging.getLogger("worklane.web")
 
-# Seconds that a request in hand has to finish in. Streams and long-polls end at once.
-GRACE = 3
+# At shutdown, a request in progress gets this many seconds. Streams and long-polls end at once.
+_SHUTDOWN_TIMEOUT = 3
 
 
 class Server:
-    """Takes its port at once, and answers in a background thread from `start` until `stop`."""
+    """Binds its port when it is created, and serves requests from `start` until `stop`."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._began_with = ledger.settings
+        self._initial_settings = ledger.settings
         self.app = create_app(ledger)
         config = uvicorn.Config(
             self.app,
             log_config=None,
-            access_log=False,  # it would hold the sign-in link's token
+            access_log=False,  # the log would contain the token of the sign-in link
             ws="none",
             server_header=False,
             forwarded_allow_ips=list(ledger.settings.server.trusted_proxies),
-            timeout_graceful_shutdown=GRACE,
+            timeout_graceful_shutdown=_SHUTDOWN_TIMEOUT,
         )
         self._uvicorn = uvicorn.Server(config)
         self._listener = _listen(*ledger.settings.server.listen)
@@ -44,9 +44,9 @@ class Server:
 
     @property
     def url(self) -> str:
-        """Where this machine reaches it."""
+        """The address at which a client on this machine reaches the server."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self._host, self._host)
-        host = host if is_loopback(host) else self._began_with.server.listen[0]
+        host = host if is_loopback(host) else self._initial_settings.server.listen[0]
         return f"http://[{host}]:{self._port}" if ":" in host else f"http://{host}:{self._port}"
 
     def start(self) -> None:
@@ -60,7 +60,7 @@ class Server:
             )
 
     def reload(self, settings: Settings) -> None:
-        old = self._began_with
+        old = self._initial_settings
         server = replace(old.server, allowed_hosts=settings.server.allowed_hosts)
         self._ledger.settings = replace(settings, db=old.db, storage=old.storage, server=server)
         if self._ledger.settings != settings:
@@ -81,22 +81,23 @@ class Server:
     def _serve(self) -> None:
         try:
             self._uvicorn.run([self._listener])
-        except BaseException as error:  # a process that no longer answers must not look well
+        except BaseException as error:  # end the process, or it would look healthy but not serve
             self._failure = error
             signal.raise_signal(signal.SIGTERM)
 
 
 def _listen(host: str, port: int) -> socket.socket:
-    way_out = "choose another address with --listen"
+    advice = "choose another address with --listen"
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
     except (socket.gaierror, UnicodeError):
-        raise InvalidInput(f"cannot listen on {host}, which names no address: {way_out}") from None
+        raise InvalidInput(f"cannot listen on {host}, which names no address: {advice}") from None
     try:
         listener = socket.create_server(address, family=family, backlog=2048)
     except OSError as error:
         cause = str(error.strerror).partition(" (")[0]
-        raise StorageError(f"cannot listen on {host}:{port} ({cause}): {way_out}") from error
-    # Connections inherit this. asyncio sets it only on its own sockets, and answers would lag.
+        raise StorageError(f"cannot listen on {host}:{port} ({cause}): {advice}") from error
+    # Without TCP_NODELAY, responses are delayed. Accepted connections inherit it from the listener.
+    # asyncio sets it only on sockets that it creates itself.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -34,7 +34,7 @@ def pages(client, path, cursor, **query):
         query[cursor] = page["next"]
 
 
-def test_an_item_goes_through_its_whole_life_in_its_tokens_names(client_for, ledger):
+def test_an_item_goes_through_its_whole_lifecycle_in_its_tokens_names(client_for, ledger):
     ci, fleet, ops = (
         client_for(*t) for t in [("ci", "ingest"), ("fleet", "work"), ("ops", "operate")]
     )

@@ -90,7 +90,7 @@ def test_a_work_token_cannot_take_what_another_is_to_run(worker, ledger, mode):
     assert worker.post(f"/v1/work/{work.work_id}/claim").status_code == 403
 
 
-def test_activity_speaks_only_for_the_tokens_own_owners(worker, ledger, lease):
+def test_activity_counts_only_for_the_tokens_own_owners(worker, ledger, lease):
     for owner in ("other", "fleet/other"):
         said = worker.post("/v1/activity", json={"owner": owner, "incarnation": "2"}).json()
         assert said["owner"] == "fleet/other"

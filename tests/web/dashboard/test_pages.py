@@ -169,7 +169,7 @@ def test_an_answer_is_recorded_in_the_tokens_name(ledger, operator, chosen, fiel
 
 
 @on_sqlite
-def test_a_reply_that_is_not_json_comes_back_to_be_mended(ledger, operator):
+def test_a_reply_that_is_not_json_comes_back_to_be_corrected(ledger, operator):
     work_id = waiting(ledger, "ask")
     answer = act(operator, operator.get("/"), "reply", text="{oops", json="on")
     assert answer.status_code == 400 and "{oops</textarea>" in answer.text
@@ -286,7 +286,9 @@ def test_the_list_filters_and_pages(ledger, operator):
     assert listed(first) + listed(second) == queued[::-1] and not link(second, "next")
 
 
-def test_a_search_reads_a_stretch_at_a_time_but_finds_ids_anywhere(ledger, operator, monkeypatch):
+def test_a_search_reads_a_limited_number_of_items_but_finds_ids_anywhere(
+    ledger, operator, monkeypatch
+):
     monkeypatch.setattr(browsing, "SCANNED", 3)
     old = ledger.create_work("control", "c-7", payload={"text": "ÉCLAIR at 100%"}).work_id
     ledger.create_many([NewWork(payload="1000")] * 3)

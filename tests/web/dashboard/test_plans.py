@@ -135,7 +135,7 @@ def test_no_form_lets_an_executor_decide_or_a_generic_act_get_round_the_plan(tea
 @on_sqlite
 def test_the_graph_is_by_depth_and_draws_no_dependency_that_others_imply(team, ana):
     t = team(step("d", needs="abc"), step("b", needs="a"), step("a"), step("c"))
-    drawn = graph.of(t.plan.steps)
+    drawn = graph.layout(t.plan.steps)
     assert [[node.step.id for node in stage] for stage in drawn.stages] == [
         ["a", "c"],
         ["b"],

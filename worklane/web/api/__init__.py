@@ -1,4 +1,4 @@
-"""The `/v1` API: a module for each resource."""
+"""Serves the `/v1` API, with one module for each resource."""
 
 from fastapi import FastAPI
 

@@ -1,25 +1,29 @@
-"""What requests share. Types are checked here, and values by the ledger."""
+"""Defines the field types and base classes that the API's requests share.
+
+These check only types. The ledger checks the values.
+"""
 
 from typing import Annotated, Any
 
-from fastapi import Depends, Path, Request, params
+from fastapi import Path, params
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from worklane.model.access import Scope
-from worklane.web.callers import Caller, Needs, identify
+from worklane.web.callers import Caller
 
-MOST_PER_PAGE = 500
+MAX_PER_PAGE = 500
 
 WorkId = Annotated[str, Path(description="The item's `work_id`.")]
 Name = Annotated[str, WithJsonSchema({"type": "string", "minLength": 1})]
 Priority = Annotated[int, Field(ge=0, description="The lowest goes first.")]
-Limit = Annotated[int, Field(ge=1, le=MOST_PER_PAGE)]
+Limit = Annotated[int, Field(ge=1, le=MAX_PER_PAGE)]
 Cursor = Annotated[str | None, Field(description="The `next` of the page before.")]
 Policy = Annotated[dict[str, Any], Field(description="The keys of `[defaults]` in the settings.")]
-# Lax only in that the word need not be a member of the enum already.
-Spelt = Field(strict=False)
+# Lets an enum field take its value as text, which strict mode would refuse.
+EnumText = Field(strict=False)
 
-# The ledger refuses any other type in one sentence, where a union would give one for each member.
+# These two are `Any` so that the ledger checks the type, and gives one error message. With a union,
+# pydantic would give one error for each member.
 SourceId = Annotated[Any, WithJsonSchema({"type": ["string", "integer"], "minLength": 1})]
 Duration = Annotated[
     Any,
@@ -32,8 +36,6 @@ Duration = Annotated[
         }
     ),
 ]
-
-HolderOrOperator = Annotated[Caller, Depends(Needs(Scope.WORK, Scope.OPERATE))]
 
 
 class Body(BaseModel):
@@ -49,24 +51,20 @@ class Held(Body):
 
 
 class MaybeHeld(Body):
-    # Never null or empty: a script's slip would then override whoever holds the work.
+    # A null or empty token is refused. If it counted as left out, a script with an unset variable
+    # would act as an operator, and override the item's holder.
     token: str = Field(
         default_factory=str,
         min_length=1,
-        description="The `lease_token` of the claim. Left out, the act needs the scope `operate`.",
+        description="The `lease_token` of the claim. Left out, the call needs the scope `operate`.",
     )
 
     def arguments(self, caller: Caller) -> dict[str, Any]:
-        """The fields, once the caller is found to have the scope that they call for."""
+        """Return the fields, after requiring `work` if there is a token, and `operate` if not."""
         caller.require(Scope.WORK if self.token else Scope.OPERATE)
         return {**dict(self), "token": self.token or None}
 
 
 def or_empty(body: type[Body]) -> params.Body:
-    """For a request whose every field is optional, so that it may have no body."""
+    """Let a request have no body at all. Every field of `body` must be optional."""
     return params.Body(default_factory=body)
-
-
-def confirm(request: Request) -> None:
-    """For a request that outlasts its first check. Raises if its token has been revoked since."""
-    identify(request, request.headers["authorization"].partition(" ")[2].strip())

@@ -1,4 +1,4 @@
-"""Taking a lease, and keeping it."""
+"""Serves the routes that take, renew and release a lease."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -17,20 +17,20 @@ from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration, parse_duration
 from worklane.model.work import Work, describe
 from worklane.web import long_polling
-from worklane.web.api.bodies import Body, Duration, Held, Name, Spelt, WorkId, confirm, or_empty
+from worklane.web.api.bodies import Body, Duration, EnumText, Held, Name, WorkId, or_empty
 from worklane.web.api.openapi import shapes
-from worklane.web.callers import Caller, Holder
+from worklane.web.callers import Caller, Holder, recheck_token
 from worklane.web.errors import Forbidden, json_response
 
 router = APIRouter()
 
-LONGEST_WAIT = 600.0
-MOST_TASKS = 100
+MAX_WAIT = 600.0
+MAX_TASKS = 100
 
 _Tasks = Annotated[
     Any,
     WithJsonSchema(
-        {"type": ["string", "array"], "items": {"type": "string"}, "maxItems": MOST_TASKS}
+        {"type": ["string", "array"], "items": {"type": "string"}, "maxItems": MAX_TASKS}
     ),
 ]
 
@@ -42,7 +42,7 @@ class Owner(Body):
     incarnation: Name | None = None
 
     def claimer(self, caller: Caller, source: Source | None = None, task: Any = None) -> Claimer:
-        """Under the token's name, so that it can neither prolong nor end another's leases."""
+        """Prefix the owner with the token's name, so that it cannot renew or end others' leases."""
         name = caller.token.name
         owner = name if self.owner is None else values.name(self.owner, "owner")
         if owner != name and not owner.startswith(f"{name}/"):
@@ -51,7 +51,7 @@ class Owner(Body):
 
 
 class Claim(Owner):
-    source: Annotated[Source, Spelt] | None = None
+    source: Annotated[Source, EnumText] | None = None
     task: _Tasks | None = None
     wait: Duration = 0
 
@@ -70,27 +70,27 @@ async def claim(
 ) -> Response:
     """Lease the next ready item, waiting up to `wait` (at most 10m) for one. Scope: `work`."""
     tasks = [body.task] if isinstance(body.task, str) else body.task
-    if tasks is not None and not (isinstance(tasks, list) and 0 < len(tasks) <= MOST_TASKS):
-        raise InvalidInput(f"task must be a name, or a list of 1 to {MOST_TASKS} names")
-    if (patience := parse_duration(body.wait, "wait", allow_zero=True)) > LONGEST_WAIT:
-        raise InvalidInput(f"wait is over the limit of {format_duration(LONGEST_WAIT)}")
+    if tasks is not None and not (isinstance(tasks, list) and 0 < len(tasks) <= MAX_TASKS):
+        raise InvalidInput(f"task must be a name, or a list of 1 to {MAX_TASKS} names")
+    if (timeout := parse_duration(body.wait, "wait", allow_zero=True)) > MAX_WAIT:
+        raise InvalidInput(f"wait is over the limit of {format_duration(MAX_WAIT)}")
     who = body.claimer(caller, body.source, tasks)
-    next_item = remote.next_item(caller.ledger, who, partial(confirm, request))
-    grant = await long_polling.wait_for(request, next_item, patience)
-    return Response(status_code=204) if grant is None else _hand_over(*grant)
+    next_item = remote.next_item(caller.ledger, who, partial(recheck_token, request))
+    grant = await long_polling.wait_for(request, next_item, timeout)
+    return Response(status_code=204) if grant is None else _lease_response(*grant)
 
 
 @router.post("/work/{work_id}/claim", response_model=shapes.Lease)
 def claim_by_id(
     caller: Holder, work_id: WorkId, body: Annotated[Owner, or_empty(Owner)]
 ) -> Response:
-    """Lease this item if it is ready. Scope: `work`, and `operate` if it is another's to run."""
+    """Lease this item, if ready. Scope: `work`, and `operate` unless `claim_mode` is `open`."""
 
     def admit(work: Work) -> None:
         if work.claim_mode is not ClaimMode.OPEN:
             _require_operate(caller, f"{work.work_id} is {work.claim_mode}")
 
-    return _hand_over(*remote.claim_by_id(caller.ledger, body.claimer(caller), work_id, admit))
+    return _lease_response(*remote.claim_by_id(caller.ledger, body.claimer(caller), work_id, admit))
 
 
 @router.post("/work/{work_id}/resume", response_model=shapes.Resumed)
@@ -101,10 +101,10 @@ def resume(caller: Holder, work_id: WorkId, body: Annotated[Resume, or_empty(Res
     """
     who = body.claimer(caller)
     run = Runs(caller.ledger)._resume(
-        work_id, who.owner, body.checkpoint_id, who.incarnation, partial(_admit, caller)
+        work_id, who.owner, body.checkpoint_id, who.incarnation, partial(_check_may_resume, caller)
     )
     packet = {"packet": run.packet.to_json()} if run.event_count else {}
-    return _hand_over(run.work, run.token, **packet)
+    return _lease_response(run.work, run.token, **packet)
 
 
 @router.post("/work/{work_id}/renew", response_model=shapes.Work)
@@ -127,7 +127,7 @@ def activity(caller: Holder, body: Annotated[Owner, or_empty(Owner)]) -> Respons
     return json_response({"owner": who.owner, "incarnation": who.incarnation})
 
 
-def _admit(caller: Caller, work: Work) -> None:
+def _check_may_resume(caller: Caller, work: Work) -> None:
     unanswered = work.waiting and not outside_runs.is_interrupted(work)
     if unanswered or work.status is Status.RUNNING:
         _require_operate(caller, describe(work))
@@ -140,5 +140,5 @@ def _require_operate(caller: Caller, why: str) -> None:
         raise Forbidden(f"{why}, so only a token that also has the scope operate may take it")
 
 
-def _hand_over(work: Work, token: str | None, **more: Any) -> Response:
+def _lease_response(work: Work, token: str | None, **more: Any) -> Response:
     return json_response({**work.to_json(), "lease_token": token, **more})

@@ -1,4 +1,4 @@
-"""Saying how work ended, and giving it another attempt."""
+"""Serves the routes that close out, fail, cancel and requeue an item."""
 
 from typing import Annotated, Any, Literal
 
@@ -8,14 +8,13 @@ from pydantic import Field
 from worklane.web.api.bodies import (
     Body,
     Duration,
-    HolderOrOperator,
     MaybeHeld,
     Name,
     WorkId,
     or_empty,
 )
 from worklane.web.api.openapi import shapes
-from worklane.web.callers import Operator
+from worklane.web.callers import HolderOrOperator, Operator
 from worklane.web.errors import json_response
 
 router = APIRouter(prefix="/work/{work_id}")

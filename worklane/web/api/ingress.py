@@ -1,4 +1,4 @@
-"""Deliveries from a conversation, a control channel or a scheduler."""
+"""Serves the routes that take deliveries from a conversation, control channel or scheduler."""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -46,41 +46,41 @@ class ScheduledRun(Delivery):
 
 @router.post("/conversation", response_model=shapes.Intake)
 def ingest_conversation(caller: Producer, body: Message) -> Response:
-    """New work, or the reply of a person who is awaited on `endpoint`. Scope: `ingest`.
+    """Queue a message, or deliver it as a reply if an item waits on `endpoint`. Scope: `ingest`.
 
-    A reply also needs `operate`, unless what waits is a message from that endpoint with no task.
+    A reply also needs `operate`, unless that item is a message from the endpoint, with no task.
     """
     return _deliver(caller, conversation.read, body)
 
 
 @router.post("/control", response_model=shapes.Intake)
 def ingest_control(caller: Producer, body: Command) -> Response:
-    """Scope: `ingest`."""
+    """Queue a command from a control channel. Scope: `ingest`."""
     return _deliver(caller, control.read, body)
 
 
 @router.post("/scheduler", response_model=shapes.Intake)
 def ingest_scheduler(caller: Producer, body: ScheduledRun) -> Response:
-    """Scope: `ingest`."""
+    """Queue a scheduled run. Scope: `ingest`."""
     return _deliver(caller, scheduler.read, body)
 
 
 def _deliver(caller: Caller, read: Callable[..., Observation], body: Delivery) -> Response:
     options = dict(body)
-    seen = read(source_run_id=options.pop("run_id"), claimable=True, **options)
+    observation = read(source_run_id=options.pop("run_id"), claimable=True, **options)
 
     def admit_reply(answered: Work) -> None:
-        # An endpoint is any text, so it could name the reference of an approval.
-        if not (caller.may(Scope.OPERATE) or _is_talk_with(answered, seen.reply_to)):
+        # An endpoint can be any text, so a producer could set it to the reference of an approval.
+        if not (caller.may(Scope.OPERATE) or _is_message_from(answered, observation.reply_to)):
             raise Forbidden(
                 f"this message would answer the wait of {answered.work_id}, "
                 "which needs a token with the scope operate"
             )
 
-    return json_response(asdict(observations.deliver(caller.ledger, seen, admit_reply)))
+    return json_response(asdict(observations.deliver(caller.ledger, observation, admit_reply)))
 
 
-def _is_talk_with(work: Work, endpoint: str | None) -> bool:
-    told = work.payload if isinstance(work.payload, dict) else {}
+def _is_message_from(work: Work, endpoint: str | None) -> bool:
+    payload = work.payload if isinstance(work.payload, dict) else {}
     plain_message = work.source_system is Source.CONVERSATION and work.task is None
-    return plain_message and told.get("endpoint") == endpoint
+    return plain_message and payload.get("endpoint") == endpoint

@@ -1,4 +1,4 @@
-"""The form of every listing: `{"items": […]}`, and `next` where there may be another page."""
+"""Builds the response of a listing: `{"items": […]}`, with `next` if the listing has pages."""
 
 from collections.abc import Callable, Iterable, Sequence
 

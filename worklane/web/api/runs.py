@@ -1,4 +1,4 @@
-"""An item's run: its log, its effects and its checkpoints."""
+"""Serves the routes for an item's run: its events, its effects and its checkpoints."""
 
 from typing import Annotated, Any
 
@@ -10,19 +10,19 @@ from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import EffectKind, RunEventType
 from worklane.web.api import pages
-from worklane.web.api.bodies import Body, Held, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
-from worklane.web.api.history import EventsAfter
+from worklane.web.api.bodies import Body, EnumText, Held, MaybeHeld, Name, WorkId
+from worklane.web.api.history import EventsQuery
 from worklane.web.api.openapi import shapes
-from worklane.web.callers import Holder, Operator, Reader
+from worklane.web.callers import Holder, HolderOrOperator, Operator, Reader
 from worklane.web.errors import json_response
 
 router = APIRouter(prefix="/work/{work_id}")
 
 
 class NewRunEvent(Held):
-    event_type: Annotated[RunEventType, Spelt]
+    event_type: Annotated[RunEventType, EnumText]
     step: Name | None = None
-    kind: Annotated[EffectKind, Spelt] = EffectKind.NONE
+    kind: Annotated[EffectKind, EnumText] = EffectKind.NONE
     key: Name | None = Field(None, description="Names one side effect within the item.")
     payload: Any = None
     input_hash: Name | None = None
@@ -53,7 +53,7 @@ def get_run(caller: Reader, work_id: WorkId) -> Response:
 
 @router.get("/run/events", response_model=shapes.RunEventPage)
 def list_run_events(
-    caller: Reader, work_id: WorkId, query: Annotated[EventsAfter, Query()]
+    caller: Reader, work_id: WorkId, query: Annotated[EventsQuery, Query()]
 ) -> Response:
     """The run's own events, oldest first. Scope: `read`."""
     found = [entry for entry in Runs(caller.ledger).events(work_id) if entry.event_id > query.after]
@@ -62,7 +62,7 @@ def list_run_events(
 
 @router.post("/run/events", status_code=201, response_model=shapes.RunEvent)
 def record(caller: Holder, work_id: WorkId, body: NewRunEvent) -> Response:
-    """Journal a step. If it comes back `skipped`, do not make its effect. Scope: `work`."""
+    """Record an event. If it comes back `skipped`, do not perform its effect. Scope: `work`."""
     return json_response(Runs(caller.ledger).record(work_id, **dict(body)).to_json(), 201)
 
 

@@ -1,4 +1,4 @@
-"""The state of the whole ledger."""
+"""Serves the route that reports the state of the whole ledger."""
 
 from fastapi import APIRouter, Response
 

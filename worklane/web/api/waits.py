@@ -1,4 +1,4 @@
-"""Waiting for a person or another system, and answering."""
+"""Serves the routes that begin a wait for a person or another system, and reply to it."""
 
 from typing import Annotated, Any
 
@@ -6,16 +6,16 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from worklane.model.status import WaitKind
-from worklane.web.api.bodies import Body, Duration, HolderOrOperator, MaybeHeld, Name, Spelt, WorkId
+from worklane.web.api.bodies import Body, Duration, EnumText, MaybeHeld, Name, WorkId
 from worklane.web.api.openapi import shapes
-from worklane.web.callers import Operator
+from worklane.web.callers import HolderOrOperator, Operator
 from worklane.web.errors import json_response
 
 router = APIRouter()
 
 
 class Wait(MaybeHeld):
-    kind: Annotated[WaitKind, Spelt]
+    kind: Annotated[WaitKind, EnumText]
     ref: Name
     timeout: Duration | None = None
     escalate_after: Duration | None = None

@@ -1,4 +1,4 @@
-"""Creating work, and reading it."""
+"""Serves the routes that create, find and list items."""
 
 from typing import Annotated, Any
 
@@ -16,13 +16,13 @@ from worklane.web.api.bodies import (
     Body,
     Cursor,
     Duration,
+    EnumText,
     Limit,
     Name,
     Parameters,
     Policy,
     Priority,
     SourceId,
-    Spelt,
     WorkId,
 )
 from worklane.web.api.openapi import shapes
@@ -31,13 +31,13 @@ from worklane.web.errors import json_response
 
 router = APIRouter()
 
-_Words = Annotated[
+_Filter = Annotated[
     list[str], Field(default_factory=list, description="Only these: repeat it, or use commas.")
 ]
 
 
 class NewWork(Body):
-    source: Annotated[Source, Spelt] = Source.MANUAL
+    source: Annotated[Source, EnumText] = Source.MANUAL
     source_id: SourceId | None = None
     source_run_id: SourceId | None = None
     task: Name | None = None
@@ -56,19 +56,19 @@ class Batch(Body):
     items: list[NewWork] = Field(max_length=values.MAX_BATCH)
 
 
-class Listing(Parameters):
-    status: _Words
-    source: _Words
+class WorkQuery(Parameters):
+    status: _Filter
+    source: _Filter
     limit: Limit = 50
     before: Cursor = None
 
 
-class Children(Parameters):
+class ChildrenQuery(Parameters):
     limit: Limit = 50
     after: Cursor = None
 
 
-class Identity(Parameters):
+class IdentityQuery(Parameters):
     source: Source
     source_id: Name
     source_run_id: Name | None = None
@@ -93,7 +93,7 @@ def create_many(caller: Producer, body: Batch) -> Response:
 
 
 @router.get("/work", response_model=shapes.WorkPage)
-def list_work(caller: Reader, query: Annotated[Listing, Query()]) -> Response:
+def list_work(caller: Reader, query: Annotated[WorkQuery, Query()]) -> Response:
     """Newest first. Scope: `read`."""
     found = caller.ledger.list_work(
         status=comma_separated(query.status),
@@ -105,7 +105,7 @@ def list_work(caller: Reader, query: Annotated[Listing, Query()]) -> Response:
 
 
 @router.get("/find", response_model=shapes.Work)
-def find_work(caller: Reader, query: Annotated[Identity, Query()]) -> Response:
+def find_work(caller: Reader, query: Annotated[IdentityQuery, Query()]) -> Response:
     """The item that its source knows by these ids. Scope: `read`."""
     if (item := caller.ledger.find(**dict(query))) is None:
         raise NotFound(
@@ -122,7 +122,9 @@ def get_work(caller: Reader, work_id: WorkId) -> Response:
 
 
 @router.get("/work/{work_id}/children", response_model=shapes.WorkPage)
-def list_children(caller: Reader, work_id: WorkId, query: Annotated[Children, Query()]) -> Response:
+def list_children(
+    caller: Reader, work_id: WorkId, query: Annotated[ChildrenQuery, Query()]
+) -> Response:
     """Oldest first. Scope: `read`."""
     found = caller.ledger._children_page(work_id, query.after, query.limit + 1)
     return pages.page(found, query.limit, lambda child: child.work_id)

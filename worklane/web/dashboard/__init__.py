@@ -1,4 +1,7 @@
-"""The operators' pages: rendered here, with no build step and nothing loaded from elsewhere."""
+"""Serves the dashboard for operators.
+
+Its pages are rendered on the server. They need no build step, and load nothing from other sites.
+"""
 
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
@@ -10,5 +13,5 @@ from worklane.web.dashboard import actions, pages, rendering, sign_in, step_acti
 def install(app: FastAPI) -> None:
     for part in (sign_in, pages, actions, step_actions):
         app.include_router(part.router, include_in_schema=False)
-    errors.render_under(app, "/", rendering.refusal)
+    errors.render_under(app, "/", rendering.error_page)
     app.mount("/static", StaticFiles(directory=rendering.STATIC))

@@ -1,4 +1,4 @@
-"""What an operator does, to one item or to many. Each item succeeds or fails by itself."""
+"""Applies an operator's action to one or more items. Each item succeeds or fails by itself."""
 
 import re
 from dataclasses import dataclass
@@ -17,13 +17,13 @@ from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import Word
-from worklane.web.dashboard.rendering import own_page, redirect, render
-from worklane.web.dashboard.sessions import Form, Posting
+from worklane.web.dashboard.rendering import local_address, redirect, render
+from worklane.web.dashboard.sessions import Form, FormSession
 
 router = APIRouter()
 
 
-class Action(Word):
+class ItemAction(Word):
     APPROVE = "approve"
     DECLINE = "decline"
     REPLY = "reply"
@@ -34,76 +34,81 @@ class Action(Word):
 
 
 @dataclass(frozen=True)
-class Target:
-    field: str  # as `wording.target` wrote it
+class SelectedItem:
+    """An item that a form names. `change` is as `ShownItem` gave it when the page was shown."""
+
+    field: str  # the form's value, from `wording.item_field`
     work_id: str
     change: int
     step: str
-    seen: ShownItem | None  # as it is now, or None if it has been removed
+    current: ShownItem | None  # None if the item has been removed
 
 
 @router.post("/acts")
-def act(request: Request, session: Posting, form: Form) -> Response:
+def act(request: Request, session: FormSession, form: Form) -> Response:
     session.caller.require(Scope.OPERATE)
-    ledger, chosen = session.caller.ledger, Action.parse(form.get("act", ""), "the act")
-    targets = [target_of(ledger, field) for field in dict.fromkeys(form.getlist("item"))]
-    if not targets:
+    ledger, action = session.caller.ledger, ItemAction.parse(form.get("act", ""), "the action")
+    selected = [selected_item(ledger, field) for field in dict.fromkeys(form.getlist("item"))]
+    if not selected:
         raise InvalidInput("nothing is selected: go back, and tick at least one item")
-    text, back = form.get("text", "").replace("\r\n", "\n"), own_page(form.get("back", "/"))
-    shown = {"act": chosen, "back": back, "text": text, "as_json": "json" in form}
-    answered = chosen in (Action.APPROVE, Action.DECLINE) or (chosen is Action.REPLY and text)
-    if "confirmed" not in form and not (answered and len(targets) == 1):
-        return render(request, "confirm", targets=targets, **shown)
+    text, back = form.get("text", "").replace("\r\n", "\n"), local_address(form.get("back", "/"))
+    context = {"act": action, "back": back, "text": text, "as_json": "json" in form}
+    # An answer to a single item needs no confirmation page.
+    is_answer = action in (ItemAction.APPROVE, ItemAction.DECLINE) or (
+        action is ItemAction.REPLY and text
+    )
+    if "confirmed" not in form and not (is_answer and len(selected) == 1):
+        return render(request, "confirm", selected=selected, **context)
     try:
-        value = _value(chosen, text, "json" in form)
+        value = _parse_value(action, text, "json" in form)
     except InvalidInput as problem:
-        return render(request, "confirm", 400, targets=targets, problem=str(problem), **shown)
-    outcomes = [(target, _attempt(ledger, chosen, target, value)) for target in targets]
+        return render(request, "confirm", 400, selected=selected, problem=str(problem), **context)
+    outcomes = [(item, _apply(ledger, action, item, value)) for item in selected]
     if refused := sum(problem is not None for _, problem in outcomes):
-        return render(request, "outcome", 409, outcomes=outcomes, refused=refused, **shown)
-    return done(back, chosen, len(targets))
+        return render(request, "outcome", 409, outcomes=outcomes, refused=refused, **context)
+    return redirect_with_notice(back, action, len(selected))
 
 
-def done(back: str, chosen: str, count: int) -> Response:
-    return redirect(f"{back}{'&' if '?' in back else '?'}did={chosen}.{count}")
+def redirect_with_notice(back: str, action: str, count: int) -> Response:
+    return redirect(f"{back}{'&' if '?' in back else '?'}did={action}.{count}")
 
 
-def target_of(ledger: Ledger, field: str) -> Target:
+def selected_item(ledger: Ledger, field: str) -> SelectedItem:
     match = re.fullmatch(r"(.+)/([0-9]{1,18})/([^/]*)", field)
     if match is None:
         raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")
     work_id = values.name(match[1], "the id")
     step = unquote(match[3])
     found = browsing.look_up(ledger, work_id, step)
-    return Target(field, work_id, int(match[2]), step, found)
+    return SelectedItem(field, work_id, int(match[2]), step, found)
 
 
-def _value(chosen: Action, text: str, as_json: bool) -> Any:
-    if chosen in (Action.APPROVE, Action.DECLINE):
-        return chosen is Action.APPROVE
+def _parse_value(action: ItemAction, text: str, as_json: bool) -> Any:
+    if action in (ItemAction.APPROVE, ItemAction.DECLINE):
+        return action is ItemAction.APPROVE
     if not text.strip():
-        if chosen is Action.REPLY:
+        if action is ItemAction.REPLY:
             raise InvalidInput("the reply is empty: write one")
         return None
-    what = "the reply" if chosen is Action.REPLY else "the value"
+    what = "the reply" if action is ItemAction.REPLY else "the value"
     return values.json_value(values.parse_json(text, what) if as_json else text, what)
 
 
-def _attempt(ledger: Ledger, chosen: Action, target: Target, value: Any) -> str | None:
-    """Why it was refused, if it was."""
-    work_id, change, step = target.work_id, target.change, target.step
+def _apply(ledger: Ledger, action: ItemAction, item: SelectedItem, value: Any) -> str | None:
+    """Apply the action to one item. Return the reason if it is refused, and else None."""
+    work_id, change, step = item.work_id, item.change, item.step
     try:
-        match chosen:
-            case Action.CANCEL:
+        match action:
+            case ItemAction.CANCEL:
                 ledger.cancel(work_id, summary=value)
-            case Action.REQUEUE:
+            case ItemAction.REQUEUE:
                 decisions.requeue(ledger, work_id, change)
-            case Action.HAPPENED:
+            case ItemAction.HAPPENED:
                 decisions.resolve(ledger, work_id, change, step, Happened(value))
-            case Action.NOT_HAPPENED:
+            case ItemAction.NOT_HAPPENED:
                 decisions.resolve(ledger, work_id, change, step, NotHappened())
             case _:
-                approval = chosen is not Action.REPLY
+                approval = action is not ItemAction.REPLY
                 decisions.reply(ledger, work_id, change, step, value, approval=approval)
     except WorklaneError as refusal:
         return str(refusal)

@@ -1,4 +1,4 @@
-"""Stacked bars, measured in hundredths of the chart, for a template to draw as SVG."""
+"""Lays out stacked bar charts for a template to draw as SVG. Sizes are percent of the chart."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,9 +12,9 @@ from worklane.web.dashboard import wording
 
 @dataclass(frozen=True)
 class Bar:
-    hint: str
-    parts: list[tuple[Status, float, float]]  # with its top and its height
-    known: bool
+    tooltip: str
+    parts: list[tuple[Status, float, float]]  # status, top, height
+    known: bool  # False if the events of this period were not read
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ def throughput(ended: trends.Throughput) -> Chart:
     names = [f"{iso(ended.start + n * ended.step)[11:19]} UTC" for n in range(len(ended.slots))]
     slots = [None if slot is None else {s: slot[s] for s in TERMINAL} for slot in ended.slots]
     bars, totals, peak = _stacked(names, slots, TERMINAL)
-    axis = [f"{wording.span(ended.step * len(slots))} ago", "now"]
+    axis = [f"{wording.duration(ended.step * len(slots))} ago", "now"]
     note = f"From the newest {trends.EVENTS_READ:,} events." if None in slots else None
-    return Chart(bars, totals, f"peak {peak:,} per {wording.span(ended.step)}", axis, note)
+    return Chart(bars, totals, f"peak {peak:,} per {wording.duration(ended.step)}", axis, note)
 
 
 def ages(bands: Sequence[Mapping[Status, int]]) -> Chart:
-    names = [*(f"<{wording.span(age)}" for age in trends.AGES), "older"]
+    names = [*(f"<{wording.duration(age)}" for age in trends.AGES), "older"]
     bars, totals, peak = _stacked(names, bands, LIVE)
     capped = any(trends.MOST_COUNTED in band.values() for band in bands)
     note = f"A bar counts up to {trends.MOST_COUNTED:,} of each status." if capped else None
@@ -57,6 +57,6 @@ def _stacked(
             height = 100 * n / peak
             top -= height
             parts.append((status, round(top, 2), round(height, 2)))
-        told = ", ".join(f"{n:,} {wording.status(s).lower()}" for s, n in present.items())
-        bars.append(Bar(f"{name}: {told or 'none'}", parts, count is not None))
+        summary = ", ".join(f"{n:,} {wording.status(s).lower()}" for s, n in present.items())
+        bars.append(Bar(f"{name}: {summary or 'none'}", parts, count is not None))
     return bars, {status: totals[status] for status in order if totals[status]}, peak

@@ -1,4 +1,7 @@
-"""A plan's steps in stages by dependency depth, measured in pixels for a template to draw."""
+"""Lays out a plan's steps as a graph, in pixels, for a template to draw as SVG.
+
+Each column is a stage: the steps at one depth of dependency.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,9 +12,9 @@ from statistics import fmean
 from worklane.plans.snapshot import PlanStep
 
 WIDTH, HEIGHT = 136, 44  # of a node
-MOST_EDGES = 2000
+MAX_EDGES = 2000
 
-_ACROSS, _DOWN, _MARGIN = 36, 14, 14
+_GAP_X, _GAP_Y, _MARGIN = 36, 14, 14
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Graph:
     height: int
 
 
-def of(steps: Sequence[PlanStep]) -> Graph:
+def layout(steps: Sequence[PlanStep]) -> Graph:
     needs = {step.id: step.depends_on for step in steps}
     order = list(TopologicalSorter(needs).static_order())
     depth: dict[str, int] = {}
@@ -39,22 +42,24 @@ def of(steps: Sequence[PlanStep]) -> Graph:
     for step in steps:
         columns[depth[step.id]].append(step)
     nodes: dict[str, Node] = {}
-    for across, column in enumerate(columns):
-        # Level with what it depends on, so that few edges cross.
+    for stage, column in enumerate(columns):
+        # Order the steps by the height of their dependencies, so that few edges cross.
         column.sort(key=lambda step: fmean([nodes[id].y for id in step.depends_on] or [0]))
-        for down, step in enumerate(column):
-            x, y = across * (WIDTH + _ACROSS), down * (HEIGHT + _DOWN)
+        for row, step in enumerate(column):
+            x, y = stage * (WIDTH + _GAP_X), row * (HEIGHT + _GAP_Y)
             nodes[step.id] = Node(step, _MARGIN + x, _MARGIN + y)
     return Graph(
         [[nodes[step.id] for step in column] for column in columns],
-        [_edge(nodes[a], nodes[b]) for a, b in islice(_direct(needs, order), MOST_EDGES)],
+        [_edge(nodes[a], nodes[b]) for a, b in islice(_direct_edges(needs, order), MAX_EDGES)],
         max(node.x for node in nodes.values()) + WIDTH + _MARGIN,
         max(node.y for node in nodes.values()) + HEIGHT + _MARGIN,
     )
 
 
-def _direct(needs: Mapping[str, Sequence[str]], order: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """The dependencies that no chain of others implies."""
+def _direct_edges(
+    needs: Mapping[str, Sequence[str]], order: Sequence[str]
+) -> Iterator[tuple[str, str]]:
+    """Yield each dependency, except those that a chain of other dependencies already implies."""
     bit = {id: 1 << place for place, id in enumerate(order)}
     ancestors: dict[str, int] = {}
     for id in order:
@@ -66,13 +71,13 @@ def _direct(needs: Mapping[str, Sequence[str]], order: Sequence[str]) -> Iterato
 
 
 def _edge(start: Node, end: Node) -> str:
-    """One that skips a stage runs between the rows, where it cannot seem to touch a node."""
+    """Return an SVG path. An edge that skips a stage runs between the rows, to avoid the nodes."""
     x, y, to = start.x + WIDTH, start.y + HEIGHT // 2, end.y + HEIGHT // 2
-    if end.x - x == _ACROSS:
+    if end.x - x == _GAP_X:
         return f"M{x} {y}{_bend(to - y)}"
-    lane = start.y + HEIGHT + _DOWN // 2
-    return f"M{x} {y}{_bend(lane - y)}H{end.x - _ACROSS}{_bend(to - lane)}"
+    lane = start.y + HEIGHT + _GAP_Y // 2
+    return f"M{x} {y}{_bend(lane - y)}H{end.x - _GAP_X}{_bend(to - lane)}"
 
 
 def _bend(drop: int) -> str:
-    return f"c{_ACROSS // 2} 0 {_ACROSS // 2} {drop} {_ACROSS} {drop}"
+    return f"c{_GAP_X // 2} 0 {_GAP_X // 2} {drop} {_GAP_X} {drop}"

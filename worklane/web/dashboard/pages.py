@@ -1,4 +1,4 @@
-"""The overview, the list, and an item's page."""
+"""Serves the dashboard's pages: the overview, the list of work, and the page of one item."""
 
 from fastapi import APIRouter, Request, Response
 
@@ -13,64 +13,64 @@ from worklane.plans import questions
 from worklane.status.wording import trouble
 from worklane.web.dashboard import charts, graph, step_labels, timeline
 from worklane.web.dashboard.rendering import render
-from worklane.web.dashboard.sessions import Viewing
+from worklane.web.dashboard.sessions import PageSession
 
 router = APIRouter()
 
-_GROUPS = {"live": LIVE, "failures": attention.FAILURES}
+_STATUS_GROUPS = {"live": LIVE, "failures": attention.FAILURES}
 
 
 @router.get("/")
-def home(request: Request, session: Viewing) -> Response:
+def home(request: Request, session: PageSession) -> Response:
     ledger = session.caller.ledger
     health = status.of_ledger(ledger)
     if health.work is None:
         return render(request, "problem", 503, problem=health.ledger_error)
-    asks = questions.of_all_plans(ledger, attention.SHOWN + 1)
+    open_questions = questions.of_all_plans(ledger, attention.SHOWN + 1)
     found = overview.read(ledger)
     return render(
-        request, "overview", now=found.now, health=health, trouble=trouble(health), asks=asks,
-        needs=found.attention, most=attention.SHOWN,
+        request, "overview", now=found.now, health=health, trouble=trouble(health),
+        questions=open_questions, attention=found.attention, max_shown=attention.SHOWN,
         throughput=charts.throughput(found.throughput), ages=charts.ages(found.ages),
     )  # fmt: skip
 
 
 @router.get("/work")
-def listing(request: Request, session: Viewing) -> Response:
-    asked = request.query_params
-    text, group, source = (asked.get(name, "").strip() for name in ("q", "status", "source"))
+def listing(request: Request, session: PageSession) -> Response:
+    params = request.query_params
+    text, group, source = (params.get(name, "").strip() for name in ("q", "status", "source"))
     query = browsing.Query(
         text and values.name(text, "the search"),
-        _GROUPS.get(group) or ([Status.parse(group, "status")] if group else []),
+        _STATUS_GROUPS.get(group) or ([Status.parse(group, "status")] if group else []),
         [Source.parse(source, "source")] if source else [],
-        _place(request, "before", values.MAX_INTEGER),
+        _cursor(request, "before", values.MAX_INTEGER),
     )
     now, page = browsing.page(session.caller.ledger, query)
     return render(
         request, "list", now=now, page=page, text=text, group=group, source=source,
-        paged="before" in asked, statuses=[*_GROUPS, *Status], sources=Source,
+        paged="before" in params, statuses=[*_STATUS_GROUPS, *Status], sources=Source,
         scanned=browsing.SCANNED,
     )  # fmt: skip
 
 
 @router.get("/work/{work_id}")
-def item(request: Request, session: Viewing, work_id: str) -> Response:
+def item(request: Request, session: PageSession, work_id: str) -> Response:
     ledger = session.caller.ledger
     work = ledger.get(work_id)
-    work_id, (plan, asks) = work.work_id, questions.of_item(ledger, work)
-    before, after = _place(request, "before", values.MAX_INTEGER), _place(request, "children", 0)
-    now, found = item_details.read(ledger, work_id, before, after)
+    work_id, (plan, open_questions) = work.work_id, questions.of_item(ledger, work)
+    before, after = _cursor(request, "before", values.MAX_INTEGER), _cursor(request, "children", 0)
+    now, details = item_details.read(ledger, work_id, before, after)
     newest = before == values.MAX_INTEGER
-    until = now if newest and not found.item.work.finished else None
+    until = now if newest and not details.item.work.finished else None
     return render(
-        request, "item", now=now, found=found, newest=newest, later_children=after > 0,
-        attempts=timeline.attempts(found.events, until), most_checkpoints=item_details.CHECKPOINTS,
-        plan=plan, asks=asks, looks=plan and step_labels.looks(plan),
-        drawn=graph.of(plan.steps) if plan and not work.parent_id else None,
+        request, "item", now=now, details=details, newest=newest, children_paged=after > 0,
+        attempts=timeline.attempts(details.events, until), max_checkpoints=item_details.CHECKPOINTS,
+        plan=plan, questions=open_questions, labels=plan and step_labels.of_plan(plan),
+        layout=graph.layout(plan.steps) if plan and not work.parent_id else None,
     )  # fmt: skip
 
 
-def _place(request: Request, name: str, default: int) -> int:
+def _cursor(request: Request, name: str, default: int) -> int:
     given = request.query_params.get(name)
     if given is not None and not (given.isdecimal() and len(given) < 19):
         raise InvalidInput(f"{name} cannot be {quoted(given)}: use the links on the page")

@@ -1,4 +1,4 @@
-"""Templates into responses, and refusals into pages."""
+"""Renders the dashboard's templates, error pages and redirects."""
 
 import hashlib
 import re
@@ -17,26 +17,26 @@ from worklane.model.access import Scope
 from worklane.model.output.text import printable, shorten
 from worklane.model.times import iso
 from worklane.web.dashboard import graph, wording
-from worklane.web.errors import ErrorAnswer
+from worklane.web.errors import ErrorReport
 
 STATIC = Path(__file__).with_name("static")
 
-_OWN_PAGE = re.compile(r"/(sign-in|work(/\w+)?)?(\?[!-~]*)?", re.ASCII)
+_DASHBOARD_ADDRESS = re.compile(r"/(sign-in|work(/\w+)?)?(\?[!-~]*)?", re.ASCII)
 
 
-def refusal(request: Request, problem: ErrorAnswer) -> Response:
-    if problem.status == 401:
+def error_page(request: Request, report: ErrorReport) -> Response:
+    if report.status == 401:
         return render(request, "sign_in", 401, back=_address(request))
-    return render(request, "problem", problem.status, problem=problem.message)
+    return render(request, "problem", report.status, problem=report.message)
 
 
-def render(request: Request, page: str, status: int = 200, /, **shown: Any) -> Response:
+def render(request: Request, page: str, status: int = 200, /, **context: Any) -> Response:
     session = getattr(request.state, "session", None)
     html = (
         _templates()
         .get_template(f"{page}.html")
         .render(
-            shown,
+            context,
             session=session,
             operator=session is not None and session.caller.may(Scope.OPERATE),
             here=_address(request),
@@ -47,24 +47,28 @@ def render(request: Request, page: str, status: int = 200, /, **shown: Any) -> R
     return HTMLResponse(html, status)
 
 
-def own_page(address: str) -> str:
-    """An address that came in a form must not lead off the dashboard."""
-    return address if _OWN_PAGE.fullmatch(address) else "/"
+def local_address(address: str) -> str:
+    """Return the address if it is a dashboard page, or else "/". A form could name another site."""
+    return address if _DASHBOARD_ADDRESS.fullmatch(address) else "/"
 
 
 def redirect(address: str) -> Response:
-    return RedirectResponse(own_page(address), 303)
+    return RedirectResponse(local_address(address), 303)
 
 
 def _address(request: Request, **changes: object) -> str:
+    """Return this page's address with these query parameters changed, and without its notice."""
     changes["did"] = None
     kept = [pair for pair in request.query_params.multi_items() if pair[0] not in changes]
     query = urlencode([*kept, *((name, value) for name, value in changes.items() if value)])
-    return own_page(request.scope["path"] + (f"?{query}" if query else ""))
+    return local_address(request.scope["path"] + (f"?{query}" if query else ""))
 
 
 def _visible(value: object) -> object:
-    """Escaping leaves control characters, lone surrogates and the marks that reorder text."""
+    """Make control characters, lone surrogates and text-direction marks visible.
+
+    HTML escaping leaves all of these as they are.
+    """
     if not isinstance(value, str) or isinstance(value, Markup) or value.isprintable():
         return value
     return "\n".join(map(printable, re.split("\r?\n", value.expandtabs(4))))
@@ -83,7 +87,7 @@ def _templates() -> jinja2.Environment:
     )
     assets = b"".join(path.read_bytes() for path in sorted(STATIC.iterdir()))
     templates.globals.update(
-        words=wording, graph=graph, edition=hashlib.sha256(assets).hexdigest()[:8]
+        wording=wording, graph=graph, assets_version=hashlib.sha256(assets).hexdigest()[:8]
     )
     templates.filters.update(iso=iso, shorten=shorten, zip=zip)
     templates.tests.update(

@@ -1,4 +1,7 @@
-"""A browser's session is its token in a cookie, so revoking the token ends it."""
+"""Keeps a browser's session in a cookie, and checks the CSRF field of its forms.
+
+The cookie holds the access token itself, so revoking the token ends the session.
+"""
 
 import hmac
 from dataclasses import dataclass
@@ -14,8 +17,8 @@ from worklane.web import callers
 from worklane.web.callers import Caller
 from worklane.web.errors import Forbidden
 
-_KEPT = 30 * 86400
-_MOST_FIELDS = 500
+_COOKIE_MAX_AGE = 30 * 86400
+_MAX_FIELDS = 500
 
 
 @dataclass(frozen=True)
@@ -24,32 +27,35 @@ class Session:
     csrf: str
 
 
-def remember(request: Request, response: Response, secret: str | None) -> None:
-    """None signs out. Lax, as Strict would drop the cookie on a link from another site."""
+def set_cookie(request: Request, response: Response, secret: str | None) -> None:
+    """Store the token in the cookie, or sign out if `secret` is None.
+
+    SameSite is Lax, because Strict would drop the cookie on a link from another site.
+    """
     response.set_cookie(
-        _cookie(request), secret or "", _KEPT if secret else 0,
+        _cookie_name(request), secret or "", _COOKIE_MAX_AGE if secret else 0,
         secure=request.url.scheme == "https", httponly=True, samesite="lax",
     )  # fmt: skip
 
 
-def _cookie(request: Request) -> str:
-    """Browsers share cookies between ports, and two servers must not sign each other out."""
+def _cookie_name(request: Request) -> str:
+    """Include the port: browsers share cookies between ports, so two servers would collide."""
     return f"worklane_{request.url.port or request.url.scheme}"
 
 
 async def _form(request: Request) -> QueryParams:
     body = (await request.body()).decode(errors="replace")
     try:
-        return QueryParams(parse_qsl(body, max_num_fields=_MOST_FIELDS))
+        return QueryParams(parse_qsl(body, max_num_fields=_MAX_FIELDS))
     except ValueError:
-        raise InvalidInput(f"the form has over {_MOST_FIELDS} fields: select fewer") from None
+        raise InvalidInput(f"the form has over {_MAX_FIELDS} fields: select fewer") from None
 
 
 Form = Annotated[QueryParams, Depends(_form)]
 
 
-def _viewing(request: Request) -> Session:
-    secret = request.cookies.get(_cookie(request), "")
+def _page_session(request: Request) -> Session:
+    secret = request.cookies.get(_cookie_name(request), "")
     caller = callers.identify(request, secret)
     caller.require(Scope.READ)
     session = Session(caller, hmac.new(secret.encode(), b"csrf", "sha256").hexdigest())
@@ -57,13 +63,13 @@ def _viewing(request: Request) -> Session:
     return session
 
 
-Viewing = Annotated[Session, Depends(_viewing)]
+PageSession = Annotated[Session, Depends(_page_session)]
 
 
-def _posting(session: Viewing, form: Form) -> Session:
+def _form_session(session: PageSession, form: Form) -> Session:
     if not hmac.compare_digest(form.get("csrf", "").encode(), session.csrf.encode()):
         raise Forbidden("this form is not from your session: load the page again, and retry")
     return session
 
 
-Posting = Annotated[Session, Depends(_posting)]
+FormSession = Annotated[Session, Depends(_form_session)]

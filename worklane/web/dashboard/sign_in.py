@@ -1,4 +1,4 @@
-"""Signing in and out."""
+"""Signs a browser in with an access token, and signs it out."""
 
 from fastapi import APIRouter, Request, Response
 
@@ -6,7 +6,7 @@ from worklane.model.access import Scope
 from worklane.web import callers
 from worklane.web.dashboard import sessions
 from worklane.web.dashboard.rendering import redirect, render
-from worklane.web.dashboard.sessions import Form, Posting
+from worklane.web.dashboard.sessions import Form, FormSession
 from worklane.web.errors import Forbidden, Unauthenticated
 
 router = APIRouter()
@@ -23,9 +23,9 @@ def send_form(request: Request, form: Form) -> Response:
 
 
 @router.post("/sign-out")
-def sign_out(request: Request, _: Posting) -> Response:
+def sign_out(request: Request, _: FormSession) -> Response:
     response = redirect("/sign-in")
-    sessions.remember(request, response, None)
+    sessions.set_cookie(request, response, None)
     return response
 
 
@@ -39,5 +39,5 @@ def _sign_in(request: Request, secret: str, back: str) -> Response:
     except Forbidden as refusal:
         return render(request, "sign_in", 403, back=back, problem=str(refusal))
     response = redirect(back)
-    sessions.remember(request, response, secret)
+    sessions.set_cookie(request, response, secret)
     return response

@@ -6,13 +6,13 @@ from worklane.plans.snapshot import Plan, PlanStep, StepStatus
 _COMPLETED = {"skip": "Skipped", "decompose": "Decomposed", "approval": "Approved"}
 
 
-def looks(plan: Plan) -> dict[str, tuple[str, str]]:
-    """For each step, the status whose colour it takes, and its own status in words."""
+def of_plan(plan: Plan) -> dict[str, tuple[str, str]]:
+    """Map each step's id to the item status whose colour it uses, and the text of its label."""
     ready = {step.id for step in plan.ready}
-    return {step.id: _look(step, step.id in ready) for step in plan.steps}
+    return {step.id: _label(step, step.id in ready) for step in plan.steps}
 
 
-def _look(step: PlanStep, ready: bool) -> tuple[str, str]:
+def _label(step: PlanStep, ready: bool) -> tuple[str, str]:
     match step.status:
         case StepStatus.PENDING:
             return Status.QUEUED, "Ready" if ready else "Pending"
@@ -23,8 +23,8 @@ def _look(step: PlanStep, ready: bool) -> tuple[str, str]:
         case StepStatus.VERIFY_PENDING:
             return Status.WAITING_EXTERNAL, "Verifying"
         case StepStatus.COMPLETED:
-            tone = Status.DONE if step.verified else Status.CANCELLED
-            return tone, _COMPLETED.get(str(step.completed_by), "Verified")
+            colour = Status.DONE if step.verified else Status.CANCELLED
+            return colour, _COMPLETED.get(str(step.completed_by), "Verified")
         case StepStatus.FAILED:
             return Status.FAILED, "Failed"
         case StepStatus.INTERRUPTED:

@@ -1,4 +1,4 @@
-"""An item's events, grouped by attempt, each attempt with a bar of where its time went."""
+"""Groups an item's events by attempt, and gives each attempt a bar of its time in each status."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,11 +18,11 @@ _TITLES: dict[str, str] = {
     EventType.CLOSE_OUT: "Closed out",
     EventType.TRANSITION: "Moved",
 }
-_SAID_ELSEWHERE = ("operator", "actor", "received_at", "attempt")
+_KEYS_SHOWN_ELSEWHERE = ("operator", "actor", "received_at", "attempt")
 
 
 @dataclass(frozen=True)
-class Line:
+class TimelineEntry:
     event: Event
     title: str
     note: str = ""
@@ -30,25 +30,25 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Segment:
     status: Status
     seconds: float
-    left: float  # these two in hundredths of the attempt
+    left: float  # `left` and `width` are percent of the attempt's duration
     width: float
 
 
 @dataclass(frozen=True)
 class Attempt:
     number: int | None  # None if these events hold no claim
-    lines: list[Line]
-    stretches: list[Stretch]
+    entries: list[TimelineEntry]
+    segments: list[Segment]
     started_at: float
     seconds: float
 
 
 def attempts(events: Sequence[Event], until: float | None) -> list[Attempt]:
-    """`until` is the present, if the last status still lasts."""
-    groups = list(_groups(events))
+    """Pass the current time as `until` if the item is still in the last status of `events`."""
+    groups = list(_by_attempt(events))
     ends = [*(group[0].created_at for _, group in groups[1:]), until]
     found = []
     for (number, group), end in zip(groups, ends, strict=False):
@@ -56,13 +56,13 @@ def attempts(events: Sequence[Event], until: float | None) -> list[Attempt]:
         if end is None or last.to_status in TERMINAL:
             end = group[-1].created_at
         start = group[0].created_at
-        lines = list(_lines(group))
-        found.append(Attempt(number, lines, _stretches(group, start, end), start, end - start))
+        entries = list(_entries(group))
+        found.append(Attempt(number, entries, _segments(group, start, end), start, end - start))
     return found
 
 
-def _groups(events: Sequence[Event]) -> Iterator[tuple[int | None, list[Event]]]:
-    """An attempt starts with the time in the queue that led to its claim."""
+def _by_attempt(events: Sequence[Event]) -> Iterator[tuple[int | None, list[Event]]]:
+    """Split the events by attempt. Each attempt includes the time in the queue before its claim."""
     number: int | None = None
     group: list[Event] = []
     for previous, event in zip([None, *events], events, strict=False):
@@ -78,35 +78,35 @@ def _groups(events: Sequence[Event]) -> Iterator[tuple[int | None, list[Event]]]
         yield number, group
 
 
-def _stretches(group: Sequence[Event], start: float, end: float) -> list[Stretch]:
+def _segments(group: Sequence[Event], start: float, end: float) -> list[Segment]:
     changes = [(e.created_at, e.to_status) for e in group if e.to_status]
     share = 100 / max(end - start, 1e-6)
     return [
-        Stretch(status, to - at, round((at - start) * share, 2), round((to - at) * share, 2))
+        Segment(status, to - at, round((at - start) * share, 2), round((to - at) * share, 2))
         for (at, status), (to, _) in pairwise([*changes, (end, None)])
         if status and status not in TERMINAL and to > at
     ]
 
 
-def _lines(group: Sequence[Event]) -> Iterator[Line]:
+def _entries(group: Sequence[Event]) -> Iterator[TimelineEntry]:
     for renewals, alike in groupby(group, lambda e: e.event_type == EventType.LEASE_RENEWED):
-        run = list(alike)
-        if renewals and len(run) > 1:
-            until = iso(run[-1].created_at)[11:19]
-            yield Line(run[0], "Lease renewed", f"{len(run):,} times, until {until}")
+        events = list(alike)
+        if renewals and len(events) > 1:
+            until = iso(events[-1].created_at)[11:19]
+            yield TimelineEntry(events[0], "Lease renewed", f"{len(events):,} times, until {until}")
         else:
-            yield from map(_line, run)
+            yield from map(_entry, events)
 
 
-def _line(event: Event) -> Line:
+def _entry(event: Event) -> TimelineEntry:
     title = _TITLES.get(event.event_type) or event.event_type.replace("_", " ").capitalize()
     notes, detail = [(event.reason or "").replace("_", " ")], event.payload
     if event.event_type in TYPES and isinstance(detail, dict) and "status" in detail:
-        entry = log.entry_of(event, 0)
-        notes = [entry.step_id or entry.step or "", "skipped" * entry.skipped]
-        notes += [f"for {entry.actor}"] * (entry.actor != event.actor)
-        detail = entry.payload
+        run_event = log.entry_of(event, 0)
+        notes = [run_event.step_id or run_event.step or "", "skipped" * run_event.skipped]
+        notes += [f"for {run_event.actor}"] * (run_event.actor != event.actor)
+        detail = run_event.payload
     elif isinstance(detail, dict):
-        said = _SAID_ELSEWHERE if event.to_status else ()
-        detail = {k: v for k, v in detail.items() if v is not None and k not in said} or None
-    return Line(event, title, ", ".join(filter(None, notes)), detail)
+        hidden = _KEYS_SHOWN_ELSEWHERE if event.to_status else ()
+        detail = {k: v for k, v in detail.items() if v is not None and k not in hidden} or None
+    return TimelineEntry(event, title, ", ".join(filter(None, notes)), detail)

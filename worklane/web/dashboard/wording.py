@@ -1,4 +1,4 @@
-"""The ledger's records in the words of a page. All of it is plain text, for templates to escape."""
+"""Describes the ledger's records for the dashboard, in plain text that the templates escape."""
 
 import json
 import re
@@ -19,7 +19,7 @@ _STATUSES: dict[str, str] = {
     Status.RETRY_SCHEDULED: "Retrying",
     Status.TIMEOUT: "Timed out",
 }
-_DONE = {
+_NOTICES = {
     "approve": "Approved {} item",
     "decline": "Declined {} item",
     "reply": "Replied to {} item",
@@ -32,7 +32,7 @@ _DONE = {
     "skip": "Skipped {} step",
     "abort": "Aborted {} plan",
 }
-_LONGEST_JSON = 20_000
+_MAX_JSON_CHARS = 20_000
 
 
 def sentence(text: str) -> str:
@@ -44,40 +44,41 @@ def status(word: str) -> str:
     return _STATUSES.get(word) or word.capitalize()
 
 
-def span(seconds: float) -> str:
-    """Coarser as it grows, so that a page left open does not flicker."""
+def duration(seconds: float) -> str:
+    """Round down to seconds, or to minutes from 10m on, so that an open page does not flicker."""
     unit = 60 if seconds >= 600 else 1
     return re.sub(r"(?<=[dhm])(?=\d)", " ", format_duration(seconds // unit * unit))
 
 
 def title(work: Work) -> str:
-    told = work.payload if isinstance(work.payload, dict) else {}
+    payload = work.payload if isinstance(work.payload, dict) else {}
     if work.claim_mode is ClaimMode.PLANNED:
-        return shorten(f"{work.source_id if work.parent_id else 'Plan'} · {told.get('goal')}", 120)
-    named = work.source_id if work.source_system is not Source.MANUAL else _given_id(work)
-    said = told.get("intent") or told.get("text") or told.get("command")
-    if isinstance(said, list):
-        said = " ".join(map(str, said))
+        prefix = work.source_id if work.parent_id else "Plan"
+        return shorten(f"{prefix} · {payload.get('goal')}", 120)
+    name = work.source_id if work.source_system is not Source.MANUAL else _given_id(work)
+    description = payload.get("intent") or payload.get("text") or payload.get("command")
+    if isinstance(description, list):
+        description = " ".join(map(str, description))
     if work.task:
-        return shorten(f"{work.task} · {named}" if named else work.task, 120)
-    return shorten(str(said or named or told.get("agent") or work.work_id), 120)
+        return shorten(f"{work.task} · {name}" if name else work.task, 120)
+    return shorten(str(description or name or payload.get("agent") or work.work_id), 120)
 
 
 def _given_id(work: Work) -> str | None:
-    made_up = re.fullmatch(f"({outside_runs.LEDGER_PREFIX})?[0-9a-f]{{32}}|wk_.*", work.source_id)
-    return None if made_up else work.source_id
+    generated = re.fullmatch(f"({outside_runs.LEDGER_PREFIX})?[0-9a-f]{{32}}|wk_.*", work.source_id)
+    return None if generated else work.source_id
 
 
-def state(item: ShownItem, now: float) -> str:
-    """What matters most about an item in its present status."""
+def status_detail(item: ShownItem, now: float) -> str:
+    """Return the most useful fact about an item in its current status, such as its holder."""
     work = item.work
     if item.wait:
         return shorten(item.message or str(item.wait.ref), 200)
     if work.lease_expires_at is not None:
         late = now - work.lease_expires_at
-        return f"{work.owner}, lease lapsed {span(late)} ago" if late > 0 else f"{work.owner}"
+        return f"{work.owner}, lease lapsed {duration(late)} ago" if late > 0 else f"{work.owner}"
     if due := work.next_retry_at or work.available_at:
-        when = f"due in {span(due - now)}" if due > now else "due now"
+        when = f"due in {duration(due - now)}" if due > now else "due now"
         return f"{work.error_class}, {when}" if work.next_retry_at and work.error_class else when
     if work.blocked:
         return shorten(f"behind others on {work.key}", 200)
@@ -91,7 +92,7 @@ def brief(value: Any, length: int = 160) -> str:
     return shorten(value if isinstance(value, str) else dump_json(value), length)
 
 
-def pretty(value: Any, length: int = _LONGEST_JSON) -> str:
+def pretty(value: Any, length: int = _MAX_JSON_CHARS) -> str:
     text = dump_json(value)
     if len(text) <= length:  # indenting is slow, and the rest would be cut
         text = json.dumps(value, indent=2, ensure_ascii=False)
@@ -99,15 +100,18 @@ def pretty(value: Any, length: int = _LONGEST_JSON) -> str:
     return text if len(text) <= length else text[:length] + cut
 
 
-def target(item: ShownItem, step: str = "") -> str:
-    """How a form names an item as it was shown. `acts` reads it back."""
+def item_field(item: ShownItem, step: str = "") -> str:
+    """Return the form value that names an item as shown. `actions.selected_item` parses it."""
     step = step or (item.wait and item.wait.step_id) or ""
     return f"{item.work.work_id}/{item.change}/{quote(step, safe='')}"
 
 
 def notice(did: str) -> str | None:
-    """From `approve.3`. It comes in the address, so it can pick only from these words."""
+    """Turn `approve.3` into "Approved 3 items."
+
+    Anyone can put `did` in a link, so it can only choose one of the fixed sentences.
+    """
     match = re.fullmatch(r"(\w+)\.([0-9]{1,3})", did)
-    if match is None or match[1] not in _DONE:
+    if match is None or match[1] not in _NOTICES:
         return None
-    return _DONE[match[1]].format(match[2]) + ("." if match[2] == "1" else "s.")
+    return _NOTICES[match[1]].format(match[2]) + ("." if match[2] == "1" else "s.")

@@ -1,1 +1,1 @@
-"""Zehrava Gate's run API, for the clients that were written for it."""
+"""Serves the run API of Zehrava Gate, so that clients written for Gate work with worklane."""

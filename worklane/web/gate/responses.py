@@ -1,4 +1,4 @@
-"""Runs, events and checkpoints in the words of Zehrava Gate."""
+"""Converts runs, events and checkpoints to the JSON that Zehrava Gate's clients expect."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,7 @@ Json = dict[str, Any]
 
 EVENT_PREFIX = "evt_"
 
-_ENDED = {Status.DONE: "completed", Status.CANCELLED: "cancelled"}
+_FINAL_STATUSES = {Status.DONE: "completed", Status.CANCELLED: "cancelled"}
 
 
 def started(run: Run) -> Json:
@@ -68,7 +68,7 @@ def checkpoint(sealed: Checkpoint, work: Work) -> Json:
 def resumed(run: Run) -> Json:
     packet = run.packet
     return {
-        **_about(run),
+        **_run_fields(run),
         "checkpointId": packet.checkpoint_id,
         "receipts": list(map(event, packet.receipts)),
         "artifacts": list(map(_with_payload, packet.artifacts)),
@@ -88,7 +88,7 @@ def details(run: Run, entries: Sequence[RunEvent]) -> Json:
     return {
         "run": {
             **started(run),
-            **_about(run),
+            **_run_fields(run),
             "parentRunId": work.parent_id,
             "lastSafeEventId": _event_id(run.packet.last_safe_event_id),
             "updatedAt": iso(work.updated_at),
@@ -100,24 +100,29 @@ def details(run: Run, entries: Sequence[RunEvent]) -> Json:
     }
 
 
-def verified(verdict: Verification, work: Work) -> Json:
-    failed = {problem.check for problem in verdict.problems}
-    broken = {problem.checkpoint_id for problem in verdict.problems}
-    seals = [{"checkpointId": name, "valid": name not in broken} for name in verdict.checkpoints]
-    of_ledger = {"identity", "history"}
+def verified(verification: Verification, work: Work) -> Json:
+    failed = {problem.check for problem in verification.problems}
+    broken = {problem.checkpoint_id for problem in verification.problems}
+    seals = [
+        {"checkpointId": name, "valid": name not in broken} for name in verification.checkpoints
+    ]
+    ledger_checks = {"identity", "history"}
     return {
         "runId": work.work_id,
-        "ledgerIntegrity": {"valid": not failed & of_ledger, "hash": verdict.identity_hash},
+        "ledgerIntegrity": {
+            "valid": not failed & ledger_checks,
+            "hash": verification.identity_hash,
+        },
         "checkpointIntegrity": {
-            "valid": failed <= {*of_ledger, "lineage"} and broken <= {None},
+            "valid": failed <= {*ledger_checks, "lineage"} and broken <= {None},
             "checkpoints": seals,
         },
         "lineageContinuity": {"valid": "lineage" not in failed, "parentRunId": work.parent_id},
-        "problems": [problem.message for problem in verdict.problems],
+        "problems": [problem.message for problem in verification.problems],
     }
 
 
-def _about(run: Run) -> Json:
+def _run_fields(run: Run) -> Json:
     return {
         "runId": run.work_id,
         "ledgerId": run.packet.ledger_id,
@@ -130,7 +135,7 @@ def _about(run: Run) -> Json:
 
 def _status(work: Work) -> str:
     if work.finished:
-        return _ENDED.get(work.status, "failed")
+        return _FINAL_STATUSES.get(work.status, "failed")
     if review.pending(work):
         return "manual_review_required"
     return "interrupted" if outside_runs.is_interrupted(work) else "active"
@@ -141,7 +146,7 @@ def _resumable(work: Work) -> bool:
 
 
 def _with_payload(entry: RunEvent) -> Json:
-    """Clients read an approval's `intentId` or an artifact's `uri` from the entry itself."""
+    """Add the payload's keys to the event. Clients look there for `intentId` and `uri`."""
     return {**(entry.payload if isinstance(entry.payload, dict) else {}), **event(entry)}
 
 

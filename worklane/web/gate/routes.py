@@ -1,4 +1,4 @@
-"""`/internal/runs/*`: Zehrava Gate's run API, as a translation of `Runs`."""
+"""Serves `/internal/runs/*`, by translating Zehrava Gate's run API into calls on `Runs`."""
 
 import re
 from typing import Annotated, Any
@@ -17,19 +17,19 @@ from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind
 from worklane.model.work import Work
 from worklane.web import errors
-from worklane.web.callers import Caller, Holder, Needs
-from worklane.web.errors import ErrorAnswer, Forbidden, json_response
+from worklane.web.callers import Caller, Holder, RequiresScope
+from worklane.web.errors import ErrorReport, Forbidden, json_response
 from worklane.web.gate import responses
 
 router = APIRouter(prefix="/internal/runs", include_in_schema=False)
 
-# Gate's client has one key, and reads its runs with it.
-Inspector = Annotated[Caller, Depends(Needs(Scope.WORK, Scope.READ))]
+# The scope `work` may read too, because Gate's client uses one key both to write and to read.
+RunReader = Annotated[Caller, Depends(RequiresScope(Scope.WORK, Scope.READ))]
 
 
 def install(app: FastAPI) -> None:
     app.include_router(router)
-    errors.render_under(app, "/internal", _error)
+    errors.render_under(app, "/internal", _error_response)
 
 
 class _Body(BaseModel):
@@ -71,7 +71,7 @@ def start(caller: Holder, body: _Start) -> Response:
         body.agent_id,
         body.intent_summary,
         runtime=body.runtime or None,
-        parent_id=_run(caller, body.parent_run_id).work_id if body.parent_run_id else None,
+        parent_id=_find_run(caller, body.parent_run_id).work_id if body.parent_run_id else None,
         permissions=body.permissions,
     )
     return json_response(responses.started(run))
@@ -80,7 +80,7 @@ def start(caller: Holder, body: _Start) -> Response:
 @router.post("/{run_id}/events")
 def record(caller: Holder, run_id: str, body: _Event) -> Response:
     event = _runs(caller).record(
-        _run(caller, run_id).work_id,
+        _find_run(caller, run_id).work_id,
         body.event_type,
         step=body.step_name or None,
         actor=body.actor_id or None,
@@ -95,7 +95,7 @@ def record(caller: Holder, run_id: str, body: _Event) -> Response:
 
 @router.post("/{run_id}/checkpoint")
 def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> Response:
-    work, body = _run(caller, run_id), body or _Checkpoint()
+    work, body = _find_run(caller, run_id), body or _Checkpoint()
     sealed = _runs(caller).checkpoint(
         work.work_id,
         body.reason or "manual",
@@ -108,30 +108,32 @@ def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> 
 @router.post("/{run_id}/resume")
 def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response:
     def admit(work: Work) -> None:
-        asked = work.waiting and not (outside_runs.is_interrupted(work) or review.pending(work))
-        if asked and not caller.may(Scope.OPERATE):
+        awaits_reply = work.waiting and not (
+            outside_runs.is_interrupted(work) or review.pending(work)
+        )
+        if awaits_reply and not caller.may(Scope.OPERATE):
             raise Forbidden(f"{run_id} waits for a reply: resume it once that has come")
 
-    chosen = (body or _Resume()).from_checkpoint_id or None
-    run = _runs(caller)._resume(_run(caller, run_id).work_id, None, chosen, None, admit)
+    checkpoint_id = (body or _Resume()).from_checkpoint_id or None
+    run = _runs(caller)._resume(_find_run(caller, run_id).work_id, None, checkpoint_id, None, admit)
     return json_response(responses.resumed(run))
 
 
 @router.get("/{run_id}")
-def inspect(caller: Inspector, run_id: str) -> Response:
-    runs, work_id = _runs(caller), _run(caller, run_id).work_id
+def inspect(caller: RunReader, run_id: str) -> Response:
+    runs, work_id = _runs(caller), _find_run(caller, run_id).work_id
     return json_response(responses.details(runs.summary(work_id), runs.events(work_id)))
 
 
 @router.get("/{run_id}/events")
-def events(caller: Inspector, run_id: str) -> Response:
-    found = _runs(caller).events(_run(caller, run_id).work_id)
+def events(caller: RunReader, run_id: str) -> Response:
+    found = _runs(caller).events(_find_run(caller, run_id).work_id)
     return json_response({"runId": run_id, "events": list(map(responses.event, found))})
 
 
 @router.post("/{run_id}/verify")
-def verify(caller: Inspector, run_id: str) -> Response:
-    work = _run(caller, run_id)
+def verify(caller: RunReader, run_id: str) -> Response:
+    work = _find_run(caller, run_id)
     return json_response(responses.verified(_runs(caller).verify(work.work_id), work))
 
 
@@ -141,8 +143,8 @@ def _runs(caller: Caller) -> Runs:
     return runs
 
 
-def _run(caller: Caller, run_id: str) -> Work:
-    """These calls carry no lease, so they reach only outside runs, and only by the whole id."""
+def _find_run(caller: Caller, run_id: str) -> Work:
+    """Find an outside run by its full id. These calls have no lease, so no other item may match."""
     work = caller.ledger._get_exactly(values.name(run_id, "runId"))
     if work is None or not outside_runs.driven_from_outside(work):
         raise NotFound(f"no run has the id {quoted(run_id)}: give the runId that start returned")
@@ -155,5 +157,5 @@ def _event_number(event_id: str) -> int:
     raise InvalidInput(f"eventId cannot be {quoted(event_id)}: give one from the run's events")
 
 
-def _error(request: Request, problem: ErrorAnswer) -> Response:
-    return json_response({"error": problem.message}, problem.status)
+def _error_response(request: Request, report: ErrorReport) -> Response:
+    return json_response({"error": report.message}, report.status)

@@ -1,1 +1,1 @@
-"""The OpenAPI document of `/v1`, and the schemas that only it needs."""
+"""Builds the OpenAPI document of `/v1`, and holds the schemas that only the document needs."""

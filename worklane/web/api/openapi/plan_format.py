@@ -1,4 +1,7 @@
-"""The plan format, for the OpenAPI document only: its own reader finds every fault at once."""
+"""Describes the plan format as JSON Schema, for the OpenAPI document.
+
+Requests are not checked against it. The plan parser checks them, and reports all faults at once.
+"""
 
 from typing import Annotated, Any
 
@@ -19,8 +22,8 @@ def _object(required: Schema, **optional: Schema) -> Schema:
     }
 
 
-def _array(items: Schema, most: int, least: int = 0) -> Schema:
-    return {"type": "array", "items": items, "minItems": least, "maxItems": most}
+def _array(items: Schema, max_items: int, min_items: int = 0) -> Schema:
+    return {"type": "array", "items": items, "minItems": min_items, "maxItems": max_items}
 
 
 def _or_text(schema: Schema) -> WithJsonSchema:
@@ -43,6 +46,6 @@ _STEPS = _array(_STEP, MAX_STEPS, 1)
 _CRITERIA = _array(_object({"description": _TEXT, "validator": _VALIDATOR}), MAX_CRITERIA)
 _PLAN = _object({"goal": _TEXT, "steps": _STEPS}, acceptance_criteria=_CRITERIA)
 
-WrittenPlan = Annotated[Any, _or_text(_PLAN)]
-WrittenSteps = Annotated[Any, _or_text(_STEPS)]
-WrittenValidator = Annotated[Any, _or_text(_VALIDATOR)]
+PlanInput = Annotated[Any, _or_text(_PLAN)]
+StepsInput = Annotated[Any, _or_text(_STEPS)]
+ValidatorInput = Annotated[Any, _or_text(_VALIDATOR)]

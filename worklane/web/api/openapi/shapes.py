@@ -1,4 +1,4 @@
-"""The schemas of answers, drawn from the records whose `to_json` makes them."""
+"""Builds the schemas of responses from the dataclasses whose `to_json` produces them."""
 
 from dataclasses import fields
 from datetime import datetime
@@ -25,7 +25,7 @@ def _model(name: str, base: Any = BaseModel, /, **types: Any) -> Any:
 
 
 def _fields(record: Any) -> dict[str, Any]:
-    """Its public fields, with times as text."""
+    """Return the types of the dataclass's public fields. Times become date-time strings."""
     types = {spec.name: spec.type for spec in fields(record) if spec.repr}
     for name, kind in types.items():
         if name.endswith(("_at", "_since")):
@@ -33,7 +33,7 @@ def _fields(record: Any) -> dict[str, Any]:
     return types
 
 
-def _of(record: Any, **changed: Any) -> Any:
+def _model_of(record: Any, **changed: Any) -> Any:
     return _model(record.__name__, **_fields(record) | changed)
 
 
@@ -52,25 +52,30 @@ Error = create_model(
 )
 
 _Policy = _model("Policy", **{k: v for k, v in _fields(policy.Policy).items() if k != "retry"})
-Work = _of(
-    work.Work, reply=_of(work.Reply) | None, policy=_Policy, retry_policy=_of(policy.RetryPolicy)
+Work = _model_of(
+    work.Work,
+    reply=_model_of(work.Reply) | None,
+    policy=_Policy,
+    retry_policy=_model_of(policy.RetryPolicy),
 )
-Event = _of(work.Event)
+Event = _model_of(work.Event)
 WorkList = _model("WorkList", items=_list(Work))
 WorkPage = _page(Work, str)
 EventPage = _page(Event, int)
-ReplyReceipt = _of(work.ReplyReceipt)
+ReplyReceipt = _model_of(work.ReplyReceipt)
 Intake = _model("Intake", outcome=Literal["created", "duplicate", "reply"], work_id=str | None)
 Activity = _model("Activity", owner=str, incarnation=str | None)
 
-RunEvent = _of(log.RunEvent, status=Literal["recorded", "skipped"], step_id=str | None)
+RunEvent = _model_of(log.RunEvent, status=Literal["recorded", "skipped"], step_id=str | None)
 RunEventPage = _page(RunEvent, int)
-Checkpoint = _of(sealing.Checkpoint)
+Checkpoint = _model_of(sealing.Checkpoint)
 CheckpointList = _model("CheckpointList", items=_list(Checkpoint))
-_LISTED = ("receipts", "artifacts", "unresolved_approvals", "side_effects", "unknown_effects")
-Packet = _of(packets.Packet, **dict.fromkeys(_LISTED, _list(RunEvent)))
-Run = _of(packets.Run, work=Work, packet=Packet, checkpoints=_list(Checkpoint))
-Verification = _of(verification.Verification, problems=_list(_of(chain.Problem)), valid=bool)
+_EVENT_LISTS = ("receipts", "artifacts", "unresolved_approvals", "side_effects", "unknown_effects")
+Packet = _model_of(packets.Packet, **dict.fromkeys(_EVENT_LISTS, _list(RunEvent)))
+Run = _model_of(packets.Run, work=Work, packet=Packet, checkpoints=_list(Checkpoint))
+Verification = _model_of(
+    verification.Verification, problems=_list(_model_of(chain.Problem)), valid=bool
+)
 Effect = _model(
     "Effect",
     step=str, kind=EffectKind, state=StepState, key=str | None, value=Any, error=Any,
@@ -85,22 +90,22 @@ Resumed = create_model(
     packet=(Packet, Field(default_factory=dict, description="Only if it has recorded a run.")),
 )
 
-_Validator = _of(specs.Validator)
-_Step = _of(PlanStep, validator=_Validator, awaits_approval=bool, awaits_policy=bool)
-_Criteria = _list(_of(PlanCriterion, validator=_Validator))
-Plan = _of(_Plan, steps=_list(_Step), acceptance_criteria=_Criteria, ready=list[str])
+_Validator = _model_of(specs.Validator)
+_Step = _model_of(PlanStep, validator=_Validator, awaits_approval=bool, awaits_policy=bool)
+_Criteria = _list(_model_of(PlanCriterion, validator=_Validator))
+Plan = _model_of(_Plan, steps=_list(_Step), acceptance_criteria=_Criteria, ready=list[str])
 PlanList = _model("PlanList", items=_list(Plan))
 PlanPage = _page(Plan, str)
 ActiveStep = _model("ActiveStep", step=_Step | None)
 Assignment = _model("Assignment", plan_id=str, step=_Step, work=Work, folder=str, lease_token=str)
 Note = _model("Note", key=str, value=str | None)
 
-# What only the ledger can tell is null while it is down.
-_COUNTED = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}
+# The fields that are read from the ledger are null while the ledger is down.
+_SNAPSHOT_FIELDS = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}
 LedgerStatus = _model(
     "LedgerStatus",
     state=Health,
-    **_COUNTED | {"taken_at": datetime},
+    **_SNAPSHOT_FIELDS | {"taken_at": datetime},
     ledger_error=str | None,
     monitor_age=float | None,
     stages=dict[Source, Stage],

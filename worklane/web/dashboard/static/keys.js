@@ -1,12 +1,12 @@
-// Shortcuts, and ticking many items at once. Nothing here is needed to use a page.
+// Adds keyboard shortcuts and the "select all" boxes. Every page also works without this script.
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 const boxes = (form) => all(`[name=item][form="${form}"]`);
-const row = () => document.activeElement.closest(".row");
+const focusedRow = () => document.activeElement.closest(".row");
 
-function step(by) {
+function moveFocus(by) {
   const links = all(".row a.name");
-  const at = links.findIndex((link) => link.closest(".row") === row());
+  const at = links.findIndex((link) => link.closest(".row") === focusedRow());
   links[Math.min(Math.max(at + by, 0), links.length - 1)]?.focus();
 }
 
@@ -16,7 +16,7 @@ function search() {
   else location.assign("/work#search");
 }
 
-function bulkButtons() {
+function focusBulkButton() {
   const form = document.querySelector("[name=item]:checked")?.form;
   [...(form?.querySelectorAll("button") ?? [])].find((button) => button.offsetWidth)?.focus();
 }
@@ -24,15 +24,15 @@ function bulkButtons() {
 const SHORTCUTS = new Map([
   ["/", search],
   ["?", () => document.getElementById("shortcuts").togglePopover()],
-  ["j", () => step(1)],
-  ["k", () => step(-1)],
-  ["x", () => row()?.querySelector("[name=item][type=checkbox]")?.click()],
-  ["b", bulkButtons],
+  ["j", () => moveFocus(1)],
+  ["k", () => moveFocus(-1)],
+  ["x", () => focusedRow()?.querySelector("[name=item][type=checkbox]")?.click()],
+  ["b", focusBulkButton],
   ["g o", () => location.assign("/")],
   ["g w", () => location.assign("/work")],
 ]);
 
-let previous = "";
+let previousKey = "";
 
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
@@ -40,20 +40,20 @@ document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") event.target.blur();
     return;
   }
-  const shortcut = SHORTCUTS.get(`${previous} ${event.key}`) ?? SHORTCUTS.get(event.key);
-  previous = event.key;
+  const shortcut = SHORTCUTS.get(`${previousKey} ${event.key}`) ?? SHORTCUTS.get(event.key);
+  previousKey = event.key;
   if (!shortcut) return;
   event.preventDefault();
   shortcut();
 });
 
 function countTicks() {
-  for (const master of all("[data-all]")) {
-    const group = boxes(master.dataset.all);
+  for (const selectAll of all("[data-all]")) {
+    const group = boxes(selectAll.dataset.all);
     const ticked = group.filter((box) => box.checked).length;
-    master.checked = ticked > 0 && ticked === group.length;
-    master.indeterminate = ticked > 0 && !master.checked;
-    const output = document.getElementById(master.dataset.all).querySelector("output");
+    selectAll.checked = ticked > 0 && ticked === group.length;
+    selectAll.indeterminate = ticked > 0 && !selectAll.checked;
+    const output = document.getElementById(selectAll.dataset.all).querySelector("output");
     if (output.value !== `${ticked} selected`) output.value = `${ticked} selected`;
   }
 }

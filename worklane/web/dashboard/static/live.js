@@ -1,24 +1,24 @@
-// Keeps the page current: fetches it again, and changes only what differs. A node that stays is
-// never replaced, so its text, focus, ticks and scroll stay too.
+// Keeps the page current, by fetching it again and changing only what differs. A node that stays
+// is never replaced, so typed text, focus, ticked boxes and scroll positions are kept.
 
-const EVERY = 2000;
-const PATIENCE = 8000;
+const REFRESH_MS = 2000;
+const TIMEOUT_MS = 8000;
 
 const main = document.querySelector("main");
-const pulse = document.getElementById("pulse");
-const lost = document.getElementById("lost");
+const indicator = document.getElementById("connection");
+const banner = document.getElementById("lost");
 
-const alike = (a, b) => a.nodeName === b.nodeName && (a.id ?? "") === (b.id ?? "");
-const written = (node) => [...(node.querySelectorAll?.("textarea") ?? [])].some((t) => t.value);
+const sameTagAndId = (a, b) => a.nodeName === b.nodeName && (a.id ?? "") === (b.id ?? "");
+const hasDraft = (node) => [...(node.querySelectorAll?.("textarea") ?? [])].some((t) => t.value);
 // A ticked row that newer work has pushed off the page is still part of the selection.
-const ticked = (node) => node.matches?.("li") && node.querySelector("[name=item]:checked");
+const isTickedRow = (node) => node.matches?.("li") && node.querySelector("[name=item]:checked");
 
 function morph(old, fresh) {
   if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
     return;
   }
-  // A ticked box goes on naming the item as it was when ticked.
+  // Leave the user's input alone. A ticked box must keep naming the item as the user saw it.
   if (old.matches("textarea, output, :checked") || old.isEqualNode(fresh)) return;
   for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
     const value = fresh.getAttribute(name);
@@ -30,13 +30,13 @@ function morph(old, fresh) {
 }
 
 function morphChildren(parent, fresh) {
-  const spare = [...parent.childNodes];
-  const pairs = [...fresh.childNodes].filter(matters).map((node) => {
-    const at = spare.findIndex((old) => matters(old) && alike(old, node));
-    return [at < 0 ? null : spare.splice(at, 1)[0], node];
+  const unmatched = [...parent.childNodes];
+  const pairs = [...fresh.childNodes].filter(isSignificant).map((node) => {
+    const at = unmatched.findIndex((old) => isSignificant(old) && sameTagAndId(old, node));
+    return [at < 0 ? null : unmatched.splice(at, 1)[0], node];
   });
-  const kept = new Set(spare.filter((node) => written(node) || ticked(node)));
-  for (const node of spare) {
+  const kept = new Set(unmatched.filter((node) => hasDraft(node) || isTickedRow(node)));
+  for (const node of unmatched) {
     if (!kept.has(node)) node.remove();
     else for (const row of [node, ...node.querySelectorAll(".ask")]) row.dataset.gone = "";
   }
@@ -49,18 +49,18 @@ function morphChildren(parent, fresh) {
   }
 }
 
-// Between blocks, white space shows nothing, and pairing it up would only shuffle its neighbours.
-function matters(node) {
+// Ignore white space between blocks. It is invisible, and matching it would move its neighbours.
+function isSignificant(node) {
   const blocks = node.parentNode.matches("main, ul, ol, section, .columns > div");
   return !(blocks && node.nodeType === Node.TEXT_NODE && !node.nodeValue.trim());
 }
 
 async function refresh() {
-  const answer = await fetch(location.href, { signal: AbortSignal.timeout(PATIENCE) });
-  if (answer.status === 401) return "You are signed out. Reload to sign in.";
-  const page = new DOMParser().parseFromString(await answer.text(), "text/html");
-  if (!answer.ok) {
-    return page.getElementById("problem")?.textContent ?? `The server answers ${answer.status}.`;
+  const response = await fetch(location.href, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  if (response.status === 401) return "You are signed out. Reload to sign in.";
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  if (!response.ok) {
+    return page.getElementById("problem")?.textContent ?? `The server answers ${response.status}.`;
   }
   const focused = document.activeElement;
   morphChildren(main, page.querySelector("main"));
@@ -72,21 +72,21 @@ async function refresh() {
 
 let timer;
 let busy = false;
-let heard = new Date();
+let lastRefresh = new Date();
 
-async function beat() {
+async function poll() {
   clearTimeout(timer);
   if (busy) return;
   busy = true;
   const problem = await refresh().catch(() => "Lost the server, and trying again.");
   busy = false;
-  if (!problem) heard = new Date();
-  const said = problem && `${problem} This page is as of ${heard.toLocaleTimeString()}.`;
-  if (lost.textContent !== said) lost.textContent = said;
-  pulse.textContent = problem ? "Offline" : "Live";
-  pulse.className = `mark ${problem ? "failed" : "done"}`;
-  // A hidden tab still counts its approvals in its title.
-  timer = setTimeout(beat, document.hidden ? 15 * EVERY : EVERY);
+  if (!problem) lastRefresh = new Date();
+  const message = problem && `${problem} This page is as of ${lastRefresh.toLocaleTimeString()}.`;
+  if (banner.textContent !== message) banner.textContent = message;
+  indicator.textContent = problem ? "Offline" : "Live";
+  indicator.className = `mark ${problem ? "failed" : "done"}`;
+  // A hidden tab still refreshes, but less often, because its title shows how many items wait.
+  timer = setTimeout(poll, document.hidden ? 15 * REFRESH_MS : REFRESH_MS);
 }
 
 const address = new URL(location);
@@ -95,7 +95,7 @@ if (address.searchParams.has("did")) {
   history.replaceState(null, "", address);
 }
 if ("live" in main.dataset) {
-  pulse.hidden = false;
-  timer = setTimeout(beat, EVERY);
-  document.addEventListener("visibilitychange", () => document.hidden || beat());
+  indicator.hidden = false;
+  timer = setTimeout(poll, REFRESH_MS);
+  document.addEventListener("visibilitychange", () => document.hidden || poll());
 }
