@@ -76,6 +76,7 @@ def report(error: Exception) -> int:
     return complain(kind.name, f"{foreword}{error}", kind.exit_status)
 
 
-def complain(name: str, message: str, status: int) -> int:
-    tell(f"worklane: {message}", {"error": name, "message": message, "exit_status": status})
+def complain(name: str, message: str, status: int, **details: Any) -> int:
+    record = {"error": name, "message": message, "exit_status": status, **details}
+    tell(f"worklane: {message}", record)
     return status

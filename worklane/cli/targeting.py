@@ -58,6 +58,12 @@ def refuse_holder(doing: str) -> None:
         )
 
 
+def require_token(token: str | None, action: str) -> str:
+    if token is None:
+        raise InvalidInput(f"only a holder can {action}: give --token or {TOKEN_VARIABLE}")
+    return token
+
+
 def act(
     ledger: Ledger,
     target: Target | str,

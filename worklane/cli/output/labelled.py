@@ -2,6 +2,7 @@
 
 import shutil
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from worklane.model.input.values import dump_json
@@ -24,3 +25,8 @@ def print_entry(label: str, text: str, indent: int = 0, *, wrap: bool = True) ->
         for line in lines:
             print(f"{label:{margin}}{line}".rstrip(), flush=True)
             label = ""
+
+
+def print_entries(entries: Iterable[tuple[str, str]]) -> None:
+    for label, text in entries:
+        print_entry(label, text)

@@ -67,10 +67,7 @@ def propose(
     shown = options.read_json(evidence, "--evidence")
 
     def claim_done(work_id: str, token: str | None) -> Plan:
-        if token is None:
-            raise InvalidInput(
-                f"only a holder can propose: give --token or {targeting.TOKEN_VARIABLE}"
-            )
+        token = targeting.require_token(token, "propose")
         owner = plans_of(ledger, step.owner_agent)  # the token says whether that is so
         return owner.propose(plan_id, step_id, result, token=token, evidence=shown)
 

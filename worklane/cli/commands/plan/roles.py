@@ -51,13 +51,9 @@ def session_of(ledger: Ledger, key: str | None) -> str:
 
 def _report(refusal: InvalidPlan) -> int:
     name, status, _ = kind_of(refusal)
-    if session.json_errors.get():
-        error = {"error": name, "message": str(refusal), "exit_status": status}
-        session.tell("", {**error, "faults": refusal.faults})
-    elif len(refusal.faults) == 1:
-        session.report(refusal)
-    else:
-        session.complain(name, f"{len(refusal.faults)} faults:", status)
-        for fault in refusal.faults:
-            session.tell(f"  {fault}", {})
+    if session.json_errors.get() or len(refusal.faults) == 1:
+        return session.complain(name, str(refusal), status, faults=refusal.faults)
+    session.complain(name, f"{len(refusal.faults)} faults:", status)
+    for fault in refusal.faults:
+        session.tell(f"  {fault}", {})
     return status

@@ -1,10 +1,10 @@
 """A plan in words: how it stands, and what is to be done next."""
 
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from worklane.cli import session
-from worklane.cli.output.labelled import brief, print_entry
+from worklane.cli.output.labelled import brief, print_entries, print_entry
 from worklane.cli.output.table import Table
 from worklane.model.output.text import quoted
 from worklane.plans.format.specs import Validator
@@ -18,7 +18,7 @@ _MOST_ADVICE = 5
 
 
 def print_plan(plan: Plan) -> None:
-    _print(_plan_facts(plan))
+    print_entries(_plan_facts(plan))
     ready = {step.id for step in plan.ready}
     rows = [
         (
@@ -35,11 +35,11 @@ def print_plan(plan: Plan) -> None:
     for step in plan.steps:
         if not plan.finished and (step.under_way or step.awaits_policy):
             print()
-            _print([("step", step.id), ("id", step.work_id), *_step_facts(step)])
+            print_entries([("step", step.id), ("id", step.work_id), *_step_facts(step)])
             if step.worktree:
                 print_entry("worktree", step.worktree, wrap=False)
             if step.status is not StepStatus.IN_PROGRESS:  # or they are an earlier attempt's
-                _print(_proposal(step))
+                print_entries(_proposal(step))
             _print_output(step.output)
     print()
     _print_ending(plan)
@@ -168,8 +168,3 @@ def _print_output(output: str | None) -> None:
 
 def _given(**facts: str | bool | None) -> Facts:
     return ((label, fact) for label, fact in facts.items() if isinstance(fact, str))
-
-
-def _print(facts: Iterable[tuple[str, str]]) -> None:
-    for label, text in facts:
-        print_entry(label, text)

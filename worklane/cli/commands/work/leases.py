@@ -6,7 +6,7 @@ import typer
 
 from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Incarnation, Json, WorkId, option
-from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.errors import NotFound
 from worklane.model.work import Work
 
 Owner = Annotated[str, option("--owner", "NAME", "Who will hold the lease.")]
@@ -109,11 +109,7 @@ def renew(
     """
 
     def extend(work_id: str, token: str | None) -> Work:
-        if token is None:
-            raise InvalidInput(
-                f"only a holder can renew: give --token or {targeting.TOKEN_VARIABLE}"
-            )
-        return ledger.renew(work_id, token=token)
+        return ledger.renew(work_id, token=targeting.require_token(token, "renew"))
 
     with session.open_ledger(db, config) as ledger:
         session.print_work(ledger, targeting.act(ledger, work_id, token, extend), as_json)

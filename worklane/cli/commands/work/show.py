@@ -6,7 +6,7 @@ from typing import Any
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, WorkId
-from worklane.cli.output.labelled import brief, print_entry
+from worklane.cli.output.labelled import brief, print_entries, print_entry
 from worklane.durable.runs import log
 from worklane.ledger.api import Ledger
 from worklane.model import plan_items
@@ -49,8 +49,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         story |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
         session.print_json(story)
         return
-    for label, text in (*facts, *(_run_facts(run) if run else ())):
-        print_entry(label, text)
+    print_entries((*facts, *(_run_facts(run) if run else ())))
     for wait in (wait for wait in waits if wait.step_id):
         until = "" if wait.purpose is WaitPurpose.CHILD else f" until {iso(wait.deadline_at)}"
         print_entry("waits", f"{wait.ref or 'sleep'}{until}")
