@@ -14,7 +14,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from worklane.cli import session
-from worklane.cli.converters import DEFAULTS, read_plainly
+from worklane.cli.converters import DEFAULTS, use_fast_conversion
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.subcommands import Subcommands
 from worklane.model.errors import InvalidInput
@@ -79,14 +79,14 @@ def main(arguments: Sequence[str]) -> int:
     session.json_errors.set("--json" in takewhile(lambda word: word != "--", arguments))
     try:
         _dispatch(list(arguments) or ["--help"])
-    except typer.Exit as ending:
-        return ending.exit_code
+    except typer.Exit as stop:
+        return stop.exit_code
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
     except Exception as error:
-        return session.report(error)
+        return session.report_exception(error)
     return 0
 
 
@@ -101,8 +101,8 @@ def _dispatch(arguments: list[str]) -> None:
         problem = error.format_message().rstrip(".?").replace(". Did", " (did", 1)
         problem += "?)" if " (did" in problem else ""
         command = f"worklane {name}" if name else "worklane"
-        if name and (context_at_fault := getattr(error, "ctx", None)) and context_at_fault.parent:
-            command = context_at_fault.command_path
+        if name and (failed_context := getattr(error, "ctx", None)) and failed_context.parent:
+            command = failed_context.command_path
         raise InvalidInput(f"{problem[:1].lower()}{problem[1:]}: see `{command} --help`") from None
 
 
@@ -119,42 +119,42 @@ def _command_name(arguments: list[str]) -> str | None:
 def _build(names: Iterable[str]) -> Any:
     commands = {}
     for name in names:
-        home, _, attribute = COMMANDS[name].partition(":")
-        commands[name] = getattr(import_module(f"worklane.cli.commands.{home}"), attribute)
-    everything = Subcommands(_worklane.__doc__ or "", commands)
-    group: Any = typer.main.get_command(_declare(everything, _worklane))
-    _read_all_plainly(group, everything, _worklane)
+        module, _, attribute = COMMANDS[name].partition(":")
+        commands[name] = getattr(import_module(f"worklane.cli.commands.{module}"), attribute)
+    root = Subcommands(_top_level.__doc__ or "", commands)
+    group: Any = typer.main.get_command(_declare(root, _top_level))
+    _finish_commands(group, root, _top_level)
     return group
 
 
-def _declare(family: Subcommands, before: Callable[..., None]) -> typer.Typer:
+def _declare(subcommands: Subcommands, callback: Callable[..., None]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-    app.callback(**_help(family.help))(before)
-    for name, command in family.commands.items():
+    app.callback(**_split_help(subcommands.help))(callback)
+    for name, command in subcommands.commands.items():
         if isinstance(command, Subcommands):
-            app.add_typer(_declare(command, _pass_on), name=name)
+            app.add_typer(_declare(command, _pass_shared_options), name=name)
         else:
             parsing = getattr(sys.modules[command.__module__], "CONTEXT_SETTINGS", None)
-            app.command(name, context_settings=parsing, **_help(command.__doc__))(command)
+            app.command(name, context_settings=parsing, **_split_help(command.__doc__))(command)
     return app
 
 
-def _read_all_plainly(group: Any, family: Subcommands, before: Callable[..., None]) -> None:
-    read_plainly(group, before)
+def _finish_commands(group: Any, subcommands: Subcommands, callback: Callable[..., None]) -> None:
+    use_fast_conversion(group, callback)
     # Typer puts families last, but --help should keep the table's order.
-    group.commands = {name: group.commands[name] for name in family.commands}
-    for name, command in family.commands.items():
+    group.commands = {name: group.commands[name] for name in subcommands.commands}
+    for name, command in subcommands.commands.items():
         if isinstance(command, Subcommands):
-            _read_all_plainly(group.commands[name], command, _pass_on)
+            _finish_commands(group.commands[name], command, _pass_shared_options)
         else:
-            read_plainly(group.commands[name], command)
+            use_fast_conversion(group.commands[name], command)
 
 
-def _help(docstring: str | None) -> dict[str, Any]:
+def _split_help(docstring: str | None) -> dict[str, Any]:
     """The examples go below the options, and `\\b` keeps them from being wrapped."""
     text, heading, examples = inspect.cleandoc(docstring or "").partition("Examples:")
     return {"help": text.strip("\b\n "), "epilog": f"\b\n{heading}{examples}"}
@@ -167,11 +167,11 @@ def _print_version(wanted: bool) -> None:
         if session.json_errors.get():
             session.print_json({"version": version("worklane")})
         else:
-            session.say(f"worklane {version('worklane')}")
+            session.print_line(f"worklane {version('worklane')}")
         raise typer.Exit
 
 
-def _worklane(
+def _top_level(
     context: typer.Context,
     db: Db = None,
     config: Config = None,
@@ -190,10 +190,10 @@ def _worklane(
       worklane list --status running
       worklane --db work.db --json status
     """
-    _pass_on(context, db, config, as_json)
+    _pass_shared_options(context, db, config, as_json)
 
 
-def _pass_on(
+def _pass_shared_options(
     context: typer.Context, db: Db = None, config: Config = None, as_json: Json = False
 ) -> None:
     """The shared options, given before a command's name, become that command's defaults."""

@@ -18,16 +18,18 @@ _TEXTS = (list[str], list[str] | None)
 _NUMBER = (int, int | None)
 
 
-def read_plainly(command: Any, function: Callable[..., Any]) -> None:
+def use_fast_conversion(command: Any, function: Callable[..., Any]) -> None:
     """`command` is what typer made of `function`."""
     hints = get_type_hints(function)
     for parameter in command.params:
         hint = hints.get(parameter.name)
         if hint in (*_TEXT, *_TEXTS, *_NUMBER) and parameter.callback is None:
-            parameter.process_value = partial(_read, parameter, hint, parameter.process_value)
+            parameter.process_value = partial(_convert, parameter, hint, parameter.process_value)
 
 
-def _read(parameter: Any, hint: Any, by_typer: Callable[..., Any], context: Any, value: Any) -> Any:
+def _convert(
+    parameter: Any, hint: Any, fallback: Callable[..., Any], context: Any, value: Any
+) -> Any:
     if value is None and not parameter.required:
         return () if hint in _TEXTS else None
     if hint in _TEXT and isinstance(value, str):
@@ -36,4 +38,4 @@ def _read(parameter: Any, hint: Any, by_typer: Callable[..., Any], context: Any,
         return list(value)
     if hint in _NUMBER and re.fullmatch("[0-9]{1,20}", str(value)):
         return int(value)
-    return by_typer(context, value)
+    return fallback(context, value)

@@ -20,13 +20,13 @@ def run(arguments: Sequence[str]) -> None:
     try:
         pairs, words = gnu_getopt(list(arguments), "", ["db=", "config=", "store-text", "json"])
     except GetoptError as error:
-        return _complain(InvalidInput(f"{error}: see `worklane hook --help`"))
+        return _print_error(InvalidInput(f"{error}: see `worklane hook --help`"))
     given = dict(pairs)
     agent = " ".join(words[1:])
-    return take_event(agent, given.get("--db"), given.get("--config"), "--store-text" in given)
+    return record_event(agent, given.get("--db"), given.get("--config"), "--store-text" in given)
 
 
-def take_event(agent: str, db: str | None, config: str | None, store_text: bool) -> None:
+def record_event(agent: str, db: str | None, config: str | None, store_text: bool) -> None:
     try:
         check_agent(agent)
         if sys.stdin is None or sys.stdin.isatty():
@@ -34,7 +34,7 @@ def take_event(agent: str, db: str | None, config: str | None, store_text: bool)
         event = events.read(sys.stdin.buffer, store_text)
         sessions.handle_event(event, Settings.load(config), db)
     except Exception as error:
-        _complain(error)
+        _print_error(error)
 
 
 def check_agent(agent: str) -> None:
@@ -42,7 +42,7 @@ def check_agent(agent: str) -> None:
         raise InvalidInput(f"the only agent with hooks is Claude Code: run `worklane hook {AGENT}`")
 
 
-def _complain(error: Exception) -> None:
+def _print_error(error: Exception) -> None:
     known = isinstance(error, WorklaneError | OSError)
     message = str(error) if known else f"unexpected {type(error).__name__}"
     with suppress(OSError, ValueError):

@@ -31,7 +31,7 @@ def _login_name() -> str:
         return str(os.getuid())
 
 
-def refresh_pointer(ledger: Ledger) -> None:
+def refresh_active_work(ledger: Ledger) -> None:
     """For after a change to what runs. The change is on disk, so a failure here only warns."""
     try:
         active_work_file.refresh(ledger)
@@ -44,7 +44,7 @@ def print_json(value: Any) -> None:
     print(json.dumps(value), flush=True)
 
 
-def say(line: str) -> None:
+def print_line(line: str) -> None:
     print(printable(line), flush=True)
 
 
@@ -53,12 +53,12 @@ def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
     if as_json:
         print_json(work.to_json())
     elif work.finished:
-        say(f"{work.work_id} {work.status}")
+        print_line(f"{work.work_id} {work.status}")
     else:
-        say(f"{work.work_id} {work.status}: {ledger._what_next(work)}")
+        print_line(f"{work.work_id} {work.status}: {ledger._what_next(work)}")
 
 
-def tell(line: str, record: dict[str, Any]) -> None:
+def print_stderr(line: str, record: dict[str, Any]) -> None:
     """Write to stderr: `line` for a person, or `record` under --json."""
     text = json.dumps(record) if json_errors.get() else printable(line)
     if sys.stderr:  # closed, it is None, which to `print` means stdout
@@ -66,17 +66,17 @@ def tell(line: str, record: dict[str, Any]) -> None:
 
 
 def warn(message: str) -> None:
-    tell(f"worklane: warning: {message}", {"warning": message})
+    print_stderr(f"worklane: warning: {message}", {"warning": message})
 
 
-def report(error: Exception) -> int:
+def report_exception(error: Exception) -> int:
     """Say what went wrong in one line, and return the exit status for it."""
     kind = errors.kind_of(error)
-    foreword = f"unexpected {type(error).__name__}: " if kind is errors.UNEXPECTED else ""
-    return complain(kind.name, f"{foreword}{error}", kind.exit_status)
+    prefix = f"unexpected {type(error).__name__}: " if kind is errors.UNEXPECTED else ""
+    return print_error(kind.name, f"{prefix}{error}", kind.exit_status)
 
 
-def complain(name: str, message: str, status: int, **details: Any) -> int:
+def print_error(name: str, message: str, status: int, **details: Any) -> int:
     record = {"error": name, "message": message, "exit_status": status, **details}
-    tell(f"worklane: {message}", record)
+    print_stderr(f"worklane: {message}", record)
     return status

@@ -21,7 +21,7 @@ TOKEN_VARIABLE = "WORKLANE_LEASE_TOKEN"
 Token = Annotated[
     str | None, option("--token", "TOKEN", f"The lease's token. Default: ${TOKEN_VARIABLE}.")
 ]
-WorkId = Annotated[
+OptionalWorkId = Annotated[
     str | None,
     typer.Argument(metavar="ID", help="A work id, or the start of one.", show_default=False),
 ]
@@ -30,7 +30,7 @@ SourceId = Annotated[str | None, option("--source-id", "ID", "The id that the so
 RunId = Annotated[str | None, option("--run-id", "ID", "Which run, if several are live.")]
 
 
-class Target(NamedTuple):
+class ItemRef(NamedTuple):
     """An item by its own id, or by its source's."""
 
     work_id: str | None
@@ -43,18 +43,18 @@ class Target(NamedTuple):
         return any(part is not None for part in self)
 
     def find(self, ledger: Ledger) -> Work:
-        if self.work_id is not None and self == Target(self.work_id):
+        if self.work_id is not None and self == ItemRef(self.work_id):
             return ledger.get(self.work_id)
         if self.work_id is not None or self.source is None or self.source_id is None:
             raise InvalidInput("name the item by its ID, or else by both --source and --source-id")
         return source_ids.find(ledger, self.source, self.source_id, self.run_id)
 
 
-def refuse_holder(doing: str) -> None:
+def refuse_executor(action: str) -> None:
     """For what would let a plan's executor overrule its orchestrator."""
     if TOKEN_VARIABLE in os.environ:
         raise NotAllowed(
-            f"{TOKEN_VARIABLE} is set, and an executor cannot {doing}: leave that to an operator"
+            f"{TOKEN_VARIABLE} is set, and an executor cannot {action}: leave that to an operator"
         )
 
 
@@ -64,10 +64,10 @@ def require_token(token: str | None, action: str) -> str:
     return token
 
 
-def act(
+def change_item(
     ledger: Ledger,
-    target: Target | str,
-    flag: str | None,
+    target: ItemRef | str,
+    token_option: str | None,
     change: Callable[[str, str | None], T],
 ) -> T:
     """Call `change` with the item's full id and the token, which is None for an operator.
@@ -75,13 +75,13 @@ def act(
     A token that is empty or meant for another item is never dropped: a script's slip would then
     override whoever holds the work.
     """
-    token = os.environ.get(TOKEN_VARIABLE) if flag is None else flag
+    token = os.environ.get(TOKEN_VARIABLE) if token_option is None else token_option
     if token is not None and not token.strip():
-        where = TOKEN_VARIABLE if flag is None else "--token"
+        where = TOKEN_VARIABLE if token_option is None else "--token"
         raise InvalidInput(
             f"{where} is empty: give the token from the claim, or remove it to act as an operator"
         )
-    work_id = (Target(target) if isinstance(target, str) else target).find(ledger).work_id
+    work_id = (ItemRef(target) if isinstance(target, str) else target).find(ledger).work_id
     try:
         outcome = change(work_id, token and token.strip())
     except NotAllowed:
@@ -89,12 +89,13 @@ def act(
             raise
         outcome = change(work_id, None)
     except LeaseLost:
-        own_id = os.environ.get("WORKLANE_WORK_ID") or work_id
-        if flag is None and own_id != work_id:  # "lease lost" would stop a holder that is fine
+        token_work_id = os.environ.get("WORKLANE_WORK_ID") or work_id
+        if token_option is None and token_work_id != work_id:
+            # Do not report a lost lease: the caller would stop work on an item that it still holds.
             raise InvalidInput(
-                f"{TOKEN_VARIABLE} is set for {quoted(own_id)} and does not hold {work_id}: "
+                f"{TOKEN_VARIABLE} is set for {quoted(token_work_id)} and does not hold {work_id}: "
                 "give that item's --token, or unset the variable to act as an operator"
             ) from None
         raise
-    session.refresh_pointer(ledger)
+    session.refresh_active_work(ledger)
     return outcome

@@ -23,10 +23,10 @@ from worklane.runner.program import CannotStart, Exit, Program, started
 from worklane.store import Tx
 from worklane.store.work import events, items
 
-LOOK_EVERY = 0.1
-STOPPED = Exit(5)
+_POLL_EVERY = 0.1
+_STOPPED = Exit(5)
 
-_HOLDERS_ACTS = (EventType.WAITING_SET, EventType.CLOSE_OUT, EventType.RETRY_SCHEDULED,
+_HOLDER_EVENTS = (EventType.WAITING_SET, EventType.CLOSE_OUT, EventType.RETRY_SCHEDULED,
                  EventType.LEASE_RELEASED)  # fmt: skip
 
 
@@ -35,10 +35,10 @@ class Reporter(Protocol):
 
     def warn(self, message: str) -> None: ...
 
-    def complain(self, name: str, message: str, status: int) -> object:
+    def print_error(self, name: str, message: str, status: int) -> object:
         """Report the error that leads to this exit status."""
 
-    def refresh_pointer(self, ledger: Ledger) -> None:
+    def refresh_active_work(self, ledger: Ledger) -> None:
         """Called when the item has started or stopped running."""
 
 
@@ -58,22 +58,22 @@ class LeasedProgram:
         self._claimer = claims.claimer(default_owner() if owner is None else owner)
         self._ledger, self._command, self._reporter = ledger, command, reporter
         self._inbox, self._kill_after = inbox, kill_after
-        self._told_to_end: Signals | None = None
+        self._ending_signal: Signals | None = None
         self._first = ledger._start(new, self._claimer)
         self.work_id = (self._first.work if isinstance(self._first, Lease) else self._first).work_id
 
     def run(self) -> Exit:
-        step: Lease | Work | Exit = self._first
-        while not isinstance(step, Exit):
-            step = self._execute(step) if isinstance(step, Lease) else self._await_turn()
-        return step
+        state: Lease | Work | Exit = self._first
+        while not isinstance(state, Exit):
+            state = self._execute(state) if isinstance(state, Lease) else self._wait_for_claim()
+        return state
 
-    def _await_turn(self) -> Lease | Exit:
+    def _wait_for_claim(self) -> Lease | Exit:
         """Wait out a delay, a key or a backoff."""
         while not self._interrupted():
             try:
                 with suppress(NotYet):
-                    return self._ledger._claim_by_id(self._claimer, self.work_id, LOOK_EVERY)
+                    return self._ledger._claim_by_id(self._claimer, self.work_id, _POLL_EVERY)
                 self._enforce_deadline()
             except StorageError as error:
                 self._reporter.warn(f"still waiting to start: {error}")
@@ -82,22 +82,23 @@ class LeasedProgram:
                 work = self._ledger.get(self.work_id)
                 if work.status not in (Status.CANCELLED, Status.TIMEOUT):
                     raise
-                self._complain(f"not starting the program, as {describe(work)}")
-                return STOPPED
-        assert self._told_to_end is not None
+                self._print_error(f"not starting the program, as {describe(work)}")
+                return _STOPPED
+        assert self._ending_signal is not None
         self._ledger._store.write(self._cancel_unstarted)
-        return Exit(128 + self._told_to_end, interrupted_by=self._told_to_end)
+        return Exit(128 + self._ending_signal, interrupted_by=self._ending_signal)
 
     def _interrupted(self) -> bool:
         for number in self._inbox.take():
             if number in signals.ENDING:
-                self._told_to_end = number
-        return self._told_to_end is not None
+                self._ending_signal = number
+        return self._ending_signal is not None
 
     def _cancel_unstarted(self, tx: Tx) -> None:
         if lifecycle.lock(tx, self.work_id).status in (Status.QUEUED, Status.RETRY_SCHEDULED):
-            said = endings.report(f"{_name(self._told_to_end or 0)} came while it waited to start")
-            endings.close_out(tx, self.work_id, None, self._claimer.owner, Status.CANCELLED, said)
+            name = _signal_name(self._ending_signal or 0)
+            report = endings.report(f"{name} came while it waited to start")
+            endings.close_out(tx, self.work_id, None, self._claimer.owner, Status.CANCELLED, report)
 
     def _enforce_deadline(self) -> None:
         """There may be no monitor to do it."""
@@ -112,29 +113,32 @@ class LeasedProgram:
 
     def _execute(self, lease: Lease) -> Work | Exit:
         """Returns the item if it is to be retried."""
-        policy, watch = lease.work.policy, _Watch(self._ledger, lease, self._enforce_deadline)
+        policy = lease.work.policy
+        checker = _LeaseChecker(self._ledger, lease, self._enforce_deadline)
         # If we are killed, the program must be gone before a monitor can give its item to another.
-        orphan_grace = min(self._kill_after, policy.lease_ttl - policy.renew_every + policy.grace)
+        earliest_expiry = policy.lease_ttl - policy.renew_every + policy.grace
+        orphan_kill_after = min(self._kill_after, earliest_expiry)
         self._ledger._renewer.keep(lease)
         try:
-            self._reporter.refresh_pointer(self._ledger)
+            self._reporter.refresh_active_work(self._ledger)
             environment = self._environment(lease)
-            with started(self._command, environment, self._inbox, orphan_grace) as program:
-                if reason := _supervise(program, lease, watch):
-                    self._complain(f"stopping the program, as {reason}")
+            with started(self._command, environment, self._inbox, orphan_kill_after) as program:
+                if reason := _supervise(program, lease, checker):
+                    self._print_error(f"stopping the program, as {reason}")
                     program.stop(self._kill_after)
-                    return STOPPED
+                    return _STOPPED
                 assert program.exit is not None
                 if program.exit.interrupted_by:
                     program.stop(self._kill_after)  # cancelled work leaves nothing running
-            self._told_to_end = next((n for n in program.forwarded if n in (SIGINT, SIGTERM)), None)
-            return self._settle(lease, watch, program.exit)
+            interrupts = (number for number in program.forwarded if number in (SIGINT, SIGTERM))
+            self._ending_signal = next(interrupts, None)
+            return self._record_exit(lease, checker, program.exit)
         except CannotStart as error:
             problem = f"cannot run {quoted(self._command[0])}: {error}"
-            self._complain(
+            self._print_error(
                 f"{problem}; check its path and permissions", "cannot_start", error.status
             )
-            return self._settle(lease, watch, Exit(error.status), problem)
+            return self._record_exit(lease, checker, Exit(error.status), problem)
         finally:
             self._ledger._renewer.drop(lease)
 
@@ -148,101 +152,102 @@ class LeasedProgram:
             **({"WORKLANE_CONFIG": str(config)} if config else {}),
         }
 
-    def _settle(
-        self, lease: Lease, watch: "_Watch", exit: Exit, unstarted: str | None = None
+    def _record_exit(
+        self, lease: Lease, checker: "_LeaseChecker", exit: Exit, start_error: str | None = None
     ) -> Work | Exit:
         """Record the exit. A locked ledger is tried again for as long as the lease could last."""
-        give_up = time.monotonic() + lease.work.policy.lease_ttl + lease.work.policy.grace
-        while not watch.handed_over:
+        deadline = time.monotonic() + lease.work.policy.lease_ttl + lease.work.policy.grace
+        while not checker.given_up:
             try:
-                work = self._record(lease, exit, unstarted)
+                work = self._write_exit(lease, exit, start_error)
             except LeaseLost:
-                if reason := watch.reason_to_stop():
-                    self._complain(f"exit status {exit.status} is not recorded, as {reason}")
-                    return STOPPED
+                if reason := checker.reason_to_stop():
+                    self._print_error(f"exit status {exit.status} is not recorded, as {reason}")
+                    return _STOPPED
                 break
             except StorageError as error:
-                if time.monotonic() > give_up or self._interrupted():
+                if time.monotonic() > deadline or self._interrupted():
                     raise StorageError(
                         f"exit status {exit.status} is not recorded: {error}"
                     ) from None
-                time.sleep(LOOK_EVERY)
+                time.sleep(_POLL_EVERY)
             else:
                 if work.next_retry_at is None:
                     break
-                self._announce_retry(work, work.next_retry_at - work.status_since)
+                self._warn_of_retry(work, work.next_retry_at - work.status_since)
                 return work
         return exit
 
-    def _record(self, lease: Lease, exit: Exit, unstarted: str | None) -> Work:
+    def _write_exit(self, lease: Lease, exit: Exit, start_error: str | None) -> Work:
         if exit.status == 0:
             return lease.close_out(Status.DONE)
         command = shorten(shlex.join(self._command), 200)
         if exit.interrupted_by:
-            summary = f"{command} was interrupted by {_name(exit.interrupted_by)}"
+            summary = f"{command} was interrupted by {_signal_name(exit.interrupted_by)}"
             return lease.close_out(Status.CANCELLED, summary=summary)
-        if unstarted:
-            kind, summary = "misconfigured", unstarted
+        if start_error:
+            kind, summary = "misconfigured", start_error
         elif exit.killed_by:
-            kind, summary = "unclassified", f"{command} was killed by {_name(exit.killed_by)}"
+            kind = "unclassified"
+            summary = f"{command} was killed by {_signal_name(exit.killed_by)}"
         else:
             kind = "unavailable" if exit.status == os.EX_TEMPFAIL else "unclassified"
             summary = f"{command} exited with status {exit.status}"
-        token, owner, said = lease.token, self._claimer.owner, values.prose(summary)
+        token, owner, text = lease.token, self._claimer.owner, values.prose(summary)
         return self._ledger._store.write(
-            lambda tx: retries.fail(tx, self.work_id, token, owner, kind, said, reserve=True)
+            lambda tx: retries.fail(tx, self.work_id, token, owner, kind, text, reserve=True)
         )
 
-    def _announce_retry(self, work: Work, backoff: float) -> None:
-        most = work.policy.retry.for_class(work.error_class or "").max_attempts
+    def _warn_of_retry(self, work: Work, backoff: float) -> None:
+        max_attempts = work.policy.retry.for_class(work.error_class or "").max_attempts
         with suppress(OSError), signals.blocked(SIGTTOU):
-            self._reporter.refresh_pointer(self._ledger)
-            attempt = f"attempt {work.attempt + 1} of {most}"
+            self._reporter.refresh_active_work(self._ledger)
+            attempt = f"attempt {work.attempt + 1} of {max_attempts}"
             self._reporter.warn(f"{work.summary}; {attempt} in {format_duration(backoff)}")
 
-    def _complain(
-        self, message: str, name: str = "lease_lost", status: int = STOPPED.status
+    def _print_error(
+        self, message: str, name: str = "lease_lost", status: int = _STOPPED.status
     ) -> None:
         # Writing may fail or block if stderr is closed, or the program has the terminal. That must
         # not keep us from stopping the program.
         with suppress(OSError), signals.blocked(SIGTTOU):
-            self._reporter.complain(name, message, status)
+            self._reporter.print_error(name, message, status)
 
 
-class _Watch:
+class _LeaseChecker:
     """Tells a lease that was taken away from one that the program gave up with its token."""
 
     def __init__(self, ledger: Ledger, lease: Lease, enforce_deadline: Callable[[], None]) -> None:
-        self.handed_over = False
+        self.given_up = False
         self._ledger, self._lease, self._enforce_deadline = ledger, lease, enforce_deadline
         self._claimed, self._overdue = lease.work, False
 
     def reason_to_stop(self) -> str | None:
-        cut_off = self._lease.lost  # read first: a hand-over after the look would also set it
+        lost = self._lease.lost  # read first: a hand-over after the look would also set it
         try:
-            reason = self._ledger._store.read(self._look)
-            if self._overdue and not reason and not self.handed_over:
+            reason = self._ledger._store.read(self._check_ledger)
+            if self._overdue and not reason and not self.given_up:
                 self._enforce_deadline()
-                reason = self._ledger._store.read(self._look)
+                reason = self._ledger._store.read(self._check_ledger)
         except NotFound:
-            return None if self.handed_over else f"{self._claimed.work_id} is gone from the ledger"
+            return None if self.given_up else f"{self._claimed.work_id} is gone from the ledger"
         except StorageError:
             reason = None  # a locked ledger is no reason, until the lease must have run out
-        if reason or self.handed_over:
+        if reason or self.given_up:
             return reason
         if self._overdue:
             return f"{self._claimed.work_id} is past its execution timeout"
-        return f"the lease on {self._claimed.work_id} could not be renewed" if cut_off else None
+        return f"the lease on {self._claimed.work_id} could not be renewed" if lost else None
 
-    def _look(self, tx: Tx) -> str | None:
+    def _check_ledger(self, tx: Tx) -> str | None:
         work_id, token = self._claimed.work_id, self._lease.token
         if items.is_held(tx, work_id, token):
             deadline = self._claimed.deadline_at
             self._overdue = deadline is not None and deadline <= tx.now
             return None
         work = lifecycle.found(items.get(tx, work_id), work_id)
-        self.handed_over = self.handed_over or self._ended_by_holder(tx)
-        if not self.handed_over:
+        self.given_up = self.given_up or self._ended_by_holder(tx)
+        if not self.given_up:
             described = describe(work)
             return described if work.finished else f"its lease is lost and {described}"
         cancelled = work.status is Status.CANCELLED
@@ -251,36 +256,37 @@ class _Watch:
 
     def _ended_by_holder(self, tx: Tx) -> bool:
         """By the event that followed our claim: the item may have moved on again since."""
-        moves = (event for event in events.of_work(tx, self._claimed.work_id) if event.to_status)
-        for move in moves:
-            if move.to_status is Status.RUNNING and move.created_at == self._claimed.status_since:
-                end = next(moves)
+        claimed_at = self._claimed.status_since
+        changes = (event for event in events.of_work(tx, self._claimed.work_id) if event.to_status)
+        for change in changes:
+            if change.to_status is Status.RUNNING and change.created_at == claimed_at:
+                end = next(changes)
                 return (
-                    end.event_type in _HOLDERS_ACTS
+                    end.event_type in _HOLDER_EVENTS
                     and end.actor == self._claimed.owner
                     and not {"operator", "cancelled_with"} & set(end.payload or ())
                 )
         return False
 
 
-def _supervise(program: Program, lease: Lease, watch: _Watch) -> str | None:
+def _supervise(program: Program, lease: Lease, checker: _LeaseChecker) -> str | None:
     """Returns None when the program ends, or earlier with the reason to stop it."""
     while True:
-        program.attend(LOOK_EVERY)
+        program.poll(_POLL_EVERY)
         suspended = program.suspended_by is not None
         if suspended:
             with lease._lock:  # suspended in mid-renewal, we would keep the ledger locked
-                program.suspend_with_it()
-            program.attend(LOOK_EVERY)
+                program.suspend_self()
+            program.poll(_POLL_EVERY)
         if program.exit is not None:
             return None
-        if reason := watch.reason_to_stop():
+        if reason := checker.reason_to_stop():
             return reason
         if suspended:
             program.resume()
 
 
-def _name(number: int) -> str:
+def _signal_name(number: int) -> str:
     with suppress(ValueError):
         return Signals(number).name
     return f"signal {number}"

@@ -45,40 +45,40 @@ class Program:
         self.forwarded: list[Signals] = []
         self._process, self._group, self._inbox = process, process.pid, inbox
         self._interactive = interactive
-        self._relayed_suspension = False
+        self._forwarded_suspend = False
 
-    def attend(self, timeout: float) -> None:
+    def poll(self, timeout: float) -> None:
         """Pass on signals and note what became of the program, waiting up to `timeout` for news."""
         for number in self._inbox.take(timeout):
             if number in signals.WANTS_TERMINAL and terminal.held_by(self._group):
                 terminal.give(os.getpgrp())  # a neighbour in our pipeline was stopped for asking
                 group.send(os.getpgrp(), SIGCONT)
             elif number in signals.SUSPENDING:
-                self._relayed_suspension = True
+                self._forwarded_suspend = True
                 group.send(self._group, number)
             elif number is not SIGCHLD:
                 self._forward(number)
         if self.exit is None:
             pid, state = os.waitpid(self._process.pid, os.WNOHANG | os.WUNTRACED)
             if pid and os.WIFSTOPPED(state):
-                self._stopped(Signals(os.WSTOPSIG(state)))
+                self._on_stop(Signals(os.WSTOPSIG(state)))
             elif pid:
-                self._ended(os.waitstatus_to_exitcode(state))
+                self._on_exit(os.waitstatus_to_exitcode(state))
 
-    def suspend_with_it(self) -> None:
+    def suspend_self(self) -> None:
         """Returns when the shell continues us. The program stays suspended until `resume`."""
         number = self.suspended_by if self.suspended_by in signals.SUSPENDING else SIGTSTP
         self.take_terminal_back()
-        with signals.by_default(number):
-            if self._relayed_suspension:
+        with signals.default_action(number):
+            if self._forwarded_suspend:
                 signal.raise_signal(number)
             else:
                 group.send(os.getpgrp(), number)  # all that the terminal would have stopped
 
     def resume(self) -> None:
-        if self._interactive and terminal.ours():
+        if self._interactive and terminal.in_foreground():
             terminal.give(self._group)
-        self.suspended_by, self._relayed_suspension = None, False
+        self.suspended_by, self._forwarded_suspend = None, False
         group.send(self._group, SIGCONT)
 
     def stop(self, kill_after: float) -> None:
@@ -87,10 +87,10 @@ class Program:
         group.send(self._group, SIGTERM)
         group.send(self._group, SIGCONT)
         while (self.exit is None or group.alive(self._group)) and time.monotonic() < deadline:
-            self.attend(_STOPPING_POLL)
+            self.poll(_STOPPING_POLL)
         group.send(self._group, SIGKILL)
         while self.exit is None:
-            self.attend(_STOPPING_POLL)
+            self.poll(_STOPPING_POLL)
 
     def take_terminal_back(self) -> None:
         if terminal.held_by(self._group):
@@ -103,53 +103,56 @@ class Program:
         if number in signals.ENDING:
             group.send(self._group, SIGCONT)  # a stopped program could not act on it
 
-    def _stopped(self, number: Signals) -> None:
+    def _on_stop(self, number: Signals) -> None:
         has_terminal = terminal.held_by(self._group)
-        if self._relayed_suspension:
+        if self._forwarded_suspend:
             # Even if it stopped for the terminal first: continuing it would discard the Ctrl-Z.
             self.suspended_by = number
-        elif number in signals.WANTS_TERMINAL and (has_terminal or terminal.ours()):
+        elif number in signals.WANTS_TERMINAL and (has_terminal or terminal.in_foreground()):
             terminal.give(self._group)
             self.resume()
         elif has_terminal or number in signals.WANTS_TERMINAL:
             self.suspended_by = number
         # Otherwise someone stopped the program alone, and it is theirs to continue.
 
-    def _ended(self, code: int) -> None:
+    def _on_exit(self, code: int) -> None:
         self._process.returncode = code
         status = code if code >= 0 else 128 - code
-        told = [number for number in (SIGINT, SIGTERM) if number in self.forwarded]
-        by_keyboard = status == 128 + SIGINT and SIGINT not in told
+        forwarded = [number for number in (SIGINT, SIGTERM) if number in self.forwarded]
+        by_keyboard = status == 128 + SIGINT and SIGINT not in forwarded
         by_keyboard = by_keyboard and terminal.held_by(self._group)
-        cause = SIGINT if by_keyboard else next((n for n in told if status == 128 + n), None)
+        cause = SIGINT if by_keyboard else next((n for n in forwarded if status == 128 + n), None)
         self.exit = Exit(status, -code if code < 0 else None, cause, by_keyboard)
         self.suspended_by = None
 
 
 @contextmanager
 def started(
-    command: Sequence[str], environment: Mapping[str, str], inbox: Inbox, orphan_grace: float
+    command: Sequence[str], environment: Mapping[str, str], inbox: Inbox, orphan_kill_after: float
 ) -> Iterator[Program]:
-    """Should we die or raise before the program ends, it has `orphan_grace` from TERM to KILL."""
-    interactive = terminal.unshared()
-    in_front = interactive and terminal.ours()
+    """Start the program, and make sure that it does not outlive the `with` block.
+
+    If we die or raise while it runs, it gets TERM, and then KILL after `orphan_kill_after` seconds.
+    """
+    interactive = terminal.interactive()
+    in_foreground = interactive and terminal.in_foreground()
 
     def before_exec() -> None:
         # Done by the child, so that the program has no moment without its guard or its terminal.
         guard.watch(os.getpid())
-        if in_front:
+        if in_foreground:
             terminal.give(os.getpid())
 
     with ExitStack() as stack:
         stack.enter_context(inbox.catching([SIGCHLD, *signals.SUSPENDING]))
         try:
-            guard = Guard(orphan_grace)
+            guard = Guard(orphan_kill_after)
             stack.callback(guard.dismiss)
             process = subprocess.Popen(
                 command, env=environment, close_fds=False, process_group=0, preexec_fn=before_exec
             )
         except OSError as error:
-            if in_front:
+            if in_foreground:
                 terminal.give(os.getpgrp())
             raise CannotStart(error) from None
         program = Program(process, inbox, interactive)
@@ -158,13 +161,13 @@ def started(
             yield program
         finally:
             if program.exit is None:
-                program.stop(orphan_grace)
+                program.stop(orphan_kill_after)
 
 
 def pass_on_interrupt(exit: Exit) -> None:
     """At a terminal, die of the Ctrl-C too: a shell leaves its loop or script only for that."""
-    if SIGINT in (exit.killed_by, exit.interrupted_by) and terminal.ours():
-        with signals.by_default(SIGINT):
+    if SIGINT in (exit.killed_by, exit.interrupted_by) and terminal.in_foreground():
+        with signals.default_action(SIGINT):
             if exit.by_keyboard:
                 group.send(os.getpgrp(), SIGINT)
             else:

@@ -42,7 +42,7 @@ class Inbox:
 
 
 @contextmanager
-def by_default(number: Signals) -> Iterator[None]:
+def default_action(number: Signals) -> Iterator[None]:
     """Within this, the signal does what it does to a process that has no handler."""
     before = signal.signal(number, signal.SIG_DFL)
     try:

@@ -15,11 +15,11 @@ def held_by(group: int) -> bool:
     return False
 
 
-def ours() -> bool:
+def in_foreground() -> bool:
     return held_by(os.getpgrp())
 
 
-def unshared() -> bool:
+def interactive() -> bool:
     """False in a pipeline, where a neighbour such as a pager may be the one that reads keys."""
     return all(os.isatty(stream) for stream in (0, 1, 2))
 

@@ -9,11 +9,11 @@ from worklane.model.input.values import dump_json
 from worklane.model.output.text import printable, shorten
 
 _MARGIN = 10
-_LONGEST_VALUE = 400  # --json has the rest
+_MAX_VALUE_LENGTH = 400  # --json has the rest
 
 
 def brief(value: Any) -> str:
-    return shorten(dump_json(value), _LONGEST_VALUE)
+    return shorten(dump_json(value), _MAX_VALUE_LENGTH)
 
 
 def print_entry(label: str, text: str, indent: int = 0, *, wrap: bool = True) -> None:

@@ -9,28 +9,28 @@ from worklane.cli import session
 from worklane.model.output.text import shorten
 from worklane.model.times import iso
 
-LONGEST = 1000
+_MAX_MESSAGE_LENGTH = 1000
 
 
-class _Lines(logging.Handler):
+class _StderrHandler(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self._context = copy_context()  # other threads log too, and must also know of --json
 
     def emit(self, record: logging.LogRecord) -> None:
         at, level = iso(record.created), record.levelname.lower()
-        message = shorten(record.getMessage(), LONGEST)
+        message = shorten(record.getMessage(), _MAX_MESSAGE_LENGTH)
         if record.exc_info and record.exc_info[0]:
             message += f" ({record.exc_info[0].__name__})"
         with suppress(OSError):  # a log that nobody reads must not stop the work
             entry = {"at": at, "level": level, "message": message}
-            self._context.run(session.tell, f"{at} {level} {message}", entry)
+            self._context.run(session.print_stderr, f"{at} {level} {message}", entry)
 
 
 @contextmanager
 def to_stderr() -> Iterator[None]:
     """worklane's own entries from `info` up, and the libraries' from `warning`."""
-    handler, ours = _Lines(), logging.getLogger("worklane")
+    handler, ours = _StderrHandler(), logging.getLogger("worklane")
     level = ours.level
     logging.root.addHandler(handler)
     ours.setLevel(logging.INFO)

@@ -82,6 +82,6 @@ def test_a_full_disk_is_named_as_the_cause(cli, live, spawn, form):
     finish_many(live, 20)
     with Path("/dev/full").open("w") as full:
         export = spawn(*WORKLANE, "export", "--format", form, stdout=full, stderr=subprocess.PIPE)
-    [said] = export.stderr.read().splitlines()
-    assert said.startswith("worklane: cannot write the export (No space left on device)")
+    [message] = export.stderr.read().splitlines()
+    assert message.startswith("worklane: cannot write the export (No space left on device)")
     assert export.wait() == 1

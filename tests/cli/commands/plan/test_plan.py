@@ -276,7 +276,7 @@ def test_stored_text_cannot_steer_a_terminal_or_forge_a_line(cli, create, worksp
         assert not re.search("\x1b|^next +rm", out, re.MULTILINE), line
 
 
-def test_show_tells_of_a_plan_and_a_step_in_the_plans_words(cli, create):
+def test_show_describes_a_plan_and_a_step_in_the_plans_words(cli, create):
     plan = create(step("a"), goal="Ship it")
     id, _, _ = start(cli, plan, "a")
     whole = cli("show", plan).out

@@ -63,9 +63,9 @@ def test_only_the_first_start_writes_the_link_to_a_log(spawn, tmp_path, database
     assert (first.stop(), first.log().count(first.secret)) == (0, 1)
 
     second = Served(spawn, tmp_path, database, "--json")
-    told = json.loads(second.log())
-    assert (told["sign_in"], told["token_file"]) == (None, f"{database.location}-token")
-    assert httpx.get(f"{told['url']}/v1/status", headers=first.bearer).status_code == 200
+    printed = json.loads(second.log())
+    assert (printed["sign_in"], printed["token_file"]) == (None, f"{database.location}-token")
+    assert httpx.get(f"{printed['url']}/v1/status", headers=first.bearer).status_code == 200
     assert second.stop() == 0
 
 

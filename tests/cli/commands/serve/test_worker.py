@@ -56,7 +56,7 @@ def test_a_signal_hands_back_what_outlasts_the_grace(start, sqlite, grace, signa
 
 
 @pytest.mark.parametrize(
-    ("target", "said"),
+    ("target", "says"),
     [
         ("absent:app", "there is no module"),
         ("tasks:ap", "use tasks:app"),
@@ -64,9 +64,9 @@ def test_a_signal_hands_back_what_outlasts_the_grace(start, sqlite, grace, signa
         ("broken:app", "broken.py:1: No module named 'absent'"),
     ],
 )
-def test_a_bad_target_is_one_line_that_names_the_cause(start, sqlite, tmp_path, target, said):
+def test_a_bad_target_is_one_line_that_names_the_cause(start, sqlite, tmp_path, target, says):
     (tmp_path / "broken.py").write_text("import absent")
     worker = start(sqlite, target)
     [line] = worker.communicate(timeout=30)[1].splitlines()
     assert worker.returncode == 2
-    assert said in line
+    assert says in line

@@ -64,7 +64,7 @@ def test_the_agent_may_report_ahead_of_the_mirror(cli, zylos, mirrored, act, sta
         ((*DONE, *MESSAGE, "--token", "stale"), 5),
     ],
 )
-def test_a_slip_changes_nothing(cli, zylos, mirrored, arguments, status):
+def test_a_mistake_changes_nothing(cli, zylos, mirrored, arguments, status):
     zylos.message(id=81)
     sweep(mirrored)
     assert cli(*arguments).status == status

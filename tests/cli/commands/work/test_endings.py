@@ -1,4 +1,4 @@
-def test_close_out_records_all_it_is_told_and_may_be_repeated(cli, held):
+def test_close_out_records_every_option_and_may_be_repeated(cli, held):
     flags = "--status done --summary sent --output a --output b --result [1] --json"
     line = ("close-out", held.work.work_id, "--token", held.token, *flags.split())
     work = cli(*line).json

@@ -38,4 +38,4 @@ def backup(
     if as_json:
         session.print_json({"path": str(path), **taken._asdict()})
     else:
-        session.say(f"backed up {taken.items:,} items and {taken.events:,} events to {path}")
+        session.print_line(f"backed up {taken.items:,} items and {taken.events:,} events to {path}")

@@ -38,4 +38,6 @@ def copy(
     if as_json:
         session.print_json(copied._asdict())
     else:
-        session.say(f"copied and checked {copied.items:,} items and {copied.events:,} events")
+        session.print_line(
+            f"copied and checked {copied.items:,} items and {copied.events:,} events"
+        )

@@ -58,8 +58,8 @@ def export(
         wanted = exporting.Selection(
             [Status.parse(word, "status") for word in comma_separated(status)],
             [Source.parse(word, "source") for word in comma_separated(source)],
-            _instant(since, "--since", now),
-            _instant(until, "--until", now),
+            _parse_time(since, "--since", now),
+            _parse_time(until, "--until", now),
         )
         if wanted.since and wanted.until and wanted.since > wanted.until:
             raise InvalidInput("--since is later than --until, so nothing can match: swap them")
@@ -94,7 +94,7 @@ def _columns() -> list[str]:
     return list(blank.to_json())
 
 
-def _instant(text: str | None, flag: str, now: float) -> float | None:
+def _parse_time(text: str | None, flag: str, now: float) -> float | None:
     if text is None:
         return None
     with suppress(ValueError, OverflowError):

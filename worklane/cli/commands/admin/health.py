@@ -16,7 +16,11 @@ from worklane.status import Health, of_location, render
 from worklane.status.doctor import Finding, examine
 from worklane.status.wording import trouble
 
-_ERRORS = {Health.DOWN: "storage", Health.DEGRADED: "degraded", Health.UNMONITORED: "no_monitor"}
+_ERROR_NAMES = {
+    Health.DOWN: "storage",
+    Health.DEGRADED: "degraded",
+    Health.UNMONITORED: "no_monitor",
+}
 
 
 def status(
@@ -39,7 +43,9 @@ def status(
     snapshot = of_location(db, Settings.load(config))
     print(render(snapshot, "json" if as_json else "short" if short else "text"), flush=True)
     if problem := trouble(snapshot):
-        raise typer.Exit(1 if short else session.complain(_ERRORS[snapshot.state], problem, 1))
+        raise typer.Exit(
+            1 if short else session.print_error(_ERROR_NAMES[snapshot.state], problem, 1)
+        )
 
 
 def doctor(db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -52,13 +58,13 @@ def doctor(db: Db = None, config: Config = None, as_json: Json = False) -> None:
       worklane doctor --config /etc/worklane/config.toml --json
     """
     findings = list(examine(db, config))
-    sound = all(finding.level != "error" for finding in findings)
+    ok = all(finding.level != "error" for finding in findings)
     if as_json:
-        session.print_json({"ok": sound, "checks": [asdict(finding) for finding in findings]})
+        session.print_json({"ok": ok, "checks": [asdict(finding) for finding in findings]})
     else:
         for finding in findings:
             _print_finding(finding)
-    if not sound:
+    if not ok:
         raise typer.Exit(1)
 
 

@@ -46,7 +46,7 @@ def prune(
       worklane prune --status done,cancelled --max-age 30d --archive-dir archive
     """
     settings = Settings.load(config)
-    chosen = _chosen(settings, max_age, max_count, status)
+    chosen = _retention_from_options(settings, max_age, max_count, status)
     if archive_dir is not None:
         if not archive_dir.strip():
             raise InvalidInput("--archive-dir is empty: name a folder")
@@ -62,14 +62,16 @@ def prune(
             {"items": total, "counts": counts, "held": pruned.held, "dry_run": dry_run}
         )
         return
-    each = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
+    by_status = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
     verb = "would prune" if dry_run else "pruned"
-    session.say(f"{verb} {total:,} item{'s' * (total != 1)}{each and ': '}{each}")
+    session.print_line(f"{verb} {total:,} item{'s' * (total != 1)}{by_status and ': '}{by_status}")
     if pruned.held:
-        session.say(f"held {pruned.held:,} more, for a relative, an effect, a notice or a worktree")
+        session.print_line(
+            f"held {pruned.held:,} more, for a relative, an effect, a notice or a worktree"
+        )
 
 
-def _chosen(
+def _retention_from_options(
     settings: Settings, max_age: str | None, max_count: int | None, named: list[str] | None
 ) -> RetentionSettings:
     words = comma_separated(named)

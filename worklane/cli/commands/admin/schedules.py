@@ -27,24 +27,26 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
     with session.open_ledger(db, config) as ledger:
         settings = ledger.settings
         now, found = states(ledger)
-        unattended = bool(found) and not ledger.status().monitor_alive
+        no_monitor = bool(found) and not ledger.status().monitor_alive
     if as_json:
-        session.print_json([_record(each) for each in found])
+        session.print_json([_record(state) for state in found])
     elif found:
         headings = ("NAME", "WHEN", "NEXT", "IN", "LAST", "STATUS")
-        Table(headings, [_row(each, now) for each in found]).print()
-        for each in found:
-            skipped, ran = each.last_skipped, each.last_run
+        Table(headings, [_row(state, now) for state in found]).print()
+        for state in found:
+            skipped, ran = state.last_skipped, state.last_run
             if skipped and (ran is None or skipped.created_at >= ran.created_at):
-                session.say(f"{each.schedule.name}: {skipped.summary or skipped.status}")
+                session.print_line(f"{state.schedule.name}: {skipped.summary or skipped.status}")
     else:
-        session.say(f"no schedules: add a [[schedule]] to {settings.path or 'a settings file'}")
-    if unattended:
+        session.print_line(
+            f"no schedules: add a [[schedule]] to {settings.path or 'a settings file'}"
+        )
+    if no_monitor:
         session.warn("no monitor is running, so nothing will fire: start `worklane monitor`")
 
 
-def _record(each: "ScheduleState") -> dict[str, Any]:
-    schedule = each.schedule
+def _record(state: "ScheduleState") -> dict[str, Any]:
+    schedule = state.schedule
     return {
         "name": schedule.name,
         "cron": getattr(schedule.timetable, "expression", None),
@@ -53,27 +55,27 @@ def _record(each: "ScheduleState") -> dict[str, Any]:
         "task": schedule.task,
         "missed": schedule.missed,
         "overlap": schedule.overlap,
-        "next_run_at": each.next_run_at and iso(each.next_run_at),
-        "last_run": each.last_run and each.last_run.to_json(),
-        "last_skipped": each.last_skipped and each.last_skipped.to_json(),
+        "next_run_at": state.next_run_at and iso(state.next_run_at),
+        "last_run": state.last_run and state.last_run.to_json(),
+        "last_skipped": state.last_skipped and state.last_skipped.to_json(),
     }
 
 
-def _row(each: "ScheduleState", now: float) -> tuple[str, ...]:
-    record, zone, at = _record(each), each.schedule.timetable.zone, each.next_run_at
+def _row(state: "ScheduleState", now: float) -> tuple[str, ...]:
+    record, zone, at = _record(state), state.schedule.timetable.zone, state.next_run_at
     when = record["cron"] or f"every {format_duration(record['every'])}"
     upcoming = ("never", "")
     if at is not None:
-        upcoming = (_local(at, zone), format_duration(at - now) if at > now else "due")
-    return each.schedule.name, when, *upcoming, *_last(each.last_run, zone)
+        upcoming = (_local_time(at, zone), format_duration(at - now) if at > now else "due")
+    return state.schedule.name, when, *upcoming, *_last_run_cells(state.last_run, zone)
 
 
-def _last(run: Work | None, zone: tzinfo) -> tuple[str, str]:
+def _last_run_cells(run: Work | None, zone: tzinfo) -> tuple[str, str]:
     if run is None:
         return "-", ""
-    return _local(datetime.fromisoformat(str(run.source_run_id)).timestamp(), zone), run.status
+    return _local_time(datetime.fromisoformat(str(run.source_run_id)).timestamp(), zone), run.status
 
 
-def _local(at: float, zone: tzinfo) -> str:
+def _local_time(at: float, zone: tzinfo) -> str:
     moment = datetime.fromtimestamp(at, zone)
     return f"{moment:%Y-%m-%d %H:%M:%S %Z}" if moment.second else f"{moment:%Y-%m-%d %H:%M %Z}"

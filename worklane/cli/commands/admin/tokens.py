@@ -33,14 +33,14 @@ def create(
       worklane token create agent-1 --scope work
       worklane token create on-call --scope read,operate
     """
-    targeting.refuse_holder("make a token")
+    targeting.refuse_executor("make a token")
     wanted = [word for given in scopes or () for word in given.replace(",", " ").split()]
     with session.open_ledger(db, config) as ledger:
         token, secret = AccessTokens(ledger).issue(name, wanted)
     if as_json:
         session.print_json({**token.to_json(), "token": secret})
     else:
-        session.say(secret)
+        session.print_line(secret)
 
 
 def list_tokens(db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -57,7 +57,7 @@ def list_tokens(db: Db = None, config: Config = None, as_json: Json = False) -> 
         rows = [[token.name, ",".join(token.scopes), iso(token.created_at)] for token in known]
         Table(("NAME", "SCOPES", "CREATED"), rows).print()
     else:
-        session.say("There are no tokens: make one with `worklane token create`.")
+        session.print_line("There are no tokens: make one with `worklane token create`.")
 
 
 def revoke(name: Name, db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -71,7 +71,7 @@ def revoke(name: Name, db: Db = None, config: Config = None, as_json: Json = Fal
     if as_json:
         session.print_json({"name": name, "revoked": True})
     else:
-        session.say(f"{name} revoked")
+        session.print_line(f"{name} revoked")
 
 
 token = Subcommands(

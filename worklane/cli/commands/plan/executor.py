@@ -6,13 +6,13 @@ import typer
 
 from worklane.cli import options, session, targeting
 from worklane.cli.commands.plan import wording
-from worklane.cli.commands.plan.roles import PlanId, StepId, open_ledger, plans_of
+from worklane.cli.commands.plan.roles import PlanId, StepId, open_ledger, plans_for
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.model.errors import InvalidInput, NotFound
 from worklane.model.output.text import quoted
 from worklane.plans.snapshot import Plan
 
-Teammate = Annotated[
+AgentName = Annotated[
     str | None, option("--agent", "NAME", "Who the journal names. Default: operator:LOGIN.")
 ]
 RequestId = Annotated[
@@ -37,12 +37,12 @@ def start(
       read -r id token dir < <(worklane plan start "$plan" fix --agent coder)
     """
     with open_ledger(db, config) as ledger:
-        started = plans_of(ledger, agent).start(plan_id, step_id)
-        session.refresh_pointer(ledger)
+        started = plans_for(ledger, agent).start(plan_id, step_id)
+        session.refresh_active_work(ledger)
     if as_json:
         session.print_json(started.to_json())
     else:
-        session.say(f"{started.step.work_id} {started.lease.token} {started.folder}")
+        session.print_line(f"{started.step.work_id} {started.lease.token} {started.folder}")
 
 
 def propose(
@@ -64,20 +64,20 @@ def propose(
       worklane plan propose "$plan" fix --token "$token" --result "Rounded"
       worklane plan propose "$plan" fix --result "Rounded" --evidence @log.json
     """
-    shown = options.read_json(evidence, "--evidence")
+    evidence_value = options.read_json(evidence, "--evidence")
 
-    def claim_done(work_id: str, token: str | None) -> Plan:
+    def send_proposal(work_id: str, token: str | None) -> Plan:
         token = targeting.require_token(token, "propose")
-        owner = plans_of(ledger, step.owner_agent)  # the token says whether that is so
-        return owner.propose(plan_id, step_id, result, token=token, evidence=shown)
+        owner = plans_for(ledger, step.owner_agent)  # the token says whether that is so
+        return owner.propose(plan_id, step_id, result, token=token, evidence=evidence_value)
 
     with open_ledger(db, config) as ledger:
-        step = plans_of(ledger)._recorded(plan_id).step(step_id)
-        plan = targeting.act(ledger, step.work_id, token, claim_done)
+        step = plans_for(ledger)._recorded(plan_id).step(step_id)
+        plan = targeting.change_item(ledger, step.work_id, token, send_proposal)
     wording.print_change(plan, as_json, step_id)
     if (step := plan.step(step_id)).awaits_policy:
         message = f"step {quoted(step_id)} did not pass: an orchestrator decides what follows"
-        raise typer.Exit(session.complain("not_verified", message, 4))
+        raise typer.Exit(session.print_error("not_verified", message, 4))
 
 
 def note(
@@ -86,7 +86,7 @@ def note(
     value: Annotated[
         str | None, typer.Argument(metavar="TEXT", help="What to write under it.")
     ] = None,
-    agent: Teammate = None,
+    agent: AgentName = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -102,21 +102,21 @@ def note(
     if value is not None and not value.strip():
         raise InvalidInput("the note's text is empty: give some, or leave it out to read the note")
     with open_ledger(db, config) as ledger:
-        text = plans_of(ledger, agent).note(plan_id, key, value)
+        text = plans_for(ledger, agent).note(plan_id, key, value)
     if text is None:
         raise NotFound(f"the plan has no note {quoted(key)}: `worklane plan show` has them all")
     if as_json:
         session.print_json({"key": key, "value": text})
     elif value is None:
         for line in text.splitlines():
-            session.say(line)
+            session.print_line(line)
 
 
 def block(
     plan_id: PlanId,
     request_id: RequestId,
     reason: Annotated[str, option("--reason", "TEXT", "What the permission is for.")],
-    agent: Teammate = None,
+    agent: AgentName = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -129,7 +129,7 @@ def block(
       worklane plan block "$plan" grant-7 --reason "Needs the network"
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger, agent).block(plan_id, request_id, reason)
+        plan = plans_for(ledger, agent).block(plan_id, request_id, reason)
     wording.print_change(plan, as_json)
 
 
@@ -137,7 +137,7 @@ def unblock(
     plan_id: PlanId,
     request_id: RequestId,
     denied: Annotated[bool, typer.Option("--denied", help="It was refused, not granted.")] = False,
-    agent: Teammate = None,
+    agent: AgentName = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -149,5 +149,5 @@ def unblock(
       worklane plan unblock "$plan" grant-7 --denied
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger, agent).unblock(plan_id, request_id, granted=not denied)
+        plan = plans_for(ledger, agent).unblock(plan_id, request_id, granted=not denied)
     wording.print_change(plan, as_json)

@@ -11,8 +11,8 @@ from worklane.cli.commands.plan.roles import (
     SessionKey,
     StepId,
     open_ledger,
-    plans_of,
-    session_of,
+    plans_for,
+    session_key_or_default,
 )
 from worklane.cli.options import Config, Db, Json, option, read_bytes
 from worklane.plans.format.extraction import MAX_SOURCE_SIZE, decoded
@@ -53,19 +53,19 @@ def create(
       plan=$(worklane plan create plan.json)
       worklane plan create - --session-key chat-42 --workspace ~/src/shop
     """
-    text = _read(file, "the plan")
+    text = _read_text(file, "the plan")
     with open_ledger(db, config) as ledger:
         spec = parse_plan(text)
-        plan = plans_of(ledger).create(
+        plan = plans_for(ledger).create(
             spec,
-            session_key=session_of(ledger, session_key),
+            session_key=session_key_or_default(ledger, session_key),
             original_request=spec.goal if request is None else request,
             workspace=workspace,
         )
     if as_json:
         session.print_json(plan.to_json())
     else:
-        session.say(plan.plan_id)
+        session.print_line(plan.plan_id)
 
 
 def approve(
@@ -82,7 +82,7 @@ def approve(
       worklane plan approve "$plan" review --reason "Read it all"
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger).approve(plan_id, step_id, reason)
+        plan = plans_for(ledger).approve(plan_id, step_id, reason)
     wording.print_change(plan, as_json, step_id)
 
 
@@ -100,7 +100,7 @@ def reject(
       worklane plan reject "$plan" review --reason "Refunds are not covered"
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger).reject(plan_id, step_id, reason)
+        plan = plans_for(ledger).reject(plan_id, step_id, reason)
     wording.print_change(plan, as_json, step_id)
 
 
@@ -136,13 +136,16 @@ def policy(
       worklane plan policy "$plan" fix retry --reason "One case is left"
       worklane plan policy "$plan" fix decompose --new-steps @s.json --reason Big
     """
-    validator, steps = _given(new_validator, "--new-validator"), _given(new_steps, "--new-steps")
+    validator, steps = (
+        _text_or_file(new_validator, "--new-validator"),
+        _text_or_file(new_steps, "--new-steps"),
+    )
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger).apply_policy(
+        plan = plans_for(ledger).apply_policy(
             plan_id, step_id, action, reason,
             new_agent=new_agent, new_validator=validator, new_steps=steps,
         )  # fmt: skip
-        session.refresh_pointer(ledger)  # an abort ends the steps that run
+        session.refresh_active_work(ledger)  # an abort ends the steps that run
     wording.print_change(plan, as_json, step_id)
 
 
@@ -159,7 +162,7 @@ def pause(
       worklane plan pause "$plan" --reason "Release freeze"
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger).pause(plan_id, reason)
+        plan = plans_for(ledger).pause(plan_id, reason)
     wording.print_change(plan, as_json)
 
 
@@ -179,16 +182,18 @@ def resume(
       worklane plan resume "$plan" --session-key chat-42
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger).resume(plan_id, session_key=session_of(ledger, session_key))
+        plan = plans_for(ledger).resume(
+            plan_id, session_key=session_key_or_default(ledger, session_key)
+        )
     wording.print_change(plan, as_json)
 
 
-def _given(value: str | None, flag: str) -> str | None:
+def _text_or_file(value: str | None, flag: str) -> str | None:
     """Unlike `options.read_json`, this leaves the text to the reader of plans."""
     if value and (value == "-" or value.startswith("@")):
-        return _read(value.removeprefix("@"), flag)
+        return _read_text(value.removeprefix("@"), flag)
     return value
 
 
-def _read(name: str, what: str) -> str:
+def _read_text(name: str, what: str) -> str:
     return decoded(read_bytes(name, what, MAX_SOURCE_SIZE), what)

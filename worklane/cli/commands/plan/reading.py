@@ -4,7 +4,13 @@ from typing import Annotated
 
 from worklane.cli import session
 from worklane.cli.commands.plan import wording
-from worklane.cli.commands.plan.roles import PlanId, SessionKey, open_ledger, plans_of, session_of
+from worklane.cli.commands.plan.roles import (
+    PlanId,
+    SessionKey,
+    open_ledger,
+    plans_for,
+    session_key_or_default,
+)
 from worklane.cli.commands.work.show import print_events
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.table import Table
@@ -36,11 +42,11 @@ def list_plans(
     """
     statuses = comma_separated(status)
     with open_ledger(db, config) as ledger:
-        found = plans_of(ledger).list_plans(status=statuses, session_key=session_key, limit=limit)
+        found = plans_for(ledger).list_plans(status=statuses, session_key=session_key, limit=limit)
         empty = "No plan matches." if statuses or session_key else "No plans yet."
         _print_plans(found, ledger._now(), as_json, empty)
     if len(found) == limit and not as_json:
-        session.tell(f"These are the newest {limit}: raise --limit for any more.", {})
+        session.print_stderr(f"These are the newest {limit}: raise --limit for any more.", {})
 
 
 def resumable(
@@ -58,7 +64,7 @@ def resumable(
       worklane plan resumable --session-key chat-42 --message "please continue"
     """
     with open_ledger(db, config) as ledger:
-        found = plans_of(ledger).resumable(session_of(ledger, session_key), message)
+        found = plans_for(ledger).resumable(session_key_or_default(ledger, session_key), message)
         _print_plans(found, ledger._now(), as_json, "No plan to resume.")
 
 
@@ -70,7 +76,7 @@ def show(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json = 
       worklane plan show "$plan" --json | jq .ready
     """
     with open_ledger(db, config) as ledger:
-        plan = plans_of(ledger).get(plan_id)
+        plan = plans_for(ledger).get(plan_id)
     if as_json:
         session.print_json(plan.to_json())
     else:
@@ -86,11 +92,11 @@ def journal(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json
       worklane plan journal "$plan"
     """
     with open_ledger(db, config) as ledger:
-        events = plans_of(ledger).journal(plan_id)
+        events = plans_for(ledger).journal(plan_id)
     if as_json:
         session.print_json([event.to_json() for event in events])
     else:
-        print_events(events, journal=True)
+        print_events(events, is_plan=True)
 
 
 def active(
@@ -109,13 +115,13 @@ def active(
       step=$(worklane plan active "$plan" --agent coder)
     """
     with open_ledger(db, config) as ledger:
-        step = plans_of(ledger, agent).active(plan_id)
+        step = plans_for(ledger, agent).active(plan_id)
     if step is None:
         raise NotFound("no step is ready or under way: see `worklane plan show`")
     if as_json:
         session.print_json({"step": step.to_json()})
     else:
-        session.say(step.id)
+        session.print_line(step.id)
 
 
 def _print_plans(plans: list[Plan], now: float, as_json: bool, empty: str) -> None:
@@ -134,4 +140,4 @@ def _print_plans(plans: list[Plan], now: float, as_json: bool, empty: str) -> No
         ]
         Table(("ID", "STATUS", "STEPS", "AGE", "GOAL"), rows, ("GOAL",)).print()
     else:
-        session.say(empty)
+        session.print_line(empty)

@@ -28,13 +28,13 @@ def open_ledger(db: str | None, config: str | None) -> Iterator[Ledger]:
     with session.open_ledger(db, config) as ledger:
         try:
             yield ledger
-        except WrongRole as refusal:
-            raise WrongRole(f"{TOKEN_VARIABLE} is set, and {refusal}") from None
-        except InvalidPlan as refusal:
-            raise typer.Exit(_report(refusal)) from None
+        except WrongRole as error:
+            raise WrongRole(f"{TOKEN_VARIABLE} is set, and {error}") from None
+        except InvalidPlan as error:
+            raise typer.Exit(_print_faults(error)) from None
 
 
-def plans_of(ledger: Ledger, agent: str | None = None) -> Plans:
+def plans_for(ledger: Ledger, agent: str | None = None) -> Plans:
     """An executor's if an agent is named or a token is set, and else an orchestrator's.
 
     Whether the token still holds anything is not asked: a proposal spends it just when the step
@@ -45,15 +45,15 @@ def plans_of(ledger: Ledger, agent: str | None = None) -> Plans:
     return Plans(ledger, ledger._actor if agent is None else agent, Role.EXECUTOR)
 
 
-def session_of(ledger: Ledger, key: str | None) -> str:
+def session_key_or_default(ledger: Ledger, key: str | None) -> str:
     return ledger._actor if key is None else key
 
 
-def _report(refusal: InvalidPlan) -> int:
-    name, status, _ = kind_of(refusal)
-    if session.json_errors.get() or len(refusal.faults) == 1:
-        return session.complain(name, str(refusal), status, faults=refusal.faults)
-    session.complain(name, f"{len(refusal.faults)} faults:", status)
-    for fault in refusal.faults:
-        session.tell(f"  {fault}", {})
+def _print_faults(error: InvalidPlan) -> int:
+    name, status, _ = kind_of(error)
+    if session.json_errors.get() or len(error.faults) == 1:
+        return session.print_error(name, str(error), status, faults=error.faults)
+    session.print_error(name, f"{len(error.faults)} faults:", status)
+    for fault in error.faults:
+        session.print_stderr(f"  {fault}", {})
     return status

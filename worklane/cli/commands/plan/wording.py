@@ -12,9 +12,9 @@ from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 
 Facts = Iterator[tuple[str, str]]
 
-_COMPLETED = {"skip": "skipped", "decompose": "decomposed", "approval": "approved"}
+_COMPLETION_WORDS = {"skip": "skipped", "decompose": "decomposed", "approval": "approved"}
 _OUTPUT_LINES = 20  # a tool sums up at the end; --json has the rest
-_MOST_ADVICE = 5
+_MAX_NEXT_ACTIONS = 5
 
 
 def print_plan(plan: Plan) -> None:
@@ -23,7 +23,7 @@ def print_plan(plan: Plan) -> None:
     rows = [
         (
             step.id,
-            "ready" if step.id in ready else _state(step),
+            "ready" if step.id in ready else _step_state(step),
             step.owner_agent,
             ",".join(step.depends_on),
             step.goal,
@@ -39,10 +39,10 @@ def print_plan(plan: Plan) -> None:
             if step.worktree:
                 print_entry("worktree", step.worktree, wrap=False)
             if step.status is not StepStatus.IN_PROGRESS:  # or they are an earlier attempt's
-                print_entries(_proposal(step))
+                print_entries(_proposal_facts(step))
             _print_output(step.output)
     print()
-    _print_ending(plan)
+    _print_outcome_or_next(plan)
 
 
 def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
@@ -52,88 +52,91 @@ def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
         return
     if step_id is not None:
         step = plan.step(step_id)
-        state = _state(step)
-        told = step.status is not StepStatus.PENDING and step.reason not in (None, state)
-        print_entry("step", f"{step.id} {state}" + f": {step.reason}" * told)
+        state = _step_state(step)
+        show_reason = step.status is not StepStatus.PENDING and step.reason not in (None, state)
+        print_entry("step", f"{step.id} {state}" + f": {step.reason}" * show_reason)
         if step.status is StepStatus.FAILED:
             _print_output(step.output)
-    print_entry("plan", f"{plan.plan_id} {_standing(plan)}")
-    _print_ending(plan)
+    print_entry("plan", f"{plan.plan_id} {_plan_state(plan)}")
+    _print_outcome_or_next(plan)
 
 
 def item_facts(plan: Plan, work_id: str) -> Facts:
     """What `show` adds for the plan's item, or for a step's."""
     if work_id == plan.plan_id:
-        return _given(plan=_standing(plan), goal=plan.goal, session=plan.session_key)
+        return _text_facts(plan=_plan_state(plan), goal=plan.goal, session=plan.session_key)
     step = next(step for step in plan.steps if step.work_id == work_id)
-    about = f"{step.id} of {step.owner_agent}: {_state(step)}"
-    return iter([*_given(step=about, goal=step.goal), *_step_facts(step)])
+    about = f"{step.id} of {step.owner_agent}: {_step_state(step)}"
+    return iter([*_text_facts(step=about, goal=step.goal), *_step_facts(step)])
 
 
 def progress(plan: Plan) -> str:
     return f"{sum(step.status is StepStatus.COMPLETED for step in plan.steps)}/{len(plan.steps)}"
 
 
-def _standing(plan: Plan) -> str:
+def _plan_state(plan: Plan) -> str:
     why = f": {plan.reason}" if plan.reason else ""
     return f"{plan.status}, {progress(plan)} steps done{why}"
 
 
-def _state(step: PlanStep) -> str:
+def _step_state(step: PlanStep) -> str:
     if step.status is StepStatus.COMPLETED:
-        return _COMPLETED.get(str(step.completed_by), step.status)
+        return _COMPLETION_WORDS.get(str(step.completed_by), step.status)
     return "awaits approval" if step.awaits_approval else step.status
 
 
 def _plan_facts(plan: Plan) -> Facts:
-    yield from _given(
+    yield from _text_facts(
         id=plan.plan_id,
-        status=_standing(plan),
+        status=_plan_state(plan),
         goal=plan.goal,
         request=plan.original_request != plan.goal and plan.original_request,
         session=plan.session_key,
         workspace=plan.workspace + " (isolated)" * plan.isolated,
         answer=plan.answer is not None and brief(plan.answer),
     )
-    for each in plan.acceptance_criteria:
-        met = "met" if each.met else "not met" if plan.finished else "to be checked"
-        yield "criterion", f"{each.description} ({_check(each.validator)}): {met}"
+    for criterion in plan.acceptance_criteria:
+        met = "met" if criterion.met else "not met" if plan.finished else "to be checked"
+        yield (
+            "criterion",
+            f"{criterion.description} ({_validator_text(criterion.validator)}): {met}",
+        )
     yield from (("note", f"{key}: {text}") for key, text in plan.notes.items())
 
 
 def _step_facts(step: PlanStep) -> Facts:
-    return _given(
-        validator=_check(step.validator),
+    return _text_facts(
+        validator=_validator_text(step.validator),
         retries=step.retry_count > 0 and f"{step.retry_count} of {step.max_retries}",
     )
 
 
-def _proposal(step: PlanStep) -> Facts:
+def _proposal_facts(step: PlanStep) -> Facts:
     if step.status is StepStatus.INTERRUPTED:
-        return _given(reason=step.reason)
+        return _text_facts(reason=step.reason)
     evidence = step.evidence is not None and brief(step.evidence)
-    return _given(result=step.result, evidence=evidence, reason=step.reason)
+    return _text_facts(result=step.result, evidence=evidence, reason=step.reason)
 
 
-def _check(validator: Validator) -> str:
+def _validator_text(validator: Validator) -> str:
     return f"{validator.type} {validator.target}" if validator.target else validator.type
 
 
-def _print_ending(plan: Plan) -> None:
+def _print_outcome_or_next(plan: Plan) -> None:
     # Paths and commands are for copying, so they are not wrapped.
     _print_output(plan.output)
     if plan.finished:
         for patch in plan._patches(step.id for step in plan.steps):
             print_entry("patch", patch, wrap=False)
         return
-    advice = list(_advice(plan))
-    if (more := len(advice) - _MOST_ADVICE) > 1:
-        advice[_MOST_ADVICE:] = [f"and {more} more"]
-    for index, line in enumerate(advice):
+    actions = list(_next_actions(plan))
+    if (more := len(actions) - _MAX_NEXT_ACTIONS) > 1:
+        actions[_MAX_NEXT_ACTIONS:] = [f"and {more} more"]
+    for index, line in enumerate(actions):
         print_entry("" if index else "next", line, wrap=False)
 
 
-def _advice(plan: Plan) -> Iterator[str]:
+def _next_actions(plan: Plan) -> Iterator[str]:
     def command(name: str, *words: str) -> str:
         return shlex.join(("worklane", "plan", name, plan.plan_id, *words))
 
@@ -166,5 +169,5 @@ def _print_output(output: str | None) -> None:
         print_entry("" if index else "output", line, wrap=False)
 
 
-def _given(**facts: str | bool | None) -> Facts:
+def _text_facts(**facts: str | bool | None) -> Facts:
     return ((label, fact) for label, fact in facts.items() if isinstance(fact, str))

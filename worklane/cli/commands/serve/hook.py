@@ -36,13 +36,13 @@ def hook(
       worklane hook claude-code --print-settings --store-text --db work.db
     """
     if not print_settings:
-        return fast_hook.take_event(agent, db, config, store_text)
+        return fast_hook.record_event(agent, db, config, store_text)
     fast_hook.check_agent(agent)
-    options = [*_pinned(db, config), *["--store-text"] * store_text]
+    options = [*_explicit_options(db, config), *["--store-text"] * store_text]
     return print(json.dumps(settings_block(options), indent=None if as_json else 2))
 
 
-def _pinned(db: str | None, config: str | None) -> list[str]:
+def _explicit_options(db: str | None, config: str | None) -> list[str]:
     """Hooks run in each project's folder, and perhaps without this shell's variables."""
     settings = Settings.load(config)
     options = ["--config", str(settings.path)] if settings.path else []

@@ -58,6 +58,6 @@ def _sweep_once(ledger: Ledger, as_json: bool) -> None:
     else:
         done = [f"{duty} {count}" for duty, count in report.done.items() if count]
         failed = [f"{duty} failed" for duty in errors]
-        session.say(f"swept: {', '.join(done + failed) or 'nothing was due'}")
+        session.print_line(f"swept: {', '.join(done + failed) or 'nothing was due'}")
     if errors:
         raise typer.Exit(1)

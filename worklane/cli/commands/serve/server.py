@@ -63,27 +63,27 @@ def serve(
                 services,
                 lambda: with_flags(Settings.load(config)),
                 # Last, so that a start which fails does not use up the one showing of the link.
-                lambda: _announce(server.url, first_token.ensure(ledger), as_json),
+                lambda: _print_address(server.url, first_token.ensure(ledger), as_json),
             )
 
 
-def _announce(url: str, first: "FirstToken | None", as_json: bool) -> None:
+def _print_address(url: str, first: "FirstToken | None", as_json: bool) -> None:
     # Output that goes to no terminal is likely to be kept, so it gets the secret once at most.
-    shown = os.isatty(1) or (first and first.is_new and not _writes_to_journal())
+    shown = os.isatty(1) or (first and first.is_new and not _stdout_is_systemd_journal())
     link = f"{url}/sign-in?token={first.secret}" if first and shown else None
     if as_json:
         session.print_json({"url": url, "sign_in": link, "token_file": first and str(first.file)})
         return
-    session.say(f"Serving {url}")
+    session.print_line(f"Serving {url}")
     if link:
-        session.say(f"Sign in {link}")
+        session.print_line(f"Sign in {link}")
     if first:
-        session.say(f"The token is in {first.file}")
+        session.print_line(f"The token is in {first.file}")
     else:
-        session.say("If you have no token, see `worklane token create --help`")
+        session.print_line("If you have no token, see `worklane token create --help`")
 
 
-def _writes_to_journal() -> bool:
+def _stdout_is_systemd_journal() -> bool:
     with suppress(OSError):
         stdout = os.fstat(1)
         return os.environ.get("JOURNAL_STREAM") == f"{stdout.st_dev}:{stdout.st_ino}"

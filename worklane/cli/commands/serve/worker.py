@@ -55,16 +55,16 @@ def worker(
     from worklane.durable.worker.worker import Worker
     from worklane.monitor import systemd
 
-    app = _load(target)
+    app = _load_app(target)
     with logs.to_stderr(), session.open_ledger(db, config) as ledger:
         running = Worker(app, ledger, concurrency=concurrency, grace=grace)
         with _on_signals(running.stop):
             names, place = ", ".join(app._tasks), ledger._location
             log.info("running %s from %s, %d at a time", names, place, concurrency)
             systemd.notify("READY=1")
-            cut_off = running.run(drain=drain)
-        log.info(f"stopped, and handed back {cut_off} unfinished" if cut_off else "stopped")
-        if cut_off:
+            unfinished = running.run(drain=drain)
+        log.info(f"stopped, and handed back {unfinished} unfinished" if unfinished else "stopped")
+        if unfinished:
             # Their items may be another worker's by now, and a normal exit would wait for them.
             with suppress(OSError, AttributeError):
                 sys.stdout.flush()
@@ -90,7 +90,7 @@ def _on_signals(stop: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _load(target: str) -> "App":
+def _load_app(target: str) -> "App":
     from worklane.durable.worker.app import App
 
     path, _, name = target.partition(":")
@@ -101,21 +101,25 @@ def _load(target: str) -> "App":
     try:
         module = import_module(module_name)
     except (Exception, SystemExit) as error:
-        raise InvalidInput(_import_trouble(module_name, error)) from error
+        raise InvalidInput(_describe_import_error(module_name, error)) from error
     app = getattr(module, name, None)
     if not isinstance(app, App):
         others = [key for key, value in vars(module).items() if isinstance(value, App)]
-        way_out = f"use {module_name}:{others[0]}" if others else f"add `{name} = worklane.App()`"
-        raise InvalidInput(f"{module_name} has no worklane.App called {quoted(name)}: {way_out}")
+        advice = f"use {module_name}:{others[0]}" if others else f"add `{name} = worklane.App()`"
+        raise InvalidInput(f"{module_name} has no worklane.App called {quoted(name)}: {advice}")
     return app
 
 
-def _import_trouble(module_name: str, error: BaseException) -> str:
+def _describe_import_error(module_name: str, error: BaseException) -> str:
     if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(f"{error.name}."):
         return f"there is no module {quoted(module_name)}: run this in its folder, or install it"
-    ours = str(Path(__file__).parents[3]), "<frozen", str(Path(os.__file__).parent / "importlib")
+    own_paths = (
+        str(Path(__file__).parents[3]),
+        "<frozen",
+        str(Path(os.__file__).parent / "importlib"),
+    )
     frames = [
-        f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)
+        f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(own_paths)
     ]
     where = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""
     return f"importing {module_name} raised {type(error).__name__}{where}: {error}"

@@ -29,12 +29,14 @@ def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
     if as_json:
         session.print_json([step.to_json() for step in steps])
     elif not steps:
-        session.say(f"{work_id} has made no steps.")
+        session.print_line(f"{work_id} has made no steps.")
     else:
         rows = [(step.id, step.kind, step.state, _outcome(step)) for step in steps]
         Table(("STEP", "KIND", "STATE", "OUTCOME"), rows, flexible=["OUTCOME"]).print()
         if any(step.state is StepState.UNKNOWN for step in steps):
-            session.say(f"Find out whether it happened, then use {resolve_command(work_id)}.")
+            session.print_line(
+                f"Find out whether it happened, then use {resolve_command(work_id)}."
+            )
 
 
 def _outcome(step: Step) -> str:

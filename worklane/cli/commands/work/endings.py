@@ -11,7 +11,7 @@ Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in y
 
 
 def close_out(
-    work_id: targeting.WorkId = None,
+    work_id: targeting.OptionalWorkId = None,
     *,
     status: Annotated[str, option("--status", "STATUS", "done, failed, timeout or cancelled.")],
     summary: Summary = None,
@@ -52,13 +52,13 @@ def close_out(
             token=token,
         )
 
-    target = targeting.Target(work_id, source, source_id, run_id)
+    target = targeting.ItemRef(work_id, source, source_id, run_id)
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, targeting.act(ledger, target, token, close), as_json)
+        session.print_work(ledger, targeting.change_item(ledger, target, token, close), as_json)
 
 
 def fail(
-    work_id: targeting.WorkId = None,
+    work_id: targeting.OptionalWorkId = None,
     *,
     error_class: Annotated[str, option("--error-class", "CLASS", "One word for what went wrong.")],
     summary: Summary = None,
@@ -88,9 +88,9 @@ def fail(
             work_id, error_class, summary=summary, retry_after=retry_after, token=token
         )
 
-    target = targeting.Target(work_id, source, source_id, run_id)
+    target = targeting.ItemRef(work_id, source, source_id, run_id)
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, targeting.act(ledger, target, token, record), as_json)
+        session.print_work(ledger, targeting.change_item(ledger, target, token, record), as_json)
 
 
 def cancel(
@@ -108,10 +108,12 @@ def cancel(
     with session.open_ledger(db, config) as ledger:
         work = ledger.get(work_id)
         if work.claim_mode is ClaimMode.PLANNED:
-            targeting.refuse_holder("cancel a plan or a step")
+            targeting.refuse_executor("cancel a plan or a step")
         work = ledger.cancel(work.work_id, summary=summary)
-        session.refresh_pointer(ledger)
+        session.refresh_active_work(ledger)
         if as_json or not work.finished or work.status is Status.CANCELLED:
             session.print_work(ledger, work, as_json)
         else:
-            session.say(f"{work.work_id} stays {work.status}, and its descendants are cancelled")
+            session.print_line(
+                f"{work.work_id} stays {work.status}, and its descendants are cancelled"
+            )

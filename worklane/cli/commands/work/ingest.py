@@ -8,7 +8,7 @@ from typing import Annotated, cast
 
 import typer
 
-from worklane.adapters.ingest import ingest as take_in
+from worklane.adapters.ingest import ingest as ingest_lines
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.output.progress import progress_bar
@@ -37,18 +37,18 @@ def ingest(
     with _open(file) as stream, session.open_ledger(db, config) as ledger, ExitStack() as stack:
         done, size = 0, 0 if file == "-" else Path(file).stat().st_size
         show = stack.enter_context(progress_bar("Ingesting", wanted=size >= LARGE_FILE))
-        for progress in take_in(ledger, stream):
+        for progress in ingest_lines(ledger, stream):
             for intake in progress.taken:
                 counts[intake.outcome] += 1
             for line, message in progress.bad:
                 record = {"error": "invalid_input", "message": message, "line": line}
-                session.tell(f"line {line}: {message}", record)
+                session.print_stderr(f"line {line}: {message}", record)
             counts["bad"] += len(progress.bad)
             show(done := done + progress.bytes_read, size)
     if as_json:
         session.print_json(counts)
     else:
-        session.say(", ".join(f"{count} {outcome}" for outcome, count in counts.items()))
+        session.print_line(", ".join(f"{count} {outcome}" for outcome, count in counts.items()))
     if counts["bad"]:
         raise typer.Exit(2)
 

@@ -46,8 +46,8 @@ def claim(
         )
         if lease is None:
             raise NotFound("nothing is ready to claim: try again later, or use --wait")
-        session.refresh_pointer(ledger)
-    _hand_over(lease.work, lease.token, as_json)
+        session.refresh_active_work(ledger)
+    _print_lease(lease.work, lease.token, as_json)
 
 
 def resume(
@@ -81,16 +81,16 @@ def resume(
                 work_id, owner=owner, checkpoint_id=checkpoint, incarnation=incarnation
             )
         finally:
-            session.refresh_pointer(ledger)  # parking, too, changes what runs
+            session.refresh_active_work(ledger)  # parking, too, changes what runs
     packet = {"packet": run.packet.to_json()} if run.event_count else {}
-    _hand_over(run.work, run.token, as_json, **packet)
+    _print_lease(run.work, run.token, as_json, **packet)
 
 
-def _hand_over(work: Work, token: str | None, as_json: bool, **more: Any) -> None:
+def _print_lease(work: Work, token: str | None, as_json: bool, **more: Any) -> None:
     if as_json:
         session.print_json({**work.to_json(), "lease_token": token, **more})
     else:
-        session.say(f"{work.work_id} {token}")
+        session.print_line(f"{work.work_id} {token}")
 
 
 def renew(
@@ -112,7 +112,7 @@ def renew(
         return ledger.renew(work_id, token=targeting.require_token(token, "renew"))
 
     with session.open_ledger(db, config) as ledger:
-        session.print_work(ledger, targeting.act(ledger, work_id, token, extend), as_json)
+        session.print_work(ledger, targeting.change_item(ledger, work_id, token, extend), as_json)
 
 
 def activity(

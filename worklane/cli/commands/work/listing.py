@@ -50,7 +50,7 @@ def list_work(
         if batches:
             changes = (
                 work
-                for work in _changed(ledger, batches)
+                for work in _changed_items(ledger, batches)
                 if work.status in (statuses or Status) and work.source_system in (sources or Source)
             )
             _watch(ledger, items[::-1], changes, as_json)
@@ -60,12 +60,14 @@ def list_work(
             now = ledger._now()
             Table(_HEADINGS, [_row(work, now) for work in items], _FLEXIBLE).print()
             if len(items) == limit:
-                session.tell(f"These are the newest {limit}: raise --limit for any more.", {})
+                session.print_stderr(
+                    f"These are the newest {limit}: raise --limit for any more.", {}
+                )
         else:
-            session.say("No work matches." if statuses or sources else "No work yet.")
+            session.print_line("No work matches." if statuses or sources else "No work yet.")
 
 
-def _changed(ledger: Ledger, batches: Iterator[list[Event]]) -> Iterator[Work]:
+def _changed_items(ledger: Ledger, batches: Iterator[list[Event]]) -> Iterator[Work]:
     for batch in batches:
         for work_id in dict.fromkeys(event.work_id for event in batch if event.to_status):
             with suppress(NotFound):  # it has been removed since
@@ -83,7 +85,7 @@ def _watch(ledger: Ledger, items: list[Work], changes: Iterator[Work], as_json: 
     table = Table(_HEADINGS, [_row(work, now) for work in items], _FLEXIBLE, widest)
     table.print()
     for work in changes:
-        session.say(table.line(_row(work, ledger._now())))
+        session.print_line(table.line(_row(work, ledger._now())))
 
 
 def _row(work: Work, now: float) -> tuple[str, ...]:

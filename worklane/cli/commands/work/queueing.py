@@ -48,7 +48,7 @@ def submit(
     if as_json:
         session.print_json(work.to_json())
     else:
-        session.say(work.work_id)
+        session.print_line(work.work_id)
 
 
 def requeue(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:

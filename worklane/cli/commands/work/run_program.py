@@ -26,7 +26,9 @@ Owner = Annotated[
 KillAfter = Annotated[
     str, options.option("--kill-after", "DURATION", "From TERM to KILL on a stop. Default: 10s.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print the final item as JSON, on stderr.")]
+JsonOnStderr = Annotated[
+    bool, typer.Option("--json", help="Print the final item as JSON, on stderr.")
+]
 
 
 def run(
@@ -48,7 +50,7 @@ def run(
     kill_after: KillAfter = "10s",
     db: Db = None,
     config: Config = None,
-    as_json: Json = False,
+    as_json: JsonOnStderr = False,
 ) -> None:
     """Run a program under a lease, and record how it ends.
 
@@ -62,7 +64,7 @@ def run(
     session.json_errors.set(as_json)  # a --json among the program's arguments is not ours
     if not command[0]:
         raise InvalidInput("the command's name is empty: name a program to run")
-    grace = parse_duration(kill_after, "--kill-after", allow_zero=True)
+    kill_after_sec = parse_duration(kill_after, "--kill-after", allow_zero=True)
     given = {"command": command} if payload is None else options.read_json(payload, "--payload")
     inbox = signals.Inbox()
     with session.open_ledger(db, config) as ledger, inbox.catching(signals.FORWARDED):
@@ -71,13 +73,13 @@ def run(
             delay=delay, parent_id=None if parent is None else ledger.get(parent).work_id,
             policy=options.policy(lease_ttl, max_attempts, start_timeout, execution_timeout),
         )  # fmt: skip
-        leased = LeasedProgram(ledger, owner, command, inbox, grace, new, session)
+        leased = LeasedProgram(ledger, owner, command, inbox, kill_after_sec, new, session)
         try:
             exit = leased.run()
         finally:
-            session.refresh_pointer(ledger)
+            session.refresh_active_work(ledger)
         if as_json:
             with suppress(OSError, StorageError), signals.blocked(SIGTTOU):
-                session.tell("", ledger.get(leased.work_id).to_json())
+                session.print_stderr("", ledger.get(leased.work_id).to_json())
     program.pass_on_interrupt(exit)
     raise typer.Exit(exit.status)

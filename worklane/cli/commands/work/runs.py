@@ -17,7 +17,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.run_events import RunEventType
 from worklane.model.times import iso
 
-_FAILED = 4
+_FAILED_EXIT_STATUS = 4
 
 
 def events(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -37,7 +37,9 @@ def events(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json 
         headings = ("SEQ", "ID", "TIME", "EVENT", "STEP", "ACTOR", "CLASS")
         Table(headings, [_row(entry) for entry in log], flexible=("STEP", "ACTOR")).print()
     else:
-        session.say(f"It has recorded no run: see `worklane show {work_id}` for its history.")
+        session.print_line(
+            f"It has recorded no run: see `worklane show {work_id}` for its history."
+        )
 
 
 def _row(entry: RunEvent) -> list[str]:
@@ -78,20 +80,24 @@ def checkpoint(
     if accept and (reason, next_action, token) != (None, None, None):
         raise InvalidInput("--accept takes no --reason, --next-action or --token: leave them out")
     with session.open_ledger(db, config) as ledger:
-        run, why = Runs(ledger), "manual" if reason is None else reason
+        runs, why = Runs(ledger), "manual" if reason is None else reason
 
-        def seal(full_id: str, held: str | None) -> Checkpoint:
-            return run.checkpoint(full_id, why, suggested_next_action=next_action, token=held)
+        def seal(full_id: str, lease_token: str | None) -> Checkpoint:
+            return runs.checkpoint(
+                full_id, why, suggested_next_action=next_action, token=lease_token
+            )
 
-        sealed = run.accept(work_id) if accept else targeting.act(ledger, work_id, token, seal)
+        sealed = (
+            runs.accept(work_id) if accept else targeting.change_item(ledger, work_id, token, seal)
+        )
     if as_json:
         session.print_json(sealed.to_json())
     else:
-        session.say(f"{sealed.checkpoint_id} {sealed.seal}")
+        session.print_line(f"{sealed.checkpoint_id} {sealed.seal}")
 
 
 def verify(
-    work_id: targeting.WorkId = None,
+    work_id: targeting.OptionalWorkId = None,
     everything: Annotated[bool, typer.Option("--all", help="Every item in the ledger.")] = False,
     db: Db = None,
     config: Config = None,
@@ -109,26 +115,30 @@ def verify(
     if everything == (work_id is not None):
         raise InvalidInput("give either an ID or --all")
     with session.open_ledger(db, config) as ledger:
-        valid = _all(ledger, as_json) if work_id is None else _one(ledger, work_id, as_json)
+        valid = (
+            _verify_all(ledger, as_json)
+            if work_id is None
+            else _verify_one(ledger, work_id, as_json)
+        )
     if not valid:
-        raise typer.Exit(_FAILED)
+        raise typer.Exit(_FAILED_EXIT_STATUS)
 
 
-def _one(ledger: Ledger, work_id: str, as_json: bool) -> bool:
+def _verify_one(ledger: Ledger, work_id: str, as_json: bool) -> bool:
     verdict = Runs(ledger).verify(work_id)
     if as_json:
         session.print_json(verdict.to_json())
     elif verdict.valid:
-        session.say(
+        session.print_line(
             f"{verdict.work_id} ok: checkpoints {len(verdict.checkpoints)}, "
             f"events sealed {verdict.sealed_events}, not sealed {verdict.unsealed_events}"
         )
     else:
-        _complain(verdict)
+        _print_problems(verdict)
     return verdict.valid
 
 
-def _all(ledger: Ledger, as_json: bool) -> bool:
+def _verify_all(ledger: Ledger, as_json: bool) -> bool:
     total, checked, failed = Runs(ledger)._count_items(), 0, []
     with progress_bar("Verifying", wanted=not as_json) as progress:
         for checked, verdict in enumerate(Runs(ledger).verify_all(), 1):
@@ -136,15 +146,15 @@ def _all(ledger: Ledger, as_json: bool) -> bool:
             if not verdict.valid:
                 failed.append(verdict)
                 if not as_json:
-                    _complain(verdict)
+                    _print_problems(verdict)
     if as_json:
         failures = [verdict.to_json() for verdict in failed]
         session.print_json({"valid": not failed, "checked": checked, "failed": failures})
     else:
-        session.say(f"{checked} checked, {len(failed)} failed")
+        session.print_line(f"{checked} checked, {len(failed)} failed")
     return not failed
 
 
-def _complain(verdict: Verification) -> None:
+def _print_problems(verdict: Verification) -> None:
     for problem in verdict.problems:
-        session.say(f"{verdict.work_id} FAILED {problem.check}: {problem.message}")
+        session.print_line(f"{verdict.work_id} FAILED {problem.check}: {problem.message}")

@@ -16,11 +16,11 @@ from worklane.model.times import iso
 from worklane.model.work import Event, Work
 
 # The line of an event has already said who and when.
-_SAID = ("operator", "actor", "received_at")
+_KEYS_IN_HEADING = ("operator", "actor", "received_at")
 # Of a plan's journal, these are for the ledger, or else `plan show` puts them better.
-_BOOKKEEPING = ("step_id", "completes", "restores", "base", "output", "worktrees_dir")
+_HIDDEN_PLAN_KEYS = ("step_id", "completes", "restores", "base", "output", "worktrees_dir")
 # On a plan's item, these only follow what its journal has just said.
-_ECHOES = (EventType.CLAIMED, EventType.RESUMED, EventType.WAITING_SET)
+_HIDDEN_PLAN_EVENTS = (EventType.CLAIMED, EventType.RESUMED, EventType.WAITING_SET)
 
 
 def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -35,43 +35,45 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
     with session.open_ledger(db, config) as ledger:
         work, events, next_step = ledger._story(work_id)
         # A plan's journal shares some names with a run's log, but it is not one.
-        journal = plan_items.is_plan(work)
+        is_plan = plan_items.is_plan(work)
         sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
-        logged = not journal and (work.kind is not ItemKind.PLAIN or sealed)
+        has_run = not is_plan and (work.kind is not ItemKind.PLAIN or sealed)
         waits = ledger._open_waits(work.work_id)
-        run = _summary(ledger, work) if logged else None
+        run = _run_summary(ledger, work) if has_run else None
         facts: Iterable[tuple[str, str]] = _facts(work)
         if work.claim_mode is ClaimMode.PLANNED and not as_json:
-            facts, next_step = _in_plan(ledger, work, next_step)
+            facts, next_step = _plan_facts(ledger, work, next_step)
     if as_json:
-        story: dict[str, Any] = {"work": work.to_json(), "events": [e.to_json() for e in events]}
-        story |= {"run": run} if run else {}
-        story |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
-        session.print_json(story)
+        record: dict[str, Any] = {"work": work.to_json(), "events": [e.to_json() for e in events]}
+        record |= {"run": run} if run else {}
+        record |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
+        session.print_json(record)
         return
     print_entries((*facts, *(_run_facts(run) if run else ())))
     for wait in (wait for wait in waits if wait.step_id):
         until = "" if wait.purpose is WaitPurpose.CHILD else f" until {iso(wait.deadline_at)}"
         print_entry("waits", f"{wait.ref or 'sleep'}{until}")
     print()
-    print_events(events, journal=journal)
+    print_events(events, is_plan=is_plan)
     print()
     print_entry("next", next_step, wrap=False)
 
 
-def print_events(events: list[Event], *, journal: bool = False) -> None:
+def print_events(events: list[Event], *, is_plan: bool = False) -> None:
     """`journal` says that they are those of a plan's item."""
-    events = [event for event in events if not (journal and event.event_type in _ECHOES)]
+    events = [
+        event for event in events if not (is_plan and event.event_type in _HIDDEN_PLAN_EVENTS)
+    ]
     days = groupby(events, lambda event: iso(event.created_at)[:10])
     for index, (day, of_day) in enumerate(days):
         print("\n" * bool(index) + f"{day} (UTC)")
-        for renewal, alike in groupby(of_day, lambda e: e.event_type == EventType.LEASE_RENEWED):
+        for renewal, group in groupby(of_day, lambda e: e.event_type == EventType.LEASE_RENEWED):
             if renewal:
-                _renewals(list(alike))
+                _print_renewals(list(group))
             else:
-                for event in alike:
-                    entered = journal and event.event_type in tuple(PlanEventType)
-                    (_journal_entry if entered else _event)(event)
+                for event in group:
+                    in_journal = is_plan and event.event_type in tuple(PlanEventType)
+                    (_print_journal_entry if in_journal else _print_event)(event)
 
 
 def _facts(work: Work) -> Iterator[tuple[str, str]]:
@@ -96,19 +98,21 @@ def _facts(work: Work) -> Iterator[tuple[str, str]]:
     yield from (("output", output) for output in work.outputs)
 
 
-def _in_plan(ledger: Ledger, work: Work, next_step: str) -> tuple[Iterable[tuple[str, str]], str]:
+def _plan_facts(
+    ledger: Ledger, work: Work, next_step: str
+) -> tuple[Iterable[tuple[str, str]], str]:
     """The plan's own words stand in for the facts that worklane made up for its item."""
     from worklane.cli.commands.plan.wording import item_facts
     from worklane.plans.api import Plans
 
     plan = Plans(ledger)._recorded(plan_items.plan_of(work), catch_up=True)
-    made_up = ("source", "priority", "payload", *("owner", "attempts") * plan_items.is_plan(work))
-    id, status, *rest = (fact for fact in _facts(work) if fact[0] not in made_up)
+    hidden = ("source", "priority", "payload", *("owner", "attempts") * plan_items.is_plan(work))
+    id, status, *rest = (fact for fact in _facts(work) if fact[0] not in hidden)
     facts = (id, status, *item_facts(plan, work.work_id), *rest)
     return facts, f"nothing: the plan has {plan.status}" if plan.finished else next_step
 
 
-def _summary(ledger: Ledger, work: Work) -> dict[str, Any]:
+def _run_summary(ledger: Ledger, work: Work) -> dict[str, Any]:
     from worklane.durable.runs.api import Runs
 
     run = Runs(ledger).summary(work.work_id)
@@ -141,13 +145,13 @@ def _run_facts(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
     return ((label, str(fact)) for label, fact in facts.items() if fact)
 
 
-def _renewals(run: list[Event]) -> None:
-    actors = ", ".join(dict.fromkeys(str(event.actor) for event in run))
-    count = f" {len(run)} times, until {_time(run[-1])}," if len(run) > 1 else ""
-    print_entry(_time(run[0]), f"{EventType.LEASE_RENEWED}{count} by {actors}")
+def _print_renewals(renewals: list[Event]) -> None:
+    actors = ", ".join(dict.fromkeys(str(event.actor) for event in renewals))
+    count = f" {len(renewals)} times, until {_time(renewals[-1])}," if len(renewals) > 1 else ""
+    print_entry(_time(renewals[0]), f"{EventType.LEASE_RENEWED}{count} by {actors}")
 
 
-def _event(event: Event) -> None:
+def _print_event(event: Event) -> None:
     text, payload = event.event_type, event.payload
     if event.event_type in TYPES and isinstance(payload, dict) and "status" in payload:
         entry = log.entry_of(event, 0)
@@ -166,13 +170,15 @@ def _event(event: Event) -> None:
         print_entry("", detail, indent=2)
 
 
-def _journal_entry(event: Event) -> None:
-    told = event.payload or {}
-    step = f" {told['step_id']}" if told.get("step_id") else ""
+def _print_journal_entry(event: Event) -> None:
+    payload = event.payload or {}
+    step = f" {payload['step_id']}" if payload.get("step_id") else ""
     print_entry(_time(event), f"{event.event_type}{step} by {event.actor}")
     print_entry("", event.message or "", indent=2)
     shown = {
-        name: value for name, value in told.items() if value != [] and name not in _BOOKKEEPING
+        name: value
+        for name, value in payload.items()
+        if value != [] and name not in _HIDDEN_PLAN_KEYS
     }
     for name, label in (
         ("steps", "id"),
@@ -190,7 +196,7 @@ def _detail(payload: Any) -> str:
     return " ".join(
         f"{name}={brief(value)}"
         for name, value in payload.items()
-        if value is not None and name not in _SAID
+        if value is not None and name not in _KEYS_IN_HEADING
     )
 
 

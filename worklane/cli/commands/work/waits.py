@@ -63,14 +63,14 @@ def waiting(
             token=token,
         )
 
-    target = targeting.Target(work_id, source, source_id, run_id)
+    target = targeting.ItemRef(work_id, source, source_id, run_id)
     if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
         raise InvalidInput("the ID is missing: name the item that is to wait")
     with session.open_ledger(db, config) as ledger:
         if not target.given:
             _list_waits(ledger, kind, as_json)
         else:
-            session.print_work(ledger, targeting.act(ledger, target, token, begin), as_json)
+            session.print_work(ledger, targeting.change_item(ledger, target, token, begin), as_json)
 
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
@@ -91,12 +91,12 @@ def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
         _print_waits(found.waits, found.now)
     if found.unknown_effects:
         if found.waits:
-            session.say("")
+            session.print_line("")
         rows = [(e.work_id, found.items[e.work_id].status, e.name) for e in found.unknown_effects]
         Table(("ID", "STATUS", "UNKNOWN EFFECT"), rows).print()
-        session.say(f"Find out whether each happened, then use {resolve_command('ID')}.")
+        session.print_line(f"Find out whether each happened, then use {resolve_command('ID')}.")
     if not found.items:
-        session.say("Nothing waits.")
+        session.print_line("Nothing waits.")
 
 
 def _print_waits(waits: list[OpenWait], now: float) -> None:
@@ -133,16 +133,18 @@ def reply(
     """
     answer = options.read_json(value, "--value")
     if ref.startswith(plan_items.REF_PREFIX) and ref.endswith(plan_items.ESCALATION):
-        targeting.refuse_holder("answer an escalation")
+        targeting.refuse_executor("answer an escalation")
     with session.open_ledger(db, config) as ledger:
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
         work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
     if as_json:
         session.print_json(receipt.to_json())
     elif work:  # a handler's wait can be answered while its item waits for something else
-        held_up = work.waiting or work.next_retry_at
-        session.say(f"answered: {work.work_id} is {work.status if held_up else 'queued again'}")
+        still_waits = work.waiting or work.next_retry_at
+        session.print_line(
+            f"answered: {work.work_id} is {work.status if still_waits else 'queued again'}"
+        )
     elif receipt.outcome == "kept":
-        session.say(f"kept: nothing waits on {ref} yet, so the reply is held for 24h")
+        session.print_line(f"kept: nothing waits on {ref} yet, so the reply is held for 24h")
     else:
-        session.say("duplicate: this reply id was seen before, so nothing changed")
+        session.print_line("duplicate: this reply id was seen before, so nothing changed")
