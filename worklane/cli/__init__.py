@@ -1,4 +1,8 @@
-"""The command line."""
+"""Starts the `worklane` command.
+
+A Claude Code hook event goes straight to `fast_hook`, because the agent waits for it at every tool
+call. Every other command line goes to `app`.
+"""
 
 import os
 import sys
@@ -11,10 +15,10 @@ def main() -> None:
 
             fast_hook.run(sys.argv[1:])
         finally:
-            os._exit(0)  # whatever happened: any other status would disturb the agent
+            os._exit(0)  # even after an error, because any other status would disturb the agent
     try:
         from worklane.cli.app import run
-    except KeyboardInterrupt:  # imports are most of a short command's life
+    except KeyboardInterrupt:  # likely here, because a short command spends most time on imports
         raise SystemExit(130) from None
     run()
 

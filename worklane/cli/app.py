@@ -1,4 +1,4 @@
-"""The table of commands, and the one place where an outcome becomes an exit status."""
+"""Lists the commands, runs the one that is named, and turns its outcome into an exit status."""
 
 import gc
 import inspect
@@ -19,9 +19,9 @@ from worklane.cli.options import Config, Db, Json
 from worklane.cli.subcommands import Subcommands
 from worklane.model.errors import InvalidInput
 
-# Each is `module:function` under `commands/`, in the order of --help. The function's docstring
-# is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS for the parser.
-# In place of a function, `Subcommands` makes a command that has commands of its own.
+# Each value is `module:function` under `commands/`, and --help lists them in this order. The
+# function's docstring is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS
+# for the parser. A value may name a `Subcommands` in place of a function.
 COMMANDS = {
     "run": "work.run_program:run",
     "submit": "work.queueing:submit",
@@ -63,13 +63,13 @@ COMMANDS = {
 def run() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a locale that lacks a character
-    gc.freeze()  # modules last as long as the process: searching them for garbage is wasted time
+    gc.freeze()  # modules last as long as the process, so the garbage collector can skip them
     status = main(sys.argv[1:])
     gc.freeze()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()
-        except OSError:  # Python would try again on its way out, and complain
+        except OSError:  # drop the output, or Python would flush again at exit and print an error
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(status)
 
@@ -91,7 +91,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _dispatch(arguments: list[str]) -> None:
-    # Loading only the command that is named keeps the start quick, however many there are.
+    # Import only the named command, so that start-up stays fast however many commands there are.
     name = _command_name(arguments)
     group = _build([name] if name else COMMANDS)
     try:
@@ -144,8 +144,9 @@ def _declare(subcommands: Subcommands, callback: Callable[..., None]) -> typer.T
 
 
 def _finish_commands(group: Any, subcommands: Subcommands, callback: Callable[..., None]) -> None:
+    """Adjust the commands that typer built: give them fast conversion, and restore their order."""
     use_fast_conversion(group, callback)
-    # Typer puts families last, but --help should keep the table's order.
+    # Typer puts commands that have subcommands last, but --help should keep our order.
     group.commands = {name: group.commands[name] for name in subcommands.commands}
     for name, command in subcommands.commands.items():
         if isinstance(command, Subcommands):
@@ -155,7 +156,7 @@ def _finish_commands(group: Any, subcommands: Subcommands, callback: Callable[..
 
 
 def _split_help(docstring: str | None) -> dict[str, Any]:
-    """The examples go below the options, and `\\b` keeps them from being wrapped."""
+    """Split a docstring so that its examples go below the options. `\\b` keeps them unwrapped."""
     text, heading, examples = inspect.cleandoc(docstring or "").partition("Examples:")
     return {"help": text.strip("\b\n "), "epilog": f"\b\n{heading}{examples}"}
 
@@ -182,8 +183,8 @@ def _top_level(
 ) -> None:
     """A work ledger and lease monitor: what work exists, who holds it, and how it ended.
 
-    Exit status: 0 done, 1 storage or unexpected, 2 bad input, 3 not found or nothing to claim,
-    4 not allowed in this state, 5 lease lost.
+    Exit status: 0 done, 1 storage error or unexpected error, 2 bad input, 3 not found or nothing to
+    claim, 4 not allowed in this state, 5 lease lost.
 
     Examples:
       worklane run -- ./nightly-report.sh
@@ -196,7 +197,7 @@ def _top_level(
 def _pass_shared_options(
     context: typer.Context, db: Db = None, config: Config = None, as_json: Json = False
 ) -> None:
-    """The shared options, given before a command's name, become that command's defaults."""
+    """Make the shared options that came before a command's name that command's defaults."""
     given = {**DEFAULTS, "db": db, "config": config, "as_json": as_json}
     context.default_map = {
         str(context.invoked_subcommand): {k: v for k, v in given.items() if v is not None}

@@ -1,8 +1,8 @@
-"""Text and whole numbers, read without typer's converters.
+"""Converts text and whole-number arguments without typer's converters, to start faster.
 
-Typer converts every value with pydantic, and loading that doubles the time that a command takes.
-Anything that is not plainly right is still left to typer, which words the error.
-Ranges and other limits are the ledger's to check, so no option declares one.
+Typer converts every value with pydantic, and importing that doubles the time that a command takes.
+A value that is not clearly valid still goes to typer, which writes the error message. No option
+declares a range or another limit, because the ledger checks those.
 """
 
 import re
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, get_type_hints
 
-# Typer takes a flag that is true or false as it is, but --help starts as None.
+# Typer does not convert a flag that is already a bool. --help would start as None, so set it.
 DEFAULTS = {"help": False}
 
 _TEXT = (str, str | None)
@@ -19,7 +19,7 @@ _NUMBER = (int, int | None)
 
 
 def use_fast_conversion(command: Any, function: Callable[..., Any]) -> None:
-    """`command` is what typer made of `function`."""
+    """Replace the converters of `command`, which typer built from `function`."""
     hints = get_type_hints(function)
     for parameter in command.params:
         hint = hints.get(parameter.name)

@@ -1,6 +1,7 @@
-"""`worklane hook claude-code` as Claude Code runs it: without typer, and never failing.
+"""Handles one event for `worklane hook claude-code`, without importing typer.
 
-Claude Code takes exit status 2 as an order to block, and stdout as words for the model.
+Errors go only to stderr. Claude Code takes exit status 2 as an order to block the action, and
+passes stdout to the model.
 """
 
 import sys
@@ -30,7 +31,7 @@ def record_event(agent: str, db: str | None, config: str | None, store_text: boo
     try:
         check_agent(agent)
         if sys.stdin is None or sys.stdin.isatty():
-            raise InvalidInput("Claude Code is to run this: add --print-settings to set that up")
+            raise InvalidInput("no hook event on stdin: add --print-settings to set up Claude Code")
         event = events.read(sys.stdin.buffer, store_text)
         sessions.handle_event(event, Settings.load(config), db)
     except Exception as error:
@@ -46,5 +47,5 @@ def _print_error(error: Exception) -> None:
     known = isinstance(error, WorklaneError | OSError)
     message = str(error) if known else f"unexpected {type(error).__name__}"
     with suppress(OSError, ValueError):
-        if sys.stderr:  # closed, it is None, which to `print` means stdout
+        if sys.stderr:  # None if stderr is closed, and `print` would then use stdout
             print(f"worklane: {printable(message)}", file=sys.stderr, flush=True)

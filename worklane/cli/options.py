@@ -1,7 +1,7 @@
-"""The options that several commands share, and how their text becomes values.
+"""Declares the options that several commands share, and turns their text into values.
 
-Every command ends with `db: Db = None, config: Config = None, as_json: Json = False`. Those names
-matter: they are how the same options, given before the command's name, reach it.
+Every command ends with `db: Db = None, config: Config = None, as_json: Json = False`. Keep those
+names: `app` uses them to pass on the same options when they come before the command's name.
 """
 
 import re
@@ -16,7 +16,7 @@ from worklane.model.input import values
 from worklane.model.input.encodings import detect_encoding
 from worklane.model.output.text import quoted
 
-# Room for a value at its limit that is indented, escaped or saved as UTF-16.
+# A value within the JSON limit takes more bytes when it is indented, escaped or saved as UTF-16.
 MAX_INPUT_BYTES = 16 * values.MAX_JSON_BYTES
 
 
@@ -32,13 +32,13 @@ Db = Annotated[
     str | None, option("--db", "LEDGER", "A path or a postgresql:// URL. Default: $WORKLANE_DB.")
 ]
 Config = Annotated[
-    str | None, option("--config", "FILE", "The settings. Default: $WORKLANE_CONFIG.")
+    str | None, option("--config", "FILE", "The settings file. Default: $WORKLANE_CONFIG.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for errors too.")]
 
 WorkId = Annotated[str, typer.Argument(metavar="ID", help="A work id, or the start of one.")]
 Incarnation = Annotated[
-    str | None, option("--incarnation", "NAME", "Tells this run of the owner from earlier ones.")
+    str | None, option("--incarnation", "NAME", "A name that changes when the owner restarts.")
 ]
 Statuses = Annotated[
     list[str] | None, option("--status", "STATUS", "Only these: repeat it, or use commas.")
@@ -51,19 +51,21 @@ Source = Annotated[
     str, option("--source", "SOURCE", "conversation, control, scheduler or manual (the default).")
 ]
 SourceId = Annotated[
-    str | None, option("--source-id", "ID", "The source's own id: a repeat makes no second item.")
+    str | None, option("--source-id", "ID", "The source's own id. A repeat adds no second item.")
 ]
-RunId = Annotated[str | None, option("--run-id", "ID", "Which run of a scheduler's job this is.")]
-Task = Annotated[str | None, option("--task", "NAME", "The kind of work, for claims to select.")]
+RunId = Annotated[str | None, option("--run-id", "ID", "The id of this scheduled run of the job.")]
+Task = Annotated[str | None, option("--task", "NAME", "The kind of work. Claims can select by it.")]
 Payload = Annotated[str | None, json_option("--payload", "The item's input")]
 Priority = Annotated[int, option("--priority", "N", "Lower goes first. Default: 3.")]
 Key = Annotated[str | None, option("--key", "KEY", "Items that share a key run one at a time.")]
-Delay = Annotated[str | None, option("--delay", "DURATION", "Not ready until this has passed.")]
+Delay = Annotated[
+    str | None, option("--delay", "DURATION", "Do not start until this much time has passed.")
+]
 Parent = Annotated[str | None, option("--parent", "ID", "Cancelling that item cancels this one.")]
 LeaseTtl = Annotated[
     str | None, option("--lease-ttl", "DURATION", "How long a lease lasts without renewal.")
 ]
-MaxAttempts = Annotated[int | None, option("--max-attempts", "N", "The most executions allowed.")]
+MaxAttempts = Annotated[int | None, option("--max-attempts", "N", "The most attempts allowed.")]
 StartTimeout = Annotated[
     str | None, option("--start-timeout", "DURATION", "Time out if not claimed within this.")
 ]
@@ -78,7 +80,7 @@ def policy(
     start_timeout: str | None,
     execution_timeout: str | None,
 ) -> dict[str, Any] | None:
-    """The item's own policy, from those of its options that were given."""
+    """Build the item's own policy from the options that were given. None if none was."""
     table = {
         "lease_ttl": lease_ttl,
         "start_timeout": start_timeout,
@@ -89,7 +91,7 @@ def policy(
 
 
 def read_json(given: str | None, flag: str) -> Any:
-    """The value of a `json_option`."""
+    """Parse the value of a `json_option`, which is JSON, `@FILE`, or `-` for stdin."""
     if given is None:
         return None
     if given == "-" or given.startswith("@"):
@@ -103,9 +105,9 @@ def read_json(given: str | None, flag: str) -> Any:
 
 
 def read_bytes(name: str, what: str, limit: int) -> bytes:
-    """From a file, or from stdin for `-`. It stops one byte past `limit`."""
+    """Read a file, or stdin for `-`. Reads one byte past `limit`, so callers can detect excess."""
     if name == "-" and sys.stdin is None:
-        raise InvalidInput(f"{what} is to come from stdin, which is closed")
+        raise InvalidInput(f"cannot read {what} from stdin, which is closed: name a file")
     try:
         with sys.stdin.buffer if name == "-" else Path(name).expanduser().open("rb") as stream:
             return stream.read(limit + 1)

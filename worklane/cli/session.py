@@ -1,6 +1,7 @@
-"""What a command does around its work: open the ledger, answer, and report what went wrong.
+"""Opens the ledger for a command, and prints the command's results, warnings and errors.
 
-A command lets errors rise. `app.main` hands them to `report`, and exits with its answer.
+A command does not catch its errors. `app.main` passes them to `report_exception`, and exits with
+the status that it returns.
 """
 
 import json
@@ -27,12 +28,15 @@ def open_ledger(db: str | None, config: str | None) -> Ledger:
 def _login_name() -> str:
     try:
         return pwd.getpwuid(os.getuid()).pw_name
-    except KeyError:  # containers often run as a bare number
+    except KeyError:  # in a container, the user id often has no name
         return str(os.getuid())
 
 
 def refresh_active_work(ledger: Ledger) -> None:
-    """For after a change to what runs. The change is on disk, so a failure here only warns."""
+    """Rewrite `active-work.json` after an item has started or stopped running.
+
+    A failure only warns, because the change itself is already in the ledger.
+    """
     try:
         active_work_file.refresh(ledger)
     except errors.StorageError as error:
@@ -40,7 +44,7 @@ def refresh_active_work(ledger: Ledger) -> None:
 
 
 def print_json(value: Any) -> None:
-    """One line of ASCII, which no terminal or locale can misread."""
+    """Print one line of JSON. It is pure ASCII, so that no terminal or locale can misread it."""
     print(json.dumps(value), flush=True)
 
 
@@ -49,7 +53,7 @@ def print_line(line: str) -> None:
 
 
 def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
-    """An item that a command has just changed."""
+    """Print an item that a command has just changed."""
     if as_json:
         print_json(work.to_json())
     elif work.finished:
@@ -61,7 +65,7 @@ def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
 def print_stderr(line: str, record: dict[str, Any]) -> None:
     """Write to stderr: `line` for a person, or `record` under --json."""
     text = json.dumps(record) if json_errors.get() else printable(line)
-    if sys.stderr:  # closed, it is None, which to `print` means stdout
+    if sys.stderr:  # None if stderr is closed, and `print` would then use stdout
         print(text, file=sys.stderr, flush=True)
 
 
@@ -77,6 +81,7 @@ def report_exception(error: Exception) -> int:
 
 
 def print_error(name: str, message: str, status: int, **details: Any) -> int:
+    """Print an error and return `status`. `name` and `details` appear only under --json."""
     record = {"error": name, "message": message, "exit_status": status, **details}
     print_stderr(f"worklane: {message}", record)
     return status

@@ -1,11 +1,11 @@
-"""A command that is a family of commands, such as `worklane token create`."""
+"""Describes a command that has commands of its own, such as `worklane token`."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 
 class Subcommands(NamedTuple):
-    """Stands where a function would in `app.COMMANDS`. `help` is written like its docstring."""
+    """Takes a function's place in `app.COMMANDS`. Write `help` like a command's docstring."""
 
     help: str
     commands: "Mapping[str, Callable[..., None] | Subcommands]"

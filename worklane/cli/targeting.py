@@ -1,4 +1,4 @@
-"""Which item a command acts on, and whether as its holder or as an operator."""
+"""Finds the item that a command names, and changes it as its holder or as an operator."""
 
 import os
 from collections.abc import Callable
@@ -26,12 +26,16 @@ OptionalWorkId = Annotated[
     typer.Argument(metavar="ID", help="A work id, or the start of one.", show_default=False),
 ]
 Source = Annotated[str | None, option("--source", "SOURCE", "With --source-id, in place of an ID.")]
-SourceId = Annotated[str | None, option("--source-id", "ID", "The id that the source gave it.")]
-RunId = Annotated[str | None, option("--run-id", "ID", "Which run, if several are live.")]
+SourceId = Annotated[
+    str | None, option("--source-id", "ID", "The id that the source gave the item.")
+]
+RunId = Annotated[
+    str | None, option("--run-id", "ID", "Which scheduled run, if several are unfinished.")
+]
 
 
 class ItemRef(NamedTuple):
-    """An item by its own id, or by its source's."""
+    """Names an item by its work id, or by the ids that its source gave it."""
 
     work_id: str | None
     source: str | None = None
@@ -51,7 +55,7 @@ class ItemRef(NamedTuple):
 
 
 def refuse_executor(action: str) -> None:
-    """For what would let a plan's executor overrule its orchestrator."""
+    """Refuse if a lease token is set, so that an executor cannot overrule its orchestrator."""
     if TOKEN_VARIABLE in os.environ:
         raise NotAllowed(
             f"{TOKEN_VARIABLE} is set, and an executor cannot {action}: leave that to an operator"
@@ -72,8 +76,8 @@ def change_item(
 ) -> T:
     """Call `change` with the item's full id and the token, which is None for an operator.
 
-    A token that is empty or meant for another item is never dropped: a script's slip would then
-    override whoever holds the work.
+    A token that is empty or belongs to another item is an error. If it were ignored, a mistake in a
+    script would act as an operator and override the item's holder.
     """
     token = os.environ.get(TOKEN_VARIABLE) if token_option is None else token_option
     if token is not None and not token.strip():
@@ -85,6 +89,7 @@ def change_item(
     try:
         outcome = change(work_id, token and token.strip())
     except NotAllowed:
+        # An agent may report on a mirrored item before its row says that it has started.
         if token is not None or not source_ids.start(ledger, work_id):
             raise
         outcome = change(work_id, None)

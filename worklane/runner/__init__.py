@@ -1,1 +1,5 @@
-"""Running a program as a shell would, but with the power to stop it. It knows of no ledger."""
+"""Runs a program under a lease, for `worklane run`.
+
+Only `leased_program` uses the ledger. The other modules handle the process, its signals and the
+terminal, much as a shell does.
+"""

@@ -1,4 +1,4 @@
-"""The ledger's side of `worklane run`: claim, watch the lease, and record each execution."""
+"""Claims an item, runs its program while the lease holds, and records how each execution ends."""
 
 import os
 import shlex
@@ -24,14 +24,15 @@ from worklane.store import Tx
 from worklane.store.work import events, items
 
 _POLL_EVERY = 0.1
-_STOPPED = Exit(5)
+_STOPPED = Exit(5)  # we stopped the program, or did not start it or record its exit
 
+# The events by which a holder gives up its own lease.
 _HOLDER_EVENTS = (EventType.WAITING_SET, EventType.CLOSE_OUT, EventType.RETRY_SCHEDULED,
                  EventType.LEASE_RELEASED)  # fmt: skip
 
 
 class Reporter(Protocol):
-    """How the runner tells its caller what is going on."""
+    """Receives the runner's warnings, errors and changes. `cli.session` is one."""
 
     def warn(self, message: str) -> None: ...
 
@@ -43,7 +44,7 @@ class Reporter(Protocol):
 
 
 class LeasedProgram:
-    """One item, from its creation to the end of its last execution here."""
+    """Takes one item from its creation to the end of its last execution in this process."""
 
     def __init__(
         self,
@@ -69,7 +70,7 @@ class LeasedProgram:
         return state
 
     def _wait_for_claim(self) -> Lease | Exit:
-        """Wait out a delay, a key or a backoff."""
+        """Wait for a delay, a key's turn or a retry backoff, and then claim the item."""
         while not self._interrupted():
             try:
                 with suppress(NotYet):
@@ -101,7 +102,7 @@ class LeasedProgram:
             endings.close_out(tx, self.work_id, None, self._claimer.owner, Status.CANCELLED, report)
 
     def _enforce_deadline(self) -> None:
-        """There may be no monitor to do it."""
+        """Time out the item if it is past its deadline, because no monitor may be running."""
 
         def enforce(tx: Tx) -> Work:
             work = lifecycle.lock(tx, self.work_id)
@@ -112,7 +113,7 @@ class LeasedProgram:
             self._ledger._store.write(enforce)
 
     def _execute(self, lease: Lease) -> Work | Exit:
-        """Returns the item if it is to be retried."""
+        """Run the program once. Return the item if a retry is scheduled, or else the exit."""
         policy = lease.work.policy
         checker = _LeaseChecker(self._ledger, lease, self._enforce_deadline)
         # If we are killed, the program must be gone before a monitor can give its item to another.
@@ -155,7 +156,7 @@ class LeasedProgram:
     def _record_exit(
         self, lease: Lease, checker: "_LeaseChecker", exit: Exit, start_error: str | None = None
     ) -> Work | Exit:
-        """Record the exit. A locked ledger is tried again for as long as the lease could last."""
+        """Record the exit. If the ledger is locked, retry for as long as the lease could last."""
         deadline = time.monotonic() + lease.work.policy.lease_ttl + lease.work.policy.grace
         while not checker.given_up:
             try:
@@ -215,7 +216,11 @@ class LeasedProgram:
 
 
 class _LeaseChecker:
-    """Tells a lease that was taken away from one that the program gave up with its token."""
+    """Decides whether the program must be stopped.
+
+    It must if its lease was taken away. It may run on if it gave up the lease itself, by using its
+    token to wait or to close out, unless someone else then cancels the item.
+    """
 
     def __init__(self, ledger: Ledger, lease: Lease, enforce_deadline: Callable[[], None]) -> None:
         self.given_up = False
@@ -223,7 +228,9 @@ class _LeaseChecker:
         self._claimed, self._overdue = lease.work, False
 
     def reason_to_stop(self) -> str | None:
-        lost = self._lease.lost  # read first: a hand-over after the look would also set it
+        # Read this before the ledger. If the program gave up its lease just after our check, this
+        # would become true, and we would take that for a failed renewal.
+        lost = self._lease.lost
         try:
             reason = self._ledger._store.read(self._check_ledger)
             if self._overdue and not reason and not self.given_up:
@@ -232,7 +239,7 @@ class _LeaseChecker:
         except NotFound:
             return None if self.given_up else f"{self._claimed.work_id} is gone from the ledger"
         except StorageError:
-            reason = None  # a locked ledger is no reason, until the lease must have run out
+            reason = None  # keep running on a locked ledger, until the lease must have expired
         if reason or self.given_up:
             return reason
         if self._overdue:
@@ -255,7 +262,10 @@ class _LeaseChecker:
         return describe(work) if by_another else None
 
     def _ended_by_holder(self, tx: Tx) -> bool:
-        """By the event that followed our claim: the item may have moved on again since."""
+        """Return whether the program itself gave up the lease.
+
+        This reads the first status change after our claim, as the item may have changed since.
+        """
         claimed_at = self._claimed.status_since
         changes = (event for event in events.of_work(tx, self._claimed.work_id) if event.to_status)
         for change in changes:
@@ -270,12 +280,13 @@ class _LeaseChecker:
 
 
 def _supervise(program: Program, lease: Lease, checker: _LeaseChecker) -> str | None:
-    """Returns None when the program ends, or earlier with the reason to stop it."""
+    """Wait for the program to end and return None, or return early with a reason to stop it."""
     while True:
         program.poll(_POLL_EVERY)
         suspended = program.suspended_by is not None
         if suspended:
-            with lease._lock:  # suspended in mid-renewal, we would keep the ledger locked
+            # Block renewals first: if we were suspended during one, the ledger would stay locked.
+            with lease._lock:
                 program.suspend_self()
             program.poll(_POLL_EVERY)
         if program.exit is not None:

@@ -1,8 +1,8 @@
-"""One execution of a program, in a process group of its own.
+"""Runs one execution of a program, in a process group of its own.
 
-The group is what lets us stop all that the program started. It also hides the program from the
-shell's job control, so we stand in: we pass on signals, lend the terminal to whichever side asks
-for it, and suspend ourselves when the program is suspended.
+The group lets us stop every process that the program started. It also hides the program from the
+shell's job control, so we do that job: we forward signals, give the terminal to whichever group
+asks for it, and suspend ourselves when the program is suspended.
 """
 
 import os
@@ -32,12 +32,12 @@ class CannotStart(Exception):
 class Exit:
     status: int  # as a shell reports it
     killed_by: int | None = None
-    interrupted_by: Signals | None = None  # it ended because the user told it to
+    interrupted_by: Signals | None = None  # the user's SIGINT or SIGTERM, if that ended it
     by_keyboard: bool = False  # a Ctrl-C that reached the program's group, and not ours
 
 
 class Program:
-    """Get one from `started`."""
+    """A running program and its process group. Get one from `started`."""
 
     def __init__(self, process: subprocess.Popen[bytes], inbox: Inbox, interactive: bool) -> None:
         self.exit: Exit | None = None
@@ -48,10 +48,11 @@ class Program:
         self._forwarded_suspend = False
 
     def poll(self, timeout: float) -> None:
-        """Pass on signals and note what became of the program, waiting up to `timeout` for news."""
+        """Wait up to `timeout` for signals and forward them. Then note an exit or a suspension."""
         for number in self._inbox.take(timeout):
             if number in signals.WANTS_TERMINAL and terminal.held_by(self._group):
-                terminal.give(os.getpgrp())  # a neighbour in our pipeline was stopped for asking
+                # Another process in our pipeline, such as a pager, needs the terminal.
+                terminal.give(os.getpgrp())
                 group.send(os.getpgrp(), SIGCONT)
             elif number in signals.SUSPENDING:
                 self._forwarded_suspend = True
@@ -66,14 +67,14 @@ class Program:
                 self._on_exit(os.waitstatus_to_exitcode(state))
 
     def suspend_self(self) -> None:
-        """Returns when the shell continues us. The program stays suspended until `resume`."""
+        """Suspend us until the shell continues us. The program stays suspended until `resume`."""
         number = self.suspended_by if self.suspended_by in signals.SUSPENDING else SIGTSTP
         self.take_terminal_back()
         with signals.default_action(number):
             if self._forwarded_suspend:
                 signal.raise_signal(number)
             else:
-                group.send(os.getpgrp(), number)  # all that the terminal would have stopped
+                group.send(os.getpgrp(), number)  # our whole pipeline, as the terminal would
 
     def resume(self) -> None:
         if self._interactive and terminal.in_foreground():
@@ -106,14 +107,14 @@ class Program:
     def _on_stop(self, number: Signals) -> None:
         has_terminal = terminal.held_by(self._group)
         if self._forwarded_suspend:
-            # Even if it stopped for the terminal first: continuing it would discard the Ctrl-Z.
+            # Leave it suspended even if it stopped to get the terminal, or the Ctrl-Z is lost.
             self.suspended_by = number
         elif number in signals.WANTS_TERMINAL and (has_terminal or terminal.in_foreground()):
             terminal.give(self._group)
             self.resume()
         elif has_terminal or number in signals.WANTS_TERMINAL:
             self.suspended_by = number
-        # Otherwise someone stopped the program alone, and it is theirs to continue.
+        # Otherwise someone sent a stop signal to the program alone, and they must continue it.
 
     def _on_exit(self, code: int) -> None:
         self._process.returncode = code
@@ -138,7 +139,7 @@ def started(
     in_foreground = interactive and terminal.in_foreground()
 
     def before_exec() -> None:
-        # Done by the child, so that the program has no moment without its guard or its terminal.
+        # This runs in the child, so that the program never runs without its guard or its terminal.
         guard.watch(os.getpid())
         if in_foreground:
             terminal.give(os.getpid())
@@ -165,7 +166,10 @@ def started(
 
 
 def pass_on_interrupt(exit: Exit) -> None:
-    """At a terminal, die of the Ctrl-C too: a shell leaves its loop or script only for that."""
+    """If SIGINT ended the program at a terminal, end this process with SIGINT too.
+
+    A shell leaves its loop or script only when its child dies from that signal.
+    """
     if SIGINT in (exit.killed_by, exit.interrupted_by) and terminal.in_foreground():
         with signals.default_action(SIGINT):
             if exit.by_keyboard:

@@ -1,4 +1,4 @@
-"""Signals as a queue, so that no handler cuts into a transaction."""
+"""Puts signals in a queue to handle later, so that no signal handler interrupts a transaction."""
 
 import signal
 from collections.abc import Iterable, Iterator
@@ -18,8 +18,8 @@ class Inbox:
 
     @contextmanager
     def catching(self, numbers: Iterable[Signals]) -> Iterator[None]:
-        # What our caller ignores (nohup does) stays ignored, so that the program inherits that.
-        # SIGCHLD cannot: ignoring it throws away the program's exit status.
+        # A signal that is already ignored, as under nohup, stays so for the program to inherit.
+        # SIGCHLD is always caught, because ignoring it would discard the program's exit status.
         before = {
             number: signal.signal(number, lambda caught, _: self._queue.put(Signals(caught)))
             for number in numbers
@@ -32,7 +32,7 @@ class Inbox:
                 signal.signal(number, handler)
 
     def take(self, timeout: float = 0) -> Iterator[Signals]:
-        """All that have come, after waiting up to `timeout` for the first."""
+        """Yield every queued signal, after waiting up to `timeout` for the first."""
         try:
             yield self._queue.get(timeout=timeout)
             while True:
@@ -43,7 +43,7 @@ class Inbox:
 
 @contextmanager
 def default_action(number: Signals) -> Iterator[None]:
-    """Within this, the signal does what it does to a process that has no handler."""
+    """Give the signal its default action within the block, as if it had no handler."""
     before = signal.signal(number, signal.SIG_DFL)
     try:
         yield

@@ -1,4 +1,4 @@
-"""The controlling terminal, which only one process group at a time may read."""
+"""Checks and sets which process group has the terminal. Only that group may read from it."""
 
 import os
 from contextlib import suppress
@@ -9,7 +9,7 @@ from worklane.runner import signals
 
 
 def held_by(group: int) -> bool:
-    """False too where there is no terminal, or it has hung up."""
+    """Return whether `group` has the terminal. False if there is none, or it has hung up."""
     with suppress(OSError), _open() as tty:
         return os.tcgetpgrp(tty.fileno()) == group
     return False
@@ -20,12 +20,12 @@ def in_foreground() -> bool:
 
 
 def interactive() -> bool:
-    """False in a pipeline, where a neighbour such as a pager may be the one that reads keys."""
+    """Return whether all stdio is a terminal. In a pipeline, a pager may need the keyboard."""
     return all(os.isatty(stream) for stream in (0, 1, 2))
 
 
 def give(group: int) -> None:
-    # From the background this is allowed only while SIGTTOU cannot be delivered.
+    # A background process may do this only while it blocks or ignores SIGTTOU.
     with suppress(OSError), _open() as tty, signals.blocked(SIGTTOU):
         os.tcsetpgrp(tty.fileno(), group)
 

@@ -1,1 +1,1 @@
-"""The commands. `cli/app.py` lists them, and imports only the one that is run."""
+"""Defines the commands. `cli/app.py` lists them, and imports only the one that is run."""

@@ -1,1 +1,1 @@
-"""The forms in which commands print: tables, labelled lines, CSV, progress bars and logs."""
+"""Formats what commands print: tables, labelled lines, CSV, progress bars and logs."""

@@ -1,4 +1,4 @@
-"""Labelled lines, as `show` and `plan show` print them."""
+"""Prints lines with a label in the left margin, for `show` and `plan show`."""
 
 import shutil
 import textwrap
@@ -9,7 +9,7 @@ from worklane.model.input.values import dump_json
 from worklane.model.output.text import printable, shorten
 
 _MARGIN = 10
-_MAX_VALUE_LENGTH = 400  # --json has the rest
+_MAX_VALUE_LENGTH = 400  # --json prints values whole
 
 
 def brief(value: Any) -> str:
@@ -17,7 +17,7 @@ def brief(value: Any) -> str:
 
 
 def print_entry(label: str, text: str, indent: int = 0, *, wrap: bool = True) -> None:
-    """Every line of `text` stays right of the margin, so none can pass for an entry."""
+    """Print `text` to the right of the margin, so that no line of it can look like a label."""
     margin = _MARGIN + indent
     width = max(shutil.get_terminal_size().columns - margin, 30)
     for paragraph in map(printable, text.splitlines() if wrap else [text]):

@@ -1,4 +1,4 @@
-"""The log of a command that keeps running: one line to an entry, on stderr."""
+"""Writes the log of a long-running command to stderr, one line for each entry."""
 
 import logging
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _MAX_MESSAGE_LENGTH = 1000
 class _StderrHandler(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
-        self._context = copy_context()  # other threads log too, and must also know of --json
+        self._context = copy_context()  # so that entries from other threads follow --json too
 
     def emit(self, record: logging.LogRecord) -> None:
         at, level = iso(record.created), record.levelname.lower()
@@ -29,7 +29,7 @@ class _StderrHandler(logging.Handler):
 
 @contextmanager
 def to_stderr() -> Iterator[None]:
-    """worklane's own entries from `info` up, and the libraries' from `warning`."""
+    """Log worklane's own entries from `info` up, and those of libraries from `warning` up."""
     handler, ours = _StderrHandler(), logging.getLogger("worklane")
     level = ours.level
     logging.root.addHandler(handler)

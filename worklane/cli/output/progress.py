@@ -1,4 +1,4 @@
-"""A progress bar on stderr, when a person is there to see it."""
+"""Shows a progress bar on stderr, if that is a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress_bar(title: str, *, wanted: bool = True) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with how much is done, and of how much."""
+    """Yield a function to call with the amount done and the total."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda done, total: None
         return

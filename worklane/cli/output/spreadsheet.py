@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet shows as it is written, and never runs."""
+"""Writes CSV that a spreadsheet shows as text, and never runs as a formula."""
 
 import csv
 import json

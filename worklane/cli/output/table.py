@@ -1,6 +1,6 @@
-"""Plain columns, one line to a row.
+"""Prints plain columns that fit the terminal, one line for each row.
 
-Not rich's tables: importing them would take longer than all the rest of `worklane list`.
+It does not use rich's tables: importing them takes longer than all the rest of `worklane list`.
 """
 
 import shutil
@@ -14,9 +14,9 @@ _GAP = "  "
 
 
 class Table:
-    """Only the `flexible` columns are ever cut to fit the terminal.
+    """A table in which only the `flexible` columns are cut to fit the terminal.
 
-    `room_for` is a row that sizes the columns but is not shown, for rows that are yet to come.
+    `room_for` is a sample row that is not shown. It reserves width for rows that are printed later.
     """
 
     def __init__(

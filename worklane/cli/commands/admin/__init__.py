@@ -1,1 +1,1 @@
-"""Commands that look after a whole ledger."""
+"""Defines the commands that check and maintain a whole ledger."""

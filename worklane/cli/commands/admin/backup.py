@@ -1,4 +1,4 @@
-"""`backup`: one moment of the ledger, in a file."""
+"""Defines `worklane backup`, which writes a consistent copy of the ledger to a file."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,15 +14,15 @@ from worklane.settings import Settings, is_url
 
 
 def backup(
-    destination: Annotated[str, typer.Argument(metavar="DEST", help="A file that is not there.")],
+    destination: Annotated[str, typer.Argument(metavar="DEST", help="The new file to write.")],
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
 ) -> None:
     """Write a consistent, checked copy of the ledger.
 
-    Work goes on meanwhile. DEST is a SQLite ledger, whichever the database. To restore it, use
-    `worklane copy DEST LEDGER`.
+    The ledger stays usable during the backup. DEST must not exist yet. It is always a SQLite file,
+    even for a PostgreSQL ledger. To restore it, use `worklane copy DEST LEDGER`.
 
     Examples:
       worklane backup /var/backups/worklane/monday.db

@@ -1,4 +1,4 @@
-"""`copy`: a whole ledger, from one database to another."""
+"""Defines `worklane copy`, which copies a whole ledger from one database to another."""
 
 from typing import Annotated
 
@@ -14,14 +14,14 @@ from worklane.settings import Settings
 
 def copy(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A path or a URL.")],
-    destination: Annotated[str, typer.Argument(metavar="DEST", help="One that holds no work.")],
+    destination: Annotated[str, typer.Argument(metavar="DEST", help="A ledger with no work yet.")],
     config: Config = None,
     as_json: Json = False,
 ) -> None:
     """Copy a ledger between SQLite and PostgreSQL.
 
     Everything is copied, live leases and waits included, and every row is read back and compared.
-    SOURCE is left as it is. Stop what writes to it first.
+    SOURCE is not changed. First stop every process that writes to it.
 
     Examples:
       worklane copy work.db postgresql://worklane@localhost/app

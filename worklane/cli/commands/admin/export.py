@@ -1,4 +1,4 @@
-"""`export`: work as JSON Lines or CSV."""
+"""Defines `worklane export`, which writes items to stdout as JSON Lines or CSV."""
 
 import io
 import json
@@ -44,7 +44,7 @@ def export(
 ) -> None:
     """Stream work as JSON Lines or CSV, oldest first.
 
-    A time with no offset is local.
+    A time with no UTC offset is read as local time.
 
     Examples:
       worklane export --events | gzip
@@ -52,7 +52,7 @@ def export(
     """
     as_csv = Format.parse(form, "--format") is Format.CSV
     if as_csv and as_json:
-        raise InvalidInput("--format csv and --json are two forms of one answer: give one of them")
+        raise InvalidInput("--format csv and --json cannot be used together: give one of them")
     with maintenance.open_unchanged(db, Settings.load(config)) as ledger:
         now = ledger._now()
         wanted = exporting.Selection(
@@ -67,7 +67,7 @@ def export(
         try:
             _write(records, as_csv, events)
         except BrokenPipeError:
-            raise  # the reader has seen enough
+            raise  # the reader, such as `head`, has closed the pipe, which is not a storage error
         except OSError as error:
             raise StorageError(
                 f"cannot write the export ({error.strerror}), so it is incomplete: "
@@ -82,11 +82,11 @@ def _write(records: Iterator[exporting.Record], as_csv: bool, events: bool) -> N
         spreadsheet.write(sys.stdout, _columns() + ["events"] * events, records)
     else:
         sys.stdout.writelines(f"{json.dumps(record)}\n" for record in records)
-    sys.stdout.flush()  # here, so that a full disk is an error
+    sys.stdout.flush()  # flush now, so that a full disk is reported as an error
 
 
 def _columns() -> list[str]:
-    """Known without an item to look at, so that an empty export has its heading."""
+    """Take the column names from a blank item, so that an empty export still has its heading."""
     blank = Work(
         work_id="", source_system=Source.MANUAL, source_id="", policy=Policy(),
         status_since=0, created_at=0, updated_at=0,

@@ -1,4 +1,4 @@
-"""`status` and `doctor`: is all well?"""
+"""Defines `worklane status` and `worklane doctor`, which check the ledger and the monitor."""
 
 import shutil
 import textwrap
@@ -24,14 +24,15 @@ _ERROR_NAMES = {
 
 
 def status(
-    short: Annotated[bool, typer.Option("--short", help="One word, for a status bar.")] = False,
+    short: Annotated[bool, typer.Option("--short", help="Print only the state.")] = False,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Count the work, and check the monitor, the spool and the latest writes.
+    """Count the items, and report whether the ledger is healthy.
 
-    The state is ok, unmonitored, degraded or down. The exit status is 1 unless it is ok.
+    It checks the monitor, the spool and the latest writes. The state is ok, unmonitored, degraded
+    or down. The exit status is 1 unless the state is ok.
 
     Examples:
       worklane status
@@ -39,7 +40,7 @@ def status(
       worklane status --json | jq .counts.running
     """
     if short and as_json:
-        raise InvalidInput("--short and --json are two forms of one answer: give one of them")
+        raise InvalidInput("--short and --json cannot be used together: give one of them")
     snapshot = of_location(db, Settings.load(config))
     print(render(snapshot, "json" if as_json else "short" if short else "text"), flush=True)
     if problem := trouble(snapshot):

@@ -1,4 +1,4 @@
-"""`prune`: remove finished work that is past its retention."""
+"""Defines `worklane prune`, which removes finished items that are past their retention."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,7 @@ from worklane.settings.retention import RetentionSettings, Rule
 
 def prune(
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Count what would go, and change nothing.")
+        bool, typer.Option("--dry-run", help="Only count what would be removed.")
     ] = False,
     max_age: Annotated[
         str | None, option("--max-age", "DURATION", "Prune what finished longer ago than this.")
@@ -30,7 +30,7 @@ def prune(
     ] = None,
     status: Statuses = None,
     archive_dir: Annotated[
-        str | None, option("--archive-dir", "DIR", "Write what goes to JSON Lines here first.")
+        str | None, option("--archive-dir", "DIR", "First save the items here, as JSON Lines.")
     ] = None,
     db: Db = None,
     config: Config = None,
@@ -38,8 +38,8 @@ def prune(
 ) -> None:
     """Remove finished work that is past its retention.
 
-    The rules are those of [retention], unless --max-age or --max-count replaces them. Live work
-    stays, and so does all that it needs.
+    The rules come from [retention] in the settings, unless --max-age or --max-count replaces them.
+    Unfinished items are never removed, nor are the items that they need.
 
     Examples:
       worklane prune --dry-run
@@ -67,7 +67,8 @@ def prune(
     session.print_line(f"{verb} {total:,} item{'s' * (total != 1)}{by_status and ': '}{by_status}")
     if pruned.held:
         session.print_line(
-            f"held {pruned.held:,} more, for a relative, an effect, a notice or a worktree"
+            f"held {pruned.held:,} more, which have a related item that is not due, "
+            "an unknown effect, an undelivered escalation or a worktree"
         )
 
 

@@ -1,4 +1,4 @@
-"""`schedules`: when each runs next, and how it last went."""
+"""Defines `worklane schedules`, which shows each schedule's next and last scheduled run."""
 
 from datetime import datetime, tzinfo
 from typing import TYPE_CHECKING, Any
@@ -42,7 +42,7 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
             f"no schedules: add a [[schedule]] to {settings.path or 'a settings file'}"
         )
     if no_monitor:
-        session.warn("no monitor is running, so nothing will fire: start `worklane monitor`")
+        session.warn("no monitor is running, so no schedule will run: start `worklane monitor`")
 
 
 def _record(state: "ScheduleState") -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""`token`: who may call the HTTP server."""
+"""Defines `worklane token`, which creates, lists and revokes the HTTP server's access tokens."""
 
 from typing import Annotated
 
@@ -11,7 +11,7 @@ from worklane.cli.subcommands import Subcommands
 from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.model.times import iso
 
-Name = Annotated[str, typer.Argument(metavar="NAME", help="The token's name, and its actor.")]
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The token's name, shown in events.")]
 
 
 def create(
@@ -61,7 +61,7 @@ def list_tokens(db: Db = None, config: Config = None, as_json: Json = False) -> 
 
 
 def revoke(name: Name, db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """End a token at once, on every server of this ledger.
+    """Revoke a token at once, on every server of this ledger.
 
     Examples:
       worklane token revoke agent-1

@@ -1,4 +1,4 @@
-"""`plan`: goals split into steps, which validators complete."""
+"""Defines `worklane plan`, for goals that are split into steps which validators check."""
 
 from worklane.cli.commands.plan import executor, orchestrator, reading
 from worklane.cli.subcommands import Subcommands
@@ -6,8 +6,9 @@ from worklane.cli.subcommands import Subcommands
 plan = Subcommands(
     """Carry out plans whose steps are verified.
 
-    An orchestrator creates a plan, approves and applies policy. An executor starts its own steps
-    and proposes results. While WORKLANE_LEASE_TOKEN is set, you are an executor.
+    An orchestrator creates a plan, approves steps, and decides what to do when one fails. An
+    executor starts its own steps and proposes results. While WORKLANE_LEASE_TOKEN is set, you are
+    an executor.
 
     Examples:
       worklane plan create plan.json

@@ -1,4 +1,4 @@
-"""The executor's `plan` commands. An orchestrator may also note, block and unblock."""
+"""Defines the executor's `plan` commands. An orchestrator may also note, block and unblock."""
 
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from worklane.model.output.text import quoted
 from worklane.plans.snapshot import Plan
 
 AgentName = Annotated[
-    str | None, option("--agent", "NAME", "Who the journal names. Default: operator:LOGIN.")
+    str | None, option("--agent", "NAME", "Who is acting. Default: operator:LOGIN.")
 ]
 RequestId = Annotated[
     str, typer.Argument(metavar="REQUEST", help="The runtime's id for the request.")
@@ -23,7 +23,9 @@ RequestId = Annotated[
 def start(
     plan_id: PlanId,
     step_id: StepId,
-    agent: Annotated[str, option("--agent", "NAME", "You: the step's owner_agent.")],
+    agent: Annotated[
+        str, option("--agent", "NAME", "Your name. It must be the step's owner_agent.")
+    ],
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -49,16 +51,16 @@ def propose(
     plan_id: PlanId,
     step_id: StepId,
     result: Annotated[str, option("--result", "TEXT", "What you did, in your words.")],
-    evidence: Annotated[str | None, json_option("--evidence", "What shows it")] = None,
+    evidence: Annotated[str | None, json_option("--evidence", "Evidence for the result")] = None,
     token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Say that a step is done, and have that verified.
+    """Report that a step is done, and have it verified.
 
-    It returns with the verdict, and the exit status is 4 if that goes against the step. Either
-    way the token is spent.
+    It waits for the validator's verdict, and the exit status is 4 if the step does not pass. In
+    both cases the token can no longer be used.
 
     Examples:
       worklane plan propose "$plan" fix --token "$token" --result "Rounded"
@@ -68,7 +70,8 @@ def propose(
 
     def send_proposal(work_id: str, token: str | None) -> Plan:
         token = targeting.require_token(token, "propose")
-        owner = plans_for(ledger, step.owner_agent)  # the token says whether that is so
+        # Act as the step's owner. `propose` checks that claim against the token.
+        owner = plans_for(ledger, step.owner_agent)
         return owner.propose(plan_id, step_id, result, token=token, evidence=evidence_value)
 
     with open_ledger(db, config) as ledger:
@@ -84,7 +87,7 @@ def note(
     plan_id: PlanId,
     key: Annotated[str, typer.Argument(metavar="KEY", help="The note's name.")],
     value: Annotated[
-        str | None, typer.Argument(metavar="TEXT", help="What to write under it.")
+        str | None, typer.Argument(metavar="TEXT", help="The text. Leave it out to read.")
     ] = None,
     agent: AgentName = None,
     db: Db = None,
@@ -121,9 +124,9 @@ def block(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Record that a teammate awaits a permission.
+    """Record that an agent is waiting for a permission.
 
-    The same request again counts as its next attempt.
+    Repeating a request's id counts as the next attempt of that request.
 
     Examples:
       worklane plan block "$plan" grant-7 --reason "Needs the network"
@@ -142,7 +145,9 @@ def unblock(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Record how that request ended. It grants nothing.
+    """Record how a permission request ended.
+
+    This only records the answer. The agent's runtime is what grants the permission.
 
     Examples:
       worklane plan unblock "$plan" grant-7

@@ -1,4 +1,4 @@
-"""The orchestrator's `plan` commands."""
+"""Defines the orchestrator's `plan` commands."""
 
 from typing import Annotated
 
@@ -18,8 +18,8 @@ from worklane.cli.options import Config, Db, Json, option, read_bytes
 from worklane.plans.format.extraction import MAX_SOURCE_SIZE, decoded
 from worklane.plans.format.parser import parse_plan
 
-Reason = Annotated[str, option("--reason", "TEXT", "Why, for the journal.")]
-OptionalReason = Annotated[str | None, option("--reason", "TEXT", "Why, for the journal.")]
+Reason = Annotated[str, option("--reason", "TEXT", "Why. Kept in the plan journal.")]
+OptionalReason = Annotated[str | None, option("--reason", "TEXT", "Why. Kept in the plan journal.")]
 
 
 def create(
@@ -38,7 +38,7 @@ def create(
 ) -> None:
     """Check a plan, add it to the ledger, and print its id.
 
-    The JSON may stand alone or amid prose. Every fault in it is listed.
+    The file may have other text around the JSON. If the plan is invalid, every fault is listed.
 
     \b
     {"goal": "Fix the totals",
@@ -121,16 +121,16 @@ def policy(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Decide on a step that failed or was interrupted.
+    """Decide what to do with a failed or interrupted step.
 
     \b
     retry             Run it again, up to plans.max_retries times.
     change_agent      Give it to --new-agent.
     change_validator  Run it again under --new-validator.
     decompose         Replace it with --new-steps.
-    skip              Complete it unverified.
+    skip              Complete it without verifying it.
     abort             Fail the plan.
-    escalate          Pause the plan for a person.
+    escalate          Pause the plan until a person decides.
 
     Examples:
       worklane plan policy "$plan" fix retry --reason "One case is left"
@@ -156,7 +156,7 @@ def pause(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Let no step start until the plan is resumed.
+    """Pause a plan, so that no step starts until it is resumed.
 
     Examples:
       worklane plan pause "$plan" --reason "Release freeze"
@@ -173,9 +173,9 @@ def resume(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Set a paused plan running.
+    """Resume a paused plan.
 
-    Only from the session that created it, and within plans.stale_ttl.
+    Only the session that created the plan can resume it, and only within plans.stale_ttl.
 
     Examples:
       worklane plan resume "$plan"
@@ -189,7 +189,7 @@ def resume(
 
 
 def _text_or_file(value: str | None, flag: str) -> str | None:
-    """Unlike `options.read_json`, this leaves the text to the reader of plans."""
+    """Return the option's text, or that of `@FILE` or stdin. The plan parser reads the JSON."""
     if value and (value == "-" or value.startswith("@")):
         return _read_text(value.removeprefix("@"), flag)
     return value

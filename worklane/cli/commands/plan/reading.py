@@ -1,4 +1,4 @@
-"""The `plan` commands that look."""
+"""Defines the `plan` commands that list and show plans."""
 
 from typing import Annotated
 
@@ -52,7 +52,7 @@ def list_plans(
 def resumable(
     session_key: SessionKey = None,
     message: Annotated[
-        str | None, option("--message", "TEXT", "List none unless this asks to go on.")
+        str | None, option("--message", "TEXT", "List plans only if this text asks to resume.")
     ] = None,
     db: Db = None,
     config: Config = None,
@@ -84,7 +84,7 @@ def show(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json = 
 
 
 def journal(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """List the events that made the plan what it is.
+    """List the events in a plan's journal.
 
     Long values are shortened. --json has everything.
 
@@ -106,10 +106,11 @@ def active(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Print the id of the step to attend to.
+    """Print the id of the step to work on next.
 
-    That is one that awaits a decision, or is under way, or can start. An executor is not told of
-    decisions. With none, the exit status is 3.
+    That is a step that awaits a decision, or else one that is under way, or else one that can
+    start. An executor sees only its own steps, and no decisions. If there is no such step, the exit
+    status is 3.
 
     Examples:
       step=$(worklane plan active "$plan" --agent coder)

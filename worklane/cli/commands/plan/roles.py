@@ -1,4 +1,4 @@
-"""What a `plan` command does around its work: take a role, and report a refusal."""
+"""Opens plans in the caller's role for a `plan` command, and explains why a call was refused."""
 
 import os
 from collections.abc import Iterator
@@ -35,10 +35,10 @@ def open_ledger(db: str | None, config: str | None) -> Iterator[Ledger]:
 
 
 def plans_for(ledger: Ledger, agent: str | None = None) -> Plans:
-    """An executor's if an agent is named or a token is set, and else an orchestrator's.
+    """Open plans as an executor if an agent is named or a token is set, else as an orchestrator.
 
-    Whether the token still holds anything is not asked: a proposal spends it just when the step
-    comes up for approval.
+    A token counts even if its lease has ended. A proposal ends the lease, and the executor could
+    otherwise approve its own step.
     """
     if agent is None and TOKEN_VARIABLE not in os.environ:
         return Plans(ledger)

@@ -1,4 +1,4 @@
-"""A plan in words: how it stands, and what is to be done next."""
+"""Prints a plan for a person: its state, its steps, and what to do next."""
 
 import shlex
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 Facts = Iterator[tuple[str, str]]
 
 _COMPLETION_WORDS = {"skip": "skipped", "decompose": "decomposed", "approval": "approved"}
-_OUTPUT_LINES = 20  # a tool sums up at the end; --json has the rest
+_OUTPUT_LINES = 20  # the last lines, where tools print their summary; --json has them all
 _MAX_NEXT_ACTIONS = 5
 
 
@@ -38,7 +38,7 @@ def print_plan(plan: Plan) -> None:
             print_entries([("step", step.id), ("id", step.work_id), *_step_facts(step)])
             if step.worktree:
                 print_entry("worktree", step.worktree, wrap=False)
-            if step.status is not StepStatus.IN_PROGRESS:  # or they are an earlier attempt's
+            if step.status is not StepStatus.IN_PROGRESS:  # else it is an earlier proposal
                 print_entries(_proposal_facts(step))
             _print_output(step.output)
     print()
@@ -46,7 +46,7 @@ def print_plan(plan: Plan) -> None:
 
 
 def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
-    """A plan that a command has just changed, and the step that it was about."""
+    """Print a plan that a command has just changed, and the step that the command named."""
     if as_json:
         session.print_json(plan.to_json())
         return
@@ -62,7 +62,7 @@ def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
 
 
 def item_facts(plan: Plan, work_id: str) -> Facts:
-    """What `show` adds for the plan's item, or for a step's."""
+    """Return the lines that `worklane show` adds for the item of a plan or of a plan step."""
     if work_id == plan.plan_id:
         return _text_facts(plan=_plan_state(plan), goal=plan.goal, session=plan.session_key)
     step = next(step for step in plan.steps if step.work_id == work_id)
@@ -170,4 +170,5 @@ def _print_output(output: str | None) -> None:
 
 
 def _text_facts(**facts: str | bool | None) -> Facts:
+    """Pair each label with its text, and leave out those whose value is None or False."""
     return ((label, fact) for label, fact in facts.items() if isinstance(fact, str))

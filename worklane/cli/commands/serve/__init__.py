@@ -1,1 +1,1 @@
-"""Commands that keep running, or that another program calls."""
+"""Defines the commands that keep running, or that another program calls."""

@@ -1,4 +1,7 @@
-"""`worklane hook`: its help and its settings block. Events take the way of `quickhook`."""
+"""Defines the help of `worklane hook`, and prints the settings that install the hook.
+
+Events normally bypass this module: `cli.main` sends them straight to `fast_hook`.
+"""
 
 import json
 import os
@@ -43,7 +46,10 @@ def hook(
 
 
 def _explicit_options(db: str | None, config: str | None) -> list[str]:
-    """Hooks run in each project's folder, and perhaps without this shell's variables."""
+    """Return the --config and --db options that make the hook use this shell's ledger.
+
+    Hooks run in each project's folder, and perhaps without this shell's variables.
+    """
     settings = Settings.load(config)
     options = ["--config", str(settings.path)] if settings.path else []
     if db is None and not os.environ.get("WORKLANE_DB"):

@@ -1,4 +1,4 @@
-"""`mcp`: tools for one agent."""
+"""Defines `worklane mcp`, which serves one agent's tools over the Model Context Protocol."""
 
 import signal
 from importlib.util import find_spec
@@ -13,7 +13,9 @@ from worklane.plans.snapshot import Role
 
 
 def mcp(
-    agent: Annotated[str, option("--agent", "NAME", "The agent, as plans name it.")],
+    agent: Annotated[
+        str, option("--agent", "NAME", "The agent's name, as in a step's owner_agent.")
+    ],
     role: Annotated[str, option("--role", "ROLE", "orchestrator or executor.")],
     db: Db = None,
     config: Config = None,
@@ -21,15 +23,15 @@ def mcp(
 ) -> None:
     """Serve an agent's tools over MCP, on stdin and stdout.
 
-    The agent's MCP client runs this. It renews the lease on each step that the agent starts, and
-    once it ends those steps are interrupted.
+    The agent's MCP client runs this. It renews the lease on each step that the agent starts. When
+    it exits, those steps are interrupted.
 
     Examples:
       worklane mcp --agent lead --role orchestrator
       worklane mcp --agent coder --role executor
     """
     name, chosen = values.name(agent, "--agent"), Role.parse(role, "--role")
-    if not find_spec("mcp_types"):  # which tells version 2 of the SDK from version 1
+    if not find_spec("mcp_types"):  # only version 2 of the SDK has this module
         raise InvalidInput("this needs version 2 of the MCP SDK: install worklane's `mcp` extra")
 
     from worklane.mcp import server
@@ -37,6 +39,7 @@ def mcp(
 
     with logs.to_stderr(), Ledger(db, settings=config, actor=name) as ledger:
         served = Agent(ledger, name, chosen)
-        # A KeyboardInterrupt would wait for the thread that reads stdin, renewing all the while.
+        # Let Ctrl-C kill the process. A KeyboardInterrupt would wait for the thread that reads
+        # stdin, and leases would be renewed during that wait.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         server.serve(served)

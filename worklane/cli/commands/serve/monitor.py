@@ -1,4 +1,4 @@
-"""`monitor`: the daemon, or one sweep of it."""
+"""Defines `worklane monitor`, which runs the monitor as a daemon or for one sweep."""
 
 from dataclasses import replace
 from typing import Annotated
@@ -13,7 +13,7 @@ from worklane.settings import Settings, parse_listen
 
 
 def monitor(
-    once: Annotated[bool, typer.Option("--once", help="Sweep once, serve nothing, exit.")] = False,
+    once: Annotated[bool, typer.Option("--once", help="Sweep once, then exit.")] = False,
     listen: Annotated[
         str | None, option("--listen", "HOST:PORT", "Where to serve /metrics and /healthz, or off.")
     ] = None,
@@ -23,8 +23,8 @@ def monitor(
 ) -> None:
     """Renew and expire leases, and apply timeouts and retries.
 
-    It logs to stderr. SIGTERM stops it, and SIGHUP reloads the settings. With a lapsed lease to
-    expire, --once first gives its holder one renewal interval.
+    It logs to stderr. SIGTERM stops it, and SIGHUP reloads the settings. --once serves no metrics.
+    If it finds a lapsed lease, it first gives the holder one renewal interval to renew.
 
     Examples:
       worklane monitor

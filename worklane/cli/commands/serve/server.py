@@ -1,4 +1,4 @@
-"""`serve`: the HTTP API and the dashboard."""
+"""Defines `worklane serve`, which serves the HTTP API and the dashboard."""
 
 import os
 from contextlib import closing, suppress
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def serve(
     listen: Annotated[
-        str | None, option("--listen", "HOST:PORT", "Default: 127.0.0.1:8748. Port 0 is any.")
+        str | None, option("--listen", "HOST:PORT", "Default: 127.0.0.1:8748. Port 0 picks one.")
     ] = None,
     with_monitor: Annotated[
         bool, typer.Option("--with-monitor", help="Run the monitor in this process too.")
@@ -58,17 +58,19 @@ def serve(
             if with_monitor:
                 from worklane.monitor.daemon import Monitor
 
-                services.insert(0, Monitor(ledger))  # it may refuse a reload, so it is asked first
+                # The monitor goes first, because it may refuse a reload of the settings.
+                services.insert(0, Monitor(ledger))
             service.run(
                 services,
                 lambda: with_flags(Settings.load(config)),
-                # Last, so that a start which fails does not use up the one showing of the link.
+                # Make the first token only after a good start, as its link may be shown only once.
                 lambda: _print_address(server.url, first_token.ensure(ledger), as_json),
             )
 
 
 def _print_address(url: str, first: "FirstToken | None", as_json: bool) -> None:
-    # Output that goes to no terminal is likely to be kept, so it gets the secret once at most.
+    # Output that is not a terminal is probably a log. It gets the secret only when the token is
+    # new, and systemd's journal never gets it.
     shown = os.isatty(1) or (first and first.is_new and not _stdout_is_systemd_journal())
     link = f"{url}/sign-in?token={first.secret}" if first and shown else None
     if as_json:

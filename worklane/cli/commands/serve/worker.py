@@ -1,4 +1,4 @@
-"""`worker`: load an app, and run its tasks until a signal says to stop."""
+"""Defines `worklane worker`, which loads an app and runs its tasks until a signal stops it."""
 
 import logging
 import os
@@ -44,8 +44,8 @@ def worker(
 ) -> None:
     """Claim and run the tasks of a Python app.
 
-    It logs to stderr. On SIGTERM or Ctrl-C it claims no more, and hands back what has not finished
-    within --grace, at no cost in attempts. A second signal hands it back at once.
+    It logs to stderr. On SIGTERM or Ctrl-C it stops claiming. Items that do not finish within
+    --grace go back to the queue, and lose no attempt. A second signal puts them back at once.
 
     Examples:
       worklane worker tasks:app
@@ -65,7 +65,8 @@ def worker(
             unfinished = running.run(drain=drain)
         log.info(f"stopped, and handed back {unfinished} unfinished" if unfinished else "stopped")
         if unfinished:
-            # Their items may be another worker's by now, and a normal exit would wait for them.
+            # Exit at once. A normal exit would wait for the unfinished handlers, though another
+            # worker may hold their items by now.
             with suppress(OSError, AttributeError):
                 sys.stdout.flush()
             os._exit(0)
@@ -78,7 +79,7 @@ def _on_signals(stop: Callable[[], None]) -> Iterator[None]:
     def handle(number: int, _: object) -> None:
         if os.getpid() == worker_pid:
             stop()
-        else:  # a process that a handler forked must still die when it is told to
+        else:  # a process that a handler forked must still die from the signal
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
 

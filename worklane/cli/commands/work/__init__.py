@@ -1,1 +1,1 @@
-"""Commands that create, take, answer, end and show work."""
+"""Defines the commands that create, claim, answer, end and show items."""

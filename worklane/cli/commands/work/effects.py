@@ -1,4 +1,4 @@
-"""A handler's steps, and settling one whose outcome is unknown."""
+"""Defines `effects` and `resolve`, which list effects and settle those with unknown outcomes."""
 
 import json
 from typing import Annotated
@@ -17,7 +17,7 @@ from worklane.model.run_events import StepState
 
 
 def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """List a handler's steps or a run's effects, and what became of each.
+    """List a handler's steps or a run's effects, with outcomes.
 
     Examples:
       worklane effects "$id"
@@ -29,7 +29,7 @@ def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
     if as_json:
         session.print_json([step.to_json() for step in steps])
     elif not steps:
-        session.print_line(f"{work_id} has made no steps.")
+        session.print_line(f"{work_id} has recorded no steps.")
     else:
         rows = [(step.id, step.kind, step.state, _outcome(step)) for step in steps]
         Table(("STEP", "KIND", "STATE", "OUTCOME"), rows, flexible=["OUTCOME"]).print()
@@ -51,14 +51,14 @@ def resolve(
     work_id: WorkId,
     step: Annotated[str, typer.Argument(metavar="STEP", help="As `worklane effects` shows it.")],
     happened: Annotated[
-        bool, typer.Option("--happened", help="It took place, and is not to run again.")
+        bool, typer.Option("--happened", help="It took place: do not run it again.")
     ] = False,
-    value: Annotated[str | None, json_option("--value", "What the step is to return")] = None,
+    value: Annotated[str | None, json_option("--value", "What the step should return")] = None,
     not_happened: Annotated[
-        bool, typer.Option("--not-happened", help="It did not take place, and is to run.")
+        bool, typer.Option("--not-happened", help="It did not take place: run it.")
     ] = False,
     go_on: Annotated[
-        bool, typer.Option("--go-on", help="After a replay_mismatch: replays need not reach it.")
+        bool, typer.Option("--go-on", help="After replay_mismatch: let replays skip it.")
     ] = False,
     db: Db = None,
     config: Config = None,
@@ -66,11 +66,12 @@ def resolve(
 ) -> None:
     """Say whether an effect with an unknown outcome happened.
 
-    An item that waits for this is queued again once it has no unknown effect left. One that has
-    ended stays so until you requeue it.
+    A waiting item is queued again once it has no unknown effect left. A finished item stays
+    finished until you requeue it.
 
-    --not-happened also lets a step whose error was compensated run again. --go-on lets changed
-    code go on without a step of the journal, even if a new step then does the same thing.
+    --not-happened also lets a step whose error was compensated run again. --go-on is for changed
+    code that no longer reaches a step in the journal. Take care: a new step that does the same
+    thing will do it a second time.
 
     Examples:
       worklane resolve "$id" pay --happened --value '{"charge": "ch_81"}'

@@ -1,4 +1,4 @@
-"""Saying how work ended."""
+"""Defines `close-out`, `fail` and `cancel`, which record how an item or an attempt ended."""
 
 from typing import Annotated
 
@@ -30,9 +30,9 @@ def close_out(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """End work for good, with no retry.
+    """Give an item its final status, with no retry.
 
-    Repeating a close-out is harmless. Without a token it is recorded as an operator's act.
+    Repeating a close-out is harmless. Without a token, you act as an operator.
 
     Examples:
       worklane close-out "$id" --token "$token" --status done --output out.pdf
@@ -76,7 +76,7 @@ def fail(
     """Record a failure, and retry if the policy allows.
 
     By default the classes network, rate_limit and unavailable are retried, and no others.
-    Without a token it is recorded as an operator's act.
+    Without a token, you act as an operator.
 
     Examples:
       worklane fail "$id" --token "$token" --error-class network
@@ -100,7 +100,7 @@ def cancel(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """End work and its children now, whoever holds it.
+    """Cancel an item and its children, whoever holds them.
 
     Examples:
       worklane cancel "$id" --summary "no longer needed"

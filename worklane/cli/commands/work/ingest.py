@@ -1,4 +1,4 @@
-"""`ingest`: deliveries from a file or a pipe."""
+"""Defines `worklane ingest`, which creates items and replies from a file or a pipe."""
 
 import sys
 from contextlib import ExitStack
@@ -24,10 +24,10 @@ def ingest(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Take in messages, commands and scheduler runs.
+    """Add messages, commands and scheduled runs from JSON Lines.
 
-    Good lines are taken, and bad ones reported by number with exit status 2. A line that was taken
-    before makes no second item, so mend the file and run it again.
+    Valid lines are accepted. Invalid ones are reported by line number, and the exit status is 2.
+    Repeating a line adds no second item, so you can fix the file and ingest it again.
 
     Examples:
       worklane ingest deliveries.jsonl

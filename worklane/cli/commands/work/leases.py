@@ -1,4 +1,4 @@
-"""Taking a lease, and keeping it."""
+"""Defines `claim`, `resume`, `renew` and `activity`, which take a lease and keep it alive."""
 
 from typing import Annotated, Any
 
@@ -15,7 +15,7 @@ Owner = Annotated[str, option("--owner", "NAME", "Who will hold the lease.")]
 def claim(
     owner: Owner,
     work_id: Annotated[
-        str | None, typer.Argument(metavar="ID", help="This item, not the next in line.")
+        str | None, typer.Argument(metavar="ID", help="Claim this item, not the next one.")
     ] = None,
     source: Annotated[str | None, option("--source", "SOURCE", "Only this source's work.")] = None,
     task: Annotated[
@@ -56,18 +56,18 @@ def resume(
         str | None, option("--owner", "NAME", "Who will hold the lease. Default: a run's agent.")
     ] = None,
     checkpoint: Annotated[
-        str | None, option("--checkpoint", "ID", "The packet as of this checkpoint, not of now.")
+        str | None, option("--checkpoint", "ID", "Give the resume packet as of this checkpoint.")
     ] = None,
     incarnation: Incarnation = None,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Lease work that waits, and print its id and token.
+    """Lease a waiting item, and print its id and token.
 
-    It also takes work whose wait has just been answered, and a run whose agent has restarted. It
-    costs no attempt. The item is verified first, and parked for review if it fails. With --json,
-    a run comes with its resume packet.
+    It also takes an item whose wait has just been answered, and an outside run whose agent has
+    restarted. It uses up no attempt. The item's history is verified first, and if that fails the
+    item waits for a manual review. With --json, a run comes with its resume packet.
 
     Examples:
       read -r id token < <(worklane resume "$id" --owner agent-1)
@@ -81,7 +81,7 @@ def resume(
                 work_id, owner=owner, checkpoint_id=checkpoint, incarnation=incarnation
             )
         finally:
-            session.refresh_active_work(ledger)  # parking, too, changes what runs
+            session.refresh_active_work(ledger)  # a failed verification can also stop an item
     packet = {"packet": run.packet.to_json()} if run.event_count else {}
     _print_lease(run.work, run.token, as_json, **packet)
 
@@ -122,9 +122,9 @@ def activity(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Say that an owner is alive, so its leases are renewed.
+    """Report that an owner is alive, to keep its leases.
 
-    The monitor does the renewing. A new incarnation says that the owner has restarted, and its
+    The monitor then renews them. A new incarnation means that the owner has restarted, so its
     earlier leases are left to expire.
 
     Examples:

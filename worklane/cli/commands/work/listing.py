@@ -1,4 +1,4 @@
-"""`list`: the newest work, and changes to it as they come."""
+"""Defines `worklane list`, which prints the newest items and can watch for changes."""
 
 import re
 from collections.abc import Iterator
@@ -45,7 +45,7 @@ def list_work(
     statuses = [Status.parse(word, "status") for word in comma_separated(status)]
     sources = [Source.parse(word, "source") for word in comma_separated(source)]
     with session.open_ledger(db, config) as ledger:
-        batches = ledger._follow() if watch else None  # first, so that no change is missed
+        batches = ledger._follow() if watch else None  # before the list, to miss no change
         items = ledger.list_work(status=statuses, source=sources, limit=limit)
         if batches:
             changes = (
@@ -70,7 +70,7 @@ def list_work(
 def _changed_items(ledger: Ledger, batches: Iterator[list[Event]]) -> Iterator[Work]:
     for batch in batches:
         for work_id in dict.fromkeys(event.work_id for event in batch if event.to_status):
-            with suppress(NotFound):  # it has been removed since
+            with suppress(NotFound):  # the item was removed after the event
                 yield ledger.get(work_id)
 
 
@@ -98,7 +98,7 @@ def _label(work: Work) -> str:
         return f"{work.source_system} {work.source_id}"
     if work.claim_mode is ClaimMode.PLANNED:
         return f"step {work.source_id}" if work.parent_id else f"plan: {work.payload['goal']}"
-    if not re.fullmatch("[0-9a-f]{32}", work.source_id):  # one that was made up says nothing
+    if not re.fullmatch("[0-9a-f]{32}", work.source_id):  # a generated id is no use as a label
         return work.source_id
     command = work.payload.get("command") if isinstance(work.payload, dict) else None
     if isinstance(command, list):
@@ -113,5 +113,5 @@ def _detail(work: Work, now: float) -> str:
     if due := work.next_retry_at or work.available_at:
         return f"due in {format_duration(due - now)}" if due > now else "due"
     if work.blocked:
-        return f"behind on {work.key}"
+        return f"waits for key {work.key}"
     return work.waiting_ref or ": ".join(filter(None, (work.status_reason, work.summary)))

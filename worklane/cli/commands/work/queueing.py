@@ -1,4 +1,4 @@
-"""Putting work in the queue."""
+"""Defines `submit` and `requeue`, which put items in the queue."""
 
 from worklane.cli import options, session
 from worklane.cli.options import Config, Db, Json, WorkId
@@ -24,7 +24,7 @@ def submit(
 ) -> None:
     """Queue work, and print its id.
 
-    The same source, source id and run id again give the first item, unchanged.
+    If an item has the same source, source id and run id, its id is printed and nothing changes.
 
     Examples:
       id=$(worklane submit --task report --payload '{"month": 12}')

@@ -1,4 +1,7 @@
-"""`worklane run`: any program under a lease. `leased` does the work."""
+"""Defines `worklane run`, which runs any program under a lease.
+
+This module reads the options. `runner.leased_program` does the work.
+"""
 
 from contextlib import suppress
 from signal import SIGTTOU
@@ -14,7 +17,7 @@ from worklane.model.work import NewWork
 from worklane.runner import program, signals
 from worklane.runner.leased_program import LeasedProgram
 
-# Options after the program's name are the program's, with or without `--`.
+# Options after the program's name belong to the program, with or without `--`.
 CONTEXT_SETTINGS = {"allow_interspersed_args": False}
 
 Command = Annotated[
@@ -24,7 +27,7 @@ Owner = Annotated[
     str | None, options.option("--owner", "NAME", "Who holds the lease. Default: HOST:PID.")
 ]
 KillAfter = Annotated[
-    str, options.option("--kill-after", "DURATION", "From TERM to KILL on a stop. Default: 10s.")
+    str, options.option("--kill-after", "DURATION", "Time between TERM and KILL. Default: 10s.")
 ]
 JsonOnStderr = Annotated[
     bool, typer.Option("--json", help="Print the final item as JSON, on stderr.")
@@ -54,14 +57,15 @@ def run(
 ) -> None:
     """Run a program under a lease, and record how it ends.
 
-    Its stdio, signals and exit status pass through. Exit 0 is done, 75 asks for a retry, and
-    anything else fails. On a cancel, a timeout or a lost lease it is stopped, and the status is 5.
+    The program's stdio, signals and exit status pass through. Exit status 0 marks the item done,
+    75 asks for a retry, and any other fails it. On a cancel, a timeout or a lost lease, worklane
+    stops the program and exits with status 5.
 
     Examples:
       worklane run -- make test
       worklane run --key deploy --execution-timeout 10m -- ./deploy.sh prod
     """
-    session.json_errors.set(as_json)  # a --json among the program's arguments is not ours
+    session.json_errors.set(as_json)  # ignore a --json among the program's own arguments
     if not command[0]:
         raise InvalidInput("the command's name is empty: name a program to run")
     kill_after_sec = parse_duration(kill_after, "--kill-after", allow_zero=True)

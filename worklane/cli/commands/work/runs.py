@@ -1,4 +1,4 @@
-"""A run's log, its checkpoints, and the check that neither has been edited."""
+"""Defines `events`, `checkpoint` and `verify`, which list, seal and check an item's events."""
 
 from typing import Annotated
 
@@ -38,7 +38,7 @@ def events(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json 
         Table(headings, [_row(entry) for entry in log], flexible=("STEP", "ACTOR")).print()
     else:
         session.print_line(
-            f"It has recorded no run: see `worklane show {work_id}` for its history."
+            f"The item has no run events: see `worklane show {work_id}` for its history."
         )
 
 
@@ -62,7 +62,7 @@ def checkpoint(
         str | None, option("--next-action", "TEXT", "Advice for whoever resumes it.")
     ] = None,
     accept: Annotated[
-        bool, typer.Option("--accept", help="Take a history that fails `verify` as it stands.")
+        bool, typer.Option("--accept", help="Accept a history that fails `verify`.")
     ] = False,
     token: targeting.Token = None,
     db: Db = None,
@@ -71,7 +71,7 @@ def checkpoint(
 ) -> None:
     """Seal an item's events, and print the checkpoint's id and seal.
 
-    --accept ends a manual review: it records what was wrong, and seals the whole history anew.
+    --accept ends a manual review: it records what was wrong, and seals the whole history again.
 
     Examples:
       worklane checkpoint "$id" --reason handoff --next-action "send the report"
@@ -103,10 +103,10 @@ def verify(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Check that an item's history is what was sealed.
+    """Check that an item's history still matches its seals.
 
-    It checks identity, checkpoints, lineage, and the row against the history, and changes
-    nothing. If any check fails, the exit status is 4.
+    It checks the item's identity, checkpoints and lineage, and that its current state agrees with
+    its history. It changes nothing. If any check fails, the exit status is 4.
 
     Examples:
       worklane verify "$id"

@@ -1,4 +1,4 @@
-"""`show`: one item, its history, and what happens next."""
+"""Defines `worklane show`, which prints one item, its history, and what happens next."""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -15,18 +15,18 @@ from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType,
 from worklane.model.times import iso
 from worklane.model.work import Event, Work
 
-# The line of an event has already said who and when.
+# Payload keys that are not printed, because an event's first line already says who and when.
 _KEYS_IN_HEADING = ("operator", "actor", "received_at")
-# Of a plan's journal, these are for the ledger, or else `plan show` puts them better.
+# Payload keys in a plan journal that are internal, or that `plan show` presents better.
 _HIDDEN_PLAN_KEYS = ("step_id", "completes", "restores", "base", "output", "worktrees_dir")
-# On a plan's item, these only follow what its journal has just said.
+# On a plan's item, these events only repeat the plan journal's entry before them.
 _HIDDEN_PLAN_EVENTS = (EventType.CLAIMED, EventType.RESUMED, EventType.WAITING_SET)
 
 
 def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
     """Show an item's history, and what happens next.
 
-    Long values are shortened, and runs of renewals folded. --json has everything.
+    Long values are shortened, and repeated renewals share one line. --json has everything.
 
     Examples:
       worklane show "$id"
@@ -34,7 +34,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
     """
     with session.open_ledger(db, config) as ledger:
         work, events, next_step = ledger._story(work_id)
-        # A plan's journal shares some names with a run's log, but it is not one.
+        # A plan journal shares some event types with a run, but a plan is not a run.
         is_plan = plan_items.is_plan(work)
         sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
         has_run = not is_plan and (work.kind is not ItemKind.PLAIN or sealed)
@@ -60,7 +60,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
 
 
 def print_events(events: list[Event], *, is_plan: bool = False) -> None:
-    """`journal` says that they are those of a plan's item."""
+    """Print events under their dates. `is_plan` says that they belong to a plan's item."""
     events = [
         event for event in events if not (is_plan and event.event_type in _HIDDEN_PLAN_EVENTS)
     ]
@@ -101,7 +101,10 @@ def _facts(work: Work) -> Iterator[tuple[str, str]]:
 def _plan_facts(
     ledger: Ledger, work: Work, next_step: str
 ) -> tuple[Iterable[tuple[str, str]], str]:
-    """The plan's own words stand in for the facts that worklane made up for its item."""
+    """Return the facts and the "next" line for the item of a plan or of a plan step.
+
+    The plan's own facts replace the fields that worklane generated, such as the source.
+    """
     from worklane.cli.commands.plan.wording import item_facts
     from worklane.plans.api import Plans
 

@@ -1,4 +1,4 @@
-"""Waiting for a person or another system, and answering."""
+"""Defines `waiting` and `reply`, which make an item wait for an answer, and give that answer."""
 
 from typing import Annotated, Any
 
@@ -19,10 +19,12 @@ from worklane.model.work import OpenWait, Work
 
 def waiting(
     work_id: Annotated[
-        str | None, typer.Argument(metavar="ID", help="The running item that is to wait.")
+        str | None, typer.Argument(metavar="ID", help="The running item that should wait.")
     ] = None,
     kind: Annotated[str | None, option("--kind", "KIND", "user or external.")] = None,
-    ref: Annotated[str | None, option("--ref", "REF", "What the reply will be sent to.")] = None,
+    ref: Annotated[
+        str | None, option("--ref", "REF", "The reference that a reply must name.")
+    ] = None,
     timeout: Annotated[
         str | None, option("--timeout", "DURATION", "Time out if no reply comes within this.")
     ] = None,
@@ -65,7 +67,7 @@ def waiting(
 
     target = targeting.ItemRef(work_id, source, source_id, run_id)
     if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
-        raise InvalidInput("the ID is missing: name the item that is to wait")
+        raise InvalidInput("the ID is missing: name the item that should wait")
     with session.open_ledger(db, config) as ledger:
         if not target.given:
             _list_waits(ledger, kind, as_json)
@@ -106,7 +108,7 @@ def _print_waits(waits: list[OpenWait], now: float) -> None:
             str(wait.kind or wait.purpose),
             format_duration(now - wait.since),
             format_duration(wait.deadline_at - now),
-            wait.ref or "",  # whole, however long: a reply needs all of it
+            wait.ref or "",  # never cut, because a reply needs the whole reference
         )
         for wait in waits
     ]
