@@ -25,7 +25,7 @@ from worklane.settings import Settings
 log = logging.getLogger("worklane.monitor")
 
 
-class _Every(IntervalTrigger):  # type: ignore[misc]
+class _IntervalFromNow(IntervalTrigger):  # type: ignore[misc]
     """Counts from now. APScheduler would list each run that a jump of years had skipped."""
 
     def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> Any:
@@ -116,7 +116,7 @@ class Monitor:
         every = self._ledger.settings.monitor.sweep_every
         # A long interval must not starve the watchdog, which only a sweep can feed.
         every = min(every, (systemd.watchdog_interval() or float("inf")) / 3)
-        return _Every(seconds=every, timezone=UTC)
+        return _IntervalFromNow(seconds=every, timezone=UTC)
 
     def _watch_timers(self) -> None:
         """APScheduler's timers follow the wall clock, so a clock set back would stall them."""

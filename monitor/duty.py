@@ -42,10 +42,10 @@ class Sweep:
             time.sleep(_PAUSE)
         return total
 
-    def in_batches(self, things: Sequence[T], step: Callable[[Sequence[T], Tx], int]) -> int:
+    def in_batches(self, entries: Sequence[T], step: Callable[[Sequence[T], Tx], int]) -> int:
         total = 0
-        for start in range(0, min(len(things), BATCH * BATCHES_PER_SWEEP), BATCH):
+        for start in range(0, min(len(entries), BATCH * BATCHES_PER_SWEEP), BATCH):
             if start:
                 time.sleep(_PAUSE)
-            total += self.store.write(partial(step, things[start : start + BATCH]))
+            total += self.store.write(partial(step, entries[start : start + BATCH]))
         return total

@@ -19,22 +19,22 @@ def sweep_once(ledger: Ledger) -> Report:
     sweeper = Sweeper(ledger)
     total = report = sweeper.sweep()
 
-    def again() -> Report:
+    def sweep_again() -> Report:
         report = sweeper.sweep()
         total.done |= {name: n + total.done.get(name, 0) for name, n in report.done.items()}
         total.errors, total.duration = report.errors, report.duration
         return report
 
     while report.sweep and sweeper.behind:
-        report = again()
+        report = sweep_again()
     lapsed = leases.lapsed(report.sweep) if report.sweep else []
-    patience = max((holding.policy.renew_every for holding in lapsed), default=0)
+    grace = max((holding.policy.renew_every for holding in lapsed), default=0)
     if lapsed:
-        log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), patience)
-    while report.sweep and report.sweep.steady.seconds < patience:
-        pause = min(ledger.settings.monitor.sweep_every, patience - report.sweep.steady.seconds)
+        log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), grace)
+    while report.sweep and report.sweep.steady.seconds < grace:
+        pause = min(ledger.settings.monitor.sweep_every, grace - report.sweep.steady.seconds)
         time.sleep(pause)
-        report = again()
+        report = sweep_again()
     sweeper.plans.finish()
     if total.sweep:
         total.done["deliveries"] = escalations.deliver(ledger._store, ledger.settings.escalation)

@@ -46,7 +46,7 @@ class Sweeper:
     def __init__(self, ledger: Ledger, *, settled: bool = False) -> None:
         self._ledger = ledger
         self._pauses = PauseDetector(ledger._store, ledger._clock, log, settled=settled)
-        self._complaints: dict[str, str] = {}
+        self._logged_errors: dict[str, str] = {}
         self._spool = Spool(ledger)
         self.plans = PlanUpkeep(ledger)
         self.duties: dict[str, Duty] = {
@@ -87,9 +87,9 @@ class Sweeper:
                     return report
                 if self.behind and name in ("expiry", "timeouts", "retention"):
                     continue  # what would save an item may be still in the spool
-                self._attempt(report, name, duty, sweep)
+                self._run_duty(report, name, duty, sweep)
             if not report.errors:
-                self._attempt(report, "ledger", _sign_off, sweep)
+                self._run_duty(report, "ledger", _record_success, sweep)
                 report.done.pop("ledger", None)
         if (failed := report.failed_write()) or not report.errors:
             self._spool.note_write(failed)
@@ -103,7 +103,7 @@ class Sweeper:
         return Sweep(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
 
     @staticmethod
-    def _attempt(report: Report, name: str, duty: Duty, sweep: Sweep) -> None:
+    def _run_duty(report: Report, name: str, duty: Duty, sweep: Sweep) -> None:
         try:
             report.done[name] = duty(sweep) or 0
         except Exception as error:
@@ -112,18 +112,18 @@ class Sweeper:
     def _log(self, report: Report) -> None:
         """A fault is logged when it starts or changes, not once a second."""
         for name, error in report.errors.items():
-            if self._complaints.get(name) != str(error):
-                log.error("%s: %s", name, _fit_to_log(error))
-        for name in self._complaints.keys() - report.errors.keys():
+            if self._logged_errors.get(name) != str(error):
+                log.error("%s: %s", name, _safe_message(error))
+        for name in self._logged_errors.keys() - report.errors.keys():
             if "ledger" not in report.errors:
                 log.info("%s: working again", name)
-        self._complaints = {name: str(error) for name, error in report.errors.items()}
+        self._logged_errors = {name: str(error) for name, error in report.errors.items()}
         for name in ("expiry", "timeouts", "escalations"):
             if report.done.get(name):
                 log.info("%s: %d", name, report.done[name])
 
 
-def _fit_to_log(error: Exception) -> str:
+def _safe_message(error: Exception) -> str:
     """Another library's error may quote the data that it met, so only its place is given."""
     if isinstance(error, WorklaneError):
         return str(error)
@@ -131,5 +131,5 @@ def _fit_to_log(error: Exception) -> str:
     return f"unexpected {type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
 
 
-def _sign_off(sweep: Sweep) -> None:
+def _record_success(sweep: Sweep) -> None:
     sweep.store.write(lambda tx: snapshot.record_sweep(tx, sweep.settings.monitor.sweep_every))

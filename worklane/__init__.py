@@ -74,7 +74,7 @@ __all__ = [
 ]
 
 # Lightest first: each name comes from the first of these that has it.
-_HOMES = (
+_MODULES = (
     "model.errors",
     "model.status",
     "model.failures",
@@ -102,8 +102,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
-        for home in _HOMES if name in __all__ else ():
-            if found := getattr(import_module(f"worklane.{home}"), name, None):
+        for module in _MODULES if name in __all__ else ():
+            if found := getattr(import_module(f"worklane.{module}"), name, None):
                 globals()[name] = found
                 return found
         raise AttributeError(f"module 'worklane' has no attribute {name!r}")

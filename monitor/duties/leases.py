@@ -11,7 +11,7 @@ from worklane.store.work import holders, items
 from worklane.store.work.holders import Holding
 
 # Clocks that differ by less than this have not jumped.
-_SLACK = 2.0
+_MAX_CLOCK_DRIFT = 2.0
 
 
 def renew(sweep: Sweep) -> int:
@@ -35,8 +35,8 @@ def expire(sweep: Sweep) -> int:
     def step(work_ids: Sequence[str], tx: Tx) -> int:
         return len(interruptions.expire(tx, work_ids, sweep.steady, sweep.settings))
 
-    dead = [holding.work_id for holding in lapsed(sweep) if sweep.steady.may_expire(holding)]
-    return sweep.in_batches(dead, step)
+    expired = [holding.work_id for holding in lapsed(sweep) if sweep.steady.may_expire(holding)]
+    return sweep.in_batches(expired, step)
 
 
 def enforce_deadlines(sweep: Sweep) -> int:
@@ -52,10 +52,10 @@ def lapsed(sweep: Sweep) -> list[Holding]:
 
 
 def shorten_after_clock_change(sweep: Sweep) -> int:
-    """After the clock is set back, a dead holder's lease would outlast it by the whole jump."""
+    """After the clock is set back, a expired holder's lease would outlast it by the whole jump."""
 
     def too_long(expires_at: float | None, ttl: float, now: float) -> bool:
-        return expires_at is not None and expires_at > now + ttl + _SLACK
+        return expires_at is not None and expires_at > now + ttl + _MAX_CLOCK_DRIFT
 
     def step(batch: Sequence[str], tx: Tx) -> int:
         locked = lifecycle.lock_free(tx, batch)
@@ -74,7 +74,7 @@ def shorten_after_clock_change(sweep: Sweep) -> int:
 def _is_active(holding: Holding, now: float) -> bool:
     # Activity in the future dates from before the clock was set back, and proves nothing.
     at = holding.active_at
-    return at is not None and -_SLACK <= now - at <= holding.policy.activity_fresh
+    return at is not None and -_MAX_CLOCK_DRIFT <= now - at <= holding.policy.activity_fresh
 
 
 def _is_due(holding: Holding, now: float) -> bool:

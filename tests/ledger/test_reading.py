@@ -76,13 +76,13 @@ def test_status_counts_are_exact_before_and_after_a_sweep(ledger, work_in, clock
         ("done", 0, "nothing: it ended as done; only a requeue would run it again"),
     ],
 )
-def test_the_story_ends_with_what_happens_next(ledger, work_in, clock, status, pause, line):
+def test_an_item_is_shown_with_what_happens_next(ledger, work_in, clock, status, pause, line):
     work_id = work_in(status)
     clock.advance(pause)
     assert ledger._story(work_id)[2] == line.format(work_id)
 
 
-def test_the_story_names_what_an_item_is_held_up_by(ledger, work_in, clock):
+def test_an_item_is_shown_with_what_holds_it_up(ledger, work_in, clock):
     ahead, behind = work_in("running", key="chat-42"), work_in("queued", key="chat-42")
     delayed = work_in("queued", delay="1m")
     clock.advance(50)

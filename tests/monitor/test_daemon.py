@@ -21,7 +21,7 @@ class Daemon:
     """Stands in for systemd: starts the monitor, and listens to what it says."""
 
     def __init__(self, spawn, folder, channel):
-        self._spawn, self._channel, self._said = spawn, channel, []
+        self._spawn, self._channel, self._notifications = spawn, channel, []
         self.config, self._log = folder / "config.toml", folder / "monitor.log"
         self.pointer = folder / "active.json"
 
@@ -43,27 +43,27 @@ class Daemon:
             self.process = self._spawn(
                 *WORKLANE, "monitor", env=os.environ | environment, stderr=log, stdout=log
             )
-        eventually(lambda: "READY=1" in self.said() or self.process.poll() is not None)
+        eventually(lambda: "READY=1" in self.notifications() or self.process.poll() is not None)
 
-    def said(self):
+    def notifications(self):
         with suppress(BlockingIOError):
             while True:
-                self._said += self._channel.recv(4096).decode().splitlines()
-        return self._said
+                self._notifications += self._channel.recv(4096).decode().splitlines()
+        return self._notifications
 
-    def hear(self, message, times=1):
+    def await_notification(self, message, times=1):
         """Wait until it has said `message` that many more times."""
-        wanted = self.said().count(message) + times
-        eventually(lambda: self.said().count(message) >= wanted)
+        wanted = self.notifications().count(message) + times
+        eventually(lambda: self.notifications().count(message) >= wanted)
 
     def reload(self):
-        ready = self.said().count("READY=1")
+        ready = self.notifications().count("READY=1")
         self.process.send_signal(signal.SIGHUP)
-        eventually(lambda: self.said().count("READY=1") > ready)
+        eventually(lambda: self.notifications().count("READY=1") > ready)
 
     def stop(self, number=signal.SIGTERM):
         self.process.send_signal(number)
-        eventually(lambda: self.said() and self.process.poll() is not None)
+        eventually(lambda: self.notifications() and self.process.poll() is not None)
         assert "Traceback" not in self.log()
         return self.process.returncode
 
@@ -96,15 +96,15 @@ def test_daemon_expires_serves_and_stops_cleanly(number, daemon, database, ledge
     lease = hold(policy=SHORT_LEASE)
     daemon.pointer.write_text("left by a crash")
     daemon.start(database)
-    eventually(lambda: daemon.said() and status(lease) == "timeout")
-    daemon.hear("WATCHDOG=1")
+    eventually(lambda: daemon.notifications() and status(lease) == "timeout")
+    daemon.await_notification("WATCHDOG=1")
     assert json.loads(daemon.pointer.read_text())["active"] == []
     assert ledger.status().monitor_alive
     expired = 'worklane_timeouts_total{kind="lease_expired",source="manual"} 1.0'
     assert expired in daemon.get("/metrics")[1]
     assert [daemon.get(path)[0] for path in ("/healthz", "/metrics?x", "/")] == [200, 200, 404]
     assert daemon.stop(number) == 0
-    assert "STOPPING=1" in daemon.said()
+    assert "STOPPING=1" in daemon.notifications()
 
 
 def test_sighup_takes_good_settings_and_keeps_them_over_bad(daemon, database, tmp_path):
@@ -113,7 +113,7 @@ def test_sighup_takes_good_settings_and_keeps_them_over_bad(daemon, database, tm
     daemon.pointer = tmp_path / "moved.json"
     daemon.configure()
     daemon.reload()
-    daemon.hear("WATCHDOG=1", 3)
+    daemon.await_notification("WATCHDOG=1", 3)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         for bad, complaint in [
             ({"more": "sweep_evry = 1"}, "did you mean 'sweep_every'"),
@@ -123,22 +123,22 @@ def test_sighup_takes_good_settings_and_keeps_them_over_bad(daemon, database, tm
             daemon.reload()
             assert re.search(f"keeping the old settings.*{complaint}", daemon.log())
             daemon.pointer.unlink()
-            daemon.hear("WATCHDOG=1", 3)
+            daemon.await_notification("WATCHDOG=1", 3)
             assert daemon.pointer.exists()
     assert daemon.get("/healthz")[0] == 200
-    assert daemon.said().count("RELOADING=1") == 3
+    assert daemon.notifications().count("RELOADING=1") == 3
 
 
 def test_only_good_sweeps_feed_the_watchdog_and_pass_the_health_check(daemon, database):
     daemon.pointer.mkdir()
     daemon.configure(sweep_every="1h")  # which the watchdog's interval must shorten
     daemon.start(database, WATCHDOG_USEC="150000")
-    daemon.hear("STATUS=Failing: pointer", 3)
-    assert "WATCHDOG=1" not in daemon.said()
+    daemon.await_notification("STATUS=Failing: pointer", 3)
+    assert "WATCHDOG=1" not in daemon.notifications()
     code, body = daemon.get("/healthz")
     assert (code, json.loads(body)["failing"]) == (503, ["pointer"])
     daemon.pointer.rmdir()
-    daemon.hear("WATCHDOG=1")
+    daemon.await_notification("WATCHDOG=1")
     assert daemon.get("/healthz")[0] == 200
 
 
@@ -147,11 +147,11 @@ def test_daemon_rides_out_a_locked_database(daemon, sqlite):
     daemon.start(sqlite)
     with closing(sqlite.connect()) as other:
         other.execute("BEGIN IMMEDIATE")
-        daemon.hear("STATUS=Failing: ledger", 2)
+        daemon.await_notification("STATUS=Failing: ledger", 2)
         assert "worklane_ledger_up 1.0" in daemon.get("/metrics")[1]
     with Ledger(sqlite.location) as ledger:
         work = ledger.create_work(policy={"start_timeout": "1ms"})
-        eventually(lambda: daemon.said() and ledger.get(work.work_id).status == "timeout")
+        eventually(lambda: daemon.notifications() and ledger.get(work.work_id).status == "timeout")
     assert daemon.stop() == 0
 
 
@@ -174,14 +174,14 @@ def test_daemon_sweeps_on_when_the_wall_clock_is_set_back_and_forward(daemon, sq
         FAKETIME_NO_CACHE="1",
         FAKETIME_DONT_FAKE_MONOTONIC="1",
     )
-    daemon.hear("WATCHDOG=1")
+    daemon.await_notification("WATCHDOG=1")
     with Ledger(sqlite.location) as ledger:
         work = ledger.create_work(policy={"lease_ttl": "1h", "renew_every": "30m"})
         lease = ledger.claim(owner="agent")
         for to, logged in [("-1d", "jumped by -"), ("+10y", "jumped by +")]:
             set_clock(to)
-            eventually(lambda logged=logged: daemon.said() and logged in daemon.log())
-            daemon.hear("WATCHDOG=1", 3)
+            eventually(lambda logged=logged: daemon.notifications() and logged in daemon.log())
+            daemon.await_notification("WATCHDOG=1", 3)
             assert daemon.get("/healthz")[0] == 200
         assert ledger.get(work.work_id).status == "running"
         assert lease.close_out().status == "done"

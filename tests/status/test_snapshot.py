@@ -25,11 +25,11 @@ def test_every_surface_shows_one_snapshot_with_hashed_ids(sqlite, capsys):
     with Recorder(sqlite.location) as recorder:
         recorder.on_message("secret-id", endpoint="secret-chat", text="secret words")
         assert recorder.flush()
-    said = []
+    outputs = []
     for flags in ([], ["--short"], ["--json"]):
         assert app.main(["status", "--db", sqlite.location, *flags]) == 1
-        said.append(capsys.readouterr().out)
-    text, word, shown = said[0], said[1], json.loads(said[2])
+        outputs.append(capsys.readouterr().out)
+    text, word, shown = outputs[0], outputs[1], json.loads(outputs[2])
     with Ledger(sqlite.location) as ledger:
         health = Monitor(ledger).health()
     assert word == "unmonitored\n" and text.startswith(f"state: {word}")
@@ -37,7 +37,7 @@ def test_every_surface_shows_one_snapshot_with_hashed_ids(sqlite, capsys):
     assert shown["histogram"]["create"] == {"ok": 1}
     assert shown["recent"][-1]["id"] == sha256(b"conversation:secret-id").hexdigest()[:12]
     assert shown["recent"][-1]["id"] in text
-    assert "secret" not in "".join(said)
+    assert "secret" not in "".join(outputs)
 
 
 def test_a_dead_ledger_gives_the_same_fields(sqlite, tmp_path, capsys):

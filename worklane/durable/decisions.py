@@ -27,14 +27,14 @@ def waits_for_plan(work: Work) -> bool:
 
 
 def takes_reply(item: ShownItem) -> bool:
-    return _asks(item)[1] in _TAKE_A_REPLY
+    return _kind_and_purpose(item)[1] in _TAKE_A_REPLY
 
 
 def takes_approval(item: ShownItem) -> bool:
-    return _asks(item) == (WaitKind.USER, WaitPurpose.REPLY)
+    return _kind_and_purpose(item) == (WaitKind.USER, WaitPurpose.REPLY)
 
 
-def _asks(item: ShownItem) -> tuple[WaitKind | None, WaitPurpose | None]:
+def _kind_and_purpose(item: ShownItem) -> tuple[WaitKind | None, WaitPurpose | None]:
     """Of the wait that it is shown with, or else of the one on its row."""
     if item.wait:
         return item.wait.kind, item.wait.purpose
@@ -67,7 +67,7 @@ def _reply(
 
     wait = find(lifecycle.found(items.get(tx, work_id), work_id))
     tx.lock_name(f"ref:{wait and wait.ref}")  # before the item, as every reply takes them
-    work = lifecycle.lock(tx, work_id) if step else as_seen(tx, work_id, change)
+    work = lifecycle.lock(tx, work_id) if step else lock_if_unchanged(tx, work_id, change)
     overdue = wait and wait.deadline_at <= tx.now and not work.waiting_step
     if step and (overdue or not (wait and wait.event_id == change and wait == find(work))):
         raise NotAllowed(f"that wait of {work_id} has ended since it was shown: look at it again")
@@ -87,7 +87,7 @@ def resolve(
     ledger: Ledger, work_id: str, change: int, step: str, verdict: Happened | NotHappened
 ) -> Work:
     def decide(tx: Tx) -> Work:
-        as_seen(tx, work_id, change)
+        lock_if_unchanged(tx, work_id, change)
         return unknown_effects.resolve(tx, work_id, step, verdict, ledger._actor)
 
     return ledger._store.write(decide)
@@ -95,15 +95,15 @@ def resolve(
 
 def requeue(ledger: Ledger, work_id: str, change: int) -> Work:
     def decide(tx: Tx) -> Work:
-        as_seen(tx, work_id, change)
+        lock_if_unchanged(tx, work_id, change)
         return endings.requeue(tx, work_id, ledger._actor)
 
     return ledger._store.write(decide)
 
 
-def as_seen(tx: Tx, work_id: str, change: int) -> Work:
+def lock_if_unchanged(tx: Tx, work_id: str, change: int) -> Work:
     work = lifecycle.lock(tx, work_id)
-    if browsing.seen(tx, [work])[0].change != change:
+    if browsing.shown_items(tx, [work])[0].change != change:
         raise NotAllowed(
             f"{work_id} has moved on since it was shown, and is now {work.status}: look at it again"
         )

@@ -11,7 +11,7 @@ from worklane.durable.runs.packets import Packet
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations
-from worklane.ledger.views.browsing import PAGE, ShownItem, asking, seen
+from worklane.ledger.views.browsing import PAGE, ShownItem, shown_items, shown_waits
 from worklane.model import outside_runs
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
@@ -55,20 +55,22 @@ def read(
 
 def _read(tx: Tx, work_id: str, before: int, children_after: int) -> ItemDetails:
     work = lifecycle.found(items.get(tx, work_id), work_id)
-    newest, rest = _events(tx, work_id, MAX_INTEGER)
-    events, earlier = (newest, rest) if before == MAX_INTEGER else _events(tx, work_id, before)
+    newest, before_newest = _events(tx, work_id, MAX_INTEGER)
+    events, earlier = (
+        (newest, before_newest) if before == MAX_INTEGER else _events(tx, work_id, before)
+    )
     children = items.children_after(tx, work_id, children_after, PAGE + 1)
     return ItemDetails(
-        seen(tx, [work])[0],
+        shown_items(tx, [work])[0],
         explanations.what_next(tx, work),
         events,
         earlier,
-        rest is None,
-        seen(tx, children[:PAGE]),
+        before_newest is None,
+        shown_items(tx, children[:PAGE]),
         children[PAGE - 1].seq if len(children) > PAGE else None,
         unknown_effects.steps_of(tx, work, newest),
         effects.unknown(tx, work_id),
-        asking(tx, open_waits.of_work(tx, work_id)[:PAGE]),
+        shown_waits(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,
         [sealing.to_checkpoint(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )
@@ -78,7 +80,7 @@ def _events(tx: Tx, work_id: str, before: int) -> tuple[list[Event], int | None]
     heads = browsing.event_types(tx, work_id, before, _EVENTS_READ + 1)
     if not heads:
         return [], None
-    telling = [event_id for event_id, kind in heads if kind != EventType.LEASE_RENEWED]
-    first = telling[EVENTS - 1] if len(telling) > EVENTS else heads[:_EVENTS_READ][-1][0]
+    counted = [event_id for event_id, kind in heads if kind != EventType.LEASE_RENEWED]
+    first = counted[EVENTS - 1] if len(counted) > EVENTS else heads[:_EVENTS_READ][-1][0]
     events = browsing.events_between(tx, work_id, first, heads[0][0])
     return events, first if first > heads[-1][0] else None

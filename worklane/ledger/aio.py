@@ -97,28 +97,28 @@ class AsyncLedger(_Wrapper[Ledger]):
     status = _threaded(Ledger.status)
 
     async def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
-        for pause in results.pauses(timeout):
-            await asyncio.sleep(pause)
+        for delay in results.poll_delays(timeout):
+            await asyncio.sleep(delay)
             if (work := await asyncio.to_thread(self.sync.get, work_id)).finished:
                 break
-        return results.of(work)
+        return results.result_of(work)
 
     async def claim(
         self, work_id: str | None = None, *, owner: str, wait: Duration = 0, **options: Any
     ) -> AsyncLease | None:
         claim = partial(self.sync.claim, work_id, owner=owner, **options)
-        lease = await _until(lambda: _leasing(claim), wait)
+        lease = await _poll(lambda: _lease_in_thread(claim), wait)
         return AsyncLease(lease) if lease else None
 
     async def claim_many(
         self, limit: int, *, owner: str, wait: Duration = 0, **options: Any
     ) -> list[AsyncLease]:
         claim = partial(self.sync.claim_many, limit, owner=owner, **options)
-        return [AsyncLease(lease) for lease in await _until(lambda: _leasing(claim), wait)]
+        return [AsyncLease(lease) for lease in await _poll(lambda: _lease_in_thread(claim), wait)]
 
     async def resume(self, work_id: str, *, owner: str, **options: Any) -> AsyncLease:
         return AsyncLease(
-            await _leasing(partial(self.sync.resume, work_id, owner=owner, **options))
+            await _lease_in_thread(partial(self.sync.resume, work_id, owner=owner, **options))
         )
 
     async def close_many(
@@ -130,7 +130,9 @@ class AsyncLedger(_Wrapper[Ledger]):
     async def transition_work(
         self, work_id: str, status: Status | str, **options: Any
     ) -> Work | AsyncLease:
-        outcome = await _leasing(partial(self.sync.transition_work, work_id, status, **options))
+        outcome = await _lease_in_thread(
+            partial(self.sync.transition_work, work_id, status, **options)
+        )
         return AsyncLease(outcome) if isinstance(outcome, Lease) else outcome
 
     @asynccontextmanager
@@ -151,10 +153,10 @@ class AsyncLedger(_Wrapper[Ledger]):
         try:
             yield AsyncLease(lease)
         except BaseException as error:
-            await _to_the_end(partial(tracking.finish, lease, error))
+            await _run_to_completion(partial(tracking.finish, lease, error))
             raise
         else:
-            await _to_the_end(partial(tracking.finish, lease, None))
+            await _run_to_completion(partial(tracking.finish, lease, None))
         finally:
             self.sync._renewer.drop(lease)
 
@@ -165,29 +167,29 @@ class AsyncLedger(_Wrapper[Ledger]):
             else:
                 tracking.withdraw(self.sync._store, started.work_id, claimer.owner)
 
-        started = await _to_the_end(partial(self.sync._start, new, claimer), give_up)
+        started = await _run_to_completion(partial(self.sync._start, new, claimer), give_up)
         if isinstance(started, Lease):
             return started
         claim = partial(self.sync._claim_by_id, claimer, started.work_id, 0)
         try:
-            return await _until(lambda: _to_the_end(claim, give_up), None)
+            return await _poll(lambda: _run_to_completion(claim, give_up), None)
         except BaseException:
-            await _to_the_end(partial(give_up, started))
+            await _run_to_completion(partial(give_up, started))
             raise
 
 
-async def _until(attempt: Callable[[], Awaitable[T]], wait: Duration | None) -> T:
-    patience = float("inf") if wait is None else parse_duration(wait, "wait", allow_zero=True)
-    deadline = time.monotonic() + patience
+async def _poll(call: Callable[[], Awaitable[T]], wait: Duration | None) -> T:
+    timeout = float("inf") if wait is None else parse_duration(wait, "wait", allow_zero=True)
+    deadline = time.monotonic() + timeout
     while time.monotonic() < deadline:
         with suppress(claims.NotYet):
-            if outcome := await attempt():
+            if outcome := await call():
                 return outcome
         await asyncio.sleep(min(_POLL_EVERY, deadline - time.monotonic()))
-    return await attempt()
+    return await call()
 
 
-async def _leasing(call: Callable[[], T]) -> T:
+async def _lease_in_thread(call: Callable[[], T]) -> T:
     """If the caller is cancelled, whatever `call` leases is handed back."""
 
     def hand_back(outcome: object) -> None:
@@ -196,10 +198,10 @@ async def _leasing(call: Callable[[], T]) -> T:
                 with suppress(WorklaneError):
                     lease.release()
 
-    return await _to_the_end(call, hand_back)
+    return await _run_to_completion(call, hand_back)
 
 
-async def _to_the_end(call: Callable[[], T], undo: Callable[[T], None] | None = None) -> T:
+async def _run_to_completion(call: Callable[[], T], undo: Callable[[T], None] | None = None) -> T:
     """A thread cannot be cancelled. If its caller is, let it finish, then `undo` what it did."""
     running = asyncio.ensure_future(asyncio.to_thread(call))
     try:

@@ -14,12 +14,7 @@ from worklane.ledger.item_actions import ItemActions, checked_id
 from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.leases.renewer import Renewer
-from worklane.ledger.rules import (
-    by_status,
-    claims,
-    creation,
-    endings,
-)
+from worklane.ledger.rules import by_status, claims, creation, endings
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.lifecycle import OPERATOR
 from worklane.ledger.watching.changes import Watch
@@ -163,14 +158,16 @@ class Ledger(ItemActions):
     ) -> list[Work]:
         """Close out in one commit. A lost lease is left out of the answer, and marked `lost`."""
         held, ending = values.batch(leases), endings.terminal_status(status)
-        said = endings.report(summary)
+        reported = endings.report(summary)
 
         def close(tx: Tx) -> dict[Lease, Work]:
             closed = {}
             items.lock_those_held(tx, [(lease.work.work_id, lease.token) for lease in held])
             for lease in held:
                 with suppress(LeaseLost):
-                    closed[lease] = endings.close_held(tx, lease.work, lease.token, ending, said)
+                    closed[lease] = endings.close_held(
+                        tx, lease.work, lease.token, ending, reported
+                    )
             return closed
 
         closed = self._store.write(close)
@@ -183,11 +180,11 @@ class Ledger(ItemActions):
 
         Raises `WorkFailed` unless it ends as done, and `TimeoutError` once `timeout` has passed.
         """
-        for pause in results.pauses(timeout):
-            time.sleep(pause)
+        for delay in results.poll_delays(timeout):
+            time.sleep(delay)
             if (work := self.get(work_id)).finished:
                 break
-        return results.of(work)
+        return results.result_of(work)
 
     def transition_work(self, work_id: str, status: Status | str, **options: Any) -> Work | Lease:
         """Make the call that leads to `status`, with that call's options.
@@ -225,7 +222,7 @@ class Ledger(ItemActions):
         """
         claimer = claims.claimer(default_owner() if owner is None else owner)
         started = self._start(NewWork(source, source_id, source_run_id, **options), claimer)
-        lease = started if isinstance(started, Lease) else self._await_turn(claimer, started)
+        lease = started if isinstance(started, Lease) else self._claim_when_ready(claimer, started)
         self._renewer.keep(lease)
         try:
             yield lease
@@ -239,16 +236,16 @@ class Ledger(ItemActions):
 
     def _as_actor(self, actor: str) -> Self:
         """Return a ledger on the same connections, whose changes are recorded under this name."""
-        twin = copy.copy(self)
-        twin._actor = actor
-        return twin
+        other = copy.copy(self)
+        other._actor = actor
+        return other
 
     def _start(self, new: NewWork, claimer: Claimer) -> Lease | Work:
         draft = creation.draft(new, self.settings, ClaimMode.RESERVED)
         started = self._store.write(lambda tx: tracking.start(tx, draft, claimer))
         return Lease(self, *started) if isinstance(started, Grant) else started
 
-    def _await_turn(self, claimer: Claimer, work: Work) -> Lease:
+    def _claim_when_ready(self, claimer: Claimer, work: Work) -> Lease:
         try:
             return self._claim_by_id(claimer, work.work_id)
         except BaseException:

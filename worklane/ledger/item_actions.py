@@ -68,8 +68,10 @@ class ItemActions(reading.LedgerReader):
         token: str | None = None,
     ) -> Work:
         """End the item for good, with no retry. Repeating the same close-out is harmless."""
-        said = endings.report(summary, error_class, outputs, result)
-        return self._act(endings.close_out, work_id, token, endings.terminal_status(status), said)
+        reported = endings.report(summary, error_class, outputs, result)
+        return self._act(
+            endings.close_out, work_id, token, endings.terminal_status(status), reported
+        )
 
     def fail(
         self,
@@ -86,8 +88,8 @@ class ItemActions(reading.LedgerReader):
             error_class, summary = failure.error_class, summary or failure.message
             if retry_after is None:
                 retry_after = failures.usable_retry_after(failure)
-        word = failures.error_class(error_class)
-        return self._act(retries.fail, work_id, token, word, values.prose(summary), retry_after)
+        name = failures.error_class(error_class)
+        return self._act(retries.fail, work_id, token, name, values.prose(summary), retry_after)
 
     def release(self, work_id: str, *, token: str) -> Work:
         """Hand the item back to the queue, at no cost in attempts."""

@@ -24,7 +24,7 @@ class WorkFailed(WorklaneError):
         return f"{describe(self.work)}, so it has no result: {summary}"
 
 
-def pauses(timeout: Duration | None) -> Iterator[float]:
+def poll_delays(timeout: Duration | None) -> Iterator[float]:
     """A tenth of the time waited so far: quick work is seen quickly, and slow work cheaply."""
     limit = math.inf if timeout is None else parse_duration(timeout, "timeout", allow_zero=True)
     started = time.monotonic()
@@ -33,7 +33,7 @@ def pauses(timeout: Duration | None) -> Iterator[float]:
         yield min(max(waited / 10, 0.002), 0.25, limit - waited)
 
 
-def of(work: Work) -> Any:
+def result_of(work: Work) -> Any:
     if not work.finished:
         raise TimeoutError(f"{describe(work)}, and has no result yet: wait longer")
     if work.status is not Status.DONE:

@@ -41,7 +41,7 @@ class PlansAsSeen(Plans):
         self, full_id: str, act: verification.PlanChange | None, proposed: str | None = None
     ) -> Plan:
         def if_unchanged(journal: PlanJournal) -> None:
-            decisions.as_seen(journal.tx, *self._seen)
+            decisions.lock_if_unchanged(journal.tx, *self._seen)
             if act:
                 act(journal)
 

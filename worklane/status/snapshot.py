@@ -71,7 +71,7 @@ class StatusSnapshot:
     def to_json(self) -> dict[str, Any]:
         """The same fields in every state: those that the ledger cannot give are null."""
         unknown = dict.fromkeys(spec.name for spec in fields(Snapshot) if spec.repr)
-        log = self.spool.health
+        writes = self.spool.health
         return {
             "state": self.state,
             **(self.work.to_json() if self.work else unknown),
@@ -82,15 +82,15 @@ class StatusSnapshot:
             "spool": {
                 "depth": self.spool.depth,
                 "bytes": self.spool.size,
-                "dropped": log.count("dropped"),
-                "rejected": log.count("rejected"),
+                "dropped": writes.count("dropped"),
+                "rejected": writes.count("rejected"),
                 "error": self.spool.error,
             },
-            "degraded": log.degraded_since is not None,
-            "degraded_since": log.degraded_since and iso(log.degraded_since),
-            "notices": [_shown(notice) for notice in log.notices],
-            "histogram": log.histogram,
-            "recent": [_shown(done) for done in log.recent],
+            "degraded": writes.degraded_since is not None,
+            "degraded_since": writes.degraded_since and iso(writes.degraded_since),
+            "notices": [_operation_json(notice) for notice in writes.notices],
+            "histogram": writes.histogram,
+            "recent": [_operation_json(operation) for operation in writes.recent],
         }
 
 
@@ -144,5 +144,5 @@ def _take(
     return StatusSnapshot(now, shown, work, problem, stages, SpoolState.read(location, settings))
 
 
-def _shown(done: Operation) -> dict[str, Any]:
-    return done._asdict() | {"at": iso(done.at)}
+def _operation_json(operation: Operation) -> dict[str, Any]:
+    return operation._asdict() | {"at": iso(operation.at)}

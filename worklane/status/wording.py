@@ -38,7 +38,7 @@ def last_sweep(work: Snapshot) -> str:
 
 
 def _lines(status: StatusSnapshot) -> Iterator[str]:
-    work, spool, log = status.work, status.spool, status.spool.health
+    work, spool, writes = status.work, status.spool, status.spool.health
     yield f"state: {status.state}"
     if status.location:
         yield f"ledger: {status.location}"
@@ -46,22 +46,22 @@ def _lines(status: StatusSnapshot) -> Iterator[str]:
         yield f"monitor: {last_sweep(work)}"
         yield f"leases at risk: {work.leases_at_risk}"
         yield f"undelivered escalations: {work.undelivered_escalations}"
-        way_out = " (see `worklane waiting`)" if work.unknown_effects else ""
-        yield f"unknown effects: {work.unknown_effects}{way_out}"
+        hint = " (see `worklane waiting`)" if work.unknown_effects else ""
+        yield f"unknown effects: {work.unknown_effects}{hint}"
     else:
         yield f"error: {status.ledger_error}"
-    losses = f"{log.count('dropped')} dropped, {log.count('rejected')} rejected"
+    losses = f"{writes.count('dropped')} dropped, {writes.count('rejected')} rejected"
     yield f"spool: {spool.error or f'{spool.depth} waiting, {losses}'}"
-    for notice in log.notices[-2:]:
+    for notice in writes.notices[-2:]:
         yield f"{notice.outcome}: {iso(notice.at)}{f' ({notice.error})' if notice.error else ''}"
     if work:
         ages = {state: format_duration(age) for state, age in work.oldest_age.items()}
         counts = [(state, work.counts[state], ages.get(state)) for state in Status]
         yield from _table(("STATUS", "ITEMS", "OLDEST"), counts)
     yield from _table(("SOURCE", "STAGE"), list(status.stages.items()))
-    totals = [(action, *pair) for action, seen in log.histogram.items() for pair in seen.items()]
+    totals = [(action, *pair) for action, seen in writes.histogram.items() for pair in seen.items()]
     yield from _table(("ACTION", "OUTCOME", "TIMES"), sorted(totals))
-    recent = [(iso(done.at), *done[1:]) for done in log.recent]
+    recent = [(iso(done.at), *done[1:]) for done in writes.recent]
     yield from _table(("AT", "ACTION", "OUTCOME", "SOURCE", "ID", "ERROR"), recent)
 
 

@@ -183,7 +183,7 @@ def test_a_stop_lets_the_quick_finish_and_hands_back_the_slow(app, ledger):
     assert ledger.get(slow.work_id).attempt_count == 1
 
 
-def test_a_run_of_steps_is_stopped_between_two_before_the_grace_ends(app, ledger):
+def test_a_series_of_steps_is_stopped_between_two_before_the_grace_ends(app, ledger):
     started = threading.Event()
 
     @app.task
@@ -260,7 +260,9 @@ def test_a_worker_rides_out_a_crash_of_the_database_server(app, caplog):
 
 @pytest.mark.parametrize("concurrent", [False, True])
 @pytest.mark.parametrize("ending", ["raises", "step raises", "waits"])
-def test_a_handlers_locals_are_freed_when_its_turn_ends(app, ledger, ending, concurrent, caplog):
+def test_a_handlers_locals_are_freed_when_its_execution_ends(
+    app, ledger, ending, concurrent, caplog
+):
     caplog.set_level(logging.ERROR)  # a log record that is kept would keep them
     alive = weakref.WeakSet()
 

@@ -102,10 +102,10 @@ class Runs:
             values.optional_name(input_hash, "input_hash"),
             values.optional_name(output_hash, "output_hash"),
         )
-        full, token = self._id(work_id), values.optional_name(token, "token")
+        full_id, token = self._id(work_id), values.optional_name(token, "token")
         caller, settings = self._ledger._actor, self._ledger.settings
         return self._store.write(
-            lambda tx: recording.record(tx, full, token, caller, new, settings, self._via)
+            lambda tx: recording.record(tx, full_id, token, caller, new, settings, self._via)
         )
 
     def events(self, work_id: str) -> list[RunEvent]:
@@ -127,14 +127,14 @@ class Runs:
         token: str | None = None,
     ) -> Checkpoint:
         """Seal the events so far. Resuming from it gives the run as of `event_id`, or of now."""
-        full, token = self._id(work_id), values.optional_name(token, "token")
+        full_id, token = self._id(work_id), values.optional_name(token, "token")
         reason, advice = values.name(reason, "reason"), values.prose(suggested_next_action)
         as_of = None if event_id is None else values.integer(event_id, "event_id", 1)
 
         def seal(tx: Tx) -> Checkpoint:
-            work = recording.renew_lease(tx, lifecycle.lock(tx, full, token), token)
-            if as_of and not runs.has_event(tx, full, as_of):
-                raise NotFound(f"{full} has no event {as_of}: see `worklane events {full}`")
+            work = recording.renew_lease(tx, lifecycle.lock(tx, full_id, token), token)
+            if as_of and not runs.has_event(tx, full_id, as_of):
+                raise NotFound(f"{full_id} has no event {as_of}: see `worklane events {full_id}`")
             actor = (token and work.owner) or self._ledger._actor
             return sealing.create(
                 tx, work, self._ledger.settings, reason, actor,
@@ -163,10 +163,10 @@ class Runs:
         admit: Callable[[Work], None] = lambda work: None,
     ) -> Run:
         """`admit` sees the item, locked, and may refuse by raising."""
-        full, actor = self._id(work_id), self._ledger._actor
+        full_id, actor = self._id(work_id), self._ledger._actor
         resume = partial(
             resuming.resume,
-            work_id=full,
+            work_id=full_id,
             owner=values.optional_name(owner, "owner"),
             incarnation=values.optional_name(incarnation, "incarnation"),
             checkpoint_id=values.optional_name(checkpoint_id, "checkpoint_id"),
@@ -175,7 +175,7 @@ class Runs:
         )
 
         def admitted(tx: Tx) -> Run:
-            admit(lifecycle.lock(tx, full))
+            admit(lifecycle.lock(tx, full_id))
             return resume(tx)
 
         try:
@@ -183,7 +183,7 @@ class Runs:
         except review.NeedsReview as refusal:
             with suppress(WorklaneError):  # it may be held, or too damaged to change its status
                 self._store.write(
-                    partial(resuming.park, work_id=full, actor=actor, reason=str(refusal))
+                    partial(resuming.park, work_id=full_id, actor=actor, reason=str(refusal))
                 )
             raise
 
@@ -205,7 +205,7 @@ class Runs:
         after = 0
         while checked := self._store.read(partial(batch, after)):
             after = checked[-1][0]
-            yield from (verdict for _, verdict in checked)
+            yield from (result for _, result in checked)
 
     def _count_items(self) -> int:
         """How many items `verify_all` would check now."""
@@ -213,8 +213,10 @@ class Runs:
 
     def accept(self, work_id: str) -> Checkpoint:
         """End a manual review: take the history as it stands, and seal all of it anew."""
-        full, ledger = self._id(work_id), self._ledger
-        return self._store.write(lambda tx: review.accept(tx, full, ledger.settings, ledger._actor))
+        full_id, ledger = self._id(work_id), self._ledger
+        return self._store.write(
+            lambda tx: review.accept(tx, full_id, ledger.settings, ledger._actor)
+        )
 
     def effects(self, work_id: str) -> list[Step]:
         """A handler's steps, in the order in which it made them, or a run's effects."""
@@ -229,19 +231,21 @@ class Runs:
             verdict = Happened(values.json_value(verdict.value, "the value"))
         elif not isinstance(verdict, NotHappened):
             raise InvalidInput("the verdict must be Happened(value) or NotHappened()")
-        full, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
-        return self._store.write(lambda tx: unknown_effects.resolve(tx, full, step, verdict, actor))
+        full_id, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
+        return self._store.write(
+            lambda tx: unknown_effects.resolve(tx, full_id, step, verdict, actor)
+        )
 
     def go_on(self, work_id: str, step: str) -> Work:
         """After a `replay_mismatch`: let replays go on without reaching `step`. Then requeue."""
-        full, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
-        return self._store.write(lambda tx: unknown_effects.go_on(tx, full, step, actor))
+        full_id, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
+        return self._store.write(lambda tx: unknown_effects.go_on(tx, full_id, step, actor))
 
     def _id(self, given: str) -> str:
         return self._ledger.get(given).work_id
 
     def _read(self, given: str, operation: Callable[[Tx, Work], T]) -> T:
-        full = self._id(given)
+        full_id = self._id(given)
         return self._store.read(
-            lambda tx: operation(tx, lifecycle.found(items.get(tx, full), full))
+            lambda tx: operation(tx, lifecycle.found(items.get(tx, full_id), full_id))
         )

@@ -13,34 +13,34 @@ from worklane.store.work import holds, items
 _SHORTEST_HOLD = 2.0  # seconds: several of the worker's patrols
 
 
-class Cancels:
+class CancelDetector:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._extended: dict[Execution, float] = {}
+        self._extended_at: dict[Execution, float] = {}
 
     def check(self, running: Collection[Execution]) -> None:
         """A renewal would notice too, but only after `renew_every`."""
-        leases = {run: (run.work.work_id, run.lease.token) for run in running}
+        leases = {each: (each.work.work_id, each.lease.token) for each in running}
         held, expired = self._store.read(
             lambda tx: (
                 items.held_among(tx, [*leases.values()]) if leases else (),
                 holds.expired(tx),
             )
         )
-        earlier, self._extended, now = self._extended, {}, time.monotonic()
-        for run, lease in leases.items():
-            if lease in held and not run.lease.lost:
+        previous, self._extended_at, now = self._extended_at, {}, time.monotonic()
+        for execution, lease in leases.items():
+            if lease in held and not execution.lease.lost:
                 continue
-            run.lose_lease()
-            self._extended[run] = earlier.get(run, -math.inf)
-            if now - self._extended[run] >= run.work.policy.renew_every:
-                self._store.write(partial(_extend, run))
-                self._extended[run] = now
+            execution.lose_lease()
+            self._extended_at[execution] = previous.get(execution, -math.inf)
+            if now - self._extended_at[execution] >= execution.work.policy.renew_every:
+                self._store.write(partial(_extend_hold, execution))
+                self._extended_at[execution] = now
         if expired:
             self._store.write(key_holds.release_expired)
 
 
-def _extend(run: Execution, tx: Tx) -> None:
-    policy = run.work.policy
+def _extend_hold(execution: Execution, tx: Tx) -> None:
+    policy = execution.work.policy
     until = tx.now + max(policy.lease_ttl + policy.grace, _SHORTEST_HOLD)
-    holds.extend(tx, run.work.work_id, run.lease.token, until)
+    holds.extend(tx, execution.work.work_id, execution.lease.token, until)

@@ -7,7 +7,6 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from queue import Empty, SimpleQueue
 
 from worklane.durable.replay import endings
@@ -55,15 +54,15 @@ class Dispatcher:
         self._store = ledger._store
         self._loop = SharedLoop()
         self._watcher = WorkWatcher(self._store, selector, self.wake)
-        self._news: SimpleQueue[Execution | None] = SimpleQueue()
+        self._ended: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
-        self._lanes = 0
+        self._threads = 0
         self._outage: str | None = None
         self._closed = threading.Event()
 
     def wake(self) -> None:
         """Safe in a signal handler."""
-        self._news.put(None)
+        self._ended.put(None)
 
     def loop(self) -> None:
         self._spawn(self._watcher.watch)
@@ -72,7 +71,7 @@ class Dispatcher:
             wanted = self._concurrency - len(self.held) + len(ended) if self.claiming else 0
             idle = not ended
             try:
-                grants = self._exchange(ended, wanted)
+                grants = self._end_and_claim(ended, wanted)
                 self._start(grants)
                 if len(grants) < wanted:
                     if not self.held and self._drained and self._store.read(self._drained):
@@ -84,7 +83,8 @@ class Dispatcher:
                 self._closed.wait(_OUTAGE_PAUSE)
                 self.wake()
             if self.claiming or self.held:
-                ended = [run for run in ended if run in self.held] + self._await_news()
+                uncommitted = [execution for execution in ended if execution in self.held]
+                ended = uncommitted + self._await_endings()
 
     def close(self) -> None:
         """Commit the endings that are in, and hand back the rest. Their handlers may run on."""
@@ -92,57 +92,57 @@ class Dispatcher:
         self._closed.set()
         self._watcher.close()
         self.wake()
-        left = dict(self.held)
-        for run in left:
-            run.hand_back_soon()
+        remaining = dict(self.held)
+        for execution in remaining:
+            execution.hand_back_soon()
         try:
-            for run, ending in left.items():
-                self._end_alone(run, ending or run.hand_back)
+            for execution, ending in remaining.items():
+                self._end_alone(execution, ending or execution.hand_back)
         finally:
-            for run in left:
-                run.abandoned = True
-                run.lose_lease()
-                self._ledger._renewer.drop(run.lease)
-            for _ in range(self._lanes):
+            for execution in remaining:
+                execution.abandoned = True
+                execution.lose_lease()
+                self._ledger._renewer.drop(execution.lease)
+            for _ in range(self._threads):
                 self._to_start.put(None)
             self._loop.close()
 
-    def _await_news(self) -> list[Execution]:
-        news = []
+    def _await_endings(self) -> list[Execution]:
+        ended = []
         with suppress(Empty):
-            news.append(self._news.get(timeout=_DRAIN_CHECK if self._awaits_others() else None))
-            while not self._news.empty():
-                news.append(self._news.get())
-        return [run for run in news if run]
+            ended.append(self._ended.get(timeout=_DRAIN_CHECK if self._may_be_drained() else None))
+            while not self._ended.empty():
+                ended.append(self._ended.get())
+        return [execution for execution in ended if execution]
 
-    def _awaits_others(self) -> bool:
+    def _may_be_drained(self) -> bool:
         return self._drained is not None and not self.held
 
-    def _exchange(self, ended: list[Execution], wanted: int) -> list[Grant]:
-        due = [(run, ending) for run in ended if (ending := self.held.get(run))]
+    def _end_and_claim(self, ended: list[Execution], wanted: int) -> list[Grant]:
+        due = [(execution, ending) for execution in ended if (ending := self.held.get(execution))]
 
-        def exchange(tx: Tx) -> tuple[list[Work], list[Grant]]:
+        def end_and_claim(tx: Tx) -> tuple[list[Work], list[Grant]]:
             if wanted:
                 self._selector.lock_limits(tx)
-            items.lock_those_held(tx, [(run.work.work_id, run.lease.token) for run, _ in due])
+            items.lock_those_held(tx, [(each.work.work_id, each.lease.token) for each, _ in due])
             results = [ending(tx) for _, ending in due]
             return results, self._selector.claim(tx, wanted) if wanted and self.claiming else []
 
         if not (due or wanted):
             return []
         try:
-            results, grants = self._store.write(exchange)
+            results, grants = self._store.write(end_and_claim)
         except Exception:
             if not due:
                 raise
-            for run, ending in due:  # one that is refused must not hold up the others
-                self._end_alone(run, ending)
-            return self._exchange([], wanted)
-        for (run, _), work in zip(due, results, strict=True):
-            self._let_go(run, work)
+            for execution, ending in due:  # one that is refused must not hold up the others
+                self._end_alone(execution, ending)
+            return self._end_and_claim([], wanted)
+        for (execution, _), work in zip(due, results, strict=True):
+            self._forget(execution, work)
         return grants
 
-    def _end_alone(self, run: Execution, ending: Ending) -> None:
+    def _end_alone(self, execution: Execution, ending: Ending) -> None:
         work = None
         with suppress(LeaseLost, NotFound):
             try:
@@ -151,18 +151,17 @@ class Dispatcher:
                 raise
             except Exception as error:
                 problem = f"its ending could not be recorded: {error}"
-                work = self._store.write(endings.failing(run, "unclassified", problem))
-        if work is None and run.has_steps and not self._closed.is_set():
-            self._store.write(
-                partial(key_holds.give_up, work_id=run.work.work_id, token=run.lease.token)
-            )
-        self._let_go(run, work)
+                work = self._store.write(endings.failing(execution, "unclassified", problem))
+        if work is None and execution.has_steps and not self._closed.is_set():
+            work_id, token = execution.work.work_id, execution.lease.token
+            self._store.write(lambda tx: key_holds.give_up(tx, work_id, token))
+        self._forget(execution, work)
 
-    def _let_go(self, run: Execution, work: Work | None) -> None:
+    def _forget(self, execution: Execution, work: Work | None) -> None:
         crashpoints.reach("after_ending")
-        self._ledger._renewer.drop(run.lease)
-        self.held.pop(run, None)
-        task, work_id = run.work.task, run.work.work_id
+        self._ledger._renewer.drop(execution.lease)
+        self.held.pop(execution, None)
+        task, work_id = execution.work.task, execution.work.work_id
         if work is None:
             log.warning("%s %s was cancelled or lost its lease while it ran", task, work_id)
         elif work.status is not Status.DONE:
@@ -171,35 +170,36 @@ class Dispatcher:
             log.info("%s %s is %s: %s", task, work_id, work.status, why)
 
     def _start(self, grants: list[Grant]) -> None:
-        runs = [
+        executions = [
             Execution(Lease(self._ledger, *grant), self._app._policy_of, self._loop)
             for grant in grants
         ]
-        for run in runs:
+        for execution in executions:
             crashpoints.reach("after_claim")
-            self.held[run] = None
-            self._ledger._renewer.keep(run.lease)
-        for run in runs:
+            self.held[execution] = None
+            self._ledger._renewer.keep(execution.lease)
+        for execution in executions:
             if self._closed.is_set():
-                self._end_alone(run, run.hand_back)
+                self._end_alone(execution, execution.hand_back)
             elif self._concurrency == 1:
-                self._run(run)  # there is nothing else to do meanwhile, and a hand-off costs time
+                # Use this thread: it has nothing else to do, and passing the work on takes time.
+                self._execute(execution)
             else:
-                self._to_start.put(run)
-        while self._concurrency > 1 and self._lanes < len(self.held):
-            self._lanes += 1
-            self._spawn(self._lane)
+                self._to_start.put(execution)
+        while self._concurrency > 1 and self._threads < len(self.held):
+            self._threads += 1
+            self._spawn(self._execute_queued)
 
-    def _lane(self) -> None:
-        while run := self._to_start.get():
-            self._run(run)
+    def _execute_queued(self) -> None:
+        while execution := self._to_start.get():
+            self._execute(execution)
 
-    def _run(self, run: Execution) -> None:
-        ending = handlers.call(self._app._tasks[run.work.task or ""], run)
+    def _execute(self, execution: Execution) -> None:
+        ending = handlers.call(self._app._tasks[execution.work.task or ""], execution)
         crashpoints.reach("before_ending")
         if not self._closed.is_set():
-            self.held[run] = ending
-            self._news.put(run)
+            self.held[execution] = ending
+            self._ended.put(execution)
 
     def _report_outage(self, outage: str | None) -> None:
         if outage and not self._outage:

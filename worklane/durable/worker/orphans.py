@@ -34,9 +34,9 @@ class Orphans:
             return []
         self._pauses = pauses or PauseDetector(store, ledger._clock, log)
         steady = self._pauses.check(CHECK_EVERY)
-        if not (dead := [work.work_id for work in lapsed if steady.may_expire(work)]):
+        if not (expired := [work.work_id for work in lapsed if steady.may_expire(work)]):
             return []
-        return store.write(lambda tx: interruptions.expire(tx, dead, steady, ledger.settings))
+        return store.write(lambda tx: interruptions.expire(tx, expired, steady, ledger.settings))
 
     def _lapsed(self, tx: Tx) -> list[Work]:
         overdue = tasks.past_their_lease(tx, self._task_names)

@@ -26,11 +26,11 @@ class Selector:
         self._claimer = Claimer(owner, tasks=self.tasks)
         self._limits = {name: limit for name in self.tasks if (limit := app._tasks[name]._limit)}
         self._policies = {
-            (name, source): (usual, usual.updated(table, "task"))
+            (name, source): (default, default.updated(table, "task"))
             for name in self.tasks
             if (table := app._policy_of(name))
             for source in Source
-            for usual in [settings.policy(source, has_task=True)]
+            for default in [settings.policy(source, has_task=True)]
         }
 
     def lock_limits(self, tx: Tx) -> None:
@@ -39,10 +39,10 @@ class Selector:
             tx.lock_name(f"task:{name}")
 
     def claim(self, tx: Tx, wanted: int) -> list[Grant]:
-        rooms = {
+        allowed = {
             name: limit.capacity(tx, name, wanted).starts for name, limit in self._limits.items()
         }
-        grants = claims.claim_next(tx, self._claimer, wanted, rooms, self._under_task_policy)
+        grants = claims.claim_next(tx, self._claimer, wanted, allowed, self._apply_task_policy)
         for name, limit in self._limits.items():
             limit.spend(tx, name, sum(grant.work.task == name for grant in grants))
         return grants
@@ -52,27 +52,27 @@ class Selector:
         ready, due_at = queue.tasks_with_work(tx, self.tasks)
         claim_in = max(due_at - tx.now, 0)
         for name in ready:
-            room = self._limits[name].capacity(tx, name, 1) if name in self._limits else None
-            if room is None or room.starts:
+            capacity = self._limits[name].capacity(tx, name, 1) if name in self._limits else None
+            if capacity is None or capacity.starts:
                 return NextClaim(0, False)
-            claim_in = min(claim_in, room.opens_in)
+            claim_in = min(claim_in, capacity.opens_in)
         return NextClaim(claim_in, bool(ready))
 
-    def _under_task_policy(self, tx: Tx, work: Work) -> Work:
+    def _apply_task_policy(self, tx: Tx, work: Work) -> Work:
         """Whoever submitted the item may not have known the app."""
         known = self._policies.get((work.task or "", work.source_system))
         if known is None or work.started_at is not None:
             return work
-        policy = _filled_in(work.policy, work.policy_given or "", *known)
+        policy = _merge_policies(work.policy, work.policy_given or "", *known)
         return work if policy == work.policy else tasks.set_policy(tx, work, policy)
 
 
 @lru_cache(maxsize=256)
-def _filled_in(own: Policy, given: str, usual: Policy, task: Policy) -> Policy:
+def _merge_policies(own: Policy, given: str, default: Policy, task: Policy) -> Policy:
     """`task`, except where the item's creator gave a value, or the item departs from the usual."""
     named = {"retry.retry_on" if key == "retry.never_retry" else key for key in given.split()}
 
-    def its_own(one: Any, other: Any, prefix: str) -> dict[str, Any]:
+    def overrides(one: Any, other: Any, prefix: str) -> dict[str, Any]:
         has = {spec.name: getattr(one, spec.name) for spec in fields(one)}
         return {
             n: value
@@ -80,8 +80,8 @@ def _filled_in(own: Policy, given: str, usual: Policy, task: Policy) -> Policy:
             if prefix + n in named or value != getattr(other, n)
         }
 
-    timings = its_own(own, usual, "")
+    timings = overrides(own, default, "")
     if timings.keys() & {"lease_ttl", "renew_every"}:  # the one must stay below the other
         timings |= {"lease_ttl": own.lease_ttl, "renew_every": own.renew_every}
-    timings["retry"] = replace(task.retry, **its_own(own.retry, usual.retry, "retry."))
+    timings["retry"] = replace(task.retry, **overrides(own.retry, default.retry, "retry."))
     return replace(task, **timings)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from worklane.durable.worker.app import App
-from worklane.durable.worker.cancels import Cancels
+from worklane.durable.worker.cancels import CancelDetector
 from worklane.durable.worker.dispatch import Dispatcher
 from worklane.durable.worker.orphans import CHECK_EVERY, Orphans
 from worklane.durable.worker.selection import Selector
@@ -24,7 +24,7 @@ log = logging.getLogger("worklane.worker")
 
 MAX_CONCURRENCY = 1000
 # In this last part of the grace no step starts, so that few effects are cut off at its end.
-_WINDING_DOWN = 0.2
+_NO_NEW_STEPS = 0.2
 
 
 class Worker:
@@ -40,11 +40,11 @@ class Worker:
         self._grace = parse_duration(grace, "grace", allow_zero=True)
         self._selector = Selector(app, ledger.settings, default_owner())
         self._orphans = Orphans(ledger, self._selector.tasks)
-        self._cancels = Cancels(ledger._store)
+        self._cancels = CancelDetector(ledger._store)
         self._dispatcher: Dispatcher | None = None
         self._deadline = math.inf
         # What woke `run`: True when the loop is over, a crash of one of our threads, or a stop.
-        self._news: SimpleQueue[bool | BaseException] = SimpleQueue()
+        self._wakeups: SimpleQueue[bool | BaseException] = SimpleQueue()
 
     def run(self, *, drain: bool = False) -> int:
         """Work until `stop`, or with `drain` until nothing of the app's is ready or running.
@@ -63,7 +63,7 @@ class Worker:
         if self._dispatcher:
             self._dispatcher.claiming = False
             self._dispatcher.wake()
-        self._news.put(False)
+        self._wakeups.put(False)
 
     def _run(self, drained: Callable[[Tx], bool] | None) -> int:
         if self._dispatcher:
@@ -76,7 +76,7 @@ class Worker:
 
         def dispatch() -> None:
             dispatcher.loop()
-            self._news.put(True)
+            self._wakeups.put(True)
 
         try:
             self._spawn(dispatch)
@@ -86,26 +86,27 @@ class Worker:
             dispatcher.close()
 
     def _supervise(self, dispatcher: Dispatcher) -> None:
-        pause = CHECK_EVERY
+        interval = CHECK_EVERY
         while (left := self._deadline - time.monotonic()) > 0:
             with suppress(Empty):
-                news = self._news.get(timeout=min(left, pause))
-                if isinstance(news, BaseException):
-                    raise news
-                if news:
+                wakeup = self._wakeups.get(timeout=min(left, interval))
+                if isinstance(wakeup, BaseException):
+                    raise wakeup
+                if wakeup:
                     return
+            running = [each for each, ending in list(dispatcher.held.items()) if not ending]
             with suppress(StorageError):  # the dispatcher reports outages
-                self._cancels.check([run for run, end in list(dispatcher.held.items()) if not end])
+                self._cancels.check(running)
             if dispatcher.claiming:
-                self._patrol()
+                self._expire_orphans()
                 continue
-            pause = 0.02
-            if self._deadline - time.monotonic() < self._grace * _WINDING_DOWN:
-                for run in list(dispatcher.held):
-                    if run.has_steps:  # one with no steps would have to start over
-                        run.hand_back_soon()
+            interval = 0.02
+            if self._deadline - time.monotonic() < self._grace * _NO_NEW_STEPS:
+                for execution in list(dispatcher.held):
+                    if execution.has_steps:  # one with no steps would have to start over
+                        execution.hand_back_soon()
 
-    def _patrol(self) -> None:
+    def _expire_orphans(self) -> None:
         with suppress(StorageError):  # the dispatcher reports outages
             for work in self._orphans.expire():
                 log.warning(
@@ -123,6 +124,6 @@ class Worker:
             try:
                 job()
             except BaseException as error:  # a worker that has lost a thread must not seem well
-                self._news.put(error)
+                self._wakeups.put(error)
 
         threading.Thread(target=reporting, name="worklane-worker", daemon=True).start()

@@ -15,7 +15,7 @@ from worklane.store.state import named_values, tokens
 PREFIX = "wlt_"
 FIRST = "admin"
 
-_FIRST_MADE = "first_token"
+_FIRST_ISSUED = "first_token"
 
 
 class AccessTokens:
@@ -35,10 +35,10 @@ class AccessTokens:
         """
 
         def issue_once(tx: Tx) -> bool:
-            tx.lock_name(_FIRST_MADE)
-            if named_values.get(tx, _FIRST_MADE):
+            tx.lock_name(_FIRST_ISSUED)
+            if named_values.get(tx, _FIRST_ISSUED):
                 return False
-            named_values.put(tx, _FIRST_MADE, FIRST)
+            named_values.put(tx, _FIRST_ISSUED, FIRST)
             if any(token.name == FIRST for token in tokens.every(tx)):
                 return False
             keep(_issue(tx, FIRST, Scope)[1])

@@ -46,12 +46,12 @@ class Lease:
         outputs: Iterable[str] = (),
         result: Any = None,
     ) -> Work:
-        said = endings.report(summary, error_class, outputs, result)
+        reported = endings.report(summary, error_class, outputs, result)
         ending, store = endings.terminal_status(status), self._ledger._store
 
         def close(_: str, token: str) -> Work:
             write = store.write_single if endings.closes_alone(self.work, ending) else store.write
-            return write(lambda tx: endings.close_held(tx, self.work, token, ending, said))
+            return write(lambda tx: endings.close_held(tx, self.work, token, ending, reported))
 
         return self._act(close)
 

@@ -16,8 +16,10 @@ from worklane.store import Store, Tx
 from worklane.store.state import named_values
 from worklane.store.work.holders import Holding
 
-_JUMP = 2.0  # seconds by which the wall clock may differ from the monotonic one between two checks
-_STALL = 5.0  # seconds by which a check may be late
+_MAX_CLOCK_DRIFT = (
+    2.0  # seconds by which the wall clock may differ from the monotonic one between two checks
+)
+_MAX_LATENESS = 5.0  # seconds by which a check may be late
 
 
 class Steady(NamedTuple):
@@ -27,8 +29,8 @@ class Steady(NamedTuple):
     seconds: float
 
     def may_expire(self, held: Work | Holding) -> bool:
-        had_its_chance = self.seconds >= held.policy.renew_every
-        return had_its_chance and timeouts.lease_has_expired(held, self.now)
+        could_have_renewed = self.seconds >= held.policy.renew_every
+        return could_have_renewed and timeouts.lease_has_expired(held, self.now)
 
 
 class PauseDetector:
@@ -70,6 +72,8 @@ def _pause_between(
 ) -> str | None:
     passed = monotonic - last[1]
     # The monotonic clock stops while the machine is suspended, so that looks like a jump forward.
-    if abs(jump := now - last[0] - passed) > _JUMP:
+    if abs(jump := now - last[0] - passed) > _MAX_CLOCK_DRIFT:
         return f"the clock jumped by {jump:+.0f}s"
-    return f"this process was held up for {passed:.0f}s" if passed > interval + _STALL else None
+    return (
+        f"this process was held up for {passed:.0f}s" if passed > interval + _MAX_LATENESS else None
+    )

@@ -13,7 +13,7 @@ log = logging.getLogger("worklane")
 
 
 @dataclass
-class _Kept:
+class _Timing:
     due: float
     renewed: float
 
@@ -27,7 +27,7 @@ class Renewer:
     def _reset(self) -> None:
         self._pid = os.getpid()
         self._changed = threading.Condition()
-        self._kept: dict[Lease, _Kept] = {}
+        self._timings: dict[Lease, _Timing] = {}
         self._wakes_at: float | None = None  # None when there is no thread
 
     def keep(self, lease: Lease) -> None:
@@ -36,7 +36,7 @@ class Renewer:
         now = time.monotonic()
         due = now + lease.work.policy.renew_every
         with self._changed:
-            self._kept[lease] = _Kept(due, now)
+            self._timings[lease] = _Timing(due, now)
             if self._wakes_at is None:
                 self._wakes_at = due
                 threading.Thread(target=self._run, name="worklane-leases", daemon=True).start()
@@ -46,29 +46,31 @@ class Renewer:
     def drop(self, lease: Lease) -> None:
         if self._pid == os.getpid():
             with self._changed:
-                self._kept.pop(lease, None)
+                self._timings.pop(lease, None)
 
     def _run(self) -> None:
         while due := self._wait_for_due():
-            for lease, kept in due:
+            for lease, timing in due:
                 with lease._lock:
                     if lease.held:
-                        self._renew(lease, kept)
+                        self._renew(lease, timing)
                 if not lease.held:
                     self.drop(lease)
 
-    def _wait_for_due(self) -> list[tuple[Lease, _Kept]]:
+    def _wait_for_due(self) -> list[tuple[Lease, _Timing]]:
         with self._changed:
-            while self._kept:
+            while self._timings:
                 now = time.monotonic()
-                if due := [(lease, kept) for lease, kept in self._kept.items() if kept.due <= now]:
+                if due := [
+                    (lease, timing) for lease, timing in self._timings.items() if timing.due <= now
+                ]:
                     return due
-                self._wakes_at = min(kept.due for kept in self._kept.values())
+                self._wakes_at = min(timing.due for timing in self._timings.values())
                 self._changed.wait(self._wakes_at - now)
             self._wakes_at = None
             return []
 
-    def _renew(self, lease: Lease, kept: _Kept) -> None:
+    def _renew(self, lease: Lease, timing: _Timing) -> None:
         policy, started = lease.work.policy, time.monotonic()
         try:
             lease.renew()
@@ -76,8 +78,8 @@ class Renewer:
             lease.lost = True
         except Exception as error:  # whatever it is, the other leases still need this thread
             log.warning("could not renew the lease on %s: %s", lease.work.work_id, error)
-            kept.due = time.monotonic() + min(policy.renew_every, 1)
+            timing.due = time.monotonic() + min(policy.renew_every, 1)
             # Cut off for this long, the holder must suppose that another has taken over.
-            lease.lost = time.monotonic() - kept.renewed > policy.lease_ttl + policy.grace
+            lease.lost = time.monotonic() - timing.renewed > policy.lease_ttl + policy.grace
         else:
-            kept.renewed, kept.due = started, started + policy.renew_every
+            timing.renewed, timing.due = started, started + policy.renew_every

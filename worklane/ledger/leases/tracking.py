@@ -29,8 +29,8 @@ def withdraw(store: Store, work_id: str, owner: str) -> None:
     def cancel(tx: Tx) -> None:
         work = lifecycle.lock(tx, work_id)
         if work.status is Status.QUEUED and work.claim_mode is ClaimMode.RESERVED:
-            said = endings.report("interrupted before its turn came")
-            endings.close_out(tx, work_id, None, owner, Status.CANCELLED, said)
+            reported = endings.report("interrupted before its turn came")
+            endings.close_out(tx, work_id, None, owner, Status.CANCELLED, reported)
 
     with suppress(WorklaneError):  # left alone, a reservation times out
         store.write(cancel)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import snapshot
-from worklane.ledger.views.browsing import ShownItem, asking, get, seen
+from worklane.ledger.views.browsing import ShownItem, get, shown_items, shown_waits
 from worklane.model.effects import Effect
 from worklane.model.status import Status, WaitKind
 from worklane.model.work import OpenWait, Work
@@ -46,15 +46,15 @@ def take(tx: Tx) -> Attention:
     ]
     ageing.sort(key=lambda work: work.status_since)
     return Attention(
-        asking(tx, open_waits.for_people(tx, limit)),
+        shown_waits(tx, open_waits.for_people(tx, limit)),
         [
             (item, effect)
             for effect in effects.unknown(tx)[:limit]
             if (item := get(tx, effect.work_id))
         ],
-        seen(tx, [work for work in at_risk.values() if work]),
-        seen(tx, ageing[:limit]),
-        seen(tx, browsing.last_ended(tx, FAILURES, tx.now - RECENT, _FAILURES_READ, limit)),
+        shown_items(tx, [work for work in at_risk.values() if work]),
+        shown_items(tx, ageing[:limit]),
+        shown_items(tx, browsing.last_ended(tx, FAILURES, tx.now - RECENT, _FAILURES_READ, limit)),
     )
 
 
@@ -73,8 +73,8 @@ def all_waits(ledger: Ledger, kind: WaitKind | None) -> AllWaits:
 
 def _all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
     every = [wait for wait in open_waits.every(tx) if kind in (None, wait.kind)]
-    askers = {wait.work_id for wait in every if wait.ref}
-    waits = [wait for wait in every if wait.work_id in askers]
+    awaiting_answer = {wait.work_id for wait in every if wait.ref}
+    waits = [wait for wait in every if wait.work_id in awaiting_answer]
     unknown = [] if kind is WaitKind.EXTERNAL else effects.unknown(tx)
     work_ids = dict.fromkeys([*(w.work_id for w in waits), *(e.work_id for e in unknown)])
     found = {work_id: work for work_id in work_ids if (work := items.get(tx, work_id))}

@@ -48,7 +48,7 @@ class Page:
     exact: Sequence[ShownItem] = ()  # found by an index, anywhere in the history
 
 
-def seen(tx: Tx, found: Sequence[Work]) -> list[ShownItem]:
+def shown_items(tx: Tx, found: Sequence[Work]) -> list[ShownItem]:
     changes = browsing.last_changes(tx, [w.work_id for w in found if w.waiting or w.finished])
     return [
         ShownItem(work, event.event_id, event.message)
@@ -58,22 +58,22 @@ def seen(tx: Tx, found: Sequence[Work]) -> list[ShownItem]:
     ]
 
 
-def asking(tx: Tx, on: Sequence[OpenWait]) -> list[ShownItem]:
+def shown_waits(tx: Tx, waits: Sequence[OpenWait]) -> list[ShownItem]:
     """An item for each wait. A handler's wait is known by the journal entry that began it."""
-    askers = {work_id: get(tx, work_id) for work_id in {wait.work_id for wait in on}}
+    waiting_items = {work_id: get(tx, work_id) for work_id in {wait.work_id for wait in waits}}
     return [
         ShownItem(item.work, wait.event_id or item.change, wait.message, wait)
-        for wait in on
-        if (item := askers[wait.work_id])
+        for wait in waits
+        if (item := waiting_items[wait.work_id])
     ]
 
 
 def get(tx: Tx, work_id: str, step: str = "") -> ShownItem | None:
     """With the wait of `step`, if that is one of its open waits."""
     if step and (on := [wait for wait in open_waits.of_work(tx, work_id) if wait.step_id == step]):
-        return asking(tx, on)[0]
+        return shown_waits(tx, on)[0]
     work = items.get(tx, work_id)
-    return seen(tx, [work])[0] if work else None
+    return shown_items(tx, [work])[0] if work else None
 
 
 def look_up(ledger: Ledger, work_id: str, step: str) -> ShownItem | None:
@@ -89,7 +89,7 @@ def page(ledger: Ledger, query: Query) -> tuple[float, Page]:
 
 def _newest(tx: Tx, query: Query) -> Page:
     found = listings.newest(tx, query.statuses, query.sources, query.before, PAGE + 1)
-    return Page(seen(tx, found[:PAGE]), found[PAGE - 1].seq if len(found) > PAGE else None)
+    return Page(shown_items(tx, found[:PAGE]), found[PAGE - 1].seq if len(found) > PAGE else None)
 
 
 def _search(tx: Tx, query: Query) -> Page:
@@ -106,7 +106,7 @@ def _search(tx: Tx, query: Query) -> Page:
         older = read[SCANNED - 1][0]
     exact = _exact(tx, query) if query.before == MAX_INTEGER else {}
     rest = browsing.at_seqs(tx, [seq for seq in hits[:PAGE] if seq not in exact])
-    return Page(seen(tx, rest), older, seen(tx, list(exact.values())))
+    return Page(shown_items(tx, rest), older, shown_items(tx, list(exact.values())))
 
 
 def _exact(tx: Tx, query: Query) -> dict[int, Work]:

@@ -33,7 +33,7 @@ def what_next(tx: Tx, work: Work) -> str:
     if work.status is not Status.RUNNING and holds.get(tx, work.work_id):
         state = f"it ended as {work.status}" if work.finished else "it is queued again"
         return f"{state}, but an effect that it began is still running"
-    if work.claim_mode is ClaimMode.PLANNED and not _held_up_by_its_owner(work):
+    if work.claim_mode is ClaimMode.PLANNED and not _depends_on_its_holder(work):
         return f"the plan decides: see `worklane plan show {plan_items.plan_of(work)}`"
     if work.finished and work.status_reason == retries.COMPENSATED:
         return "nothing: it undid its work, so a requeue alone changes nothing. See its summary"
@@ -70,7 +70,7 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
     return f"waits for {', or '.join([*map(name, on[:_MOST_NAMED]), *more])}"
 
 
-def _held_up_by_its_owner(work: Work) -> bool:
+def _depends_on_its_holder(work: Work) -> bool:
     own_wait = work.waiting and work.waiting_purpose not in plan_items.PURPOSES
     return own_wait or work.status is Status.RUNNING
 
@@ -98,5 +98,5 @@ def _lease(tx: Tx, work: Work, monitored: bool) -> str:
             f"lease expired; it is checkpointed as interrupted {soon} unless {work.owner} "
             "records more, and stays resumable"
         )
-    fate = "is retried" if retries.will_retry(work, TimeoutKind.LEASE) else "times out"
-    return f"lease expired; it {fate} {soon} unless {work.owner} renews it"
+    outcome = "is retried" if retries.will_retry(work, TimeoutKind.LEASE) else "times out"
+    return f"lease expired; it {outcome} {soon} unless {work.owner} renews it"

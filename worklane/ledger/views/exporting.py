@@ -20,8 +20,8 @@ _EVENTS_PER_PAGE = 2000
 
 
 def record(tx: Tx, work: Work) -> Record:
-    story = [event.to_json() for event in events.of_work(tx, work.work_id)]
-    return {**work.to_json(), "events": story}
+    history_json = [event.to_json() for event in events.of_work(tx, work.work_id)]
+    return {**work.to_json(), "events": history_json}
 
 
 def records(ledger: Ledger, wanted: Selection, *, with_events: bool) -> Iterator[Record]:
@@ -30,11 +30,11 @@ def records(ledger: Ledger, wanted: Selection, *, with_events: bool) -> Iterator
     last, after = store.read(history.last_seq), 0
 
     def page(after: int, tx: Tx) -> list[tuple[int, Record]]:
-        found, held = [], 0
+        found, event_count = [], 0
         for work in history.page(tx, wanted, after, last, _PAGE):
             found.append((work.seq, record(tx, work) if with_events else work.to_json()))
-            held += len(found[-1][1].get("events", ()))
-            if held > _EVENTS_PER_PAGE:
+            event_count += len(found[-1][1].get("events", ()))
+            if event_count > _EVENTS_PER_PAGE:
                 break
         return found
 

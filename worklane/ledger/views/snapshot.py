@@ -40,15 +40,15 @@ class Snapshot:
 
 def take(tx: Tx) -> Snapshot:
     changes = tally.counts(tx)
-    held: Counter[tuple[str, str]] = Counter()
+    net: Counter[tuple[str, str]] = Counter()
     for change in changes:
-        held[change.source_system, change.to_status] += change.n
-        held[change.source_system, change.from_status] -= change.n
+        net[change.source_system, change.to_status] += change.n
+        net[change.source_system, change.from_status] -= change.n
     last_sweep_at, alive = last_sweep(tx)
     return Snapshot(
         taken_at=tx.now,
-        counts={status: sum(held[source, status] for source in Source) for status in Status},
-        counts_by_source={source: {s: held[source, s] for s in Status} for source in Source},
+        counts={status: sum(net[source, status] for source in Source) for status in Status},
+        counts_by_source={source: {s: net[source, s] for s in Status} for source in Source},
         oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
         leases_at_risk=sum(at_risk(holding, tx.now) for holding in holders.holdings(tx)),
         undelivered_escalations=outbox.count(tx),

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 # The thread rests this many times as long as its checks took, so that a busy ledger with many
 # topics cannot take the processor from other requests.
-_REST = 9
+_REST_FACTOR = 9
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Subscriptions:
                         return
                     started = time.monotonic()
                     ready = self._store.read(partial(_ready_topics, waiters))
-                    rest = (time.monotonic() - started) * _REST
+                    rest = (time.monotonic() - started) * _REST_FACTOR
                     if not self._serve(waiters, ready):
                         watch.look_again_within(0)
                     time.sleep(min(rest, changes.RECHECK_EVERY))
