@@ -1,4 +1,4 @@
-"""The monitor as a process: its timers and its endpoint."""
+"""Runs the monitor as a service: it sweeps on a timer, and serves /metrics and /healthz."""
 
 import logging
 import threading
@@ -26,7 +26,11 @@ log = logging.getLogger("worklane.monitor")
 
 
 class _IntervalFromNow(IntervalTrigger):  # type: ignore[misc]
-    """Counts from now. APScheduler would list each run that a jump of years had skipped."""
+    """Fires one interval from now.
+
+    APScheduler's own trigger would list every firing that it missed, even after a clock jump of
+    years.
+    """
 
     def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> Any:
         return now + self.interval
@@ -43,7 +47,7 @@ class Monitor:
         self._stopping = threading.Event()
         self._last_success: float | None = None
         self._failing: list[str] = []
-        # A late run is still wanted: by default APScheduler drops one that is a second late.
+        # Run a job however late it is. By default APScheduler drops one that is a second late.
         defaults = {"misfire_grace_time": None, "coalesce": True, "max_instances": 1}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
         self._timers = threading.Thread(
@@ -51,7 +55,7 @@ class Monitor:
         )
 
     def start(self) -> None:
-        # It warns of each run that it skips because the last is still going, which is our intent.
+        # APScheduler warns when it skips a job that is still running, but we want it skipped.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         self._listen(self._ledger.settings)
         for job in (self._sweep, self._deliver):
@@ -61,7 +65,7 @@ class Monitor:
         log.info("watching %s", self._ledger._location)
 
     def stop(self) -> None:
-        """Lets the duty in hand finish."""
+        """Stop sweeping, after the duty that is running has finished."""
         self._stopping.set()
         self._timers.join()
         self._scheduler.shutdown()
@@ -69,7 +73,7 @@ class Monitor:
             self._endpoint.stop()
 
     def reload(self, settings: Settings) -> None:
-        """Raises, and changes nothing, if the new address cannot be used."""
+        """Apply new settings. If the new address cannot be used, raise and change nothing."""
         old = self._ledger.settings
         if settings.monitor.listen != old.monitor.listen:
             self._listen(settings)
@@ -80,7 +84,7 @@ class Monitor:
             job.modify(trigger=self._trigger(), next_run_time=_now())
 
     def health(self) -> dict[str, Any]:
-        """The one status, and how this monitor itself is doing."""
+        """Return the body of /healthz: the usual status, and the state of this monitor's sweeps."""
         shared = status.of_ledger(self._ledger, timeout=2).to_json()
         last = self._last_success
         age = None if last is None else time.monotonic() - last
@@ -114,12 +118,12 @@ class Monitor:
 
     def _trigger(self) -> Any:
         every = self._ledger.settings.monitor.sweep_every
-        # A long interval must not starve the watchdog, which only a sweep can feed.
+        # Only a sweep notifies systemd's watchdog, so sweep at least three times in its interval.
         every = min(every, (systemd.watchdog_interval() or float("inf")) / 3)
         return _IntervalFromNow(seconds=every, timezone=UTC)
 
     def _watch_timers(self) -> None:
-        """APScheduler's timers follow the wall clock, so a clock set back would stall them."""
+        """Reset the timers if the wall clock is set back, which would stall APScheduler."""
         while not self._stopping.wait(0.5):
             for job in self._scheduler.get_jobs():
                 latest = _now() + job.trigger.interval + timedelta(seconds=1)

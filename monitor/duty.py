@@ -1,4 +1,4 @@
-"""What every duty is given, and how it keeps its work bounded."""
+"""Defines `Sweep`, which each duty is given, and which limits how much a duty does at once."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -12,19 +12,19 @@ from worklane.store import Store, Tx
 
 T = TypeVar("T")
 
-BATCH = 100  # items in one transaction, which is as long as another writer has to wait
-BATCHES_PER_SWEEP = 50  # what is left over waits for the next sweep, so every duty gets its turn
+BATCH = 100  # items in one transaction; other writers may have to wait for all of it
+BATCHES_PER_SWEEP = 50  # the rest waits for the next sweep, so that no duty blocks the others
 
-_PAUSE = 0.012  # longer than a waiting writer sleeps, so that it gets the lock
+_PAUSE = 0.012  # between batches: longer than a waiting writer sleeps, so that it gets the lock
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """One sweep."""
+    """What the duties of one sweep share."""
 
     store: Store
     settings: Settings
-    steady: Steady  # as the sweep began
+    steady: Steady  # the time since the last pause, measured when the sweep began
 
     @property
     def now(self) -> float:
@@ -43,6 +43,7 @@ class Sweep:
         return total
 
     def in_batches(self, entries: Sequence[T], step: Callable[[Sequence[T], Tx], int]) -> int:
+        """Commit `step` for each batch of `entries`, up to the limit. Returns how much it did."""
         total = 0
         for start in range(0, min(len(entries), BATCH * BATCHES_PER_SWEEP), BATCH):
             if start:

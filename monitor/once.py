@@ -1,4 +1,4 @@
-"""A single sweep, for cron or by hand."""
+"""Sweeps the ledger a single time, for cron or by hand."""
 
 import logging
 import time
@@ -11,9 +11,10 @@ log = logging.getLogger("worklane.monitor")
 
 
 def sweep_once(ledger: Ledger) -> Report:
-    """Like any monitor that has just started, this gives lapsed holders one renewal interval.
+    """Sweep, and sweep again for as long as it takes to finish what is due.
 
-    So it returns at once unless there is a lease to expire, a long spool to replay, or a
+    Like any monitor that has just started, this gives the holders of lapsed leases one renewal
+    interval. So it returns at once unless there is a lease to expire, a long spool to drain, or a
     validator to run.
     """
     sweeper = Sweeper(ledger)

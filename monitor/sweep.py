@@ -1,4 +1,4 @@
-"""One sweep: every duty in turn, and a fault in one stops no other."""
+"""Runs the monitor's duties one after another. A duty that fails does not stop the others."""
 
 import logging
 import traceback
@@ -27,6 +27,7 @@ log = logging.getLogger("worklane.monitor")
 
 Duty = Callable[[Sweep], int | None]
 
+# These duties also use other files, so their `StorageError` need not be about the ledger.
 _USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "retention", "pointer")
 
 
@@ -38,11 +39,14 @@ class Report:
     sweep: Sweep | None = None
 
     def failed_write(self) -> Exception | None:
+        """Return an error that shows that the ledger cannot be written, if there was one."""
         errors = (error for duty, error in self.errors.items() if duty not in _USE_OTHER_FILES)
         return next((error for error in errors if isinstance(error, StorageError)), None)
 
 
 class Sweeper:
+    """Sweeps a ledger. `settled` acts as if it had been sweeping all along, with no pause."""
+
     def __init__(self, ledger: Ledger, *, settled: bool = False) -> None:
         self._ledger = ledger
         self._pauses = PauseDetector(ledger._store, ledger._clock, log, settled=settled)
@@ -72,7 +76,7 @@ class Sweeper:
 
     @property
     def behind(self) -> bool:
-        """The last sweep left part of the spool for the next."""
+        """Whether the last sweep left part of the spool undrained."""
         return self._spool.behind
 
     def sweep(self, stopping: Callable[[], bool] = lambda: False) -> Report:
@@ -86,7 +90,7 @@ class Sweeper:
                 if stopping():
                     return report
                 if self.behind and name in ("expiry", "timeouts", "retention"):
-                    continue  # what would save an item may be still in the spool
+                    continue  # the spool may still hold a record that keeps an item alive
                 self._run_duty(report, name, duty, sweep)
             if not report.errors:
                 self._run_duty(report, "ledger", _record_success, sweep)
@@ -98,7 +102,7 @@ class Sweeper:
         return report
 
     def _begin(self) -> Sweep:
-        """Takes the write lock once, so that a locked ledger costs one wait, not one per duty."""
+        """Check the write lock first, so that a locked ledger costs one wait, not one per duty."""
         ledger, settings = self._ledger, self._ledger.settings
         return Sweep(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
 
@@ -110,7 +114,7 @@ class Sweeper:
             report.errors[name] = error
 
     def _log(self, report: Report) -> None:
-        """A fault is logged when it starts or changes, not once a second."""
+        """Log an error when it first appears or changes, and not on every sweep."""
         for name, error in report.errors.items():
             if self._logged_errors.get(name) != str(error):
                 log.error("%s: %s", name, _safe_message(error))
@@ -124,7 +128,10 @@ class Sweeper:
 
 
 def _safe_message(error: Exception) -> str:
-    """Another library's error may quote the data that it met, so only its place is given."""
+    """Describe an error for the log.
+
+    Another library's error may quote private data, so only its type and place are given.
+    """
     if isinstance(error, WorklaneError):
         return str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]

@@ -1,4 +1,4 @@
-"""A test that asks for `database`, or for a fixture built on it, runs on every database."""
+"""Defines the shared fixtures. A test that uses `database`, even indirectly, runs on each one."""
 
 import gc
 import os

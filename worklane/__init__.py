@@ -1,4 +1,4 @@
-"""A work ledger and lease monitor: what work exists, who holds it, and how it ended."""
+"""worklane records what work exists, who holds it and how it ended, and monitors its leases."""
 
 # Names load on first use, so that a command or a hook pays only for what it runs.
 TYPE_CHECKING = False
@@ -73,7 +73,7 @@ __all__ = [
     "step",
 ]
 
-# Lightest first: each name comes from the first of these that has it.
+# A name comes from the first of these modules that has it, so the quickest to import come first.
 _MODULES = (
     "model.errors",
     "model.status",

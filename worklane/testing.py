@@ -1,4 +1,4 @@
-"""For your own tests: a throwaway ledger, and a clock that moves only when told to."""
+"""Helps you test your own code, with a ledger in memory and a clock that you move by hand."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,6 +14,8 @@ __all__ = ["ManualClock", "drain", "memory_ledger", "sweep"]
 
 
 class ManualClock:
+    """A clock that moves only when you call `advance` or `jump`."""
+
     def __init__(self, start: float = 1_800_000_000.0) -> None:
         self._now = start
         self._monotonic = 0.0
@@ -36,17 +38,17 @@ class ManualClock:
 
 
 def memory_ledger(clock: Clock | None = None, settings: Mapping[str, Any] | None = None) -> Ledger:
-    """Real SQLite, in memory. It reads no settings file: `settings` is what one would hold."""
+    """Open a SQLite ledger in memory. `settings` takes the place of a settings file."""
     return Ledger(":memory:", settings=Settings.from_table(settings or {}), clock=clock)
 
 
 def drain(app: App, ledger: Ledger, *, concurrency: int = 1) -> None:
-    """Run the app's tasks until none can start. It waits for no clock, and for no other holder."""
+    """Run the app's tasks until none can start. It does not wait for delays or other holders."""
     worker = Worker(app, ledger, concurrency=concurrency)
     worker._run(lambda tx: worker._selector.next_claim(tx).claim_in > 0)
 
 
 def sweep(ledger: Ledger) -> None:
-    """Do now what a monitor that had been running all along would do. Raises if a duty fails."""
+    """Sweep once, like a monitor that has been running all along. Raises if a duty fails."""
     for error in Sweeper(ledger, settled=True).sweep().errors.values():
         raise error

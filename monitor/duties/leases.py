@@ -1,4 +1,4 @@
-"""Renew the leases of owners that show signs of life, and expire the rest."""
+"""Renews the leases of owners that were recently active, and expires those that have lapsed."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,7 +10,7 @@ from worklane.store import Tx
 from worklane.store.work import holders, items
 from worklane.store.work.holders import Holding
 
-# Clocks that differ by less than this have not jumped.
+# A difference of fewer seconds than this is normal between clocks, and is not a jump.
 _MAX_CLOCK_DRIFT = 2.0
 
 
@@ -19,7 +19,7 @@ def renew(sweep: Sweep) -> int:
         renewed = 0
         for seen in batch:
             work = items.lock_if_free(tx, seen.work_id)
-            # The same lease, not renewed since: another monitor may have been here.
+            # Skip a lease that has changed since the read: another monitor may have renewed it.
             if work and work.lease_expires_at == seen.lease_expires_at:
                 claims.renew(tx, work, lifecycle.MONITOR)
                 renewed += 1
@@ -44,6 +44,7 @@ def enforce_deadlines(sweep: Sweep) -> int:
 
 
 def lapsed(sweep: Sweep) -> list[Holding]:
+    """List the leases that are past their grace, unless their owner is active."""
     return [
         holding
         for holding in sweep.store.read(holders.holdings)
@@ -52,7 +53,11 @@ def lapsed(sweep: Sweep) -> list[Holding]:
 
 
 def shorten_after_clock_change(sweep: Sweep) -> int:
-    """After the clock is set back, a expired holder's lease would outlast it by the whole jump."""
+    """Cut back leases that now end more than `lease_ttl` ahead.
+
+    Otherwise, after the clock is set back, a dead holder's lease would last longer by the whole
+    jump.
+    """
 
     def too_long(expires_at: float | None, ttl: float, now: float) -> bool:
         return expires_at is not None and expires_at > now + ttl + _MAX_CLOCK_DRIFT

@@ -18,7 +18,7 @@ SHORT_LEASE = {"lease_ttl": "300ms", "grace": 0}
 
 
 class Daemon:
-    """Stands in for systemd: starts the monitor, and listens to what it says."""
+    """Stands in for systemd: starts the monitor, and collects its notifications."""
 
     def __init__(self, spawn, folder, channel):
         self._spawn, self._channel, self._notifications = spawn, channel, []
@@ -52,7 +52,7 @@ class Daemon:
         return self._notifications
 
     def await_notification(self, message, times=1):
-        """Wait until it has said `message` that many more times."""
+        """Wait until the monitor has sent `message` that many more times."""
         wanted = self.notifications().count(message) + times
         eventually(lambda: self.notifications().count(message) >= wanted)
 

@@ -1,4 +1,4 @@
-"""An empty database for one test, and a client that knows nothing of worklane."""
+"""Gives a test an empty database, and a SQL client that does not go through worklane."""
 
 import os
 import sqlite3
@@ -31,7 +31,7 @@ class SqliteDatabase:
 
 
 class PostgresDatabase:
-    """A schema of its own. Its name is awkward, so that every test checks the quoting."""
+    """Uses a new schema, whose name needs quoting so that every test checks the quoting."""
 
     kind = "postgres"
     Refused = (psycopg.IntegrityError, psycopg.DataError, psycopg.errors.GeneratedAlways)

@@ -1,4 +1,4 @@
-"""Finished work to prune, and pruning it by hand."""
+"""Creates finished items, and prunes them without a monitor."""
 
 from pathlib import Path
 
@@ -18,7 +18,7 @@ def finish_many(ledger, count, **options):
 
 
 def prune(ledger, dry_run=False, **table):
-    """By default, all that has finished."""
+    """Prune by the retention settings in `table`. By default, prune every finished item."""
     rules = retention.read({"max_age": 0} | table, "retention", Path())
     return pruning.prune(ledger._store, ledger.settings, rules, dry_run=dry_run)
 

@@ -1,4 +1,4 @@
-"""Real processes, and waiting for what they do."""
+"""Finds programs for a test to start, and waits for what they do."""
 
 import shutil
 import sys
@@ -10,7 +10,7 @@ WORKLANE = (sys.executable, "-m", "worklane")
 
 
 def eventually(condition, timeout=30):
-    """The first true value of `condition()`. The timeout is a bound on failure, not a measure."""
+    """Return the first true value of `condition()`. `timeout` only keeps a failure from hanging."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"

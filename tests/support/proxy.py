@@ -1,4 +1,4 @@
-"""A loopback proxy in front of PostgreSQL that can break a connection around a COMMIT."""
+"""Relays loopback connections to PostgreSQL, and can break one around a COMMIT."""
 
 import re
 import select
@@ -49,7 +49,11 @@ class Proxy:
 
     @staticmethod
     def _is_commit(request, idle):
-        """Told by its values: a session's name, or those of a write outside any transaction."""
+        """Recognise a commit by its parameters.
+
+        A transaction's commit has the session's name. A write outside any transaction has its actor
+        or event type.
+        """
         signed = re.search(rb"\x00{3}\x18[0-9a-f]{24}\x00", request)
         return signed or (idle and re.search(rb"\x00{3}(\x08operator|\x09close_out)", request))
 

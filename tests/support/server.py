@@ -1,4 +1,4 @@
-"""A temporary PostgreSQL server on loopback, from the installed binaries."""
+"""Runs a temporary PostgreSQL server on loopback, from the installed binaries."""
 
 import os
 import pwd

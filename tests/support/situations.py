@@ -1,4 +1,4 @@
-"""Work in the states that an operator acts on."""
+"""Brings items into the states that an operator acts on."""
 
 import asyncio
 

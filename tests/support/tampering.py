@@ -1,4 +1,4 @@
-"""Editing a test's ledger as someone with full access to it could."""
+"""Edits a test's ledger directly, as someone with full access to the database could."""
 
 
 def edit(ledger, *statements):

@@ -1,6 +1,6 @@
-"""A person's decision on an item that they saw some time ago. It holds only if that still stands.
+"""Applies a person's decision on an item, unless the item has changed since they saw it.
 
-`change` is the event that had made the item wait or end, as `browsing.ShownItem` gives it.
+`change` is the id of the event that had made the item wait or end, from `browsing.ShownItem`.
 """
 
 from typing import Any
@@ -22,7 +22,7 @@ _TAKE_A_REPLY = (WaitPurpose.REPLY, WaitPurpose.ESCALATION)
 
 
 def waits_for_plan(work: Work) -> bool:
-    """As opposed to a wait that a step's owner began, which is like any other."""
+    """Whether the plan began this wait. A wait that a plan step's holder began is ordinary."""
     return work.waiting_purpose in plan_items.PURPOSES
 
 
@@ -35,7 +35,7 @@ def takes_approval(item: ShownItem) -> bool:
 
 
 def _kind_and_purpose(item: ShownItem) -> tuple[WaitKind | None, WaitPurpose | None]:
-    """Of the wait that it is shown with, or else of the one on its row."""
+    """Describe the wait that the item was shown with, or else the wait on the item's row."""
     if item.wait:
         return item.wait.kind, item.wait.purpose
     work = item.work
@@ -49,9 +49,10 @@ def takes_requeue(work: Work) -> bool:
 def reply(
     ledger: Ledger, work_id: str, change: int, step: str, value: Any, *, approval: bool
 ) -> Work:
-    """Answer this item's wait, even if another has waited longer on the same reference.
+    """Answer this item's wait, even if another item has waited longer on the same reference.
 
-    With a `step`, it is that wait of its handler, whatever the item has done since.
+    With `step`, answer that step's wait if it is still open, whatever else the handler has done
+    since.
     """
     return ledger._store.write(
         lambda tx: _reply(tx, work_id, change, step, value, ledger._actor, approval)
@@ -66,7 +67,8 @@ def _reply(
         return next((w for w in open_waits.of_work(tx, work_id) if w.step_id == wanted), None)
 
     wait = find(lifecycle.found(items.get(tx, work_id), work_id))
-    tx.lock_name(f"ref:{wait and wait.ref}")  # before the item, as every reply takes them
+    # Lock the reference before the item. Every reply uses this order, which avoids a deadlock.
+    tx.lock_name(f"ref:{wait and wait.ref}")
     work = lifecycle.lock(tx, work_id) if step else lock_if_unchanged(tx, work_id, change)
     overdue = wait and wait.deadline_at <= tx.now and not work.waiting_step
     if step and (overdue or not (wait and wait.event_id == change and wait == find(work))):
@@ -102,6 +104,7 @@ def requeue(ledger: Ledger, work_id: str, change: int) -> Work:
 
 
 def lock_if_unchanged(tx: Tx, work_id: str, change: int) -> Work:
+    """Lock the item, and raise `NotAllowed` if it is no longer as the person saw it."""
     work = lifecycle.lock(tx, work_id)
     if browsing.shown_items(tx, [work])[0].change != change:
         raise NotAllowed(

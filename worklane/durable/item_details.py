@@ -1,4 +1,4 @@
-"""All that there is to show of one item, a page at a time, however long its history."""
+"""Reads all that the dashboard shows of one item, a page at a time, however long its history."""
 
 from dataclasses import dataclass
 
@@ -25,25 +25,25 @@ from worklane.store.work import items, open_waits
 EVENTS = 200  # on a page, not counting renewals
 CHECKPOINTS = 10
 
-_EVENTS_READ = 3000  # counting them
+_EVENTS_READ = 3000  # the most events read for a page, counting renewals
 
 
 @dataclass(frozen=True)
 class ItemDetails:
-    """`steps` and `packet` are drawn from the newest page of events, whichever is asked for."""
+    """`steps` and `packet` come from the newest page of events, whichever page `events` is."""
 
     item: ShownItem
     next_step: str
     events: list[Event]
     earlier: int | None  # the `before` of the page of events that precedes this one
-    whole: bool  # the newest page is all of the history
+    whole: bool  # whether the newest page holds all of the history
     children: list[ShownItem]
     later_children: int | None
     steps: list[Step]
     unknown_effects: list[Effect]
     waits: list[ShownItem]
-    packet: Packet | None  # of a run that is driven from outside
-    checkpoints: list[Checkpoint]  # newest first, and one over the limit if there are more
+    packet: Packet | None  # only for an outside run
+    checkpoints: list[Checkpoint]  # newest first, with one extra as a sign that there are more
 
 
 def read(
@@ -77,6 +77,7 @@ def _read(tx: Tx, work_id: str, before: int, children_after: int) -> ItemDetails
 
 
 def _events(tx: Tx, work_id: str, before: int) -> tuple[list[Event], int | None]:
+    """Return the page of events before `before`, and the `before` of the page that precedes it."""
     heads = browsing.event_types(tx, work_id, before, _EVENTS_READ + 1)
     if not heads:
         return [], None

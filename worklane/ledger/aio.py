@@ -1,4 +1,4 @@
-"""The ledger for asyncio programs: the same calls, each run in a thread."""
+"""Wraps `Ledger` and `Lease` for asyncio programs. Each call runs in a thread."""
 
 import asyncio
 import time
@@ -21,7 +21,7 @@ P = ParamSpec("P")
 S = TypeVar("S")
 T = TypeVar("T")
 
-# Waiting is done on the loop, not in a thread: it can be cancelled, and ties up no pool.
+# A claim waits by polling from the event loop, so that it can be cancelled and occupies no thread.
 _POLL_EVERY = 0.05
 
 
@@ -40,20 +40,25 @@ def _threaded(
 
 
 class AsyncLease(_Wrapper[Lease]):
+    """A `Lease` whose methods are coroutines. `sync` is the lease that it wraps."""
+
     def __init__(self, lease: Lease) -> None:
         self.sync = lease
         self.token = lease.token
 
     @property
     def work(self) -> Work:
+        """The item, as the last call on this lease left it."""
         return self.sync.work
 
     @property
     def held(self) -> bool:
+        """Whether the lease is still held, as far as this process knows."""
         return self.sync.held
 
     @property
     def lost(self) -> bool:
+        """Whether a call or a background renewal has found that the lease is gone."""
         return self.sync.lost
 
     renew = _threaded(Lease.renew)
@@ -65,7 +70,10 @@ class AsyncLease(_Wrapper[Lease]):
 
 
 class AsyncLedger(_Wrapper[Ledger]):
-    """Takes a `Ledger`, or the arguments for one. `sync` is the ledger that it wraps."""
+    """A `Ledger` whose methods are coroutines.
+
+    Pass a `Ledger`, or the arguments to open one. `sync` is the ledger that it wraps.
+    """
 
     def __init__(self, db: Any = None, **options: Any) -> None:
         self.sync = db if isinstance(db, Ledger) else Ledger(db, **options)
@@ -97,6 +105,7 @@ class AsyncLedger(_Wrapper[Ledger]):
     status = _threaded(Ledger.status)
 
     async def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
+        """Wait for the item to end, and return its result. See `Ledger.result`."""
         for delay in results.poll_delays(timeout):
             await asyncio.sleep(delay)
             if (work := await asyncio.to_thread(self.sync.get, work_id)).finished:
@@ -106,6 +115,7 @@ class AsyncLedger(_Wrapper[Ledger]):
     async def claim(
         self, work_id: str | None = None, *, owner: str, wait: Duration = 0, **options: Any
     ) -> AsyncLease | None:
+        """Like `Ledger.claim`. If the calling task is cancelled, the lease is released."""
         claim = partial(self.sync.claim, work_id, owner=owner, **options)
         lease = await _poll(lambda: _lease_in_thread(claim), wait)
         return AsyncLease(lease) if lease else None
@@ -113,10 +123,12 @@ class AsyncLedger(_Wrapper[Ledger]):
     async def claim_many(
         self, limit: int, *, owner: str, wait: Duration = 0, **options: Any
     ) -> list[AsyncLease]:
+        """Like `Ledger.claim_many`. If the calling task is cancelled, the leases are released."""
         claim = partial(self.sync.claim_many, limit, owner=owner, **options)
         return [AsyncLease(lease) for lease in await _poll(lambda: _lease_in_thread(claim), wait)]
 
     async def resume(self, work_id: str, *, owner: str, **options: Any) -> AsyncLease:
+        """Like `Ledger.resume`. If the calling task is cancelled, the lease is released."""
         return AsyncLease(
             await _lease_in_thread(partial(self.sync.resume, work_id, owner=owner, **options))
         )
@@ -124,12 +136,14 @@ class AsyncLedger(_Wrapper[Ledger]):
     async def close_many(
         self, leases: Iterable[AsyncLease], status: Status | str = Status.DONE, **options: Any
     ) -> list[Work]:
+        """Close out several leases in one commit. See `Ledger.close_many`."""
         held = [lease.sync for lease in leases]
         return await asyncio.to_thread(self.sync.close_many, held, status, **options)
 
     async def transition_work(
         self, work_id: str, status: Status | str, **options: Any
     ) -> Work | AsyncLease:
+        """Move the item to `status`. See `Ledger.transition_work`."""
         outcome = await _lease_in_thread(
             partial(self.sync.transition_work, work_id, status, **options)
         )
@@ -145,7 +159,7 @@ class AsyncLedger(_Wrapper[Ledger]):
         owner: str | None = None,
         **options: Any,
     ) -> AsyncIterator[AsyncLease]:
-        """`Ledger.track`. A thread renews the lease, so a busy event loop cannot lose it."""
+        """Like `Ledger.track`. A thread renews the lease, so a busy event loop cannot lose it."""
         claimer = claims.claimer(default_owner() if owner is None else owner)
         new = NewWork(source, source_id, source_run_id, **options)
         lease = await self._start(new, claimer)
@@ -179,6 +193,7 @@ class AsyncLedger(_Wrapper[Ledger]):
 
 
 async def _poll(call: Callable[[], Awaitable[T]], wait: Duration | None) -> T:
+    """Repeat `call` until it finds something or `wait` has passed. None waits for ever."""
     timeout = float("inf") if wait is None else parse_duration(wait, "wait", allow_zero=True)
     deadline = time.monotonic() + timeout
     while time.monotonic() < deadline:
@@ -190,7 +205,7 @@ async def _poll(call: Callable[[], Awaitable[T]], wait: Duration | None) -> T:
 
 
 async def _lease_in_thread(call: Callable[[], T]) -> T:
-    """If the caller is cancelled, whatever `call` leases is handed back."""
+    """Run `call` in a thread. If the caller is cancelled, release the leases that it took."""
 
     def hand_back(outcome: object) -> None:
         for lease in outcome if isinstance(outcome, list) else [outcome]:
@@ -202,7 +217,11 @@ async def _lease_in_thread(call: Callable[[], T]) -> T:
 
 
 async def _run_to_completion(call: Callable[[], T], undo: Callable[[T], None] | None = None) -> T:
-    """A thread cannot be cancelled. If its caller is, let it finish, then `undo` what it did."""
+    """Run `call` in a thread.
+
+    A thread cannot be cancelled. So if the caller is cancelled, let `call` finish and then `undo`
+    it.
+    """
     running = asyncio.ensure_future(asyncio.to_thread(call))
     try:
         return await asyncio.shield(running)

@@ -1,4 +1,4 @@
-"""`Ledger`: checks its arguments, then runs one of this package's operations in a transaction."""
+"""Defines `Ledger`, whose methods check their arguments and apply the rules in a transaction."""
 
 import copy
 import math
@@ -29,10 +29,13 @@ from worklane.store.work import items
 
 
 class Ledger(ItemActions):
-    """A work ledger. Safe across threads and after `fork`. A call that has returned is on disk.
+    """Records what work exists, who holds it and how it ended, in SQLite or PostgreSQL.
 
-    `db` and `settings` default as they do on the command line. A call given a `token` is the
-    holder's, and raises `LeaseLost` if that token is stale; without one it is an operator's.
+    `db` and `settings` have the same defaults as on the command line. Threads may share a ledger,
+    and it still works after `fork`. When a call returns, its change is on disk.
+
+    A call with a `token` acts as the item's holder, and raises `LeaseLost` if that lease has ended.
+    A call without one acts as an operator, and is recorded under the name `actor`.
     """
 
     def __init__(
@@ -52,6 +55,7 @@ class Ledger(ItemActions):
         self._store = open_store(self._db, self.settings.storage, clock, create)
 
     def close(self) -> None:
+        """Close the connections to the database."""
         self._store.close()
 
     def __enter__(self) -> Self:
@@ -78,9 +82,10 @@ class Ledger(ItemActions):
         policy: Mapping[str, Any] | None = None,
         connection: Any = None,
     ) -> Work:
-        """Queue work, or return the item that already has this source, id and run id.
+        """Queue a new item, or return the existing one with the same source, id and run id.
 
-        With `connection`, the item commits or rolls back with the caller's own transaction.
+        Pass your own database `connection` to have the item commit or roll back with your
+        transaction.
         """
         new = NewWork(
             source, source_id, source_run_id, task=task, payload=payload, priority=priority,
@@ -89,7 +94,7 @@ class Ledger(ItemActions):
         return self.create_many([new], connection=connection)[0]
 
     def create_many(self, work: Iterable[NewWork], *, connection: Any = None) -> list[Work]:
-        """`create_work` for each, in one commit: all or none."""
+        """Do `create_work` for each `NewWork` in one commit, so that all are created or none."""
         drafts = [creation.draft(new, self.settings) for new in values.batch(work)]
 
         def create(tx: Tx) -> list[Work]:
@@ -111,15 +116,16 @@ class Ledger(ItemActions):
         wait: Duration = 0,
         incarnation: str | None = None,
     ) -> Lease | None:
-        """Lease the next ready item, or None if none is ready within `wait`.
+        """Lease the next ready item to `owner`. Returns None if none is ready within `wait`.
 
-        Given `work_id`, lease that item, or raise `NotAllowed` with the reason.
+        `source` and `task` limit which items are taken. With `work_id`, lease that item, or raise
+        `NotAllowed` with the reason.
         """
         claimer = claims.claimer(owner, incarnation, source, task)
         if work_id is None:
             return next(iter(self._claim_next(claimer, 1, wait)), None)
         if source is not None or task is not None:
-            raise InvalidInput("a claim by id takes no source or task: give the one or the other")
+            raise InvalidInput("a claim by id takes no source or task: remove them, or the id")
         return self._claim_by_id(claimer, checked_id(work_id), _seconds_to_wait(wait))
 
     def claim_many(
@@ -132,19 +138,20 @@ class Ledger(ItemActions):
         wait: Duration = 0,
         incarnation: str | None = None,
     ) -> list[Lease]:
-        """Lease up to `limit` ready items in one commit."""
+        """Lease up to `limit` ready items in one commit. The options are those of `claim`."""
         limit = values.integer(limit, "limit", 1, values.MAX_BATCH)
         return self._claim_next(claims.claimer(owner, incarnation, source, task), limit, wait)
 
     def resume(self, work_id: str, *, owner: str, incarnation: str | None = None) -> Lease:
-        """Lease an item that waits, or whose wait has just been answered. It costs no attempt."""
+        """Lease an item that is waiting, or has just had its reply. This uses up no attempt."""
         claimer, work_id = claims.claimer(owner, incarnation), checked_id(work_id)
         return Lease(self, *self._store.write(lambda tx: claims.resume(tx, claimer, work_id)))
 
     def activity(self, owner: str, *, incarnation: str | None = None) -> None:
-        """Say that `owner` is alive, so that the monitor renews its leases.
+        """Record that `owner` is alive, so that the monitor renews its leases.
 
-        A new `incarnation` says that it has restarted: its earlier leases are left to expire.
+        A new `incarnation` means that the owner has restarted, so its earlier leases are left to
+        expire.
         """
         who = claims.claimer(owner, incarnation)
         self._store.write(lambda tx: claims.record_activity(tx, who.owner, who.incarnation))
@@ -156,7 +163,10 @@ class Ledger(ItemActions):
         *,
         summary: str | None = None,
     ) -> list[Work]:
-        """Close out in one commit. A lost lease is left out of the answer, and marked `lost`."""
+        """Close out several leases in one commit, and return the items that were closed.
+
+        A lease that was lost raises nothing: its item is left out, and its `lost` becomes True.
+        """
         held, ending = values.batch(leases), endings.terminal_status(status)
         reported = endings.report(summary)
 
@@ -187,9 +197,10 @@ class Ledger(ItemActions):
         return results.result_of(work)
 
     def transition_work(self, work_id: str, status: Status | str, **options: Any) -> Work | Lease:
-        """Make the call that leads to `status`, with that call's options.
+        """Move the item to `status`, by calling the method that leads there with `options`.
 
-        It is for hosts that think in statuses. Only `running` gives a `Lease`.
+        This is for hosts that track work by status. It returns a `Lease` for `running`, and
+        otherwise the item.
         """
         work_id, to = checked_id(work_id), Status.parse(status, "status")
         if to in TERMINAL:
@@ -215,10 +226,11 @@ class Ledger(ItemActions):
         owner: str | None = None,
         **options: Any,
     ) -> Iterator[Lease]:
-        """Create work, claim it, renew it while the block runs, and record how the block ended.
+        """Create an item and hold its lease while the `with` block runs, then record how it ended.
 
-        It takes the options of `create_work`, and waits out a delay, a backoff or a key.
-        An item that is running, waiting or finished raises `NotAllowed`, and the block is not run.
+        It takes the options of `create_work`. Before the block starts, it waits for any delay or
+        backoff, and for the item's turn on its key. If the item exists and is running, waiting or
+        finished, it raises `NotAllowed` and the block does not run.
         """
         claimer = claims.claimer(default_owner() if owner is None else owner)
         started = self._start(NewWork(source, source_id, source_run_id, **options), claimer)
@@ -241,6 +253,7 @@ class Ledger(ItemActions):
         return other
 
     def _start(self, new: NewWork, claimer: Claimer) -> Lease | Work:
+        """Create and claim an item. Returns the item instead of a lease if it is not ready yet."""
         draft = creation.draft(new, self.settings, ClaimMode.RESERVED)
         started = self._store.write(lambda tx: tracking.start(tx, draft, claimer))
         return Lease(self, *started) if isinstance(started, Grant) else started

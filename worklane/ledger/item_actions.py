@@ -1,6 +1,6 @@
-"""The calls of `Ledger` that change one item, as its holder or as an operator.
+"""Defines the methods of `Ledger` that change one item, as its holder or as an operator.
 
-A `Lease` needs only these, so they are apart from the calls that make leases.
+They are in a base class so that `Lease` can use them without importing `Ledger`, which imports it.
 """
 
 from collections.abc import Callable, Iterable
@@ -28,6 +28,7 @@ class ItemActions(reading.LedgerReader):
     _clock: Clock
 
     def renew(self, work_id: str, *, token: str) -> Work:
+        """Extend the lease, so that it lasts for the policy's `lease_ttl` from now."""
         work_id, token = checked_id(work_id), values.name(token, "token")
 
         def renew(tx: Tx) -> Work:
@@ -47,12 +48,19 @@ class ItemActions(reading.LedgerReader):
         message: str | None = None,
         token: str | None = None,
     ) -> Work:
-        """Give up the lease until `ref` is answered. An early reply queues the item at once."""
+        """End the lease, and make the item wait for a reply to `ref`.
+
+        `kind` is "user" or "external". If the reply has already come, the item is queued at once.
+        """
         wait = waits.checked(kind, ref, timeout, escalate_after, message)
         return self._act(waits.begin, work_id, token, wait)
 
     def reply(self, ref: str, value: Any = None, *, reply_id: str | None = None) -> ReplyReceipt:
-        """Answer the wait on `ref`. Raises `WaitAnswered` or `WaitOver` if it is too late."""
+        """Answer the wait on `ref`, which queues its item. An early reply is kept for a day.
+
+        Raises `WaitAnswered` or `WaitOver` if it is too late. A second reply with the same
+        `reply_id` changes nothing.
+        """
         answer = waits.new_reply(ref, value, reply_id, self._actor)
         return self._store.write(lambda tx: waits.reply(tx, answer))
 
@@ -67,7 +75,7 @@ class ItemActions(reading.LedgerReader):
         result: Any = None,
         token: str | None = None,
     ) -> Work:
-        """End the item for good, with no retry. Repeating the same close-out is harmless."""
+        """End the item with `status`, and do not retry it. Repeating a close-out is harmless."""
         reported = endings.report(summary, error_class, outputs, result)
         return self._act(
             endings.close_out, work_id, token, endings.terminal_status(status), reported
@@ -82,7 +90,11 @@ class ItemActions(reading.LedgerReader):
         retry_after: Duration | datetime | None = None,
         token: str | None = None,
     ) -> Work:
-        """Record a failure, by its class or its exception. The policy decides on a retry."""
+        """Record a failure, given as an error class or an exception.
+
+        The item's policy decides whether it is retried or ends as failed. `retry_after` is the
+        least time before a retry.
+        """
         if isinstance(error := error_class, BaseException):
             failure = failures.classify(error, self.get(work_id).policy.retry.retry_on)
             error_class, summary = failure.error_class, summary or failure.message
@@ -92,16 +104,16 @@ class ItemActions(reading.LedgerReader):
         return self._act(retries.fail, work_id, token, name, values.prose(summary), retry_after)
 
     def release(self, work_id: str, *, token: str) -> Work:
-        """Hand the item back to the queue, at no cost in attempts."""
+        """Give up the lease and queue the item again. This uses up no attempt."""
         work_id, token = checked_id(work_id), values.name(token, "token")
         return self._store.write(lambda tx: retries.release(tx, work_id, token))
 
     def cancel(self, work_id: str, *, summary: str | None = None) -> Work:
-        """End the item and its descendants now. For a finished item, end its live descendants."""
+        """Cancel the item and its descendants. If it has finished, cancel only its descendants."""
         return self.close_out(work_id, Status.CANCELLED, summary=summary)
 
     def requeue(self, work_id: str) -> Work:
-        """Give a finished item a new attempt."""
+        """Queue a finished item again, with a full set of retries."""
         work_id = checked_id(work_id)
         return self._store.write(lambda tx: endings.requeue(tx, work_id, self._actor))
 

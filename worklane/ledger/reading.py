@@ -1,4 +1,4 @@
-"""The half of `Ledger` that changes nothing."""
+"""Defines the methods of `Ledger` that only read."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -27,14 +27,14 @@ class LedgerReader:
     _store: Store
 
     def get(self, work_id: str) -> Work:
-        """The item with this id, or with the only id that starts like it."""
+        """Return the item with this id, or raise `NotFound`. A unique start of the id is enough."""
         work_id = values.name(work_id, "work_id")
         return self._store.read(lambda tx: items.get(tx, work_id) or _by_prefix(tx, work_id))
 
     def find(
         self, source: Source | str, source_id: str | int, source_run_id: str | int | None = None
     ) -> Work | None:
-        """The item that its source knows by these ids, if there is one."""
+        """Return the item with this source, id and run id, or None."""
         identity = (
             Source.parse(source, "source"),
             values.name(source_id, "source_id"),
@@ -50,7 +50,7 @@ class LedgerReader:
         limit: int = 50,
         before: str | None = None,
     ) -> list[Work]:
-        """Newest first. For the next page, pass the last item's id as `before`."""
+        """List items, newest first. For the next page, pass the last item's id as `before`."""
         statuses, sources = _words(Status, status, "status"), _words(Source, source, "source")
         limit = values.integer(limit, "limit", 1)
         before_seq = values.MAX_INTEGER if before is None else self.get(before).seq
@@ -59,19 +59,21 @@ class LedgerReader:
         )
 
     def children(self, work_id: str) -> list[Work]:
+        """List the items whose parent is this one, oldest first."""
         parent = self.get(work_id)
         return self._store.read(lambda tx: items.children(tx, parent.work_id))
 
     def events(self, work_id: str) -> list[Event]:
-        """The item's history, oldest first."""
+        """List the item's events, oldest first."""
         work = self.get(work_id)
         return self._store.read(lambda tx: events.of_work(tx, work.work_id))
 
     def status(self) -> Snapshot:
+        """Count the items by status and source, and report on the leases and the monitor."""
         return self._store.read(snapshot.take)
 
     def _story(self, work_id: str) -> tuple[Work, list[Event], str]:
-        """An item, its history and what happens next, all as of one moment."""
+        """Return an item, its events and a line on what happens next, all as of one moment."""
         work_id = self.get(work_id).work_id
 
         def read(tx: Tx) -> tuple[Work, list[Event], str]:
@@ -100,7 +102,7 @@ class LedgerReader:
         return self._store.read(lambda tx: open_waits.of_work(tx, work_id))
 
     def _follow(self) -> Iterator[list[Event]]:
-        """Every event from this call on, in batches. A quiet spell gives an empty batch."""
+        """Yield every event from now on, in batches. While nothing happens, yield empty ones."""
 
         def batches(position: events.Position) -> Iterator[list[Event]]:
             watch = Watch(self._store)

@@ -1,7 +1,7 @@
 """Creates and claims work for a client in another process.
 
-These differ from `Ledger`'s own calls in what a server needs: a claim waits without a thread, the
-server can refuse a client that lacks the right, and an answer says whether the item is new.
+A server needs three things that `Ledger`'s methods lack: to wait for a claim without a thread, to
+refuse a client that lacks the right, and to tell the client whether an item is new.
 """
 
 from collections.abc import Callable, Iterable

@@ -1,4 +1,4 @@
-"""Waiting for an item to end, and what its caller then gets."""
+"""Decides how often `Ledger.result` polls an item, and what it returns or raises."""
 
 import math
 import time
@@ -13,7 +13,7 @@ from worklane.model.work import Work, describe
 
 
 class WorkFailed(WorklaneError):
-    """The item ended as anything but done. `work` is the item."""
+    """The item ended with a status other than done. `work` is the item."""
 
     def __init__(self, work: Work) -> None:
         super().__init__(work)
@@ -25,7 +25,11 @@ class WorkFailed(WorklaneError):
 
 
 def poll_delays(timeout: Duration | None) -> Iterator[float]:
-    """A tenth of the time waited so far: quick work is seen quickly, and slow work cheaply."""
+    """Yield the seconds to sleep before each read, until `timeout` has passed.
+
+    Each is about a tenth of the time waited so far, so quick work is seen soon and slow work costs
+    few reads.
+    """
     limit = math.inf if timeout is None else parse_duration(timeout, "timeout", allow_zero=True)
     started = time.monotonic()
     yield 0

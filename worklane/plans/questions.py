@@ -1,4 +1,4 @@
-"""Finds what plans are waiting for a person to decide. Looking never runs a validator."""
+"""Finds the decisions that plans are waiting for a person to make. It runs no validator."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ from worklane.store.views.browsing import plans_held_up
 
 @dataclass(frozen=True)
 class Question:
-    """A plan step that needs a decision, or with no `step`, the plan's own wait."""
+    """A plan step that needs a decision. If `step` is None, the plan itself needs one."""
 
     plan: Plan
     step: PlanStep | None
@@ -28,9 +28,9 @@ class Question:
 
 
 class PlansAsSeen(Plans):
-    """An orchestrator whose decision holds only if the plan step still is as the person saw it.
+    """Like `Plans`, but refuses a decision if the plan step changed after the person saw it.
 
-    `work_id` is the step's item, and `change` is as `browsing.ShownItem` gave it.
+    `work_id` is the plan step's item, and `change` comes from its `browsing.ShownItem`.
     """
 
     def __init__(self, ledger: Ledger, work_id: str, change: int) -> None:

@@ -1,4 +1,4 @@
-"""One snapshot and one renderer, for every surface that says how worklane is doing."""
+"""Reports how worklane is doing. Every command and endpoint that shows the status uses this."""
 
 from worklane.status.snapshot import Health, StatusSnapshot, of_ledger, of_location
 from worklane.status.wording import render

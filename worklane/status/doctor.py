@@ -13,7 +13,7 @@ __all__ = ["Finding", "examine"]
 
 
 def examine(db: str | None, config: str | None) -> Iterator[Finding]:
-    """Every failure becomes a finding, because this must work when nothing else does."""
+    """Yield what each check finds. A failure is a finding too, so this works on a broken setup."""
     try:
         settings = Settings.load(config)
         yield Finding("settings", "ok", str(settings.path or "no file, so the defaults"))
@@ -21,7 +21,7 @@ def examine(db: str | None, config: str | None) -> Iterator[Finding]:
     except Exception as error:
         yield Finding("settings", "error", str(error))
         if db is None and not os.environ.get("WORKLANE_DB"):
-            return  # that file may be what says where the ledger is
+            return  # the broken settings file may be what says where the ledger is
         settings = Settings()
     try:
         ledger = Ledger(db, settings=settings, create=False)

@@ -1,4 +1,4 @@
-"""What the ledger says of itself, and what the spool's folder says even when it cannot."""
+"""Collects the status of the ledger and its spool, even when the ledger cannot be read."""
 
 import threading
 import time
@@ -20,7 +20,7 @@ from worklane.settings import Settings, Stage, StrPath, is_url
 
 
 class Health(Word):
-    """The first that applies."""
+    """The overall state, which is the first of these that applies."""
 
     DOWN = "down"  # the ledger cannot be read
     DEGRADED = "degraded"  # the last write failed
@@ -49,7 +49,7 @@ class SpoolState:
 @dataclass(frozen=True)
 class StatusSnapshot:
     taken_at: float
-    location: str | None  # fit to show; None for a server that could not be opened
+    location: str | None  # without any password; None for a server that could not be opened
     work: Snapshot | None  # None if the ledger cannot be read
     ledger_error: str | None
     stages: Mapping[Source, Stage]
@@ -69,7 +69,7 @@ class StatusSnapshot:
         return None if last is None else round(self.taken_at - last, 3)
 
     def to_json(self) -> dict[str, Any]:
-        """The same fields in every state: those that the ledger cannot give are null."""
+        """Every state has the same fields. If the ledger cannot be read, its fields are null."""
         unknown = dict.fromkeys(spec.name for spec in fields(Snapshot) if spec.repr)
         writes = self.spool.health
         return {
@@ -95,13 +95,13 @@ class StatusSnapshot:
 
 
 def of_ledger(ledger: Ledger, timeout: float = 5) -> StatusSnapshot:
-    """Answers within `timeout` seconds, whatever state the ledger is in."""
+    """Return the status of an open ledger within `timeout` seconds, even if it hangs."""
     shown = ledger._location
     return _take(ledger._db, shown, ledger.settings, lambda: (shown, ledger.status()), timeout)
 
 
 def of_location(db: StrPath | None, settings: Settings, timeout: float = 10) -> StatusSnapshot:
-    """For a ledger that is not open yet, and may refuse to be."""
+    """Open the ledger and return its status. One that cannot be opened is reported as down."""
     location = settings.ledger_location(db)
 
     def read() -> tuple[str, Snapshot]:
@@ -126,7 +126,7 @@ def _take(
         except Exception as error:
             answer.set_exception(error)
 
-    # Not an executor's thread, which a server that hangs would keep from exiting.
+    # Use a daemon thread. With an executor, a database that hangs would keep Python from exiting.
     threading.Thread(target=ask, name="worklane-status", daemon=True).start()
     work, problem = None, None
     try:

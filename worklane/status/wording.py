@@ -1,4 +1,4 @@
-"""A snapshot in words."""
+"""Formats a status snapshot as text, as one word or as JSON."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ def render(status: StatusSnapshot, form: Literal["text", "short", "json"] = "tex
 
 
 def trouble(status: StatusSnapshot) -> str | None:
-    """What is wrong, and the way out."""
+    """Say what is wrong and what to do about it. None if all is well."""
     if status.work is None:
         return status.ledger_error
     if status.state is Health.DEGRADED:

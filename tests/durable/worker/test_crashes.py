@@ -1,4 +1,4 @@
-"""The refund example under SIGKILL. Its `world.log` is the witness, and the ledger is on trial."""
+"""Kills the refund example with SIGKILL, and checks the ledger against its `world.log`."""
 
 import os
 import random
@@ -70,7 +70,7 @@ class Shop:
         return unknown
 
     def finish(self):
-        """Run to the end, answering as a person who reads the witness. Returns what was asked."""
+        """Run to the end, resolving unknown effects from `world.log`. Returns what was asked."""
         Worker(self._example["app"], self.ledger).run(drain=True)
         asked = self.audit()
         for name, order in asked:

@@ -1,4 +1,4 @@
-"""`Runs`: checks its arguments, then runs one of this package's operations in a transaction."""
+"""Defines `Runs`, whose methods check their arguments and act on a run in a transaction."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -34,9 +34,13 @@ _VERIFIED_AT_ONCE = 100
 
 
 class Runs:
-    """The runs in a ledger: those of handlers, and those of agents that keep their own loop.
+    """Records, checkpoints, verifies and resumes the runs in a ledger.
 
-    A call given a `token` raises `LeaseLost` if that token is stale. One without is not fenced.
+    A run is an item's event log. A worker writes it for a handler. An agent with its own loop
+    writes an outside run, with `start` and `record`.
+
+    A call with a `token` raises `LeaseLost` if that lease has ended. A call without one does not
+    check who holds the lease.
     """
 
     side_effect_key = staticmethod(keys.side_effect_key)
@@ -56,7 +60,10 @@ class Runs:
         permissions: Any = None,
         policy: Mapping[str, Any] | None = None,
     ) -> Run:
-        """Open a run that the caller drives. No claimer is ever handed it."""
+        """Start an outside run, which the caller drives and no claim ever takes.
+
+        The result has the run's `work_id`, and the `token` of its lease.
+        """
         claimer = claims.claimer(values.name(agent, "agent"))
         about = {
             "agent": claimer.owner,
@@ -91,7 +98,7 @@ class Runs:
         output_hash: str | None = None,
         token: str | None = None,
     ) -> RunEvent:
-        """Add an event. If it comes back `skipped`, its side effect must not be made again."""
+        """Add an event to the run. If it comes back `skipped`, do not repeat its side effect."""
         new = recording.EventToRecord(
             RunEventType.parse(event_type, "event_type"),
             values.optional_name(actor, "actor"),
@@ -109,12 +116,12 @@ class Runs:
         )
 
     def events(self, work_id: str) -> list[RunEvent]:
-        """The run's own events, oldest first. `Ledger.events` has the item's as well."""
+        """List the run's events, oldest first. `Ledger.events` also lists the item's others."""
         stored = self._read(work_id, lambda tx, work: seals.events_after(tx, work.work_id, 0))
         return log.read(event.decoded() for event in stored)
 
     def summary(self, work_id: str) -> Run:
-        """Where the run stands. Nothing is verified, and nothing changes."""
+        """Return where the run stands. This verifies nothing and changes nothing."""
         return self._read(work_id, resuming.summary)
 
     def checkpoint(
@@ -126,7 +133,10 @@ class Runs:
         suggested_next_action: str | None = None,
         token: str | None = None,
     ) -> Checkpoint:
-        """Seal the events so far. Resuming from it gives the run as of `event_id`, or of now."""
+        """Create a checkpoint, which seals the events so far.
+
+        Resuming from it gives the run as it is now, or as it was at `event_id`.
+        """
         full_id, token = self._id(work_id), values.optional_name(token, "token")
         reason, advice = values.name(reason, "reason"), values.prose(suggested_next_action)
         as_of = None if event_id is None else values.integer(event_id, "event_id", 1)
@@ -151,7 +161,10 @@ class Runs:
         checkpoint_id: str | None = None,
         incarnation: str | None = None,
     ) -> Run:
-        """Verify the run and lease it anew. If it fails, park it and raise `NotAllowed`."""
+        """Verify the run, take a new lease on it, and return where it stands.
+
+        If verification fails, this raises `NotAllowed`, and the item waits for manual review.
+        """
         return self._resume(work_id, owner, checkpoint_id, incarnation)
 
     def _resume(
@@ -162,7 +175,7 @@ class Runs:
         incarnation: str | None,
         admit: Callable[[Work], None] = lambda work: None,
     ) -> Run:
-        """`admit` sees the item, locked, and may refuse by raising."""
+        """Like `resume`. `admit` sees the item while it is locked, and may refuse by raising."""
         full_id, actor = self._id(work_id), self._ledger._actor
         resume = partial(
             resuming.resume,
@@ -181,18 +194,23 @@ class Runs:
         try:
             return self._store.write(admitted)
         except review.NeedsReview as refusal:
-            with suppress(WorklaneError):  # it may be held, or too damaged to change its status
+            # Parking fails if a live holder has the item, or it is too damaged to change status.
+            with suppress(WorklaneError):
                 self._store.write(
                     partial(resuming.park, work_id=full_id, actor=actor, reason=str(refusal))
                 )
             raise
 
     def verify(self, work_id: str) -> Verification:
-        """Check any item's identity, checkpoints, lineage, and its row against its history."""
+        """Check any item's identity, checkpoints and lineage, and that its row fits its events."""
         return self._read(work_id, partial(verification.verify, settings=self._ledger.settings))
 
     def verify_all(self) -> Iterator[Verification]:
-        """Every item, oldest first. A missing key is a problem of the items that need it."""
+        """Verify every item, oldest first.
+
+        A missing signing key does not raise. It is reported as a problem of each item that needs
+        it.
+        """
 
         def batch(after: int, tx: Tx) -> list[tuple[int, Verification]]:
             settings = self._ledger.settings
@@ -212,18 +230,18 @@ class Runs:
         return self._store.read(runs.count_items)
 
     def accept(self, work_id: str) -> Checkpoint:
-        """End a manual review: take the history as it stands, and seal all of it anew."""
+        """End a manual review: accept the item's history as it is, and seal all of it again."""
         full_id, ledger = self._id(work_id), self._ledger
         return self._store.write(
             lambda tx: review.accept(tx, full_id, ledger.settings, ledger._actor)
         )
 
     def effects(self, work_id: str) -> list[Step]:
-        """A handler's steps, in the order in which it made them, or a run's effects."""
+        """List a handler's steps in the order of its calls, or the effects of an outside run."""
         return self._read(work_id, unknown_effects.steps_of)
 
     def resolve(self, work_id: str, step: str, verdict: Happened | NotHappened) -> Work:
-        """Say whether an unknown effect happened. The item is queued once none is left.
+        """Record whether an unknown effect happened. The item is queued once none is left.
 
         `NotHappened()` also lets a step whose error was compensated run again, after a requeue.
         """
@@ -237,7 +255,10 @@ class Runs:
         )
 
     def go_on(self, work_id: str, step: str) -> Work:
-        """After a `replay_mismatch`: let replays go on without reaching `step`. Then requeue."""
+        """Let a replay go on without reaching `step`.
+
+        Use this when an item has failed with `replay_mismatch`, and then requeue the item.
+        """
         full_id, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
         return self._store.write(lambda tx: unknown_effects.go_on(tx, full_id, step, actor))
 

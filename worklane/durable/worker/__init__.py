@@ -1,1 +1,1 @@
-"""The worker: it claims items, calls their handlers and commits how each ended."""
+"""Runs an app's tasks: claims items, calls their handlers and commits how each execution ended."""

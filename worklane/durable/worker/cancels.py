@@ -1,4 +1,8 @@
-"""Noticing that an item in hand was cancelled, and keeping its hold while its effects finish."""
+"""Stops a worker's executions when their items are cancelled or their leases are lost.
+
+An effect that is in flight is left to finish. Until then the worker extends the item's hold, which
+keeps the next item on its key from starting.
+"""
 
 import math
 import time
@@ -10,7 +14,7 @@ from worklane.ledger.rules import key_holds
 from worklane.store import Store, Tx
 from worklane.store.work import holds, items
 
-_SHORTEST_HOLD = 2.0  # seconds: several of the worker's patrols
+_SHORTEST_HOLD = 2.0  # seconds: long enough to last through several checks
 
 
 class CancelDetector:
@@ -19,7 +23,10 @@ class CancelDetector:
         self._extended_at: dict[Execution, float] = {}
 
     def check(self, running: Collection[Execution]) -> None:
-        """A renewal would notice too, but only after `renew_every`."""
+        """Stop the executions that lost their lease, extend their holds, and free expired holds.
+
+        A renewal would notice a lost lease too, but only after `renew_every`.
+        """
         leases = {each: (each.work.work_id, each.lease.token) for each in running}
         held, expired = self._store.read(
             lambda tx: (

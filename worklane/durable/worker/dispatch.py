@@ -1,6 +1,6 @@
-"""A worker's loop: commit the endings that are in, claim for the slots that they free, start those.
+"""Runs a worker's loop: commit the executions that ended, claim more items, and start them.
 
-Endings and claims share one commit, so a busy worker syncs once for each batch of items.
+The endings and the claims share one commit, so a busy worker syncs to disk once for each batch.
 """
 
 import logging
@@ -35,7 +35,11 @@ _DRAIN_CHECK = 0.05
 
 
 class Dispatcher:
-    """`spawn` starts a thread. `drained` is asked, if given, whenever nothing is in hand."""
+    """Keeps up to `concurrency` executions going.
+
+    `spawn` starts a thread. If `drained` is given, it is called whenever the worker holds no item,
+    and the loop ends when it returns True.
+    """
 
     def __init__(
         self,
@@ -47,13 +51,14 @@ class Dispatcher:
         drained: Callable[[Tx], bool] | None,
     ) -> None:
         self.claiming = True
-        # Each item in hand, and its ending once the handler has stopped.
+        # The executions whose leases this worker holds. Each gets an ending when its handler stops.
         self.held: dict[Execution, Ending | None] = {}
         self._app, self._ledger, self._selector = app, ledger, selector
         self._concurrency, self._spawn, self._drained = concurrency, spawn, drained
         self._store = ledger._store
         self._loop = SharedLoop()
         self._watcher = WorkWatcher(self._store, selector, self.wake)
+        # None in `_ended` only wakes the loop. None in `_to_start` ends one thread.
         self._ended: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
         self._threads = 0
@@ -61,7 +66,7 @@ class Dispatcher:
         self._closed = threading.Event()
 
     def wake(self) -> None:
-        """Safe in a signal handler."""
+        """Make the loop go round again. A signal handler may call this."""
         self._ended.put(None)
 
     def loop(self) -> None:
@@ -87,7 +92,10 @@ class Dispatcher:
                 ended = uncommitted + self._await_endings()
 
     def close(self) -> None:
-        """Commit the endings that are in, and hand back the rest. Their handlers may run on."""
+        """Commit the executions that have ended, and hand the other items back to the queue.
+
+        The handlers of those items may keep running.
+        """
         self.claiming = False
         self._closed.set()
         self._watcher.close()
@@ -119,6 +127,7 @@ class Dispatcher:
         return self._drained is not None and not self.held
 
     def _end_and_claim(self, ended: list[Execution], wanted: int) -> list[Grant]:
+        """Commit the endings of `ended` and claim up to `wanted` items, in one transaction."""
         due = [(execution, ending) for execution in ended if (ending := self.held.get(execution))]
 
         def end_and_claim(tx: Tx) -> tuple[list[Work], list[Grant]]:
@@ -135,7 +144,8 @@ class Dispatcher:
         except Exception:
             if not due:
                 raise
-            for execution, ending in due:  # one that is refused must not hold up the others
+            # Commit the endings one by one, so that one that is refused does not block the others.
+            for execution, ending in due:
                 self._end_alone(execution, ending)
             return self._end_and_claim([], wanted)
         for (execution, _), work in zip(due, results, strict=True):
@@ -143,6 +153,7 @@ class Dispatcher:
         return grants
 
     def _end_alone(self, execution: Execution, ending: Ending) -> None:
+        """Commit one ending in a transaction of its own. If it is refused, fail the item."""
         work = None
         with suppress(LeaseLost, NotFound):
             try:
@@ -158,6 +169,7 @@ class Dispatcher:
         self._forget(execution, work)
 
     def _forget(self, execution: Execution, work: Work | None) -> None:
+        """Drop an execution and log how it ended. `work` is None if its lease was lost."""
         crashpoints.reach("after_ending")
         self._ledger._renewer.drop(execution.lease)
         self.held.pop(execution, None)

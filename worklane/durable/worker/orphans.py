@@ -25,7 +25,7 @@ class Orphans:
         """Call this every `CHECK_EVERY` seconds. Returns the items that it took back.
 
         Pauses are watched only while a lease has lapsed, so that an idle worker takes no write
-        lock. A worker therefore expires a lease one renewal interval later than a monitor would.
+        lock. So a worker expires a lease up to one renewal interval later than a monitor would.
         """
         ledger, store = self._ledger, self._ledger._store
         # If this read fails or finds nothing, the next lapsed lease starts a new count.

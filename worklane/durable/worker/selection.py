@@ -1,4 +1,4 @@
-"""Which items a worker takes next: those of its tasks, within their limits."""
+"""Chooses the items that a worker claims: those of its tasks, within the tasks' limits."""
 
 from dataclasses import fields, replace
 from functools import lru_cache
@@ -17,7 +17,7 @@ from worklane.store.work import queue, tasks
 
 class NextClaim(NamedTuple):
     claim_in: float  # seconds until a claim may get something, if nothing else changes
-    held_back: bool  # something is ready, but for its task's limit
+    held_back: bool  # an item is ready, but its task is at its limit
 
 
 class Selector:
@@ -34,7 +34,11 @@ class Selector:
         }
 
     def lock_limits(self, tx: Tx) -> None:
-        """First in a transaction that will claim, and in order, so that workers cannot deadlock."""
+        """Lock the tasks' limits.
+
+        Call this first in a transaction that will claim. All workers then lock in the same order,
+        so they cannot deadlock.
+        """
         for name in self._limits:
             tx.lock_name(f"task:{name}")
 
@@ -48,7 +52,7 @@ class Selector:
         return grants
 
     def next_claim(self, tx: Tx) -> NextClaim:
-        """A read, so that idle workers leave the write lock to those with work to do."""
+        """Find when a claim could succeed. This only reads, so idle workers take no write lock."""
         ready, due_at = queue.tasks_with_work(tx, self.tasks)
         claim_in = max(due_at - tx.now, 0)
         for name in ready:
@@ -59,7 +63,7 @@ class Selector:
         return NextClaim(claim_in, bool(ready))
 
     def _apply_task_policy(self, tx: Tx, work: Work) -> Work:
-        """Whoever submitted the item may not have known the app."""
+        """Apply the task's policy at the first claim, as the creator may not know the app."""
         known = self._policies.get((work.task or "", work.source_system))
         if known is None or work.started_at is not None:
             return work
@@ -69,7 +73,11 @@ class Selector:
 
 @lru_cache(maxsize=256)
 def _merge_policies(own: Policy, given: str, default: Policy, task: Policy) -> Policy:
-    """`task`, except where the item's creator gave a value, or the item departs from the usual."""
+    """Return the `task` policy, with the item's `own` values where it has any.
+
+    A value is the item's own if its creator gave it (`given` names those), or if it differs from
+    `default`.
+    """
     named = {"retry.retry_on" if key == "retry.never_retry" else key for key in given.split()}
 
     def overrides(one: Any, other: Any, prefix: str) -> dict[str, Any]:
@@ -81,7 +89,8 @@ def _merge_policies(own: Policy, given: str, default: Policy, task: Policy) -> P
         }
 
     timings = overrides(own, default, "")
-    if timings.keys() & {"lease_ttl", "renew_every"}:  # the one must stay below the other
+    # Take both or neither, because `renew_every` must stay below `lease_ttl`.
+    if timings.keys() & {"lease_ttl", "renew_every"}:
         timings |= {"lease_ttl": own.lease_ttl, "renew_every": own.renew_every}
     timings["retry"] = replace(task.retry, **overrides(own.retry, default.retry, "retry."))
     return replace(task, **timings)

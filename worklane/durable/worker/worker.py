@@ -1,4 +1,8 @@
-"""A worker's life: it starts, takes back what dead workers left, and stops within a bound."""
+"""Defines `Worker`, which runs an app's tasks until it is stopped.
+
+A `Dispatcher` does the work in other threads. The thread that calls `run` watches for cancelled
+items, takes back the items of dead workers, and limits how long a stop takes.
+"""
 
 import logging
 import math
@@ -23,12 +27,16 @@ from worklane.store.work import holds, tasks
 log = logging.getLogger("worklane.worker")
 
 MAX_CONCURRENCY = 1000
-# In this last part of the grace no step starts, so that few effects are cut off at its end.
+# No step starts in this last fraction of the grace, so that few effects are cut off at its end.
 _NO_NEW_STEPS = 0.2
 
 
 class Worker:
-    """Runs an app's tasks from a ledger, once. `worklane worker` is this, and its signals."""
+    """Runs an app's tasks from a ledger, up to `concurrency` at a time.
+
+    `grace` is how long running handlers get to finish after `stop`. A worker can run only once.
+    `worklane worker` runs one, and stops it on a signal.
+    """
 
     def __init__(
         self, app: App, ledger: Ledger, *, concurrency: int = 1, grace: Duration = 30
@@ -43,21 +51,21 @@ class Worker:
         self._cancels = CancelDetector(ledger._store)
         self._dispatcher: Dispatcher | None = None
         self._deadline = math.inf
-        # What woke `run`: True when the loop is over, a crash of one of our threads, or a stop.
+        # Wakes `run`: True if the loop has ended, False on a stop, or the error of a thread.
         self._wakeups: SimpleQueue[bool | BaseException] = SimpleQueue()
 
     def run(self, *, drain: bool = False) -> int:
-        """Work until `stop`, or with `drain` until nothing of the app's is ready or running.
+        """Run tasks until `stop`, or with `drain` until none of them is ready or running.
 
-        Returns how many handlers outlasted the grace. Their items are handed back and they can
-        make no more steps, but Python cannot end their threads.
+        Returns how many handlers were still running when the grace ended. Their items go back to
+        the queue and they can start no more steps, but Python cannot end their threads.
         """
         return self._run(self._drained if drain else None)
 
     def stop(self) -> None:
-        """Claim no more, and end `run` within the grace; called again, at once.
+        """Stop claiming, and make `run` return within the grace. A second call ends the grace.
 
-        Any thread may call it, and so may a signal handler.
+        Any thread may call this, and so may a signal handler.
         """
         self._deadline = time.monotonic() + (self._grace if self._deadline == math.inf else 0)
         if self._dispatcher:
@@ -103,7 +111,7 @@ class Worker:
             interval = 0.02
             if self._deadline - time.monotonic() < self._grace * _NO_NEW_STEPS:
                 for execution in list(dispatcher.held):
-                    if execution.has_steps:  # one with no steps would have to start over
+                    if execution.has_steps:  # a handler with no steps would have to start over
                         execution.hand_back_soon()
 
     def _expire_orphans(self) -> None:
@@ -115,7 +123,8 @@ class Worker:
 
     def _drained(self, tx: Tx) -> bool:
         claim_in, held_back = self._selector.next_claim(tx)
-        if held_back or holds.expired(tx):  # the patrol ends such a hold, which may free a key
+        # An expired hold is about to be released, which may let the next item on its key start.
+        if held_back or holds.expired(tx):
             return False
         return bool(claim_in) and not tasks.any_under_way(tx, self._selector.tasks)
 
@@ -123,7 +132,7 @@ class Worker:
         def reporting() -> None:
             try:
                 job()
-            except BaseException as error:  # a worker that has lost a thread must not seem well
+            except BaseException as error:  # `run` raises it, so that no thread dies unnoticed
                 self._wakeups.put(error)
 
         threading.Thread(target=reporting, name="worklane-worker", daemon=True).start()

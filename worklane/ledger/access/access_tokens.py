@@ -1,4 +1,4 @@
-"""Named tokens for the HTTP server. The ledger keeps a hash of each, never its secret."""
+"""Issues, checks and revokes named access tokens. The ledger stores only each secret's hash."""
 
 import hashlib
 import secrets
@@ -29,9 +29,10 @@ class AccessTokens:
         return self._store.write(lambda tx: _issue(tx, name, scopes))
 
     def issue_first(self, keep: Callable[[str], None]) -> bool:
-        """Issue the token `admin`, only once for a ledger, so that a restart undoes no revocation.
+        """Issue the token `admin` if this ledger never has. Returns whether this call issued it.
 
-        `keep` gets the secret before the commit. If it fails, no token is left that nobody holds.
+        It is issued only once, so that a restart does not undo a revocation. `keep` saves the
+        secret before the commit. If `keep` fails, the token is not created.
         """
 
         def issue_once(tx: Tx) -> bool:

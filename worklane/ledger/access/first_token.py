@@ -1,4 +1,4 @@
-"""The token that the first start makes, and the file in which its owner finds it."""
+"""Issues the token `admin` when a server first starts, and saves its secret in a private file."""
 
 import hashlib
 import os
@@ -24,7 +24,10 @@ class FirstToken:
 
 
 def ensure(ledger: Ledger) -> FirstToken | None:
-    """None if it has been revoked, or its file is lost or was written on another machine."""
+    """Return the first token, after issuing it if this is the first start.
+
+    Returns None if the token was revoked, or if its file is lost or is on another machine.
+    """
     file, tokens = _location(ledger._store), AccessTokens(ledger)
     made = tokens.issue_first(keep=partial(_write, file))
     secret = _read(file)
@@ -47,7 +50,7 @@ def _read(file: Path) -> str:
 
 
 def _write(file: Path, secret: str) -> None:
-    """By renaming a new 0600 file, so that no link or looser mode at that path is inherited."""
+    """Write a new 0600 file and rename it, so that a link or a looser mode there is not kept."""
     try:
         file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=file.parent) as folder:
@@ -59,5 +62,6 @@ def _write(file: Path, secret: str) -> None:
     except OSError as error:
         raise StorageError(
             f"cannot write the first token to {file} ({error.strerror}): "
-            f"mend that, or make it yourself with `worklane token create {access_tokens.FIRST}`"
+            "make that path writable, or create the token yourself with "
+            f"`worklane token create {access_tokens.FIRST}`"
         ) from error

@@ -1,4 +1,4 @@
-"""The holder's handle on running work."""
+"""Defines `Lease`, through which a holder renews, ends or gives up its item."""
 
 import threading
 from collections.abc import Callable, Iterable
@@ -16,14 +16,18 @@ T = TypeVar("T")
 
 
 class Lease:
-    """The right to work on one item. Each call is the `Ledger`'s own, fenced by `token`."""
+    """The right to work on one item. `work` is the item, as the last call left it.
+
+    Each method acts like the `Ledger` method of the same name, called with this `token`. It raises
+    `LeaseLost` if the lease is gone, for example because it expired or the item was cancelled.
+    """
 
     def __init__(self, ledger: ItemActions, work: Work, token: str) -> None:
         self.work = work
         self.token = token
-        self.lost = False  # True once a call or a background renewal has met LeaseLost
+        self.lost = False  # True once a call or a background renewal finds the lease gone
         self._ledger = ledger
-        # A background renewal must not cross the holder's close-out, and take it for a loss.
+        # Without this lock, a background renewal during a close-out would report a lost lease.
         self._lock = threading.RLock()
 
     def __repr__(self) -> str:
@@ -31,10 +35,11 @@ class Lease:
 
     @property
     def held(self) -> bool:
-        """As far as this process knows: it asks the ledger nothing."""
+        """Whether the lease is still held, as far as this process knows. No query is made."""
         return not self.lost and self.work.status is Status.RUNNING
 
     def renew(self) -> Work:
+        """Extend the lease, so that it lasts for the policy's `lease_ttl` from now."""
         return self._act(self._ledger.renew)
 
     def close_out(
@@ -46,6 +51,7 @@ class Lease:
         outputs: Iterable[str] = (),
         result: Any = None,
     ) -> Work:
+        """End the item with `status`, and do not retry it. Repeating a close-out is harmless."""
         reported = endings.report(summary, error_class, outputs, result)
         ending, store = endings.terminal_status(status), self._ledger._store
 
@@ -64,6 +70,10 @@ class Lease:
         escalate_after: Duration | None = None,
         message: str | None = None,
     ) -> Work:
+        """End the lease, and make the item wait for a reply to `ref`.
+
+        `kind` is "user" or "external". If the reply has already come, the item is queued at once.
+        """
         return self._act(
             self._ledger.wait,
             kind,
@@ -80,14 +90,21 @@ class Lease:
         summary: str | None = None,
         retry_after: Duration | datetime | None = None,
     ) -> Work:
+        """Record a failure, given as an error class or an exception.
+
+        The item's policy decides whether it is retried or ends as failed. `retry_after` is the
+        least time before a retry.
+        """
         return self._act(self._ledger.fail, error_class, summary=summary, retry_after=retry_after)
 
     def release(self) -> Work:
+        """Give up the lease and queue the item again. This uses up no attempt."""
         return self._act(self._ledger.release)
 
     def append_event(
         self, event_type: str, *, message: str | None = None, payload: Any = None
     ) -> Event:
+        """Add an event of your own to the item's history. It changes no status."""
         return self._fenced(self._ledger.append_event, event_type, message=message, payload=payload)
 
     def _act(self, call: Callable[..., Work], *arguments: Any, **options: Any) -> Work:

@@ -16,14 +16,13 @@ from worklane.store import Store, Tx
 from worklane.store.state import named_values
 from worklane.store.work.holders import Holding
 
-_MAX_CLOCK_DRIFT = (
-    2.0  # seconds by which the wall clock may differ from the monotonic one between two checks
-)
+# Seconds by which the wall clock may drift from the monotonic one between two checks.
+_MAX_CLOCK_DRIFT = 2.0
 _MAX_LATENESS = 5.0  # seconds by which a check may be late
 
 
 class Steady(NamedTuple):
-    """At `now`, by the ledger's clock, there had been no pause for `seconds`."""
+    """The result of a check: at `now`, by the ledger's clock, the last pause was `seconds` ago."""
 
     now: float
     seconds: float
@@ -36,8 +35,9 @@ class Steady(NamedTuple):
 class PauseDetector:
     """Measures the time since the last pause. Call `check` at regular intervals.
 
-    A pause is a failed write, a late check or a jump of the clock. So is the time before the first
-    check, of which nothing is known, unless `settled` says that it was quiet.
+    A failed write, a late check and a jump of the clock each count as a pause. So does the time
+    before the first check, as nothing is known about it. `settled` assumes that this time had no
+    pause.
     """
 
     def __init__(
@@ -48,7 +48,11 @@ class PauseDetector:
         self._last: tuple[float, float] | None = None
 
     def check(self, interval: float) -> Steady:
-        """Takes the write lock, to prove that a holder could have. Raises if it cannot."""
+        """Measure the time since the last pause. `interval` is the usual time between checks.
+
+        This takes the write lock, to prove that a holder could have renewed. It raises if it
+        cannot.
+        """
         try:
             now, monotonic = self._store.write(self._read_clocks)
         except Exception:

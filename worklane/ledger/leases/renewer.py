@@ -1,4 +1,4 @@
-"""Renewing leases in the background while their holders work."""
+"""Renews leases in the background while their holders work."""
 
 import logging
 import os
@@ -19,7 +19,7 @@ class _Timing:
 
 
 class Renewer:
-    """One thread for any number of leases. It ends when it has none left."""
+    """Renews any number of leases from one thread. The thread ends when no lease is left."""
 
     def __init__(self) -> None:
         self._reset()
@@ -79,7 +79,7 @@ class Renewer:
         except Exception as error:  # whatever it is, the other leases still need this thread
             log.warning("could not renew the lease on %s: %s", lease.work.work_id, error)
             timing.due = time.monotonic() + min(policy.renew_every, 1)
-            # Cut off for this long, the holder must suppose that another has taken over.
+            # After this long with no renewal, assume that the lease has expired.
             lease.lost = time.monotonic() - timing.renewed > policy.lease_ttl + policy.grace
         else:
             timing.renewed, timing.due = started, started + policy.renew_every

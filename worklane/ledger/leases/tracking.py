@@ -1,4 +1,4 @@
-"""Work that its own creator runs: the two ends of `Ledger.track`."""
+"""Starts and finishes the item of a `Ledger.track` block, whose creator is also its holder."""
 
 import logging
 import sys
@@ -17,14 +17,14 @@ log = logging.getLogger("worklane")
 
 
 def start(tx: Tx, new: Draft, claimer: Claimer) -> Grant | Work:
-    """Create and claim in one commit. Returns the item alone if its turn has not come."""
+    """Create and claim in one commit. Returns only the item if it cannot be claimed yet."""
     work, _ = creation.create(tx, new, claimer.owner)
     grant = claims.claim_by_id(tx, claimer, work.work_id)
     return grant if isinstance(grant, Grant) else work
 
 
 def withdraw(store: Store, work_id: str, owner: str) -> None:
-    """Cancel a reservation that its creator has stopped waiting for, so that it holds up no key."""
+    """Cancel a reserved item that its creator no longer waits for, so that it blocks no key."""
 
     def cancel(tx: Tx) -> None:
         work = lifecycle.lock(tx, work_id)
@@ -32,12 +32,12 @@ def withdraw(store: Store, work_id: str, owner: str) -> None:
             reported = endings.report("interrupted before its turn came")
             endings.close_out(tx, work_id, None, owner, Status.CANCELLED, reported)
 
-    with suppress(WorklaneError):  # left alone, a reservation times out
+    with suppress(WorklaneError):  # if this fails, the reservation times out later
         store.write(cancel)
 
 
 def finish(lease: Lease, error: BaseException | None) -> None:
-    """Record how the tracked block ended, unless the block has already said."""
+    """Record how the block ended, unless the block has already ended the lease itself."""
     if lease.work.status is not Status.RUNNING:
         return
     if error is None or (isinstance(error, SystemExit) and not error.code):
@@ -49,7 +49,7 @@ def finish(lease: Lease, error: BaseException | None) -> None:
         else:
             lease.fail(error)
     except WorklaneError as problem:
-        # The block's own exception is the one that its caller needs to see.
+        # Only log this, because the caller needs to see the block's own exception.
         log.warning("could not record the failure of %s: %s", lease.work.work_id, problem)
 
 

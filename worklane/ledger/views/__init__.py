@@ -1,1 +1,1 @@
-"""What people and tools read from the ledger. Nothing here changes an item."""
+"""Reads what people and tools are shown of the ledger. Nothing here changes an item."""

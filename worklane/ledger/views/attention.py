@@ -1,4 +1,4 @@
-"""What needs a person, at a cost that does not grow with history."""
+"""Finds the items that need a person. The cost does not grow with the ledger's history."""
 
 from dataclasses import dataclass
 
@@ -18,13 +18,14 @@ AGEING_AFTER = 15 * 60.0
 RECENT = 24 * 3600.0
 FAILURES = (Status.FAILED, Status.TIMEOUT)
 
-_FAILURES_READ = 200  # no index orders items by their ending
+# No index orders items by when they ended, so look only among this many of the newest failures.
+_FAILURES_READ = 200
 _AGEING = (Status.QUEUED, Status.RUNNING, Status.WAITING_EXTERNAL, Status.RETRY_SCHEDULED)
 
 
 @dataclass(frozen=True)
 class Attention:
-    """Each list has one more than `SHOWN` if there are more."""
+    """Each list holds up to `SHOWN` entries, plus one extra as a sign that there are more."""
 
     approvals: list[ShownItem]
     unknown_effects: list[tuple[ShownItem, Effect]]
@@ -67,7 +68,7 @@ class AllWaits:
 
 
 def all_waits(ledger: Ledger, kind: WaitKind | None) -> AllWaits:
-    """An item that only sleeps waits for nobody, and is left out."""
+    """List the open waits and unknown effects. An item that only sleeps is left out."""
     return ledger._store.read(lambda tx: _all_waits(tx, kind))
 
 

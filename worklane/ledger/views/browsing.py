@@ -1,4 +1,4 @@
-"""Lists of items for a person to look through, and act on."""
+"""Lists and searches items for a person to look through and act on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,17 +14,18 @@ from worklane.store.work import items, open_waits
 
 PAGE = 50
 SCANNED = 5000  # items that one page of a search reads
-SEARCHED_CHARS = 1000  # of a summary, and of a payload
+SEARCHED_CHARS = 1000  # how much of a summary, and of a payload, a search reads
 
-_SHORTEST_ID = 6  # fewer digits than this are shared by too many ids to be meant as one
+_SHORTEST_ID = 6  # a shorter text is not looked up as an id, as too many ids would match
 
 
 @dataclass(frozen=True)
 class ShownItem:
-    """An item as it was shown. `change` is the event that made it wait or end, or else 0.
+    """An item as a person was shown it.
 
-    A decision names that event, and so cannot land on a later wait or ending. With `wait`, it is
-    shown as the asker of that one.
+    `change` is the id of the event that made the item wait or end, or else 0. A decision quotes
+    that id, so it cannot apply to a later wait or ending. `wait` is set if the item was shown for
+    one particular wait.
     """
 
     work: Work
@@ -59,7 +60,10 @@ def shown_items(tx: Tx, found: Sequence[Work]) -> list[ShownItem]:
 
 
 def shown_waits(tx: Tx, waits: Sequence[OpenWait]) -> list[ShownItem]:
-    """An item for each wait. A handler's wait is known by the journal entry that began it."""
+    """Return a `ShownItem` for each wait.
+
+    For a handler's wait, `change` is the id of the journal entry that began it.
+    """
     waiting_items = {work_id: get(tx, work_id) for work_id in {wait.work_id for wait in waits}}
     return [
         ShownItem(item.work, wait.event_id or item.change, wait.message, wait)
@@ -69,7 +73,7 @@ def shown_waits(tx: Tx, waits: Sequence[OpenWait]) -> list[ShownItem]:
 
 
 def get(tx: Tx, work_id: str, step: str = "") -> ShownItem | None:
-    """With the wait of `step`, if that is one of its open waits."""
+    """Return the item as it is shown, with the wait of `step` if that wait is open."""
     if step and (on := [wait for wait in open_waits.of_work(tx, work_id) if wait.step_id == step]):
         return shown_waits(tx, on)[0]
     work = items.get(tx, work_id)
@@ -93,7 +97,7 @@ def _newest(tx: Tx, query: Query) -> Page:
 
 
 def _search(tx: Tx, query: Query) -> Page:
-    """Matched here and not in SQL, where neither database folds the case of every alphabet."""
+    """Match the text in Python, because neither database can ignore case in every alphabet."""
     words = query.text.casefold().split()
     read = browsing.texts(
         tx, query.statuses, query.sources, query.before, SCANNED + 1, SEARCHED_CHARS

@@ -1,4 +1,4 @@
-"""What happens next to an item, and when, in one line."""
+"""Explains in one line what happens next to an item, and when."""
 
 from collections.abc import Callable
 

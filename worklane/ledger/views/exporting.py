@@ -1,4 +1,4 @@
-"""Items as records for use elsewhere. An export and the archive hold the same ones."""
+"""Turns items into JSON records. `worklane export` and the archive use the same format."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -25,7 +25,10 @@ def record(tx: Tx, work: Work) -> Record:
 
 
 def records(ledger: Ledger, wanted: Selection, *, with_events: bool) -> Iterator[Record]:
-    """The items that exist now. No transaction stays open, so a slow reader pins no WAL."""
+    """Yield a record for each wanted item that exists now.
+
+    No transaction stays open between pages, so a slow reader does not make the WAL grow.
+    """
     store = ledger._store
     last, after = store.read(history.last_seq), 0
 

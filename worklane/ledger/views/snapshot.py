@@ -1,4 +1,4 @@
-"""The state of the whole ledger at one moment, at a cost that does not grow with history."""
+"""Summarises the whole ledger at one moment. The cost does not grow with its history."""
 
 import json
 from collections import Counter
@@ -18,10 +18,12 @@ from worklane.store.work.holders import Holding
 
 @dataclass(frozen=True)
 class Snapshot:
+    """What `Ledger.status` returns: counts of items, and the state of leases and the monitor."""
+
     taken_at: float
     counts: Mapping[Status, int]
     counts_by_source: Mapping[Source, Mapping[Status, int]]
-    oldest_age: Mapping[Status, float]  # seconds in that status, for each live one that has items
+    oldest_age: Mapping[Status, float]  # by live status: the longest time in it, in seconds
     leases_at_risk: int
     undelivered_escalations: int
     unknown_effects: int
@@ -60,13 +62,13 @@ def take(tx: Tx) -> Snapshot:
 
 
 def at_risk(holding: Holding, now: float) -> bool:
-    """A renewal is overdue: half of the slack between its due time and expiry has gone."""
+    """Whether a renewal is overdue by more than half the time from its due time to expiry."""
     policy = holding.policy
     return holding.lease_expires_at - now < (policy.lease_ttl - policy.renew_every) / 2
 
 
 def stale_after(sweep_every: float) -> float:
-    """How long a monitor may go without a good sweep before it counts as gone."""
+    """Seconds that a monitor may go without a successful sweep before it counts as gone."""
     return max(5 * sweep_every, 5.0)
 
 
@@ -75,10 +77,10 @@ def record_sweep(tx: Tx, sweep_every: float) -> None:
 
 
 def last_sweep(tx: Tx) -> tuple[float | None, bool]:
-    """When any monitor last swept without a fault, and whether that was lately."""
+    """Return when any monitor last swept without an error, and whether that was recent."""
     stored = named_values.get(tx, "swept")
     if stored is None:
         return None, False
     sweep = json.loads(stored)
-    # Either side of now: a sweep in the future means that the clock has since been set back.
+    # Use the absolute difference: if the clock was set back, the last sweep lies in the future.
     return sweep["at"], abs(tx.now - sweep["at"]) <= stale_after(sweep["every"])

@@ -1,4 +1,4 @@
-"""How fast work ends, and how long live work has stood, from a bounded look at the ledger."""
+"""Measures how fast items end and how old the live ones are, from a limited number of rows."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -9,11 +9,12 @@ from worklane.store import Tx
 from worklane.store.views import browsing
 
 EVENTS_READ = 3000
-MOST_COUNTED = 1000  # of one status in one band of age
+MOST_COUNTED = 1000  # the most items counted for one status in one band of age
 AGES = (60, 300, 900, 3600, 6 * 3600, 86400)  # where each band but the last ends
 
 _SLOTS = 30
-_STEPS = (2, 4, 10, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 2880)  # the last makes a day
+# The possible lengths of a slot, in seconds. With the last, the slots cover a day.
+_STEPS = (2, 4, 10, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 2880)
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Throughput:
 
 
 def throughput(tx: Tx) -> Throughput:
-    """Over the time that the newest events cover, up to a day."""
+    """Count endings in equal time slots, as far back as the newest events reach, up to a day."""
     read = browsing.last_events(tx, EVENTS_READ)
     oldest = min((at for at, _ in read), default=tx.now)
     whole = len(read) < EVENTS_READ
@@ -43,7 +44,10 @@ def throughput(tx: Tx) -> Throughput:
 
 
 def ages(tx: Tx) -> list[dict[Status, int]]:
-    """Live items by the time in their status, youngest band first. Delayed work has none yet."""
+    """Count live items in bands by their time in their status, youngest band first.
+
+    A delayed item, whose time has not started yet, is in the youngest band.
+    """
     edges = (float("inf"), *(tx.now - age for age in AGES), float("-inf"))
     return [
         browsing.count_entered(tx, after, until, MOST_COUNTED) for until, after in pairwise(edges)

@@ -115,7 +115,7 @@ class Subscriptions:
                     else:
                         waiter.deliver(found)
                 except StorageError:
-                    raise  # fail them all now, or each would wait out the same timeout in turn
+                    raise  # fail every caller now, or each would wait for its own timeout
                 except Exception as error:
                     waiter.fail(error)
         return True
