@@ -34,7 +34,7 @@ def claim(ledger: Ledger) -> float:
 
 
 def sweep(ledger: Ledger) -> float:
-    sweeper = Sweeper(ledger, settled=True)
+    sweeper = Sweeper(ledger, assume_no_pause=True)
     assert not sweeper.sweep().errors
     return milliseconds(sweeper.sweep)
 

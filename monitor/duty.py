@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from worklane.ledger.leases.pauses import Steady
+from worklane.ledger.leases.pauses import SincePause
 from worklane.settings import Settings
 from worklane.store import Store, Tx
 
@@ -24,12 +24,12 @@ class Sweep:
 
     store: Store
     settings: Settings
-    steady: Steady  # the time since the last pause, measured when the sweep began
+    since_pause: SincePause  # the time since the last pause, measured when the sweep began
 
     @property
     def now(self) -> float:
         """When the sweep began, by the ledger's clock."""
-        return self.steady.now
+        return self.since_pause.now
 
     def drain(self, step: Callable[[Tx, int], int], batch: int = BATCH) -> int:
         """Commit `step` until it finds less than a full batch. Returns how much it did."""

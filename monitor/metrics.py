@@ -18,7 +18,7 @@ from worklane.ledger.views.snapshot import Snapshot
 from worklane.model import failures
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
-from worklane.monitor.sweep import Report
+from worklane.monitor.sweep import SweepReport
 from worklane.status.snapshot import SpoolState, of_ledger
 from worklane.store.views import tally
 from worklane.store.views.tally import Count
@@ -54,7 +54,7 @@ class Metrics:
         for duty in ("ledger", *duties):
             self._failures.labels(duty)
 
-    def record(self, report: Report) -> None:
+    def record(self, report: SweepReport) -> None:
         self._duration.observe(report.duration)
         for duty in report.errors:
             self._failures.labels(duty).inc()

@@ -5,12 +5,12 @@ import time
 
 from worklane.ledger.api import Ledger
 from worklane.monitor.duties import escalations, leases
-from worklane.monitor.sweep import Report, Sweeper
+from worklane.monitor.sweep import Sweeper, SweepReport
 
 log = logging.getLogger("worklane.monitor")
 
 
-def sweep_once(ledger: Ledger) -> Report:
+def sweep_once(ledger: Ledger) -> SweepReport:
     """Sweep, and sweep again for as long as it takes to finish what is due.
 
     Like any monitor that has just started, this gives the holders of lapsed leases one renewal
@@ -20,7 +20,7 @@ def sweep_once(ledger: Ledger) -> Report:
     sweeper = Sweeper(ledger)
     total = report = sweeper.sweep()
 
-    def sweep_again() -> Report:
+    def sweep_again() -> SweepReport:
         report = sweeper.sweep()
         total.done |= {name: n + total.done.get(name, 0) for name, n in report.done.items()}
         total.errors, total.duration = report.errors, report.duration
@@ -32,8 +32,8 @@ def sweep_once(ledger: Ledger) -> Report:
     grace = max((holding.policy.renew_every for holding in lapsed), default=0)
     if lapsed:
         log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), grace)
-    while report.sweep and report.sweep.steady.seconds < grace:
-        pause = min(ledger.settings.monitor.sweep_every, grace - report.sweep.steady.seconds)
+    while report.sweep and report.sweep.since_pause.seconds < grace:
+        pause = min(ledger.settings.monitor.sweep_every, grace - report.sweep.since_pause.seconds)
         time.sleep(pause)
         report = sweep_again()
     sweeper.plans.finish()

@@ -32,7 +32,7 @@ _USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "retention", "poin
 
 
 @dataclass
-class Report:
+class SweepReport:
     done: dict[str, int] = field(default_factory=dict)  # items that each duty dealt with
     errors: dict[str, Exception] = field(default_factory=dict)
     duration: float = 0
@@ -45,11 +45,13 @@ class Report:
 
 
 class Sweeper:
-    """Sweeps a ledger. `settled` acts as if it had been sweeping all along, with no pause."""
+    """Sweeps a ledger. `assume_no_pause` acts as if it had been sweeping all along, with no pause."""
 
-    def __init__(self, ledger: Ledger, *, settled: bool = False) -> None:
+    def __init__(self, ledger: Ledger, *, assume_no_pause: bool = False) -> None:
         self._ledger = ledger
-        self._pauses = PauseDetector(ledger._store, ledger._clock, log, settled=settled)
+        self._pauses = PauseDetector(
+            ledger._store, ledger._clock, log, assume_no_pause=assume_no_pause
+        )
         self._logged_errors: dict[str, str] = {}
         self._spool = Spool(ledger)
         self.plans = PlanUpkeep(ledger)
@@ -79,8 +81,8 @@ class Sweeper:
         """Whether the last sweep left part of the spool undrained."""
         return self._spool.behind
 
-    def sweep(self, stopping: Callable[[], bool] = lambda: False) -> Report:
-        report, started = Report(), self._ledger._clock.monotonic()
+    def sweep(self, stopping: Callable[[], bool] = lambda: False) -> SweepReport:
+        report, started = SweepReport(), self._ledger._clock.monotonic()
         try:
             report.sweep = sweep = self._begin()
         except Exception as error:
@@ -107,13 +109,13 @@ class Sweeper:
         return Sweep(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
 
     @staticmethod
-    def _run_duty(report: Report, name: str, duty: Duty, sweep: Sweep) -> None:
+    def _run_duty(report: SweepReport, name: str, duty: Duty, sweep: Sweep) -> None:
         try:
             report.done[name] = duty(sweep) or 0
         except Exception as error:
             report.errors[name] = error
 
-    def _log(self, report: Report) -> None:
+    def _log(self, report: SweepReport) -> None:
         """Log an error when it first appears or changes, and not on every sweep."""
         for name, error in report.errors.items():
             if self._logged_errors.get(name) != str(error):

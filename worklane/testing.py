@@ -50,5 +50,5 @@ def drain(app: App, ledger: Ledger, *, concurrency: int = 1) -> None:
 
 def sweep(ledger: Ledger) -> None:
     """Sweep once, like a monitor that has been running all along. Raises if a duty fails."""
-    for error in Sweeper(ledger, settled=True).sweep().errors.values():
+    for error in Sweeper(ledger, assume_no_pause=True).sweep().errors.values():
         raise error

@@ -33,9 +33,11 @@ def renew(sweep: Sweep) -> int:
 
 def expire(sweep: Sweep) -> int:
     def step(work_ids: Sequence[str], tx: Tx) -> int:
-        return len(interruptions.expire(tx, work_ids, sweep.steady, sweep.settings))
+        return len(interruptions.expire(tx, work_ids, sweep.since_pause, sweep.settings))
 
-    expired = [holding.work_id for holding in lapsed(sweep) if sweep.steady.may_expire(holding)]
+    expired = [
+        holding.work_id for holding in lapsed(sweep) if sweep.since_pause.may_expire(holding)
+    ]
     return sweep.in_batches(expired, step)
 
 

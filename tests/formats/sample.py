@@ -152,7 +152,7 @@ def fill(clock):
             recorder.flush()
         sweep(ledger)
         clock.advance("59m")
-        Sweeper(ledger, settled=True).sweep()
+        Sweeper(ledger, assume_no_pause=True).sweep()
         cancelled_in_flight(ledger)
         return kept
 

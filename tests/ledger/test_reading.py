@@ -79,7 +79,7 @@ def test_status_counts_are_exact_before_and_after_a_sweep(ledger, work_in, clock
 def test_an_item_is_shown_with_what_happens_next(ledger, work_in, clock, status, pause, line):
     work_id = work_in(status)
     clock.advance(pause)
-    assert ledger._story(work_id)[2] == line.format(work_id)
+    assert ledger._item_with_history(work_id)[2] == line.format(work_id)
 
 
 def test_an_item_is_shown_with_what_holds_it_up(ledger, work_in, clock):
@@ -87,9 +87,12 @@ def test_an_item_is_shown_with_what_holds_it_up(ledger, work_in, clock):
     delayed = work_in("queued", delay="1m")
     clock.advance(50)
     sweep(ledger)
-    assert ledger._story(behind)[2] == f"behind {ahead} on key chat-42"
-    assert ledger._story(delayed)[2] == "ready in 10s"
-    assert ledger._story(ahead)[2] == "lease expired; it times out in 25s unless agent renews it"
+    assert ledger._item_with_history(behind)[2] == f"behind {ahead} on key chat-42"
+    assert ledger._item_with_history(delayed)[2] == "ready in 10s"
+    assert (
+        ledger._item_with_history(ahead)[2]
+        == "lease expired; it times out in 25s unless agent renews it"
+    )
 
 
 def test_a_follower_sees_each_later_event_once_and_in_order(ledger, open_ledger):

@@ -39,6 +39,6 @@ def run_for(clock):
 @pytest.fixture
 def sweeper(ledger):
     """A monitor that has been running all along."""
-    running = Sweeper(ledger, settled=True)
+    running = Sweeper(ledger, assume_no_pause=True)
     running.sweep()
     return running

@@ -10,7 +10,7 @@ import pytest
 from worklane import Ledger, NewWork
 from worklane.adapters.spool import draining, write_health
 from worklane.monitor.metrics import Metrics
-from worklane.monitor.sweep import Report
+from worklane.monitor.sweep import SweepReport
 from worklane.testing import sweep
 
 
@@ -124,9 +124,9 @@ def test_nothing_that_users_name_becomes_a_series(hold, metrics, value):
 
 
 def test_only_a_faultless_sweep_counts_as_a_success(metrics, value):
-    metrics.record(Report(errors={"pointer": OSError()}, duration=2))
+    metrics.record(SweepReport(errors={"pointer": OSError()}, duration=2))
     assert value("sweep_last_success_timestamp_seconds") == 0
-    metrics.record(Report(duration=1))
+    metrics.record(SweepReport(duration=1))
     assert value("sweep_last_success_timestamp_seconds") > 0
     assert value("duty_failures_total", duty="pointer") == 1
     assert value("sweep_duration_seconds_sum") == 3

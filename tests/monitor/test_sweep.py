@@ -61,12 +61,12 @@ def test_backlog_is_spread_over_sweeps(name, ledger, clock, monkeypatch):
     if name == "expiry":
         ledger.claim_many(1000, owner="agent")
     clock.advance(76)
-    sweeper = Sweeper(ledger, settled=True)
+    sweeper = Sweeper(ledger, assume_no_pause=True)
     assert [sweeper.sweep().done[name] for _ in range(3)] == [2 * duty.BATCH, 5, 0]
 
 
 def test_failing_duty_stops_no_other_and_is_logged_once(ledger, clock, hold, status, caplog):
-    sweeper = Sweeper(ledger, settled=True)
+    sweeper = Sweeper(ledger, assume_no_pause=True)
     sweeper.duties["activity"] = lambda _: 1 // 0
     lease = hold()
     clock.advance(76)
@@ -92,7 +92,7 @@ def test_two_monitors_do_each_thing_once(ledger, open_ledger, database, clock):
     together = threading.Barrier(2, timeout=60)
 
     def sweep_in_step(monitor):
-        sweeper = Sweeper(monitor, settled=True)
+        sweeper = Sweeper(monitor, assume_no_pause=True)
         for name, step in list(sweeper.duties.items()):
             sweeper.duties[name] = lambda sweep, step=step: (together.wait(), step(sweep))[1]
         return sweeper.sweep().errors
@@ -135,7 +135,7 @@ def test_holders_get_time_after_the_ledger_was_locked(sqlite, clock, run_for):
         work = ledger.create_work()
         ledger.claim(owner="agent")
         clock.advance(76)
-        sweeper = Sweeper(ledger, settled=True)
+        sweeper = Sweeper(ledger, assume_no_pause=True)
         with closing(sqlite.connect()) as other:
             other.execute("BEGIN IMMEDIATE")
             assert "locked" in str(sweeper.sweep().errors["ledger"])

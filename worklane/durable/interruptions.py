@@ -10,7 +10,7 @@ from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Journal, Step
 from worklane.durable.runs import log
-from worklane.ledger.leases.pauses import Steady
+from worklane.ledger.leases.pauses import SincePause
 from worklane.ledger.rules import lifecycle, retries, timeouts, waits
 from worklane.ledger.rules.lifecycle import MONITOR
 from worklane.model import outside_runs
@@ -25,13 +25,15 @@ from worklane.store.durable import seals
 from worklane.store.work import items, queue
 
 
-def expire(tx: Tx, work_ids: Iterable[str], steady: Steady, settings: Settings) -> list[Work]:
-    """Lock these items, and expire the leases that `steady` still allows. Returns those items.
+def expire(
+    tx: Tx, work_ids: Iterable[str], since_pause: SincePause, settings: Settings
+) -> list[Work]:
+    """Lock these items, and expire the leases that `since_pause` still allows. Returns those items.
 
-    They are judged by the time in `steady`, as the clock may have jumped since then.
+    They are judged by the time in `since_pause`, as the clock may have jumped since then.
     """
     locked = lifecycle.lock_free(tx, work_ids)
-    return expire_leases(tx, [work for work in locked if steady.may_expire(work)], settings)
+    return expire_leases(tx, [work for work in locked if since_pause.may_expire(work)], settings)
 
 
 def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:

@@ -72,7 +72,7 @@ class LedgerReader:
         """Count the items by status and source, and report on the leases and the monitor."""
         return self._store.read(snapshot.take)
 
-    def _story(self, work_id: str) -> tuple[Work, list[Event], str]:
+    def _item_with_history(self, work_id: str) -> tuple[Work, list[Event], str]:
         """Return an item, its events and a line on what happens next, all as of one moment."""
         work_id = self.get(work_id).work_id
 

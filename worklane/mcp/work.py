@@ -57,7 +57,7 @@ class WorkShow(_OnWork):
     read_only = True
 
     def run(self, agent: Agent) -> ToolOutput:
-        work, events, what_next = agent.ledger._story(self.work_id)
+        work, events, what_next = agent.ledger._item_with_history(self.work_id)
         history = [
             event.to_json() for event in events if event.event_type != EventType.LEASE_RENEWED
         ]

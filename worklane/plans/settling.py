@@ -7,7 +7,7 @@ Before each change to a plan, `catch_up` records what has happened to its items.
 import math
 
 from worklane.durable import interruptions
-from worklane.ledger.leases.pauses import Steady
+from worklane.ledger.leases.pauses import SincePause
 from worklane.ledger.rules import endings, lifecycle
 from worklane.ledger.views import snapshot
 from worklane.model import plan_items
@@ -103,9 +103,9 @@ def _describe_ending(work: Work) -> str:
 def _expire_if_due(journal: PlanJournal, work: Work) -> Work:
     """Expire the lease if it is overdue. With no monitor, a dead holder would keep it for ever."""
     # A single command cannot watch for pauses, so it has to assume that there was none.
-    steady = Steady(journal.tx.now, math.inf)
-    if not steady.may_expire(work):
+    since_pause = SincePause(journal.tx.now, math.inf)
+    if not since_pause.may_expire(work):
         return work
     return next(
-        iter(interruptions.expire(journal.tx, [work.work_id], steady, journal.settings)), work
+        iter(interruptions.expire(journal.tx, [work.work_id], since_pause, journal.settings)), work
     )

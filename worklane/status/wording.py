@@ -19,7 +19,7 @@ def render(status: StatusSnapshot, form: Literal["text", "short", "json"] = "tex
     return "\n".join(map(printable, _lines(status)))
 
 
-def trouble(status: StatusSnapshot) -> str | None:
+def health_warning(status: StatusSnapshot) -> str | None:
     """Say what is wrong and what to do about it. None if all is well."""
     if status.work is None:
         return status.ledger_error

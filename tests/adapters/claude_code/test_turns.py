@@ -28,7 +28,7 @@ class Claude:
     def __init__(self, ledger, location, clock, process, transcript):
         self.ledger, self.clock, self.process, self.transcript = ledger, clock, process, transcript
         self.folder = draining.folder_of(location, ledger.settings)
-        self.sweeper = Sweeper(ledger, settled=True)
+        self.sweeper = Sweeper(ledger, assume_no_pause=True)
         self.store_text = False
 
     def __call__(self, name, **fields):

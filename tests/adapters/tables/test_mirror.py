@@ -31,7 +31,7 @@ def add(host, *rows):
 
 class Monitor:
     def __init__(self, ledger):
-        self.ledger, self.sweeper = ledger, Sweeper(ledger, settled=True)
+        self.ledger, self.sweeper = ledger, Sweeper(ledger, assume_no_pause=True)
 
     def statuses(self):
         assert not self.sweeper.sweep().errors

@@ -13,7 +13,7 @@ class Watched(Zylos):
 
     def start(self, open_ledger, **options):
         self.ledger = open_ledger({"zylos": {"dir": str(self.folder), **options}})
-        self.monitor = Sweeper(self.ledger, settled=True)
+        self.monitor = Sweeper(self.ledger, assume_no_pause=True)
 
     def sweep(self):
         before = self.files()

@@ -24,7 +24,7 @@ def run(runs):
 def silence(ledger, clock):
     def pass_time(seconds=100):
         clock.advance(seconds)
-        assert not Sweeper(ledger, settled=True).sweep().errors
+        assert not Sweeper(ledger, assume_no_pause=True).sweep().errors
 
     return pass_time
 

@@ -223,7 +223,7 @@ def test_an_unknown_effect_outlasts_its_item_and_a_requeue_asks_again(job, outsi
     job.execute(paying(pay))
     ended = job.ledger.cancel(job.id) if ending == "cancelled" else job.pass_deadline()
     assert (ended.status, job.ledger.status().unknown_effects) == (ending, 1)
-    assert "the outcome of pay#1 is unknown" in job.ledger._story(job.id)[2]
+    assert "the outcome of pay#1 is unknown" in job.ledger._item_with_history(job.id)[2]
     job.ledger.requeue(job.id)
     assert (job.execute(paying(pay)).status, pay.calls) == ("waiting_user", 1)
 

@@ -60,7 +60,7 @@ def test_nothing_that_is_tied_to_it_starts_until_its_effect_ends(ledger, tie, co
     with running(app, ledger, concurrency=3):
         eventually(lambda: world)
         assert ledger.cancel(first.work_id).status == "cancelled"
-        assert "still running" in ledger._story(first.work_id)[2]
+        assert "still running" in ledger._item_with_history(first.work_id)[2]
         second = (
             ledger.requeue(first.work_id) if tie == "requeue" else task.submit(ledger, 2, key=key)
         )

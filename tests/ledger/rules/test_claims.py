@@ -107,7 +107,7 @@ def test_a_token_appears_only_in_the_answer_to_the_claim(ledger, start, database
         shown += [step(), lease, vars(lease.work), lease.work.to_json()]
         sweep(ledger)
         shown += [vars(work) for work in ledger.list_work()]
-        shown += [ledger._story(work_id), ledger.status()]
+        shown += [ledger._item_with_history(work_id), ledger.status()]
         shown += [file.read_text() for file in tmp_path.rglob("active-work.json")]
     with pytest.raises(LeaseLost) as refusal:
         lease.renew()

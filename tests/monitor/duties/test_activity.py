@@ -87,7 +87,7 @@ def test_owner_that_started_before_any_monitor_is_renewed(ledger, clock, hold, w
 def test_rewriting_the_incarnation_file_is_no_restart(
     text, encoding, ledger, clock, hold, write, status
 ):
-    sweeper = Sweeper(ledger, settled=True)
+    sweeper = Sweeper(ledger, assume_no_pause=True)
     lease = hold(incarnation="100")
     clock.advance(76)
     write("pid", text, encoding=encoding)

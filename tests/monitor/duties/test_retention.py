@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.finished import finish, finish_many, ids, left
-from worklane.ledger.leases.pauses import Steady
+from worklane.ledger.leases.pauses import SincePause
 from worklane.monitor.duties import retention
 from worklane.monitor.duty import Sweep
 from worklane.monitor.sweep import Sweeper
@@ -109,7 +109,7 @@ def test_a_sweep_costs_the_same_however_much_is_kept_or_held(open_ledger, clock,
         clock.advance("2h")
         finish_many(ledger, count)
         Sweeper(ledger).duties["tally"](
-            sweep := Sweep(ledger._store, ledger.settings, Steady(0, 0))
+            sweep := Sweep(ledger._store, ledger.settings, SincePause(0, 0))
         )
         duty, costs = retention.Retention(), []
         for _ in range(3):  # a new monitor passes what is held once

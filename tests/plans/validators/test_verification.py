@@ -58,7 +58,7 @@ def test_the_monitor_verifies_again_after_a_kill_and_no_sweep_waits_for_it(
     proposer.send_signal(signal.SIGKILL)
     proposer.wait()
 
-    sweeper, deadline = Sweeper(ledger, settled=True), time.monotonic() + 20
+    sweeper, deadline = Sweeper(ledger, assume_no_pause=True), time.monotonic() + 20
     while not sweeper.sweep().done["plans"]:
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -109,7 +109,7 @@ def test_criteria_that_may_not_run_here_pause_the_plan(team, open_ledger, clock,
     with pytest.raises(Crash):
         t.do("a")
     clock.advance("2m")
-    sweeper = Sweeper(open_ledger(), settled=True)
+    sweeper = Sweeper(open_ledger(), assume_no_pause=True)
     sweeper.sweep()
     sweeper.plans.finish()
     sweep(t.ledger)

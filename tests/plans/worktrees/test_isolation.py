@@ -21,7 +21,7 @@ def coding(id, **more):
 
 
 def sweep_fully(ledger):
-    sweeper = Sweeper(ledger, settled=True)
+    sweeper = Sweeper(ledger, assume_no_pause=True)
     assert not sweeper.sweep().errors
     sweeper.plans.finish()
 

@@ -33,10 +33,12 @@ class Orphans:
         if not (lapsed := store.read(self._lapsed)):
             return []
         self._pauses = pauses or PauseDetector(store, ledger._clock, log)
-        steady = self._pauses.check(CHECK_EVERY)
-        if not (expired := [work.work_id for work in lapsed if steady.may_expire(work)]):
+        since_pause = self._pauses.check(CHECK_EVERY)
+        if not (expired := [work.work_id for work in lapsed if since_pause.may_expire(work)]):
             return []
-        return store.write(lambda tx: interruptions.expire(tx, expired, steady, ledger.settings))
+        return store.write(
+            lambda tx: interruptions.expire(tx, expired, since_pause, ledger.settings)
+        )
 
     def _lapsed(self, tx: Tx) -> list[Work]:
         overdue = tasks.past_their_lease(tx, self._task_names)

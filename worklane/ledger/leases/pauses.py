@@ -21,7 +21,7 @@ _MAX_CLOCK_DRIFT = 2.0
 _MAX_LATENESS = 5.0  # seconds by which a check may be late
 
 
-class Steady(NamedTuple):
+class SincePause(NamedTuple):
     """The result of a check: at `now`, by the ledger's clock, the last pause was `seconds` ago."""
 
     now: float
@@ -36,18 +36,18 @@ class PauseDetector:
     """Measures the time since the last pause. Call `check` at regular intervals.
 
     A failed write, a late check and a jump of the clock each count as a pause. So does the time
-    before the first check, as nothing is known about it. `settled` assumes that this time had no
+    before the first check, as nothing is known about it. `assume_no_pause` assumes that this time had no
     pause.
     """
 
     def __init__(
-        self, store: Store, clock: Clock, log: logging.Logger, *, settled: bool = False
+        self, store: Store, clock: Clock, log: logging.Logger, *, assume_no_pause: bool = False
     ) -> None:
         self._store, self._clock, self._log = store, clock, log
-        self._since: float | None = -math.inf if settled else None
+        self._since: float | None = -math.inf if assume_no_pause else None
         self._last: tuple[float, float] | None = None
 
-    def check(self, interval: float) -> Steady:
+    def check(self, interval: float) -> SincePause:
         """Measure the time since the last pause. `interval` is the usual time between checks.
 
         This takes the write lock, to prove that a holder could have renewed. It raises if it
@@ -64,7 +64,7 @@ class PauseDetector:
         self._last = now, monotonic
         if self._since is None:
             self._since = monotonic
-        return Steady(now, monotonic - self._since)
+        return SincePause(now, monotonic - self._since)
 
     def _read_clocks(self, tx: Tx) -> tuple[float, float]:
         named_values.await_writable(tx)

@@ -9,7 +9,7 @@ from worklane.store import Tx
 from worklane.store.views import browsing
 
 EVENTS_READ = 3000
-MOST_COUNTED = 1000  # the most items counted for one status in one band of age
+MAX_COUNTED = 1000  # the most items counted for one status in one band of age
 AGES = (60, 300, 900, 3600, 6 * 3600, 86400)  # where each band but the last ends
 
 _SLOTS = 30
@@ -50,5 +50,5 @@ def ages(tx: Tx) -> list[dict[Status, int]]:
     """
     edges = (float("inf"), *(tx.now - age for age in AGES), float("-inf"))
     return [
-        browsing.count_entered(tx, after, until, MOST_COUNTED) for until, after in pairwise(edges)
+        browsing.count_entered(tx, after, until, MAX_COUNTED) for until, after in pairwise(edges)
     ]

@@ -38,8 +38,8 @@ def throughput(ended: trends.Throughput) -> Chart:
 def ages(bands: Sequence[Mapping[Status, int]]) -> Chart:
     names = [*(f"<{wording.duration(age)}" for age in trends.AGES), "older"]
     bars, totals, peak = _stacked(names, bands, LIVE)
-    capped = any(trends.MOST_COUNTED in band.values() for band in bands)
-    note = f"A bar counts up to {trends.MOST_COUNTED:,} of each status." if capped else None
+    capped = any(trends.MAX_COUNTED in band.values() for band in bands)
+    note = f"A bar counts up to {trends.MAX_COUNTED:,} of each status." if capped else None
     return Chart(bars, totals, f"peak {peak:,}", names, note)
 
 

@@ -10,7 +10,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, Source, Status
 from worklane.plans import questions
-from worklane.status.wording import trouble
+from worklane.status.wording import health_warning
 from worklane.web.dashboard import charts, graph, step_labels, timeline
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession
@@ -29,7 +29,7 @@ def home(request: Request, session: PageSession) -> Response:
     open_questions = questions.of_all_plans(ledger, attention.SHOWN + 1)
     found = overview.read(ledger)
     return render(
-        request, "overview", now=found.now, health=health, trouble=trouble(health),
+        request, "overview", now=found.now, health=health, trouble=health_warning(health),
         questions=open_questions, attention=found.attention, max_shown=attention.SHOWN,
         throughput=charts.throughput(found.throughput), ages=charts.ages(found.ages),
     )  # fmt: skip

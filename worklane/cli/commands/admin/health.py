@@ -14,7 +14,7 @@ from worklane.model.output.text import printable
 from worklane.settings import Settings
 from worklane.status import Health, of_location, render
 from worklane.status.doctor import Finding, examine
-from worklane.status.wording import trouble
+from worklane.status.wording import health_warning
 
 _ERROR_NAMES = {
     Health.DOWN: "storage",
@@ -43,7 +43,7 @@ def status(
         raise InvalidInput("--short and --json cannot be used together: give one of them")
     snapshot = of_location(db, Settings.load(config))
     print(render(snapshot, "json" if as_json else "short" if short else "text"), flush=True)
-    if problem := trouble(snapshot):
+    if problem := health_warning(snapshot):
         raise typer.Exit(
             1 if short else session.print_error(_ERROR_NAMES[snapshot.state], problem, 1)
         )

@@ -33,7 +33,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
       worklane show "$id" --json | jq .work.result
     """
     with session.open_ledger(db, config) as ledger:
-        work, events, next_step = ledger._story(work_id)
+        work, events, next_step = ledger._item_with_history(work_id)
         # A plan journal shares some event types with a run, but a plan is not a run.
         is_plan = plan_items.is_plan(work)
         sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
