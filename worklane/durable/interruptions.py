@@ -4,7 +4,7 @@ Plain items follow `ledger/rules/timeouts.py`. For the others, an interruption i
 sealed, and an item with an unknown effect waits for a person instead of ending.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
@@ -33,15 +33,12 @@ def expire(
     They are judged by the time in `since_pause`, as the clock may have jumped since then.
     """
     locked = lifecycle.lock_free(tx, work_ids)
-    return expire_leases(tx, [work for work in locked if since_pause.may_expire(work)], settings)
-
-
-def expire_leases(tx: Tx, expired: Sequence[Work], settings: Settings) -> list[Work]:
     return [
-        _interrupt(tx, work, TimeoutKind.LEASE, settings)
-        if work.kind is not ItemKind.PLAIN
-        else timeouts.expire_lease(tx, work)
-        for work in expired
+        timeouts.expire_lease(tx, work)
+        if work.kind is ItemKind.PLAIN
+        else _interrupt(tx, work, TimeoutKind.LEASE, settings)
+        for work in locked
+        if since_pause.may_expire(work)
     ]
 
 

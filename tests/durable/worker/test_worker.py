@@ -228,13 +228,36 @@ def test_a_lapsed_lease_gets_one_renewal_interval_before_it_is_taken(ledger, clo
     clock.advance("1h")
     assert orphans.expire() == []
     suspended.renew()
-    for _ in range(int(dead.work.policy.renew_every) - 1):
-        clock.advance(1)
-        assert orphans.expire() == []
-    clock.advance(1)
+    clock.advance(dead.work.policy.renew_every)
     assert [(w.work_id, w.status) for w in orphans.expire()] == [
         (dead.work.work_id, "retry_scheduled")
     ]
+
+
+def test_each_lapsed_lease_gets_its_own_renewal_interval(ledger, clock):
+    for renew_every, lease_ttl in ((60, 61), (1, 70)):
+        policy = {"lease_ttl": lease_ttl, "renew_every": renew_every, "grace": 0}
+        ledger.create_work(task="t", policy=policy)
+    _, later = ledger.claim_many(2, owner="gone")
+    orphans = Orphans(ledger, ("t",))
+    for seconds in (67, 4):
+        clock.advance(seconds)
+        assert orphans.expire() == []
+    clock.advance(1)
+    assert [work.work_id for work in orphans.expire()] == [later.work.work_id]
+
+
+def test_a_stop_does_not_wait_for_the_check_of_a_lapsed_lease(app, ledger, clock, monkeypatch):
+    app.task("t")(lambda ctx, _: None).submit(ledger)
+    ledger.claim(owner="gone")
+    clock.advance("1h")
+    blocked, unblock = threading.Event(), threading.Event()
+    monkeypatch.setattr(Orphans, "expire", lambda _: (blocked.set(), unblock.wait(60), [])[2])
+    with running(app, ledger) as (worker, ended):
+        assert blocked.wait(30)
+        worker.stop()
+        assert ended.result(20) == 0
+    unblock.set()
 
 
 def test_a_worker_rides_out_a_crash_of_the_database_server(app, caplog):

@@ -1,6 +1,7 @@
 """Takes back the items of a worker that died, so that they recover even with no monitor."""
 
 import logging
+import math
 
 from worklane.durable import interruptions
 from worklane.ledger.api import Ledger
@@ -12,29 +13,35 @@ from worklane.store.work import tasks
 
 log = logging.getLogger("worklane.worker")
 
-CHECK_EVERY = 0.5
-
 
 class Orphans:
     def __init__(self, ledger: Ledger, task_names: tuple[str, ...]) -> None:
         self._ledger = ledger
         self._task_names = task_names
         self._pauses: PauseDetector | None = None
+        self._first_seen: dict[tuple[str, float | None], float] = {}
 
     def expire(self) -> list[Work]:
-        """Call this every `CHECK_EVERY` seconds. Returns the items that it took back.
+        """Call this often. Returns the items that it took back.
 
-        Pauses are watched only while a lease has lapsed, so that an idle worker takes no write
-        lock. So a worker expires a lease up to one renewal interval later than a monitor would.
+        An idle worker takes no write lock, so it cannot tell whether a holder could renew. It starts
+        to watch each lease when it finds it lapsed, and so expires it later than a monitor would.
         """
         ledger, store = self._ledger, self._ledger._store
-        # If this read fails or finds nothing, the next lapsed lease starts a new count.
-        pauses, self._pauses = self._pauses, None
+        # If the read fails or finds nothing, all the watching starts again.
+        pauses, earlier, self._pauses, self._first_seen = self._pauses, self._first_seen, None, {}
         if not (lapsed := store.read(self._lapsed)):
             return []
         self._pauses = pauses or PauseDetector(store, ledger._clock, log)
-        since_pause = self._pauses.check(CHECK_EVERY)
-        if not (expired := [work.work_id for work in lapsed if since_pause.may_expire(work)]):
+        # No check counts as late: a lease that lapsed meanwhile is first seen only now.
+        since_pause, now = self._pauses.check(math.inf), ledger._clock.monotonic()
+        expired = []
+        for work in lapsed:
+            lease = work.work_id, work.lease_expires_at
+            self._first_seen[lease] = earlier.get(lease, now)
+            if since_pause.at_most(now - self._first_seen[lease]).may_expire(work):
+                expired.append(work.work_id)
+        if not expired:
             return []
         return store.write(
             lambda tx: interruptions.expire(tx, expired, since_pause, ledger.settings)

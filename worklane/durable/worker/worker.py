@@ -10,12 +10,13 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 
 from worklane.durable.worker.app import App
 from worklane.durable.worker.cancels import CancelDetector
 from worklane.durable.worker.dispatch import Dispatcher
-from worklane.durable.worker.orphans import CHECK_EVERY, Orphans
+from worklane.durable.worker.orphans import Orphans
 from worklane.durable.worker.selection import Selector
 from worklane.ledger.api import Ledger, default_owner
 from worklane.model.errors import InvalidInput, StorageError
@@ -27,6 +28,7 @@ from worklane.store.work import holds, tasks
 log = logging.getLogger("worklane.worker")
 
 MAX_CONCURRENCY = 1000
+_CHECK_EVERY = 0.5  # for cancels, and for the items of dead workers
 # No step starts in this last fraction of the grace, so that few effects are cut off at its end.
 _NO_NEW_STEPS = 0.2
 
@@ -88,13 +90,14 @@ class Worker:
 
         try:
             self._spawn(dispatch)
+            self._spawn(partial(self._expire_orphans, dispatcher))
             self._supervise(dispatcher)
             return list(dispatcher.held.values()).count(None)
         finally:
             dispatcher.close()
 
     def _supervise(self, dispatcher: Dispatcher) -> None:
-        interval = CHECK_EVERY
+        interval = _CHECK_EVERY
         while (left := self._deadline - time.monotonic()) > 0:
             with suppress(Empty):
                 wakeup = self._wakeups.get(timeout=min(left, interval))
@@ -106,7 +109,6 @@ class Worker:
             with suppress(StorageError):  # the dispatcher reports outages
                 self._cancels.check(running)
             if dispatcher.claiming:
-                self._expire_orphans()
                 continue
             interval = 0.02
             if self._deadline - time.monotonic() < self._grace * _NO_NEW_STEPS:
@@ -114,12 +116,16 @@ class Worker:
                     if execution.has_steps:  # a handler with no steps would have to start over
                         execution.hand_back_soon()
 
-    def _expire_orphans(self) -> None:
-        with suppress(StorageError):  # the dispatcher reports outages
-            for work in self._orphans.expire():
-                log.warning(
-                    "%s %s lost its worker, and is %s", work.task, work.work_id, work.status
-                )
+    def _expire_orphans(self, dispatcher: Dispatcher) -> None:
+        """Runs in its own thread, as it may wait for a locked ledger, and a stop must not."""
+        time.sleep(_CHECK_EVERY)
+        while dispatcher.claiming:
+            with suppress(StorageError):  # the dispatcher reports outages
+                for work in self._orphans.expire():
+                    log.warning(
+                        "%s %s lost its worker, and is %s", work.task, work.work_id, work.status
+                    )
+            time.sleep(_CHECK_EVERY)
 
     def _drained(self, tx: Tx) -> bool:
         claim_in, held_back = self._selector.next_claim(tx)

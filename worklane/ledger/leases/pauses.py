@@ -27,6 +27,10 @@ class SincePause(NamedTuple):
     now: float
     seconds: float
 
+    def at_most(self, seconds: float) -> "SincePause":
+        """For a lease that this process has been watching for only this long."""
+        return SincePause(self.now, min(self.seconds, seconds))
+
     def may_expire(self, held: Work | Holding) -> bool:
         could_have_renewed = self.seconds >= held.policy.renew_every
         return could_have_renewed and timeouts.lease_has_expired(held, self.now)
@@ -36,8 +40,7 @@ class PauseDetector:
     """Measures the time since the last pause. Call `check` at regular intervals.
 
     A failed write, a late check and a jump of the clock each count as a pause. So does the time
-    before the first check, as nothing is known about it. `assume_no_pause` assumes that this time had no
-    pause.
+    before the first check, as nothing is known about it, unless `assume_no_pause` is set.
     """
 
     def __init__(
@@ -78,6 +81,6 @@ def _pause_between(
     # The monotonic clock stops while the machine is suspended, so that looks like a jump forward.
     if abs(jump := now - last[0] - passed) > _MAX_CLOCK_DRIFT:
         return f"the clock jumped by {jump:+.0f}s"
-    return (
-        f"this process was held up for {passed:.0f}s" if passed > interval + _MAX_LATENESS else None
-    )
+    if passed > interval + _MAX_LATENESS:
+        return f"this process was held up for {passed:.0f}s"
+    return None
