@@ -96,6 +96,19 @@ def test_a_closed_pipe_is_quiet(cli, held):
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+def test_a_closed_stderr_stops_no_backup(cli, held, monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.stderr", None)
+    assert cli("backup", tmp_path / "backup.db").status == 0
+    assert (tmp_path / "backup.db").exists()
+
+
+def test_a_closed_stdin_is_named():
+    done = subprocess.run(
+        ["sh", "-c", '"$@" <&-', "sh", *WORKLANE, "ingest", "-"], capture_output=True
+    )
+    assert done.returncode == 2 and b"stdin, which is closed" in done.stderr
+
+
 def test_list_loads_no_heavy_library(cli, held):
     script = "import sys, worklane.cli.app as a; a.main(sys.argv[1:]); print(*sys.modules)"
     line = [sys.executable, "-c", script, "list", "--limit", "9", "--status", "running"]

@@ -54,6 +54,8 @@ def ingest(
 
 
 def _open(file: str) -> BufferedIOBase:
+    if file == "-" and sys.stdin is None:
+        raise InvalidInput("cannot read from stdin, which is closed: name a file")
     try:
         return cast(BufferedIOBase, sys.stdin.buffer) if file == "-" else Path(file).open("rb")
     except OSError as error:
