@@ -45,7 +45,7 @@ class SweepReport:
 
 
 class Sweeper:
-    """Sweeps a ledger. `assume_no_pause` acts as if it had been sweeping all along, with no pause."""
+    """Sweeps a ledger. `assume_no_pause` acts as if it had been sweeping all along."""
 
     def __init__(self, ledger: Ledger, *, assume_no_pause: bool = False) -> None:
         self._ledger = ledger

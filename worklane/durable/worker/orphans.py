@@ -24,8 +24,8 @@ class Orphans:
     def expire(self) -> list[Work]:
         """Call this often. Returns the items that it took back.
 
-        An idle worker takes no write lock, so it cannot tell whether a holder could renew. It starts
-        to watch each lease when it finds it lapsed, and so expires it later than a monitor would.
+        An idle worker takes no write lock, so it cannot tell whether a holder could renew. It
+        watches each lease from when it finds it lapsed, and so expires it later than a monitor.
         """
         ledger, store = self._ledger, self._ledger._store
         # If the read fails or finds nothing, all the watching starts again.
