@@ -6,6 +6,8 @@
 --
 -- Times are seconds since the Unix epoch: read them with datetime(created_at, 'unixepoch').
 
+-- An owner may give an incarnation: a value that changes each time that it restarts.
+-- recorded_status holds the previous status while a change is checked. A trigger then updates it.
 CREATE TABLE runtime_work (
     -- The order of arrival, which no clock can upset. A pruned item's number is never used again.
     seq               INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -189,6 +191,7 @@ CREATE TABLE runtime_work_event (
 CREATE INDEX runtime_work_event_by_work ON runtime_work_event (work_id);
 
 -- A run's checkpoints. Each seals the events since the previous checkpoint, and includes its seal.
+-- packet_json has the parts of the resume packet that cannot be rebuilt from the events.
 CREATE TABLE runtime_work_checkpoint (
     work_id     TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     event_id    INTEGER NOT NULL,           -- its checkpoint_sealed event, the last that it covers
@@ -246,6 +249,8 @@ CREATE TABLE runtime_work_hold (
 ) STRICT, WITHOUT ROWID;
 
 -- A cache of each plan's current state. It is built from the plan journal: the plan item's events.
+-- If more of its steps have ended than steps_ended says, the plan journal is out of date.
+-- snapshot_json includes the id of the last event that was applied to it.
 CREATE TABLE runtime_work_plan (
     work_id       TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     seq           INTEGER NOT NULL,

@@ -99,7 +99,7 @@ class Checked:
 
     observation: Observation
     draft: creation.Draft
-    answer: waits.NewReply | None
+    reply: waits.NewReply | None
     change: observed.ReportedStatus | None
     event: tuple[str, str | None, Any] | None
     actor: str
@@ -132,10 +132,10 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
     mode = ClaimMode.OPEN if observation.claimable else ClaimMode.OBSERVED
     draft = creation.draft(new, settings, mode)
     source, source_id, _ = draft.identity
-    actor, answer, change, event = actor or f"adapter:{source}", None, None, None
+    actor, reply, change, event = actor or f"adapter:{source}", None, None, None
     holder = claims.claimer(observation.owner or actor, observation.incarnation)
     if observation.reply_to is not None:
-        answer = waits.new_reply(observation.reply_to, observation.payload, source_id, actor)
+        reply = waits.new_reply(observation.reply_to, observation.payload, source_id, actor)
     if observation.status is not None:
         change = observed.ReportedStatus(
             Status.parse(observation.status, "status"),
@@ -157,7 +157,7 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
             raise InvalidInput(f"{name} is one of the ledger's own events: use another name")
         message = values.prose(observation.message)
         event = name, message, values.json_value(observation.detail, "detail")
-    return Checked(observation, draft, answer, change, event, actor)
+    return Checked(observation, draft, reply, change, event, actor)
 
 
 def deliver(
@@ -182,7 +182,7 @@ def take(tx: Tx, checked: Checked) -> Intake:
     """Record a checked observation as a reply, a new item, or a change to an item."""
     observation, change, actor = checked.observation, checked.change, checked.actor
     with _as_of(tx, observation.at):
-        if checked.answer and (intake := _as_reply(tx, checked.draft, checked.answer)):
+        if checked.reply and (intake := _as_reply(tx, checked.draft, checked.reply)):
             return intake
         work, created = creation.create(tx, _with_parent(tx, checked), actor)
         if not (change or checked.event or observation.activity):
@@ -216,12 +216,12 @@ def _as_of(tx: Tx, at: float | None) -> Iterator[None]:
         tx.now = now
 
 
-def _as_reply(tx: Tx, draft: creation.Draft, answer: waits.NewReply) -> Intake | None:
+def _as_reply(tx: Tx, draft: creation.Draft, reply: waits.NewReply) -> Intake | None:
     # Look for a duplicate first, or a redelivered question would count as its own answer.
-    tx.lock_name(f"ref:{answer.ref}")
+    tx.lock_name(f"ref:{reply.ref}")
     if first := items.find(tx, *draft.identity):
         return Intake("duplicate", first.work_id)
-    if receipt := waits.reply_if_awaited(tx, answer, WaitKind.USER):
+    if receipt := waits.reply_if_awaited(tx, reply, WaitKind.USER):
         return Intake("reply" if receipt.outcome == "answered" else "duplicate", receipt.work_id)
     return None
 

@@ -106,14 +106,14 @@ class _LedgerCollector(Collector):
 
 
 def _spool(spool: SpoolState) -> Iterator[Metric]:
-    degraded = spool.health.degraded_since is not None
+    degraded = spool.journal.degraded_since is not None
     yield GaugeMetricFamily("worklane_degraded", "1 if the last write failed.", degraded)
     yield GaugeMetricFamily("worklane_spool_depth", "Records waiting in the spool.", spool.depth)
     lost = CounterMetricFamily(
         "worklane_observations_lost", "Records dropped or rejected.", labels=["reason"]
     )
     for reason in ("dropped", "rejected"):
-        lost.add_metric([reason], spool.health.count(reason))
+        lost.add_metric([reason], spool.journal.count(reason))
     yield lost
 
 

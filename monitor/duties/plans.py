@@ -31,7 +31,7 @@ class PlanUpkeep:
 
     def __call__(self, sweep: Sweep) -> int:
         def find_plans(tx: Tx) -> tuple[list[str], list[str]]:
-            return plans.changed_outside(tx)[:BATCH], plans.with_chores(tx)
+            return plans.changed_outside(tx)[:BATCH], plans.needing_upkeep(tx)
 
         self._threads = {id: thread for id, thread in self._threads.items() if thread.is_alive()}
         self._find_stray_worktrees(sweep)

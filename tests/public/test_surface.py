@@ -19,7 +19,7 @@ from fastapi.openapi.utils import get_openapi
 
 from tests.deploy.test_config import with_examples
 from tests.formats import sample
-from worklane import Plans, Runs
+from worklane import Plans, Runs, status
 from worklane.cli import app as cli
 from worklane.mcp.server import TOOLS
 from worklane.model.status import EventType
@@ -90,6 +90,11 @@ def test_python():
             for line in describe(f"{module.__name__}.{name}", getattr(module, name))
         ),
     )
+
+
+def test_the_fields_of_a_status_snapshots_spool(ledger):
+    names = [field.name for field in fields(status.of_ledger(ledger).spool)]
+    assert names[:4] == ["depth", "size", "journal", "error"]
 
 
 def test_commands_and_flags():

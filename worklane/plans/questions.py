@@ -63,18 +63,18 @@ def of_item(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Question]]:
     return plan, [each for each in questions if work.work_id in (plan_id, each.item.work.work_id)]
 
 
-def of_all_plans(ledger: Ledger, most: int) -> list[Question]:
+def of_all_plans(ledger: Ledger, limit: int) -> list[Question]:
     """Return the questions of all live plans, oldest first."""
     verification.catch_up(ledger)
 
     def read(tx: Tx) -> list[Question]:
-        held_up = (plan_journal.read(tx, plan_id) for plan_id in plans_held_up(tx, most))
-        return [each for plan in held_up for each in _questions(tx, plan, most)][:most]
+        held_up = (plan_journal.read(tx, plan_id) for plan_id in plans_held_up(tx, limit))
+        return [each for plan in held_up for each in _questions(tx, plan, limit)][:limit]
 
     return ledger._store.read(read)
 
 
-def _questions(tx: Tx, plan: Plan, most: int | None = None) -> list[Question]:
+def _questions(tx: Tx, plan: Plan, limit: int | None = None) -> list[Question]:
     if plan.finished:
         return []
     stalled = plan.status is PlanStatus.PAUSED or plan.teammate_runtime_condition
@@ -83,6 +83,6 @@ def _questions(tx: Tx, plan: Plan, most: int | None = None) -> list[Question]:
     about: list[PlanStep | None] = [None, *stuck] if stalled else [*stuck]
     return [
         Question(plan, step, item)
-        for step in about[:most]
+        for step in about[:limit]
         if (item := browsing.get(tx, step.work_id if step else plan.plan_id))
     ]

@@ -32,7 +32,7 @@ class Health(Word):
 class SpoolState:
     depth: int
     size: int
-    health: WriteHealth
+    journal: WriteHealth  # named after its file, journal.json
     error: str | None = None
 
     @classmethod
@@ -59,7 +59,7 @@ class StatusSnapshot:
     def state(self) -> Health:
         if self.work is None:
             return Health.DOWN
-        if self.spool.health.degraded_since is not None:
+        if self.spool.journal.degraded_since is not None:
             return Health.DEGRADED
         return Health.OK if self.work.monitor_alive else Health.UNMONITORED
 
@@ -71,7 +71,7 @@ class StatusSnapshot:
     def to_json(self) -> dict[str, Any]:
         """Every state has the same fields. If the ledger cannot be read, its fields are null."""
         unknown = dict.fromkeys(spec.name for spec in fields(Snapshot) if spec.repr)
-        writes = self.spool.health
+        writes = self.spool.journal
         return {
             "state": self.state,
             **(self.work.to_json() if self.work else unknown),

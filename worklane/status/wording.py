@@ -24,7 +24,7 @@ def health_warning(status: StatusSnapshot) -> str | None:
     if status.work is None:
         return status.ledger_error
     if status.state is Health.DEGRADED:
-        return f"the last write failed ({status.spool.health.error}): run `worklane doctor`"
+        return f"the last write failed ({status.spool.journal.error}): run `worklane doctor`"
     return None if status.work.monitor_alive else last_sweep(status.work)
 
 
@@ -38,7 +38,7 @@ def last_sweep(work: Snapshot) -> str:
 
 
 def _lines(status: StatusSnapshot) -> Iterator[str]:
-    work, spool, writes = status.work, status.spool, status.spool.health
+    work, spool, writes = status.work, status.spool, status.spool.journal
     yield f"state: {status.state}"
     if status.location:
         yield f"ledger: {status.location}"

@@ -50,15 +50,15 @@ class Retry:
     """
 
     rerun: list[str]
-    excused: list[str]  # made while handling the error, so the retry need not reach them
+    skippable: list[str]  # made while handling the error, so the retry need not reach them
     stale: list[str]  # the reads and waits among those, which the retry makes again
     overtook: list[str]  # effects that other branches made after the error
 
     def entries(self, steps: Mapping[str, Step]) -> Iterator[Entry]:
         for step_id in self.rerun:
             yield Entry(steps[step_id], StepEventType.EFFECT_CLEARED)
-        if marked := self.excused or self.stale or self.overtook:
-            data = {"steps": self.excused, "stale": self.stale, "overtook": self.overtook}
+        if marked := self.skippable or self.stale or self.overtook:
+            data = {"steps": self.skippable, "stale": self.stale, "overtook": self.overtook}
             data = {name: step_ids for name, step_ids in data.items() if step_ids}
             yield Entry(steps[marked[0]], StepEventType.STEPS_EXCUSED, data)
 
@@ -130,7 +130,7 @@ class FailedAttempt:
         if handling and not compensated and self._compensation(handling, None):
             handling = []
         followers = [call for seen in again for call in self._calls_after(seen)]
-        excused = {call.step_id: call for call in [*followers, *handling]}
+        skippable = {call.step_id: call for call in [*followers, *handling]}
         got = {seen.step_id for seen in self._errors}
         # A step that failed while the attempt was ending never gave the handler its error.
         unseen = [
@@ -144,12 +144,12 @@ class FailedAttempt:
             call.step_id
             for call in self._calls
             if call.moment > since
-            and call.step_id not in excused
+            and call.step_id not in skippable
             and self._steps[call.step_id].may_have_happened
         ]
-        stale = self._stale([call for call in excused.values() if call.step_id not in rerun])
+        stale = self._stale([call for call in skippable.values() if call.step_id not in rerun])
         kept = [
-            step_id for step_id in excused if self._took_place(step_id) and step_id not in stale
+            step_id for step_id in skippable if self._took_place(step_id) and step_id not in stale
         ]
         return Retry(list(rerun), kept, stale, overtook)
 

@@ -13,9 +13,9 @@ class Naming:
 
     def __init__(self, journal: Journal, *, in_threads: bool) -> None:
         self._steps = journal.steps
-        self._passed: Counter[str] = Counter()  # by name: how many occurrences are used up
+        self._used: Counter[str] = Counter()  # by name: how many occurrences are used up
         self._asked: set[str] = set()
-        self._unasked = {step_id: place for place, step_id in enumerate(journal.steps)}
+        self._not_reached = {step_id: place for place, step_id in enumerate(journal.steps)}
         self._by_arguments: dict[tuple[str, str | None], list[str]] = defaultdict(list)
         for step in reversed(self._steps.values()):
             if step.args and step.skip_reason is not SkipReason.STALE:
@@ -31,27 +31,29 @@ class Naming:
     def next_id(self, name: str, args: str | None, was: Sequence[str] = ()) -> str:
         """Take the step id for a call. `args` is a hash, and `was` has the step's former names."""
         if was:  # of all its names, use the one whose next step comes first in the journal
-            places = {each: self._unasked.get(self._find(each, args)[0]) for each in (name, *was)}
+            places = {
+                each: self._not_reached.get(self._find(each, args)[0]) for each in (name, *was)
+            }
             known = [(place, each) for each, place in places.items() if place is not None]
             name = min(known)[1] if known else name
-        step_id, self._passed[name] = self._find(name, args)
+        step_id, self._used[name] = self._find(name, args)
         return self.take(step_id)
 
     def new_id(self, name: str) -> str:
         """The first id for `name` that neither the journal nor this execution has used."""
-        ids = (f"{name}#{occurrence}" for occurrence in count(self._passed[name] + 1))
+        ids = (f"{name}#{occurrence}" for occurrence in count(self._used[name] + 1))
         return next(each for each in ids if each not in self._steps and each not in self._asked)
 
     def take(self, step_id: str) -> str:
         """Mark the step as reached."""
         self._asked.add(step_id)
-        self._unasked.pop(step_id, None)
+        self._not_reached.pop(step_id, None)
         self.unreached.pop(step_id, None)
         return step_id
 
     def _find(self, name: str, args: str | None) -> tuple[str, int]:
         """The step's id, and how many occurrences of the name are then used up."""
-        occurrence = self._passed[name] + 1
+        occurrence = self._used[name] + 1
         while self._must_skip(step_id := f"{name}#{occurrence}", args):
             occurrence += 1
         step = self._steps.get(step_id)
@@ -78,14 +80,16 @@ class Naming:
 
     def former_name(self, new: Step) -> str | None:
         """The most likely old name of `new`, in case it was renamed. It is for error messages."""
-        left = (self._steps[step_id] for step_id in self._unasked)
+        left = (self._steps[step_id] for step_id in self._not_reached)
         names = (step.name for step in left if step.is_effect and not step.skip_reason)
         name = next(names, None)
         return None if name is None or "@" in (name[0], new.id[0]) else name
 
     def has_more(self, order_reached: int) -> bool:
         """Whether an earlier execution got further than this one has so far."""
-        return any(_lies_ahead(self._steps[step_id], order_reached) for step_id in self._unasked)
+        return any(
+            _lies_ahead(self._steps[step_id], order_reached) for step_id in self._not_reached
+        )
 
 
 def _asked_after_timeout(step: Step, in_threads: bool) -> bool:

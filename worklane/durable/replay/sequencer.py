@@ -154,7 +154,9 @@ class Sequencer:
     def _record_cancel(self, call: Call) -> None:
         stored = self._steps.get(call.step.id)
         if stored and stored.is_ordered and not call.begun:
-            return  # the journal has the cancel, or an outcome that the next replay may want
+            # The journal already has this cancel, or has the step's outcome. A new entry would
+            # replace that outcome, which the next replay may still ask for.
+            return
         order = self.queue.append(call.step.id)
         self.queue.remove(call.step.id)
         step = replace(call.step, timer=self._branches.timer)

@@ -50,6 +50,13 @@ class Runs:
         self._store = ledger._store
         self._via: str | None = None  # who relays these calls for an agent: see `log.append`
 
+    @classmethod
+    def _relayed(cls, ledger: Ledger) -> "Runs":
+        """For calls that the ledger's actor makes in an agent's name. Events record both names."""
+        runs = cls(ledger)
+        runs._via = ledger._actor
+        return runs
+
     def start(
         self,
         agent: str,

@@ -183,7 +183,7 @@ class FunctionCall(Call):
 
     def _reconcile(self, unknown: Step) -> bool:
         """Ask `reconcile` whether the effect happened. With no verdict, wait for a person."""
-        execution, reconcile, verdict, trouble = (
+        execution, reconcile, verdict, reconcile_error = (
             self._execution,
             self._declared.reconcile,
             None,
@@ -194,16 +194,18 @@ class FunctionCall(Call):
             if isinstance(verdict, Happened):
                 verdict = Happened(values.json_value(verdict.value, "its value"))
         except Exception as error:
-            verdict, trouble = None, redaction.text(failures.classify(error).message)
+            verdict, reconcile_error = None, redaction.text(failures.classify(error).message)
         if isinstance(verdict, Happened):
             self._finish(unknown_effects.entry(unknown, verdict))
             return True
         if isinstance(verdict, NotHappened):
             execution.record(unknown_effects.entry(unknown, verdict), late=True)
             return False
-        if trouble or verdict is not None:
-            trouble = trouble or "it must return Happened(value), NotHappened() or None"
-            why = {"error": values.prose(f"reconcile: {trouble}")}
+        if reconcile_error or verdict is not None:
+            reconcile_error = (
+                reconcile_error or "it must return Happened(value), NotHappened() or None"
+            )
+            why = {"error": values.prose(f"reconcile: {reconcile_error}")}
             execution.record(Entry(unknown, StepEventType.EFFECT_UNKNOWN, why), late=True)
         execution.stop_for_unknown()
         raise Suspended

@@ -33,7 +33,8 @@ class Orphans:
         if not (lapsed := store.read(self._lapsed)):
             return []
         self._pauses = pauses or PauseDetector(store, ledger._clock, log)
-        # No check counts as late: a lease that lapsed meanwhile is first seen only now.
+        # A late check need not count as a pause, so the interval is infinite. A lease that lapsed
+        # during the delay is first seen now, and gets its full time from here.
         since_pause, now = self._pauses.check(math.inf), ledger._clock.monotonic()
         expired = []
         for work in lapsed:

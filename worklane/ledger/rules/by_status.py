@@ -1,4 +1,4 @@
-"""Moves an item to one of the two statuses that only `Ledger.transition_work` asks for by name."""
+"""Moves an item to `queued` or `retry_scheduled`, for `Ledger.transition_work`."""
 
 from typing import Any
 

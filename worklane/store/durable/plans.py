@@ -57,7 +57,7 @@ def changed_outside(tx: Tx, only: str | None = None) -> list[str]:
     return [work_id for (work_id,) in tx.all(sql, values)]
 
 
-def with_chores(tx: Tx) -> list[str]:
+def needing_upkeep(tx: Tx) -> list[str]:
     sql = f"""SELECT work_id FROM runtime_work_plan {tx.indexed_by("runtime_work_plan_chores")}
               WHERE chores = 1 ORDER BY seq"""
     return [work_id for (work_id,) in tx.all(sql)]

@@ -113,7 +113,10 @@ BEGIN
                 CASE given.privilege_type WHEN 'UPDATE' THEN 'SELECT, INSERT, UPDATE, DELETE'
                                           ELSE given.privilege_type END,
                 name, account);
-            EXECUTE format('GRANT EXECUTE ON FUNCTION runtime_work_obeys_its_rules TO %s', account);
+            IF given.privilege_type IN ('INSERT', 'UPDATE') THEN
+                EXECUTE format(
+                    'GRANT EXECUTE ON FUNCTION runtime_work_obeys_its_rules TO %s', account);
+            END IF;
         END LOOP;
     END LOOP;
     FOR name IN SELECT oid::regprocedure FROM pg_proc

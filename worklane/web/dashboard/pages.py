@@ -29,7 +29,7 @@ def home(request: Request, session: PageSession) -> Response:
     open_questions = questions.of_all_plans(ledger, attention.SHOWN + 1)
     found = overview.read(ledger)
     return render(
-        request, "overview", now=found.now, health=health, trouble=health_warning(health),
+        request, "overview", now=found.now, health=health, warning=health_warning(health),
         questions=open_questions, attention=found.attention, max_shown=attention.SHOWN,
         throughput=charts.throughput(found.throughput), ages=charts.ages(found.ages),
     )  # fmt: skip

@@ -138,9 +138,7 @@ def verify(caller: RunReader, run_id: str) -> Response:
 
 
 def _runs(caller: Caller) -> Runs:
-    runs = Runs(caller.ledger)
-    runs._via = caller.token.name
-    return runs
+    return Runs._relayed(caller.ledger)
 
 
 def _find_run(caller: Caller, run_id: str) -> Work:

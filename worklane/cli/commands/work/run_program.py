@@ -12,6 +12,7 @@ import typer
 from worklane.cli import options, session
 from worklane.cli.options import Config, Db
 from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.input import values
 from worklane.model.times import parse_duration
 from worklane.model.work import NewWork
 from worklane.runner import program, signals
@@ -69,6 +70,7 @@ def run(
     if not command[0]:
         raise InvalidInput("the command's name is empty: name a program to run")
     kill_after_sec = parse_duration(kill_after, "--kill-after", allow_zero=True)
+    owner = values.optional_name(owner, "owner")  # before a ledger is created
     given = {"command": command} if payload is None else options.read_json(payload, "--payload")
     inbox = signals.Inbox()
     with session.open_ledger(db, config) as ledger, inbox.catching(signals.FORWARDED):
