@@ -14,6 +14,14 @@ class StorageError(WorklaneError):
     """The ledger could not be opened, read or written."""
 
 
+class Locked(StorageError):
+    """The database answers, but another client's lock outlasted `storage.busy_timeout`."""
+
+
+class Unreachable(StorageError):
+    """The server gave no answer within `storage.busy_timeout`, or it cannot take writes."""
+
+
 class InvalidInput(WorklaneError, ValueError):
     """An argument, a setting or a line of input is wrong. Nothing was changed."""
 

@@ -11,8 +11,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from worklane.model.errors import StorageError, WorklaneError
-from worklane.store.base import T, Transient, Tx, all_or_none
+from worklane.model.errors import Locked, StorageError, WorklaneError
+from worklane.store.base import T, Tx, all_or_none
 
 LARGEST_GROUP = 64
 
@@ -110,8 +110,8 @@ class GroupCommit:
             # The group was rolled back. Retry each call alone, so that only the faulty one fails.
             # If the ledger stayed locked, all would fail again, so do not retry.
             for call in group:
-                if isinstance(error.__cause__, Transient):
-                    call.error, call.finished = StorageError(str(error)), True
+                if isinstance(error, Locked):
+                    call.error, call.finished = Locked(str(error)), True
                 else:
                     self._commit_alone(call)
         except BaseException:

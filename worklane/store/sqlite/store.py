@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.errors import InvalidInput, Locked, StorageError
 from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
 from worklane.store import base
@@ -227,7 +227,7 @@ class SqliteStore(Store):
         try:
             return retry_transient(attempt, timeout)
         except Transient as error:
-            raise StorageError(
+            raise Locked(
                 f"{self.location} stayed locked for {timeout:g}s ({error}): "
                 "end the transaction that holds it, or raise storage.busy_timeout"
             ) from error
