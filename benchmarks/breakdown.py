@@ -11,7 +11,7 @@ from unittest import mock
 from benchmarks import lifecycle, postgres, worker
 from benchmarks.harness import Budgets, Side
 from tests.support.server import Server
-from worklane.store.postgres.pipeline import Pipeline
+from worklane.store.postgres.sessions import Session
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.store import SqliteStore
 from worklane.store.sqlite.tx import SqliteTx
@@ -59,7 +59,7 @@ def on_sqlite(side: Side, folder: Path) -> list[float]:
 
 
 def on_postgres(side: Side, folder: Path) -> list[float]:
-    spent = shares(side, [(Pipeline, "_results", "server")], folder)
+    spent = shares(side, [(Session, "wait", "server")], folder)
     return [spent["server"], spent["all"] - spent["server"]]
 
 

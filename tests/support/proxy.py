@@ -49,13 +49,9 @@ class Proxy:
 
     @staticmethod
     def _is_commit(request, idle):
-        """Recognise a commit by its parameters.
-
-        A transaction's commit has the session's name. A write outside any transaction has its actor
-        or event type.
-        """
-        signed = re.search(rb"\x00{3}\x18[0-9a-f]{24}\x00", request)
-        return signed or (idle and re.search(rb"\x00{3}(\x08operator|\x09close_out)", request))
+        """A write outside any transaction is known by its actor or event type."""
+        single = idle and b"BEGIN" not in request and re.search(rb"'(operator|close_out)'", request)
+        return b";COMMIT" in request or single
 
     def _break(self, client, server, request):
         fault, self.fault = self.fault, None

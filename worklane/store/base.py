@@ -1,5 +1,6 @@
 """Defines what each database must provide: a `Store`, and its transaction, `Tx`."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence, Sized
 from contextlib import AbstractContextManager
@@ -27,6 +28,8 @@ class Tx(ABC):
     # These end a SELECT, to lock its rows. The second skips rows that are already locked.
     for_update: ClassVar[str]
     for_update_skip_locked: ClassVar[str]
+    # This skips locked rows too, but two transactions that use it do not skip each other's.
+    for_share_skip_locked: ClassVar[str] = ""
     # The columns that order events so that a reader can stop, and later go on from the same place.
     event_order: ClassVar[tuple[str, ...]]
     # True for an event if no other event can still commit before it in that order.
@@ -111,6 +114,7 @@ class Store(ABC):
 
     location: str  # safe to show: it has no password
     file: Path | None = None
+    is_remote: ClassVar[bool] = False  # whether this process can lose a ledger that others reach
 
     @abstractmethod
     def write(self, operation: Callable[[Tx], T]) -> T:
@@ -124,6 +128,10 @@ class Store(ABC):
 
         `operation` must lock nothing, write with one statement, and be harmless to repeat.
         """
+        return self.write(operation)
+
+    def write_urgent(self, operation: Callable[[Tx], T], timeout: float) -> T:
+        """Like `write`. To a server it has its own connection, and gives up after `timeout`."""
         return self.write(operation)
 
     @abstractmethod
@@ -162,9 +170,12 @@ class Transient(StorageError):
 
 def retry_transient(attempt: Callable[[], T], timeout: float) -> T:
     """Repeat `attempt` while it raises `Transient`, for up to `timeout` seconds."""
+    deadline = time.monotonic() + timeout
     try:
         return attempt()
     except Transient:
+        if time.monotonic() >= deadline:
+            raise
         import tenacity  # only when needed: importing it would double start-up time
 
     def pause(state: tenacity.RetryCallState) -> float:
@@ -175,7 +186,7 @@ def retry_transient(attempt: Callable[[], T], timeout: float) -> T:
     return tenacity.Retrying(
         retry=tenacity.retry_if_exception_type(Transient),
         wait=pause,
-        stop=tenacity.stop_after_delay(timeout),
+        stop=tenacity.stop_after_delay(deadline - time.monotonic()),
         reraise=True,
     )(attempt)
 

@@ -105,7 +105,7 @@ def test_of_many_that_open_an_older_ledger_together_one_migrates_it(database, le
     kept = ledger.create_work()
     monkeypatch.setattr(base, "FORMAT", base.FORMAT + 1)
     script = "CREATE TABLE runtime_work_new AS SELECT 1"
-    monkeypatch.setitem(formats.UPGRADES, base.FORMAT, lambda s, *_: s.cursor.execute(script))
+    monkeypatch.setitem(formats.UPGRADES, base.FORMAT, lambda s, *_: s.raw.execute(script))
 
     def read(_):
         with Ledger(database.location) as opened:

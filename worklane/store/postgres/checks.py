@@ -11,8 +11,14 @@ _LONG_TRANSACTION = 300
 _SKEW = 5
 
 
-def examine(tx: Tx, schema: str) -> list[Finding]:
-    return [_schema(tx, schema), _server(tx), _transactions(tx), _clock(tx)]
+def examine(tx: Tx, schema: str, behind_pooler: bool) -> list[Finding]:
+    return [
+        _schema(tx, schema),
+        _server(tx),
+        _wake_ups(behind_pooler),
+        _transactions(tx),
+        _clock(tx),
+    ]
 
 
 def _schema(tx: Tx, schema: str) -> Finding:
@@ -35,13 +41,32 @@ def _schema(tx: Tx, schema: str) -> Finding:
 
 
 def _server(tx: Tx) -> Finding:
-    names = ("server_version", "fsync", "autovacuum")
-    [(version, fsync, vacuum)] = tx.all(f"SELECT {', '.join(['current_setting(?)'] * 3)}", names)
+    names = (
+        "server_version",
+        "fsync",
+        "autovacuum",
+        "in_hot_standby",
+        "default_transaction_read_only",
+    )
+    sql = f"SELECT {', '.join(['current_setting(?)'] * len(names))}"
+    [(version, fsync, vacuum, standby, read_only)] = tx.all(sql, names)
+    if standby == "on":
+        detail = "this is a standby, which takes no writes: name the primary, or list both hosts"
+        return Finding("server", "error", detail)
+    if read_only == "on":
+        return Finding("server", "error", "default_transaction_read_only is on: turn it off")
     if fsync == "off":
         return Finding("server", "error", "fsync is off, so a power cut loses work: turn it on")
     if vacuum == "off":
         return Finding("server", "warning", "autovacuum is off, so claims will slow: turn it on")
     return Finding("server", "ok", f"PostgreSQL {version}")
+
+
+def _wake_ups(behind_pooler: bool) -> Finding:
+    if behind_pooler:
+        detail = "by polling four times a second, as LISTEN cannot be used through this pooler"
+        return Finding("wake-ups", "ok", detail)
+    return Finding("wake-ups", "ok", "at once, by LISTEN")
 
 
 def _transactions(tx: Tx) -> Finding:

@@ -10,34 +10,36 @@ from worklane.store.admin import upgrading
 from worklane.store.admin.upgrading import UpgradeProgress
 from worklane.store.base import Tx
 from worklane.store.postgres.address import Address
-from worklane.store.postgres.sessions import PostgresSession
+from worklane.store.postgres.sessions import Session
 
 OLDEST_SERVER = 14
+_LONGEST_UPGRADE_STATEMENT = 3600.0  # seconds, as one statement rewrites every item
 
 
 def schema() -> str:
     return Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
 
 
-def stored_format(session: PostgresSession, address: Address) -> int:
+def stored_format(session: Session, address: Address) -> int:
     """0 if the schema holds no ledger."""
     sql = """SELECT relname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
              WHERE nspname = $1 AND relname IN ('runtime_work', 'runtime_work_state')"""
-    tables = {name for (name,) in session.cursor.execute(sql, (address.schema,))}
+    tables = {name for (name,) in session.raw.execute(sql, (address.schema,))}
     if not tables:
         return 0
     stored = None
     if "runtime_work_state" in tables:
         sql = f"SELECT value FROM {address.quoted_schema}.runtime_work_state WHERE name = 'format'"
-        stored = session.cursor.execute(sql).fetchone()
+        stored = session.raw.execute(sql).fetchone()
     return base.readable_format(stored and stored[0], str(address))
 
 
-def upgrade(session: PostgresSession, address: Address, tx: Tx, progress: UpgradeProgress) -> None:
+def upgrade(session: Session, address: Address, tx: Tx, progress: UpgradeProgress) -> None:
     """Create or upgrade the ledger, under a lock, so that only one of several processes does it."""
     _check_server(session)
-    run = session.cursor.execute
-    run("BEGIN ISOLATION LEVEL READ COMMITTED")
+    run = session.raw.execute
+    session.channel.finish()
+    run(f"SET LOCAL search_path = {address.quoted_schema}")
     run("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", (f"worklane {address.schema}",))
     found = stored_format(session, address)
     # Check first: IF NOT EXISTS needs the right to create schemas, even when this one exists.
@@ -51,10 +53,11 @@ def upgrade(session: PostgresSession, address: Address, tx: Tx, progress: Upgrad
     run("COMMIT")
 
 
-def _to_format_2(session: PostgresSession, tx: Tx, progress: UpgradeProgress) -> None:
-    run = session.cursor.execute
-    run("SET LOCAL statement_timeout = 0; SET LOCAL enable_sort = on")
+def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
+    run = session.raw.execute
     run("LOCK runtime_work, runtime_work_event, runtime_work_effect, runtime_work_state")
+    session.timeout = max(session.timeout, _LONGEST_UPGRADE_STATEMENT)
+    run("SET LOCAL statement_timeout = 0; SET LOCAL enable_sort = on")
     progress.doing = "rewriting the items and their indexes"
     added = upgrading.format_2_columns("runtime_work_has_entries(work_id)")
     # Fill the new columns with ALTER ... TYPE ... USING. It takes one pass and fires no trigger.
@@ -84,7 +87,7 @@ def _to_format_2(session: PostgresSession, tx: Tx, progress: UpgradeProgress) ->
             run(statement)
     run(_SHARE_NEW_OBJECTS)
     upgrading.fill_format_2(tx, progress)
-    session.pipeline.finish()
+    session.channel.finish()
 
 
 # The statements of the schema that make what format 2 adds or replaces.
@@ -129,27 +132,31 @@ END $$"""
 _COLLATIONS = {"recorded_status": 'COLLATE "C"'}
 
 # By format: the function that upgrades the previous format to it.
-UPGRADES: dict[int, Callable[[PostgresSession, Tx, UpgradeProgress], None]] = {2: _to_format_2}
+UPGRADES: dict[int, Callable[[Session, Tx, UpgradeProgress], None]] = {2: _to_format_2}
 
 
-def skip_restored_txids(session: PostgresSession) -> None:
-    """After a restore, raise the txid offset so that new events sort after the restored ones.
+_NEWEST_TXID = """greatest((SELECT max(txid) FROM runtime_work_event),
+                           (SELECT split_part(value, ' ', 1)::bigint FROM runtime_work_state
+                            WHERE name = 'tallied'))"""
+
+
+def has_restored_txids(tx: Tx) -> bool:
+    """Whether the ledger came from a server whose transaction ids were ahead of this one's."""
+    sql = f"SELECT {_NEWEST_TXID} >= runtime_work_txid(pg_snapshot_xmax(pg_current_snapshot()))"
+    return tx.one(sql) == (True,)
+
+
+def skip_restored_txids(tx: Tx) -> None:
+    """Raise the txid offset, so that new events sort after the restored ones.
 
     See `runtime_work_txid` in the schema.
     """
-    newest = """greatest((SELECT max(txid) FROM runtime_work_event),
-                         (SELECT split_part(value, ' ', 1)::bigint FROM runtime_work_state
-                          WHERE name = 'tallied'))"""
-    behind = f"{newest} >= runtime_work_txid(pg_snapshot_xmax(pg_current_snapshot()))"
-    if session.cursor.execute(f"SELECT 1 WHERE {behind}").fetchone():
-        session.cursor.execute(
-            f"""UPDATE runtime_work_state SET value = greatest(value::bigint, {newest})
-                WHERE name = 'txid_offset'"""
-        )
+    tx.run(f"""UPDATE runtime_work_state SET value = greatest(value::bigint, {_NEWEST_TXID})
+               WHERE name = 'txid_offset'""")
 
 
-def _check_server(session: PostgresSession) -> None:
-    info = session.connection.info
+def _check_server(session: Session) -> None:
+    info = session.info
     if info.server_version < OLDEST_SERVER * 10_000:
         raise StorageError(
             f"worklane needs PostgreSQL {OLDEST_SERVER} or later: upgrade the server"

@@ -1,145 +1,89 @@
-"""Opens and pools PostgreSQL connections, and turns their errors into a `StorageError`.
-
-It does not use psycopg's pool. That pool connects in background threads, so it reports a timeout
-when the cause is a wrong password. It also does not survive a fork.
-"""
+"""Defines `Session`, a connection to PostgreSQL on which nothing waits for ever."""
 
 import os
-import re
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+import time
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import psycopg
-from psycopg import errors
-from psycopg.pq import TransactionStatus
+from psycopg.abc import PQGen
 
-from worklane.model.errors import StorageError
 from worklane.settings import StorageSettings, Synchronous
-from worklane.store.base import Transient
-from worklane.store.postgres.address import Address
-from worklane.store.postgres.pipeline import Pipeline, cursor_on
+from worklane.store.postgres.channels import BatchChannel, Statement, cursor_on, translate
 
-MAX_CONNECTIONS = 8
+T = TypeVar("T")
 
-_OPEN = (TransactionStatus.INTRANS, TransactionStatus.INERROR)
+# Seconds that the client waits beyond a timeout, so that a live server can report it first.
+MARGIN = 2.0
+# Seconds after which a client that has stopped inside a transaction loses its locks.
+FROZEN_AFTER = 10
 
-# An error while connecting has no code. These words mark the ones that a retry cannot fix.
-_PERMANENT = re.compile("password|authentication|does not exist|pg_hba|permission denied|invalid ")
+_SET = translate(
+    """SELECT set_config(name, value, CAST(? AS boolean)) FROM (VALUES
+        ('lock_timeout', ?),
+        ('statement_timeout', ?),
+        -- These end a frozen client that owes a statement, or that does not read its answer.
+        ('idle_in_transaction_session_timeout', ?), ('tcp_user_timeout', ?),
+        ('synchronous_commit', coalesce(?, nullif(current_setting('synchronous_commit'), 'off'),
+                                        'on')),
+        ('extra_float_digits', '3'),
+        -- Every query has an index, so avoid scans. A queue's statistics are always out of date:
+        -- a plan made while it was empty would still scan it when it is full.
+        ('enable_seqscan', 'off'), ('enable_bitmapscan', 'off'), ('enable_sort', 'off'),
+        ('jit', 'off')) AS settings (name, value)"""
+)
+_READ_COMMITTED = translate("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
 
 
-class Unreachable(Transient):
-    longest_pause = 0.5
+class Session(psycopg.Connection[Any]):
+    """It records each commit under its `name` and a rising `serial`.
 
+    Behind a pooler, each transaction may run on another server connection, which other programs
+    also use. There it prepares no statement, and its settings last for one transaction.
+    """
 
-def connect(address: Address) -> psycopg.Connection[Any]:
-    options: dict[str, Any] = address.options
-    return psycopg.connect(autocommit=True, prepare_threshold=None, **options)
+    timeout = 0.0  # seconds for each answer, without the margin
 
+    def set_up(self, settings: StorageSettings) -> None:
+        self.name, self.serial = os.urandom(12).hex(), 0
+        self._settings, self.timeout = settings, settings.busy_timeout
+        self.raw = cursor_on(self)
+        # A pooler greets its client with a process id that it has made up.
+        [(pid,)] = self.raw.execute("SELECT pg_backend_pid()").fetchall()
+        self.behind_pooler = pid != self.info.backend_pid
+        self.channel = BatchChannel(self.raw, prepare=not self.behind_pooler)
+        if not self.behind_pooler:
+            self.raw.execute("SET default_transaction_isolation = 'read committed'")
+            self.channel.execute(*self._set(local=False))
 
-class PostgresSession:
-    """A connection. It records each commit under its `name` and a rising `serial`."""
+    def begin(self, begin: Statement | None, then: Sequence[Statement] = ()) -> None:
+        """Start a transaction. With no `begin`, each round trip is a transaction of its own."""
+        opening = [begin] if begin else []
+        if self.behind_pooler and not begin:
+            opening.append((_READ_COMMITTED, ()))
+        if self.behind_pooler or self.timeout != self._settings.busy_timeout:
+            opening.append(self._set(local=True))
+        self.channel.begin([*opening, *then], implicit=not begin)
 
-    def __init__(self, address: Address, settings: StorageSettings) -> None:
-        self.name = os.urandom(12).hex()
-        self.serial = 0
-        self.connection = connect(address)
-        self.cursor = cursor_on(self.connection)
-        self.pipeline = Pipeline(self.cursor)
-        lock_timeout_ms = min(max(round(settings.busy_timeout * 1000), 1), 2**31 - 1)
-        unsynced = settings.synchronous is Synchronous.NORMAL
+    def _set(self, *, local: bool) -> Statement:
+        limits = self.timeout, self.timeout + MARGIN / 2, FROZEN_AFTER, FROZEN_AFTER
+        milliseconds = [min(max(round(seconds * 1000), 1), 2**31 - 1) for seconds in limits]
+        unsynced = self._settings.synchronous is Synchronous.NORMAL
+        return _SET, (local, *milliseconds, "off" if unsynced else None)
+
+    def wait(self, gen: PQGen[T], *arguments: Any, **options: Any) -> T:
+        """psycopg waits for every answer here, and has no timeout of its own to set."""
+        return super().wait(self._until_deadline(gen), *arguments, **options)
+
+    def _until_deadline(self, gen: PQGen[T]) -> PQGen[T]:
+        limit = self.timeout + MARGIN
+        deadline = time.monotonic() + limit
         try:
-            self.cursor.execute(
-                f"""SET search_path = {address.quoted_schema};
-                    SET lock_timeout = {lock_timeout_ms};
-                    -- A stopped client must not keep its item locked against expiry.
-                    SET idle_in_transaction_session_timeout = '10s';
-                    SET default_transaction_isolation = 'read committed';
-                    SET extra_float_digits = 3;
-                    -- Every query has an index, so avoid scans. A queue's statistics are always out
-                    -- of date: a plan made while it was empty would still scan it when it is full.
-                    SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off;
-                    SET jit = off;
-                    SELECT set_config('synchronous_commit', '{"off" if unsynced else "on"}', false)
-                    WHERE {unsynced} OR current_setting('synchronous_commit') = 'off'"""
-            )
-        except BaseException:
-            self.connection.close()
-            raise
-
-
-class SessionPool:
-    def __init__(self, address: Address, settings: StorageSettings) -> None:
-        self._address, self._settings = address, settings
-        self._idle: list[PostgresSession] = []
-        self._inherited: list[PostgresSession] = []
-        self._closed = False
-        self._start()
-
-    def _start(self) -> None:
-        self._pid = os.getpid()
-        self._slots = threading.BoundedSemaphore(MAX_CONNECTIONS)
-        # After a fork, the idle sessions are the parent's. Keep them, unused and open: using or
-        # closing one here would break it there.
-        self._inherited += self._idle
-        self._idle = []
-
-    @contextmanager
-    def borrow(self) -> Iterator[PostgresSession]:
-        if self._pid != os.getpid():
-            self._start()
-        if self._closed:
-            raise StorageError("this Ledger has been closed: open another")
-        if not self._slots.acquire(timeout=self._settings.busy_timeout):
-            raise Transient("every connection is in use")
-        session = None
-        try:
-            try:
-                session = self._idle.pop()
-            except IndexError:
-                session = PostgresSession(self._address, self._settings)
-            yield session
-        except psycopg.Error as error:
-            if session and isinstance(error, errors.ReadOnlySqlTransaction):
-                session.connection.close()  # a failover has made this server the standby
-            # Do not chain the error: it holds the connection's parameters, with the password.
-            raise explain(error, self._address) from None
-        finally:
-            if session:
-                self._give_back(session)
-            self._slots.release()
-
-    def _give_back(self, session: PostgresSession) -> None:
-        pgconn = session.connection.pgconn
-        usable = not (
-            pgconn.pipeline_status or session.pipeline.has_too_many_statements or self._closed
-        )
-        if usable and pgconn.transaction_status in _OPEN:
-            with suppress(psycopg.Error):
-                pgconn.exec_(b"ROLLBACK")
-        if usable and pgconn.transaction_status == TransactionStatus.IDLE:
-            self._idle.append(session)
-        else:
-            session.connection.close()
-
-    def close(self) -> None:
-        self._closed = True
-        while self._idle and self._pid == os.getpid():
-            self._idle.pop().connection.close()
-
-
-def explain(error: psycopg.Error, address: Address) -> StorageError:
-    text = (error.diag.message_primary or str(error)).strip().partition("\n")[0]
-    code = error.sqlstate or ""
-    if code.startswith("40") or code == "55P03":  # a deadlock, or a lock that was not granted
-        return Transient(text)
-    lost = isinstance(error, psycopg.OperationalError) and not code and not _PERMANENT.search(text)
-    if lost or code.startswith(("08", "57P", "25P03", "25006")):
-        return Unreachable(text)
-    advice = {
-        "": "check the URL and the account",
-        "42501": "grant this account the use of the schema, or name another with ?schema=",
-        "53100": "free some disk space on the server",
-    }.get(code, "run `worklane doctor`")
-    return StorageError(f"cannot use {address} ({text}): {advice}")
+            wanted = next(gen)
+            # Give up only while the socket is silent: this process may be the one that was stopped.
+            while (ready := (yield wanted)) or time.monotonic() < deadline:
+                wanted = gen.send(ready)
+        except StopIteration as answered:
+            return answered.value  # type: ignore[no-any-return]
+        self.pgconn.finish()
+        raise psycopg.OperationalError(f"the server gave no answer for {limit:.3g}s")
