@@ -18,6 +18,7 @@ from worklane.cli.converters import DEFAULTS, use_fast_conversion
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.subcommands import Subcommands
 from worklane.model.errors import InvalidInput
+from worklane.model.output.passwords import without_password
 
 # Each value is `module:function` under `commands/`, and --help lists them in this order. The
 # function's docstring is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS
@@ -98,7 +99,8 @@ def _dispatch(arguments: list[str]) -> None:
         with group.make_context("worklane", arguments, default_map=DEFAULTS) as context:
             group.invoke(context)
     except typer.TyperException as error:
-        problem = error.format_message().rstrip(".?").replace(". Did", " (did", 1)
+        problem = without_password(error.format_message().rstrip(".?"))
+        problem = problem.replace(". Did", " (did", 1)
         problem += "?)" if " (did" in problem else ""
         command = f"worklane {name}" if name else "worklane"
         if name and (failed_context := getattr(error, "ctx", None)) and failed_context.parent:

@@ -11,6 +11,7 @@ from getopt import GetoptError, gnu_getopt
 
 from worklane.adapters.claude_code import events, sessions
 from worklane.model.errors import InvalidInput, WorklaneError
+from worklane.model.output.passwords import without_password
 from worklane.model.output.text import printable
 from worklane.settings import Settings
 
@@ -21,7 +22,8 @@ def run(arguments: Sequence[str]) -> None:
     try:
         pairs, words = gnu_getopt(list(arguments), "", ["db=", "config=", "store-text", "json"])
     except GetoptError as error:
-        return _print_error(InvalidInput(f"{error}: see `worklane hook --help`"))
+        problem = without_password(str(error))
+        return _print_error(InvalidInput(f"{problem}: see `worklane hook --help`"))
     given = dict(pairs)
     agent = " ".join(words[1:])
     return record_event(agent, given.get("--db"), given.get("--config"), "--store-text" in given)

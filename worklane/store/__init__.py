@@ -4,7 +4,7 @@ Each query is written once, for both databases. `sqlite/` and `postgres/` are th
 hold what differs.
 """
 
-from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.errors import StorageError
 from worklane.model.times import Clock
 from worklane.settings import StorageSettings, is_url
 from worklane.store.base import Store, Tx
@@ -15,13 +15,11 @@ __all__ = ["Store", "Tx", "open_store"]
 def open_store(
     location: str, settings: StorageSettings, clock: Clock | None, create: bool = True
 ) -> Store:
+    """Open the store at a location that `Settings.ledger_location` has read."""
     if not is_url(location):
         from worklane.store.sqlite.store import SqliteStore
 
         return SqliteStore(location, settings, clock, create)
-    scheme = location.partition(":")[0]
-    if scheme.lower() not in ("postgresql", "postgres"):
-        raise InvalidInput(f"a ledger cannot be at {scheme}://: give a path or a postgresql:// URL")
     try:
         from worklane.store.postgres.store import PostgresStore
     except ImportError as error:

@@ -5,9 +5,9 @@ from itertools import islice
 from typing import Any
 
 from worklane.model.input.values import dump_json
+from worklane.model.output.passwords import HIDDEN as HIDDEN
 from worklane.model.output.text import shorten
 
-HIDDEN = "[redacted]"
 MAX_EXCERPT_CHARS = 2000
 
 # The endings of names that hold credentials. `max_tokens` and `idempotency_key` do not match.

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from worklane.model.output.passwords import without_password
+
 # Control characters, lone surrogates, line separators, and the marks that reorder text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
 
@@ -17,9 +19,9 @@ def shorten(text: str, length: int) -> str:
 
 
 def quoted(value: object) -> str:
-    """A user's value as an error message shows it."""
+    """A user's value as an error message shows it. A misplaced URL loses its password."""
     try:
-        return shorten(printable(repr(value)), 80)
+        return shorten(printable(without_password(repr(value))), 80)
     except (ValueError, RecursionError):  # thousands of digits, or of levels
         return "a value too large to show"
 

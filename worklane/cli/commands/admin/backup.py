@@ -10,7 +10,8 @@ from worklane.cli.options import Config, Db, Json
 from worklane.cli.output.progress import progress_bar
 from worklane.ledger import maintenance
 from worklane.model.errors import InvalidInput
-from worklane.settings import Settings, is_url
+from worklane.model.input.locations import is_address
+from worklane.settings import Settings
 
 
 def backup(
@@ -27,7 +28,7 @@ def backup(
     Examples:
       worklane backup /var/backups/worklane/monday.db
     """
-    if is_url(destination) or destination.strip() in ("", "-"):
+    if is_address(destination) or destination.strip() in ("", "-"):
         raise InvalidInput("DEST must be a file: to fill another database, use `worklane copy`")
     path = Path(destination).absolute()
     with (

@@ -6,7 +6,7 @@ Events normally bypass this module: `cli.main` sends them straight to `fast_hook
 import json
 import os
 from typing import Annotated
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import unquote
 
 import typer
 
@@ -14,6 +14,7 @@ from worklane.adapters.claude_code.hook_settings import settings_block
 from worklane.cli import fast_hook
 from worklane.cli.options import Config, Db, Json
 from worklane.model.errors import InvalidInput
+from worklane.model.output.passwords import has_password
 from worklane.settings import Settings, is_url
 
 
@@ -55,8 +56,8 @@ def _explicit_options(db: str | None, config: str | None) -> list[str]:
     if db is None and not os.environ.get("WORKLANE_DB"):
         return options
     location = settings.ledger_location(db)
-    url = urlsplit(location if is_url(location) else "")
-    if url.password or "password" in parse_qs(url.query):
+    # libpq decodes the names of parameters too.
+    if is_url(location) and has_password(f"{location} {unquote(location.partition('?')[2])}"):
         raise InvalidInput(
             "the ledger's password would show in every hook's command line: "
             "move it to ~/.pgpass, or give the URL only as `db` in worklane's settings"
