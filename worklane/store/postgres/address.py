@@ -1,13 +1,17 @@
 """Parses a `postgresql://` URL, and keeps its password out of every message."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
+from psycopg import pq
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from worklane.model.errors import InvalidInput
+from worklane.model.input.locations import postgres_url
+from worklane.model.output.passwords import has_password
 
 DEFAULT_SCHEMA = "worklane"
 
@@ -20,6 +24,8 @@ _DEFAULTS = {
     "tcp_user_timeout": "25000",
     "fallback_application_name": "worklane",
 }
+_SHOWN = ("user", "host", "port", "dbname", "hostaddr", "service")
+_FREE_TEXT = ("password", "sslpassword", "oauth_client_secret", "options")
 
 
 @dataclass(frozen=True)
@@ -47,18 +53,56 @@ class Address:
         if not 0 < len(schema.encode()) <= 63 or "\0" in schema:
             raise InvalidInput("the schema's name must be from 1 to 63 bytes long")
         options = {name: str(value) for name, value in given.items()}
+        if _has_stray_password({**options, "schema": schema}):
+            raise _unreadable()
+        if _may_land_on_standby(options):
+            options["target_session_attrs"] = "read-write"
         return cls(schema, {**_DEFAULTS, **options, "client_encoding": "UTF8"})
 
     def __str__(self) -> str:
-        user, host, port, name = (
-            self.options.get(k, "") for k in ("user", "host", "port", "dbname")
-        )
-        where = f"{user}{user and '@'}{host.replace('/', '%2F')}{port and ':'}{port}"
-        return f"postgresql://{where}/{name}?schema={self.schema}"
+        """A URL that names the same ledger, with no password."""
+        shown = {name: self.options[name] for name in _SHOWN if name in self.options}
+        return postgres_url({**shown, "schema": self.schema})
 
     @property
     def quoted_schema(self) -> str:
         return '"' + self.schema.replace('"', '""') + '"'
+
+
+def _has_stray_password(options: dict[str, str]) -> bool:
+    """Whether a wrong separator has put the password in a value that errors would quote."""
+    if not re.fullmatch(r"[0-9,+\s]*", options.get("port", "")):
+        return True  # USER:PASSWORD, with no @HOST after it
+    if any(re.match("[^/@]+@", host) for host in options.get("host", "").split(",")):
+        return True
+    return any(
+        has_password(value) and (name in _SHOWN or "=" in value)
+        for name, value in options.items()
+        if name not in _FREE_TEXT
+    )
+
+
+def _may_land_on_standby(options: dict[str, str]) -> bool:
+    """Whether there are several hosts, and the user has not said which kind to choose."""
+    if "target_session_attrs" in options or os.environ.get("PGTARGETSESSIONATTRS"):
+        return False
+    found = _with_environment(options)
+    several = "," in found.get("host", "") + found.get("hostaddr", "")
+    return several and found.get("target_session_attrs", "any") == "any"
+
+
+def _with_environment(options: dict[str, str]) -> dict[str, str]:
+    """Return the options as libpq completes them, from its variables and its service files.
+
+    libpq does this only for a connection. The wrong `sslmode` makes that one fail before it opens a
+    socket, and the password keeps it from reading ~/.pgpass.
+    """
+    conninfo = make_conninfo("", **{**options, "sslmode": "wrong", "password": "unused"})
+    unopened = pq.PGconn.connect_start(conninfo.encode())
+    try:
+        return {o.keyword.decode(): os.fsdecode(o.val) for o in unopened.info if o.val}
+    finally:
+        unopened.finish()
 
 
 def _unreadable() -> InvalidInput:
