@@ -20,9 +20,9 @@ def xdg_folder(variable: str, fallback: str) -> Path:
     return (folder if folder.is_absolute() else absolute(f"~/{fallback}")) / "worklane"
 
 
-def absolute(path: StrPath, folder: Path = Path(), what: str = "a file or folder") -> Path:
+def absolute(path: StrPath, folder: Path = Path(), what: str = "a file's name") -> Path:
     if locations.is_never_a_path(os.fspath(path)):
-        raise InvalidInput(f"{what} cannot be a URL or a connection string: give a path")
+        raise InvalidInput(f"{what} cannot be a URL or a connection string: give a local path")
     return _joined(path, folder).absolute()
 
 
