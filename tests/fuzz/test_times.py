@@ -6,6 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.fuzz.inputs import VALUES, damaged, or_refused, tries
+from worklane.model.input.instants import parse_time
 from worklane.model.times import (
     MAX_DURATION,
     format_duration,
@@ -16,7 +17,7 @@ from worklane.model.times import (
 
 NOW = 1_800_000_000
 UNITS = {"d": "days", "h": "hours", "m": "minutes", "s": "seconds", "ms": "milliseconds"}
-NEAR_DURATIONS = st.text("0123456789.dhmsDMS -+e\t", max_size=24)
+NEAR_DURATIONS = st.text("0123456789.,:dhmswyDMSPT -+e\t", max_size=24)
 MOMENTS = st.datetimes(datetime(1970, 1, 2), datetime(9999, 1, 1)).map(
     lambda moment: moment.replace(microsecond=0, tzinfo=UTC)
 )
@@ -85,3 +86,23 @@ def test_a_retry_after_is_in_range_or_refused(value):
 def test_each_form_of_http_date_means_the_time_until_then(ahead, form):
     written = datetime.fromtimestamp(NOW + ahead, UTC).strftime(form)
     assert retry_after_seconds(written, NOW) == max(ahead, 0)
+
+
+@tries(50)
+@given(NEAR_DATES | NEAR_DURATIONS | st.text("0123456789-/.:TZ+ ", max_size=30) | st.text())
+def test_a_time_is_a_number_or_refused(written):
+    with or_refused():
+        assert abs(parse_time(written, "--since", NOW)) < 1e30
+
+
+@tries(30)
+@given(
+    MOMENTS,
+    st.sampled_from(["%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%A, %B %d, %Y", "%d-%b-%Y"]),
+    st.sampled_from(["%H:%M:%S", "%I:%M:%S %p"]),
+    st.sampled_from(["%z", " %z", " %Z"]),
+    st.integers(-48, 56),
+)
+def test_a_time_means_the_same_in_every_form(moment, day, clock, zone, quarters):
+    shown = moment.astimezone(timezone(timedelta(minutes=15 * quarters)))
+    assert parse_time(shown.strftime(f"{day} {clock}{zone}"), "--since", NOW) == moment.timestamp()

@@ -46,6 +46,10 @@ SAVED = {
     "cr": FULL.replace("\n", "\r").encode(),
     "capitals": FULL.replace("[monitor]", "[Monitor]").replace("equal", "EQUAL").encode(),
     "hyphens": FULL.replace("lease_ttl", "lease-ttl").encode(),
+    "no-break spaces": FULL.replace(" = ", "\u00a0=\u202f").replace("\n", "\u3000\n").encode(),
+    "zero widths": FULL.replace("\n", "\n\u200b").replace("[mon", "\ufeff[mo\u00adn").encode(),
+    "words": FULL.replace("1m30s", "1 min 30 sec").replace('"2d"', '"P2D"').encode(),
+    "clock": FULL.replace('"1m30s"', "00:01:30").encode(),
     "seconds": FULL.replace('"1m30s"', "90").encode(),
 }
 
@@ -147,12 +151,37 @@ def test_ledger_is_the_argument_then_the_variable_then_the_file(load, tmp_path, 
         ('db = ""', "name a file"),
         ("\n[monitor", "not valid TOML"),
         (b'\ndb = "caf\xe9.db"', "line 2 is not Unicode text"),
+        ("db = \u201cwork.db\u201d", 'U+201C LEFT DOUBLE QUOTATION MARK, so write a plain "'),
+        ('db = "work.db\u201d\n', "U+201D RIGHT DOUBLE QUOTATION MARK"),
+        ("db = 'work.db\u2019\n\n", "U+2019 RIGHT SINGLE QUOTATION MARK"),
+        ('db \uff1d "work.db"', "U+FF1D FULLWIDTH EQUALS SIGN"),
+        (b'db =\xa0"work.db"', "save the file as UTF-8"),
+        ("retention.max_age = 30d", "text needs quotes"),
+        ('retention.max_age = "6M"', "retention.max_age cannot be '6M': M is ambiguous"),
+        ('retention.failed.max_age = "1M"', "M is ambiguous"),
+        ('retention.max_age = "1.000 days"', "its point is ambiguous"),
+        ('plans.stale_ttl = "1M"', "M is ambiguous"),
+        ('zylos.recent = "1M"', "M is ambiguous"),
+        pytest.param("a." * 5000 + "a = 1", "limit of 100 dotted parts", id="long key"),
+        pytest.param("db = {" + '"a".' * 5000 + "a = 1}", "100 dotted parts", id="quoted key"),
         pytest.param("#" * (2**20 + 1), "1 MiB", id="huge"),
     ],
 )
 def test_bad_settings_are_refused_with_the_file_and_the_cause(content, complaint, load):
     with pytest.raises(InvalidInput, match=rf"worklane\.toml: .*{re.escape(complaint)}"):
         load(content)
+
+
+@pytest.mark.parametrize("quote", ['"', "'", '"""', "'''"])
+def test_text_in_quotes_keeps_its_odd_characters_and_its_dots(quote, load):
+    text = "a\u00a0#\u200b\u201cb" + "." * 200
+    content = f"# it's\nescalation.command\u00a0= [{quote}{text}{quote},\u00a0'\u00a0']"
+    assert load(content).escalation.command == (text, "\u00a0")
+
+
+def test_a_capital_m_is_minutes_in_a_lease_or_a_timeout(load):
+    policy = load('defaults = {lease_ttl = "5M", execution_timeout = "5M"}').policy("manual")
+    assert (policy.lease_ttl, policy.execution_timeout) == (300, 300)
 
 
 def test_secrets_stay_out_of_the_repr(load):

@@ -1,20 +1,18 @@
-"""Provides the clock, and parses and formats durations and times."""
+"""Provides the clock, checks durations, and formats durations and times."""
 
-import re
 import time
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from datetime import time as time_of_day
 from typing import Protocol
 
 from worklane.model.errors import InvalidInput
+from worklane.model.input.durations import MAX_CHARS, Unclear, in_days, read_span
 from worklane.model.output.text import quoted
 
 Duration = float | str | timedelta
 
 MAX_DURATION = 3650 * 86400.0
-
-_UNITS = {"d": 86400.0, "h": 3600.0, "m": 60.0, "s": 1.0, "ms": 0.001}
-_NUMBER = r"(?:[0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})"
-_PART = rf"({_NUMBER})\s*(ms|[dhms])\s*"
 
 
 class Clock(Protocol):
@@ -33,9 +31,19 @@ class SystemClock:
         return time.monotonic()
 
 
-def parse_duration(value: object, what: str, *, allow_zero: bool = False) -> float:
-    """Seconds, from a number, a timedelta, or text such as `500ms` or `1h30m`."""
-    seconds = _seconds(value)
+def parse_duration(
+    value: object, what: str, *, allow_zero: bool = False, may_be_months: bool = False
+) -> float:
+    """Seconds, from a number, a timedelta, or text such as `1h30m`, `5 min` or `PT5M`.
+
+    Set `may_be_months` where months are a likely length. `6M` is then refused as ambiguous.
+    """
+    if isinstance(value, str) and len(value) > MAX_CHARS:
+        raise InvalidInput(f"{what} is over the limit of {MAX_CHARS} characters")
+    try:
+        seconds = _seconds(value, may_be_months)
+    except Unclear as error:
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: {error}") from None
     if seconds is None or not seconds >= 0:  # also true of NaN
         raise InvalidInput(
             f"{what} cannot be {quoted(value)}: write a duration such as 500ms, 45s, 1h30m or 2d"
@@ -47,19 +55,28 @@ def parse_duration(value: object, what: str, *, allow_zero: bool = False) -> flo
     return float(seconds)
 
 
-def _seconds(value: object) -> float | None:
+def _seconds(value: object, may_be_months: bool) -> float | None:
     if isinstance(value, timedelta):
         return value.total_seconds()
     if isinstance(value, int | float) and not isinstance(value, bool):
         return value
-    if not isinstance(value, str):
-        return None
-    text = value.strip().lower()
-    if re.fullmatch(_NUMBER, text):
-        return float(text)
-    if re.fullmatch(f"(?:{_PART})+", text):
-        return sum(float(number) * _UNITS[unit] for number, unit in re.findall(_PART, text))
-    return None
+    if isinstance(value, time_of_day):  # what TOML makes of 00:05:00 without quotes
+        value = value.isoformat()
+    span = read_span(value, may_be_months=may_be_months) if isinstance(value, str) else None
+    if span and span.months:
+        days = in_days(span.months)
+        raise Unclear(f"months and years have no fixed length, so write days, such as {days}")
+    return span.seconds if span else None
+
+
+def spell_duration(seconds: float) -> str:
+    """The whole duration in words, such as `1 hour 30 minutes`, which nobody can misread."""
+    words, left = [], round(seconds, 6)
+    for unit, size in (("day", 86400), ("hour", 3600), ("minute", 60), ("second", 1)):
+        count, left = divmod(left, size) if size > 1 else (left, 0)
+        if count:
+            words.append(f"{count:g} {unit}{'s' * (count != 1)}")
+    return " ".join(words) or "0 seconds"
 
 
 def format_duration(seconds: float) -> str:
@@ -84,17 +101,30 @@ def iso(instant: float) -> str:
 
 
 def retry_after_seconds(value: Duration | datetime, now: float) -> float:
-    """The wait that a Retry-After asks for: a duration, or a date as HTTP writes it."""
-    if isinstance(value, str) and ":" in value:
-        from email.utils import parsedate_to_datetime
-
-        try:
-            value = parsedate_to_datetime(value)
-        except (ValueError, OverflowError):
-            raise InvalidInput(
-                f"retry_after cannot be {quoted(value)}: give a duration or an HTTP date"
-            ) from None
+    """The wait that a Retry-After asks for: a duration, or the time to wait until."""
     if isinstance(value, datetime):
         instant = value.replace(tzinfo=value.tzinfo or UTC).timestamp()
-        return min(max(instant - now, 0), MAX_DURATION)
-    return parse_duration(value, "retry_after", allow_zero=True)
+    else:
+        try:
+            return parse_duration(value, "retry_after", allow_zero=True)
+        except InvalidInput:
+            if not (isinstance(value, str) and len(value) <= MAX_CHARS and ":" in value):
+                raise
+        instant = _retry_date(value, now)
+    return min(max(instant - now, 0), MAX_DURATION)
+
+
+def _retry_date(text: str, now: float) -> float:
+    from email.utils import parsedate_to_datetime
+
+    from worklane.model.input.instants import read_date
+
+    with suppress(Unclear):
+        return read_date(text.strip(), now, UTC)
+    try:
+        moment = parsedate_to_datetime(text)  # HTTP also allows old forms, with two-digit years
+    except (ValueError, OverflowError):
+        raise InvalidInput(
+            f"retry_after cannot be {quoted(text)}: give a duration or an HTTP date"
+        ) from None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -1,6 +1,5 @@
 """Works out when a schedule fires. Fire times are whole seconds since the epoch."""
 
-import re
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections import deque
@@ -10,25 +9,12 @@ from datetime import datetime, timedelta, tzinfo
 from itertools import count, islice, takewhile
 from typing import Self
 
-from cronsim import CronSim, CronSimError
+from cronsim import CronSim
 
 from worklane.model.errors import InvalidInput
-from worklane.model.output.text import quoted, suggestion
-
-_SHORTHANDS = {
-    "@hourly": "0 * * * *",
-    "@daily": "0 0 * * *",
-    "@midnight": "0 0 * * *",
-    "@weekly": "0 0 * * 0",
-    "@monthly": "0 0 1 * *",
-    "@yearly": "0 0 1 1 *",
-    "@annually": "0 0 1 1 *",
-}
-_LONG_NAMES = (
-    "(sun|mon|fri)day|(tue)sday|(wed)nesday|(thu)rsday|(sat)urday|(jan)uary|(feb)ruary|(mar)ch"
-    "|(apr)il|(jun)e|(jul)y|(aug)ust|(sep)tember|(oct)ober|(nov|dec)ember"
-)
-_FIELDS = "minute, hour, day of month, month and weekday"
+from worklane.model.input.cron import read_cron
+from worklane.model.input.durations import Unclear
+from worklane.model.output.text import quoted
 
 
 class Timetable(ABC):
@@ -74,26 +60,10 @@ class Cron(Timetable):
 
     @classmethod
     def parse(cls, written: str, zone: tzinfo, what: str) -> Self:
-        def refusal(reason: str) -> InvalidInput:
-            return InvalidInput(f"{what} cannot be {quoted(written)}: {reason}")
-
-        text = " ".join(written.lower().split())
-        if text.startswith("@") and text not in _SHORTHANDS:
-            raise refusal(suggestion(text, _SHORTHANDS))
-        text = re.sub(_LONG_NAMES, lambda name: name[0][:3], _SHORTHANDS.get(text, text))
-        text = re.sub(r"\b(mon|tue|wed|thu|fri|sat)-sun\b", r"\1-7", text)
-        if len(text.split()) != 5:
-            raise refusal(f"write five fields ({_FIELDS}), or use `every` for seconds")
-        cron = cls(text, zone)
         try:
-            # Any date will do: cronsim looks 50 years ahead, and calendars repeat sooner.
-            fires = next(CronSim(text, datetime(2024, 1, 1, tzinfo=zone)), None)
-        except (CronSimError, ValueError, AssertionError, TypeError) as error:
-            field = str(error).removeprefix("Bad ") if isinstance(error, CronSimError) else "syntax"
-            raise refusal(f"its {field} is wrong or never comes (fields: {_FIELDS})") from None
-        if fires is None:
-            raise refusal("it never fires, so check the days against the months")
-        return cron
+            return cls(read_cron(written), zone)
+        except Unclear as error:
+            raise InvalidInput(f"{what} cannot be {quoted(written)}: {error}") from None
 
     def after(self, instant: int) -> Iterator[int]:
         start = datetime.fromtimestamp(instant, self.zone)

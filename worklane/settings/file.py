@@ -1,13 +1,25 @@
-"""Reads the settings file as TOML, whatever encoding and line endings an editor gave it."""
+"""Reads the settings file as TOML, whatever encoding, line endings and spaces it was saved with."""
 
 import re
 from pathlib import Path
 from typing import Any
 
 from worklane.model.errors import InvalidInput
-from worklane.model.input.encodings import detect_encoding
+from worklane.model.input.encodings import INVISIBLE, detect_encoding
 
 MAX_FILE_BYTES = 1024 * 1024
+MAX_KEY_PARTS = 100
+
+# A comment, or one of TOML's four kinds of string. Its end is optional, so that an unclosed string
+# is scanned only once.
+_COMMENT_OR_STRING = (
+    r"(#.*"
+    r'|"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'[^'\n]*+'?)"
+)
+_CURLY_QUOTE = "[\u2018-\u201f\u00ab\u00bb]"
 
 
 def read_toml(file: Path) -> dict[str, Any]:
@@ -25,6 +37,7 @@ def read_toml(file: Path) -> dict[str, Any]:
     # to guess what they mean: the file then parses differently once they are replaced.
     text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    text = _plain_syntax(text)
     undecodable = "[\udc80-\udcff]" if encoding == "utf-8" else "\ufffd"
     try:
         table = tomllib.loads(text)
@@ -32,8 +45,47 @@ def read_toml(file: Path) -> dict[str, Any]:
         differs = repr(table) != repr(tomllib.loads(re.sub(undecodable, "?", text)))
         bad_byte = differs and re.search(undecodable, text)
     except (ValueError, RecursionError) as error:
-        raise InvalidInput(f"this is not valid TOML: {error}") from None
+        raise InvalidInput(f"this is not valid TOML: {error}{_cause(text, str(error))}") from None
     if bad_byte:
         line = text.count("\n", 0, bad_byte.start()) + 1
         raise InvalidInput(f"line {line} is not Unicode text: save the file as UTF-8")
     return table
+
+
+def _plain_syntax(text: str) -> str:
+    """Outside strings and comments, make every space a plain one, and drop what is invisible."""
+    if text.isascii() and text.count(".") < MAX_KEY_PARTS:
+        return text
+    pieces = re.split(_COMMENT_OR_STRING, text)
+    pieces[::2] = [re.sub(r"[^\S\n\t]", " ", re.sub(INVISIBLE, "", each)) for each in pieces[::2]]
+    # The time and the memory that tomllib needs grow with the square of a key's parts.
+    if any(key.count(".") >= MAX_KEY_PARTS for key in re.split("[=,\n]", "".join(pieces[::2]))):
+        raise InvalidInput(f"a key is over the limit of {MAX_KEY_PARTS} dotted parts")
+    return "".join(pieces)
+
+
+def _cause(text: str, error: str) -> str:
+    """Explain a syntax error at a place that looks right. The line may hold a secret: omit it."""
+    import unicodedata
+
+    number, column = _place(text, error)
+    line = text.split("\n")[number - 1]
+    odd = re.match("[^\t -~]", line[column - 1 :]) or re.search(_CURLY_QUOTE, line)
+    if not odd:
+        unquoted = re.fullmatch(r"""[^"'=]+= *[0-9A-Za-z][^"'#]*(#.*)?""", line)
+        is_value = unquoted and error.startswith(("Invalid value", "Expected newline"))
+        return ': text needs quotes, as in "30d"' if is_value else ""
+    if "\udc80" <= odd[0] <= "\udcff":
+        return ": that is not Unicode text, so save the file as UTF-8"
+    name = f"U+{ord(odd[0]):04X} {unicodedata.name(odd[0], '')}".strip()
+    advice = 'write a plain " in its place' if re.match(_CURLY_QUOTE, odd[0]) else "type it again"
+    return f": line {number} has the character {name}, so {advice}"
+
+
+def _place(text: str, error: str) -> tuple[int, int]:
+    """The line and column of a syntax error. tomllib gives none for a string that never closes."""
+    if place := re.search(r"at line (\d+), column (\d+)\)$", error):
+        return int(place[1]), int(place[2])
+    pieces = re.finditer(_COMMENT_OR_STRING, text)
+    unclosed = (each.start() for each in pieces if each[0][0] not in ("#", each[0][-1]))
+    return text.count("\n", 0, next(unclosed, len(text))) + 1, 1

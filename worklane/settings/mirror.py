@@ -96,7 +96,7 @@ def read_recent(value: object, what: str) -> float:
     if normalise_status(value) == "all":
         return math.inf
     try:
-        return parse_duration(value, what, allow_zero=True)
+        return parse_duration(value, what, allow_zero=True, may_be_months=True)
     except InvalidInput as error:
         raise InvalidInput(f'{error}, or "all"') from None
 

@@ -47,7 +47,7 @@ def readers(path: Reader, command: Reader) -> dict[str, Reader]:
         "build_command": commands,
         "test_command": commands,
         "validator_timeout": parse_duration,
-        "stale_ttl": parse_duration,
+        "stale_ttl": partial(parse_duration, may_be_months=True),
         "max_retries": partial(values.integer, most=1000),
         "isolation": values.switch,
         "dir": path,

@@ -1,5 +1,6 @@
 """Reads `[retention]`, which says how long finished items are kept, and how many of them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,6 +10,7 @@ from typing import Any
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table
+from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, TERMINAL, Status
 from worklane.model.times import parse_duration
 from worklane.settings.paths import read_path
@@ -56,7 +58,20 @@ def terminal(word: str, what: str) -> Status:
     return status
 
 
-max_age = optional(partial(parse_duration, allow_zero=True))
+def _age(value: object, what: str) -> float:
+    seconds = parse_duration(value, what, allow_zero=True, may_be_months=True)
+    # Much of the world writes a thousand as 1.000. Elsewhere that reads as one, but this deletes.
+    if isinstance(value, str) and re.search(
+        r"(?<![0-9:])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])", value
+    ):
+        raise InvalidInput(
+            f"{what} cannot be {quoted(value)}: "
+            "its point is ambiguous, so write thousands as 1500 and fractions as 1.5"
+        )
+    return seconds
+
+
+max_age = optional(_age)
 max_count = optional(values.integer)
 
 _LIMITS: dict[str, Reader] = {"max_age": max_age, "max_count": max_count}

@@ -1,17 +1,17 @@
 """Reads the `[[schedule]]` tables, which say when to create scheduled runs."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import partial
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
+from worklane.model.input.durations import Unclear
 from worklane.model.input.tables import Reader, entries, plain_key, read_table
+from worklane.model.input.zones import read_zone
 from worklane.model.output.text import quoted
 from worklane.model.policy import Policy
 from worklane.model.status import Word
@@ -87,26 +87,20 @@ def _name(value: object, what: str) -> str:
 
 
 def _whole_seconds(value: object, what: str) -> int:
-    seconds = round(parse_duration(value, what), 6)
+    try:
+        seconds = round(parse_duration(value, what, may_be_months=True), 6)
+    except InvalidInput as error:
+        raise InvalidInput(f'{error}. To follow the calendar, use cron, as in "@monthly"') from None
     if seconds < 1 or seconds % 1:
         raise InvalidInput(f"{what} cannot be {quoted(value)}: use whole seconds, from 1s")
     return int(seconds)
 
 
 def _zone(value: object, what: str) -> tzinfo:
-    name = values.name(value, what).strip().replace(" ", "_")
-    if name.upper() == "UTC":
-        return UTC
-    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-        return ZoneInfo(name)
-    known = {zone.lower(): zone for zone in available_timezones()}
-    if name.lower() in known:
-        return ZoneInfo(known[name.lower()])
-    from difflib import get_close_matches
-
-    close = get_close_matches(name.lower(), known, n=1)
-    advice = f"did you mean '{known[close[0]]}'?" if close else "name a zone such as Europe/Berlin"
-    raise InvalidInput(f"{what} cannot be {quoted(value)}: {advice}")
+    try:
+        return read_zone(values.name(value, what))
+    except Unclear as error:
+        raise InvalidInput(f"{what} cannot be {quoted(value)}: {error}") from None
 
 
 def _policy(value: object, what: str) -> Mapping[str, Any]:

@@ -1,6 +1,10 @@
-"""Detects the encoding of a text file, as editors and shells do not all save UTF-8."""
+"""Undoes what editors and shells do to text: other encodings, and characters that do not show."""
 
 import codecs
+import re
+
+# Characters of no width: the soft hyphen, joiners, marks of direction and the byte order mark.
+INVISIBLE = "[\u00ad\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),  # first, as this mark starts with UTF-16's
@@ -28,3 +32,10 @@ def detect_encoding(head: bytes) -> str:
             return encoding
     zeros = tuple(byte == 0 for byte in head[:4])
     return _ZERO_PATTERNS.get(zeros) or _ZERO_PATTERNS.get(zeros[:2], "utf-8")
+
+
+def as_it_looks(text: str) -> str:
+    """Pasted text as it would be typed: plain hyphens, single spaces, and nothing invisible."""
+    if not text.isascii():
+        text = re.sub("[\u2010-\u2013\u2212]", "-", re.sub(INVISIBLE, "", text))
+    return " ".join(text.split())

@@ -51,3 +51,19 @@ def test_a_killed_prune_loses_nothing(cli, live, spawn, tmp_path):
     assert (cli(*prune).status, left(live)) == (0, set())
     lines = [line for file in folder.iterdir() for line in file.read_text().splitlines()]
     assert {json.loads(line)["work_id"] for line in lines} == ids(*made)
+
+
+@pytest.mark.parametrize("age", ["6M", "6 months", "P6M", "1.000d"])
+def test_an_age_that_may_be_misread_deletes_nothing(cli, ledger, tmp_path, age):
+    work = finish(ledger)
+    (config := tmp_path / "c.toml").write_text(f'[retention]\nmax_age = "{age}"')
+    for arguments in (["--max-age", age], ["--config", config]):
+        refused = cli("prune", *arguments)
+        assert (refused.status, f"cannot be '{age}'" in refused.err) == (2, True)
+    assert left(ledger) == ids(work)
+
+
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+def test_prune_warns_of_an_age_under_an_hour(cli, live):
+    assert "after only 6 minutes" in cli("prune", "--dry-run", "--max-age", "6m").err
+    assert cli("prune", "--dry-run", "--max-age", "6d").err == ""

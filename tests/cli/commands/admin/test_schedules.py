@@ -35,3 +35,9 @@ def test_schedules_shows_next_and_last_runs_and_misses(cli, open_ledger, tmp_pat
     assert nightly["next_run_at"] == "2023-11-16T01:30:00.000Z"
     assert nightly["last_run"]["source_run_id"] == "2023-11-15T01:30:00Z"
     assert (poll["every"], poll["last_skipped"]["status_reason"]) == (900, "missed")
+
+
+def test_schedules_warns_of_a_step_that_is_no_interval(cli, live, tmp_path):
+    (config := tmp_path / "c.toml").write_text(CONFIG.replace("30 2", "*/90 *"))
+    shown = cli("schedules", "--config", config)
+    assert (shown.status, 'write every = "90m"' in shown.err) == (0, True)

@@ -16,6 +16,7 @@ from worklane.model.status import TERMINAL
 from worklane.monitor import manual_prune
 from worklane.settings import Settings, retention
 from worklane.settings.retention import RetentionSettings, Rule
+from worklane.status.settings_checks import retention_warnings
 
 
 def prune(
@@ -51,6 +52,8 @@ def prune(
         if not archive_dir.strip():
             raise InvalidInput("--archive-dir is empty: name a folder")
         chosen = replace(chosen, archive_dir=Path(archive_dir))
+    for warning in retention_warnings(chosen):
+        session.warn(warning)
     with (
         Ledger(db, settings=settings, create=False) as ledger,
         progress_bar("Counting" if dry_run else "Pruning") as show,

@@ -23,6 +23,7 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
       worklane schedules --json | jq '.[] | {name, next_run_at}'
     """
     from worklane.adapters.schedules import states
+    from worklane.status.settings_checks import schedule_warnings
 
     with session.open_ledger(db, config) as ledger:
         settings = ledger.settings
@@ -41,6 +42,9 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
         session.print_line(
             f"no schedules: add a [[schedule]] to {settings.path or 'a settings file'}"
         )
+    for schedule in settings.schedule:
+        for warning in schedule_warnings(schedule):
+            session.warn(warning)
     if no_monitor:
         session.warn("no monitor is running, so no schedule will run: start `worklane monitor`")
 
