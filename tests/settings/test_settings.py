@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import tomllib
 from dataclasses import fields
 from pathlib import Path
@@ -164,6 +166,7 @@ def test_ledger_is_the_argument_then_the_variable_then_the_file(load, tmp_path, 
         ('zylos.recent = "1M"', "M is ambiguous"),
         pytest.param("a." * 5000 + "a = 1", "limit of 100 dotted parts", id="long key"),
         pytest.param("db = {" + '"a".' * 5000 + "a = 1}", "100 dotted parts", id="quoted key"),
+        pytest.param(("a." * 50 + "a = 1\n") * 500, "20,000 dots in all", id="many keys"),
         pytest.param("#" * (2**20 + 1), "1 MiB", id="huge"),
     ],
 )
@@ -177,6 +180,27 @@ def test_text_in_quotes_keeps_its_odd_characters_and_its_dots(quote, load):
     text = "a\u00a0#\u200b\u201cb" + "." * 200
     content = f"# it's\nescalation.command\u00a0= [{quote}{text}{quote},\u00a0'\u00a0']"
     assert load(content).escalation.command == (text, "\u00a0")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a." * 500_000 + "a = 1",
+        f'retention.max_age = "{"1s" * 500_000}"',
+        'é = "' + '\\"' * 500_000,
+    ],
+    ids=["key", "duration", "unclosed string"],
+)
+def test_a_huge_key_or_value_is_refused_under_a_cap_on_memory_and_time(content, tmp_path):
+    (file := tmp_path / "c.toml").write_text(content, "utf-8")
+    program = (
+        "import resource, sys, worklane\n"
+        "resource.setrlimit(resource.RLIMIT_DATA, (200 * 2**20,) * 2)\n"
+        "resource.setrlimit(resource.RLIMIT_CPU, (10, 10))\n"
+        "worklane.Settings.load(sys.argv[1])"
+    )
+    ran = subprocess.run([sys.executable, "-c", program, file], capture_output=True, check=False)
+    assert b"InvalidInput" in ran.stderr.splitlines()[-1]
 
 
 def test_a_capital_m_is_minutes_in_a_lease_or_a_timeout(load):

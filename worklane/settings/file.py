@@ -9,6 +9,7 @@ from worklane.model.input.encodings import INVISIBLE, detect_encoding
 
 MAX_FILE_BYTES = 1024 * 1024
 MAX_KEY_PARTS = 100
+MAX_KEY_DOTS = 20_000  # in all
 
 # A comment, or one of TOML's four kinds of string. Its end is optional, so that an unclosed string
 # is scanned only once.
@@ -58,10 +59,17 @@ def _plain_syntax(text: str) -> str:
         return text
     pieces = re.split(_COMMENT_OR_STRING, text)
     pieces[::2] = [re.sub(r"[^\S\n\t]", " ", re.sub(INVISIBLE, "", each)) for each in pieces[::2]]
-    # The time and the memory that tomllib needs grow with the square of a key's parts.
-    if any(key.count(".") >= MAX_KEY_PARTS for key in re.split("[=,\n]", "".join(pieces[::2]))):
-        raise InvalidInput(f"a key is over the limit of {MAX_KEY_PARTS} dotted parts")
+    _limit_keys("".join(pieces[::2]))
     return "".join(pieces)
+
+
+def _limit_keys(syntax: str) -> None:
+    """The time and the memory that tomllib needs grow with the square of a key's parts."""
+    dots = [piece.count(".") for piece in re.split("[=,\n]", syntax)]
+    if max(dots) >= MAX_KEY_PARTS:
+        raise InvalidInput(f"a key is over the limit of {MAX_KEY_PARTS} dotted parts")
+    if sum(count for count in dots if count > 1) > MAX_KEY_DOTS:  # one dot may be a number's
+        raise InvalidInput(f"its keys are over the limit of {MAX_KEY_DOTS:,} dots in all")
 
 
 def _cause(text: str, error: str) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, timedelta, timezone, tzinfo
+from functools import cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from worklane.model.input.durations import Unclear
@@ -33,10 +34,15 @@ def read_zone(written: str) -> tzinfo:
         if ahead > timedelta(hours=14):
             raise Unclear("no zone is more than 14 hours from UTC")
         return timezone(ahead if offset[1] == "+" else -ahead)
-    known = {zone.lower(): zone for zone in available_timezones()}
+    known = _by_lower_case()
     if name.lower() in known:
         return ZoneInfo(known[name.lower()])
     raise Unclear(_advice(name.lower(), known))
+
+
+@cache
+def _by_lower_case() -> Mapping[str, str]:
+    return {zone.lower(): zone for zone in available_timezones()}
 
 
 def _advice(name: str, known: Mapping[str, str]) -> str:
