@@ -78,6 +78,8 @@ def _cause(text: str, error: str) -> str:
 
     number, column = _place(text, error)
     line = text.split("\n")[number - 1]
+    if line.lstrip().startswith("```"):
+        return ": remove the ``` lines, which are Markdown"
     odd = re.match("[^\t -~]", line[column - 1 :]) or re.search(_CURLY_QUOTE, line)
     if not odd:
         unquoted = re.fullmatch(r"""[^"'=]+= *[0-9A-Za-z][^"'#]*(#.*)?""", line)
