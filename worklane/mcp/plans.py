@@ -73,7 +73,10 @@ class RunList(Tool):
 
 
 class RunRead(_OnPlan):
-    """Read a plan: its status, its steps and their verdicts, its notes, and what is `ready`."""
+    """Read a plan: its status, its steps and their verdicts, its notes, and what is `ready`.
+
+    A completed plan's `outputs` are its patches, in the order in which they apply.
+    """
 
     def run(self, agent: Agent) -> ToolOutput:
         return agent.plans.get(self.plan_id).to_json()
@@ -157,7 +160,8 @@ class RunRejectStep(_OnStep):
 class RunApplyPolicy(_OnStep):
     """Decide what becomes of a step that is `failed` or `interrupted`.
 
-    - retry: it is pending again, at most its `max_retries` times.
+    - retry: it is pending again, at most its `max_retries` times. A step with `conflicts` then
+      starts from the work that it conflicted with.
     - decompose: `new_steps`, written as in run_create, replace it.
     - change_agent: it is pending for `new_agent`.
     - change_validator: it is pending under `new_validator`.

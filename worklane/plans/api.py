@@ -12,6 +12,7 @@ from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.ledger.views import snapshot
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
+from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType
 from worklane.model.work import Event
 from worklane.plans import (
@@ -19,6 +20,7 @@ from worklane.plans import (
     pausing,
     plan_journal,
     projection,
+    rework,
     step_policy,
     steps,
     validators,
@@ -29,7 +31,8 @@ from worklane.plans.format.parser import parse_plan
 from worklane.plans.snapshot import Action, Plan, PlanStatus, PlanStep, Role
 from worklane.plans.steps import Assignment
 from worklane.plans.validators import ValidatorVerdict, verification
-from worklane.plans.worktrees import isolation
+from worklane.plans.validators.jobs import Job
+from worklane.plans.worktrees import conflicts, isolation
 from worklane.settings import StrPath
 from worklane.store import Tx
 from worklane.store.durable import plans
@@ -102,6 +105,7 @@ class Plans:
             )
 
         plan, monitored, out_of_date = self._store.read(read)
+        plan = verification.withdraw_unchecked(self._ledger, plan)
         if not monitored and (plan._has_unused_worktree or not plan.finished):
             return self._change(full_id, None)
         return verification.change(self._ledger, full_id)[0] if out_of_date else plan
@@ -159,12 +163,21 @@ class Plans:
             plan, _ = act(partial(steps.startable, step_id=step_id))
             step, grants = plan.step(step_id), []
             validators.permitted(step.validator, plan.workspace, settings)
-            tree = isolation.for_step(plan, step, settings)
+            try:
+                tree = isolation.for_step(plan, step, settings)
+            except worktrees.PatchConflict:
+                if not (found := conflicts.among(plan, plan._patched(step.depends_on), settings)):
+                    raise
+                act(partial(rework.withdraw, found=found), actor=LEDGER)
+                raise NotAllowed(
+                    f"step {quoted(step_id)} cannot start, because {found[0].reason}"
+                ) from None
+            remark = rework.remark_on_start(step) if tree else None
             # What an earlier attempt has committed still counts as this step's change.
             base = tree.base if tree else step.base or self._baseline(plan.workspace)
             worktree = str(tree.folder) if tree else None
             plan, _ = act(
-                lambda journal: grants.append(steps.start(journal, step_id, base, worktree))
+                lambda journal: grants.append(steps.start(journal, step_id, base, worktree, remark))
             )
         lease = Lease(ledger, *grants[-1])
         return Assignment(plan.plan_id, plan.step(step_id), worktree or plan.workspace, lease)
@@ -182,9 +195,26 @@ class Plans:
         return self._change(self._id(plan_id), act, step_id)
 
     def approve(self, plan_id: str, step_id: str, reason: str | None = None) -> Plan:
-        """Complete an `orchestrator_approval` step whose result has been proposed."""
+        """Complete an `orchestrator_approval` step whose result has been proposed.
+
+        If the step has a patch that conflicts, the step fails and this raises `NotAllowed`.
+        """
         self._require(Role.ORCHESTRATOR, "approve a step")
-        return self._judge(plan_id, step_id, ValidatorVerdict(True, reason or "approved"))
+        step_id, verdict = _name(step_id, "step_id"), ValidatorVerdict(True, reason or "approved")
+        plan = self._recorded(plan_id)
+        if not any(step.id == step_id and (step.patch or step.worktree) for step in plan.steps):
+            return self._judge(plan_id, step_id, verdict)
+        ledger, act = self._ledger, partial(self._act, plan.plan_id)
+        with isolation.plan_lock(plan, ledger.settings.plans):
+            plan, _ = act(partial(steps.judgeable, step_id=step_id))
+            validators.allowed_workspace(plan.workspace, ledger.settings.plans)
+            verdict, payload = verification.hand_in(ledger, plan, plan.step(step_id), verdict)
+            judge = partial(steps.judge, step_id=step_id, verdict=verdict, **payload)
+            plan, job = act(judge, take_job=True)
+        plan = self._follow_up(plan, job)
+        if not verdict.passed:
+            raise NotAllowed(verdict.reason)
+        return plan
 
     def reject(self, plan_id: str, step_id: str, reason: str) -> Plan:
         """Fail a proposed `orchestrator_approval` step. It then awaits a policy decision."""
@@ -209,8 +239,9 @@ class Plans:
             _name(action, "action"), _text(reason, "reason"),
             new_steps=new_steps, new_agent=new_agent, new_validator=new_validator,
         )  # fmt: skip
+        plan = verification.withdraw_unchecked(self._ledger, self._recorded(plan_id))
         act = partial(step_policy.apply, step_id=step_id, decision=decision)
-        return self._change(self._id(plan_id), act)
+        return self._change(plan.plan_id, act)
 
     def note(self, plan_id: str, key: str, value: str | None = None) -> str | None:
         """Return the note under `key`, or None if there is none. With `value`, write it first."""
@@ -291,22 +322,23 @@ class Plans:
         act = partial(steps.judge, step_id=_name(step_id, "step_id"), verdict=verdict)
         return self._change(self._id(plan_id), act)
 
+    def _act(
+        self, full_id: str, act: verification.PlanChange | None, **options: Any
+    ) -> tuple[Plan, Job | None]:
+        actor = self._agent if act else LEDGER
+        return verification.change(self._ledger, full_id, act, actor, **options)
+
     def _change(
         self, full_id: str, act: verification.PlanChange | None, proposed: str | None = None
     ) -> Plan:
         """Apply `act`, run the validators that are then due, and remove unused worktrees."""
-        plan, job = verification.change(
-            self._ledger,
-            full_id,
-            act,
-            self._agent if act else LEDGER,
-            take_job=True,
-            proposed=proposed,
-        )
+        return self._follow_up(*self._act(full_id, act, take_job=True, proposed=proposed))
+
+    def _follow_up(self, plan: Plan, job: Job | None) -> Plan:
         if job:
             plan = verification.run_jobs(self._ledger, job)
         return (
-            isolation.remove_unused(self._ledger, full_id)
+            isolation.remove_unused(self._ledger, plan.plan_id)
             if plan._has_unused_worktree or (job and plan.isolated)
             else plan
         )

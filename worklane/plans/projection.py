@@ -31,7 +31,16 @@ _NEW_STEP_STATUS = {
     PlanEventType.STEP_INTERRUPTED: StepStatus.INTERRUPTED,
 }
 # An entry about a step copies these fields from its payload to the step, if they are present.
-_STEP_FIELDS = ("completed_by", "result", "evidence", "output", "base", "worktree", "patch")
+_STEP_FIELDS = (
+    "completed_by",
+    "result",
+    "evidence",
+    "output",
+    "base",
+    "worktree",
+    "patch",
+    "max_retries",
+)
 
 
 def rebuild(journal: Sequence[Event]) -> Plan:
@@ -75,7 +84,7 @@ def _apply(plan: Plan, event: Event) -> Plan:
                 plan, status=PlanStatus.RUNNING, answer=payload.get("answer"), **_NOT_PAUSED
             )
         case PlanEventType.RUN_COMPLETED:
-            return replace(plan, status=PlanStatus.COMPLETED)
+            return replace(plan, status=PlanStatus.COMPLETED)._with_outputs(payload.get("outputs"))
         case PlanEventType.RUN_FAILED:
             why = {**_NOT_PAUSED, "reason": event.message, "output": payload.get("output")}
             return replace(plan, status=PlanStatus.FAILED, **why)
@@ -99,6 +108,9 @@ def _apply(plan: Plan, event: Event) -> Plan:
             changes = {name: payload[name] for name in _STEP_FIELDS if name in payload}
             if event_type in _NEW_STEP_STATUS:
                 changes |= {"status": _NEW_STEP_STATUS[event_type], "reason": event.message}
+                changes["conflicts"] = tuple(payload.get("conflicts", ()))
+            if "depends_on" in payload:
+                changes["depends_on"] = tuple(payload["depends_on"])
             return plan._with_step(payload["step_id"], **changes)
 
 
@@ -115,6 +127,7 @@ def _apply_decision(
             changes["validator"] = load_validator(payload["new_validator"])
         case Action.SKIP | Action.DECOMPOSE:
             changes = {"status": StepStatus.COMPLETED, "completed_by": action, "reason": reason}
+            changes["conflicts"] = ()
             plan = _with_parts(plan, step, tuple(map(load_step, payload.get("new_steps", ()))))
         case Action.ABORT | Action.ESCALATE:
             return plan  # the next entry fails or pauses the plan

@@ -1,6 +1,7 @@
 """Finds the decisions that plans are waiting for a person to make. It runs no validator."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from worklane.durable import decisions
 from worklane.ledger.api import Ledger
@@ -14,6 +15,7 @@ from worklane.plans.api import Plans
 from worklane.plans.plan_journal import PlanJournal
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep
 from worklane.plans.validators import verification
+from worklane.plans.validators.jobs import Job
 from worklane.store import Tx
 from worklane.store.views.browsing import plans_held_up
 
@@ -37,15 +39,15 @@ class PlansAsSeen(Plans):
         super().__init__(ledger, ledger._actor)
         self._seen = work_id, change
 
-    def _change(
-        self, full_id: str, act: verification.PlanChange | None, proposed: str | None = None
-    ) -> Plan:
+    def _act(
+        self, full_id: str, act: verification.PlanChange | None, **options: Any
+    ) -> tuple[Plan, Job | None]:
         def if_unchanged(journal: PlanJournal) -> None:
             decisions.lock_if_unchanged(journal.tx, *self._seen)
             if act:
                 act(journal)
 
-        return super()._change(full_id, if_unchanged, proposed)
+        return super()._act(full_id, act and if_unchanged, **options)
 
 
 def of_item(ledger: Ledger, work: Work) -> tuple[Plan | None, list[Question]]:

@@ -48,13 +48,11 @@ def settle(journal: PlanJournal) -> None:
     if plan.finished:
         return
     work = journal.item()
-    if plan.awaits_criteria and all(criterion.met for criterion in plan.acceptance_criteria):
-        journal.record(PlanEventType.RUN_COMPLETED, completes=plan.plan_id)
-        patches = plan._patches(step.id for step in plan.steps)
-        journal.end(work, Status.DONE, "verified", endings.report(plan.goal, outputs=patches))
-        return
     if plan.awaits_criteria:
-        return  # the verifier leases the item to check the criteria
+        # Otherwise the verifier leases the item, to check the criteria and the patches.
+        if not (plan.acceptance_criteria or plan._patched()):
+            complete(journal, [])
+        return
     pause_timeout = max(work.policy.waiting_user_timeout, journal.settings.plans.stale_ttl)
 
     def wait(kind: WaitKind, what: str, message: str | None, *timeout: float) -> None:
@@ -72,6 +70,12 @@ def settle(journal: PlanJournal) -> None:
         wait(WaitKind.USER, "blocked", plan.teammate_blocked_reason)
     else:
         wait(WaitKind.EXTERNAL, "steps", "Its steps are under way.")
+
+
+def complete(journal: PlanJournal, outputs: list[str]) -> None:
+    plan = journal.plan
+    journal.record(PlanEventType.RUN_COMPLETED, completes=plan.plan_id, outputs=outputs)
+    journal.end(journal.item(), Status.DONE, "verified", endings.report(plan.goal, outputs=outputs))
 
 
 def fail(

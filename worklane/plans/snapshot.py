@@ -1,5 +1,6 @@
 """Defines the snapshot of a plan: the state of the plan and its steps after a journal entry."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from graphlib import TopologicalSorter
@@ -65,6 +66,7 @@ class PlanStep:
     base: str | None = None  # the commit from which the step's changes are measured
     worktree: str | None = None
     patch: str | None = None
+    conflicts: tuple[str, ...] = ()  # the files in which its patch conflicts, until it starts again
 
     @property
     def awaits_approval(self) -> bool:
@@ -89,7 +91,8 @@ class PlanStep:
 
     def to_json(self) -> dict[str, Any]:
         awaits = {"awaits_approval": self.awaits_approval, "awaits_policy": self.awaits_policy}
-        return {**asdict(self), "depends_on": list(self.depends_on), **awaits}
+        lists = {"depends_on": list(self.depends_on), "conflicts": list(self.conflicts)}
+        return {**asdict(self), **lists, **awaits}
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,7 @@ class Plan:
     teammate_grant_request_id: str | None = None
     teammate_grant_attempt: int = 0
     teammate_grant_state: str | None = None
+    outputs: tuple[str, ...] = ()  # a completed plan's patches, in the order in which they apply
 
     @property
     def finished(self) -> bool:
@@ -141,9 +145,9 @@ class Plan:
         """The steps that can start now."""
         if self.status is not PlanStatus.RUNNING:
             return ()
-        done = {step.id for step in self.steps if step.status is StepStatus.COMPLETED}
+        waiting = self._dependents(s.id for s in self.steps if s.status is not StepStatus.COMPLETED)
         pending = (step for step in self.steps if step.status is StepStatus.PENDING)
-        return tuple(step for step in pending if done.issuperset(step.depends_on))
+        return tuple(step for step in pending if step.id not in waiting)
 
     @property
     def awaits_criteria(self) -> bool:
@@ -165,6 +169,7 @@ class Plan:
             **times,
             "steps": [step.to_json() for step in self.steps],
             "acceptance_criteria": [each.to_json() for each in self.acceptance_criteria],
+            "outputs": list(self.outputs),
             "ready": [step.id for step in self.ready],
         }
 
@@ -173,16 +178,39 @@ class Plan:
         """True if a step that is no longer under way still has a worktree."""
         return any(step.worktree and not step.under_way for step in self.steps)
 
-    def _patches(self, step_ids: Iterable[str]) -> list[str]:
-        """The verified patches of these steps and all their dependencies, dependencies first."""
+    def _with_dependencies(self, step_ids: Iterable[str]) -> list[PlanStep]:
+        """These steps and all that they depend on, directly or not. Dependencies come first."""
         steps, todo = {step.id: step for step in self.steps}, list(step_ids)
         graph: dict[str, tuple[str, ...]] = {}
         for id in todo:
             if id not in graph:
                 graph[id] = steps[id].depends_on
                 todo += graph[id]
-        ordered = (steps[id] for id in TopologicalSorter(graph).static_order())
-        return [step.patch for step in ordered if step.patch and step.verified]
+        return [steps[id] for id in TopologicalSorter(graph).static_order()]
+
+    def _dependents(self, step_ids: Iterable[str]) -> set[str]:
+        """The ids of the steps that depend on one of these, directly or not."""
+        direct: defaultdict[str, list[str]] = defaultdict(list)
+        for step in self.steps:
+            for id in step.depends_on:
+                direct[id].append(step.id)
+        found, todo = set(), list(step_ids)
+        for id in todo:
+            more = direct.pop(id, [])
+            found.update(more)
+            todo += more
+        return found
+
+    def _patched(self, step_ids: Iterable[str] | None = None) -> list[PlanStep]:
+        """The steps with a verified patch: all, or those among these and their dependencies."""
+        ids = (step.id for step in self.steps) if step_ids is None else step_ids
+        return [step for step in self._with_dependencies(ids) if step.patch and step.verified]
+
+    def _with_outputs(self, outputs: Iterable[str] | None) -> Self:
+        """Format 1 did not record the outputs in the plan. They were the verified patches."""
+        if outputs is None and self.status is PlanStatus.COMPLETED:
+            outputs = [step.patch for step in self._patched() if step.patch]
+        return replace(self, outputs=tuple(outputs or ()))
 
     def _with_step(self, step_id: str, **changes: Any) -> Self:
         steps = (replace(step, **changes) if step.id == step_id else step for step in self.steps)
@@ -196,7 +224,8 @@ def load_plan(stored: dict[str, Any]) -> Plan:
         "steps": tuple(map(load_step, stored["steps"])),
         "acceptance_criteria": tuple(map(load_criterion, stored["acceptance_criteria"])),
     }
-    return Plan(**{**stored, **parts})
+    plan = Plan(**{**stored, **parts})
+    return plan._with_outputs(stored.get("outputs"))
 
 
 def load_step(stored: dict[str, Any]) -> PlanStep:
@@ -204,6 +233,7 @@ def load_step(stored: dict[str, Any]) -> PlanStep:
         "status": StepStatus(stored.get("status", StepStatus.PENDING)),
         "validator": load_validator(stored["validator"]),
         "depends_on": tuple(stored["depends_on"]),
+        "conflicts": tuple(stored.get("conflicts", ())),
     }
     return PlanStep(**{**stored, **parts})
 

@@ -12,7 +12,7 @@ from worklane.plans import creation, pausing, settling
 from worklane.plans.format.parser import parse_steps, parse_validator
 from worklane.plans.format.specs import Validator
 from worklane.plans.plan_journal import PlanJournal
-from worklane.plans.snapshot import Action, PlanStep
+from worklane.plans.snapshot import Action, PlanStep, StepStatus
 
 _REQUIRED_ARGUMENT = {
     Action.DECOMPOSE: "new_steps",
@@ -48,9 +48,12 @@ def apply(journal: PlanJournal, step_id: str, decision: PolicyDecision) -> None:
     journal.check_live()
     step, action, reason = journal.plan.step(step_id), decision.action, decision.reason
     if not step.awaits_policy:
+        advice = f"wait, or interrupt it with `worklane cancel {step.work_id}`"
+        if step.status is StepStatus.COMPLETED:
+            advice = f"`worklane plan show {journal.plan.plan_id}` says what is left to do"
         raise NotAllowed(
             f"step {quoted(step_id)} is {step.status}, and a policy is for a step that failed or "
-            f"was interrupted: wait, or interrupt it with `worklane cancel {step.work_id}`"
+            f"was interrupted: {advice}"
         )
     payload = {"step_id": step_id, "action": action, **_prepare_action(journal, step, decision)}
     if action in (Action.ABORT, Action.ESCALATE):

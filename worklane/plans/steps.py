@@ -54,16 +54,25 @@ def startable(journal: PlanJournal, step_id: str) -> PlanStep:
         advice = "it needs a policy decision" if step.awaits_policy else "take another"
         raise NotAllowed(f"{name} is {step.status}, so it cannot start: {advice}")
     elif step not in plan.ready:
-        needs = (id for id in step.depends_on if plan.step(id).status is not StepStatus.COMPLETED)
+        earlier = plan._with_dependencies(step.depends_on)
+        unfinished = [each.id for each in earlier if each.status is not StepStatus.COMPLETED]
+        needs = [id for id in step.depends_on if id in unfinished] or unfinished
         raise NotAllowed(f"{name} depends on {', '.join(map(quoted, needs))}: start it after that")
     return step
 
 
-def start(journal: PlanJournal, step_id: str, base: str | None, worktree: str | None) -> Grant:
+def start(
+    journal: PlanJournal, step_id: str, base: str | None, worktree: str | None, remark: str | None
+) -> Grant:
     """Lease the step to its owner. This also continues a step after a wait or a release."""
     step = startable(journal, step_id)
     journal.record(
-        PlanEventType.STEP_STARTED, step_id=step_id, base=base, worktree=worktree, output=None
+        PlanEventType.STEP_STARTED,
+        remark,
+        step_id=step_id,
+        base=base,
+        worktree=worktree,
+        output=None,
     )
     return journal.lease(journal.item(step), journal.actor)
 
@@ -81,8 +90,8 @@ def propose(journal: PlanJournal, step_id: str, token: str, result: str, evidenc
         journal.wait(work, WaitKind.EXTERNAL, "verification", result)
 
 
-def judge(journal: PlanJournal, step_id: str, verdict: ValidatorVerdict) -> None:
-    """Record an orchestrator's approval or rejection of a proposed result."""
+def judgeable(journal: PlanJournal, step_id: str) -> PlanStep:
+    """Return the step if it can be approved or rejected now, or else raise `NotAllowed`."""
     journal.check_live()
     step = journal.plan.step(step_id)
     if step.awaits_approval and journal.item(step).finished:
@@ -92,7 +101,12 @@ def judge(journal: PlanJournal, step_id: str, verdict: ValidatorVerdict) -> None
             f"step {quoted(step_id)} is {step.status} under {step.validator.type}: only an "
             "orchestrator_approval step with a proposed result can be approved or rejected"
         )
-    conclude(journal, step, verdict, "approval")
+    return step
+
+
+def judge(journal: PlanJournal, step_id: str, verdict: ValidatorVerdict, **payload: Any) -> None:
+    """Record an orchestrator's approval or rejection of a proposed result."""
+    conclude(journal, judgeable(journal, step_id), verdict, "approval", **payload)
 
 
 def conclude(

@@ -9,15 +9,16 @@ from worklane.ledger.rules.plan_guards import VERIFIER
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType, Status
-from worklane.plans import pausing, settling, steps
+from worklane.plans import pausing, rework, settling, steps
 from worklane.plans.plan_journal import PlanJournal, wait_ref
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.validators import ValidatorVerdict
+from worklane.plans.worktrees.conflicts import Conflict
 
 
 @dataclass(frozen=True)
 class Job:
-    """A step's proposed result to verify. If `step` is None, the plan's acceptance criteria."""
+    """A step's proposed result to verify. If `step` is None, the plan's criteria and patches."""
 
     plan: Plan
     step: PlanStep | None
@@ -46,7 +47,9 @@ def conclude_step(
     steps.conclude(journal, job.step, verdict, "validator", **payload)
 
 
-def conclude_criteria(journal: PlanJournal, job: Job, verdicts: list[ValidatorVerdict]) -> None:
+def conclude_criteria(
+    journal: PlanJournal, job: Job, verdicts: list[ValidatorVerdict], patches: list[str]
+) -> None:
     _check_lease(journal, job)
     unmet, outputs = [], []
     for index, verdict in enumerate(verdicts):
@@ -59,12 +62,23 @@ def conclude_criteria(journal: PlanJournal, job: Job, verdicts: list[ValidatorVe
     if unmet:
         output = prose("\n".join(filter(None, outputs))) or None
         settling.fail(journal, f"unmet acceptance criteria: {'; '.join(unmet)}", output)
+    else:
+        settling.complete(journal, patches)
+
+
+def send_back(journal: PlanJournal, job: Job, found: list[Conflict]) -> None:
+    """Fail the steps whose patches conflict, instead of completing the plan."""
+    _check_lease(journal, job)
+    rework.withdraw(journal, found)
 
 
 def postpone_criteria(journal: PlanJournal, job: Job, why: str) -> None:
     """Pause the plan when its criteria cannot be run. The cause can be fixed, so nothing fails."""
     _check_lease(journal, job)
-    pausing.pause(journal, prose(f"the acceptance criteria could not be run: {why}"))
+    what = "the acceptance criteria could not be run"
+    if not job.plan.acceptance_criteria:
+        what = "the patches could not be checked"
+    pausing.pause(journal, prose(f"{what}: {why}"))
 
 
 def _check_lease(journal: PlanJournal, job: Job) -> None:

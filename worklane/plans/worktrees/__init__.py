@@ -1,8 +1,8 @@
 """Creates a git worktree for a coding step, and exports its changes as a patch.
 
-Nothing is merged. A JSON record beside each worktree describes it, and names a base commit only
-while the worktree is complete. So a worktree that a crash left half built or half deleted is never
-mistaken for a step's work.
+The main tree never changes. A JSON record beside each worktree describes it, and names a base
+commit only while the worktree is complete. So a worktree that a crash left half built or half
+deleted is never mistaken for a step's work.
 """
 
 import fcntl
@@ -14,7 +14,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
@@ -23,11 +23,16 @@ from worklane.model.errors import NotAllowed, StorageError
 from worklane.model.output.text import printable, quoted
 from worklane.plans.format.specs import Validator, ValidatorType
 from worklane.plans.worktrees.git import ADDRESS, AUTHOR, Git, GitFailed
+from worklane.plans.worktrees.merging import merger
 from worklane.settings import StrPath, state_folder
 from worklane.settings.plans import PlanSettings
 from worklane.store.files import sync
 
 _CODING_VALIDATORS = (ValidatorType.BUILD_PASS, ValidatorType.TEST_PASS, ValidatorType.FILE_CHANGED)
+
+
+class PatchConflict(NotAllowed):
+    """The patches that a new worktree should start with do not merge."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Worktree:
 
     @property
     def branch(self) -> str:
-        return f"worklane/{self.root.parent.name}/{self.root.name}"
+        return _branch(self.root)
 
     @property
     def patch(self) -> Path:
@@ -76,11 +81,12 @@ def create(
     step_id: str,
     settings: PlanSettings,
     patches: Iterable[StrPath] = (),
+    since: str | None = None,
 ) -> Worktree:
     """Return the step's existing worktree, or else create one at HEAD.
 
     In a new worktree, `patches` are applied in order and become part of its base. The step's own
-    patch from an earlier attempt is applied on top, if it still applies.
+    patch from an earlier attempt is applied on top, if it still applies. `since` is for `merger`.
     """
     root = _root(plan_id, step_id, settings)
     with _locked(root):
@@ -93,7 +99,7 @@ def create(
         if dirty := main.names("status", "--porcelain", "--untracked-files=normal"):
             raise NotAllowed(
                 f"{printable(str(repository))} has uncommitted changes, such as "
-                f"{quoted(dirty[0][3:])}: commit or stash them, then start the step again"
+                f"{quoted(dirty[0][3:])}: commit or stash them, then try again"
             )
         commit = main.attempt("rev-parse", "--verify", "HEAD^{commit}")
         if not commit:
@@ -104,7 +110,7 @@ def create(
         tree = _write_record(Worktree(plan_id, step_id, repository, root, folder))
         try:
             main("worktree", "add", "--quiet", "-B", tree.branch, root, commit)
-            base = _apply_patches(tree, [Path(patch).absolute() for patch in patches])
+            base = _apply_patches(tree, [Path(patch).absolute() for patch in patches], since)
         except NotAllowed:
             _remove(tree)
             raise
@@ -115,6 +121,20 @@ def patch_of(plan_id: str, step_id: str, settings: PlanSettings) -> Path | None:
     """The step's last exported patch, or None if the step changed nothing."""
     patch = _root(plan_id, step_id, settings).with_suffix(".patch")
     return patch if patch.exists() else None
+
+
+def last_set_aside(patch: Path) -> Path | None:
+    """The newest NAME.N.patch, which holds earlier work that no longer applied."""
+    kept = list(takewhile(Path.exists, _numbered(patch)))
+    return kept[-1] if kept else None
+
+
+def write_merged(git: Git, patch: Path, before: str, after: str) -> Path:
+    """Write the change between two trees as NAME.merged.patch, beside the step's own patch."""
+    merged = patch.with_suffix(".merged.patch")
+    with _locked(patch.with_suffix("")):
+        _write_patch(git, merged, _branch(patch.with_suffix("")), before, after)
+    return merged
 
 
 def list_worktrees(settings: PlanSettings) -> list[Worktree]:
@@ -136,31 +156,26 @@ def remove(tree: Worktree) -> Path | None:
         return _remove(current) if current else _export(replace(tree, base=None))
 
 
-def _apply_patches(tree: Worktree, patches: list[Path]) -> str:
+def _apply_patches(tree: Worktree, patches: list[Path], since: str | None) -> str:
     """Commit `patches`, restore the step's earlier work, and return the new base commit."""
     git = _git(tree)
     base = git("rev-parse", "HEAD")
-    for patch in patches:
-        if not _apply(git, patch):
-            raise NotAllowed(
-                f"{patch} conflicts with the repository or with another step's patch: "
-                "make one of the steps depend on the other, or fix the patch"
-            )
-        message = f"Apply {patch.name}"
-        base = git("commit-tree", "--no-gpg-sign", "-p", base, "-m", message, git("write-tree"))
+    if patches or tree.patch.exists():
+        with merger(tree.repository, since) as merging:
+            for patch in patches:
+                if not (merged := merging.merge(base, patch).tree):
+                    raise PatchConflict(
+                        f"{patch} conflicts with the repository or with another step's patch"
+                    )
+                message = f"Apply {patch.name}"
+                base = git("commit-tree", "--no-gpg-sign", "-p", base, "-m", message, merged)
+            with_own = merging.merge(base, tree.patch).tree
         git("update-ref", "HEAD", base)
-    if tree.patch.exists() and not _apply(git, tree.patch):
-        _set_aside(tree.patch)
+        git("read-tree", "-u", "--reset", with_own or base)
+        if tree.patch.exists() and not with_own:
+            _set_aside(tree.patch)
     tree.folder.mkdir(parents=True, exist_ok=True)
     return base
-
-
-def _apply(git: Git, patch: Path) -> bool:
-    """Apply the patch. Return True if it applied, or if its changes were already there."""
-    if git.attempt("apply", "--3way", patch) is not None:
-        return True
-    git("reset", "--quiet", "--hard")
-    return git.attempt("apply", "--reverse", "--check", patch) is not None
 
 
 def _export(tree: Worktree) -> Path | None:
@@ -172,14 +187,17 @@ def _export(tree: Worktree) -> Path | None:
         if re.search(r"(?m)^:\d+ 160000", changes):  # the file mode of a submodule
             raise _nested_repository_error(tree)
         if changes:
-            with _atomic_write(tree.patch) as file:
-                header = f"From: {AUTHOR} <{ADDRESS}>\nSubject: [PATCH] {tree.branch}\n\n---\n"
-                file.write(header.encode())
-                file.flush()
-                main("diff-tree", "-p", "--binary", "--full-index", tree.base, now, into=file)
+            _write_patch(main, tree.patch, tree.branch, tree.base, now)
         elif tree.patch.exists():
             _set_aside(tree.patch)
     return tree.patch if tree.patch.exists() else None
+
+
+def _write_patch(git: Git, path: Path, subject: str, before: str, after: str) -> None:
+    with _atomic_write(path) as file:
+        file.write(f"From: {AUTHOR} <{ADDRESS}>\nSubject: [PATCH] {subject}\n\n---\n".encode())
+        file.flush()
+        git("diff-tree", "-p", "--binary", "--full-index", before, after, into=file)
 
 
 def _write_tree(tree: Worktree) -> str:
@@ -219,8 +237,15 @@ def _remove(tree: Worktree) -> Path | None:
 
 def _set_aside(patch: Path) -> None:
     """Rename the patch to the first free NAME.N.patch, so that the work in it is not lost."""
-    names = (patch.with_suffix(f".{number}.patch") for number in count(1))
-    patch.rename(next(name for name in names if not name.exists()))
+    patch.rename(next(name for name in _numbered(patch) if not name.exists()))
+
+
+def _numbered(patch: Path) -> Iterator[Path]:
+    return (patch.with_suffix(f".{number}.patch") for number in count(1))
+
+
+def _branch(root: Path) -> str:
+    return f"worklane/{root.parent.name}/{root.name}"
 
 
 def _git(tree: Worktree) -> Git:

@@ -30,6 +30,10 @@ _LOCATION_VARIABLES = ("DIR", "WORK_TREE", "INDEX_FILE", "COMMON_DIR", "OBJECT_D
 class GitFailed(NotAllowed):
     """A git command failed, timed out or could not be started."""
 
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status  # None unless git itself exited
+
 
 def environment() -> dict[str, str]:
     """This process's environment, without the variables that point git at a repository.
@@ -66,7 +70,9 @@ class Git:
                 raise GitFailed(f"{failed}: it timed out after {format_duration(self.timeout)}")
             if ran.status:
                 output = printable(" ".join(ran.output.split())) or f"status {ran.status}"
-                raise GitFailed(f"{failed}: {shorten(output, 500)}")
+                raise GitFailed(
+                    f"{failed}: {shorten(output, 500)}", ran.status if ran.status > 0 else None
+                )
             if into:
                 return ""
             stdout.seek(0)

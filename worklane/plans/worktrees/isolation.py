@@ -14,7 +14,7 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.rules.lifecycle import LEDGER
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import PlanEventType
-from worklane.plans import plan_journal, worktrees
+from worklane.plans import plan_journal, validators, worktrees
 from worklane.plans.format.specs import ValidatorType
 from worklane.plans.snapshot import Plan, PlanStep
 from worklane.plans.worktrees import Worktree
@@ -37,29 +37,47 @@ def for_step(plan: Plan, step: PlanStep, settings: PlanSettings) -> Worktree | N
 
     The worktree holds the verified patches of the step's direct and indirect dependencies.
     """
-    if not plan.isolated or step.validator.type is ValidatorType.ORCHESTRATOR_APPROVAL:
+    if not plan.isolated:
         return None
-    patches = plan._patches(step.depends_on)
-    if worktrees.is_coding(step.validator) or patches or step.patch or step.worktree:
-        return worktrees.create(
-            plan.workspace, plan.plan_id, step.id, _plan_settings(plan, settings), patches
-        )
+    needs = plan._patched(step.depends_on)
+    by_approval = step.validator.type is ValidatorType.ORCHESTRATOR_APPROVAL
+    # An approval has work of its own only if the step had another validator before.
+    has_work = worktrees.is_coding(step.validator) or step.patch or step.worktree
+    if has_work or (needs and not by_approval):
+        return _create(plan, step.id, needs, settings)
     return None
 
 
 def for_criteria(plan: Plan, settings: PlanSettings) -> Worktree | None:
-    if patches := plan._patches(step.id for step in plan.steps):
-        return worktrees.create(
-            plan.workspace, plan.plan_id, _CRITERIA_ID, _plan_settings(plan, settings), patches
-        )
-    return None
+    needs = plan._patched()
+    return _create(plan, _CRITERIA_ID, needs, settings) if needs else None
+
+
+def patch_of(plan: Plan, step: PlanStep, settings: PlanSettings) -> Path | None:
+    return worktrees.patch_of(plan.plan_id, step.id, _plan_settings(plan, settings))
+
+
+def hand_in(plan: Plan, step: PlanStep, settings: PlanSettings) -> dict[str, Any]:
+    """Export and remove the step's worktree, if it has one. Return the journal's fields for it."""
+    if not step.worktree:
+        return {}
+    for tree in worktrees.list_worktrees(_plan_settings(plan, settings)):
+        if (tree.plan_id, tree.step_id) == (plan.plan_id, step.id):
+            worktrees.remove(tree)
+    return _removal_payload(patch_of(plan, step, settings))
+
+
+def checked_marker(plan: Plan, settings: PlanSettings) -> Path:
+    """A file that exists once the plan's verified patches have been checked against each other."""
+    return worktrees.plan_folder(plan.plan_id, _plan_settings(plan, settings)) / ".checked"
 
 
 @contextmanager
 def plan_lock(plan: Plan, settings: PlanSettings) -> Iterator[None]:
     """Lock the plan's worktrees, so that none is removed just as its step starts.
 
-    Hold the lock from reading the journal until the worktree has been created or removed.
+    Hold the lock from reading the journal until the worktree has been created or removed. Also hold
+    it to change which patches are verified.
     """
     if not plan.isolated:
         yield
@@ -102,7 +120,7 @@ def remove_unused(ledger: Ledger, plan_id: str) -> Plan:
             journal = plan_journal.PlanJournal(tx, plan_id, LEDGER, ledger.settings)
             for step_id, patch in patches.items():
                 journal.record(
-                    PlanEventType.WORKTREE_REMOVED, step_id=step_id, **removal_payload(patch)
+                    PlanEventType.WORKTREE_REMOVED, step_id=step_id, **_removal_payload(patch)
                 )
             journal.save()
             return journal.plan
@@ -110,9 +128,15 @@ def remove_unused(ledger: Ledger, plan_id: str) -> Plan:
         return ledger._store.write(record) if patches else plan
 
 
-def removal_payload(patch: Path | None) -> dict[str, Any]:
+def _removal_payload(patch: Path | None) -> dict[str, Any]:
     """The journal fields that record that a step's worktree has been removed."""
     return {"worktree": None, "patch": patch and str(patch)}
+
+
+def _create(plan: Plan, id: str, needs: list[PlanStep], settings: PlanSettings) -> Worktree:
+    validators.allowed_workspace(plan.workspace, settings)
+    patches, kept = [step.patch for step in needs if step.patch], _plan_settings(plan, settings)
+    return worktrees.create(plan.workspace, plan.plan_id, id, kept, patches, plan.base)
 
 
 def _plan_settings(plan: Plan, settings: PlanSettings) -> PlanSettings:

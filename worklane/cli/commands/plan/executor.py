@@ -77,7 +77,7 @@ def propose(
     with open_ledger(db, config) as ledger:
         step = plans_for(ledger)._recorded(plan_id).step(step_id)
         plan = targeting.change_item(ledger, step.work_id, token, send_proposal)
-    wording.print_change(plan, as_json, step_id)
+        wording.print_change(ledger, plan, as_json, step_id)
     if (step := plan.step(step_id)).awaits_policy:
         message = f"step {quoted(step_id)} did not pass: an orchestrator decides what follows"
         raise typer.Exit(session.print_error("not_verified", message, 4))
@@ -133,7 +133,7 @@ def block(
     """
     with open_ledger(db, config) as ledger:
         plan = plans_for(ledger, agent).block(plan_id, request_id, reason)
-    wording.print_change(plan, as_json)
+        wording.print_change(ledger, plan, as_json)
 
 
 def unblock(
@@ -155,4 +155,4 @@ def unblock(
     """
     with open_ledger(db, config) as ledger:
         plan = plans_for(ledger, agent).unblock(plan_id, request_id, granted=not denied)
-    wording.print_change(plan, as_json)
+        wording.print_change(ledger, plan, as_json)

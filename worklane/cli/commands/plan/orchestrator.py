@@ -83,7 +83,7 @@ def approve(
     """
     with open_ledger(db, config) as ledger:
         plan = plans_for(ledger).approve(plan_id, step_id, reason)
-    wording.print_change(plan, as_json, step_id)
+        wording.print_change(ledger, plan, as_json, step_id)
 
 
 def reject(
@@ -101,7 +101,7 @@ def reject(
     """
     with open_ledger(db, config) as ledger:
         plan = plans_for(ledger).reject(plan_id, step_id, reason)
-    wording.print_change(plan, as_json, step_id)
+        wording.print_change(ledger, plan, as_json, step_id)
 
 
 def policy(
@@ -146,7 +146,7 @@ def policy(
             new_agent=new_agent, new_validator=validator, new_steps=steps,
         )  # fmt: skip
         session.refresh_active_work(ledger)  # an abort ends the steps that run
-    wording.print_change(plan, as_json, step_id)
+        wording.print_change(ledger, plan, as_json, step_id)
 
 
 def pause(
@@ -163,7 +163,7 @@ def pause(
     """
     with open_ledger(db, config) as ledger:
         plan = plans_for(ledger).pause(plan_id, reason)
-    wording.print_change(plan, as_json)
+        wording.print_change(ledger, plan, as_json)
 
 
 def resume(
@@ -185,7 +185,7 @@ def resume(
         plan = plans_for(ledger).resume(
             plan_id, session_key=session_key_or_default(ledger, session_key)
         )
-    wording.print_change(plan, as_json)
+        wording.print_change(ledger, plan, as_json)
 
 
 def _text_or_file(value: str | None, flag: str) -> str | None:

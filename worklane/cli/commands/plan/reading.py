@@ -77,10 +77,10 @@ def show(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json = 
     """
     with open_ledger(db, config) as ledger:
         plan = plans_for(ledger).get(plan_id)
-    if as_json:
-        session.print_json(plan.to_json())
-    else:
-        wording.print_plan(plan)
+        if as_json:
+            session.print_json(plan.to_json())
+        else:
+            wording.print_plan(ledger, plan)
 
 
 def journal(plan_id: PlanId, db: Db = None, config: Config = None, as_json: Json = False) -> None:

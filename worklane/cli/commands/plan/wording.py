@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from worklane.cli import session
 from worklane.cli.output.labelled import brief, print_entries, print_entry
 from worklane.cli.output.table import Table
+from worklane.ledger.api import Ledger
 from worklane.model.output.text import quoted
 from worklane.plans.format.specs import Validator
+from worklane.plans.pausing import is_stale
 from worklane.plans.snapshot import Plan, PlanStatus, PlanStep, StepStatus
 
 Facts = Iterator[tuple[str, str]]
@@ -17,7 +19,7 @@ _OUTPUT_LINES = 20  # the last lines, where tools print their summary; --json ha
 _MAX_NEXT_ACTIONS = 5
 
 
-def print_plan(plan: Plan) -> None:
+def print_plan(ledger: Ledger, plan: Plan) -> None:
     print_entries(_plan_facts(plan))
     ready = {step.id for step in plan.ready}
     rows = [
@@ -40,12 +42,14 @@ def print_plan(plan: Plan) -> None:
                 print_entry("worktree", step.worktree, wrap=False)
             if step.status is not StepStatus.IN_PROGRESS:  # else it is an earlier proposal
                 print_entries(_proposal_facts(step))
+            elif step.reason:
+                print_entry("remark", step.reason, wrap=False)
             _print_output(step.output)
     print()
-    _print_outcome_or_next(plan)
+    _print_outcome_or_next(ledger, plan)
 
 
-def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
+def print_change(ledger: Ledger, plan: Plan, as_json: bool, step_id: str | None = None) -> None:
     """Print a plan that a command has just changed, and the step that the command named."""
     if as_json:
         session.print_json(plan.to_json())
@@ -57,8 +61,11 @@ def print_change(plan: Plan, as_json: bool, step_id: str | None = None) -> None:
         print_entry("step", f"{step.id} {state}" + f": {step.reason}" * show_reason)
         if step.status is StepStatus.FAILED:
             _print_output(step.output)
+    for other in plan.steps:
+        if other.id != step_id and other.awaits_policy and other.conflicts and not plan.finished:
+            print_entry("step", f"{other.id} {other.status}: {other.reason}")
     print_entry("plan", f"{plan.plan_id} {_plan_state(plan)}")
-    _print_outcome_or_next(plan)
+    _print_outcome_or_next(ledger, plan)
 
 
 def item_facts(plan: Plan, work_id: str) -> Facts:
@@ -122,32 +129,38 @@ def _validator_text(validator: Validator) -> str:
     return f"{validator.type} {validator.target}" if validator.target else validator.type
 
 
-def _print_outcome_or_next(plan: Plan) -> None:
+def _print_outcome_or_next(ledger: Ledger, plan: Plan) -> None:
     # Paths and commands are for copying, so they are not wrapped.
     _print_output(plan.output)
     if plan.finished:
-        for patch in plan._patches(step.id for step in plan.steps):
+        verified = [str(step.patch) for step in plan._patched()]
+        for patch in plan.outputs if plan.status is PlanStatus.COMPLETED else verified:
             print_entry("patch", patch, wrap=False)
         return
-    actions = list(_next_actions(plan))
+    actions = list(_next_actions(ledger, plan))
     if (more := len(actions) - _MAX_NEXT_ACTIONS) > 1:
         actions[_MAX_NEXT_ACTIONS:] = [f"and {more} more"]
     for index, line in enumerate(actions):
         print_entry("" if index else "next", line, wrap=False)
 
 
-def _next_actions(plan: Plan) -> Iterator[str]:
+def _next_actions(ledger: Ledger, plan: Plan) -> Iterator[str]:
     def command(name: str, *words: str) -> str:
         return shlex.join(("worklane", "plan", name, plan.plan_id, *words))
 
     if plan.status is PlanStatus.PAUSED:
-        yield command("resume", "--session-key", plan.session_key)
+        if is_stale(plan, ledger._now(), ledger.settings.plans.stale_ttl):
+            yield "it is too late to resume: create a new plan, or raise plans.stale_ttl"
+        else:
+            yield command("resume", "--session-key", plan.session_key)
     if plan.teammate_runtime_condition:
         request = f"{quoted(plan.teammate_grant_request_id)}, attempt {plan.teammate_grant_attempt}"
         yield f"a teammate awaits a permission ({request}): {plan.teammate_blocked_reason}"
     for step in plan.steps:
         if step.awaits_approval:
             yield command("approve", step.id)
+        elif step.awaits_policy and step.conflicts:
+            yield command("policy", step.id, "retry", "--reason", "conflict")
         elif step.awaits_policy:
             yield command("policy", step.id, "ACTION", "--reason", "TEXT")
     for step in plan.ready:
@@ -158,7 +171,11 @@ def _next_actions(plan: Plan) -> Iterator[str]:
         elif step.awaits_validator:
             yield f"the validator decides on {step.id}"
     if plan.awaits_criteria:
-        yield "the acceptance criteria decide"
+        yield (
+            "the acceptance criteria decide"
+            if plan.acceptance_criteria
+            else "the patches are checked"
+        )
 
 
 def _print_output(output: str | None) -> None:
