@@ -140,6 +140,7 @@ def test_of_two_steps_that_finish_at_the_same_moment_one_fails(team, monkeypatch
     with ThreadPoolExecutor() as pool:
         list(pool.map(lambda each: finish(t, each, {"f": each.step.id}), started))
     assert sorted(each.status for each in t.plan.steps) == ["completed", "failed", "pending"]
+    assert t.entries().count("step_validation_passed") == 1
 
 
 def test_a_commit_that_conflicts_withdraws_the_step_and_those_built_on_it(team, workspace):
