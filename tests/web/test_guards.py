@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from worklane import Runs, Settings, StorageError
-from worklane.model.input import values
+from worklane.model.input import request_limits, values
 from worklane.web import body_limits, errors
 
 pytestmark = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
@@ -70,11 +70,15 @@ def test_a_payload_at_the_ledgers_limits_fits_however_it_is_escaped(client, ledg
 @pytest.mark.parametrize(
     ("framing", "sent", "status"),
     [
-        (f"Content-Length: {body_limits.MAX_BYTES + 1}", b"", b"413"),
-        ("Transfer-Encoding: chunked", b"FFFFFFF\r\n" + b" " * (body_limits.MAX_BYTES + 1), b"413"),
+        (f"Content-Length: {request_limits.MAX_BYTES + 1}", b"", b"413"),
         (
             "Transfer-Encoding: chunked",
-            b"FFFFFFF\r\n" + b"[" * (body_limits.MAX_NESTING + 1),
+            b"FFFFFFF\r\n" + b" " * (request_limits.MAX_BYTES + 1),
+            b"413",
+        ),
+        (
+            "Transfer-Encoding: chunked",
+            b"FFFFFFF\r\n" + b"[" * (request_limits.MAX_NESTING + 1),
             b"400",
         ),
     ],
@@ -97,7 +101,7 @@ def test_a_body_past_a_limit_is_refused_before_its_end(url, issue_token, framing
 def test_nesting_is_measured_exactly_wherever_the_body_is_cut(
     database, text, excess, encoding, size
 ):
-    value = {text: text, "deep": nested(body_limits.MAX_NESTING - 1 + excess, text)}
+    value = {text: text, "deep": nested(request_limits.MAX_NESTING - 1 + excess, text)}
     data = json.dumps(value, ensure_ascii=False).encode(encoding)
     pieces = [data[at : at + size] for at in range(0, len(data), size)]
 
@@ -105,7 +109,7 @@ def test_nesting_is_measured_exactly_wherever_the_body_is_cut(
         return {"type": "http.request", "body": pieces.pop(0)}
 
     async def passes():
-        read = body_limits.limited({"type": "http", "headers": []}, receive)
+        read = body_limits.limited({"type": "http", "path": START, "headers": []}, receive)
         try:
             while pieces:
                 await read()

@@ -6,6 +6,7 @@ here. A group of routes that needs another format registers it with `render_unde
 
 import json
 import logging
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +15,8 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from worklane.model.errors import UNEXPECTED, StorageError, WorklaneError, kind_of
+from worklane.model.errors import UNEXPECTED, InvalidInput, StorageError, WorklaneError, kind_of
+from worklane.model.input.request_limits import TooLarge
 from worklane.model.output.text import printable, quoted, shorten
 from worklane.plans.format.parser import InvalidPlan
 
@@ -27,10 +29,6 @@ class Unauthenticated(WorklaneError):
 
 class Forbidden(WorklaneError):
     """The request is not permitted, for example because its token lacks a scope."""
-
-
-class TooLarge(WorklaneError):
-    """The body is past the limit on size."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +85,10 @@ def report_of(request: Request, error: Exception) -> ErrorReport:
             return ErrorReport(
                 400, "invalid_input", "the body is not Unicode text: send it as UTF-8"
             )
+        case HTTPException(__cause__=ValueError()):  # the JSON parser's only other refusal
+            most = sys.get_int_max_str_digits()
+            message = f"a number in the body is over the limit of {most} digits: send it as text"
+            return ErrorReport(400, "invalid_input", message)
         case Unauthenticated():
             return ErrorReport(401, "unauthenticated", str(error), {"WWW-Authenticate": "Bearer"})
         case Forbidden():
@@ -123,7 +125,10 @@ def _describe_invalid(error: Mapping[str, Any]) -> str:
     if error["type"] == "json_invalid":
         why = error.get("ctx", {}).get("error", error["msg"]).removesuffix(" at")
         return f"the body is not JSON: {why}" + (f" at character {path[0] + 1}" if path else "")
-    what = shorten(printable(".".join(map(str, path))), 80) or f"the {place}"
+    what = shorten(printable(".".join(map(str, path))[:100]), 80) or f"the {place}"
+    if isinstance(refusal := error.get("ctx", {}).get("error"), InvalidInput):
+        # One of the ledger's readers refused it. A reader does not know which item it was given.
+        return f"{what.rpartition('.')[0]}: {refusal}" if len(path) > 1 else str(refusal)
     if error["type"] == "missing":
         return f"{what} is missing: " + (f"give it in the {place}" if path else "send one")
     if error["type"] == "extra_forbidden":

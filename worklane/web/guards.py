@@ -10,6 +10,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
 from worklane.settings.server import ServerSettings
 from worklane.web import body_limits, callers, errors
@@ -27,6 +28,8 @@ SECURITY_HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+
+MAX_QUERY_FIELDS = 500
 
 _API_PREFIXES = ("/v1/", "/internal/")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
@@ -54,6 +57,7 @@ class Guards:
         request = Request(scope)
         try:
             _check_host(request.headers.get("host", ""), request.app.state.ledger.settings.server)
+            _check_query(scope)
             if request.method == "POST" and scope["path"].startswith(_API_PREFIXES):
                 # Check the token first, because FastAPI parses the body before it runs the route's
                 # own check. That check still runs afterwards.
@@ -73,6 +77,12 @@ def is_loopback(host: str) -> bool:
     with suppress(ValueError):
         return ip_address(host).is_loopback
     return host == "localhost"
+
+
+def _check_query(scope: Scope) -> None:
+    if scope["query_string"].count(b"&") >= MAX_QUERY_FIELDS:
+        scope["query_string"] = b""  # or the dashboard's error page would parse it for its links
+        raise InvalidInput(f"the query is over the limit of {MAX_QUERY_FIELDS} fields: send fewer")
 
 
 def _check_host(given: str, settings: ServerSettings) -> None:

@@ -12,6 +12,7 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, StorageError
 from worklane.settings import Settings
 from worklane.web.app import create_app
+from worklane.web.connections import MAX_HEAD_BYTES, Connection
 from worklane.web.guards import is_loopback
 
 log = logging.getLogger("worklane.web")
@@ -31,6 +32,8 @@ class Server:
             self.app,
             log_config=None,
             access_log=False,  # the log would contain the token of the sign-in link
+            http=Connection,
+            h11_max_incomplete_event_size=MAX_HEAD_BYTES,
             ws="none",
             server_header=False,
             forwarded_allow_ips=list(ledger.settings.server.trusted_proxies),

@@ -1,14 +1,19 @@
 """Defines the field types and base classes that the API's requests share.
 
 These check only types. The ledger checks the values.
+
+Only a request's first fault is reported, but pydantic describes them all, at about 1 KB each and on
+the event loop. So a model stops at its first unknown key, and a list must be `FailFast`.
 """
 
 from typing import Annotated, Any
 
 from fastapi import Path, params
-from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from worklane.model.access import Scope
+from worklane.model.input.request_limits import without_excess_keys
+from worklane.model.status import Word
 from worklane.web.callers import Caller
 
 MAX_PER_PAGE = 500
@@ -19,8 +24,6 @@ Priority = Annotated[int, Field(ge=0, description="The lowest goes first.")]
 Limit = Annotated[int, Field(ge=1, le=MAX_PER_PAGE)]
 Cursor = Annotated[str | None, Field(description="The `next` of the page before.")]
 Policy = Annotated[dict[str, Any], Field(description="The keys of `[defaults]` in the settings.")]
-# Lets an enum field take its value as text, which strict mode would refuse.
-EnumText = Field(strict=False)
 
 # These two are `Any` so that the ledger checks the type, and gives one error message. With a union,
 # pydantic would give one error for each member.
@@ -38,8 +41,20 @@ Duration = Annotated[
 ]
 
 
+def word(kind: type[Word]) -> BeforeValidator:
+    """Read an enum field as every other surface does: in any letter case, and with a hint."""
+    return BeforeValidator(lambda value, info: kind.parse(value, info.field_name))
+
+
 class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stop_at_an_unknown_key(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return without_excess_keys(given, cls.model_fields, keep=1)
 
 
 class Parameters(BaseModel):

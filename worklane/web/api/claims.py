@@ -17,7 +17,7 @@ from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration, parse_duration
 from worklane.model.work import Work, describe
 from worklane.web import long_polling
-from worklane.web.api.bodies import Body, Duration, EnumText, Held, Name, WorkId, or_empty
+from worklane.web.api.bodies import Body, Duration, Held, Name, WorkId, or_empty, word
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Caller, Holder, recheck_token
 from worklane.web.errors import Forbidden, json_response
@@ -51,7 +51,7 @@ class Owner(Body):
 
 
 class Claim(Owner):
-    source: Annotated[Source, EnumText] | None = None
+    source: Annotated[Source, word(Source)] | None = None
     task: _Tasks | None = None
     wait: Duration = 0
 

@@ -1,10 +1,11 @@
 """Serves the routes that close out, fail, cancel and requeue an item."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Response
-from pydantic import Field
+from pydantic import FailFast, Field, WithJsonSchema
 
+from worklane.model.status import TERMINAL, Status
 from worklane.web.api.bodies import (
     Body,
     Duration,
@@ -19,12 +20,15 @@ from worklane.web.errors import json_response
 
 router = APIRouter(prefix="/work/{work_id}")
 
+# The schema lists the statuses, and the ledger reads them, because it knows their other spellings.
+_Ending = Annotated[str, WithJsonSchema({"type": "string", "enum": list(TERMINAL)})]
+
 
 class CloseOut(MaybeHeld):
-    status: Literal["done", "failed", "timeout", "cancelled"] = "done"
+    status: _Ending = Status.DONE
     summary: str | None = None
     error_class: Name | None = None
-    outputs: list[Name] = Field(default_factory=list)
+    outputs: Annotated[list[Name], FailFast()] = Field(default_factory=list)
     result: Any = None
 
 

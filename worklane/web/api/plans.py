@@ -16,11 +16,11 @@ from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
     Cursor,
-    EnumText,
     Limit,
     Name,
     Parameters,
     or_empty,
+    word,
 )
 from worklane.web.api.history import EventsQuery
 from worklane.web.api.openapi import shapes
@@ -79,7 +79,7 @@ class Rejection(OnStep):
 
 
 class Decision(OnStep):
-    action: Annotated[Action, EnumText]
+    action: Annotated[Action, word(Action)]
     reason: Name
     new_steps: StepsInput = None
     new_agent: Name | None = None

@@ -10,7 +10,7 @@ from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import EffectKind, RunEventType
 from worklane.web.api import pages
-from worklane.web.api.bodies import Body, EnumText, Held, MaybeHeld, Name, WorkId
+from worklane.web.api.bodies import Body, Held, MaybeHeld, Name, WorkId, word
 from worklane.web.api.history import EventsQuery
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Holder, HolderOrOperator, Operator, Reader
@@ -20,9 +20,9 @@ router = APIRouter(prefix="/work/{work_id}")
 
 
 class NewRunEvent(Held):
-    event_type: Annotated[RunEventType, EnumText]
+    event_type: Annotated[RunEventType, word(RunEventType)]
     step: Name | None = None
-    kind: Annotated[EffectKind, EnumText] = EffectKind.NONE
+    kind: Annotated[EffectKind, word(EffectKind)] = EffectKind.NONE
     key: Name | None = Field(None, description="Names one side effect within the item.")
     payload: Any = None
     input_hash: Name | None = None

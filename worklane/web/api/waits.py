@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from worklane.model.status import WaitKind
-from worklane.web.api.bodies import Body, Duration, EnumText, MaybeHeld, Name, WorkId
+from worklane.web.api.bodies import Body, Duration, MaybeHeld, Name, WorkId, word
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import HolderOrOperator, Operator
 from worklane.web.errors import json_response
@@ -15,7 +15,7 @@ router = APIRouter()
 
 
 class Wait(MaybeHeld):
-    kind: Annotated[WaitKind, EnumText]
+    kind: Annotated[WaitKind, word(WaitKind)]
     ref: Name
     timeout: Duration | None = None
     escalate_after: Duration | None = None

@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from pydantic import Field
+from pydantic import FailFast, Field, field_validator
 
 from worklane.ledger import remote
 from worklane.model import work
@@ -16,7 +16,6 @@ from worklane.web.api.bodies import (
     Body,
     Cursor,
     Duration,
-    EnumText,
     Limit,
     Name,
     Parameters,
@@ -24,6 +23,7 @@ from worklane.web.api.bodies import (
     Priority,
     SourceId,
     WorkId,
+    word,
 )
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Producer, Reader
@@ -37,7 +37,7 @@ _Filter = Annotated[
 
 
 class NewWork(Body):
-    source: Annotated[Source, EnumText] = Source.MANUAL
+    source: Annotated[Source, word(Source)] = Source.MANUAL
     source_id: SourceId | None = None
     source_run_id: SourceId | None = None
     task: Name | None = None
@@ -53,7 +53,12 @@ class NewWork(Body):
 
 
 class Batch(Body):
-    items: list[NewWork] = Field(max_length=values.MAX_BATCH)
+    items: Annotated[list[NewWork], FailFast()] = Field(max_length=values.MAX_BATCH)
+
+    @field_validator("items", mode="before")
+    @classmethod
+    def _count_first(cls, given: Any) -> Any:
+        return values.batch(given) if isinstance(given, list) else given
 
 
 class WorkQuery(Parameters):
@@ -69,7 +74,7 @@ class ChildrenQuery(Parameters):
 
 
 class IdentityQuery(Parameters):
-    source: Source
+    source: Annotated[Source, word(Source)]
     source_id: Name
     source_run_id: Name | None = None
 

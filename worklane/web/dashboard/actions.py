@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import unquote
 
 from fastapi import APIRouter, Request, Response
 
@@ -17,8 +16,9 @@ from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import Word
+from worklane.web.dashboard.forms import Form, unescape
 from worklane.web.dashboard.rendering import local_address, redirect, render
-from worklane.web.dashboard.sessions import Form, FormSession
+from worklane.web.dashboard.sessions import FormSession
 
 router = APIRouter()
 
@@ -78,7 +78,7 @@ def selected_item(ledger: Ledger, field: str) -> SelectedItem:
     if match is None:
         raise InvalidInput(f"{quoted(field)} names no item: load the page again, and retry")
     work_id = values.name(match[1], "the id")
-    step = unquote(match[3])
+    step = unescape(match[3].encode()).decode(errors="replace")
     found = browsing.look_up(ledger, work_id, step)
     return SelectedItem(field, work_id, int(match[2]), step, found)
 

@@ -6,19 +6,16 @@ The cookie holds the access token itself, so revoking the token ends the session
 import hmac
 from dataclasses import dataclass
 from typing import Annotated
-from urllib.parse import parse_qsl
 
 from fastapi import Depends, Request, Response
-from starlette.datastructures import QueryParams
 
 from worklane.model.access import Scope
-from worklane.model.errors import InvalidInput
 from worklane.web import callers
 from worklane.web.callers import Caller
+from worklane.web.dashboard.forms import Form
 from worklane.web.errors import Forbidden
 
 _COOKIE_MAX_AGE = 30 * 86400
-_MAX_FIELDS = 500
 
 
 @dataclass(frozen=True)
@@ -41,17 +38,6 @@ def set_cookie(request: Request, response: Response, secret: str | None) -> None
 def _cookie_name(request: Request) -> str:
     """Include the port: browsers share cookies between ports, so two servers would collide."""
     return f"worklane_{request.url.port or request.url.scheme}"
-
-
-async def _form(request: Request) -> QueryParams:
-    body = (await request.body()).decode(errors="replace")
-    try:
-        return QueryParams(parse_qsl(body, max_num_fields=_MAX_FIELDS))
-    except ValueError:
-        raise InvalidInput(f"the form has over {_MAX_FIELDS} fields: select fewer") from None
-
-
-Form = Annotated[QueryParams, Depends(_form)]
 
 
 def _page_session(request: Request) -> Session:

@@ -5,8 +5,9 @@ from fastapi import APIRouter, Request, Response
 from worklane.model.access import Scope
 from worklane.web import callers
 from worklane.web.dashboard import sessions
-from worklane.web.dashboard.rendering import redirect, render
-from worklane.web.dashboard.sessions import Form, FormSession
+from worklane.web.dashboard.forms import Form
+from worklane.web.dashboard.rendering import local_address, redirect, render
+from worklane.web.dashboard.sessions import FormSession
 from worklane.web.errors import Forbidden, Unauthenticated
 
 router = APIRouter()
@@ -19,7 +20,7 @@ def follow_link(request: Request, token: str | None = None) -> Response:
 
 @router.post("/sign-in")
 def send_form(request: Request, form: Form) -> Response:
-    return _sign_in(request, form.get("token", ""), form.get("back", "/"))
+    return _sign_in(request, form.get("token", ""), local_address(form.get("back", "/")))
 
 
 @router.post("/sign-out")

@@ -7,8 +7,9 @@ from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.status import Word
 from worklane.plans import questions
 from worklane.web.dashboard.actions import redirect_with_notice, selected_item
+from worklane.web.dashboard.forms import Form
 from worklane.web.dashboard.rendering import local_address, render
-from worklane.web.dashboard.sessions import Form, FormSession
+from worklane.web.dashboard.sessions import FormSession
 from worklane.web.plan_calls import in_plan_thread
 
 router = APIRouter()

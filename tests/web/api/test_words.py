@@ -1,0 +1,26 @@
+"""The API reads statuses and other fixed words as the ledger does."""
+
+
+def test_a_word_is_read_in_any_letter_case(client):
+    made = client.post("/v1/work", json={"source": "Control", "source_id": "a"}).json()
+    found = client.get("/v1/find", params={"source": "CONTROL", "source_id": "a"}).json()
+    assert (found["work_id"], found["source_system"]) == (made["work_id"], "control")
+    token = client.post("/v1/claim", json={"source": "Control"}).json()["lease_token"]
+    path = f"/v1/work/{made['work_id']}"
+    waits = client.post(f"{path}/wait", json={"token": token, "kind": "User", "ref": "q"})
+    assert waits.json()["status"] == "waiting_user"
+    ended = client.post(f"{path}/close-out", json={"status": "Cancelled"})
+    assert ended.json()["status"] == "cancelled"
+
+
+def test_a_misspelt_word_gets_a_hint_and_its_place(client):
+    hint = "source cannot be 'manaul': did you mean 'manual'?"
+    assert client.post("/v1/work", json={"source": "manaul"}).json()["message"] == hint
+    refused = client.post("/v1/batch", json={"items": [{}, {"source": "manaul"}]})
+    assert (refused.status_code, refused.json()["message"]) == (400, f"items.1: {hint}")
+
+
+def test_a_close_out_takes_only_a_status_that_ends_the_item(client, ledger):
+    lease = ledger.claim(ledger.create_work().work_id, owner="w")
+    refused = client.post(f"/v1/work/{lease.work.work_id}/close-out", json={"status": "queued"})
+    assert (refused.status_code, ledger.get(lease.work.work_id).status) == (400, "running")
