@@ -4,6 +4,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+from mcp import MCPError
 
 from tests.support.plans import step
 from worklane import Plans
@@ -85,7 +86,14 @@ def test_every_fault_of_a_call_is_told_at_once(lead):
         "value cannot be ['v']: input should be a valid string; "
         "'kye' is not an input of run_note: did you mean 'key'?"
     )
-    assert lead.refused("run_raed") == "there is no tool 'run_raed': did you mean 'run_read'?"
+
+
+def test_an_unknown_tool_is_an_error_of_the_protocol(lead):
+    with pytest.raises(MCPError) as refusal:
+        lead("run_raed")
+    assert refusal.value.error.code == -32602
+    assert refusal.value.error.message == "there is no tool 'run_raed': did you mean 'run_read'?"
+    assert lead("run_list")["items"] == []
 
 
 def test_every_fault_of_a_plan_is_told_at_once(lead, ledger):

@@ -8,14 +8,13 @@ from importlib.metadata import version
 from typing import Any
 
 import anyio
-from mcp import types
+from mcp import MCPError, types
 from mcp.server.lowlevel import Server
-from mcp.server.stdio import stdio_server
 
-from worklane.mcp import plans, work
+from worklane.mcp import plans, stdio, work
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Tool, ToolOutput
-from worklane.model.errors import UNEXPECTED, InvalidInput, kind_of
+from worklane.model.errors import UNEXPECTED, kind_of
 from worklane.model.output.text import printable, quoted, suggestion
 from worklane.plans.api import WrongRole
 from worklane.plans.format.parser import InvalidPlan
@@ -43,11 +42,11 @@ _INSTRUCTIONS = {
 
 
 def serve(agent: Agent) -> None:
-    """Serve on stdin and stdout until stdin ends. The SDK sends all other output to stderr."""
+    """Serve on stdin and stdout until stdin ends."""
 
     async def run() -> None:
         server = build(agent)
-        async with stdio_server() as (incoming, outgoing):
+        async with stdio.streams() as (incoming, outgoing):
             await server.run(incoming, outgoing, server.create_initialization_options())
 
     anyio.run(run)
@@ -60,6 +59,9 @@ def build(agent: Agent) -> Server[None]:
         return types.ListToolsResult(tools=[tool.definition() for tool in _tools_for(agent.role)])
 
     async def call_tool(_: object, call: types.CallToolRequestParams) -> types.CallToolResult:
+        if call.name not in TOOLS:  # MCP makes this an error of the protocol, not a tool's result
+            advice = suggestion(call.name, (tool.name() for tool in _tools_for(agent.role)))
+            raise MCPError(types.INVALID_PARAMS, f"there is no tool {quoted(call.name)}: {advice}")
         # A call that is cancelled still runs to its end, so a verdict is not thrown away.
         return await anyio.to_thread.run_sync(
             _call, agent, call.name, call.arguments or {}, limiter=threads
@@ -87,9 +89,6 @@ def _tools_for(role: Role) -> list[type[Tool]]:
 
 
 def _find(name: str, role: Role) -> type[Tool]:
-    if name not in TOOLS:
-        advice = suggestion(name, (tool.name() for tool in _tools_for(role)))
-        raise InvalidInput(f"there is no tool {quoted(name)}: {advice}")
     if (tool := TOOLS[name]) not in _tools_for(role):
         raise WrongRole(f"an {role} cannot call {name}: leave that to an {tool.only_for}")
     return tool

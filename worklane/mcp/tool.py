@@ -9,18 +9,21 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from mcp import types
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
 from pydantic.alias_generators import to_snake
 from pydantic.json_schema import GenerateJsonSchema
 
 from worklane.mcp.agent import Agent
 from worklane.model.errors import InvalidInput
+from worklane.model.input.request_limits import without_excess_keys
 from worklane.model.output.text import quoted, suggestion
 from worklane.plans.snapshot import Role
 
 ToolOutput = dict[str, Any]
 Limit = Annotated[int, Field(ge=1, le=500)]
 Cursor = Annotated[str | None, Field(description="The `next` of the page before.")]
+
+_UNKNOWN_SHOWN = 10  # a refusal names at most this many unknown inputs
 
 
 class _SchemaWithoutTitles(GenerateJsonSchema):
@@ -60,9 +63,18 @@ class Tool(BaseModel):
         """Validate the arguments. Null and blank ones are dropped: models send them for "none"."""
         filled = {name: value for name, value in arguments.items() if not _is_blank(value)}
         try:
-            return cls.model_validate(filled)
+            return cls.model_validate(without_excess_keys(filled, cls._names(), _UNKNOWN_SHOWN))
         except ValidationError as error:
             raise InvalidInput("; ".join(map(cls._describe_error, error.errors()))) from None
+
+    @classmethod
+    def _names(cls) -> list[str]:
+        """The names of the inputs, with their aliases."""
+        names = list(cls.model_fields)
+        for field in cls.model_fields.values():
+            if isinstance(field.validation_alias, AliasChoices):
+                names += map(str, field.validation_alias.choices)
+        return names
 
     @classmethod
     def _describe_error(cls, error: Mapping[str, Any]) -> str:

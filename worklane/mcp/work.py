@@ -5,7 +5,7 @@ An executor acts as an item's holder, and an orchestrator acts as an operator.
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import FailFast, Field
 
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Cursor, Limit, Tool, ToolOutput, one_of
@@ -94,7 +94,9 @@ class WorkCloseOut(_OnWork):
     status: Annotated[str, one_of(status for status in Status if status in TERMINAL)]
     summary: str | None = None
     error_class: str | None = None
-    outputs: tuple[str, ...] = Field((), description="Paths or addresses of what it produced.")
+    outputs: Annotated[tuple[str, ...], FailFast()] = Field(
+        (), description="Paths or addresses of what it produced."
+    )
     result: Any = Field(None, description="Any JSON.")
 
     def run(self, agent: Agent) -> ToolOutput:
