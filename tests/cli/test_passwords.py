@@ -129,3 +129,13 @@ def test_the_variable_is_checked_like_the_argument(opener, monkeypatch):
     monkeypatch.setenv("WORKLANE_DB", ADO)
     with pytest.raises(InvalidInput, match="looks like a database's address"):
         opener()
+
+
+@on_sqlite
+def test_the_summary_of_a_failed_program_holds_no_password(live, database):
+    command = [sys.executable, "-m", "worklane", "run", "--db", database.location]
+    subprocess.run([*command, "--", "false", URL, KEYWORDS], check=False)
+    [work] = live.list_work()
+    told = json.dumps({**work.to_json(), "payload": None})
+    assert "exited with status 1" in told
+    assert "s3cret" not in told

@@ -14,6 +14,7 @@ from worklane.ledger.rules import claims, endings, lifecycle, retries, timeouts
 from worklane.ledger.rules.claims import NotYet
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
 from worklane.model.input import values
+from worklane.model.output import redaction
 from worklane.model.output.text import quoted, shorten
 from worklane.model.status import EventType, Status
 from worklane.model.times import format_duration
@@ -182,7 +183,7 @@ class LeasedProgram:
     def _write_exit(self, lease: Lease, exit: Exit, start_error: str | None) -> Work:
         if exit.status == 0:
             return lease.close_out(Status.DONE)
-        command = shorten(shlex.join(self._command), 200)
+        command = shorten(redaction.text(shlex.join(self._command)), 200)
         if exit.interrupted_by:
             summary = f"{command} was interrupted by {_signal_name(exit.interrupted_by)}"
             return lease.close_out(Status.CANCELLED, summary=summary)
