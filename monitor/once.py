@@ -9,6 +9,8 @@ from worklane.monitor.sweep import Sweeper, SweepReport
 
 log = logging.getLogger("worklane.monitor")
 
+_LEEWAY = 1.0  # seconds beyond the grace, as waits for the write lock do not count towards it
+
 
 def sweep_once(ledger: Ledger) -> SweepReport:
     """Sweep, and sweep again for as long as it takes to finish what is due.
@@ -28,14 +30,14 @@ def sweep_once(ledger: Ledger) -> SweepReport:
 
     while report.sweep and sweeper.behind:
         report = sweep_again()
-    lapsed = leases.lapsed(report.sweep) if report.sweep else []
-    grace = max((holding.policy.renew_every for holding in lapsed), default=0)
+    lapsed = leases.lapsed(report.sweep) if report.sweep else set()
+    grace = max((term.chance for term in lapsed), default=0)
     if lapsed:
         log.info("%d lapsed: giving their holders %gs to renew", len(lapsed), grace)
-    while report.sweep and report.sweep.since_pause.seconds < grace:
-        pause = min(ledger.settings.monitor.sweep_every, grace - report.sweep.since_pause.seconds)
-        time.sleep(pause)
-        report = sweep_again()
+    while lapsed and report.sweep and (left := grace - report.sweep.since_pause.seconds) > -_LEEWAY:
+        time.sleep(min(ledger.settings.monitor.sweep_every, max(left, _LEEWAY / 10)))
+        if (report := sweep_again()).sweep:
+            lapsed &= leases.lapsed(report.sweep)
     sweeper.plans.finish()
     if total.sweep:
         total.done["deliveries"] = escalations.deliver(ledger._store, ledger.settings.escalation)

@@ -4,9 +4,11 @@ import logging
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from worklane.ledger.api import Ledger
+from worklane.ledger.leases.fair_chance import FairChance
 from worklane.ledger.leases.pauses import PauseDetector
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
@@ -52,6 +54,9 @@ class Sweeper:
         self._pauses = PauseDetector(
             ledger._store, ledger._clock, log, assume_no_pause=assume_no_pause
         )
+        fair_chance = partial(
+            FairChance, ledger._store, ledger._clock, assume_no_pause=assume_no_pause
+        )
         self._logged_errors: dict[str, str] = {}
         self._spool = Spool(ledger)
         self.plans = PlanUpkeep(ledger)
@@ -63,11 +68,11 @@ class Sweeper:
             "schedules": Schedules(),
             "renewals": leases.renew,
             "clock": leases.shorten_after_clock_change,
-            "expiry": leases.expire,
+            "expiry": partial(leases.expire, fair_chance(sees_all=True)),
             "retries": lambda sweep: sweep.drain(retries.wake_due),
             "timeouts": leases.enforce_deadlines,
             "plans": self.plans,
-            "keys": StalledKeys(),
+            "keys": StalledKeys(fair_chance()),
             "escalations": escalations.escalate,
             "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),
             "tally": lambda sweep: sweep.drain(tally.catch_up, batch=2000),

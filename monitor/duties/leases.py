@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from worklane.durable import interruptions
-from worklane.ledger.rules import claims, lifecycle, timeouts
+from worklane.ledger.leases.fair_chance import FairChance, Term
+from worklane.ledger.rules import claims, lifecycle
 from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.work import holders, items
@@ -31,27 +32,24 @@ def renew(sweep: Sweep) -> int:
     return sweep.in_batches(sweep.store.read(due), step)
 
 
-def expire(sweep: Sweep) -> int:
-    def step(work_ids: Sequence[str], tx: Tx) -> int:
-        return len(interruptions.expire(tx, work_ids, sweep.since_pause, sweep.settings))
+def expire(chance: FairChance, sweep: Sweep) -> int:
+    def step(terms: Sequence[Term], tx: Tx) -> int:
+        return len(interruptions.expire(tx, terms, sweep.settings))
 
-    expired = [
-        holding.work_id for holding in lapsed(sweep) if sweep.since_pause.may_expire(holding)
-    ]
-    return sweep.in_batches(expired, step)
+    return sweep.in_batches(chance.expirable(_terms(sweep), sweep.since_pause), step)
 
 
 def enforce_deadlines(sweep: Sweep) -> int:
     return sweep.drain(partial(interruptions.enforce_deadlines, settings=sweep.settings))
 
 
-def lapsed(sweep: Sweep) -> list[Holding]:
-    """List the leases that are past their grace, unless their owner is active."""
-    return [
-        holding
-        for holding in sweep.store.read(holders.holdings)
-        if timeouts.lease_has_expired(holding, sweep.now) and not _is_active(holding, sweep.now)
-    ]
+def lapsed(sweep: Sweep) -> set[Term]:
+    return {term for term in _terms(sweep) if sweep.now > term.lapses_at}
+
+
+def _terms(sweep: Sweep) -> list[Term]:
+    """List the leases that depend on their holders, and not on an active owner."""
+    return [Term.of(h) for h in sweep.store.read(holders.holdings) if not _is_active(h, sweep.now)]
 
 
 def shorten_after_clock_change(sweep: Sweep) -> int:

@@ -5,6 +5,7 @@ That happens when plain SQL ends the item that had the turn, or when a hold on t
 
 from collections.abc import Sequence
 
+from worklane.ledger.leases.fair_chance import FairChance, Term
 from worklane.ledger.rules import key_holds, key_turns
 from worklane.monitor.duty import Sweep
 from worklane.store import Tx
@@ -16,12 +17,14 @@ _KEYS_PER_SWEEP = 20
 class StalledKeys:
     """Checks a few keys in each sweep, so that the cost does not grow with the number of keys."""
 
-    def __init__(self) -> None:
+    def __init__(self, chance: FairChance) -> None:
+        self._chance = chance
         self._after = ""
 
     def __call__(self, sweep: Sweep) -> int:
-        if sweep.store.read(holds.expired):
-            sweep.store.write(key_holds.release_expired)
+        lapsed = {Term.of_hold(hold): hold for hold in sweep.store.read(holds.expired)}
+        if due := [lapsed[term] for term in self._chance.expirable(lapsed, sweep.since_pause)]:
+            sweep.store.write(lambda tx: key_holds.release_expired(tx, due))
         keys = sweep.store.read(
             lambda tx: queue.blocked_keys_after(tx, self._after, _KEYS_PER_SWEEP)
         )

@@ -4,13 +4,13 @@ Plain items follow `ledger/rules/timeouts.py`. For the others, an interruption i
 sealed, and an item with an unknown effect waits for a person instead of ending.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Journal, Step
 from worklane.durable.runs import log
-from worklane.ledger.leases.pauses import SincePause
+from worklane.ledger.leases.fair_chance import Term
 from worklane.ledger.rules import lifecycle, retries, timeouts, waits
 from worklane.ledger.rules.lifecycle import MONITOR
 from worklane.model import outside_runs
@@ -25,20 +25,18 @@ from worklane.store.durable import seals
 from worklane.store.work import items, queue
 
 
-def expire(
-    tx: Tx, work_ids: Iterable[str], since_pause: SincePause, settings: Settings
-) -> list[Work]:
-    """Lock these items, and expire the leases that `since_pause` still allows. Returns those items.
+def expire(tx: Tx, terms: Collection[Term], settings: Settings) -> list[Work]:
+    """Expire these leases, unless they were renewed or ended since. Returns their items.
 
-    They are judged by the time in `since_pause`, as the clock may have jumped since then.
+    Get the terms from `FairChance`.
     """
-    locked = lifecycle.lock_free(tx, work_ids)
+    locked = lifecycle.lock_free(tx, [term.work_id for term in terms])
     return [
         timeouts.expire_lease(tx, work)
         if work.kind is ItemKind.PLAIN
         else _interrupt(tx, work, TimeoutKind.LEASE, settings)
         for work in locked
-        if since_pause.may_expire(work)
+        if work.status is Status.RUNNING and Term.of(work) in terms
     ]
 
 

@@ -50,9 +50,9 @@ class Ledger(ItemActions):
         self.settings = settings if isinstance(settings, Settings) else Settings.load(settings)
         self._clock = clock or SystemClock()
         self._actor = values.name(actor, "actor")
-        self._renewer = Renewer()
         self._db = self.settings.ledger_location(db)  # never shown: it may hold a password
         self._store = open_store(self._db, self.settings.storage, clock, create)
+        self._renewer = Renewer(self._store)
 
     def close(self) -> None:
         """Close the connections to the database."""

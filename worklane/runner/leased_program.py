@@ -3,33 +3,30 @@
 import os
 import shlex
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from signal import SIGINT, SIGTERM, SIGTTOU, Signals
 from typing import Protocol
 
 from worklane.ledger.api import Ledger, default_owner
+from worklane.ledger.leases.fair_chance import Term
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims, endings, lifecycle, retries, timeouts
 from worklane.ledger.rules.claims import NotYet
-from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
+from worklane.model.errors import LeaseLost, NotAllowed, StorageError
 from worklane.model.input import values
 from worklane.model.output import redaction
 from worklane.model.output.text import quoted, shorten
-from worklane.model.status import EventType, Status
+from worklane.model.status import Status
 from worklane.model.times import format_duration
 from worklane.model.work import NewWork, Work, describe
 from worklane.runner import signals
+from worklane.runner.lease_checker import LeaseChecker
 from worklane.runner.program import CannotStart, Exit, Program, started
 from worklane.store import Tx
-from worklane.store.work import events, items
 
 _POLL_EVERY = 0.1
 _STOPPED = Exit(5)  # we stopped the program, or did not start it or record its exit
-
-# The events by which a holder gives up its own lease.
-_HOLDER_EVENTS = (EventType.WAITING_SET, EventType.CLOSE_OUT, EventType.RETRY_SCHEDULED,
-                 EventType.LEASE_RELEASED)  # fmt: skip
 
 
 class Reporter(Protocol):
@@ -115,19 +112,17 @@ class LeasedProgram:
 
     def _execute(self, lease: Lease) -> Work | Exit:
         """Run the program once. Return the item if a retry is scheduled, or else the exit."""
-        policy = lease.work.policy
-        checker = _LeaseChecker(self._ledger, lease, self._enforce_deadline)
+        checker = LeaseChecker(self._ledger, lease, self._enforce_deadline)
         # If we are killed, the program must be gone before a monitor can give its item to another.
-        earliest_expiry = policy.lease_ttl - policy.renew_every + policy.grace
-        orphan_kill_after = min(self._kill_after, earliest_expiry)
-        self._ledger._renewer.keep(lease)
+        orphan_kill_after = min(self._kill_after, Term.of(lease.work).slack)
+        self._ledger._renewer.keep(lease, lost_when_cut_off=False)
         try:
             self._reporter.refresh_active_work(self._ledger)
             environment = self._environment(lease)
             with started(self._command, environment, self._inbox, orphan_kill_after) as program:
-                if reason := _supervise(program, lease, checker):
+                if reason := _supervise(program, checker, self._kill_after):
                     self._print_error(f"stopping the program, as {reason}")
-                    program.stop(self._kill_after)
+                    program.stop(min(self._kill_after, checker.time_to_kill()))
                     return _STOPPED
                 assert program.exit is not None
                 if program.exit.interrupted_by:
@@ -155,7 +150,7 @@ class LeasedProgram:
         }
 
     def _record_exit(
-        self, lease: Lease, checker: "_LeaseChecker", exit: Exit, start_error: str | None = None
+        self, lease: Lease, checker: LeaseChecker, exit: Exit, start_error: str | None = None
     ) -> Work | Exit:
         """Record the exit. If the ledger is locked, retry for as long as the lease could last."""
         deadline = time.monotonic() + lease.work.policy.lease_ttl + lease.work.policy.grace
@@ -163,7 +158,7 @@ class LeasedProgram:
             try:
                 work = self._write_exit(lease, exit, start_error)
             except LeaseLost:
-                if reason := checker.reason_to_stop():
+                if reason := checker.ask_ledger():
                     self._print_error(f"exit status {exit.status} is not recorded, as {reason}")
                     return _STOPPED
                 break
@@ -216,86 +211,22 @@ class LeasedProgram:
             self._reporter.print_error(name, message, status)
 
 
-class _LeaseChecker:
-    """Decides whether the program must be stopped.
-
-    It must if its lease was taken away. It may run on if it gave up the lease itself, by using its
-    token to wait or to close out, unless someone else then cancels the item.
-    """
-
-    def __init__(self, ledger: Ledger, lease: Lease, enforce_deadline: Callable[[], None]) -> None:
-        self.given_up = False
-        self._ledger, self._lease, self._enforce_deadline = ledger, lease, enforce_deadline
-        self._claimed, self._overdue = lease.work, False
-
-    def reason_to_stop(self) -> str | None:
-        # Read this before the ledger. If the program gave up its lease just after our check, this
-        # would become true, and we would take that for a failed renewal.
-        lost = self._lease.lost
-        try:
-            reason = self._ledger._store.read(self._check_ledger)
-            if self._overdue and not reason and not self.given_up:
-                self._enforce_deadline()
-                reason = self._ledger._store.read(self._check_ledger)
-        except NotFound:
-            return None if self.given_up else f"{self._claimed.work_id} is gone from the ledger"
-        except StorageError:
-            reason = None  # keep running on a locked ledger, until the lease must have expired
-        if reason or self.given_up:
-            return reason
-        if self._overdue:
-            return f"{self._claimed.work_id} is past its execution timeout"
-        return f"the lease on {self._claimed.work_id} could not be renewed" if lost else None
-
-    def _check_ledger(self, tx: Tx) -> str | None:
-        work_id, token = self._claimed.work_id, self._lease.token
-        if items.is_held(tx, work_id, token):
-            deadline = self._claimed.deadline_at
-            self._overdue = deadline is not None and deadline <= tx.now
-            return None
-        work = lifecycle.found(items.get(tx, work_id), work_id)
-        self.given_up = self.given_up or self._ended_by_holder(tx)
-        if not self.given_up:
-            described = describe(work)
-            return described if work.finished else f"its lease is lost and {described}"
-        cancelled = work.status is Status.CANCELLED
-        by_another = cancelled and not items.was_closed_with(tx, work_id, token)
-        return describe(work) if by_another else None
-
-    def _ended_by_holder(self, tx: Tx) -> bool:
-        """Return whether the program itself gave up the lease.
-
-        This reads the first status change after our claim, as the item may have changed since.
-        """
-        claimed_at = self._claimed.status_since
-        changes = (event for event in events.of_work(tx, self._claimed.work_id) if event.to_status)
-        for change in changes:
-            if change.to_status is Status.RUNNING and change.created_at == claimed_at:
-                end = next(changes)
-                return (
-                    end.event_type in _HOLDER_EVENTS
-                    and end.actor == self._claimed.owner
-                    and not {"operator", "cancelled_with"} & set(end.payload or ())
-                )
-        return False
-
-
-def _supervise(program: Program, lease: Lease, checker: _LeaseChecker) -> str | None:
+def _supervise(program: Program, checker: LeaseChecker, kill_after: float) -> str | None:
     """Wait for the program to end and return None, or return early with a reason to stop it."""
-    while True:
-        program.poll(_POLL_EVERY)
-        suspended = program.suspended_by is not None
-        if suspended:
-            # Block renewals first: if we were suspended during one, the ledger would stay locked.
-            with lease._lock:
-                program.suspend_self()
+    with checker.watching():
+        while True:
             program.poll(_POLL_EVERY)
-        if program.exit is not None:
-            return None
-        if reason := checker.reason_to_stop():
-            return reason
-        if suspended:
-            program.resume()
+            suspended = program.suspended_by is not None
+            if suspended:
+                with checker.paused():
+                    program.suspend_self()
+                program.poll(_POLL_EVERY)
+            if program.exit is not None:
+                return None
+            if reason := (suspended and checker.ask_ledger()) or checker.reason_to_stop(kill_after):
+                return reason
+            if suspended:
+                program.resume()
 
 
 def _signal_name(number: int) -> str:

@@ -56,7 +56,7 @@ def test_the_lease_is_renewed_while_the_block_runs(ledger, clock):
 def test_renewals_go_on_after_one_that_broke(ledger, clock, monkeypatch, caplog):
     with ledger.track(policy=BRISK) as lease:
         with monkeypatch.context() as broken:
-            broken.setattr(ledger, "renew", lambda *_, **__: 1 / 0)
+            broken.setattr(ledger._store, "write_urgent", lambda *_: 1 / 0)
             eventually(lambda: "could not renew" in caplog.text)
         clock.advance("1h")
         eventually(lambda: lease.work.lease_expires_at > clock.now())

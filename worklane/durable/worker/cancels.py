@@ -10,7 +10,6 @@ from collections.abc import Collection
 from functools import partial
 
 from worklane.durable.replay.execution import Execution
-from worklane.ledger.rules import key_holds
 from worklane.store import Store, Tx
 from worklane.store.work import holds, items
 
@@ -23,16 +22,13 @@ class CancelDetector:
         self._extended_at: dict[Execution, float] = {}
 
     def check(self, running: Collection[Execution]) -> None:
-        """Stop the executions that lost their lease, extend their holds, and free expired holds.
+        """Stop the executions that lost their lease, and extend their holds.
 
         A renewal would notice a lost lease too, but only after `renew_every`.
         """
         leases = {each: (each.work.work_id, each.lease.token) for each in running}
-        held, expired = self._store.read(
-            lambda tx: (
-                items.held_among(tx, [*leases.values()]) if leases else (),
-                holds.expired(tx),
-            )
+        held = (
+            self._store.read(lambda tx: items.held_among(tx, [*leases.values()])) if leases else ()
         )
         previous, self._extended_at, now = self._extended_at, {}, time.monotonic()
         for execution, lease in leases.items():
@@ -43,8 +39,6 @@ class CancelDetector:
             if now - self._extended_at[execution] >= execution.work.policy.renew_every:
                 self._store.write(partial(_extend_hold, execution))
                 self._extended_at[execution] = now
-        if expired:
-            self._store.write(key_holds.release_expired)
 
 
 def _extend_hold(execution: Execution, tx: Tx) -> None:

@@ -189,7 +189,8 @@ class Dispatcher:
         for execution in executions:
             crashpoints.reach("after_claim")
             self.held[execution] = None
-            self._ledger._renewer.keep(execution.lease)
+            # No step can start without the ledger, so a handler may outlast any outage.
+            self._ledger._renewer.keep(execution.lease, lost_when_cut_off=False)
         for execution in executions:
             if self._closed.is_set():
                 self._end_alone(execution, execution.hand_back)

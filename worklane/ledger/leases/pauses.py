@@ -1,24 +1,21 @@
-"""Gives holders time to renew after a pause, before any process expires their leases.
+"""Notices the times when no holder could renew: a locked ledger, a suspend, a jump of the clock.
 
-A holder cannot renew while the machine sleeps or the database is locked. When such a pause ends,
-every lease may have lapsed although every holder is alive. So there is one rule: a process may
-expire a lease only after it has seen the ledger writable, with no pause, for one renewal interval.
+When such a pause ends, every lease may have lapsed although every holder is alive.
+`fair_chance.py` uses what is measured here to give them time.
 """
 
 import logging
 import math
 from typing import NamedTuple
 
-from worklane.ledger.rules import timeouts
 from worklane.model.times import Clock
-from worklane.model.work import Work
 from worklane.store import Store, Tx
 from worklane.store.state import named_values
-from worklane.store.work.holders import Holding
 
 # Seconds by which the wall clock may drift from the monotonic one between two checks.
 _MAX_CLOCK_DRIFT = 2.0
 _MAX_LATENESS = 5.0  # seconds by which a check may be late
+_NOTABLE_WAIT = 1.0
 
 
 class SincePause(NamedTuple):
@@ -26,14 +23,8 @@ class SincePause(NamedTuple):
 
     now: float
     seconds: float
-
-    def at_most(self, seconds: float) -> "SincePause":
-        """For a lease that this process has been watching for only this long."""
-        return SincePause(self.now, min(self.seconds, seconds))
-
-    def may_expire(self, held: Work | Holding) -> bool:
-        could_have_renewed = self.seconds >= held.policy.renew_every
-        return could_have_renewed and timeouts.lease_has_expired(held, self.now)
+    monotonic: float = 0.0  # the same moment, by this process's clock
+    waited: float = 0.0  # for the write lock
 
 
 class PauseDetector:
@@ -50,24 +41,28 @@ class PauseDetector:
         self._since: float | None = -math.inf if assume_no_pause else None
         self._last: tuple[float, float] | None = None
 
-    def check(self, interval: float) -> SincePause:
+    def check(self, interval: float = math.inf) -> SincePause:
         """Measure the time since the last pause. `interval` is the usual time between checks.
 
         This takes the write lock, to prove that a holder could have renewed. It raises if it
         cannot.
         """
+        asked = self._clock.monotonic()
         try:
             now, monotonic = self._store.write(self._read_clocks)
         except Exception:
-            self._since = None
+            self._since = self._last = None
             raise
-        if self._last and (pause := _pause_between(self._last, now, monotonic, interval)):
+        waited = monotonic - asked
+        if waited > _NOTABLE_WAIT:
+            self._log.warning("the ledger was locked for %.0fs: holders get time to renew", waited)
+        if self._last and (pause := _pause_between(self._last, now, monotonic, interval + waited)):
             self._log.warning("%s: holders get time to renew", pause)
             self._since = None
         self._last = now, monotonic
         if self._since is None:
             self._since = monotonic
-        return SincePause(now, monotonic - self._since)
+        return SincePause(now, monotonic - self._since, monotonic, waited)
 
     def _read_clocks(self, tx: Tx) -> tuple[float, float]:
         named_values.await_writable(tx)
@@ -82,5 +77,5 @@ def _pause_between(
     if abs(jump := now - last[0] - passed) > _MAX_CLOCK_DRIFT:
         return f"the clock jumped by {jump:+.0f}s"
     if passed > interval + _MAX_LATENESS:
-        return f"this process was held up for {passed:.0f}s"
+        return f"a lock or a slow machine held this process up for {passed:.0f}s"
     return None

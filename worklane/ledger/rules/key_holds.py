@@ -4,6 +4,8 @@ A hold is what remains of a lease when an item is ended while one of its effects
 keeps the item's key until the worker records the outcome or stops renewing.
 """
 
+from collections.abc import Iterable
+
 from worklane.ledger.rules import key_turns, lifecycle
 from worklane.store import Tx
 from worklane.store.work import holds, items
@@ -37,8 +39,8 @@ def give_up(tx: Tx, work_id: str, token: str) -> None:
         release(tx, hold)
 
 
-def release_expired(tx: Tx) -> None:
-    """Release the holds that their workers stopped renewing. Those effects are now unknown."""
-    for seen in holds.expired(tx):
+def release_expired(tx: Tx, expired: Iterable[Hold]) -> None:
+    """Release these holds, unless they were extended since. Their effects are now unknown."""
+    for seen in expired:
         if items.lock_if_free(tx, seen.work_id) and holds.get(tx, seen.work_id) == seen:
             release(tx, seen)

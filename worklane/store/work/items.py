@@ -12,6 +12,7 @@ from worklane.store.base import Tx, placeholders
 from worklane.store.row_writes import Insert, Update, update_sql
 from worklane.store.work import rows
 
+_IDS_PER_QUERY = 500
 _HELD = "WHERE work_id = ? AND lease_token = ?"
 _IS_HELD = f"SELECT 1 FROM runtime_work {_HELD}"
 
@@ -48,9 +49,21 @@ def lock_if_free(tx: Tx, work_id: str) -> Work | None:
     return select_one(tx, f"WHERE work_id = ? {tx.for_update_skip_locked}", (work_id,))
 
 
-def lock_held(tx: Tx, work_id: str, token: str) -> Work | None:
+def not_locked(tx: Tx, work_ids: Sequence[str]) -> set[str]:
+    """Return the ids of those items that no writer has locked."""
+    found: set[str] = set()
+    for start in range(0, len(work_ids), _IDS_PER_QUERY):
+        some = work_ids[start : start + _IDS_PER_QUERY]
+        sql = f"""SELECT work_id FROM runtime_work
+                  WHERE work_id IN ({placeholders(some)}) {tx.for_share_skip_locked}"""
+        found.update(work_id for (work_id,) in tx.all(sql, some))
+    return found
+
+
+def lock_held(tx: Tx, work_id: str, token: str, *, wait: bool = True) -> Work | None:
     """Lock the item if `token` still holds its lease. This one statement is the fence."""
-    held = select_one(tx, f"{_HELD} {tx.for_update}", (work_id, token))
+    locking = tx.for_update if wait else tx.for_update_skip_locked
+    held = select_one(tx, f"{_HELD} {locking}", (work_id, token))
     if held:
         tx.fenced[work_id] = token
     return held
