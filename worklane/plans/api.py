@@ -16,6 +16,7 @@ from worklane.model.output.text import quoted
 from worklane.model.status import PlanEventType
 from worklane.model.work import Event
 from worklane.plans import (
+    abandoned,
     creation,
     pausing,
     plan_journal,
@@ -326,6 +327,7 @@ class Plans:
         self, full_id: str, act: verification.PlanChange | None, **options: Any
     ) -> tuple[Plan, Job | None]:
         actor = self._agent if act else LEDGER
+        abandoned.expire(self._ledger, full_id, options.get("proposed"))
         return verification.change(self._ledger, full_id, act, actor, **options)
 
     def _change(

@@ -4,12 +4,7 @@ Before each change to a plan, `catch_up` records what has happened to its items.
 `settle` gives the plan's item the status that matches the journal.
 """
 
-import math
-
-from worklane.durable import interruptions
-from worklane.ledger.leases.pauses import SincePause
 from worklane.ledger.rules import endings, lifecycle
-from worklane.ledger.views import snapshot
 from worklane.model import plan_items
 from worklane.model.input.values import prose
 from worklane.model.output.text import quoted
@@ -19,21 +14,13 @@ from worklane.plans.plan_journal import PlanJournal, wait_ref
 from worklane.plans.snapshot import PlanStatus, PlanStep, StepStatus
 
 
-def catch_up(journal: PlanJournal, proposed: str | None = None) -> None:
-    """Record what happened to the items outside the plan, such as an expiry, cancel or reply.
-
-    `proposed` names a step whose result is being proposed now. Its lease is not expired here.
-    """
+def catch_up(journal: PlanJournal) -> None:
+    """Record what happened to the items outside the plan, such as an expiry, cancel or reply."""
     if journal.plan.finished:
         return
     found, work = journal.step_items(), journal.item()
-    _, monitored = snapshot.last_sweep(journal.tx)
-    if not monitored:
-        work = _expire_if_due(journal, work)
     for step in filter(_is_live, journal.plan.steps):
         item = found[step.work_id]
-        if not monitored and step.id != proposed:
-            item = _expire_if_due(journal, item)
         if item.finished:
             _interrupt(journal, step, _describe_ending(item), lifecycle.LEDGER)
     if work.finished:
@@ -102,14 +89,3 @@ def _describe_ending(work: Work) -> str:
     reason = f" ({work.status_reason})" if work.status_reason else ""
     summary = f": {work.summary}" if work.summary else ""
     return f"ended as {work.status}{reason}{summary}"
-
-
-def _expire_if_due(journal: PlanJournal, work: Work) -> Work:
-    """Expire the lease if it is overdue. With no monitor, a dead holder would keep it for ever."""
-    # A single command cannot watch for pauses, so it has to assume that there was none.
-    since_pause = SincePause(journal.tx.now, math.inf)
-    if not since_pause.may_expire(work):
-        return work
-    return next(
-        iter(interruptions.expire(journal.tx, [work.work_id], since_pause, journal.settings)), work
-    )

@@ -48,7 +48,7 @@ def change(
     def transact(tx: Tx) -> tuple[Plan, Job | None]:
         journal = PlanJournal(tx, plan_id, actor, ledger.settings)
         before = journal.plan
-        settling.catch_up(journal, proposed=proposed)
+        settling.catch_up(journal)
         if act:
             act(journal)
         settling.settle(journal)
