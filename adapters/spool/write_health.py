@@ -15,6 +15,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from worklane.adapters.spool import LockedFile
+from worklane.model.errors import Locked, Unreachable
 
 log = logging.getLogger("worklane")
 
@@ -79,6 +80,8 @@ def hashed(*parts: object) -> str:
 
 def category(error: BaseException) -> str:
     """Classify a failure in one word, because its own text may quote the user's data."""
+    if isinstance(error, Locked | Unreachable):
+        return "locked" if isinstance(error, Locked) else "unreachable"
     text = str(error).lower()
     phrases_of = {
         "locked": ("locked", "lock timeout", "deadlock"),

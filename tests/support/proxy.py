@@ -1,4 +1,4 @@
-"""Relays loopback connections to PostgreSQL, and can break one around a COMMIT."""
+"""Relays loopback connections to PostgreSQL, and can break them or go silent."""
 
 import re
 import select
@@ -10,14 +10,19 @@ from psycopg.conninfo import conninfo_to_dict
 
 
 class Proxy:
-    """Set `fault` to act on the next commit: "lose_request", "lose_answer" or "delay_request"."""
+    """Set `fault` to act on the next commit: "lose_request", "lose_answer" or "delay_request".
+
+    While `silent` is set, it acknowledges all data and passes none on. Set `cut_at` to some bytes,
+    and a request is passed on only up to them, as if its client had frozen there.
+    """
 
     def __init__(self, url):
         target = conninfo_to_dict(url)
         self._target = target["host"], int(target["port"])
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.url = re.sub(r":\d+/", f":{self._listener.getsockname()[1]}/", url, count=1)
-        self.fault = None
+        self.fault = self.cut_at = None
+        self.silent = False
         self.after_fault = lambda: None
         self.release_delayed = None
         threading.Thread(target=self._accept, daemon=True).start()
@@ -34,12 +39,17 @@ class Proxy:
 
     def _relay(self, client):
         with suppress(OSError), client, socket.create_connection(self._target) as server:
-            idle = True
+            idle, frozen = True, False
             while True:
                 ready, _, _ = select.select([client, server], [], [])
                 data = ready[0].recv(65536)
                 if not data:
                     return
+                if ready[0] is client and self.cut_at and self.cut_at in data and not frozen:
+                    server.sendall(data.partition(self.cut_at)[0])
+                    frozen = True
+                if self.silent or frozen:
+                    continue
                 if ready[0] is client and self.fault and self._is_commit(data, idle):
                     self._break(client, server, data)
                     return

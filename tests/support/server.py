@@ -7,6 +7,7 @@ import socket
 import subprocess
 import tempfile
 from pathlib import Path
+from urllib.parse import quote
 
 PASSWORD = "hunter2-secret"
 
@@ -18,8 +19,22 @@ def binaries():
     return initdb and Path(initdb).resolve().parent
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+def unprivileged(folder):
+    """Return the options of `subprocess` that run a server as `nobody`, if we are root."""
+    if os.geteuid() != 0:
+        return {}
+    nobody = pwd.getpwnam("nobody")
+    os.chown(folder, nobody.pw_uid, nobody.pw_gid)
+    return {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+
+
 class Server:
-    """It runs with PostgreSQL's own durability settings, and as `nobody` when we are root."""
+    """It runs with PostgreSQL's own durability settings. It may stream from another `Server`."""
 
     @classmethod
     def or_skip(cls):
@@ -29,26 +44,27 @@ class Server:
             pytest.skip("PostgreSQL is not installed")
         return cls()
 
-    def __init__(self):
+    def __init__(self, standby_of=None):
+        self._primary = standby_of
         self._folder = Path(tempfile.mkdtemp(prefix="worklane-pg-"))
         self.data = self._folder / "data"
-        self._account = {}
-        if os.geteuid() == 0:
-            nobody = pwd.getpwnam("nobody")
-            os.chown(self._folder, nobody.pw_uid, nobody.pw_gid)
-            self._account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
+        self._account = unprivileged(self._folder)
+        self.port = free_port()
         self.url = f"postgresql://tester:{PASSWORD}@127.0.0.1:{self.port}/postgres"
+        self.socket_url = self.url.replace("127.0.0.1", quote(str(self._folder), safe=""))
 
     def __enter__(self):
         (self._folder / "password").write_text(PASSWORD)
         (self._folder / "password").chmod(0o644)
         login = "--username=tester", "--auth=md5", "--pwfile=password"
-        self.run("initdb", "data", "--no-sync", "--encoding=UTF8", "--no-locale", *login)
+        if self._primary:
+            copying = "--write-recovery-conf", "--checkpoint=fast", "--no-sync"
+            self.run("pg_basebackup", "--pgdata=data", f"--dbname={self._primary.url}", *copying)
+        else:
+            self.run("initdb", "data", "--no-sync", "--encoding=UTF8", "--no-locale", *login)
         with (self._folder / "data/postgresql.conf").open("a") as settings:
             settings.write(f"listen_addresses = '127.0.0.1'\nport = {self.port}\n")
-            settings.write("unix_socket_directories = ''\n")
+            settings.write(f"unix_socket_directories = '{self._folder}'\n")
         self.start()
         return self
 

@@ -12,10 +12,9 @@ from functools import partial
 
 import pytest
 
-from tests.support.databases import PostgresDatabase
 from tests.support.processes import WORKLANE, eventually, program
 from tests.support.proxy import Proxy
-from tests.support.server import PASSWORD, Server
+from tests.support.server import PASSWORD
 from worklane import InvalidInput, Ledger, NewWork, NotFound, Settings, StorageError
 from worklane.store import base
 from worklane.store.postgres import formats
@@ -27,19 +26,6 @@ from worklane.testing import sweep
 pytestmark = pytest.mark.parametrize("database", ["postgres"], indirect=True)
 
 SHORT_TIMEOUT = Settings.from_table({"storage": {"busy_timeout": "200ms"}})
-
-
-@pytest.fixture(scope="module")
-def server():
-    """These tests stop the server, so they never use one that they did not start."""
-    with Server.or_skip() as own:
-        yield own
-
-
-@pytest.fixture
-def postgres(server):
-    with closing(PostgresDatabase(server.url)) as database:
-        yield database
 
 
 @pytest.fixture

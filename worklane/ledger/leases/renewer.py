@@ -6,6 +6,7 @@ import os
 import random
 import threading
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -50,7 +51,6 @@ class Renewer:
         self._kept: dict[Lease, _Kept] = {}
         self._wakes_at: float | None = None  # None when there is no thread
         self._cut_off_at = math.inf  # from this time, we count as cut off from the ledger
-        self._problem: str | None = None
 
     def keep(self, lease: Lease, *, lost_when_cut_off: bool = True) -> None:
         """`lost_when_cut_off` sets `lease.lost` once the lease may have expired unseen."""
@@ -107,14 +107,12 @@ class Renewer:
                     self._cut_off_at = min(self._cut_off_at, started + timeout + _ANSWER_TIME)
                 outcomes = self._store.write_urgent(partial(_renew_all, list(due)), timeout)
         except Locked as error:
-            self._report(error)
+            _report(due, error)
             outcomes, started = dict.fromkeys(due), time.monotonic()
         except Exception as error:  # whatever it is, the leases still need this thread
-            self._report(error)
+            _report(due, error)
             self._retry_later(due)
             return
-        else:
-            self._problem = None
         for lease, kept in due.items():
             kept.due = time.monotonic() + _LOCKED_RETRY
             if lease in outcomes:
@@ -133,10 +131,12 @@ class Renewer:
             if kept.lost_when_cut_off and not lease.lost and now + pause > kept.safe_until:
                 kept.presumed_lost = lease.lost = True
 
-    def _report(self, error: Exception) -> None:
-        if str(error) != self._problem:
-            log.warning("could not renew leases, and will keep trying: %s", error)
-        self._problem = str(error)
+
+def _report(due: Collection[Lease], error: Exception) -> None:
+    others = f" and {len(due) - 1} more" if len(due) > 1 else ""
+    log.warning(
+        "could not renew the lease on %s%s: %s", next(iter(due)).work.work_id, others, error
+    )
 
 
 def _safe_until(lease: Lease, renewed: float) -> float:

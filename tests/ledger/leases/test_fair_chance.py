@@ -1,0 +1,98 @@
+"""Which lapsed leases a monitor may expire, on a clock that the test moves."""
+
+from contextlib import closing
+
+import pytest
+
+from worklane.monitor.sweep import Sweeper
+from worklane.store.state import named_values
+
+
+@pytest.fixture
+def watched(open_ledger, clock):
+    """Returns a lease under a monitor, and a function that lets time pass and then sweeps."""
+
+    def start(lease_ttl=45, renew_every=15, grace=30):
+        policy = {"lease_ttl": lease_ttl, "renew_every": renew_every, "grace": grace}
+        ledger = open_ledger({"defaults": policy})
+        sweeper = Sweeper(ledger)
+
+        def is_running_after(*steps):
+            for seconds in steps:
+                clock.advance(seconds)
+                assert not sweeper.sweep().errors
+            return [work.status for work in ledger.list_work()] == ["running"]
+
+        is_running_after(0, *[5] * 4)
+        ledger.create_work()
+        return ledger.claim(owner="me"), is_running_after
+
+    return start
+
+
+@pytest.fixture
+def lock_wait(clock, monkeypatch):
+    """Makes each check of the monitor wait for the write lock for this long."""
+    return lambda seconds: monkeypatch.setattr(
+        named_values, "await_writable", lambda tx: setattr(tx, "now", _after(clock, seconds))
+    )
+
+
+def _after(clock, seconds):
+    clock.advance(seconds)
+    return clock.now()
+
+
+def test_with_no_stall_a_lease_expires_as_soon_as_its_grace_is_over(watched):
+    _, is_running_after = watched()
+    assert is_running_after(*[5] * 15)
+    assert not is_running_after(0.1)
+
+
+def test_a_stall_that_could_hide_between_two_sweeps_earns_a_renewal_interval(watched):
+    _, is_running_after = watched(lease_ttl=2, renew_every=1, grace=0)
+    assert is_running_after(3, 0.9)
+    assert not is_running_after(0.2)
+
+
+def test_sweeps_that_are_slower_than_the_lease_still_expire_it(watched):
+    _, is_running_after = watched(lease_ttl=2, renew_every=1, grace=0)
+    assert not is_running_after(3, 3)
+
+
+def test_a_stall_that_ends_just_before_the_lease_lapses_counts_too(watched, lock_wait):
+    _, is_running_after = watched()
+    lock_wait(74)
+    assert is_running_after(0)
+    lock_wait(0)
+    assert is_running_after(5, 5, 4)
+    assert not is_running_after(1)
+
+
+def test_a_second_stall_starts_the_chance_again(watched, lock_wait):
+    _, is_running_after = watched()
+    for seconds in (100, 14):
+        lock_wait(seconds)
+        assert is_running_after(2)
+    lock_wait(0)
+    assert is_running_after(5, 5, 4)
+    assert not is_running_after(1)
+
+
+def test_short_waits_without_end_do_not_keep_a_dead_lease(watched, lock_wait):
+    _, is_running_after = watched()
+    lock_wait(100)
+    assert is_running_after(0)
+    lock_wait(3)
+    assert is_running_after(*[1] * 14)
+    assert not is_running_after(1)
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_the_chance_of_a_locked_item_starts_when_it_is_seen_free(database, watched):
+    _, is_running_after = watched()
+    with closing(database.connect()) as other:
+        other.execute("SELECT FROM runtime_work FOR UPDATE")
+        assert is_running_after(*[5] * 30)
+    assert is_running_after(5, 5, 5, 4)
+    assert not is_running_after(1)
