@@ -17,10 +17,12 @@ def main() -> None:
         finally:
             os._exit(0)  # even after an error, because any other status would disturb the agent
     try:
-        from worklane.cli.app import run
+        from worklane.cli import app, session
+        from worklane.model.input import doubts
     except KeyboardInterrupt:  # likely here, because a short command spends most time on imports
         raise SystemExit(130) from None
-    run()
+    with doubts.sent_to(doubts.once(session.warn)):
+        app.run()
 
 
 def _is_hook_event(arguments: list[str]) -> bool:

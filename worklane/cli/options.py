@@ -4,9 +4,11 @@ Every command ends with `db: Db = None, config: Config = None, as_json: Json = F
 names: `app` uses them to pass on the same options when they come before the command's name.
 """
 
+import os
 import re
 import sys
 from pathlib import Path
+from shlex import quote
 from typing import Annotated, Any
 
 import typer
@@ -14,10 +16,12 @@ import typer
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.encodings import detect_encoding
-from worklane.model.output.text import quoted
+from worklane.model.output.text import quoted, shorten
 
 # A value within the JSON limit takes more bytes when it is indented, escaped or saved as UTF-16.
 MAX_INPUT_BYTES = 16 * values.MAX_JSON_BYTES
+
+_JSON_WORDS = {"true": "true", "false": "false", "null": "null", "none": "null"}
 
 
 def option(flag: str, metavar: str, text: str) -> Any:
@@ -95,13 +99,32 @@ def read_json(given: str | None, flag: str) -> Any:
     if given is None:
         return None
     if given == "-" or given.startswith("@"):
-        return values.parse_json(_read_text(given.removeprefix("@"), flag), flag)
+        text = _read_text(given.removeprefix("@"), flag)
+        what = f"{flag} {'from stdin' if given in ('-', '@-') else shorten(given, 200)}"
+        if not text.strip():
+            raise InvalidInput(f"{what} is empty: give JSON, such as {{}} or null")
+        return values.parse_json(text, what)
     try:
         return values.parse_json(given, flag)
-    except InvalidInput as error:
+    except values.NotJson as error:
+        refuse_file_name(given, flag)
         if re.match(r'\s*[\[{"]', given):
             raise
-        raise InvalidInput(f"""{error}; write text in double quotes, as in '"yes"'""") from None
+        word = _JSON_WORDS.get(given.strip().lower())
+        advice = f"write {word}" if word else """write text in double quotes, as in '"yes"'"""
+        raise InvalidInput(f"{error}; {advice}") from None
+
+
+def refuse_file_name(given: str, flag: str) -> None:
+    """Raise if text that is not JSON looks like the name of a file that lacks its `@`."""
+    if re.match(r'\s*[\[{"]', given):
+        return
+    # os.path, because pathlib raises for text that is too long to be a name.
+    exists = os.path.exists(given) and not os.path.isdir(given)  # noqa: PTH110, PTH112
+    if exists or given.lower().endswith((".json", ".jsonl")):
+        raise InvalidInput(
+            f"{flag} is not JSON: to read a file, write {flag} {shorten(quote(f'@{given}'), 200)}"
+        )
 
 
 def read_bytes(name: str, what: str, limit: int) -> bytes:
@@ -118,10 +141,9 @@ def read_bytes(name: str, what: str, limit: int) -> bytes:
 def _read_text(name: str, flag: str) -> str:
     data = read_bytes(name, flag, MAX_INPUT_BYTES)
     if len(data) > MAX_INPUT_BYTES:
-        raise InvalidInput(
-            f"{flag} is over the limit of 1 MiB: store it elsewhere and pass a reference"
-        )
+        raise values.too_large(flag)
     try:
-        return data.decode(detect_encoding(data)).strip("\ufeff\x1a")
+        text = data.decode(detect_encoding(data)).strip("\ufeff\x1a")
     except UnicodeDecodeError:
         raise InvalidInput(f"{flag} is not Unicode text: save it as UTF-8") from None
+    return text if "\n" in text else text.replace("\r", "\n")  # so that an error has its line

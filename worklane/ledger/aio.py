@@ -13,6 +13,7 @@ from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims
 from worklane.model.errors import WorklaneError
+from worklane.model.input import values
 from worklane.model.status import Source, Status
 from worklane.model.times import Duration, parse_duration
 from worklane.model.work import NewWork, Work
@@ -137,7 +138,7 @@ class AsyncLedger(_Wrapper[Ledger]):
         self, leases: Iterable[AsyncLease], status: Status | str = Status.DONE, **options: Any
     ) -> list[Work]:
         """Close out several leases in one commit. See `Ledger.close_many`."""
-        held = [lease.sync for lease in leases]
+        held = [lease.sync for lease in values.batch(leases)]
         return await asyncio.to_thread(self.sync.close_many, held, status, **options)
 
     async def transition_work(

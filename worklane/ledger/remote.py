@@ -28,7 +28,7 @@ def create(ledger: Ledger, new: NewWork) -> tuple[Work, bool]:
 def create_many(ledger: Ledger, items: Iterable[NewWork]) -> list[Work]:
     """Creates all or none. The error for an invalid item gives its place in the list."""
     drafts = []
-    for place, new in enumerate(items):
+    for place, new in enumerate(values.batch(items)):
         try:
             drafts.append(creation.draft(new, ledger.settings))
         except InvalidInput as error:

@@ -33,3 +33,15 @@ def test_a_quoted_value_is_one_short_printable_line():
     shown = quoted("\x1b[2J\n\u202e" * 100)
     assert shown.isprintable()
     assert len(shown) == 80
+
+
+def test_values_at_the_limits_are_kept_and_those_just_past_them_are_refused():
+    deep = []
+    for _ in range(values.MAX_NESTING - 1):
+        deep = [deep]
+    commas = "," * (values.MAX_JSON_BYTES - 2)
+    zeros = [0] * (values.MAX_JSON_BYTES // 2 - 1)
+    for fits, too_much in ((deep, (deep,)), (commas, commas + ","), (zeros, [*zeros, 0])):
+        assert values.json_value(values.parse_json(values.dump_json(fits), "x"), "x") == fits
+        with pytest.raises(InvalidInput, match="the limit of"):
+            values.json_value(too_much, "x")

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from contextvars import copy_context
 
 from worklane.cli import session
+from worklane.model.input import doubts
 from worklane.model.output.text import shorten
 from worklane.model.times import iso
 
@@ -35,7 +36,8 @@ def to_stderr() -> Iterator[None]:
     logging.root.addHandler(handler)
     ours.setLevel(logging.INFO)
     try:
-        yield
+        with doubts.sent_to(doubts.once(doubts.log)):
+            yield
     finally:
         logging.root.removeHandler(handler)
         ours.setLevel(level)

@@ -10,11 +10,19 @@ from worklane.model.output.text import quoted, suggestion
 Reader = Callable[[Any, str], Any]
 
 
-def read_table(table: object, where: str, readers: Mapping[str, Reader]) -> dict[str, Any]:
-    """Pass each value through its key's reader. Keys match in any letter case, and `-` as `_`."""
+def read_table(
+    table: object,
+    where: str,
+    readers: Mapping[str, Reader],
+    key_of: Callable[[object], str] | None = None,
+) -> dict[str, Any]:
+    """Pass each value through its key's reader. Keys match in any letter case, and `-` as `_`.
+
+    `key_of` is for a table whose keys have more spellings than that.
+    """
     values: dict[str, Any] = {}
     for written, value in entries(table, where).items():
-        key = plain_key(written)
+        key = (key_of or plain_key)(written)
         if key not in readers:
             place = f" in {where}" if where else ""
             raise InvalidInput(f"unknown key {quoted(written)}{place}: {suggestion(key, readers)}")
@@ -36,6 +44,11 @@ def optional(read: Reader) -> Reader:
 
 def plain_key(written: object) -> str:
     return str(written).strip().lower().replace("-", "_")
+
+
+def bare_key(written: object) -> str:
+    """A word without its case and separators, so that `Timed out` and `timedOut` are the same."""
+    return plain_key(written).replace("_", "").replace(" ", "")
 
 
 def entries(table: object, where: str) -> Mapping[str, Any]:

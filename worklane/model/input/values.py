@@ -2,11 +2,13 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NoReturn, TypeVar
 
 from worklane.model.errors import InvalidInput
+from worklane.model.input import doubts
 from worklane.model.output.text import quoted
 
 T = TypeVar("T")
@@ -19,8 +21,19 @@ MAX_OUTPUTS = 1000
 MAX_BATCH = 10_000
 MAX_INTEGER = 2**63 - 1
 
+# Text with more commas and brackets cannot hold a value within the limit, even in an envelope.
+_MAX_PUNCTUATION = MAX_JSON_BYTES + 64 * 1024
+_CONTAINERS = (dict, list, tuple)
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
+
+class NotJson(InvalidInput):
+    """A syntax error in JSON that a user wrote, with its place."""
+
+    problem: str
+    line: int
+    column: int
 
 
 def name(value: object, what: str) -> str:
@@ -29,12 +42,13 @@ def name(value: object, what: str) -> str:
         if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**100:
             return str(value)
         raise InvalidInput(f"{what} must be text or a whole number, not {type(value).__name__}")
+    if len(value) > MAX_NAME_BYTES or len(value.encode(errors="replace")) > MAX_NAME_BYTES:
+        raise InvalidInput(f"{what} is over the limit of {MAX_NAME_BYTES} bytes")
     if not value.strip():
         raise InvalidInput(f"{what} cannot be empty")
     if _UNSTORABLE.search(value):
         raise InvalidInput(f"{what} holds a NUL or is not valid Unicode: {quoted(value)}")
-    if len(value.encode()) > MAX_NAME_BYTES:
-        raise InvalidInput(f"{what} is over the limit of {MAX_NAME_BYTES} bytes")
+    doubts.check_spaces(value, what)
     return value
 
 
@@ -90,49 +104,90 @@ def json_value(value: object, what: str) -> Any:
     """A copy of `value` as it will read back from the ledger."""
     if value is None or type(value) is bool or (type(value) is int and abs(value) <= MAX_INTEGER):
         return value
+    _check_outline(value, what)
     try:
         text = dump_json(value)
     except RecursionError:
         raise _too_deep(what) from None
     except (TypeError, ValueError) as error:
-        raise InvalidInput(f"{what} cannot be stored as JSON: {error}") from None
+        raise _long_number(error, what) or InvalidInput(
+            f"{what} cannot be stored as JSON: {error}"
+        ) from None
     if len(text.encode()) > MAX_JSON_BYTES:
-        raise InvalidInput(
-            f"{what} is over the limit of 1 MiB: store it elsewhere and pass a reference"
-        )
-    copy = json.loads(text)
-    if text.count("[") + text.count("{") > MAX_NESTING and _nests_too_deep(copy):
-        raise _too_deep(what)
-    return copy
+        raise too_large(what)
+    return json.loads(text)
 
 
 def parse_json(text: str, what: str) -> Any:
     """Parse JSON that a user wrote. Refuse NaN and Infinity, which Python's parser allows."""
+    # Check first, because parsed brackets take thirty times the memory of their text.
+    if len(text) > _MAX_PUNCTUATION and sum(map(text.count, ",[{")) > _MAX_PUNCTUATION:
+        raise too_large(what)
     try:
         return json.loads(text, parse_constant=_refuse_constant)
     except RecursionError:
         raise _too_deep(what) from None
     except json.JSONDecodeError as error:
-        problem = f"{error.msg.removesuffix(' at')} at character {error.pos + 1}"
-        raise InvalidInput(f"{what} is not JSON: {problem}") from None
+        raise _not_json(error, what) from None
     except ValueError as error:
-        raise InvalidInput(f"{what} is not JSON: {error}") from None
+        raise _long_number(error, what) or InvalidInput(f"{what} is not JSON: {error}") from None
+
+
+def too_large(what: str) -> InvalidInput:
+    return InvalidInput(
+        f"{what} is over the limit of 1 MiB: store it elsewhere and pass a reference"
+    )
 
 
 def _refuse_constant(constant: str) -> NoReturn:
     raise ValueError(f"{constant} is not a JSON number")
 
 
-def _nests_too_deep(value: object) -> bool:
-    level = [value]
-    for _ in range(MAX_NESTING):
-        level = [
-            child
-            for parent in level
-            if isinstance(parent, dict | list)
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-        ]
-    return any(isinstance(item, dict | list) for item in level)
+def _check_outline(value: object, what: str) -> None:
+    """Refuse a value that is too deep or clearly too large, before it is encoded.
+
+    The size counted here is never more than the encoded size. The count stops at the limit, so a
+    list that holds one list a million times costs no more than any other.
+    """
+    size, depth, level = 0, 0, [value]
+    while level:
+        children: list[object] = []
+        for item in level:
+            if isinstance(item, str):
+                size += len(item)
+            elif isinstance(item, int):
+                size += item.bit_length() // 4
+            elif isinstance(item, _CONTAINERS):
+                if depth == MAX_NESTING:
+                    raise _too_deep(what)
+                size += len(item)
+                if size > MAX_JSON_BYTES:
+                    break
+                children += item
+                if isinstance(item, dict):
+                    children += item.values()
+        if size > MAX_JSON_BYTES:
+            raise too_large(what)
+        depth, level = depth + 1, children
+
+
+def _not_json(error: json.JSONDecodeError, what: str) -> NotJson:
+    problem, found = error.msg.removesuffix(" at"), error.doc[error.pos : error.pos + 1]
+    if not found.isascii():  # such as a curly quote or a no-break space, which look right
+        import unicodedata
+
+        problem += f", but found {unicodedata.name(found, quoted(found))}"
+    fault = NotJson(f"{what} is not JSON: {problem} at line {error.lineno}, column {error.colno}")
+    fault.problem, fault.line, fault.column = problem, error.lineno, error.colno
+    return fault
+
+
+def _long_number(error: Exception, what: str) -> InvalidInput | None:
+    """Reword Python's refusal of a very long integer, whose advice is for programmers."""
+    if "int_max_str_digits" not in str(error):
+        return None
+    limit = sys.get_int_max_str_digits()
+    return InvalidInput(f"{what} has a number over the limit of {limit} digits: write it as text")
 
 
 def _too_deep(what: str) -> InvalidInput:
