@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import TypeVar
 
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations, snapshot
@@ -12,13 +11,11 @@ from worklane.model import ids
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.status import Source, Status, Word
+from worklane.model.status import Source, Status, parse_filter
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Store, Tx
 from worklane.store.views import listings
 from worklane.store.work import events, items, open_waits
-
-W = TypeVar("W", bound=Word)
 
 _FOLLOW_BATCH = 500
 
@@ -51,7 +48,8 @@ class LedgerReader:
         before: str | None = None,
     ) -> list[Work]:
         """List items, newest first. For the next page, pass the last item's id as `before`."""
-        statuses, sources = _words(Status, status, "status"), _words(Source, source, "source")
+        statuses = parse_filter(Status, status, "status")
+        sources = parse_filter(Source, source, "source")
         limit = values.integer(limit, "limit", 1)
         before_seq = values.MAX_INTEGER if before is None else self.get(before).seq
         return self._store.read(
@@ -124,11 +122,6 @@ class LedgerReader:
     def _now(self) -> float:
         """The time by the ledger's clock, which may be the database's."""
         return self._store.read(lambda tx: tx.now)
-
-
-def _words(kind: type[W], given: str | Iterable[str] | None, what: str) -> list[W]:
-    texts = [given] if isinstance(given, str) else given or ()
-    return list(dict.fromkeys(kind.parse(text, what) for text in texts))
 
 
 def _by_prefix(tx: Tx, given: str) -> Work:

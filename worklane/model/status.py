@@ -1,26 +1,56 @@
 """Defines the statuses, the legal moves between them, and the ledger's other enums."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from enum import StrEnum
-from typing import Self
+from typing import Self, TypeVar
 
 from worklane.model.errors import InvalidInput
-from worklane.model.input.tables import plain_key
-from worklane.model.output.text import quoted, suggestion
+from worklane.model.input import values
+from worklane.model.input.tables import bare_key
+from worklane.model.output.text import comma_separated, quoted, suggestion
+
+W = TypeVar("W", bound="Word")
 
 
 class Word(StrEnum):
-    """An enum whose values people type, so `parse` ignores letter case and reads `-` as `_`."""
+    """An enum whose values people type, so `parse` ignores letter case, `_`, `-` and spaces."""
 
     @classmethod
     def parse(cls, value: object, what: str) -> Self:
         if isinstance(value, cls):
             return value
-        try:
-            return cls(plain_key(value))
-        except ValueError:
+        meant = _parse_word(cls, value, what)
+        if len(meant) > 1:
             raise InvalidInput(
-                f"{what} cannot be {quoted(value)}: {suggestion(str(value), cls)}"
-            ) from None
+                f"{what} cannot be {quoted(value)} here, as that means both {' and '.join(meant)}"
+            )
+        return meant[0]
+
+
+def parse_filter(kind: type[W], given: str | Iterable[str] | None, what: str) -> list[W]:
+    """Read a filter: a word, a list, or words with commas. `waiting` gives both waits."""
+    texts = [given] if isinstance(given, str) else values.batch(given or ())
+    words = comma_separated(map(str, texts))
+    return list(dict.fromkeys(meant for word in words for meant in _parse_word(kind, word, what)))
+
+
+def meanings(kind: type[W], word: object) -> list[W]:
+    """The members that a typed word stands for. There are none if the word is unknown."""
+    if isinstance(word, str):
+        with suppress(ValueError):  # the usual case, and the fastest
+            return [kind(word)]
+    key = bare_key(word)
+    others = _OTHER_SPELLINGS.get(key, ())
+    return [member for member in kind if bare_key(member) == key or member in others]
+
+
+def _parse_word(kind: type[W], word: object, what: str) -> list[W]:
+    if meant := meanings(kind, word):
+        return meant
+    likely = [name for name in _LIKELY_MEANT.get(bare_key(word), ()) if name in tuple(kind)]
+    advice = f"did you mean '{likely[0]}'?" if likely else suggestion(str(word), kind)
+    raise InvalidInput(f"{what} cannot be {quoted(word)}: {advice}")
 
 
 class Status(Word):
@@ -38,6 +68,27 @@ class Status(Word):
 WAITING = (Status.WAITING_USER, Status.WAITING_EXTERNAL)
 TERMINAL = (Status.DONE, Status.FAILED, Status.TIMEOUT, Status.CANCELLED)
 LIVE = tuple(status for status in Status if status not in TERMINAL)
+
+_OTHER_SPELLINGS: dict[str, tuple[Status, ...]] = {
+    "canceled": (Status.CANCELLED,),
+    "timedout": (Status.TIMEOUT,),
+    "retrying": (Status.RETRY_SCHEDULED,),
+    "waiting": WAITING,
+}
+# Other systems' words are only hinted at, since they may mean more there. By spelling alone, the
+# hint for `completed` would be `cancelled`.
+_LIKELY_MEANT: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(
+        ("done", "complete", "completed", "finished", "success", "succeeded", "ok"),
+        ("done", "completed"),
+    ),
+    **dict.fromkeys(("pending", "ready", "scheduled"), ("queued",)),
+    **dict.fromkeys(("active", "started", "inprogress", "processing"), ("running",)),
+    **dict.fromkeys(("error", "errored"), ("failed",)),
+    "retry": ("retry_scheduled",),
+    "expired": ("timeout",),
+    "aborted": ("cancelled",),
+}
 
 _AFTER_WAITING = (Status.RUNNING, Status.QUEUED, Status.TIMEOUT, Status.CANCELLED)
 

@@ -16,9 +16,9 @@ from worklane.cli.output import spreadsheet
 from worklane.ledger import maintenance
 from worklane.ledger.views import exporting
 from worklane.model.errors import InvalidInput, StorageError
-from worklane.model.output.text import comma_separated, quoted
+from worklane.model.output.text import quoted
 from worklane.model.policy import Policy
-from worklane.model.status import Source, Status, Word
+from worklane.model.status import Source, Status, Word, parse_filter
 from worklane.model.times import parse_duration
 from worklane.model.work import Work
 from worklane.settings import Settings
@@ -56,8 +56,8 @@ def export(
     with maintenance.open_unchanged(db, Settings.load(config)) as ledger:
         now = ledger._now()
         wanted = exporting.Selection(
-            [Status.parse(word, "status") for word in comma_separated(status)],
-            [Source.parse(word, "source") for word in comma_separated(source)],
+            parse_filter(Status, status, "status"),
+            parse_filter(Source, source, "source"),
             _parse_time(since, "--since", now),
             _parse_time(until, "--until", now),
         )
