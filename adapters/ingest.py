@@ -1,23 +1,27 @@
-"""Reads incoming work from JSON Lines, for programs that cannot call a `Recorder`."""
+"""Reads incoming work from JSON records, for programs that cannot call a `Recorder`."""
 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from io import BufferedIOBase
+from itertools import islice
 from typing import Any
 
 from worklane.adapters import control, conversation, observations, scheduler
-from worklane.adapters.lines import InputLine, read_lines
 from worklane.adapters.observations import Checked, Intake, Observation
+from worklane.adapters.records import Record, read_records
 from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput
+from worklane.model.input import doubts
 from worklane.model.input.tables import plain_key
-from worklane.model.input.values import MAX_NESTING, parse_json
+from worklane.model.input.values import MAX_NESTING
 from worklane.model.status import Source
 from worklane.store import Tx
 
-_LINES_PER_COMMIT = 200
+Note = tuple[int, str]  # a line's number, and what is wrong with it
+
+_RECORDS_PER_COMMIT = 200
 
 _OPTIONS = ("task", "priority", "key", "delay", "policy", "payload")
 _ADAPTERS: dict[Source, tuple[Callable[..., Observation], tuple[str, ...]]] = {
@@ -33,39 +37,57 @@ class IngestProgress:
 
     bytes_read: int
     taken: list[Intake]
-    bad: list[tuple[int, str]]  # the line's number, and what is wrong with it
+    bad: list[Note]
+    warnings: list[Note]  # each is given for the first line that causes it
 
 
 def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[IngestProgress]:
-    for lines, size in read_lines(stream):
-        good, bad, taken = [], [], []
-        for line in lines:
-            try:
-                good.append(_read(ledger, line))
-            except InvalidInput as error:
-                bad.append((line.number, str(error)))
-        for start in range(0, len(good), _LINES_PER_COMMIT):
-            taken += ledger._store.write(
-                partial(_take_all, good[start : start + _LINES_PER_COMMIT])
-            )
-        yield IngestProgress(size, taken, bad)
+    checker = _Checker(ledger)
+    for records, size in read_records(stream):
+        while batch := list(islice(records, _RECORDS_PER_COMMIT)):
+            good, bad, warnings = checker.check(batch)
+            taken = ledger._store.write(partial(_take_all, good)) if good else []
+            yield IngestProgress(0, taken, bad, warnings)
+        yield IngestProgress(size, [], [], [])
+
+
+class _Checker:
+    """Checks the records of one file, and remembers which warnings it has given."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._fresh: list[str] = []
+        self._warn = doubts.once(self._fresh.append)
+
+    def check(self, batch: list[Record]) -> tuple[list[Checked], list[Note], list[Note]]:
+        """Return the valid records, the faults and the warnings."""
+        good, bad, warnings = [], [], []
+        with doubts.sent_to(self._warn):
+            for record in batch:
+                try:
+                    good.append(_read(self._ledger, record))
+                except InvalidInput as error:
+                    bad.append((record.line, str(error)))
+                warnings += [(record.line, message) for message in self._fresh]
+                self._fresh.clear()
+        return good, bad, warnings
 
 
 def _take_all(deliveries: list[Checked], tx: Tx) -> list[Intake]:
     return [observations.take(tx, delivery) for delivery in deliveries]
 
 
-def _read(ledger: Ledger, line: InputLine) -> Checked:
-    if line.fault:
-        raise InvalidInput(line.fault)
+def _read(ledger: Ledger, record: Record) -> Checked:
+    if record.fault:
+        raise InvalidInput(record.fault)
     try:
-        return from_record(ledger, parse_json(line.text, "the line"))
+        return from_record(ledger, record.value)
     except RecursionError:  # shallow enough to parse, but not to check
         raise InvalidInput(f"the line is nested deeper than the limit of {MAX_NESTING}") from None
 
 
 def from_record(ledger: Ledger, record: Any) -> Checked:
-    """Check one parsed line. Unknown fields go in the payload, so that nothing is lost."""
+    """Check one parsed record. Unknown fields go in the payload, so that nothing is lost."""
     if not isinstance(record, dict):
         raise InvalidInput('each line must be one JSON object, such as {"source": …, "id": …}')
     spellings = {plain_key(key): key for key in record}
@@ -89,6 +111,8 @@ def from_record(ledger: Ledger, record: Any) -> Checked:
     if "priority" in options:
         options["priority"] = _priority(options["priority"])
     if rest:
+        unused = (name for name in ("run_id", *own_fields, *_OPTIONS) if name not in spellings)
+        doubts.check_spelling(rest, unused)
         if not isinstance(given := options.get("payload", {}), dict):
             raise InvalidInput("payload must be a JSON object")
         options["payload"] = {**rest, **given}

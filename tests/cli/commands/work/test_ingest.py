@@ -32,3 +32,28 @@ def test_a_large_file_shows_progress_on_a_terminal_only(cli, tmp_path, monkeypat
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     assert "100%" in cli("ingest", file).err
+
+
+def test_an_indented_array_is_read_and_a_bad_object_has_its_line(cli, live):
+    objects = [
+        {"source": "control", "id": 1},
+        {"source": "control"},
+        {"source": "control", "id": 2},
+    ]
+    outcome = cli("ingest", "-", stdin=json.dumps(objects, indent=2).encode())
+    assert (outcome.status, outcome.out) == (2, "2 created, 0 duplicate, 0 reply, 1 bad\n")
+    assert outcome.err.startswith("line 6: id is missing")
+
+
+def test_near_misses_and_stray_spaces_warn_once_and_change_nothing(cli, live):
+    own = {"taks": "report", "prority": 0, "tags": [], "keys": 1}
+    lines = [json.dumps({"source": "control", "id": n, "key": "k ", **own}) for n in range(3)]
+    outcome = cli("ingest", "-", "--json", stdin="\n".join(["", *lines]).encode())
+    assert outcome.json["created"] == 3
+    warnings = [json.loads(line) for line in outcome.err.splitlines()]
+    assert [(each["line"], each["warning"].split()[-1]) for each in warnings] == [
+        (2, "'task'?"),
+        (2, "'priority'?"),
+        (2, "'k'"),
+    ]
+    assert [(work.payload, work.key) for work in live.list_work()] == [(own, "k ")] * 3

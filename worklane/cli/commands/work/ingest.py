@@ -19,12 +19,14 @@ LARGE_FILE = 128 * 1024
 
 
 def ingest(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="JSON Lines, or - for stdin.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="JSON objects, or - for stdin.")],
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
 ) -> None:
     """Add messages, commands and scheduled runs from JSON Lines.
+
+    It also reads a JSON array of objects, and objects that are indented over several lines.
 
     Valid lines are accepted. Invalid ones are reported by line number, and the exit status is 2.
     Repeating a line adds no second item, so you can fix the file and ingest it again.
@@ -43,6 +45,9 @@ def ingest(
             for line, message in progress.bad:
                 record = {"error": "invalid_input", "message": message, "line": line}
                 session.print_stderr(f"line {line}: {message}", record)
+            for line, message in progress.warnings:
+                record = {"warning": message, "line": line}
+                session.print_stderr(f"line {line}: warning: {message}", record)
             counts["bad"] += len(progress.bad)
             show(done := done + progress.bytes_read, size)
     if as_json:
@@ -59,4 +64,7 @@ def _open(file: str) -> BufferedIOBase:
     try:
         return cast(BufferedIOBase, sys.stdin.buffer) if file == "-" else Path(file).open("rb")
     except OSError as error:
-        raise InvalidInput(f"cannot read {quoted(file)}: {error.strerror}") from None
+        advice = "; name the file without @" if file.startswith("@") else ""
+        if file.lstrip().startswith(("{", "[")):
+            advice = "; pipe JSON into `worklane ingest -`"
+        raise InvalidInput(f"cannot read {quoted(file)}: {error.strerror}{advice}") from None
