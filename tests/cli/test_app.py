@@ -62,7 +62,7 @@ def test_shared_options_work_on_either_side_and_the_later_wins(cli, tmp_path):
         ("list --db /", 1, "not a file"),
     ],
 )
-def test_an_error_is_one_line_or_one_json_object(cli, line, status, says):
+def test_an_error_is_one_line_or_one_json_object(cli, live, line, status, says):
     plain, coded = cli(*line.split()), cli("--json", *line.split())
     assert (plain.status, coded.status, plain.out, coded.out) == (status, status, "", "")
     error = json.loads(coded.err)

@@ -8,21 +8,64 @@ import json
 import os
 import pwd
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
+from worklane.ledger import missing
 from worklane.ledger.api import Ledger
 from worklane.model import errors
 from worklane.model.output.text import printable
 from worklane.model.work import Work
 from worklane.monitor.duties import active_work_file
+from worklane.settings import Settings
 
 # Whether stderr carries JSON. It is set before parsing, so that it covers usage errors too.
 json_errors = ContextVar("json_errors", default=False)
 
 
 def open_ledger(db: str | None, config: str | None) -> Ledger:
-    return Ledger(db, settings=config, actor=f"operator:{_login_name()}")
+    """Open the ledger, and create it if it is missing."""
+    return Ledger(db, settings=config, actor=_actor())
+
+
+@contextmanager
+def open_existing(db: str | None, config: str | None, *, wait: float = 0) -> Iterator[Ledger]:
+    """Open the ledger for a command that only reads it, or acts on items that it already has.
+
+    If there is none within `wait` seconds, nothing is created. The command gets an empty stand-in,
+    so it prints and exits as it would on a new ledger, and stderr says that none is there.
+    """
+    settings, absence = Settings.load(config), None
+    try:
+        ledger = missing.open_if_present(db, settings, _actor())
+    except errors.NotFound as error:
+        absence = error
+    if absence and wait:
+        warn(f"{absence}; waiting for it")
+        ledger, absence = missing.open_if_present(db, settings, _actor(), wait), None
+    with missing.stand_in(settings, _actor()) if absence else ledger as opened:
+        try:
+            yield opened
+        except errors.NotFound as error:
+            raise absence or error from None
+    if absence:
+        warn(str(absence))
+
+
+def open_or_announce(db: str | None, config: str | None) -> Ledger:
+    """Open the ledger for a command that must store its input, but expects a ledger to exist."""
+    settings = Settings.load(config)
+    with suppress(errors.NotFound):
+        return missing.open_if_present(db, settings, _actor())
+    ledger = Ledger(db, settings=settings, actor=_actor())
+    warn(f"there was no ledger at {ledger._location}, so a new one was created")
+    return ledger
+
+
+def _actor() -> str:
+    return f"operator:{_login_name()}"
 
 
 def _login_name() -> str:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Annotated, NamedTuple, TypeVar
 
 import typer
@@ -13,6 +14,7 @@ from worklane.ledger.api import Ledger
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.output.text import quoted
 from worklane.model.work import Work
+from worklane.settings import Settings
 
 T = TypeVar("T")
 
@@ -45,6 +47,14 @@ class ItemRef(NamedTuple):
     @property
     def given(self) -> bool:
         return any(part is not None for part in self)
+
+    def open_ledger(self, db: str | None, config: str | None) -> AbstractContextManager[Ledger]:
+        """Open the ledger. A missing one is created only if a mirror could supply the item."""
+        if self.source_id is not None:
+            settings = Settings.load(config)
+            if settings.mirror or settings.zylos:
+                return session.open_or_announce(db, config)
+        return session.open_existing(db, config)
 
     def find(self, ledger: Ledger) -> Work:
         if self.work_id is not None and self == ItemRef(self.work_id):

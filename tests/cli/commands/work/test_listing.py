@@ -54,3 +54,13 @@ def test_watch_keeps_later_rows_under_their_headings(cli, live, spawn):
     headings = watcher.stdout.readline()
     live.create_work("control", 7)
     assert watcher.stdout.readline().index("control 7") == headings.index("WORK")
+
+
+def test_list_and_export_take_other_spellings_and_waiting_is_both_waits(cli, live, held):
+    held.wait("user", "question")
+    live.claim(live.create_work().work_id, owner="agent").wait("external", "build")
+    cli("close-out", live.create_work().work_id, "--status", "canceled")
+    live.create_work()
+    listed = cli("list", "--json", "--status", "waiting,canceled").json
+    assert [work["status"] for work in listed] == ["cancelled", "waiting_external", "waiting_user"]
+    assert len(cli("export", "--status", "waiting", "--status", "canceled").out.splitlines()) == 3

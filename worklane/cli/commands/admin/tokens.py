@@ -49,7 +49,7 @@ def list_tokens(db: Db = None, config: Config = None, as_json: Json = False) -> 
     Examples:
       worklane token list
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         known = AccessTokens(ledger).every()
     if as_json:
         session.print_json([token.to_json() for token in known])
@@ -66,7 +66,7 @@ def revoke(name: Name, db: Db = None, config: Config = None, as_json: Json = Fal
     Examples:
       worklane token revoke agent-1
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         AccessTokens(ledger).revoke(name)
     if as_json:
         session.print_json({"name": name, "revoked": True})

@@ -23,7 +23,7 @@ def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
       worklane effects "$id"
       worklane effects "$id" --json
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         work_id = ledger.get(work_id).work_id
         steps = Runs(ledger).effects(work_id)
     if as_json:
@@ -82,7 +82,7 @@ def resolve(
     if not happened and value is not None:
         raise InvalidInput("only an effect that happened has a value: leave out --value")
     verdict = Happened(options.read_json(value, "--value")) if happened else NotHappened()
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         runs = Runs(ledger)
         work = runs.go_on(work_id, step) if go_on else runs.resolve(work_id, step, verdict)
         session.print_work(ledger, work, as_json)

@@ -53,7 +53,7 @@ def close_out(
         )
 
     target = targeting.ItemRef(work_id, source, source_id, run_id)
-    with session.open_ledger(db, config) as ledger:
+    with target.open_ledger(db, config) as ledger:
         session.print_work(ledger, targeting.change_item(ledger, target, token, close), as_json)
 
 
@@ -89,7 +89,7 @@ def fail(
         )
 
     target = targeting.ItemRef(work_id, source, source_id, run_id)
-    with session.open_ledger(db, config) as ledger:
+    with target.open_ledger(db, config) as ledger:
         session.print_work(ledger, targeting.change_item(ledger, target, token, record), as_json)
 
 
@@ -105,7 +105,7 @@ def cancel(
     Examples:
       worklane cancel "$id" --summary "no longer needed"
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         work = ledger.get(work_id)
         if work.claim_mode is ClaimMode.PLANNED:
             targeting.refuse_executor("cancel a plan or a step")

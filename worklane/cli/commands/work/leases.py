@@ -1,5 +1,6 @@
 """Defines `claim`, `resume`, `renew` and `activity`, which take a lease and keep it alive."""
 
+import time
 from typing import Annotated, Any
 
 import typer
@@ -7,6 +8,7 @@ import typer
 from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Incarnation, Json, WorkId, option
 from worklane.model.errors import NotFound
+from worklane.model.times import parse_duration
 from worklane.model.work import Work
 
 Owner = Annotated[str, option("--owner", "NAME", "Who will hold the lease.")]
@@ -35,13 +37,15 @@ def claim(
       read -r id token < <(worklane claim --owner agent-1 --wait 30s)
       worklane claim --owner agent-1 --task report --json
     """
-    with session.open_ledger(db, config) as ledger:
+    seconds, began = parse_duration(wait, "wait", allow_zero=True), time.monotonic()
+    # A claimer may start before the first `submit` has created the ledger.
+    with session.open_existing(db, config, wait=seconds if work_id is None else 0) as ledger:
         lease = ledger.claim(
             None if work_id is None else ledger.get(work_id).work_id,
             owner=owner,
             source=source,
             task=task or None,
-            wait=wait,
+            wait=max(0, seconds - (time.monotonic() - began)),
             incarnation=incarnation,
         )
         if lease is None:
@@ -75,7 +79,7 @@ def resume(
     """
     from worklane.durable.runs.api import Runs
 
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         try:
             run = Runs(ledger).resume(
                 work_id, owner=owner, checkpoint_id=checkpoint, incarnation=incarnation
@@ -111,7 +115,7 @@ def renew(
     def extend(work_id: str, token: str | None) -> Work:
         return ledger.renew(work_id, token=targeting.require_token(token, "renew"))
 
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         session.print_work(ledger, targeting.change_item(ledger, work_id, token, extend), as_json)
 
 
@@ -131,7 +135,9 @@ def activity(
       worklane activity agent-1
       worklane activity agent-1 --incarnation "$AGENT_PID"
     """
-    with session.open_ledger(db, config) as ledger:
+    # An incarnation must be stored even in a new ledger, because the owner's next claim takes it.
+    opening = session.open_existing if incarnation is None else session.open_or_announce
+    with opening(db, config) as ledger:
         ledger.activity(owner, incarnation=incarnation)
     if as_json:
         session.print_json({"owner": owner, "incarnation": incarnation})

@@ -1,5 +1,6 @@
 """Defines `worklane list`, which prints the newest items and can watch for changes."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,8 +14,7 @@ from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.errors import NotFound
-from worklane.model.output.text import comma_separated
-from worklane.model.status import ClaimMode, Source, Status
+from worklane.model.status import ClaimMode, Source, Status, parse_filter
 from worklane.model.times import format_duration
 from worklane.model.work import Event, Work
 
@@ -42,9 +42,9 @@ def list_work(
       worklane list --source scheduler --limit 10 --json
       worklane list --watch
     """
-    statuses = [Status.parse(word, "status") for word in comma_separated(status)]
-    sources = [Source.parse(word, "source") for word in comma_separated(source)]
-    with session.open_ledger(db, config) as ledger:
+    statuses = parse_filter(Status, status, "status")
+    sources = parse_filter(Source, source, "source")
+    with session.open_existing(db, config, wait=math.inf if watch else 0) as ledger:
         batches = ledger._follow() if watch else None  # before the list, to miss no change
         items = ledger.list_work(status=statuses, source=sources, limit=limit)
         if batches:

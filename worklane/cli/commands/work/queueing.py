@@ -32,7 +32,8 @@ def submit(
       worklane submit --payload @order.json --delay 10m --max-attempts 5
     """
     value = options.read_json(payload, "--payload")
-    with session.open_ledger(db, config) as ledger:
+    opening = session.open_ledger if parent is None else session.open_existing
+    with opening(db, config) as ledger:
         work = ledger.create_work(
             source,
             source_id,
@@ -57,5 +58,5 @@ def requeue(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
     Examples:
       worklane requeue "$id"
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         session.print_work(ledger, ledger.requeue(ledger.get(work_id).work_id), as_json)

@@ -73,7 +73,8 @@ def run(
     owner = values.optional_name(owner, "owner")  # before a ledger is created
     given = {"command": command} if payload is None else options.read_json(payload, "--payload")
     inbox = signals.Inbox()
-    with session.open_ledger(db, config) as ledger, inbox.catching(signals.FORWARDED):
+    opening = session.open_ledger if parent is None else session.open_existing
+    with opening(db, config) as ledger, inbox.catching(signals.FORWARDED):
         new = NewWork(
             source, source_id, run_id, task=task, payload=given, priority=priority, key=key,
             delay=delay, parent_id=None if parent is None else ledger.get(parent).work_id,

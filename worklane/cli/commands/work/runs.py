@@ -29,7 +29,7 @@ def events(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json 
       worklane events "$id"
       worklane events "$id" --json | jq '.[] | select(.status == "skipped")'
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         log = Runs(ledger).events(work_id)
     if as_json:
         session.print_json([entry.to_json() for entry in log])
@@ -79,7 +79,7 @@ def checkpoint(
     """
     if accept and (reason, next_action, token) != (None, None, None):
         raise InvalidInput("--accept takes no --reason, --next-action or --token: leave them out")
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         runs, why = Runs(ledger), "manual" if reason is None else reason
 
         def seal(full_id: str, lease_token: str | None) -> Checkpoint:
@@ -114,7 +114,7 @@ def verify(
     """
     if everything == (work_id is not None):
         raise InvalidInput("give either an ID or --all")
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         valid = (
             _verify_all(ledger, as_json)
             if work_id is None

@@ -68,7 +68,7 @@ def waiting(
     target = targeting.ItemRef(work_id, source, source_id, run_id)
     if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
         raise InvalidInput("the ID is missing: name the item that should wait")
-    with session.open_ledger(db, config) as ledger:
+    with target.open_ledger(db, config) as ledger:
         if not target.given:
             _list_waits(ledger, kind, as_json)
         else:
@@ -136,7 +136,7 @@ def reply(
     answer = options.read_json(value, "--value")
     if ref.startswith(plan_items.REF_PREFIX) and ref.endswith(plan_items.ESCALATION):
         targeting.refuse_executor("answer an escalation")
-    with session.open_ledger(db, config) as ledger:
+    with session.open_or_announce(db, config) as ledger:  # an early reply must be kept
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
         work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
     if as_json:
