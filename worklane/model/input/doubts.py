@@ -17,7 +17,8 @@ Report = Callable[[str], None]
 # The names that must equal a name given elsewhere, or else work is never claimed, found or
 # answered. A lease token must never be listed here, because the warning quotes the value.
 _MATCHED_NAMES = re.compile(
-    r"(^|[._-])(task|key|owner|incarnation|agent|ref|endpoint|source_id|run_id|reply_id)$"
+    r"(^|[.-]|source_|session_)(task|key|owner|incarnation|agent|ref|endpoint|run_id|reply_id)$"
+    r"|^source_id$"
 )
 _ZERO_WIDTH = "\u200b\u2060\ufeff"
 # Words that are one letter away from one of our fields, and are likely to be meant.
