@@ -21,6 +21,7 @@ _MATCHED_NAMES = re.compile(
     r"|^source_id$"
 )
 _ZERO_WIDTH = "\u200b\u2060\ufeff"
+_LONGEST_NEAR_MISS = 12
 # Words that are one letter away from one of our fields, and are likely to be meant.
 _ORDINARY_WORDS = frozenset(("test", "talk", "tank", "decay", "police"))
 
@@ -61,15 +62,19 @@ def check_spaces(name: str, what: str) -> None:
 
 def check_spelling(own_fields: Iterable[str], unused_fields: Iterable[str]) -> None:
     """Warn of each of a sender's own fields that looks like a typing error for one of ours."""
-    ours = {bare_key(field): field for field in unused_fields}
+    ours = tuple(unused_fields)
     for written in own_fields:
-        key = bare_key(written)
-        for meant, field in ours.items():
-            if _is_near_miss(key, meant):
-                _report.get()(
-                    f"{quoted(written)} is not a field, so it goes into the payload: "
-                    f"did you mean '{field}'?"
-                )
+        if len(written) <= _LONGEST_NEAR_MISS and (field := _field_meant(written, ours)):
+            _report.get()(
+                f"{quoted(written)} is not a field, so it goes into the payload: "
+                f"did you mean '{field}'?"
+            )
+
+
+@lru_cache(maxsize=1024)  # every line of a file tends to have the same fields
+def _field_meant(written: str, fields: tuple[str, ...]) -> str | None:
+    key = bare_key(written)
+    return next((field for field in fields if _is_near_miss(key, bare_key(field))), None)
 
 
 def _is_near_miss(written: str, meant: str) -> bool:
