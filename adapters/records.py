@@ -7,6 +7,7 @@ because a nested object after it could be mistaken for a record.
 import re
 from collections.abc import Iterator
 from io import BufferedIOBase
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from worklane.adapters import lines
@@ -38,21 +39,27 @@ def read_records(stream: BufferedIOBase) -> Iterator[tuple[Iterator[Record], int
     """
     chunks = lines.read_lines(stream)
     head: list[InputLine] = []
-    head_size = 0
     for read, size in chunks:
-        head, head_size = head + read, head_size + size
+        # A comment or a Markdown fence before the JSON is a bad line, and says nothing of the form.
+        before = [] if head else list(takewhile(_is_not_json, read))
+        yield map(_parse_line, before), size
+        head += read[len(before) :]
         if len(head) > 1 or (head and not _is_open_object(head[0])):
             break
     if not _starts_document(head):
-        yield map(_parse_line, head), head_size
+        yield map(_parse_line, head), 0
         for read, size in chunks:
             yield map(_parse_line, read), size
         return
     document = _Document()
-    yield document.read(head), head_size
+    yield document.read(head), 0
     while not document.stopped and (chunk := next(chunks, None)):
         yield document.read(chunk[0]), chunk[1]
     yield document.finish(), 0
+
+
+def _is_not_json(line: InputLine) -> bool:
+    return not line.text.startswith(("{", "["))
 
 
 def _is_open_object(line: InputLine) -> bool:

@@ -86,3 +86,8 @@ def test_an_array_on_a_line_over_the_limit_is_told_how_to_split(monkeypatch):
     monkeypatch.setattr(lines, "MAX_LINE_CHARS", 100)
     [(_, fault)] = outline(json.dumps(OBJECTS))
     assert "jq -c" in fault
+
+
+def test_a_fence_around_an_array_costs_only_its_own_lines():
+    found = outline(f"```json\n{FORMS['indented array']}\n```")
+    assert [type(what) for _, what in found] == [str, int, int, str]
