@@ -10,7 +10,7 @@ from worklane.ledger.leases.pauses import SincePause
 from worklane.monitor.duties import retention
 from worklane.monitor.duty import Sweep
 from worklane.monitor.sweep import Sweeper
-from worklane.store.sqlite import store
+from worklane.store.sqlite import connections, store
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 
@@ -128,7 +128,7 @@ def test_a_sweep_costs_the_same_however_much_is_kept_or_held(open_ledger, clock,
 
 @on_sqlite
 def test_the_file_and_the_wal_level_off(open_ledger, database, monkeypatch):
-    monkeypatch.setattr(store, "CHECKPOINT_PAGES", 100)
+    monkeypatch.setattr(connections, "CHECKPOINT_PAGES", 100)
     ledger = open_ledger({"retention": {"max_count": 100}})
     sweeper, sizes = Sweeper(ledger), []
     for _ in range(20):
@@ -140,7 +140,8 @@ def test_the_file_and_the_wal_level_off(open_ledger, database, monkeypatch):
 
 @on_sqlite
 def test_the_wal_shrinks_after_a_long_reader_leaves(open_ledger, database, monkeypatch):
-    monkeypatch.setattr(store, "WAL_LIMIT", 2**20)
+    for module in (store, connections):
+        monkeypatch.setattr(module, "WAL_LIMIT", 2**20)
     ledger, wal = open_ledger({"retention": {"max_count": 0}}), Path(f"{database.location}-wal")
     sweeper = Sweeper(ledger)
     with closing(database.connect_autocommit()) as reader:

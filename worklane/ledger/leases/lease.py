@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ from worklane.model.errors import LeaseLost
 from worklane.model.status import Status, WaitKind
 from worklane.model.times import Duration
 from worklane.model.work import Event, Work
+from worklane.store import reentry
 
 T = TypeVar("T")
 
@@ -108,14 +110,23 @@ class Lease:
         return self._fenced(self._ledger.append_event, event_type, message=message, payload=payload)
 
     def _act(self, call: Callable[..., Work], *arguments: Any, **options: Any) -> Work:
-        with self._lock:
-            self.work = self._fenced(call, *arguments, **options)
+        with self._turn():
+            work = self._fenced(call, *arguments, **options)
+            # A signal handler may have ended the lease just after a renewal was stored.
+            if self.work.status is Status.RUNNING or work.status is not Status.RUNNING:
+                self.work = work
             return self.work
 
     def _fenced(self, call: Callable[..., T], *arguments: Any, **options: Any) -> T:
-        with self._lock:
+        with self._turn():
             try:
                 return call(self.work.work_id, *arguments, token=self.token, **options)
             except LeaseLost:
                 self.lost = self.work.status is Status.RUNNING
                 raise
+
+    def _turn(self) -> AbstractContextManager[object]:
+        # Check before the wait. The renewer may hold the lock, and wait for the very write that a
+        # signal handler has interrupted.
+        reentry.refuse_inside_write(self._ledger._store)
+        return self._lock

@@ -6,6 +6,10 @@ from worklane.model.errors import StorageError
 from worklane.store.base import Transient
 
 
+class Replaced(StorageError):
+    """Another file has taken the ledger's path. Only a store that is opened again can use it."""
+
+
 def explain(error: sqlite3.Error | OSError, location: str) -> StorageError:
     if isinstance(error, OSError):
         return StorageError(f"cannot use {error.filename or location}: {error.strerror}")

@@ -6,6 +6,7 @@ before its write is on disk.
 """
 
 import os
+import sqlite3
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -13,6 +14,7 @@ from typing import Any
 
 from worklane.model.errors import Locked, StorageError, WorklaneError
 from worklane.store.base import T, Tx, all_or_none
+from worklane.store.reentry import Reentered
 
 LARGEST_GROUP = 64
 
@@ -22,13 +24,14 @@ Commit = Callable[[Callable[[Tx], Any]], Any]
 
 
 class _Call:
-    __slots__ = ("error", "finished", "operation", "result", "wake")
+    __slots__ = ("error", "finished", "operation", "result", "to_wake", "wake")
 
     def __init__(self, operation: Callable[[Tx], Any]) -> None:
         self.operation = operation
         self.result: Any = None
         self.error: BaseException | None = None
         self.finished = False
+        self.to_wake: list[_Call] = []
         self.wake = threading.Lock()
         self.wake.acquire()
 
@@ -60,7 +63,11 @@ class GroupCommit:
                 else:
                     self._commit_alone(call)
         finally:
-            self._leave(call)
+            try:
+                self._leave(call)
+            except BaseException:  # a signal handler raised in there
+                self._leave(call)
+                raise
         if call.error:
             raise call.error
         return call.result  # type: ignore[no-any-return]
@@ -68,67 +75,86 @@ class GroupCommit:
     def _leave(self, call: _Call) -> None:
         """Remove `call`. If it was the leader's, wake the next leader and the finished calls.
 
-        This also runs after Ctrl-C, so that the other threads do not wait for ever.
+        This also runs after Ctrl-C, so that the other threads do not wait for ever. It is safe to
+        repeat, wherever it was interrupted.
         """
         with self._guard:
-            if call not in self._calls:
-                return
-            led = self._calls[0] is call
-            self._calls.remove(call)
-            if led and self._calls:
-                done = [other for other in self._calls if other.finished]
-                self._calls = [other for other in self._calls if not other.finished]
-                for other in (*self._calls[:1], *done):
+            rest = [other for other in self._calls if other is not call]
+            if rest and self._calls[0] is call:
+                done = [other for other in rest if other.finished]
+                rest = [other for other in rest if not other.finished]
+                call.to_wake = [*rest[:1], *done]
+            self._calls = rest
+            for other in call.to_wake:
+                if other.wake.locked():
                     other.wake.release()
 
     def _commit_group(self, group: list[_Call]) -> None:
+        ran = False
+
         def run_group(tx: Tx) -> None:
-            def run(call: _Call, tx: Tx) -> None:
-                # Reset the time: an operation that records past events sets its own.
-                call.error, tx.now = None, now
-                call.result = call.operation(tx)
-
-            def run_all(tx: Tx) -> None:
-                for call in group:
-                    run(call, tx)
-
-            now = tx.now
-            try:
-                all_or_none(tx, run_all)
-            except WorklaneError:
-                # One call was refused, so run them again, each under its own savepoint. That is not
-                # the first try, because refusals are rare and savepoints break up batches.
-                for call in group:
-                    try:
-                        all_or_none(tx, partial(run, call))
-                    except WorklaneError as refusal:
-                        call.error = refusal
+            nonlocal ran
+            ran = False
+            _run_together(tx, group)
+            ran = True
 
         try:
-            self._commit(run_group)
-        except Exception as error:
-            # The group was rolled back. Retry each call alone, so that only the faulty one fails.
-            # If the ledger stayed locked, all would fail again, so do not retry.
-            for call in group:
-                if isinstance(error, Locked):
-                    call.error, call.finished = Locked(str(error)), True
-                else:
+            try:
+                self._commit(run_group)
+            except Locked as error:  # each call would fail again, so do not retry
+                for call in group:
+                    call.error = Locked(str(error))
+            except Exception as error:
+                # Once the calls have run, an error that is not SQLite's is a signal handler's.
+                from_sqlite = isinstance(error.__cause__, sqlite3.Error)
+                if isinstance(error, Reentered) or (ran and not from_sqlite):
+                    raise
+                # The group was rolled back. Retry each call alone, so only the faulty one fails.
+                for call in group:
                     self._commit_alone(call)
+            for call in group:
+                call.finished = True
         except BaseException:
             # The interrupt may have come just after the commit, so a retry could write twice.
             for call in group:
-                call.error, call.finished = StorageError(_INTERRUPTED), True
+                if not call.finished:
+                    call.error, call.finished = StorageError(_INTERRUPTED), True
             raise
-        for call in group:
-            call.finished = True
 
     def _commit_alone(self, call: _Call) -> None:
         try:
             call.result, call.error = self._commit(call.operation), None
+        except Reentered:
+            raise  # it is meant for this thread, and the call may be another's
         except Exception as error:
             call.error = error
-        except BaseException:
-            call.error = StorageError(_INTERRUPTED)
-            raise
-        finally:
-            call.finished = True
+        call.finished = True
+
+
+def _run_together(tx: Tx, group: list[_Call]) -> None:
+    def run(call: _Call, tx: Tx) -> None:
+        # Reset the time: an operation that records past events sets its own.
+        call.error, tx.now = None, now
+        call.result = call.operation(tx)
+
+    def run_all(tx: Tx) -> None:
+        for call in group:
+            run(call, tx)
+
+    now = tx.now
+    if _refusal(tx, run_all):
+        # Run them again, each under its own savepoint. That is not the first try, because refusals
+        # are rare and savepoints break up batches.
+        for call in group:
+            call.error = _refusal(tx, partial(run, call))
+
+
+def _refusal(tx: Tx, operation: Callable[[Tx], None]) -> WorklaneError | None:
+    """Run `operation`. If a rule refuses it, undo it and return the error."""
+    try:
+        all_or_none(tx, operation)
+    except Reentered:
+        raise
+    except WorklaneError as refusal:
+        return refusal
+    return None

@@ -1,6 +1,7 @@
 """Opens a SQLite ledger, and runs transactions on it.
 
-A store has one connection for writes and one for reads, which its threads share.
+A store has one connection for writes and one for reads, which its threads share. A signal handler
+or `__del__` may call it during another call: see `reentry.py` for what is then refused.
 """
 
 import os
@@ -9,7 +10,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,16 +18,17 @@ from typing import TYPE_CHECKING, Any
 from worklane.model.errors import InvalidInput, Locked, StorageError
 from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
-from worklane.store import base
+from worklane.store import base, reentry
 from worklane.store.admin import upgrading
 from worklane.store.base import Finding, Store, T, Transient, Tx, retry_transient
 from worklane.store.files import create_file
-from worklane.store.sqlite import formats
+from worklane.store.sqlite import formats, lock_holders
 from worklane.store.sqlite.batching import BatchingTx
-from worklane.store.sqlite.errors import explain
+from worklane.store.sqlite.connections import WAL_LIMIT, SharedConnection, connect
+from worklane.store.sqlite.errors import Replaced, explain
 from worklane.store.sqlite.group_commit import GroupCommit
 from worklane.store.sqlite.tx import SqliteTx
-from worklane.store.sqlite.write_lock import WriteLock
+from worklane.store.sqlite.write_lock import WriteLock, check_free
 
 if TYPE_CHECKING:
     from worklane.store.sqlite.wal_watcher import WalWatcher
@@ -34,23 +36,7 @@ if TYPE_CHECKING:
 OLDEST_SQLITE = (3, 37)  # for STRICT tables
 # A commit touches a page in each of several indexes, so smaller pages mean less to sync.
 PAGE_SIZE = 2048
-# The WAL is checkpointed at this size. A smaller one would speed up the first commits, which grow
-# the file, but would slow a large ledger for as long as it is used.
-CHECKPOINT_PAGES = 3000
-WAL_LIMIT = 16 * 1024 * 1024
-
-
-class _SharedConnection:
-    """A connection that opens on first use. One thread at a time uses it, under `lock`."""
-
-    def __init__(self) -> None:
-        self.lock = threading.RLock()
-        self.connection: sqlite3.Connection | None = None
-
-    def close(self) -> None:
-        if self.connection:
-            self.connection.close()
-            self.connection = None
+_LOOK_EVERY = 0.02  # seconds between two looks at a lock
 
 
 class SqliteStore(Store):
@@ -66,12 +52,14 @@ class SqliteStore(Store):
         self.file = None if location == ":memory:" else Path(os.path.realpath(location))
         self._settings = settings
         self._clock = clock or SystemClock()
-        self._writer = _SharedConnection()
-        self._reader = _SharedConnection() if self.file else self._writer
+        self._writer = SharedConnection()
+        self._reader = SharedConnection() if self.file else self._writer
+        self._prober = SharedConnection()  # for `blocking_lock`, which must not wait for the others
+        self._connections = self._writer, self._reader, self._prober  # in the order of locking
         self._write_lock: WriteLock | None = None
         self._watcher: WalWatcher | None = None
         self._group_commit = GroupCommit(self._commit)
-        self._closed = False
+        self._closed = self._close_later = False
         with _fork_guard:
             _open_stores.add(self)
         try:
@@ -81,22 +69,28 @@ class SqliteStore(Store):
             raise
 
     def write(self, operation: Callable[[Tx], T]) -> T:
-        return self._group_commit.write(operation)
+        reentry.refuse_inside_write(self)
+        return reentry.as_write(self, self._group_commit.write, operation)
 
     def _commit(self, operation: Callable[[Tx], T]) -> T:
         def exclusively(connection: sqlite3.Connection) -> T:
             self._check_not_replaced()
-            with self._exclusive():
-                return self._transact(connection, "BEGIN IMMEDIATE", operation)
+            return self._exclusively(
+                lambda: self._transact(connection, "BEGIN IMMEDIATE", operation)
+            )
 
         return self._using(self._writer, exclusively)
 
     def read(self, operation: Callable[[Tx], T]) -> T:
-        return self._using(self._reader, lambda c: self._transact(c, "BEGIN", operation))
+        return self._reading(lambda c: self._transact(c, "BEGIN", operation))
 
     def join(self, connection: Any, operation: Callable[[Tx], T]) -> T:
         if not isinstance(connection, sqlite3.Connection):
             raise InvalidInput("this ledger is SQLite, so connection must be a sqlite3.Connection")
+        reentry.refuse_inside_write(self)
+        return reentry.as_write(self, lambda op: self._join(connection, op), operation)
+
+    def _join(self, connection: sqlite3.Connection, operation: Callable[[Tx], T]) -> T:
         try:
             tx = SqliteTx(connection.cursor(), self._clock.now())
             _, _, main = tx.all("PRAGMA database_list")[0]
@@ -120,7 +114,7 @@ class SqliteStore(Store):
             [(others,)] = connection.execute("PRAGMA data_version").fetchall()
             return int(others) + connection.total_changes
 
-        return self._using(self._reader, version)
+        return self._reading(version)
 
     def wait_for_change(self, mark: int, timeout: float) -> None:
         from worklane.store.sqlite.wal_watcher import WalWatcher
@@ -136,8 +130,8 @@ class SqliteStore(Store):
         """Truncate a large WAL. Commits checkpoint it as they go, but a long read lets it grow."""
 
         def checkpoint(connection: sqlite3.Connection) -> None:
-            with self._exclusive():
-                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+            sql = "PRAGMA wal_checkpoint(TRUNCATE)"
+            self._exclusively(lambda: connection.execute(sql).fetchall())
 
         wal = Path(f"{self.file}-wal")
         if self.file and wal.exists() and wal.stat().st_size > WAL_LIMIT:
@@ -146,11 +140,42 @@ class SqliteStore(Store):
     def examine(self) -> list[Finding]:
         from worklane.store.sqlite import checks
 
-        return self._using(self._reader, lambda c: checks.examine(c, self.file))
+        return self._reading(lambda c: checks.examine(c, self.file))
+
+    def blocking_lock(self, seconds: float) -> str | None:
+        """Try for the lock. A ledger that is only busy shows a new commit while it is watched."""
+        if (file := self.file) is None:
+            return None
+        deadline, versions = time.monotonic() + seconds, set()
+
+        def try_to_write(connection: sqlite3.Connection) -> None:
+            versions.update(connection.execute("PRAGMA data_version").fetchall())
+            check_free(file)
+            try:
+                connection.execute("BEGIN IMMEDIATE")
+            finally:
+                connection.rollback()
+
+        while len(versions) < 2:
+            try:
+                return self._attempt(self._prober, try_to_write, seconds)
+            except Transient as error:
+                if time.monotonic() >= deadline and len(versions) < 2:
+                    return lock_holders.describe(self.file) or str(error)
+            except StorageError:
+                return None  # such as for an account that may only read
+            time.sleep(_LOOK_EVERY)
+        return None
 
     def close(self) -> None:
-        with self._writer.lock, self._reader.lock:
-            self._closed = True
+        # A signal handler must not close the connection under the call that it interrupted.
+        if any(shared.used_by_this_thread for shared in self._connections):
+            self._close_later = True
+            return
+        with ExitStack() as locks:
+            for shared in self._connections:
+                locks.enter_context(shared.lock)
+            self._closed, self._close_later = True, False
             self._disconnect()
 
     def _prepare(self, create: bool) -> None:
@@ -164,28 +189,28 @@ class SqliteStore(Store):
             return found, journal_mode
 
         def set_up(progress: upgrading.UpgradeProgress, connection: sqlite3.Connection) -> None:
-            with self._exclusive():
-                connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
-                [(journal_mode,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
-                if self.file and journal_mode != "wal":  # SQLite declines without an error
-                    raise StorageError(f"{self.location} cannot use WAL: put it on a local disk")
-                self._transact(
-                    connection,
-                    "BEGIN IMMEDIATE",
-                    lambda _: formats.upgrade(connection, self.location, progress),
-                )
+            connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
+            [(journal_mode,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
+            if self.file and journal_mode != "wal":  # SQLite declines without an error
+                raise StorageError(f"{self.location} cannot use WAL: put it on a local disk")
+            self._transact(
+                connection,
+                "BEGIN IMMEDIATE",
+                lambda _: formats.upgrade(connection, self.location, progress),
+            )
 
         if self.file:
             self._check_or_create(self.file, create)
-        found, journal_mode = self._using(self._reader, inspect)
+        found, journal_mode = self._reading(inspect)
         if found == base.FORMAT and journal_mode == "wal":
             return
         import sqlite_utils  # noqa: F401  (a slow import, so do it before taking the lock)
 
         older = 0 < found < base.FORMAT
         with upgrading.reporting(self.location, older) as progress:
+            patience = upgrading.TIMEOUT_FACTOR if older else 1
             self._using(
-                self._writer, partial(set_up, progress), upgrading.TIMEOUT_FACTOR if older else 1
+                self._writer, lambda c: self._exclusively(partial(set_up, progress, c)), patience
             )
 
     def _check_or_create(self, file: Path, create: bool) -> None:
@@ -204,66 +229,58 @@ class SqliteStore(Store):
         except OSError as error:
             raise explain(error, self.location) from error
 
+    def _reading(self, action: Callable[[sqlite3.Connection], T]) -> T:
+        if self.file:
+            return self._using(self._reader, action)
+        # A ledger in memory has only one connection, so a read locks it as a write does.
+        reentry.refuse_inside_write(self)
+        return reentry.as_write(self, lambda shared: self._using(shared, action), self._reader)
+
     def _using(
         self,
-        shared: _SharedConnection,
+        shared: SharedConnection,
         action: Callable[[sqlite3.Connection], T],
         timeout_factor: int = 1,
     ) -> T:
         """Run `action` on the connection, and retry while the database is busy."""
-
-        def attempt() -> T:
-            if not shared.lock.acquire(timeout=timeout):
-                raise Transient("another thread is using it")
-            try:
-                shared.connection = shared.connection or self._connect()
-                return action(shared.connection)
-            except (sqlite3.Error, OSError) as error:
-                raise explain(error, self.location) from error
-            finally:
-                shared.lock.release()
-
         timeout = self._settings.busy_timeout * timeout_factor
         try:
-            return retry_transient(attempt, timeout)
+            return retry_transient(lambda: self._attempt(shared, action, timeout), timeout)
         except Transient as error:
+            cause = "; ".join(filter(None, (str(error), lock_holders.describe(self.file))))
             raise Locked(
-                f"{self.location} stayed locked for {timeout:g}s ({error}): "
+                f"{self.location} stayed locked for {timeout:g}s ({cause}): "
                 "end the transaction that holds it, or raise storage.busy_timeout"
             ) from error
+
+    def _attempt(
+        self, shared: SharedConnection, action: Callable[[sqlite3.Connection], T], timeout: float
+    ) -> T:
+        try:
+            return shared.use(action, self._connect, timeout)
+        except (sqlite3.Error, OSError) as error:
+            if isinstance(error, OSError) and error.errno is None:
+                raise  # not from the system: the TimeoutError of an alarm's handler, for example
+            raise explain(error, self.location) from error
+        finally:
+            if self._close_later:
+                self.close()
 
     def _connect(self) -> sqlite3.Connection:
         if self._closed:
             raise StorageError("this Ledger has been closed: open another")
-        connection = sqlite3.connect(
-            f"{self.file.as_uri()}?mode=rw" if self.file else ":memory:",
-            uri=True,
-            timeout=0,  # `retry_transient` does the waiting, with the write lock released
-            isolation_level=None,
-            check_same_thread=False,
-            cached_statements=256,
-        )
-        try:
-            connection.execute(f"PRAGMA synchronous = {self._settings.synchronous}")
-            connection.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync stops at the cache
-            connection.execute(f"PRAGMA journal_size_limit = {WAL_LIMIT}")
-            connection.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
-            connection.execute("PRAGMA temp_store = MEMORY")
-        except BaseException:
-            connection.close()
-            raise
-        return connection
+        return connect(self.file, self._settings)
 
     def _check_not_replaced(self) -> None:
         """SQLite would go on committing to a deleted file, where nobody would see it."""
         if self.file and self.file.stat().st_ino != self._inode:
-            raise StorageError(f"{self.location} was replaced while in use: restart this process")
+            raise Replaced(f"{self.location} was replaced while in use: restart this process")
 
-    def _exclusive(self) -> AbstractContextManager[None]:
+    def _exclusively(self, action: Callable[[], T]) -> T:
         if self.file is None:
-            return nullcontext()
+            return action()
         self._write_lock = self._write_lock or WriteLock(self.file)
-        return self._write_lock
+        return self._write_lock.holding(action)
 
     def _transact(
         self, connection: sqlite3.Connection, begin: str, operation: Callable[[Tx], T]
@@ -280,8 +297,8 @@ class SqliteStore(Store):
         return result
 
     def _disconnect(self) -> None:
-        self._reader.close()
-        self._writer.close()
+        for shared in self._connections:
+            shared.close()
         self._watcher = None
         if self._write_lock:
             self._write_lock.close()
@@ -292,7 +309,7 @@ class SqliteStore(Store):
 # connection, the child would believe that it holds the parent's file locks, and could not even
 # close that connection safely.
 _open_stores: "weakref.WeakSet[SqliteStore]" = weakref.WeakSet()
-_fork_guard = threading.Lock()
+_fork_guard = threading.RLock()  # a signal handler may open a ledger while its thread holds this
 _paused: list[SqliteStore] = []
 
 
@@ -300,17 +317,16 @@ def _before_fork() -> None:
     _fork_guard.acquire()
     _paused.extend(_open_stores)
     for store in _paused:
-        store._writer.lock.acquire()
-        store._reader.lock.acquire()
+        for shared in store._connections:
+            shared.lock.acquire()
         if store.file:
             store._disconnect()
 
 
 def _after_fork() -> None:
     while _paused:
-        store = _paused.pop()
-        store._reader.lock.release()
-        store._writer.lock.release()
+        for shared in _paused.pop()._connections:
+            shared.lock.release()
     _fork_guard.release()
 
 

@@ -7,9 +7,12 @@ loaded, so all take this lock. The kernel frees the lock when its process dies.
 
 import fcntl
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
-from worklane.store.base import Transient
+from worklane.store.base import T, Transient
 from worklane.store.files import create_file, share_like
 
 
@@ -23,14 +26,26 @@ class WriteLock:
                 share_like(path, ledger)
         self._file = path.open("rb", buffering=0)
 
-    def __enter__(self) -> None:
+    def holding(self, action: Callable[[], T]) -> T:
+        # Not a context manager: Ctrl-C can stop an `__exit__` before its first line.
         try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise Transient("another worklane process is writing") from None
-
-    def __exit__(self, *_: object) -> None:
-        fcntl.flock(self._file, fcntl.LOCK_UN)
+            _lock(self._file)
+            return action()
+        finally:
+            fcntl.flock(self._file, fcntl.LOCK_UN)
 
     def close(self) -> None:
         self._file.close()
+
+
+def check_free(ledger: Path) -> None:
+    """Raise `Transient` if the lock is held. This creates no file."""
+    with suppress(FileNotFoundError), Path(f"{ledger}-lock").open("rb", buffering=0) as file:
+        _lock(file)
+
+
+def _lock(file: IO[bytes]) -> None:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise Transient("another worklane process is writing") from None
