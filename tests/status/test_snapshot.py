@@ -54,3 +54,29 @@ def test_the_log_does_not_quote_an_unexpected_error(sqlite, caplog):
         sweeper.duties["broken"] = lambda _: int("secret words")
         sweeper.sweep()
     assert "broken: unexpected ValueError" in caplog.text and "secret" not in caplog.text
+
+
+def test_a_monitor_with_a_failing_duty_is_not_taken_for_none(open_ledger, clock, tmp_path):
+    (pointer := tmp_path / "pointer").mkdir()
+    ledger = open_ledger({"monitor": {"pointer": str(pointer)}})
+    sweeper = Sweeper(ledger)
+    sweeper.sweep()
+    found = status.of_ledger(ledger)
+    shown = found.to_json()
+    assert (shown["state"], shown["monitor_alive"]) == ("degraded", True)
+    assert shown["failing_duties"] == ["pointer"]
+    assert "monitor: the monitor runs, but fails at pointer" in status.render(found)
+    clock.advance(6)
+    assert status.of_ledger(ledger).state == "unmonitored"
+    Sweeper(open_ledger()).sweep()  # a second monitor, which is well
+    sweeper.sweep()
+    assert status.of_ledger(ledger).state == "ok"
+
+
+def test_a_failing_duty_does_not_keep_the_degraded_flag_set(database, open_ledger, tmp_path):
+    ledger = open_ledger({"storage": {"busy_timeout": "50ms"}, "monitor": {"pointer": "."}})
+    sweeper = Sweeper(ledger)
+    with locked(database):
+        sweeper.sweep()
+    assert list(sweeper.sweep().errors) == ["pointer"]
+    assert not status.of_ledger(ledger).to_json()["degraded"]

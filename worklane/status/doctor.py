@@ -4,12 +4,17 @@ import os
 from collections.abc import Iterator
 
 from worklane.ledger.api import Ledger
+from worklane.ledger.views import incarnations
 from worklane.plans.configuration import Configuration
 from worklane.settings import Settings
-from worklane.status.wording import last_sweep
+from worklane.status.wording import last_sweep, lock_warning
 from worklane.store.base import Finding
 
 __all__ = ["Finding", "examine"]
+
+# Seconds for which a lock must block writers to be an error. A large batch takes less.
+_LONG_LOCK = 3.0
+_MOST_NAMED = 3
 
 
 def examine(db: str | None, config: str | None) -> Iterator[Finding]:
@@ -30,18 +35,33 @@ def examine(db: str | None, config: str | None) -> Iterator[Finding]:
         return
     with ledger:
         yield Finding("ledger", "ok", ledger._location)
-        try:
-            yield from ledger._store.examine()
-        except Exception as error:
-            yield Finding("integrity", "error", str(error))
-        try:
-            snapshot = ledger.status()
-        except Exception as error:
-            yield Finding("monitor", "error", f"its record cannot be read: {error}")
-        else:
-            level = "ok" if snapshot.monitor_alive else "warning"
-            yield Finding("monitor", level, last_sweep(snapshot))
+        yield from _open_ledger(ledger)
     yield _retention(settings)
+
+
+def _open_ledger(ledger: Ledger) -> Iterator[Finding]:
+    store, lock = ledger._store, None
+    try:
+        if lock := store.blocking_lock(min(_LONG_LOCK, ledger.settings.storage.busy_timeout)):
+            yield Finding("lock", "error", lock_warning(lock))
+        yield from store.examine()
+    except Exception as error:
+        yield Finding("integrity", "error", str(error))
+    try:
+        snapshot, leases = ledger.status(), store.read(incarnations.missing)
+    except Exception as error:
+        yield Finding("monitor", "error", f"its record cannot be read: {error}")
+        return
+    level = "ok" if snapshot.monitor_alive and not snapshot.failing_duties else "warning"
+    yield Finding("monitor", level, last_sweep(snapshot, locked=bool(lock)))
+    if leases:
+        named = [f"{lease.work_id} of {lease.owner}" for lease in leases[:_MOST_NAMED]]
+        more = [f"{len(leases) - _MOST_NAMED} more"] * (len(leases) > _MOST_NAMED)
+        detail = (
+            f"activity renews these with no incarnation, so they would outlive a restart of their "
+            f"owner: {', '.join(named + more)}; {incarnations.ADVICE}"
+        )
+        yield Finding("leases", "warning", detail)
 
 
 def _plans(settings: Settings) -> Iterator[Finding]:

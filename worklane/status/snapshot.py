@@ -4,7 +4,8 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 from worklane.adapters import spool
@@ -18,12 +19,15 @@ from worklane.model.status import Source, Word
 from worklane.model.times import iso
 from worklane.settings import Settings, Stage, StrPath, is_url
 
+# Seconds for which a lock must block writers to be reported. Ordinary transactions are shorter.
+_LONG_LOCK = 1.0
+
 
 class Health(Word):
     """The overall state, which is the first of these that applies."""
 
     DOWN = "down"  # the ledger cannot be read
-    DEGRADED = "degraded"  # the last write failed
+    DEGRADED = "degraded"  # the last write failed, a lock blocks writes, or a duty fails
     UNMONITORED = "unmonitored"
     OK = "ok"
 
@@ -54,12 +58,13 @@ class StatusSnapshot:
     ledger_error: str | None
     stages: Mapping[Source, Stage]
     spool: SpoolState
+    lock: str | None = field(default=None, repr=False)  # describes one that blocks writes now
 
     @property
     def state(self) -> Health:
         if self.work is None:
             return Health.DOWN
-        if self.spool.journal.degraded_since is not None:
+        if self.lock or self.work.failing_duties or self.spool.journal.degraded_since is not None:
             return Health.DEGRADED
         return Health.OK if self.work.monitor_alive else Health.UNMONITORED
 
@@ -77,6 +82,8 @@ class StatusSnapshot:
             **(self.work.to_json() if self.work else unknown),
             "taken_at": iso(self.taken_at),
             "ledger_error": self.ledger_error,
+            "lock": self.lock,
+            "failing_duties": list(self.work.failing_duties) if self.work else None,
             "monitor_age": self.monitor_age,
             "stages": dict(self.stages),
             "spool": {
@@ -94,31 +101,56 @@ class StatusSnapshot:
         }
 
 
+@dataclass
+class _Reading:
+    """What has been read so far. The lock comes first, as it may keep the rest from being read."""
+
+    shown: str | None
+    lock: str | None = None
+
+    def of(self, ledger: Ledger, timeout: float) -> Snapshot:
+        self.shown = ledger._location
+        patience = min(_LONG_LOCK, ledger.settings.storage.busy_timeout, timeout / 2)
+        self.lock = ledger._store.blocking_lock(patience)
+        return ledger.status()
+
+
 def of_ledger(ledger: Ledger, timeout: float = 5) -> StatusSnapshot:
     """Return the status of an open ledger within `timeout` seconds, even if it hangs."""
-    shown = ledger._location
-    return _take(ledger._db, shown, ledger.settings, lambda: (shown, ledger.status()), timeout)
+    reading = _Reading(ledger._location)
+    read = partial(reading.of, ledger, timeout)
+    return _take(ledger._db, reading, ledger.settings, read, timeout)
+
+
+def for_metrics(ledger: Ledger, timeout: float) -> StatusSnapshot:
+    """Like `of_ledger`, but it does not look for a lock, which no metric shows."""
+    return _take(ledger._db, _Reading(ledger._location), ledger.settings, ledger.status, timeout)
 
 
 def of_location(db: StrPath | None, settings: Settings, timeout: float = 10) -> StatusSnapshot:
     """Open the ledger and return its status. One that cannot be opened is reported as down."""
     location = settings.ledger_location(db)
+    reading = _Reading(None if is_url(location) else location)
+    # Let the store give up first, because its error names the cause.
+    storage = replace(
+        settings.storage, busy_timeout=min(settings.storage.busy_timeout, 0.8 * timeout)
+    )
 
-    def read() -> tuple[str, Snapshot]:
-        with Ledger(location, settings=settings) as ledger:
-            return ledger._location, ledger.status()
+    def read() -> Snapshot:
+        with Ledger(location, settings=replace(settings, storage=storage)) as ledger:
+            return reading.of(ledger, timeout)
 
-    return _take(location, None if is_url(location) else location, settings, read, timeout)
+    return _take(location, reading, settings, read, timeout)
 
 
 def _take(
     location: str,
-    shown: str | None,
+    reading: _Reading,
     settings: Settings,
-    read: Callable[[], tuple[str, Snapshot]],
+    read: Callable[[], Snapshot],
     timeout: float,
 ) -> StatusSnapshot:
-    answer: Future[tuple[str, Snapshot]] = Future()
+    answer: Future[Snapshot] = Future()
 
     def ask() -> None:
         try:
@@ -130,7 +162,7 @@ def _take(
     threading.Thread(target=ask, name="worklane-status", daemon=True).start()
     work, problem = None, None
     try:
-        shown, work = answer.result(timeout)
+        work = answer.result(timeout)
     except TimeoutError:
         problem = f"the ledger gave no answer in {timeout:g}s: check its server, or its locks"
     except InvalidInput:
@@ -141,7 +173,8 @@ def _take(
         problem = f"the ledger cannot be read ({type(error).__name__}): run `worklane doctor`"
     stages = {source: settings.stage(source) for source in Source}
     now = work.taken_at if work else time.time()
-    return StatusSnapshot(now, shown, work, problem, stages, SpoolState.read(location, settings))
+    spooled = SpoolState.read(location, settings)
+    return StatusSnapshot(now, reading.shown, work, problem, stages, spooled, reading.lock)
 
 
 def _operation_json(operation: Operation) -> dict[str, Any]:

@@ -21,14 +21,24 @@ def render(status: StatusSnapshot, form: Literal["text", "short", "json"] = "tex
 
 def health_warning(status: StatusSnapshot) -> str | None:
     """Say what is wrong and what to do about it. None if all is well."""
+    if status.lock:
+        return lock_warning(status.lock)
     if status.work is None:
         return status.ledger_error
-    if status.state is Health.DEGRADED:
+    if status.spool.journal.degraded_since is not None:
         return f"the last write failed ({status.spool.journal.error}): run `worklane doctor`"
-    return None if status.work.monitor_alive else last_sweep(status.work)
+    return None if status.state is Health.OK else last_sweep(status.work)
 
 
-def last_sweep(work: Snapshot) -> str:
+def lock_warning(lock: str) -> str:
+    return f"writes are blocked, as {lock}: let it finish, or end it"
+
+
+def last_sweep(work: Snapshot, *, locked: bool = False) -> str:
+    if work.failing_duties:
+        return f"the monitor runs, but fails at {', '.join(work.failing_duties)}: read its log"
+    if locked and not work.monitor_alive:
+        return "it cannot sweep while the ledger is locked"
     if work.last_sweep_at is None:
         return "no monitor has ever swept this ledger: start `worklane monitor`"
     ago = format_duration(work.taken_at - work.last_sweep_at)
@@ -42,8 +52,10 @@ def _lines(status: StatusSnapshot) -> Iterator[str]:
     yield f"state: {status.state}"
     if status.location:
         yield f"ledger: {status.location}"
+    if status.lock:
+        yield f"lock: {status.lock}"
     if work:
-        yield f"monitor: {last_sweep(work)}"
+        yield f"monitor: {last_sweep(work, locked=bool(status.lock))}"
         yield f"leases at risk: {work.leases_at_risk}"
         yield f"undelivered escalations: {work.undelivered_escalations}"
         hint = " (see `worklane waiting`)" if work.unknown_effects else ""

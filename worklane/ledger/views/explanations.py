@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from worklane.ledger.rules import key_turns, retries, waits
-from worklane.ledger.views import snapshot
+from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
@@ -18,12 +18,12 @@ _MOST_NAMED = 5
 
 
 def what_next(tx: Tx, work: Work) -> str:
-    _, monitored = snapshot.last_sweep(tx)
+    monitor = snapshot.monitoring(tx)
 
     def when(instant: float) -> str:
         if instant > tx.now:
             return f"in {format_duration(instant - tx.now)}"
-        return "now" if monitored else "now, but no monitor runs"
+        return "now" if monitor.alive else "now, but no monitor runs"
 
     if (work.finished or work.waiting) and (unknown := effects.unknown(tx, work.work_id)):
         steps = ", ".join(effect.name for effect in unknown)
@@ -47,7 +47,7 @@ def what_next(tx: Tx, work: Work) -> str:
     if outside_runs.is_interrupted(work):
         return _INTERRUPTED
     if work.status is Status.RUNNING:
-        parts = [_lease(tx, work, monitored)]
+        parts = [_lease(tx, work, monitor)]
     elif work.waiting:
         parts = [_awaited(tx, work, when)]
     else:
@@ -56,6 +56,11 @@ def what_next(tx: Tx, work: Work) -> str:
         parts.append(f"escalates {when(work.escalate_at)}")
     if work.deadline_at is not None:
         parts.append(f"times out {when(work.deadline_at)}")
+    if work.status is Status.RUNNING and incarnations.missing(tx, work.work_id):
+        parts.append(
+            f"activity renews this lease with no incarnation, so it would outlive a restart of "
+            f"{work.owner}: {incarnations.ADVICE}"
+        )
     return "; ".join(parts)
 
 
@@ -85,12 +90,14 @@ def _place_in_queue(tx: Tx, work: Work) -> str:
     return f"ready for a claim of task {work.task}" if work.task else "ready for a claim"
 
 
-def _lease(tx: Tx, work: Work, monitored: bool) -> str:
+def _lease(tx: Tx, work: Work, monitor: snapshot.Monitoring) -> str:
     left = (work.lease_expires_at or 0) - tx.now
     if left > 0:
         return f"{work.owner} holds it; the lease lapses in {format_duration(left)} unless renewed"
-    if not monitored:
+    if not monitor.alive:
         return "lease expired but no monitor runs"
+    if "expiry" in monitor.failing:
+        return "lease expired, but the monitor fails to end it: read its log"
     grace = left + work.policy.grace
     soon = f"in {format_duration(grace)}" if grace > 0 else "shortly"
     if outside_runs.driven_from_outside(work):

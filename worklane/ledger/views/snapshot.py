@@ -2,9 +2,9 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
 from worklane.model.status import Source, Status
 from worklane.model.times import iso
@@ -30,9 +30,10 @@ class Snapshot:
     last_sweep_at: float | None
     monitor_alive: bool
     changes: list[tally.Count] = field(repr=False)
+    failing_duties: tuple[str, ...] = field(default=(), repr=False)
 
     def to_json(self) -> dict[str, Any]:
-        shown = {name: value for name, value in vars(self).items() if name != "changes"}
+        shown = {spec.name: getattr(self, spec.name) for spec in fields(self) if spec.repr}
         return shown | {
             "taken_at": iso(self.taken_at),
             "oldest_age": {status: round(age, 3) for status, age in self.oldest_age.items()},
@@ -46,7 +47,7 @@ def take(tx: Tx) -> Snapshot:
     for change in changes:
         net[change.source_system, change.to_status] += change.n
         net[change.source_system, change.from_status] -= change.n
-    last_sweep_at, alive = last_sweep(tx)
+    monitor = monitoring(tx)
     return Snapshot(
         taken_at=tx.now,
         counts={status: sum(net[source, status] for source in Source) for status in Status},
@@ -55,9 +56,10 @@ def take(tx: Tx) -> Snapshot:
         leases_at_risk=sum(at_risk(holding, tx.now) for holding in holders.holdings(tx)),
         undelivered_escalations=outbox.count(tx),
         unknown_effects=effects.count_unknown(tx),
-        last_sweep_at=last_sweep_at,
-        monitor_alive=alive,
+        last_sweep_at=monitor.last_sweep_at,
+        monitor_alive=monitor.alive,
         changes=changes,
+        failing_duties=monitor.failing,
     )
 
 
@@ -72,15 +74,40 @@ def stale_after(sweep_every: float) -> float:
     return max(5 * sweep_every, 5.0)
 
 
-def record_sweep(tx: Tx, sweep_every: float) -> None:
-    named_values.put(tx, "swept", json.dumps({"at": tx.now, "every": sweep_every}))
+def record_sweep(tx: Tx, sweep_every: float, failing: Iterable[str] = ()) -> None:
+    """Sweeps with a fault have their own record, so that they hide no other monitor's good ones."""
+    sweep = {"at": tx.now, "every": sweep_every}
+    if duties := list(failing):
+        named_values.put(tx, "swept_with_fault", json.dumps(sweep | {"failing": duties}))
+    else:
+        named_values.put(tx, "swept", json.dumps(sweep))
+
+
+class Monitoring(NamedTuple):
+    last_sweep_at: float | None  # the last one with no fault
+    alive: bool  # a monitor has swept recently, with or without a fault
+    failing: tuple[str, ...]  # its failing duties; none if some monitor has swept well recently
+
+
+def monitoring(tx: Tx) -> Monitoring:
+    good = _sweep(tx, "swept")
+    if _is_recent(good, tx.now):
+        return Monitoring(good["at"], True, ())
+    faulty = _sweep(tx, "swept_with_fault")
+    alive = _is_recent(faulty, tx.now)
+    return Monitoring(good.get("at"), alive, tuple(faulty["failing"]) if alive else ())
 
 
 def last_sweep(tx: Tx) -> tuple[float | None, bool]:
-    """Return when any monitor last swept without an error, and whether that was recent."""
-    stored = named_values.get(tx, "swept")
-    if stored is None:
-        return None, False
-    sweep = json.loads(stored)
+    """Return when a monitor last swept well, and whether one now looks after leases and plans."""
+    monitor = monitoring(tx)
+    return monitor.last_sweep_at, monitor.alive and not {"expiry", "plans"} & {*monitor.failing}
+
+
+def _sweep(tx: Tx, name: str) -> dict[str, Any]:
+    return dict(json.loads(named_values.get(tx, name) or "{}"))
+
+
+def _is_recent(sweep: Mapping[str, Any], now: float) -> bool:
     # Use the absolute difference: if the clock was set back, the last sweep lies in the future.
-    return sweep["at"], abs(tx.now - sweep["at"]) <= stale_after(sweep["every"])
+    return bool(sweep) and abs(now - sweep["at"]) <= stale_after(sweep["every"])

@@ -31,8 +31,8 @@ def status(
 ) -> None:
     """Count the items, and report whether the ledger is healthy.
 
-    It checks the monitor, the spool and the latest writes. The state is ok, unmonitored, degraded
-    or down. The exit status is 1 unless the state is ok.
+    It checks the monitor, the write lock, the spool and the latest writes. The state is ok,
+    unmonitored, degraded or down. The exit status is 1 unless the state is ok.
 
     Examples:
       worklane status
