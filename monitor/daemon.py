@@ -20,6 +20,7 @@ from worklane.monitor.duties import escalations
 from worklane.monitor.endpoint import Endpoint
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper
+from worklane.monitor.watchdog import Watchdog
 from worklane.settings import Settings
 
 log = logging.getLogger("worklane.monitor")
@@ -43,6 +44,7 @@ class Monitor:
         self._ledger = ledger
         self._sweeper = Sweeper(ledger)
         self.metrics = Metrics(ledger, self._sweeper.duties)
+        self._watchdog = Watchdog()
         self._endpoint: Endpoint | None = None
         self._stopping = threading.Event()
         self._last_success: float | None = None
@@ -97,7 +99,12 @@ class Monitor:
         }
 
     def _sweep(self) -> None:
-        report = self._sweeper.sweep(self._stopping.is_set)
+        def before_duty() -> bool:
+            self._watchdog.duty_begins()
+            return self._stopping.is_set()
+
+        self._watchdog.duty_begins()
+        report = self._sweeper.sweep(before_duty)
         if self._stopping.is_set():
             return
         self.metrics.record(report)
@@ -106,7 +113,8 @@ class Monitor:
             systemd.notify(f"STATUS=Failing: {', '.join(report.errors)}")
         else:
             self._last_success = time.monotonic()
-            systemd.notify("WATCHDOG=1", "STATUS=Sweeping")
+            systemd.notify("STATUS=Sweeping")
+        self._watchdog.sweep_ended(report.errors.values())
 
     def _deliver(self) -> None:
         try:
@@ -117,14 +125,16 @@ class Monitor:
             log.debug("escalations must wait: %s", error)  # the sweep reports a ledger that is down
 
     def _trigger(self) -> Any:
-        every = self._ledger.settings.monitor.sweep_every
-        # Only a sweep notifies systemd's watchdog, so sweep at least three times in its interval.
-        every = min(every, (systemd.watchdog_interval() or float("inf")) / 3)
+        every = _often_enough_for_watchdog(self._ledger.settings.monitor.sweep_every)
         return _IntervalFromNow(seconds=every, timezone=UTC)
 
     def _watch_timers(self) -> None:
-        """Reset the timers if the wall clock is set back, which would stall APScheduler."""
-        while not self._stopping.wait(0.5):
+        """Feed the watchdog in a long sweep, and reset the timers if the wall clock is set back.
+
+        APScheduler would otherwise stall until the clock had caught up.
+        """
+        while not self._stopping.wait(_often_enough_for_watchdog(0.5)):
+            self._watchdog.feed_during_sweep(self._ledger.settings.storage.busy_timeout)
             for job in self._scheduler.get_jobs():
                 latest = _now() + job.trigger.interval + timedelta(seconds=1)
                 if job.next_run_time > latest:
@@ -137,6 +147,11 @@ class Monitor:
             old.stop()
         if self._endpoint:
             log.info("serving %s/metrics and /healthz", self._endpoint.url)
+
+
+def _often_enough_for_watchdog(every: float) -> float:
+    """Shorten `every`, so that it passes at least three times in the watchdog's interval."""
+    return min(every, (systemd.watchdog_interval() or float("inf")) / 3)
 
 
 def _now() -> datetime:

@@ -21,7 +21,22 @@ def notify(*fields: str) -> None:
         log.warning("could not notify systemd: %s", error)
 
 
+def feed_watchdog() -> None:
+    if not _watches_another_process():
+        notify("WATCHDOG=1")
+
+
 def watchdog_interval() -> float | None:
-    """Return the seconds within which systemd expects a ping, or None if it has no watchdog."""
-    microseconds = os.environ.get("WATCHDOG_USEC", "")
-    return int(microseconds) / 1e6 if microseconds.isdecimal() else None
+    """Return the seconds within which systemd expects a ping, or None if it expects none."""
+    microseconds = _number("WATCHDOG_USEC")
+    return microseconds / 1e6 if microseconds and not _watches_another_process() else None
+
+
+def _watches_another_process() -> bool:
+    """A child inherits the variables, and its pings must not hide that its parent hangs."""
+    return "WATCHDOG_PID" in os.environ and _number("WATCHDOG_PID") != os.getpid()
+
+
+def _number(variable: str) -> int | None:
+    text = os.environ.get(variable, "").strip()
+    return int(text) if text.isdecimal() else None

@@ -129,17 +129,49 @@ def test_sighup_takes_good_settings_and_keeps_them_over_bad(daemon, database, tm
     assert daemon.notifications().count("RELOADING=1") == 3
 
 
-def test_only_good_sweeps_feed_the_watchdog_and_pass_the_health_check(daemon, database):
+def test_a_failing_duty_fails_the_health_check_but_feeds_the_watchdog(
+    daemon, database, ledger, hold, status
+):
     daemon.pointer.mkdir()
     daemon.configure(sweep_every="1h")  # which the watchdog's interval must shorten
+    lease = hold(policy=SHORT_LEASE)
     daemon.start(database, WATCHDOG_USEC="150000")
     daemon.await_notification("STATUS=Failing: pointer", 3)
-    assert "WATCHDOG=1" not in daemon.notifications()
+    daemon.await_notification("WATCHDOG=1", 3)
+    eventually(lambda: daemon.notifications() and status(lease) == "timeout")
+    assert ledger.status().monitor_alive
     code, body = daemon.get("/healthz")
     assert (code, json.loads(body)["failing"]) == (503, ["pointer"])
     daemon.pointer.rmdir()
-    daemon.await_notification("WATCHDOG=1")
+    daemon.await_notification("STATUS=Sweeping")
     assert daemon.get("/healthz")[0] == 200
+
+
+def test_the_watchdog_is_fed_while_a_sweep_waits_for_a_lock(daemon, sqlite):
+    Ledger(sqlite.location).close()
+    daemon.configure('[storage]\nbusy_timeout = "1h"')
+    with closing(sqlite.connect()) as other:
+        other.execute("BEGIN IMMEDIATE")
+        daemon.start(sqlite, WATCHDOG_USEC="150000")
+        daemon.await_notification("WATCHDOG=1", 5)
+        assert not any(sent.startswith("STATUS") for sent in daemon.notifications())
+
+
+def test_the_watchdog_goes_hungry_once_the_ledger_is_replaced(daemon, sqlite, tmp_path):
+    daemon.start(sqlite, WATCHDOG_USEC="150000")
+    daemon.await_notification("WATCHDOG=1")
+    (tmp_path / "new.db").touch()
+    (tmp_path / "new.db").replace(sqlite.location)
+    daemon.await_notification("STATUS=Failing: ledger", 2)
+    fed = daemon.notifications().count("WATCHDOG=1")
+    daemon.await_notification("STATUS=Failing: ledger", 3)
+    assert daemon.notifications().count("WATCHDOG=1") == fed
+
+
+def test_the_watchdog_of_another_process_is_not_fed(daemon, sqlite):
+    daemon.start(sqlite, WATCHDOG_USEC="150000", WATCHDOG_PID=str(os.getpid()))
+    daemon.await_notification("STATUS=Sweeping", 3)
+    assert "WATCHDOG=1" not in daemon.notifications()
 
 
 def test_daemon_rides_out_a_locked_database(daemon, sqlite):
