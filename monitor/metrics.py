@@ -14,12 +14,12 @@ from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from worklane.ledger.api import Ledger
+from worklane.ledger.retention import error_classes
 from worklane.ledger.views.snapshot import Snapshot
-from worklane.model import failures
 from worklane.model.errors import StorageError, WorklaneError
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
 from worklane.monitor.sweep import SweepReport
-from worklane.status.snapshot import SpoolState, of_ledger
+from worklane.status.snapshot import SpoolState, for_metrics
 from worklane.store.views import tally
 from worklane.store.views.tally import Count
 
@@ -67,7 +67,7 @@ class _LedgerCollector(Collector):
         self._ledger = ledger
 
     def collect(self) -> Iterator[Metric]:
-        found = of_ledger(self._ledger, _SCRAPE_TIMEOUT)
+        found = for_metrics(self._ledger, _SCRAPE_TIMEOUT)
         # Omit the spool's metrics if it is unreadable. Zeros would look like a counter reset, and
         # the next scrape would then count all the old losses as new.
         if not found.spool.error:
@@ -76,7 +76,9 @@ class _LedgerCollector(Collector):
         try:
             if (status := found.work) is None:
                 raise StorageError(found.ledger_error)
-            bounds = self._ledger._store.read(tally.buckets)
+            bounds, classes = self._ledger._store.read(
+                lambda tx: (tally.buckets(tx), error_classes.named(tx, self._ledger.settings))
+            )
         except WorklaneError as error:
             log.warning("a scrape could not read the ledger: %s", error)
             yield GaugeMetricFamily(*up, value=0)
@@ -84,7 +86,7 @@ class _LedgerCollector(Collector):
         yield GaugeMetricFamily(*up, value=1)
         yield from _gauges(status)
         yield _transitions(status.changes)
-        yield _retries(status.changes, self._known_classes())
+        yield _retries(status.changes, classes)
         yield _timeouts(status.changes)
         yield _histogram(
             "worklane_queue_wait_seconds",
@@ -98,11 +100,6 @@ class _LedgerCollector(Collector):
             [c for c in status.changes if c.from_status == "running"],
             bounds,
         )
-
-    def _known_classes(self) -> set[str]:
-        settings = self._ledger.settings
-        policies = [settings.policy(source, has_task=True) for source in Source]
-        return {*failures.RETRIED, *(name for p in policies for name in p.retry.retry_on)}
 
 
 def _spool(spool: SpoolState) -> Iterator[Metric]:
@@ -180,9 +177,9 @@ def _retries(changes: list[Count], known: set[str]) -> Metric:
         "worklane_retries",
         'Retries scheduled. A class that the settings do not name counts as "other".',
         ["error_class"],
-        [(name,) for name in sorted(known | {"other"})],
+        [(name,) for name in sorted(known | {tally.OTHER})],
         (
-            ((c.source_system, c.reason if c.reason in known else "other"), c.n)
+            ((c.source_system, c.reason if c.reason in known else tally.OTHER), c.n)
             for c in changes
             if c.to_status == Status.RETRY_SCHEDULED and c.reason != "released"
         ),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.finished import prune
 from worklane import Ledger, NewWork
 from worklane.adapters.spool import draining, write_health
 from worklane.monitor.metrics import Metrics
@@ -169,3 +170,43 @@ def test_scrape_costs_the_same_however_long_the_history(sqlite, clock):
             return len(steps)
 
         assert steps_after_finishing(1) * 1.5 > steps_after_finishing(300) > 0
+
+
+def retry_once_each(ledger, classes):
+    for name in classes:
+        work = ledger.create_work(policy={"retry": {"retry_on": [name]}})
+        ledger.claim(work.work_id, owner="agent").fail(name, retry_after="1h")
+        ledger.close_out(work.work_id, "cancelled")
+
+
+@pytest.mark.parametrize("tidy", [sweep, prune])
+def test_error_classes_add_no_rows_and_lose_no_counts(tidy, ledger, database, metrics):
+    def counters():
+        return {key: n for key, n in samples(metrics).items() if "worklane_items" not in key}
+
+    sizes = []
+    for batch in (range(2), range(2, 30)):
+        retry_once_each(ledger, ["network", *(f"class_{n}" for n in batch)])
+        before = counters()
+        tidy(ledger)
+        assert counters() == before
+        sizes += database.sql("SELECT count(*) FROM runtime_work_tally")
+    assert sizes[0] == sizes[1]
+    assert before["worklane_retries_total", "manual", "other"] == 30
+    assert before["worklane_retries_total", "manual", "network"] == 2
+
+
+def test_other_settings_never_set_a_retry_counter_back(ledger, open_ledger, metrics):
+    def retries(of):
+        found = samples(of)
+        return [found.get(("worklane_retries_total", "manual", c)) for c in ("flaky", "other")]
+
+    naming = open_ledger({"defaults": {"retry": {"retry_on": ["flaky"]}}})
+    retry_once_each(ledger, ["flaky"])
+    sweep(ledger)
+    assert retries(metrics) == [None, 1]
+    sweep(naming)
+    retry_once_each(ledger, ["flaky"])
+    for tidy in (sweep, prune):
+        tidy(ledger)
+        assert retries(Metrics(naming, [])) == retries(metrics) == [1, 1]

@@ -1,12 +1,17 @@
 """Keeps the tally: a running count of every change of status, whichever process made it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from worklane.store.base import Tx, placeholders
 from worklane.store.state import named_values
 from worklane.store.work import events
 
+OTHER = "other"  # the reason under which `merge_other_reasons` counts
+
 _DIMENSIONS = "source_system, from_status, to_status, reason, bucket"
+_OR_ADD = f"""ON CONFLICT ({_DIMENSIONS})
+              DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds"""
 
 
 class Count(NamedTuple):
@@ -46,8 +51,29 @@ def catch_up(tx: Tx, limit: int) -> int:
                   SELECT {_DIMENSIONS}, count(*), sum(seconds) FROM runtime_work_untallied
                   WHERE ({", ".join(tx.event_order)}) <= ({placeholders(last)})
                   GROUP BY {_DIMENSIONS}
-                  ON CONFLICT ({_DIMENSIONS})
-                  DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds"""
+                  {_OR_ADD}"""
         tx.run(sql, last)
         named_values.put(tx, "tallied", " ".join(map(str, last)))
     return len(positions)
+
+
+def lock_if_free(tx: Tx) -> bool:
+    """Keep others from changing the tally. False if one of them is changing it now."""
+    return named_values.lock_if_free(tx, "tallied") is not None
+
+
+def has_other_reasons(tx: Tx, kept: Collection[str]) -> bool:
+    sql = f"SELECT 1 FROM runtime_work_tally WHERE reason NOT IN ({placeholders(kept)}) LIMIT 1"
+    return tx.one(sql, tuple(kept)) is not None
+
+
+def merge_other_reasons(tx: Tx, kept: Collection[str]) -> None:
+    """Count each reason that is not in `kept` as `OTHER`. Lock the tally first."""
+    reasons = (OTHER, *kept)
+    others = f"FROM runtime_work_tally WHERE reason NOT IN ({placeholders(reasons)})"
+    sql = f"""INSERT INTO runtime_work_tally AS t
+              SELECT source_system, from_status, to_status, '{OTHER}', bucket, sum(n), sum(seconds)
+              {others} GROUP BY source_system, from_status, to_status, bucket
+              {_OR_ADD}"""
+    tx.run(sql, reasons)
+    tx.run(f"DELETE {others}", reasons)
