@@ -1,6 +1,7 @@
 import os
 import re
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -46,3 +47,30 @@ def test_the_system_unit_keeps_the_ledger_in_its_state_directory(name, monkeypat
         monkeypatch.setenv(*assignment.split("="))
     [state] = re.findall(r"(?m)^StateDirectory=(.*)", text)
     assert Settings().ledger_location() == f"/var/lib/{state}/ledger.db"
+
+
+# What validators, escalation commands and handlers commonly do, and one option or another forbids.
+TOOLS = """
+node -e 'require("os").networkInterfaces()'
+mkdir -p project && chmod g+s project
+cp -a project copy && chmod -R u+w copy
+chgrp "$(id -g)" copy
+printf 'all:\\n\\ttouch built\\n' | make -f -
+"""
+
+
+@pytest.mark.parametrize("scope", ["system", "user"])
+def test_build_tools_run_under_the_units_filters(scope, name, tmp_path):
+    for needed in ("systemd-analyze", "node", "make"):
+        program(needed)
+    sandbox = sys.executable, Path(__file__).with_name("sandbox.py"), UNITS / scope / name
+    done = subprocess.run(
+        [*sandbox, "sh", "-ec", TOOLS], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_tests_own_sandbox_stops_node_as_systemd_would(tmp_path):
+    (unit := tmp_path / "strict.service").write_text("MemoryDenyWriteExecute=yes")
+    command = sys.executable, Path(__file__).with_name("sandbox.py"), unit, program("node")
+    assert subprocess.run([*command, "-e", "0"], cwd=tmp_path, capture_output=True).returncode < 0
