@@ -13,6 +13,7 @@ from worklane.ledger.retention.due import Cutoff, Family, ScanPosition
 from worklane.monitor.duty import Sweep
 from worklane.store import Tx
 from worklane.store.admin import unused_rows
+from worklane.store.work import items
 
 if TYPE_CHECKING:
     from worklane.settings.retention import RetentionSettings
@@ -84,8 +85,11 @@ class _Pruner:
     def _step(self, sweep: Sweep, walk: ScanPosition, limit: int) -> tuple[ScanPosition, int]:
         reached, visited, families = sweep.store.read(partial(self._read_page, walk, limit))
         removed = removal.remove(sweep.store, families, self.retention.archive_dir, sweep.now)
-        left = len(visited - {member.work_id for member in removed})
-        return reached._replace(passed=walk.passed + left), len(removed)
+        left = visited - {member.work_id for member in removed}
+        # Another monitor may have removed these first. They must not count as left behind.
+        if missed := left & {member.work_id for family in families for member in family}:
+            left -= sweep.store.read(lambda tx: {id for id in missed if not items.get(tx, id)})
+        return reached._replace(passed=walk.passed + len(left)), len(removed)
 
     def _read_page(
         self, walk: ScanPosition, limit: int, tx: Tx
