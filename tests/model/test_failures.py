@@ -70,3 +70,38 @@ def test_a_group_goes_by_the_classes_that_the_policy_retries():
 def test_an_error_that_is_its_own_cause_is_classified():
     error = ValueError()
     assert classify(caused(error, error)).error_class == "unclassified"
+
+
+def test_a_group_whose_members_are_all_caused_by_it_is_classified():
+    group = ExceptionGroup("", [ConnectionError() if n else BUSIER for n in range(200)])
+    for member in group.exceptions[1:]:
+        caused(member, group)
+    assert classify(group).retry_after == "1m"
+
+
+def test_a_member_that_many_groups_share_is_visited_once():
+    error = BUSY
+    for _ in range(30):
+        error = ExceptionGroup("", [error] * 10)
+    assert classify(error).error_class == "rate_limit"
+
+
+@pytest.mark.parametrize(("length", "error_class"), [(50, "rate_limit"), (5000, "unclassified")])
+def test_causes_are_followed_to_a_depth_of_fifty(length, error_class):
+    error = BUSY
+    for _ in range(length):
+        error = caused(RuntimeError(), error)
+    assert classify(error).error_class == error_class
+
+
+def test_a_cause_that_is_false_still_counts():
+    empty = type("Empty", (ConnectionError,), {"__len__": lambda _: 0})()
+    assert classify(caused(RuntimeError(), empty)).error_class == "network"
+
+
+def test_an_error_with_attributes_that_raise_is_classified():
+    class Lazy:
+        def __getattribute__(self, name):
+            raise RuntimeError
+
+    assert classify(type("Odd", (Exception,), {"body": Lazy()})()).error_class == "unclassified"

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import datetime
 
@@ -15,10 +15,11 @@ from worklane.model.times import Duration, retry_after_seconds
 RETRIED = ("network", "rate_limit", "unavailable")
 NOT_RETRIED = ("validation", "policy_denied", "misconfigured", "unclassified")
 
-# A replayed exception has this attribute. It holds the Failure that the original was classified as.
+# A replayed exception has this attribute if it has lost what gave the original its class. It holds
+# the Failure that the original was classified as.
 RECORDED = "_worklane_failure"
 
-_MAX_CAUSE_DEPTH = 12
+_MAX_DEPTH = 50  # of causes and nested groups
 
 
 def error_class(value: object, what: str = "error_class") -> str:
@@ -61,10 +62,44 @@ def classify(error: BaseException, retried: Collection[str] = RETRIED) -> Failur
     An exception group is retried only if each member would be, which is why this needs to know the
     classes that are `retried`.
     """
-    return _classify(error, retried, _MAX_CAUSE_DEPTH)
+    return _Classifier(retried).classify(error, _MAX_DEPTH)
 
 
-def _classify(error: BaseException, retried: Collection[str], depth: int) -> Failure:
+class _Classifier:
+    """Follows causes and group members. It visits each once, as they may repeat or form a cycle."""
+
+    def __init__(self, retried: Collection[str]) -> None:
+        self._retried = retried
+        self._found: dict[int, Failure] = {}
+
+    def classify(self, error: BaseException, depth: int) -> Failure:
+        if (key := id(error)) not in self._found:
+            self._found[key] = own = _own_failure(error)
+            if depth and RECORDED not in vars(error):
+                if isinstance(error, BaseExceptionGroup) and not isinstance(error, Failure):
+                    self._found[key] = self._of_group(own, error.exceptions, depth - 1)
+                elif (cause := client_errors.cause_of(error)) is not None:
+                    self._found[key] = self._with_cause(error, own, self.classify(cause, depth - 1))
+        return self._found[key]
+
+    def _of_group(self, own: Failure, errors: Sequence[BaseException], depth: int) -> Failure:
+        members = [self.classify(error, depth) for error in errors]
+        final = next((each for each in members if each.error_class not in self._retried), None)
+        chosen = final or max(members, key=_retry_after_or_zero)
+        return Failure(chosen.error_class, f"{own.message}: {chosen.message}", chosen.retry_after)
+
+    def _with_cause(self, error: BaseException, own: Failure, cause: Failure) -> Failure:
+        # A framework's wrapper may copy the status 429, but not the code that says "out of credit".
+        hides_quota = (own.error_class, cause.error_class) == ("rate_limit", "policy_denied")
+        if (own.error_class == "unclassified" or hides_quota) and not isinstance(error, Failure):
+            return Failure(cause.error_class, own.message, cause.retry_after)
+        if own.retry_after is None and own.error_class in self._retried:
+            return Failure(own.error_class, own.message, cause.retry_after)
+        return own
+
+
+def _own_failure(error: BaseException) -> Failure:
+    """What the error itself says, apart from its cause or its members."""
     error = vars(error).get(RECORDED, error)
     if isinstance(error, Failure):
         try:
@@ -76,16 +111,10 @@ def _classify(error: BaseException, retried: Collection[str], depth: int) -> Fai
         return Failure(
             "validation" if isinstance(error, InvalidInput) else "unavailable", description
         )
-    if isinstance(error, BaseExceptionGroup) and depth:
-        members = [_classify(member, retried, depth - 1) for member in error.exceptions]
-        final = next((each for each in members if each.error_class not in retried), None)
-        chosen = final or max(members, key=_retry_after_or_zero)
-        return Failure(chosen.error_class, f"{description}: {chosen.message}", chosen.retry_after)
-    temporary, retry_after = client_errors.diagnose(error)
-    if not temporary and depth and (cause := client_errors.cause_of(error)):
-        of_cause = _classify(cause, retried, depth - 1)
-        return Failure(of_cause.error_class, description, of_cause.retry_after)
-    return Failure(temporary or "unclassified", description, retry_after)
+    found = retry_after = None
+    with suppress(Exception):  # the error's attributes may be any objects
+        found, retry_after = client_errors.diagnose(error)
+    return Failure(found or "unclassified", description, retry_after)
 
 
 def _retry_after_or_zero(failure: Failure) -> float:
