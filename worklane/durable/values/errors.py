@@ -4,14 +4,14 @@ Nothing is imported because the ledger names it: only classes that are already l
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from types import MemberDescriptorType
 from typing import Any
 
 from worklane.durable.journal import Step
 from worklane.durable.replay.compensation import error_chain
-from worklane.durable.values import classes, plain, responses
+from worklane.durable.values import classes, futures, plain, responses
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.failures import Failure
@@ -19,6 +19,7 @@ from worklane.model.input import values
 from worklane.model.output import redaction
 
 MAX_ATTRIBUTE = 64 * 1024  # characters of JSON
+_MAX_SMALL_ATTRIBUTE = 500  # if the error is too large with all of its attributes
 _MAX_ERRORS = 100  # in one chain or group
 _UNSET = object()
 _STAND_IN = "_worklane_stand_in"  # marks the classes that this module creates
@@ -33,6 +34,7 @@ def strip(error: BaseException) -> None:
             seen.add(id(link))
             for field, old in {"args": link.args, **_attributes(link)}.items():
                 inside = old if type(old) in (list, tuple) else [old]
+                inside = [futures.error_in(each) for each in inside] + [*inside]
                 pending += [each for each in inside if isinstance(each, BaseException)]
                 with suppress(Exception):  # the attribute is read-only, or cannot be compared
                     if (new := redaction.within(old, field)) != old:
@@ -41,62 +43,102 @@ def strip(error: BaseException) -> None:
 
 def capture(error: BaseException) -> dict[str, Any]:
     """JSON from which `rebuild` makes the same error. Call `strip` first."""
-    with suppress(InvalidInput, RecursionError):
-        stored: dict[str, Any] = values.json_value(_capture(error, []), "the error")
-        return stored
+    for max_attribute in MAX_ATTRIBUTE, _MAX_SMALL_ATTRIBUTE:
+        with suppress(InvalidInput, RecursionError):
+            captured = _Capture(max_attribute).error(error)
+            stored: dict[str, Any] = values.json_value(captured, "the error")
+            return stored
     return _outline(error)
 
 
 def _outline(error: BaseException) -> dict[str, Any]:
-    """Only the error's classes and text: the part that can always be stored."""
+    """The part of an error that can always be stored: its types, its text and its error class."""
     kinds = [[kind.__module__, kind.__qualname__] for kind in type(error).__mro__[:-1]]
-    return {"types": kinds, "text": values.prose(redaction.text(failures.text_of(error)))}
+    return {"types": kinds, "text": _as_text(error), "classified": _classified(error)}
 
 
-def _capture(error: BaseException, seen: list[BaseException]) -> dict[str, Any]:
-    stored = _outline(error)
-    if len(seen) >= _MAX_ERRORS or sum(error is each for each in seen) > 1:
+def _classified(error: BaseException) -> list[Any]:
+    """The error's class and its Retry-After, as JSON."""
+    failure = failures.classify(error)
+    return [failure.error_class, plain.dump(failures.usable_retry_after(failure), lambda _: None)]
+
+
+class _Capture:
+    """Captures an error, and the errors that it refers to."""
+
+    def __init__(self, max_attribute: int) -> None:
+        self._max_attribute = max_attribute
+        self._count = 0
+        self._open: set[int] = set()  # the ids of the errors on the way here, to cut a cycle
+
+    def error(self, error: BaseException) -> dict[str, Any]:
+        if self._count > _MAX_ERRORS or id(error) in self._open:
+            return _outline(error)
+        self._count += 1
+        self._open.add(id(error))
+        try:
+            return _outline(error) | self._details(error)
+        finally:
+            self._open.remove(id(error))
+
+    def _details(self, error: BaseException) -> dict[str, Any]:
+        stored: dict[str, Any] = {}
+        # The cause comes first, so that its copies in the attributes cannot use up the count.
+        if error.__cause__ is not None:
+            stored["cause"] = self.error(error.__cause__)
+        if responses.is_also_a_file(error):
+            stored["body"] = responses.as_text(responses.read_and_rewind(error))
+        if isinstance(error, BaseExceptionGroup):
+            stored["message"] = redaction.text(error.message)
+            stored["members"] = [*map(self.error, _members_to_keep(error.exceptions))]
+        else:
+            stored["args"] = [next(self._dumped(each), _as_text(each)) for each in error.args]
+        stored["attributes"] = {
+            name: found
+            for name, value in _attributes(error).items()
+            for found in self._dumped(value)
+        }
+        # pydantic's ValidationError keeps its state outside its attributes.
+        if hasattr(type(error), "from_exception_data"):
+            invalid: Any = error
+            stored["title"] = invalid.title
+            stored["faults"] = [
+                {"input": None}
+                | {
+                    name: found
+                    for name, value in fault.items()
+                    for found in self._dumped(redaction.within(value))
+                }
+                for fault in invalid.errors()[:_MAX_ERRORS]
+            ]
         return stored
-    seen.append(error)
 
-    def special(value: Any) -> Any:
-        if isinstance(value, BaseException):
-            return plain.tagged("error", _capture(value, seen))
-        return responses.dump(value)
-
-    def dumped(value: Any) -> Iterator[Any]:
+    def _dumped(self, value: Any) -> Iterator[Any]:
         """Yield the value as JSON, or nothing if it cannot be stored."""
         with suppress(Exception):
-            if len(values.dump_json(found := plain.dump(value, special))) <= MAX_ATTRIBUTE:
+            found = plain.dump(value, self._special)
+            if len(values.dump_json(found)) <= self._max_attribute:
                 return iter([found])
         return iter([])
 
-    if responses.is_also_a_file(error):
-        stored["body"] = responses.as_text(responses.read_and_rewind(error))
-    if isinstance(error, BaseExceptionGroup):
-        stored["message"] = redaction.text(error.message)
-        stored["members"] = [_capture(member, seen) for member in error.exceptions[:_MAX_ERRORS]]
-    else:
-        stored["args"] = [next(dumped(each), _as_text(each)) for each in error.args]
-    stored["attributes"] = {
-        name: found for name, value in _attributes(error).items() for found in dumped(value)
-    }
-    if error.__cause__:
-        stored["cause"] = _capture(error.__cause__, seen)
-    # pydantic's ValidationError keeps its state outside its attributes.
-    if hasattr(type(error), "from_exception_data"):
-        invalid: Any = error
-        stored["title"] = invalid.title
-        stored["faults"] = [
-            {"input": None}
-            | {
-                name: found
-                for name, value in fault.items()
-                for found in dumped(redaction.within(value))
-            }
-            for fault in invalid.errors()[:_MAX_ERRORS]
-        ]
-    return stored
+    def _special(self, value: Any) -> Any:
+        if isinstance(value, BaseException):
+            return plain.tagged("error", self.error(value))
+        return futures.dump(value, self._special) or responses.dump(value)
+
+
+def _members_to_keep(members: Sequence[BaseException]) -> Sequence[BaseException]:
+    """Cut a large group down, but keep a member of each type and error class.
+
+    So a replay takes the same `except*` branches, and the rest of the group is retried alike.
+    """
+    if len(members) <= _MAX_ERRORS:
+        return members
+    first_of_kind: dict[tuple[type, str], int] = {}
+    for place, member in enumerate(members):
+        first_of_kind.setdefault((type(member), failures.classify(member).error_class), place)
+    kept = list(dict.fromkeys([*first_of_kind.values(), *range(_MAX_ERRORS)]))[:_MAX_ERRORS]
+    return [members[place] for place in sorted(kept)]
 
 
 def _as_text(value: Any) -> Any:
@@ -125,7 +167,10 @@ def replayed(failed: Step) -> BaseException:
         str(failed.get("error_class")), str(failed.get("error")), failed.get("retry_after")
     )
     error = rebuild(failed.raised or _from_format_1(failed, failure))
-    if not isinstance(error, Failure | BaseExceptionGroup):
+    # `rebuild` goes by the default policy, and the journal by the item's. Format 1 has only this.
+    error_class, retry_after = _classified(error)
+    lost_retry_after = retry_after is None and failure.retry_after is not None
+    if (error_class != failure.error_class or lost_retry_after) and not isinstance(error, Failure):
         vars(error)[failures.RECORDED] = failure
     return error
 
@@ -155,8 +200,20 @@ def rebuild(stored: dict[str, Any]) -> BaseException:
     for place, (module, name) in enumerate([*stored["types"], ("builtins", "Exception")]):
         if kind := _find_class(module, name):
             with suppress(Exception):
-                return _make(kind, stored, renamed=place > 0)
+                return _keep_class(_make(kind, stored, renamed=place > 0), stored)
     raise AssertionError("an Exception can always be made")
+
+
+def _keep_class(error: BaseException, stored: dict[str, Any]) -> BaseException:
+    """Give the error its first class, if that came from something that could not be stored.
+
+    Causes and members need this too, as a handler may raise one of them or split their group.
+    """
+    if "classified" in stored and stored["classified"] != _classified(error):
+        error_class, retry_after = _load(stored["classified"])
+        message = failures.classify(error).message
+        vars(error)[failures.RECORDED] = Failure(error_class, message, retry_after)
+    return error
 
 
 def _make(kind: Any, stored: dict[str, Any], renamed: bool) -> BaseException:
@@ -177,7 +234,8 @@ def _make(kind: Any, stored: dict[str, Any], renamed: bool) -> BaseException:
 
 
 def _load(stored: Any) -> Any:
-    return plain.load(stored, {"error": rebuild, **responses.READERS})
+    readers = {"error": rebuild, "future": lambda future: futures.load(_load(future))}
+    return plain.load(stored, readers | responses.READERS)
 
 
 def _build_validation_error(kind: Any, stored: dict[str, Any]) -> Any:
