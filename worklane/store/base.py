@@ -158,6 +158,13 @@ class Store(ABC):
     def examine(self) -> list[Finding]:
         """Run the checks of `worklane doctor`."""
 
+    def blocking_lock(self, seconds: float) -> str | None:
+        """Describe a lock that has kept writers waiting for `seconds`, and its process if known.
+
+        It may watch for that long. It returns None at once if nothing is locked.
+        """
+        return None
+
     @abstractmethod
     def close(self) -> None: ...
 
