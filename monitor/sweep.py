@@ -2,7 +2,7 @@
 
 import logging
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from worklane.ledger.api import Ledger
 from worklane.ledger.leases.fair_chance import FairChance
 from worklane.ledger.leases.pauses import PauseDetector
+from worklane.ledger.retention import error_classes
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
@@ -75,7 +76,7 @@ class Sweeper:
             "keys": StalledKeys(fair_chance()),
             "escalations": escalations.escalate,
             "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),
-            "tally": lambda sweep: sweep.drain(tally.catch_up, batch=2000),
+            "tally": _update_tally,
             "retention": Retention(),
             "pointer": lambda sweep: active_work_file.reconcile(sweep.store, sweep.settings),
             "wal": lambda sweep: sweep.store.tidy(),
@@ -99,10 +100,9 @@ class Sweeper:
                 if self.behind and name in ("expiry", "timeouts", "retention"):
                     continue  # the spool may still hold a record that keeps an item alive
                 self._run_duty(report, name, duty, sweep)
-            if not report.errors:
-                self._run_duty(report, "ledger", _record_success, sweep)
-                report.done.pop("ledger", None)
-        if (failed := report.failed_write()) or not report.errors:
+            self._run_duty(report, "ledger", partial(_record_sweep, list(report.errors)), sweep)
+            report.done.pop("ledger", None)
+        if (failed := report.failed_write()) or "ledger" not in report.errors:
             self._spool.note_write(failed)
         report.duration = self._ledger._clock.monotonic() - started
         self._log(report)
@@ -145,5 +145,12 @@ def _safe_message(error: Exception) -> str:
     return f"unexpected {type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
 
 
-def _record_success(sweep: Sweep) -> None:
-    sweep.store.write(lambda tx: snapshot.record_sweep(tx, sweep.settings.monitor.sweep_every))
+def _update_tally(sweep: Sweep) -> int:
+    counted = sweep.drain(tally.catch_up, batch=2000)
+    error_classes.merge_unnamed(sweep.store, sweep.settings)
+    return counted
+
+
+def _record_sweep(failing: Iterable[str], sweep: Sweep) -> None:
+    every = sweep.settings.monitor.sweep_every
+    sweep.store.write(lambda tx: snapshot.record_sweep(tx, every, failing))

@@ -75,7 +75,7 @@ def test_failing_duty_stops_no_other_and_is_logged_once(ledger, clock, hold, sta
     assert list(report.errors) == ["activity"]
     assert {*report.done, "activity"} == set(sweeper.duties)
     assert status(lease) == "timeout"
-    assert not ledger.status().monitor_alive
+    assert (ledger.status().last_sweep_at, ledger.status().failing_duties) == (None, ("activity",))
     assert [record.levelname for record in caplog.records].count("ERROR") == 1
 
 
