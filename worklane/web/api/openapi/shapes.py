@@ -107,6 +107,8 @@ LedgerStatus = _model(
     state=Health,
     **_SNAPSHOT_FIELDS | {"taken_at": datetime},
     ledger_error=str | None,
+    lock=str | None,
+    failing_duties=list[str] | None,
     monitor_age=float | None,
     stages=dict[Source, Stage],
     spool=_model("Spool", depth=int, bytes=int, dropped=int, rejected=int, error=str | None),
