@@ -72,3 +72,9 @@ def test_stray_spaces_give_one_warning_that_follows_the_json_option(cli):
     *warnings, item = map(json.loads, done.stderr.splitlines())
     assert sorted(entry["warning"].split()[0] for entry in warnings) == ["owner", "task"]
     assert item["task"] == " refund "
+
+
+@pytest.mark.parametrize("flag", ["--new-steps", "--new-validator"])
+def test_a_file_name_for_a_plan_policy_gets_the_same_hint(cli, flag):
+    said = refusal(cli, f"plan policy wk_1 step retry --reason why {flag}", "new.json")
+    assert said.endswith(f"write {flag} @new.json\n")

@@ -41,6 +41,7 @@ def test_every_surface_shows_one_snapshot_with_hashed_ids(sqlite, capsys):
 
 
 def test_a_dead_ledger_gives_the_same_fields(sqlite, tmp_path, capsys):
+    Ledger(tmp_path / "sound.db").close()
     sound = status.of_location(tmp_path / "sound.db", Settings()).to_json()
     Path(sqlite.location).write_text("not a database" * 100)
     assert app.main(["status", "--json", "--db", sqlite.location]) == 1

@@ -137,7 +137,7 @@ def of_location(db: StrPath | None, settings: Settings, timeout: float = 10) -> 
     )
 
     def read() -> Snapshot:
-        with Ledger(location, settings=replace(settings, storage=storage)) as ledger:
+        with Ledger(location, settings=replace(settings, storage=storage), create=False) as ledger:
             return reading.of(ledger, timeout)
 
     return _take(location, reading, settings, read, timeout)

@@ -44,6 +44,8 @@ def status(
     snapshot = of_location(db, Settings.load(config))
     print(render(snapshot, "json" if as_json else "short" if short else "text"), flush=True)
     if problem := health_warning(snapshot):
+        if short and snapshot.state is Health.DOWN:
+            session.warn(problem)  # one word cannot tell a wrong --db from a broken ledger
         raise typer.Exit(
             1 if short else session.print_error(_ERROR_NAMES[snapshot.state], problem, 1)
         )

@@ -25,7 +25,7 @@ def schedules(db: Db = None, config: Config = None, as_json: Json = False) -> No
     from worklane.adapters.schedules import states
     from worklane.status.settings_checks import schedule_warnings
 
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         settings = ledger.settings
         now, found = states(ledger)
         no_monitor = bool(found) and not ledger.status().monitor_alive

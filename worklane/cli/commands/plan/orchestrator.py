@@ -14,7 +14,7 @@ from worklane.cli.commands.plan.roles import (
     plans_for,
     session_key_or_default,
 )
-from worklane.cli.options import Config, Db, Json, option, read_bytes
+from worklane.cli.options import Config, Db, Json, option, read_bytes, refuse_file_name
 from worklane.plans.format.extraction import MAX_SOURCE_SIZE, decoded
 from worklane.plans.format.parser import parse_plan
 
@@ -54,7 +54,7 @@ def create(
       worklane plan create - --session-key chat-42 --workspace ~/src/shop
     """
     text = _read_text(file, "the plan")
-    with open_ledger(db, config) as ledger:
+    with open_ledger(db, config, create=True) as ledger:
         spec = parse_plan(text)
         plan = plans_for(ledger).create(
             spec,
@@ -192,6 +192,8 @@ def _text_or_file(value: str | None, flag: str) -> str | None:
     """Return the option's text, or that of `@FILE` or stdin. The plan parser reads the JSON."""
     if value and (value == "-" or value.startswith("@")):
         return _read_text(value.removeprefix("@"), flag)
+    if value and "{" not in value and not value.isidentifier():  # a word is a validator's type
+        refuse_file_name(value, flag)
     return value
 
 

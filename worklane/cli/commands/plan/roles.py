@@ -24,8 +24,9 @@ SessionKey = Annotated[
 
 
 @contextmanager
-def open_ledger(db: str | None, config: str | None) -> Iterator[Ledger]:
-    with session.open_ledger(db, config) as ledger:
+def open_ledger(db: str | None, config: str | None, *, create: bool = False) -> Iterator[Ledger]:
+    opening = session.open_ledger if create else session.open_existing
+    with opening(db, config) as ledger:
         try:
             yield ledger
         except WrongRole as error:

@@ -32,7 +32,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
       worklane show "$id"
       worklane show "$id" --json | jq .work.result
     """
-    with session.open_ledger(db, config) as ledger:
+    with session.open_existing(db, config) as ledger:
         work, events, next_step = ledger._item_with_history(work_id)
         # A plan journal shares some event types with a run, but a plan is not a run.
         is_plan = plan_items.is_plan(work)
