@@ -16,7 +16,7 @@ from worklane.adapters.spool import draining, write_health
 from worklane.adapters.spool.background_writer import BackgroundWriter
 from worklane.ledger.rules import endings
 from worklane.model.errors import InvalidInput, StorageError
-from worklane.model.status import Source, Status, WaitKind
+from worklane.model.status import Source, Status, WaitKind, meanings
 from worklane.model.times import Clock
 from worklane.settings import Settings, Stage, StrPath
 from worklane.store import Store, open_store
@@ -176,7 +176,7 @@ class Recorder:
 
     def _check(self, observation: Observation) -> Checked:
         self._reset_if_forked()
-        if observation.owner is None and observation.status == Status.RUNNING:
+        if observation.owner is None and Status.RUNNING in meanings(Status, observation.status):
             observation = replace(observation, owner=self._owner, activity=True)
             self._background_writer().keep_alive()
         return observations.check(observation, self.settings)

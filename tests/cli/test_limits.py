@@ -82,6 +82,8 @@ for call in (
     lambda: ledger.create_work(task=text),
     lambda: ledger.create_many(itertools.repeat(worklane.NewWork())),
     lambda: asyncio.run(worklane.AsyncLedger(ledger).close_many(itertools.repeat(lease))),
+    lambda: ledger.claim(owner="me", task=itertools.repeat("task")),
+    lambda: lease.sync.close_out(outputs=itertools.repeat("file")),
 ):
     try:
         call()
@@ -92,5 +94,6 @@ for call in (
 
 def test_huge_values_and_endless_batches_are_refused_in_python():
     _, out, err = capped(sys.executable, "-c", PYTHON_CALLS)
-    limits = ["1 MiB"] * 4 + ["4300 digits", "64 levels", "1024 bytes"] + ["10000 items"] * 2
+    limits = ["1 MiB"] * 4 + ["4300 digits", "64 levels", "1024 bytes"] + ["10000 items"] * 3
+    limits.append("1000 references")
     assert (out.splitlines(), err) == (limits, "")

@@ -180,3 +180,10 @@ def test_every_schema_is_valid_and_the_manual_names_each_tool_with_its_inputs(le
         required = tool.input_schema.get("required", [])
         inputs = {key + "?" * (key not in required) for key in tool.input_schema["properties"]}
         assert set(re.findall(r"`(.*?)`", rows[name])) == inputs
+
+
+def test_a_status_may_have_another_spelling(lead, ledger):
+    waiting, ended = (ledger.create_work().work_id for _ in range(2))
+    ledger.claim(waiting, owner="agent").wait("external", "build")
+    assert lead("work_close_out", work_id=ended, status="canceled")["status"] == "cancelled"
+    assert [work["work_id"] for work in lead("work_list", status="waiting")["items"]] == [waiting]

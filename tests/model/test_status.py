@@ -78,3 +78,23 @@ def test_a_mirror_maps_to_other_spellings(tmp_path):
     mirror = {"db": "host.db", "table": "jobs", "statuses": {"x": "canceled", "t": "timed_out"}}
     [read] = Settings.from_table({"mirror": [mirror]}, tmp_path).mirror
     assert read.statuses == {"x": "cancelled", "t": "timeout"}
+
+
+def test_retention_takes_other_spellings_but_each_status_once(tmp_path):
+    def rules(**table):
+        return Settings.from_table({"retention": table}, tmp_path).retention.rules
+
+    rule = {"max_count": 5}
+    assert set(rules(canceled=rule, timed_out=rule)) == {"cancelled", "timeout"}
+    with pytest.raises(InvalidInput, match="given twice"):
+        rules(canceled=rule, cancelled=rule)
+    with pytest.raises(InvalidInput, match="never pruned"):
+        rules(waiting=rule)
+
+
+def test_a_host_holds_what_it_reports_as_running_in_any_spelling(ledger, database):
+    with Recorder(database.location) as recorder:
+        for number, status in enumerate(("running", "Running")):
+            recorder.record(Observation(source="control", source_id=number, status=status))
+        assert recorder.flush()
+    assert len({work.owner for work in ledger.list_work(status="running")}) == 1

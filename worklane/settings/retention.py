@@ -11,7 +11,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table
 from worklane.model.output.text import quoted
-from worklane.model.status import LIVE, TERMINAL, Status
+from worklane.model.status import LIVE, TERMINAL, Status, meanings
 from worklane.model.times import parse_duration
 from worklane.settings.paths import read_path
 
@@ -36,17 +36,21 @@ def read(table: object, where: str, folder: Path) -> RetentionSettings:
     def limits(table: object, where: str) -> dict[str, Any]:
         return read_table(table, where, _LIMITS)
 
-    for key in map(plain_key, entries(table, where)):
+    for key in map(_key, entries(table, where)):
         if key in LIVE:
             terminal(key, where)  # raises, with a better message than "unknown key"
-    given = read_table(
-        table, where, {**_LIMITS, "archive_dir": path, **dict.fromkeys(TERMINAL, limits)}
-    )
+    readers: dict[str, Reader] = {**_LIMITS, "archive_dir": path, **dict.fromkeys(TERMINAL, limits)}
+    given = read_table(table, where, readers, _key)
     shared = {key: given[key] for key in _LIMITS if key in given}
     rules = {status: Rule(**shared | given.get(status, {})) for status in TERMINAL}
     return RetentionSettings(
         {status: rule for status, rule in rules.items() if rule != Rule()}, given.get("archive_dir")
     )
+
+
+def _key(written: object) -> str:
+    """A key may be a status in another spelling, such as `canceled`."""
+    return next(iter(meanings(Status, written)), plain_key(written))
 
 
 def terminal(word: str, what: str) -> Status:

@@ -46,7 +46,7 @@ def claimer(
         values.name(owner, "owner"),
         values.optional_name(incarnation, "incarnation"),
         None if source is None else Source.parse(source, "source"),
-        None if tasks is None else tuple({values.name(name, "task") for name in tasks}),
+        None if tasks is None else tuple({values.name(t, "task") for t in values.batch(tasks)}),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from worklane.ledger.rules import lifecycle
@@ -33,7 +34,8 @@ def report(
     result: Any = None,
 ) -> dict[str, Any]:
     """Check what a close-out reports, and return it as columns."""
-    refs = tuple([outputs] if isinstance(outputs, str) else outputs or ())
+    given = [outputs] if isinstance(outputs, str) else outputs or ()
+    refs = tuple(islice(given, values.MAX_OUTPUTS + 1))
     if len(refs) > values.MAX_OUTPUTS:
         raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
     return {

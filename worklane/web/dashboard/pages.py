@@ -8,7 +8,7 @@ from worklane.ledger.views import attention, browsing, overview
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.status import LIVE, Source, Status
+from worklane.model.status import LIVE, Source, Status, parse_filter
 from worklane.plans import questions
 from worklane.status.wording import health_warning
 from worklane.web.dashboard import charts, graph, step_labels, timeline
@@ -41,7 +41,7 @@ def listing(request: Request, session: PageSession) -> Response:
     text, group, source = (params.get(name, "").strip() for name in ("q", "status", "source"))
     query = browsing.Query(
         text and values.name(text, "the search"),
-        _STATUS_GROUPS.get(group) or ([Status.parse(group, "status")] if group else []),
+        _STATUS_GROUPS.get(group) or parse_filter(Status, group or None, "status"),
         [Source.parse(source, "source")] if source else [],
         _cursor(request, "before", values.MAX_INTEGER),
     )
