@@ -129,3 +129,9 @@ def test_an_executor_is_told_that_its_step_was_taken_away(lead, ann, team):
     lead("work_close_out", work_id=start(ann, crew, "a"), status="cancelled")
     assert "stop working on it" in ann.refused("run_propose_step_result", **on, result="done")
     assert "needs a policy" in ann.refused("run_start_step", **on)
+
+
+def test_a_ref_with_stray_spaces_is_warned_of_after_the_answer(lead, ledger):
+    work_id = ledger.claim(ledger.create_work().work_id, owner="agent").work.work_id
+    _, warning = lead.result("work_wait", work_id=work_id, kind="user", ref="q ").content
+    assert warning.text.startswith("warning: ref 'q ' starts or ends with a space")

@@ -179,3 +179,10 @@ def test_without_a_valid_token_no_body_is_looked_at(client_for, path):
         for token in ({}, {"Authorization": "Bearer wlt_unknown"}):
             headers = {"Content-Type": "application/json", **token}
             assert stranger.post(path, content=body, headers=headers).status_code == 401
+
+
+def test_a_name_with_stray_spaces_is_stored_and_warned_of_in_a_header(client):
+    response = client.post("/v1/work", json={"task": " 退款 "})
+    assert response.json()["task"] == " 退款 "
+    assert response.headers["Worklane-Warning"].startswith("task ' \\u9000\\u6b3e ' starts or ends")
+    assert "Worklane-Warning" not in client.post("/v1/work", json={"task": "refund"}).headers

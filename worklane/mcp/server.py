@@ -15,6 +15,7 @@ from worklane.mcp import plans, stdio, work
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Tool, ToolOutput
 from worklane.model.errors import UNEXPECTED, kind_of
+from worklane.model.input import doubts
 from worklane.model.output.text import printable, quoted, suggestion
 from worklane.plans.api import WrongRole
 from worklane.plans.format.parser import InvalidPlan
@@ -95,14 +96,18 @@ def _find(name: str, role: Role) -> type[Tool]:
 
 
 def _call(agent: Agent, name: str, arguments: Mapping[str, Any]) -> types.CallToolResult:
+    warnings: list[str] = []
     try:
-        output = _find(name, agent.role).from_arguments(arguments).run(agent)
+        with doubts.sent_to(doubts.once(warnings.append)):
+            output = _find(name, agent.role).from_arguments(arguments).run(agent)
     except Exception as error:
         failure = _error_output(name, error)
         return _result(failure["message"], failure, is_error=True)
     # Replace lone surrogates, which a stored value may hold. They would crash the SDK's writer.
     text = json.dumps(output, ensure_ascii=False).encode(errors="replace").decode()
-    return _result(text, json.loads(text))
+    result = _result(text, json.loads(text))
+    result.content += [types.TextContent(type="text", text=f"warning: {w}") for w in warnings]
+    return result
 
 
 def _error_output(name: str, error: Exception) -> ToolOutput:

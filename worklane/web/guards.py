@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from worklane.model.errors import InvalidInput
+from worklane.model.input import doubts
 from worklane.model.output.text import quoted
 from worklane.settings.server import ServerSettings
 from worklane.web import body_limits, callers, errors
@@ -31,6 +32,7 @@ SECURITY_HEADERS = {
 
 MAX_QUERY_FIELDS = 500
 
+_MAX_WARNINGS = 3  # a proxy may allow only 4 KB of headers
 _API_PREFIXES = ("/v1/", "/internal/")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
 
@@ -45,6 +47,7 @@ class Guards:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         response_started = False
+        warnings: list[str] = []
 
         async def with_headers(message: Message) -> None:
             nonlocal response_started
@@ -52,6 +55,9 @@ class Guards:
                 response_started, headers = True, MutableHeaders(scope=message)
                 for name, value in SECURITY_HEADERS.items():
                     headers.setdefault(name, value)
+                for warning in warnings[:_MAX_WARNINGS]:
+                    escaped = warning.encode("ascii", "backslashreplace").decode()
+                    headers.append("Worklane-Warning", escaped)
             await send(message)
 
         request = Request(scope)
@@ -64,7 +70,8 @@ class Guards:
                 await run_in_threadpool(
                     callers.identify, request, await callers.bearer_token(request)
                 )
-            await self._app(scope, body_limits.limited(scope, receive), with_headers)
+            with doubts.sent_to(doubts.once(warnings.append)):
+                await self._app(scope, body_limits.limited(scope, receive), with_headers)
         except ClientDisconnect:
             pass
         except Exception as error:
