@@ -7,6 +7,7 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.views import incarnations
 from worklane.plans.configuration import Configuration
 from worklane.settings import Settings
+from worklane.status.settings_checks import examine_settings
 from worklane.status.wording import last_sweep, lock_warning
 from worklane.store.base import Finding
 
@@ -23,6 +24,7 @@ def examine(db: str | None, config: str | None) -> Iterator[Finding]:
         settings = Settings.load(config)
         yield Finding("settings", "ok", str(settings.path or "no file, so the defaults"))
         yield from _plans(settings)
+        yield from examine_settings(settings)
     except Exception as error:
         yield Finding("settings", "error", str(error))
         if db is None and not os.environ.get("WORKLANE_DB"):
@@ -36,7 +38,6 @@ def examine(db: str | None, config: str | None) -> Iterator[Finding]:
     with ledger:
         yield Finding("ledger", "ok", ledger._location)
         yield from _open_ledger(ledger)
-    yield _retention(settings)
 
 
 def _open_ledger(ledger: Ledger) -> Iterator[Finding]:
@@ -70,10 +71,3 @@ def _plans(settings: Settings) -> Iterator[Finding]:
     if not plans.problems:
         where = ", ".join(plans.workspaces) or "no folder, as plans.workspaces is empty"
         yield Finding("plans", "ok", f"validators may run in {where}")
-
-
-def _retention(settings: Settings) -> Finding:
-    if not (settings.retention and settings.retention.rules):
-        detail = "off, so finished work is kept for ever: add [retention] to the settings"
-        return Finding("retention", "warning", detail)
-    return Finding("retention", "ok", f"on for {', '.join(settings.retention.rules)}")

@@ -41,6 +41,17 @@ def test_doctor_says_whether_retention_is_on(cli, live, tmp_path):
     assert "on for done" in cli("doctor", "--config", config).out
 
 
+def test_doctor_says_what_it_understood_even_with_no_ledger(cli, tmp_path):
+    (config := tmp_path / "c.toml").write_text(
+        'retention.max_age = "1w"\n[[schedule]]\nname = "a"\ncron = "*/90 * * * *"'
+    )
+    shown = cli("doctor", "--config", config, "--db", tmp_path / "none.db", "--json")
+    checks = json.loads(shown.out)["checks"]
+    said = {(check["check"], check["level"]): check["detail"] for check in checks}
+    assert "removed after 7 days" in said["retention", "ok"]
+    assert 'every = "90m"' in said["schedule", "warning"]
+
+
 def test_a_killed_prune_loses_nothing(cli, live, spawn, tmp_path):
     made, folder = finish_many(live, 1000), tmp_path / "archive"
     prune = "prune", "--max-age", 0, "--archive-dir", folder
