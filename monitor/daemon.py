@@ -22,6 +22,7 @@ from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper
 from worklane.monitor.watchdog import Watchdog
 from worklane.settings import Settings
+from worklane.status import settings_checks
 
 log = logging.getLogger("worklane.monitor")
 
@@ -60,6 +61,8 @@ class Monitor:
         # APScheduler warns when it skips a job that is still running, but we want it skipped.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         self._listen(self._ledger.settings)
+        for warning in settings_checks.warnings(self._ledger.settings):
+            log.warning("%s", warning)
         for job in (self._sweep, self._deliver):
             self._scheduler.add_job(job, self._trigger(), id=job.__name__, next_run_time=_now())
         self._scheduler.start()
@@ -81,6 +84,8 @@ class Monitor:
             self._listen(settings)
         if (settings.db, settings.storage) != (old.db, old.storage):
             log.warning("a change to db or [storage] takes effect at the next start")
+        for warning in settings_checks.warnings(settings):
+            log.warning("%s", warning)
         self._ledger.settings = replace(settings, db=old.db, storage=old.storage)
         for job in self._scheduler.get_jobs():
             job.modify(trigger=self._trigger(), next_run_time=_now())

@@ -107,6 +107,15 @@ def test_daemon_expires_serves_and_stops_cleanly(number, daemon, database, ledge
     assert "STOPPING=1" in daemon.notifications()
 
 
+def test_doubtful_settings_are_warned_of_at_the_start_and_on_sighup(daemon, sqlite):
+    daemon.configure('[[schedule]]\nname = "a"\ncron = "*/90 * * * *"')
+    daemon.start(sqlite)
+    assert 'write every = "90m"' in daemon.log()
+    daemon.configure('[retention]\nmax_age = "6m"')
+    daemon.reload()
+    assert "after only 6 minutes" in daemon.log()
+
+
 def test_sighup_takes_good_settings_and_keeps_them_over_bad(daemon, database, tmp_path):
     daemon.configure(sweep_every="1h")
     daemon.start(database)
