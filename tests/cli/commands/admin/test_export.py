@@ -47,6 +47,15 @@ def test_a_time_may_be_a_duration_but_not_a_bare_number(cli, held):
 
 
 @on_sqlite
+def test_a_time_may_be_in_words_but_not_ambiguous(cli, held):
+    for written in ("yesterday", "1 hour ago", "1 Dec 2020", "2020-12-01 10:00:00 UTC"):
+        assert [len(lines(cli("export", f, written))) for f in ("--since", "--until")] == [1, 0]
+    for written in ("1M", "01/02/2026"):
+        refused = cli("export", "--since", written)
+        assert (refused.status, "ambiguous" in refused.err) == (2, True)
+
+
+@on_sqlite
 def test_csv_reads_back_with_its_text_whole(cli, live):
     work = live.create_work(source_id="=1+1", payload={"to": "Zoë"})
     live.cancel(work.work_id, summary='日本, "a"\nb')

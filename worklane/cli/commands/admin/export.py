@@ -2,11 +2,8 @@
 
 import io
 import json
-import re
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
-from datetime import datetime
 from typing import Annotated
 
 import typer
@@ -16,10 +13,9 @@ from worklane.cli.output import spreadsheet
 from worklane.ledger import maintenance
 from worklane.ledger.views import exporting
 from worklane.model.errors import InvalidInput, StorageError
-from worklane.model.output.text import quoted
+from worklane.model.input.instants import parse_time
 from worklane.model.policy import Policy
 from worklane.model.status import Source, Status, Word, parse_filter
-from worklane.model.times import parse_duration
 from worklane.model.work import Work
 from worklane.settings import Settings
 
@@ -34,7 +30,8 @@ def export(
     status: Statuses = None,
     source: Sources = None,
     since: Annotated[
-        str | None, option("--since", "TIME", "Created at or after: a date, a time, or 7d (ago).")
+        str | None,
+        option("--since", "TIME", "Created at or after: a date, yesterday, or 7d (ago)."),
     ] = None,
     until: Annotated[str | None, option("--until", "TIME", "Created before this.")] = None,
     events: Annotated[bool, typer.Option("--events", help="Add each item's history.")] = False,
@@ -58,8 +55,8 @@ def export(
         wanted = exporting.Selection(
             parse_filter(Status, status, "status"),
             parse_filter(Source, source, "source"),
-            _parse_time(since, "--since", now),
-            _parse_time(until, "--until", now),
+            None if since is None else parse_time(since, "--since", now),
+            None if until is None else parse_time(until, "--until", now),
         )
         if wanted.since and wanted.until and wanted.since > wanted.until:
             raise InvalidInput("--since is later than --until, so nothing can match: swap them")
@@ -92,16 +89,3 @@ def _columns() -> list[str]:
         status_since=0, created_at=0, updated_at=0,
     )  # fmt: skip
     return list(blank.to_json())
-
-
-def _parse_time(text: str | None, flag: str, now: float) -> float | None:
-    if text is None:
-        return None
-    with suppress(ValueError, OverflowError):
-        return datetime.fromisoformat(text.strip().upper()).timestamp()
-    if re.search("[a-zA-Z]", text):  # a bare 2026 is more likely a year than seconds ago
-        with suppress(InvalidInput):
-            return now - parse_duration(text, flag, allow_zero=True)
-    raise InvalidInput(
-        f"{flag} cannot be {quoted(text)}: write 2026-03-01, 2026-03-01T09:30Z, or 7d (ago)"
-    )
