@@ -3,6 +3,7 @@ import asyncio
 import pytest
 
 from worklane import App, AsyncLedger, InvalidInput, NotAllowed, Worker
+from worklane.ledger.rules.limits import Limit
 from worklane.testing import drain, memory_ledger
 
 
@@ -25,6 +26,11 @@ def test_a_task_has_a_name_and_stays_callable():
 def test_a_bad_option_is_refused_at_import(options):
     with pytest.raises(InvalidInput, match=next(iter(options))):
         App().task("t", **options)
+
+
+@pytest.mark.parametrize("rate", ["5/m", "5/M", "5 / Minute", "5/60 seconds", "5/PT1M"])
+def test_a_rates_period_is_any_duration_or_a_unit(rate):
+    assert Limit.parse(None, rate) == Limit(None, 5, 60)
 
 
 def test_a_handler_must_take_ctx_and_payload():

@@ -17,7 +17,6 @@ from worklane.store.work import tasks
 # A rate's period is cut into this many slices. The starts in one slice share a stored entry, so
 # the stored list stays short at any rate.
 _SLICES = 100
-_UNIT_WORDS = {"sec": "s", "second": "s", "min": "m", "minute": "m", "hour": "h", "day": "d"}
 
 
 class Capacity(NamedTuple):
@@ -38,13 +37,12 @@ class Limit:
         most = None if concurrency is None else values.integer(concurrency, "concurrency", 1)
         if rate is None:
             return cls(most) if most else None
-        parts = re.fullmatch(r"\s*([1-9][0-9]{0,8})\s*/\s*(\S+)\s*", str(rate).lower())
+        parts = re.fullmatch(r"([1-9][0-9]{0,8})\s*/\s*(.+)", str(rate).strip())
         if not parts:
             raise InvalidInput(
                 f"rate cannot be {quoted(rate)}: write starts per period, such as 10/s or 100/15m"
             )
-        period = _UNIT_WORDS.get(parts[2], parts[2])
-        period = f"1{period}" if period in _UNIT_WORDS.values() else period
+        period = f"1{parts[2]}" if parts[2].isalpha() else parts[2]
         return cls(most, int(parts[1]), parse_duration(period, "the rate's period"))
 
     def capacity(self, tx: Tx, task: str, wanted: int) -> Capacity:
