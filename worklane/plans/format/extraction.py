@@ -11,6 +11,7 @@ from worklane.model.input.encodings import detect_encoding
 MAX_SOURCE_SIZE = 4 * 1024 * 1024
 
 _MAX_BLOCKS = 200
+_MAX_BRACKETS = 200_000  # each object takes about 500 bytes once it is parsed
 _OPENING = re.compile(r"""\{\s*["'/]|\[\s*\{|^\{""", re.MULTILINE)
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)|(?<=[ \t])```json", re.MULTILINE | re.IGNORECASE)
 
@@ -43,6 +44,8 @@ def extract(text: str, what: str, key: str, fits: Callable[[Any], bool]) -> Any:
     block was probably the intended one, and the other only a draft. If no value fits, the first is
     returned, so that the caller can say what is wrong with it.
     """
+    if text.count("{") + text.count("[") > _MAX_BRACKETS:
+        raise InvalidInput(f"{what} is over the limit of {_MAX_BRACKETS} opening brackets")
     found: list[Any] = []
     problems: list[str] = []
     position = 0

@@ -22,6 +22,7 @@ MAX_STEPS = 1000
 MAX_CRITERIA = 100
 MAX_ID_CHARS = 200
 
+_MAX_FAULTS = 1000
 _FAULTS_IN_MESSAGE = 100
 _NEEDS_TARGET = {
     ValidatorType.FILE_CHANGED: "a path or a pattern",
@@ -161,11 +162,20 @@ def _resolve_ids(ids: Collection[str], written: Iterable[str]) -> dict[str, str]
     return {name: id for name, id in meant.items() if id}
 
 
+class _Faults(list[str]):
+    """Ends the reading at the limit. Listing the faults of a huge plan takes seconds."""
+
+    def append(self, fault: str) -> None:
+        if len(self) >= _MAX_FAULTS:
+            raise InvalidPlan([*self, f"only the first {_MAX_FAULTS} faults are listed"])
+        super().append(fault)
+
+
 class _Reader:
     """Collects faults as it reads, and does not stop at one. An unreadable part becomes None."""
 
     def __init__(self) -> None:
-        self.faults: list[str] = []
+        self.faults = _Faults()
 
     def result(self, value: T | None) -> T:
         if self.faults or value is None:
