@@ -77,6 +77,13 @@ BODIES = {
         "/v1/work", lambda: f'{{"payload":{listed("[[[]]]", 1_100_000)}}}', 413, "750000 JSON",
     ),
     "many numbers": (START, lambda: f'{{"agentId":{listed("0", 4_000_000)}}}', 413, "750000 JSON"),
+    "error classes": (
+        "/v1/work",
+        lambda: json.dumps({"policy": {"retry": {
+            "retry_on": [f"k{number}" for number in range(50_000)], "never_retry": ["x"] * 50_000,
+        }}}),
+        400, "limit of 1000 error classes",
+    ),
     "a long word": ("/v1/work", lambda: f'{{"source":"{"x" * 4_000_000}"}}', 400, "source cannot"),
     "a long number": ("/v1/work", lambda: f'{{"priority":{"9" * 8_000_000}}}', 400, "4300 digits"),
     "nesting": ("/v1/plans", lambda: "[" * 8_000_000, 400, "limit of 72 levels"),

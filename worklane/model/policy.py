@@ -34,7 +34,7 @@ class RetryPolicy:
         """A copy with a `retry` table applied. A class named in `classes` is also retried."""
         changes = read_table(table, where, _RETRY_READERS)
         own = changes.pop("classes", {})
-        never = changes.pop("never_retry", ())
+        never = set(changes.pop("never_retry", ()))
         retry_on = dict.fromkeys((*self.retry_on, *changes.pop("retry_on", ()), *own))
         merged = {name: {**self.classes.get(name, {}), **own[name]} for name in own}
         return replace(

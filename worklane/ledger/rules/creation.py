@@ -18,6 +18,8 @@ from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import items
 
+_MAX_CLASSES = 1000  # in an item's own policy, which is parsed at every read of the item
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -64,6 +66,9 @@ def draft(
         "claim_mode": claim_mode,
         **internal_fields,
     }
+    retry = fields["policy"].retry
+    if retry is not policy.retry and len({*retry.retry_on, *retry.classes}) > _MAX_CLASSES:
+        raise InvalidInput(f"policy.retry is over the limit of {_MAX_CLASSES} error classes")
     delay = 0 if new.delay is None else parse_duration(new.delay, "delay", allow_zero=True)
     return Draft(fields, delay, anonymous=new.source_id is None)
 
