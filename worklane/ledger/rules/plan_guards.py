@@ -25,6 +25,8 @@ def check_move(work: Work, to: Status, reason: str | None) -> None:
         raise _refusal(work, "it cannot be claimed or resumed", advice[not is_step])
     if to is Status.QUEUED and work.finished:
         advice = "apply a policy with `worklane plan policy`", "create a new plan"
+        if work.status is Status.DONE:  # no policy applies to a completed step
+            advice = f"see `worklane plan show {plan_of(work)}`", advice[1]
         raise _refusal(work, "it cannot be requeued", advice[not is_step])
     if to is Status.RETRY_SCHEDULED and reason != "released" and work.owner != VERIFIER:
         raise _refusal(work, "only a policy retries it", "fail it")
