@@ -64,7 +64,7 @@ def test_an_error_with_no_class_takes_that_of_what_is_behind_it(error, error_cla
 
 def test_a_group_goes_by_the_classes_that_the_policy_retries():
     group = ExceptionGroup("", [Failure("validation"), BUSY])
-    assert classify(group, ["validation"]).error_class == "rate_limit"
+    assert classify(group, {"validation": 3}).error_class == "rate_limit"
 
 
 def test_an_error_that_is_its_own_cause_is_classified():
@@ -105,3 +105,12 @@ def test_an_error_with_attributes_that_raise_is_classified():
             raise RuntimeError
 
     assert classify(type("Odd", (Exception,), {"body": Lazy()})()).error_class == "unclassified"
+
+
+def test_a_group_gets_the_fewest_attempts_and_the_longest_wait_of_its_members(ledger, clock):
+    policy = {"retry": {"max_attempts": 2, "classes": {"rate_limit": {"max_attempts": 9}}}}
+    work_id = ledger.create_work(policy=policy).work_id
+    group = ExceptionGroup("", [BUSY, ConnectionError()])
+    assert ledger.claim(work_id, owner="me").fail(group).next_retry_at == clock.now() + 5
+    clock.advance(5)
+    assert ledger.claim(work_id, owner="me").fail(group).status_reason == "attempts_exhausted"

@@ -96,7 +96,7 @@ class ItemActions(reading.LedgerReader):
         least time before a retry.
         """
         if isinstance(error := error_class, BaseException):
-            failure = failures.classify(error, self.get(work_id).policy.retry.retry_on)
+            failure = failures.classify(error, retries.attempts_by_class(self.get(work_id)))
             error_class, summary = failure.error_class, summary or failure.message
             if retry_after is None:
                 retry_after = failures.usable_retry_after(failure)

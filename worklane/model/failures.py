@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 
@@ -56,19 +56,20 @@ def usable_retry_after(failure: Failure) -> Duration | datetime | None:
     return None
 
 
-def classify(error: BaseException, retried: Collection[str] = RETRIED) -> Failure:
+def classify(error: BaseException, retried: Mapping[str, int] | None = None) -> Failure:
     """Return the `Failure` to record for an exception. This never raises.
 
     An exception group is retried only if each member would be, which is why this needs to know the
-    classes that are `retried`.
+    classes that are `retried`, and how many attempts each gets.
     """
+    retried = dict.fromkeys(RETRIED, 1) if retried is None else retried
     return _Classifier(retried).classify(error, _MAX_DEPTH)
 
 
 class _Classifier:
     """Follows causes and group members. It visits each once, as they may repeat or form a cycle."""
 
-    def __init__(self, retried: Collection[str]) -> None:
+    def __init__(self, retried: Mapping[str, int]) -> None:
         self._retried = retried
         self._found: dict[int, Failure] = {}
 
@@ -84,9 +85,10 @@ class _Classifier:
 
     def _of_group(self, own: Failure, errors: Sequence[BaseException], depth: int) -> Failure:
         members = [self.classify(error, depth) for error in errors]
-        final = next((each for each in members if each.error_class not in self._retried), None)
-        chosen = final or max(members, key=_retry_after_or_zero)
-        return Failure(chosen.error_class, f"{own.message}: {chosen.message}", chosen.retry_after)
+        members.sort(key=_retry_after_or_zero, reverse=True)
+        chosen = min(members, key=lambda member: self._retried.get(member.error_class, 0))
+        after = (members[0] if chosen.error_class in self._retried else chosen).retry_after
+        return Failure(chosen.error_class, f"{own.message}: {chosen.message}", after)
 
     def _with_cause(self, error: BaseException, own: Failure, cause: Failure) -> Failure:
         # A framework's wrapper may copy the status 429, but not the code that says "out of credit".

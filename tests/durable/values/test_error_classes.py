@@ -243,3 +243,14 @@ def test_wrapping_an_error_that_was_compensated_does_not_get_it_retried(apis, it
 
     work = item.run(handler)
     assert (work.status, work.status_reason) == ("failed", "compensated")
+
+
+class NoFaults(ConnectionError):
+    def __len__(self):
+        return 0
+
+
+@on_sqlite
+def test_an_exception_that_is_false_still_fails_the_attempt(item):
+    work = item.run(lambda ctx: ctx.llm("ask", lambda: throw(NoFaults())))
+    assert (work.status, work.error_class) == ("retry_scheduled", "network")

@@ -50,7 +50,9 @@ def of_execution(execution: "Execution", result: Any, error: BaseException | Non
         # An item must not end while it is unknown whether one of its effects happened.
         if execution.journal.unsettled():
             return partial(park, execution)
-        return stopped or (_failure(execution, error) if error else _success(execution, result))
+        if error is None:  # an exception with `__len__` or `__bool__` can be false
+            return stopped or _success(execution, result)
+        return stopped or _failure(execution, error)
     finally:
         _drop_references(execution, error)
 
@@ -101,7 +103,7 @@ def _success(execution: "Execution", result: Any) -> Ending:
 
 
 def _failure(execution: "Execution", error: BaseException) -> Ending:
-    failure = failures.classify(error, execution.work.policy.retry.retry_on)
+    failure = failures.classify(error, retries.attempts_by_class(execution.work))
     steps = execution.journal.steps
     decision = FailedAttempt(steps, execution.made_calls, execution.seen_errors, error).decide()
     if isinstance(decision, Compensated):

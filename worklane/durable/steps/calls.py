@@ -21,6 +21,7 @@ from worklane.durable.steps.invoking import Invoker
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.durable.values import errors
 from worklane.durable.values.arguments import Containers, by_name, fingerprint
+from worklane.ledger.rules import retries
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
@@ -155,7 +156,7 @@ class FunctionCall(Call):
         """Record the step's error. `refused`: the error says that the effect did not happen."""
         errors.strip(error)
         failure, step = (
-            failures.classify(error, self._execution.work.policy.retry.retry_on),
+            failures.classify(error, retries.attempts_by_class(self._execution.work)),
             self.step,
         )
         data: dict[str, Any] = {
@@ -219,7 +220,8 @@ class FunctionCall(Call):
             self.replay_changes(finished)
         if finished.state is StepState.DONE:
             return finished.get("value")
-        error, self._error = self._error or errors.replayed(finished), None
+        error = errors.replayed(finished) if self._error is None else self._error
+        self._error = None
         self._execution.note_error(self, error)
         raise error
 

@@ -29,6 +29,12 @@ def will_retry(work: Work, error_class: str) -> bool:
     )
 
 
+def attempts_by_class(work: Work) -> dict[str, int]:
+    """The error classes that the item's policy retries, and how many attempts each gets."""
+    retry = work.policy.retry
+    return {name: retry.for_class(name).max_attempts for name in retry.retry_on}
+
+
 def schedule(
     tx: Tx, work: Work, stamp: Stamp, error_class: str, min_delay: float = 0, **columns: Any
 ) -> Work:
