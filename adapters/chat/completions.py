@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from worklane.model.client_errors import BILLING_CODES, TEMPORARY_CODES
+
 MAX_PARSED_BYTES = 1024 * 1024  # of a request, a whole response, or one event of a stream
 MAX_TOOL_CALLS = 128
 MAX_TEXT = 16_000
@@ -21,17 +23,13 @@ _CLASS_OF_STATUS = {
     501: "misconfigured",
 }
 _CLASS_OF_CODE = {
-    "insufficient_quota": "policy_denied",  # comes as a 429, but waiting does not help
+    **TEMPORARY_CODES,
     "content_filter": "policy_denied",
     "invalid_api_key": "policy_denied",
     "authentication_error": "policy_denied",
     "permission_error": "policy_denied",
-    "rate_limit_exceeded": "rate_limit",
-    "rate_limit_error": "rate_limit",
     "context_length_exceeded": "validation",
     "invalid_request_error": "validation",
-    "overloaded_error": "unavailable",
-    "server_error": "unavailable",
 }
 _TOKEN_COUNTS = ("prompt_tokens", "completion_tokens", "total_tokens")
 
@@ -121,7 +119,8 @@ class ChatResponse:
         error = self._error or {}
         code, kind = _label(error.get("code")), _label(error.get("type"))
         error_class = (
-            _CLASS_OF_CODE.get(code or "")
+            ("policy_denied" if BILLING_CODES & {code, kind} else None)
+            or _CLASS_OF_CODE.get(code or "")
             or class_of_status(self.status)
             or class_of_status(error.get("code"))
             or _CLASS_OF_CODE.get(kind or "", "unclassified")

@@ -162,6 +162,8 @@ class _ChatRecorder:
         if isinstance(error, Exception):
             failure = failures.classify(error)
             error_class = class_of_status(getattr(error, "status_code", None))
+            if failure.error_class == "policy_denied":  # a spent quota has the status 429
+                error_class = None
             summary = failure.message if self._store_text else type(error).__name__
             self._end(Status.FAILED, error_class or failure.error_class, summary)
         elif self._response and self._response.complete:

@@ -52,6 +52,11 @@ def chat_app(gate):
         model = request["model"]
         if model.isdigit():
             return JSONResponse({"error": {"message": "secret"}}, int(model))
+        if model == "no credit":
+            error = {"type": "insufficient_quota", "code": "credit_balance_exhausted"}
+            return JSONResponse({"error": error}, 429)
+        if model == "no credit upstream":
+            raise type("Upstream", (Exception,), {"status_code": 429, "code": "insufficient_quota"})
         if model == "raises":
             raise ConnectionError("secret")
         if request.get("stream"):
@@ -143,6 +148,15 @@ def test_errors_get_their_class_and_are_not_retried(serve):
     failed = chat.ledger.list_work()
     assert {work.payload["model"]: work.error_class for work in failed} == classes
     assert "secret" not in repr(failed)
+
+
+@on_sqlite
+@pytest.mark.parametrize("model", ["no credit", "no credit upstream"])
+def test_a_spent_quota_is_no_rate_limit(serve, model):
+    chat = serve()
+    with pytest.raises(openai.APIStatusError):
+        chat.ask(model)
+    assert chat.reaches("failed").error_class == "policy_denied"
 
 
 @on_sqlite
