@@ -182,8 +182,9 @@ def test_every_schema_is_valid_and_the_manual_names_each_tool_with_its_inputs(le
         assert set(re.findall(r"`(.*?)`", rows[name])) == inputs
 
 
-def test_a_status_may_have_another_spelling(lead, ledger):
-    waiting, ended = (ledger.create_work().work_id for _ in range(2))
-    ledger.claim(waiting, owner="agent").wait("external", "build")
-    assert lead("work_close_out", work_id=ended, status="canceled")["status"] == "cancelled"
-    assert [work["work_id"] for work in lead("work_list", status="waiting")["items"]] == [waiting]
+def test_statuses_and_durations_are_read_as_people_write_them(lead, ledger):
+    work_id = ledger.claim(ledger.create_work().work_id, owner="w").work.work_id
+    lead("work_wait", work_id=work_id, kind="user", ref="q", timeout="5 min")
+    jsonschema.validate({"status": "waiting"}, lead.tools()["work_list"].input_schema)
+    assert [item["work_id"] for item in lead("work_list", status="waiting")["items"]] == [work_id]
+    assert lead("work_close_out", work_id=work_id, status="canceled")["status"] == "cancelled"

@@ -36,7 +36,7 @@ class WorkList(Tool):
 
     read_only = True
 
-    status: Annotated[str | None, one_of(Status)] = None
+    status: Annotated[str | None, one_of([*Status, "waiting"])] = None
     source: Annotated[str | None, one_of(Source)] = None
     limit: Limit = 20
     before: Cursor = None

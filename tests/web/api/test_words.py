@@ -24,3 +24,24 @@ def test_a_close_out_takes_only_a_status_that_ends_the_item(client, ledger):
     lease = ledger.claim(ledger.create_work().work_id, owner="w")
     refused = client.post(f"/v1/work/{lease.work.work_id}/close-out", json={"status": "queued"})
     assert (refused.status_code, ledger.get(lease.work.work_id).status) == (400, "running")
+
+
+def test_a_status_is_read_as_people_spell_it(client, ledger):
+    def listed(status):
+        page = client.get("/v1/work", params={"status": status}).json()
+        return [item["status"] for item in page["items"]]
+
+    for kind in ("user", "external"):
+        ledger.claim(ledger.create_work().work_id, owner="w").wait(kind, kind)
+    for word in ("canceled", "timed_out"):
+        work_id = ledger.create_work().work_id
+        assert client.post(f"/v1/work/{work_id}/close-out", json={"status": word}).is_success
+    assert listed("waiting") == ["waiting_external", "waiting_user"]
+    assert listed("canceled,timed_out,retrying") == ["timeout", "cancelled"]
+
+
+def test_a_duration_is_read_as_people_write_it(client):
+    made = client.post("/v1/work", json={"delay": "5 min", "policy": {"lease_ttl": "PT5M"}})
+    assert made.json()["policy"]["lease_ttl"] == 300
+    refused = client.post("/v1/claim", json={"wait": "1s" * 1_000_000})
+    assert (refused.status_code, len(refused.text) < 400) == (400, True)

@@ -286,6 +286,14 @@ def test_the_list_filters_and_pages(ledger, operator):
     assert listed(first) + listed(second) == queued[::-1] and not link(second, "next")
 
 
+@on_sqlite
+def test_the_list_reads_a_status_as_people_spell_it(ledger, operator):
+    asking, ended = waiting(ledger, "ask", "?"), ledger.cancel(ledger.create_work().work_id).work_id
+    assert listed(operator.get("/work?status=canceled")) == [ended]
+    page = operator.get("/work?status=waiting")
+    assert listed(page) == [asking] and '<option value="waiting" selected>' in page.text
+
+
 def test_a_search_reads_a_limited_number_of_items_but_finds_ids_anywhere(
     ledger, operator, monkeypatch
 ):

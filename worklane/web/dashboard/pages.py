@@ -41,14 +41,16 @@ def listing(request: Request, session: PageSession) -> Response:
     text, group, source = (params.get(name, "").strip() for name in ("q", "status", "source"))
     query = browsing.Query(
         text and values.name(text, "the search"),
-        _STATUS_GROUPS.get(group) or parse_filter(Status, group or None, "status"),
+        _STATUS_GROUPS.get(group.lower()) or parse_filter(Status, group or None, "status"),
         [Source.parse(source, "source")] if source else [],
         _cursor(request, "before", values.MAX_INTEGER),
     )
+    # The menu also offers the status as it was typed, or the next search would drop it.
+    statuses = dict.fromkeys(filter(None, [*_STATUS_GROUPS, *Status, group]))
     now, page = browsing.page(session.caller.ledger, query)
     return render(
         request, "list", now=now, page=page, text=text, group=group, source=source,
-        paged="before" in params, statuses=[*_STATUS_GROUPS, *Status], sources=Source,
+        paged="before" in params, statuses=statuses, sources=Source,
         scanned=browsing.SCANNED,
     )  # fmt: skip
 
