@@ -102,6 +102,8 @@ class Sweeper:
                 self._run_duty(report, name, duty, sweep)
             self._run_duty(report, "ledger", partial(_record_sweep, list(report.errors)), sweep)
             report.done.pop("ledger", None)
+            if "ledger" in report.errors:  # on a full disk, the lock is free but no write works
+                self._pauses.note_failed_write()
         if (failed := report.failed_write()) or "ledger" not in report.errors:
             self._spool.note_write(failed)
         report.duration = self._ledger._clock.monotonic() - started

@@ -18,6 +18,7 @@ from worklane import Ledger, NewWork, Settings, StorageError
 from worklane.adapters.spool import write_health
 from worklane.model.errors import Unreachable
 from worklane.store.postgres import pool, sessions
+from worklane.store.work import items
 from worklane.testing import sweep
 
 pytestmark = pytest.mark.parametrize("database", ["postgres"], indirect=True)
@@ -95,10 +96,33 @@ def test_a_stopped_server_and_a_lock_are_told_apart(database, caplog):
         other.execute("LOCK runtime_work")
         with pytest.raises(StorageError) as locked:
             ledger.create_work()
-        assert f"backend {other.info.backend_pid} holds" in ledger._store.blocking_lock(0)
+        assert f"backend {other.info.backend_pid} holds" in str(locked.value)
+        assert ledger._store.blocking_lock(0) in str(locked.value)
     assert write_health.category(stopped.value) == "unreachable"
     assert write_health.category(locked.value) == "locked"
     assert not caplog.records  # psycopg's pool would log each failure again
+
+
+def test_a_signal_handler_can_write_unless_it_needs_the_locks_of_the_call_below(open_ledger):
+    ledger = open_ledger({"storage": {"busy_timeout": "1h"}})
+    ledger.create_many([NewWork(), NewWork()])
+    locked, free = ledger.claim_many(2, owner="me")
+
+    def handler(*_):
+        free.release()
+        with pytest.raises(StorageError, match=r"stayed locked for 0\.25s"):
+            locked.release()
+
+    def interrupted(tx):
+        items.lock(tx, locked.work.work_id)
+        signal.raise_signal(signal.SIGUSR1)
+
+    before = signal.signal(signal.SIGUSR1, handler)
+    try:
+        ledger._store.write(interrupted)
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+    assert (locked.renew().status, free.work.status) == ("running", "queued")
 
 
 def test_a_client_that_freezes_halfway_through_a_request_loses_its_locks(

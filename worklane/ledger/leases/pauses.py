@@ -51,7 +51,7 @@ class PauseDetector:
         try:
             now, monotonic = self._store.write(self._read_clocks)
         except Exception:
-            self._since = self._last = None
+            self.note_failed_write()
             raise
         waited = monotonic - asked
         if waited > _NOTABLE_WAIT:
@@ -63,6 +63,9 @@ class PauseDetector:
         if self._since is None:
             self._since = monotonic
         return SincePause(now, monotonic - self._since, monotonic, waited)
+
+    def note_failed_write(self) -> None:
+        self._since = self._last = None
 
     def _read_clocks(self, tx: Tx) -> tuple[float, float]:
         named_values.await_writable(tx)

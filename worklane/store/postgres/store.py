@@ -6,8 +6,10 @@ was stored before it tries again, so that no write happens twice.
 
 import itertools
 import math
+import threading
 import time
 from collections.abc import Callable, Sized
+from contextlib import suppress
 from typing import Any
 
 import psycopg
@@ -38,6 +40,14 @@ _AWAIT_TABLES = "LOCK runtime_work, runtime_work_event IN ROW EXCLUSIVE MODE"
 _RECORD_COMMIT = """INSERT INTO runtime_work_session (session, serial) VALUES (?, ?)
                     ON CONFLICT (session) DO UPDATE SET serial = excluded.serial, used_at = now()"""
 _TIDY_EVERY = 600
+_BRIEF = 0.25
+
+
+class _Thread(threading.local):
+    in_call = False
+
+
+_thread = _Thread()
 
 
 class PostgresStore(Store):
@@ -200,6 +210,9 @@ class PostgresStore(Store):
         If `in_doubt` is not empty at the end, the error says that the write may have been stored.
         """
         limit = self._timeout if timeout is None else timeout
+        if nested := _thread.in_call:
+            # This is a signal handler or a __del__. The call below it cannot free its locks now.
+            limit = min(limit, _BRIEF)
         deadline, tries = time.monotonic() + limit, itertools.count()
 
         def attempt() -> T:
@@ -208,23 +221,31 @@ class PostgresStore(Store):
                 return action(session)
 
         try:
+            _thread.in_call = True
             return retry_transient(attempt, limit)
         except StorageError as error:
-            problem = self._explain_timeout(error, limit) if isinstance(error, Transient) else error
+            problem = error
+            if isinstance(error, Disconnected):
+                problem = Unreachable(
+                    f"{self.location} stayed out of reach for {limit:g}s ({error}): "
+                    "check the server, or raise storage.busy_timeout"
+                )
+            elif isinstance(error, Transient):
+                holder = None if nested else self._lock_holder(sessions or self._sessions)
+                problem = Locked(
+                    f"{self.location} stayed locked for {limit:g}s ({holder or error}): "
+                    "end the transaction that holds it, or raise storage.busy_timeout"
+                )
             if in_doubt:
                 problem = type(problem)(f"the last change may or may not be stored, as {problem}")
             raise problem from None
+        finally:
+            _thread.in_call = nested
 
-    def _explain_timeout(self, error: Transient, timeout: float) -> StorageError:
-        if isinstance(error, Disconnected):
-            return Unreachable(
-                f"{self.location} stayed out of reach for {timeout:g}s ({error}): "
-                "check the server, or raise storage.busy_timeout"
-            )
-        return Locked(
-            f"{self.location} stayed locked for {timeout:g}s ({error}): "
-            "end the transaction that holds it, or raise storage.busy_timeout"
-        )
+    def _lock_holder(self, sessions: SessionPool) -> str | None:
+        with suppress(StorageError), sessions.borrow(0) as session:
+            return locks.blocking(self._begin(session, _READ), self._address.schema, 0)
+        return None
 
 
 def _last_commit(tx: Tx, name: str) -> int:
