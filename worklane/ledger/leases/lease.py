@@ -126,7 +126,7 @@ class Lease:
                 raise
 
     def _turn(self) -> AbstractContextManager[object]:
-        # Check before the wait. Another thread may hold the lock, and wait for the very write that a
+        # Check first. Another thread may hold the lock, and wait for the very write that a
         # signal handler has interrupted.
         reentry.refuse_inside_write(self._ledger._store)
         return self._lock
