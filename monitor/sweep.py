@@ -32,6 +32,7 @@ Duty = Callable[[Sweep], int | None]
 
 # These duties also use other files, so their `StorageError` need not be about the ledger.
 _USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "retention", "pointer")
+_SLOW_WHEN_IDLE = 2.0  # seconds
 
 
 @dataclass
@@ -115,12 +116,17 @@ class Sweeper:
         ledger, settings = self._ledger, self._ledger.settings
         return Sweep(ledger._store, settings, self._pauses.check(settings.monitor.sweep_every))
 
-    @staticmethod
-    def _run_duty(report: SweepReport, name: str, duty: Duty, sweep: Sweep) -> None:
+    def _run_duty(self, report: SweepReport, name: str, duty: Duty, sweep: Sweep) -> None:
+        started = self._ledger._clock.monotonic()
         try:
             report.done[name] = duty(sweep) or 0
         except Exception as error:
             report.errors[name] = error
+        took = self._ledger._clock.monotonic() - started
+        if took > _SLOW_WHEN_IDLE and report.done.get(name) == 0:
+            log.warning(
+                "%s: took %.0fs to do nothing, so the ledger may have been locked", name, took
+            )
 
     def _log(self, report: SweepReport) -> None:
         """Log an error when it first appears or changes, and not on every sweep."""

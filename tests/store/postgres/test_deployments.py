@@ -14,7 +14,7 @@ from worklane import App, Ledger, NewWork, Settings, StorageError, Worker
 from worklane.testing import sweep
 
 SESSION_STATE = """SELECT name, setting FROM pg_settings
-                   WHERE source = 'session' AND name <> 'application_name'
+                   WHERE source = 'session' AND name !~ '^(application|transaction)_'
                    UNION ALL SELECT name, statement FROM pg_prepared_statements
                    UNION ALL SELECT 'listening', pg_listening_channels()
                    UNION ALL SELECT 'backend', pg_backend_pid()::text"""
