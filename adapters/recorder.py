@@ -220,7 +220,7 @@ class Recorder:
 
         A forked child gets its own owner name, and leaves the queued records to its parent.
         """
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()  # a signal handler may record too
         self._writer = self._store = None
         self._owner = f"{os.uname().nodename}:{os.getpid()}:{os.urandom(2).hex()}"
         self._pid = os.getpid()
