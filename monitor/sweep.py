@@ -23,7 +23,7 @@ from worklane.monitor.duties.retention import Retention
 from worklane.monitor.duties.schedules import Schedules
 from worklane.monitor.duties.spool import Spool
 from worklane.monitor.duties.stalled_keys import StalledKeys
-from worklane.monitor.duty import Sweep
+from worklane.monitor.duty import BATCH, Sweep
 from worklane.store.views import tally
 
 log = logging.getLogger("worklane.monitor")
@@ -32,7 +32,7 @@ Duty = Callable[[Sweep], int | None]
 
 # These duties also use other files, so their `StorageError` need not be about the ledger.
 _USE_OTHER_FILES = ("activity", "agents", "mirrors", "plans", "retention", "pointer")
-_SLOW_WHEN_IDLE = 2.0  # seconds
+_SLOW_DUTY = 2.0  # seconds, for less than one batch of work
 
 
 @dataclass
@@ -123,10 +123,8 @@ class Sweeper:
         except Exception as error:
             report.errors[name] = error
         took = self._ledger._clock.monotonic() - started
-        if took > _SLOW_WHEN_IDLE and report.done.get(name) == 0:
-            log.warning(
-                "%s: took %.0fs to do nothing, so the ledger may have been locked", name, took
-            )
+        if took > _SLOW_DUTY and report.done.get(name, BATCH) < BATCH:
+            log.warning("%s: took %.0fs, so the ledger may have been locked", name, took)
 
     def _log(self, report: SweepReport) -> None:
         """Log an error when it first appears or changes, and not on every sweep."""
