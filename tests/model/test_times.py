@@ -4,12 +4,15 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 
 from worklane import InvalidInput
+from worklane.model.input import doubts
 from worklane.model.times import (
     format_duration,
     parse_duration,
+    parse_interval,
     retry_after_seconds,
     spell_duration,
 )
+from worklane.testing import memory_ledger
 
 
 @pytest.mark.parametrize(
@@ -126,3 +129,22 @@ def test_a_huge_duration_is_refused_before_it_is_read(piece):
 )
 def test_retry_after_reads_in_every_form_that_http_allows(written, seconds):
     assert retry_after_seconds(written, 1_800_000_000) == seconds
+
+
+@pytest.mark.parametrize(("written", "seconds"), [("15M", 900), ("90M", 5400), ("1m", 60)])
+def test_an_interval_in_m_is_minutes_if_nobody_would_mean_months(written, seconds):
+    assert parse_interval(written, "every") == seconds
+    with pytest.raises(InvalidInput, match="ambiguous"):
+        parse_interval("12M", "every")
+
+
+def test_a_delay_or_a_wait_that_may_be_months_is_minutes_with_a_warning():
+    warnings = []
+    with memory_ledger() as ledger, doubts.sent_to(warnings.append):
+        for delay in ("6M", "30M", "6m", None):
+            ledger.create_work(delay=delay)
+        ledger.claim(owner="me").wait("user", "approval", timeout="3M")
+    assert warnings == [
+        "delay '6M' is 6 minutes: if you meant months, write days",
+        "timeout '3M' is 3 minutes: if you meant months, write days",
+    ]

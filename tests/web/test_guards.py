@@ -124,6 +124,7 @@ def test_nesting_is_measured_exactly_wherever_the_body_is_cut(
     ("body", "says"),
     [
         ("{", "the body is not JSON"),
+        ('{"a": 1\n "b": 2}', "at line 2, column 2"),
         ("[]", "the body must be a JSON object"),
         ("", "the body is missing"),
         ("{}", "agentId is missing"),

@@ -121,7 +121,7 @@ def refuse_file_name(given: str, flag: str) -> None:
         return
     # os.path, because pathlib raises for text that is too long to be a name.
     exists = os.path.exists(given) and not os.path.isdir(given)  # noqa: PTH110, PTH112
-    if exists or given.lower().endswith((".json", ".jsonl")):
+    if exists or given.lower().endswith((".json", ".jsonl")) or given.startswith("./"):
         raise InvalidInput(
             f"{flag} is not JSON: to read a file, write {flag} {shorten(quote(f'@{given}'), 200)}"
         )

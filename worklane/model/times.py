@@ -7,7 +7,8 @@ from datetime import time as time_of_day
 from typing import Protocol
 
 from worklane.model.errors import InvalidInput
-from worklane.model.input.durations import MAX_CHARS, Unclear, in_days, read_span
+from worklane.model.input import doubts
+from worklane.model.input.durations import MAX_CHARS, Unclear, in_days, is_surely_minutes, read_span
 from worklane.model.output.text import quoted
 
 Duration = float | str | timedelta
@@ -53,6 +54,24 @@ def parse_duration(
     if seconds > MAX_DURATION:
         raise InvalidInput(f"{what} is over the limit of {format_duration(MAX_DURATION)}")
     return float(seconds)
+
+
+def parse_interval(value: object, what: str, *, allow_zero: bool = False) -> float:
+    """For a setting in which both are likely: `1M` is refused, and `15M` is minutes."""
+    months = not is_surely_minutes(value)
+    return parse_duration(value, what, allow_zero=allow_zero, may_be_months=months)
+
+
+def parse_wait(value: object, what: str, *, allow_zero: bool = False) -> float:
+    """For a delay or a wait. `6M` is minutes, with a warning that it may be months."""
+    seconds = parse_duration(value, what, allow_zero=allow_zero)
+    if isinstance(value, str) and "M" in value:
+        try:
+            parse_interval(value, what, allow_zero=allow_zero)
+        except InvalidInput:
+            length = spell_duration(seconds)
+            doubts.warn(f"{what} {quoted(value)} is {length}: if you meant months, write days")
+    return seconds
 
 
 def _seconds(value: object, may_be_months: bool) -> float | None:

@@ -11,7 +11,7 @@ from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, read_table
 from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import TERMINAL, Source, Status
-from worklane.model.times import parse_duration
+from worklane.model.times import parse_interval
 from worklane.settings.paths import is_url, read_location
 
 DEFAULT_RECENT = 3600.0
@@ -96,7 +96,7 @@ def read_recent(value: object, what: str) -> float:
     if normalise_status(value) == "all":
         return math.inf
     try:
-        return parse_duration(value, what, allow_zero=True, may_be_months=True)
+        return parse_interval(value, what, allow_zero=True)
     except InvalidInput as error:
         raise InvalidInput(f'{error}, or "all"') from None
 

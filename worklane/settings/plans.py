@@ -7,7 +7,7 @@ from pathlib import Path
 
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, read_table
-from worklane.model.times import parse_duration
+from worklane.model.times import parse_duration, parse_interval
 
 PROJECT_KINDS = ("python", "go", "node", "rust")
 ANY_KIND = "*"
@@ -47,7 +47,7 @@ def readers(path: Reader, command: Reader) -> dict[str, Reader]:
         "build_command": commands,
         "test_command": commands,
         "validator_timeout": parse_duration,
-        "stale_ttl": partial(parse_duration, may_be_months=True),
+        "stale_ttl": parse_interval,
         "max_retries": partial(values.integer, most=1000),
         "isolation": values.switch,
         "dir": path,

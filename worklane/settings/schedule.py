@@ -15,7 +15,7 @@ from worklane.model.input.zones import read_zone
 from worklane.model.output.text import quoted
 from worklane.model.policy import Policy
 from worklane.model.status import Word
-from worklane.model.times import parse_duration
+from worklane.model.times import parse_duration, parse_interval
 from worklane.model.timetables import Cron, Interval, Timetable
 
 MAX_CATCH_UP = 1000
@@ -88,7 +88,7 @@ def _name(value: object, what: str) -> str:
 
 def _whole_seconds(value: object, what: str) -> int:
     try:
-        seconds = round(parse_duration(value, what, may_be_months=True), 6)
+        seconds = round(parse_interval(value, what), 6)
     except InvalidInput as error:
         raise InvalidInput(f'{error}. To follow the calendar, use cron, as in "@monthly"') from None
     if seconds < 1 or seconds % 1:

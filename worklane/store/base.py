@@ -214,7 +214,9 @@ def readable_format(stored: object, location: str) -> int:
 
 
 def no_ledger(location: str) -> NotFound:
-    return NotFound(f"there is no ledger at {location}: check that, or submit work to make one")
+    return NotFound(
+        f"there is no ledger at {location}: check the path or URL, or submit work to make one"
+    )
 
 
 def all_or_none(tx: Tx, operation: Callable[[Tx], T]) -> T:

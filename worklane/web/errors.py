@@ -17,6 +17,7 @@ from starlette.exceptions import HTTPException
 
 from worklane.model.errors import UNEXPECTED, InvalidInput, StorageError, WorklaneError, kind_of
 from worklane.model.input.request_limits import TooLarge
+from worklane.model.input.values import not_json
 from worklane.model.output.text import printable, quoted, shorten
 from worklane.plans.format.parser import InvalidPlan
 
@@ -97,6 +98,8 @@ def report_of(request: Request, error: Exception) -> ErrorReport:
             return ErrorReport(413, "too_large", str(error))
         case InvalidPlan():
             return ErrorReport(kind.http_status, kind.name, str(error), faults=error.faults)
+        case RequestValidationError(__cause__=json.JSONDecodeError() as cause):
+            return ErrorReport(400, "invalid_input", str(not_json(cause, "the body")))
         case RequestValidationError():
             return ErrorReport(400, "invalid_input", _describe_invalid(error.errors()[0]))
         case HTTPException(status_code=404):
@@ -122,9 +125,6 @@ def report_of(request: Request, error: Exception) -> ErrorReport:
 def _describe_invalid(error: Mapping[str, Any]) -> str:
     """Describe one of pydantic's validation errors in a sentence."""
     place, *path = error["loc"]
-    if error["type"] == "json_invalid":
-        why = error.get("ctx", {}).get("error", error["msg"]).removesuffix(" at")
-        return f"the body is not JSON: {why}" + (f" at character {path[0] + 1}" if path else "")
     what = shorten(printable(".".join(map(str, path))[:100]), 80) or f"the {place}"
     if isinstance(refusal := error.get("ctx", {}).get("error"), InvalidInput):
         # One of the ledger's readers refused it. A reader does not know which item it was given.

@@ -64,6 +64,7 @@ def test_a_draft_is_never_taken_for_the_plan():
     draft = f"```json\n{json.dumps(plan(step('a')))}\n```\nBetter:\n```json\n"
     assert "they differ" in faults(draft + TEXT)[0]
     assert "is not JSON" in faults(draft + TEXT[:-40])[0]
+    assert "NO-BREAK SPACE" in faults('{"goal":\u00a0"g"}')[0]
 
 
 def test_a_dependency_may_be_in_another_case_unless_that_is_ambiguous():

@@ -22,7 +22,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import OnParentEnd, WaitKind
-from worklane.model.times import Duration, parse_duration
+from worklane.model.times import Duration, parse_duration, parse_wait
 from worklane.model.work import NewWork, Work
 
 R = TypeVar("R")
@@ -193,7 +193,7 @@ def _may_overtake(branch: Branch, earlier: Call, its_branch: Branch) -> bool:
 def _seconds_left(duration: Duration) -> float:
     """Parse a sleep's length. Negative means zero, since "until a date" is negative on replay."""
     if isinstance(duration, str):
-        seconds = parse_duration(duration.strip().removeprefix("-"), "sleep", allow_zero=True)
+        seconds = parse_wait(duration.strip().removeprefix("-"), "sleep", allow_zero=True)
         return 0 if duration.strip().startswith("-") else seconds
     number = duration.total_seconds() if isinstance(duration, timedelta) else duration
     over = isinstance(number, int | float) and number < 0

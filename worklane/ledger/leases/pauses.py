@@ -55,7 +55,9 @@ class PauseDetector:
             raise
         waited = monotonic - asked
         if waited > _NOTABLE_WAIT:
-            self._log.warning("the ledger was locked for %.0fs: holders get time to renew", waited)
+            self._log.warning(
+                "waited %.0fs while the ledger was locked: holders get time to renew", waited
+            )
         if self._last and (pause := _pause_between(self._last, now, monotonic, interval + waited)):
             self._log.warning("%s: holders get time to renew", pause)
             self._since = None

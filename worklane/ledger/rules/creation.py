@@ -12,7 +12,7 @@ from worklane.model.ids import new_source_id, new_work_id
 from worklane.model.input import values
 from worklane.model.policy import given_keys
 from worklane.model.status import ClaimMode, Source, Status
-from worklane.model.times import parse_duration
+from worklane.model.times import parse_wait
 from worklane.model.work import NewWork, Work, describe
 from worklane.settings import Settings
 from worklane.store import Tx
@@ -69,7 +69,7 @@ def draft(
     retry = fields["policy"].retry
     if retry is not policy.retry and len({*retry.retry_on, *retry.classes}) > _MAX_CLASSES:
         raise InvalidInput(f"policy.retry is over the limit of {_MAX_CLASSES} error classes")
-    delay = 0 if new.delay is None else parse_duration(new.delay, "delay", allow_zero=True)
+    delay = 0 if new.delay is None else parse_wait(new.delay, "delay", allow_zero=True)
     return Draft(fields, delay, anonymous=new.source_id is None)
 
 

@@ -18,7 +18,7 @@ from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOv
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import EventType, WaitKind, WaitPurpose
-from worklane.model.times import MAX_DURATION, Duration, iso, parse_duration
+from worklane.model.times import MAX_DURATION, Duration, iso, parse_wait
 from worklane.model.work import OpenWait, Reply, ReplyReceipt, Work
 from worklane.store import Tx
 from worklane.store.work import events, items, open_waits, wait_refs
@@ -58,8 +58,8 @@ def checked(
     return Wait(
         WaitKind.parse(kind, "kind"),
         values.name(ref, "ref"),
-        None if timeout is None else parse_duration(timeout, "timeout"),
-        None if escalate_after is None else parse_duration(escalate_after, "escalate_after"),
+        None if timeout is None else parse_wait(timeout, "timeout"),
+        None if escalate_after is None else parse_wait(escalate_after, "escalate_after"),
         values.prose(message),
     )
 

@@ -50,11 +50,15 @@ def sent_to(report: Report) -> Iterator[None]:
         _report.reset(token)
 
 
+def warn(message: str) -> None:
+    _report.get()(message)
+
+
 def check_spaces(name: str, what: str) -> None:
     """Warn if a name that is matched exactly starts or ends with something invisible."""
     trimmed = name.strip().strip(_ZERO_WIDTH)
     if trimmed != name and _MATCHED_NAMES.search(what):
-        _report.get()(
+        warn(
             f"{what} {quoted(name)} starts or ends with a space or an invisible character, "
             f"so it does not match {quoted(trimmed.strip())}"
         )
@@ -65,7 +69,7 @@ def check_spelling(own_fields: Iterable[str], unused_fields: Iterable[str]) -> N
     ours = tuple(unused_fields)
     for written in own_fields:
         if len(written) <= _LONGEST_NEAR_MISS and (field := _field_meant(written, ours)):
-            _report.get()(
+            warn(
                 f"{quoted(written)} is not a field, so it goes into the payload: "
                 f"did you mean '{field}'?"
             )

@@ -64,6 +64,12 @@ def read_span(written: str, *, may_be_months: bool) -> Span | None:
     )
 
 
+def is_surely_minutes(written: object) -> bool:
+    """Whether it is a count of M that nobody would give in months for an interval, such as 15M."""
+    found = isinstance(written, str) and re.fullmatch(r"\s*([0-9]{2,9})\s*M\s*", written)
+    return bool(found and int(found[1]) > 12 and int(found[1]) not in (18, 24))
+
+
 def in_days(months: float) -> str:
     """A duration to write in place of a number of months."""
     years, rest = divmod(months, 12)

@@ -128,7 +128,7 @@ def parse_json(text: str, what: str) -> Any:
     except RecursionError:
         raise _too_deep(what) from None
     except json.JSONDecodeError as error:
-        raise _not_json(error, what) from None
+        raise not_json(error, what) from None
     except ValueError as error:
         raise _long_number(error, what) or InvalidInput(f"{what} is not JSON: {error}") from None
 
@@ -171,7 +171,7 @@ def _check_outline(value: object, what: str) -> None:
         depth, level = depth + 1, children
 
 
-def _not_json(error: json.JSONDecodeError, what: str) -> NotJson:
+def not_json(error: json.JSONDecodeError, what: str) -> NotJson:
     problem, found = error.msg.removesuffix(" at"), error.doc[error.pos : error.pos + 1]
     if not found.isascii():  # such as a curly quote or a no-break space, which look right
         import unicodedata

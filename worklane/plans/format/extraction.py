@@ -7,6 +7,7 @@ from typing import Any
 
 from worklane.model.errors import InvalidInput
 from worklane.model.input.encodings import detect_encoding
+from worklane.model.input.values import not_json
 
 MAX_SOURCE_SIZE = 4 * 1024 * 1024
 
@@ -59,7 +60,7 @@ def extract(text: str, what: str, key: str, fits: Callable[[Any], bool]) -> Any:
         except (ValueError, RecursionError) as error:
             fence = _FENCE.search(text, max(start + 1, getattr(error, "pos", 0) - 1))
             position = fence.start() if fence else len(text)
-            problems.append(f"{what} is not JSON: {_problem(error)}")
+            problems.append(_problem(error, what))
             is_block = not text[text.rfind("\n", 0, start) + 1 : start].strip()
             if is_block and f'"{key}"' in text[start:position].lower():
                 raise InvalidInput(problems[-1]) from None
@@ -72,7 +73,7 @@ def extract(text: str, what: str, key: str, fits: Callable[[Any], bool]) -> Any:
     raise InvalidInput(problems[0] if problems else f"{what} holds no JSON object: send one")
 
 
-def _problem(error: Exception) -> str:
+def _problem(error: Exception, what: str) -> str:
     if isinstance(error, json.JSONDecodeError):
-        return f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
-    return "it is nested too deep, or a number is too long"
+        return str(not_json(error, what))
+    return f"{what} is not JSON: it is nested too deep, or a number is too long"

@@ -45,6 +45,8 @@ class Address:
         pairs = [pair for pair in query.split("&") if pair]
         schemas = [unquote(pair[7:]) for pair in pairs if pair.startswith("schema=")]
         rest = "&".join(pair for pair in pairs if not pair.startswith("schema="))
+        if any(pair.lower().startswith("currentschema=") for pair in pairs):
+            raise InvalidInput("the ledger's address cannot have currentSchema: write schema")
         try:
             given = conninfo_to_dict(f"postgresql://{base}?{rest}")
         except (psycopg.Error, UnicodeError):
@@ -107,6 +109,6 @@ def _with_environment(options: dict[str, str]) -> dict[str, str]:
 
 def _unreadable() -> InvalidInput:
     return InvalidInput(
-        "the ledger's URL cannot be read: write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
+        "the ledger's address cannot be read: write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
         "with only libpq's parameters and schema, and percent-encode any @ / ? or % in the password"
     )

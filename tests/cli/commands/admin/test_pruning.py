@@ -64,6 +64,12 @@ def test_a_killed_prune_loses_nothing(cli, live, spawn, tmp_path):
     assert {json.loads(line)["work_id"] for line in lines} == ids(*made)
 
 
+def test_a_url_is_no_folder_for_the_archive(cli, live):
+    work = finish(live)
+    refused = cli("prune", "--max-age", 0, "--archive-dir", "postgresql://me:s3cret@db/app")
+    assert (refused.status, "s3cret" in refused.err, left(live)) == (2, False, ids(work))
+
+
 @pytest.mark.parametrize("age", ["6M", "6 months", "P6M", "1.000d"])
 def test_an_age_that_may_be_misread_deletes_nothing(cli, ledger, tmp_path, age):
     work = finish(ledger)

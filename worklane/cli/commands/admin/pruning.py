@@ -1,7 +1,6 @@
 """Defines `worklane prune`, which removes finished items that are past their retention."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,7 +13,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.output.text import comma_separated
 from worklane.model.status import TERMINAL
 from worklane.monitor import manual_prune
-from worklane.settings import Settings, retention
+from worklane.settings import Settings, paths, retention
 from worklane.settings.retention import RetentionSettings, Rule
 from worklane.status.settings_checks import retention_warnings
 
@@ -51,7 +50,7 @@ def prune(
     if archive_dir is not None:
         if not archive_dir.strip():
             raise InvalidInput("--archive-dir is empty: name a folder")
-        chosen = replace(chosen, archive_dir=Path(archive_dir))
+        chosen = replace(chosen, archive_dir=paths.absolute(archive_dir, what="--archive-dir"))
     for warning in retention_warnings(chosen):
         session.warn(warning)
     with (
