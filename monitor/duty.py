@@ -1,7 +1,7 @@
 """Defines `Sweep`, which each duty is given, and which limits how much a duty does at once."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
@@ -44,9 +44,12 @@ class Sweep:
 
     def in_batches(self, entries: Sequence[T], step: Callable[[Sequence[T], Tx], int]) -> int:
         """Commit `step` for each batch of `entries`, up to the limit. Returns how much it did."""
-        total = 0
-        for start in range(0, min(len(entries), BATCH * BATCHES_PER_SWEEP), BATCH):
-            if start:
-                time.sleep(_PAUSE)
-            total += self.store.write(partial(step, entries[start : start + BATCH]))
-        return total
+        return sum(self.store.write(partial(step, batch)) for batch in batches(entries))
+
+
+def batches(entries: Sequence[T]) -> Iterator[Sequence[T]]:
+    """Yield as many batches as one sweep may commit, with a pause between them."""
+    for start in range(0, min(len(entries), BATCH * BATCHES_PER_SWEEP), BATCH):
+        if start:
+            time.sleep(_PAUSE)
+        yield entries[start : start + BATCH]

@@ -6,7 +6,7 @@ from functools import partial
 from worklane.durable import interruptions
 from worklane.ledger.leases.fair_chance import FairChance, Term
 from worklane.ledger.rules import claims, lifecycle
-from worklane.monitor.duty import Sweep
+from worklane.monitor.duty import Sweep, batches
 from worklane.store import Tx
 from worklane.store.work import holders, items
 from worklane.store.work.holders import Holding
@@ -33,10 +33,10 @@ def renew(sweep: Sweep) -> int:
 
 
 def expire(chance: FairChance, sweep: Sweep) -> int:
-    def step(terms: Sequence[Term], tx: Tx) -> int:
-        return len(interruptions.expire(tx, terms, sweep.settings))
-
-    return sweep.in_batches(chance.expirable(_terms(sweep), sweep.since_pause), step)
+    due = chance.expirable(_terms(sweep), sweep.since_pause)
+    return sum(
+        len(interruptions.expire(sweep.store, some, sweep.settings)) for some in batches(due)
+    )
 
 
 def enforce_deadlines(sweep: Sweep) -> int:

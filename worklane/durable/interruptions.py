@@ -5,6 +5,8 @@ sealed, and an item with an unknown effect waits for a person instead of ending.
 """
 
 from collections.abc import Collection
+from contextlib import suppress
+from functools import partial
 
 from worklane.durable import unknown_effects
 from worklane.durable.checkpoints import sealing
@@ -14,22 +16,41 @@ from worklane.ledger.leases.fair_chance import Term
 from worklane.ledger.rules import lifecycle, retries, timeouts, waits
 from worklane.ledger.rules.lifecycle import MONITOR
 from worklane.model import outside_runs
+from worklane.model.errors import Locked
 from worklane.model.outside_runs import RESUME_PREFIX
 from worklane.model.run_events import RunEventType
 from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import Work
 from worklane.settings import Settings
-from worklane.store import Tx
+from worklane.store import Store, Tx
 from worklane.store.durable import seals
 from worklane.store.work import items, queue
 
+_LOCK_WAIT = 0.25
 
-def expire(tx: Tx, terms: Collection[Term], settings: Settings) -> list[Work]:
+
+def expire(store: Store, terms: Collection[Term], settings: Settings) -> list[Work]:
     """Expire these leases, unless they were renewed or ended since. Returns their items.
 
     Get the terms from `FairChance`.
     """
+    if not terms:
+        return []
+    try:
+        return store.write_urgent(partial(_expire, terms, settings), _LOCK_WAIT)
+    except Locked:
+        if not store.is_remote:
+            raise
+    # An item's key or parent is locked. Leave that item for later, and expire the others.
+    expired = []
+    for term in terms if len(terms) > 1 else ():
+        with suppress(Locked):
+            expired += store.write_urgent(partial(_expire, [term], settings), _LOCK_WAIT / 5)
+    return expired
+
+
+def _expire(terms: Collection[Term], settings: Settings, tx: Tx) -> list[Work]:
     locked = lifecycle.lock_free(tx, [term.work_id for term in terms])
     return [
         timeouts.expire_lease(tx, work)

@@ -22,12 +22,11 @@ def expire(ledger: Ledger, plan_id: str, proposed: str | None) -> None:
     """`proposed` names a step whose result is being proposed now. Its lease is left alone."""
     store, watch = ledger._store, LapsedWatch(ledger._store, SystemClock())
     give_up_at = time.monotonic() + 2 * _LONGEST_CHANCE
-    while time.monotonic() < give_up_at:
+    while (asked := time.monotonic()) < give_up_at:
         lapsed = store.read(partial(_lapsed, plan_id, proposed))
         brief = {term._replace(chance=min(term.chance, _LONGEST_CHANCE)): term for term in lapsed}
-        due = [brief[term] for term in watch.expirable(brief)]
-        if due:
-            store.write(partial(interruptions.expire, terms=due, settings=ledger.settings))
+        due = [brief[term] for term in watch.expirable(brief, time.monotonic() - asked)]
+        interruptions.expire(store, due, ledger.settings)
         if len(due) == len(lapsed):
             return
         time.sleep(_LOOK_EVERY)

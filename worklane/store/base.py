@@ -131,7 +131,10 @@ class Store(ABC):
         return self.write(operation)
 
     def write_urgent(self, operation: Callable[[Tx], T], timeout: float) -> T:
-        """Like `write`. To a server it has its own connection, and gives up after `timeout`."""
+        """Like `write`, for an `operation` that is harmless to repeat.
+
+        To a server, it does not queue behind other calls, and gives up after `timeout`.
+        """
         return self.write(operation)
 
     @abstractmethod

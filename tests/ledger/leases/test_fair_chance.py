@@ -4,8 +4,10 @@ from contextlib import closing
 
 import pytest
 
+from worklane.durable.worker.orphans import Orphans
 from worklane.monitor.sweep import Sweeper
 from worklane.store.state import named_values
+from worklane.testing import sweep
 
 
 @pytest.fixture
@@ -89,10 +91,38 @@ def test_short_waits_without_end_do_not_keep_a_dead_lease(watched, lock_wait):
 
 
 @pytest.mark.parametrize("database", ["postgres"], indirect=True)
-def test_the_chance_of_a_locked_item_starts_when_it_is_seen_free(database, watched):
+@pytest.mark.parametrize("sweeps", [14, 30])  # it is free just before it lapses, or long after
+def test_the_chance_of_a_locked_item_starts_when_it_is_seen_free(database, watched, sweeps):
     _, is_running_after = watched()
     with closing(database.connect()) as other:
         other.execute("SELECT FROM runtime_work FOR UPDATE")
-        assert is_running_after(*[5] * 30)
+        assert is_running_after(*[5] * sweeps)
     assert is_running_after(5, 5, 5, 4)
     assert not is_running_after(1)
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_a_locked_key_delays_the_expiry_of_no_other_item(database, ledger, clock):
+    for key in ("busy", None):
+        ledger.create_work(key=key, policy={"retry": {"max_attempts": 1}})
+    behind_lock, other = (lease.work.work_id for lease in ledger.claim_many(2, owner="gone"))
+    clock.advance("1h")
+    with database.connect() as application:
+        ledger.create_work(key="busy", connection=application)
+        sweep(ledger)
+        assert [ledger.get(id).status for id in (behind_lock, other)] == ["running", "timeout"]
+    sweep(ledger)
+    assert ledger.get(behind_lock).status == "timeout"
+
+
+def test_a_worker_does_not_count_a_stall_that_blocks_its_reads(ledger, clock, monkeypatch):
+    ledger.create_work(task="t", policy={"lease_ttl": 2, "renew_every": 0.6, "grace": 0})
+    ledger.claim(owner="me")
+    orphans, read = Orphans(ledger, ("t",)), ledger._store.read
+    clock.advance(3)
+    assert orphans.expire() == []
+    with monkeypatch.context() as stalled:
+        stalled.setattr(ledger._store, "read", lambda it: clock.advance(1) or read(it))
+        assert orphans.expire() == []
+    clock.advance(1)
+    assert len(orphans.expire()) == 1

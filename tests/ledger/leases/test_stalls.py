@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 
 from tests.support.processes import eventually
-from worklane import App, Worker
+from worklane import App, NewWork, Worker
 from worklane.monitor.sweep import Sweeper
 
 LEASE = {"lease_ttl": 1.2, "renew_every": 0.6, "grace": 0}
@@ -128,3 +128,16 @@ def test_a_claim_that_waited_for_a_lock_gets_its_whole_lease(database, open_ledg
             time.sleep(0.2)
             [(still_locked,)] = database.sql("SELECT runtime_work_now()")
         assert claimed.result().work.lease_expires_at > still_locked + LEASE["lease_ttl"]
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_calls_that_wait_for_locked_rows_leave_connections_for_others(database, open_ledger):
+    ledger = open_ledger({"storage": {"busy_timeout": "1h"}})
+    ledger.create_many([NewWork() for _ in range(9)])
+    free, *locked = ledger.claim_many(9, owner="me")
+    rows = f"SELECT FROM runtime_work WHERE seq <> {free.work.seq} FOR UPDATE"
+    with ThreadPoolExecutor(9) as threads, holding(database, rows):
+        waiting = [threads.submit(lease.renew) for lease in locked]
+        eventually(lambda: ledger._store._sessions.is_full)
+        assert threads.submit(free.renew).result(30).status == "running"
+        assert not any(call.done() for call in waiting)

@@ -188,8 +188,9 @@ def run(database, proxy, spawn, tmp_path, open_ledger):
     return start
 
 
-def test_a_program_that_is_cut_off_is_gone_before_its_lease_lapses(database, run):
-    process, pid, ledger = run("[defaults]\nlease_ttl = 3\nrenew_every = 0.5\ngrace = 1")
+@pytest.mark.parametrize("renew_every", [0.5, 4])
+def test_a_program_that_is_cut_off_is_gone_before_its_lease_lapses(database, run, renew_every):
+    process, pid, ledger = run(f"[defaults]\nlease_ttl = 5\nrenew_every = {renew_every}\ngrace = 1")
     eventually(lambda: not Path(f"/proc/{pid}").exists())
     [work] = ledger.list_work()
     assert time.time() < work.lease_expires_at + work.policy.grace

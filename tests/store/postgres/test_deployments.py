@@ -1,5 +1,6 @@
 """PostgreSQL as people deploy it: behind PgBouncer, and with a standby that takes over."""
 
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -67,7 +68,7 @@ def test_every_kind_of_transaction_has_its_settings_behind_a_pooler(server, post
     sql = "SELECT current_setting(?), current_setting(?), current_setting(?)"
     with pgbouncer(server, 2) as url, Ledger(f"{url}?schema={postgres.schema}") as ledger:
         seen = getattr(ledger._store, how)(lambda tx: [tx.one(sql, names) for _ in range(2)])
-    assert seen == [("15s", "10s", "off")] * 2
+    assert seen == [("1s", "10s", "off")] * 2
 
 
 @pytest.mark.parametrize("pooled", [False, True])
@@ -111,3 +112,14 @@ def test_the_primary_is_found_and_a_lease_outlasts_its_failover():
             later = ledger.create_work()
             eventually(lambda: any(event.work_id == later.work_id for event in next(events)))
         assert lease.work.status == "done"
+
+
+def test_leases_are_renewed_when_the_account_may_open_no_more_connections(postgres):
+    postgres.sql("CREATE ROLE rationed LOGIN PASSWORD 'pw' CONNECTION LIMIT 1")
+    postgres.sql(f'CREATE SCHEMA "{postgres.schema}" AUTHORIZATION rationed')
+    with Ledger(re.sub("//.*@", "//rationed:pw@", postgres.location)) as ledger:
+        with ThreadPoolExecutor(4) as threads:
+            list(threads.map(lambda _: ledger.create_work(), range(20)))
+        with ledger.track(policy={"renew_every": 0.1}) as lease:
+            claimed = lease.work
+            eventually(lambda: lease.work.lease_expires_at > claimed.lease_expires_at)

@@ -27,18 +27,18 @@ class Orphans:
         watches each lease from when it finds it lapsed, and so expires it later than a monitor.
         """
         store, settings = self._ledger._store, self._ledger.settings
+        asked = self._ledger._clock.monotonic()
         try:
             leases, old_holds = store.read(self._lapsed)
         except Exception:
             self._leases.restart()
             self._holds.restart()
             raise
+        waited = self._ledger._clock.monotonic() - asked
         by_term = {Term.of_hold(hold): hold for hold in old_holds}
-        if due := [by_term[term] for term in self._holds.expirable(by_term)]:
+        if due := [by_term[term] for term in self._holds.expirable(by_term, waited)]:
             store.write(partial(key_holds.release_expired, expired=due))
-        if terms := self._leases.expirable(leases):
-            return store.write(lambda tx: interruptions.expire(tx, terms, settings))
-        return []
+        return interruptions.expire(store, self._leases.expirable(leases, waited), settings)
 
     def _lapsed(self, tx: Tx) -> tuple[list[Term], list[Hold]]:
         overdue = tasks.past_their_lease(tx, self._task_names)

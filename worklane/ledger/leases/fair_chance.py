@@ -4,13 +4,13 @@ A stall of the database is not the death of a holder. So if a stall could be the
 has lapsed, its item must first be seen writable for one renewal interval.
 """
 
-import logging
 import math
 from collections.abc import Collection, Iterable
 from functools import partial
 from typing import NamedTuple, Self
 
-from worklane.ledger.leases.pauses import PauseDetector, SincePause
+from worklane.ledger.leases.pauses import SincePause, read_clocks
+from worklane.model.policy import Policy
 from worklane.model.times import Clock
 from worklane.model.work import Work
 from worklane.store import Store, Tx
@@ -19,10 +19,14 @@ from worklane.store.work import items
 from worklane.store.work.holders import Holding
 from worklane.store.work.holds import Hold
 
-log = logging.getLogger("worklane")
-
 _USUAL_WAIT = 0.25  # seconds that a write may take on a ledger that is only busy
 _HOLD_CHANCE = 2.0  # seconds: a worker tries twice a second to extend an overdue hold
+_NEVER = SincePause(-math.inf, 0, -math.inf)
+
+
+def slack_of(policy: Policy) -> float:
+    """The shortest stall that can make a live holder's lease lapse."""
+    return policy.lease_ttl + policy.grace - policy.renew_every
 
 
 class Term(NamedTuple):
@@ -31,14 +35,14 @@ class Term(NamedTuple):
     work_id: str
     lapses_at: float  # when its grace is over too
     chance: float  # the seconds that a live holder needs to renew
-    slack: float  # the shortest stall that can make a live holder's lease lapse
+    slack: float
 
     @classmethod
     def of(cls, held: Work | Holding) -> Self:
         assert held.lease_expires_at is not None
         policy = held.policy
-        slack = policy.lease_ttl + policy.grace - policy.renew_every
-        return cls(held.work_id, held.lease_expires_at + policy.grace, policy.renew_every, slack)
+        lapses_at = held.lease_expires_at + policy.grace
+        return cls(held.work_id, lapses_at, policy.renew_every, slack_of(policy))
 
     @classmethod
     def of_hold(cls, hold: Hold) -> Self:
@@ -57,42 +61,46 @@ class FairChance:
     ) -> None:
         self._store, self._clock = store, clock
         self._sees_all, self._assume_no_pause = sees_all, assume_no_pause
-        self._last = SincePause(-math.inf, 0, -math.inf)
+        self._last = _NEVER
         self._writable_since: dict[Term, float] = {}
 
     def expirable(self, terms: Collection[Term], check: SincePause) -> list[Term]:
         """Look at these leases, and return those that may expire. Call it after each check."""
-        lapsed = [term for term in terms if check.now > term.lapses_at]
+        overdue = [term for term in terms if check.now > term.lapses_at - term.slack / 2]
         # If the write below fails, the watching starts again.
-        last, self._last = self._last, SincePause(-math.inf, 0, -math.inf)
+        last, self._last = self._last, _NEVER
         earlier, self._writable_since = self._writable_since, {}
         asked = self._clock.monotonic()
-        free = self._store.write(partial(_try_writing, lapsed)) if lapsed else set()
+        locked = self._store.write(partial(_try_writing, overdue)) if overdue else set()
         now = self._clock.monotonic()
-        waited = check.waited + now - asked
-        unseen = check.monotonic - last.monotonic if self._sees_all else math.inf
+        waited, gap = check.waited + now - asked, check.monotonic - last.monotonic
         for term in () if self._assume_no_pause else terms:
             since = earlier.get(term)
-            if check.now > term.lapses_at and term.work_id not in free:
+            if term.work_id in locked:
                 since = math.inf
+            elif since == math.inf:
+                since = now
             elif since is None or last.now <= term.lapses_at:
                 # A stall may hide between two looks. That counts only until the lease has lapsed,
                 # or slow looks would never expire it.
-                since = now if unseen > term.slack / 2 else since
+                since = now if gap > term.slack / 2 or not self._sees_all else since
+            elif waited > max(term.chance / 2, _USUAL_WAIT):
+                since = now
             else:
-                stalled = waited > max(term.chance / 2, _USUAL_WAIT)
-                since = now if stalled else min(since + waited, now)
+                # Leave out the time in which we waited, or in which we should have looked.
+                unseen = gap - max(2 * check.interval, term.chance / 3)
+                since = min(since + max(waited, unseen), now)
             if since is not None:
                 self._writable_since[term] = since
         self._last = check
-        due = [term for term in lapsed if self._has_had_its_chance(term, check, now)]
+        due = [term for term in overdue if self._has_had_its_chance(term, check, now)]
         # If one of these is here again next time, then it was locked when it was to expire.
         self._writable_since |= dict.fromkeys(due, math.inf)
         return due
 
     def _has_had_its_chance(self, term: Term, check: SincePause, now: float) -> bool:
         writable_for = now - self._writable_since.get(term, -math.inf)
-        return min(check.seconds, writable_for) >= term.chance
+        return check.now > term.lapses_at and min(check.seconds, writable_for) >= term.chance
 
 
 class LapsedWatch:
@@ -103,18 +111,24 @@ class LapsedWatch:
         self.restart()
 
     def restart(self) -> None:
-        self._pauses = PauseDetector(self._store, self._clock, log)
+        """Call this after a read has failed."""
         self._chance = FairChance(self._store, self._clock)
 
-    def expirable(self, lapsed: Collection[Term]) -> list[Term]:
+    def expirable(self, lapsed: Collection[Term], waited: float) -> list[Term]:
+        """`waited` is how long it took to read these leases, as some stalls block reads too."""
+        chance, asked = self._chance, self._clock.monotonic()
+        self.restart()  # in case a write below fails
         if not lapsed:
-            self.restart()
             return []
-        return self._chance.expirable(lapsed, self._pauses.check())
+        now, monotonic = self._store.write(partial(read_clocks, self._clock))
+        check = SincePause(now, math.inf, monotonic, waited + monotonic - asked)
+        due, self._chance = chance.expirable(lapsed, check), chance
+        return due
 
 
 def _try_writing(terms: Iterable[Term], tx: Tx) -> set[str]:
-    """Return the ids of the items that nobody has locked."""
+    """Return the ids of the items that another transaction has locked."""
     # A real write, as a full disk or a lost synchronous standby stops only those.
     named_values.put(tx, "last_lapse", str(tx.now))
-    return items.not_locked(tx, [term.work_id for term in terms])
+    work_ids = [term.work_id for term in terms]
+    return set(work_ids) - items.not_locked(tx, work_ids)

@@ -6,6 +6,7 @@ When such a pause ends, every lease may have lapsed although every holder is ali
 
 import logging
 import math
+from functools import partial
 from typing import NamedTuple
 
 from worklane.model.times import Clock
@@ -24,7 +25,8 @@ class SincePause(NamedTuple):
     now: float
     seconds: float
     monotonic: float = 0.0  # the same moment, by this process's clock
-    waited: float = 0.0  # for the write lock
+    waited: float = 0.0  # for the ledger
+    interval: float = math.inf  # the usual time between checks
 
 
 class PauseDetector:
@@ -41,7 +43,7 @@ class PauseDetector:
         self._since: float | None = -math.inf if assume_no_pause else None
         self._last: tuple[float, float] | None = None
 
-    def check(self, interval: float = math.inf) -> SincePause:
+    def check(self, interval: float) -> SincePause:
         """Measure the time since the last pause. `interval` is the usual time between checks.
 
         This takes the write lock, to prove that a holder could have renewed. It raises if it
@@ -49,29 +51,29 @@ class PauseDetector:
         """
         asked = self._clock.monotonic()
         try:
-            now, monotonic = self._store.write(self._read_clocks)
+            now, monotonic = self._store.write(partial(read_clocks, self._clock))
         except Exception:
             self.note_failed_write()
             raise
         waited = monotonic - asked
         if waited > _NOTABLE_WAIT:
-            self._log.warning(
-                "waited %.0fs while the ledger was locked: holders get time to renew", waited
-            )
+            self._log.warning("waited %.0fs for a ledger that was locked or out of reach", waited)
         if self._last and (pause := _pause_between(self._last, now, monotonic, interval + waited)):
             self._log.warning("%s: holders get time to renew", pause)
             self._since = None
         self._last = now, monotonic
         if self._since is None:
             self._since = monotonic
-        return SincePause(now, monotonic - self._since, monotonic, waited)
+        return SincePause(now, monotonic - self._since, monotonic, waited, interval)
 
     def note_failed_write(self) -> None:
         self._since = self._last = None
 
-    def _read_clocks(self, tx: Tx) -> tuple[float, float]:
-        named_values.await_writable(tx)
-        return tx.now, self._clock.monotonic()
+
+def read_clocks(clock: Clock, tx: Tx) -> tuple[float, float]:
+    """Wait as a write would. Then return the ledger's time, and this process's."""
+    named_values.await_writable(tx)
+    return tx.now, clock.monotonic()
 
 
 def _pause_between(

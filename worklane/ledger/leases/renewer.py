@@ -10,6 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
+from worklane.ledger.leases.fair_chance import slack_of
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims
 from worklane.model.errors import Locked
@@ -22,6 +23,7 @@ log = logging.getLogger("worklane")
 
 _BATCH = 100
 _LOCKED_RETRY = 0.05
+_LEAST_CHANCE = 2.0  # seconds, so that one slow answer during a lock does not stop a program
 _ANSWER_TIME = 0.25  # seconds that a live server may need to report a lock, after its timeout
 
 
@@ -29,6 +31,7 @@ _ANSWER_TIME = 0.25  # seconds that a live server may need to report a lock, aft
 class _Kept:
     due: float
     safe_until: float  # no process can expire the lease before this
+    timeout: float  # short, to tell a locked ledger from a silent one before the lease is at risk
     lost_when_cut_off: bool
     presumed_lost: bool = False
 
@@ -37,7 +40,7 @@ class Renewer:
     """Renews any number of leases from one thread. The thread ends when no lease is left.
 
     It stops renewing a lease only when the ledger says that it is gone. After a stall of any
-    length, other processes give it time to renew: see `pauses.py`.
+    length, other processes give it time to renew: see `fair_chance.py`.
     """
 
     def __init__(self, store: Store) -> None:
@@ -47,6 +50,7 @@ class Renewer:
     def _reset(self) -> None:
         self.writing = threading.Lock()  # hold it to keep renewals from starting
         self._pid = os.getpid()
+        self._quiet_until = -math.inf
         self._changed = threading.Condition()
         self._kept: dict[Lease, _Kept] = {}
         self._wakes_at: float | None = None  # None when there is no thread
@@ -57,9 +61,10 @@ class Renewer:
         if self._pid != os.getpid():
             self._reset()  # a forked child has no thread, and must not renew for its parent
         now = time.monotonic()
-        due = now + lease.work.policy.renew_every
+        policy = lease.work.policy
+        due, timeout = now + policy.renew_every, min(policy.renew_every, slack_of(policy)) / 4
         with self._changed:
-            self._kept[lease] = _Kept(due, _safe_until(lease, now), lost_when_cut_off)
+            self._kept[lease] = _Kept(due, _safe_until(lease, now), timeout, lost_when_cut_off)
             if self._wakes_at is None:
                 self._wakes_at, self._cut_off_at = due, math.inf
                 threading.Thread(target=self._run, name="worklane-leases", daemon=True).start()
@@ -98,27 +103,28 @@ class Renewer:
 
     def _renew(self, due: dict[Lease, _Kept]) -> None:
         with self._changed:
-            # A short timeout tells a locked ledger from a silent one, before any lease is at risk.
-            timeout = min(lease.work.policy.renew_every for lease in (*self._kept, *due)) / 2
+            timeout = min(kept.timeout for kept in (*self._kept.values(), *due.values()))
         try:
             with self.writing:
                 started = time.monotonic()
                 if self._store.is_remote:
-                    self._cut_off_at = min(self._cut_off_at, started + timeout + _ANSWER_TIME)
+                    answered_by = started + timeout + max(timeout, _ANSWER_TIME)
+                    self._cut_off_at = min(self._cut_off_at, answered_by)
                 outcomes = self._store.write_urgent(partial(_renew_all, list(due)), timeout)
         except Locked as error:
-            _report(due, error)
+            self._report(due, error)
             outcomes, started = dict.fromkeys(due), time.monotonic()
         except Exception as error:  # whatever it is, the leases still need this thread
-            _report(due, error)
+            self._report(due, error)
             self._retry_later(due)
             return
         for lease, kept in due.items():
             kept.due = time.monotonic() + _LOCKED_RETRY
-            if lease in outcomes:
-                kept.safe_until = _safe_until(lease, started)  # what is locked cannot expire either
+            renew_every = lease.work.policy.renew_every
             if outcomes.get(lease):
-                kept.due = started + lease.work.policy.renew_every
+                kept.due, kept.safe_until = started + renew_every, _safe_until(lease, started)
+            elif lease in outcomes:  # it is locked, so we will get a fair chance after this
+                kept.safe_until = max(kept.safe_until, started + max(renew_every, _LEAST_CHANCE))
             _tell_holder(lease, kept, lease in outcomes, outcomes.get(lease))
         self._cut_off_at = math.inf
 
@@ -131,12 +137,12 @@ class Renewer:
             if kept.lost_when_cut_off and not lease.lost and now + pause > kept.safe_until:
                 kept.presumed_lost = lease.lost = True
 
-
-def _report(due: Collection[Lease], error: Exception) -> None:
-    others = f" and {len(due) - 1} more" if len(due) > 1 else ""
-    log.warning(
-        "could not renew the lease on %s%s: %s", next(iter(due)).work.work_id, others, error
-    )
+    def _report(self, due: Collection[Lease], error: Exception) -> None:
+        work, now = next(iter(due)).work, time.monotonic()
+        if now >= self._quiet_until:
+            others = f" and {len(due) - 1} more" if len(due) > 1 else ""
+            log.warning("could not renew the lease on %s%s: %s", work.work_id, others, error)
+            self._quiet_until = now + work.policy.renew_every
 
 
 def _safe_until(lease: Lease, renewed: float) -> float:
@@ -148,11 +154,12 @@ def _renew_all(leases: list[Lease], tx: Tx) -> dict[Lease, Work | None]:
 
     Waiting for one locked item would let all the other leases lapse.
     """
+    keys = [(lease.work.work_id, lease.token) for lease in leases]
     outcomes: dict[Lease, Work | None] = {}
-    for lease in leases:
-        if work := items.lock_held(tx, lease.work.work_id, lease.token, wait=False):
+    for lease, key, work in zip(leases, keys, items.lock_held_if_free(tx, keys), strict=True):
+        if work:
             outcomes[lease] = claims.renew(tx, work, work.owner or "")
-        elif items.is_held(tx, lease.work.work_id, lease.token):
+        elif items.is_held(tx, *key):
             outcomes[lease] = None
     return outcomes
 

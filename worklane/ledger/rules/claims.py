@@ -125,7 +125,7 @@ def grant_planned(tx: Tx, work: Work, owner: str) -> Grant:
 
 def renew(tx: Tx, work: Work, actor: str) -> Work:
     renewed = items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
-    events.append(tx, work.work_id, EventType.LEASE_RENEWED, actor)
+    events.append_unread(tx, work.work_id, EventType.LEASE_RENEWED, actor)
     return renewed
 
 

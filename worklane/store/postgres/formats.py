@@ -10,7 +10,7 @@ from worklane.store.admin import upgrading
 from worklane.store.admin.upgrading import UpgradeProgress
 from worklane.store.base import Tx
 from worklane.store.postgres.address import Address
-from worklane.store.postgres.sessions import Session
+from worklane.store.postgres.sessions import Session, milliseconds
 
 OLDEST_SERVER = 14
 _LONGEST_UPGRADE_STATEMENT = 3600.0  # seconds, as one statement rewrites every item
@@ -40,6 +40,7 @@ def upgrade(session: Session, address: Address, tx: Tx, progress: UpgradeProgres
     run = session.raw.execute
     session.channel.finish()
     run(f"SET LOCAL search_path = {address.quoted_schema}")
+    run(f"SET LOCAL lock_timeout = {milliseconds(session.timeout)}")  # keep our place in the queue
     run("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", (f"worklane {address.schema}",))
     found = stored_format(session, address)
     # Check first: IF NOT EXISTS needs the right to create schemas, even when this one exists.

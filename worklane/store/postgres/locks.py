@@ -8,7 +8,8 @@ from worklane.store.postgres.sessions import FROZEN_AFTER
 _TABLE_LOCKS = """pg_locks l JOIN pg_class c ON c.oid = l.relation
     JOIN pg_namespace n ON n.oid = c.relnamespace JOIN pg_stat_activity a ON a.pid = l.pid
     WHERE l.database = (SELECT oid FROM pg_database WHERE datname = current_database())
-      AND n.nspname = ? AND c.relkind = 'r' AND starts_with(c.relname, ?)"""
+      AND l.locktype = 'relation' AND n.nspname = ?
+      AND c.relkind = 'r' AND starts_with(c.relname, ?)"""
 _LOOK_EVERY = 0.1
 
 

@@ -14,7 +14,6 @@ from psycopg_pool import ConnectionPool, PoolClosed, PoolTimeout
 
 from worklane.model.errors import StorageError
 from worklane.settings import StorageSettings
-from worklane.store.base import Transient
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.errors import Disconnected, explain
 from worklane.store.postgres.sessions import MARGIN, Session
@@ -78,7 +77,8 @@ class _Pool(ConnectionPool[Any]):
     def __del__(self) -> None:
         # psycopg would wait here for threads that do not run after a fork, or at exit.
         if not sys.is_finalizing():
-            self.discard()
+            with suppress(RuntimeError):  # on one of the pool's own threads, which cannot be joined
+                self.discard()
 
     def discard(self) -> None:
         if self.pid == os.getpid():
@@ -118,6 +118,11 @@ class SessionPool:
             pool.lent.discard(session)
             pool.putconn(session)
 
+    @property
+    def is_full(self) -> bool:
+        pool = self._pools.get(os.getpid())
+        return pool is not None and len(pool.lent) >= self._size
+
     def close(self) -> None:
         self._closed = True
         if pool := self._pools.get(os.getpid()):
@@ -132,13 +137,12 @@ class SessionPool:
                 session.timeout = timeout
                 return pool, session
             failure = next(iter(pool.failures), None)
-            if pool.lent:
-                if time.monotonic() > deadline:
-                    raise failure or Transient("every connection is in use")
-            elif failure:
+            if failure and not pool.lent:
                 self._discard(pool)  # it would try again ever more slowly, and miss the recovery
                 raise failure
-            elif time.monotonic() > deadline + MARGIN:
+            if time.monotonic() > deadline + MARGIN:
+                if pool.lent:
+                    raise failure or Disconnected("every connection is in use")
                 raise Disconnected("the server did not accept a connection in time")
             timeout = max(deadline - time.monotonic(), 0)
 

@@ -17,6 +17,9 @@ T = TypeVar("T")
 MARGIN = 2.0
 # Seconds after which a client that has stopped inside a transaction loses its locks.
 FROZEN_AFTER = 10
+# After this long, a call that waits for a lock gives its connection back, and tries again. Or a few
+# such calls would hold up all the others, here or at a pooler.
+_LONGEST_LOCK_WAIT = 1.0
 
 _SET = translate(
     """SELECT set_config(name, value, CAST(? AS boolean)) FROM (VALUES
@@ -33,6 +36,11 @@ _SET = translate(
         ('jit', 'off')) AS settings (name, value)"""
 )
 _READ_COMMITTED = translate("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+
+
+def milliseconds(seconds: float) -> int:
+    """For a timeout of the server, to which 0 would mean none."""
+    return min(max(round(seconds * 1000), 1), 2**31 - 1)
 
 
 class Session(psycopg.Connection[Any]):
@@ -66,10 +74,13 @@ class Session(psycopg.Connection[Any]):
         self.channel.begin([*opening, *then], implicit=not begin)
 
     def _set(self, *, local: bool) -> Statement:
-        limits = self.timeout, self.timeout + MARGIN / 2, FROZEN_AFTER, FROZEN_AFTER
-        milliseconds = [min(max(round(seconds * 1000), 1), 2**31 - 1) for seconds in limits]
+        for_lock, for_statement = (
+            min(self.timeout, _LONGEST_LOCK_WAIT),
+            self.timeout + MARGIN * 0.75,
+        )
+        limits = map(milliseconds, (for_lock, for_statement, FROZEN_AFTER, FROZEN_AFTER))
         unsynced = self._settings.synchronous is Synchronous.NORMAL
-        return _SET, (local, *milliseconds, "off" if unsynced else None)
+        return _SET, (local, *limits, "off" if unsynced else None)
 
     def wait(self, gen: PQGen[T], *arguments: Any, **options: Any) -> T:
         """psycopg waits for every answer here, and has no timeout of its own to set."""

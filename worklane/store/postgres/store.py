@@ -59,7 +59,7 @@ class PostgresStore(Store):
         self._timeout = settings.busy_timeout
         self._clock = clock
         self._sessions = SessionPool(self._address, settings, MAX_CONNECTIONS)
-        self._urgent_sessions = SessionPool(self._address, settings, 1)
+        self._spare_session = SessionPool(self._address, settings, 1)
         self._listener = Listener(self._address, settings)
         self._await_tables = translate(_AWAIT_TABLES, self._address.quoted_schema), ()
         self._tidied = self._looked_for_frozen = -math.inf
@@ -73,7 +73,11 @@ class PostgresStore(Store):
         return self._write(operation, self._sessions, self._timeout)
 
     def write_urgent(self, operation: Callable[[Tx], T], timeout: float) -> T:
-        return self._write(operation, self._urgent_sessions, min(timeout, self._timeout))
+        timeout = min(timeout, self._timeout)
+        if self._sessions.is_full:
+            with suppress(Unreachable):  # the server may allow no more connections
+                return self._write(operation, self._spare_session, timeout)
+        return self._write(operation, self._sessions, timeout)
 
     def _write(self, operation: Callable[[Tx], T], sessions: SessionPool, timeout: float) -> T:
         in_doubt: list[tuple[str, int, T]] = []
@@ -170,7 +174,7 @@ class PostgresStore(Store):
     def close(self) -> None:
         self._listener.close()
         self._sessions.close()
-        self._urgent_sessions.close()
+        self._spare_session.close()
 
     def _prepare(self, create: bool) -> None:
         def inspect(session: Session) -> int:

@@ -11,7 +11,7 @@ from worklane.model.input.values import dump_json
 from worklane.model.status import Status
 from worklane.model.work import Event
 from worklane.store.base import Row, Tx, placeholders
-from worklane.store.row_writes import Insert
+from worklane.store.row_writes import Insert, insert_sql
 
 # A place in the log: the values of the dialect's `event_order` columns.
 Position = tuple[int, ...]
@@ -40,6 +40,11 @@ def append(
     return Event(
         event_id, work_id, event_type, None, None, None, None, actor, tx.now, message, payload
     )
+
+
+def append_unread(tx: Tx, work_id: str, event_type: str, actor: str) -> None:
+    """Like `append`, but it does not wait for the event's id."""
+    tx.send(insert_sql(_APPEND), (work_id, str(event_type), actor, tx.now, None, None))
 
 
 def of_work(tx: Tx, work_id: str) -> list[Event]:

@@ -60,13 +60,19 @@ def not_locked(tx: Tx, work_ids: Sequence[str]) -> set[str]:
     return found
 
 
-def lock_held(tx: Tx, work_id: str, token: str, *, wait: bool = True) -> Work | None:
+def lock_held(tx: Tx, work_id: str, token: str) -> Work | None:
     """Lock the item if `token` still holds its lease. This one statement is the fence."""
-    locking = tx.for_update if wait else tx.for_update_skip_locked
-    held = select_one(tx, f"{_HELD} {locking}", (work_id, token))
+    held = select_one(tx, f"{_HELD} {tx.for_update}", (work_id, token))
     if held:
         tx.fenced[work_id] = token
     return held
+
+
+def lock_held_if_free(tx: Tx, leases: Sequence[tuple[str, str]]) -> list[Work | None]:
+    """For each work id and token, lock the item if it is still held and nobody has locked it."""
+    sql = f"SELECT {rows.WORK_COLUMNS} FROM runtime_work {_HELD} {tx.for_update_skip_locked}"
+    found = tx.together(*[(sql, lease) for lease in leases])
+    return [rows.decode(each[0]) if each else None for each in found]
 
 
 def is_held(tx: Tx, work_id: str, token: str) -> bool:
