@@ -4,7 +4,7 @@ Plain items follow `ledger/rules/timeouts.py`. For the others, an interruption i
 sealed, and an item with an unknown effect waits for a person instead of ending.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -28,15 +28,19 @@ from worklane.store.durable import seals
 from worklane.store.work import items, queue
 
 _LOCK_WAIT = 0.25
+_BATCH = 100
 
 
-def expire(store: Store, terms: Collection[Term], settings: Settings) -> list[Work]:
+def expire(store: Store, terms: Sequence[Term], settings: Settings) -> list[Work]:
     """Expire these leases, unless they were renewed or ended since. Returns their items.
 
     Get the terms from `FairChance`.
     """
-    if not terms:
-        return []
+    batches = (terms[start : start + _BATCH] for start in range(0, len(terms), _BATCH))
+    return [work for batch in batches for work in _expire_batch(store, batch, settings)]
+
+
+def _expire_batch(store: Store, terms: Collection[Term], settings: Settings) -> list[Work]:
     try:
         return store.write_urgent(partial(_expire, terms, settings), _LOCK_WAIT)
     except Locked:
