@@ -8,10 +8,11 @@ from functools import partial
 from pathlib import Path
 from unittest import mock
 
+import psycopg
+
 from benchmarks import lifecycle, postgres, worker
 from benchmarks.harness import Budgets, Side
 from tests.support.server import Server
-from worklane.store.postgres.sessions import Session
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.store import SqliteStore
 from worklane.store.sqlite.tx import SqliteTx
@@ -59,7 +60,7 @@ def on_sqlite(side: Side, folder: Path) -> list[float]:
 
 
 def on_postgres(side: Side, folder: Path) -> list[float]:
-    spent = shares(side, [(Session, "wait", "server")], folder)
+    spent = shares(side, [(psycopg.RawCursor, "execute", "server")], folder)
     return [spent["server"], spent["all"] - spent["server"]]
 
 
