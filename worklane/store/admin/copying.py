@@ -16,7 +16,8 @@ from worklane.store.work import events
 _PAGE = 250
 _REBUILT = ("runtime_work_bucket", "runtime_work_tally")
 # Leaves out the named values that describe one database, and not the work in it.
-_COPIED_STATE = "name NOT IN ('format', 'tallied', 'txid_offset', 'swept', 'swept_with_fault')"
+_COPIED_STATE = """name NOT IN (
+    'format', 'tallied', 'txid_offset', 'swept', 'swept_with_fault', 'last_lapse')"""
 
 # Called with the rows done and the total. Each row counts twice: it is copied, then checked.
 OnProgress = Callable[[int, int], None]
