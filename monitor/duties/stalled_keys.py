@@ -22,8 +22,8 @@ class StalledKeys:
         self._after = ""
 
     def __call__(self, sweep: Sweep) -> int:
-        lapsed = {Term.of_hold(hold): hold for hold in sweep.store.read(holds.expired)}
-        if due := [lapsed[term] for term in self._chance.expirable(lapsed, sweep.since_pause)]:
+        lapsed = [Term.of_hold(hold) for hold in sweep.store.read(holds.expired)]
+        if due := self._chance.expirable(lapsed, sweep.since_pause):
             sweep.store.write(lambda tx: key_holds.release_expired(tx, due))
         keys = sweep.store.read(
             lambda tx: queue.blocked_keys_after(tx, self._after, _KEYS_PER_SWEEP)

@@ -33,8 +33,9 @@ def expire(ledger: Ledger, plan_id: str, proposed: str | None) -> None:
 
 
 def _lapsed(plan_id: str, proposed: str | None, tx: Tx) -> list[Term]:
-    _, monitored = snapshot.last_sweep(tx)
-    found = [] if monitored else [items.get(tx, plan_id), *items.children(tx, plan_id)]
+    if snapshot.is_monitored(tx):
+        return []
+    found = [items.get(tx, plan_id), *items.children(tx, plan_id)]
     lapsed = [work for work in found if work and timeouts.lease_has_expired(work, tx.now)]
     steps = plan_journal.read(tx, plan_id).steps if lapsed else ()
     ours = {plan_id, *(step.work_id for step in steps if step.id != proposed)}

@@ -98,10 +98,9 @@ class Plans:
         full_id = self._id(plan_id)
 
         def read(tx: Tx) -> tuple[Plan, bool, bool]:
-            _, monitored = snapshot.last_sweep(tx)
             return (
                 plan_journal.read(tx, full_id),
-                monitored,
+                snapshot.is_monitored(tx),
                 bool(plans.changed_outside(tx, full_id)),
             )
 

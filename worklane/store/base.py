@@ -161,12 +161,12 @@ class Store(ABC):
     def examine(self) -> list[Finding]:
         """Run the checks of `worklane doctor`."""
 
+    @abstractmethod
     def blocking_lock(self, seconds: float) -> str | None:
         """Describe a lock that has kept writers waiting for `seconds`, and its process if known.
 
         It may watch for that long. It returns None at once if nothing is locked.
         """
-        return None
 
     @abstractmethod
     def close(self) -> None: ...

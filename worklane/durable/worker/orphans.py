@@ -10,7 +10,6 @@ from worklane.model.times import SystemClock
 from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.work import holds, tasks
-from worklane.store.work.holds import Hold
 
 
 class Orphans:
@@ -35,12 +34,11 @@ class Orphans:
             self._holds.restart()
             raise
         waited = self._ledger._clock.monotonic() - asked
-        by_term = {Term.of_hold(hold): hold for hold in old_holds}
-        if due := [by_term[term] for term in self._holds.expirable(by_term, waited)]:
-            store.write(partial(key_holds.release_expired, expired=due))
+        if due := self._holds.expirable(old_holds, waited):
+            store.write(partial(key_holds.release_expired, terms=due))
         return interruptions.expire(store, self._leases.expirable(leases, waited), settings)
 
-    def _lapsed(self, tx: Tx) -> tuple[list[Term], list[Hold]]:
+    def _lapsed(self, tx: Tx) -> tuple[list[Term], list[Term]]:
         overdue = tasks.past_their_lease(tx, self._task_names)
         lapsed = [Term.of(work) for work in overdue if timeouts.lease_has_expired(work, tx.now)]
-        return lapsed, holds.expired(tx)
+        return lapsed, [Term.of_hold(hold) for hold in holds.expired(tx)]

@@ -4,8 +4,9 @@ A hold is what remains of a lease when an item is ended while one of its effects
 keeps the item's key until the worker records the outcome or stops renewing.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container
 
+from worklane.ledger.leases.fair_chance import Term
 from worklane.ledger.rules import key_turns, lifecycle
 from worklane.store import Tx
 from worklane.store.work import holds, items
@@ -39,8 +40,10 @@ def give_up(tx: Tx, work_id: str, token: str) -> None:
         release(tx, hold)
 
 
-def release_expired(tx: Tx, expired: Iterable[Hold]) -> None:
-    """Release these holds, unless they were extended since. Their effects are now unknown."""
-    for seen in expired:
+def release_expired(tx: Tx, terms: Container[Term]) -> None:
+    """Release the holds with these terms, unless extended since. Their effects are now unknown."""
+    for seen in holds.expired(tx):
+        if Term.of_hold(seen) not in terms:
+            continue
         if items.lock_if_free(tx, seen.work_id) and holds.get(tx, seen.work_id) == seen:
             release(tx, seen)

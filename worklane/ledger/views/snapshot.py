@@ -98,10 +98,10 @@ def monitoring(tx: Tx) -> Monitoring:
     return Monitoring(good.get("at"), alive, tuple(faulty["failing"]) if alive else ())
 
 
-def last_sweep(tx: Tx) -> tuple[float | None, bool]:
-    """Return when a monitor last swept well, and whether one now looks after leases and plans."""
+def is_monitored(tx: Tx) -> bool:
+    """Whether a monitor now looks after leases and plans."""
     monitor = monitoring(tx)
-    return monitor.last_sweep_at, monitor.alive and not {"expiry", "plans"} & {*monitor.failing}
+    return monitor.alive and not {"expiry", "plans"} & {*monitor.failing}
 
 
 def _sweep(tx: Tx, name: str) -> dict[str, Any]:
