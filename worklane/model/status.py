@@ -123,6 +123,7 @@ class WaitPurpose(Word):
     """What ends a wait."""
 
     REPLY = "reply"
+    APPROVAL = "approval"  # a reply that is a yes or a no
     CHILD = "child"  # the ending of a child
     SLEEP = "sleep"
     EFFECT = "effect"  # a decision on whether an unknown effect happened
