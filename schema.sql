@@ -231,12 +231,13 @@ CREATE TABLE runtime_work_wait (
     deadline_at REAL NOT NULL,              -- when it times out, or when a sleep is over
     escalate_at REAL,
     message     TEXT,
+    wakes       INTEGER NOT NULL,           -- 1 if its deadline wakes the item, 0 if it ends it
     PRIMARY KEY (work_id, step_id)
 ) STRICT;
 
 CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE ref IS NOT NULL;
 CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
-CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE purpose = 'sleep';
+CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE wakes = 1;
 
 -- What remains of a lease when its item is ended with an effect in flight. Until the worker records
 -- the outcome or stops renewing, the item keeps its key's turn and counts towards its task's limit.

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from worklane.durable.runs.packets import Run
     from worklane.durable.steps.context import AsyncContext, Context
     from worklane.durable.steps.decorator import step
-    from worklane.durable.steps.waits import ChildFailed
+    from worklane.durable.steps.waits import ChildFailed, WaitTimedOut
     from worklane.durable.unknown_effects import Happened, NotHappened
     from worklane.durable.worker.app import App
     from worklane.durable.worker.worker import Worker
@@ -66,6 +66,7 @@ __all__ = [
     "StorageError",
     "WaitAnswered",
     "WaitOver",
+    "WaitTimedOut",
     "Work",
     "WorkFailed",
     "Worker",

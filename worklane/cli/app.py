@@ -33,6 +33,8 @@ COMMANDS = {
     "activity": "work.leases:activity",
     "waiting": "work.waits:waiting",
     "reply": "work.waits:reply",
+    "approve": "agent.approvals:approve",
+    "decline": "agent.approvals:decline",
     "resume": "work.leases:resume",
     "close-out": "work.endings:close_out",
     "fail": "work.endings:fail",

@@ -13,7 +13,7 @@ from worklane.ledger.views import browsing
 from worklane.ledger.views.browsing import ShownItem
 from worklane.model import plan_items
 from worklane.model.errors import NotAllowed
-from worklane.model.status import ClaimMode, WaitKind, WaitPurpose
+from worklane.model.status import QUESTIONS, ClaimMode, WaitKind, WaitPurpose
 from worklane.model.work import OpenWait, Work, describe
 from worklane.store import Tx
 from worklane.store.work import items, open_waits
@@ -31,7 +31,8 @@ def takes_reply(item: ShownItem) -> bool:
 
 
 def takes_approval(item: ShownItem) -> bool:
-    return _kind_and_purpose(item) == (WaitKind.USER, WaitPurpose.REPLY)
+    kind, purpose = _kind_and_purpose(item)
+    return kind is WaitKind.USER and purpose in QUESTIONS
 
 
 def _kind_and_purpose(item: ShownItem) -> tuple[WaitKind | None, WaitPurpose | None]:
@@ -70,7 +71,7 @@ def _reply(
     # Lock the reference before the item. Every reply uses this order, which avoids a deadlock.
     tx.lock_name(f"ref:{wait and wait.ref}")
     work = lifecycle.lock(tx, work_id) if step else lock_if_unchanged(tx, work_id, change)
-    overdue = wait and wait.deadline_at <= tx.now and not work.waiting_step
+    overdue = wait and wait.deadline_at <= tx.now and (wait.wakes or not work.waiting_step)
     if step and (overdue or not (wait and wait.event_id == change and wait == find(work))):
         raise NotAllowed(f"that wait of {work_id} has ended since it was shown: look at it again")
     if not (

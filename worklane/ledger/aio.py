@@ -92,6 +92,8 @@ class AsyncLedger(_Wrapper[Ledger]):
     activity = _threaded(Ledger.activity)
     wait = _threaded(Ledger.wait)
     reply = _threaded(Ledger.reply)
+    approve = _threaded(Ledger.approve)
+    decline = _threaded(Ledger.decline)
     close_out = _threaded(Ledger.close_out)
     fail = _threaded(Ledger.fail)
     release = _threaded(Ledger.release)

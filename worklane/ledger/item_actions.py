@@ -64,6 +64,14 @@ class ItemActions(reading.LedgerReader):
         answer = waits.new_reply(ref, value, reply_id, self._actor)
         return self._store.write(lambda tx: waits.reply(tx, answer))
 
+    def approve(self, ref: str, *, reply_id: str | None = None) -> ReplyReceipt:
+        """Say yes to the request for approval on `ref`. This is a `reply` of True."""
+        return self.reply(ref, True, reply_id=reply_id)
+
+    def decline(self, ref: str, *, reply_id: str | None = None) -> ReplyReceipt:
+        """Say no to the request for approval on `ref`. This is a `reply` of False."""
+        return self.reply(ref, False, reply_id=reply_id)
+
     def close_out(
         self,
         work_id: str,

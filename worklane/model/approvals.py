@@ -1,26 +1,22 @@
-"""Reads the reply to a request for approval as a yes or a no."""
+"""Checks the reply to a request for approval, which must be true or false.
+
+Text is not read as a verdict: "no" would be true in an `if`, and "yes, but half" is neither.
+"""
 
 from typing import Any
 
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
-
-_YES = ("true", "yes", "y", "approve", "approved")
-_NO = ("false", "no", "n", "decline", "declined")
+from worklane.model.status import WaitPurpose
 
 
-def verdict(reply: Any) -> bool | None:
-    """True or False, also for the words that people type for them. None for any other reply."""
-    if isinstance(reply, bool):
-        return reply
-    word = reply.strip().lower() if isinstance(reply, str) else None
-    return True if word in _YES else False if word in _NO else None
+def accepts(purpose: WaitPurpose, reply: Any) -> bool:
+    return purpose is not WaitPurpose.APPROVAL or isinstance(reply, bool)
 
 
-def checked_verdict(reply: Any, ref: str) -> bool:
-    if (approved := verdict(reply)) is None:
+def check(purpose: WaitPurpose, reply: Any, ref: str) -> None:
+    if not accepts(purpose, reply):
         raise InvalidInput(
-            f"{quoted(ref)} asks for approval, and {quoted(reply)} is not a yes or a no: use "
-            "`worklane approve` or `worklane decline`, or reply with true or false"
+            f"{quoted(ref)} asks for approval, so its reply is true or false, not {quoted(reply)}: "
+            "use `worklane approve` or `worklane decline`"
         )
-    return approved

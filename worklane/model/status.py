@@ -123,7 +123,7 @@ class WaitPurpose(Word):
     """What ends a wait."""
 
     REPLY = "reply"
-    APPROVAL = "approval"  # a reply that is a yes or a no
+    APPROVAL = "approval"  # a reply that is true or false
     CHILD = "child"  # the ending of a child
     SLEEP = "sleep"
     EFFECT = "effect"  # a decision on whether an unknown effect happened
@@ -131,6 +131,15 @@ class WaitPurpose(Word):
     RESUME = "resume"  # the return of an outside run's agent
     PLAN = "plan"  # a plan's own next move
     ESCALATION = "escalation"  # a person's reply to a plan
+
+
+# The waits that a user's own reference names, and that a reply ends.
+QUESTIONS = (WaitPurpose.REPLY, WaitPurpose.APPROVAL)
+
+
+class OnTimeout(Word):
+    END = "end"  # the item ends as `timeout`
+    RAISE = "raise"  # the handler gets `WaitTimedOut`
 
 
 class ItemKind(Word):

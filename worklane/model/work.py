@@ -155,6 +155,7 @@ class OpenWait:
     deadline_at: float
     escalate_at: float | None
     message: str | None
+    wakes: bool = field(default=False, repr=False)  # its deadline wakes the item, and ends nothing
 
     def to_json(self) -> dict[str, Any]:
         return {**_public_fields(self), "since": iso(self.since)}

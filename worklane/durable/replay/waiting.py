@@ -15,7 +15,7 @@ from worklane.durable.replay.concurrency.branches import Branch
 from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.ledger.rules import lifecycle, retries, waits
 from worklane.model.run_events import StepEventType
-from worklane.model.status import EventType, WaitPurpose
+from worklane.model.status import QUESTIONS, EventType
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Tx
 from worklane.store.work import events, open_waits, wait_refs
@@ -188,7 +188,7 @@ class PendingWaits:
                 open_waits.add(tx, wait)
                 stored.open[call.step.id] = wait
                 stored.events.append(event)
-                stored.questions.extend([wait] * (wait.purpose is WaitPurpose.REPLY))
+                stored.questions.extend([wait] * (wait.purpose in QUESTIONS))
         return stored
 
     def _open(self, tx: Tx, calls: Collection[WaitCall]) -> list[Event]:

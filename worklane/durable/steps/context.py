@@ -16,12 +16,18 @@ from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.durable.replay.execution import Execution, running_step
 from worklane.durable.steps import calls, records
 from worklane.durable.steps.calls import Declared, Function, FunctionCall
-from worklane.durable.steps.waits import JoinWait, ReplyWait, SleepWait
+from worklane.durable.steps.waits import (
+    ApprovalWait,
+    JoinWait,
+    ReplyWait,
+    SleepWait,
+    with_on_timeout,
+)
 from worklane.ledger.rules import waits
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import EffectKind, StepState
-from worklane.model.status import OnParentEnd, WaitKind
+from worklane.model.status import OnParentEnd, OnTimeout, WaitKind
 from worklane.model.times import Duration, parse_duration, parse_wait
 from worklane.model.work import NewWork, Work
 
@@ -83,18 +89,24 @@ class _Steps(ABC, Generic[R]):
         """A tool call. It is taken to change the world unless its `kind` says otherwise."""
         return self.effect(name, function, *arguments, **options)
 
-    def wait_user(self, ref: str, **options: Any) -> R:
+    def wait_user(self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any) -> R:
         """The value of a person's reply to `ref`. It takes the options of `Lease.wait`.
 
         The worker is free meanwhile. With no reply by the deadline, the item ends as `timeout`.
+        With `on_timeout="raise"`, the handler gets `WaitTimedOut` instead.
         """
-        return self._make(ReplyWait(self._execution, waits.checked(WaitKind.USER, ref, **options)))
+        asked = with_on_timeout(waits.checked(WaitKind.USER, ref, **options), on_timeout)
+        return self._make(ReplyWait(self._execution, asked))
 
-    def wait_external(self, ref: str, **options: Any) -> R:
+    def wait_external(self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any) -> R:
         """`wait_user`, for a reply from another system."""
-        return self._make(
-            ReplyWait(self._execution, waits.checked(WaitKind.EXTERNAL, ref, **options))
-        )
+        asked = with_on_timeout(waits.checked(WaitKind.EXTERNAL, ref, **options), on_timeout)
+        return self._make(ReplyWait(self._execution, asked))
+
+    def approve(self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any) -> R:
+        """Ask a person for a yes or a no: True or False. It takes the options of `wait_user`."""
+        asked = with_on_timeout(waits.checked(WaitKind.USER, ref, **options), on_timeout)
+        return self._make(ApprovalWait(self._execution, asked))
 
     def sleep(self, duration: Duration) -> R:
         """Free the worker, and carry on after `duration`. One of zero or less returns at once."""
@@ -113,9 +125,12 @@ class _Steps(ABC, Generic[R]):
         new = NewWork(task=name, payload=payload, **{"priority": self.work.priority, **options})
         return self._make(records.Spawn(self._execution, new, on_end))
 
-    def join(self, child_id: str) -> R:
+    def join(
+        self, child_id: str, *, timeout: Duration | None = None, on_timeout: str = OnTimeout.END
+    ) -> R:
         """The child's result, once it has ended. Raises `ChildFailed` unless it is done."""
-        return self._make(JoinWait(self._execution, values.name(child_id, "the child's id")))
+        child_id = values.name(child_id, "the child's id")
+        return self._make(JoinWait(self._execution, child_id, timeout, on_timeout))
 
     def artifact(self, ref: str, **metadata: Any) -> R:
         """Record something that the handler made, by its path or URL, among the item's outputs."""

@@ -1,6 +1,7 @@
 """Makes the steps that wait: for a reply, for a time, or for a child."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NoReturn
 
 from worklane.durable.journal import JOIN, WAIT, Entry, Step
 from worklane.durable.replay.execution import Execution
@@ -11,7 +12,8 @@ from worklane.model.failures import Failure
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
-from worklane.model.status import Status, WaitKind, WaitPurpose
+from worklane.model.status import OnTimeout, Status, TimeoutKind, WaitKind, WaitPurpose
+from worklane.model.times import Duration, parse_wait
 from worklane.model.work import Event, OpenWait, describe
 from worklane.store import Tx
 from worklane.store.views import browsing
@@ -22,10 +24,60 @@ class ChildFailed(Failure):
     """A joined child ended as anything but done."""
 
 
-class ReplyWait(WaitCall):
+class WaitTimedOut(Failure):
+    """A wait with `on_timeout="raise"` reached its deadline."""
+
+
+def with_on_timeout(asked: waits.Wait, on_timeout: str | None) -> waits.Wait:
+    chosen = OnTimeout.parse(on_timeout or OnTimeout.END, "on_timeout")
+    return replace(asked, wakes=chosen is OnTimeout.RAISE)
+
+
+class TimedWait(WaitCall):
+    """A wait on a reference, with a deadline.
+
+    The ledger decides between a timeout and whatever else ends the wait, by removing the wait's row
+    under the item's lock. So `poll` is called only once the row is gone.
+    """
+
+    def __init__(self, execution: Execution, step: Step, asked: waits.Wait) -> None:
+        super().__init__(step)
+        self._execution, self._asked = execution, asked
+        self.polls_first = self.polls_first or self._raises_at() is not None
+
+    def _raises_at(self) -> float | None:
+        stored = self._execution.journal.steps.get(self.step.id)
+        return stored.get("raises_at") if stored and stored.state is StepState.STARTED else None
+
+    def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
+        if (at := self._raises_at()) is None or at > tx.now or not self._asked.wakes:
+            return None
+        data = {"error": f"the wait on {self._asked.ref} timed out", "timed_out": True}
+        return Ended((at, 0), Entry(self.step, StepEventType.EFFECT_FAILED, data))
+
+    def _begin(
+        self, tx: Tx, event_type: RunEventType | StepEventType, data: dict[str, Any]
+    ) -> tuple[Event, OpenWait]:
+        wait = waits.opening(tx, self._execution.work, self._asked, self.step.id)
+        if wait.wakes:
+            data = {**data, "raises_at": wait.deadline_at}
+        event = self._execution.write(tx, Entry(self.step, event_type, data or None))
+        return event, replace(wait, event_id=event.event_id)
+
+    def result(self, finished: Step) -> Any:
+        if finished.get("timed_out"):
+            self._raise(WaitTimedOut(TimeoutKind.WAITING.value, finished.get("error")))
+        return finished.get("value")
+
+    def _raise(self, error: Failure) -> NoReturn:
+        self._execution.note_error(self, error)
+        raise error
+
+
+class ReplyWait(TimedWait):
     def __init__(self, execution: Execution, asked: waits.Wait) -> None:
-        super().__init__(execution.identify(WAIT + asked.ref))
-        self._execution, self._asked, self.ref = execution, asked, asked.ref
+        super().__init__(execution, execution.identify(WAIT + asked.ref), asked)
+        self.ref = asked.ref
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         reply = stored and stored.reply
@@ -33,12 +85,17 @@ class ReplyWait(WaitCall):
         return Ended((reply.created_at, reply.event_id), entry) if reply else None
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        execution, data = self._execution, {"ref": self.ref, "kind": self._asked.kind}
-        event = execution.write(tx, Entry(self.step, RunEventType.APPROVAL_REQUESTED, data))
-        return event, waits.opening(tx, execution.work, self._asked, self.step.id, event.event_id)
+        data = {"ref": self.ref, "kind": self._asked.kind}
+        return self._begin(tx, RunEventType.APPROVAL_REQUESTED, data)
 
-    def result(self, finished: Step) -> Any:
-        return finished.get("value")
+
+class ApprovalWait(ReplyWait):
+    def __init__(self, execution: Execution, asked: waits.Wait) -> None:
+        super().__init__(execution, replace(asked, purpose=WaitPurpose.APPROVAL))
+
+    def result(self, finished: Step) -> bool:
+        # Older code may have opened this wait with `wait_user`, which takes any reply.
+        return super().result(finished) is True
 
 
 class SleepWait(WaitCall):
@@ -60,23 +117,33 @@ class SleepWait(WaitCall):
         )
         return event, OpenWait(
             event.work_id, self.step.id, event.event_id, WaitPurpose.SLEEP, None, None, tx.now,
-            until, None, None,
+            until, None, None, wakes=True,
         )  # fmt: skip
 
     def result(self, finished: Step) -> None:
         return None
 
 
-class JoinWait(WaitCall):
+class JoinWait(TimedWait):
     polls_first = True
 
-    def __init__(self, execution: Execution, child_id: str) -> None:
-        super().__init__(
-            execution.identify(
-                JOIN + child_id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
-            )
+    def __init__(
+        self,
+        execution: Execution,
+        child_id: str,
+        timeout: Duration | None = None,
+        on_timeout: str | None = None,
+    ) -> None:
+        # No timeout is needed: the child has its own deadlines, and any ending wakes the parent.
+        seconds = waits.NEVER if timeout is None else parse_wait(timeout, "timeout")
+        ref = lifecycle.child_ref(child_id)
+        asked = waits.Wait(WaitKind.EXTERNAL, ref, seconds, waits.NEVER, purpose=WaitPurpose.CHILD)
+        asked = with_on_timeout(asked, on_timeout)
+        step = execution.identify(
+            JOIN + child_id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
         )
-        self._execution, self._child_id = execution, child_id
+        super().__init__(execution, step, asked)
+        self._child_id = child_id
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         return None
@@ -88,7 +155,7 @@ class JoinWait(WaitCall):
             problem = f"{quoted(self._child_id)} is no child of this item: join what spawn returned"
             return Ended((0, 0), InvalidInput(problem))
         if child.finished_at is None:
-            return None
+            return super().poll(tx, lock=lock)
         at = child.finished_at, browsing.last_changes(tx, [child.work_id])[child.work_id].event_id
         if child.status is Status.DONE:
             data = {"value": child.result, "child": child.work_id}
@@ -99,17 +166,9 @@ class JoinWait(WaitCall):
         )
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        execution, ref = self._execution, lifecycle.child_ref(self._child_id)
-        event = execution.write(tx, Entry(self.step, StepEventType.JOIN_STARTED))
-        # No timeout is needed: the child has its own deadlines, and any ending wakes the parent.
-        asked = waits.Wait(
-            WaitKind.EXTERNAL, ref, waits.NEVER, waits.NEVER, purpose=WaitPurpose.CHILD
-        )
-        return event, waits.opening(tx, execution.work, asked, self.step.id, event.event_id)
+        return self._begin(tx, StepEventType.JOIN_STARTED, {})
 
     def result(self, finished: Step) -> Any:
-        if finished.state is StepState.FAILED:
-            error = ChildFailed("child_failed", finished.get("error"))
-            self._execution.note_error(self, error)
-            raise error
-        return finished.get("value")
+        if finished.state is StepState.FAILED and not finished.get("timed_out"):
+            self._raise(ChildFailed("child_failed", finished.get("error")))
+        return super().result(finished)

@@ -125,19 +125,21 @@ def wake_if_due(tx: Tx, work: Work) -> Work:
 
 
 def wake_due(tx: Tx, limit: int) -> int:
-    """Wake up to `limit` due items and end up to `limit` sleeps. Returns how many in all."""
+    """Wake up to `limit` due items and end up to `limit` due waits. Returns how many in all."""
     due = lifecycle.lock_free(tx, queue.due(tx, limit))
     for work in due:
         wake_if_due(tx, work)
-    return len(due) + _end_sleeps(tx, limit)
+    return len(due) + _end_due_waits(tx, limit)
 
 
-def _end_sleeps(tx: Tx, limit: int) -> int:
-    """End the sleeps that are over, in handlers that also wait for something in another branch."""
+def _end_due_waits(tx: Tx, limit: int) -> int:
+    """End the sleeps that are over, and the waits whose timeout the handler wants to catch."""
     ended = 0
-    for sleep in open_waits.sleeps_over(tx, limit):
-        if work := items.lock_if_free(tx, sleep.work_id):
+    for wait in open_waits.due(tx, limit):
+        if work := items.lock_if_free(tx, wait.work_id):
             stamp = Stamp(EventType.TRANSITION, lifecycle.LEDGER)
-            lifecycle.end_wait(tx, work, sleep, stamp, "sleep_ended")
+            lifecycle.end_wait(
+                tx, work, wait, stamp, "wait_timed_out" if wait.ref else "sleep_ended"
+            )
             ended += 1
     return ended

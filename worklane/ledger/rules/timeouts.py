@@ -36,7 +36,7 @@ def _time_out(tx: Tx, work: Work, kind: TimeoutKind, actor: str) -> Work:
     running = work.status is Status.RUNNING
     ref = work.waiting_ref
     if work.waiting_step:  # a handler may have several waits: name the one that ran out
-        asked = (wait for wait in open_waits.of_work(tx, work.work_id) if wait.ref)
+        asked = (wait for wait in open_waits.of_work(tx, work.work_id) if not wait.wakes)
         ref = min(asked, key=lambda wait: wait.deadline_at).ref
     detail = {"owner": work.owner} if running else ref and {"ref": ref}
     stamp = Stamp(EventType.TIMEOUT_MARKED, actor, detail=detail or None)

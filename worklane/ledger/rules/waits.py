@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from worklane.ledger.rules import lifecycle
-from worklane.model import plan_items
+from worklane.model import approvals, plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.status import EventType, WaitKind, WaitPurpose
+from worklane.model.status import QUESTIONS, EventType, WaitKind, WaitPurpose
 from worklane.model.times import MAX_DURATION, Duration, iso, parse_wait
 from worklane.model.work import OpenWait, Reply, ReplyReceipt, Work
 from worklane.store import Tx
@@ -42,6 +42,7 @@ class Wait:
     escalate_after: float | None = None
     message: str | None = None
     purpose: WaitPurpose = WaitPurpose.REPLY
+    wakes: bool = False  # its timeout wakes the item, and does not end it
 
 
 def checked(
@@ -102,16 +103,18 @@ def opening(
         escalate_after = None
     return OpenWait(
         work.work_id, step_id, event_id, wait.purpose, wait.kind, wait.ref, tx.now, deadline,
-        escalate_after and tx.now + escalate_after, wait.message,
+        escalate_after and tx.now + escalate_after, wait.message, wait.wakes,
     )  # fmt: skip
 
 
 def pause(tx: Tx, work: Work, token: str | None, actor: str, waits: Sequence[OpenWait]) -> Work:
     """End the lease and move the item to a waiting status.
 
-    Its row shows the first of `waits`, with the earliest deadline and escalation among them all.
+    Its row shows the first of `waits`, the earliest escalation, and the earliest deadline that
+    would end the item.
     """
-    shown, deadline = waits[0], min(wait.deadline_at for wait in waits)
+    shown = waits[0]
+    deadline = min((wait.deadline_at for wait in waits if not wait.wakes), default=tx.now + NEVER)
     assert shown.kind
     detail = {"ref": shown.ref, "deadline_at": iso(deadline)}
     stamp = Stamp(EventType.WAITING_SET, actor, shown.message, detail)
@@ -138,8 +141,8 @@ def next_escalation(waits: Sequence[OpenWait]) -> float | None:
 def ask(tx: Tx, work: Work, wait: OpenWait) -> Work:
     """Record that a new wait is open on its reference, or deliver the reply that came early."""
     assert wait.ref
-    known = _stored_ref(tx, wait.ref) if wait.purpose is WaitPurpose.REPLY else None
-    if known and known.early_reply:
+    known = _stored_ref(tx, wait.ref) if wait.purpose in QUESTIONS else None
+    if known and known.early_reply and approvals.accepts(wait.purpose, known.early_reply.value):
         return deliver(tx, work, known.early_reply, wait)
     wait_refs.put(tx, wait.ref, RefState.ASKED, work.work_id)
     return work
@@ -173,6 +176,8 @@ def reply_if_awaited(tx: Tx, answer: NewReply, kind: WaitKind | None = None) -> 
     work, wait = lifecycle.lock_longest_wait(tx, answer.ref, kind) or (None, None)
     if work is None or wait is None or wait.purpose is WaitPurpose.EFFECT:
         return None
+    if kind and not approvals.accepts(wait.purpose, answer.value):
+        return None  # an adapter's message: it is no verdict, so it is work of its own
     deliver(tx, work, answer.received(tx.now), wait)
     return ReplyReceipt("answered", answer.ref, work.work_id)
 
@@ -180,6 +185,7 @@ def reply_if_awaited(tx: Tx, answer: NewReply, kind: WaitKind | None = None) -> 
 def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> Work:
     """Give the reply to `wait`, or by default to the wait that the item's row shows."""
     wait = wait or shown(tx, work)
+    approvals.check(wait.purpose, reply.value, reply.ref)
     wait_refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:
         wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)

@@ -15,6 +15,7 @@ from worklane.store.work import holds, open_waits
 
 _INTERRUPTED = "it was interrupted, and goes on when its agent records again or resumes it"
 _MOST_NAMED = 5
+_AWAITED = {WaitPurpose.CHILD: "the end of", WaitPurpose.APPROVAL: "the approval of"}
 
 
 def what_next(tx: Tx, work: Work) -> str:
@@ -54,7 +55,7 @@ def what_next(tx: Tx, work: Work) -> str:
         parts = [_place_in_queue(tx, work)]
     if work.escalate_at is not None:
         parts.append(f"escalates {when(work.escalate_at)}")
-    if work.deadline_at is not None:
+    if work.deadline_at is not None and work.deadline_at - tx.now < waits.NEVER / 2:
         parts.append(f"times out {when(work.deadline_at)}")
     if work.status is Status.RUNNING and incarnations.missing(tx, work.work_id):
         parts.append(
@@ -68,7 +69,8 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
     def name(wait: OpenWait) -> str:
         if wait.purpose is WaitPurpose.SLEEP:
             return f"a sleep that ends {when(wait.deadline_at)}"
-        return f"{'the end of' if wait.purpose is WaitPurpose.CHILD else 'a reply to'} {wait.ref}"
+        gives_up = f" (the handler gives up {when(wait.deadline_at)})" if wait.wakes else ""
+        return f"{_AWAITED.get(wait.purpose, 'a reply to')} {wait.ref}{gives_up}"
 
     on = open_waits.of_work(tx, work.work_id) if work.waiting_step else [waits.shown(tx, work)]
     more = [f"{len(on) - _MOST_NAMED} more"] * (len(on) > _MOST_NAMED)

@@ -235,12 +235,13 @@ CREATE TABLE runtime_work_wait (
     deadline_at float8 NOT NULL,
     escalate_at float8,
     message     text,
+    wakes       smallint NOT NULL,
     PRIMARY KEY (work_id, step_id)
 );
 
 CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE ref IS NOT NULL;
 CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
-CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE purpose = 'sleep';
+CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE wakes = 1;
 
 CREATE TABLE runtime_work_hold (
     work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,

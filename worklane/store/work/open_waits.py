@@ -10,9 +10,8 @@ from worklane.model.status import WaitKind, WaitPurpose
 from worklane.model.work import OpenWait
 from worklane.store.base import Row, Tx
 
-_COLUMNS = (
-    "work_id, step_id, event_id, purpose, kind, ref, since, deadline_at, escalate_at, message"
-)
+_COLUMNS = """work_id, step_id, event_id, purpose, kind, ref, since, deadline_at, escalate_at,
+              message, wakes"""
 # The last column of both queries is the item's `seq`, for sorting.
 _OF_STEPS = f"""SELECT {_COLUMNS}, (SELECT seq FROM runtime_work WHERE work_id = t.work_id)
                 FROM runtime_work_wait t"""
@@ -20,14 +19,15 @@ _OF_ITEMS = """SELECT work_id, NULL, NULL, waiting_purpose, waiting_kind, waitin
                       deadline_at, escalate_at,
                       (SELECT message FROM runtime_work_event
                        WHERE work_id = w.work_id AND to_status IS NOT NULL
-                       ORDER BY event_id DESC LIMIT 1), seq
+                       ORDER BY event_id DESC LIMIT 1), 0, seq
                FROM runtime_work w"""
 _OWN = "waiting_ref IS NOT NULL AND waiting_step IS NULL"
 
 
 def add(tx: Tx, wait: OpenWait) -> None:
-    sql = f"INSERT INTO runtime_work_wait ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-    tx.send(sql, [str(v) if isinstance(v, str) else v for v in vars(wait).values()])
+    sql = f"INSERT INTO runtime_work_wait ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+    *fields, wakes = vars(wait).values()
+    tx.send(sql, [*(str(v) if isinstance(v, str) else v for v in fields), int(wakes)])
 
 
 def remove(tx: Tx, work_id: str, step_id: str) -> None:
@@ -54,8 +54,8 @@ def every(tx: Tx) -> list[OpenWait]:
 def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | None:
     """The oldest open wait on `ref`.
 
-    It skips a handler's wait that is past its deadline while its item is doing something else,
-    because no sweep ends such a wait.
+    It skips a handler's wait that is past its deadline, unless a sweep is about to time out the
+    item for it. Until then, a reply can still save the item.
     """
     own, steps = "", ""
     if kind:
@@ -65,8 +65,8 @@ def longest_on(tx: Tx, ref: str, kind: WaitKind | None = None) -> OpenWait | Non
         f"""{tx.indexed_by("runtime_work_waiting")} WHERE waiting_ref = ? AND {_OWN} {own}
             ORDER BY status_since, seq LIMIT 1""",
         f"""{tx.indexed_by("runtime_work_wait_by_ref")} WHERE ref = ? {steps}
-              AND (deadline_at > ? OR (SELECT waiting_step FROM runtime_work
-                                       WHERE work_id = t.work_id) IS NOT NULL)
+              AND (deadline_at > ? OR wakes = 0 AND (SELECT waiting_step FROM runtime_work
+                                                     WHERE work_id = t.work_id) IS NOT NULL)
             ORDER BY since, event_id LIMIT 1""",
         (ref,),
         (tx.now,),
@@ -85,9 +85,10 @@ def for_people(tx: Tx, limit: int) -> list[OpenWait]:
     return _oldest_first(tx, own, steps, (limit,))[:limit]
 
 
-def sleeps_over(tx: Tx, limit: int) -> list[OpenWait]:
+def due(tx: Tx, limit: int) -> list[OpenWait]:
+    """The sleeps that are over, and the waits whose timeout is to be raised in the handler."""
     sql = f"""{_OF_STEPS} {tx.indexed_by("runtime_work_wait_due")}
-              WHERE purpose = 'sleep' AND deadline_at <= ? ORDER BY deadline_at LIMIT ?"""
+              WHERE wakes = 1 AND deadline_at <= ? ORDER BY deadline_at LIMIT ?"""
     return list(map(_decode, tx.all(sql, (tx.now, limit))))
 
 
@@ -102,6 +103,7 @@ def _oldest_first(
 
 
 def _decode(row: Row) -> OpenWait:
-    work_id, step_id, event_id, purpose, kind, *rest = row[:-1]
+    work_id, step_id, event_id, purpose, kind, *rest, wakes = row[:-1]
     purpose, kind = WaitPurpose(purpose or WaitPurpose.REPLY), kind and WaitKind(kind)
-    return OpenWait(work_id, step_id, event_id, purpose, kind, *rest)
+    fields = (*rest, bool(wakes))
+    return OpenWait(work_id, step_id, event_id, purpose, kind, *fields)

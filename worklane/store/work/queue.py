@@ -72,7 +72,7 @@ def _due_and_incarnation_sql(dialect: type[Tx]) -> str:
                        WHERE {_DUE_AT} IS NOT NULL ORDER BY {_DUE_AT} LIMIT 1),
                       (SELECT deadline_at
                        FROM runtime_work_wait {dialect.indexed_by("runtime_work_wait_due")}
-                       WHERE purpose = 'sleep' ORDER BY deadline_at LIMIT 1),
+                       WHERE wakes = 1 ORDER BY deadline_at LIMIT 1),
                       (SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"""
 
 

@@ -22,10 +22,13 @@ class Wait(MaybeHeld):
     message: str | None = None
 
 
-class Answer(Body):
+class Verdict(Body):
     ref: Name
-    value: Any = None
     reply_id: Name | None = Field(None, description="A repeat with the same id changes nothing.")
+
+
+class Answer(Verdict):
+    value: Any = None
 
 
 @router.post("/work/{work_id}/wait", response_model=shapes.Work)
@@ -38,3 +41,15 @@ def wait(caller: HolderOrOperator, work_id: WorkId, body: Wait) -> Response:
 def reply(caller: Operator, body: Answer) -> Response:
     """Answer the wait on `ref`. A reply that comes first is kept for 24h. Scope: `operate`."""
     return json_response(caller.ledger.reply(**dict(body)).to_json())
+
+
+@router.post("/approve", response_model=shapes.ReplyReceipt)
+def approve(caller: Operator, body: Verdict) -> Response:
+    """Say yes to the request for approval on `ref`. Scope: `operate`."""
+    return json_response(caller.ledger.approve(**dict(body)).to_json())
+
+
+@router.post("/decline", response_model=shapes.ReplyReceipt)
+def decline(caller: Operator, body: Verdict) -> Response:
+    """Say no to the request for approval on `ref`. Scope: `operate`."""
+    return json_response(caller.ledger.decline(**dict(body)).to_json())
