@@ -138,8 +138,7 @@ def _end_due_waits(tx: Tx, limit: int) -> int:
     for wait in open_waits.due(tx, limit):
         if work := items.lock_if_free(tx, wait.work_id):
             stamp = Stamp(EventType.TRANSITION, lifecycle.LEDGER)
-            lifecycle.end_wait(
-                tx, work, wait, stamp, "wait_timed_out" if wait.ref else "sleep_ended"
-            )
+            reason = "wait_timed_out" if wait.ref else "sleep_ended"
+            lifecycle.end_wait(tx, work, wait, stamp, reason)
             ended += 1
     return ended

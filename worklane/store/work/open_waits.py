@@ -105,5 +105,5 @@ def _oldest_first(
 def _decode(row: Row) -> OpenWait:
     work_id, step_id, event_id, purpose, kind, *rest, wakes = row[:-1]
     purpose, kind = WaitPurpose(purpose or WaitPurpose.REPLY), kind and WaitKind(kind)
-    fields = (*rest, bool(wakes))
-    return OpenWait(work_id, step_id, event_id, purpose, kind, *fields)
+    rest.append(bool(wakes))
+    return OpenWait(work_id, step_id, event_id, purpose, kind, *rest)
