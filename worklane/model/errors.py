@@ -46,6 +46,10 @@ class LeaseLost(WorklaneError):
     """The token no longer holds the item. Stop working on it."""
 
 
+class UnreadableValue(WorklaneError):
+    """A stored value cannot be rebuilt here, as when its class has gone. It is still stored."""
+
+
 class ErrorKind(NamedTuple):
     """An error's name in JSON, its exit status in the CLI, and its status in the HTTP API."""
 

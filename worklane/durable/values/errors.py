@@ -11,12 +11,13 @@ from typing import Any
 
 from worklane.durable.journal import Step
 from worklane.durable.replay.compensation import error_chain
-from worklane.durable.values import classes, futures, plain, responses
+from worklane.durable.values import futures, plain, responses
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, WorklaneError
 from worklane.model.failures import Failure
 from worklane.model.input import values
 from worklane.model.output import redaction
+from worklane.model.typed import classes
 
 MAX_ATTRIBUTE = 64 * 1024  # characters of JSON
 _MAX_SMALL_ATTRIBUTE = 500  # if the error is too large with all of its attributes

@@ -3,8 +3,9 @@
 from concurrent.futures import Future
 from typing import Any
 
-from worklane.durable.values import classes, plain
+from worklane.durable.values import plain
 from worklane.model.output import redaction
+from worklane.model.typed import classes
 
 
 def error_in(value: object) -> BaseException | None:

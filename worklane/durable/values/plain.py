@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from worklane.durable.values import classes
+from worklane.model.typed import classes
 
 Hook = Callable[[Any], Any]
 

@@ -14,6 +14,7 @@ from worklane.model.output.text import quoted
 T = TypeVar("T")
 
 MAX_JSON_BYTES = 1024 * 1024
+MAX_STEP_VALUE_BYTES = 64 * MAX_JSON_BYTES
 MAX_NESTING = 64
 MAX_NAME_BYTES = 1024
 MAX_TEXT_CHARS = 16 * 1024
@@ -34,6 +35,10 @@ class NotJson(InvalidInput):
     problem: str
     line: int
     column: int
+
+
+class NotPlainJson(InvalidInput):
+    """A Python value holds something that JSON lacks. `model.typed` may be able to store it."""
 
 
 def name(value: object, what: str) -> str:
@@ -100,21 +105,28 @@ def dump_json(value: object) -> str:
     return text
 
 
-def json_value(value: object, what: str) -> Any:
+def json_value(value: object, what: str, limit: int = MAX_JSON_BYTES) -> Any:
     """A copy of `value` as it will read back from the ledger."""
     if value is None or type(value) is bool or (type(value) is int and abs(value) <= MAX_INTEGER):
         return value
-    _check_outline(value, what)
+    _check_outline(value, what, limit)
     try:
         text = dump_json(value)
     except RecursionError:
-        raise _too_deep(what) from None
+        raise too_deep(what) from None
     except (TypeError, ValueError) as error:
-        raise _long_number(error, what) or InvalidInput(
+        raise _long_number(error, what) or NotPlainJson(
             f"{what} cannot be stored as JSON: {error}"
         ) from None
-    if len(text.encode()) > MAX_JSON_BYTES:
-        raise too_large(what)
+    if len(text.encode()) > limit:
+        raise too_large(what, limit)
+    return json.loads(text)
+
+
+def json_types(types: object, what: str, limit: int) -> Any:
+    """Like `json_value`, for the types of a value. They are nested deeper than the value itself."""
+    if len((text := dump_json(types)).encode()) > limit:
+        raise too_large(f"{what}, with its types,", limit)
     return json.loads(text)
 
 
@@ -126,16 +138,16 @@ def parse_json(text: str, what: str) -> Any:
     try:
         return json.loads(text, parse_constant=_refuse_constant)
     except RecursionError:
-        raise _too_deep(what) from None
+        raise too_deep(what) from None
     except json.JSONDecodeError as error:
         raise not_json(error, what) from None
     except ValueError as error:
         raise _long_number(error, what) or InvalidInput(f"{what} is not JSON: {error}") from None
 
 
-def too_large(what: str) -> InvalidInput:
+def too_large(what: str, limit: int = MAX_JSON_BYTES) -> InvalidInput:
     return InvalidInput(
-        f"{what} is over the limit of 1 MiB: store it elsewhere and pass a reference"
+        f"{what} is over the limit of {limit >> 20} MiB: store it elsewhere and pass a reference"
     )
 
 
@@ -143,7 +155,7 @@ def _refuse_constant(constant: str) -> NoReturn:
     raise ValueError(f"{constant} is not a JSON number")
 
 
-def _check_outline(value: object, what: str) -> None:
+def _check_outline(value: object, what: str, limit: int) -> None:
     """Refuse a value that is too deep or clearly too large, before it is encoded.
 
     The size counted here is never more than the encoded size. The count stops at the limit, so a
@@ -159,15 +171,15 @@ def _check_outline(value: object, what: str) -> None:
                 size += item.bit_length() // 4
             elif isinstance(item, _CONTAINERS):
                 if depth == MAX_NESTING:
-                    raise _too_deep(what)
+                    raise too_deep(what)
                 size += len(item)
-                if size > MAX_JSON_BYTES:
+                if size > limit:
                     break
                 children += item
                 if isinstance(item, dict):
                     children += item.values()
-        if size > MAX_JSON_BYTES:
-            raise too_large(what)
+        if size > limit:
+            raise too_large(what, limit)
         depth, level = depth + 1, children
 
 
@@ -190,5 +202,5 @@ def _long_number(error: Exception, what: str) -> InvalidInput | None:
     return InvalidInput(f"{what} has a number over the limit of {limit} digits: write it as text")
 
 
-def _too_deep(what: str) -> InvalidInput:
+def too_deep(what: str) -> InvalidInput:
     return InvalidInput(f"{what} is nested deeper than the limit of {MAX_NESTING} levels")
