@@ -249,6 +249,34 @@ CREATE TABLE runtime_work_hold (
     expires_at  REAL NOT NULL
 ) STRICT, WITHOUT ROWID;
 
+-- What each item and its descendants have spent on each model. The tokens of a model that had no
+-- price are also in unpriced_*, and their cost is not in usd.
+CREATE TABLE runtime_work_spend (
+    work_id         TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    model           TEXT NOT NULL,          -- '' if the handler gave only numbers
+    tokens          INTEGER NOT NULL,
+    usd             REAL NOT NULL,
+    unpriced_input  INTEGER NOT NULL,
+    unpriced_output INTEGER NOT NULL,
+    PRIMARY KEY (work_id, model)
+) STRICT, WITHOUT ROWID;
+
+-- The same for the whole ledger, pruned items included. The metrics read it.
+CREATE TABLE runtime_work_spend_total (
+    model           TEXT PRIMARY KEY,
+    tokens          INTEGER NOT NULL,
+    usd             REAL NOT NULL,
+    unpriced_input  INTEGER NOT NULL,
+    unpriced_output INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+-- The limits that an operator set over those of an item's policy. They are not on the item's row,
+-- which cannot change once it has ended, while its budget still covers its live descendants.
+CREATE TABLE runtime_work_budget (
+    work_id     TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    budget_json TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
 -- A cache of each plan's current state. It is built from the plan journal: the plan item's events.
 -- If more of its steps have ended than steps_ended says, the plan journal is out of date.
 -- snapshot_json includes the id of the last event that was applied to it.
@@ -482,6 +510,8 @@ BEGIN
     DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_hold WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_spend WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_budget WHERE work_id = OLD.work_id;
 END;
 
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event

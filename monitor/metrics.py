@@ -17,9 +17,11 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.retention import error_classes
 from worklane.ledger.views.snapshot import Snapshot
 from worklane.model.errors import StorageError, WorklaneError
+from worklane.model.spending import Spent
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
 from worklane.monitor.sweep import SweepReport
 from worklane.status.snapshot import SpoolState, for_metrics
+from worklane.store.durable import spending
 from worklane.store.views import tally
 from worklane.store.views.tally import Count
 
@@ -76,8 +78,13 @@ class _LedgerCollector(Collector):
         try:
             if (status := found.work) is None:
                 raise StorageError(found.ledger_error)
-            bounds, classes = self._ledger._store.read(
-                lambda tx: (tally.buckets(tx), error_classes.named(tx, self._ledger.settings))
+            settings = self._ledger.settings
+            bounds, classes, spent = self._ledger._store.read(
+                lambda tx: (
+                    tally.buckets(tx),
+                    error_classes.named(tx, settings),
+                    spending.totals(tx),
+                )
             )
         except WorklaneError as error:
             log.warning("a scrape could not read the ledger: %s", error)
@@ -85,6 +92,7 @@ class _LedgerCollector(Collector):
             return
         yield GaugeMetricFamily(*up, value=1)
         yield from _gauges(status)
+        yield from _spending(spent)
         yield _transitions(status.changes)
         yield _retries(status.changes, classes)
         yield _timeouts(status.changes)
@@ -141,6 +149,22 @@ def _gauges(status: Snapshot) -> Iterator[Metric]:
         "Effects that may or may not have happened, whether or not their item has ended.",
         status.unknown_effects,
     )
+
+
+def _spending(totals: list[Spent]) -> Iterator[Metric]:
+    tokens, usd, unpriced = (
+        CounterMetricFamily(f"worklane_{name}", text, labels=["model"])
+        for name, text in (
+            ("spent_tokens", "Tokens that handlers have used."),
+            ("spent_usd", "US dollars that handlers have spent, on the models that have a price."),
+            ("unpriced_tokens", "Tokens of models with no price, so their cost is not counted."),
+        )
+    )
+    for spent in totals or [Spent("", 0, 0)]:
+        tokens.add_metric([spent.model], spent.tokens)
+        usd.add_metric([spent.model], spent.usd)
+        unpriced.add_metric([spent.model], spent.unpriced_input + spent.unpriced_output)
+    yield from (tokens, usd, unpriced)
 
 
 def _counter(

@@ -35,6 +35,7 @@ COMMANDS = {
     "reply": "work.waits:reply",
     "approve": "agent.approvals:approve",
     "decline": "agent.approvals:decline",
+    "budget": "agent.budget:budget",
     "resume": "work.leases:resume",
     "close-out": "work.endings:close_out",
     "fail": "work.endings:fail",

@@ -1,12 +1,13 @@
-"""Appends the events of handlers and outside runs, and updates the record of effects to match."""
+"""Appends the events of handlers and outside runs, and updates effects and spending to match."""
 
 from typing import Any
 
 from worklane.model import effects as effect_rules
-from worklane.model.run_events import RunEventType, StepEventType
+from worklane.model.run_events import SPENDING, RunEventType, StepEventType
+from worklane.model.spending import Spent
 from worklane.model.work import Event
 from worklane.store import Tx
-from worklane.store.durable import effects
+from worklane.store.durable import effects, spending
 from worklane.store.work import events
 
 
@@ -29,4 +30,7 @@ def append(
         step_id, _ = identity
         before = None if step_id else effects.get(tx, work_id, identity)
         effects.put(tx, effect_rules.after(before, identity, event))
+    if event_type in SPENDING:
+        counts = (fields["data"].get(name, 0) for name in Spent._fields[1:])
+        spending.add(tx, work_id, Spent(fields["data"].get("model", ""), *counts))
     return event

@@ -9,12 +9,13 @@ from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules import budgets, lifecycle
 from worklane.ledger.views import explanations
 from worklane.ledger.views.browsing import PAGE, ShownItem, shown_items, shown_waits
 from worklane.model import outside_runs
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
+from worklane.model.spending import Spending
 from worklane.model.status import EventType
 from worklane.model.work import Event
 from worklane.store import Tx
@@ -42,6 +43,7 @@ class ItemDetails:
     steps: list[Step]
     unknown_effects: list[Effect]
     waits: list[ShownItem]
+    spending: Spending
     packet: Packet | None  # only for an outside run
     checkpoints: list[Checkpoint]  # newest first, with one extra as a sign that there are more
 
@@ -50,10 +52,15 @@ def read(
     ledger: Ledger, work_id: str, before: int, children_after: int
 ) -> tuple[float, ItemDetails]:
     """Return the ledger's time, and the item's details at that time."""
-    return ledger._store.read(lambda tx: (tx.now, _read(tx, work_id, before, children_after)))
+    prices = ledger.settings.prices
+    return ledger._store.read(
+        lambda tx: (tx.now, _read(tx, work_id, before, children_after, prices))
+    )
 
 
-def _read(tx: Tx, work_id: str, before: int, children_after: int) -> ItemDetails:
+def _read(
+    tx: Tx, work_id: str, before: int, children_after: int, prices: budgets.Prices
+) -> ItemDetails:
     work = lifecycle.found(items.get(tx, work_id), work_id)
     newest, before_newest = _events(tx, work_id, MAX_INTEGER)
     events, earlier = (
@@ -71,6 +78,7 @@ def _read(tx: Tx, work_id: str, before: int, children_after: int) -> ItemDetails
         unknown_effects.steps_of(tx, work, newest),
         effects.unknown(tx, work_id),
         shown_waits(tx, open_waits.of_work(tx, work_id)[:PAGE]),
+        budgets.of_item(tx, work_id, prices),
         packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,
         [sealing.to_checkpoint(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )

@@ -99,6 +99,8 @@ class AsyncLedger(_Wrapper[Ledger]):
     release = _threaded(Ledger.release)
     cancel = _threaded(Ledger.cancel)
     requeue = _threaded(Ledger.requeue)
+    spending = _threaded(Ledger.spending)
+    set_budget = _threaded(Ledger.set_budget)
     append_event = _threaded(Ledger.append_event)
     get = _threaded(Ledger.get)
     find = _threaded(Ledger.find)

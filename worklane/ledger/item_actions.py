@@ -8,10 +8,12 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from worklane.ledger import reading
-from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules import budgets, claims, endings, lifecycle, plan_guards, retries, waits
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
+from worklane.model.input.tables import plain_key
+from worklane.model.spending import Budget, Spending
 from worklane.model.status import EventType, Status, WaitKind
 from worklane.model.times import Clock, Duration
 from worklane.model.work import Event, ReplyReceipt, Work
@@ -124,6 +126,23 @@ class ItemActions(reading.LedgerReader):
         """Queue a finished item again, with a full set of retries."""
         work_id = checked_id(work_id)
         return self._store.write(lambda tx: endings.requeue(tx, work_id, self._actor))
+
+    def spending(self, work_id: str) -> Spending:
+        """What the item and its descendants have spent, and their budget."""
+        work_id = self.get(work_id).work_id
+        return self._store.read(lambda tx: budgets.of_item(tx, work_id, self.settings.prices))
+
+    def set_budget(self, /, work_id: str, **limits: float | str | None) -> Spending:
+        """Set the limit on `tokens`, on `usd` or on both. None lifts a limit.
+
+        The items that wait on this budget are queued again.
+        """
+        if not limits:
+            raise InvalidInput("give the new limit on tokens, on usd, or on both")
+        budget, work_id = Budget().updated(limits, "budget"), self.get(work_id).work_id
+        checked = {name: getattr(budget, name) for name in map(plain_key, limits)}
+        self._store.write(lambda tx: budgets.change(tx, work_id, checked, self._actor))
+        return self.spending(work_id)
 
     def append_event(
         self,

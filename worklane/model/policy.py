@@ -1,4 +1,4 @@
-"""Defines an item's policy: how long it may take, and when it is retried."""
+"""Defines an item's policy: how long it may take, when it is retried, and what it may spend."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -10,8 +10,11 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table
 from worklane.model.output.text import quoted
+from worklane.model.spending import Budget
 from worklane.model.status import Word
 from worklane.model.times import parse_duration
+
+NESTED = ("retry", "budget")  # the parts of a policy that are tables themselves
 
 
 class Jitter(Word):
@@ -80,10 +83,12 @@ class Policy:
     escalate_after: float | None = None
     checkpoint_every: int | None = 100  # progress events
     retry: RetryPolicy = field(default_factory=RetryPolicy)
+    budget: Budget = field(default_factory=Budget)
 
     def updated(self, table: object, where: str) -> Self:
         """A copy with `table` applied. The table has the keys of the settings' `[defaults]`."""
-        changes = read_table(table, where, {**_TIMING_READERS, "retry": self.retry.updated})
+        tables: dict[str, Reader] = {"retry": self.retry.updated, "budget": self.budget.updated}
+        changes = read_table(table, where, {**_TIMING_READERS, **tables})
         if "lease_ttl" in changes:
             changes.setdefault("renew_every", min(self.renew_every, changes["lease_ttl"] / 3))
         policy = replace(self, **changes)
@@ -95,8 +100,9 @@ class Policy:
         return policy
 
     def to_json(self) -> dict[str, Any]:
-        """Only the timings, because the retry policy has a column of its own."""
-        return {key: getattr(self, key) for key in _TIMING_READERS}
+        """All but the retry policy, which has a column of its own."""
+        timings = {key: getattr(self, key) for key in _TIMING_READERS}
+        return {**timings, "budget": self.budget.to_json()}
 
 
 def merged(under: Any, over: Any) -> Any:
@@ -109,8 +115,8 @@ def merged(under: Any, over: Any) -> Any:
 def given_keys(table: Mapping[str, Any] | None) -> str:
     """The settings that a valid policy table names, as in `lease_ttl retry.max_attempts`."""
     keys = {plain_key(key): value for key, value in (table or {}).items()}
-    retry = [f"retry.{plain_key(key)}" for key in keys.pop("retry", ())]
-    return " ".join([*keys, *retry])
+    inner = [f"{name}.{plain_key(key)}" for name in NESTED for key in keys.pop(name, None) or ()]
+    return " ".join([*keys, *inner])
 
 
 def _multiplier(value: object, what: str) -> float:

@@ -61,6 +61,8 @@ class StepEventType(Word):
     WAIT_ENDED = "wait_ended"  # the handler got a reply, or woke from a sleep
     PATCH_CHECKED = "patch_checked"
     NOTE = "note"
+    SPEND_RECORDED = "spend_recorded"  # by `ctx.spend` in handler code, where it is a step
+    USAGE_RECORDED = "usage_recorded"  # spending inside a step
 
 
 class StepState(StrEnum):
@@ -85,6 +87,7 @@ STATE_AFTER: dict[str, StepState] = {
     StepEventType.WAIT_ENDED: StepState.DONE,
     StepEventType.PATCH_CHECKED: StepState.DONE,
     StepEventType.NOTE: StepState.DONE,
+    StepEventType.SPEND_RECORDED: StepState.DONE,
     StepEventType.EFFECT_FAILED: StepState.FAILED,
     StepEventType.EFFECT_UNKNOWN: StepState.UNKNOWN,
     StepEventType.EFFECT_CLEARED: StepState.CLEARED,
@@ -92,6 +95,9 @@ STATE_AFTER: dict[str, StepState] = {
 }
 
 TYPES = frozenset({*RunEventType, *StepEventType})
+
+# The events that add to what an item has spent.
+SPENDING = frozenset({StepEventType.SPEND_RECORDED, StepEventType.USAGE_RECORDED})
 
 # The events that count as progress.
 PROGRESS = frozenset(

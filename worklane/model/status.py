@@ -128,6 +128,7 @@ class WaitPurpose(Word):
     SLEEP = "sleep"
     EFFECT = "effect"  # a decision on whether an unknown effect happened
     REVIEW = "review"  # an operator's review of a history that failed verification
+    BUDGET = "budget"  # a change of the budget that is spent
     RESUME = "resume"  # the return of an outside run's agent
     PLAN = "plan"  # a plan's own next move
     ESCALATION = "escalation"  # a person's reply to a plan

@@ -16,6 +16,7 @@ from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, plain_key, read_table
 from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
+from worklane.model.spending import Price, read_prices
 from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.times import parse_duration
 from worklane.settings import paths, plans
@@ -98,6 +99,7 @@ class Settings:
     zylos: "ZylosSettings | None" = None
     schedule: "tuple[ScheduleSettings, ...]" = ()
     retention: "RetentionSettings | None" = None
+    prices: Mapping[str, Price] = field(default_factory=dict)
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> Self:
@@ -212,6 +214,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
         **{name: by_module(name) for name in ("mirror", "zylos", "schedule", "retention")},
         "db": lambda value, what: paths.read_location(value, what, folder),
         "defaults": entries,
+        "prices": read_prices,
         "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),
         "storage": _section(
             StorageSettings,

@@ -14,6 +14,7 @@ from functools import partial
 from typing import Any, NoReturn, TypeVar
 
 from worklane.durable import journal
+from worklane.durable.budgets.meter import Meter
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import SLEEP, Entry, Journal, Step
 from worklane.durable.replay import endings
@@ -44,6 +45,7 @@ class RunningStep:
     step: Step
     # Part of the step has happened, so not even a `Failure` can mean "it did not happen".
     partly_done: bool = False
+    has_spent: bool = False  # it called `ctx.spend`, so its value is not counted as well
 
 
 running_step: ContextVar[RunningStep | None] = ContextVar("running_step", default=None)
@@ -68,6 +70,7 @@ class Execution:
         self.task_policy = task_policy
         self.loop = loop
         self.journal = Journal()
+        self.meter = Meter(self)
         self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
         # What the handler called, and which errors it got. `compensation.py` reads both.

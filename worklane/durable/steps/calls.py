@@ -117,6 +117,8 @@ class FunctionCall(Call):
         crashpoints.reach("before_intent", step.id)
         if step.kind.replayable:
             execution.check_held()
+            if step.kind is EffectKind.READ:
+                execution.meter.check()
         else:
             shown = redaction.excerpt(self._arguments_by_name())
             execution.record(
@@ -130,6 +132,7 @@ class FunctionCall(Call):
             self._failed(error, refused=isinstance(error, Failure) and not running.partly_done)
         else:
             crashpoints.reach("after_effect", step.id)
+            execution.meter.count_reply(running, value, (self._arguments, self._options))
             self._succeeded(value)
         crashpoints.reach("after_outcome", step.id)
 

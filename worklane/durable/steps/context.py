@@ -141,6 +141,16 @@ class _Steps(ABC, Generic[R]):
         """Add a line to the item's timeline, once however often the handler is replayed."""
         return self._make(records.Note(self._execution, values.prose(text)))
 
+    def spend(
+        self, reply: Any = None, /, *, tokens: int | None = None, usd: float | None = None
+    ) -> Any:
+        """Count a model's `reply`, or `tokens` and `usd`, against the budget. It needs no `await`.
+
+        A reply that a step returns is counted without this. It also works inside a step.
+        """
+        self._execution.meter.spend(running_step.get(), reply, tokens, usd)
+        return _AwaitableBool(False)
+
     def patched(self, name: str) -> bool:
         """False for an item that got past this point under older code, and true for any other."""
         return records.patched(self._execution, calls.step_name(name))

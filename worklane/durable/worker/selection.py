@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from worklane.durable.worker.app import App
 from worklane.ledger.rules import claims
 from worklane.ledger.rules.claims import Claimer, Grant
-from worklane.model.policy import Policy
+from worklane.model.policy import NESTED, Policy
 from worklane.model.status import Source
 from worklane.model.work import Work
 from worklane.settings import Settings
@@ -92,5 +92,7 @@ def _merge_policies(own: Policy, given: str, default: Policy, task: Policy) -> P
     # Take both or neither, because `renew_every` must stay below `lease_ttl`.
     if timings.keys() & {"lease_ttl", "renew_every"}:
         timings |= {"lease_ttl": own.lease_ttl, "renew_every": own.renew_every}
-    timings["retry"] = replace(task.retry, **overrides(own.retry, default.retry, "retry."))
+    for name in NESTED:
+        given_inside = overrides(getattr(own, name), getattr(default, name), f"{name}.")
+        timings[name] = replace(getattr(task, name), **given_inside)
     return replace(task, **timings)

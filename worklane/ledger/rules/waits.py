@@ -178,6 +178,8 @@ def reply_if_awaited(tx: Tx, answer: NewReply, kind: WaitKind | None = None) -> 
         return None
     if kind and not approvals.accepts(wait.purpose, answer.value):
         return None  # an adapter's message: it is no verdict, so it is work of its own
+    if wait.purpose is WaitPurpose.BUDGET:
+        raise NotAllowed(f"a reply cannot raise a budget. {wait.message}")
     deliver(tx, work, answer.received(tx.now), wait)
     return ReplyReceipt("answered", answer.ref, work.work_id)
 

@@ -47,6 +47,8 @@ def what_next(tx: Tx, work: Work) -> str:
         return f"ready {when(work.available_at)}"
     if outside_runs.is_interrupted(work):
         return _INTERRUPTED
+    if work.waiting_purpose is WaitPurpose.BUDGET:
+        return f"waits for a person. {waits.shown(tx, work).message}"
     if work.status is Status.RUNNING:
         parts = [_lease(tx, work, monitor)]
     elif work.waiting:

@@ -91,15 +91,17 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
     session.channel.finish()
 
 
+_NEW_TABLES = ("effect", "wait", "hold", "spend", "spend_total", "budget")
+
 # The statements of the schema that make what format 2 adds or replaces.
 _NEW_IN_FORMAT_2 = re.compile(
     r"ALTER TABLE |CREATE \w+ runtime_work_"
-    r"(effect|wait|hold|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_ (]"
+    rf"({'|'.join(_NEW_TABLES)}|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_ (]"
 )
 
 # Gives the new objects the owner and the grants of `runtime_work`, whichever account upgrades.
 # An account that may update items gets more than UPDATE, because ending an item deletes its waits.
-_SHARE_NEW_OBJECTS = """
+_SHARE_NEW_OBJECTS = f"""
 DO $$
 DECLARE
     items pg_class := (SELECT c FROM pg_class c WHERE oid = 'runtime_work'::regclass);
@@ -107,7 +109,8 @@ DECLARE
     given record;
     account text;
 BEGIN
-    FOREACH name IN ARRAY '{runtime_work_effect,runtime_work_wait,runtime_work_hold}'::text[] LOOP
+    FOREACH name IN ARRAY ARRAY[{base.literals(_NEW_TABLES)}] LOOP
+        name := 'runtime_work_' || name;
         EXECUTE format('ALTER TABLE %I OWNER TO %s', name, items.relowner::regrole);
         FOR given IN SELECT * FROM aclexplode(items.relacl) LOOP
             account := CASE given.grantee WHEN 0 THEN 'PUBLIC'

@@ -251,6 +251,29 @@ CREATE TABLE runtime_work_hold (
     expires_at  float8 NOT NULL
 );
 
+CREATE TABLE runtime_work_spend (
+    work_id         text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    model           text COLLATE "C" NOT NULL,
+    tokens          bigint NOT NULL,
+    usd             float8 NOT NULL,
+    unpriced_input  bigint NOT NULL,
+    unpriced_output bigint NOT NULL,
+    PRIMARY KEY (work_id, model)
+);
+
+CREATE TABLE runtime_work_spend_total (
+    model           text COLLATE "C" PRIMARY KEY,
+    tokens          bigint NOT NULL,
+    usd             float8 NOT NULL,
+    unpriced_input  bigint NOT NULL,
+    unpriced_output bigint NOT NULL
+);
+
+CREATE TABLE runtime_work_budget (
+    work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    budget_json text NOT NULL
+);
+
 CREATE TABLE runtime_work_plan (
     work_id       text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     seq           bigint NOT NULL,

@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from worklane.ledger.watching.subscriptions import Subscriptions
 from worklane.web.api import (
+    budgets,
     claims,
     endings,
     history,
@@ -17,10 +18,13 @@ from worklane.web.api import (
 )
 from worklane.web.api.openapi import document
 
+# In the order of the OpenAPI document.
+_RESOURCES = (work, ingress, claims, waits, budgets, endings, history, stream, runs, plans, status)
+
 
 def install(app: FastAPI) -> None:
     app.state.subscriptions = Subscriptions(app.state.ledger, app.state.stopping)
-    for resource in (work, ingress, claims, waits, endings, history, stream, runs, plans, status):
+    for resource in _RESOURCES:
         app.include_router(
             resource.router,
             prefix="/v1",

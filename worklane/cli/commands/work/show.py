@@ -40,6 +40,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         has_run = not is_plan and (work.kind is not ItemKind.PLAIN or sealed)
         waits = ledger._open_waits(work.work_id)
         run = _run_summary(ledger, work) if has_run else None
+        spent = ledger.spending(work.work_id)
         facts: Iterable[tuple[str, str]] = _facts(work)
         if work.claim_mode is ClaimMode.PLANNED and not as_json:
             facts, next_step = _plan_facts(ledger, work, next_step)
@@ -47,9 +48,11 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         record: dict[str, Any] = {"work": work.to_json(), "events": [e.to_json() for e in events]}
         record |= {"run": run} if run else {}
         record |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
+        record |= {"spending": spent.to_json()} if spent else {}
         session.print_json(record)
         return
     print_entries((*facts, *(_run_facts(run) if run else ())))
+    print_entries([("spent", str(spent))] * bool(spent))
     for wait in (wait for wait in waits if wait.step_id):
         until = "" if wait.purpose is WaitPurpose.CHILD else f" until {iso(wait.deadline_at)}"
         print_entry("waits", f"{wait.ref or 'sleep'}{until}")

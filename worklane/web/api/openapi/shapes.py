@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, create_model
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
 from worklane.ledger.views import snapshot
-from worklane.model import policy, work
+from worklane.model import policy, spending, work
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
 from worklane.plans.format import specs
@@ -51,7 +51,10 @@ Error = create_model(
     faults=(list[str], Field(default_factory=list, description="Only for a plan that is refused.")),
 )
 
-_Policy = _model("Policy", **{k: v for k, v in _fields(policy.Policy).items() if k != "retry"})
+_Budget = _model_of(spending.Budget)
+Spending = _model_of(spending.Spending, budget=_Budget)
+_POLICY_FIELDS = {name: kind for name, kind in _fields(policy.Policy).items() if name != "retry"}
+_Policy = _model("Policy", **_POLICY_FIELDS | {"budget": _Budget})
 Work = _model_of(
     work.Work,
     reply=_model_of(work.Reply) | None,

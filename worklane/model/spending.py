@@ -1,0 +1,163 @@
+"""Defines budgets, the prices of models, and what model calls have used."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.input.tables import optional, read_table
+from worklane.model.output.text import quoted
+
+_DATE_AT_END = re.compile(r"[-@]\d{4}-?\d\d-?\d\d$")
+_MOST_USD = 1e12
+_MOST_TOKENS = 10**15
+
+
+def usd(value: Any, what: str) -> float:
+    """An amount of US dollars: a number, or text such as `$2.50`."""
+    try:
+        amount = float(value.strip().removeprefix("$") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        amount = math.nan
+    if isinstance(value, bool) or not 0 <= amount <= _MOST_USD:
+        raise InvalidInput(f"{what} must be US dollars, such as 2.50, not {quoted(value)}")
+    return amount
+
+
+def tokens(value: Any, what: str) -> int:
+    """A number of tokens: a whole number, also written as `1e6` or `200,000`."""
+    if isinstance(value, str) and re.fullmatch(r"\d{1,18}|\d{1,3}([,_]\d{3}){1,5}", value.strip()):
+        value = int(re.sub("[,_]", "", value))
+    elif isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return values.integer(value, what, 0, _MOST_TOKENS)
+
+
+def dollars(amount: float) -> str:
+    """Money for people: to the cent, or finer if a part of a cent is left."""
+    return "$" + re.sub(r"0{1,4}$", "", f"{amount:,.6f}")
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The most that an item and its descendants may spend. None is no limit."""
+
+    tokens: int | None = None
+    usd: float | None = None
+
+    def __bool__(self) -> bool:
+        return self.tokens is not None or self.usd is not None
+
+    def updated(self, table: object, where: str) -> Self:
+        readers = {"tokens": optional(tokens), "usd": optional(usd)}
+        return replace(self, **read_table({} if table is None else table, where, readers))
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+class Usage(NamedTuple):
+    """What one model call used. No token is in two of the counts."""
+
+    model: str
+    input: int = 0
+    output: int = 0
+    cache_read: int = 0
+    cache_write: int = 0
+    estimated: bool = False  # the reply gave no counts
+
+    @property
+    def tokens(self) -> int:
+        return self.input + self.output + self.cache_read + self.cache_write
+
+
+@dataclass(frozen=True)
+class Price:
+    """US dollars for a million tokens. Cached tokens cost as `input` unless they have a price."""
+
+    input: float
+    output: float
+    cache_read: float | None = None
+    cache_write: float | None = None
+
+    def of(self, used: Usage) -> float:
+        cached = ((used.cache_read, self.cache_read), (used.cache_write, self.cache_write))
+        total = used.input * self.input + used.output * self.output
+        return (total + sum(n * (self.input if p is None else p) for n, p in cached)) / 1e6
+
+
+def read_prices(tables: object, where: str) -> dict[str, Price]:
+    """Read the settings' `[prices]`, which has a table for each model."""
+    if not isinstance(tables, Mapping):
+        raise InvalidInput(f'{where} must hold a table for each model, as in [{where}."NAME"]')
+    readers = dict.fromkeys(("input", "output", "cache_read", "cache_write"), usd)
+    read, prices = partial(read_table, readers=readers), {}
+    for model, table in tables.items():
+        place = f"{where}.{quoted(model)}"
+        if isinstance(table, Mapping) and any(isinstance(v, Mapping) for v in table.values()):
+            raise InvalidInput(f'{place}: put a name with a dot in quotes, as in [{where}."a-4.1"]')
+        if missing := {"input", "output"} - (given := read(table, place)).keys():
+            raise InvalidInput(f"{place} needs {min(missing)}: US dollars for a million tokens")
+        prices[values.name(model, where).strip().lower()] = Price(**given)
+    return prices
+
+
+def price_of(model: str, prices: Mapping[str, Price]) -> Price | None:
+    """The price under the model's name, or else under that name without the date at its end.
+
+    No shorter start of the name counts, as `large-pro` may cost ten times what `large` does.
+    """
+    name = model.lower()
+    return prices.get(name) or prices.get(_DATE_AT_END.sub("", name))
+
+
+class Spent(NamedTuple):
+    """What was spent on one model. The tokens that had no price then are not in `usd`."""
+
+    model: str  # '' for what `ctx.spend` was given as numbers
+    tokens: int
+    usd: float
+    unpriced_input: int = 0
+    unpriced_output: int = 0
+
+    def repriced(self, prices: Mapping[str, Price]) -> "Spent":
+        """Count the unpriced tokens too, if the settings now have their price."""
+        if (price := price_of(self.model, prices)) is None:
+            return self
+        cost = price.of(Usage(self.model, self.unpriced_input, self.unpriced_output))
+        return Spent(self.model, self.tokens, self.usd + cost)
+
+
+@dataclass(frozen=True)
+class Spending:
+    """What an item and its descendants have spent, and their budget.
+
+    `usd` leaves out the `unpriced_models`, so it is too low if there are any.
+    """
+
+    work_id: str
+    tokens: int
+    usd: float
+    unpriced_models: tuple[str, ...]
+    budget: Budget
+
+    def __bool__(self) -> bool:
+        """Whether there is anything to show."""
+        return bool(self.tokens or self.usd or self.budget)
+
+    def to_json(self) -> dict[str, Any]:
+        return {**asdict(self), "unpriced_models": list(self.unpriced_models)}
+
+    def __str__(self) -> str:
+        limit = self.budget
+        parts = [f"{self.tokens:,}{'' if limit.tokens is None else f' of {limit.tokens:,}'} tokens"]
+        if self.usd or limit.usd is not None:
+            money = dollars(self.usd) + ("" if limit.usd is None else f" of {dollars(limit.usd)}")
+            parts.append(f"at least {money}" if self.unpriced_models else money)
+        if self.unpriced_models:
+            parts.append(f"no price for {', '.join(self.unpriced_models)}")
+        return ", ".join(parts)
