@@ -1,6 +1,7 @@
 """Parses the JSON that Claude Code sends to a hook, and keeps the few fields that we use."""
 
 import json
+import re
 import zlib
 from typing import IO, Any, NamedTuple
 
@@ -9,6 +10,14 @@ from worklane.model.input.encodings import detect_encoding
 
 MAX_INPUT_BYTES = 64 * 1024 * 1024  # a tool's whole output comes with its event
 MAX_TEXT = 4000
+_MAX_TASKS = 500
+
+
+class BackgroundTask(NamedTuple):
+    id: str
+    status: str
+    type: str = ""  # such as subagent, shell or workflow
+    subagent_type: str = ""
 
 
 class HookEvent(NamedTuple):
@@ -16,15 +25,21 @@ class HookEvent(NamedTuple):
     session: str
     cwd: str = ""
     transcript: str = ""
+    prompt: str = ""  # Claude Code's id for the turn. A prompt typed during a turn shares it
     subagent: str = ""  # the subagent's id, if the event comes from one
     subagent_type: str = ""
     tool: str = ""
     call: str = ""
     call_digest: int = 0  # of the tool's input, as a permission request carries no call id
-    kind: str = ""  # of notification, API error or session end
+    kind: str = ""  # of notification, API error, interrupter or session end
     interrupted: bool = False
     continued: bool = False  # another hook refused the previous stop
     text: str = ""  # the prompt, tool input or answer, if the user asked for them
+    launched: str = ""  # the subagent that this call has put in the background
+    launched_type: str = ""
+    killed: str = ""  # the background task that this call has stopped
+    background: tuple[BackgroundTask, ...] | None = None  # None if the event has no such list
+    ended_task: BackgroundTask | None = None  # the one that this prompt reports
 
 
 def read(stream: IO[bytes], store_text: bool) -> HookEvent:
@@ -61,23 +76,58 @@ def _event(fields: dict[str, Any], store_text: bool) -> HookEvent:
     kind_field = {
         "Notification": "notification_type",
         "StopFailure": "error",
+        "Interrupt": "source",
         "SessionEnd": "reason",
     }
+    tool = text("tool_name")
+    result = fields.get("tool_response") if name == "PostToolUse" else None
+    launched = tool in ("Agent", "Task") and _field(result, "status") == "async_launched"
     return HookEvent(
         name=name,
         session=text("session_id"),
         cwd=text("cwd", 1024),
         transcript=text("transcript_path", 4096),
+        prompt=text("prompt_id"),
         subagent=text("agent_id"),
         subagent_type=text("agent_type"),
-        tool=text("tool_name"),
+        tool=tool,
         call=text("tool_use_id"),
         call_digest=zlib.crc32(tool_input.encode(errors="replace")),
         kind=text(kind_field[name]) if name in kind_field else "",
         interrupted=fields.get("is_interrupt") is True,
         continued=fields.get("stop_hook_active") is True,
         text=_storable(content, MAX_TEXT) if store_text else "",
+        launched=_field(result, "agentId") if launched else "",
+        launched_type=_field(fields.get("tool_input"), "subagent_type") if launched else "",
+        killed=_field(result, "task_id") if tool == "TaskStop" else "",
+        background=_background_tasks(fields.get("background_tasks")),
+        ended_task=_ended_task(content) if name == "UserPromptSubmit" else None,
     )
+
+
+def _background_tasks(listed: object) -> tuple[BackgroundTask, ...] | None:
+    """Return None unless the whole list is understood, as a task that is missing has ended."""
+    if not isinstance(listed, list) or len(listed) > _MAX_TASKS:
+        return None
+    names = ("id", "status", "type", "agent_type")
+    tasks = tuple(BackgroundTask(*(_field(task, name) for name in names)) for task in listed)
+    return tasks if all(task.id for task in tasks) else None
+
+
+def _ended_task(prompt: object) -> BackgroundTask | None:
+    """Read the prompt with which Claude Code wakes the agent when a background task ends.
+
+    Only its head is read, because the rest quotes the task's own output.
+    """
+    if not (isinstance(prompt, str) and prompt.startswith("<task-notification>")):
+        return None
+    head = prompt[:MAX_TEXT].partition("<summary>")[0]
+    found = re.search(r"<task-id>([\w-]{1,128})</task-id>.*?<status>(\w+)</status>", head, re.S)
+    return BackgroundTask(found[1], found[2]) if found else None
+
+
+def _field(fields: object, name: str) -> str:
+    return _storable(fields.get(name), 128) if isinstance(fields, dict) else ""
 
 
 def _storable(value: object, limit: int) -> str:

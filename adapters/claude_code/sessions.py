@@ -1,19 +1,18 @@
 """Applies a hook event to its session's file, which is kept in the spool's folder."""
 
-import json
 import os
 import re
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from worklane.adapters import spool
+from worklane.adapters.claude_code import state
 from worklane.adapters.claude_code.events import HookEvent
-from worklane.adapters.claude_code.turns import HANDLERS, SessionState, Turn
-from worklane.model.errors import InvalidInput, StorageError
-from worklane.model.output.text import quoted
+from worklane.adapters.claude_code.turns import Turn
+from worklane.model.errors import StorageError
 from worklane.model.status import TERMINAL, Source
 from worklane.settings import Settings, Stage
 
@@ -21,13 +20,11 @@ _PREFIX = "claude-code-"
 
 
 def handle_event(event: HookEvent, settings: Settings, db: str | None) -> None:
-    """Spool the event, and drain the spool if the event ends a turn.
+    """Spool the event, and drain the spool if the event ends a turn or a subagent.
 
     Opening the ledger is slow, so in the shadow stage other events stay in the spool. In the other
     stages, every event that records something drains it.
     """
-    if event.name not in HANDLERS:
-        raise InvalidInput(f"{quoted(event.name)} events are not recorded: remove that hook")
     location = settings.ledger_location(db)
     folder = str(settings.spool.dir or spool.folder_for(location))
     records = record_event(event, folder, settings).records
@@ -43,8 +40,7 @@ def record_event(
 ) -> Turn:
     # The checksum separates ids that differ only in characters that are removed from the name.
     name = f"{re.sub(r'[^0-9a-z-]', '', event.session)}-{zlib.crc32(event.session.encode()):08x}"
-    with editing(folder, f"{_PREFIX}{name}.json", settings, now) as turn:
-        turn.session.id = event.session
+    with editing(folder, f"{_PREFIX}{name}.json", settings, now, event.session) as turn:
         turn.apply(event)
         turn.delete_file = event.name == "SessionEnd"
     return turn
@@ -55,7 +51,9 @@ def names(folder: str) -> list[str]:
 
 
 @contextmanager
-def editing(folder: str, name: str, settings: Settings, now: float | None) -> Iterator[Turn]:
+def editing(
+    folder: str, name: str, settings: Settings, now: float | None, session_id: str = ""
+) -> Iterator[Turn]:
     """Lock a session's file and yield its turn. Then spool the turn's records and save the file.
 
     Parallel tools run their hooks at the same time. The lock keeps the spool and the file in the
@@ -63,14 +61,16 @@ def editing(folder: str, name: str, settings: Settings, now: float | None) -> It
     """
     with _locked(folder, name) as file:
         before = os.pread(file, os.fstat(file).st_size, 0)
-        turn = Turn(_load(before), time.time() if now is None else now)
+        session = state.load(before)
+        session.id = session_id or session.id
+        turn = Turn(session, time.time() if now is None else now)
         yield turn
         lines = [spool.encode(record) for record in turn.records]
         if lines:
             spool.extend(folder, lines, settings.spool.max_bytes)  # it counts dropped lines itself
         if turn.delete_file:
             Path(folder, name).unlink()
-        elif (after := json.dumps(vars(turn.session)).encode().ljust(len(before))) != before:
+        elif (after := state.dump(session).ljust(len(before))) != before:
             os.pwrite(file, after, 0)
 
 
@@ -87,13 +87,3 @@ def _locked(folder: str, name: str) -> Iterator[int]:
             f"cannot use the spool at {folder} ({error.strerror}): "
             "fix its permissions or disk, or set spool.dir"
         ) from error
-
-
-def _load(data: bytes) -> SessionState:
-    """Parse a session's file, or start empty if it is damaged.
-
-    The file is not synced. A power cut can damage it, but has then ended the turn anyway.
-    """
-    with suppress(ValueError, TypeError):
-        return SessionState(**json.loads(data))
-    return SessionState("")

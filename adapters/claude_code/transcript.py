@@ -1,6 +1,7 @@
 """Looks in Claude Code's transcript for an interrupt by the user.
 
-No hook fires when the user interrupts, so a line in the transcript is the only trace.
+It is the only trace when a subagent is stopped, when the `Interrupt` hook is not installed, and in
+versions of Claude Code that have no such hook.
 """
 
 import json
@@ -12,7 +13,13 @@ _INTERRUPT_TEXT = "[Request interrupted by user"
 _TAIL_BYTES = 256 * 1024
 
 
-def interrupted_at(path: str, since: float) -> float | None:
+def subagent_path(session_path: str, subagent: str) -> str:
+    return (
+        session_path and f"{session_path.removesuffix('.jsonl')}/subagents/agent-{subagent}.jsonl"
+    )
+
+
+def interrupted_at(path: str, since: float, *, of_subagent: bool = False) -> float | None:
     """Return the time of an interrupt after `since`, or None.
 
     The format is private to Claude Code and may change, so a line that is not understood is
@@ -25,7 +32,9 @@ def interrupted_at(path: str, since: float) -> float | None:
                 content = entry["message"]["content"]
                 text = content if isinstance(content, str) else content[-1]["text"]
                 at = datetime.fromisoformat(entry["timestamp"]).timestamp()
-                from_user = entry["type"] == "user" and not entry.get("isSidechain")
+                from_user = entry["type"] == "user" and (
+                    of_subagent or not entry.get("isSidechain")
+                )
                 if from_user and text.startswith(_INTERRUPT_TEXT) and at > since:
                     return at
     return None

@@ -1,270 +1,212 @@
-"""Decides what each hook event does to the current turn of a Claude Code session.
+"""Decides what each hook event does to the current turn of a session, and to its subagents.
 
 A turn is one item. Its source id is the session's id, and it has a run id of its own.
 """
 
-import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
 
-from worklane.adapters.claude_code import agent, transcript
+from worklane.adapters.claude_code import agent
 from worklane.adapters.claude_code.events import HookEvent
+from worklane.adapters.claude_code.items import Item, non_empty
+from worklane.adapters.claude_code.state import SessionState
+from worklane.adapters.claude_code.subagents import Subagents
 
-TASK = "claude-code"
-
-_MAX_CALLS = 200
-_CLASS_OF_ERROR = {
-    "rate_limit": "rate_limit",
-    "overloaded": "unavailable",
-    "server_error": "unavailable",
-    "invalid_request": "validation",
-    "max_output_tokens": "validation",
-    "authentication_failed": "misconfigured",
-    "cloud_credential_error": "misconfigured",
-    "model_not_found": "misconfigured",
-    "account_on_hold": "policy_denied",
-    "billing_error": "policy_denied",
-    "oauth_org_not_allowed": "policy_denied",
-}
+_MAX_EARLY_EVENTS = 20
+_MAX_MISSES = 3  # so that a `ps` that is always slow does not slow every tool call
+_INTERRUPTERS = {"session": "another session", "system": "a hook, a plugin or an app"}
 
 
-@dataclass
-class SessionState:
-    """The state that one hook saves for the next hook and for the monitor."""
-
-    id: str
-    turn: str = ""  # the run id of the latest turn
-    open: bool = False
-    stopped: bool = False  # the latest turn was ended by `Turn.end`, and not by the ledger
-    agent: str = ""
-    transcript: str = ""
-    prompted_at: float = 0
-    heard_at: float = 0
-    calls: dict[str, dict[str, Any]] = field(default_factory=dict)  # in flight, by their ids
-    asks: dict[str, str] = field(default_factory=dict)  # open questions, and which subagent asked
-
-    @property
-    def owner(self) -> str:
-        return f"{TASK}:{self.id}"
-
-
-class Turn:
+class Turn(Item):
     """Applies events to a session, and collects the observations (as JSON) for the ledger."""
 
     def __init__(self, session: SessionState, now: float) -> None:
+        super().__init__(session, session.id, [], now)
         self.session = session
-        self.records: list[dict[str, Any]] = []
         self.delete_file = False  # the session's file is no longer needed
-        self._now = now
+        self._subagents = Subagents(self, session, now)
+
+    def open_items(self) -> list[Item]:
+        """Return this turn if it is open, and the background subagents that are."""
+        return [*([self] if self.session.open else []), *self._subagents.open_items()]
 
     def apply(self, event: HookEvent) -> None:
-        if handler := HANDLERS.get(event.name):
-            if event.name in _AFTER_AN_INTERRUPT:
-                self.end_if_interrupted()
-            handler(self, event)
-            self.session.heard_at = self._now
-
-    def end_if_interrupted(self) -> None:
         session = self.session
-        if not session.open:
-            return
-        if at := transcript.interrupted_at(session.transcript, session.prompted_at):
-            at = min(max(at, session.heard_at), self._now)
-            self.end("cancelled", summary="interrupted by the user", inferred=True, at=at)
+        if event.name not in HANDLERS:
+            return self._keep(event)
+        if event.name in _AFTER_AN_INTERRUPT:
+            for item in self.open_items():
+                item.end_if_interrupted()
+        if event.name in _NEW_WORK:
+            self._subagents.note_work(event)
+        subagent = self._subagents.sender(event)
+        if subagent and event.name in _WORK_HANDLERS:
+            _WORK_HANDLERS[event.name](subagent, event)
+        elif not self._is_from_interrupted_turn(event):
+            HANDLERS[event.name](self, event)
+        if event.launched:
+            self._subagents.launched(event)
+        if event.killed:
+            self._subagents.killed(event)
+        (subagent or self).state.heard_at = self._now
+        if event.name == "PreToolUse" and not session.agent and session.misses < _MAX_MISSES:
+            self._find_agent()  # `ps` may have been slow the last time
+        return None
 
-    def end(self, status: str, **fields: Any) -> None:
-        if self.session.open:
-            self._record(status=status, **fields)
-            self.close()
-        self.session.stopped = True
+    def ensure_open(self, event: HookEvent, *, even_if_stopped: bool = False) -> bool:
+        """Open a turn if the agent works without one, and return whether a turn is open.
 
-    def end_as_dead(self) -> None:
-        self.end("timeout", summary="the agent's process is gone", inferred=True)
-
-    def close(self) -> None:
-        self.session.open, self.session.calls, self.session.asks = False, {}, {}
+        The agent works without a new prompt after another hook refused its stop, or after a timeout
+        that came too early. A subagent opens no turn, because no Stop event would end that turn.
+        """
+        session = self.session
+        if not session.open and not event.subagent and (even_if_stopped or not session.stopped):
+            self._find_agent()
+            self._open_turn(event, continues="" if self._is_new_prompt(event) else session.turn)
+        return session.open
 
     def _prompt(self, event: HookEvent) -> None:
         session = self.session
-        if session.open and session.agent != agent.identify():
-            self.end_as_dead()  # the session has been resumed in another process
+        self._find_agent()
+        if event.ended_task:
+            self._subagents.reported(event.ended_task)
+        if session.open and self._is_new_prompt(event):
+            session.interrupted_prompt = session.prompt
+            self.end("cancelled", summary="the next turn began without a stop", inferred=True)
         if session.open:
-            session.calls, session.asks = {}, {}
-            self._record_activity(event_type="prompt", message=event.text or None)
+            # A prompt with the turn's own id was typed while the agent works, so its calls go on.
+            session.calls, session.asks = session.calls if event.prompt else {}, {}
+            self.record_activity(event_type="prompt", message=event.text or None)
         else:
-            self._open(event, text=event.text)
+            self._open_turn(event, text=event.text)
         session.prompted_at = self._now
 
-    def _tool_starts(self, event: HookEvent) -> None:
-        if not self._ensure_open(event, even_if_stopped=True):
-            return
-        session = self.session
-        session.calls[event.call or event.tool] = {
-            "tool": event.tool,
-            "digest": event.call_digest,
-            "subagent": event.subagent,
-        }
-        if len(session.calls) > _MAX_CALLS:
-            del session.calls[next(iter(session.calls))]
-        self._drop_asks(event.subagent)  # a new call means that its questions were answered
-        detail = {"tool": event.tool, "subagent": event.subagent, "input": event.text}
-        self._record_activity(
-            event_type="tool_call", message=event.tool or None, detail=_non_empty(detail)
-        )
-
-    def _tool_ends(self, event: HookEvent) -> None:
-        if event.interrupted and not event.subagent:
-            self.end("cancelled", summary="interrupted by the user")
-        elif self._ensure_open(event):
-            for key in (event.call, event.tool):
-                self.session.calls.pop(key, None)
-                self.session.asks.pop(key, None)
-            self._record_activity()
-
-    def _tool_denied(self, event: HookEvent) -> None:
-        self._tool_ends(event)
-        if self.session.open:
-            self._record(event_type="permission_denied", message=event.tool or None)
-
-    def _batch_ends(self, event: HookEvent) -> None:
-        """Forget the batch's calls, because a refused or blocked call sends no end event."""
-        if self._ensure_open(event):
-            self._drop_calls(event.subagent)
-            self._record_activity()
-
-    def _permission(self, event: HookEvent) -> None:
-        """Wait for the user on the newest matching call, preferring one with the same input."""
-        if not self._ensure_open(event, even_if_stopped=True):
-            return
-        session = self.session
-        unasked = {
-            key: call["digest"] == event.call_digest
-            for key, call in reversed(session.calls.items())
-            if (call["tool"], call["subagent"]) == (event.tool, event.subagent)
-            and key not in session.asks
-        }
-        key = max(unasked, key=unasked.__getitem__, default=event.tool)
-        self._ask(key, event.subagent, f"permission to use {event.tool or 'a tool'}")
-
-    def _elicitation(self, event: HookEvent) -> None:
-        if self._ensure_open(event):
-            self._ask("elicitation", event.subagent, "input for an MCP server")
-
-    def _elicited(self, event: HookEvent) -> None:
-        if self.session.asks.pop("elicitation", None) is not None:
-            self._record_activity()
-
     def _notification(self, event: HookEvent) -> None:
-        session = self.session
-        if event.kind == "idle_prompt" and session.open:
+        if not self.session.open:
+            return
+        if event.kind == "idle_prompt":
             self.end("cancelled", summary="the agent went idle without a stop", inferred=True)
-        elif event.kind == "permission_prompt" and session.open and not session.asks:
+        elif event.kind == "permission_prompt" and not any(i.state.asks for i in self.open_items()):
             # The notification names no call, so the agent's next activity counts as the answer.
-            self._ask("", event.subagent, "permission to use a tool")
+            (self._subagents.sender(event) or self).ask(
+                "", event.subagent, "permission to use a tool"
+            )
 
     def _subagent_starts(self, event: HookEvent) -> None:
         if self.session.open:
             self._record_subagent("subagent_started", event)
+        if self.session.open or event.subagent_type:
+            self._subagents.started(event)
 
     def _subagent_stops(self, event: HookEvent) -> None:
-        if self.session.open and event.subagent:
-            self._drop_calls(event.subagent)
-        if self.session.open:
-            self._record_subagent("subagent_stopped", event)
+        self._record_subagent_end("subagent_stopped", event)
+        self._subagents.stopped(event)
+        self._subagents.settle(event)
 
     def _stop(self, event: HookEvent) -> None:
-        self._ensure_open(event, even_if_stopped=event.continued)
-        self.end("done", summary=event.text or None)
+        if event.subagent:
+            return self._subagent_stops(event)
+        self.ensure_open(event, even_if_stopped=event.continued or self._is_new_prompt(event))
+        self._subagents.settle(event)
+        return self.end("done", summary=event.text or None)
 
     def _stop_failure(self, event: HookEvent) -> None:
-        self._ensure_open(event)
-        error_class = _CLASS_OF_ERROR.get(event.kind, "unclassified")
-        summary = event.text or f"API error: {event.kind or 'unknown'}"
-        self.end("failed", error_class=error_class, summary=summary)
+        if event.subagent:
+            self._record_subagent_end("subagent_failed", event)
+            self._subagents.failed(event)
+        else:
+            self.ensure_open(event, even_if_stopped=self._is_new_prompt(event))
+            self.fail(event.kind, event.text)
+
+    def _interrupt(self, event: HookEvent) -> None:
+        if not event.subagent:
+            self.session.interrupted_prompt = event.prompt
+            who = _INTERRUPTERS.get(event.kind, "the user")
+            self.end("cancelled", summary=f"interrupted by {who}")
+        elif subagent := self._subagents.sender(event):
+            subagent.end("cancelled", summary=subagent.interrupt_summary)
 
     def _session_ends(self, event: HookEvent) -> None:
-        self.end("cancelled", summary=f"the session ended ({event.kind or 'other'})")
+        for item in self.open_items():
+            item.end("cancelled", summary=f"the session ended ({event.kind or 'other'})")
 
-    def _ensure_open(self, event: HookEvent, *, even_if_stopped: bool = False) -> bool:
-        """Open a turn if the agent works without one, and return whether a turn is open.
-
-        The agent works without a new prompt after another hook refused its stop, or after a timeout
-        that came too early. A background subagent opens no turn, because no Stop event would end
-        that turn.
-        """
+    def _keep(self, event: HookEvent) -> None:
+        """Record the name of an event that we do not know. It changes no status and no lease."""
         session = self.session
-        if not session.open and not event.subagent and (even_if_stopped or not session.stopped):
-            self._open(event, continues=session.turn)
-        return session.open
+        item = self._subagents.sender(event) or self
+        if item.state.open or item.state.ending:
+            # Repeat the ending, or an item that has been pruned would come back as queued.
+            item.record(status=item.state.ending or None, event_type="hook", message=event.name)
+        else:
+            session.early_events = [*session.early_events, event.name][-_MAX_EARLY_EVENTS:]
+            session.heard_at = self._now
 
-    def _open(self, event: HookEvent, **payload: str) -> None:
+    def _is_new_prompt(self, event: HookEvent) -> bool:
+        return bool(event.prompt and self.session.prompt) and event.prompt != self.session.prompt
+
+    def _is_from_interrupted_turn(self, event: HookEvent) -> bool:
+        """An interrupt does not wait for hooks, so their events can come after the next prompt."""
+        return (
+            bool(event.prompt)
+            and event.prompt == self.session.interrupted_prompt
+            and not event.subagent
+            and (event.name == "Interrupt" or event.name in _WORK_HANDLERS)
+        )
+
+    def _find_agent(self) -> None:
+        """Note Claude Code's process. If another has resumed the session, end the old work."""
+        known = self.session.agent
+        self.session.agent = agent.identify(known)
+        self.session.misses = 0 if self.session.agent else self.session.misses + 1
+        if agent.are_different(known, self.session.agent):
+            for item in self.open_items():
+                item.end_as_dead()
+
+    def _open_turn(self, event: HookEvent, **payload: str) -> None:
         session = self.session
-        session.turn, session.open, session.stopped = os.urandom(6).hex(), True, False
-        session.agent, session.transcript = agent.identify(), event.transcript
-        session.prompted_at = self._now
-        self._record_activity(payload=_non_empty({"cwd": event.cwd, **payload}))
+        session.transcript, session.prompt = event.transcript, event.prompt
+        if event.name == "UserPromptSubmit" and event.prompt == session.interrupted_prompt:
+            session.interrupted_prompt = ""
+        self.open(cwd=event.cwd, **payload)
+        for name in session.early_events:
+            self.record(event_type="hook", message=name)
+        session.early_events = []
 
-    def _ask(self, key: str, subagent: str, what: str) -> None:
-        self.session.asks[key] = subagent
-        ref = f"{TASK}:{self.session.turn}:{os.urandom(3).hex()}"
-        self._record(status="waiting_user", ref=ref, event_type="user_asked", message=what)
-
-    def _drop_calls(self, subagent: str) -> None:
-        calls = self.session.calls
-        self.session.calls = {key: c for key, c in calls.items() if c["subagent"] != subagent}
-        self._drop_asks(subagent)
-
-    def _drop_asks(self, subagent: str) -> None:
-        self.session.asks = {key: by for key, by in self.session.asks.items() if by != subagent}
+    def _record_subagent_end(self, event_type: str, event: HookEvent) -> None:
+        if self.session.open and not self._subagents.sender(event):
+            if event.subagent:
+                self.drop_calls(event.subagent)
+            self._record_subagent(event_type, event)
 
     def _record_subagent(self, event_type: str, event: HookEvent) -> None:
-        detail = _non_empty({"subagent": event.subagent})
-        self._record_activity(
+        detail = non_empty({"subagent": event.subagent, "error": event.kind})
+        self.record_activity(
             event_type=event_type, message=event.subagent_type or None, detail=detail
         )
 
-    def _record_activity(self, **fields: Any) -> None:
-        """Record that the agent is alive. This ends a wait, unless a question is still open."""
-        self.session.asks.pop("", None)
-        self._record(status=None if self.session.asks else "running", activity=True, **fields)
 
-    def _record(self, **fields: Any) -> None:
-        session = self.session
-        record = {
-            "source": "conversation",
-            "source_id": session.id,
-            "source_run_id": session.turn,
-            "task": TASK,
-            "policy": {"retry": {"max_attempts": 1}},  # nobody would run it again
-            "owner": session.owner,
-            "incarnation": session.turn,
-            "at": self._now,
-            **fields,
-        }
-        self.records.append({name: value for name, value in record.items() if value is not None})
-
-
-def _non_empty(fields: dict[str, str]) -> dict[str, str]:
-    return {name: value for name, value in fields.items() if value}
-
-
+# These go to the item of the agent that sent them: the turn, or a background subagent.
+_WORK_HANDLERS: dict[str, Callable[[Item, HookEvent], None]] = {
+    "PreToolUse": Item.tool_starts,
+    "PostToolUse": Item.tool_ends,
+    "PostToolUseFailure": Item.tool_ends,
+    "PostToolBatch": Item.batch_ends,
+    "PermissionRequest": Item.asks_permission,
+    "PermissionDenied": Item.tool_denied,
+    "Elicitation": Item.elicits,
+    "ElicitationResult": Item.elicited,
+}
 HANDLERS: dict[str, Callable[[Turn, HookEvent], None]] = {
     "UserPromptSubmit": Turn._prompt,
-    "PreToolUse": Turn._tool_starts,
-    "PostToolUse": Turn._tool_ends,
-    "PostToolUseFailure": Turn._tool_ends,
-    "PostToolBatch": Turn._batch_ends,
-    "PermissionRequest": Turn._permission,
-    "PermissionDenied": Turn._tool_denied,
-    "Elicitation": Turn._elicitation,
-    "ElicitationResult": Turn._elicited,
+    **_WORK_HANDLERS,
     "Notification": Turn._notification,
     "SubagentStart": Turn._subagent_starts,
     "SubagentStop": Turn._subagent_stops,
     "Stop": Turn._stop,
     "StopFailure": Turn._stop_failure,
+    "Interrupt": Turn._interrupt,
     "SessionEnd": Turn._session_ends,
 }
 # An interrupted agent calls no tool, so those events need not read the transcript.
 _AFTER_AN_INTERRUPT = ("UserPromptSubmit", "Notification", "SessionEnd")
+# The end of a call proves nothing: it can be the last word of a subagent that was interrupted.
+_NEW_WORK = ("PreToolUse", "PermissionRequest", "Elicitation")

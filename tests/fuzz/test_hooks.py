@@ -15,13 +15,17 @@ from worklane.model.status import TERMINAL
 
 EVENTS = st.fixed_dictionaries(
     {
-        "hook_event_name": st.sampled_from(list(HANDLERS)),
+        "hook_event_name": st.sampled_from([*HANDLERS, "Unknown"]),
         "session_id": st.just("@ID"),
         "cwd": st.just("/src/é"),
         "transcript_path": st.just("missing.jsonl"),
         "prompt": st.just("hello"),
         "last_assistant_message": st.just("done"),
-        "tool_name": st.just("Bash"),
+        "prompt_id": st.sampled_from("pq"),
+        "tool_name": st.sampled_from(["Bash", "Agent", "TaskStop"]),
+        "tool_response": st.just({"status": "async_launched", "agentId": "sub", "task_id": "sub"}),
+        "agent_type": st.just("Explore"),
+        "background_tasks": st.sampled_from([[], [{"id": "sub", "type": "subagent"}]]),
         "tool_input": st.just({"command": "ls"}),
         "tool_use_id": st.sampled_from("12"),
         "agent_id": st.sampled_from(["", "sub"]),

@@ -74,7 +74,7 @@ def test_the_block_never_holds_a_password(cli):
         (HOOK, b"\xff\x00" + b"[" * 100_000, "JSON object"),
         (HOOK, '{"session_id": [], "hook_event_name": "Stop"}', "session_id"),
         (f"head -c 70000000 /dev/zero | {HOOK}", "", "64 MiB"),
-        (HOOK, event("PreCompact"), "not recorded"),
+        (HOOK, event("PreCompact"), ""),
         (f"{HOOK} <&-", "", "--print-settings"),
         (f"{HOOK} 2>&-", "", ""),
     ],

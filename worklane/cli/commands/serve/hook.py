@@ -30,7 +30,7 @@ def hook(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Record Claude Code's turns, from the hook event on stdin.
+    """Record Claude Code's turns and subagents, from the hook event on stdin.
 
     Given an event, it always exits 0 and prints nothing on stdout. To set it up, paste what
     --print-settings prints into ~/.claude/settings.json.
