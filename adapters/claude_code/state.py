@@ -33,7 +33,7 @@ class SubagentState(ItemState):
     started_by: str = ""  # the run id of a turn
     listed: bool = False  # Claude Code lists it in `background_tasks` while it works
     resumed: bool = False  # it had an item before this one
-    stop_seen: bool = False  # a stop came under an unknown id, and can only be this subagent's
+    likely_ending: str = ""  # in Claude Code's words. It counts once the subagent is not listed
     failure: str = ""  # the API error that ended it while it had no item
 
 

@@ -48,20 +48,20 @@ class Subagent(Item):
         return state.open
 
     def record_activity(self, **fields: object) -> None:
-        self.state.stop_seen = False
+        self.state.likely_ending = ""
         super().record_activity(**fields)
 
     def end_as_reported(self, status: str) -> None:
         """End it, if `status` is one of Claude Code's words for a task that has ended."""
         if status == "failed":
-            self.end("failed", error_class="unclassified", summary="it failed", inferred=True)
+            self.end("failed", error_class="unclassified", inferred=True)
         elif ending := _ENDINGS.get(status):
             summary = self.interrupt_summary if ending == "cancelled" else None
             self.end(ending, summary=summary, inferred=True)
 
     def end_as_missing(self) -> None:
-        if self.state.stop_seen:
-            self.end("done", inferred=True)
+        if self.state.likely_ending:
+            self.end_as_reported(self.state.likely_ending)
         else:
             self.end("cancelled", summary="the subagent ended without a stop", inferred=True)
 
@@ -114,7 +114,7 @@ class Subagents:
         elif event.subagent_type:
             alike = [s for s in self.open_items() if s.state.type == event.subagent_type]
             if len(alike) == 1:
-                alike[0].state.stop_seen = True
+                alike[0].state.likely_ending = alike[0].state.likely_ending or "completed"
 
     def failed(self, event: HookEvent) -> None:
         state = self._state(event.subagent, event.subagent_type)
@@ -146,7 +146,11 @@ class Subagents:
         """Handle the prompt that tells the main agent of a task that has ended."""
         state = self._session.subagents.get(task.id)
         # The prompt can come late, and so be about the run before a resumption.
-        if state and state.open and not state.resumed:
+        if not (state and state.open) or state.resumed:
+            return
+        if task.status == "failed":
+            state.likely_ending = task.status  # StopFailure, which has the cause, can come later
+        else:
             self._item(state).end_as_reported(task.status)
 
     def settle(self, event: HookEvent) -> None:

@@ -144,12 +144,12 @@ class Turn(Item):
         return bool(event.prompt and self.session.prompt) and event.prompt != self.session.prompt
 
     def _is_from_interrupted_turn(self, event: HookEvent) -> bool:
-        """An interrupt does not wait for hooks, so their events can come after the next prompt."""
+        """Claude Code does not always wait for these hooks, so they can follow the next prompt."""
         return (
             bool(event.prompt)
             and event.prompt == self.session.interrupted_prompt
             and not event.subagent
-            and (event.name == "Interrupt" or event.name in _WORK_HANDLERS)
+            and (event.name in ("Interrupt", "StopFailure") or event.name in _WORK_HANDLERS)
         )
 
     def _find_agent(self) -> None:

@@ -130,6 +130,11 @@ HISTORIES = {
         [prompt(), *launch("a"), event("StopFailure", "a", error="overloaded"), stop()],
         "turn done, a failed unavailable",
     ),
+    "the agent is woken before its failure is heard": (
+        [*LEFT_RUNNING, woken("a", "failed"), event("StopFailure", "a", error="rate_limit"),
+         stop()],
+        "turn done, a failed rate_limit, turn done",
+    ),
     "it fails before its launch is heard": (
         [prompt(), *starts("a"), event("StopFailure", "a", error="rate_limit"), launched("a"),
          stop()],
@@ -169,6 +174,10 @@ HISTORIES = {
     ),
     "hooks of the interrupted turn come late": (
         [prompt(), INTERRUPT, tool("PreToolUse", prompt_id="p1"), prompt("p2"), INTERRUPT],
+        "turn cancelled, turn running",
+    ),
+    "the failure of a turn is heard after the next prompt": (
+        [prompt(), prompt("p2"), event("StopFailure", prompt_id="p1", error="overloaded")],
         "turn cancelled, turn running",
     ),
     "no Interrupt hook is installed, and the transcript has the mark": (
