@@ -3,11 +3,17 @@
 The payload of each is an object: `step`, `class`, `key` (of the effect), `status` (`recorded` or
 `skipped`) and `data`. An agent's events add `seq`. A handler's steps add `journal`, which holds the
 id of the item, and the fields that `durable/journal.py` describes. Nulls are left out.
+
+An event of a type that the agent made up is stored as a `note`, with its name in `type`. So it can
+never be taken for one of worklane's own.
 """
 
 from enum import StrEnum
+from itertools import islice
 
+from worklane.model.input.values import dump_json
 from worklane.model.status import Word
+from worklane.model.work import Event
 
 
 class EffectKind(Word):
@@ -99,6 +105,9 @@ TYPES = frozenset({*RunEventType, *StepEventType})
 # The events that add to what an item has spent.
 SPENDING = frozenset({StepEventType.SPEND_RECORDED, StepEventType.USAGE_RECORDED})
 
+# How the payload of a run's event begins: today, and twice in format 1.
+ENTRY_STARTS = ('{"format":2,"status":', '{"status":"recorded",', '{"status":"skipped","seq":')
+
 # The events that count as progress.
 PROGRESS = frozenset(
     {
@@ -132,3 +141,19 @@ HAPPENED = frozenset(
     }
 )
 ENDINGS = frozenset({RunEventType.RUN_COMPLETED, RunEventType.RUN_FAILED})
+
+
+def is_entry(event: Event) -> bool:
+    """Whether the event belongs to a run. One from `append_event` may have the same type."""
+    if event.event_type not in TYPES or not isinstance(event.payload, dict):
+        return False
+    first = list(islice(event.payload.items(), 2))
+    if first == [("format", 2), ("status", "recorded")]:  # the usual case, and the fastest
+        return True
+    return dump_json(dict(first)).startswith(ENTRY_STARTS)
+
+
+def own_type(event: Event) -> str | None:
+    """The type that the agent made up for this entry, if it did."""
+    name = event.payload.get("type") if event.event_type == StepEventType.NOTE else None
+    return name if isinstance(name, str) and "seq" in event.payload else None

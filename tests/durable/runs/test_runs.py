@@ -3,7 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from worklane import Happened, InvalidInput, LeaseLost, NotAllowed, NotFound, NotHappened, Runs
-from worklane.model.run_events import PROGRESS, RunEventType
+from worklane.adapters import Recorder
+from worklane.model.run_events import PROGRESS, TYPES, RunEventType
 from worklane.monitor.sweep import Sweeper
 from worklane.testing import sweep
 
@@ -209,3 +210,27 @@ def test_an_item_is_not_taken_for_a_run_by_its_names(ledger, clock):
         "note",
         "timeout_marked",
     ]
+
+
+@pytest.mark.parametrize(
+    "payload", [None, {"status": "skipped", "why": 1}, {"seq": 9, "identity": 1}]
+)
+def test_a_users_event_is_no_run_event_whatever_its_type(ledger, runs, run, payload):
+    plain = ledger.create_work().work_id
+    for work_id in (plain, run.work_id):
+        for event_type in sorted(TYPES):
+            ledger.append_event(work_id, event_type, payload=payload)
+        assert runs.verify(work_id).problems == ()
+    assert (runs.events(plain), runs.summary(plain).event_count) == ([], 0)
+    packet = runs.summary(run.work_id).packet
+    assert (packet.receipts, packet.unresolved_approvals) == ((), ())
+    assert runs.record(run.work_id, "plan_locked").seq == 2
+
+
+@pytest.mark.parametrize("ref", ["effect:review", "effect:{}:pay#1", "review:{}", "approval:{}:2"])
+def test_a_hosts_wait_is_a_plain_one_whatever_its_reference(database, ledger, clock, ref):
+    with Recorder(database.location, clock=clock) as recorder:
+        ref = ref.format(work_id := recorder.on_control(1).work_id)
+        recorder.on_waiting("control", 1, ref=ref)
+    assert (ledger.status().unknown_effects, Runs(ledger).effects(work_id)) == (0, [])
+    assert ledger.reply(ref, "any text").outcome == "answered"

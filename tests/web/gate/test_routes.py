@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.tampering import edit
+from tests.web.dashboard.test_pages import act
 from worklane import Runs
 from worklane.monitor.sweep import Sweeper
 
@@ -58,7 +59,15 @@ def test_a_run_resumes_with_its_receipts_artifacts_approvals_and_blocked_keys(ga
         "currentStep": "review",
         "remainingPermissions": {"allowed_tools": ["fetch"]},
         "blockedSideEffectKeys": ["k1"],
-        "nonReplayableSideEffects": [{"key": "k1", "type": "payment", "eventId": paid["eventId"]}],
+        "nonReplayableSideEffects": [
+            {
+                "key": "k1",
+                "type": "execution_succeeded",
+                "sideEffectClass": "payment",
+                "eventId": paid["eventId"],
+            }
+        ],
+        "blockedCapabilities": [],
         "suggestedNextAction": "wait",
         "schemaVersion": 1,
     }
@@ -111,13 +120,90 @@ def test_calls_keep_a_run_alive_and_silence_interrupts_it_resumably(gate, ledger
     assert status_after(5) == "active"
 
 
-@pytest.mark.parametrize("status", ["completed", "failed"])
+@pytest.mark.parametrize(("status", "other"), [("completed", "failed"), ("failed", "completed")])
 @on_sqlite
-def test_a_run_that_has_ended_takes_no_more(gate, status):
-    gate.record(f"run_{status}")
-    assert (gate.get()["run"]["status"], gate.get()["resumableCheckpoints"]) == (status, [])
-    assert gate.post("events", 409, eventType="plan_locked").keys() == {"error"}
+def test_a_run_that_has_ended_takes_only_that_ending_again(gate, ledger, status, other):
+    first = gate.record(f"run_{status}")
+    before = ledger.events(gate.id)
+    assert gate.record(f"run_{status}") == first | {"status": "skipped"}
+    for event_type in ("plan_locked", f"run_{other}"):
+        assert gate.post("events", 409, eventType=event_type).keys() == {"error"}
+    assert (gate.get()["run"]["status"], ledger.events(gate.id)) == (status, before)
+
+
+@pytest.mark.parametrize("ending", ["run_completed", "cancelled", "failed"])
+@on_sqlite
+def test_a_run_resumes_after_its_own_failure_and_after_no_other_ending(gate, ledger, ending):
+    gate.record("run_failed")
+    assert gate.post("checkpoint")["isResumable"] and gate.get()["resumableCheckpoints"]
+    gate.post("resume")
+    assert gate.get()["run"]["status"] == "active"
+    if ending == "run_completed":
+        gate.record(ending)
+    else:
+        ledger.close_out(gate.id, ending)
+    assert gate.get()["resumableCheckpoints"] == []
     gate.post("resume", 409)
+
+
+@on_sqlite
+def test_a_failed_run_whose_history_was_edited_stays_failed(gate, ledger):
+    gate.record("run_failed")
+    edit(ledger, "UPDATE runtime_work_event SET actor = 'x' WHERE event_type = 'run_failed'")
+    assert "manual review" in gate.post("resume", 409)["error"]
+    assert ledger.get(gate.id).status == "failed"
+
+
+@on_sqlite
+def test_answers_have_the_fields_that_the_clients_types_require(gate, ledger, clock):
+    bare = Gate(gate.client, runtime=None)
+    made = bare.record("artifact_created", payload={"type": "csv", "path": "a"}, outputHash="h")
+    assert made["timestamp"] == int(clock.now() * 1000)
+    bare.record("artifact_created")
+    context = bare.post("resume")
+    assert context["runtime"] == ledger.get(bare.id).payload["runtime"] == "zehrava-gate"
+    assert context["artifacts"] == bare.get()["artifacts"]
+    assert [(a["type"], a["uri"], a["hash"], a["eventType"]) for a in context["artifacts"]] == [
+        ("csv", "a", "h", "artifact_created"),
+        ("artifact_created", "", None, "artifact_created"),
+    ]
+    assert len({artifact["artifactId"] for artifact in context["artifacts"]}) == 2
+
+
+def test_an_event_type_or_class_of_the_callers_own_is_kept_and_means_nothing(gate, ledger):
+    gate.record("execution_requested", **PAY)
+    names = ["llm call", "note", "close_out", "replied", "effect_cleared", "effect_failed"]
+    for name in names:
+        assert gate.record(name, **PAY)["eventType"] == name
+    gate.record("tool_call_finished", sideEffectClass="gpu", sideEffectKey="k2")
+    events = gate.get("/events")["events"]
+    assert [(e["seq"], e["type"], e["status"]) for e in events[2:-1]] == [
+        (seq, name, "recorded") for seq, name in enumerate(names, 3)
+    ]
+    assert events[-1]["sideEffectClass"] == "gpu"
+    context = gate.post("resume")
+    assert (context["blockedSideEffectKeys"], len(context["unknownSideEffects"])) == (["k1"], 1)
+    assert gate.post("verify")["problems"] == []
+    gate.post("events", 400, eventType=" ")
+
+
+@on_sqlite
+def test_a_payment_under_a_type_of_the_callers_own_blocks_its_key(gate):
+    assert [gate.record("charged", **PAY)["status"] for _ in "ab"] == ["recorded", "skipped"]
+    context = gate.post("resume")
+    assert (context["blockedSideEffectKeys"], context["unknownSideEffects"]) == (["k1"], [])
+
+
+@on_sqlite
+def test_a_request_is_listed_and_answered_over_http_and_the_run_sees_the_answer(gate, client):
+    gate.record("approval_requested", payload={"requestId": 7})
+    [work] = client.get("/v1/work?status=waiting_user").json()["items"]
+    no = {"ref": work["waiting_ref"], "value": False}
+    assert gate.client.post("/v1/reply", json=no).status_code == 403
+    assert client.post("/v1/reply", json=no).json()["outcome"] == "answered"
+    last = gate.get("/events")["events"][-1]
+    assert (last["type"], last["actor"]) == ("approval_declined", "tester")
+    assert [asked["requestId"] for asked in gate.post("resume")["declinedApprovals"]] == [7]
 
 
 @on_sqlite
@@ -171,3 +257,16 @@ def test_the_items_events_name_the_token_and_gates_name_whom_the_client_did(gate
     assert [told[kind] for kind in own] == ["agent", "planner", "agent", "agent"]
     assert {stored[kind] for kind in (*own, "work_created", "close_out")} == {"gate-key"}
     assert gate.post("verify")["problems"] == []
+
+
+@on_sqlite
+def test_a_request_is_approved_on_the_dashboard(gate, client_for, issue_token):
+    gate.record("approval_requested", payload={"intentId": "i", "message": "Refund <b>Ann</b>?"})
+    browser = client_for()
+    page = browser.get("/sign-in", params={"token": issue_token("ana", "read", "operate")})
+    assert "Refund &lt;b&gt;Ann" in page.text and "Nothing waits for you" not in page.text
+    assert "times out" not in page.text
+    act(browser, page, "approve")
+    assert "Nothing waits for you" in browser.get("/").text
+    [receipt] = gate.post("resume")["receipts"]
+    assert (receipt["type"], receipt["actor"]) == ("approval_received", "ana")

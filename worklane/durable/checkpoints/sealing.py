@@ -18,7 +18,7 @@ from worklane.durable.runs import log
 from worklane.model import outside_runs
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import dump_json
-from worklane.model.run_events import TYPES, RunEventType
+from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.times import iso
 from worklane.model.work import Work
 from worklane.settings import Settings
@@ -131,7 +131,7 @@ def create(
     else:
         entries.append(tx, work_id, RunEventType.CHECKPOINT_SEALED, actor, fields)
     *new, own = covered = seals.events_after(tx, work_id, before.event_id if before else 0)
-    newest = next((event for event in reversed(new) if event.event_type in TYPES), own)
+    newest = next((event for event in reversed(new) if is_entry(event.decoded())), own)
     packet = {
         "version": VERSION,
         "reason": reason,

@@ -11,7 +11,7 @@ from worklane.durable.runs import log
 from worklane.model import effects as effect_rules
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import quoted
-from worklane.model.run_events import RunEventType
+from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.status import TERMINAL, TRANSITIONS, EventType, Status
 from worklane.model.work import Event, Work
 from worklane.settings import Settings
@@ -74,9 +74,9 @@ def _check_origin(work: Work, history: Sequence[Event], identity: str) -> Iterat
     first = (history[0].event_type, history[0].created_at) if history else None
     if first != (EventType.WORK_CREATED, work.created_at):
         yield Problem("identity", "its history does not begin with its creation")
-    start = next((e for e in history if e.event_type == RunEventType.RUN_STARTED), None)
-    fields = start.payload if start and isinstance(start.payload, dict) else {}
-    if start and fields.get("identity", identity) != identity:
+    starts = (e for e in history if e.event_type == RunEventType.RUN_STARTED and is_entry(e))
+    start = next(starts, None)
+    if start and start.payload.get("identity", identity) != identity:
         message = f"it is not the run that event {start.event_id} started"
         yield Problem("identity", message, start.event_id)
 

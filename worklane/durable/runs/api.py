@@ -21,8 +21,8 @@ from worklane.model import outside_runs
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
 from worklane.model.input import values
-from worklane.model.run_events import EffectKind, RunEventType
-from worklane.model.status import ClaimMode, ItemKind
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType
+from worklane.model.status import ClaimMode, ItemKind, meanings
 from worklane.model.work import NewWork, Work
 from worklane.store import Tx
 from worklane.store.durable import runs, seals
@@ -52,7 +52,11 @@ class Runs:
 
     @classmethod
     def _relayed(cls, ledger: Ledger) -> "Runs":
-        """For calls that the ledger's actor makes in an agent's name. Events record both names."""
+        """For the calls of Gate's clients, which the ledger's actor makes in an agent's name.
+
+        Events record both names. As in Gate, an agent may make up event types and kinds of effect,
+        and may resume a run after `run_failed`.
+        """
         runs = cls(ledger)
         runs._via = ledger._actor
         return runs
@@ -106,21 +110,32 @@ class Runs:
         token: str | None = None,
     ) -> RunEvent:
         """Add an event to the run. If it comes back `skipped`, do not repeat its side effect."""
+        stored_type, own_type = self._event_type(event_type)
+        is_own_kind = self._via and not meanings(EffectKind, kind)
         new = recording.EventToRecord(
-            RunEventType.parse(event_type, "event_type"),
+            stored_type,
             values.optional_name(actor, "actor"),
             values.optional_name(step, "step"),
-            EffectKind.parse(kind, "kind"),
+            values.name(kind, "kind") if is_own_kind else EffectKind.parse(kind, "kind"),
             values.optional_name(key, "key"),
             values.json_value(payload, "payload"),
             values.optional_name(input_hash, "input_hash"),
             values.optional_name(output_hash, "output_hash"),
+            own_type,
         )
         full_id, token = self._id(work_id), values.optional_name(token, "token")
         caller, settings = self._ledger._actor, self._ledger.settings
         return self._store.write(
             lambda tx: recording.record(tx, full_id, token, caller, new, settings, self._via)
         )
+
+    def _event_type(self, given: str) -> tuple[RunEventType | StepEventType, str | None]:
+        """The type to store, and the caller's name for it if that differs."""
+        if given == outside_runs.APPROVAL_DECLINED or (
+            self._via and not meanings(RunEventType, given)
+        ):
+            return StepEventType.NOTE, values.name(given, "event_type")
+        return RunEventType.parse(given, "event_type"), None
 
     def events(self, work_id: str) -> list[RunEvent]:
         """List the run's events, oldest first. `Ledger.events` also lists the item's others."""
@@ -196,6 +211,8 @@ class Runs:
 
         def admitted(tx: Tx) -> Run:
             admit(lifecycle.lock(tx, full_id))
+            if self._via:
+                resuming.requeue_if_it_reported_failure(tx, full_id, actor)
             return resume(tx)
 
         try:
@@ -207,6 +224,12 @@ class Runs:
                     partial(resuming.park, work_id=full_id, actor=actor, reason=str(refusal))
                 )
             raise
+
+    def _is_resumable(self, work: Work) -> bool:
+        """Whether a client of Gate could resume the run."""
+        if work.finished:
+            return self._store.read(lambda tx: resuming.reported_failure(tx, work))
+        return not review.pending(work)
 
     def verify(self, work_id: str) -> Verification:
         """Check any item's identity, checkpoints and lineage, and that its row fits its events."""

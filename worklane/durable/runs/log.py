@@ -1,11 +1,11 @@
-"""Reads and appends a run's log: the item's events that have a run's types, numbered from 1."""
+"""Reads and appends a run's log: those of the item's events that are a run's, numbered from 1."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from worklane.durable import entries
-from worklane.model.run_events import TYPES, EffectKind, RunEventType, StepEventType
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType, is_entry, own_type
 from worklane.model.times import iso
 from worklane.model.work import Event
 from worklane.store import Tx
@@ -40,8 +40,12 @@ class RunEvent:
 
 
 def read(history: Iterable[Event]) -> list[RunEvent]:
-    own = (event for event in history if event.event_type in TYPES)
-    return [entry_of(event, seq) for seq, event in enumerate(own, 1)]
+    found, seq = [], 0
+    for event in filter(is_entry, history):
+        stored = event.payload.get("seq")  # format 1 also counted a user's events of these types
+        seq = stored if isinstance(stored, int) else seq + 1
+        found.append(entry_of(event, seq))
+    return found
 
 
 def entry_of(event: Event, seq: int) -> RunEvent:
@@ -50,8 +54,9 @@ def entry_of(event: Event, seq: int) -> RunEvent:
     def text(name: str) -> str | None:
         return None if fields.get(name) is None else str(fields[name])
 
+    event_type = (own_type(event) if fields else None) or event.event_type
     return RunEvent(
-        event.event_id, seq, event.event_type, text("status") or "recorded", text("step"),
+        event.event_id, seq, event_type, text("status") or "recorded", text("step"),
         text("actor") or event.actor, text("class") or EffectKind.NONE.value, text("key"),
         fields.get("data"), event.message, text("input_hash"), text("output_hash"),
         event.created_at, text("id") if fields.get("journal") == event.work_id else None,
@@ -65,7 +70,7 @@ def append(
     actor: str,
     fields: dict[str, Any],
     via: str | None = None,
-) -> RunEvent:
+) -> Event:
     """Append an entry. The caller has locked the item.
 
     The entry stores its number, so that the next append need not count the log.
@@ -73,8 +78,5 @@ def append(
     `via` is a client that relays the call for `actor`. Only the relay's identity is known for sure,
     so it becomes the event's actor, and `actor` goes in the payload.
     """
-    newest = runs.newest_event(tx, work_id, TYPES)
-    last = newest.fields().get("seq") if newest else 0
-    seq = 1 + (last if isinstance(last, int) else runs.count_events(tx, work_id, TYPES))
-    fields = {"seq": seq, **fields, "actor": via and actor}
-    return entry_of(entries.append(tx, work_id, event_type, via or actor, fields), seq)
+    fields = {"seq": runs.next_seq(tx, work_id), **fields, "actor": via and actor}
+    return entries.append(tx, work_id, event_type, via or actor, fields)

@@ -17,11 +17,11 @@ from worklane.model.run_events import (
     EffectKind,
     RunEventType,
     StepEventType,
+    is_entry,
+    own_type,
 )
-from worklane.model.status import EventType
 from worklane.model.work import Event, Work
 
-_APPROVAL_IDS = ("intentId", "requestId", "intent_id", "request_id", "ref")
 _DID_NOT_HAPPEN = (StepEventType.EFFECT_FAILED, StepEventType.EFFECT_CLEARED)
 
 
@@ -47,6 +47,7 @@ class Packet:
     unknown_effects: tuple[RunEvent, ...]
     blocked_keys: frozenset[str]
     suggested_next_action: str | None
+    declined_approvals: tuple[RunEvent, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         lists = {k: [e.to_json() for e in v] for k, v in vars(self).items() if isinstance(v, tuple)}
@@ -92,7 +93,11 @@ def build(
     latest = start or (sealed[-1] if sealed else None)
     # A checkpoint's suggested action applies only until the run makes further progress.
     advice = [c.suggested_next_action for c in sealed if c.event_id >= (last_safe or 0)]
-    effects = _side_effects(counted)
+    effects = _side_effects(counted, {e.event_id for e in history if is_entry(e) and own_type(e)})
+    requests = outside_runs.requests(event for event in history if event.event_id <= until)
+    declined = {event.event_id for event in requests.declined}
+    # A declined request stays unresolved. An agent that waits for that list to empty must not act.
+    unresolved = declined | {event.event_id for event in requests.open}
     about = start_details(work)
     return Packet(
         sealing.VERSION,
@@ -108,11 +113,12 @@ def build(
         last_safe,
         receipts,
         tuple(entry for entry in receipts if entry.event_type == RunEventType.ARTIFACT_CREATED),
-        _unresolved(seen, [event for event in history if event.event_id <= until]),
+        tuple(entry for entry in seen if entry.event_id in unresolved),
         tuple(effects.values()),
-        tuple(entry for entry in effects.values() if entry.event_type not in HAPPENED),
+        tuple(entry for entry in effects.values() if entry.event_type in BEGUN),
         frozenset(effects),
         start.suggested_next_action if start else next(filter(None, reversed(advice)), None),
+        tuple(entry for entry in seen if entry.event_id in declined),
     )
 
 
@@ -122,44 +128,23 @@ def start_details(work: Work) -> dict[str, Any]:
     return work.payload if is_outside_run and isinstance(work.payload, dict) else {}
 
 
-def _side_effects(entries: Sequence[RunEvent]) -> dict[str, RunEvent]:
+def _side_effects(entries: Sequence[RunEvent], of_own_type: set[int]) -> dict[str, RunEvent]:
     """By key, each effect that must not run again: the event of its success, or else of its start.
 
     The packet shows events, so it cannot use the record of effects, which keeps only states.
+
+    An event of the agent's own type may mean that the effect happened, so it blocks its key too.
     """
     effects: dict[str, RunEvent] = {}
     for entry in entries:
         of_handler = entry.step_id and entry.kind not in (EffectKind.NONE, EffectKind.READ)
         if entry.key is None or not (of_handler or entry.kind in GUARDED):
             continue
-        if entry.event_type in _DID_NOT_HAPPEN:
-            effects.pop(entry.key, None)
-        elif entry.event_type in HAPPENED:
-            effects[entry.key] = entry
-        elif entry.event_type in BEGUN:
+        is_first = entry.key not in effects or effects[entry.key].event_id in of_own_type
+        if entry.event_id in of_own_type:
             effects.setdefault(entry.key, entry)
+        elif entry.event_type in _DID_NOT_HAPPEN:
+            effects.pop(entry.key, None)
+        elif entry.event_type in HAPPENED or (entry.event_type in BEGUN and is_first):
+            effects[entry.key] = entry
     return effects
-
-
-def _unresolved(entries: Sequence[RunEvent], history: Sequence[Event]) -> tuple[RunEvent, ...]:
-    """The approval requests that no `approval_received`, reply or cancel has settled."""
-    by_id = {entry.event_id: entry for entry in entries}
-    asked: dict[str | None, RunEvent] = {}
-    for event in history:
-        entry = by_id.get(event.event_id)
-        if event.event_type == EventType.REPLIED:
-            asked.pop(_approval_id(event.payload), None)
-        elif entry and entry.event_type == RunEventType.APPROVAL_REQUESTED:
-            asked[_approval_id(entry.payload) or f"step:{entry.step}"] = entry
-        elif entry and entry.event_type == StepEventType.STEP_CANCELLED:
-            asked = {name: one for name, one in asked.items() if one.step_id != entry.step_id}
-        elif entry and entry.event_type == RunEventType.APPROVAL_RECEIVED:
-            asked.pop(_approval_id(entry.payload) or f"step:{entry.step}", None)
-    return tuple(asked.values())
-
-
-def _approval_id(payload: Any) -> str | None:
-    fields = payload if isinstance(payload, dict) else {}
-    return next(
-        (f"id:{fields[name]}" for name in _APPROVAL_IDS if fields.get(name) is not None), None
-    )

@@ -1,17 +1,25 @@
 """Starts outside runs, and records the events that callers add to a run's log."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
-from worklane.durable.runs import log, packets
+from worklane.durable.runs import approvals, log, packets
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.model import outside_runs
 from worklane.model.errors import NotAllowed
-from worklane.model.run_events import ENDINGS, GUARDED, PROGRESS, EffectKind, RunEventType
+from worklane.model.ids import new_token
+from worklane.model.run_events import (
+    ENDINGS,
+    GUARDED,
+    PROGRESS,
+    RunEventType,
+    StepEventType,
+    StepState,
+)
 from worklane.model.status import Status
 from worklane.model.work import Work, describe
 from worklane.settings import Settings
@@ -19,7 +27,7 @@ from worklane.store import Tx
 from worklane.store.durable import effects, runs, seals
 from worklane.store.work import items
 
-_SEALED_AFTER = {
+_SEALED_AFTER: dict[str, str] = {
     RunEventType.APPROVAL_REQUESTED: "wait",
     RunEventType.INTERRUPTION_DETECTED: "interruption",
     **dict.fromkeys(ENDINGS, "ended"),
@@ -30,14 +38,15 @@ _SEALED_AFTER = {
 class EventToRecord:
     """An event to record, whose fields have been validated."""
 
-    event_type: RunEventType
+    event_type: RunEventType | StepEventType
     actor: str | None
     step: str | None
-    kind: EffectKind
+    kind: str
     key: str | None
     payload: Any
     input_hash: str | None
     output_hash: str | None
+    own_type: str | None = None  # the type that the agent made up for a `note`
 
 
 def start(tx: Tx, draft: creation.Draft, agent: Claimer, via: str | None = None) -> Grant:
@@ -64,6 +73,19 @@ def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
     return claims.resume(tx, claimer, work.work_id)
 
 
+def take_to_go_on(tx: Tx, work: Work, claimer: Claimer) -> Grant:
+    """Like `take`, but a run that has open requests for approval is paused again.
+
+    If it is paused and keeps its owner, only its token changes. So an agent can call `resume` to
+    look for an answer, and the run's time in its status goes on.
+    """
+    if outside_runs.is_paused(work) and work.owner == claimer.owner and not claimer.incarnation:
+        runs.keep_token(tx, work.work_id, token := new_token())
+        return Grant(items.update(tx, work, {}), token)  # this sets `updated_at`
+    work, token = take(tx, work, claimer)
+    return Grant(approvals.restore(tx, work), token)
+
+
 def agent_of(work: Work) -> str | None:
     return packets.start_details(work).get("agent")
 
@@ -84,11 +106,14 @@ def record(
     settings: Settings,
     via: str | None = None,
 ) -> RunEvent:
+    if new.event_type in ENDINGS and (first := _same_ending(tx, work_id, token, new)):
+        return replace(first, status="skipped")
     work = _prepare_to_record(tx, lifecycle.lock(tx, work_id, token), token, new)
     items.mark_journaled(tx, work)
     driver = work.owner if token or outside_runs.driven_from_outside(work) else None
     actor = new.actor or driver or caller
     fields = {
+        "type": new.own_type,
         "step": new.step,
         "class": new.kind,
         "key": new.key,
@@ -97,12 +122,23 @@ def record(
         "output_hash": new.output_hash,
         "data": new.payload,
     }
-    entry = log.append(tx, work_id, new.event_type, actor, fields, via)
+    event = log.append(tx, work_id, new.event_type, actor, fields, via)
     if new.event_type in ENDINGS:
         work = _end(tx, work_id, token, via or actor, new)
+    else:
+        work = approvals.after_event(tx, work, event)
     if reason := _SEALED_AFTER.get(new.event_type) or _seal_reason_by_policy(tx, work, new):
         sealing.seal(tx, work, settings, reason, via or actor)
-    return entry
+    return log.entry_of(event, event.payload["seq"])
+
+
+def _same_ending(tx: Tx, work_id: str, token: str | None, new: EventToRecord) -> RunEvent | None:
+    """The event that has already ended the run in this way. An agent may have missed the answer."""
+    ending = runs.own_ending(tx, work_id) if lifecycle.lock(tx, work_id).finished else None
+    if ending is None or ending.event_type != new.event_type:
+        return None
+    may_repeat = token is None or items.was_closed_with(tx, work_id, token)
+    return log.read([ending])[0] if may_repeat else None
 
 
 def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: EventToRecord) -> Work:
@@ -121,8 +157,10 @@ def _prepare_to_record(tx: Tx, work: Work, token: str | None, new: EventToRecord
             f"see `worklane verify {work.work_id}`"
         )
     idle = work.status is Status.QUEUED or outside_runs.is_interrupted(work)
-    if (agent := agent_of(work)) and (idle or (ends and work.waiting)):
-        return take(tx, work, Claimer(work.owner or agent)).work
+    leaves_wait = ends and work.waiting and not outside_runs.is_paused(work)
+    if (agent := agent_of(work)) and (idle or leaves_wait):
+        work = take(tx, work, Claimer(work.owner or agent)).work
+        return work if ends else approvals.restore(tx, work)
     return renew_lease(tx, work, token)
 
 
@@ -130,7 +168,13 @@ def _is_repeat(tx: Tx, work_id: str, new: EventToRecord) -> bool:
     if new.key is None or new.kind not in GUARDED or new.event_type in ENDINGS:
         return False
     effect = effects.get(tx, work_id, ("", new.key))
-    return effect is not None and effect.is_repeat(new.event_type)
+    if effect is None or not effect.is_repeat(new.event_type):
+        return False
+    if new.own_type is None or effect.state == StepState.DONE:
+        return True
+    # The record of effects knows all of the agent's own types as one.
+    notes = log.read(runs.entries(tx, work_id, [new.event_type]))
+    return any((note.event_type, note.key) == (new.own_type, new.key) for note in notes)
 
 
 def _end(tx: Tx, work_id: str, token: str | None, actor: str, new: EventToRecord) -> Work:

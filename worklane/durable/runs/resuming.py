@@ -5,17 +5,17 @@ from dataclasses import replace
 from worklane.durable.checkpoints import review, sealing, verification
 from worklane.durable.runs import log, packets, recording
 from worklane.durable.runs.packets import Run
-from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules import endings, lifecycle
 from worklane.ledger.rules.claims import Claimer
 from worklane.model import outside_runs
 from worklane.model.errors import InvalidInput, NotAllowed, NotFound
 from worklane.model.output.text import quoted
-from worklane.model.run_events import TYPES, RunEventType
+from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.status import Status
 from worklane.model.work import Work, describe
 from worklane.settings import Settings
 from worklane.store import Tx
-from worklane.store.durable import seals
+from worklane.store.durable import runs, seals
 
 
 def summary(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
@@ -27,8 +27,19 @@ def summary(tx: Tx, work: Work, checkpoint_id: str | None = None) -> Run:
             f"{work.work_id} has no checkpoint {quoted(checkpoint_id)}: "
             f"see `worklane events {work.work_id}`"
         )
-    packet = packets.build(work, [event.decoded() for event in stored], known, start)
-    return Run(work, packet, known, sum(event.event_type in TYPES for event in stored))
+    history = [event.decoded() for event in stored]
+    return Run(work, packets.build(work, history, known, start), known, sum(map(is_entry, history)))
+
+
+def reported_failure(tx: Tx, work: Work) -> bool:
+    """Whether the run ended because its agent recorded `run_failed`."""
+    return work.status is Status.FAILED and runs.own_ending(tx, work.work_id) is not None
+
+
+def requeue_if_it_reported_failure(tx: Tx, work_id: str, actor: str) -> None:
+    """An agent may take back its own ending. It may not take back an operator's."""
+    if reported_failure(tx, lifecycle.lock(tx, work_id)):
+        endings.requeue(tx, work_id, actor)
 
 
 def resume(
@@ -49,7 +60,7 @@ def resume(
     found = verification.verify(tx, work, settings).problems
     if problems := [problem for problem in found if problem.check != "lineage"]:
         raise review.refusal(work_id, problems)
-    work, token = recording.take(tx, work, Claimer(owner, incarnation))
+    work, token = recording.take_to_go_on(tx, work, Claimer(owner, incarnation))
     run = summary(tx, work, checkpoint_id)
     if not run.event_count:
         return replace(run, token=token)
@@ -65,7 +76,7 @@ def park(tx: Tx, work_id: str, actor: str, reason: str) -> None:
     the item. A running outside run needs no new lease.
     """
     work = lifecycle.lock(tx, work_id)
-    if review.pending(work):
+    if review.pending(work) or work.finished:
         return
     if work.status is not Status.RUNNING or not outside_runs.driven_from_outside(work):
         recording.take(tx, work, Claimer(work.owner or actor))

@@ -4,15 +4,16 @@ A wait and a reply both lock their reference first. So whichever comes second se
 reply is missed.
 
 An item has one wait of its own at a time. A handler's steps may have many: those stay open while
-the item runs or is queued, and the first of them to end wakes the item.
+the item runs or is queued, and the first of them to end wakes the item. An outside run may have
+many waits for approval, and goes on when the last of them ends.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger.rules import lifecycle
-from worklane.model import approvals, plan_items
+from worklane.ledger.rules import lifecycle, run_approvals
+from worklane.model import approvals, outside_runs, plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
@@ -89,6 +90,8 @@ def begin(tx: Tx, work_id: str, token: str | None, actor: str, wait: Wait) -> Wo
     """Make the item wait. It comes back queued instead if its reply had already come."""
     tx.lock_name(f"ref:{wait.ref}")
     work = lifecycle.lock(tx, work_id, token)
+    if outside_runs.driven_from_outside(work):
+        run_approvals.withdraw(tx, work, wait.ref)
     opened = opening(tx, work, wait)
     return ask(tx, pause(tx, work, token, actor, [opened]), opened)
 
@@ -192,9 +195,12 @@ def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> W
     if reply.reply_id is not None:
         wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
     detail = reply.to_json() | ({"step": wait.step_id} if wait.step_id else {})
-    if not lifecycle.wakes_item(work, wait):
+    for_run = wait.purpose is WaitPurpose.APPROVAL and outside_runs.driven_from_outside(work)
+    if for_run or not lifecycle.wakes_item(work, wait):
         events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
         work = items.update(tx, work, {"reply": reply})
+    if for_run:
+        return run_approvals.answer(tx, work, wait, reply.value, reply.actor)
     stamp = Stamp(EventType.REPLIED, reply.actor, detail=detail)
     return lifecycle.end_wait(tx, work, wait, stamp, "answered", reply=reply)
 

@@ -22,12 +22,12 @@ class Wait(MaybeHeld):
     message: str | None = None
 
 
-class Verdict(Body):
+class WaitRef(Body):
     ref: Name
     reply_id: Name | None = Field(None, description="A repeat with the same id changes nothing.")
 
 
-class Answer(Verdict):
+class Answer(WaitRef):
     value: Any = None
 
 
@@ -44,12 +44,12 @@ def reply(caller: Operator, body: Answer) -> Response:
 
 
 @router.post("/approve", response_model=shapes.ReplyReceipt)
-def approve(caller: Operator, body: Verdict) -> Response:
+def approve(caller: Operator, body: WaitRef) -> Response:
     """Say yes to the request for approval on `ref`. Scope: `operate`."""
     return json_response(caller.ledger.approve(**dict(body)).to_json())
 
 
 @router.post("/decline", response_model=shapes.ReplyReceipt)
-def decline(caller: Operator, body: Verdict) -> Response:
+def decline(caller: Operator, body: WaitRef) -> Response:
     """Say no to the request for approval on `ref`. Scope: `operate`."""
     return json_response(caller.ledger.decline(**dict(body)).to_json())

@@ -16,6 +16,7 @@ from worklane.model.work import Work
 Json = dict[str, Any]
 
 EVENT_PREFIX = "evt_"
+DEFAULT_RUNTIME = "zehrava-gate"
 
 _FINAL_STATUSES = {Status.DONE: "completed", Status.CANCELLED: "cancelled"}
 
@@ -35,6 +36,7 @@ def recorded(entry: RunEvent) -> Json:
         "seq": entry.seq,
         "eventType": entry.event_type,
         "status": entry.status,
+        "timestamp": int(entry.created_at * 1000),
         "createdAt": iso(entry.created_at),
     }
 
@@ -54,13 +56,13 @@ def event(entry: RunEvent) -> Json:
     }
 
 
-def checkpoint(sealed: Checkpoint, work: Work) -> Json:
+def checkpoint(sealed: Checkpoint, resumable: bool) -> Json:
     return {
         "checkpointId": sealed.checkpoint_id,
         "eventId": _event_id(sealed.event_id),
         "reason": sealed.reason,
         "sealedHash": sealed.seal,
-        "isResumable": _resumable(work),
+        "isResumable": resumable,
         "createdAt": iso(sealed.created_at),
     }
 
@@ -71,8 +73,10 @@ def resumed(run: Run) -> Json:
         **_run_fields(run),
         "checkpointId": packet.checkpoint_id,
         "receipts": list(map(event, packet.receipts)),
-        "artifacts": list(map(_with_payload, packet.artifacts)),
+        "artifacts": list(map(_artifact, packet.artifacts)),
         "unresolvedApprovals": list(map(_with_payload, packet.unresolved_approvals)),
+        "declinedApprovals": list(map(_with_payload, packet.declined_approvals)),
+        "blockedCapabilities": [],  # no route of Gate's can block one
         "remainingPermissions": {} if packet.permissions is None else packet.permissions,
         "blockedSideEffectKeys": sorted(packet.blocked_keys),
         "nonReplayableSideEffects": list(map(_effect, packet.side_effects)),
@@ -83,7 +87,7 @@ def resumed(run: Run) -> Json:
     }
 
 
-def details(run: Run, entries: Sequence[RunEvent]) -> Json:
+def details(run: Run, entries: Sequence[RunEvent], resumable: bool) -> Json:
     work = run.work
     return {
         "run": {
@@ -94,9 +98,9 @@ def details(run: Run, entries: Sequence[RunEvent]) -> Json:
             "updatedAt": iso(work.updated_at),
         },
         "events": list(map(event, entries)),
-        "checkpoints": [checkpoint(sealed, work) for sealed in run.checkpoints],
-        "artifacts": list(map(_with_payload, run.packet.artifacts)),
-        "resumableCheckpoints": [c.checkpoint_id for c in run.checkpoints if _resumable(work)],
+        "checkpoints": [checkpoint(sealed, resumable) for sealed in run.checkpoints],
+        "artifacts": list(map(_artifact, run.packet.artifacts)),
+        "resumableCheckpoints": [c.checkpoint_id for c in run.checkpoints if resumable],
     }
 
 
@@ -128,7 +132,7 @@ def _run_fields(run: Run) -> Json:
         "ledgerId": run.packet.ledger_id,
         "agentId": run.packet.agent,
         "intentSummary": run.packet.intent,
-        "runtime": run.packet.runtime,
+        "runtime": run.packet.runtime or DEFAULT_RUNTIME,
         "currentStep": run.packet.current_step,
     }
 
@@ -141,17 +145,33 @@ def _status(work: Work) -> str:
     return "interrupted" if outside_runs.is_interrupted(work) else "active"
 
 
-def _resumable(work: Work) -> bool:
-    return not work.finished and not review.pending(work)
-
-
 def _with_payload(entry: RunEvent) -> Json:
     """Add the payload's keys to the event. Clients look there for `intentId` and `uri`."""
     return {**(entry.payload if isinstance(entry.payload, dict) else {}), **event(entry)}
 
 
+def _artifact(entry: RunEvent) -> Json:
+    payload = entry.payload if isinstance(entry.payload, dict) else {}
+
+    def first(*names: str) -> Any:
+        return next((payload[name] for name in names if payload.get(name) is not None), None)
+
+    return {
+        "artifactId": f"art_{entry.event_id}",
+        "uri": first("uriOrPath", "path", "url") or "",
+        "hash": first("contentHash") or entry.output_hash,
+        **_with_payload(entry),
+        "type": first("type", "artifactType") or entry.event_type,
+    }
+
+
 def _effect(entry: RunEvent) -> Json:
-    return {"key": entry.key, "type": entry.kind, "eventId": _event_id(entry.event_id)}
+    return {
+        "key": entry.key,
+        "type": entry.event_type,
+        "sideEffectClass": entry.kind,
+        "eventId": _event_id(entry.event_id),
+    }
 
 
 def _event_id(number: int | None) -> str | None:

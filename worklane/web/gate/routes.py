@@ -70,7 +70,7 @@ def start(caller: Holder, body: _Start) -> Response:
     run = _runs(caller).start(
         body.agent_id,
         body.intent_summary,
-        runtime=body.runtime or None,
+        runtime=body.runtime or responses.DEFAULT_RUNTIME,
         parent_id=_find_run(caller, body.parent_run_id).work_id if body.parent_run_id else None,
         permissions=body.permissions,
     )
@@ -102,14 +102,16 @@ def checkpoint(caller: Holder, run_id: str, body: _Checkpoint | None = None) -> 
         event_id=_event_number(body.event_id) if body.event_id else None,
         suggested_next_action=body.suggested_next_action,
     )
-    return json_response(responses.checkpoint(sealed, work))
+    return json_response(responses.checkpoint(sealed, _runs(caller)._is_resumable(work)))
 
 
 @router.post("/{run_id}/resume")
 def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response:
     def admit(work: Work) -> None:
         awaits_reply = work.waiting and not (
-            outside_runs.is_interrupted(work) or review.pending(work)
+            outside_runs.is_interrupted(work)
+            or outside_runs.is_paused(work)
+            or review.pending(work)
         )
         if awaits_reply and not caller.may(Scope.OPERATE):
             raise Forbidden(f"{run_id} waits for a reply: resume it once that has come")
@@ -122,7 +124,8 @@ def resume(caller: Holder, run_id: str, body: _Resume | None = None) -> Response
 @router.get("/{run_id}")
 def inspect(caller: RunReader, run_id: str) -> Response:
     runs, work_id = _runs(caller), _find_run(caller, run_id).work_id
-    return json_response(responses.details(runs.summary(work_id), runs.events(work_id)))
+    run = runs.summary(work_id)
+    return json_response(responses.details(run, runs.events(work_id), runs._is_resumable(run.work)))
 
 
 @router.get("/{run_id}/events")
