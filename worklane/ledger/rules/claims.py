@@ -124,6 +124,8 @@ def grant_planned(tx: Tx, work: Work, owner: str) -> Grant:
 
 
 def renew(tx: Tx, work: Work, actor: str) -> Work:
+    if work.waiting:  # a paused outside run, whose lease cannot expire
+        return work
     renewed = items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
     events.append_unread(tx, work.work_id, EventType.LEASE_RENEWED, actor)
     return renewed

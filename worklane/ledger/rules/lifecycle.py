@@ -23,6 +23,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from worklane.ledger.rules import key_turns, plan_guards
+from worklane.model import outside_runs
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
 from worklane.model.output.text import quoted
 from worklane.model.status import (
@@ -37,6 +38,7 @@ from worklane.model.status import (
 )
 from worklane.model.work import OpenWait, Work, describe
 from worklane.store import Tx
+from worklane.store.durable import runs
 from worklane.store.work import holds, items, open_waits
 from worklane.store.work.items import Stamp
 
@@ -70,6 +72,8 @@ def move(
     if work.claim_mode is ClaimMode.PLANNED and not stamp.by_plan:
         plan_guards.check_move(work, to, reason)
     check_move(work, to)
+    if to not in TRANSITIONS[work.status]:
+        work = unpause(tx, work)
     changes = {
         **_CLEARED_ON_LEAVING[work.status],
         "status": to,
@@ -94,7 +98,8 @@ def move(
     # What the move means for other items, and for the waits of the item's handler.
     if work.key and key_turns.has_turn(work) and not key_turns.has_turn(moved):
         key_turns.pass_turn(tx, work.key)
-    if journaled and (to in TERMINAL or (work.waiting and to is Status.RUNNING)):
+    has_steps = journaled or work.kind is ItemKind.OUTSIDE_RUN
+    if (has_steps and to in TERMINAL) or (journaled and work.waiting and to is Status.RUNNING):
         open_waits.remove_all(tx, work.work_id)
     if to in TERMINAL and work.parent_id:
         _wake_parent(tx, child_ref(work.work_id))
@@ -104,9 +109,27 @@ def move(
     return moved
 
 
+def unpause(tx: Tx, work: Work) -> Work:
+    """Give an outside run that waits for approval its lease back, with the same token."""
+    policy = work.policy
+    return move(
+        tx,
+        work,
+        Status.RUNNING,
+        Stamp(EventType.RESUMED, str(work.owner), detail={"attempt": work.attempt_count}),
+        lease_token=runs.token(tx, work.work_id),
+        lease_expires_at=tx.now + policy.lease_ttl,
+        deadline_at=policy.execution_timeout and tx.now + policy.execution_timeout,
+        attempt_open=False,
+        closed_with=None,
+    )
+
+
 def check_move(work: Work, to: Status) -> None:
     """Raise `NotAllowed`, with advice on what to do instead, if the move is not legal."""
     if to in TRANSITIONS[work.status]:
+        return
+    if outside_runs.is_paused(work):  # it can do all that a running item can: see `move`
         return
     if work.finished:
         advice = "requeue it to run it again"

@@ -9,12 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 
+from worklane.model import outside_runs
 from worklane.model.effects import changes
 from worklane.model.errors import StorageError
 from worklane.model.run_events import TYPES
 from worklane.store.base import FORMAT, Tx, literals, placeholders
-from worklane.store.durable import effects
+from worklane.store.durable import effects, seals
 from worklane.store.durable.seals import StoredEvent
+from worklane.store.work import items, open_waits, wait_refs
 from worklane.store.work.events import EVENT_COLUMNS
 
 log = logging.getLogger("worklane")
@@ -108,6 +110,18 @@ def fill_format_2(tx: Tx, progress: UpgradeProgress) -> None:
         progress.doing = f"recording the effects of handlers and runs ({done:,} done)"
         _record_effects(tx, [work_id for _, work_id in found])
         after, done = found[-1][0], done + len(found)
+    _list_approvals(tx)
+
+
+def _list_approvals(tx: Tx) -> None:
+    """Format 1 kept no wait for an outside run's request for approval."""
+    for work in items.select(tx, "WHERE kind = 'outside_run' AND finished_at IS NULL"):
+        history = (event.decoded() for event in seals.events_after(tx, work.work_id, 0))
+        for request in outside_runs.requests(history).open:
+            ids = outside_runs.approval_id(request.payload.get("data")).values()
+            if work.waiting_ref not in set(map(str, ids)):  # else its own wait asks the question
+                open_waits.add(tx, wait := outside_runs.wait_for(work, request))
+                wait_refs.put(tx, str(wait.ref), wait_refs.RefState.ASKED, work.work_id)
 
 
 def _record_effects(tx: Tx, work_ids: list[str]) -> None:

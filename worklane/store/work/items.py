@@ -13,7 +13,9 @@ from worklane.store.row_writes import Insert, Update, update_sql
 from worklane.store.work import rows
 
 _IDS_PER_QUERY = 500
-_HELD = "WHERE work_id = ? AND lease_token = ?"
+# A paused outside run keeps its token in `closed_with`.
+_HELD = """WHERE work_id = ?
+           AND CASE waiting_purpose WHEN 'approval' THEN closed_with ELSE lease_token END = ?"""
 _IS_HELD = f"SELECT 1 FROM runtime_work {_HELD}"
 
 

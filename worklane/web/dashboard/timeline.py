@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from worklane.durable.runs import log
-from worklane.model.run_events import TYPES
+from worklane.model.run_events import is_entry, own_type
 from worklane.model.status import TERMINAL, EventType, Status
 from worklane.model.times import iso
 from worklane.model.work import Event
@@ -99,9 +99,11 @@ def _entries(group: Sequence[Event]) -> Iterator[TimelineEntry]:
 
 
 def _entry(event: Event) -> TimelineEntry:
-    title = _TITLES.get(event.event_type) or event.event_type.replace("_", " ").capitalize()
+    own = own_type(event) if is_entry(event) else None
+    name = own or event.event_type
+    title = (None if own else _TITLES.get(name)) or name.replace("_", " ").capitalize()
     notes, detail = [(event.reason or "").replace("_", " ")], event.payload
-    if event.event_type in TYPES and isinstance(detail, dict) and "status" in detail:
+    if is_entry(event):
         run_event = log.entry_of(event, 0)
         notes = [run_event.step_id or run_event.step or "", "skipped" * run_event.skipped]
         notes += [f"for {run_event.actor}"] * (run_event.actor != event.actor)

@@ -10,7 +10,7 @@ from worklane.cli.output.labelled import brief, print_entries, print_entry
 from worklane.durable.runs import log
 from worklane.ledger.api import Ledger
 from worklane.model import plan_items
-from worklane.model.run_events import TYPES, RunEventType
+from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, WaitPurpose
 from worklane.model.times import iso
 from worklane.model.work import Event, Work
@@ -36,7 +36,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         work, events, next_step = ledger._item_with_history(work_id)
         # A plan journal shares some event types with a run, but a plan is not a run.
         is_plan = plan_items.is_plan(work)
-        sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED for e in events)
+        sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED and is_entry(e) for e in events)
         has_run = not is_plan and (work.kind is not ItemKind.PLAIN or sealed)
         waits = ledger._open_waits(work.work_id)
         run = _run_summary(ledger, work) if has_run else None
@@ -159,10 +159,11 @@ def _print_renewals(renewals: list[Event]) -> None:
 
 def _print_event(event: Event) -> None:
     text, payload = event.event_type, event.payload
-    if event.event_type in TYPES and isinstance(payload, dict) and "status" in payload:
+    if is_entry(event):
         entry = log.entry_of(event, 0)
         notes = [entry.kind] * (entry.kind != "none") + ["skipped"] * entry.skipped
         step = entry.step_id or entry.step
+        text = entry.event_type
         text += (f" {step}" if step else "") + (f" ({', '.join(notes)})" if notes else "")
         payload = entry.payload
     if event.to_status and event.to_status != event.event_type:

@@ -73,7 +73,14 @@ RunEvent = _model_of(log.RunEvent, status=Literal["recorded", "skipped"], step_i
 RunEventPage = _page(RunEvent, int)
 Checkpoint = _model_of(sealing.Checkpoint)
 CheckpointList = _model("CheckpointList", items=_list(Checkpoint))
-_EVENT_LISTS = ("receipts", "artifacts", "unresolved_approvals", "side_effects", "unknown_effects")
+_EVENT_LISTS = (
+    "receipts",
+    "artifacts",
+    "unresolved_approvals",
+    "declined_approvals",
+    "side_effects",
+    "unknown_effects",
+)
 Packet = _model_of(packets.Packet, **dict.fromkeys(_EVENT_LISTS, _list(RunEvent)))
 Run = _model_of(packets.Run, work=Work, packet=Packet, checkpoints=_list(Checkpoint))
 Verification = _model_of(
