@@ -1,196 +1,144 @@
-"""Extracts facts from a chat completion's request and response as their bytes pass by.
+"""Reads a chat request and its HTTP response as their bytes pass by, and judges how it ended."""
 
-Anything that cannot be parsed is ignored.
-"""
-
-import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from worklane.model.client_errors import BILLING_CODES, TEMPORARY_CODES
+from worklane.adapters.chat import endings
+from worklane.adapters.chat.answers import MAX_CHOICES, Answer
+from worklane.adapters.chat.bodies import (
+    MAX_PARSED_BYTES,
+    Decompressor,
+    EventStream,
+    JsonBuffer,
+    parse_object,
+)
+from worklane.adapters.chat.endings import Ending
+from worklane.adapters.chat.fields import as_label, as_objects, as_text, storable
+from worklane.model.status import Status
 
-MAX_PARSED_BYTES = 1024 * 1024  # of a request, a whole response, or one event of a stream
-MAX_TOOL_CALLS = 128
-MAX_TEXT = 16_000
-
-_CLASS_OF_STATUS = {
-    401: "policy_denied",
-    402: "policy_denied",
-    403: "policy_denied",
-    408: "network",
-    429: "rate_limit",
-    501: "misconfigured",
-}
-_CLASS_OF_CODE = {
-    **TEMPORARY_CODES,
-    "content_filter": "policy_denied",
-    "invalid_api_key": "policy_denied",
-    "authentication_error": "policy_denied",
-    "permission_error": "policy_denied",
-    "context_length_exceeded": "validation",
-    "invalid_request_error": "validation",
-}
-_TOKEN_COUNTS = ("prompt_tokens", "completion_tokens", "total_tokens")
-
-
-def class_of_status(status: object) -> str | None:
-    if not isinstance(status, int) or not 400 <= status < 600:
-        return None
-    return _CLASS_OF_STATUS.get(status, "validation" if status < 500 else "unavailable")
-
-
-class JsonBuffer:
-    """A JSON body, kept only while it is small enough to parse."""
-
-    def __init__(self) -> None:
-        self._chunks: list[bytes] = []
-        self.size = 0
-
-    def add(self, chunk: bytes) -> None:
-        self.size += len(chunk)
-        if self.size > MAX_PARSED_BYTES:
-            self._chunks.clear()
-        elif chunk:
-            self._chunks.append(bytes(chunk))
-
-    def take(self) -> Mapping[str, Any]:
-        data, self._chunks = b"".join(self._chunks), []
-        return _parse(data)
+_STARTS_AN_EVENT = b"deir:\xef"  # data, event, id, retry, a comment, or a byte order mark
+_EVENT_TYPE = re.compile(rb'"type"\s*:\s*"(response\.[a-z_.]+)"')
 
 
 def describe_request(request: Mapping[str, Any], store_text: bool) -> dict[str, Any]:
     if not request:
         return {}
-    messages = list(_objects(request.get("messages")))
+    given = request.get("messages", request.get("input"))
+    if isinstance(given, str):
+        given = [{"role": "user", "content": given}]
+    messages = list(as_objects(given))
     described = {
-        "model": _label(request.get("model")),
+        "model": as_label(request.get("model")),
         "stream": request.get("stream") is True,
         "messages": len(messages),
     }
+    if request.get("background") is True:
+        described["background"] = True
     if store_text and (from_user := [m for m in messages if m.get("role") == "user"]):
-        described["text"] = _storable(_text(from_user[-1].get("content")))
+        described["text"] = storable(as_text(from_user[-1].get("content")))
     return described
 
 
-class ChatResponse:
-    """Collects facts from a response, which is one JSON body or a stream of server-sent events."""
+def choices_asked(request: Mapping[str, Any]) -> int:
+    count = request.get("n")
+    return count if type(count) is int and 1 <= count <= MAX_CHOICES else 1
 
-    def __init__(self, status: int, headers: Mapping[bytes, bytes], store_text: bool) -> None:
+
+class ChatResponse:
+    """Reads a response, which is one JSON body or a stream of server-sent events.
+
+    `is_openai` says that the route is one of OpenAI's, so a stream must end as theirs do. On
+    another route, that is expected only of a stream that begins as theirs do.
+    """
+
+    def __init__(
+        self,
+        status: int,
+        headers: Mapping[bytes, bytes],
+        store_text: bool,
+        *,
+        choices: int = 1,
+        stream_asked: bool = False,
+        is_openai: bool = True,
+    ) -> None:
         self.status = status
+        self.answer = Answer(store_text, choices)
+        self.tool_calls = self.answer.tool_calls
         self.complete = False  # the client has all that it waits for, and may hang up
-        self.tool_calls: list[dict[str, Any]] = []
         self._store_text = store_text
-        self._streamed = b"text/event-stream" in headers.get(b"content-type", b"").lower()
-        self._length = headers.get(b"content-length")
+        self._is_openai = is_openai
+        self._content_type = headers.get(b"content-type", b"").lower()
+        self.streamed = stream_asked or b"text/event-stream" in self._content_type
+        length = headers.get(b"content-length", b"").strip()
+        self._bytes_left = int(length) if length.isdigit() else None
+        self._decompressor = Decompressor(headers)
+        self._began = False
         self._body = JsonBuffer()
-        self._line = bytearray()
-        self._called: set[tuple[str, str]] = set()
-        self._facts: dict[str, Any] = {}
-        self._text = ""
-        self._error: Mapping[str, Any] | None = None
+        self._events = EventStream()
+        self._missed_last_event = False
 
     def feed(self, chunk: bytes, last: bool) -> None:
-        if self._streamed:
-            *ended, rest = re.split(rb"[\r\n]", bytes(chunk) + b"\n" * last)
-            for piece in ended:
-                self._extend(piece)
-                self._end_line()
-            self._extend(rest)
-        else:
-            self._body.add(chunk)
-        self.complete |= last or self._length == b"%d" % self._body.size
+        if self._bytes_left is not None:
+            self._bytes_left -= len(chunk)
+        if self._body.size <= MAX_PARSED_BYTES:
+            data = self._decompressor.decode(chunk)
+            if not self._began and (first := data.lstrip()[:1]):
+                # Clients ignore the content type, so servers get away with a wrong one.
+                self._began = True
+                self.streamed = self.streamed and first in _STARTS_AN_EVENT
+            if self.streamed:
+                self._events.feed(data, self._read_event)
+            else:
+                self._body.add(data)
+        if last:
+            self._events.close()
+        self.complete |= last or self._bytes_left == 0 or self._events.done or self.answer.closed
 
-    def finish(self) -> None:
-        """Parse a response that was not streamed. This is done last, after the client has it."""
-        self._read(self._body.take())
+    def ending(self) -> Ending:
+        """Judge the response. Call this last, because it parses a body that was not streamed."""
+        answer = self.answer
+        whole = self._stream_is_whole() if self.streamed else self._read_body()
+        if answer.error is not None or self.status >= 400:
+            return endings.of_error(self.status, answer.error or {}, self._store_text)
+        if self.status >= 300:
+            return Ending(Status.CANCELLED, f"HTTP {self.status}: redirected")
+        if answer.cancelled:
+            return endings.SERVER_CANCELLED
+        if not whole:
+            return endings.BROKE_OFF
+        return Ending(Status.DONE, answer.facts.get("finish_reason"))
 
     def result(self) -> dict[str, Any]:
-        text = {"text": _storable(self._text)} if self._store_text else {}
-        return {"http_status": self.status, **self._facts, **text}
+        text = {"text": storable(self.answer.text)} if self._store_text else {}
+        return {"http_status": self.status, **self.answer.facts, **text}
 
-    def failure(self) -> tuple[str, str] | None:
-        """Return the error's class and a summary, or None if the response is no error.
+    def _stream_is_whole(self) -> bool:
+        answer = self.answer
+        if answer.finished or not self._decompressor.readable:
+            return True
+        if answer.status:  # `[DONE]` does not end a response: its own last event does
+            return False
+        if self._events.done or self._missed_last_event:
+            return True
+        return not (self._is_openai or answer.recognised)
 
-        The error's message may quote the prompt, so it is included only with `store_text`.
-        """
-        if self._error is None and self.status < 400:
-            return None
-        error = self._error or {}
-        code, kind = _label(error.get("code")), _label(error.get("type"))
-        error_class = (
-            ("policy_denied" if BILLING_CODES & {code, kind} else None)
-            or _CLASS_OF_CODE.get(code or "")
-            or class_of_status(self.status)
-            or class_of_status(error.get("code"))
-            or _CLASS_OF_CODE.get(kind or "", "unclassified")
-        )
-        words = [f"HTTP {self.status}" if self.status >= 400 else "error in the response"]
-        words += [code or kind or "", _text(error.get("message")) if self._store_text else ""]
-        return error_class, _storable(": ".join(filter(None, words)))
+    def _read_body(self) -> bool:
+        """Parse a response that was not streamed, and return whether it is whole."""
+        if (body := self._body.take()) is not None:
+            self.answer.read(body)
+            return True
+        seen_whole = self._decompressor.readable and self._body.size <= MAX_PARSED_BYTES
+        must_parse = seen_whole and self._is_openai and b"application/json" in self._content_type
+        return not (must_parse or (self._bytes_left or 0) > 0)
 
-    def _extend(self, piece: bytes) -> None:
-        self._line += piece[: MAX_PARSED_BYTES - len(self._line)]
-
-    def _end_line(self) -> None:
-        field, _, data = bytes(self._line).partition(b":")
-        self._line.clear()
-        if field == b"data" and data.strip() == b"[DONE]":
-            self.complete = True
-        elif field == b"data":
-            self._read(_parse(data))
-
-    def _read(self, part: Mapping[str, Any]) -> None:
-        if error := part.get("error"):
-            self._error = error if isinstance(error, dict) else {"message": error}
-            self.complete = True  # a client raises on an error event, and hangs up
-        for name in ("id", "model"):
-            if label := _label(part.get(name)):
-                self._facts[name] = label
-        if usage := _object(part.get("usage")):
-            self._facts["usage"] = {n: usage[n] for n in _TOKEN_COUNTS if type(usage.get(n)) is int}
-        for choice in _objects(part.get("choices")):
-            if reason := _label(choice.get("finish_reason")):
-                self._facts["finish_reason"] = reason
-            message = _object(choice.get("delta") or choice.get("message"))
-            if self._store_text and not choice.get("index"):
-                self._text = (self._text + _text(message.get("content")))[:MAX_TEXT]
-            for index, call in enumerate(_objects(message.get("tool_calls"))):
-                self._note_call(choice, call.get("id") or call.get("index", index), call)
-
-    def _note_call(self, choice: Mapping[str, Any], key: object, call: Mapping[str, Any]) -> None:
-        """Record a tool call once. A streamed call comes in pieces, and the first has its name."""
-        name = _label(_object(call.get("function") or call.get("custom")).get("name"))
-        identity = (str(choice.get("index"))[:200], str(key)[:200])
-        if name and identity not in self._called and len(self._called) < MAX_TOOL_CALLS:
-            self._called.add(identity)
-            self.tool_calls.append({"tool": name, "id": _label(call.get("id"))})
-
-
-def _parse(data: bytes) -> Mapping[str, Any]:
-    try:
-        return _object(json.loads(data))
-    except (ValueError, RecursionError):
-        return {}
-
-
-def _object(value: object) -> Mapping[str, Any]:
-    return value if isinstance(value, dict) else {}
-
-
-def _objects(value: object) -> Iterator[Mapping[str, Any]]:
-    return map(_object, value if isinstance(value, list) else ())
-
-
-def _label(value: object) -> str | None:
-    return _storable(value[:200]) if isinstance(value, str) else None
-
-
-def _text(content: object) -> str:
-    if isinstance(content, str):
-        return content
-    return "\n".join(p["text"] for p in _objects(content) if isinstance(p.get("text"), str))
-
-
-def _storable(text: str) -> str:
-    return text[:MAX_TEXT].replace("\0", "").encode(errors="replace").decode()
+    def _read_event(self, name: bytes, data: bytes) -> None:
+        if self.answer.closed:
+            return
+        self._missed_last_event = len(data) >= MAX_PARSED_BYTES
+        if self._missed_last_event:
+            # A response's last event repeats all its output, images too. Its type is enough.
+            found = _EVENT_TYPE.search(data)
+            self.answer.read({}, (name or (found[1] if found else b"")).decode(errors="replace"))
+        elif self._store_text or not (self.answer.status and name.endswith(b".delta")):
+            self.answer.read(parse_object(data) or {}, name.decode(errors="replace"))

@@ -16,7 +16,8 @@ from fastapi.responses import JSONResponse, StreamingResponse
 from tests.support.processes import eventually
 from worklane import Ledger, Settings
 from worklane.adapters import Recorder, WorklaneMiddleware
-from worklane.adapters.chat.completions import MAX_PARSED_BYTES, ChatResponse
+from worklane.adapters.chat.bodies import MAX_PARSED_BYTES
+from worklane.adapters.chat.completions import ChatResponse
 from worklane.store.work import holders
 
 ASKED = [{"role": "user", "content": "secret question"}]
