@@ -1,8 +1,8 @@
 """Turns the ASGI messages of one request into observations. Nothing here blocks or raises."""
 
 import logging
+import os
 import time
-import uuid
 from collections.abc import Callable, Mapping, MutableMapping
 from functools import wraps
 from typing import Any, ParamSpec
@@ -39,10 +39,11 @@ def _logs_errors(method: Callable[P, None]) -> Callable[P, None]:
 
 
 def _headers(message: Message) -> Mapping[bytes, bytes]:
+    """Return the `content-` headers. Testing one letter skips most of the others cheaply."""
     headers = message.get("headers")
     # Read only a list or tuple. Reading an iterator would use it up before its real reader.
     pairs = headers if isinstance(headers, list | tuple) else ()
-    return {bytes(name).lower(): bytes(value) for name, value in pairs}
+    return {bytes(name).lower(): bytes(value) for name, value in pairs if name[:1] in b"cC"}
 
 
 class RequestRecorder:
@@ -66,7 +67,7 @@ class RequestRecorder:
         self._route = route
         self._store_text = store_text
         self._background = background
-        self._source_id = f"chat-{uuid.uuid4().hex}"
+        self._source_id = f"chat-{os.urandom(16).hex()}"
         self._began_at = time.time()
         self._decompressor: Decompressor | None = None
         self._request = JsonBuffer()
