@@ -75,9 +75,17 @@ class Server:
         await send({"type": "http.response.body"})
 
 
-@pytest.fixture(params=WAYS)
-def seen(request, database, tmp_path):
-    with closing(Sighting(request.param, database, tmp_path)) as sighting:
+# The histories of hooks try every way on PostgreSQL. These are long, so one is enough here.
+pytestmark = pytest.mark.parametrize(
+    ("database", "way"),
+    [*(("sqlite", w) for w in WAYS), ("postgres", "late")],
+    indirect=["database"],
+)
+
+
+@pytest.fixture
+def seen(way, database, tmp_path):
+    with closing(Sighting(way, database, tmp_path)) as sighting:
         yield sighting
 
 
