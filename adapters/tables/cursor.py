@@ -7,10 +7,11 @@ the table needs no updated_at column.
 import hashlib
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
+from worklane.adapters.tables.verdicts import Judge, Sighting, Verdict
 from worklane.model.status import TERMINAL, Status
 from worklane.settings.mirror import MirrorSettings, normalise_status
 from worklane.store.host_tables import HostRow, HostTable
@@ -35,6 +36,9 @@ class MirrorCursor:
     trail: Sequence[Sequence[Any]] = ()
     turn: int = 0  # a version number, so that two monitors cannot commit the same scan
     reread: int = 0  # rows up to this one may have been read before reading started again
+    # History is the rows up to `found` that were created by the time `began`.
+    found: int = 0
+    began: float = 0
 
     def next(self) -> Self:
         return replace(self, turn=self.turn + 1)
@@ -54,8 +58,10 @@ class WatchedRow(NamedTuple):
     id: Any
     run_id: Any
     created_at: float | None
-    status: Status | None  # None while `statuses` has no entry for the row, so it has no item
+    status: Status | None  # None while the row has no item
     item_run_id: str | None
+    available_at: float | None = None
+    memo: str | None = None  # see `Verdict`
 
     @property
     def key(self) -> str:
@@ -77,6 +83,7 @@ class WatchedRow(NamedTuple):
 class RowChange(NamedTuple):
     watch: WatchedRow | None  # None for a new row
     row: HostRow | None  # None for a deleted one
+    verdict: Verdict = Verdict(None)
 
 
 @dataclass(frozen=True)
@@ -89,19 +96,13 @@ class Scan:
     absent: set[str]
 
 
-def status_of(mirror: MirrorSettings, row: HostRow) -> Status | None:
-    for column, statuses in mirror.overrides.items():
-        if status := statuses.get(normalise_status(row.overrides[column])):
-            return status
-    return mirror.statuses.get(normalise_status(row.status))
-
-
 def scan(
     mirror: MirrorSettings,
     old: MirrorCursor | None,
     watches: Sequence[WatchedRow],
     now: float,
     pruned: float,
+    judge: Judge,
     host: HostTable,
 ) -> Scan:
     """Scan the table for changes since the cursor `old`.
@@ -109,7 +110,9 @@ def scan(
     `pruned` is the creation time of the newest pruned item of the mirror's source.
     """
     cursor = _resume(mirror, old, now, host)
-    changes = _changed(mirror, watches, host)
+    changes = _changed(
+        mirror, watches, host, lambda row, memo: judge(Sighting(mirror, host, row, now, memo=memo))
+    )
     if len(changes) >= BATCH:  # new rows wait: they may reuse these rows' ids, or close them
         return Scan(cursor, changes, True, host.absent)
     if cursor.after < cursor.history:
@@ -120,14 +123,19 @@ def scan(
     if after != cursor.after:
         trail = [[row.rowid, _row_digest(row)] for row in host.up_to(after, TRAIL)]
         cursor = replace(cursor, after=after, trail=[*trail, [0, _START]][:TRAIL])
-    deleted = {watch for watch, row in changes if row is None}
+    deleted = {change.watch for change in changes if change.row is None}
     watched = {(watch.id, watch.run_id): watch for watch in watches if watch not in deleted}
     for row in rows:
-        maybe_pruned = row.rowid <= cursor.reread and (row.created_at or math.inf) <= pruned
-        if maybe_pruned and row.is_work and status_of(mirror, row) in TERMINAL:
-            continue
         watch = watched.get((row.id, row.run_id))
-        if (row.is_work or row.is_closer) and not (watch and watch.matches(row)):
+        if watch and watch.matches(row):
+            continue
+        if row.is_work:
+            is_history = row.rowid <= cursor.found and (row.created_at or 0) <= cursor.began
+            verdict = judge(Sighting(mirror, host, row, now, is_history))
+            maybe_pruned = row.rowid <= cursor.reread and (row.created_at or math.inf) <= pruned
+            if not (maybe_pruned and verdict.status in TERMINAL):
+                changes.append(RowChange(None, row, verdict))
+        elif row.is_closer:
             changes.append(RowChange(None, row))
     return Scan(cursor, changes, after < host.top, host.absent)
 
@@ -139,27 +147,38 @@ def _resume(
         str(mirror.db), mirror.table, mirror.source, mirror.filter, mirror.recent,
         sorted(mirror.open_words), mirror.id, mirror.run_id, mirror.created_at,
     )  # fmt: skip
-    if cursor and cursor.mapping == mapping:
-        if not cursor.trail:
-            return cursor
-        rows = host.at(rowid for rowid, _ in cursor.trail)
-        for n, (rowid, row_digest) in enumerate(cursor.trail):
-            if row_digest == _START or (rowid in rows and _row_digest(rows[rowid]) == row_digest):
-                return _back_to(cursor, rowid, n) if n else cursor
+    placed = cursor and _find_place(cursor, host)
+    if placed and placed.mapping == mapping:
+        return placed
     # Start from the beginning: the mirror is new or edited, or every row of the trail is gone.
-    history = 0 if mirror.recent == math.inf else host.top
-    fresh = MirrorCursor(mapping, 0, history, max(now - mirror.recent, 0))
+    # Rows that came while no monitor ran are new all the same, and not history.
+    found = max(placed.after, placed.history) if placed and placed.after else host.top
+    history = 0 if mirror.recent == math.inf else found
+    fresh = MirrorCursor(mapping, 0, history, max(now - mirror.recent, 0), found=found, began=now)
+    if cursor and cursor.mapping == mapping:
+        fresh = replace(fresh, since=cursor.since, began=cursor.began)
     return replace(fresh, turn=cursor.turn, reread=host.top) if cursor else fresh
 
 
+def _find_place(cursor: MirrorCursor, host: HostTable) -> MirrorCursor | None:
+    """Step back to the newest row of the trail that is unchanged. None if there is none."""
+    rows = host.at(rowid for rowid, _ in cursor.trail)
+    for n, (rowid, row_digest) in enumerate(cursor.trail):
+        if row_digest == _START or (rowid in rows and _row_digest(rows[rowid]) == row_digest):
+            return _back_to(cursor, rowid, n) if n else cursor
+    return None if cursor.trail else cursor
+
+
 def _back_to(cursor: MirrorCursor, rowid: int, steps: int) -> MirrorCursor:
-    return replace(
-        cursor, after=rowid, history=min(cursor.history, rowid), trail=cursor.trail[steps:]
-    )
+    history, found = min(cursor.history, rowid), min(cursor.found, rowid)
+    return replace(cursor, after=rowid, history=history, found=found, trail=cursor.trail[steps:])
 
 
 def _changed(
-    mirror: MirrorSettings, watches: Sequence[WatchedRow], host: HostTable
+    mirror: MirrorSettings,
+    watches: Sequence[WatchedRow],
+    host: HostTable,
+    judge: Callable[[HostRow, str | None], Verdict],
 ) -> list[RowChange]:
     rows, changes = host.at(watch.rowid for watch in watches), []
     for watch in watches:
@@ -167,13 +186,16 @@ def _changed(
         if not (row and watch.matches(row)):
             # VACUUM and INSERT OR REPLACE give a row a new rowid.
             row = next(filter(watch.matches, host.named(watch.id, watch.run_id)), None)
+        verdict = judge(row, watch.memo) if row else Verdict(None)
         if (
             row is None
             or row.rowid != watch.rowid
-            or status_of(mirror, row) not in (watch.status, None)
+            or verdict.status not in (watch.status, None)
+            or (row.available_at, verdict.memo) != (watch.available_at, watch.memo)
+            or (verdict.left_out and normalise_status(row.status) not in mirror.open_words)
             or normalise_status(row.status) in mirror.final
         ):
-            changes.append(RowChange(watch, row))
+            changes.append(RowChange(watch, row, verdict))
             if len(changes) == BATCH:
                 break
     return changes

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from worklane.adapters.tables import cursor
-from worklane.adapters.tables.cursor import MirrorCursor, Scan, WatchedRow
+from worklane.adapters.tables.cursor import MirrorCursor, RowChange, Scan, WatchedRow
 from worklane.adapters.tables.rows import RowRecorder
+from worklane.adapters.tables.verdicts import Judge, Sighting, by_columns
 from worklane.ledger.rules import claims
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.output.text import quoted
@@ -16,8 +17,9 @@ from worklane.settings.mirror import MirrorSettings
 from worklane.store import Store, Tx, host_tables
 from worklane.store.admin import pruning
 from worklane.store.base import all_or_none
-from worklane.store.host_tables import HostRow, HostUnreadable
+from worklane.store.host_tables import HostRow, HostTable, HostUnreadable
 from worklane.store.state import mirror_cursors
+from worklane.store.work import items
 
 log = logging.getLogger("worklane.monitor")
 
@@ -30,15 +32,12 @@ _WARNINGS_KEPT = 100
 
 class Mirror:
     def __init__(
-        self,
-        mirror: MirrorSettings,
-        settings: Settings,
-        first_holder: Callable[[MirrorSettings, HostRow], str] = lambda mirror, _: mirror.holder,
+        self, mirror: MirrorSettings, settings: Settings, judge: Judge = by_columns
     ) -> None:
         self.settings = mirror
         self.behind = False  # the last pass left rows for the next
         self.read_error: str | None = None  # why the last pass could not read the host
-        self._row_recorder = RowRecorder(mirror, settings, first_holder)
+        self._row_recorder, self._judge = RowRecorder(mirror, settings), judge
         self._warned: set[str] = set()
 
     def follow(self, store: Store, now: float) -> int:
@@ -63,6 +62,29 @@ class Mirror:
             self.read_error = None
         return recorded
 
+    def adopt(
+        self, store: Store, now: float, pick: Callable[[HostTable], HostRow | None]
+    ) -> HostRow | None:
+        """Return the row that `pick` finds, and give it an item if the first pass left it out."""
+
+        def read(table: HostTable) -> RowChange | None:
+            row = pick(table)
+            if row is None:
+                return None
+            return RowChange(None, row, self._judge(Sighting(self.settings, table, row, now)))
+
+        def record(change: RowChange, tx: Tx) -> None:
+            assert change.row
+            source = self.settings.source
+            pruned = (change.row.created_at or now) <= pruning.pruned_up_to(tx, source)
+            if not (pruned or items.find(tx, source, str(change.row.id), None)):
+                self._row_recorder.record(change, tx)
+
+        if (change := host_tables.read(self.settings, read)) is None:
+            return None
+        store.write(partial(record, change))
+        return change.row
+
     def _step(self, store: Store, now: float) -> tuple[int, int]:
         mirror = self.settings
         stored, listed, pruned = store.read(
@@ -75,7 +97,7 @@ class Mirror:
         previous = None if stored is None else MirrorCursor.load(stored)
         watches = sorted(map(WatchedRow.load, listed), key=lambda watch: watch.rowid)
         found = host_tables.read(
-            mirror, partial(cursor.scan, mirror, previous, watches, now, pruned)
+            mirror, partial(cursor.scan, mirror, previous, watches, now, pruned, self._judge)
         )
         self.behind = found.more
         for column in sorted(found.absent - mirror.overrides.keys()):
@@ -90,8 +112,8 @@ class Mirror:
             return 0, len(watches)
         for refusal in refusals:
             self._warn(f"a row was passed over, as {refusal}")
-        for _, row in found.changes:
-            if row and row.is_work and cursor.status_of(mirror, row) is None:
+        for _, row, verdict in found.changes:
+            if row and row.is_work and verdict.status is None and not verdict.left_out:
                 self._warn(f"statuses has no entry for {quoted(row.status)}: add one")
         return len(found.changes) - len(refusals), len(watches)
 

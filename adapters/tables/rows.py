@@ -1,13 +1,14 @@
 """Creates or updates the item for each new, changed or deleted row of a host's table."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
 from worklane.adapters.observations import Observation, apply
-from worklane.adapters.tables.cursor import RowChange, WatchedRow, status_of
+from worklane.adapters.tables.cursor import RowChange, WatchedRow
+from worklane.adapters.tables.verdicts import Verdict
+from worklane.ledger.rules import observed
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, WAITING, ClaimMode, Status
 from worklane.model.work import Work
@@ -27,61 +28,79 @@ _DEFAULT_PRIORITY = 3
 class RowRecorder:
     mirror: MirrorSettings
     settings: Settings
-    # Names the holder of a row that is already running when it is first seen.
-    first_holder: Callable[[MirrorSettings, HostRow], str]
 
     def record(self, change: RowChange, tx: Tx) -> None:
-        watch, row = change
+        watch, row, verdict = change
         if watch and row:
-            self._changed(tx, watch, row)
+            self._changed(tx, watch, row, verdict)
         elif watch:
             self._deleted(tx, watch)
         elif row and row.is_work:
-            self._new(tx, row)
+            self._new(tx, row, verdict)
         elif row:
             self._close_matching(tx, row)
 
-    def _new(self, tx: Tx, row: HostRow) -> None:
-        status = status_of(self.mirror, row)
+    def _new(self, tx: Tx, row: HostRow, verdict: Verdict) -> None:
+        status = verdict.status
         watch = WatchedRow(row.rowid, row.id, row.run_id, row.created_at, None, None)
         source_id = _text(row.id, self.mirror.id)
         if status is not None:
             watch = watch._replace(item_run_id=self._free_run_id(tx, source_id, row, status))
             if not self._item(tx, watch):
-                self._create(tx, watch, row, status)
-            self._move(tx, watch, row, status)
-        self._update_watch(tx, watch._replace(status=status), row)
+                self._create(tx, watch, row, verdict)
+            self._move(tx, watch, row, verdict)
+        self._update_watch(tx, watch._replace(status=status), row, verdict)
 
-    def _changed(self, tx: Tx, watch: WatchedRow, row: HostRow) -> None:
+    def _changed(self, tx: Tx, watch: WatchedRow, row: HostRow, verdict: Verdict) -> None:
         if watch.status is None:
-            return self._new(tx, row)
-        status = status_of(self.mirror, row) or watch.status
+            return self._new(tx, row, verdict)
+        status = verdict.status or watch.status
         if status is not watch.status:
-            self._move(tx, watch, row, status)
-        return self._update_watch(tx, watch._replace(rowid=row.rowid, status=status), row)
+            self._move(tx, watch, row, verdict)
+        if status is Status.QUEUED and (row.available_at or watch.available_at):
+            self._delay(tx, watch, row.available_at)
+        return self._update_watch(tx, watch._replace(rowid=row.rowid, status=status), row, verdict)
 
     def _deleted(self, tx: Tx, watch: WatchedRow) -> None:
         mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         if watch.status and self._item(tx, watch):
             self._observe(tx, watch, status=Status.CANCELLED, summary="its row was deleted")
 
-    def _update_watch(self, tx: Tx, watch: WatchedRow, row: HostRow) -> None:
-        if watch.status in TERMINAL or normalise_status(row.status) in self.mirror.final:
+    def _update_watch(self, tx: Tx, watch: WatchedRow, row: HostRow, verdict: Verdict) -> None:
+        word = normalise_status(row.status)
+        over = word not in self.mirror.open_words if verdict.left_out else word in self.mirror.final
+        if over or watch.status in TERMINAL:
             mirror_cursors.unwatch(tx, self.mirror.name, watch.key)
         else:
+            watch = watch._replace(available_at=row.available_at, memo=verdict.memo)
             mirror_cursors.watch(tx, self.mirror.name, watch.key, watch.dump())
 
-    def _create(self, tx: Tx, watch: WatchedRow, row: HostRow, status: Status) -> None:
+    def _create(self, tx: Tx, watch: WatchedRow, row: HostRow, verdict: Verdict) -> None:
         at = min(row.created_at or tx.now, tx.now)
-        payload = {name: _storable(value) for name, value in row.payload.items()}
-        self._observe(tx, watch, at=at, priority=_priority(row.priority), payload=payload or None)
-        if status not in (Status.QUEUED, Status.CANCELLED):
-            owner = self.first_holder(self.mirror, row)
+        payload = {name: storable(value) for name, value in row.payload.items()}
+        self._observe(tx, watch, at=at, priority=priority_of(row.priority), payload=payload or None)
+        if verdict.status is Status.QUEUED:
+            if due_at := max(row.available_at or 0, verdict.queued_since or 0):
+                self._delay(tx, watch, due_at)
+        elif verdict.started and verdict.status is not Status.CANCELLED:
+            owner = verdict.holder or self.mirror.holder
+            if row.available_at and row.available_at <= min(row.finished_at or tx.now, tx.now):
+                at = max(at, row.available_at)
             self._observe(tx, watch, at=at, status=Status.RUNNING, owner=owner)
 
-    def _move(self, tx: Tx, watch: WatchedRow, row: HostRow, status: Status) -> None:
+    def _delay(self, tx: Tx, watch: WatchedRow, due_at: float | None) -> None:
+        """Make a queued item due when its row is. With no time, a delay ends now."""
         work = self._item(tx, watch)
-        if work is None or work.status is status:  # None if it has been pruned
+        if not work or work.status is not Status.QUEUED:
+            return
+        if work.available_at is not None:
+            observed.set_due(tx, work, max(due_at or 0, min(work.available_at, tx.now)))
+        elif due_at and due_at > work.status_since:
+            observed.set_due(tx, work, due_at)
+
+    def _move(self, tx: Tx, watch: WatchedRow, row: HostRow, verdict: Verdict) -> None:
+        work, status = self._item(tx, watch), verdict.status  # no item if it has been pruned
+        if work is None or status is None or work.status is status:
             return
         summary = values.prose(row.summary)
         if work.finished:
@@ -89,11 +108,11 @@ class RowRecorder:
                 late = {"event_type": LATE_OUTCOME, "message": summary}
                 self._observe(tx, watch, **late, detail={"status": str(status)})
         elif status in TERMINAL:
-            at = min(max(row.finished_at or tx.now, work.status_since), tx.now)
+            since = work.status_since if work.available_at is None else work.created_at
+            at = min(max(row.finished_at or tx.now, since), tx.now)
             summary = None if status is Status.DONE else summary or self._end_reason(row)
-            self._observe(
-                tx, watch, status=status, at=at, summary=summary, owner=self.mirror.holder
-            )
+            ending = {"summary": verdict.summary or summary, "inferred": verdict.inferred}
+            self._observe(tx, watch, status=status, at=at, owner=self.mirror.holder, **ending)
         elif not _is_ahead(work, watch, status):
             ref = f"{self.mirror.name}:{work.source_id}" if status in WAITING else None
             self._observe(tx, watch, status=status, owner=self.mirror.holder, ref=ref)
@@ -108,7 +127,7 @@ class RowRecorder:
     def _close_matching(self, tx: Tx, row: HostRow) -> None:
         """End the running items that this row answers, as `closed_by` defines."""
         assert self.mirror.closed_by
-        wanted = {column: _storable(row.payload[column]) for column in self.mirror.closed_by.match}
+        wanted = {column: storable(row.payload[column]) for column in self.mirror.closed_by.match}
         if None in wanted.values():
             return
         at = min(row.created_at or tx.now, tx.now)
@@ -177,14 +196,14 @@ def _text(value: Any, column: str) -> str:
     return values.name(str(value) if isinstance(value, float) else value, column)
 
 
-def _priority(value: Any) -> int:
+def priority_of(value: Any) -> int:
     try:
         return min(max(int(value), 0), values.MAX_INTEGER)
     except (TypeError, ValueError, OverflowError):
         return _DEFAULT_PRIORITY
 
 
-def _storable(value: Any) -> Any:
+def storable(value: Any) -> Any:
     """Make any value storable: cut long text, and replace what JSON or the ledger cannot hold."""
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)

@@ -15,7 +15,6 @@ from worklane.store.state import mirror_cursors
 from worklane.store.work import items
 
 _RUNS_SEARCHED = 100
-_CATCH_UP_PASSES = 50
 
 
 def find(ledger: Ledger, source: str, source_id: str, run_id: str | None) -> Work:
@@ -30,7 +29,7 @@ def find(ledger: Ledger, source: str, source_id: str, run_id: str | None) -> Wor
     )
     work, read_error = ledger._store.read(lambda tx: _find(tx, *identity)), None
     if (work is None or work.finished) and (ledger.settings.mirror or ledger.settings.zylos):
-        read_error = _catch_up(ledger, identity[0])
+        read_error = _catch_up(ledger, *identity[:2])
         work = ledger._store.read(lambda tx: _find(tx, *identity))
     if work is None:
         run = f" and the run id {quoted(run_id)}" if run_id else ""
@@ -86,13 +85,16 @@ def _find(tx: Tx, source: Source, source_id: str, run_id: str | None) -> Work | 
     return runs[0] if runs else exact
 
 
-def _catch_up(ledger: Ledger, source: Source) -> str | None:
+def _catch_up(ledger: Ledger, source: Source, source_id: str) -> str | None:
     """Run the mirrors now, as the monitor would. Return why a table is unreadable, if one is."""
     from worklane.adapters.tables.host import MirrorSet
 
-    host = MirrorSet(ledger.settings, source)
-    for _ in range(_CATCH_UP_PASSES):
-        host.follow(ledger._store, ledger._now())
-        if not any(mirror.behind for mirror in host.mirrors):
-            break
-    return next((mirror.read_error for mirror in host.mirrors if mirror.read_error), None)
+    host, store, now = MirrorSet(ledger.settings, source), ledger._store, ledger._now()
+    read_error = host.catch_up(store, now)
+    if source is Source.CONVERSATION and host.messages and not host.messages.read_error:
+        host.messages.adopt(
+            store,
+            now,
+            lambda table: next((r for r in table.named(source_id, None) if r.is_work), None),
+        )
+    return read_error

@@ -67,8 +67,18 @@ class Zylos:
         at = int(self.clock.now() - age)
         return self.insert("control_queue", created_at=at, updated_at=at, status=status, **row)
 
-    def run(self, task="nightly", **row):
-        return self.insert("task_history", task_id=task, executed_at=int(self.clock.now()), **row)
+    def run(self, task="nightly", age=0, **row):
+        at = int(self.clock.now() - age)
+        return self.insert("task_history", task_id=task, executed_at=at, **row)
+
+    def miss(self, task="once", age=0):
+        """Fail a one-time task, as the scheduler does when its window has passed."""
+        at = int(self.clock.now() - age)
+        self.sql(
+            """REPLACE INTO tasks (id, type, status, last_error, next_run_at, updated_at)
+               VALUES (?, 'one-time', 'failed', 'Missed execution window', ?, ?)""",
+            *(task, at - 400, at),
+        )
 
     def restart(self, session):
         self._write("foreground-session.json", session_id=session)

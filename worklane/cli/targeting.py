@@ -20,6 +20,11 @@ T = TypeVar("T")
 
 TOKEN_VARIABLE = "WORKLANE_LEASE_TOKEN"
 
+_HOW_TO_NAME = (
+    "name the item by its ID, or else by both --source and --source-id, "
+    "or by --channel and --endpoint"
+)
+
 Token = Annotated[
     str | None, option("--token", "TOKEN", f"The lease's token. Default: ${TOKEN_VARIABLE}.")
 ]
@@ -34,23 +39,37 @@ SourceId = Annotated[
 RunId = Annotated[
     str | None, option("--run-id", "ID", "Which scheduled run, if several are unfinished.")
 ]
+Channel = Annotated[
+    str | None, option("--channel", "NAME", "With --endpoint: the oldest open Zylos message.")
+]
+Endpoint = Annotated[
+    str | None, option("--endpoint", "ID", 'Whom that message is from, or "" if it names nobody.')
+]
+All = Annotated[bool, typer.Option("--all", help="Every open message from that endpoint.")]
 
 
 class ItemRef(NamedTuple):
-    """Names an item by its work id, or by the ids that its source gave it."""
+    """Names an item by its work id, by the ids that its source gave it, or by its sender."""
 
     work_id: str | None
     source: str | None = None
     source_id: str | None = None
     run_id: str | None = None
+    channel: str | None = None
+    endpoint: str | None = None
+    every: bool = False
 
     @property
     def given(self) -> bool:
-        return any(part is not None for part in self)
+        return self != ItemRef(None)
+
+    @property
+    def by_sender(self) -> bool:
+        return self.channel is not None or self.endpoint is not None
 
     def open_ledger(self, db: str | None, config: str | None) -> AbstractContextManager[Ledger]:
         """Open the ledger. A missing one is created only if a mirror could supply the item."""
-        if self.source_id is not None:
+        if self.source_id is not None or self.by_sender:
             settings = Settings.load(config)
             if settings.mirror or settings.zylos:
                 return session.open_or_announce(db, config)
@@ -59,9 +78,21 @@ class ItemRef(NamedTuple):
     def find(self, ledger: Ledger) -> Work:
         if self.work_id is not None and self == ItemRef(self.work_id):
             return ledger.get(self.work_id)
+        if self.every:
+            raise InvalidInput("--all is for messages: give --channel and --endpoint")
         if self.work_id is not None or self.source is None or self.source_id is None:
-            raise InvalidInput("name the item by its ID, or else by both --source and --source-id")
+            raise InvalidInput(_HOW_TO_NAME)
         return source_ids.find(ledger, self.source, self.source_id, self.run_id)
+
+    def find_messages(self, ledger: Ledger) -> list[Work]:
+        from worklane.adapters.tables import zylos_senders
+
+        others = self.work_id, self.source_id, self.run_id
+        if others != (None, None, None) or self.source not in (None, "conversation"):
+            raise InvalidInput(_HOW_TO_NAME)
+        if self.endpoint and not self.channel:
+            raise InvalidInput("--endpoint needs --channel: both are in the `reply via` line")
+        return zylos_senders.open_messages(ledger, self.channel or None, self.endpoint or None)
 
 
 def refuse_executor(action: str) -> None:
@@ -76,6 +107,29 @@ def require_token(token: str | None, action: str) -> str:
     if token is None:
         raise InvalidInput(f"only a holder can {action}: give --token or {TOKEN_VARIABLE}")
     return token
+
+
+def change_and_print(
+    ledger: Ledger,
+    target: ItemRef,
+    token_option: str | None,
+    change: Callable[[str, str | None], Work],
+    as_json: bool,
+) -> None:
+    """Change the item, or with `--all` the items, that `target` names, and print the result."""
+    if not target.by_sender:
+        session.print_work(ledger, change_item(ledger, target, token_option, change), as_json)
+        return
+    found = target.find_messages(ledger)
+    chosen = found if target.every else found[:1]
+    changed = [change_item(ledger, work.work_id, token_option, change) for work in chosen]
+    if as_json and target.every:
+        session.print_json([work.to_json() for work in changed])
+        return
+    for work in changed:
+        session.print_work(ledger, work, as_json)
+    if (left := len(found) - len(chosen)) and not as_json:
+        session.print_line(f"Still open from this endpoint: {left}. Report each, or use --all.")
 
 
 def change_item(

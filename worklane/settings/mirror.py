@@ -51,6 +51,7 @@ class MirrorSettings:
     payload: tuple[str, ...] = ()
     summary: str | None = None
     created_at: str | None = None
+    available_at: str | None = None
     finished_at: str | None = None
     join: TableJoin | None = None
     closed_by: ClosedBy | None = None
@@ -104,7 +105,7 @@ def read_recent(value: object, what: str) -> float:
 def _mirror(table: object, where: str, folder: Path) -> MirrorSettings:
     readers: dict[str, Reader] = {
         **dict.fromkeys(("name", "table", "id", "run_id", "status", "priority"), _name),
-        **dict.fromkeys(("summary", "created_at", "finished_at", "owner"), _name),
+        **dict.fromkeys(("summary", "created_at", "available_at", "finished_at", "owner"), _name),
         "db": lambda value, what: read_local_path(value, what, folder),
         "source": Source.parse,
         "statuses": _statuses,

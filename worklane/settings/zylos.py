@@ -8,8 +8,6 @@ from worklane.model.input import values
 from worklane.model.input.tables import Reader, read_table
 from worklane.model.status import Source, Status
 from worklane.settings.mirror import (
-    DEFAULT_RECENT,
-    ClosedBy,
     MirrorSettings,
     TableJoin,
     read_local_path,
@@ -19,20 +17,30 @@ from worklane.settings.mirror import (
 # Leave out the messages that Zylos's scheduler sends to the agent. That work is already mirrored
 # from `task_history`, and must not become a second item.
 _MESSAGES = "direction = 'in' AND coalesce(content, '') NOT GLOB '[[]Scheduled Task: *] *'"
-_REPLIES = ClosedBy("direction = 'out'", ("channel", "endpoint_id"))
+
+IN_FLIGHT = 120.0  # seconds: work this young, when the mirror begins, is not yet history
+UNREACHED = ":unreached"  # follows the owner's name on a message that never reached the agent
 
 
 @dataclass(frozen=True)
 class ZylosSettings:
     dir: Path
     owner: str = "zylos"
-    recent: float = DEFAULT_RECENT
-    close_on_reply: bool = False
+    recent: float = IN_FLIGHT
+    close_on_reply: bool = False  # has no effect, as a failed send looks like a reply
     store_text: bool = False
 
     @property
+    def bridge(self) -> Path:
+        return self.dir / "comm-bridge/c4.db"
+
+    @property
+    def scheduler(self) -> Path:
+        return self.dir / "scheduler/scheduler.db"
+
+    @property
     def mirrors(self) -> tuple[MirrorSettings, ...]:
-        bridge, text = self.dir / "comm-bridge/c4.db", ("content",) if self.store_text else ()
+        bridge, text = self.bridge, ("content",) if self.store_text else ()
         conversations = MirrorSettings(
             name="zylos.conversations",
             db=bridge,
@@ -50,7 +58,6 @@ class ZylosSettings:
             priority="priority",
             payload=("channel", "endpoint_id", *text),
             created_at="timestamp",
-            closed_by=_REPLIES if self.close_on_reply else None,
             owner=self.owner,
             recent=self.recent,
         )
@@ -71,13 +78,14 @@ class ZylosSettings:
             payload=text,
             summary="last_error",
             created_at="created_at",
+            available_at="available_at",
             finished_at="updated_at",
             owner=self.owner,
             recent=self.recent,
         )
         runs = MirrorSettings(
             name="zylos.task_history",
-            db=self.dir / "scheduler/scheduler.db",
+            db=self.scheduler,
             table="task_history",
             source=Source.SCHEDULER,
             id="task_id",

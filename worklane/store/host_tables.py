@@ -41,14 +41,19 @@ class HostRow:
     summary: Any
     is_work: bool
     is_closer: bool
+    available_at: float | None
     payload: dict[str, Any]
     overrides: dict[str, Any]
 
 
 def read(mirror: MirrorSettings, operation: Callable[["HostTable"], T]) -> T:
+    return read_file(mirror.db, lambda connection: operation(HostTable(connection, mirror)))
+
+
+def read_file(path: Path, operation: Callable[[sqlite3.Connection], T]) -> T:
     """Run `operation` on one snapshot. The file is closed again before this returns."""
     try:
-        file = mirror.db.resolve()
+        file = path.resolve()
         # Even a read-only connection would create -wal and -shm files beside a database that
         # nobody has open, perhaps under an account that locks the host out. So an unused file
         # is read without locks, and the result counts only if the file stayed unused and unchanged.
@@ -57,18 +62,18 @@ def read(mirror: MirrorSettings, operation: Callable[["HostTable"], T]) -> T:
                 break
             time.sleep(min(max(before[0] + _MTIME_STEP - time.time(), 0), _MTIME_STEP))
             try:
-                result = _read_with(file, "mode=ro&immutable=1", mirror, operation)
+                result = _read_with(file, "mode=ro&immutable=1", operation)
             except (sqlite3.Error, HostUnreadable):
                 if _stat_if_unused(file) == before:
                     raise
             else:
                 if _stat_if_unused(file) == before:
                     return result
-        return _read_with(file, "mode=ro", mirror, operation)
+        return _read_with(file, "mode=ro", operation)
     except OSError as error:
-        raise HostUnreadable(f"cannot read {mirror.db}: {error.strerror}") from None
+        raise HostUnreadable(f"cannot read {path}: {error.strerror}") from None
     except (sqlite3.Error, RuntimeError) as error:  # RuntimeError: a loop of symbolic links
-        raise HostUnreadable(f"cannot read {mirror.db}: {printable(str(error))}") from None
+        raise HostUnreadable(f"cannot read {path}: {printable(str(error))}") from None
 
 
 def _stat_if_unused(file: Path) -> tuple[float, ...] | None:
@@ -81,15 +86,13 @@ def _stat_if_unused(file: Path) -> tuple[float, ...] | None:
     return stat.st_mtime, stat.st_size, stat.st_ino
 
 
-def _read_with(
-    file: Path, options: str, mirror: MirrorSettings, operation: Callable[["HostTable"], T]
-) -> T:
+def _read_with(file: Path, options: str, operation: Callable[[sqlite3.Connection], T]) -> T:
     uri, deadline = f"{file.as_uri()}?{options}", time.monotonic() + _LONGEST_READ
     with closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT, uri=True)) as connection:
         connection.text_factory = lambda data: data.decode("utf-8", "replace")
         connection.set_progress_handler(lambda: time.monotonic() > deadline, 1_000_000)
         connection.execute("BEGIN")
-        return operation(HostTable(connection, mirror))
+        return operation(connection)
 
 
 class HostTable:
@@ -99,7 +102,7 @@ class HostTable:
     """
 
     def __init__(self, connection: sqlite3.Connection, mirror: MirrorSettings) -> None:
-        self._connection, self._mirror = connection, mirror
+        self.connection, self._mirror = connection, mirror
         self.absent: set[str] = set()  # optional columns that the table does not have
         database = Database(connection, recursive_triggers=False, execute_plugins=False)
         self._own = _columns(database, mirror.table)
@@ -123,12 +126,13 @@ class HostTable:
         self._payload = tuple(dict.fromkeys((*mirror.payload, *match)))
         self._id, self._status = self._required(mirror.id), self._required(mirror.status)
         self._run_id = self._required(mirror.run_id) if mirror.run_id else "NULL"
-        self._created = _seconds(self._optional(mirror.created_at))
-        self._finished = _seconds(self._optional(mirror.finished_at))
+        self._created = seconds(self._optional(mirror.created_at))
+        self._finished = seconds(self._optional(mirror.finished_at))
         selected = (
             "_rowid_", self._id, self._run_id, self._created, self._finished, self._status,
             self._optional(mirror.priority), self._optional(mirror.summary),
             _is_true(mirror.filter or "1"), _is_true(closed_by.filter if closed_by else "0"),
+            seconds(self._optional(mirror.available_at)),
             *map(self._optional, (*self._payload, *mirror.overrides)),
         )  # fmt: skip
         self._select = f"SELECT {', '.join(selected)} FROM {self._table}"
@@ -165,17 +169,17 @@ class HostTable:
         return rows, rows[-1].rowid if len(rows) == limit else up_to
 
     def _rows(self, condition: str, values: Sequence[Any] = ()) -> list[HostRow]:
-        rows, split = [], 10 + len(self._payload)
+        rows, split = [], 11 + len(self._payload)
         for found in self._all(f"{self._select} WHERE {condition}", values):
             cells = [cell.hex() if isinstance(cell, bytes) else cell for cell in found]
-            payload = dict(zip(self._payload, cells[10:split], strict=True))
+            payload = dict(zip(self._payload, cells[11:split], strict=True))
             overrides = dict(zip(self._mirror.overrides, cells[split:], strict=True))
-            fields: list[Any] = [*cells[:10], payload, overrides]
+            fields: list[Any] = [*cells[:11], payload, overrides]
             rows.append(HostRow(*fields))
         return rows
 
     def _all(self, sql: str, values: Sequence[Any] = ()) -> list[Any]:
-        return self._connection.execute(sql, values).fetchall()
+        return self.connection.execute(sql, values).fetchall()
 
     def _required(self, column: str) -> str:
         if column.lower() not in self._own:
@@ -212,7 +216,7 @@ def _is_true(condition: str) -> str:
     return f"CASE WHEN ({condition}\n) THEN 1 ELSE 0 END"
 
 
-def _seconds(column: str) -> str:
+def seconds(column: str) -> str:
     """SQL that reads a column as epoch seconds.
 
     The column may hold seconds, milliseconds or ISO 8601 text, which is UTC if it has no zone.

@@ -228,6 +228,17 @@ def test_the_cursor_commits_with_its_rows_or_not_at_all(host, follow, monkeypatc
     assert monitor.statuses() == {"a": "queued", "b": "queued"}
 
 
+def test_a_closing_row_ends_the_running_items_that_it_matches(host, follow):
+    monitor = follow(filter="id > 0", closed_by={"filter": "id = 0", "match": ["note"]})
+    rows = [(1, "busy", "x"), (2, "new", "x"), (3, "busy", "y"), (4, "busy", None)]
+    rows += [(0, "ok", None), (0, "ok", "x"), (5, "busy", "x")]
+    assert monitor.statuses() == {}
+    host.executemany("INSERT INTO jobs (id, status, note) VALUES (?, ?, ?)", rows)
+    assert monitor.statuses() == {"1": "done", "2": "queued"} | dict.fromkeys("345", "running")
+    closed = monitor.ledger.events(monitor.ledger.find("manual", 1).work_id)[-1]
+    assert closed.payload["inferred"] is True
+
+
 def test_a_mirror_that_loses_its_place_brings_back_no_pruned_row(host, open_ledger, clock):
     def monitor(**keys):
         mapping = JOBS | {"created_at": "at"} | keys

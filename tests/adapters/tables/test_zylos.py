@@ -1,8 +1,13 @@
+import time
 from contextlib import closing
+from functools import partial
 
 import pytest
 
+from tests.support.releases import FORMAT_1, Release
 from tests.support.zylos import Zylos
+from worklane.adapters.tables.zylos_senders import open_messages
+from worklane.model.times import SystemClock
 from worklane.monitor.sweep import Sweeper
 
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
@@ -29,9 +34,6 @@ class Watched(Zylos):
     def statuses(self):
         self.sweep()
         return [work.status for work in reversed(self.ledger.list_work(limit=1000))]
-
-    def last_event(self, *identity):
-        return self.ledger.events(self.ledger.find(*identity).work_id)[-1]
 
 
 @pytest.fixture
@@ -162,6 +164,24 @@ def test_a_restarted_agent_keeps_only_its_new_work_alive(zylos):
     assert zylos.statuses() == ["timeout", "running"]
 
 
+@on_sqlite
+def test_a_restarted_agent_reports_on_its_own_sessions_messages(zylos):
+    zylos.message("delivered")
+    zylos.live_for(5)
+    zylos.restart("session-2")
+    assert [work.source_id for work in open_messages(zylos.ledger, "telegram", "42")] == ["1"]
+    zylos.message("delivered")
+    assert [work.source_id for work in open_messages(zylos.ledger, "telegram", "42")] == ["2"]
+
+
+@on_sqlite
+def test_a_task_that_is_missed_again_is_another_failed_run(zylos, clock):
+    for expected in (["failed"], ["failed", "failed"]):
+        zylos.miss()
+        assert zylos.statuses() == zylos.statuses() == expected
+        clock.advance("1d")
+
+
 def test_an_ending_that_comes_after_a_timeout_is_recorded_once(zylos):
     run = zylos.run()
     zylos.live_for(90, state="offline")
@@ -171,26 +191,19 @@ def test_an_ending_that_comes_after_a_timeout_is_recorded_once(zylos):
     assert [e.payload for e in events if e.event_type == "late_outcome"] == [{"status": "done"}]
 
 
-def test_a_reply_closes_delivered_messages_on_its_endpoint_only_if_asked(zylos, open_ledger):
-    zylos.message("delivered")
-    zylos.message("delivered", direction="out")
-    assert zylos.statuses() == ["running"]
+def test_close_on_reply_closes_nothing_and_says_so(zylos, open_ledger, caplog):
     zylos.start(open_ledger, close_on_reply=True)
-    zylos.message("pending")
-    zylos.message("delivered", endpoint_id="43")
-    zylos.message("delivered", channel="lark")
-    zylos.message("delivered", endpoint_id=None)
-    zylos.message("delivered", direction="out", endpoint_id=None)
-    zylos.message("delivered", direction="out")
     zylos.message("delivered")
-    assert zylos.statuses() == ["done", "queued", "running", "running", "running", "running"]
-    assert zylos.last_event("conversation", 1).payload["inferred"] is True
+    zylos.live_for(5)
+    zylos.message("delivered", direction="out")  # a reply, a failed send, a notice or a report
+    assert zylos.statuses() == ["running"]
+    assert ["close_on_reply has no effect" in line for line in caplog.messages] == [True]
 
 
 @on_sqlite
 @pytest.mark.parametrize(
     ("options", "taken"),
-    [({}, "2 4"), ({"recent": "3d"}, "2 3 4"), ({"recent": "all"}, "1 2 3 4")],
+    [({}, "2 4"), ({"recent": "3d"}, "2 3 4"), ({"recent": "all"}, "2 3 4")],
 )
 def test_a_new_mirror_takes_open_and_recent_rows(zylos, open_ledger, options, taken):
     zylos.message("delivered", age=900_000)
@@ -231,3 +244,80 @@ def test_the_host_can_hold_its_lock_and_checkpoint_between_sweeps(zylos):
     zylos.sql("COMMIT")
     assert zylos.statuses() == ["queued", "queued"]
     assert zylos.bridge.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone() == (0, 0, 0)
+
+
+@pytest.mark.parametrize("options", [{}, {"close_on_reply": True}], ids=str)
+def test_a_year_of_history_raises_no_alarm(zylos, open_ledger, options):
+    for age in (365 * 86400, 86400, 3000, 600):
+        zylos.message("delivered", age=age)
+        zylos.message("delivered", age=age - 9, direction="out")
+        zylos.message("delivered", age=age - 10, endpoint_id="never answered")
+        zylos.message("failed", age=age - 10)
+        for status in ("running", "failed", "timeout"):
+            zylos.control(status, age=age)
+        for status in ("started", "timeout"):
+            zylos.run(status=status, age=age)
+        zylos.miss(f"task-{age}", age=age)
+    zylos.message("delivered", age=30)
+    zylos.message("delivered", age=20, direction="out")
+    zylos.message("pending", age=86400)
+    settings = {"zylos": {"dir": str(zylos.folder), **options}, "defaults": {"start_timeout": "1h"}}
+    zylos.ledger = open_ledger(settings)
+    zylos.monitor = Sweeper(zylos.ledger, assume_no_pause=True)
+    zylos.sweep()
+    zylos.sql("UPDATE task_history SET status = 'timeout'")
+    zylos.live_for(150, state="offline")
+    status = zylos.ledger.status()
+    assert {change.to_status for change in status.changes} == {"queued"}
+    assert (status.oldest_age, status.leases_at_risk) == ({"queued": 150}, 0)
+
+
+@on_sqlite
+def test_a_run_from_before_the_mirror_is_recorded_if_it_succeeds(zylos):
+    run = zylos.run(age=600)
+    assert zylos.statuses() == []
+    zylos.update("task_history", run, status="success")
+    assert zylos.statuses() == ["done"]
+
+
+def test_a_control_is_delayed_until_it_is_due_however_that_changes(zylos, clock):
+    row = zylos.control(available_at=clock.now() + 3600)
+    zylos.sweep()
+    for wait, due_in, age in [(600, None, 0), (10, 7200, 0), (10, 20, 0), (50, None, 30)]:
+        if due_in:
+            zylos.update("control_queue", row, available_at=clock.now() + 10 + due_in)
+        clock.advance(wait)
+        assert zylos.statuses() == ["queued"]
+        assert zylos.ledger.status().oldest_age["queued"] == age
+
+
+@on_sqlite
+def test_an_outage_is_remembered_across_a_restart_of_the_monitor(zylos, open_ledger):
+    zylos.live_for(10, health="auth_failed")
+    zylos.message("delivered", channel="system", endpoint_id=None)  # no notice follows it
+    zylos.clock.advance(30)
+    zylos.start(open_ledger)
+    zylos.live_for(100)
+    assert zylos.statuses() == ["timeout"]
+
+
+@on_sqlite
+def test_the_cursors_and_items_of_the_released_mirror_carry_on(tmp_path, database, open_ledger):
+    (tmp_path / "release").mkdir()
+    release, settings = Release(FORMAT_1, tmp_path / "release"), tmp_path / "settings.toml"
+    settings.write_text('[zylos]\ndir = "zylos"')
+    with closing(Watched(tmp_path / "zylos", SystemClock())) as zylos:
+        zylos.message("delivered", age=50)
+        waiting, run = zylos.message(age=50), zylos.run(age=50)
+        zylos.message(age=50, content="[Scheduled Task: nightly] back up")
+        zylos.control(available_at=time.time() + 3600)
+        once = "monitor", "--once", "--db", database.location, "--config", settings
+        release.run("-m", "worklane", *once, cwd=tmp_path)
+        zylos.update("conversations", waiting, status="delivered")
+        zylos.control("failed", age=900)  # while no monitor ran
+        zylos.report()
+        zylos.start(partial(open_ledger, clock=None))
+        assert zylos.statuses() == ["running", "running", "queued", "queued", "failed"]
+        assert zylos.ledger.find("control", 1).available_at
+        assert zylos.ledger.find("scheduler", "nightly", run).status == "queued"
+        assert [w.source_id for w in open_messages(zylos.ledger, "telegram", "42")] == ["1", "2"]

@@ -6,10 +6,19 @@ A report may skip statuses, so reaching it can take several legal moves.
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger.rules import claims, lifecycle, retries, waits
-from worklane.model.status import TERMINAL, TRANSITIONS, WAITING, EventType, Status, WaitKind
+from worklane.ledger.rules import claims, key_turns, lifecycle, retries, waits
+from worklane.model.status import (
+    TERMINAL,
+    TRANSITIONS,
+    WAITING,
+    ClaimMode,
+    EventType,
+    Status,
+    WaitKind,
+)
 from worklane.model.work import Work
 from worklane.store import Tx
+from worklane.store.work import items
 from worklane.store.work.items import Stamp
 
 
@@ -62,6 +71,14 @@ def end(tx: Tx, work: Work, change: ReportedStatus) -> None:
         lifecycle.cancel_descendants(tx, closed, change.actor)
 
 
+def set_due(tx: Tx, work: Work, due_at: float) -> Work:
+    """Delay a locked, queued item until `due_at`. Its time in the queue counts from then."""
+    delay = {"available_at": due_at, "status_since": due_at, "deadline_at": None}
+    if due_at > tx.now:
+        return items.update(tx, work, delay)
+    return items.update(tx, work, delay | key_turns.enter_queue(tx, work._with(delay)))
+
+
 def _make_running(tx: Tx, work: Work, change: ReportedStatus) -> Work:
     if work.status is Status.RUNNING:
         return work
@@ -69,6 +86,8 @@ def _make_running(tx: Tx, work: Work, change: ReportedStatus) -> Work:
         return claims.resume(tx, change.holder, work.work_id).work
     if work.status is Status.RETRY_SCHEDULED:
         retries.retry_now(tx, work, change.actor)
+    if work.claim_mode is ClaimMode.OBSERVED and (work.available_at or 0) > tx.now:
+        set_due(tx, work, tx.now)  # the other system may start it early
     granted = claims.claim_by_id(tx, change.holder, work.work_id)
     if isinstance(granted, claims.NotYet):
         raise granted

@@ -46,3 +46,15 @@ def items_of(tx: Tx, source: str, source_id: str, limit: int) -> list[Work]:
             ORDER BY finished_at IS NOT NULL, seq DESC LIMIT ?""",
         (str(source), source_id, limit),
     )
+
+
+def begun(tx: Tx, source: str) -> list[Work]:
+    """The live observed items that have started, in the order in which they were first seen."""
+    return items.select(
+        tx,
+        f"""{tx.indexed_by("runtime_work_by_age")}
+            WHERE status IN ('queued', 'running', 'waiting_user', 'waiting_external')
+              AND finished_at IS NULL AND source_system = ? AND claim_mode = 'observed'
+              AND started_at IS NOT NULL ORDER BY seq""",
+        (str(source),),
+    )

@@ -13,6 +13,7 @@ from worklane.testing import sweep
 on_sqlite = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 
 MESSAGE = ("--source", "conversation", "--source-id", 81)
+SENDER = ("--channel", "telegram", "--endpoint", "42")
 DONE = ("close-out", "--status", "done")
 
 
@@ -62,6 +63,12 @@ def test_the_agent_may_report_ahead_of_the_mirror(cli, zylos, mirrored, act, sta
         ((*DONE, "--source", "conversation", "--source-id", 18), 3),
         ((*DONE, *MESSAGE, "--run-id", 1), 3),
         ((*DONE, *MESSAGE, "--token", "stale"), 5),
+        ((*DONE, *SENDER), 3),
+        ((*DONE, *SENDER, *MESSAGE), 2),
+        ((*DONE, *SENDER, "--source", "control"), 2),
+        ((*DONE, "--endpoint", "42"), 2),
+        ((*DONE, *MESSAGE, "--all"), 2),
+        (("waiting", "--all"), 2),
     ],
 )
 def test_a_mistake_changes_nothing(cli, zylos, mirrored, arguments, status):
@@ -98,13 +105,59 @@ def test_work_that_awaits_a_claim_is_not_started_by_a_close_out(cli, live):
     assert cli(*DONE, *MESSAGE, "--token", lease.token).status == 0
 
 
+@pytest.mark.parametrize("swept", [False, True], ids=["no monitor", "seen as pending"])
+def test_the_agent_reports_on_a_senders_messages_oldest_first(cli, zylos, mirrored, swept):
+    rows = [zylos.message() for _ in range(4)]
+    zylos.message("delivered", endpoint_id="-43")
+    zylos.message("delivered", channel="lark")
+    if swept:
+        sweep(mirrored)
+    for row in rows[:3]:
+        zylos.update("conversations", row, status="delivered")
+    assert "Still open from this endpoint: 2" in cli("fail", *SENDER, "--error-class", "x").out
+    assert [work["source_id"] for work in cli(*DONE, *SENDER, "--all", "--json").json] == ["2", "3"]
+    assert cli(*DONE, *SENDER).status == 0  # a repeat
+    assert cli(*DONE, "--channel", "telegram", "--endpoint", "-43").status == 0
+    statuses = [mirrored.find("conversation", row).status for row in range(1, 7)]
+    assert statuses == ["failed", "done", "done", "queued", "done", "running"]
+
+
+@on_sqlite
+@pytest.mark.parametrize("named", [SENDER, MESSAGE], ids=["by sender", "by id"])
+def test_the_agent_can_close_a_message_from_before_the_mirror(cli, zylos, mirrored, named):
+    zylos.message("delivered", age=900)
+    zylos.message("delivered", age=600, id=81)
+    zylos.message("delivered", direction="out")
+    assert cli(*DONE, *named).status == cli(*DONE, *named).status == 0
+    assert [(work.source_id, work.status) for work in mirrored.list_work()] == [("81", "done")]
+
+
+@on_sqlite
+@pytest.mark.parametrize(("health", "status"), [("ok", 0), (None, 0), ("rate_limited", 3)])
+def test_an_instant_answer_counts_unless_an_outage_was_seen(cli, zylos, mirrored, health, status):
+    if health:
+        zylos.report(health=health)
+    sweep(mirrored)
+    zylos.message("delivered")
+    zylos.message("delivered", direction="out")
+    assert cli(*DONE, *SENDER).status == status
+    assert mirrored.find("conversation", 1).finished is (status == 0)
+
+
+@on_sqlite
+def test_a_wait_by_sender_can_be_answered_by_reference_and_then_closed(cli, zylos, mirrored):
+    zylos.message("delivered")
+    assert cli("waiting", *SENDER, "--kind", "user", "--json").json["waiting_ref"] == "telegram:42"
+    assert cli("reply", "telegram:42").status == 0
+    assert cli(*DONE, *SENDER, "--json").json["status"] == "done"
+
+
 @on_sqlite
 def test_the_agents_instructions_run_as_written(cli, zylos, mirrored):
     page = (Path(__file__).parents[4] / "deploy/agent-instructions.md").read_text()
-    for id in (81, 82, 83):
-        zylos.message("delivered", id=id)
     for command in re.findall(r"^worklane (.*)", page.replace("\\\n", ""), re.MULTILINE):
+        zylos.message("delivered", endpoint_id=None if '""' in command else "42")
         outcome = cli(*shlex.split(command))
         assert outcome.status == 0, outcome.err
-    statuses = [mirrored.find("conversation", id).status for id in (81, 82, 83)]
-    assert statuses == ["done", "failed", "done"]
+    statuses = [work.status for work in reversed(mirrored.list_work())]
+    assert statuses == ["done", "failed", "done", "done", "done"]

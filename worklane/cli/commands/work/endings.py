@@ -25,6 +25,9 @@ def close_out(
     source: targeting.Source = None,
     source_id: targeting.SourceId = None,
     run_id: targeting.RunId = None,
+    channel: targeting.Channel = None,
+    endpoint: targeting.Endpoint = None,
+    every: targeting.All = False,
     token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
@@ -32,12 +35,14 @@ def close_out(
 ) -> None:
     """Give an item its final status, with no retry.
 
-    Repeating a close-out is harmless. Without a token, you act as an operator.
+    Repeating a close-out is harmless, except that with --endpoint it takes the next open message.
+    Without a token, you act as an operator.
 
     Examples:
       worklane close-out "$id" --token "$token" --status done --output out.pdf
       worklane close-out "$id" --status failed --summary "wrong account"
       worklane close-out --source conversation --source-id 81 --status done
+      worklane close-out --channel telegram --endpoint 42 --status done
     """
     value = options.read_json(result, "--result")
 
@@ -52,9 +57,9 @@ def close_out(
             token=token,
         )
 
-    target = targeting.ItemRef(work_id, source, source_id, run_id)
+    target = targeting.ItemRef(work_id, source, source_id, run_id, channel, endpoint, every)
     with target.open_ledger(db, config) as ledger:
-        session.print_work(ledger, targeting.change_item(ledger, target, token, close), as_json)
+        targeting.change_and_print(ledger, target, token, close, as_json)
 
 
 def fail(
@@ -68,6 +73,9 @@ def fail(
     source: targeting.Source = None,
     source_id: targeting.SourceId = None,
     run_id: targeting.RunId = None,
+    channel: targeting.Channel = None,
+    endpoint: targeting.Endpoint = None,
+    every: targeting.All = False,
     token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
@@ -88,9 +96,9 @@ def fail(
             work_id, error_class, summary=summary, retry_after=retry_after, token=token
         )
 
-    target = targeting.ItemRef(work_id, source, source_id, run_id)
+    target = targeting.ItemRef(work_id, source, source_id, run_id, channel, endpoint, every)
     with target.open_ledger(db, config) as ledger:
-        session.print_work(ledger, targeting.change_item(ledger, target, token, record), as_json)
+        targeting.change_and_print(ledger, target, token, record, as_json)
 
 
 def cancel(

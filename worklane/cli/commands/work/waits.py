@@ -35,6 +35,9 @@ def waiting(
     source: targeting.Source = None,
     source_id: targeting.SourceId = None,
     run_id: targeting.RunId = None,
+    channel: targeting.Channel = None,
+    endpoint: targeting.Endpoint = None,
+    every: targeting.All = False,
     token: targeting.Token = None,
     db: Db = None,
     config: Config = None,
@@ -43,36 +46,41 @@ def waiting(
     """Make work wait for a reply, or list what waits.
 
     With an ID (or --source and --source-id), --kind and --ref, it gives up the lease until the
-    reference is answered. With no item named, it lists every wait, longest first, and every
-    effect whose outcome is unknown.
+    reference is answered. With --channel and --endpoint, the reference is CHANNEL:ENDPOINT unless
+    you give one. With no item named, it lists every wait, longest first, and every effect whose
+    outcome is unknown.
 
     Examples:
       worklane waiting "$id" --token "$token" --kind user --ref approve:7
       worklane waiting "$id" --kind external --ref build:19 --timeout 1h
+      worklane waiting --channel telegram --endpoint 42 --kind user
       worklane waiting --kind user
     """
 
     def begin(work_id: str, token: str | None) -> Work:
-        if kind is None or ref is None:
+        if kind is None or reference is None:
             raise InvalidInput("a wait needs both --kind (user or external) and --ref")
         return ledger.wait(
             work_id,
             kind,
-            ref,
+            reference,
             timeout=timeout,
             escalate_after=escalate_after,
             message=message,
             token=token,
         )
 
-    target = targeting.ItemRef(work_id, source, source_id, run_id)
+    target = targeting.ItemRef(work_id, source, source_id, run_id, channel, endpoint, every)
     if not target.given and {ref, timeout, escalate_after, message, token} != {None}:
         raise InvalidInput("the ID is missing: name the item that should wait")
+    reference = ref
+    if ref is None and target.by_sender:
+        reference = f"{channel or ''}:{endpoint or ''}"
     with target.open_ledger(db, config) as ledger:
         if not target.given:
             _list_waits(ledger, kind, as_json)
         else:
-            session.print_work(ledger, targeting.change_item(ledger, target, token, begin), as_json)
+            targeting.change_and_print(ledger, target, token, begin, as_json)
 
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
