@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from io import BufferedIOBase
@@ -11,8 +12,9 @@ from typing import Any
 from worklane.adapters import control, conversation, observations, scheduler
 from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.adapters.records import Record, read_records
+from worklane.adapters.spool import draining
 from worklane.ledger.api import Ledger
-from worklane.model.errors import InvalidInput
+from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.input import doubts
 from worklane.model.input.tables import plain_key
 from worklane.model.input.values import MAX_NESTING
@@ -46,7 +48,7 @@ def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[IngestProgress]:
     for records, size in read_records(stream):
         while batch := list(islice(records, _RECORDS_PER_COMMIT)):
             good, bad, warnings = checker.check(batch)
-            taken = ledger._store.write(partial(_take_all, good)) if good else []
+            taken = _write(ledger, good) if good else []
             yield IngestProgress(0, taken, bad, warnings)
         yield IngestProgress(size, [], [], [])
 
@@ -71,6 +73,16 @@ class _Checker:
                 warnings += [(record.line, message) for message in self._fresh]
                 self._fresh.clear()
         return good, bad, warnings
+
+
+def _write(ledger: Ledger, deliveries: list[Checked]) -> list[Intake]:
+    """Drain the spool first, because a line may answer a wait that is still there."""
+    if ledger._db != ":memory:":
+        folder = draining.folder_of(ledger._db, ledger.settings)
+        with suppress(StorageError):  # a spool that we cannot use must not stop the lines
+            for _ in draining.drain(ledger._store, ledger.settings, folder):
+                pass
+    return ledger._store.write(partial(_take_all, deliveries))
 
 
 def _take_all(deliveries: list[Checked], tx: Tx) -> list[Intake]:

@@ -191,6 +191,8 @@ def take(tx: Tx, checked: Checked) -> Intake:
             tx.lock_name(f"ref:{change.ref}")  # before the item's lock, in a reply's order
         work = lifecycle.lock(tx, work.work_id)
         plan_guards.check_observed(work)
+        if change and observation.at is not None and _was_recorded(tx, work, change.status):
+            return Intake("duplicate", work.work_id)
         if work.available_at is None:
             tx.now = max(tx.now, work.status_since)  # an item's history never runs backwards
         if change:
@@ -214,6 +216,14 @@ def _as_of(tx: Tx, at: float | None) -> Iterator[None]:
         yield
     finally:
         tx.now = now
+
+
+def _was_recorded(tx: Tx, work: Work, status: Status) -> bool:
+    """Whether a live item took this status at this very time, and has moved on since."""
+    if work.finished or tx.now >= work.status_since:
+        return False
+    history = events.of_work(tx, work.work_id)
+    return any(event.to_status == status and event.created_at == tx.now for event in history)
 
 
 def _as_reply(tx: Tx, draft: creation.Draft, reply: waits.NewReply) -> Intake | None:

@@ -152,7 +152,11 @@ class Recorder:
             stage = self.settings.stage(None)
         if stage is Stage.SHADOW:
             return self._write_in_background(make, deadline)
-        return self._write_now(self._check(make()))
+        checked = self._check(make())
+        intake = self._write_now(checked)
+        if alive := self._sign_of_life(checked):
+            self._write_now(alive)
+        return intake
 
     def _write_in_background(
         self, make: Callable[[], Observation], deadline: float | None
@@ -160,10 +164,12 @@ class Recorder:
         try:
             observation = make()
             if observation.at is None:
-                now = self._clock.now() if self._clock else time.time()
-                observation = replace(observation, at=now)
+                observation = replace(observation, at=self._now())
             checked = self._check(observation)
-            return self._background_writer().send(checked, deadline)
+            intake = self._background_writer().send(checked, deadline)
+            if intake.outcome != "dropped" and (alive := self._sign_of_life(checked)):
+                self._background_writer().send(alive, None)
+            return intake
         except Exception as error:
             # Log only the error's class, because its text quotes the user's data.
             log.warning(
@@ -180,6 +186,17 @@ class Recorder:
             observation = replace(observation, owner=self._owner, activity=True)
             self._background_writer().keep_alive()
         return observations.check(observation, self.settings)
+
+    def _sign_of_life(self, checked: Checked) -> Checked | None:
+        """Follow a start that is dated in the past with activity now, or its lease would expire."""
+        start, now = checked.observation, self._now()
+        if start.owner != self._owner or start.at is None or now - start.at < 1:
+            return None
+        alive = replace(start, status=None, event_type=None, reply_to=None, at=now)
+        return observations.check(alive, self.settings)
+
+    def _now(self) -> float:
+        return self._clock.now() if self._clock else time.time()
 
     def _write_now(self, checked: Checked) -> Intake:
         try:
