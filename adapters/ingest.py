@@ -14,7 +14,7 @@ from worklane.adapters.observations import Checked, Intake, Observation
 from worklane.adapters.records import Record, read_records
 from worklane.adapters.spool import draining
 from worklane.ledger.api import Ledger
-from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.errors import InvalidInput, NotAllowed, StorageError
 from worklane.model.input import doubts
 from worklane.model.input.tables import plain_key
 from worklane.model.input.values import MAX_NESTING
@@ -22,6 +22,7 @@ from worklane.model.status import Source
 from worklane.store import Tx
 
 Note = tuple[int, str]  # a line's number, and what is wrong with it
+_Valid = tuple[int, Checked]  # a line's number, and its record
 
 _RECORDS_PER_COMMIT = 200
 
@@ -43,31 +44,34 @@ class IngestProgress:
     warnings: list[Note]  # each is given for the first line that causes it
 
 
-def ingest(ledger: Ledger, stream: BufferedIOBase) -> Iterator[IngestProgress]:
-    checker = _Checker(ledger)
+def ingest(
+    ledger: Ledger, stream: BufferedIOBase, *, inbox: bool = False
+) -> Iterator[IngestProgress]:
+    """With `inbox`, each conversation record is sent to the inbox of its task and key."""
+    checker = _Checker(ledger, inbox)
     for records, size in read_records(stream):
         while batch := list(islice(records, _RECORDS_PER_COMMIT)):
             good, bad, warnings = checker.check(batch)
-            taken = _write(ledger, good) if good else []
-            yield IngestProgress(0, taken, bad, warnings)
+            taken, refused = _write(ledger, good) if good else ([], [])
+            yield IngestProgress(0, taken, [*bad, *refused], warnings)
         yield IngestProgress(size, [], [], [])
 
 
 class _Checker:
     """Checks the records of one file, and remembers which warnings it has given."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, ledger: Ledger, inbox: bool) -> None:
+        self._ledger, self._inbox = ledger, inbox
         self._fresh: list[str] = []
         self._warn = doubts.once(self._fresh.append)
 
-    def check(self, batch: list[Record]) -> tuple[list[Checked], list[Note], list[Note]]:
+    def check(self, batch: list[Record]) -> tuple[list[_Valid], list[Note], list[Note]]:
         """Return the valid records, the faults and the warnings."""
         good, bad, warnings = [], [], []
         with doubts.sent_to(self._warn):
             for record in batch:
                 try:
-                    good.append(_read(self._ledger, record))
+                    good.append((record.line, _read(self._ledger, record, self._inbox)))
                 except InvalidInput as error:
                     bad.append((record.line, str(error)))
                 warnings += [(record.line, message) for message in self._fresh]
@@ -75,7 +79,7 @@ class _Checker:
         return good, bad, warnings
 
 
-def _write(ledger: Ledger, deliveries: list[Checked]) -> list[Intake]:
+def _write(ledger: Ledger, deliveries: list[_Valid]) -> tuple[list[Intake], list[Note]]:
     """Drain the spool first, because a line may answer a wait that is still there."""
     if ledger._db != ":memory:":
         folder = draining.folder_of(ledger._db, ledger.settings)
@@ -85,20 +89,28 @@ def _write(ledger: Ledger, deliveries: list[Checked]) -> list[Intake]:
     return ledger._store.write(partial(_take_all, deliveries))
 
 
-def _take_all(deliveries: list[Checked], tx: Tx) -> list[Intake]:
-    return [observations.take(tx, delivery) for delivery in deliveries]
+def _take_all(deliveries: list[_Valid], tx: Tx) -> tuple[list[Intake], list[Note]]:
+    taken, refused = [], []
+    for line, delivery in deliveries:
+        try:
+            taken.append(observations.take(tx, delivery))
+        except NotAllowed as error:
+            if not delivery.for_inbox:
+                raise
+            refused.append((line, str(error)))  # a full inbox, which refuses before it writes
+    return taken, refused
 
 
-def _read(ledger: Ledger, record: Record) -> Checked:
+def _read(ledger: Ledger, record: Record, inbox: bool) -> Checked:
     if record.fault:
         raise InvalidInput(record.fault)
     try:
-        return from_record(ledger, record.value)
+        return from_record(ledger, record.value, inbox)
     except RecursionError:  # shallow enough to parse, but not to check
         raise InvalidInput(f"the line is nested deeper than the limit of {MAX_NESTING}") from None
 
 
-def from_record(ledger: Ledger, record: Any) -> Checked:
+def from_record(ledger: Ledger, record: Any, inbox: bool = False) -> Checked:
     """Check one parsed record. Unknown fields go in the payload, so that nothing is lost."""
     if not isinstance(record, dict):
         raise InvalidInput('each line must be one JSON object, such as {"source": …, "id": …}')
@@ -128,6 +140,8 @@ def from_record(ledger: Ledger, record: Any) -> Checked:
         if not isinstance(given := options.get("payload", {}), dict):
             raise InvalidInput("payload must be a JSON object")
         options["payload"] = {**rest, **given}
+    if inbox and source is Source.CONVERSATION:
+        options["inbox"] = True
     observation = read(source_id, source_run_id=run_id, claimable=True, **options)
     return observations.check(observation, ledger.settings)
 

@@ -58,6 +58,7 @@ class Recorder:
         """Record an incoming message. `options` are those of `Ledger.create_work`, and `at`.
 
         If a `waiting_user` item has `endpoint` as its reference, the message is that item's reply.
+        With `inbox=True` it is sent as by `Task.send` instead, and `key` defaults to `endpoint`.
         """
         read = partial(conversation.read, id, endpoint=endpoint, text=text, **options)
         return self._arrival(Source.CONVERSATION, read)

@@ -134,6 +134,17 @@ def test_only_authoritative_work_is_claimed(ledger, open_recorder):
     assert [lease.work.source_id for lease in ledger.claim_many(9, owner="a")] == ["authoritative"]
 
 
+def test_only_an_authoritative_message_goes_to_an_inbox(ledger, open_recorder):
+    for name in ("shadow", "write_through", "authoritative"):
+        recorder = open_recorder({"defaults": {"stage": name}})
+        intake = recorder.on_message(name, endpoint="ada", task="chat", inbox=True)
+        assert recorder.flush()
+    [lease] = ledger.claim_many(9, owner="a")
+    assert (lease.work.work_id, lease.work.key) == (intake.work_id, "ada")
+    assert [each.message_id for each in ledger._unread(intake.work_id)] == ["authoritative"]
+    assert len(ledger.list_work()) == 3
+
+
 def test_started_work_is_held_while_its_process_lives(ledger, open_recorder, clock, database):
     recorder = open_recorder({"defaults": {"renew_every": "50ms"}})
     recorder.on_started("control", 1)

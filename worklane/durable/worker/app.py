@@ -9,10 +9,11 @@ from worklane.durable.steps import functions
 from worklane.ledger.rules.limits import Limit
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
+from worklane.model.messages import MessageReceipt
 from worklane.model.output.text import quoted
 from worklane.model.policy import Policy, merged
 from worklane.model.status import Source
-from worklane.model.work import Work
+from worklane.model.work import NewWork, Work
 
 if TYPE_CHECKING:
     from collections.abc import Awaitable
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from worklane.ledger.api import Ledger
 
 Handler = Callable[[Any, Any], Any]
+
+_SEND_OPTIONS = ("topic", "message_id", "priority", "delay", "policy")
 
 
 class Task:
@@ -60,6 +63,32 @@ class Task:
             source, task=self.name, payload=payload, policy=policy or None, **options
         )
         return self._check_task_async(work) if inspect.isawaitable(work) else self._check_task(work)
+
+    @overload
+    def send(
+        self, ledger: "Ledger", key: str | int, value: Any, **options: Any
+    ) -> MessageReceipt: ...
+
+    @overload
+    def send(
+        self, ledger: "AsyncLedger", key: str | int, value: Any, **options: Any
+    ) -> "Awaitable[MessageReceipt]": ...
+
+    def send(self, ledger: Any, key: Any, value: Any, **options: Any) -> Any:
+        """Send a message to this task's live item with `key`. If there is none, start one.
+
+        A new item's payload is None: its handler gets every message from `ctx.receive`.
+        `options`: `topic` and `message_id` as in `Ledger.send`, and a new item's `priority`,
+        `delay` and `policy`.
+        """
+        if not hasattr(ledger, "_send_by_key"):
+            raise InvalidInput(f"send takes the ledger first: {self.name}.send(ledger, key, value)")
+        if unknown := options.keys() - _SEND_OPTIONS:
+            raise InvalidInput(f"send takes {', '.join(_SEND_OPTIONS)}, not {min(unknown)}")
+        topic, message_id = options.pop("topic", None), options.pop("message_id", None)
+        policy = merged(self._policy, options.pop("policy", None) or {})
+        first = NewWork(task=self.name, key=key, policy=policy or None, **options)
+        return ledger._send_by_key(first, value, topic, message_id)
 
     def _check_task(self, work: Work) -> Work:
         """Refuse another task's item, which `create_work` returns if it has the same identity."""

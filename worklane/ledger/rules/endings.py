@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules import inbox, lifecycle
 from worklane.model import failures
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values
@@ -98,6 +98,8 @@ def _close(
     closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **reported)
     if status is Status.CANCELLED:
         lifecycle.cancel_descendants(tx, closed, stamp.actor)
+    elif status is Status.DONE:
+        inbox.pass_on_unread(tx, closed)
     return closed
 
 

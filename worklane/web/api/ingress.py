@@ -34,6 +34,9 @@ class Delivery(Body):
 class Message(Delivery):
     endpoint: SourceId | None = None
     text: str | None = None
+    inbox: bool = Field(
+        False, description="Send it to the inbox of `task` and `key`, which defaults to `endpoint`."
+    )
 
 
 class Command(Delivery):

@@ -20,6 +20,9 @@ LARGE_FILE = 128 * 1024
 
 def ingest(
     file: Annotated[str, typer.Argument(metavar="FILE", help="JSON objects, or - for stdin.")],
+    inbox: Annotated[
+        bool, typer.Option("--inbox", help="Send each message to the inbox of its task and key.")
+    ] = False,
     db: Db = None,
     config: Config = None,
     as_json: Json = False,
@@ -35,11 +38,11 @@ def ingest(
       worklane ingest deliveries.jsonl
       echo '{"source":"control","id":"7","command":"ping"}' | worklane ingest -
     """
-    counts = dict.fromkeys(("created", "duplicate", "reply", "bad"), 0)
+    counts = dict.fromkeys(("created", "duplicate", "reply", *["sent"] * inbox, "bad"), 0)
     with _open(file) as stream, session.open_ledger(db, config) as ledger, ExitStack() as stack:
         done, size = 0, 0 if file == "-" else Path(file).stat().st_size
         show = stack.enter_context(progress_bar("Ingesting", wanted=size >= LARGE_FILE))
-        for progress in ingest_lines(ledger, stream):
+        for progress in ingest_lines(ledger, stream, inbox=inbox):
             for intake in progress.taken:
                 counts[intake.outcome] += 1
             for line, message in progress.bad:

@@ -1,0 +1,41 @@
+"""Defines the methods of `Ledger` that send messages, and list those that are unread."""
+
+from typing import Any
+
+from worklane.ledger.item_actions import ItemActions, checked_id
+from worklane.ledger.rules import inbox
+from worklane.model.input.values import MAX_INTEGER
+from worklane.model.messages import Message, MessageReceipt
+from worklane.model.work import NewWork
+from worklane.store.work import messages
+
+
+class Sending(ItemActions):
+    def send(
+        self,
+        work_id: str,
+        value: Any,
+        *,
+        topic: str | None = None,
+        message_id: str | int | None = None,
+    ) -> MessageReceipt:
+        """Put a message in the item's inbox, for its handler's `ctx.receive` or `ctx.poll`.
+
+        Raises `NotAllowed` if the item has ended, or its inbox is full. A second message with the
+        same `message_id` changes nothing.
+        """
+        work_id = checked_id(work_id)
+        message = inbox.new_message(value, topic, message_id, self._actor)
+        return self._store.write(lambda tx: inbox.send(tx, work_id, message))
+
+    def _send_by_key(
+        self, first: NewWork, value: Any, topic: str | None, message_id: str | int | None
+    ) -> MessageReceipt:
+        """Send to the live item that has the task and key of `first`, or else create `first`."""
+        draft = inbox.first_item(first, self.settings)
+        message = inbox.new_message(value, topic, message_id, self._actor)
+        return self._store.write(lambda tx: inbox.send_by_key(tx, draft, message))
+
+    def _unread(self, work_id: str, after: int = 0, limit: int = MAX_INTEGER) -> list[Message]:
+        work_id = self.get(work_id).work_id
+        return self._store.read(lambda tx: messages.unread(tx, work_id, after, limit))
