@@ -163,6 +163,11 @@ CREATE INDEX runtime_work_waiting ON runtime_work (waiting_ref, status_since)
     WHERE waiting_ref IS NOT NULL;
 CREATE INDEX runtime_work_children ON runtime_work (parent_id, seq) WHERE parent_id IS NOT NULL;
 CREATE INDEX runtime_work_line ON runtime_work (key, seq) WHERE blocked = 1;
+CREATE INDEX runtime_work_live_on_key ON runtime_work (key, task, seq)
+    WHERE key IS NOT NULL AND finished_at IS NULL;
+-- Leaves out the items that only wait for their next message, as those are never late.
+CREATE INDEX runtime_work_awaits_system ON runtime_work (status_since)
+    WHERE status = 'waiting_external' AND coalesce(waiting_purpose, '') <> 'message';
 -- The item that has its key's turn. Triggers allow only one for each key. With a UNIQUE index,
 -- UPDATE OR REPLACE would resolve a conflict by deleting the other item.
 CREATE INDEX runtime_work_turn ON runtime_work (key)
@@ -238,6 +243,30 @@ CREATE TABLE runtime_work_wait (
 CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE ref IS NOT NULL;
 CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
 CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE wakes = 1;
+
+-- Each item's inbox. A message stays after it is read, so that a repeat of its id is recognised.
+CREATE TABLE runtime_work_message (
+    work_id    TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    event_id   INTEGER NOT NULL,            -- its message_sent event, which gives the order
+    topic      TEXT,
+    message_id TEXT,                        -- what its sender calls it
+    key        TEXT,                        -- these two are null if it was sent to a work id
+    task       TEXT,
+    actor      TEXT NOT NULL,
+    sent_at    REAL NOT NULL,
+    read_by    TEXT,                        -- the handler's step that received it
+    size       INTEGER NOT NULL,            -- of the next two, in bytes
+    types_json TEXT,                        -- how to rebuild a value that is not plain JSON
+    value_json TEXT NOT NULL,
+    PRIMARY KEY (work_id, event_id)
+) STRICT;
+
+CREATE INDEX runtime_work_message_by_reader
+    ON runtime_work_message (work_id, read_by, event_id, size);
+CREATE INDEX runtime_work_message_by_id ON runtime_work_message (work_id, message_id)
+    WHERE message_id IS NOT NULL;
+CREATE INDEX runtime_work_message_by_key ON runtime_work_message (key, message_id)
+    WHERE key IS NOT NULL AND message_id IS NOT NULL;
 
 -- What remains of a lease when its item is ended with an effect in flight. Until the worker records
 -- the outcome or stops renewing, the item keeps its key's turn and counts towards its task's limit.
@@ -509,6 +538,7 @@ BEGIN
     DELETE FROM runtime_work_checkpoint WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_hold WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_message WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_spend WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_budget WHERE work_id = OLD.work_id;

@@ -6,11 +6,20 @@ ledger, and `take` then records it in a transaction.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
+from worklane.ledger.rules import (
+    claims,
+    creation,
+    endings,
+    inbox,
+    lifecycle,
+    observed,
+    plan_guards,
+    waits,
+)
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -20,6 +29,7 @@ from worklane.model.work import NewWork, Work
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import events, items
+from worklane.store.work.messages import NewMessage
 
 Identity = tuple[Source | str, str | int, str | int | None]
 
@@ -46,6 +56,7 @@ class Observation:
     claimable: bool = False
     key: str | None = None  # key and delay apply to claimable work only: a host orders its own
     delay: Duration | None = None
+    inbox: bool = False  # if claimable, send the payload to the inbox of this task and key
 
     # Running.
     owner: str | None = None
@@ -89,7 +100,7 @@ class Observation:
 class Intake:
     """The result of recording an observation. `work_id` is None until it reaches the ledger."""
 
-    outcome: Literal["created", "duplicate", "reply", "recorded", "spooled", "dropped"]
+    outcome: Literal["created", "duplicate", "reply", "sent", "recorded", "spooled", "dropped"]
     work_id: str | None = None
 
 
@@ -103,6 +114,7 @@ class Checked:
     change: observed.ReportedStatus | None
     event: tuple[str, str | None, Any] | None
     actor: str
+    for_inbox: NewMessage | None = None
 
 
 def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
@@ -133,6 +145,12 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
     draft = creation.draft(new, settings, mode)
     source, source_id, _ = draft.identity
     actor, reply, change, event = actor or f"adapter:{source}", None, None, None
+    if values.switch(observation.inbox, "inbox") and observation.claimable:
+        message_id = "/".join(filter(None, draft.identity[1:]))
+        sent = inbox.new_message(observation.payload, None, message_id, actor)
+        first = replace(new, source_id=None, source_run_id=None, payload=None)
+        draft = inbox.first_item(first, settings)
+        return Checked(observation, draft, None, None, None, actor, sent)
     holder = claims.claimer(observation.owner or actor, observation.incarnation)
     if observation.reply_to is not None:
         reply = waits.new_reply(observation.reply_to, observation.payload, source_id, actor)
@@ -181,6 +199,9 @@ def deliver(
 def take(tx: Tx, checked: Checked) -> Intake:
     """Record a checked observation as a reply, a new item, or a change to an item."""
     observation, change, actor = checked.observation, checked.change, checked.actor
+    if checked.for_inbox:
+        sent = inbox.send_by_key(tx, _with_parent(tx, checked), checked.for_inbox)
+        return Intake("created" if sent.outcome == "started" else sent.outcome, sent.work_id)
     with _as_of(tx, observation.at):
         if checked.reply and (intake := _as_reply(tx, checked.draft, checked.reply)):
             return intake

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         WorklaneError,
     )
     from worklane.model.failures import Failure
+    from worklane.model.messages import MessageReceipt
     from worklane.model.status import Source, Status
     from worklane.model.work import Event, NewWork, Reply, ReplyReceipt, Work
     from worklane.plans.api import Plans
@@ -49,6 +50,7 @@ __all__ = [
     "Lease",
     "LeaseLost",
     "Ledger",
+    "MessageReceipt",
     "NewWork",
     "NotAllowed",
     "NotFound",
@@ -80,6 +82,7 @@ _MODULES = (
     "model.status",
     "model.failures",
     "model.work",
+    "model.messages",
     "settings",
     "ledger.views.snapshot",
     "ledger.results",

@@ -36,6 +36,7 @@ COMMANDS = {
     "approve": "agent.approvals:approve",
     "decline": "agent.approvals:decline",
     "budget": "agent.budget:budget",
+    "send": "agent.send:send",
     "resume": "work.leases:resume",
     "close-out": "work.endings:close_out",
     "fail": "work.endings:fail",

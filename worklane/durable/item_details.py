@@ -15,16 +15,18 @@ from worklane.ledger.views.browsing import PAGE, ShownItem, shown_items, shown_w
 from worklane.model import outside_runs
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
+from worklane.model.messages import Message
 from worklane.model.spending import Spending
 from worklane.model.status import EventType
 from worklane.model.work import Event
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.views import browsing
-from worklane.store.work import items, open_waits
+from worklane.store.work import items, messages, open_waits
 
 EVENTS = 200  # on a page, not counting renewals
 CHECKPOINTS = 10
+MESSAGES = 20
 
 _EVENTS_READ = 3000  # the most events read for a page, counting renewals
 
@@ -44,6 +46,8 @@ class ItemDetails:
     unknown_effects: list[Effect]
     waits: list[ShownItem]
     spending: Spending
+    unread: list[Message]  # the oldest
+    unread_count: int
     packet: Packet | None  # only for an outside run
     checkpoints: list[Checkpoint]  # newest first, with one extra as a sign that there are more
 
@@ -79,6 +83,8 @@ def _read(
         effects.unknown(tx, work_id),
         shown_waits(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         budgets.of_item(tx, work_id, prices),
+        messages.unread(tx, work_id, limit=MESSAGES),
+        messages.unread_count_and_size(tx, work_id)[0],
         packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,
         [sealing.to_checkpoint(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
     )

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from typing import Any
 
 from worklane.durable import entries
+from worklane.durable.inbox import read_marks
 from worklane.model.run_events import (
     STATE_AFTER,
     EffectKind,
@@ -75,7 +76,7 @@ class Step:
 
     @property
     def waits(self) -> bool:
-        return self.id.startswith((WAIT, SLEEP, JOIN))
+        return self.id.startswith((WAIT, SLEEP, JOIN, read_marks.RECEIVE, read_marks.POLL))
 
     @property
     def is_effect(self) -> bool:
@@ -140,6 +141,7 @@ def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
     """Append the entry, and remove the open wait that it ends. The caller has locked the item."""
     if entry.step.waits and entry.event_type in _END_A_WAIT:
         open_waits.remove(tx, work_id, entry.step.id)
+    read_marks.update(tx, work_id, entry.step.id, entry.event_type, entry.data)
     return entries.append(
         tx, work_id, entry.event_type, actor, _fields(work_id, entry), entry.message
     )

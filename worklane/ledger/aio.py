@@ -94,6 +94,8 @@ class AsyncLedger(_Wrapper[Ledger]):
     reply = _threaded(Ledger.reply)
     approve = _threaded(Ledger.approve)
     decline = _threaded(Ledger.decline)
+    send = _threaded(Ledger.send)
+    _send_by_key = _threaded(Ledger._send_by_key)
     close_out = _threaded(Ledger.close_out)
     fail = _threaded(Ledger.fail)
     release = _threaded(Ledger.release)

@@ -10,13 +10,14 @@ from functools import partial
 from typing import Any, Self
 
 from worklane.ledger import results
-from worklane.ledger.item_actions import ItemActions, checked_id
+from worklane.ledger.item_actions import checked_id
 from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.leases.renewer import Renewer
 from worklane.ledger.rules import by_status, claims, creation, endings
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.lifecycle import OPERATOR
+from worklane.ledger.sending import Sending
 from worklane.ledger.watching.changes import Watch
 from worklane.model.errors import InvalidInput, LeaseLost
 from worklane.model.input import values
@@ -28,7 +29,7 @@ from worklane.store import Tx, open_store
 from worklane.store.work import items
 
 
-class Ledger(ItemActions):
+class Ledger(Sending):
     """Records what work exists, who holds it and how it ended, in SQLite or PostgreSQL.
 
     `db` and `settings` have the same defaults as on the command line. Threads may share a ledger,

@@ -64,7 +64,8 @@ class StepEventType(Word):
     STEP_CANCELLED = "step_cancelled"
     SLEEP_STARTED = "sleep_started"
     JOIN_STARTED = "join_started"
-    WAIT_ENDED = "wait_ended"  # the handler got a reply, or woke from a sleep
+    RECEIVE_STARTED = "receive_started"
+    WAIT_ENDED = "wait_ended"  # the handler got a reply or messages, or woke from a sleep
     PATCH_CHECKED = "patch_checked"
     NOTE = "note"
     SPEND_RECORDED = "spend_recorded"  # by `ctx.spend` in handler code, where it is a step
@@ -86,6 +87,7 @@ STATE_AFTER: dict[str, StepState] = {
     RunEventType.APPROVAL_REQUESTED: StepState.STARTED,
     StepEventType.SLEEP_STARTED: StepState.STARTED,
     StepEventType.JOIN_STARTED: StepState.STARTED,
+    StepEventType.RECEIVE_STARTED: StepState.STARTED,
     RunEventType.EXECUTION_SUCCEEDED: StepState.DONE,
     RunEventType.DELEGATION_STARTED: StepState.DONE,
     RunEventType.DELEGATION_FINISHED: StepState.DONE,

@@ -125,6 +125,7 @@ class WaitPurpose(Word):
     REPLY = "reply"
     APPROVAL = "approval"  # a reply that is true or false
     CHILD = "child"  # the ending of a child
+    MESSAGE = "message"  # a message in the item's inbox
     SLEEP = "sleep"
     EFFECT = "effect"  # a decision on whether an unknown effect happened
     REVIEW = "review"  # an operator's review of a history that failed verification

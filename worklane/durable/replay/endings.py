@@ -85,11 +85,13 @@ def _success(execution: "Execution", result: Any) -> Ending:
     except InvalidInput as problem:
         return failing(execution, "validation", f"the handler's {problem}")
     # Withdraw the waits that are still open. Those of format 1 have `threaded` None, and are left
-    # as they are.
+    # as they are. A receive that has taken a message, but has not returned it, is open too.
+    undelivered = execution.sequencer.waiting.unread.taken
     left_behind = [
         Entry(step, StepEventType.STEP_CANCELLED)
         for step in execution.journal.steps.values()
-        if step.waits and step.state is StepState.STARTED and step.threaded is not None
+        if (step.waits and step.state is StepState.STARTED and step.threaded is not None)
+        or step.id in undelivered
     ]
 
     def close(tx: Tx) -> Work:

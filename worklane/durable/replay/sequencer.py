@@ -347,6 +347,8 @@ class Sequencer:
             done = self._idle_for >= STALL_TIMEOUT or not self._branches.may_go_on(quiet_for)
         if done and not self._held_back:
             self.waiting.leave_behind(self._branches.left_behind())
+            if not self.in_flight and (ended := self.waiting.take_ended(last_chance=True)):
+                return self._end_wait(*ended)
             self._execution.stop_for_waits()
             return 0
         self.waiting.sync()

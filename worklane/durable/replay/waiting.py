@@ -9,11 +9,13 @@ from abc import abstractmethod
 from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
+from worklane.durable.inbox.unread import UnreadMessages
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.ledger.rules import lifecycle, retries, waits
+from worklane.model.messages import Message
 from worklane.model.run_events import StepEventType
 from worklane.model.status import QUESTIONS, EventType
 from worklane.model.work import Event, OpenWait, Work
@@ -38,6 +40,7 @@ class WaitCall(Call):
 
     ref: str | None = None  # the reference on which a reply may come
     polls_first = False  # whether only a read of the ledger shows that it has already ended
+    reads_inbox = False  # whether a message ends it. Such a call has the last three methods
 
     def run(self) -> None:
         raise AssertionError("a wait is not run: it ends")
@@ -54,6 +57,17 @@ class WaitCall(Call):
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
         """Write the entry that begins the wait. Returns it, and the row for the caller to add."""
 
+    def has_message(self, tx: Tx) -> bool:
+        """Whether the ledger has an unread message for it."""
+        return False
+
+    def offer(self, *, may_lose: bool) -> Ended | None:
+        """How it would end if it took its messages now. Other calls may want the same ones."""
+        return None
+
+    def accept(self, offered: Entry) -> None:
+        """Take the messages of the offer."""
+
 
 class _Snapshot(NamedTuple):
     """What one transaction saw of the item's waits. The dicts are by step id."""
@@ -62,6 +76,7 @@ class _Snapshot(NamedTuple):
     open: dict[str, OpenWait]
     replies: list[Event]
     ended: dict[str, Ended]
+    messages: list[Message]
 
 
 class PendingWaits:
@@ -69,7 +84,9 @@ class PendingWaits:
 
     def __init__(self, execution: "Execution") -> None:
         self.calls: dict[str, WaitCall] = {}
+        self.unread = UnreadMessages(execution.work.work_id)
         self._execution = execution
+        self._reads_inbox = False
         self._stored = {wait.step_id for wait in execution.open_waits}
         self._ended: dict[str, Ended] = {}
         self._now = execution.work.status_since
@@ -80,30 +97,48 @@ class PendingWaits:
         self.calls[call.step.id] = call
         self._note_ending(call)
         self._needs_poll |= call.polls_first and call.step.id not in self._stored
+        self._needs_poll |= call.reads_inbox and not call.offer(may_lose=False)
+        self._reads_inbox |= call.reads_inbox
 
     def drop(self, call: Call) -> None:
         """Forget a cancelled wait. If it is stored, the next `sync` withdraws it."""
         self.calls.pop(call.step.id, None)
         self._ended.pop(call.step.id, None)
         self._withdrawing |= call.step.id in self._stored
+        self.unread.put_back(call.step.id)
 
     def leave_behind(self, losers: set[Branch]) -> None:
         """Forget the waits of branches that lost a race, unless no wait would be left."""
-        wanted = {
-            step_id: call
-            for step_id, call in self.calls.items()
-            if not (
-                losers and call.branch and losers.intersection(call.branch.self_and_ancestors())
-            )
-        }
+        wanted = {id: call for id, call in self.calls.items() if not _has_lost(call, losers)}
         self.calls = wanted or self.calls
 
-    def take_ended(self) -> tuple[WaitCall, Entry | Exception] | None:
+    def take_ended(self, *, last_chance: bool = False) -> tuple[WaitCall, Entry | Exception] | None:
         """Remove and return the wait that ended first, with its outcome."""
-        if not self._ended:
+        offers = self._offers(last_chance) if self._reads_inbox else {}
+        endings = [*offers.items(), *self._ended.items()]
+        if not endings:
             return None
-        step_id = min(self._ended, key=lambda step_id: self._ended[step_id].at)
-        return self.calls.pop(step_id), self._ended.pop(step_id).outcome
+        step_id, first = min(endings, key=lambda each: each[1].at)
+        call = self.calls.pop(step_id)
+        self._ended.pop(step_id, None)
+        if first is offers.get(step_id) and isinstance(first.outcome, Entry):
+            call.accept(first.outcome)
+        return call, first.outcome
+
+    def _offers(self, last_chance: bool) -> dict[str, Ended]:
+        """How each wait for a message could end now.
+
+        Nobody may ever look at the result of a receive that has lost a race, or that an earlier
+        outcome may still beat. So it gets a message only at the `last_chance`, when the handler
+        can go no further without one.
+        """
+        losers = set() if last_chance else self._execution.branches.left_behind()
+        behind = not last_chance and self._execution.sequencer.queue.first() is not None
+        return {
+            step_id: offer
+            for step_id, call in self.calls.items()
+            if (offer := call.offer(may_lose=behind or _has_lost(call, losers)))
+        }
 
     def _note_ending(self, call: WaitCall) -> None:
         if ended := call.ended(self._execution.journal.steps.get(call.step.id), self._now):
@@ -152,6 +187,7 @@ class PendingWaits:
 
     def _apply_snapshot(self, snapshot: _Snapshot) -> None:
         self._now, self._stored = snapshot.now, set(snapshot.open)
+        self.unread.extend(snapshot.messages)
         for reply in snapshot.replies:
             self._execution.journal.add(reply)
         self._ended |= {id: ended for id, ended in snapshot.ended.items() if id in self.calls}
@@ -172,7 +208,8 @@ class PendingWaits:
             after = execution.journal.last_reply
             replies = events.of_types(tx, execution.work.work_id, [EventType.REPLIED], after)
         ended = {call.step.id: found for call in gone if (found := call.poll(tx, lock=lock))}
-        return _Snapshot(tx.now, rows, replies, ended)
+        fetch = not lock and any(call.reads_inbox for call in calls)
+        return _Snapshot(tx.now, rows, replies, ended, self.unread.fetch(tx) if fetch else [])
 
     def _store(self, tx: Tx, calls: Collection[WaitCall]) -> "_Stored":
         """Open each wait that has not ended and is not stored yet."""
@@ -204,7 +241,7 @@ class PendingWaits:
         stored = self._store(tx, calls)
         oldest_first = sorted(stored.open.values(), key=lambda wait: (wait.since, wait.event_id))
         asked = [wait for wait in oldest_first if wait.ref and wait.step_id in self.calls]
-        if go_on or stored.ended:
+        if go_on or stored.ended or any(call.has_message(tx) for call in calls):
             work = retries.release(tx, work.work_id, execution.lease.token)
         else:
             for step_id in stored.open.keys() - self.calls.keys():
@@ -222,6 +259,10 @@ class PendingWaits:
         for wait in stored.questions:
             work = waits.ask(tx, work, wait)
         return work
+
+
+def _has_lost(call: Call, losers: set[Branch]) -> bool:
+    return bool(losers and call.branch and losers.intersection(call.branch.self_and_ancestors()))
 
 
 class _Stored(NamedTuple):

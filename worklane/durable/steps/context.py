@@ -8,6 +8,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from worklane.durable.inbox.calls import PollCall, ReceiveWait
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Signal
 from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
@@ -107,6 +108,23 @@ class _Steps(ABC, Generic[R]):
         """Ask a person for a yes or a no: True or False. It takes the options of `wait_user`."""
         asked = with_on_timeout(waits.checked(WaitKind.USER, ref, **options), on_timeout)
         return self._make(ApprovalWait(self._execution, asked))
+
+    def receive(
+        self,
+        topic: str | None = None,
+        *,
+        timeout: Duration | None = None,
+        on_timeout: str = OnTimeout.END,
+    ) -> R:
+        """The value of the next message that was sent with this `topic`, or with none.
+
+        The worker is free until it comes. There is no timeout unless you give one.
+        """
+        return self._make(ReceiveWait(self._execution, topic, timeout, on_timeout))
+
+    def poll(self, topic: str | None = None) -> R:
+        """A list of the values that `receive` would give without waiting. It may be empty."""
+        return self._make(PollCall(self._execution, topic))
 
     def sleep(self, duration: Duration) -> R:
         """Free the worker, and carry on after `duration`. One of zero or less returns at once."""

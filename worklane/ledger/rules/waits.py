@@ -190,6 +190,8 @@ def reply_if_awaited(tx: Tx, answer: NewReply, kind: WaitKind | None = None) -> 
 def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> Work:
     """Give the reply to `wait`, or by default to the wait that the item's row shows."""
     wait = wait or shown(tx, work)
+    if wait.purpose is WaitPurpose.MESSAGE:
+        raise NotAllowed(f"{work.work_id} waits for a message, not a reply: use `worklane send`")
     approvals.check(wait.purpose, reply.value, reply.ref)
     wait_refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:

@@ -71,6 +71,8 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
     def name(wait: OpenWait) -> str:
         if wait.purpose is WaitPurpose.SLEEP:
             return f"a sleep that ends {when(wait.deadline_at)}"
+        if wait.purpose is WaitPurpose.MESSAGE:
+            return f"a message to {wait.ref}"
         gives_up = f" (the handler gives up {when(wait.deadline_at)})" if wait.wakes else ""
         return f"{_AWAITED.get(wait.purpose, 'a reply to')} {wait.ref}{gives_up}"
 

@@ -9,7 +9,7 @@ from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.views import history
 from worklane.store.views.history import Selection
-from worklane.store.work import events
+from worklane.store.work import events, messages
 
 __all__ = ["Record", "Selection", "record", "records"]
 
@@ -21,7 +21,8 @@ _EVENTS_PER_PAGE = 2000
 
 def record(tx: Tx, work: Work) -> Record:
     history_json = [event.to_json() for event in events.of_work(tx, work.work_id)]
-    return {**work.to_json(), "events": history_json}
+    inbox = [message.to_json() for message in messages.of_work(tx, work.work_id)]
+    return {**work.to_json(), "events": history_json, **({"messages": inbox} if inbox else {})}
 
 
 def records(ledger: Ledger, wanted: Selection, *, with_events: bool) -> Iterator[Record]:

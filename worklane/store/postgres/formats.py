@@ -91,12 +91,13 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
     session.channel.finish()
 
 
-_NEW_TABLES = ("effect", "wait", "hold", "spend", "spend_total", "budget")
+_NEW_TABLES = ("effect", "wait", "hold", "message", "spend", "spend_total", "budget")
 
 # The statements of the schema that make what format 2 adds or replaces.
 _NEW_IN_FORMAT_2 = re.compile(
     r"ALTER TABLE |CREATE \w+ runtime_work_"
-    rf"({'|'.join(_NEW_TABLES)}|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_ (]"
+    rf"({'|'.join(_NEW_TABLES)}|live_on_key|awaits_system"
+    r"|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_ (]"
 )
 
 # Gives the new objects the owner and the grants of `runtime_work`, whichever account upgrades.

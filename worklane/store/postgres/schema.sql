@@ -153,6 +153,10 @@ CREATE INDEX runtime_work_waiting ON runtime_work (waiting_ref, status_since)
     WHERE waiting_ref IS NOT NULL;
 CREATE INDEX runtime_work_children ON runtime_work (parent_id, seq) WHERE parent_id IS NOT NULL;
 CREATE INDEX runtime_work_line ON runtime_work (key, seq) WHERE blocked = 1;
+CREATE INDEX runtime_work_live_on_key ON runtime_work (key, task, seq)
+    WHERE key IS NOT NULL AND finished_at IS NULL;
+CREATE INDEX runtime_work_awaits_system ON runtime_work (status_since)
+    WHERE status = 'waiting_external' AND coalesce(waiting_purpose, '') <> 'message';
 CREATE UNIQUE INDEX runtime_work_turn ON runtime_work (key)
     WHERE key IS NOT NULL AND blocked = 0
       AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL;
@@ -242,6 +246,30 @@ CREATE TABLE runtime_work_wait (
 CREATE INDEX runtime_work_wait_by_ref ON runtime_work_wait (ref, since) WHERE ref IS NOT NULL;
 CREATE INDEX runtime_work_wait_for_user ON runtime_work_wait (since, event_id) WHERE kind = 'user';
 CREATE INDEX runtime_work_wait_due ON runtime_work_wait (deadline_at) WHERE wakes = 1;
+
+CREATE TABLE runtime_work_message (
+    work_id    text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    event_id   bigint NOT NULL,
+    topic      text,
+    message_id text COLLATE "C",
+    key        text COLLATE "C",
+    task       text COLLATE "C",
+    actor      text NOT NULL,
+    sent_at    float8 NOT NULL,
+    read_by    text COLLATE "C",
+    size       bigint NOT NULL,
+    types_json text,
+    value_json text NOT NULL,
+    PRIMARY KEY (work_id, event_id)
+);
+
+CREATE INDEX runtime_work_message_by_reader
+    ON runtime_work_message (work_id, read_by, event_id, size);
+CREATE INDEX runtime_work_message_by_id ON runtime_work_message (work_id, message_id)
+    WHERE message_id IS NOT NULL;
+-- The task is left out, because three names can be too long for one index entry.
+CREATE INDEX runtime_work_message_by_key ON runtime_work_message (key, message_id)
+    WHERE key IS NOT NULL AND message_id IS NOT NULL;
 
 CREATE TABLE runtime_work_hold (
     work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,

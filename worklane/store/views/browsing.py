@@ -22,10 +22,10 @@ _NAMES = (
 
 def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
     """The items that have been longest in a live status, except waits on an effect or a plan."""
-    clauses = f"""{_in_live_status(tx)} AND status_since <= ?
+    clauses = f"""{listings.ageing_in(tx, status)} AND status_since <= ?
                   AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
                   ORDER BY status_since LIMIT ?"""
-    return select(tx, clauses, (str(status), entered_by, limit))
+    return select(tx, clauses, (entered_by, limit))
 
 
 def plans_held_up(tx: Tx, limit: int) -> list[str]:

@@ -39,6 +39,14 @@ def newest_seqs(
 
 def oldest_since(tx: Tx) -> dict[Status, float]:
     """For each live status, the earliest time at which one of its items entered it."""
-    sql = f"""SELECT status_since FROM runtime_work {tx.indexed_by("runtime_work_by_age")}
-              WHERE status = ? AND finished_at IS NULL ORDER BY status_since LIMIT 1"""
-    return {status: row[0] for status in LIVE if (row := tx.one(sql, (str(status),)))}
+    sql = "SELECT status_since FROM runtime_work {} ORDER BY status_since LIMIT 1"
+    return {status: row[0] for status in LIVE if (row := tx.one(sql.format(ageing_in(tx, status))))}
+
+
+def ageing_in(tx: Tx, status: Status) -> str:
+    """The clauses for the items in a live status, except those that only wait for a message."""
+    if status is Status.WAITING_EXTERNAL:
+        return f"""{tx.indexed_by("runtime_work_awaits_system")} WHERE status = 'waiting_external'
+                   AND coalesce(waiting_purpose, '') <> 'message'"""
+    return f"""{tx.indexed_by("runtime_work_by_age")}
+               WHERE status = '{Status(status)}' AND finished_at IS NULL"""

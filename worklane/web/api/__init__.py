@@ -9,6 +9,7 @@ from worklane.web.api import (
     endings,
     history,
     ingress,
+    messages,
     plans,
     runs,
     status,
@@ -19,7 +20,9 @@ from worklane.web.api import (
 from worklane.web.api.openapi import document
 
 # In the order of the OpenAPI document.
-_RESOURCES = (work, ingress, claims, waits, budgets, endings, history, stream, runs, plans, status)
+_RESOURCES = (
+    work, ingress, claims, waits, messages, budgets, endings, history, stream, runs, plans, status,
+)  # fmt: skip
 
 
 def install(app: FastAPI) -> None:

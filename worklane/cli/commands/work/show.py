@@ -11,8 +11,8 @@ from worklane.durable.runs import log
 from worklane.ledger.api import Ledger
 from worklane.model import plan_items
 from worklane.model.run_events import RunEventType, is_entry
-from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, WaitPurpose
-from worklane.model.times import iso
+from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType
+from worklane.model.times import MAX_DURATION, iso
 from worklane.model.work import Event, Work
 
 # Payload keys that are not printed, because an event's first line already says who and when.
@@ -39,6 +39,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         sealed = any(e.event_type == RunEventType.CHECKPOINT_SEALED and is_entry(e) for e in events)
         has_run = not is_plan and (work.kind is not ItemKind.PLAIN or sealed)
         waits = ledger._open_waits(work.work_id)
+        unread = ledger._unread(work.work_id)
         run = _run_summary(ledger, work) if has_run else None
         spent = ledger.spending(work.work_id)
         facts: Iterable[tuple[str, str]] = _facts(work)
@@ -49,13 +50,18 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         record |= {"run": run} if run else {}
         record |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
         record |= {"spending": spent.to_json()} if spent else {}
+        record |= {"unread": [message.to_json() for message in unread]} if unread else {}
         session.print_json(record)
         return
     print_entries((*facts, *(_run_facts(run) if run else ())))
     print_entries([("spent", str(spent))] * bool(spent))
     for wait in (wait for wait in waits if wait.step_id):
-        until = "" if wait.purpose is WaitPurpose.CHILD else f" until {iso(wait.deadline_at)}"
+        endless = wait.deadline_at - wait.since > MAX_DURATION / 2
+        until = "" if endless else f" until {iso(wait.deadline_at)}"
         print_entry("waits", f"{wait.ref or 'sleep'}{until}")
+    for message in unread:
+        topic = f"{message.topic}: " if message.topic else ""
+        print_entry("unread", topic + brief(message.value))
     print()
     print_events(events, is_plan=is_plan)
     print()

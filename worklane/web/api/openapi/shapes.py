@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, create_model
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
 from worklane.ledger.views import snapshot
-from worklane.model import policy, spending, work
+from worklane.model import messages, policy, spending, work
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
 from worklane.plans.format import specs
@@ -66,7 +66,11 @@ WorkList = _model("WorkList", items=_list(Work))
 WorkPage = _page(Work, str)
 EventPage = _page(Event, int)
 ReplyReceipt = _model_of(work.ReplyReceipt)
-Intake = _model("Intake", outcome=Literal["created", "duplicate", "reply"], work_id=str | None)
+MessageReceipt = _model_of(messages.MessageReceipt)
+MessagePage = _page(_model("UnreadMessage", **_fields(messages.Message)), int)
+Intake = _model(
+    "Intake", outcome=Literal["created", "duplicate", "reply", "sent"], work_id=str | None
+)
 Activity = _model("Activity", owner=str, incarnation=str | None)
 
 RunEvent = _model_of(log.RunEvent, status=Literal["recorded", "skipped"], step_id=str | None)
