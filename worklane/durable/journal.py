@@ -19,13 +19,14 @@ from worklane.model.run_events import (
     StepState,
 )
 from worklane.model.status import EventType
+from worklane.model.typed import Typed
 from worklane.model.work import Event
 from worklane.store import Tx
 from worklane.store.work import open_waits
 
 # The names of worklane's own steps. They start with @, which a handler's step names cannot.
 WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"
-PATCH = "@patch:"
+PATCH, PAYLOAD = "@patch:", "@payload"
 
 _END_A_WAIT = (StepEventType.WAIT_ENDED, StepEventType.STEP_CANCELLED)
 
@@ -60,6 +61,7 @@ class Step:
 
     # Its outcome.
     order: int | None = field(default=None, repr=False)
+    types: Any = field(default=None, repr=False)  # of its value: see model/typed
     raised: Any = field(default=None, repr=False)  # see values/errors.py
     changes: Any = field(default=None, repr=False)  # see values/arguments.py
 
@@ -119,7 +121,8 @@ class Step:
     def to_json(self) -> dict[str, Any]:
         identity = {"step": self.id, "kind": self.kind, "state": self.state, "key": self.key}
         outcome = {"value": self.get("value"), "error": self.get("error")}
-        return {**identity, **outcome, "arguments": self.arguments}
+        large = {"large": self.get("large")} if self.get("large") else {}
+        return {**identity, **outcome, "arguments": self.arguments, **large}
 
 
 @dataclass(frozen=True)
@@ -179,6 +182,7 @@ class Journal:
         self.steps: dict[str, Step] = {}
         self.last_order = 0
         self.last_reply = 0  # the id of the newest `replied` event
+        self.built_payload: Typed | None = None  # see values/payloads.py
         self._format_1 = _Format1(self.steps)
         for event in history:
             self.add(event)
@@ -204,6 +208,8 @@ class Journal:
             _mark(self.steps, data.get("overtook", ()), overtook=True)
         elif event.event_type == StepEventType.ARGUMENTS_CHANGED:
             _mark(self.steps, [fields["id"]], changes=fields.get("changes"))
+        elif event.event_type == StepEventType.PAYLOAD_BUILT:
+            self.built_payload = Typed(*fields["built"])
         elif event.event_type == StepEventType.ERROR_COMPENSATED:
             _mark(self.steps, [fields["id"]], compensated=fields["data"])
 
@@ -222,6 +228,7 @@ class Journal:
                 # The handler cancelled this read while its value was being stored. The cancel wins.
                 return
         state, data, has_format = STATE_AFTER[event_type], fields.get("data"), "format" in fields
+        types = fields.get("types")
         kept: dict[str, Any] = {"arguments": fields.get("arguments")}
         if before:
             by_verdict = state is StepState.CLEARED or (data or {}).get("resolved")
@@ -233,6 +240,7 @@ class Journal:
             }
             if before.reply and event_type == StepEventType.WAIT_ENDED:
                 data = {"value": before.reply.payload["value"]}
+                types = before.reply.payload.get("types")
         self.steps[fields["id"]] = Step(
             fields["id"],
             _KINDS.get(str(fields.get("class")), EffectKind.NONE),
@@ -246,6 +254,7 @@ class Journal:
             seconds=fields.get("seconds"),
             threaded=bool(fields.get("threaded")) if has_format else None,
             order=order,
+            types=types,
             raised=fields.get("raised"),
             changes=fields.get("changes"),
             **kept,

@@ -11,6 +11,7 @@ from worklane.durable.journal import Entry, Journal, Step
 from worklane.durable.replay.compensation import Retry
 from worklane.durable.runs import log
 from worklane.ledger.rules import lifecycle, waits
+from worklane.model import typed
 from worklane.model.effects import PROPOSED, Effect, resolve_command
 from worklane.model.errors import NotAllowed, NotFound
 from worklane.model.output.text import quoted
@@ -18,7 +19,7 @@ from worklane.model.run_events import EffectKind, RunEventType, StepEventType, S
 from worklane.model.status import Status, WaitKind, WaitPurpose
 from worklane.model.work import Event, Work, describe
 from worklane.store import Tx
-from worklane.store.durable import effects
+from worklane.store.durable import effects, large_values
 from worklane.store.work import events, holds
 
 
@@ -37,9 +38,9 @@ class NotHappened:
 def entry(step: Step, verdict: Happened | NotHappened) -> Entry:
     """The journal entry that records a verdict."""
     if isinstance(verdict, Happened):
-        return Entry(
-            step, RunEventType.EXECUTION_SUCCEEDED, {"value": verdict.value, "resolved": True}
-        )
+        value, types = typed.dump(verdict.value, "the value")
+        data = {"value": value, "resolved": True}
+        return Entry(step, RunEventType.EXECUTION_SUCCEEDED, data, more={"types": types})
     return Entry(step, StepEventType.EFFECT_CLEARED, {"resolved": True})
 
 
@@ -101,7 +102,7 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
     step = _find_step(past, work_id, name)
     if step.compensated and isinstance(verdict, NotHappened):
         entries = list(Retry(**step.compensated["retry"]).entries(past.steps))
-    elif step.unsettled or (step.get("unstorable") and isinstance(verdict, Happened)):
+    elif step.unsettled or (isinstance(verdict, Happened) and _lacks_value(tx, work_id, step)):
         settled, order = entry(step, verdict), step.order or past.last_order + 1
         entries = [settled.at(order) if isinstance(verdict, Happened) else settled]
     else:
@@ -115,6 +116,11 @@ def resolve(tx: Tx, work_id: str, name: str, verdict: Happened | NotHappened, ac
         answer = waits.NewReply(str(work.waiting_ref), value, None, actor)
         work = waits.deliver(tx, work, answer.received(tx.now))
     return work
+
+
+def _lacks_value(tx: Tx, work_id: str, step: Step) -> bool:
+    large = large_values.reference_in(step.data)
+    return bool(step.get("unstorable") or (large and large_values.fault(tx, work_id, large)))
 
 
 def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
@@ -171,7 +177,7 @@ def _find_keyed_effect(tx: Tx, work_id: str, name: str, past: Journal) -> Effect
 def _settle_keyed(tx: Tx, effect: Effect, verdict: Happened | NotHappened, actor: str) -> None:
     fields: dict[str, Any] = {"step": effect.name, "class": effect.kind, "key": effect.key}
     if isinstance(verdict, Happened):
-        fields["data"] = verdict.value
+        fields["data"] = typed.dump(verdict.value, "the value").json
         log.append(tx, effect.work_id, RunEventType.EXECUTION_SUCCEEDED, actor, fields)
     else:
         log.append(tx, effect.work_id, StepEventType.EFFECT_CLEARED, actor, fields)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from worklane.model import typed
 from worklane.model.errors import WorklaneError
 from worklane.model.output.text import printable
 from worklane.model.status import Status
@@ -42,4 +43,4 @@ def result_of(work: Work) -> Any:
         raise TimeoutError(f"{describe(work)}, and has no result yet: wait longer")
     if work.status is not Status.DONE:
         raise WorkFailed(work)
-    return work.result
+    return typed.load(*work._stored("result"), f"the result of {work.work_id}")

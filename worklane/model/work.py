@@ -1,9 +1,11 @@
 """Defines the records that the ledger returns: items, their events, waits and replies."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
+from worklane.model import typed
+from worklane.model.errors import UnreadableValue
 from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
 from worklane.model.status import (
@@ -37,6 +39,33 @@ class NewWork:
     policy: Mapping[str, Any] | None = None
 
 
+class _Rebuilt:
+    """A field that is kept as plain JSON, and is rebuilt from `NAME_types` each time it is read.
+
+    A process that lacks the value's class, such as the monitor, gets the JSON.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name, self._types = name, f"{name}_types"
+
+    def __set__(self, record: Any, json: Any) -> None:
+        record.__dict__[self._name] = json
+
+    def __get__(self, record: Any, owner: type) -> Any:
+        if record is None:
+            return None
+        json, types = record.__dict__.get(self._name), record.__dict__.get(self._types)
+        try:
+            return json if types is None else typed.load(json, types, self._name)
+        except UnreadableValue:
+            return json
+
+
+def _bookkeeping(default: Any) -> Any:
+    """A column that the ledger's rules need and that is no part of the public record."""
+    return field(default=default, repr=False, compare=False)
+
+
 @dataclass(frozen=True)
 class Reply:
     """The answer to a wait. Its `value` may be null; a wait with no answer has no Reply."""
@@ -46,14 +75,14 @@ class Reply:
     reply_id: str | None
     actor: str
     received_at: float
+    value_types: Any = field(default=None, repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         return _public_fields(self)
 
-
-def _bookkeeping(default: Any) -> Any:
-    """A column that the ledger's rules need and that is no part of the public record."""
-    return field(default=default, repr=False, compare=False)
+    def _to_event(self) -> dict[str, Any]:
+        """The payload of the event that records it."""
+        return self.to_json() | ({"types": self.value_types} if self.value_types else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +133,8 @@ class Work:
     waiting_purpose: WaitPurpose | None = field(default=None, repr=False, compare=False)
     waiting_step: str | None = _bookkeeping(None)
     policy_given: str | None = _bookkeeping(None)
+    result_types: Any = field(default=None, repr=False, compare=False)
+    payload_types: Any = field(default=None, repr=False, compare=False)
 
     @property
     def finished(self) -> bool:
@@ -139,6 +170,21 @@ class Work:
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
         return self._of({**vars(self), **changes})
+
+    def _stored(self, name: Literal["payload", "result"]) -> typed.Typed:
+        """The payload or the result as the row has it."""
+        return typed.Typed(vars(self).get(name), vars(self).get(f"{name}_types"))
+
+    def _plain(self) -> Self:
+        """The item with its payload, result and reply as plain JSON, for showing to people."""
+        reply = self.reply and replace(
+            self.reply, value=vars(self.reply)["value"], value_types=None
+        )
+        return self._with({"payload_types": None, "result_types": None, "reply": reply})
+
+
+Reply.value = _Rebuilt("value")
+Work.payload, Work.result = _Rebuilt("payload"), _Rebuilt("result")
 
 
 @dataclass(frozen=True)
@@ -182,7 +228,8 @@ class Event:
 
 
 def _public_fields(record: Any) -> dict[str, Any]:
-    shown = {spec.name: getattr(record, spec.name) for spec in fields(record) if spec.repr}
+    stored = vars(record)  # it has the plain JSON of a typed value
+    shown = {spec.name: stored.get(spec.name, spec.default) for spec in fields(record) if spec.repr}
     for name, value in shown.items():
         if value is not None and name.endswith(("_at", "_since")):
             shown[name] = iso(value)

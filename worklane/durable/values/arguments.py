@@ -3,26 +3,40 @@
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Mapping
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from itertools import count
 from operator import is_
-from typing import Any
+from typing import Any, NamedTuple
 
 from worklane.durable.values import plain
-from worklane.model.errors import InvalidInput
+from worklane.model import typed
+from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.input import values
 from worklane.model.output.text import quoted
+from worklane.model.typed import records
+from worklane.model.typed.encoding import Encoder, Unstorable
 
 _SORTED = json.JSONEncoder(sort_keys=True)
+_SCALARS = frozenset({str, int, float, bool, type(None)})
+_ATTRIBUTE = "_"
 
 
 def fingerprint(name: str, arguments: object) -> str:
     """Hash the arguments after a JSON round trip, so that a replayed value matches the original."""
+    what = f"the arguments of the step {quoted(name)}"
     try:
-        text = _SORTED.encode(json.loads(json.dumps(arguments)))
-    except (TypeError, ValueError, RecursionError) as error:
+        try:
+            text = json.dumps(arguments)
+        except TypeError:
+            text = json.dumps(Encoder(what, math.inf, brief=True).run(arguments)[0])
+        text = _SORTED.encode(json.loads(text))
+    except (ValueError, RecursionError) as error:
+        cause = f"one holds a {error.kind}" if isinstance(error, Unstorable) else error
         raise InvalidInput(
-            f"the arguments of the step {quoted(name)} must be JSON ({error}): "
+            f"{what} must be JSON, dataclasses or models ({cause}): "
             "pass anything else, such as a client, through a closure or functools.partial"
         ) from None
     return hashlib.sha256(text.encode()).hexdigest()[:32]
@@ -41,77 +55,151 @@ def by_name(
 
 
 class Containers:
-    """Numbers every list and dict in the arguments, and copies what each held at the call.
+    """Finds everything in the arguments that can be changed, and copies what each held at the call.
 
-    A replay passes equal arguments, so it finds the same containers under the same numbers. They
-    are changed in place, because the handler may have other references to them.
+    A replay passes equal arguments, so it finds the same containers under the same ids. They are
+    changed in place, because the handler may have other references to them.
+
+    A list or a dict has a number. A record, a set, and whatever is in a record, has a path instead,
+    so that no id moves when a class gains a field.
     """
 
     def __init__(self, arguments: tuple[Any, ...], options: Mapping[str, Any]) -> None:
-        self._found: list[tuple[int | str, Any, Any]] = []  # the argument, the container, a copy
+        self._found: dict[int | str, _Found] = {}
+        self._numbers = count()
         for position, value in enumerate(arguments):
-            self._walk(position, value)
+            self._walk(position, value, (None, position), False)
         for name in sorted(options):
-            self._walk(name, options[name])
+            self._walk(name, options[name], (None, name), False)
 
-    def _walk(self, argument: int | str, value: Any) -> None:
+    def _walk(self, argument: int | str, value: Any, path: Any, by_path: bool) -> None:
+        """`path` is the path of what holds `value`, and its place there."""
+        inside: Iterable[tuple[Any, Any]] = ()
+        if (copy := _contents(value)) is not None:
+            by_path = by_path or not isinstance(value, dict | list)
+            key = _path_text(path) if by_path else next(self._numbers)
+            self._found[key] = _Found(argument, value, copy)
         if isinstance(value, dict):
-            self._found.append((argument, value, copy := dict(value)))
-            value = [copy[key] for key in sorted(copy, key=str)]
-        elif isinstance(value, list):
-            self._found.append((argument, value, value := list(value)))
-        elif not isinstance(value, tuple):
-            return
-        for each in value:
-            if isinstance(each, dict | list | tuple):
-                self._walk(argument, each)
+            inside = [(key, copy[key]) for key in sorted(copy, key=str)]
+        elif isinstance(value, list | tuple | deque):
+            inside = enumerate(value if copy is None else copy)
+        elif isinstance(copy, dict):  # a record. Its private attributes may lead back to it
+            inside = [(key, each) for key, each in copy.items() if key[0] != _ATTRIBUTE]
+        for place, each in inside:
+            if type(each) not in _SCALARS:
+                self._walk(argument, each, (path, place), by_path)
 
     def changes(self) -> dict[str, Any] | None:
         """The changes to store, or None. If that is impossible, it names the argument and why."""
-        found = enumerate(self._found)
-        changed = [(n, edit) for n, (_, now, before) in found if (edit := _edit(before, now))]
+        changed = [
+            (key, edit)
+            for key, found in self._found.items()
+            if (edit := _edit(found.before, _contents(found.container)))
+        ]
         if not changed:
             return None
-        numbers = {id(container): n for n, (_, container, _) in enumerate(self._found)}
+        keys = {id(found.container): key for key, found in self._found.items()}
 
         def known(value: Any) -> Any:
-            return plain.tagged("same", numbers[id(value)]) if id(value) in numbers else None
+            return plain.tagged("same", keys[id(value)]) if id(value) in keys else None
 
         edits = []
-        for number, edit in changed:
+        for key, edit in changed:
             try:
-                edits.append([number, plain.dump(edit, known)])
+                edits.append([key, plain.dump(edit, known, records=True)])
             except (plain.NotPlain, RuntimeError) as problem:  # RuntimeError: a thread changes it
-                return {"argument": self._found[number][0], "unstorable": str(problem)}
+                return {"argument": self._found[key].argument, "unstorable": str(problem)}
         with suppress(InvalidInput):
-            return {"edits": values.json_value(edits, "the change")}
+            return {"edits": values.json_types(edits, "the change", values.MAX_JSON_BYTES)}
         return {
-            "argument": self._found[edits[-1][0]][0],
+            "argument": self._found[edits[-1][0]].argument,
             "unstorable": "it is over the limit of 1 MiB",
         }
 
-    def apply(self, edits: list[Any]) -> None:
-        """Make the stored changes to the containers."""
-        for number, stored in edits:
-            container = self._found[number][1]
-            gone, new = plain.load(stored, {"same": lambda number: self._found[number][1]})
-            if isinstance(container, list):
-                container[gone:] = new
-                continue
-            for key in gone:
-                container.pop(key, None)
-            for key, value in new:
-                container[key] = value
+    def apply(self, edits: list[Any], step_id: str) -> None:
+        """Make the stored changes to the containers, or none and raise `UnreadableValue`."""
+        what = f"a change that the step {step_id} made to its arguments"
+
+        def container(key: int | str) -> Any:
+            if key not in self._found:
+                raise UnreadableValue(f"{what} is to a field that has gone: put it back")
+            return self._found[key].container
+
+        readers = {"same": container, "typed": lambda pair: typed.load(pair[0], pair[1], what)}
+        for each, (gone, new) in [(container(k), plain.load(edit, readers)) for k, edit in edits]:
+            _change(each, gone, new)
 
 
-def _edit(before: Any, container: Any) -> list[Any] | None:
+class _Found(NamedTuple):
+    argument: int | str
+    container: Any
+    before: Any
+
+
+def _path_text(path: Any) -> str:
+    return "" if path is None else f"{_path_text(path[0])}/{path[1]}"
+
+
+def _contents(value: Any) -> Any:
+    """A shallow copy of what a container holds, or None if the value is no container."""
+    if isinstance(value, dict):
+        return dict(value)
+    if isinstance(value, list | deque):
+        return list(value)
+    if isinstance(value, set | bytearray):
+        return value.copy()
+    if isinstance(value, tuple | str) or not (layout := records.layout(type(value))):
+        return None
+    return {
+        mark + name: each
+        for mark, part in _parts(layout.state(value)).items()
+        for name, each in part.items()
+    }
+
+
+def _parts(state: records.State) -> dict[str, dict[str, Any]]:
+    """The parts of a record, by the mark that `_contents` puts before their names."""
+    return {".": state.fields, "+": state.extra, _ATTRIBUTE: state.attributes}
+
+
+def _change(container: Any, gone: Any, new: Any) -> None:
+    if isinstance(container, list | bytearray):
+        container[gone:] = new
+    elif isinstance(container, deque):
+        while len(container) > gone:
+            container.pop()
+        container.extend(new)
+    elif isinstance(container, set):
+        container.difference_update(gone)
+        container.update(new)
+    elif isinstance(container, dict):
+        for key in gone:
+            container.pop(key, None)
+        for key, value in new:
+            container[key] = value
+    elif layout := records.layout(type(container)):
+        parts = _parts(state := layout.state(container))
+        for key in gone:
+            parts[key[0]].pop(key[1:], None)
+            if not layout.is_model:
+                getattr(container, "__dict__", {}).pop(key[1:], None)
+        for key, value in new:
+            parts[key[0]][key[1:]] = value
+        state.unset = [name for name in state.unset if f".{name}" not in dict(new)]
+        layout.fill(container, state)
+
+
+def _edit(before: Any, now: Any) -> list[Any] | None:
     """How a container has changed, or None if it has not.
 
     For a list: the first index that differs, and the items from there on. For a dict: the keys that
-    were removed, and the pairs that were set.
+    were removed, and the pairs that were set. For a set: the members that went and came.
     """
+    if isinstance(before, set):
+        return None if now == before else [list(before - now), list(now - before)]
+    if isinstance(before, bytearray):
+        return None if now == before else [0, bytes(now)]
     if isinstance(before, list):
-        now = list(container)
         if len(now) == len(before) and all(map(is_, before, now)):
             return None
         same = next(
@@ -119,15 +207,12 @@ def _edit(before: Any, container: Any) -> list[Any] | None:
         )
         same = min(len(before), len(now)) if same is None else same
         return [same, now[same:]]
-    pairs = dict(container)
-    kept = [key for key in before if key in pairs]
-    if kept != list(pairs)[: len(kept)]:
+    kept = [key for key in before if key in now]
+    if kept != list(now)[: len(kept)]:
         kept = []  # the order has changed, so every key is set again
     staying = set(kept)
     gone = [key for key in before if key not in staying]
     new = [
-        [key, value]
-        for key, value in pairs.items()
-        if key not in staying or before[key] is not value
+        [key, value] for key, value in now.items() if key not in staying or before[key] is not value
     ]
     return [gone, new] if gone or new else None

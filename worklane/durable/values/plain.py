@@ -2,36 +2,27 @@
 
 It is used for an error's attributes, and for changes to a step's arguments. A list, and a dict with
 text keys, are stored as they are. Any other type that JSON lacks becomes `{"$": tag, "v": …}`.
+Unlike `model.typed`, which it uses for single values, it lets its caller stand in for any part.
 """
 
-import base64
 import math
 from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import date, datetime, timedelta
-from decimal import Decimal
 from enum import Enum
 from functools import partial
 from typing import Any
-from uuid import UUID
 
+from worklane.model import typed
+from worklane.model.errors import InvalidInput
+from worklane.model.input.values import MAX_JSON_BYTES
 from worklane.model.typed import classes
+from worklane.model.typed.encoding import Encoder, Unstorable
 
 Hook = Callable[[Any], Any]
 
 _MAX_DEPTH = 40
 
-# By tag: the type, how to write one, and how to read it. A datetime is a date, so it comes first.
-_SCALARS: dict[str, tuple[type, Hook, Hook]] = {
-    "float": (float, float.__repr__, float),
-    "bytes": (bytes, lambda value: base64.b64encode(value).decode(), base64.b64decode),
-    "datetime": (datetime, datetime.isoformat, datetime.fromisoformat),
-    "date": (date, date.isoformat, date.fromisoformat),
-    "timedelta": (timedelta, timedelta.total_seconds, lambda seconds: timedelta(seconds=seconds)),
-    "decimal": (Decimal, str, Decimal),
-    "uuid": (UUID, str, UUID),
-}
 _COLLECTIONS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset}
 _DICTS: dict[str, Hook] = {
     "dict": dict,
@@ -52,12 +43,16 @@ def tagged(tag: str, value: Any) -> dict[str, Any]:
     return {"$": tag, "v": value}
 
 
-def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
+def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH, *, records: bool = False) -> Any:
     """Convert to JSON. `special` is tried first on all but enums and JSON's scalars.
 
-    It returns a `tagged` value, or None for a value that it does not handle.
+    It returns a `tagged` value, or None for a value that it does not handle. Without `records`,
+    nothing is stored that would be unreadable if its class went.
     """
+    inner = partial(dump, special=special, depth=depth - 1, records=records)
     if isinstance(value, Enum):
+        if records:
+            return _typed(value, records)
         member = dump(value.value, special, depth)
         return tagged("enum", [type(value).__module__, type(value).__qualname__, member])
     if value is None or isinstance(value, str | int):
@@ -69,19 +64,28 @@ def dump(value: Any, special: Hook, depth: int = _MAX_DEPTH) -> Any:
     if (own := special(value)) is not None:
         return own
     if isinstance(value, list):
-        return [dump(each, special, depth - 1) for each in value]
+        return [*map(inner, value)]
     if isinstance(value, dict):
-        pairs = [[dump(each, special, depth - 1) for each in pair] for pair in value.items()]
+        pairs = [[*map(inner, pair)] for pair in value.items()]
         tag = _tag_of_dict(value)
         simple = tag == "dict" and all(isinstance(key, str) and key != "$" for key, _ in pairs)
         return dict(pairs) if simple else tagged(tag, pairs)
     for tag, kind in _COLLECTIONS.items():
-        if isinstance(value, kind):
-            return tagged(tag, [dump(each, special, depth - 1) for each in value])
-    for tag, (kind, write, _) in _SCALARS.items():
-        if isinstance(value, kind):
-            return tagged(tag, write(value))
-    raise NotPlain(f"it holds a {type(value).__name__}")
+        if isinstance(value, kind) and not (records and hasattr(value, "_fields")):
+            return tagged(tag, [*map(inner, value)])
+    return _typed(value, records)
+
+
+def _typed(value: Any, records: bool) -> dict[str, Any]:
+    try:
+        json, types = Encoder("it", MAX_JSON_BYTES).run(value, exact=True)
+    except Unstorable as found:
+        raise NotPlain(f"it holds a {found.kind}") from None
+    except InvalidInput as problem:
+        raise NotPlain(str(problem).partition(":")[0]) from None
+    if types["classes"] and not records:
+        raise NotPlain(f"it holds a {type(value).__name__}")
+    return tagged("typed", [json, types])
 
 
 def _tag_of_dict(value: dict[Any, Any]) -> str:
@@ -102,8 +106,8 @@ def load(stored: Any, special: Mapping[str, Hook]) -> Any:
     tag, value = stored["$"], stored["v"]
     if tag in special:
         return special[tag](value)
-    if tag in _SCALARS:
-        return _SCALARS[tag][2](value)
+    if tag == "typed":
+        return typed.load(value[0], value[1], "an attribute of an error")
     if tag == "enum":
         return _member(*load(value, special))
     return (_COLLECTIONS.get(tag) or _DICTS[tag])(load(value, special))

@@ -16,6 +16,7 @@ from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.context import AsyncContext, Context, current
+from worklane.durable.values import payloads
 from worklane.durable.worker.app import Task
 
 log = logging.getLogger("worklane.worker")
@@ -46,7 +47,7 @@ def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outc
         tasks.sequencer = execution.sequencer
         watcher.set(tasks)
     try:
-        result = task._handler(ctx, execution.work.payload)
+        result = task._handler(ctx, payloads.for_handler(execution, task))
         if result is None or not inspect.isawaitable(result):
             return result, None
         return asyncio.run_coroutine_threadsafe(

@@ -1,13 +1,12 @@
 """Writes items to a JSON Lines archive before they are pruned, one file for each UTC day."""
 
 import fcntl
-import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-from worklane.ledger.views.exporting import Record
+from worklane.ledger.views.exporting import Record, json_line
 from worklane.model.errors import StorageError
 from worklane.model.times import iso
 from worklane.store.base import Transient, retry_transient
@@ -29,7 +28,7 @@ def append(folder: Path, now: float, records: Iterable[Record]) -> None:
             file.truncate(_end_of_last_line(file))
             file.seek(0, os.SEEK_END)
             for record in records:
-                file.write(json.dumps(record).encode() + b"\n")
+                file.writelines(map(str.encode, json_line(record)))
             file.flush()
             sync(path)
         for parent in (folder, *(each.parent for each in new_folders)):

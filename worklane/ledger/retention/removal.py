@@ -21,6 +21,7 @@ PAUSE = 0.012  # between commits; longer than a waiting writer sleeps, so that i
 # A weight is the cost of deleting, counted in events. A family that weighs more than `_PART_WEIGHT`
 # is deleted in parts, with a commit for each.
 _ITEM_WEIGHT = 10
+_VALUE_PART_WEIGHT = 50
 _PART_WEIGHT = 2000
 
 
@@ -108,7 +109,7 @@ def _delete(tx: Tx, members: list[Member]) -> None:
 def _records(store: Store, members: list[Member]) -> Iterator[exporting.Record]:
     def read(batch: Sequence[Family], tx: Tx) -> list[exporting.Record]:
         found = (items.get(tx, member.work_id) for (member,) in batch)
-        return [exporting.record(tx, work) for work in found if work]
+        return [exporting.record(store, tx, work) for work in found if work]
 
     for batch in _batches([[member] for member in members], _PART_WEIGHT // 5):
         yield from store.read(partial(read, batch))
@@ -126,4 +127,4 @@ def _batches(families: Sequence[Family], most: int) -> Iterator[Sequence[Family]
 
 
 def _weight(family: Family) -> int:
-    return sum(_ITEM_WEIGHT + member.events for member in family)
+    return sum(_ITEM_WEIGHT + m.events + _VALUE_PART_WEIGHT * m.value_parts for m in family)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from worklane.ledger.rules import key_turns, lifecycle, plan_guards
+from worklane.model import typed
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.ids import new_source_id, new_work_id
 from worklane.model.input import values
@@ -52,6 +53,7 @@ def draft(
     if source is Source.SCHEDULER and new.source_run_id is None:
         raise InvalidInput("scheduler work needs a run id, as each run is its own item")
     policy = settings.policy(source, has_task=new.task is not None)
+    payload, payload_types = typed.dump(new.payload, "payload")
     fields = {
         "source_system": source,
         "source_id": values.optional_name(new.source_id, "source_id") or new_source_id(),
@@ -60,12 +62,14 @@ def draft(
         "key": values.optional_name(new.key, "key"),
         "parent_id": values.optional_name(new.parent_id, "parent_id"),
         "priority": values.integer(new.priority, "priority"),
-        "payload": values.json_value(new.payload, "payload"),
+        "payload": payload,
         "policy": policy if new.policy is None else policy.updated(new.policy, "policy"),
         "policy_given": given_keys(new.policy),
         "claim_mode": claim_mode,
         **internal_fields,
     }
+    if payload_types:
+        fields["payload_types"] = payload_types
     retry = fields["policy"].retry
     if retry is not policy.retry and len({*retry.retry_on, *retry.classes}) > _MAX_CLASSES:
         raise InvalidInput(f"policy.retry is over the limit of {_MAX_CLASSES} error classes")

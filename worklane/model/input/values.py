@@ -1,6 +1,7 @@
 """Checks input against the limits on what the ledger stores."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Iterable
@@ -14,7 +15,7 @@ from worklane.model.output.text import quoted
 T = TypeVar("T")
 
 MAX_JSON_BYTES = 1024 * 1024
-MAX_STEP_VALUE_BYTES = 64 * MAX_JSON_BYTES
+MAX_STEP_BYTES = 64 * MAX_JSON_BYTES
 MAX_NESTING = 64
 MAX_NAME_BYTES = 1024
 MAX_TEXT_CHARS = 16 * 1024
@@ -35,6 +36,10 @@ class NotJson(InvalidInput):
     problem: str
     line: int
     column: int
+
+
+class TooLarge(InvalidInput):
+    """A value is over its limit in bytes."""
 
 
 class NotPlainJson(InvalidInput):
@@ -105,11 +110,11 @@ def dump_json(value: object) -> str:
     return text
 
 
-def json_value(value: object, what: str, limit: int = MAX_JSON_BYTES) -> Any:
-    """A copy of `value` as it will read back from the ledger."""
+def json_value(value: object, what: str, limit: int = MAX_JSON_BYTES, spare: int = 0) -> Any:
+    """A copy of `value` as it will read back from the ledger. `spare` bytes are not counted."""
     if value is None or type(value) is bool or (type(value) is int and abs(value) <= MAX_INTEGER):
         return value
-    _check_outline(value, what, limit)
+    _check_outline(value, what, limit, spare)
     try:
         text = dump_json(value)
     except RecursionError:
@@ -118,7 +123,7 @@ def json_value(value: object, what: str, limit: int = MAX_JSON_BYTES) -> Any:
         raise _long_number(error, what) or NotPlainJson(
             f"{what} cannot be stored as JSON: {error}"
         ) from None
-    if len(text.encode()) > limit:
+    if (len(text) if text.isascii() else len(text.encode())) > limit + spare:
         raise too_large(what, limit)
     return json.loads(text)
 
@@ -136,7 +141,7 @@ def parse_json(text: str, what: str) -> Any:
     if len(text) > _MAX_PUNCTUATION and sum(map(text.count, ",[{")) > _MAX_PUNCTUATION:
         raise too_large(what)
     try:
-        return json.loads(text, parse_constant=_refuse_constant)
+        return json.loads(text, parse_constant=_refuse_constant, parse_float=_finite)
     except RecursionError:
         raise too_deep(what) from None
     except json.JSONDecodeError as error:
@@ -145,8 +150,8 @@ def parse_json(text: str, what: str) -> Any:
         raise _long_number(error, what) or InvalidInput(f"{what} is not JSON: {error}") from None
 
 
-def too_large(what: str, limit: int = MAX_JSON_BYTES) -> InvalidInput:
-    return InvalidInput(
+def too_large(what: str, limit: int = MAX_JSON_BYTES) -> TooLarge:
+    return TooLarge(
         f"{what} is over the limit of {limit >> 20} MiB: store it elsewhere and pass a reference"
     )
 
@@ -155,13 +160,19 @@ def _refuse_constant(constant: str) -> NoReturn:
     raise ValueError(f"{constant} is not a JSON number")
 
 
-def _check_outline(value: object, what: str, limit: int) -> None:
+def _finite(number: str) -> float:
+    if math.isinf(value := float(number)):
+        raise ValueError(f"{number[:40]} is too large a number")
+    return value
+
+
+def _check_outline(value: object, what: str, limit: int, spare: int) -> None:
     """Refuse a value that is too deep or clearly too large, before it is encoded.
 
     The size counted here is never more than the encoded size. The count stops at the limit, so a
     list that holds one list a million times costs no more than any other.
     """
-    size, depth, level = 0, 0, [value]
+    size, depth, level = -spare, 0, [value]
     while level:
         children: list[object] = []
         for item in level:

@@ -79,8 +79,12 @@ def _cut(value: Any, chars: int, entries: int, depth: int) -> Any:
     if isinstance(value, str):
         # Redact more than is kept, because a credential that is cut short is hard to recognise.
         return shorten(text(value[: chars + 2000]), chars)
-    if not isinstance(value, dict | list | tuple):
+    if value is None or isinstance(value, int | float):
         return value if value is None or abs(value) < 10**100 else "…"  # NaN and infinity too
+    if not isinstance(value, dict | list | tuple):
+        from worklane.model.typed.encoding import outline
+
+        return _cut(outline(value), chars, entries, depth)
     if not depth:
         return "…"
     more = len(value) - entries

@@ -17,12 +17,15 @@ class Typed(NamedTuple):
 def dump(value: object, what: str, limit: int = values.MAX_JSON_BYTES) -> Typed:
     """Copy `value` as JSON and types, each of at most `limit` bytes. Or raise `InvalidInput`."""
     try:
-        return Typed(values.json_value(value, what, limit))
+        quotes = 2 if limit > values.MAX_JSON_BYTES else 0  # so that 64 MiB of text fits
+        return Typed(values.json_value(value, what, limit, quotes))
     except values.NotPlainJson:
         from worklane.model.typed.encoding import Encoder
 
-    json, types = Encoder(what, limit).run(value)
-    return Typed(values.json_value(json, what, limit), values.json_types(types, what, limit))
+    encoder = Encoder(what, limit)
+    json, types = encoder.run(value)
+    checked = values.json_value(json, what, limit, encoder.base64_overhead)
+    return Typed(checked, values.json_types(types, what, limit))
 
 
 def load(json: Any, types: Any, what: str, annotation: Any = None) -> Any:

@@ -27,6 +27,13 @@ class Misfit(ValueError):
     """The value is not what the annotation describes. The text says where and why."""
 
 
+@dataclasses.dataclass(frozen=True)
+class ResultOf:
+    """Stands for a function's result as an annotation. It is worked out only if it is needed."""
+
+    function: Callable[..., Any]
+
+
 def of_result(function: Callable[..., Any]) -> Any:
     """The annotation of what the function returns, or None."""
     return _of_function(function, lambda signature: signature.return_annotation)
@@ -41,11 +48,25 @@ def _of_function(function: Any, pick: Callable[[inspect.Signature], Any]) -> Any
         annotation = pick(inspect.signature(function))
     except (TypeError, ValueError, IndexError, NameError):
         return None
-    while isinstance(function, partial):
+    if annotation is inspect.Signature.empty:
+        return None
+    names = getattr(_innermost(function), "__globals__", {})
+    return _resolved(annotation, names | {kind.__name__: kind for kind in _enclosed(function)})
+
+
+def _innermost(function: Any) -> Any:
+    while isinstance(function := inspect.unwrap(function), partial):
         function = function.func
-    function = inspect.unwrap(function if inspect.isroutine(function) else function.__call__)
-    empty = annotation is inspect.Signature.empty
-    return None if empty else _resolved(annotation, getattr(function, "__globals__", {}))
+    return function if inspect.isroutine(function) else inspect.unwrap(function.__call__)
+
+
+def _enclosed(function: Any) -> list[type]:
+    """The classes that the function uses from the functions around it."""
+    found = [function] if isinstance(function, type) else []
+    for cell in getattr(_innermost(function), "__closure__", None) or ():
+        with suppress(ValueError):  # the variable has no value yet
+            found.append(cell.cell_contents)
+    return [each for each in found if isinstance(each, type)]
 
 
 def _resolved(annotation: Any, names: dict[str, Any]) -> Any:
@@ -91,6 +112,8 @@ def classes_in(annotation: Any) -> list[type]:
     """Every class that the annotation names, also through the fields of other classes."""
     found: dict[int, Any] = {}
     pending = [annotation] if annotation is not None else []
+    if isinstance(annotation, ResultOf):
+        pending = [of_result(annotation.function), *_enclosed(annotation.function)]
     while pending:
         each = _bare(pending.pop())
         if id(each) in found:
@@ -103,8 +126,12 @@ def classes_in(annotation: Any) -> list[type]:
     return [each for each in found.values() if isinstance(each, type)]
 
 
-def is_beyond_json(kind: type) -> bool:
-    """Whether the class can be stored, but plain JSON can never be an instance or stand for one."""
+def is_beyond_json(annotation: Any) -> bool:
+    """Whether it names a class that can be stored, and that plain JSON cannot stand for."""
+    return any(map(_is_beyond_json, classes_in(annotation)))
+
+
+def _is_beyond_json(kind: type) -> bool:
     if issubclass(kind, str | int | float | dict | list | tuple):
         return False
     known = kind in _SCALARS or issubclass(kind, Enum | set | frozenset | deque)

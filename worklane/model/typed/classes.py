@@ -1,7 +1,7 @@
 """Names a class, and finds it again among those already loaded. It never imports a module."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import Any
 
@@ -15,14 +15,17 @@ def describe(kind: type) -> dict[str, Any]:
         simple = all(isinstance(argument, type) for argument in generic["args"])
         arguments = [*map(describe, generic["args"])] if simple else []
         return describe(generic["origin"]) | {"generic": kind.__name__, "of": arguments}
+    described: dict[str, Any] = {"module": kind.__module__, "name": kind.__qualname__}
     if kind.__module__ in _MAIN:
-        return {"module": _script(), "name": kind.__qualname__, "script": True}
-    return {"module": kind.__module__, "name": kind.__qualname__}
+        described |= {"module": _script(), "script": True}
+    if not imported(kind.__module__, kind.__qualname__, object):
+        described["local"] = True  # a function made it
+    return described
 
 
-def find(described: dict[str, Any], annotated: Sequence[type] = ()) -> Any:
-    """The class, or None. `annotated` are the classes that the receiving code names."""
-    kind = _find(described["module"], described["name"], "script" in described, annotated)
+def find(described: dict[str, Any], annotated: Callable[[], list[type]]) -> Any:
+    """The class, or None. `annotated` lists the classes that the receiving code names."""
+    kind = _find(described, annotated)
     if kind is None or "generic" not in described:
         return kind
     if not hasattr(kind, "__pydantic_generic_metadata__"):
@@ -35,24 +38,23 @@ def find(described: dict[str, Any], annotated: Sequence[type] = ()) -> Any:
     return next((k for k in kind.__subclasses__() if k.__name__ == described["generic"]), kind)
 
 
-def _find(module: str, name: str, in_script: bool, annotated: Sequence[type]) -> Any:
-    for kind in annotated:
-        home = _script() if kind.__module__ in _MAIN else kind.__module__
-        if (home, kind.__qualname__) == (module, name):
-            return kind
+def _find(described: dict[str, Any], annotated: Callable[[], list[type]]) -> Any:
+    module, name, in_script = described["module"], described["name"], "script" in described
     # One file is `__main__` where it is run, and has a name where it is imported.
     homes, last = [module], module.rpartition(".")[2]
     if _script().rpartition(".")[2] == last:
         homes.insert(0 if in_script else 1, "__main__")
     if in_script:
-        homes += [other for other in list(sys.modules) if other.endswith(f".{last}")]
+        homes += [other for other in list(sys.modules) if other.rpartition(".")[2] == last]
     for home in homes:
         if kind := imported(home, name, object):
             return kind
-    namesakes = {kind for kind in annotated if kind.__name__ == name.rpartition(".")[2]}
+    namesakes = {kind for kind in annotated() if kind.__name__ == name.rpartition(".")[2]}
     if len(namesakes) == 1:
         return namesakes.pop()
-    # A class that a function made is not in its module. The newest is the one in use.
+    if "local" not in described:
+        return None
+    # Each call of its function makes the class anew. The newest is most likely the one in use.
     return next((found[-1] for home in homes if (found := named(home, name, object))), None)
 
 

@@ -16,7 +16,7 @@ class Decoder:
 
     def __init__(self, types: Any, what: str, annotation: Any, loosely: bool = False) -> None:
         self._types, self._what, self._loosely = types, what, loosely
-        self._annotated = annotations.classes_in(annotation)
+        self._annotation = annotation
         self._found: dict[int, Any] = {}
 
     def run(self, json: Any) -> Any:
@@ -61,6 +61,9 @@ class Decoder:
             if flavour == "Counter"
             else OrderedDict(made)
         )
+
+    def _annotated(self) -> list[type]:
+        return annotations.classes_in(self._annotation)
 
     def _class(self, index: int) -> Any:
         if index not in self._found:

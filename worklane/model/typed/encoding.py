@@ -27,37 +27,43 @@ from worklane.model.typed import classes, records, scalars
 MAX_PARTS = 1_000_000  # so that a value that holds one list many times over is refused quickly
 SEQUENCES: dict[str, Any] = {k.__name__: k for k in (list, tuple, set, frozenset, deque)}
 FACTORIES = {kind.__name__: kind for kind in (list, dict, set, int, float, str)}
+_NOT_GIVEN = ("NotGiven", "Omit")  # what model clients take for an argument that is left out
 _ALWAYS_PLAIN = frozenset({str, int, bool, type(None)})
 
 Pair = tuple[Any, Any]
 
 
-class Unsupported(InvalidInput):
-    """The value holds something of a class that cannot be stored."""
+class Unstorable(InvalidInput):
+    """The value holds something of a class that cannot be stored. `path` leads to it."""
 
-    def __init__(self, kind: type) -> None:
-        self.kind = kind.__name__
-        self.path = ""
+    def __init__(self, what: str, kind: str, path: str = "") -> None:
+        super().__init__(what, kind, path)
+        self.what, self.kind, self.path = what, kind, path
+
+    def __str__(self) -> str:
+        place = f" at {self.path}" if self.path else ""
+        return (
+            f"{self.what} cannot be stored as JSON: it holds a {self.kind}{place}, "
+            "so use plain data, a dataclass or a pydantic model"
+        )
 
 
 class Encoder:
-    """Encodes one value. With `brief`, records leave out the fields that have their default."""
+    """Encodes one value.
+
+    `brief` is for JSON that is only compared. It leaves out the fields that have their default, so
+    that a class can gain such a field.
+    """
 
     def __init__(self, what: str, limit: float, brief: bool = False) -> None:
         self._what, self._limit, self._brief = what, limit, brief
         self._size = self._parts = 0
+        self.base64_overhead = 0  # bytes count as their own length, not as that of their text
         self.classes: dict[type, int] = {}
 
-    def run(self, value: Any) -> Pair:
+    def run(self, value: Any, *, exact: bool = False) -> Pair:
         """The JSON, and the types: its shape and the classes that the shape refers to."""
-        try:
-            json, shape = self._encode(value, False, 0)
-        except Unsupported as found:
-            place = f" at {found.path}" if found.path else ""
-            raise InvalidInput(
-                f"{self._what} cannot be stored as JSON: it holds a {found.kind}{place}. "
-                "Use plain data, a dataclass or a pydantic model"
-            ) from None
+        json, shape = self._encode(value, exact, 0)
         if shape is None or self._brief:
             return json, None
         return json, {"shape": shape, "classes": [*map(_describe, self.classes)]}
@@ -66,7 +72,7 @@ class Encoder:
         """`exact`: even keep what JSON would quietly change, such as a tuple or an int key."""
         kind = type(value)
         if kind in _ALWAYS_PLAIN or (kind is float and math.isfinite(value)):
-            self._count(len(value) if kind is str else 1)
+            self._count(len(value) if kind is str else 0)
             return value, None
         self._parts += 1
         if self._parts > MAX_PARTS:
@@ -96,7 +102,8 @@ class Encoder:
 
     def _scalar(self, value: Any) -> Pair:
         if isinstance(value, bytes | bytearray):
-            self._count(len(value) * 4 // 3)
+            self._count(len(value))
+            self.base64_overhead += len(value) // 3 + 6
         for tag, scalar in scalars.SCALARS.items():
             if isinstance(value, scalar.kind):
                 moment: Any = value
@@ -107,12 +114,16 @@ class Encoder:
         if scalars.is_secret(type(value)):
             hidden = self._encode(value.get_secret_value(), True, 0)
             return "**********", ["secret", self._class(type(value)), hidden]
-        raise Unsupported(type(value))
+        if self._brief and isinstance(value, type) and records.layout(value):
+            return value.__name__, None  # as in `response_format=Answer`
+        if self._brief and type(value).__name__ in _NOT_GIVEN:
+            return None, None
+        raise Unstorable(self._what, type(value).__name__)
 
     def _member(self, member: Enum, depth: int) -> Pair:
         try:
             json, shape = self._encode(member.value, True, depth + 1)
-        except Unsupported:
+        except Unstorable:
             json, shape = member.name, None
         return json, ["enum", self._class(type(member)), member.name, shape]
 
@@ -122,7 +133,7 @@ class Encoder:
         try:
             for place, value in parts:  # noqa: B007  (the error names the place)
                 encoded.append(self._encode(value, exact, depth))
-        except Unsupported as found:
+        except Unstorable as found:
             found.path = f"[{place!r:.40}]{found.path}"
             raise
         return encoded
@@ -192,11 +203,28 @@ class Encoder:
         for name, value in state.attributes.items():
             try:
                 stored[name] = self._each([(name, value)], True, depth)[0]
-            except Unsupported:
+            except Unstorable:
                 # A model's private lock or client gets its default back. A dataclass has none.
                 if not layout.is_model:
                     raise
         return stored
+
+
+def outline(value: Any) -> Any:
+    """One level of a value that is not JSON, for a person to read. It never fails."""
+    if isinstance(value, bytes | bytearray):
+        return f"{len(value)} bytes"
+    if isinstance(value, set | frozenset | deque):
+        return list(value)
+    if isinstance(value, Enum):
+        return value.name
+    if layout := records.layout(type(value)):
+        state = layout.state(value)
+        return state.fields | state.extra
+    try:
+        return Encoder("it", math.inf, brief=True).run(value)[0]
+    except InvalidInput:
+        return type(value).__name__
 
 
 def _describe(kind: type) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from worklane.store.views import tally
 from worklane.store.work import events
 
 _PAGE = 250
+_PAGE_OF_LARGE_VALUES = 4  # each row has up to a million characters
 _REBUILT = ("runtime_work_bucket", "runtime_work_tally")
 # Leaves out the named values that describe one database, and not the work in it.
 _COPIED_STATE = """name NOT IN (
@@ -27,6 +28,10 @@ class _CopiedTable(NamedTuple):
     name: str
     columns: list[str]
     key: list[str]
+
+    @property
+    def page(self) -> int:
+        return _PAGE_OF_LARGE_VALUES if self.name == "runtime_work_value" else _PAGE
 
     @property
     def wanted(self) -> str:
@@ -101,7 +106,7 @@ def _pages(tx: Tx, table: _CopiedTable) -> Iterator[list[Row]]:
     last: list[object] = []
     while rows := tx.all(
         f"""SELECT {", ".join(table.columns)} FROM {table.name}
-            WHERE {table.wanted} AND {after} ORDER BY {key} LIMIT {_PAGE}""",
+            WHERE {table.wanted} AND {after} ORDER BY {key} LIMIT {table.page}""",
         last,
     ):
         yield rows

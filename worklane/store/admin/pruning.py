@@ -30,7 +30,8 @@ _MEMBERS = f"""
                     (SELECT 1 FROM runtime_work_notice WHERE work_id = w.work_id LIMIT 1),
                     (SELECT 1 FROM runtime_work_plan WHERE work_id = w.work_id
                        AND (chores = 1 OR status || '' IN ('running', 'paused')))) IS NOT NULL,
-           source_system, created_at
+           source_system, created_at,
+           (SELECT count(*) FROM runtime_work_value WHERE work_id = w.work_id)
     FROM runtime_work w"""
 
 
@@ -64,6 +65,7 @@ class Member(NamedTuple):
     unsettled: bool  # it has an unknown effect, a hold, an undelivered notice or an unfinished plan
     source_system: str
     created_at: float
+    value_parts: int  # of its large values
 
 
 def endings(tx: Tx, status: Status, after: int, limit: int) -> EndingsPage:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from functools import lru_cache
 from itertools import compress
 from types import NoneType
@@ -24,7 +24,8 @@ from worklane.model.work import Reply, Work
 from worklane.store.base import Row
 
 _FIELDS = [spec.name for spec in fields(Work) if spec.name != "policy"]
-_JSON_FIELDS = ("outputs", "reply", "result", "payload", "last_detail")
+_VALUES = ("result", "result_types", "payload", "payload_types")
+_JSON_FIELDS = ("outputs", "reply", "last_detail", *_VALUES)
 
 
 def column(field: str) -> str:
@@ -35,7 +36,7 @@ WORK_COLUMNS = ", ".join([*map(column, _FIELDS), "policy_json", "retry_policy_js
 
 
 def dump_reply(reply: Reply) -> str:
-    return dump_json(asdict(reply))
+    return dump_json({k: v for k, v in vars(reply).items() if v is not None or k != "value_types"})
 
 
 def load_reply(text: str) -> Reply:
@@ -88,13 +89,12 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "attempt_open": bool,
     "outputs": lambda text: tuple(json.loads(text)),
     "reply": load_reply,
-    "result": json.loads,
-    "payload": json.loads,
+    **dict.fromkeys(_VALUES, json.loads),
 }
 _ENCODERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys((*_WORDS, "recorded_status", "last_event"), str),
     **dict.fromkeys(("blocked", "attempt_open"), int),
-    **dict.fromkeys(("result", "payload", "last_detail"), dump_json),
+    **dict.fromkeys((*_VALUES, "last_detail"), dump_json),
     "outputs": lambda refs: dump_json(refs) if refs else None,
     "reply": dump_reply,
 }

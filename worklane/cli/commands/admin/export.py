@@ -1,7 +1,6 @@
 """Defines `worklane export`, which writes items to stdout as JSON Lines or CSV."""
 
 import io
-import json
 import sys
 from collections.abc import Iterator
 from typing import Annotated
@@ -78,7 +77,8 @@ def _write(records: Iterator[exporting.Record], as_csv: bool, events: bool) -> N
             sys.stdout.reconfigure(encoding="utf-8", newline="")
         spreadsheet.write(sys.stdout, _columns() + ["events"] * events, records)
     else:
-        sys.stdout.writelines(f"{json.dumps(record)}\n" for record in records)
+        for record in records:
+            sys.stdout.writelines(exporting.json_line(record))
     sys.stdout.flush()  # flush now, so that a full disk is reported as an error
 
 
