@@ -4,6 +4,7 @@ import random
 import pytest
 from fastapi.testclient import TestClient
 
+from tests.support.databases import SqliteDatabase
 from tests.support.tampering import edit
 from tests.support.typed_values import Box
 from worklane import Happened, Ledger, NotAllowed
@@ -77,6 +78,16 @@ def test_damage_is_noticed_by_verify_and_by_a_replay(waiting, damage, problem):
     assert f"the large value of the step read#1 {problem}" in work.summary
 
 
+def test_an_effect_that_ends_after_a_cancel_still_stores_its_large_value(item):
+    def shoot():
+        item.ledger.cancel(item.id)
+        return TEXT
+
+    assert item.run(lambda ctx: ctx.effect("shoot", shoot)).status == "cancelled"
+    runs = Runs(item.ledger)
+    assert (runs.effects(item.id)[0].state, runs.verify(item.id).valid) == ("done", True)
+
+
 def test_a_person_may_replace_a_large_value_only_if_it_is_lost(item):
     runs = Runs(item.ledger)
     item.run(lambda ctx: [ctx.effect("shoot", lambda: TEXT), ctx.wait_user("ok")][0])
@@ -89,8 +100,10 @@ def test_a_person_may_replace_a_large_value_only_if_it_is_lost(item):
 
 
 @pytest.mark.parametrize("command", ["backup", "copy"])
-def test_work_goes_on_from_a_backup_or_a_copy(waiting, database, tmp_path, command):
+def test_work_goes_on_from_a_backup_or_a_copy(waiting, database, tmp_path, command, request):
     there = str(tmp_path / "there.db")
+    if command == "copy" and isinstance(database, SqliteDatabase):
+        there = request.getfixturevalue("postgres").location
     places = (
         [there, "--db", database.location] if command == "backup" else [database.location, there]
     )
@@ -128,6 +141,7 @@ def test_every_surface_shows_typed_and_large_values_briefly(waiting, database, c
     secret = AccessTokens(ledger).issue("me", Scope)[1]
     headers = {"Authorization": f"Bearer {secret}"}
     with TestClient(create_app(ledger), "http://127.0.0.1", headers=headers) as client:
+        client.get("/sign-in", params={"token": secret})
         for work_id, expected in (waiting.id, "[2.0 MiB]"), (typed, "Yw=="):
             shown = []
             for flags in [], ["--json"]:

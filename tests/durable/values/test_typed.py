@@ -15,9 +15,10 @@ import pytest
 from tests.support import typed_values
 from tests.support.tampering import edit
 from tests.support.typed_values import Box, Colour, Level, Order, Ticket
-from worklane import App, Happened, UnreadableValue
+from worklane import App, Happened, InvalidInput, UnreadableValue
 from worklane.durable.runs.api import Runs
 from worklane.durable.values.arguments import fingerprint
+from worklane.model.input import values
 from worklane.testing import drain
 
 NOON = datetime(2026, 5, 1, 12, tzinfo=UTC)
@@ -308,3 +309,8 @@ def test_a_model_clients_reply_is_replayed_and_sent_back_as_it_came(job, library
     assert sent == [[], [SAID if library is openai else {"content": BLOCKS}]]
     assert replies[0] == replies[1]
     assert replies[1]._request_id == "r"
+
+
+def test_a_number_that_a_person_writes_never_becomes_infinity():
+    with pytest.raises(InvalidInput, match="1e999 is too large a number"):
+        values.parse_json("[1e999]", "--payload")

@@ -31,7 +31,7 @@ def fingerprint(name: str, arguments: object) -> str:
         try:
             text = json.dumps(arguments)
         except TypeError:
-            text = json.dumps(Encoder(what, math.inf, brief=True).run(arguments)[0])
+            text = json.dumps(Encoder("one", math.inf, brief=True).run(arguments)[0])
         text = _SORTED.encode(json.loads(text))
     except (ValueError, RecursionError) as error:
         cause = f"one holds a {error.kind}" if isinstance(error, Unstorable) else error

@@ -179,11 +179,11 @@ def _check_outline(value: object, what: str, limit: int, spare: int) -> None:
             if isinstance(item, str):
                 size += len(item)
             elif isinstance(item, int):
-                size += item.bit_length() // 4
+                size += item.bit_length() // 5
             elif isinstance(item, _CONTAINERS):
                 if depth == MAX_NESTING:
                     raise too_deep(what)
-                size += len(item)
+                size += 2 * len(item)  # each has a character, and a comma or a bracket
                 if size > limit:
                     break
                 children += item
