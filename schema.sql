@@ -77,6 +77,8 @@ CREATE TABLE runtime_work (
     summary           TEXT,
     outputs_json      TEXT,
     reply_json        TEXT,
+    result_types_json  TEXT,                -- these two say how Python rebuilds a value that was
+    payload_types_json TEXT,                -- not plain JSON, such as a dataclass
     result_json       TEXT,
     payload_json      TEXT,
 
@@ -136,6 +138,8 @@ CREATE TABLE runtime_work (
         json_type(policy_json) = 'object' AND json_type(retry_policy_json) = 'object'),
     CONSTRAINT outputs_are_json CHECK (json_type(outputs_json) = 'array'),
     CONSTRAINT reply_is_json CHECK (json_type(reply_json) = 'object'),
+    CONSTRAINT types_are_json CHECK (
+        json_type(result_types_json) = 'object' AND json_type(payload_types_json) = 'object'),
     CONSTRAINT result_is_json CHECK (result_json IS NULL OR json_valid(result_json)),
     CONSTRAINT payload_is_json CHECK (payload_json IS NULL OR json_valid(payload_json))
 ) STRICT;
@@ -223,6 +227,16 @@ CREATE TABLE runtime_work_effect (
 ) STRICT, WITHOUT ROWID;
 
 CREATE INDEX runtime_work_effect_unsettled ON runtime_work_effect (work_id) WHERE unsettled = 1;
+
+-- The step values that are too large for an event. A value's JSON is its parts in order, and its
+-- digest is the SHA-256 of that text. The step's event has the digest.
+CREATE TABLE runtime_work_value (
+    work_id TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    digest  TEXT NOT NULL,
+    part    INTEGER NOT NULL,
+    content TEXT NOT NULL,
+    PRIMARY KEY (work_id, digest, part)
+) STRICT;
 
 -- The waits, joins and sleeps that handlers have reached and that have not ended.
 CREATE TABLE runtime_work_wait (
@@ -537,6 +551,7 @@ BEGIN
     DELETE FROM runtime_work_event WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_checkpoint WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_value WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_hold WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_message WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;

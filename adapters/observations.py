@@ -143,6 +143,9 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
     )
     mode = ClaimMode.OPEN if observation.claimable else ClaimMode.OBSERVED
     draft = creation.draft(new, settings, mode)
+    # The spool holds only plain JSON, so refuse what would need its types.
+    if "payload_types" in draft.fields:
+        values.json_value(observation.payload, "payload")
     source, source_id, _ = draft.identity
     actor, reply, change, event = actor or f"adapter:{source}", None, None, None
     if values.switch(observation.inbox, "inbox") and observation.claimable:
@@ -165,7 +168,7 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
                 observation.summary,
                 observation.error_class,
                 observation.outputs,
-                observation.result,
+                values.json_value(observation.result, "result"),
             ),
             observation.inferred,
         )

@@ -65,7 +65,7 @@ def read(
 def _read(
     tx: Tx, work_id: str, before: int, children_after: int, prices: budgets.Prices
 ) -> ItemDetails:
-    work = lifecycle.found(items.get(tx, work_id), work_id)
+    work = lifecycle.found(items.get(tx, work_id), work_id)._plain()
     newest, before_newest = _events(tx, work_id, MAX_INTEGER)
     events, earlier = (
         (newest, before_newest) if before == MAX_INTEGER else _events(tx, work_id, before)

@@ -67,6 +67,7 @@ class StepEventType(Word):
     RECEIVE_STARTED = "receive_started"
     WAIT_ENDED = "wait_ended"  # the handler got a reply or messages, or woke from a sleep
     PATCH_CHECKED = "patch_checked"
+    PAYLOAD_BUILT = "payload_built"  # from plain JSON, by the handler's annotation
     NOTE = "note"
     SPEND_RECORDED = "spend_recorded"  # by `ctx.spend` in handler code, where it is a step
     USAGE_RECORDED = "usage_recorded"  # spending inside a step

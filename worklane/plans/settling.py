@@ -26,7 +26,9 @@ def catch_up(journal: PlanJournal) -> None:
     if work.finished:
         fail(journal, f"the plan {_describe_ending(work)}", by=lifecycle.LEDGER)
     elif journal.plan.escalated_step and work.status is Status.QUEUED and work.reply:
-        journal.record(PlanEventType.RUN_RESUMED, by=work.reply.actor, answer=work.reply.value)
+        journal.record(
+            PlanEventType.RUN_RESUMED, by=work.reply.actor, answer=work.reply.to_json()["value"]
+        )
 
 
 def settle(journal: PlanJournal) -> None:

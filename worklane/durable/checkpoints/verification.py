@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.durable.checkpoints import chain
+from worklane.durable.checkpoints import chain, value_checks
 from worklane.durable.checkpoints.chain import Problem
 from worklane.durable.checkpoints.sealing import checkpoint_id, digest
 from worklane.durable.runs import log
@@ -62,6 +62,7 @@ def verify(tx: Tx, work: Work, settings: Settings, *, need_key: bool = True) -> 
     problems += _check_row(work, changes)
     problems += _check_outcome(tx, work, changes, sealed_by)
     problems += _check_effects(tx, work, history)
+    problems += value_checks.problems(tx, work.work_id, history)
     problems += _check_lineage(tx, work, history)
     covered = sum(event.event_id <= sealed[-1].event_id for event in stored) if sealed else 0
     names = tuple(checkpoint_id(stored.event_id) for stored in sealed_by)

@@ -275,9 +275,7 @@ class Runs:
 
         `NotHappened()` also lets a step whose error was compensated run again, after a requeue.
         """
-        if isinstance(verdict, Happened):
-            verdict = Happened(values.json_value(verdict.value, "the value"))
-        elif not isinstance(verdict, NotHappened):
+        if not isinstance(verdict, Happened | NotHappened):
             raise InvalidInput("the verdict must be Happened(value) or NotHappened()")
         full_id, step, actor = self._id(work_id), values.name(step, "step"), self._ledger._actor
         return self._store.write(

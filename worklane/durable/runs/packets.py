@@ -125,7 +125,8 @@ def build(
 def start_details(work: Work) -> dict[str, Any]:
     """What `Runs.start` stored about an outside run. It is empty for any other item."""
     is_outside_run = outside_runs.driven_from_outside(work)
-    return work.payload if is_outside_run and isinstance(work.payload, dict) else {}
+    payload = work._plain().payload
+    return payload if is_outside_run and isinstance(payload, dict) else {}
 
 
 def _side_effects(entries: Sequence[RunEvent], of_own_type: set[int]) -> dict[str, RunEvent]:

@@ -54,7 +54,7 @@ def start(tx: Tx, draft: creation.Draft, agent: Claimer, via: str | None = None)
     grant = take(tx, work, agent)
     fields = {
         "identity": sealing.digest(seals.identity(tx, work.work_id)),
-        "data": work.payload,
+        "data": work._plain().payload,
     }
     log.append(tx, work.work_id, RunEventType.RUN_STARTED, agent.owner, fields, via)
     return grant

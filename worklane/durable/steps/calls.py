@@ -19,11 +19,11 @@ from worklane.durable.replay.execution import Execution, RunningStep
 from worklane.durable.steps import crashpoints
 from worklane.durable.steps.invoking import Invoker
 from worklane.durable.unknown_effects import Happened, NotHappened
-from worklane.durable.values import errors
+from worklane.durable.values import errors, results
 from worklane.durable.values.arguments import Containers, by_name, fingerprint
 from worklane.ledger.rules import retries
-from worklane.model import failures
-from worklane.model.errors import InvalidInput
+from worklane.model import failures, typed
+from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.failures import Failure
 from worklane.model.input import values
 from worklane.model.output import redaction
@@ -137,11 +137,7 @@ class FunctionCall(Call):
         crashpoints.reach("after_outcome", step.id)
 
     def _succeeded(self, value: Any) -> None:
-        try:
-            data = {"value": values.json_value(value, f"the value of the step {self.step.id}")}
-        except InvalidInput as problem:  # the step has happened, so record it without a value
-            data = {"unstorable": True, "error": values.prose(problem)}
-        self._finish(Entry(self.step, RunEventType.EXECUTION_SUCCEEDED, data))
+        self._finish(results.succeeded(self._execution, self.step, value))
 
     def _invoke(self, function: Function, running: RunningStep) -> Any:
         return self._invoker.call(running, function, self._arguments, self._options)
@@ -196,11 +192,11 @@ class FunctionCall(Call):
         try:
             verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
             if isinstance(verdict, Happened):
-                verdict = Happened(values.json_value(verdict.value, "its value"))
+                typed.dump(verdict.value, "its value", values.MAX_STEP_BYTES)
         except Exception as error:
             verdict, reconcile_error = None, redaction.text(failures.classify(error).message)
         if isinstance(verdict, Happened):
-            self._finish(unknown_effects.entry(unknown, verdict))
+            self._finish(results.succeeded(execution, unknown, verdict.value, resolved=True))
             return True
         if isinstance(verdict, NotHappened):
             execution.record(unknown_effects.entry(unknown, verdict), late=True)
@@ -222,7 +218,7 @@ class FunctionCall(Call):
         if finished.changes:
             self.replay_changes(finished)
         if finished.state is StepState.DONE:
-            return finished.get("value")
+            return results.value_of(self._execution, finished, self._declared.function)
         error = errors.replayed(finished) if self._error is None else self._error
         self._error = None
         self._execution.note_error(self, error)
@@ -254,7 +250,10 @@ class FunctionCall(Call):
                     Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now})
                 )
         elif "edits" in changes:
-            self._containers.apply(changes["edits"])
+            try:
+                self._containers.apply(changes["edits"], stored.id)
+            except UnreadableValue as problem:
+                results.stop_for_unreadable(execution, problem)
         elif not stored.skip_reason:
             argument = changes["argument"]
             name = (

@@ -12,6 +12,7 @@ from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.execution import Execution, RunningStep, running_step
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import MAX_JSON_BYTES
+from worklane.model.typed import records
 
 _MAX_ITEMS = MAX_JSON_BYTES // 2  # more could not be stored, and a generator may never end
 
@@ -95,7 +96,11 @@ def _add_item(items: list[Any], item: Any, running: RunningStep) -> None:
     if len(items) == _MAX_ITEMS:
         raise InvalidInput(f"the step {running.step.id} yields more than fits in 1 MiB")
     # Copy it, because a generator may change one object and yield it again.
-    items.append(copy.copy(item) if isinstance(item, list | dict) else item)
+    items.append(
+        copy.copy(item)
+        if isinstance(item, list | dict | set | bytearray) or records.layout(type(item))
+        else item
+    )
 
 
 def _leaked_cancel(running: RunningStep) -> RuntimeError:

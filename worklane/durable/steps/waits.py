@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 from worklane.durable.journal import JOIN, WAIT, Entry, Step
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.waiting import Ended, WaitCall
+from worklane.durable.values import results
 from worklane.ledger.rules import lifecycle, waits
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
@@ -67,7 +68,7 @@ class TimedWait(WaitCall):
     def result(self, finished: Step) -> Any:
         if finished.get("timed_out"):
             self._raise(WaitTimedOut(TimeoutKind.WAITING.value, finished.get("error")))
-        return finished.get("value")
+        return results.value_of(self._execution, finished)
 
     def _raise(self, error: Failure) -> NoReturn:
         self._execution.note_error(self, error)
@@ -158,8 +159,9 @@ class JoinWait(TimedWait):
             return super().poll(tx, lock=lock)
         at = child.finished_at, browsing.last_changes(tx, [child.work_id])[child.work_id].event_id
         if child.status is Status.DONE:
-            data = {"value": child.result, "child": child.work_id}
-            return Ended(at, Entry(self.step, RunEventType.DELEGATION_FINISHED, data))
+            value, types = child._stored("result")
+            data, more = {"value": value, "child": child.work_id}, {"types": types}
+            return Ended(at, Entry(self.step, RunEventType.DELEGATION_FINISHED, data, more=more))
         error = f"the child {describe(child)}: {child.summary or 'it gave no summary'}"
         return Ended(
             at, Entry(self.step, StepEventType.EFFECT_FAILED, {"error": values.prose(error)})

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from worklane.ledger.rules import inbox, lifecycle
-from worklane.model import failures
+from worklane.model import failures, typed
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, ClaimMode, EventType, ItemKind, Status
@@ -17,7 +17,13 @@ from worklane.store.work import items
 from worklane.store.work.items import Stamp
 
 # The columns that a close-out reports, with their values when it reports nothing.
-_NO_REPORT: dict[str, Any] = {"summary": None, "error_class": None, "outputs": (), "result": None}
+_NO_REPORT: dict[str, Any] = {
+    "summary": None,
+    "error_class": None,
+    "outputs": (),
+    "result": None,
+    "result_types": None,
+}
 
 
 def terminal_status(value: object) -> Status:
@@ -38,11 +44,13 @@ def report(
     refs = tuple(islice(given, values.MAX_OUTPUTS + 1))
     if len(refs) > values.MAX_OUTPUTS:
         raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
+    plain, types = typed.dump(result, "result")
     return {
         "summary": values.prose(summary),
         "error_class": None if error_class is None else failures.error_class(error_class),
         "outputs": tuple(values.name(ref, "an output") for ref in refs),
-        "result": values.json_value(result, "result"),
+        "result": plain,
+        "result_types": types,
     }
 
 
@@ -108,7 +116,7 @@ def _is_repeat(work: Work, status: Status, reported: dict[str, Any]) -> bool:
     if work.status is status is Status.CANCELLED:
         return True  # two people may cancel, each for a reason of their own
     return work.status is status and all(
-        value in (_NO_REPORT[name], getattr(work, name)) for name, value in reported.items()
+        value in (_NO_REPORT[name], vars(work).get(name)) for name, value in reported.items()
     )
 
 
@@ -150,7 +158,7 @@ def _requeue_children(tx: Tx, parent: Work, actor: str) -> Iterator[Work]:
 def _requeue_one(tx: Tx, work: Work, actor: str, by_plan: bool, **delay: float) -> Work:
     # Whoever reserved the item is gone, so anyone may claim it now.
     mode = ClaimMode.OPEN if work.claim_mode is ClaimMode.RESERVED else work.claim_mode
-    detail = {"attempt": work.attempt_count + 1, "previous_result": work.result}
+    detail = {"attempt": work.attempt_count + 1, "previous_result": work._plain().result}
     detail = {name: value for name, value in detail.items() if value is not None}
     return lifecycle.move(
         tx,

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from worklane.ledger.rules import lifecycle, run_approvals
-from worklane.model import approvals, outside_runs, plan_items
+from worklane.model import approvals, outside_runs, plan_items, typed
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
@@ -74,15 +74,16 @@ class NewReply:
     value: Any
     reply_id: str | None
     actor: str
+    types: Any = None
 
     def received(self, at: float) -> Reply:
-        return Reply(self.ref, self.value, self.reply_id, self.actor, at)
+        return Reply(self.ref, self.value, self.reply_id, self.actor, at, self.types)
 
 
 def new_reply(ref: str, value: Any, reply_id: str | None, actor: str) -> NewReply:
-    checked = values.json_value(value, "the reply")
+    checked, types = typed.dump(value, "the reply")
     return NewReply(
-        values.name(ref, "ref"), checked, values.optional_name(reply_id, "reply_id"), actor
+        values.name(ref, "ref"), checked, values.optional_name(reply_id, "reply_id"), actor, types
     )
 
 
@@ -196,7 +197,7 @@ def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> W
     wait_refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:
         wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
-    detail = reply.to_json() | ({"step": wait.step_id} if wait.step_id else {})
+    detail = reply._to_event() | ({"step": wait.step_id} if wait.step_id else {})
     for_run = wait.purpose is WaitPurpose.APPROVAL and outside_runs.driven_from_outside(work)
     if for_run or not lifecycle.wakes_item(work, wait):
         events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)

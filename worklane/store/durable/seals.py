@@ -86,17 +86,22 @@ def add(tx: Tx, seal: StoredSeal) -> None:
 def identity(tx: Tx, work_id: str) -> Row:
     """The columns that say what an item is, and what it was asked to do."""
     sql = """SELECT work_id, source_system, source_id, source_run_id, task, key, parent_id,
-                    created_at, payload_json
+                    created_at, payload_json, payload_types_json
              FROM runtime_work WHERE work_id = ?"""
-    return tx.one(sql, (work_id,)) or ()
+    return _without_null_types(tx.one(sql, (work_id,)) or ())
 
 
 def outcome(tx: Tx, work_id: str) -> Row:
     """The columns that say how an item ended."""
     sql = """SELECT status, status_reason, finished_at, error_class, summary, outputs_json,
-                    result_json
+                    result_json, result_types_json
              FROM runtime_work WHERE work_id = ?"""
-    return tx.one(sql, (work_id,)) or ()
+    return _without_null_types(tx.one(sql, (work_id,)) or ())
+
+
+def _without_null_types(row: Row) -> Row:
+    """Seals of format 1 had no column of types, and must still match."""
+    return row[:-1] if row and row[-1] is None else row
 
 
 def _loaded(text: str | None) -> Any:

@@ -76,6 +76,8 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
             ADD on_parent_end text,
             ADD waiting_purpose text,
             ADD waiting_step text COLLATE "C",
+            ADD result_types_json json,
+            ADD payload_types_json json,
             ADD policy_given text;
         ALTER TABLE runtime_work {filling};
         DROP FUNCTION runtime_work_has_entries;
@@ -91,7 +93,7 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
     session.channel.finish()
 
 
-_NEW_TABLES = ("effect", "wait", "hold", "message", "spend", "spend_total", "budget")
+_NEW_TABLES = ("effect", "value", "wait", "hold", "message", "spend", "spend_total", "budget")
 
 # The statements of the schema that make what format 2 adds or replaces.
 _NEW_IN_FORMAT_2 = re.compile(

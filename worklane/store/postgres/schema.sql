@@ -66,6 +66,8 @@ CREATE TABLE runtime_work (
     summary           text,
     outputs_json      json,
     reply_json        json,
+    result_types_json  json,
+    payload_types_json json,
     result_json       json,
     payload_json      json
 );
@@ -300,6 +302,14 @@ CREATE TABLE runtime_work_spend_total (
 CREATE TABLE runtime_work_budget (
     work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     budget_json text NOT NULL
+);
+
+CREATE TABLE runtime_work_value (
+    work_id text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    digest  text COLLATE "C" NOT NULL,
+    part    integer NOT NULL,
+    content text NOT NULL,
+    PRIMARY KEY (work_id, digest, part)
 );
 
 CREATE TABLE runtime_work_plan (

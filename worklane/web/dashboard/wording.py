@@ -51,7 +51,7 @@ def duration(seconds: float) -> str:
 
 
 def title(work: Work) -> str:
-    payload = work.payload if isinstance(work.payload, dict) else {}
+    payload = plain if isinstance(plain := work._plain().payload, dict) else {}
     if work.claim_mode is ClaimMode.PLANNED:
         prefix = work.source_id if work.parent_id else "Plan"
         return shorten(f"{prefix} · {payload.get('goal')}", 120)

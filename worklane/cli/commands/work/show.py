@@ -86,6 +86,7 @@ def print_events(events: list[Event], *, is_plan: bool = False) -> None:
 
 
 def _facts(work: Work) -> Iterator[tuple[str, str]]:
+    work = work._plain()
     source = (work.source_system, work.source_id, work.source_run_id)
     facts = {
         "id": work.work_id,
