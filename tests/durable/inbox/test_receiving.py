@@ -9,6 +9,7 @@ from decimal import Decimal
 
 import pytest
 
+from tests.support import typed_values
 from tests.support.processes import eventually
 from worklane import Failure, NotAllowed, WaitTimedOut
 from worklane.durable.inbox.calls import ReceiveWait
@@ -344,3 +345,17 @@ def test_a_message_does_not_wake_an_item_that_waits_for_a_person_to_settle_an_ef
     send(item, "a")
     assert item.ledger.get(item.id).waiting_ref == parked.waiting_ref
     assert parked.waiting_purpose == "effect"
+
+
+def test_a_message_whose_class_has_gone_stops_the_item_and_is_not_lost(item, monkeypatch):
+    def handler(ctx):
+        try:
+            return ctx.receive().content
+        except Exception:
+            return "caught"
+
+    send(item, typed_values.Box(7))
+    with monkeypatch.context() as deployed:
+        deployed.delattr(typed_values, "Box")
+        assert item.run(handler).error_class == "misconfigured"
+    assert item.requeue().result == 7

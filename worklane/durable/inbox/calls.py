@@ -8,8 +8,10 @@ from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.waiting import Ended
 from worklane.durable.steps.waits import TimedWait, with_on_timeout
+from worklane.durable.values import results
 from worklane.ledger.rules import waits
 from worklane.model import typed
+from worklane.model.errors import UnreadableValue
 from worklane.model.input import values
 from worklane.model.messages import inbox_ref
 from worklane.model.run_events import StepEventType
@@ -79,10 +81,13 @@ class ReceiveWait(TimedWait):
         types = finished.get("message_types") or [None] * len(plain)
         what = f"the message of {self.step.id}"
         # Copy each value, or a handler that changed it would change the entry before its commit.
-        return [
-            typed.load(values.json_value(value, what), its_types, what)
-            for value, its_types in zip(plain, types, strict=True)
-        ]
+        try:
+            return [
+                typed.load(values.json_value(value, what), its_types, what)
+                for value, its_types in zip(plain, types, strict=True)
+            ]
+        except UnreadableValue as problem:
+            results.stop_for_unreadable(self._execution, problem)
 
 
 class PollCall(ReceiveWait):
