@@ -55,7 +55,7 @@ def worker(
     from worklane.durable.worker.worker import Worker
     from worklane.monitor import systemd
 
-    app = _load_app(target)
+    app = load_app(target)
     with logs.to_stderr(), session.open_ledger(db, config) as ledger:
         running = Worker(app, ledger, concurrency=concurrency, grace=grace)
         with _on_signals(running.stop):
@@ -91,7 +91,7 @@ def _on_signals(stop: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _load_app(target: str) -> "App":
+def load_app(target: str) -> "App":
     from worklane.durable.worker.app import App
 
     path, _, name = target.partition(":")
