@@ -3,6 +3,7 @@
 import asyncio
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import pytest
 
@@ -287,3 +288,37 @@ def test_the_store_drops_any_write(one_shop, database):
         ledger._store.write_single(lambda tx: pytest.fail("a write was run"))
         ledger._store.write_urgent(lambda tx: pytest.fail("a write was run"), 1)
     assert contents(database) == before
+
+
+@dataclass
+class Receipt:
+    number: int
+
+
+def test_a_value_whose_class_has_gone_is_a_break(one_shop, monkeypatch):
+    app = app_of(lambda ctx, _: [ctx.effect("pay", lambda: Receipt(1)), one_shop.call(ctx, "ask")])
+    one_shop.work(app)
+    assert one_shop.check(app).verdict == "ok"
+    monkeypatch.delitem(globals(), "Receipt")
+    found = one_shop.check(app)
+    assert found.verdict == "breaks" and "Receipt" in found.reason
+    one_shop.answer()
+    assert one_shop.work(app).summary == found.reason
+
+
+def test_a_new_items_payload_must_fit_the_handler(one_shop):
+    def handler(ctx, receipt: Receipt): ...
+
+    one_shop.ledger.cancel(one_shop.id)
+    one_shop.id = one_shop.ledger.create_work(task="job", payload={"total": 1}).work_id
+    found = one_shop.check(app_of(handler))
+    assert (found.verdict, found.reason) == ("breaks", one_shop.work(app_of(handler)).summary)
+
+
+def test_a_message_that_the_replay_gets_stays_unread(one_shop):
+    app = app_of(lambda ctx, _: ctx.effect("answer", one_shop.world.append, ctx.receive()))
+    one_shop.work(app)
+    one_shop.ledger.send(one_shop.id, "hello")
+    assert one_shop.check(app).reason == "it replays up to answer#1"
+    one_shop.work(app)
+    assert one_shop.world == ["hello"]
