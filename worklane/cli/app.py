@@ -43,6 +43,7 @@ COMMANDS = {
     "cancel": "work.endings:cancel",
     "requeue": "work.queueing:requeue",
     "worker": "serve.worker:worker",
+    "replay": "serve.replay:replay",
     "effects": "work.effects:effects",
     "resolve": "work.effects:resolve",
     "events": "work.runs:events",

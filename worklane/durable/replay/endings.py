@@ -127,6 +127,11 @@ def failing(execution: "Execution", error_class: str, summary: str) -> Ending:
     return partial(_fail, execution, Failure(error_class, summary), [], set(), None)
 
 
+def failure_in(ending: Ending) -> Failure | None:
+    """The failure that `ending` would record, if it records one."""
+    return ending.args[1] if isinstance(ending, partial) and ending.func is _fail else None
+
+
 def mismatch(execution: "Execution", stored: Step, problem: str) -> Ending:
     """The ending for a replay that does not match the step `stored` of the journal."""
     command = f"worklane resolve {execution.work.work_id} {shlex.quote(stored.id)} --go-on"

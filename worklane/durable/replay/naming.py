@@ -1,7 +1,7 @@
 """Matches each call to a step of the journal, and tracks the steps not reached yet."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 from worklane.durable.journal import PATCH, WAIT, Journal, SkipReason, Step
@@ -87,9 +87,14 @@ class Naming:
 
     def has_more(self, order_reached: int) -> bool:
         """Whether an earlier execution got further than this one has so far."""
-        return any(
-            _lies_ahead(self._steps[step_id], order_reached) for step_id in self._not_reached
-        )
+        return any(self.ahead(order_reached))
+
+    def ahead(self, order_reached: int) -> Iterator[Step]:
+        """The steps that an earlier execution made beyond the point that this one has reached."""
+        return (step for step in self.not_reached() if _lies_ahead(step, order_reached))
+
+    def not_reached(self) -> Iterator[Step]:
+        return (self._steps[step_id] for step_id in self._not_reached)
 
 
 def _asked_after_timeout(step: Step, in_threads: bool) -> bool:
