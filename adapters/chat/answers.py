@@ -138,11 +138,14 @@ class Answer:
 
     def _note_reason(self, reason: str) -> None:
         """Keep the reason. That of a choice which went wrong is not replaced by another's."""
-        if self.facts.get("finish_reason") not in (*_FAILED_REASONS, *_CANCELLED_REASONS):
+        if self.facts.get("finish_reason", "").lower() not in (
+            *_FAILED_REASONS,
+            *_CANCELLED_REASONS,
+        ):
             self.facts["finish_reason"] = reason
-        self.cancelled |= reason in _CANCELLED_REASONS
-        if reason in _FAILED_REASONS:
-            self._note_error(_FAILED_REASONS[reason])
+        self.cancelled |= reason.lower() in _CANCELLED_REASONS
+        if (error := _FAILED_REASONS.get(reason.lower())) is not None:
+            self._note_error(error)
 
     def _note_error(self, error: object) -> None:
         """Keep the first error that has a code or a type, as later ones follow from it."""

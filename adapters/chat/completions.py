@@ -66,6 +66,7 @@ class ChatResponse:
         self.answer = Answer(store_text, choices)
         self.tool_calls = self.answer.tool_calls
         self.complete = False  # the client has all that it waits for, and may hang up
+        self.garbled = False  # the latest event, or the body, is one that a client cannot read
         self._store_text = store_text
         self._is_openai = is_openai
         self._content_type = headers.get(b"content-type", b"").lower()
@@ -73,9 +74,10 @@ class ChatResponse:
         length = headers.get(b"content-length", b"").strip()
         self._bytes_left = int(length) if length.isdigit() else None
         self._decompressor = Decompressor(headers)
-        self._began = False
+        self._first_byte = b""
         self._body = JsonBuffer()
         self._events = EventStream()
+        self._had_event = False
         self._missed_last_event = False
 
     def feed(self, chunk: bytes, last: bool) -> None:
@@ -83,9 +85,9 @@ class ChatResponse:
             self._bytes_left -= len(chunk)
         if self._body.size <= MAX_PARSED_BYTES:
             data = self._decompressor.decode(chunk)
-            if not self._began and (first := data.lstrip()[:1]):
+            if not self._first_byte and (first := data.lstrip()[:1]):
                 # Clients ignore the content type, so servers get away with a wrong one.
-                self._began = True
+                self._first_byte = first
                 self.streamed = self.streamed and first in _STARTS_AN_EVENT
             if self.streamed:
                 self._events.feed(data, self._read_event)
@@ -105,6 +107,8 @@ class ChatResponse:
             return Ending(Status.CANCELLED, f"HTTP {self.status}: redirected")
         if answer.cancelled:
             return endings.SERVER_CANCELLED
+        if self.garbled and not answer.finished:
+            return endings.UNREADABLE
         if not whole:
             return endings.BROKE_OFF
         return Ending(Status.DONE, answer.facts.get("finish_reason"))
@@ -119,7 +123,7 @@ class ChatResponse:
             return True
         if answer.status:  # `[DONE]` does not end a response: its own last event does
             return False
-        if self._events.done or self._missed_last_event:
+        if (self._events.done and self._had_event) or self._missed_last_event:
             return True
         return not (self._is_openai or answer.recognised)
 
@@ -128,17 +132,24 @@ class ChatResponse:
         if (body := self._body.take()) is not None:
             self.answer.read(body)
             return True
-        seen_whole = self._decompressor.readable and self._body.size <= MAX_PARSED_BYTES
-        must_parse = seen_whole and self._is_openai and b"application/json" in self._content_type
-        return not (must_parse or (self._bytes_left or 0) > 0)
+        if self._is_openai and self._decompressor.readable and self._body.size <= MAX_PARSED_BYTES:
+            self.garbled = b"text/html" in self._content_type  # such as a proxy's error page
+            untyped_json = self._first_byte == b"{" and not self._content_type
+            if b"application/json" in self._content_type or untyped_json or not self._first_byte:
+                return False
+        return (self._bytes_left or 0) <= 0
 
     def _read_event(self, name: bytes, data: bytes) -> None:
         if self.answer.closed:
             return
+        self._had_event, self.garbled = True, False
         self._missed_last_event = len(data) >= MAX_PARSED_BYTES
         if self._missed_last_event:
             # A response's last event repeats all its output, images too. Its type is enough.
             found = _EVENT_TYPE.search(data)
             self.answer.read({}, (name or (found[1] if found else b"")).decode(errors="replace"))
         elif self._store_text or not (self.answer.status and name.endswith(b".delta")):
-            self.answer.read(parse_object(data) or {}, name.decode(errors="replace"))
+            part = parse_object(data)
+            is_chunk = self.answer.recognised and not name and not data.isspace()
+            self.garbled = is_chunk and part is None
+            self.answer.read(part or {}, name.decode(errors="replace"))

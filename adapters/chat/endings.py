@@ -58,6 +58,7 @@ class Ending(NamedTuple):
 
 
 BROKE_OFF = Ending(Status.FAILED, "the response ended before the answer did", "network")
+UNREADABLE = Ending(Status.FAILED, "the response is not in the API's format", "unclassified")
 UNFINISHED = Ending(Status.FAILED, "the app did not finish its response", "unclassified")
 CLIENT_LEFT = Ending(Status.CANCELLED, "the client disconnected")
 SERVER_CANCELLED = Ending(Status.CANCELLED, "the server cancelled the request")

@@ -119,7 +119,8 @@ class RequestRecorder:
         # A client may hang up as soon as the model has stopped, without waiting for `[DONE]`.
         # A background response is stored, so its ending holds even if it was not delivered.
         lost = undelivered and self._route is not Route.POLL and not self._background_id()
-        if response and (response.status >= 400 or (response.answer.finished and not lost)):
+        failed = response and (response.status >= 400 or response.garbled)
+        if response and (failed or (response.answer.finished and not lost)):
             self._end(response.ending)
         else:
             self._end(lambda: endings.CLIENT_LEFT)

@@ -73,6 +73,14 @@ COMPLETIONS = {
     ),
     "whole, cut short": whole(['{"choices": [{"mess'], "failed network"),
     "whole, crash halfway": whole(['{"choices"', CRASH], "failed unclassified"),
+    "whole, cut short with no type": whole(
+        ['{"choices": [{"mess'], "failed network", headers={"content-type": ""}
+    ),
+    "whole, empty": whole([""], "failed network", headers={"content-type": "text/plain"}),
+    "whole, a web page": whole(
+        ["<h1>Bad gateway</h1>"], "failed unclassified", headers={"content-type": "text/html"}
+    ),
+    "whole, in plain text": whole(["secret"], "done", headers={"content-type": "text/plain"}),
     "refused": History([json.dumps({"error": {}})], "failed rate_limit", status=429),
     "redirected": whole([""], "cancelled", status=307),
     "stream": History([WORD, STOP, data(usage=CHAT_USAGE), DONE], "done", usage=CHAT_USAGE),
@@ -99,6 +107,13 @@ COMPLETIONS = {
         [WORD], "failed network", headers={"content-type": "text/plain"}
     ),
     "finished by an error": History([WORD, chunk("error"), DONE], "failed unclassified"),
+    "finished by an ERROR": History([WORD, chunk("ERROR"), DONE], "failed unclassified"),
+    "an error in plain text": History(
+        [WORD, "data: Bad gateway\n\n" + DONE], "failed unclassified"
+    ),
+    "hang up on half a chunk": History([WORD, WORD[:20] + "\n\n", HANG_UP], "failed unclassified"),
+    "a bad chunk, and then the finish": History([WORD, "data: ping\n\n" + STOP + DONE], "done"),
+    "nothing before [DONE]": History([DONE], "failed network"),
     "aborted": History([WORD, chunk("abort"), DONE], "cancelled"),
     "an error first": History([data(error=OVERLOADED)], "failed unavailable"),
     "an error in a choice": History(
@@ -169,6 +184,7 @@ RESPONSES = {
     "cut after it is created": History([CREATED], "failed network"),
     "cut after a call": History([CREATED, CALLING], "failed network", ["weather"]),
     "cut inside the last event": History([CREATED, ends("completed")[:-9]], "failed network"),
+    "nothing before [DONE]": History([DONE], "failed network"),
     "cut, and then [DONE]": History([CREATED, DELTA, DONE], "failed network"),
     "crash after a word": History([CREATED, DELTA, CRASH], "failed unclassified"),
     "hang up after a word": History([CREATED, DELTA, HANG_UP], "cancelled"),

@@ -228,7 +228,7 @@ def test_any_body_passes_untouched_and_is_still_recorded(sqlite, body):
         assert recorder.flush()
     assert passed == ([request], messages)
     with Ledger(sqlite.location) as ledger:
-        assert [work.status for work in ledger.list_work()] == ["done"]
+        assert [work.status for work in ledger.list_work()] == ["done" if body else "failed"]
 
 
 def test_other_routes_and_faults_in_recording_leave_the_app_alone():
