@@ -3,6 +3,7 @@ import json
 import pytest
 
 from tests.support.situations import asking_two
+from worklane import Runs
 from worklane.testing import drain
 
 
@@ -53,3 +54,28 @@ def test_every_wait_of_a_handler_is_listed_until_it_is_answered(cli, live):
     assert [wait["ref"] for wait in cli("show", work_id, "--json").json["waits"]] == listed()
     assert cli("reply", "finance").out.startswith("answered")
     assert listed() == ["legal"]
+
+
+@pytest.fixture
+def asking(live):
+    runs = Runs(live)
+    work_id = runs.start("agent").work_id
+    runs.record(work_id, "approval_requested")
+    return live.get(work_id)
+
+
+def test_a_wait_with_no_timeout_has_no_time_left_to_show(cli, asking, held):
+    held.wait("user", "r", timeout="90m")
+    left = [line.split()[3] for line in cli("waiting").out.splitlines()[1:]]
+    assert (left[0], left[1][:2]) == ("-", "1h")
+
+
+@pytest.mark.parametrize("command", ["approve", "decline"])
+def test_an_answer_says_what_became_of_the_item(cli, asking, held, command):
+    held.wait("user", "r")
+    assert cli(command, "r").out == f"answered: {held.work.work_id} is queued again\n"
+    assert cli(command, asking.waiting_ref).out == f"answered: {asking.work_id} is running\n"
+
+
+def test_an_answer_to_an_items_id_names_the_reference_to_use(cli, asking):
+    assert cli("approve", asking.work_id).out.endswith(f"its reference: {asking.waiting_ref}\n")

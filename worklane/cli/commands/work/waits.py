@@ -12,7 +12,7 @@ from worklane.ledger.views import attention
 from worklane.model import plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
-from worklane.model.status import WaitKind
+from worklane.model.status import Status, WaitKind
 from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work
 
@@ -115,7 +115,9 @@ def _print_waits(waits: list[OpenWait], now: float) -> None:
             wait.work_id,
             str(wait.kind or wait.purpose),
             format_duration(now - wait.since),
-            format_duration(wait.deadline_at - now),
+            format_duration(wait.deadline_at - now)
+            if attention.will_come(wait.deadline_at, now)
+            else "-",
             wait.ref or "",  # never cut, because a reply needs the whole reference
         )
         for wait in waits
@@ -133,7 +135,7 @@ def reply(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Answer a wait, which queues its work again.
+    """Answer a wait, so that its work goes on.
 
     The first reply wins. A reply that comes before its wait is kept for 24 hours.
 
@@ -147,14 +149,16 @@ def reply(
     with session.open_or_announce(db, config) as ledger:  # an early reply must be kept
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
         work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
+        named = ledger._get_exactly(ref) if receipt.outcome == "kept" else None
+        refs = [wait.ref for wait in ledger._open_waits(ref) if wait.ref] if named else []
     if as_json:
         session.print_json(receipt.to_json())
-    elif work:  # a handler's wait can be answered while its item waits for something else
-        still_waits = work.waiting or work.next_retry_at
-        session.print_line(
-            f"answered: {work.work_id} is {work.status if still_waits else 'queued again'}"
-        )
+    elif work:  # an outside run goes on at once, and any item may still wait for something else
+        state = "queued again" if work.status is Status.QUEUED else work.status
+        session.print_line(f"answered: {work.work_id} is {state}")
     elif receipt.outcome == "kept":
         session.print_line(f"kept: nothing waits on {ref} yet, so the reply is held for 24h")
+        if refs:
+            session.print_line(f"To answer that item, give its reference: {', '.join(refs)}")
     else:
         session.print_line("duplicate: this reply id was seen before, so nothing changed")
