@@ -3,6 +3,7 @@
 An agent's own loop drives an outside run, and the queue never hands it out.
 """
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ RESUME_PREFIX = "resume:"
 # The type of the event that records a no. `approval_received` would read as a yes.
 APPROVAL_DECLINED = "approval_declined"
 
-_DECLINES = (APPROVAL_DECLINED, "approval_denied", "approval_rejected")
+_DECLINE = re.compile(r"approval[ ._-]?(declined|denied|rejected)", re.IGNORECASE)
 _APPROVAL_IDS = ("intentId", "requestId", "intent_id", "request_id", "ref")
 
 
@@ -67,7 +68,7 @@ def requests(history: Iterable[Event]) -> Requests:
             declined.pop(name, None)
         elif event.event_type == StepEventType.STEP_CANCELLED:
             asked = {k: v for k, v in asked.items() if v.payload.get("id") != fields.get("id")}
-        elif own_type(event) in _DECLINES and name in asked:
+        elif name in asked and _DECLINE.fullmatch(own_type(event) or ""):
             declined[name] = asked.pop(name)
     return Requests(list(asked.values()), list(declined.values()))
 

@@ -154,3 +154,19 @@ def test_answers_that_race_with_the_runs_own_leave_no_wait_behind(ledger, runs):
     assert (ledger.get(run).status, ledger._open_waits(run)) == ("running", [])
     numbers = [entry.seq for entry in runs.events(run)]
     assert numbers == list(range(1, len(numbers) + 1))
+
+
+def test_a_request_leaves_the_reply_to_the_runs_own_wait_alone(ledger, runs, run, ref):
+    ledger.wait(run.work_id, "user", "limit", token=run.token)
+    ledger.reply("limit", False)
+    assert runs.resume(run.work_id).work.reply.value is False
+    ledger.approve(ref)
+    reply = ledger.get(run.work_id).reply
+    assert (reply.ref, reply.value) == ("limit", False)
+
+
+@pytest.mark.parametrize("name", ["approval_denied", "approvalDenied", "APPROVAL-REJECTED"])
+def test_a_client_of_gate_may_spell_a_no_as_it_spells_a_request(ledger, runs, run, name):
+    Runs._relayed(ledger).record(run.work_id, name, payload={"intentId": "i"})
+    summary = runs.summary(run.work_id)
+    assert (summary.work.status, len(summary.packet.declined_approvals)) == ("running", 1)

@@ -122,6 +122,7 @@ def pause(tx: Tx, work: Work, token: str | None, actor: str, waits: Sequence[Ope
     assert shown.kind
     detail = {"ref": shown.ref, "deadline_at": iso(deadline)}
     stamp = Stamp(EventType.WAITING_SET, actor, shown.message, detail)
+    reply = work.reply if _is_runs_request(work, shown) else None
     return lifecycle.move(
         tx,
         work,
@@ -134,8 +135,17 @@ def pause(tx: Tx, work: Work, token: str | None, actor: str, waits: Sequence[Ope
         deadline_at=deadline,
         escalate_at=next_escalation(waits),
         attempt_open=True,
-        reply=None,
+        reply=reply,
     )
+
+
+def _is_runs_request(work: Work, wait: OpenWait) -> bool:
+    """Whether this is an outside run's request for approval.
+
+    Its answer goes in the run's log. `reply` is left for the answer to the run's own wait, which
+    its agent may not have read yet.
+    """
+    return wait.purpose is WaitPurpose.APPROVAL and outside_runs.driven_from_outside(work)
 
 
 def next_escalation(waits: Sequence[OpenWait]) -> float | None:
@@ -198,12 +208,13 @@ def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> W
     if reply.reply_id is not None:
         wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
     detail = reply._to_event() | ({"step": wait.step_id} if wait.step_id else {})
-    for_run = wait.purpose is WaitPurpose.APPROVAL and outside_runs.driven_from_outside(work)
-    if for_run or not lifecycle.wakes_item(work, wait):
+    if _is_runs_request(work, wait):
+        events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
+        touched = items.update(tx, work, {})  # this sets `updated_at`
+        return run_approvals.answer(tx, touched, wait, reply.value, reply.actor)
+    if not lifecycle.wakes_item(work, wait):
         events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
         work = items.update(tx, work, {"reply": reply})
-    if for_run:
-        return run_approvals.answer(tx, work, wait, reply.value, reply.actor)
     stamp = Stamp(EventType.REPLIED, reply.actor, detail=detail)
     return lifecycle.end_wait(tx, work, wait, stamp, "answered", reply=reply)
 
