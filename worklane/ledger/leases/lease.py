@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from worklane.ledger.item_actions import ItemActions
 from worklane.ledger.rules import endings
+from worklane.model import outside_runs
 from worklane.model.errors import LeaseLost
 from worklane.model.status import Status, WaitKind
 from worklane.model.times import Duration
@@ -15,6 +16,11 @@ from worklane.model.work import Event, Work
 from worklane.store import reentry
 
 T = TypeVar("T")
+
+
+def has_lease(work: Work) -> bool:
+    """Whether someone holds the item. An outside run keeps its lease while it awaits approval."""
+    return work.status is Status.RUNNING or outside_runs.is_paused(work)
 
 
 class Lease:
@@ -38,7 +44,7 @@ class Lease:
     @property
     def held(self) -> bool:
         """Whether the lease is still held, as far as this process knows. No query is made."""
-        return not self.lost and self.work.status is Status.RUNNING
+        return not self.lost and has_lease(self.work)
 
     def renew(self) -> Work:
         """Extend the lease, so that it lasts for the policy's `lease_ttl` from now."""
@@ -113,7 +119,7 @@ class Lease:
         with self._turn():
             work = self._fenced(call, *arguments, **options)
             # A signal handler may have ended the lease just after a renewal was stored.
-            if self.work.status is Status.RUNNING or work.status is not Status.RUNNING:
+            if has_lease(self.work) or not has_lease(work):
                 self.work = work
             return self.work
 
@@ -122,7 +128,7 @@ class Lease:
             try:
                 return call(self.work.work_id, *arguments, token=self.token, **options)
             except LeaseLost:
-                self.lost = self.work.status is Status.RUNNING
+                self.lost = has_lease(self.work)
                 raise
 
     def _turn(self) -> AbstractContextManager[object]:

@@ -91,7 +91,7 @@ def close_held(tx: Tx, work: Work, token: str, status: Status, reported: dict[st
 def closes_alone(work: Work, status: Status) -> bool:
     """Whether the close-out affects no other item, so that one update checked by token does it."""
     linked = work.key or work.parent_id or work.claim_mode is ClaimMode.PLANNED
-    linked = linked or work.kind is ItemKind.JOURNALED
+    linked = linked or work.kind is not ItemKind.PLAIN  # its open waits end with it
     return work.status is Status.RUNNING and status is not Status.CANCELLED and not linked
 
 
