@@ -368,3 +368,16 @@ def test_bad_input_gets_a_page_that_says_why(operator):
         (act(operator, page, "cancel", item="wk_gone/0/", confirmed="y"), 409, "wk_gone"),
     ):
         assert (answer.status_code, said in answer.text, "<h1>" in answer.text) == (status, 1, 1)
+
+
+@on_sqlite
+def test_a_runs_page_tells_open_requests_from_declined_ones(operator, ledger):
+    runs = Runs(ledger)
+    work_id = runs.start("agent").work_id
+    for step in "abc":
+        runs.record(work_id, "approval_requested", step=step)
+    ledger.decline(ledger.get(work_id).waiting_ref)
+    page = operator.get(f"/work/{work_id}").text
+    assert re.findall(r'class="mark (asked|declined)"', page) == ["declined", "asked", "asked"]
+    assert ", and the approval of" in page
+    assert "deadline_at" not in page

@@ -1,14 +1,15 @@
-"""Explains in one line what happens next to an item, and when."""
+"""Explains an item to a person: what happens next to it and when, and what its events say."""
 
 from collections.abc import Callable
+from typing import Any
 
 from worklane.ledger.rules import key_turns, retries, waits
 from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
 from worklane.model.effects import resolve_command
-from worklane.model.status import ClaimMode, Status, TimeoutKind, WaitPurpose
-from worklane.model.times import format_duration
-from worklane.model.work import OpenWait, Work
+from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind, WaitPurpose
+from worklane.model.times import format_duration, iso
+from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.work import holds, open_waits
@@ -67,6 +68,14 @@ def what_next(tx: Tx, work: Work) -> str:
     return "; ".join(parts)
 
 
+def shown_payload(event: Event) -> Any:
+    """The event's payload, without the far deadline of a wait that has no timeout."""
+    if event.event_type != EventType.WAITING_SET or not isinstance(event.payload, dict):
+        return event.payload
+    is_far = str(event.payload.get("deadline_at")) > iso(event.created_at + waits.NEVER / 2)
+    return {**event.payload, "deadline_at": None} if is_far else event.payload
+
+
 def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
     def name(wait: OpenWait) -> str:
         if wait.purpose is WaitPurpose.SLEEP:
@@ -78,7 +87,8 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
 
     on = open_waits.of_work(tx, work.work_id) if work.waiting_step else [waits.shown(tx, work)]
     more = [f"{len(on) - _MOST_NAMED} more"] * (len(on) > _MOST_NAMED)
-    return f"waits for {', or '.join([*map(name, on[:_MOST_NAMED]), *more])}"
+    joiner = ", and " if outside_runs.is_paused(work) else ", or "  # a run needs every answer
+    return f"waits for {joiner.join([*map(name, on[:_MOST_NAMED]), *more])}"
 
 
 def _depends_on_its_holder(work: Work) -> bool:

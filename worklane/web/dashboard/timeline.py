@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from worklane.durable.runs import log
+from worklane.ledger.views import explanations
 from worklane.model.run_events import is_entry, own_type
 from worklane.model.status import TERMINAL, EventType, Status
 from worklane.model.times import iso
@@ -102,7 +103,7 @@ def _entry(event: Event) -> TimelineEntry:
     own = own_type(event) if is_entry(event) else None
     name = own or event.event_type
     title = (None if own else _TITLES.get(name)) or name.replace("_", " ").capitalize()
-    notes, detail = [(event.reason or "").replace("_", " ")], event.payload
+    notes, detail = [(event.reason or "").replace("_", " ")], explanations.shown_payload(event)
     if is_entry(event):
         run_event = log.entry_of(event, 0)
         notes = [run_event.step_id or run_event.step or "", "skipped" * run_event.skipped]

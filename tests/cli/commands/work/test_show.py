@@ -1,3 +1,6 @@
+from worklane import Runs
+
+
 def test_renewals_fold_into_one_line_but_not_in_json(cli, ledger):
     lease = ledger.claim(ledger.create_work().work_id, owner="me")
     for _ in range(5):
@@ -24,3 +27,11 @@ def test_a_summary_cannot_pass_for_an_entry(cli, held):
 def test_an_ambiguous_id_is_refused(cli, live, held):
     live.create_work()
     assert cli("show", held.work.work_id[:4]).status == 2
+
+
+def test_only_a_deadline_that_will_come_is_shown(cli, live, held):
+    held.wait("user", "r")
+    assert "deadline_at=" in cli("show", held.work.work_id).out
+    work_id = Runs(live).start("agent").work_id
+    Runs(live).record(work_id, "approval_requested")
+    assert "deadline_at=" not in cli("show", work_id).out

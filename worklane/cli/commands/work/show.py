@@ -9,6 +9,7 @@ from worklane.cli.options import Config, Db, Json, WorkId
 from worklane.cli.output.labelled import brief, print_entries, print_entry
 from worklane.durable.runs import log
 from worklane.ledger.api import Ledger
+from worklane.ledger.views import explanations
 from worklane.model import plan_items
 from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType
@@ -165,7 +166,7 @@ def _print_renewals(renewals: list[Event]) -> None:
 
 
 def _print_event(event: Event) -> None:
-    text, payload = event.event_type, event.payload
+    text, payload = event.event_type, explanations.shown_payload(event)
     if is_entry(event):
         entry = log.entry_of(event, 0)
         notes = [entry.kind] * (entry.kind != "none") + ["skipped"] * entry.skipped
