@@ -87,7 +87,8 @@ def test_a_run_resumes_with_its_receipts_artifacts_approvals_and_blocked_keys(ga
 def test_a_repeated_side_effect_is_skipped_and_a_begun_one_is_unknown(gate):
     statuses = [gate.record("execution_requested", **PAY)["status"] for _ in range(2)]
     assert statuses == ["recorded", "skipped"]
-    assert [effect["key"] for effect in gate.post("resume")["unknownSideEffects"]] == ["k1"]
+    [unknown] = gate.post("resume")["unknownSideEffects"]
+    assert (unknown["key"], unknown["type"]) == ("k1", "payment")
 
 
 @on_sqlite

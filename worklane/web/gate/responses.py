@@ -80,7 +80,7 @@ def resumed(run: Run) -> Json:
         "remainingPermissions": {} if packet.permissions is None else packet.permissions,
         "blockedSideEffectKeys": sorted(packet.blocked_keys),
         "nonReplayableSideEffects": list(map(_effect, packet.side_effects)),
-        "unknownSideEffects": list(map(_effect, packet.unknown_effects)),
+        "unknownSideEffects": [_effect(e) | {"type": e.kind} for e in packet.unknown_effects],
         "suggestedNextAction": packet.suggested_next_action,
         "resumedAt": iso(run.work.updated_at),
         "schemaVersion": packet.version,
