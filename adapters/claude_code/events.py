@@ -31,6 +31,7 @@ class HookEvent(NamedTuple):
     tool: str = ""
     call: str = ""
     call_digest: int = 0  # of the tool's input, as a permission request carries no call id
+    answer_digest: int = 0  # of the final answer, to tell a repeated stop from a new one
     kind: str = ""  # of notification, API error, interrupter or session end
     interrupted: bool = False
     continued: bool = False  # another hook refused the previous stop
@@ -93,6 +94,7 @@ def _event(fields: dict[str, Any], store_text: bool) -> HookEvent:
         tool=tool,
         call=text("tool_use_id"),
         call_digest=zlib.crc32(tool_input.encode(errors="replace")),
+        answer_digest=zlib.crc32(text("last_assistant_message", MAX_TEXT).encode()),
         kind=text(kind_field[name]) if name in kind_field else "",
         interrupted=fields.get("is_interrupt") is True,
         continued=fields.get("stop_hook_active") is True,

@@ -141,6 +141,13 @@ class Item:
     def fail(self, error: str, text: str = "") -> None:
         error_class = _CLASS_OF_ERROR.get(error, "unclassified")
         summary = text or f"API error: {error or 'unknown'}"
+        state = self.state
+        if state.turn and state.ending not in ("", "failed"):
+            # Claude Code does not wait for this hook, so another ending can overtake it.
+            late = {"status": "failed", "error_class": error_class}
+            self.record(
+                status=state.ending, event_type="late_outcome", message=summary, detail=late
+            )
         self.end("failed", error_class=error_class, summary=summary)
 
     def end_if_interrupted(self) -> None:

@@ -43,6 +43,9 @@ class SessionState(ItemState):
     misses: int = 0  # how many times in a row that process was not found
     prompt: str = ""  # Claude Code's id for the latest turn
     interrupted_prompt: str = ""  # its id for the latest turn that was interrupted
+    interrupted_at: float = 0
+    earlier_prompts: list[str] = field(default_factory=list)  # its ids for the turns before
+    continued_answer: int = 0  # the digest of the last answer, if it followed a refused stop
     early_events: list[str] = field(default_factory=list)  # unknown ones, that wait for a turn
     subagents: dict[str, SubagentState] = field(default_factory=dict)
 

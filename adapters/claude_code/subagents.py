@@ -19,6 +19,7 @@ _ENDINGS = {
 }
 # A subagent's hook runs beside those of the main agent, so its list may lack a new subagent.
 _MAX_LIST_AGE = 5.0
+_MAX_LATENESS = 5.0  # seconds by which the hook of an interrupted call can follow the interrupt
 
 
 class Subagent(Item):
@@ -88,6 +89,8 @@ class Subagents:
         session = self._session
         if event.subagent and not session.open and not self.sender(event):
             known = session.subagents.get(event.subagent)
+            if known and event.name == "PreToolUse" and self._was_just_interrupted():
+                return  # it was in the foreground, and was stopped with its turn
             if known or event.subagent_type:
                 self._adopt(known or self._state(event.subagent, event.subagent_type), event)
 
@@ -177,6 +180,9 @@ class Subagents:
                     self._adopt(state, event)
                 elif state.open:
                     state.heard_at = self._now
+
+    def _was_just_interrupted(self) -> bool:
+        return 0 <= self._now - self._session.interrupted_at < _MAX_LATENESS
 
     def _adopt(self, state: SubagentState, event: HookEvent) -> Subagent:
         """Open the subagent's item, and move its calls and questions there from the turn."""

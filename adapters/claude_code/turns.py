@@ -12,6 +12,7 @@ from worklane.adapters.claude_code.state import SessionState
 from worklane.adapters.claude_code.subagents import Subagents
 
 _MAX_EARLY_EVENTS = 20
+_MAX_EARLIER_PROMPTS = 20
 _MAX_MISSES = 3  # so that a `ps` that is always slow does not slow every tool call
 _INTERRUPTERS = {"session": "another session", "system": "a hook, a plugin or an app"}
 
@@ -41,7 +42,7 @@ class Turn(Item):
         subagent = self._subagents.sender(event)
         if subagent and event.name in _WORK_HANDLERS:
             _WORK_HANDLERS[event.name](subagent, event)
-        elif not self._is_from_interrupted_turn(event):
+        elif not self._is_late(event):
             HANDLERS[event.name](self, event)
         if event.launched:
             self._subagents.launched(event)
@@ -70,7 +71,6 @@ class Turn(Item):
         if event.ended_task:
             self._subagents.reported(event.ended_task)
         if session.open and self._is_new_prompt(event):
-            session.interrupted_prompt = session.prompt
             self.end("cancelled", summary="the next turn began without a stop", inferred=True)
         if session.open:
             # A prompt with the turn's own id was typed while the agent works, so its calls go on.
@@ -105,7 +105,11 @@ class Turn(Item):
     def _stop(self, event: HookEvent) -> None:
         if event.subagent:
             return self._subagent_stops(event)
-        self.ensure_open(event, even_if_stopped=event.continued or self._is_new_prompt(event))
+        # The same answer again is the same stop, heard twice.
+        answer = event.answer_digest if event.continued else 0
+        goes_on = event.continued and not (answer and answer == self.session.continued_answer)
+        self.ensure_open(event, even_if_stopped=goes_on or self._is_new_prompt(event))
+        self.session.continued_answer = answer
         self._subagents.settle(event)
         return self.end("done", summary=event.text or None)
 
@@ -114,12 +118,14 @@ class Turn(Item):
             self._record_subagent_end("subagent_failed", event)
             self._subagents.failed(event)
         else:
-            self.ensure_open(event, even_if_stopped=self._is_new_prompt(event))
+            # A turn that fails after its stop had gone on, as another hook refused that stop.
+            goes_on = self.session.ending == "done"
+            self.ensure_open(event, even_if_stopped=goes_on or self._is_new_prompt(event))
             self.fail(event.kind, event.text)
 
     def _interrupt(self, event: HookEvent) -> None:
         if not event.subagent:
-            self.session.interrupted_prompt = event.prompt
+            self.session.interrupted_prompt, self.session.interrupted_at = event.prompt, self._now
             who = _INTERRUPTERS.get(event.kind, "the user")
             self.end("cancelled", summary=f"interrupted by {who}")
         elif subagent := self._subagents.sender(event):
@@ -143,13 +149,21 @@ class Turn(Item):
     def _is_new_prompt(self, event: HookEvent) -> bool:
         return bool(event.prompt and self.session.prompt) and event.prompt != self.session.prompt
 
-    def _is_from_interrupted_turn(self, event: HookEvent) -> bool:
-        """Claude Code does not always wait for these hooks, so they can follow the next prompt."""
-        return (
-            bool(event.prompt)
-            and event.prompt == self.session.interrupted_prompt
-            and not event.subagent
-            and (event.name in ("Interrupt", "StopFailure") or event.name in _WORK_HANDLERS)
+    def _is_late(self, event: HookEvent) -> bool:
+        """Whether the event is about a turn that is over.
+
+        Claude Code does not always wait for these hooks, so they can follow the next prompt, or the
+        end of the session.
+        """
+        session = self.session
+        if not session.turn and event.name in _CALL_ENDINGS:
+            return True  # the session has ended, and its file is gone
+        if event.subagent or not event.prompt:
+            return False
+        if event.prompt in session.earlier_prompts:
+            return event.name in _WORK_HANDLERS or event.name in _TURN_ENDINGS
+        return event.prompt == session.interrupted_prompt and (
+            event.name in _WORK_HANDLERS or (session.open and event.name in _TURN_ENDINGS)
         )
 
     def _find_agent(self) -> None:
@@ -163,6 +177,8 @@ class Turn(Item):
 
     def _open_turn(self, event: HookEvent, **payload: str) -> None:
         session = self.session
+        earlier = [id for id in (*session.earlier_prompts, session.prompt) if id != event.prompt]
+        session.earlier_prompts = earlier[-_MAX_EARLIER_PROMPTS:] if event.prompt else []
         session.transcript, session.prompt = event.transcript, event.prompt
         if event.name == "UserPromptSubmit" and event.prompt == session.interrupted_prompt:
             session.interrupted_prompt = ""
@@ -206,6 +222,8 @@ HANDLERS: dict[str, Callable[[Turn, HookEvent], None]] = {
     "Interrupt": Turn._interrupt,
     "SessionEnd": Turn._session_ends,
 }
+_CALL_ENDINGS = ("PostToolUse", "PostToolUseFailure", "PostToolBatch", "PermissionDenied")
+_TURN_ENDINGS = ("Stop", "StopFailure", "Interrupt")
 # An interrupted agent calls no tool, so those events need not read the transcript.
 _AFTER_AN_INTERRUPT = ("UserPromptSubmit", "Notification", "SessionEnd")
 # The end of a call proves nothing: it can be the last word of a subagent that was interrupted.

@@ -180,6 +180,45 @@ HISTORIES = {
         [prompt(), prompt("p2"), event("StopFailure", prompt_id="p1", error="overloaded")],
         "turn cancelled, turn running",
     ),
+    "the transcript tells of an interrupt, whose hook follows the next prompt": (
+        [prompt(), marks(), prompt("p2"), INTERRUPT, stop(prompt_id="p2")],
+        "turn cancelled, turn done",
+    ),
+    "an interrupt at the stop is heard two turns later": (
+        [prompt(), stop(), prompt("p2"), stop(), prompt("p3"), INTERRUPT],
+        "turn done, turn done, turn running",
+    ),
+    "the interrupted call ends after the next prompt": (
+        [prompt(), tool("PreToolUse"), marks(), prompt("p2"),
+         tool("PostToolUseFailure", prompt_id="p1", is_interrupt=True)],
+        "turn cancelled, turn running",
+    ),
+    "the stop of an interrupted turn follows the next prompt": (
+        [prompt(), INTERRUPT, prompt("p2"), *launch("a"), stop(prompt_id="p1")],
+        "turn cancelled, turn running, a running",
+    ),
+    "a foreground subagent's call is heard after the interrupt": (
+        [prompt(), *starts("a"), INTERRUPT, tool("PreToolUse", "a")],
+        "turn cancelled",
+    ),
+    "a call ends after its session": (
+        [prompt(), tool("PreToolUse"), event("SessionEnd"), tool("PostToolUseFailure"),
+         event("PostToolBatch")],
+        "turn cancelled",
+    ),
+    "a session that ended in a turn is resumed": (
+        [prompt(), event("SessionEnd"), prompt("p2"), stop(prompt_id="p2")],
+        "turn cancelled, turn done",
+    ),
+    "another hook refuses a stop, and the next request fails": (
+        [prompt(), stop(), event("StopFailure", prompt_id="p1", error="overloaded")],
+        "turn done, turn failed unavailable",
+    ),
+    "another hook refuses two stops of a turn": (
+        [prompt(), stop(), stop(stop_hook_active=True, last_assistant_message="one"),
+         stop(stop_hook_active=True, last_assistant_message="two")],
+        "turn done, turn done, turn done",
+    ),
     "no Interrupt hook is installed, and the transcript has the mark": (
         [prompt(), tool("PreToolUse"), marks()],
         "turn cancelled",
@@ -234,6 +273,10 @@ class TestSessions:
     def test_an_unknown_event_is_kept_on_the_item_of_its_time(self, host):
         host.play([event("A"), prompt(), *launch("a"), event("B", "a"), stop("a"), event("C")])
         assert [host.events_of(work, "hook") for work in host.items] == [["A", "C"], ["B"]]
+
+    def test_a_failure_that_another_ending_overtook_is_kept_on_its_item(self, host):
+        host.play([prompt(), INTERRUPT, event("StopFailure", prompt_id="p1", error="rate_limit")])
+        assert host.events_of(host.items[0], "late_outcome") == ["API error: rate_limit"]
 
     def test_an_interrupt_says_who_made_it(self, host):
         host.play([prompt(), INTERRUPT | {"source": "session"}])
