@@ -25,6 +25,7 @@ _SAVE_EVERY = 4.0  # seconds for which an unchanged health may go unsaved
 # In seconds. A doubt goes against health, so that no unreached message can end as done.
 _LONGEST_GAP = {True: 6.0, False: 60.0}  # between two like readings of one span
 _MARGINS = {True: (0.0, 1.0), False: (1.0, STALE_AFTER)}  # before and after a span
+_OUTAGE_AFTER = 2.0  # an outage is dated back to no sooner than this after a sign of health
 
 
 class _Span(NamedTuple):
@@ -48,8 +49,12 @@ class ZylosAgent:
         checked_at, active_at, reading = _number(status.get("last_check")), None, None
         if checked_at is not None and abs(now - checked_at) <= STALE_AFTER:
             healthy = normalise_status(status.get("health", "ok")) == "ok"
+            active_at = _active_at(status, checked_at)
             reading = _Span(healthy, checked_at, checked_at)
-            active_at = _active_at(status, checked_at) if healthy else None
+            if not healthy:
+                # The agent has taken up nothing since its last activity, watched or not.
+                silent_since = (active_at or math.inf) + _OUTAGE_AFTER
+                reading, active_at = reading._replace(first=min(silent_since, checked_at)), None
         current = self._session(), active_at
         if current not in (self._recorded, (None, None)) or self._is_news(reading):
             self._spans = store.write(partial(self._record, *current, reading))
@@ -101,7 +106,8 @@ def _extended(spans: list[_Span], reading: _Span) -> list[_Span]:
         known = spans[-1]
         if abs(reading.last - known.last) <= _LONGEST_GAP[known.healthy]:
             return [*spans[:-1], known._replace(last=max(known.last, reading.last))]
-    return [*spans, reading]
+    first = max(reading.first, spans[-1].last + _OUTAGE_AFTER) if spans else reading.first
+    return [*spans, reading._replace(first=min(first, reading.last))]
 
 
 def _active_at(status: dict[str, Any], checked_at: float) -> float | None:

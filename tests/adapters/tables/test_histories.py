@@ -34,6 +34,8 @@ ZYLOS = {
     ),
     "no answer is needed": ("announce, deliver 1, idle", "done"),
     "no answer is needed, but it still queues": ("announce, idle", "queued"),
+    "no answer is needed, but it is unreached": ("outage, announce delivered, work", "timeout"),
+    "no answer is needed, and an outage follows": ("announce delivered, outage", "done"),
     "a notice answers nothing": (
         "receive, deliver 1, outage, unreached, suppressed, recover, close all, work",
         "done timeout cancelled",
@@ -84,8 +86,8 @@ class Runtime(Zylos):
     def receive(self, **row):
         self.message(**row)
 
-    def announce(self):
-        self.message(channel="system", endpoint_id=None)
+    def announce(self, status="pending"):
+        self.message(status, channel="system", endpoint_id=None)
 
     def unreached(self, **row):
         self.message("delivered", **row)
@@ -120,7 +122,7 @@ class Runtime(Zylos):
         self.sql("UPDATE control_queue SET status = ?, updated_at = ?", status, self.clock.now())
 
     def outage(self):
-        self.state = {"health": "rate_limited"}
+        self.state = {"health": "rate_limited", "state": "idle", "last_activity": self.clock.now()}
 
     def recover(self):
         self.state = {}
