@@ -31,6 +31,7 @@ class Call(ABC):
         self.wake: Callable[[], None] | None = None  # wakes a task; threads wait on a condition
         self.begun = False  # the step really ran in this execution, and was not just replayed
         self.cancelled = False
+        self.backoff: Call | None = None  # the wait that stands in for it until its next try
         self.ended_at: int | None = None  # the moment (see `Branch`) of its return or its cancel
 
     @property

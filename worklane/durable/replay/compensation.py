@@ -22,6 +22,9 @@ from worklane.model.run_events import EffectKind, StepEventType, StepState
 # The kinds of effect that may undo earlier work, or be undone.
 _MAJOR_KINDS = (EffectKind.EXTERNAL_MUTATION, EffectKind.PAYMENT, EffectKind.DELEGATION)
 
+# The steps of `steps/draws.py`. To note the time of an error is not to act on it.
+_DRAWS = ("@now", "@random", "@uuid")
+
 
 class MadeCall(NamedTuple):
     """A call that the handler made in this execution. `Branch` explains moments."""
@@ -122,6 +125,11 @@ class FailedAttempt:
                 return Compensated(self._steps[seen.step_id], by, retry)
         return self._retry(again, compensated=False)
 
+    def final_reason(self) -> str | None:
+        """Why the item must not be retried, if a step's own retries gave up on the error."""
+        raised = (self._steps[e.step_id] for e in self._errors if id(e.error) in self._escaped)
+        return next(filter(None, (step.get("final") for step in raised)), None)
+
     def _retry(self, again: list[SeenError], compensated: bool) -> Retry:
         """Plan a retry in which the steps of `again` run again."""
         handling = [call for call in self._calls if self._handles_final_error(call)]
@@ -185,6 +193,7 @@ class FailedAttempt:
         return any(
             self._took_place(call.step_id) and not self._handles_final_error(call)
             for call in self._calls_after(seen)
+            if not call.step_id.startswith(_DRAWS)
         )
 
     def _calls_after(self, seen: SeenError) -> Iterator[MadeCall]:

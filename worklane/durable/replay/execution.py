@@ -4,12 +4,13 @@ Every write to the journal goes through `Execution`, which checks the lease in t
 So a holder that has lost its lease cannot start a step.
 """
 
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Container, Coroutine, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NoReturn, TypeVar
 
@@ -17,7 +18,7 @@ from worklane.durable import journal
 from worklane.durable.budgets.meter import Meter
 from worklane.durable.checkpoints import review, sealing
 from worklane.durable.journal import SLEEP, Entry, Journal, Step
-from worklane.durable.replay import endings
+from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.compensation import MadeCall, SeenError
 from worklane.durable.replay.concurrency.branches import Branches
@@ -43,6 +44,9 @@ class RunningStep:
     """The step whose function is running in this thread or task."""
 
     step: Step
+    try_number: int = 1  # one more than the step's failed tries
+    # Differs for each try of the step, also for one that repeats a try that a crash cut off.
+    try_id: str = field(default_factory=lambda: os.urandom(6).hex())
     # Part of the step has happened, so not even a `Failure` can mean "it did not happen".
     partly_done: bool = False
     has_spent: bool = False  # it called `ctx.spend`, so its value is not counted as well
@@ -57,7 +61,7 @@ class Execution:
     # `begin` sets these four.
     sequencer: Sequencer
     naming: Naming
-    sleeps: StoredSleeps
+    sleeps: Mapping[str, StoredSleeps]  # by name, which differs for each scope
     branches: Branches
 
     def __init__(
@@ -78,6 +82,7 @@ class Execution:
         self.seen_errors: list[SeenError] = []
         # By step id: the coroutines of steps that the handler has not awaited yet.
         self.unawaited: dict[str, Coroutine[Any, Any, Any]] = {}
+        self.overdue: set[str] = set()  # the effects whose functions run on after their timeouts
         self.stopped: Ending | None = None
         self.abandoned = False  # the worker has shut down, and no longer waits for this execution
         self.deferred: list[Entry] = []
@@ -96,7 +101,7 @@ class Execution:
             return self.hand_back
         self.branches = branches
         self.naming = Naming(self.journal, in_threads=branches.driven_by_threads)
-        self.sleeps = StoredSleeps(self.journal, self.work.status_since)
+        self.sleeps = StoredSleeps.by_name(self.journal, self.work.status_since)
         self.sequencer = Sequencer(self, branches)
         self._begun = True
         if self.stopped:
@@ -125,21 +130,28 @@ class Execution:
         describe: Callable[[str], Step] = Step,
         args: str | None = None,
         was: Sequence[str] = (),
+        *,
+        any_args: bool = False,
     ) -> Step:
-        """Find the step that this call stands for. `describe` builds the `Step` from its id."""
+        """Find the step that this call stands for. `describe` builds the `Step` from its id.
+
+        With `any_args`, a stored read may have had other arguments.
+        """
+        name, was = scopes.scoped(name), [*map(scopes.scoped, was)]
         with self.sequencer.lock:
             _refuse_inside_step()
-            return self._note_call(describe(self.naming.next_id(name, args, was)))
+            return self._note_call(describe(self.naming.next_id(name, args, was)), any_args)
 
     def identify_sleep(self, seconds: float) -> Step:
         with self.sequencer.lock:
             _refuse_inside_step()
             after, threaded = self.sequencer.queue.last_given, self.branches.current().threaded
-            stored = self.sleeps.take(seconds, after, threaded=threaded)
-            step_id = self.naming.take(stored or self.naming.new_id(SLEEP))
+            name = scopes.scoped(SLEEP)
+            stored = self.sleeps[name].take(seconds, after, threaded=threaded)
+            step_id = self.naming.take(stored or self.naming.new_id(name))
             return self._note_call(Step(step_id, after=after, seconds=seconds))
 
-    def _note_call(self, step: Step) -> Step:
+    def _note_call(self, step: Step, any_args: bool = False) -> Step:
         """Note the call. Returns the step with how it was reached: `after`, `timer`, `threaded`."""
         sequencer, branch, timer = self.sequencer, self.branches.current(), self.branches.timer
         self.has_steps = True
@@ -151,13 +163,16 @@ class Execution:
         if not sequencer.halted:
             moment = self.branches.moment()
             self.made_calls.append(MadeCall(step.id, step.kind, moment, branch, sys.exception()))
-            self._check_arguments(step)
+            self._check_arguments(step, any_args)
         return step
 
-    def _check_arguments(self, step: Step) -> None:
+    def _check_arguments(self, step: Step, any_args: bool) -> None:
         """Stop the execution if the journal has this step with other arguments."""
         before = self.journal.steps.get(step.id)
         if before is None or before.args == step.args:
+            return
+        # Stored changes would not fit other arguments.
+        if any_args and before.kind.replayable and not before.changes:
             return
         if (
             before.kind.replayable
@@ -201,6 +216,11 @@ class Execution:
         with self.sequencer.lock:
             self.deferred.append(entry)
             self.journal.add(journal.preview(self.work.work_id, entry))
+
+    def flush(self) -> None:
+        """Commit the deferred entries now, if there are any."""
+        if self.deferred:
+            self.commit(lambda tx: [])
 
     def record(self, entry: Entry, *, late: bool = False) -> Step:
         """Commit one entry, and return its step as the journal now has it."""

@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from worklane.durable.journal import Entry, Step
+from worklane.durable.replay.backoff import Backoff, BackoffWait
 from worklane.durable.replay.call import Call, Signal, Suspended
 from worklane.durable.replay.concurrency.branches import Branch, Branches
 from worklane.durable.replay.order import OutcomeQueue
@@ -57,6 +58,9 @@ class Sequencer:
     @property
     def has_calls(self) -> bool:
         return bool(self._blocked)
+
+    def blocked_branches(self) -> list[Branch]:
+        return [call.branch for call in self._blocked if call.branch and call.signal is None]
 
     # The stages of a call: enter, block, (run, assign_order, finish, block,) return.
 
@@ -123,7 +127,13 @@ class Sequencer:
                 self._execution.stop_for_unknown()
             if self.halted and was_in_flight and not error:
                 self.outcome_withheld = True
-            if error or self.halted or call.cancelled:
+            if isinstance(error, Backoff):
+                if was_in_flight:  # even after a halt, so that the item wakes for the next try
+                    call.backoff = error.wait
+                    self.waiting.add(error.wait)
+                if self.halted or not was_in_flight:
+                    self.signal(call, Suspended())
+            elif error or self.halted or call.cancelled:
                 self.queue.remove(call.step.id)
                 self.signal(call, error or Suspended())
             else:
@@ -142,7 +152,7 @@ class Sequencer:
             call.interrupt()
             if self.halted:
                 return  # worklane caused this cancel, so the journal does not record it
-            self.waiting.drop(call)
+            self.waiting.drop(call.backoff or call)
             if call.can_be_dropped:
                 self.in_flight.discard(call)
                 self._record_cancel(call)
@@ -315,8 +325,7 @@ class Sequencer:
         """The seconds to wait for the handler to reach `awaited`, or None to give up."""
         if self._branches.fire_timer_for(awaited, waiter):
             return 0
-        blocked = [call.branch for call in self._blocked if call.branch and call.signal is None]
-        if not self._branches.may_reach(awaited, blocked):
+        if not self._branches.may_reach(awaited, self.blocked_branches()):
             return None
         if time.monotonic() - self._progress_at < self._stall_timeout:
             return _POLL_INTERVAL
@@ -327,6 +336,8 @@ class Sequencer:
         self._idle_for, self._idle_since = 0, None
         if isinstance(outcome, Exception):
             self.signal(call, outcome)
+        elif isinstance(call, BackoffWait):
+            self.signal(call.call, Signal.RUN)
         else:
             entry = outcome.at(self.queue.append(call.step.id))
             self._execution.defer(entry)

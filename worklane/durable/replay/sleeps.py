@@ -6,22 +6,27 @@ date. So a sleep is matched by the outcome after which it began, and then by its
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Self
 
 from worklane.durable.journal import SLEEP, Journal, SkipReason, Step
 
 
 class StoredSleeps:
-    def __init__(self, journal: Journal, now: float) -> None:
-        self._now, self._last_stored = now, journal.last_order
-        self._unmatched = {
-            step.id: step
-            for step in journal.steps.values()
-            if step.id.startswith(SLEEP) and step.skip_reason is not SkipReason.STALE
-        }
+    @classmethod
+    def by_name(cls, journal: Journal, now: float) -> Mapping[str, Self]:
+        found: dict[str, Self] = defaultdict(partial(cls, journal.last_order, now))
+        for step in journal.steps.values():
+            if step.id.startswith(SLEEP) and step.skip_reason is not SkipReason.STALE:
+                found[step.name]._unmatched[step.id] = step
+                found[step.name]._begun_after[step.after].append(step)
+        return found
+
+    def __init__(self, last_stored: int, now: float) -> None:
+        self._now, self._last_stored = now, last_stored
+        self._unmatched: dict[str, Step] = {}
         self._begun_after: dict[int | None, list[Step]] = defaultdict(list)
-        for step in self._unmatched.values():
-            self._begun_after[step.after].append(step)
 
     def take(self, seconds: float, after: int, *, threaded: bool) -> str | None:
         """Take the id of the stored sleep that matches best, or None if this sleep is new."""

@@ -7,8 +7,8 @@ A crash between the intent and the outcome leaves the effect unknown. So does an
 """
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from worklane.durable import unknown_effects
@@ -17,7 +17,10 @@ from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution, RunningStep
 from worklane.durable.steps import crashpoints
-from worklane.durable.steps.invoking import Invoker
+from worklane.durable.steps.declaring import Declared, Function
+from worklane.durable.steps.invoking import Invoker, Overrun
+from worklane.durable.steps.tries.overdue import OverdueEffect
+from worklane.durable.steps.tries.retrying import Tries
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.durable.values import errors, results
 from worklane.durable.values.arguments import Containers, by_name, fingerprint
@@ -27,46 +30,8 @@ from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.failures import Failure
 from worklane.model.input import values
 from worklane.model.output import redaction
-from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.times import retry_after_seconds
-
-Function = Callable[..., Any]
-
-
-@dataclass(frozen=True)
-class Declared:
-    """A step as the handler declares it: everything but its arguments."""
-
-    name: str
-    function: Function
-    kind: EffectKind
-    idempotent: bool
-    reconcile: Function | None
-    was: Sequence[str] = ()
-
-
-def declare(
-    name: object,
-    function: Function,
-    kind: str,
-    idempotent: bool,
-    reconcile: Function | None,
-    was: Sequence[str] = (),
-) -> Declared:
-    checked, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
-    if not callable(function) or not (reconcile is None or callable(reconcile)):
-        raise InvalidInput(f"the step {quoted(checked)} needs the function itself, not its result")
-    return Declared(
-        checked, function, effect_kind, bool(idempotent), reconcile, [*map(step_name, was)]
-    )
-
-
-def step_name(name: object) -> str:
-    checked = values.name(name, "the step's name")
-    if len(checked.encode()) > 200 or checked.startswith("@"):
-        raise InvalidInput("a step's name is at most 200 bytes long, and does not start with @")
-    return checked
 
 
 class FunctionCall(Call):
@@ -77,43 +42,73 @@ class FunctionCall(Call):
         arguments: tuple[Any, ...],
         options: Mapping[str, Any],
     ) -> None:
-        args = fingerprint(declared.name, [arguments, options])
+        args = _hash_arguments(declared, arguments, options)
 
         def describe(step_id: str) -> Step:
             key = hashlib.sha256(f"{execution.work.work_id}/{step_id}".encode()).hexdigest()
             return Step(step_id, declared.kind, key, args, declared.idempotent)
 
-        super().__init__(execution.identify(declared.name, describe, args, declared.was))
+        super().__init__(
+            execution.identify(
+                declared.name, describe, args, declared.was, any_args=not declared.check_arguments
+            )
+        )
         self._execution, self._declared = execution, declared
         self._arguments, self._options = arguments, options
-        self._invoker = Invoker(execution)
+        self._tries = Tries(execution, self, declared.retry)
+        self._invoker: Invoker | None = None  # of the latest try
         self._error: BaseException | None = None
+        self._resumed = False
         stored = execution.journal.steps.get(self.step.id)
         unchanged = stored and stored.finished and not stored.changes
         self._containers = Containers((), {}) if unchanged else Containers(arguments, options)
 
     @property
     def can_be_dropped(self) -> bool:
-        return self.step.kind.replayable
+        return self.step.kind.replayable or self._tries.in_backoff
 
     def interrupt(self) -> None:
-        if self.can_be_dropped:
+        if self.step.kind.replayable and self._invoker:
             self._invoker.interrupt()
 
     # Running it.
 
     def run(self) -> None:
-        execution, step = self._execution, self.step
-        before = execution.journal.steps.get(step.id)
-        # The code may have changed since the intent: a rerun must be safe by both versions.
-        if before and (
-            before.unsettled or (before.state is StepState.STARTED and not step.may_rerun)
-        ):
-            if not before.unsettled:
-                why = {"error": "it was cut off, and is no longer declared idempotent"}
-                before = execution.record(Entry(step, StepEventType.EFFECT_UNKNOWN, why))
-            if self._reconcile(before):
+        if not self._resumed:
+            self._resumed = True
+            if self._resume():
                 return
+        self._try()
+        while self._tries.in_backoff:
+            self._try()
+
+    def _resume(self) -> bool:
+        """Deal with what earlier executions left of the step. True if that gave it an outcome."""
+        execution, step = self._execution, self.step
+        if (before := execution.journal.steps.get(step.id)) is None:
+            return False
+        failed = before.failed_try
+        if failed and before.args == step.args:  # a retry finds the arguments as they were left
+            self._apply_edits(failed.payload.get("changes", {}).get("edits", []))
+        # The code may have changed since the intent: a rerun must be safe by both versions.
+        if before.state is StepState.STARTED and not (before.unsettled or step.may_rerun):
+            why = {"error": "it was cut off, and is no longer declared idempotent"}
+            before = execution.record(Entry(step, StepEventType.EFFECT_UNKNOWN, why))
+        if not before.unsettled:
+            return False
+        if self._reconcile(before):
+            return True
+        if before.get("overran"):  # the timeout is its error, or it could be repeated for ever
+            self._failed(TimeoutError(before.get("overran")), refused=True)
+            return not self._tries.in_backoff
+        return False
+
+    def _try(self) -> None:
+        """Call the function once, and commit what came of it."""
+        execution, step = self._execution, self.step
+        self._tries.await_next()
+        if step.id in execution.overdue:  # the next execution starts once the last try has ended
+            execution.suspend(execution.hand_back)
         crashpoints.reach("before_intent", step.id)
         if step.kind.replayable:
             execution.check_held()
@@ -125,11 +120,12 @@ class FunctionCall(Call):
                 Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown})
             )
         crashpoints.reach("after_intent", step.id)
-        running = RunningStep(step)
+        running = RunningStep(step, self._tries.number)
         try:
             value = self._invoke(self._declared.function, running)
         except Exception as error:
-            self._failed(error, refused=isinstance(error, Failure) and not running.partly_done)
+            refused = isinstance(error, Failure) and not running.partly_done
+            self._failed(error, refused, self._invoker.overrun if self._invoker else None)
         else:
             crashpoints.reach("after_effect", step.id)
             execution.meter.count_reply(running, value, (self._arguments, self._options))
@@ -140,7 +136,11 @@ class FunctionCall(Call):
         self._finish(results.succeeded(self._execution, self.step, value))
 
     def _invoke(self, function: Function, running: RunningStep) -> Any:
-        return self._invoker.call(running, function, self._arguments, self._options)
+        self._invoker = invoker = Invoker(self._execution, running, self._declared.timeout)
+        # An interrupt may have come before there was an invoker to get it.
+        if self.step.kind.replayable and self not in self._execution.sequencer.in_flight:
+            raise Suspended
+        return invoker.call(partial(function, *self._arguments, **self._options))
 
     def _arguments_by_name(self) -> dict[str, Any]:
         return by_name(self._declared.function, self._arguments, self._options)
@@ -151,8 +151,11 @@ class FunctionCall(Call):
             self._execution.sequencer.assign_order(self, outcome), late=self.step.is_effect
         )
 
-    def _failed(self, error: Exception, refused: bool) -> None:
-        """Record the step's error. `refused`: the error says that the effect did not happen."""
+    def _failed(self, error: Exception, refused: bool, overrun: Overrun | None = None) -> None:
+        """Record the error: as a try to repeat, as the step's outcome, or as an unknown effect.
+
+        `refused`: the error says that the effect did not happen.
+        """
         errors.strip(error)
         failure, step = (
             failures.classify(error, retries.attempts_by_class(self._execution.work)),
@@ -167,14 +170,24 @@ class FunctionCall(Call):
             data["retry_after"] = retry_after_seconds(
                 after, self._execution.lease._ledger._clock.now()
             )
+        overdue = None
+        if overrun and overrun.in_flight and step.is_effect:
+            overdue = OverdueEffect(self._execution, step, overrun, bool(self._declared.reconcile))
+            overdue.hold()
         if not (step.may_rerun or refused):
+            why = data | {"overran": str(error)} if overdue else data
             unknown = self._execution.record(
-                Entry(step, StepEventType.EFFECT_UNKNOWN, data), late=True
+                Entry(step, StepEventType.EFFECT_UNKNOWN, why), late=True
             )
+            if overdue:  # it may yet happen, so no verdict can be true
+                self._execution.stop_for_unknown()
+                raise Suspended
             if self._reconcile(unknown):
                 return
         if step.idempotent and (refused or isinstance(error, Failure)):
             data["refused"] = refused
+        if self._tries.schedule_next(data):
+            return
         raised = errors.capture(error)
         text = failures.text_of(error)
         # If the text still holds a secret, the handler gets the rebuilt error, as a replay will.
@@ -190,7 +203,9 @@ class FunctionCall(Call):
             None,
         )
         try:
-            verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
+            verdict = reconcile and self._invoke(
+                reconcile, RunningStep(self.step, self._tries.number)
+            )
             if isinstance(verdict, Happened):
                 typed.dump(verdict.value, "its value", values.MAX_STEP_BYTES)
         except Exception as error:
@@ -240,6 +255,12 @@ class FunctionCall(Call):
     def changes(self) -> Any:
         return self._containers.changes()
 
+    def _apply_edits(self, edits: list[Any]) -> None:
+        try:
+            self._containers.apply(edits, self.step.id)
+        except UnreadableValue as problem:
+            results.stop_for_unreadable(self._execution, problem)
+
     def replay_changes(self, stored: Step) -> None:
         execution, changes = self._execution, stored.changes
         if self.begun:
@@ -250,10 +271,7 @@ class FunctionCall(Call):
                     Entry(self.step, StepEventType.ARGUMENTS_CHANGED, more={"changes": now})
                 )
         elif "edits" in changes:
-            try:
-                self._containers.apply(changes["edits"], stored.id)
-            except UnreadableValue as problem:
-                results.stop_for_unreadable(execution, problem)
+            self._apply_edits(changes["edits"])
         elif not stored.skip_reason:
             argument = changes["argument"]
             name = (
@@ -265,3 +283,15 @@ class FunctionCall(Call):
                 f"stored ({changes['unstorable']}), so it cannot be replayed: have it return the "
                 "new value as JSON instead",
             )
+
+
+def _hash_arguments(
+    declared: Declared, arguments: tuple[Any, ...], options: Mapping[str, Any]
+) -> str | None:
+    """Even unchecked arguments are hashed if they can be, to tell concurrent calls apart."""
+    try:
+        return fingerprint(declared.name, [arguments, options])
+    except InvalidInput:
+        if declared.check_arguments:
+            raise
+        return None

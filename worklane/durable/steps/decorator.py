@@ -3,18 +3,20 @@
 import asyncio
 import inspect
 import sys
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import wraps
 from types import MethodType
 from typing import Any, TypeVar, cast, overload
 
 from worklane.durable.replay.execution import RunningStep, running_step
-from worklane.durable.steps import calls, functions
-from worklane.durable.steps.calls import Declared, Function
-from worklane.durable.steps.context import AsyncContext, current
+from worklane.durable.steps import functions
+from worklane.durable.steps.async_context import AsyncContext, blocks_the_loop
+from worklane.durable.steps.context import running_handler
+from worklane.durable.steps.declaring import Declared, Function, declare
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import EffectKind
+from worklane.model.times import Duration
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,6 +31,9 @@ def step(
     idempotent: bool = False,
     reconcile: Function | None = None,
     was: str | Iterable[str] = (),
+    retry: Mapping[str, Any] | None = None,
+    timeout: Duration | None = None,
+    check_arguments: bool = True,
 ) -> F: ...
 
 
@@ -40,6 +45,9 @@ def step(
     idempotent: bool = False,
     reconcile: Function | None = None,
     was: str | Iterable[str] = (),
+    retry: Mapping[str, Any] | None = None,
+    timeout: Duration | None = None,
+    check_arguments: bool = True,
 ) -> Callable[[F], F]: ...
 
 
@@ -52,11 +60,18 @@ def step(
     idempotent: bool = False,
     reconcile: Function | None = None,
     was: str | Iterable[str] = (),
+    retry: Mapping[str, Any] | None = None,
+    timeout: Duration | None = None,
+    check_arguments: bool = True,
 ) -> Any:
     """Make `function` a step, named after it unless `name` is given.
 
-    `kind`, `idempotent` and `reconcile` are as for `ctx.effect`. `was` gives the step's former
-    names, so that items which made it under one of those do not make it again.
+    - `kind`, `idempotent` and `reconcile` are as for `ctx.effect`.
+    - `was` gives the step's former names, so that items which made it under one of those do not
+      make it again.
+    - `retry` has the keys of a task's `retry`. The tries are counted for this step alone.
+    - `timeout` is for each try. It fails a read, and leaves an effect unknown.
+    - `check_arguments=False` lets a finished read replay although its arguments have changed.
     """
     former = [was] if isinstance(was, str) else list(was or ())
 
@@ -65,7 +80,11 @@ def step(
             raise InvalidInput('worklane.step takes a function, and its name as name="..."')
         if (called := name or getattr(function, "__name__", "<")).startswith("<") and not name:
             raise InvalidInput('this function has no name of its own: give the step name="..."')
-        return cast(F, _wrap(calls.declare(called, function, kind, idempotent, reconcile, former)))
+        declared = declare(
+            called, function, kind=kind, idempotent=idempotent, reconcile=reconcile, was=former,
+            retry=retry, timeout=timeout, check_arguments=check_arguments,
+        )  # fmt: skip
+        return cast(F, _wrap(declared))
 
     return decorate if function is None else decorate(function)
 
@@ -73,20 +92,20 @@ def step(
 def _wrap(declared: Declared) -> Function:
     function = declared.function
     is_async, is_stream = functions.is_async(function), functions.is_async_generator(function)
-    is_method = _takes_self(function)
+    is_method, may_be_async = _takes_self(function), functions.may_return_awaitable(function)
 
     @wraps(function)
     def journaled(*arguments: Any, **options: Any) -> Any:
-        ctx, outer = current.get(), running_step.get()
+        ctx, outer = running_handler.get(), running_step.get()
         if outer:
             _check_nesting(declared, outer)
+            if ctx and not declared.kind.replayable:
+                ctx._execution.flush()  # the effect may use a `ctx.uuid()` that is not on disk yet
         if outer or ctx is None:
             return function(*arguments, **options)
-        if isinstance(ctx, AsyncContext) and ctx._tasks.on_loop and not (is_async or is_stream):
-            raise InvalidInput(
-                f"the step {declared.name} is a plain function, and would block the event loop: "
-                f"use `await asyncio.to_thread({declared.name}, ...)`"
-            )
+        on_loop = isinstance(ctx, AsyncContext) and ctx._tasks.on_loop
+        if on_loop and not (is_async or is_stream or may_be_async):
+            raise InvalidInput(blocks_the_loop(declared.name))
         this = declared
         if is_method and arguments:  # bind `self`, so that it is not hashed as an argument
             this = replace(declared, function=MethodType(function, arguments[0]))
@@ -94,7 +113,11 @@ def _wrap(declared: Declared) -> Function:
         call = ctx._function_call(this, arguments, options)
         if is_stream:
             return _yield_each(ctx._make_async(call))
-        return ctx._make_async(call) if is_async else ctx._make_blocking(call)
+        if is_async:
+            return ctx._make_async(call)
+        if on_loop:
+            return cast(AsyncContext, ctx)._make_if_awaited(call, declared.name)
+        return ctx._make_blocking(call)
 
     return _marked_async(journaled) if is_async else journaled
 

@@ -1,8 +1,12 @@
 """Tells whether a handler or a step's function is async, even behind a decorator."""
 
 import inspect
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
+
+_AWAITABLE_TYPE = re.compile(r"Awaitable|Coroutine|Future|Task\b|\bAsync|^(typing\.)?Any$")
 
 
 def is_async(function: Callable[..., Any]) -> bool:
@@ -13,6 +17,22 @@ def is_async_generator(function: Callable[..., Any]) -> bool:
     return any(map(inspect.isasyncgenfunction, _layers(function)))
 
 
-def _layers(function: Callable[..., Any]) -> tuple[Any, ...]:
-    """The callable itself, the function that its decorators wrap, and its class's `__call__`."""
-    return function, inspect.unwrap(function), type(function).__call__
+def may_return_awaitable(function: Callable[..., Any]) -> bool:
+    """Whether a plain function may return something to await, as `lambda: client.get()` does.
+
+    Only a call would tell, so this is true unless its annotation or its nature rules that out.
+    """
+    written = next((each for each in _layers(function) if hasattr(each, "__code__")), None)
+    if written is None or inspect.isgeneratorfunction(written):
+        return False
+    returns = written.__annotations__.get("return", Any)
+    return hasattr(returns, "__await__") or bool(_AWAITABLE_TYPE.search(str(returns)))
+
+
+def _layers(function: Callable[..., Any]) -> Iterator[Any]:
+    """The callable itself, what its partials and decorators wrap, and its class's `__call__`."""
+    yield function
+    yield (inner := inspect.unwrap(function))
+    yield type(function).__call__
+    if isinstance(inner, partial):
+        yield from _layers(inner.func)

@@ -12,11 +12,12 @@ from contextlib import suppress
 from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass
 from functools import partial
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from worklane.durable.journal import Step
 from worklane.durable.replay.call import Call
-from worklane.durable.replay.concurrency.branches import Branch, Branches
+from worklane.durable.replay.concurrency.branches import THREADS_QUIET_AFTER, Branch, Branches
 from worklane.durable.replay.concurrency.idleness import Awaits, what_it_awaits
 
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ class AsyncBranches(Branches):
         self.loop = loop
         self.callbacks = 0  # how many callbacks the handler's code has scheduled
         self.over = False
+        self.on_finish: Callable[[], None] | None = None
         self._main: _WatchedTask | None = None
         self._live: dict[_WatchedTask, None] = {}
         self._unseen: list[_WatchedTask] = []  # ended with an error that nobody has retrieved
@@ -116,6 +118,10 @@ class AsyncBranches(Branches):
         if self._unseen:
             self._note_joins()
         return getattr(asyncio.current_task(), "branch", self.root)
+
+    def _first_frame(self) -> FrameType:
+        task = asyncio.current_task() if self.on_loop else None
+        return getattr(task and task.get_coro(), "cr_frame", None) or super()._first_frame()
 
     def block(self, call: Call) -> SignalFuture:
         """A future that is done once the call has a signal."""
@@ -155,7 +161,9 @@ class AsyncBranches(Branches):
 
     def finish(self) -> None:
         """Stop watching, as the handler has ended. Tasks that it left behind run on unwatched."""
-        self.over, self._main = True, None
+        if self.on_finish:
+            self.on_finish()
+        self.over, self._main, self.on_finish = True, None, None
         self._release_timers()
         self._live.clear()
         self._unseen.clear()
@@ -235,7 +243,15 @@ class AsyncBranches(Branches):
         return timed or self.may_go_on(0)
 
     def may_go_on(self, quiet_for: float) -> bool:
-        return Awaits.WORLD in self._awaited()
+        # A task in `to_thread` is idle once its thread has been blocked in a call for a while.
+        quiet = quiet_for >= THREADS_QUIET_AFTER
+        blocked = self.sequencer.blocked_branches() if quiet else ()
+        idle = {each.parent for each in blocked if each.threaded}
+        return any(
+            (awaits := what_it_awaits(task, self._live, SignalFuture)) is Awaits.WORLD
+            or (awaits is Awaits.THREAD and task.branch not in idle)
+            for task in self._live
+        )
 
     def may_block_others(self, asker: Branch) -> bool:
         return asker.threaded or Awaits.LOCK in self._awaited()

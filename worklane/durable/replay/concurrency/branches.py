@@ -12,7 +12,7 @@ from worklane.durable.journal import Step
 
 # We cannot see what a thread waits for. If none has made a step for this many seconds, we assume
 # that all are idle.
-_THREADS_QUIET_AFTER = 0.25
+THREADS_QUIET_AFTER = 0.25
 
 _POOL_MODULES = ("threading", "concurrent.futures.thread", "multiprocessing.pool")
 
@@ -30,6 +30,7 @@ class Branch:
     joined_at: int | None = None  # the moment from which its parent may know of that error
     threaded: bool = False
     job: object = None  # for a thread: the code object of the function that it runs
+    label: str | None = None  # a hash of its `Branches.arguments`, once a draw has needed it
 
     def self_and_ancestors(self) -> Iterator["Branch"]:
         branch: Branch | None = self
@@ -79,15 +80,25 @@ class Branches(ABC):
     def request_advance(self) -> None:  # noqa: B027
         """Have `Sequencer.advance` called soon."""
 
+    def arguments(self) -> list[object]:
+        """The arguments of the function with which the current thread, job or task began."""
+        frame = self._first_frame()
+        code, known = frame.f_code, frame.f_locals
+        count = code.co_argcount + code.co_kwonlyargcount
+        return [known.get(name) for name in code.co_varnames[:count]]
+
+    def _first_frame(self) -> FrameType:
+        frames = (frame for frame, _ in traceback.walk_stack(None))
+        *_, outermost = (f for f in frames if f.f_globals.get("__name__") not in _POOL_MODULES)
+        return outermost
+
     def forget_threads(self) -> None:
         """Drop the threads' frames, which keep the handler's locals alive."""
         self._threads.clear()
 
     def _of_thread(self) -> Branch:
         """The branch of the current thread. Each job that a pool's thread runs is a new branch."""
-        frames = (frame for frame, _ in traceback.walk_stack(None))
-        *_, outermost = (f for f in frames if f.f_globals.get("__name__") not in _POOL_MODULES)
-        thread = threading.current_thread()
+        outermost, thread = self._first_frame(), threading.current_thread()
         known = self._threads.get(thread)
         if known is None or known[0] is not outermost:
             branch = Branch(self.root, self.moment(), threaded=True, job=_code_of(outermost))
@@ -118,7 +129,7 @@ class ThreadBranches(Branches):
         return awaited.threaded is not False or self.root not in blocked
 
     def may_go_on(self, quiet_for: float) -> bool:
-        return bool(self._threads) and quiet_for < _THREADS_QUIET_AFTER
+        return bool(self._threads) and quiet_for < THREADS_QUIET_AFTER
 
     def may_block_others(self, asker: Branch) -> bool:
         return asker.threaded

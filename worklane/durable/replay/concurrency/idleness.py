@@ -14,6 +14,7 @@ class Awaits(Enum):
     HANDLER = auto()  # a step, or other tasks of the handler
     NEXT_DONE = auto()  # other tasks of the handler, through `as_completed`
     LOCK = auto()  # a lock, a semaphore, an event or a queue
+    THREAD = auto()  # `asyncio.to_thread`, whose thread may be making a step
     WORLD = auto()
 
 
@@ -27,6 +28,8 @@ def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type
         return Awaits.HANDLER
     frames = _frames(task)
     module, function = frames[-1]
+    if module == "asyncio.threads":
+        return Awaits.THREAD
     if module in ("asyncio.locks", "asyncio.queues"):
         if any(name == "_wait_for_one" or "as_completed" in name for _, name in frames):
             return Awaits.NEXT_DONE

@@ -7,17 +7,22 @@ loop reports each callback, task and timer to the `AsyncBranches` in its context
 import asyncio
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from contextvars import Context, ContextVar
 from typing import TYPE_CHECKING, Any
 
 from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.concurrency.pool import threads
 
 if TYPE_CHECKING:
     from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 
 # Who to report to. It is set in a handler's own code, and None in the functions of its steps.
 watcher: "ContextVar[AsyncBranches | None]" = ContextVar("watcher", default=None)
+
+# Set in a step with a timeout: the jobs that it has given to threads, which a cancel does not stop.
+thread_jobs: ContextVar[list[Future[Any]] | None] = ContextVar("thread_jobs", default=None)
 
 
 def _watcher_of(context: Context | None) -> "AsyncBranches | None":
@@ -45,6 +50,14 @@ class _Loop(asyncio.SelectorEventLoop):
         if (tasks := _watcher_of(options.get("context"))) and not tasks.over:
             return tasks.add_task(coro, options)
         return super().create_task(coro, **options)
+
+    def run_in_executor(  # type: ignore[override]
+        self, executor: Any, func: Callable[..., Any], *args: Any
+    ) -> "asyncio.Future[Any]":
+        if (jobs := thread_jobs.get()) is None:
+            return super().run_in_executor(executor, func, *args)
+        jobs.append(job := (executor or threads()).submit(func, *args))
+        return asyncio.wrap_future(job, loop=self)
 
     def call_exception_handler(self, context: dict[str, Any]) -> None:
         # Do not log an unretrieved `Suspended`: a wait raises it in every branch.

@@ -8,7 +8,11 @@ from functools import cache
 
 
 def in_thread(job: Callable[[], object]) -> None:
-    _threads(os.getpid()).submit(copy_context().run, job)
+    threads().submit(copy_context().run, job)
+
+
+def threads() -> ThreadPoolExecutor:
+    return _threads(os.getpid())
 
 
 @cache

@@ -1,0 +1,36 @@
+"""Puts the name of each enclosing `ctx.scope` before a step's own, as in `order 7/pay#1`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from worklane.durable.journal import JOIN, PATCH
+from worklane.model.errors import InvalidInput
+
+_MAX_BYTES = 500  # a spawn's id must fit in its child's `source_run_id`
+
+# The scopes of this thread or task, each followed by a slash.
+_path: ContextVar[str] = ContextVar("scope", default="")
+
+
+@contextmanager
+def entered(name: str) -> Iterator[None]:
+    outer = _path.get()
+    if len((path := f"{outer}{name}/").encode()) > _MAX_BYTES:
+        raise InvalidInput(f"the names of nested scopes are over the limit of {_MAX_BYTES} bytes")
+    _path.set(path)
+    try:
+        yield
+    finally:
+        _path.set(outer)  # not `reset`, as a generator may be closed in another context
+
+
+def scoped(name: str) -> str:
+    """The step's name in the current scope. worklane's own steps keep their `@word` in front."""
+    # A join is known by its child, and a patch holds for the whole item.
+    if not (path := _path.get()) or name.startswith((JOIN, PATCH)):
+        return name
+    if not name.startswith("@"):
+        return path + name
+    word, _, rest = name.partition(":")
+    return f"{word}:{path}{rest}"

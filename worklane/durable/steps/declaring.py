@@ -1,0 +1,110 @@
+"""Checks what a handler says about a step: its name, its kind, and how it may be repeated."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from worklane.model.errors import InvalidInput
+from worklane.model.input import doubts, values
+from worklane.model.output.text import quoted
+from worklane.model.policy import RetryPolicy
+from worklane.model.run_events import EffectKind
+from worklane.model.times import Duration, parse_duration
+
+Function = Callable[..., Any]
+
+_warned: set[tuple[str, str]] = set()  # each function and option that a warning has named
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A step as the handler declares it: everything but its arguments."""
+
+    name: str
+    function: Function
+    kind: EffectKind
+    idempotent: bool
+    reconcile: Function | None
+    was: Sequence[str] = ()
+    retry: Mapping[str, Any] | None = None  # a table to apply to the item's retry policy
+    timeout: float | None = None
+    check_arguments: bool = True
+
+
+def declare(
+    name: object,
+    function: Function,
+    *,
+    kind: str = EffectKind.EXTERNAL_MUTATION,
+    idempotent: bool = False,
+    reconcile: Function | None = None,
+    was: str | Iterable[str] | None = (),
+    retry: Mapping[str, Any] | None = None,
+    timeout: Duration | None = None,
+    check_arguments: bool = True,
+) -> Declared:
+    checked, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
+    if not callable(function) or not (reconcile is None or callable(reconcile)):
+        raise InvalidInput(f"the step {quoted(checked)} needs the function itself, not its result")
+    if not (values.switch(check_arguments, "check_arguments") or effect_kind.replayable):
+        raise InvalidInput(
+            f"the {effect_kind} {quoted(checked)} must check its arguments, or a replay could take "
+            'one effect for another: check_arguments=False is for kind="read" and kind="none"'
+        )
+    return Declared(
+        checked,
+        function,
+        effect_kind,
+        bool(idempotent),
+        reconcile,
+        [*map(step_name, [was] if isinstance(was, str) else was or ())],
+        None if retry is None else _retry_table(retry),
+        None if timeout is None else parse_duration(timeout, "timeout"),
+        check_arguments,
+    )
+
+
+def step_name(name: object, what: str = "step") -> str:
+    checked = values.name(name, f"the {what}'s name")
+    if len(checked.encode()) > 200 or checked.startswith("@"):
+        raise InvalidInput(f"a {what}'s name is at most 200 bytes long, and does not start with @")
+    return checked
+
+
+def _retry_table(table: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InvalidInput(f'retry must be a dict like {{"max_attempts": 3}}, not {quoted(table)}')
+    RetryPolicy().updated(table, "retry")  # report a mistake at import, not at the first failure
+    return dict(table)
+
+
+def warn_if_swallowed(step: Declared, given: Iterable[str], positional: int) -> None:
+    """Warn, once, if `ctx.effect` was `given` an option that its function may have been meant for.
+
+    `positional` counts the arguments that the function does get by position.
+    """
+    for option in given:
+        called = getattr(step.function, "__qualname__", step.name)
+        if (called, option) not in _warned and _takes(step.function, option, positional):
+            _warned.add((called, option))
+            doubts.warn(
+                f"the step {quoted(step.name)} keeps {option}= for itself, so {called} does not "
+                f"get it: pass the function's own {option} by position or with functools.partial, "
+                "or use worklane.step"
+            )
+
+
+def _takes(function: Function, option: str, positional: int) -> bool:
+    """Whether the function has a parameter of this name that the call leaves unfilled."""
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code and option not in code.co_varnames:  # the usual case, and `signature` is slow
+        return False
+    if option in (getattr(function, "keywords", None) or ()):  # a partial has filled it
+        return False
+    with suppress(TypeError, ValueError):  # it has no signature, or the arguments do not fit
+        signature = inspect.signature(function)
+        filled = signature.bind_partial(*[None] * positional).arguments
+        return option in signature.parameters and option not in filled
+    return False

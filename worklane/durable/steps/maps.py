@@ -1,0 +1,175 @@
+"""Makes the steps of `ctx.map`: spawn all the children, wait for them all, read their results.
+
+`ledger/rules/maps.py` runs the children in between.
+"""
+
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from worklane.durable.journal import JOIN, Entry, Step
+from worklane.durable.replay.call import Call
+from worklane.durable.replay.execution import Execution, running_step
+from worklane.durable.replay.waiting import Ended
+from worklane.durable.steps.calls import FunctionCall
+from worklane.durable.steps.declaring import Declared
+from worklane.durable.steps.waits import ChildFailed, TimedWait, with_on_timeout
+from worklane.durable.values.arguments import fingerprint
+from worklane.ledger.rules import creation, lifecycle, maps, waits
+from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.output import redaction
+from worklane.model.policy import merged
+from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
+from worklane.model.status import OnParentEnd, Status, WaitKind, WaitPurpose
+from worklane.model.times import Duration, parse_wait
+from worklane.model.work import HELD, Event, NewWork, OpenWait, describe
+from worklane.store import Tx
+from worklane.store.views import browsing
+from worklane.store.work import items, map_children
+
+_PRUNED = "some children of the map have been pruned"
+
+
+def listed(payloads: Iterable[Any]) -> list[Any]:
+    """Read the payloads, which must come in the same order on every replay."""
+    if isinstance(payloads, str | bytes | Mapping | set | frozenset) or not isinstance(
+        payloads, Iterable
+    ):
+        advice = ": sort it first" if isinstance(payloads, Set) else ""
+        raise InvalidInput(f"map takes a list of payloads, not {type(payloads).__name__}{advice}")
+    found = list(islice(payloads, values.MAX_BATCH + 1))
+    if len(found) > values.MAX_BATCH:
+        raise InvalidInput(f"map is over the limit of {values.MAX_BATCH} payloads: use several")
+    return found
+
+
+class SpawnAll(Call):
+    """Creates a child for each payload. They commit with the journal entry: all, or none."""
+
+    def __init__(
+        self,
+        execution: Execution,
+        template: NewWork,
+        payloads: list[Any],
+        concurrency: int | None,
+        on_parent_end: OnParentEnd,
+    ) -> None:
+        name = f"{maps.STEP}{template.task}"
+        args = fingerprint(name, [template.task, payloads])
+        super().__init__(
+            execution.identify(
+                name, lambda id: Step(id, EffectKind.DELEGATION, args=args, idempotent=True), args
+            )
+        )
+        self._execution, self._template, self._payloads = execution, template, payloads
+        self._limit, self._on_parent_end = concurrency or len(payloads), on_parent_end
+
+    def run(self) -> None:
+        execution, count = self._execution, len(self._payloads)
+        group = maps.group(self.step.id, limited=self._limit < count)
+        drafts = self._drafts(group)
+        data = {"value": count, "task": self._template.task, "group": group}
+        more = {"arguments": redaction.excerpt({"payloads": self._payloads[:20]})}
+        entry = execution.sequencer.assign_order(
+            self, Entry(self.step, RunEventType.DELEGATION_STARTED, data, more=more)
+        )
+
+        def create(tx: Tx) -> list[Event]:
+            for place, draft in enumerate(drafts):
+                child, created = creation.create(tx, draft, execution.owner)
+                if created and place >= self._limit:
+                    items.update(tx, child, {"available_at": HELD, "deadline_at": None})
+            return [execution.write(tx, entry)]
+
+        execution.commit(create)
+
+    def _drafts(self, group: str) -> list[creation.Draft]:
+        execution, new, work_id = self._execution, self._template, self._execution.work.work_id
+        policy = merged(execution.task_policy(new.task or "") or {}, new.policy or {}) or None
+        new = replace(new, source_id=work_id, parent_id=work_id, policy=policy)
+        return [
+            creation.draft(
+                replace(new, payload=payload, source_run_id=f"{group}/{place}"),
+                execution.settings,
+                on_parent_end=self._on_parent_end,
+            )
+            for place, payload in enumerate(self._payloads)
+        ]
+
+    def result(self, finished: Step) -> Step:
+        return finished
+
+
+def asked(timeout: Duration | None, on_timeout: str | None) -> waits.Wait:
+    """The wait for the children. It gets its reference when it opens."""
+    seconds = waits.NEVER if timeout is None else parse_wait(timeout, "timeout")
+    wait = waits.Wait(WaitKind.EXTERNAL, "a map", seconds, waits.NEVER, purpose=WaitPurpose.CHILD)
+    return with_on_timeout(wait, on_timeout)
+
+
+class JoinAll(TimedWait):
+    """Waits until every child of the step `spawned` has ended."""
+
+    polls_first = True
+
+    def __init__(self, execution: Execution, spawned: Step, wait: waits.Wait) -> None:
+        step = execution.identify(
+            JOIN + spawned.id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
+        )
+        super().__init__(execution, step, wait)
+        self._count = spawned.get("value")
+        self._family = execution.work.work_id, spawned.get("group")
+        self._awaited = ""  # the id of the live child that the last poll locked
+
+    def ended(self, stored: Step | None, now: float) -> Ended | None:
+        return None
+
+    def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
+        # With the child locked, either we see its ending here, or its ending sees our wait.
+        if live := map_children.last_live(tx, *self._family, lock=lock):
+            self._awaited = live.work_id if lock else self._awaited
+            return super().poll(tx, lock=lock)
+        children = map_children.in_order(tx, *self._family)
+        if len(children) < self._count:
+            return self._failed((0, 0), _PRUNED)
+        last = max(children, key=lambda child: child.finished_at or 0)
+        at = last.finished_at or 0, browsing.last_changes(tx, [last.work_id])[last.work_id].event_id
+        if bad := [(n, c) for n, c in enumerate(children) if c.status is not Status.DONE]:
+            place, child = bad[0]
+            return self._failed(
+                at,
+                f"{len(bad)} of {self._count} children did not end as done. The first, at index "
+                f"{place}: {describe(child)}: {child.summary or 'it gave no summary'}",
+            )
+        return Ended(at, Entry(self.step, RunEventType.DELEGATION_FINISHED))
+
+    def _failed(self, at: tuple[float, int], error: str) -> Ended:
+        data = {"error": values.prose(error)}
+        return Ended(at, Entry(self.step, StepEventType.EFFECT_FAILED, data))
+
+    def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
+        event, wait = self._begin(tx, StepEventType.JOIN_STARTED, {})
+        return event, replace(wait, ref=lifecycle.child_ref(self._awaited))
+
+    def result(self, finished: Step) -> Any:
+        if finished.state is StepState.FAILED and not finished.get("timed_out"):
+            self._raise(ChildFailed("child_failed", finished.get("error")))
+        return super().result(finished)
+
+
+def read_results(execution: Execution, spawned: Step) -> Call:
+    """An ordinary step, so that the results are stored as any step's value is."""
+    work_id, group = execution.work.work_id, spawned.get("group")
+
+    def read() -> list[Any]:
+        if running := running_step.get():
+            running.has_spent = True  # a result may be a model's reply, which its child has counted
+        children = execution.read(lambda tx: map_children.in_order(tx, work_id, group))
+        if len(children) < spawned.get("value"):
+            raise ChildFailed("child_failed", _PRUNED)
+        return [child.result for child in children]
+
+    declared = Declared(f"@results:{spawned.id}", read, EffectKind.NONE, False, None)
+    return FunctionCall(execution, declared, (), {})
