@@ -14,7 +14,7 @@ for seed in range(first, last + 1):
     for deploy, counts in endings.items():
         with memory_ledger(clock := ManualClock()) as ledger:
             try:
-                counts += search(ledger, clock, seed, deploy=deploy)
+                counts += search(ledger, clock, seed, deploy=deploy, options=seed % 3 == 0)
             except AssertionError as error:
                 faults += 1
                 print(error, *error.__notes__, sep="\n", flush=True)

@@ -19,7 +19,7 @@ from tests.durable.generated.programs import (
     Try,
     Wait,
 )  # fmt: skip
-from worklane import Failure
+from worklane import Failure, step
 
 MAJOR_KINDS = ("external_mutation", "payment", "delegation")
 
@@ -78,6 +78,10 @@ class Handler:
     def call(self, node, memory, passing):
         ctx, world = self.ctx, self.world
         match node:
+            case Step(backoff=int()):
+                world.note_handling(node.label, node.kind, passing)
+                with ctx.scope(node.label):
+                    return self.with_options(node)(node.label, memory, str(ctx.uuid()))
             case Step():
                 world.note_handling(node.label, node.kind, passing)
                 return ctx.effect(
@@ -92,6 +96,17 @@ class Handler:
             case Child(label):
                 world.note_handling(label, "delegation", passing)
                 return ctx.spawn(f"child_{label}", label)
+
+    def with_options(self, node):
+        def act(label, memory, nonce):
+            self.world.act(node, self.ctx.idempotency_key, self.alive, memory)
+
+        seconds = dict.fromkeys(("initial_backoff_sec", "max_backoff_sec"), node.backoff)
+        retry = {"max_attempts": 2, "jitter": "none", **seconds}
+        return step(
+            act, name=node.name, kind=node.kind, idempotent=node.idempotent, retry=retry,
+            timeout="1m",
+        )  # fmt: skip
 
     def plain(self, node, memory, passing=None):
         match node:

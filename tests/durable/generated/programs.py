@@ -16,6 +16,7 @@ class Step:
     failures: int = 0  # before it succeeds
     idempotent: bool = False
     pause: float = 0
+    backoff: float | None = None  # if set, it is a `worklane.step` with options, in a scope
 
 
 @dataclass(frozen=True)
@@ -176,6 +177,15 @@ class Generator:
         else:
             parts.insert(chance.randint(0, len(parts)), chance.choice((self.effect, self.read))())
         return _swapped(program, old, Sequence(tuple(parts)))
+
+
+def with_options(program, chance):
+    """The same program, in which about half of the steps retry by themselves."""
+    for label in [node.label for node in walk(program) if isinstance(node, Step)]:
+        step = next(node for node in walk(program) if getattr(node, "label", "") == label)
+        if chance.random() < 0.5 or step.failures:
+            program = _swapped(program, step, replace(step, backoff=chance.choice((0, 3600))))
+    return program
 
 
 def walk(node):

@@ -22,6 +22,12 @@ def test_the_world_sees_one_run_whatever_interrupts_it(clock, seed, deploy):
         assert search(ledger, clock, seed, deploy=deploy).total() > 10
 
 
+@pytest.mark.parametrize("seed", [4, 6])
+def test_so_it_does_with_retries_timeouts_scopes_and_ids(clock, seed):
+    with memory_ledger(clock) as ledger:
+        assert search(ledger, clock, seed, deploy=False, options=True).total() > 10
+
+
 @pytest.mark.parametrize("database", ["postgres"], indirect=True)
 def test_so_it_does_on_postgres(ledger, clock):
     assert search(ledger, clock, 4, deploy=False).total() > 10

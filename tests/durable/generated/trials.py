@@ -8,7 +8,7 @@ from unittest import mock
 
 from tests.durable.generated import oracle
 from tests.durable.generated.handlers import Handler, World
-from tests.durable.generated.programs import Generator
+from tests.durable.generated.programs import Generator, with_options
 from worklane import App, Happened, LeaseLost, NotHappened, Runs
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.execution import Execution
@@ -122,9 +122,11 @@ def _check_as_if_uninterrupted(trial, work, possible, ordered):
     assert not late, f"{late} came in the wrong order"
 
 
-def _trials(ledger, clock, seed, deploy):
+def _trials(ledger, clock, seed, deploy, options):
     generator = Generator(random.Random(seed), concurrent=seed % 4 != 0)
     program = generator.program()
+    if options:
+        program = with_options(program, generator.chance)
     first = Trial(ledger, clock, program, generator.concurrent)
     yield first
     for at in range(1, first.points + 1):
@@ -133,10 +135,10 @@ def _trials(ledger, clock, seed, deploy):
             yield Trial(ledger, clock, program, generator.concurrent, fault, at, edited)
 
 
-def search(ledger, clock, seed, *, deploy):
+def search(ledger, clock, seed, *, deploy, options=False):
     """Every crash and stop of one program. Returns a count of the ways in which they ended."""
     endings, possible, ordered = Counter(), None, None
-    for trial in _trials(ledger, clock, seed, deploy):
+    for trial in _trials(ledger, clock, seed, deploy, options):
         possible = possible or oracle.runs(trial.program)
         ordered = ordered or set(oracle.must_precede(trial.program))
         try:

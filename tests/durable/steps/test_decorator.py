@@ -1,10 +1,12 @@
 import asyncio
 import inspect
+from functools import partial
 
 import pytest
 
 import worklane
 from worklane import Failure, InvalidInput, Runs
+from worklane.durable.steps import declaring
 
 
 def names(item):
@@ -82,3 +84,77 @@ def test_a_failure_after_an_inner_effect_leaves_the_outer_step_unknown(item):
 def test_a_mistake_shows_at_import(arguments, options, problem):
     with pytest.raises(InvalidInput, match=problem):
         worklane.step(*arguments, **options)
+
+
+def test_a_plain_function_that_returns_an_awaitable_is_awaited(item):
+    nap = worklane.step(lambda value: asyncio.sleep(0, value), name="nap")
+
+    async def handler(ctx):
+        later = asyncio.create_task(asyncio.wait_for(nap(3), 30))
+        await ctx.note("begun")
+        return await nap(0), await asyncio.gather(nap(1), nap(2)), await later
+
+    assert item.run(handler).result == [0, [1, 2], 3]
+
+
+@pytest.mark.parametrize("then", ["returns", "uses the value", "ships", "mails"])
+@pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
+def test_a_plain_step_that_is_not_awaited_is_refused_before_anything_follows(item, then):
+    @worklane.step
+    def pay():
+        item.world.append("pay")
+
+    async def handler(ctx):
+        receipt = pay()
+        if then == "uses the value":
+            return receipt["id"]
+        if then == "ships":
+            await item.do(ctx, "ship")
+        if then == "mails":
+            await worklane.step(lambda: item.world.append("mail"), name="mail")()
+
+    assert ("asyncio.to_thread(pay" in item.run(handler).summary, item.world) == (True, [])
+
+
+def test_unchecked_arguments_let_a_deploy_edit_a_finished_reads_prompt(item, outside):
+    ask = outside("first", "second")
+    think = worklane.step(ask, name="think", kind="read", check_arguments=False)
+    item.run(lambda ctx: (think("be brief"), ctx.wait_user("ok")))
+    item.run(lambda ctx: (think("be kind", object()), ctx.wait_user("ok")))
+    assert (item.reply("ok").result, ask.calls) == (["first", True], 1)
+
+
+def test_current_is_the_handlers_ctx_and_suspended_is_what_a_wait_raises(item):
+    def handler(ctx):
+        item.world.append(worklane.current() is ctx)
+        item.world.append(ctx.llm("inside", lambda: worklane.current() is ctx))
+        try:
+            ctx.wait_user("ok")
+        except worklane.Suspended:
+            item.world.append(True)
+            raise
+
+    assert (item.run(handler).status, item.world) == ("waiting_user", [True] * 3)
+    assert worklane.current() is None
+
+
+def test_ctx_effect_warns_once_when_it_keeps_an_option_that_the_function_takes(
+    item, caplog, monkeypatch
+):
+    monkeypatch.setattr(declaring, "_warned", set())
+
+    def search(query, kind="web"):
+        return kind
+
+    def fetch(kind, **options):
+        return kind
+
+    def handler(ctx):
+        ctx.llm("a", search, "q"), ctx.effect("b", fetch, "news", kind="read", idempotent=True)
+        ctx.effect("c", partial(search, kind="news"), "q", kind="read")
+        item.world.extend(caplog.messages)
+        return [ctx.tool("d", search, "q", kind="read") for _ in range(2)]
+
+    assert (item.run(handler).result, item.world) == (["web", "web"], [])
+    [warning] = caplog.messages
+    assert "keeps kind= for itself" in warning and "search" in warning
