@@ -6,7 +6,6 @@ import pytest
 
 import worklane
 from worklane import Failure, InvalidInput, Runs
-from worklane.durable.steps import declaring
 
 
 def names(item):
@@ -138,11 +137,8 @@ def test_current_is_the_handlers_ctx_and_suspended_is_what_a_wait_raises(item):
     assert worklane.current() is None
 
 
-def test_ctx_effect_warns_once_when_it_keeps_an_option_that_the_function_takes(
-    item, caplog, monkeypatch
-):
-    monkeypatch.setattr(declaring, "_warned", set())
-
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)  # a process warns only once
+def test_ctx_effect_warns_once_when_it_keeps_an_option_that_the_function_takes(item, caplog):
     def search(query, kind="web"):
         return kind
 

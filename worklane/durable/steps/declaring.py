@@ -15,8 +15,6 @@ from worklane.model.times import Duration, parse_duration
 
 Function = Callable[..., Any]
 
-_warned: set[tuple[str, str]] = set()  # each function and option that a warning has named
-
 
 @dataclass(frozen=True)
 class Declared:
@@ -86,13 +84,12 @@ def warn_if_swallowed(step: Declared, given: Iterable[str], positional: int) -> 
     `positional` counts the arguments that the function does get by position.
     """
     for option in given:
-        called = getattr(step.function, "__qualname__", step.name)
-        if (called, option) not in _warned and _takes(step.function, option, positional):
-            _warned.add((called, option))
+        if _takes(step.function, option, positional):
+            called = getattr(step.function, "__qualname__", step.name)
             doubts.warn(
-                f"the step {quoted(step.name)} keeps {option}= for itself, so {called} does not "
-                f"get it: pass the function's own {option} by position or with functools.partial, "
-                "or use worklane.step"
+                f"ctx.effect keeps {option}= for itself, so {called} does not get it: pass the "
+                f"function's own {option} by position or with functools.partial, or use "
+                "worklane.step"
             )
 
 
