@@ -3,9 +3,11 @@
 # Names load on first use, so that a command or a hook pays only for what it runs.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from worklane.durable.replay.call import Suspended
     from worklane.durable.runs.api import Runs
     from worklane.durable.runs.packets import Run
-    from worklane.durable.steps.context import AsyncContext, Context
+    from worklane.durable.steps.async_context import AsyncContext
+    from worklane.durable.steps.context import Context, current
     from worklane.durable.steps.decorator import step
     from worklane.durable.steps.waits import ChildFailed, WaitTimedOut
     from worklane.durable.unknown_effects import Happened, NotHappened
@@ -67,6 +69,7 @@ __all__ = [
     "Source",
     "Status",
     "StorageError",
+    "Suspended",
     "UnreadableValue",
     "WaitAnswered",
     "WaitOver",
@@ -75,6 +78,7 @@ __all__ = [
     "WorkFailed",
     "Worker",
     "WorklaneError",
+    "current",
     "step",
 ]
 
@@ -91,11 +95,13 @@ _MODULES = (
     "ledger.api",
     "durable.worker.app",
     "durable.unknown_effects",
+    "durable.replay.call",
     "durable.runs.packets",
     "durable.runs.api",
     "ledger.aio",
     "durable.steps.waits",
     "durable.steps.context",
+    "durable.steps.async_context",
     "durable.steps.decorator",
     "durable.worker.worker",
     "plans.format.parser",

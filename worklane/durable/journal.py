@@ -67,6 +67,7 @@ class Step:
 
     # What is kept from its earlier entries, and from other events about it.
     reply: Event | None = field(default=None, repr=False)
+    failed_try: Event | None = field(default=None, repr=False)  # see steps/tries/
     in_doubt: bool = field(default=False, repr=False)  # an idempotent try may have gone through
     skip_reason: SkipReason | None = field(default=None, repr=False)
     overtook: bool = field(default=False, repr=False)  # it ran after a failed step that reruns
@@ -199,7 +200,7 @@ class Journal:
             # another item's.
             return
         elif event.event_type in STATE_AFTER:
-            self._add_state(event.event_type, fields)
+            self._add_state(event, fields)
         elif event.event_type == StepEventType.STEPS_EXCUSED:
             data = fields["data"]
             reason = SkipReason.WAIVED if data.get("resolved") else SkipReason.RETRIED
@@ -220,7 +221,8 @@ class Journal:
         else:
             self._format_1.add_reply(fields)
 
-    def _add_state(self, event_type: str, fields: dict[str, Any]) -> None:
+    def _add_state(self, event: Event, fields: dict[str, Any]) -> None:
+        event_type = event.event_type
         before, order = self.steps.get(fields["id"]), fields.get("order")
         if order:
             self.last_order = max(self.last_order, order)
@@ -241,6 +243,10 @@ class Journal:
             if before.reply and event_type == StepEventType.WAIT_ENDED:
                 data = {"value": before.reply.payload["value"]}
                 types = before.reply.payload.get("types")
+        if state is StepState.RETRYING:
+            kept["failed_try"] = event
+        elif before and state not in (StepState.DONE, StepState.FAILED):
+            kept["failed_try"] = before.failed_try
         self.steps[fields["id"]] = Step(
             fields["id"],
             _KINDS.get(str(fields.get("class")), EffectKind.NONE),
@@ -270,7 +276,8 @@ def _in_doubt(before: Step, state: StepState, data: dict[str, Any]) -> bool:
     cut_off = state is before.state is StepState.STARTED
     # Format 1 did not store `refused`, and there the error's class says it.
     refused = data.get("refused", data.get("type") == ["worklane.model.failures", "Failure"])
-    return before.in_doubt or cut_off or (state is StepState.FAILED and not refused)
+    failed = state in (StepState.FAILED, StepState.RETRYING)
+    return before.in_doubt or cut_off or (failed and not refused)
 
 
 def _mark(steps: dict[str, Step], step_ids: Iterable[str], **marks: Any) -> None:

@@ -32,6 +32,7 @@ class RetryPolicy:
     jitter: Jitter = Jitter.FULL
     retry_on: tuple[str, ...] = failures.RETRIED
     classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    per_step: bool = False  # each step of a handler has these attempts for itself
 
     def updated(self, table: object, where: str) -> Self:
         """A copy with a `retry` table applied. A class named in `classes` is also retried."""
@@ -152,6 +153,7 @@ _RETRY_READERS: dict[str, Reader] = {
     "retry_on": _class_names,
     "never_retry": _class_names,
     "classes": _class_tables,
+    "per_step": values.switch,
 }
 _TIMING_READERS: dict[str, Reader] = {
     "lease_ttl": parse_duration,

@@ -62,6 +62,8 @@ class StepEventType(Word):
     ARGUMENTS_CHANGED = "arguments_changed"  # by another branch, after the outcome was stored
     ERROR_COMPENSATED = "error_compensated"
     STEP_CANCELLED = "step_cancelled"
+    STEP_RETRYING = "step_retrying"  # a try failed, and the step's own policy allows another
+    VALUE_DRAWN = "value_drawn"  # the time, a random number or an id
     SLEEP_STARTED = "sleep_started"
     JOIN_STARTED = "join_started"
     RECEIVE_STARTED = "receive_started"
@@ -77,6 +79,7 @@ class StepState(StrEnum):
     STARTED = "started"  # an effect or a wait has begun, and has no outcome yet
     DONE = "done"
     FAILED = "failed"  # it raised an error
+    RETRYING = "retrying"  # a try failed, and the step waits for the next
     UNKNOWN = "unknown"
     CLEARED = "cleared"
     CANCELLED = "cancelled"  # a read or a wait that the handler gave up
@@ -97,6 +100,8 @@ STATE_AFTER: dict[str, StepState] = {
     StepEventType.PATCH_CHECKED: StepState.DONE,
     StepEventType.NOTE: StepState.DONE,
     StepEventType.SPEND_RECORDED: StepState.DONE,
+    StepEventType.VALUE_DRAWN: StepState.DONE,
+    StepEventType.STEP_RETRYING: StepState.RETRYING,
     StepEventType.EFFECT_FAILED: StepState.FAILED,
     StepEventType.EFFECT_UNKNOWN: StepState.UNKNOWN,
     StepEventType.EFFECT_CLEARED: StepState.CLEARED,

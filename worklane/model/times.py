@@ -74,6 +74,24 @@ def parse_wait(value: object, what: str, *, allow_zero: bool = False) -> float:
     return seconds
 
 
+def parse_instant(value: object, what: str, now: float) -> float:
+    """Seconds since the epoch, from a number, or from a datetime with a zone or its ISO text."""
+    moment = value
+    if isinstance(value, str):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(value.strip())
+    if isinstance(moment, datetime) and moment.utcoffset() is not None:
+        moment = moment.timestamp()
+    if isinstance(moment, bool) or not isinstance(moment, int | float) or moment != moment:
+        raise InvalidInput(
+            f"{what} cannot be {quoted(value)}: give a time with its zone, such as "
+            "2030-01-31T09:00Z or ctx.now() + timedelta(hours=1), or seconds since the epoch"
+        )
+    if moment - now > MAX_DURATION:
+        raise InvalidInput(f"{what} is more than {format_duration(MAX_DURATION)} from now")
+    return float(max(moment, 1))
+
+
 def _seconds(value: object, may_be_months: bool) -> float | None:
     if isinstance(value, timedelta):
         return value.total_seconds()

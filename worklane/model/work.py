@@ -21,6 +21,9 @@ from worklane.model.status import (
 )
 from worklane.model.times import Duration, iso
 
+# The `available_at` of a child of `ctx.map` that waits for a place: the end of the year 9999.
+HELD = 253402300799.0
+
 
 @dataclass(frozen=True)
 class NewWork:

@@ -27,6 +27,7 @@ def test_the_built_in_policy_is_part_of_the_format():
         "jitter": "full",
         "retry_on": ["network", "rate_limit", "unavailable"],
         "classes": {},
+        "per_step": False,
     }
 
 

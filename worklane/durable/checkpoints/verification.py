@@ -18,7 +18,7 @@ from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.durable import effects, seals
 from worklane.store.durable.seals import StoredSeal
-from worklane.store.work import items
+from worklane.store.work import items, map_children
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,13 @@ def _check_lineage(tx: Tx, work: Work, history: Sequence[Event]) -> Iterator[Pro
             yield Problem("lineage", f"its parent {parent.work_id} is not older than it")
     spawns = (event for event in history if event.event_type == RunEventType.DELEGATION_STARTED)
     for entry in log.read(spawns):
-        if entry.step_id and isinstance(entry.payload, dict):
+        if not (entry.step_id and isinstance(entry.payload, dict)):
+            continue
+        if group := entry.payload.get("group"):  # of a `ctx.map`, whose value is a count
+            if len(map_children.in_order(tx, work.work_id, str(group))) != entry.payload["value"]:
+                message = f"some children of event {entry.event_id} are not in the ledger"
+                yield Problem("lineage", message, entry.event_id)
+        else:
             child = items.get(tx, child_id := str(entry.payload.get("value")))
             if child is None or child.parent_id != work.work_id:
                 fault = "has another parent" if child else "is not in the ledger"

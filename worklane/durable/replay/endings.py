@@ -107,7 +107,8 @@ def _success(execution: "Execution", result: Any) -> Ending:
 def _failure(execution: "Execution", error: BaseException) -> Ending:
     failure = failures.classify(error, retries.attempts_by_class(execution.work))
     steps = execution.journal.steps
-    decision = FailedAttempt(steps, execution.made_calls, execution.seen_errors, error).decide()
+    attempt = FailedAttempt(steps, execution.made_calls, execution.seen_errors, error)
+    decision = attempt.decide()
     if isinstance(decision, Compensated):
         failure.message = (
             f"{failure.message.rstrip('.')}. {decision.explain(execution.work.work_id)}"
@@ -119,7 +120,7 @@ def _failure(execution: "Execution", error: BaseException) -> Ending:
     }
     omit = unstored.intersection(decision.rerun)
     cleared = [entry for entry in decision.entries(steps) if entry.step.id not in omit]
-    return partial(_fail, execution, failure, cleared, omit, None)
+    return partial(_fail, execution, failure, cleared, omit, attempt.final_reason())
 
 
 def failing(execution: "Execution", error_class: str, summary: str) -> Ending:

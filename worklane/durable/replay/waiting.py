@@ -54,7 +54,7 @@ class WaitCall(Call):
         return None
 
     @abstractmethod
-    def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
+    def open(self, tx: Tx, stored: Step | None) -> tuple[Event | None, OpenWait]:
         """Write the entry that begins the wait. Returns it, and the row for the caller to add."""
 
     def has_message(self, tx: Tx) -> bool:
@@ -224,7 +224,7 @@ class PendingWaits:
                 event, wait = call.open(tx, step)
                 open_waits.add(tx, wait)
                 stored.open[call.step.id] = wait
-                stored.events.append(event)
+                stored.events.extend([event] if event else [])
                 stored.questions.extend([wait] * (wait.purpose in QUESTIONS))
         return stored
 
@@ -245,7 +245,9 @@ class PendingWaits:
             work = retries.release(tx, work.work_id, execution.lease.token)
         else:
             for step_id in stored.open.keys() - self.calls.keys():
-                step = execution.journal.steps[step_id]
+                if (step := execution.journal.steps.get(step_id)) is None:  # a step's backoff
+                    open_waits.remove(tx, work.work_id, step_id)
+                    continue
                 execution.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
                 # The handler may wait on it again, so keep any reply as an early reply.
                 if ref := stored.open[step_id].ref:

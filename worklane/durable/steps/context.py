@@ -2,32 +2,39 @@
 
 import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Awaitable, Coroutine, Generator
+from collections.abc import Coroutine, Iterable, Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
-from datetime import timedelta
-from functools import partial
+from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
+from uuid import UUID
 
 from worklane.durable.inbox.calls import PollCall, ReceiveWait
-from worklane.durable.replay import endings
+from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.call import Call, Signal
-from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 from worklane.durable.replay.concurrency.branches import Branch
-from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.durable.replay.execution import Execution, running_step
-from worklane.durable.steps import calls, records
-from worklane.durable.steps.calls import Declared, Function, FunctionCall
+from worklane.durable.steps import draws, maps, records
+from worklane.durable.steps.calls import FunctionCall
+from worklane.durable.steps.declaring import (
+    Declared,
+    Function,
+    declare,
+    step_name,
+    warn_if_swallowed,
+)
 from worklane.durable.steps.waits import (
     ApprovalWait,
     JoinWait,
     ReplyWait,
+    SleepUntilWait,
     SleepWait,
     with_on_timeout,
 )
 from worklane.ledger.rules import waits
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.run_events import EffectKind, StepState
+from worklane.model.run_events import EffectKind
 from worklane.model.status import OnParentEnd, OnTimeout, WaitKind
 from worklane.model.times import Duration, parse_duration, parse_wait
 from worklane.model.work import NewWork, Work
@@ -35,9 +42,16 @@ from worklane.model.work import NewWork, Work
 R = TypeVar("R")
 
 # The `ctx` of the handler that is running here.
-current: "ContextVar[_Steps[Any] | None]" = ContextVar("current", default=None)
+running_handler: "ContextVar[_Steps[Any] | None]" = ContextVar("ctx", default=None)
 
 _SPAWN_OPTIONS = ("priority", "key", "delay", "policy", "on_parent_end")
+_MAP_OPTIONS = ("concurrency", "priority", "policy", "on_parent_end", "timeout", "on_timeout")
+_EFFECT_OPTIONS = ("kind", "idempotent", "reconcile")
+
+
+def current() -> Any:
+    """The `ctx` of the handler that is running here, also inside its steps. Else None."""
+    return running_handler.get()
 
 
 class _Steps(ABC, Generic[R]):
@@ -68,8 +82,8 @@ class _Steps(ABC, Generic[R]):
         function: Function,
         /,
         *arguments: Any,
-        kind: str = EffectKind.EXTERNAL_MUTATION,
-        idempotent: bool = False,
+        kind: str | None = None,
+        idempotent: bool | None = None,
         reconcile: Function | None = None,
         **options: Any,
     ) -> R:
@@ -79,12 +93,12 @@ class _Steps(ABC, Generic[R]):
         If its outcome is unknown, `reconcile` is called with the same arguments. It returns
         `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
         """
-        declared = calls.declare(name, function, kind, idempotent, reconcile)
-        return self._make(self._function_call(declared, arguments, options))
+        given = {"kind": kind, "idempotent": idempotent, "reconcile": reconcile}
+        return self._effect(name, function, arguments, options | given)
 
     def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A model call: a `read`, so only one that was cut off is paid for again."""
-        return self.effect(name, function, *arguments, **{"kind": EffectKind.READ, **options})
+        return self._effect(name, function, arguments, options, EffectKind.READ)
 
     def tool(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A tool call. It is taken to change the world unless its `kind` says otherwise."""
@@ -130,18 +144,34 @@ class _Steps(ABC, Generic[R]):
         """Free the worker, and carry on after `duration`. One of zero or less returns at once."""
         return self._make(SleepWait(self._execution, _seconds_left(duration)))
 
+    def sleep_until(self, time: datetime | float | str) -> R:
+        """`sleep` until a datetime with a zone, its ISO text, or seconds since the epoch."""
+        return self._make(SleepUntilWait(self._execution, time))
+
     def spawn(self, task: Any, payload: Any = None, **options: Any) -> R:
         """Queue a child, and return its id.
 
         `options`: `priority` (by default this item's), `key`, `delay`, `policy`, and
         `on_parent_end="cancel"` for a child that must not outlive this item.
         """
-        name = calls.step_name(getattr(task, "name", task))
-        if unknown := options.keys() - _SPAWN_OPTIONS:
-            raise InvalidInput(f"spawn takes {', '.join(_SPAWN_OPTIONS)}, not {min(unknown)}")
-        on_end = OnParentEnd.parse(options.pop("on_parent_end", None) or "keep", "on_parent_end")
-        new = NewWork(task=name, payload=payload, **{"priority": self.work.priority, **options})
+        new, on_end = self._child("spawn", task, payload, options, _SPAWN_OPTIONS)
         return self._make(records.Spawn(self._execution, new, on_end))
+
+    def map(
+        self, task: Any, payloads: Iterable[Any], *, concurrency: int | None = None, **options: Any
+    ) -> R:
+        """Spawn a child for each payload, and return their results in order once all have ended.
+
+        At most `concurrency` of them are under way at once. Raises `ChildFailed` unless all are
+        done. `options`: `priority`, `policy` and `on_parent_end` as for `spawn`, and `timeout` and
+        `on_timeout` as for `join`.
+        """
+        wait = maps.asked(options.pop("timeout", None), options.pop("on_timeout", None))
+        new, on_end = self._child("map", task, None, options, _MAP_OPTIONS)
+        limit = None if concurrency is None else values.integer(concurrency, "concurrency", least=1)
+        listed = maps.listed(payloads)
+        spawn = maps.SpawnAll(self._execution, new, listed, limit, on_end) if listed else None
+        return self._map(spawn, wait)
 
     def join(
         self, child_id: str, *, timeout: Duration | None = None, on_timeout: str = OnTimeout.END
@@ -167,11 +197,50 @@ class _Steps(ABC, Generic[R]):
         A reply that a step returns is counted without this. It also works inside a step.
         """
         self._execution.meter.spend(running_step.get(), reply, tokens, usd)
-        return _AwaitableBool(False)
+        return draws.ReadyBool(False)
 
     def patched(self, name: str) -> bool:
         """False for an item that got past this point under older code, and true for any other."""
-        return records.patched(self._execution, calls.step_name(name))
+        return records.patched(self._execution, step_name(name))
+
+    def scope(self, name: str | int) -> AbstractContextManager[None]:
+        """A `with` block whose steps are named apart from all others, as `name/step`."""
+        return scopes.entered(step_name(name, "scope"))
+
+    def now(self) -> datetime:
+        """The time in UTC, as it was when the handler first got here."""
+        return draws.now(self._execution)
+
+    def random(self) -> float:
+        """A random number from 0 up to 1, which is the same on every replay."""
+        return draws.number(self._execution)
+
+    def uuid(self) -> UUID:
+        """A random UUID, which is the same on every replay."""
+        return draws.identifier(self._execution)
+
+    def _effect(
+        self,
+        name: str,
+        function: Function,
+        arguments: tuple[Any, ...],
+        options: dict[str, Any],
+        kind: str = EffectKind.EXTERNAL_MUTATION,
+    ) -> R:
+        own = {key: v for key in _EFFECT_OPTIONS if (v := options.pop(key, None)) is not None}
+        declared = declare(name, function, **{"kind": kind, **own})
+        warn_if_swallowed(declared, own, len(arguments))
+        return self._make(self._function_call(declared, arguments, options))
+
+    def _child(
+        self, method: str, task: Any, payload: Any, options: dict[str, Any], known: Sequence[str]
+    ) -> tuple[NewWork, OnParentEnd]:
+        name = step_name(getattr(task, "name", task))
+        if unknown := options.keys() - known:
+            raise InvalidInput(f"{method} takes {', '.join(known)}, not {min(unknown)}")
+        on_end = OnParentEnd.parse(options.pop("on_parent_end", None) or "keep", "on_parent_end")
+        options = {"priority": self.work.priority, **options}
+        return NewWork(task=name, payload=payload, **options), on_end
 
     def _function_call(
         self, declared: Declared, arguments: tuple[Any, ...], options: dict[str, Any]
@@ -181,7 +250,7 @@ class _Steps(ABC, Generic[R]):
         if (step := call.step).is_effect:
             # Refuse the same effect from two concurrent branches. On replay they may arrive in
             # another order, and each would get the other's outcome.
-            branch, key = execution.branches.current(), (declared.name, step.args)
+            branch, key = execution.branches.current(), (scopes.scoped(declared.name), step.args)
             earlier, self._effects[key] = self._effects.get(key), (call, branch)
             if (
                 earlier
@@ -190,7 +259,8 @@ class _Steps(ABC, Generic[R]):
             ):
                 problem = (
                     f"two concurrent branches make the step {step.name} with the same arguments, "
-                    "so a replay could not tell them apart: give each its own name"
+                    "so a replay could not tell them apart: "
+                    "give each its own name, or its own ctx.scope"
                 )
                 execution.suspend(endings.failing(execution, "misconfigured", problem))
         return call
@@ -223,6 +293,9 @@ class _Steps(ABC, Generic[R]):
     def _make(self, call: Call) -> R: ...
 
     @abstractmethod
+    def _map(self, spawn: Call | None, wait: waits.Wait) -> R: ...
+
+    @abstractmethod
     def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]: ...
 
 
@@ -249,58 +322,12 @@ class Context(_Steps[Any]):
     def _make(self, call: Call) -> Any:
         return self._make_blocking(call)
 
+    def _map(self, spawn: Call | None, wait: waits.Wait) -> Any:
+        if spawn is None:
+            return []
+        spawned = self._make(spawn)
+        self._make(maps.JoinAll(self._execution, spawned, wait))
+        return self._make(maps.read_results(self._execution, spawned))
+
     def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]:
         return self._to_be_awaited(call, asyncio.to_thread(self._make_blocking, call))
-
-
-class _AwaitableBool(int):
-    """A truth value that works with or without `await`, for `patched` in an async handler."""
-
-    def __await__(self) -> Generator[Any, None, bool]:
-        yield from ()
-        return bool(self)
-
-    def __repr__(self) -> str:
-        return repr(bool(self))
-
-
-class AsyncContext(_Steps[Awaitable[Any]]):
-    """What an `async def` handler is given: the same calls, to be awaited."""
-
-    def __init__(self, execution: Execution, tasks: AsyncBranches) -> None:
-        super().__init__(execution)
-        self._tasks = tasks
-
-    def patched(self, name: str) -> Any:
-        """False for an item that got past this point under older code. It needs no `await`."""
-        return _AwaitableBool(super().patched(name))
-
-    def _make(self, call: Call) -> Awaitable[Any]:
-        return self._make_async(call)
-
-    def _make_async(self, call: Call) -> Coroutine[Any, Any, Any]:
-        return self._to_be_awaited(call, self._await(call))
-
-    async def _await(self, call: Call) -> Any:
-        execution, sequencer = self._execution, self._execution.sequencer
-        execution.unawaited.pop(call.step.id, None)
-        sequencer.enter(call, alone=self._tasks.alone)
-        try:
-            while await self._next_signal(call) is Signal.RUN:
-                in_thread(partial(self._perform, call))
-        except asyncio.CancelledError as error:
-            sequencer.cancel(call)
-            execution.note_error(call, error)
-            stored = execution.journal.steps.get(call.step.id)
-            if stored and stored.changes and stored.state is StepState.CANCELLED:
-                call.replay_changes(stored)
-            raise
-        return call.result(execution.journal.steps[call.step.id])
-
-    async def _next_signal(self, call: Call) -> Signal:
-        sequencer = self._execution.sequencer
-        with sequencer.lock:
-            blocked = None if call.signal else self._tasks.block(call)
-        if blocked is not None:
-            await blocked
-        return sequencer.take_signal(call)

@@ -14,7 +14,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import OnTimeout, Status, TimeoutKind, WaitKind, WaitPurpose
-from worklane.model.times import Duration, parse_wait
+from worklane.model.times import Duration, parse_instant, parse_wait
 from worklane.model.work import Event, OpenWait, describe
 from worklane.store import Tx
 from worklane.store.views import browsing
@@ -112,7 +112,7 @@ class SleepWait(WaitCall):
         return None
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        until = (stored and stored.get("until")) or tx.now + self._seconds
+        until = (stored and stored.get("until")) or self._deadline(tx.now)
         event = self._execution.write(
             tx, Entry(self.step, StepEventType.SLEEP_STARTED, {"until": until})
         )
@@ -121,8 +121,27 @@ class SleepWait(WaitCall):
             until, None, None, wakes=True,
         )  # fmt: skip
 
+    def _deadline(self, now: float) -> float:
+        return now + self._seconds
+
     def result(self, finished: Step) -> None:
         return None
+
+
+class SleepUntilWait(SleepWait):
+    polls_first = True  # for the ledger's time now
+
+    def __init__(self, execution: Execution, time: object) -> None:
+        self._until = parse_instant(time, "sleep_until", execution.work.status_since)
+        super().__init__(execution, self._until)  # its time tells it from other sleeps
+
+    def ended(self, stored: Step | None, now: float) -> Ended | None:
+        until = (stored and stored.get("until")) or self._until
+        entry = Entry(self.step, StepEventType.WAIT_ENDED, {"until": until})
+        return Ended((until, 0), entry) if until <= now else None
+
+    def _deadline(self, now: float) -> float:
+        return self._until
 
 
 class JoinWait(TimedWait):

@@ -163,7 +163,11 @@ class Dispatcher:
             except Exception as error:
                 problem = f"its ending could not be recorded: {error}"
                 work = self._store.write(endings.failing(execution, "unclassified", problem))
-        if work is None and execution.has_steps and not self._closed.is_set():
+        if (
+            work is None
+            and execution.has_steps
+            and not (self._closed.is_set() or execution.overdue)
+        ):
             work_id, token = execution.work.work_id, execution.lease.token
             self._store.write(lambda tx: key_holds.give_up(tx, work_id, token))
         self._forget(execution, work)

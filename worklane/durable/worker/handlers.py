@@ -15,7 +15,8 @@ from worklane.durable.replay.concurrency.branches import ThreadBranches
 from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
-from worklane.durable.steps.context import AsyncContext, Context, current
+from worklane.durable.steps.async_context import AsyncContext
+from worklane.durable.steps.context import Context, running_handler
 from worklane.durable.values import payloads
 from worklane.durable.worker.app import Task
 
@@ -42,7 +43,7 @@ def call(task: Task, execution: Execution) -> Ending:
 
 def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
     ctx = AsyncContext(execution, tasks) if tasks else Context(execution)
-    current.set(ctx)
+    running_handler.set(ctx)
     if tasks:
         tasks.sequencer = execution.sequencer
         watcher.set(tasks)

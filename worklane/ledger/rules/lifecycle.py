@@ -22,7 +22,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
-from worklane.ledger.rules import key_turns, plan_guards
+from worklane.ledger.rules import key_turns, maps, plan_guards
 from worklane.model import outside_runs
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
 from worklane.model.output.text import quoted
@@ -102,7 +102,8 @@ def move(
     if (has_steps and to in TERMINAL) or (journaled and work.waiting and to is Status.RUNNING):
         open_waits.remove_all(tx, work.work_id)
     if to in TERMINAL and work.parent_id:
-        _wake_parent(tx, child_ref(work.work_id))
+        maps.start_next(tx, work)
+        _wake_parent(tx, work)
     if journaled and to in TERMINAL and to is not Status.CANCELLED:
         children = items.children_to_cancel(tx, work.work_id)
         _cancel_all(tx, children, moved, stamp.actor, PARENT_ENDED)
@@ -189,9 +190,13 @@ def child_ref(child_id: str) -> str:
     return f"child:{child_id}"
 
 
-def _wake_parent(tx: Tx, ref: str) -> None:
-    tx.lock_name(f"ref:{ref}")
-    if waiter := lock_longest_wait(tx, ref):
+def _wake_parent(tx: Tx, child: Work) -> None:
+    tx.lock_name(f"ref:{(ref := child_ref(child.work_id))}")
+    if not (waiter := lock_longest_wait(tx, ref)):
+        return
+    if sibling := maps.next_to_await(tx, child):
+        maps.move_wait(tx, *waiter, child_ref(sibling.work_id))
+    else:
         end_wait(tx, *waiter, Stamp(EventType.TRANSITION, LEDGER), "child_ended")
 
 

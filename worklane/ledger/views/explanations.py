@@ -9,7 +9,7 @@ from worklane.model import outside_runs, plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration, iso
-from worklane.model.work import Event, OpenWait, Work
+from worklane.model.work import HELD, Event, OpenWait, Work
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.work import holds, open_waits
@@ -44,6 +44,8 @@ def what_next(tx: Tx, work: Work) -> str:
     if work.next_retry_at is not None:
         most = work.policy.retry.for_class(work.error_class or "").max_attempts
         return f"retry {work.attempt + 1} of {most} {when(work.next_retry_at)}"
+    if work.available_at == HELD:
+        return "starts when another child of its parent's map has ended"
     if work.available_at is not None:
         return f"ready {when(work.available_at)}"
     if outside_runs.is_interrupted(work):

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from worklane.model.work import Work
 from worklane.store.base import Tx
 
 _SELECT = "SELECT work_id, key, lease_token, expires_at FROM runtime_work_hold"
@@ -23,6 +24,14 @@ def add_if_in_flight(tx: Tx, work_id: str, expires_at: float) -> None:
                  WHERE work_id = w.work_id AND step_id <> '' AND state = 'started')
              ON CONFLICT DO NOTHING"""
     tx.send(sql, (expires_at, work_id))
+
+
+def put(tx: Tx, work: Work, token: str, expires_at: float) -> None:
+    """Add a hold for an effect that runs on after its timeout. The caller has locked the item."""
+    remove(tx, work.work_id)
+    sql = """INSERT INTO runtime_work_hold (work_id, key, task, lease_token, expires_at)
+             VALUES (?, ?, ?, ?, ?)"""
+    tx.send(sql, (work.work_id, work.key, work.task, token, expires_at))
 
 
 def get(tx: Tx, work_id: str) -> Hold | None:

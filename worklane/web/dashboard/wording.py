@@ -11,7 +11,7 @@ from worklane.model.input.values import dump_json
 from worklane.model.output.text import shorten
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration
-from worklane.model.work import Work
+from worklane.model.work import HELD, Work
 
 _STATUSES: dict[str, str] = {
     Status.WAITING_USER: "Needs a person",
@@ -77,6 +77,8 @@ def status_detail(item: ShownItem, now: float) -> str:
     if work.lease_expires_at is not None:
         late = now - work.lease_expires_at
         return f"{work.owner}, lease lapsed {duration(late)} ago" if late > 0 else f"{work.owner}"
+    if work.available_at == HELD:
+        return "waits for a place in its map"
     if due := work.next_retry_at or work.available_at:
         when = f"due in {duration(due - now)}" if due > now else "due now"
         return f"{work.error_class}, {when}" if work.next_retry_at and work.error_class else when

@@ -16,7 +16,7 @@ from worklane.model import ids
 from worklane.model.errors import NotFound
 from worklane.model.status import ClaimMode, Source, Status, parse_filter
 from worklane.model.times import format_duration
-from worklane.model.work import Event, Work
+from worklane.model.work import HELD, Event, Work
 
 _HEADINGS = ("ID", "STATUS", "FOR", "WORK", "DETAIL")
 _FLEXIBLE = ("WORK", "DETAIL")
@@ -110,6 +110,8 @@ def _detail(work: Work, now: float) -> str:
     if work.status is Status.RUNNING:
         lapsed = (work.lease_expires_at or now) < now
         return f"lapsed: {work.owner}" if lapsed else str(work.owner)
+    if work.available_at == HELD:
+        return "waits for a place in its map"
     if due := work.next_retry_at or work.available_at:
         return f"due in {format_duration(due - now)}" if due > now else "due"
     if work.blocked:
