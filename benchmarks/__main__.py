@@ -10,8 +10,8 @@ from importlib import import_module
 from pathlib import Path
 
 NAMES = (
-    "lifecycle", "worker", "postgres", "durable", "scale", "daemon", "web", "steady", "mirror",
-    "startup", "hook", "upgrade", "breakdown",
+    "lifecycle", "worker", "postgres", "durable", "streams", "scale", "daemon", "web", "steady",
+    "mirror", "startup", "hook", "upgrade", "breakdown",
 )  # fmt: skip
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

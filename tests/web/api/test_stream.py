@@ -1,11 +1,13 @@
 import json
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
 
 import httpx
 import pytest
 
+from tests.support.emitting import cut_off_once, execute
 from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.web.api import stream
 
@@ -27,9 +29,9 @@ def follow(url, issue_token):
     with httpx.Client(base_url=url, headers=headers, timeout=20) as http:
 
         @contextmanager
-        def connect(last=None, **query):
+        def connect(last=None, path="/v1/events", **query):
             resumed = {"Last-Event-ID": last} if last else {}
-            with http.stream("GET", "/v1/events", params=query, headers=resumed) as response:
+            with http.stream("GET", path, params=query, headers=resumed) as response:
                 yield messages(response.raise_for_status())
 
         yield connect
@@ -103,3 +105,50 @@ def test_an_id_from_elsewhere_is_refused(client):
     for given in ("x", "1-2-3", "9" * 30):
         refused = client.get("/v1/events", headers={"Last-Event-ID": given})
         assert refused.json()["error"] == "invalid_input"
+
+
+class TestEmitted:
+    def test_reconnecting_while_steps_emit_misses_and_repeats_nothing(self, follow, ledger):
+        work_id, seen, last = ledger.create_work().work_id, [], None
+        reading = threading.Semaphore(0)
+
+        def handler(ctx):
+            def branch(name):
+                for n in range(10):
+                    ctx.llm(name, lambda n=n: ctx.emit([name, n]))
+                assert reading.acquire(timeout=20)
+
+            with ThreadPoolExecutor(3) as pool:
+                list(pool.map(branch, "abc"))
+
+        worker = threading.Thread(target=execute, args=(ledger, work_id, handler))
+        worker.start()
+        path = f"/v1/work/{work_id}/stream"
+        while len(seen) < 30:
+            with follow(last, path) as messages:
+                some = list(islice(events(messages), 5))
+            last, seen = some[-1][0], seen + [value for _, value in some]
+        with follow(last, path, after=1) as messages:
+            reading.release(3)
+            rest = [message for message in messages if "data" in message]
+        worker.join()
+        assert rest == [{"event": "end", "data": '{"status": "done"}'}]
+        assert seen == [each.to_json() for each in ledger.stream(work_id)]
+
+    def test_a_finished_item_gives_the_rest_and_ends(self, follow, ledger):
+        with follow(path=f"/v1/work/{cut_off_once(ledger)}/stream", after=9) as messages:
+            assert [message.get("id") or message["event"] for message in messages] == ["10", "end"]
+
+    def test_a_revoked_token_gets_no_more(self, follow, ledger):
+        work_id = ledger.create_work().work_id
+        with follow(path=f"/v1/work/{work_id}/stream") as messages:
+            AccessTokens(ledger).revoke("watcher")
+            execute(ledger, work_id, lambda ctx: ctx.emit("secret"))
+            assert [message for message in messages if "data" in message] == []
+
+    def test_a_wrong_item_or_position_is_refused(self, client, ledger):
+        path = f"/v1/work/{ledger.create_work().work_id}/stream"
+        assert client.get("/v1/work/nothing/stream").status_code == 404
+        assert client.get(path, params={"after": -1}).status_code == 400
+        for given in ("x", "1-2", "9" * 30):
+            assert client.get(path, headers={"Last-Event-ID": given}).status_code == 400

@@ -33,6 +33,7 @@ class Subscription(Generic[T]):
     is_ready: Callable[[Tx], object]  # a read that says whether `take` is worth calling
     take: Callable[[], T | None]
     undo: Callable[[T], object] = lambda found: None  # for what was taken after the caller left
+    look_every: float = changes.RECHECK_EVERY  # less, for changes that PostgreSQL does not announce
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,7 @@ class Subscriptions:
                     started = time.monotonic()
                     ready = self._store.read(partial(_ready_topics, waiters))
                     rest = (time.monotonic() - started) * _REST_FACTOR
+                    watch.look_again_within(min(each.subscription.look_every for each in waiters))
                     if not self._serve(waiters, ready):
                         watch.look_again_within(0)
                     time.sleep(min(rest, changes.RECHECK_EVERY))

@@ -1,4 +1,7 @@
-"""Streams the ledger's events as server-sent events. A client can resume from any message's id."""
+"""Serves server-sent events: the ledger's events, and the values that a handler emits.
+
+A client can resume from any message's id.
+"""
 
 import json
 import re
@@ -14,10 +17,12 @@ from pydantic import Field
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import event_feed
 from worklane.ledger.views.event_feed import Position
-from worklane.model.errors import InvalidInput, StorageError
+from worklane.ledger.watching import stream_feed
+from worklane.model.errors import InvalidInput, NotFound, StorageError
+from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.web import long_polling
-from worklane.web.api.bodies import Parameters
+from worklane.web.api.bodies import Parameters, WorkId
 from worklane.web.callers import Reader, recheck_token
 from worklane.web.errors import Unauthenticated
 
@@ -51,31 +56,81 @@ def stream_events(
     ledger, given = caller.ledger, last_event_id or query.after
     work_id = None if query.work_id is None else ledger.get(query.work_id).work_id
     end = event_feed.end(ledger)
-    return StreamingResponse(
-        _messages(request, ledger, end if given is None else _parse_id(given, len(end)), work_id),
-        media_type="text/event-stream",
-        headers={"X-Accel-Buffering": "no"},
-    )
+    position = end if given is None else _parse_id(given, len(end))
+    return _respond(request, _events(request, ledger, position, work_id))
 
 
-async def _messages(
+async def _events(
     request: Request, ledger: Ledger, position: Position, work_id: str | None
 ) -> AsyncIterator[str]:
     yield f"id: {_format_id(position)}\n\n"  # lets a client resume even if it gets no event
-    # The HTTP status has already been sent, so these errors only end the stream. The client gets
-    # the error when it reconnects.
-    with suppress(Unauthenticated, StorageError):
-        while not (request.app.state.stopping.is_set() or await request.is_disconnected()):
-            subscription = event_feed.after(ledger, position, work_id)
-            batch = await long_polling.wait_for(request, subscription, KEEP_ALIVE)
-            await run_in_threadpool(recheck_token, request)
-            if batch:
-                position = batch[-1][0]
-                yield "".join(
-                    f"id: {_format_id(at)}\ndata: {json.dumps(e.to_json())}\n\n" for at, e in batch
-                )
-            else:
-                yield ": keep-alive\n\n"
+    while True:
+        subscription = event_feed.after(ledger, position, work_id)
+        batch = await long_polling.wait_for(request, subscription, KEEP_ALIVE) or []
+        position = batch[-1][0] if batch else position
+        yield "".join(_message(_format_id(at), event.to_json()) for at, event in batch)
+
+
+class EmittedQuery(Parameters):
+    after: int = Field(0, ge=0, le=values.MAX_INTEGER, description="The last position received.")
+
+
+@router.get(
+    "/work/{work_id}/stream",
+    response_class=StreamingResponse,
+    responses={
+        200: {
+            "content": _STREAM_CONTENT,
+            "description": "Each message's data has `position`, `step`, `try_number` and `value`. "
+            "The last message is the event `end`, whose data has the item's `status`",
+        }
+    },
+)
+def stream_emitted(
+    caller: Reader,
+    request: Request,
+    work_id: WorkId,
+    query: Annotated[EmittedQuery, Query()],
+    last_event_id: Annotated[str | None, Header(description="Overrides `after`.")] = None,
+) -> StreamingResponse:
+    """Follow what the item's handler emits, until the item ends. Scope: `read`."""
+    work_id = caller.ledger.get(work_id).work_id
+    after = _parse_id(last_event_id, 1)[0] if last_event_id else query.after
+    return _respond(request, _emitted(request, caller.ledger, work_id, after))
+
+
+async def _emitted(
+    request: Request, ledger: Ledger, work_id: str, after: int
+) -> AsyncIterator[str]:
+    last = stream_feed.start(after)
+    while not last.is_last:
+        subscription = stream_feed.next_page(ledger, work_id, last)
+        page = await long_polling.wait_for(request, subscription, KEEP_ALIVE)
+        last, found = (page, page.values) if page else (last, [])
+        yield "".join(_message(value.position, value.to_json()) for value in found)
+    yield f"event: end\ndata: {json.dumps({'status': last.status})}\n\n"
+
+
+def _respond(request: Request, batches: AsyncIterator[str]) -> StreamingResponse:
+    """Send each batch of messages, for as long as the client stays and its token is valid."""
+
+    async def body() -> AsyncIterator[str]:
+        # The HTTP status has already been sent, so these errors only end the stream. The client
+        # gets the error when it reconnects.
+        with suppress(Unauthenticated, StorageError, NotFound):
+            async for batch in batches:
+                await run_in_threadpool(recheck_token, request)
+                yield batch or ": keep-alive\n\n"
+                if request.app.state.stopping.is_set() or await request.is_disconnected():
+                    return
+
+    return StreamingResponse(
+        body(), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"}
+    )
+
+
+def _message(message_id: object, data: object) -> str:
+    return f"id: {message_id}\ndata: {json.dumps(data)}\n\n"
 
 
 def _format_id(position: Position) -> str:

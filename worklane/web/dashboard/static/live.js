@@ -2,6 +2,7 @@
 // is never replaced, so typed text, focus, ticked boxes and scroll positions are kept.
 
 const REFRESH_MS = 2000;
+const OUTPUT_MS = 200;
 const TIMEOUT_MS = 8000;
 
 const main = document.querySelector("main");
@@ -20,6 +21,8 @@ function morph(old, fresh) {
   }
   // Leave the user's input alone. A ticked box must keep naming the item as the user saw it.
   if (old.matches("textarea, output, :checked") || old.isEqualNode(fresh)) return;
+  // The page and its output are fetched apart, so this copy of the output may be the older one.
+  if (Number(fresh.dataset.position) < Number(old.dataset.position)) return;
   for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
     const value = fresh.getAttribute(name);
     if (name === "open" || value === old.getAttribute(name)) continue;
@@ -89,6 +92,22 @@ async function poll() {
   timer = setTimeout(poll, document.hidden ? 15 * REFRESH_MS : REFRESH_MS);
 }
 
+// While the item runs, fetch its output more often than the page, so that tokens show as they come.
+async function followOutput() {
+  const source = document.getElementById("output")?.dataset.source;
+  try {
+    if (source && !document.hidden && !banner.textContent) {
+      const response = await fetch(source, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+      const page = new DOMParser().parseFromString(await response.text(), "text/html");
+      const [old, fresh] = [document, page].map((root) => root.getElementById("output"));
+      if (old && fresh) morph(old, fresh);
+    }
+  } catch {
+    // `poll` reports a lost server.
+  }
+  setTimeout(followOutput, OUTPUT_MS);
+}
+
 const address = new URL(location);
 if (address.searchParams.has("did")) {
   address.searchParams.delete("did");
@@ -97,5 +116,6 @@ if (address.searchParams.has("did")) {
 if ("live" in main.dataset) {
   indicator.hidden = false;
   timer = setTimeout(poll, REFRESH_MS);
+  if (document.getElementById("item")) followOutput();
   document.addEventListener("visibilitychange", () => document.hidden || poll());
 }
