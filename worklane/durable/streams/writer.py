@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("worklane.worker")
 
 WRITE_EVERY = 0.05
+_SHORT_TEXT = 1000  # a string up to this length needs no check, which makes tokens cheaper
 _BATCH = 2000  # the most values in one commit, so that a burst does not keep other writers waiting
 
 
@@ -40,7 +41,7 @@ class StreamWriter:
     def __init__(self, execution: "Execution") -> None:
         self._execution = execution
         work = execution.work
-        self._is_resumed = work.kind is not ItemKind.PLAIN or work.attempt > 1
+        self._is_resumed = work.kind is not ItemKind.PLAIN or work.attempt_count > 1
         self._lock = threading.Lock()  # guards the next five, and is never held during a write
         self._tries: dict[str, tuple[RunningStep, Try]] = {}  # by step id: the try under way
         self._pending: list[Pending] = []
@@ -70,7 +71,9 @@ class StreamWriter:
 
     def emit(self, value: Any, running: "RunningStep | None", *, in_context: bool = True) -> None:
         """`in_context` is false in a thread that was started without the handler's context."""
-        text = values.dump_json(typed.dump(value, "the emitted value").json)
+        if type(value) is not str or len(value) > _SHORT_TEXT:
+            value = typed.dump(value, "the emitted value").json
+        text = values.dump_json(value)
         size = len(text.encode())
         if running:
             with self._lock:
