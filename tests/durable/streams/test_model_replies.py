@@ -113,20 +113,20 @@ def test_a_step_may_read_the_reply_itself(item, apis, concurrent):
     resource, options = apis.resource("messages", concurrent)
     opening, replies = partial(resource.stream, model=replying("Hel", "lo"), **options), []
 
-    def think():
+    def think(ctx):
         with opening() as reply:
             for text in reply.text_stream:
-                worklane.current().emit(text)
+                ctx.emit(text)
             return reply.get_final_message()
 
-    async def think_async():
+    async def think_async(ctx):
         async with opening() as reply:
             async for text in reply.text_stream:
-                await worklane.current().emit(text)
+                await ctx.emit(text)
             return await reply.get_final_message()
 
-    step = worklane.step(think_async if concurrent else think, kind="read")
-    item.run(asking(lambda ctx: step(), concurrent, replies))
+    function = think_async if concurrent else think
+    item.run(asking(lambda ctx: ctx.llm("think", partial(function, ctx)), concurrent, replies))
     assert item.reply("go").status == "done" and len(apis.requests) == 1
     assert emitted(item) == [(1, "Hel"), (1, "lo")]
     assert [reply.content[0].text for reply in replies] == ["Hello"] * 2
