@@ -156,7 +156,7 @@ class StreamWriter:
                     del self._unwritten[: len(batch)]
                 else:
                     self._unwritten.clear()
-                    self._close()
+                    self.close()
 
     def _append_if_held(self, rows: list[StreamRow], tx: Tx) -> bool:
         """An effect that outlasts a cancel may still emit, as it may still record its outcome."""
@@ -166,7 +166,8 @@ class StreamWriter:
             streams.append(tx, work_id, rows)
         return held
 
-    def _close(self) -> None:
+    def close(self) -> None:
+        """Drop what is emitted from now on, and what has not been written."""
         with self._lock:
             self._closed, self._pending = True, []
 
