@@ -238,6 +238,20 @@ CREATE TABLE runtime_work_value (
     PRIMARY KEY (work_id, digest, part)
 ) STRICT;
 
+-- What handlers have emitted. No replay depends on it, and no seal covers it.
+CREATE TABLE runtime_work_stream (
+    work_id    TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    position   INTEGER NOT NULL,            -- from 1, with no gap, in the order of the commits
+    step_id    TEXT,                        -- null for the handler's own code
+    try_number INTEGER NOT NULL,
+    value_json TEXT NOT NULL,
+    end_byte   INTEGER NOT NULL,            -- the size of the item's values, up to and with this one
+    mark       TEXT,                        -- on the values that a later execution must know of
+    PRIMARY KEY (work_id, position)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX runtime_work_stream_marked ON runtime_work_stream (work_id) WHERE mark IS NOT NULL;
+
 -- The waits, joins and sleeps that handlers have reached and that have not ended.
 CREATE TABLE runtime_work_wait (
     work_id     TEXT NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
@@ -557,6 +571,7 @@ BEGIN
     DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_spend WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_budget WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_stream WHERE work_id = OLD.work_id;
 END;
 
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON runtime_work_event

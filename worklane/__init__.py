@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from worklane.ledger.leases.lease import Lease
     from worklane.ledger.results import WorkFailed
     from worklane.ledger.views.snapshot import Snapshot
+    from worklane.model.emitted import Emitted
     from worklane.model.errors import (
         InvalidInput,
         LeaseLost,
@@ -45,6 +46,7 @@ __all__ = [
     "AsyncLedger",
     "ChildFailed",
     "Context",
+    "Emitted",
     "Event",
     "Failure",
     "Happened",
@@ -89,6 +91,7 @@ _MODULES = (
     "model.failures",
     "model.work",
     "model.messages",
+    "model.emitted",
     "settings",
     "ledger.views.snapshot",
     "ledger.results",

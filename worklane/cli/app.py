@@ -28,6 +28,7 @@ COMMANDS = {
     "submit": "work.queueing:submit",
     "list": "work.listing:list_work",
     "show": "work.show:show",
+    "tail": "agent.tail:tail",
     "claim": "work.leases:claim",
     "renew": "work.leases:renew",
     "activity": "work.leases:activity",

@@ -12,6 +12,7 @@ from worklane.ledger.api import Ledger, default_owner
 from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims
+from worklane.ledger.watching.streams import AsyncStream
 from worklane.model.errors import WorklaneError
 from worklane.model.input import values
 from worklane.model.status import Source, Status
@@ -118,6 +119,11 @@ class AsyncLedger(_Wrapper[Ledger]):
             if (work := await asyncio.to_thread(self.sync.get, work_id)).finished:
                 break
         return results.result_of(work)
+
+    def stream(self, work_id: str, *, after: int = 0, follow: bool = False) -> AsyncStream:
+        """Like `Ledger.stream`. Loop over it with `async for`, or await it for a list."""
+        start = partial(self.sync._stream_start, work_id, after)
+        return AsyncStream(self.sync._store, start, follow)
 
     async def claim(
         self, work_id: str | None = None, *, owner: str, wait: Duration = 0, **options: Any

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Literal, overload
 
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations, snapshot
 from worklane.ledger.views.snapshot import Snapshot
+from worklane.ledger.watching import streams
 from worklane.ledger.watching.changes import Watch
 from worklane.model import ids
+from worklane.model.emitted import Emitted
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -65,6 +68,26 @@ class LedgerReader:
         """List the item's events, oldest first."""
         work = self.get(work_id)
         return self._store.read(lambda tx: events.of_work(tx, work.work_id))
+
+    @overload
+    def stream(
+        self, work_id: str, *, after: int = 0, follow: Literal[False] = False
+    ) -> list[Emitted]: ...
+
+    @overload
+    def stream(self, work_id: str, *, after: int = 0, follow: bool) -> Iterable[Emitted]: ...
+
+    def stream(self, work_id: str, *, after: int = 0, follow: bool = False) -> Iterable[Emitted]:
+        """List the values that the item's handler has emitted, past the position `after`.
+
+        With `follow`, return an iterator that also waits for new values, until the item ends.
+        """
+        pages = streams.pages(self._store, *self._stream_start(work_id, after), follow=follow)
+        found = (value for page in pages for value in page.values)
+        return found if follow else list(found)
+
+    def _stream_start(self, work_id: str, after: int) -> tuple[str, int]:
+        return self.get(work_id).work_id, values.integer(after, "after")
 
     def status(self) -> Snapshot:
         """Count the items by status and source, and report on the leases and the monitor."""

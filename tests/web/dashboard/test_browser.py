@@ -8,6 +8,7 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
+from tests.support.emitting import execute
 from tests.support.plans import Team, step
 from tests.support.situations import failed, unknown, waiting
 from worklane import Runs
@@ -238,3 +239,26 @@ def test_a_hostile_plan_stays_text_fits_a_phone_and_is_decided_by_keyboard(ledge
     tab.update("In progress")
     assert "In progress" in tab.find(".graph .running").get_property("textContent")
     assert tab.driver.get_log("browser") == []
+
+
+def test_output_grows_between_refreshes_stays_at_its_end_and_fits_a_phone(ledger, tab):
+    work_id = ledger.create_work().work_id
+    tab.resize(360, 740)
+
+    def think(ctx):
+        ctx.emit("First")
+        tab.open(f"/work/{work_id}")
+        tab.until_shown("First")
+        # From here on, only the output can be fetched.
+        tab.run("""const real = fetch;
+                   fetch = (to) => to.endsWith("/output") ? real(to) : new Promise(() => {})""")
+        ctx.emit("\n" * 100 + HOSTILE + " last")
+        tab.until_shown("W last")
+
+    assert execute(ledger, work_id, lambda ctx: ctx.llm("think", lambda: think(ctx))).finished
+    assert ledger.get(work_id).status == "done"
+    assert tab.run("return document.querySelector('.planted')") is None
+    assert tab.run("const e = document.documentElement; return e.scrollWidth - e.clientWidth") == 0
+    box, text = (tab.find(selector).rect for selector in (".passages", ".passages ol"))
+    assert text["y"] < box["y"]
+    assert text["y"] + text["height"] == pytest.approx(box["y"] + box["height"], abs=2)

@@ -27,6 +27,7 @@ from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.naming import Naming
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import StoredSleeps
+from worklane.durable.streams.writer import StreamWriter
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import key_holds, lifecycle
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
@@ -75,6 +76,7 @@ class Execution:
         self.loop = loop
         self.journal = Journal()
         self.meter = Meter(self)
+        self.stream = StreamWriter(self)
         self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
         # What the handler called, and which errors it got. `compensation.py` reads both.
@@ -247,6 +249,7 @@ class Execution:
           hold lasts.
         - `refs`: the references of the waits that `write` opens, which must be locked.
         """
+        self.stream.flush(late=late)
         with self._flushing:
             # Keep the lock during the commit, as other commits may depend on these entries.
             if deferred := list(self.deferred):

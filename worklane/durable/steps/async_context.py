@@ -1,7 +1,7 @@
 """Defines the `ctx` of an `async def` handler, whose calls are awaited."""
 
 import asyncio
-from collections.abc import Awaitable, Coroutine, Iterable
+from collections.abc import Awaitable, Coroutine, Generator, Iterable
 from functools import partial
 from itertools import takewhile
 from typing import Any
@@ -26,6 +26,11 @@ def blocks_the_loop(name: str) -> str:
     )
 
 
+class _ReadyNone:
+    def __await__(self) -> Generator[Any, None, None]:
+        yield from ()
+
+
 class AsyncContext(_Steps[Awaitable[Any]]):
     """What an `async def` handler is given: the same calls, to be awaited."""
 
@@ -35,6 +40,11 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         # The calls of plain steps that must be awaited, and their names. See `_make_if_awaited`.
         self._to_await: dict[Call, str] = {}
         tasks.on_finish = partial(self._refuse_unawaited, self._to_await)
+
+    def emit(self, value: Any) -> Any:
+        """Add a token or a sign of progress to the item's stream. It needs no `await`."""
+        super().emit(value)
+        return _ReadyNone()
 
     def patched(self, name: str) -> Any:
         """False for an item that got past this point under older code. It needs no `await`."""

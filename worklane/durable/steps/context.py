@@ -199,6 +199,13 @@ class _Steps(ABC, Generic[R]):
         self._execution.meter.spend(running_step.get(), reply, tokens, usd)
         return draws.ReadyBool(False)
 
+    def emit(self, value: Any) -> None:
+        """Add a token or a sign of progress to the item's stream. It also works inside a step.
+
+        It returns at once, and the value is written a moment later. A replay does not repeat it.
+        """
+        self._execution.stream.emit(value, running_step.get(), in_context=current() is self)
+
     def patched(self, name: str) -> bool:
         """False for an item that got past this point under older code, and true for any other."""
         return records.patched(self._execution, step_name(name))

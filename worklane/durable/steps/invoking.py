@@ -9,11 +9,13 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextvars import copy_context
+from functools import partial
 from typing import Any, NamedTuple
 
 from worklane.durable.replay.call import Suspended
 from worklane.durable.replay.concurrency.loop import thread_jobs, watcher
 from worklane.durable.replay.execution import Execution, RunningStep, running_step
+from worklane.durable.streams import model_replies
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import MAX_JSON_BYTES
 from worklane.model.times import format_duration
@@ -48,10 +50,12 @@ class Invoker:
 
     def interrupt(self) -> None:
         self._interrupted = True
+        self._execution.stream.end_try(self.running)
         if awaiting := self._awaiting:
             awaiting.cancel()
 
     def call(self, function: Callable[[], Any]) -> Any:
+        self._execution.stream.begin_try(self.running)
         if self._timeout is None:
             return self._call(function)
         # Only from another thread can we leave a plain function that hangs.
@@ -73,6 +77,8 @@ class Invoker:
             length = format_duration(self._timeout)
             text = f"the step {self.running.step.id} passed its timeout of {length}"
             self.overrun = Overrun(text, outcome, [outcome, *jobs])
+            if not self.running.step.is_effect:
+                self._execution.stream.end_try(self.running)
             raise TimeoutError(text)
         if (error := outcome.exception()) is not None:
             raise error
@@ -80,10 +86,12 @@ class Invoker:
 
     def _call(self, function: Callable[[], Any]) -> Any:
         inside, watched = running_step.set(self.running), watcher.set(None)
+        stream = self._execution.stream
         try:
             value = function()
             if inspect.isawaitable(value):
                 value = self._await(value)
+            value = model_replies.as_generator(value, partial(stream.emit, running=self.running))
             if isinstance(value, io.IOBase):
                 return value
             if isinstance(value, AsyncIterator):
@@ -92,6 +100,7 @@ class Invoker:
         except asyncio.CancelledError as error:
             raise _leaked_cancel(self.running) from error
         finally:
+            stream.end_try(self.running)
             watcher.reset(watched)
             running_step.reset(inside)
 

@@ -32,6 +32,7 @@ def call(task: Task, execution: Execution) -> Ending:
         return refusal
     # Use a fresh context, so that no variable that the handler sets leaks to the next item.
     result, error = contextvars.Context().run(_call, task, execution, tasks)
+    execution.stream.finish()
     if execution.lease.lost:
         execution.lose_lease()
     elif error is not None and not execution.stopped and not _is_suspension(error):

@@ -93,7 +93,17 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
     session.channel.finish()
 
 
-_NEW_TABLES = ("effect", "value", "wait", "hold", "message", "spend", "spend_total", "budget")
+_NEW_TABLES = (
+    "effect",
+    "value",
+    "wait",
+    "hold",
+    "message",
+    "spend",
+    "spend_total",
+    "budget",
+    "stream",
+)
 
 # The statements of the schema that make what format 2 adds or replaces.
 _NEW_IN_FORMAT_2 = re.compile(

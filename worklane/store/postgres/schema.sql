@@ -230,6 +230,19 @@ CREATE TABLE runtime_work_effect (
 
 CREATE INDEX runtime_work_effect_unsettled ON runtime_work_effect (work_id) WHERE unsettled = 1;
 
+CREATE TABLE runtime_work_stream (
+    work_id    text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    position   bigint NOT NULL,
+    step_id    text COLLATE "C",
+    try_number integer NOT NULL,
+    value_json json NOT NULL,
+    end_byte   bigint NOT NULL,
+    mark       text,
+    PRIMARY KEY (work_id, position)
+);
+
+CREATE INDEX runtime_work_stream_marked ON runtime_work_stream (work_id) WHERE mark IS NOT NULL;
+
 CREATE TABLE runtime_work_wait (
     work_id     text COLLATE "C" NOT NULL REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     step_id     text COLLATE "C" NOT NULL,

@@ -11,7 +11,7 @@ from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, Source, Status, parse_filter
 from worklane.plans import questions
 from worklane.status.wording import health_warning
-from worklane.web.dashboard import charts, graph, step_labels, timeline
+from worklane.web.dashboard import charts, graph, output, step_labels, timeline
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession
 
@@ -69,6 +69,7 @@ def item(request: Request, session: PageSession, work_id: str) -> Response:
         attempts=timeline.attempts(details.events, until), max_checkpoints=item_details.CHECKPOINTS,
         plan=plan, questions=open_questions, labels=plan and step_labels.of_plan(plan),
         layout=graph.layout(plan.steps) if plan and not work.parent_id else None,
+        output=output.read(ledger, work),
     )  # fmt: skip
 
 
