@@ -176,7 +176,8 @@ def test_messages_are_exported_copied_and_pruned_with_their_item(ledger, databas
     work_id = one_turn.send(ledger, "k", "a", message_id=1).work_id
     ledger.send(work_id, {1}, topic="t")
     drain(app, ledger)
-    record = ledger._store.read(lambda tx: exporting.record(tx, ledger.get(work_id)))
+    store = ledger._store
+    record = store.read(lambda tx: exporting.record(store, tx, ledger.get(work_id)))
     assert [(m["value"], m["read_by"]) for m in record["messages"]] == [
         ("a", "@receive#1"),
         ([1], None),

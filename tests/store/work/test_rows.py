@@ -18,6 +18,7 @@ def test_the_built_in_policy_is_part_of_the_format():
         "execution_timeout": None,
         "escalate_after": None,
         "checkpoint_every": 100,
+        "budget": {"tokens": None, "usd": None},
     }
     assert policy.retry.to_json() == {
         "max_attempts": 3,

@@ -82,8 +82,8 @@ class _Steps(ABC, Generic[R]):
         function: Function,
         /,
         *arguments: Any,
-        kind: str | None = None,
-        idempotent: bool | None = None,
+        kind: str = EffectKind.EXTERNAL_MUTATION,
+        idempotent: bool = False,
         reconcile: Function | None = None,
         **options: Any,
     ) -> R:
@@ -93,7 +93,9 @@ class _Steps(ABC, Generic[R]):
         If its outcome is unknown, `reconcile` is called with the same arguments. It returns
         `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
         """
-        given = {"kind": kind, "idempotent": idempotent, "reconcile": reconcile}
+        # None marks an option left at its default, which was not meant for `function`.
+        chosen = None if kind is EffectKind.EXTERNAL_MUTATION else kind
+        given = {"kind": chosen, "idempotent": idempotent or None, "reconcile": reconcile}
         return self._effect(name, function, arguments, options | given)
 
     def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:

@@ -13,6 +13,8 @@ from worklane.web.errors import json_response
 
 router = APIRouter()
 
+_ReplyId = Annotated[Name | None, Field(description="A repeat with the same id changes nothing.")]
+
 
 class Wait(MaybeHeld):
     kind: Annotated[WaitKind, word(WaitKind)]
@@ -24,11 +26,13 @@ class Wait(MaybeHeld):
 
 class WaitRef(Body):
     ref: Name
-    reply_id: Name | None = Field(None, description="A repeat with the same id changes nothing.")
+    reply_id: _ReplyId = None
 
 
-class Answer(WaitRef):
+class Answer(Body):
+    ref: Name
     value: Any = None
+    reply_id: _ReplyId = None
 
 
 @router.post("/work/{work_id}/wait", response_model=shapes.Work)
