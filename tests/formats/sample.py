@@ -9,6 +9,7 @@ import shutil
 import sqlite3
 import tempfile
 from contextlib import chdir, closing
+from decimal import Decimal
 from pathlib import Path
 from unittest import mock
 
@@ -18,6 +19,8 @@ from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
 from worklane.ledger.access.access_tokens import AccessTokens
 from worklane.ledger.retention import pruning
+from worklane.model import typed
+from worklane.model.input.values import TooLarge
 from worklane.monitor.sweep import Sweeper
 from worklane.store.admin import copying
 from worklane.store.base import FORMAT
@@ -29,6 +32,7 @@ SETTINGS = {
     "source": {"conversation": {"stage": "authoritative"}},
     "schedule": [{"name": "hourly", "every": "1h", "task": "report"}],
 }
+SCREENSHOT = b"\x89PNG"
 MIRROR = {"db": "host.db", "table": "jobs", "statuses": {"new": "queued", "ok": "done"}}
 
 
@@ -52,7 +56,33 @@ def shop(happened):
     def email(ctx, payload):
         ctx.effect("send", lambda: 1 / 0, kind="notification")
 
+    @app.task(budget={"tokens": 10})
+    def chat(ctx, limit):
+        seen = ctx.llm("look", lambda: happened.append("look") or SCREENSHOT)
+        ctx.emit("hello")
+        ctx.spend(tokens=10, usd=0.25)
+        first = ctx.receive()
+        approved = ctx.approve("chat:1", timeout="1d", on_timeout="raise")
+        return [limit, seen, first, approved, ctx.receive()]
+
     return app
+
+
+def conversation(ledger):
+    """The screenshot is stored as if it were large, which keeps the sample small."""
+    real = typed.dump
+
+    def dump(value, what, *limit):
+        if value is SCREENSHOT and not limit:
+            raise TooLarge(what)
+        return real(value, what, *limit)
+
+    work = ledger.create_work("manual", "chat", task="chat", payload=Decimal("9.90"))
+    ledger.set_budget(work.work_id, usd=1)
+    for message in ({1}, "unread"):
+        ledger.send(work.work_id, message)
+    with mock.patch.object(typed, "dump", dump):
+        drain(shop([]), ledger)
 
 
 def lifecycles(ledger, clock):
@@ -146,6 +176,7 @@ def fill(clock):
         ledger.create_work("manual", "refund", task="refund", payload=81)
         ledger.create_work("manual", "email", task="email")
         drain(shop([]), ledger)
+        conversation(ledger)
         with closing(Recorder("work.db", settings=settings, clock=clock)) as recorder:
             recorder.on_message("81", endpoint="telegram:42", text="hello")
             recorder.on_control("7", command="health-check")

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -84,6 +85,16 @@ def test_its_live_work_carries_on(ledger, known, clock):
     sweep(ledger)
     assert item("backoff").status == "queued"
     assert len(ledger.list_work(source="scheduler")) == 2
+
+
+@pytest.mark.parametrize("folder", range(2, FORMAT + 1), indirect=True)
+def test_its_conversation_carries_on_with_its_values_stream_and_spending(ledger):
+    work_id, happened = ledger.find("manual", "chat").work_id, []
+    ledger.approve("chat:1")
+    drain(sample.shop(happened), ledger)
+    assert ledger.result(work_id) == [Decimal("9.90"), sample.SCREENSHOT, {1}, True, "unread"]
+    assert (happened, [each.value for each in ledger.stream(work_id)]) == ([], ["hello"])
+    assert str(ledger.spending(work_id)) == "10 of 10 tokens, $0.25 of $1.00"
 
 
 @pytest.mark.parametrize("database", ["sqlite"], indirect=True)
