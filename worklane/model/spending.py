@@ -18,9 +18,10 @@ _MOST_TOKENS = 10**15
 
 
 def usd(value: Any, what: str) -> float:
-    """An amount of US dollars: a number, or text such as `$2.50`."""
+    """An amount of US dollars: a number, or text such as `$2.50` or `1,000`."""
     try:
-        amount = float(value.strip().removeprefix("$") if isinstance(value, str) else value)
+        text = isinstance(value, str)
+        amount = float(_ungrouped(value.strip().removeprefix("$")) if text else value)
     except (TypeError, ValueError, OverflowError):
         amount = math.nan
     if isinstance(value, bool) or not 0 <= amount <= _MOST_USD:
@@ -28,10 +29,17 @@ def usd(value: Any, what: str) -> float:
     return amount
 
 
+def _ungrouped(text: str) -> str:
+    """Drop the commas between thousands. Any other comma stays, so `2,50` is never read as 250."""
+    return text.replace(",", "") if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) else text
+
+
 def tokens(value: Any, what: str) -> int:
     """A number of tokens: a whole number, also written as `1e6` or `200,000`."""
     if isinstance(value, str) and re.fullmatch(r"\d{1,18}|\d{1,3}([,_]\d{3}){1,5}", value.strip()):
         value = int(re.sub("[,_]", "", value))
+    elif isinstance(value, str) and re.fullmatch(r"\d{1,9}(\.\d{1,9})?[eE]\d\d?", value.strip()):
+        value = int(float(value)) if float(value).is_integer() else value
     elif isinstance(value, float) and value.is_integer():
         value = int(value)
     return values.integer(value, what, 0, _MOST_TOKENS)
@@ -161,3 +169,13 @@ class Spending:
         if self.unpriced_models:
             parts.append(f"no price for {', '.join(self.unpriced_models)}")
         return ", ".join(parts)
+
+
+def options_to_raise(spent: Spending) -> str:
+    """The options of `worklane budget` for the limits that are reached. Empty if none is."""
+    limit = spent.budget
+    reached = {
+        "--tokens N": limit.tokens is not None and spent.tokens >= limit.tokens,
+        "--usd AMOUNT": limit.usd is not None and spent.usd >= limit.usd,
+    }
+    return " ".join(option for option, is_reached in reached.items() if is_reached)

@@ -130,3 +130,11 @@ def test_a_step_may_read_the_reply_itself(item, apis, concurrent):
     assert item.reply("go").status == "done" and len(apis.requests) == 1
     assert emitted(item) == [(1, "Hel"), (1, "lo")]
     assert [reply.content[0].text for reply in replies] == ["Hello"] * 2
+
+
+@pytest.mark.parametrize("api", ["chat", "responses", "messages"])
+def test_the_clients_own_stream_method_is_refused_with_the_way_out(item, apis, api):
+    resource, options = apis.resource(api)
+    work = item.run(lambda ctx: ctx.llm("think", resource.stream, model=replying("a"), **options))
+    assert (work.status, apis.requests) == ("failed", [])
+    assert "`create` with stream=True" in work.summary

@@ -4,6 +4,7 @@ Spending is a journal entry, and the totals change in the transaction that write
 writes no entry twice, so it counts nothing twice. A model call that really runs again counts again.
 """
 
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from worklane.durable.replay.call import Suspended
 from worklane.ledger.rules import budgets
 from worklane.model import spending
 from worklane.model.errors import InvalidInput
-from worklane.model.run_events import SPENDING, StepEventType
+from worklane.model.run_events import SPENDING, EffectKind, StepEventType
 from worklane.model.spending import Usage
 from worklane.model.work import Work
 from worklane.store import Tx
@@ -48,22 +49,38 @@ class Meter:
         return work
 
     def count_reply(self, running: "RunningStep", value: Any, request: Any) -> None:
-        """Count a step's value if it is a model's reply, unless the step has counted for itself."""
-        if not running.has_spent and (used := usage.of_reply(value, request)):
-            self._record(Step(running.step.id), StepEventType.USAGE_RECORDED, self._priced(used))
+        """Count the new replies in a step's value, unless the step has counted for itself."""
+        if running.has_spent:
+            return
+        for reply, used in usage.replies_in(value, request):
+            if not _is_an_argument(reply, request, running.step):
+                self._record_in(running, self._priced(used))
 
     def spend(self, inside: "RunningStep | None", reply: Any, tokens: Any, usd: Any) -> None:
         """Answer `ctx.spend`. In handler code it is a step, so that a replay passes over it."""
         data, execution = self._given(reply, tokens, usd), self._execution
         if inside:
             inside.has_spent = True
-            self._record(Step(inside.step.id), StepEventType.USAGE_RECORDED, data)
+            self._record_in(inside, data)
+            self._commit_early(inside)
             return
         with execution.sequencer.lock:
             if execution.sequencer.halted:
                 raise Suspended
             if (step := execution.identify("@spend")).id not in execution.journal.steps:
                 self._record(step, StepEventType.SPEND_RECORDED, data)
+
+    def _commit_early(self, running: "RunningStep") -> None:
+        """A step may run on for long. Others must see its spending, and a crash must not lose it.
+
+        A try that was given up must not commit, because the execution may be ending.
+        """
+        if self._execution.stream.is_under_way(running):
+            with suppress(Suspended):  # an effect must finish. Its outcome's commit takes the entry
+                self._execution.flush()
+
+    def _record_in(self, running: "RunningStep", data: dict[str, Any]) -> None:
+        self._record(Step(running.step.id), StepEventType.USAGE_RECORDED, data)
 
     def _record(self, step: Step, event_type: StepEventType, data: dict[str, Any]) -> None:
         self._must_check = True
@@ -92,3 +109,16 @@ class Meter:
         else:
             data |= {"unpriced_input": used.tokens - used.output, "unpriced_output": used.output}
         return data | ({"estimated": True} if used.estimated else {})
+
+
+def _is_an_argument(reply: Any, request: Any, step: Step) -> bool:
+    """A step that checks or stores a reply may return it, and has not paid for it.
+
+    A read's reply is never taken for a copy, because some servers give all their replies one id.
+    """
+    arguments, options = request
+    return any(
+        reply is given or (step.kind is not EffectKind.READ and usage.is_copy(reply, given))
+        for argument in (*arguments, *options.values())
+        for given, _ in usage.replies_in(argument)
+    )

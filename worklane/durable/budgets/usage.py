@@ -16,6 +16,25 @@ _CHARACTERS_IN_A_TOKEN = 3
 _MAX_DEPTH = 20
 
 
+def replies_in(value: Any, request: Any = None) -> list[tuple[Any, Usage]]:
+    """The value itself if it is a reply, or else the replies in this list or tuple.
+
+    Dicts in a list do not count, as they are more likely to be a stored history than new calls.
+    """
+    if used := of_reply(value, request):
+        return [(value, used)]
+    if not isinstance(value, list | tuple):
+        return []
+    objects = (each for each in value if hasattr(each, "__dict__"))
+    return [(each, used) for each in objects if (used := of_reply(each))]
+
+
+def is_copy(one: Any, other: Any) -> bool:
+    """Whether two replies have one id and the same counts. Either may be a dict."""
+    reply_id = _field(one, "id")
+    return bool(reply_id) and reply_id == _field(other, "id") and of_reply(one) == of_reply(other)
+
+
 def of_reply(reply: Any, request: Any = None) -> Usage | None:
     """None if this is no model's reply. `request` serves to estimate counts that are missing."""
     if isinstance(reply, list):

@@ -6,6 +6,8 @@ It goes by class names and attributes, so that neither client has to be imported
 from collections.abc import AsyncIterator, Callable, Iterator
 from typing import Any
 
+from worklane.model.failures import Failure
+
 _PACKAGES = ("openai", "anthropic")
 # The types of the events that begin and end a reply, in the Messages API and the Responses API.
 _BEGINNINGS = ("message_start", "response.created")
@@ -16,8 +18,16 @@ _TEXT_EVENTS = ("response.output_text.delta", "response.refusal.delta")
 def as_generator(value: Any, emit: Callable[[str], None]) -> Any:
     """A generator of the chunks if `value` is a client's stream, or else `value` itself."""
     for kind in type(value).__mro__:
-        if kind.__name__ in _READERS and kind.__module__.partition(".")[0] in _PACKAGES:
+        if kind.__module__.partition(".")[0] not in _PACKAGES:
+            continue
+        if kind.__name__ in _READERS:
             return _READERS[kind.__name__](value, _Reply(emit))
+        if kind.__name__.endswith("StreamManager"):  # it calls the model only once it is entered
+            raise Failure(
+                "validation",
+                "the client's `stream` needs a `with` block, so the model was not called: use "
+                "`create` with stream=True, or put the block in a function of your own",
+            )
     return value
 
 

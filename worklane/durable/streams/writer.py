@@ -65,6 +65,10 @@ class StreamWriter:
                 if step_try.is_silent and (self._is_resumed or self._taken.position):
                     self._pending.append(Pending('""', 2, step_try, None))
 
+    def is_under_way(self, running: "RunningStep") -> bool:
+        with self._lock:
+            return self._try_of(running) is not None
+
     def _try_of(self, running: "RunningStep") -> Try | None:
         found = self._tries.get(running.step.id)
         return found[1] if found and found[0] is running else None

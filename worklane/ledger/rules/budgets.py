@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from worklane.ledger.rules import lifecycle, retries, waits
-from worklane.model.spending import Budget, Price, Spending
+from worklane.model.spending import Budget, Price, Spending, options_to_raise
 from worklane.model.status import EventType, WaitKind, WaitPurpose
 from worklane.model.work import Work
 from worklane.store import Tx
@@ -46,17 +46,13 @@ def over(tx: Tx, work_id: str, prices: Prices) -> list[Spending]:
 def exhausted(covering: list[Spending]) -> Exhausted | None:
     for spent in covering:
         limit, command = spent.budget, f"worklane budget {spent.work_id}"
-        used_up = {
-            "--tokens N": limit.tokens is not None and spent.tokens >= limit.tokens,
-            "--usd AMOUNT": limit.usd is not None and spent.usd >= limit.usd,
-        }
-        if options := " ".join(option for option, used in used_up.items() if used):
+        if options := options_to_raise(spent):
             why = f"The budget is spent: {spent}. Raise it with `{command} {options}`, or cancel"
             return Exhausted(spent.work_id, why)
         if limit.usd is not None and spent.unpriced_models:
             why = (
                 f"The cost is unknown: {spent}. Add the price to [prices] in the settings, restart "
-                f"the workers, and run `{command} --usd {limit.usd:g}`. Or lift the limit with "
+                f"the workers, and run `{command} --usd {limit.usd:.15g}`. Or lift the limit with "
                 "`--usd none`"
             )
             return Exhausted(spent.work_id, why)

@@ -39,3 +39,8 @@ def test_an_executor_may_look_but_not_decide(cli, work_id, monkeypatch):
     assert cli("budget", work_id).status == 0
     for command in (("budget", work_id, "--usd", "9"), ("approve", "x"), ("decline", "x")):
         assert cli(*command).status == 4
+
+
+def test_a_raise_that_is_too_small_says_so(cli, work_id):
+    assert "still spent" in cli("budget", work_id, "--usd", "1").err
+    assert cli("budget", work_id, "--usd", "2").err == ""

@@ -5,6 +5,7 @@ from typing import Annotated
 from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, WorkId, option
 from worklane.cli.output.labelled import print_entries
+from worklane.model.spending import options_to_raise
 
 
 def budget(
@@ -35,6 +36,8 @@ def budget(
             targeting.refuse_executor("change a budget")
         spent = ledger.set_budget(work_id, **limits) if limits else ledger.spending(work_id)
         next_step = ledger._what_next(ledger.get(spent.work_id))
+    if limits and (options := options_to_raise(spent)):
+        session.warn(f"the budget is still spent, so no read will start: give a higher {options}")
     if as_json:
         session.print_json(spent.to_json())
     else:
