@@ -122,6 +122,11 @@ class LedgerReader:
     def _open_waits(self, work_id: str) -> list[OpenWait]:
         return self._store.read(lambda tx: open_waits.of_work(tx, work_id))
 
+    def _next_wait_on(self, ref: str) -> OpenWait | None:
+        """The wait that a reply to `ref` would answer."""
+        ref = values.name(ref, "ref")
+        return self._store.read(lambda tx: open_waits.longest_on(tx, ref))
+
     def _follow(self) -> Iterator[list[Event]]:
         """Yield every event from now on, in batches. While nothing happens, yield empty ones."""
 

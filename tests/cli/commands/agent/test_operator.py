@@ -44,3 +44,11 @@ def test_an_executor_may_look_but_not_decide(cli, work_id, monkeypatch):
 def test_a_raise_that_is_too_small_says_so(cli, work_id):
     assert "still spent" in cli("budget", work_id, "--usd", "1").err
     assert cli("budget", work_id, "--usd", "2").err == ""
+
+
+def test_an_executor_cannot_approve_with_a_reply(cli, live, work_id, monkeypatch):
+    live.set_budget(work_id, usd=2)
+    drain(app, live)
+    monkeypatch.setenv("WORKLANE_LEASE_TOKEN", "its own")
+    assert cli("reply", "refund", "--value", "true").status == 4
+    assert live.get(work_id).status == "waiting_user"

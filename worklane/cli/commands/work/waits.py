@@ -12,7 +12,7 @@ from worklane.ledger.views import attention
 from worklane.model import plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
-from worklane.model.status import Status, WaitKind
+from worklane.model.status import Status, WaitKind, WaitPurpose
 from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work
 
@@ -147,6 +147,9 @@ def reply(
     if ref.startswith(plan_items.REF_PREFIX) and ref.endswith(plan_items.ESCALATION):
         targeting.refuse_executor("answer an escalation")
     with session.open_or_announce(db, config) as ledger:  # an early reply must be kept
+        wait = ledger._next_wait_on(ref)
+        if wait and wait.step_id and wait.purpose is WaitPurpose.APPROVAL:
+            targeting.refuse_executor("answer a request for approval")
         receipt = ledger.reply(ref, answer, reply_id=reply_id)
         work = ledger.get(receipt.work_id or "") if receipt.outcome == "answered" else None
         named = ledger._get_exactly(ref) if receipt.outcome == "kept" else None
