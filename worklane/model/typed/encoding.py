@@ -22,9 +22,8 @@ from typing import Any
 
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.typed import classes, records, scalars
+from worklane.model.typed import classes, records, scalars, sizes
 
-MAX_PARTS = 1_000_000  # so that a value that holds one list many times over is refused quickly
 SEQUENCES: dict[str, Any] = {k.__name__: k for k in (list, tuple, set, frozenset, deque)}
 FACTORIES = {kind.__name__: kind for kind in (list, dict, set, int, float, str)}
 _NOT_GIVEN = ("NotGiven", "Omit")  # what model clients take for an argument that is left out
@@ -75,10 +74,10 @@ class Encoder:
             self._count(len(value) if kind is str else 0)
             return value, None
         self._parts += 1
-        if self._parts > MAX_PARTS:
-            raise InvalidInput(f"{self._what} is over the limit of {MAX_PARTS} objects")
+        if self._parts > sizes.MAX_OBJECTS:
+            raise sizes.too_many(self._what)
         if depth > values.MAX_NESTING:
-            raise values.too_deep(self._what)
+            raise sizes.too_deep(self._what)
         plain = isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
         if isinstance(value, Enum) and (exact or not plain):
             return self._member(value, depth)
@@ -101,16 +100,19 @@ class Encoder:
         return self.classes.setdefault(kind, len(self.classes))
 
     def _scalar(self, value: Any) -> Pair:
-        if isinstance(value, bytes | bytearray):
+        if is_bytes := isinstance(value, bytes | bytearray):
             self._count(len(value))
             self.base64_overhead += len(value) // 3 + 6
         for tag, scalar in scalars.SCALARS.items():
             if isinstance(value, scalar.kind):
                 moment: Any = value
                 zone = scalars.zone_of(moment) if tag in ("datetime", "time") else []
-                return scalar.write(value), [tag, *zone] if zone else tag
+                text = scalar.write(value)
+                self._count(0 if is_bytes else len(text))
+                return text, [tag, *zone] if zone else tag
         if scalars.is_made_from_text(type(value)):
-            return str(value), ["text", self._class(type(value))]
+            self._count(len(text := str(value)))
+            return text, ["text", self._class(type(value))]
         if scalars.is_secret(type(value)):
             hidden = self._encode(value.get_secret_value(), True, 0)
             return "**********", ["secret", self._class(type(value)), hidden]
