@@ -162,6 +162,21 @@ def test_every_kind_of_record_comes_back():
     assert vars(back(derived)) == {"n": 4, "twice": 4}
 
 
+def test_a_secret_of_version_1_comes_back():
+    secret = pydantic.v1.SecretStr("hunter2")
+    assert (back(secret), typed.dump(secret, "it").json) == (secret, "**********")
+
+
+class Reading(pydantic.BaseModel):
+    text: str = pydantic.Field(alias="when")
+    when: date
+
+
+def test_two_fields_that_are_read_from_one_key_both_come_back():
+    reading = Reading(when="2026-01-02")
+    assert vars(back(reading)) == {"text": "2026-01-02", "when": date(2026, 1, 2)}
+
+
 def doubled(value, times):
     for _ in range(times):
         value = Box([value, value])
@@ -180,7 +195,7 @@ def circle():
         (lambda: {"a": [Box(object())]}, r"holds a object at \['a'\]\[0\]\['content'\]"),
         (lambda: Box(bytes(2**20 + 1)), "over the limit of 1 MiB"),
         (lambda: doubled("x" * 1000, 25), "over the limit of 1 MiB"),
-        (circle, "nested deeper than the limit"),
+        (circle, "nested deeper than the limit of 64 levels, or holds itself"),
     ],
 )
 def test_a_refusal_names_the_cause(value, problem):

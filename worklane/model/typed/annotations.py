@@ -173,7 +173,7 @@ def _instance(value: Any, kind: Any, arguments: tuple[Any, ...], place: str) -> 
     if getattr(kind, "_is_protocol", False) or isinstance(value, kind):
         return value
     if layout := records.layout(kind):
-        return _record(value, layout, place)
+        return _record(value, layout, arguments, place)
     if issubclass(kind, Enum) or scalars.is_made_from_text(kind):
         return kind(value)
     if issubclass(kind, tuple) and hasattr(kind, "_fields"):
@@ -191,15 +191,46 @@ def _instance(value: Any, kind: Any, arguments: tuple[Any, ...], place: str) -> 
 def _one_of(value: Any, choices: tuple[Any, ...], place: str) -> Any:
     if value is None and NoneType in choices:
         return None
-    misfits = []
+    misfits: list[str] = []
+    fits: list[tuple[int, Any]] = []
     # The value's own class comes first, so `Ticket | dict` leaves a dict as it is.
     for choice in sorted(choices, key=lambda choice: not _is_instance(value, _bare(choice))):
         if choice is not NoneType:
             try:
-                return convert(value, choice, place)
+                built = convert(value, choice, place)
             except Misfit as misfit:
                 misfits.append(str(misfit))
+                continue
+            if fits and built is value:  # this choice is not understood
+                continue
+            if not (ignored := _ignored_keys(value, built)):
+                return built
+            fits.append((ignored, built))
+    if fits:
+        return min(fits, key=lambda fit: fit[0])[1]
     raise Misfit(", or ".join(misfits)[:1000])
+
+
+def _ignored_keys(given: Any, built: Any) -> int:
+    """How many keys in `given` went to no field. A model drops the keys that it does not know."""
+    if built is given:
+        return 0
+    if layout := records.layout(type(built)):
+        state = layout.state(built)
+        if layout.is_root:
+            return sum(_ignored_keys(given, root) for root in state.fields.values())
+        if not isinstance(given, dict):
+            return 0
+        ignored = len(given) - len(state.fields) + len(state.unset) if layout.is_model else 0
+        return max(ignored, 0) + sum(
+            _ignored_keys(given.get(layout.fields[name].key, given.get(name)), each)
+            for name, each in state.fields.items()
+        )
+    if isinstance(given, dict) and isinstance(built, dict):
+        return sum(map(_ignored_keys, given.values(), built.values()))
+    if isinstance(given, list) and isinstance(built, list | tuple | deque):
+        return sum(map(_ignored_keys, given, built))
+    return 0
 
 
 def _is_instance(value: Any, annotation: Any) -> bool:
@@ -244,7 +275,7 @@ def _sequence(value: Any, kind: Any, arguments: tuple[Any, ...], place: str) -> 
     return _SEQUENCES[kind](convert(each, hint, f"{place}[{n}]") for n, (each, hint) in pairs)
 
 
-def _record(value: Any, layout: records.Layout, place: str) -> Any:
+def _record(value: Any, layout: records.Layout, arguments: tuple[Any, ...], place: str) -> Any:
     kind = layout.kind
     if layout.is_model:
         if not hasattr(kind, "model_validate"):
@@ -254,9 +285,28 @@ def _record(value: Any, layout: records.Layout, place: str) -> Any:
         except (TypeError, ValueError):
             return kind.model_validate(value)
         return kind.model_validate_json(text)
-    hints, taken = of_fields(kind), inspect.signature(kind).parameters
+    bound, taken = _type_arguments(kind, arguments), inspect.signature(kind).parameters
+    hints = {name: _filled(hint, bound) for name, hint in of_fields(kind).items()}
     given = {k: convert(v, hints.get(k), f"{place}.{k}") for k, v in _pairs(value, place)}
     return kind(**{k: v for k, v in given.items() if k in taken or k not in layout.fields})
+
+
+def _type_arguments(kind: Any, arguments: tuple[Any, ...]) -> dict[Any, Any]:
+    """What each type variable of a generic dataclass, or of its bases, stands for."""
+    bound = dict(zip(getattr(kind, "__parameters__", ()), arguments, strict=False))
+    for base in getattr(kind, "__orig_bases__", ()):
+        if dataclasses.is_dataclass(origin := get_origin(base) or base):
+            inherited = _type_arguments(origin, tuple(_filled(a, bound) for a in get_args(base)))
+            bound = inherited | bound
+    return bound
+
+
+def _filled(hint: Any, bound: dict[Any, Any]) -> Any:
+    if isinstance(hint, typing.TypeVar):
+        return bound.get(hint, hint)
+    if bound and get_origin(hint) and (variables := getattr(hint, "__parameters__", ())):
+        return hint[tuple(bound.get(each, each) for each in variables)]
+    return hint
 
 
 def _reason(error: Any) -> str:

@@ -46,7 +46,7 @@ class Layout:
 
     def __init__(self, kind: Any) -> None:
         self.kind = kind
-        self.fields = self._fields()
+        self.fields = _with_distinct_keys(self._fields())
 
     def _fields(self) -> dict[str, Field]:
         fields = {}
@@ -167,6 +167,18 @@ class _ModelOfVersion1(Layout):
         object.__setattr__(record, "__fields_set__", set(values).difference(state.unset))
         record._init_private_attributes()
         super().fill(record, State({}, attributes=state.attributes))
+
+
+def _with_distinct_keys(fields: dict[str, Field]) -> dict[str, Field]:
+    """Two fields of a model may be read from one key, and yet hold different values."""
+    distinct, taken = {}, set()
+    for name, field in fields.items():
+        key = name if field.key in taken else field.key
+        while key in taken:
+            key += "'"
+        taken.add(key)
+        distinct[name] = field._replace(key=key)
+    return distinct
 
 
 def _model_field(name: str, spec: Any) -> Field:

@@ -20,7 +20,7 @@ _MADE_FROM_TEXT = {
     "pydantic.networks": ("AnyUrl", "_BaseUrl", "_BaseMultiHostUrl"),
     "pydantic_core": ("Url", "MultiHostUrl"),
 }
-_SECRETS = {"pydantic.types": ("SecretStr", "SecretBytes")}
+_SECRETS = dict.fromkeys(("pydantic.types", "pydantic.v1.types"), ("SecretStr", "SecretBytes"))
 
 
 class Scalar(NamedTuple):
