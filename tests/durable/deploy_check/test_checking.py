@@ -126,6 +126,7 @@ MISMATCH = "replay_mismatch"
         ("quote pay ask ship", "at_risk", "mail#1", MISMATCH),
         ("quote pay ask mail ship", "at_risk", "unless the handler reaches that first", None),
         ("quote check pay mail ask ship", "unknown", "stops at check#1", None),
+        ("quote pay", "unknown", "returns before it reaches mail#1, @wait:ask", None),
         ("quote check charge mail ask ship", "unknown", "reaches pay#1, mail#1", MISMATCH),
     ],
 )

@@ -60,7 +60,17 @@ def judge(work: Work, run: DryRun, result: Any, error: BaseException | None) -> 
         return raised
     if failure := endings.failure_in(stopped or ending):
         return _failed(work, run, failure)
-    return _stopped(work, run) if stopped else Checked.of(work, Verdict.OK, "it returns")
+    return _stopped(work, run) if stopped else _returned(work, run)
+
+
+def _returned(work: Work, run: DryRun) -> Checked:
+    if not (ahead := _ahead(run)):
+        return Checked.of(work, Verdict.OK, "it returns")
+    reason = (
+        f"the handler returns before it reaches {_ids(ahead)}, so the item would end as done: "
+        "check that it is meant to, or keep the old path under ctx.patched(name)"
+    )
+    return Checked.of(work, Verdict.UNKNOWN, reason)
 
 
 def _failed(work: Work, run: DryRun, failure: Failure) -> Checked:
