@@ -1,4 +1,5 @@
 import os
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -6,8 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from examples import scripted_model
+from tests.docs.pages import ROOT, blocks
 from tests.support.processes import program
 from worklane import Ledger
+from worklane.testing import drain, memory_ledger
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -76,8 +80,71 @@ def test_shell_script_runs_one_item_and_claims_another(run):
     assert "3 words" in [work.summary for work in items]
 
 
+@pytest.fixture
+def models(monkeypatch):
+    """The scripted models that have started, in order. Their streams do not pause."""
+    started, start = [], scripted_model.ScriptedModel
+
+    def start_and_keep(**_):
+        started.append(start())
+        return started[-1]
+
+    monkeypatch.setattr(scripted_model, "ScriptedModel", start_and_keep)
+    monkeypatch.setitem(sys.modules, "scripted_model", scripted_model)
+    yield started
+    for model in started:
+        model.shutdown()
+        model.server_close()
+
+
+def chat_with_support(*messages, approve=True):
+    """Send each message, answer any request for approval, and return the agent's replies."""
+    agent = runpy.run_path(EXAMPLES / "support_agent.py")
+    with memory_ledger() as ledger:
+        for message in messages:
+            work_id = agent["support"].send(ledger, "ada", message).work_id
+            drain(agent["app"], ledger)
+            if ledger.get(work_id).waiting_ref == "refund:ada:7":
+                ledger.reply("refund:ada:7", approve)
+                drain(agent["app"], ledger)
+        return "".join(each.value for each in ledger.stream(work_id))
+
+
+def test_the_support_agent_does_not_pay_a_declined_refund(models, capsys):
+    replies = chat_with_support("Hello", "Refund order 7", approve=False)
+    assert replies.endswith("my colleague has declined the refund.")
+    assert "PAID" not in capsys.readouterr().out
+
+
+def test_the_support_agent_sends_back_replayed_replies_as_the_model_gave_them(models):
+    chat_with_support("Where is order 7?", "Refund it")
+    chats = [request["messages"] for request in models[0].requests]
+    assert [len(chat) for chat in chats] == [1, 3, 5, 7]
+    assert all(chat == chats[-1][: len(chat)] for chat in chats)
+    call = {"type": "tool_use", "id": "call_1", "name": "look_up", "input": {"order": 7}}
+    assert chats[-1][1]["content"] == [{"type": "text", "text": "Let me look that up."}, call]
+
+
+def test_the_support_agent_leaves_its_script_only_when_it_is_given_a_model(models, monkeypatch):
+    provider = scripted_model.ScriptedModel()
+    monkeypatch.setenv("ANTHROPIC_API_KEY", "key")
+    for name in ("ANTHROPIC_BASE_URL", "http_proxy", "all_proxy"):
+        monkeypatch.setenv(name, provider.url)
+    monkeypatch.setenv("no_proxy", "")
+    assert (chat_with_support("Thanks"), provider.requests) == ("You are welcome!", [])
+
+    monkeypatch.setenv("WORKLANE_EXAMPLE_MODEL", "large")
+    chat_with_support("Thanks")
+    assert [request["model"] for request in provider.requests] == ["large"]
+
+
+def test_the_tutorial_quotes_the_support_agent_as_it_is():
+    quoted = [b.code for b in blocks(ROOT / "docs/tutorial.md") if b.language == "python"]
+    assert quoted and all(code in (EXAMPLES / "support_agent.py").read_text() for code in quoted)
+
+
 def test_every_example_is_listed_and_has_a_test():
     tests = "".join(test.read_text() for test in Path(__file__).parent.rglob("test_*.py"))
     for example in (path for end in ("py", "sh", "mjs") for path in EXAMPLES.glob(f"*.{end}")):
         assert f"({example.name})" in (EXAMPLES / "README.md").read_text()
-        assert f'"{example.name}"' in tests
+        assert f'"{example.name}"' in tests or f"from examples.{example.stem} import" in tests
