@@ -111,6 +111,18 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
+def real_client(url, api, prefix=""):
+    """The client for `api`, which talks only to `url`. `prefix` can be `"Async"`."""
+    library, name, more = openai, "OpenAI", {}
+    if api == "messages":
+        library, name, more = anthropic, "Anthropic", {"open_telemetry": False}
+    # Plain HTTP needs no certificates, and loading them is slow.
+    direct = getattr(library, f"Default{prefix}HttpxClient")(trust_env=False, verify=False)
+    return getattr(library, prefix + name)(
+        base_url=url, api_key="-", max_retries=0, http_client=direct, **more
+    )
+
+
 class ModelApis:
     """Calls the mock. `api` is `chat`, `responses` or `messages`."""
 
@@ -121,14 +133,7 @@ class ModelApis:
         self._clients = {api: self._client(api, "") for api in ("chat", "responses", "messages")}
 
     def _client(self, api, prefix):
-        library, name, more = openai, "OpenAI", {}
-        if api == "messages":
-            library, name, more = anthropic, "Anthropic", {"open_telemetry": False}
-        # Plain HTTP needs no certificates, and loading them is slow.
-        direct = getattr(library, f"Default{prefix}HttpxClient")(trust_env=False, verify=False)
-        return getattr(library, prefix + name)(
-            base_url=self.url, api_key="-", max_retries=0, http_client=direct, **more
-        )
+        return real_client(self.url, api, prefix)
 
     @staticmethod
     def _resource(client, api):

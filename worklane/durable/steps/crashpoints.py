@@ -1,7 +1,8 @@
 """Kills the process at a named point, so that a test or a user can try out crash recovery.
 
 `WORKLANE_CRASH_AT=after_effect:pay#1` sends this process SIGKILL at that point of that step. With
-no step given, the first step to reach the point triggers it.
+no number, as in `after_effect:pay`, the first step of that name to reach the point triggers it.
+With no step, the first of any name does.
 """
 
 import os
@@ -21,5 +22,8 @@ _WANTED = os.environ.get("WORKLANE_CRASH_AT")
 
 
 def reach(point: str, step_id: str = "") -> None:
-    if _WANTED and _WANTED in (point, f"{point}:{step_id}"):
+    if not _WANTED:
+        return
+    name = step_id.rpartition("#")[0]
+    if _WANTED in (point, f"{point}:{step_id}", f"{point}:{name}"):
         os.kill(os.getpid(), signal.SIGKILL)
