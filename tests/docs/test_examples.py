@@ -50,15 +50,13 @@ def test_the_readmes_handler_is_killed_and_pays_once_each_time_on_the_default_le
         assert [(work.status, work.attempt) for work in ledger.list_work()] == [("done", 2)] * 2
 
 
-def test_the_tutorial_pays_once(reader):
+def test_the_tutorial_pays_once(reader, tmp_path):
+    for script in ("support_agent.py", "scripted_model.py"):
+        shutil.copy(ROOT / "examples" / script, tmp_path)
     printed = reader.follow(blocks(TUTORIAL))
     assert printed.count("PAID") == 1 and "unknown" in printed
     with Ledger() as ledger:
-        assert [(work.status, work.result) for work in ledger.list_work()] == [
-            ("done", "receipt-81"),
-            ("running", None),  # the killed program: no monitor runs here
-            ("done", None),
-        ]
+        assert [(work.status, work.attempt) for work in ledger.list_work()] == [("done", 2)]
 
 
 @pytest.mark.parametrize(
