@@ -17,7 +17,7 @@ from tests.support.server import free_port
 from worklane import Ledger, NewWork, Settings, StorageError
 from worklane.adapters.spool import write_health
 from worklane.model.errors import Unreachable
-from worklane.store.postgres import pool, sessions
+from worklane.store.postgres import channels, pool, sessions
 from worklane.store.work import items
 from worklane.testing import sweep
 
@@ -54,8 +54,10 @@ def frozen_backends(database, program):
 
 
 def test_a_silent_server_is_an_error_and_is_used_again_when_it_answers(
-    database, proxy, short_margin
+    database, proxy, short_margin, monkeypatch
 ):
+    # Else a busy machine makes the create read the clock first, and it is never sent.
+    monkeypatch.setattr(channels, "_CLOCK_READ_LASTS", 60)
     with Ledger(f"{proxy.url}?schema={database.schema}", settings=SHORT_TIMEOUT) as ledger:
         proxy.silent = True
         with pytest.raises(Unreachable, match=r"may or may not be stored.*gave no answer"):

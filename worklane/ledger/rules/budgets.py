@@ -5,6 +5,7 @@ budget both lock that reference first, so no item goes to sleep on a budget that
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from worklane.ledger.rules import lifecycle, retries, waits
@@ -47,7 +48,8 @@ def exhausted(covering: list[Spending]) -> Exhausted | None:
     for spent in covering:
         limit, command = spent.budget, f"worklane budget {spent.work_id}"
         if options := options_to_raise(spent):
-            why = f"The budget is spent: {spent}. Raise it with `{command} {options}`, or cancel"
+            shown = spent if limit.usd is not None else replace(spent, usd=0, unpriced_models=())
+            why = f"The budget is spent: {shown}. Raise it with `{command} {options}`, or cancel"
             return Exhausted(spent.work_id, why)
         if limit.usd is not None and spent.unpriced_models:
             why = (

@@ -10,8 +10,9 @@ from worklane.ledger.rules import inbox
 def test_send_reaches_an_item_by_key_or_by_id_and_show_lists_what_is_unread(cli):
     by_key = "send", "--task", "chat", "--key", "ada", "--message-id", "1", "--text", "hi"
     work_id = cli(*by_key, "--json").json["work_id"]
-    assert cli(*by_key).out.startswith("duplicate")
-    assert cli("send", work_id[:-2], "--value", "null", "--topic", "stop").out.startswith("sent")
+    again = cli(*by_key)
+    assert (again.out, "nothing changed" in again.err) == (f"{work_id}\n", True)
+    assert cli("send", work_id[:-2], "--value", "null", "--topic", "stop").out == f"{work_id}\n"
     cli("cancel", work_id)
     assert cli("send", work_id, "--text", "late").status == 4
     unread = cli("show", work_id, "--json").json["unread"]

@@ -9,12 +9,6 @@ from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.model.errors import InvalidInput
 from worklane.model.work import NewWork
 
-_OUTCOMES = {
-    "sent": "sent: it is in the inbox of {}",
-    "started": "started: it is in the inbox of the new item {}",
-    "duplicate": "duplicate: {} got this message id before, so nothing changed",
-}
-
 
 def send(
     work_id: Annotated[
@@ -36,7 +30,7 @@ def send(
     config: Config = None,
     as_json: Json = False,
 ) -> None:
-    """Send a message to a handler.
+    """Send a message to a handler, and print its item's id.
 
     With an ID, it is refused if that item has ended. With --task and --key, it goes to the task's
     live item with that key, and starts one if there is none.
@@ -59,5 +53,7 @@ def send(
             receipt = ledger.send(whole_id, message, topic=topic, message_id=message_id)
     if as_json:
         session.print_json(receipt.to_json())
-    else:
-        session.print_line(_OUTCOMES[receipt.outcome].format(receipt.work_id))
+        return
+    if receipt.outcome == "duplicate":
+        session.warn("the item got this message id before, so nothing changed")
+    session.print_line(receipt.work_id)
