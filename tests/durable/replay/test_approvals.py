@@ -1,6 +1,7 @@
 """An approval is a yes or a no, and a handler can catch the timeout of any wait."""
 
 import asyncio
+from datetime import timedelta
 
 import pytest
 
@@ -130,3 +131,39 @@ def test_a_reminder_loop_waits_again_on_the_same_reference(item):
 
 def test_a_wrong_on_timeout_is_named(item):
     assert "on_timeout" in item.run(lambda ctx: ctx.wait_user("a", on_timeout="go")).summary
+
+
+@pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
+def test_an_approval_that_is_not_awaited_is_not_a_yes(item):
+    async def handler(ctx):
+        if ctx.approve("refund"):
+            await item.do(ctx, "refund")
+
+    assert ("add `await`" in item.run(handler).summary, item.world) == (True, [])
+
+
+def test_an_approval_can_be_a_task_and_be_cancelled(item):
+    async def handler(ctx):
+        both = [asyncio.create_task(ctx.approve(ref)) for ref in "ab"]
+        [done], [other] = await asyncio.wait(both, return_when="FIRST_COMPLETED")
+        other.cancel()
+        return done.result(), await ctx.approve("c")
+
+    item.run(handler)
+    item.reply("b", False)
+    assert item.waits == ["c"]
+    assert item.reply("c").result == [False, True]
+
+
+@pytest.mark.parametrize("left", [0, timedelta(seconds=-5)])
+def test_a_wait_that_raises_times_out_if_no_time_is_left(item, left):
+    def handler(ctx):
+        child, options = ctx.spawn("child", "x"), {"timeout": left, "on_timeout": "raise"}
+        for wait, *arguments in [
+            (ctx.wait_user, "a"), (ctx.wait_external, "b"), (ctx.approve, "c"), (ctx.receive,),
+            (ctx.join, child), (ctx.map, "child", ["y"]),
+        ]:  # fmt: skip
+            with pytest.raises(WaitTimedOut):
+                wait(*arguments, **options)
+
+    assert [item.run(handler, after=1).status for _ in range(7)][-1] == "done"

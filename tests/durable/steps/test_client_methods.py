@@ -7,7 +7,7 @@ import pytest
 
 import worklane
 from tests.support import model_apis
-from tests.support.model_apis import ending_with, failing
+from tests.support.model_apis import ending_with, failing, replying
 
 
 @pytest.fixture(scope="module")
@@ -69,3 +69,37 @@ def test_its_stream_is_read_in_the_step_and_replays_as_the_same_objects(item, ap
     assert item.reply("ok").status == "done"
     first, replayed = ([(type(each), each.to_dict()) for each in events] for events in item.world)
     assert (len(first), first) == (2, replayed)
+
+
+@pytest.mark.parametrize("api", ["chat", "responses", "messages"])
+@pytest.mark.parametrize("concurrent", [False, True])
+def test_its_stream_is_used_like_the_clients_own_also_on_replay(item, apis, api, concurrent):
+    resource, options = apis.resource(api, concurrent)
+    think = worklane.step(resource.create, name="think", kind="read")
+    ask = partial(think, model=replying("a", "b"), stream=True, **options)
+
+    def plain(ctx):
+        with ask() as stream:
+            item.world.append(list(stream))
+        stream.close()
+        ctx.wait_user("ok")
+        return stream
+
+    async def awaits(ctx):
+        async with await ask() as stream:
+            item.world.append([chunk async for chunk in stream])
+        await stream.close()
+        await ctx.wait_user("ok")
+        return stream
+
+    item.run(awaits if concurrent else plain)
+    result = item.reply("ok").result
+    assert item.world == [result, result] == [apis.ask(api, replying("a", "b"))] * 2
+
+
+@pytest.mark.parametrize("api", ["chat", "responses", "messages"])
+@pytest.mark.parametrize("concurrent", [False, True])
+def test_the_stream_helper_is_refused_with_the_ways_that_work(apis, api, concurrent):
+    resource, _ = apis.resource(api, concurrent)
+    with pytest.raises(worklane.InvalidInput, match="create with stream=True"):
+        worklane.step(resource.stream, name="think", kind="read")

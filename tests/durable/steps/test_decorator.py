@@ -1,8 +1,10 @@
 import asyncio
 import inspect
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
+import tenacity
 
 import worklane
 from worklane import Failure, InvalidInput, Runs
@@ -154,3 +156,69 @@ def test_ctx_effect_warns_once_when_it_keeps_an_option_that_the_function_takes(i
     assert (item.run(handler).result, item.world) == (["web", "web"], [])
     [warning] = caplog.messages
     assert "keeps kind= for itself" in warning and "search" in warning
+
+
+def test_libraries_see_that_an_async_step_is_async(item, outside):
+    flaky = outside(ValueError("no"), "yes")
+
+    @tenacity.retry(stop=tenacity.stop_after_attempt(2))
+    @worklane.step(kind="read")
+    async def think():
+        return flaky()
+
+    async def handler(ctx):
+        return await think()
+
+    assert inspect.iscoroutinefunction(think.__wrapped__)
+    assert item.run(handler).result == "yes"
+
+
+@pytest.mark.parametrize("method", [True, False])
+def test_a_methods_reconcile_may_be_a_method_too(item, method):
+    class Bank:
+        name = "bank"
+
+        def find(self, order):
+            return worklane.Happened([self.name, order])
+
+        @worklane.step(reconcile=find if method else lambda n: worklane.Happened(["bank", n]))
+        def pay(self, order):
+            raise ConnectionError
+
+    assert item.run(lambda ctx: Bank().pay(7)).result == ["bank", 7]
+
+
+@pytest.mark.parametrize("own_pool", [False, True])
+def test_a_step_in_run_in_executor_is_stored(item, own_pool):
+    pay = worklane.step(item.world.append, name="pay")
+
+    async def handler(ctx):
+        with ThreadPoolExecutor(2) as pool, ctx.scope("a"):
+            run = partial(asyncio.get_running_loop().run_in_executor, pool if own_pool else None)
+            await asyncio.gather(run(pay, 1), run(pay, 2))
+        await ctx.wait_user("ok")
+
+    item.run(handler)
+    assert (item.reply("ok").status, sorted(item.world)) == ("done", [1, 2])
+    assert sorted(names(item)) == ["a/pay#1", "a/pay#2"]
+
+
+def test_a_step_in_a_thread_that_knows_no_handler_logs_a_warning(item, caplog):
+    pay = worklane.step(item.world.append, name=f"pay_{item.id}")
+
+    def handler(ctx):
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(pay, 1).result()
+
+    item.run(lambda ctx: pay(0))
+    pay(0)
+    assert "is not stored" not in caplog.text
+    item.ledger.create_work(task="job")
+    item.run(handler)
+    assert "is not stored" in caplog.text
+
+
+def test_a_draw_inside_a_step_and_a_function_as_a_child_are_refused_by_name(item):
+    assert "think#1 cannot" in (summary := item.run(lambda ctx: ctx.llm("think", ctx.now)).summary)
+    assert "ctx.now" in summary
+    assert "give the function @app.task" in item.requeue(lambda ctx: ctx.map(len, [[]])).summary

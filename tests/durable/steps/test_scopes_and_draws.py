@@ -171,3 +171,14 @@ def test_a_sleep_until_the_past_returns_at_once(item, past):
 )
 def test_an_unclear_time_is_refused(item, when, problem):
     assert problem in item.run(lambda ctx: ctx.sleep_until(when)).summary
+
+
+def test_a_scope_takes_an_id_as_its_name_and_async_with(item):
+    async def handler(ctx):
+        async with ctx.scope(name := ctx.uuid()):
+            await item.do(ctx, "pay")
+        await item.do(ctx, "mail")
+        return name
+
+    name = item.run(handler).result
+    assert step_ids(item)[-2:] == [f"{name}/pay#1", "mail#1"]

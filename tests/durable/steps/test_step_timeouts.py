@@ -150,3 +150,23 @@ def test_an_idempotent_effect_is_retried_only_once_it_has_ended(item, hung, retr
     assert (item.run(after=5).status, hung.calls) == ("queued", 1)
     hung.finish()
     assert item.run().result == "receipt 2"
+
+
+def test_a_late_effect_keeps_its_large_value_its_changes_and_its_spending(item, hung):
+    @worklane.step(timeout=0.2)
+    def upload(log):
+        worklane.current().spend(tokens=2)
+        hung()
+        log.append("sent")
+        worklane.current().spend(tokens=3)
+        return b"x" * 2**21
+
+    def handler(ctx):
+        log = []
+        return len(upload(log)), log
+
+    assert item.run(handler).status == "waiting_user"
+    hung.finish()
+    assert item.run().result == [2**21, ["sent"]]
+    assert item.ledger.spending(item.id).tokens == 5
+    assert Runs(item.ledger).verify(item.id).valid

@@ -92,7 +92,7 @@ class Execution:
         self.has_steps = False  # whether the handler has called a step in this execution
         self._begun = False
         self._flushing = threading.Lock()
-        self._unsealed_progress = 0
+        self._unsealed_progress = self._taken_by_ending = 0
 
     def begin(self, branches: Branches) -> Ending | None:
         """Read the journal. Returns an ending if the handler must not be called."""
@@ -219,10 +219,16 @@ class Execution:
             self.deferred.append(entry)
             self.journal.add(journal.preview(self.work.work_id, entry))
 
-    def flush(self) -> None:
+    def flush(self, *, late: bool = False) -> None:
         """Commit the deferred entries now, if there are any."""
         if self.deferred:
-            self.commit(lambda tx: [])
+            self.commit(lambda tx: [], late=late)
+
+    def forget_ending(self) -> None:
+        """Drop the deferred entries that the ending has dealt with, before a commit after it."""
+        with self._flushing:
+            del self.deferred[: self._taken_by_ending]
+            self._taken_by_ending = 0
 
     def record(self, entry: Entry, *, late: bool = False) -> Step:
         """Commit one entry, and return its step as the journal now has it."""
@@ -303,7 +309,8 @@ class Execution:
         if self.has_steps and work.kind is ItemKind.PLAIN:
             items.mark_journaled(tx, work)
             work = work._with({"kind": ItemKind.JOURNALED})
-        for entry in [entry for entry in self.deferred if entry.step.id not in omit]:
+        self._taken_by_ending = len(deferred := list(self.deferred))
+        for entry in [entry for entry in deferred if entry.step.id not in omit]:
             self.write(tx, entry)
         return work
 
@@ -372,8 +379,8 @@ class Execution:
 def _refuse_inside_step() -> None:
     if inside := running_step.get():
         raise InvalidInput(
-            f"the effect {inside.step.id} cannot make steps, as a replay would skip them: "
-            "make them in the handler"
+            f"the step {inside.step.id} cannot make steps, wait, or use ctx.now, ctx.random or "
+            "ctx.uuid, as a replay would skip them: do that in the handler"
         )
 
 

@@ -1,7 +1,5 @@
 """Puts the name of each enclosing `ctx.scope` before a step's own, as in `order 7/pay#1`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 
 from worklane.durable.journal import JOIN, PATCH
@@ -13,16 +11,28 @@ _MAX_BYTES = 500  # a spawn's id must fit in its child's `source_run_id`
 _path: ContextVar[str] = ContextVar("scope", default="")
 
 
-@contextmanager
-def entered(name: str) -> Iterator[None]:
-    outer = _path.get()
-    if len((path := f"{outer}{name}/").encode()) > _MAX_BYTES:
-        raise InvalidInput(f"the names of nested scopes are over the limit of {_MAX_BYTES} bytes")
-    _path.set(path)
-    try:
-        yield
-    finally:
-        _path.set(outer)  # not `reset`, as a generator may be closed in another context
+class Scope:
+    """One `with` or `async with` block."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._outer = name, ""
+
+    def __enter__(self) -> None:
+        self._outer = _path.get()
+        if len((path := f"{self._outer}{self._name}/").encode()) > _MAX_BYTES:
+            raise InvalidInput(
+                f"the names of nested scopes are over the limit of {_MAX_BYTES} bytes"
+            )
+        _path.set(path)
+
+    def __exit__(self, *_: object) -> None:
+        _path.set(self._outer)  # not `reset`, as a generator may be closed in another context
+
+    async def __aenter__(self) -> None:
+        self.__enter__()
+
+    async def __aexit__(self, *_: object) -> None:
+        self.__exit__()
 
 
 def scoped(name: str) -> str:

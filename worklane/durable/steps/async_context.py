@@ -1,7 +1,7 @@
 """Defines the `ctx` of an `async def` handler, whose calls are awaited."""
 
 import asyncio
-from collections.abc import Awaitable, Coroutine, Generator, Iterable
+from collections.abc import Awaitable, Coroutine, Iterable
 from functools import partial
 from itertools import takewhile
 from typing import Any
@@ -13,7 +13,9 @@ from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import draws, maps
 from worklane.durable.steps.context import _Steps
+from worklane.durable.steps.streamed import Done
 from worklane.ledger.rules import waits
+from worklane.model.errors import InvalidInput
 from worklane.model.run_events import StepState
 
 _ROUNDS_TO_START = 10  # of the loop: enough for tasks that were just created, even nested, to start
@@ -26,9 +28,29 @@ def blocks_the_loop(name: str) -> str:
     )
 
 
-class _ReadyNone:
-    def __await__(self) -> Generator[Any, None, None]:
-        yield from ()
+class _PendingApproval(Coroutine[Any, Any, Any]):
+    """A coroutine that refuses `if`. Any other is true, so a missing `await` would approve."""
+
+    def __init__(self, asking: Any) -> None:
+        self._asking = asking
+
+    def __bool__(self) -> bool:
+        raise InvalidInput("ctx.approve has no answer until it is awaited: add `await`")
+
+    def __await__(self) -> Any:
+        return self._asking.__await__()
+
+    def send(self, value: Any) -> Any:
+        return self._asking.send(value)
+
+    def throw(self, *error: Any) -> Any:
+        return self._asking.throw(*error)
+
+    def close(self) -> None:
+        self._asking.close()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._asking, name)
 
 
 class AsyncContext(_Steps[Awaitable[Any]]):
@@ -41,10 +63,14 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         self._to_await: dict[Call, str] = {}
         tasks.on_finish = partial(self._refuse_unawaited, self._to_await)
 
+    def approve(self, ref: str, **options: Any) -> Awaitable[Any]:
+        """Ask a person for a yes or a no: True or False. It takes the options of `wait_user`."""
+        return _PendingApproval(super().approve(ref, **options))
+
     def emit(self, value: Any) -> Any:
         """Add a token or a sign of progress to the item's stream. It needs no `await`."""
         super().emit(value)
-        return _ReadyNone()
+        return Done()
 
     def patched(self, name: str) -> Any:
         """False for an item that got past this point under older code. It needs no `await`."""

@@ -8,6 +8,7 @@ A crash between the intent and the outcome leaves the effect unknown. So does an
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,7 @@ from worklane.durable.replay.execution import Execution, RunningStep
 from worklane.durable.steps import crashpoints
 from worklane.durable.steps.declaring import Declared, Function
 from worklane.durable.steps.invoking import Invoker, Overrun
+from worklane.durable.steps.streamed import Streamed
 from worklane.durable.steps.tries.overdue import OverdueEffect
 from worklane.durable.steps.tries.retrying import Tries
 from worklane.durable.unknown_effects import Happened, NotHappened
@@ -128,12 +130,16 @@ class FunctionCall(Call):
             self._failed(error, refused, self._invoker.overrun if self._invoker else None)
         else:
             crashpoints.reach("after_effect", step.id)
-            execution.meter.count_reply(running, value, (self._arguments, self._options))
-            self._succeeded(value)
+            self._finish(self._success(running, value))
         crashpoints.reach("after_outcome", step.id)
 
-    def _succeeded(self, value: Any) -> None:
-        self._finish(results.succeeded(self._execution, self.step, value))
+    def _success(self, running: RunningStep, value: Any) -> Entry:
+        """Count what the try has spent, and return the entry for its value."""
+        self._execution.meter.count_reply(running, value, (self._arguments, self._options))
+        entry = results.succeeded(self._execution, self.step, value)
+        if isinstance(value, Streamed):
+            entry = replace(entry, data={**(entry.data or {}), "streamed": True})
+        return entry
 
     def _invoke(self, function: Function, running: RunningStep) -> Any:
         self._invoker = invoker = Invoker(self._execution, running, self._declared.timeout)
@@ -172,7 +178,9 @@ class FunctionCall(Call):
             )
         overdue = None
         if overrun and overrun.in_flight and step.is_effect:
-            overdue = OverdueEffect(self._execution, step, overrun, bool(self._declared.reconcile))
+            success = partial(self._success, overrun.step)
+            reconciles = bool(self._declared.reconcile)
+            overdue = OverdueEffect(self._execution, self, overrun, success, reconciles)
             overdue.hold()
         if not (step.may_rerun or refused):
             why = data | {"overran": str(error)} if overdue else data
@@ -233,7 +241,8 @@ class FunctionCall(Call):
         if finished.changes:
             self.replay_changes(finished)
         if finished.state is StepState.DONE:
-            return results.value_of(self._execution, finished, self._declared.function)
+            value = results.value_of(self._execution, finished, self._declared.function)
+            return Streamed(value) if finished.get("streamed") else value
         error = errors.replayed(finished) if self._error is None else self._error
         self._error = None
         self._execution.note_error(self, error)

@@ -1,9 +1,9 @@
 """Defines `ctx`, through which a handler makes steps that a replay will not repeat."""
 
 import asyncio
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Coroutine, Iterable, Sequence
-from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
@@ -29,7 +29,8 @@ from worklane.durable.steps.waits import (
     ReplyWait,
     SleepUntilWait,
     SleepWait,
-    with_on_timeout,
+    question,
+    time_left,
 )
 from worklane.ledger.rules import waits
 from worklane.model.errors import InvalidInput
@@ -43,6 +44,7 @@ R = TypeVar("R")
 
 # The `ctx` of the handler that is running here.
 running_handler: "ContextVar[_Steps[Any] | None]" = ContextVar("ctx", default=None)
+has_run_handlers = threading.Event()  # in this process
 
 _SPAWN_OPTIONS = ("priority", "key", "delay", "policy", "on_parent_end")
 _MAP_OPTIONS = ("concurrency", "priority", "policy", "on_parent_end", "timeout", "on_timeout")
@@ -60,6 +62,7 @@ class _Steps(ABC, Generic[R]):
     def __init__(self, execution: Execution) -> None:
         self._execution = execution
         self._work = execution.work
+        has_run_handlers.set()
         # By name and hash of the arguments: the latest call of each effect, and its branch.
         self._effects: dict[tuple[str, str | None], tuple[Call, Branch]] = {}
 
@@ -112,17 +115,17 @@ class _Steps(ABC, Generic[R]):
         The worker is free meanwhile. With no reply by the deadline, the item ends as `timeout`.
         With `on_timeout="raise"`, the handler gets `WaitTimedOut` instead.
         """
-        asked = with_on_timeout(waits.checked(WaitKind.USER, ref, **options), on_timeout)
+        asked = question(WaitKind.USER, ref, on_timeout, options)
         return self._make(ReplyWait(self._execution, asked))
 
     def wait_external(self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any) -> R:
         """`wait_user`, for a reply from another system."""
-        asked = with_on_timeout(waits.checked(WaitKind.EXTERNAL, ref, **options), on_timeout)
+        asked = question(WaitKind.EXTERNAL, ref, on_timeout, options)
         return self._make(ReplyWait(self._execution, asked))
 
     def approve(self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any) -> R:
         """Ask a person for a yes or a no: True or False. It takes the options of `wait_user`."""
-        asked = with_on_timeout(waits.checked(WaitKind.USER, ref, **options), on_timeout)
+        asked = question(WaitKind.USER, ref, on_timeout, options)
         return self._make(ApprovalWait(self._execution, asked))
 
     def receive(
@@ -136,6 +139,7 @@ class _Steps(ABC, Generic[R]):
 
         The worker is free until it comes. There is no timeout unless you give one.
         """
+        timeout = time_left(timeout, on_timeout)
         return self._make(ReceiveWait(self._execution, topic, timeout, on_timeout))
 
     def poll(self, topic: str | None = None) -> R:
@@ -180,6 +184,7 @@ class _Steps(ABC, Generic[R]):
     ) -> R:
         """The child's result, once it has ended. Raises `ChildFailed` unless it is done."""
         child_id = values.name(child_id, "the child's id")
+        timeout = time_left(timeout, on_timeout)
         return self._make(JoinWait(self._execution, child_id, timeout, on_timeout))
 
     def artifact(self, ref: str, **metadata: Any) -> R:
@@ -212,9 +217,9 @@ class _Steps(ABC, Generic[R]):
         """False for an item that got past this point under older code, and true for any other."""
         return records.patched(self._execution, step_name(name))
 
-    def scope(self, name: str | int) -> AbstractContextManager[None]:
+    def scope(self, name: str | int | UUID) -> scopes.Scope:
         """A `with` block whose steps are named apart from all others, as `name/step`."""
-        return scopes.entered(step_name(name, "scope"))
+        return scopes.Scope(step_name(str(name) if isinstance(name, UUID) else name, "scope"))
 
     def now(self) -> datetime:
         """The time in UTC, as it was when the handler first got here."""
@@ -244,7 +249,9 @@ class _Steps(ABC, Generic[R]):
     def _child(
         self, method: str, task: Any, payload: Any, options: dict[str, Any], known: Sequence[str]
     ) -> tuple[NewWork, OnParentEnd]:
-        name = step_name(getattr(task, "name", task))
+        if callable(task) and not hasattr(task, "name"):
+            raise InvalidInput(f"{method} takes a task or its name: give the function @app.task")
+        name = step_name(getattr(task, "name", task), "task")
         if unknown := options.keys() - known:
             raise InvalidInput(f"{method} takes {', '.join(known)}, not {min(unknown)}")
         on_end = OnParentEnd.parse(options.pop("on_parent_end", None) or "keep", "on_parent_end")

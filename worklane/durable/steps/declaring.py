@@ -46,6 +46,11 @@ def declare(
     checked, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
     if not callable(function) or not (reconcile is None or callable(reconcile)):
         raise InvalidInput(f"the step {quoted(checked)} needs the function itself, not its result")
+    if _opens_a_reply(function):
+        raise InvalidInput(
+            f"the step {quoted(checked)} would only open a model's reply, and not read it: use the "
+            "client's create with stream=True, or put the whole `with` block in a step of your own"
+        )
     if not (values.switch(check_arguments, "check_arguments") or effect_kind.replayable):
         raise InvalidInput(
             f"the {effect_kind} {quoted(checked)} must check its arguments, or a replay could take "
@@ -69,6 +74,13 @@ def step_name(name: object, what: str = "step") -> str:
     if len(checked.encode()) > 200 or checked.startswith("@"):
         raise InvalidInput(f"a {what}'s name is at most 200 bytes long, and does not start with @")
     return checked
+
+
+def _opens_a_reply(function: Function) -> bool:
+    """Whether it is a model client's `stream` helper, whose value only works in a `with` block."""
+    if getattr(function, "__name__", None) != "stream":
+        return False
+    return "StreamManager" in str(getattr(function, "__annotations__", {}).get("return"))
 
 
 def _retry_table(table: Mapping[str, Any]) -> dict[str, Any]:

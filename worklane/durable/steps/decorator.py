@@ -1,8 +1,8 @@
 """Defines `worklane.step`, which makes a function a step in a handler, and a plain call outside."""
 
-import asyncio
 import inspect
 import sys
+import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import wraps
@@ -12,9 +12,10 @@ from typing import Any, TypeVar, cast, overload
 from worklane.durable.replay.execution import RunningStep, running_step
 from worklane.durable.steps import functions
 from worklane.durable.steps.async_context import AsyncContext, blocks_the_loop
-from worklane.durable.steps.context import running_handler
+from worklane.durable.steps.context import has_run_handlers, running_handler
 from worklane.durable.steps.declaring import Declared, Function, declare
 from worklane.model.errors import InvalidInput
+from worklane.model.input import doubts
 from worklane.model.run_events import EffectKind
 from worklane.model.times import Duration
 
@@ -101,6 +102,8 @@ def _wrap(declared: Declared) -> Function:
             _check_nesting(declared, outer)
             if ctx and not declared.kind.replayable:
                 ctx._execution.flush()  # the effect may use a `ctx.uuid()` that is not on disk yet
+        elif ctx is None:
+            _warn_if_context_was_lost(declared)
         if outer or ctx is None:
             return function(*arguments, **options)
         on_loop = isinstance(ctx, AsyncContext) and ctx._tasks.on_loop
@@ -108,8 +111,7 @@ def _wrap(declared: Declared) -> Function:
             raise InvalidInput(blocks_the_loop(declared.name))
         this = declared
         if is_method and arguments:  # bind `self`, so that it is not hashed as an argument
-            this = replace(declared, function=MethodType(function, arguments[0]))
-            arguments = arguments[1:]
+            this, arguments = _bound(declared, arguments[0]), arguments[1:]
         call = ctx._function_call(this, arguments, options)
         if is_stream:
             return _yield_each(ctx._make_async(call))
@@ -125,6 +127,24 @@ def _wrap(declared: Declared) -> Function:
 def _takes_self(function: Function) -> bool:
     code = inspect.isfunction(function) and getattr(inspect.unwrap(function), "__code__", None)
     return bool(code and code.co_argcount and code.co_varnames[0] in ("self", "cls"))
+
+
+def _bound(declared: Declared, instance: object) -> Declared:
+    """Bind a method's step to its instance, and its `reconcile` too if that is a method."""
+    reconcile = declared.reconcile
+    if reconcile and _takes_self(reconcile):
+        reconcile = MethodType(reconcile, instance)
+    return replace(declared, function=MethodType(declared.function, instance), reconcile=reconcile)
+
+
+def _warn_if_context_was_lost(declared: Declared) -> None:
+    """Python does not say who started a thread, so this may also be an intended plain call."""
+    if has_run_handlers.is_set() and threading.current_thread() is not threading.main_thread():
+        doubts.warn(
+            f"the step {declared.name} was called in a thread that knows no handler, so it is not "
+            "stored. If a handler started that thread, every replay runs the step again: use "
+            f"pool.submit(contextvars.copy_context().run, {declared.name}, ...)"
+        )
 
 
 def _check_nesting(inner: Declared, outer: RunningStep) -> None:
@@ -155,5 +175,7 @@ def _marked_async(function: Function) -> Function:
     """
     if sys.version_info >= (3, 12):
         return inspect.markcoroutinefunction(function)
-    vars(function)["_is_coroutine"] = vars(asyncio.coroutines)["_is_coroutine"]
+    # In 3.11, `inspect` knows only this flag. It does not change how the function runs.
+    code = function.__code__
+    function.__code__ = code.replace(co_flags=code.co_flags | inspect.CO_COROUTINE)
     return function

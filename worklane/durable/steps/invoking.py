@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from worklane.durable.replay.call import Suspended
 from worklane.durable.replay.concurrency.loop import thread_jobs, watcher
 from worklane.durable.replay.execution import Execution, RunningStep, running_step
+from worklane.durable.steps.streamed import Streamed
 from worklane.durable.streams import model_replies
 from worklane.model.errors import InvalidInput
 from worklane.model.input.values import MAX_JSON_BYTES
@@ -28,6 +29,7 @@ _UNWIND = 1.0  # the seconds that async code gets to clean up, once its timeout 
 class Overrun(NamedTuple):
     """What is left of a try that passed its timeout."""
 
+    step: RunningStep
     text: str
     outcome: Future[Any]  # the function's own
     running: list[Future[Any]]  # the function, or the jobs that it gave to threads, if still going
@@ -76,7 +78,7 @@ class Invoker:
         if not outcome.done() or (self._expired and outcome.exception() is not None):
             length = format_duration(self._timeout)
             text = f"the step {self.running.step.id} passed its timeout of {length}"
-            self.overrun = Overrun(text, outcome, [outcome, *jobs])
+            self.overrun = Overrun(self.running, text, outcome, [outcome, *jobs])
             if not self.running.step.is_effect:
                 self._execution.stream.end_try(self.running)
             raise TimeoutError(text)
@@ -91,11 +93,13 @@ class Invoker:
             value = function()
             if inspect.isawaitable(value):
                 value = self._await(value)
-            value = model_replies.as_generator(value, partial(stream.emit, running=self.running))
+            chunks = model_replies.as_generator(value, partial(stream.emit, running=self.running))
             if isinstance(value, io.IOBase):
                 return value
-            if isinstance(value, AsyncIterator):
-                return self._await(self._collect_async(value))
+            if isinstance(chunks, AsyncIterator):
+                return Streamed(self._await(self._collect_async(chunks)))
+            if chunks is not value:
+                return Streamed(self._collect(chunks))
             return self._collect(value) if isinstance(value, Iterator) else value
         except asyncio.CancelledError as error:
             raise _leaked_cancel(self.running) from error

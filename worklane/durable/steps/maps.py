@@ -14,7 +14,7 @@ from worklane.durable.replay.execution import Execution, running_step
 from worklane.durable.replay.waiting import Ended
 from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import Declared
-from worklane.durable.steps.waits import ChildFailed, TimedWait, with_on_timeout
+from worklane.durable.steps.waits import ChildFailed, TimedWait, time_left, with_on_timeout
 from worklane.durable.values.arguments import fingerprint
 from worklane.ledger.rules import creation, lifecycle, maps, waits
 from worklane.model.errors import InvalidInput
@@ -104,6 +104,7 @@ class SpawnAll(Call):
 
 def asked(timeout: Duration | None, on_timeout: str | None) -> waits.Wait:
     """The wait for the children. It gets its reference when it opens."""
+    timeout = time_left(timeout, on_timeout)
     seconds = waits.NEVER if timeout is None else parse_wait(timeout, "timeout")
     wait = waits.Wait(WaitKind.EXTERNAL, "a map", seconds, waits.NEVER, purpose=WaitPurpose.CHILD)
     return with_on_timeout(wait, on_timeout)

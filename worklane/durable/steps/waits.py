@@ -1,6 +1,7 @@
 """Makes the steps that wait: for a reply, for a time, or for a child."""
 
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any, NoReturn
 
 from worklane.durable.journal import JOIN, WAIT, Entry, Step
@@ -20,6 +21,8 @@ from worklane.store import Tx
 from worklane.store.views import browsing
 from worklane.store.work import items
 
+_AT_ONCE = 0.001
+
 
 class ChildFailed(Failure):
     """A joined child ended as anything but done."""
@@ -32,6 +35,21 @@ class WaitTimedOut(Failure):
 def with_on_timeout(asked: waits.Wait, on_timeout: str | None) -> waits.Wait:
     chosen = OnTimeout.parse(on_timeout or OnTimeout.END, "on_timeout")
     return replace(asked, wakes=chosen is OnTimeout.RAISE)
+
+
+def time_left(timeout: Duration | None, on_timeout: str | None) -> Duration | None:
+    """Let a wait that raises take a timeout of zero or less, as `deadline - ctx.now()` may be."""
+    seconds = timeout.total_seconds() if isinstance(timeout, timedelta) else timeout
+    if isinstance(seconds, int | float) and not isinstance(seconds, bool) and seconds < _AT_ONCE:
+        raises = OnTimeout.parse(on_timeout or OnTimeout.END, "on_timeout") is OnTimeout.RAISE
+        return _AT_ONCE if raises else timeout
+    return timeout
+
+
+def question(kind: WaitKind, ref: str, on_timeout: str, options: dict[str, Any]) -> waits.Wait:
+    """The wait for a reply to `ref`. `options` are those of `Lease.wait`."""
+    timeout = time_left(options.pop("timeout", None), on_timeout)
+    return with_on_timeout(waits.checked(kind, ref, timeout=timeout, **options), on_timeout)
 
 
 class TimedWait(WaitCall):

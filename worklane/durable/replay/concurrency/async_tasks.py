@@ -147,6 +147,12 @@ class AsyncBranches(Branches):
         asyncio.Task.add_done_callback(task, self._on_done)
         return task
 
+    def context_for_job(self) -> Context:
+        """The current context, for a job in a thread pool, which is a branch of its own."""
+        context = copy_context()
+        context.run(_thread_branch.set, None)
+        return context
+
     def _on_done(self, task: Any) -> None:
         self._live.pop(task, None)
         task.branch.raised = getattr(task, "_exception", None) is not None

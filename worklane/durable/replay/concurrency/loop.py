@@ -7,7 +7,7 @@ loop reports each callback, task and timer to the `AsyncBranches` in its context
 import asyncio
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import Context, ContextVar
 from typing import TYPE_CHECKING, Any
@@ -54,6 +54,9 @@ class _Loop(asyncio.SelectorEventLoop):
     def run_in_executor(  # type: ignore[override]
         self, executor: Any, func: Callable[..., Any], *args: Any
     ) -> "asyncio.Future[Any]":
+        if (tasks := watcher.get()) and isinstance(executor, ThreadPoolExecutor | None):
+            # As in `to_thread`, the job must know its handler, or its steps would not be stored.
+            func, args = tasks.context_for_job().run, (func, *args)
         if (jobs := thread_jobs.get()) is None:
             return super().run_in_executor(executor, func, *args)
         jobs.append(job := (executor or threads()).submit(func, *args))

@@ -10,15 +10,16 @@ import time
 from collections.abc import Callable
 from concurrent.futures import wait
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
-from worklane.durable import unknown_effects
-from worklane.durable.journal import Entry, Journal, Step
+from worklane.durable.journal import Entry, Journal
+from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.invoking import Overrun
-from worklane.durable.unknown_effects import Happened
 from worklane.ledger.rules import key_holds, lifecycle, waits
 from worklane.model import failures
-from worklane.model.errors import InvalidInput, StorageError
+from worklane.model.errors import StorageError
 from worklane.model.input import values
 from worklane.model.output import redaction
 from worklane.model.run_events import StepEventType
@@ -34,8 +35,18 @@ _PAUSE = 0.1
 
 
 class OverdueEffect:
-    def __init__(self, execution: Execution, step: Step, overrun: Overrun, reconciles: bool):
-        self._execution, self._step, self._overrun = execution, step, overrun
+    """`success` gives the entry for a value that the function returns."""
+
+    def __init__(
+        self,
+        execution: Execution,
+        call: Call,
+        overrun: Overrun,
+        success: Callable[[Any], Entry],
+        reconciles: bool,
+    ) -> None:
+        self._execution, self._step, self._overrun = execution, call.step, overrun
+        self._call, self._success = call, success
         self._reconciles = reconciles
         self._work, self._token = execution.work, execution.lease.token
         self._store = execution.lease._ledger._store
@@ -58,7 +69,8 @@ class OverdueEffect:
             while wait(self._overrun.running, self._length / 4).not_done:
                 with suppress(StorageError):
                     self._store.write(self._extend_hold)
-            while not self._write(self._settle):
+            late = None if self._step.idempotent else self._late_entry()  # else it has its outcome
+            while not self._write(partial(self._settle, late)):
                 time.sleep(_PAUSE)
         except Exception as error:  # the ledger may be closed by now
             step_id, work_id = self._step.id, self._work.work_id
@@ -76,31 +88,49 @@ class OverdueEffect:
     def _extend_hold(self, tx: Tx) -> None:
         holds.extend(tx, self._work.work_id, self._token, tx.now + self._length)
 
-    def _settle(self, tx: Tx) -> bool:
+    def _execution_goes_on(self, tx: Tx) -> bool:
+        """Whether the execution has yet to stop. If so, this extends the hold."""
+        work_id = self._work.work_id
+        hold = key_holds.lock(tx, work_id, self._token)
+        if hold and lifecycle.lock(tx, work_id).status is Status.RUNNING:
+            self._extend_hold(tx)
+            return True
+        return False
+
+    def _settle(self, late: Entry | None, tx: Tx) -> bool:
         """Record how the function ended, and release the hold. False if it is too early."""
         work_id = self._work.work_id
         hold = key_holds.lock(tx, work_id, self._token)
-        # Without the hold, a person may have decided since. An idempotent step has its outcome.
-        if hold and not self._step.idempotent:
-            if lifecycle.lock(tx, work_id).status is Status.RUNNING:
-                self._extend_hold(tx)
-                return False  # let the execution stop first
-            past = Journal(events.of_work(tx, work_id))
-            self._execution.write(tx, self._late_entry(past.last_order + 1))
+        if hold and late:  # without the hold, a person may have decided since
+            if self._execution_goes_on(tx):
+                return False
+            if late.event_type is not StepEventType.EFFECT_UNKNOWN:
+                late = late.at(Journal(events.of_work(tx, work_id)).last_order + 1)
+            self._execution.write(tx, late)
         self._execution.overdue.discard(self._step.id)
         if hold and not self._execution.overdue:
             key_holds.release(tx, hold)
             self._wake(tx)
         return True
 
-    def _late_entry(self, order: int) -> Entry:
+    def _late_entry(self) -> Entry | None:
+        """Store what the function has spent, and return the entry for how it ended."""
+        while self._write(self._execution_goes_on):
+            time.sleep(_PAUSE)
+        self._execution.forget_ending()
+        try:
+            entry = self._outcome()
+            self._execution.flush(late=True)
+        except Suspended:  # the hold has expired, or the worker has shut down
+            return None
+        return entry
+
+    def _outcome(self) -> Entry:
         """A value settles the effect. After an error it stays unknown."""
         if (error := self._overrun.outcome.exception()) is None:
-            try:
-                value = self._overrun.outcome.result()
-                return unknown_effects.entry(self._step, Happened(value)).at(order)
-            except InvalidInput as unstorable:
-                error = unstorable
+            entry = self._success(self._overrun.outcome.result())
+            entry.more["changes"] = self._call.changes()
+            return entry
         text = f"{self._overrun.text}, and ended with {failures.classify(error).message}"
         data = {"error": values.prose(redaction.text(text)), "overran": self._overrun.text}
         return Entry(self._step, StepEventType.EFFECT_UNKNOWN, data)
