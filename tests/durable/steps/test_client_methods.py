@@ -101,5 +101,5 @@ def test_its_stream_is_used_like_the_clients_own_also_on_replay(item, apis, api,
 @pytest.mark.parametrize("concurrent", [False, True])
 def test_the_stream_helper_is_refused_with_the_ways_that_work(apis, api, concurrent):
     resource, _ = apis.resource(api, concurrent)
-    with pytest.raises(worklane.InvalidInput, match="create with stream=True"):
+    with pytest.raises(worklane.InvalidInput, match="`create` with stream=True"):
         worklane.step(resource.stream, name="think", kind="read")

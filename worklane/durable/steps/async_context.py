@@ -17,6 +17,7 @@ from worklane.durable.steps.streamed import Done
 from worklane.ledger.rules import waits
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import StepState
+from worklane.model.status import OnTimeout
 
 _ROUNDS_TO_START = 10  # of the loop: enough for tasks that were just created, even nested, to start
 
@@ -63,9 +64,11 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         self._to_await: dict[Call, str] = {}
         tasks.on_finish = partial(self._refuse_unawaited, self._to_await)
 
-    def approve(self, ref: str, **options: Any) -> Awaitable[Any]:
+    def approve(
+        self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any
+    ) -> Awaitable[Any]:
         """Ask a person for a yes or a no: True or False. It takes the options of `wait_user`."""
-        return _PendingApproval(super().approve(ref, **options))
+        return _PendingApproval(super().approve(ref, on_timeout=on_timeout, **options))
 
     def emit(self, value: Any) -> Any:
         """Add a token or a sign of progress to the item's stream. It needs no `await`."""

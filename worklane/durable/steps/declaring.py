@@ -49,7 +49,7 @@ def declare(
     if _opens_a_reply(function):
         raise InvalidInput(
             f"the step {quoted(checked)} would only open a model's reply, and not read it: use the "
-            "client's create with stream=True, or put the whole `with` block in a step of your own"
+            "client's `create` with stream=True, or put the `with` block in a function of your own"
         )
     if not (values.switch(check_arguments, "check_arguments") or effect_kind.replayable):
         raise InvalidInput(
@@ -77,7 +77,10 @@ def step_name(name: object, what: str = "step") -> str:
 
 
 def _opens_a_reply(function: Function) -> bool:
-    """Whether it is a model client's `stream` helper, whose value only works in a `with` block."""
+    """Whether it is a model client's `stream` helper, whose value only works in a `with` block.
+
+    It is refused before the call, because `async with` would never await the step.
+    """
     if getattr(function, "__name__", None) != "stream":
         return False
     return "StreamManager" in str(getattr(function, "__annotations__", {}).get("return"))
