@@ -16,8 +16,10 @@ from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import Declared
 from worklane.durable.steps.waits import ChildFailed, TimedWait, time_left, with_on_timeout
 from worklane.durable.values.arguments import fingerprint
+from worklane.durable.values.results import stop_for_unreadable
 from worklane.ledger.rules import creation, lifecycle, maps, waits
-from worklane.model.errors import InvalidInput
+from worklane.model import typed
+from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.input import values
 from worklane.model.output import redaction
 from worklane.model.policy import merged
@@ -57,6 +59,8 @@ class SpawnAll(Call):
         on_parent_end: OnParentEnd,
     ) -> None:
         name = f"{maps.STEP}{template.task}"
+        for payload in payloads:  # first, as hashing has no limit
+            typed.check_size(payload, "payload")
         args = fingerprint(name, [template.task, payloads])
         super().__init__(
             execution.identify(
@@ -170,7 +174,13 @@ def read_results(execution: Execution, spawned: Step) -> Call:
         children = execution.read(lambda tx: map_children.in_order(tx, work_id, group))
         if len(children) < spawned.get("value"):
             raise ChildFailed("child_failed", _PRUNED)
-        return [child.result for child in children]
+        try:
+            return [
+                typed.load(*child._stored("result"), f"the result of the child {child.work_id}")
+                for child in children
+            ]
+        except UnreadableValue as problem:
+            stop_for_unreadable(execution, problem)
 
     declared = Declared(f"@results:{spawned.id}", read, EffectKind.NONE, False, None)
     return FunctionCall(execution, declared, (), {})

@@ -8,6 +8,7 @@ from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.execution import Execution
 from worklane.durable.values.arguments import fingerprint
 from worklane.ledger.rules import creation
+from worklane.model import typed
 from worklane.model.output import redaction
 from worklane.model.policy import merged
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType
@@ -21,6 +22,7 @@ class Spawn(Call):
 
     def __init__(self, execution: Execution, new: NewWork, on_parent_end: OnParentEnd) -> None:
         name = f"@spawn:{new.task}"
+        typed.check_size(new.payload, "payload")  # first, as hashing has no limit
         args = fingerprint(name, [new.task, new.payload])
         super().__init__(
             execution.identify(
