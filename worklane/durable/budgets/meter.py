@@ -4,6 +4,8 @@ Spending is a journal entry, and the totals change in the transaction that write
 writes no entry twice, so it counts nothing twice. A model call that really runs again counts again.
 """
 
+import inspect
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -28,6 +30,8 @@ class Meter:
     def __init__(self, execution: "Execution") -> None:
         self._execution, self._prices = execution, execution.settings.prices
         self._must_check = True  # false while no budget is known and nothing new is spent
+        self._returned: dict[int, Any] = {}  # by `id`: the replies that steps gave the handler
+        self._inner: dict[str, list[tuple[Any, Usage]]] = {}  # by try: see `call_inner`
 
     def check(self) -> None:
         """Call this before a read starts. It stops the execution if a budget is spent."""
@@ -50,25 +54,83 @@ class Meter:
 
     def count_reply(self, running: "RunningStep", value: Any, request: Any) -> None:
         """Count the new replies in a step's value, unless the step has counted for itself."""
+        inner = [used for _, used in self._inner.pop(running.try_id, ())]
         if running.has_spent:
             return
         for reply, used in usage.replies_in(value, request):
-            if not _is_an_argument(reply, request, running.step):
+            if used in inner:
+                inner.remove(used)
+            elif self._is_new(reply, request, running.step):
                 self._record_in(running, self._priced(used))
 
-    def spend(self, inside: "RunningStep | None", reply: Any, tokens: Any, usd: Any) -> None:
-        """Answer `ctx.spend`. In handler code it is a step, so that a replay passes over it."""
+    def note_returned(self, value: Any) -> None:
+        """Remember the replies in a step's value, so that passing one on adds nothing."""
+        self._returned |= {id(reply): reply for reply, _ in usage.replies_in(value)}
+
+    def call_inner(
+        self, outer: "RunningStep", call: Callable[[], Any], request: Any, kind: EffectKind
+    ) -> Any:
+        """Call a step inside the step `outer`, and count its reply there.
+
+        Each reply that is counted during a try is kept until the try ends. So it is not counted
+        again when `outer` returns it, or gives it to `ctx.spend`.
+        """
+        counted = self._inner.setdefault(outer.try_id, [])
+        before = len(counted)
+
+        def count(value: Any) -> Any:
+            for reply, used in usage.replies_in(value, request):
+                is_counted = any(reply is each for each, _ in counted[before:])
+                if not is_counted and self._is_new(reply, request, Step(outer.step.id, kind)):
+                    counted.append((reply, used))
+                    self._record_in(outer, self._priced(used))
+                    self._commit_early(outer)
+            return value
+
+        async def count_later(value: Awaitable[Any]) -> Any:
+            return count(await value)
+
+        value = call()
+        return count_later(value) if inspect.iscoroutine(value) else count(value)
+
+    def _is_new(self, reply: Any, request: Any, step: Step) -> bool:
+        return id(reply) not in self._returned and not _is_an_argument(reply, request, step)
+
+    def spend(
+        self, inside: "RunningStep | None", reply: Any, tokens: Any, usd: Any, *, in_context: bool
+    ) -> None:
+        """Answer `ctx.spend`. In handler code it is a step, so that a replay passes over it.
+
+        `in_context` is false in a thread that was started without the handler's context.
+        """
         data, execution = self._given(reply, tokens, usd), self._execution
+        if id(reply) in self._returned:
+            return
         if inside:
             inside.has_spent = True
-            self._record_in(inside, data)
-            self._commit_early(inside)
+        elif not in_context and (starters := execution.stream.may_have_started_thread()):
+            # This is a guess, so the step's value still counts, unless it is this very reply.
+            inside = starters[0]
+            self._inner.setdefault(inside.try_id, [])
+        if inside:
+            if self._is_uncounted_in(inside, reply):
+                self._record_in(inside, data)
+                self._commit_early(inside)
             return
         with execution.sequencer.lock:
             if execution.sequencer.halted:
                 raise Suspended
             if (step := execution.identify("@spend")).id not in execution.journal.steps:
                 self._record(step, StepEventType.SPEND_RECORDED, data)
+
+    def _is_uncounted_in(self, running: "RunningStep", reply: Any) -> bool:
+        """False if an inner step has counted this reply. Else note that it is counted now."""
+        if (counted := self._inner.get(running.try_id)) is None or reply is None:
+            return True
+        if any(reply is each for each, _ in counted):
+            return False
+        counted.extend(usage.replies_in(reply))
+        return True
 
     def _commit_early(self, running: "RunningStep") -> None:
         """A step may run on for long. Others must see its spending, and a crash must not lose it.

@@ -242,7 +242,9 @@ class FunctionCall(Call):
             self.replay_changes(finished)
         if finished.state is StepState.DONE:
             value = results.value_of(self._execution, finished, self._declared.function)
-            return Streamed(value) if finished.get("streamed") else value
+            value = Streamed(value) if finished.get("streamed") else value
+            self._execution.meter.note_returned(value)
+            return value
         error = errors.replayed(finished) if self._error is None else self._error
         self._error = None
         self._execution.note_error(self, error)

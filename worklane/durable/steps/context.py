@@ -203,7 +203,9 @@ class _Steps(ABC, Generic[R]):
 
         A reply that a step returns is counted without this. It also works inside a step.
         """
-        self._execution.meter.spend(running_step.get(), reply, tokens, usd)
+        self._execution.meter.spend(
+            running_step.get(), reply, tokens, usd, in_context=current() is self
+        )
         return draws.ReadyBool(False)
 
     def emit(self, value: Any) -> None:

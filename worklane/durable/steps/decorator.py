@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import wraps
+from functools import partial, wraps
 from types import MethodType
 from typing import Any, TypeVar, cast, overload
 
@@ -104,8 +104,12 @@ def _wrap(declared: Declared) -> Function:
                 ctx._execution.flush()  # the effect may use a `ctx.uuid()` that is not on disk yet
         elif ctx is None:
             _warn_if_context_was_lost(declared)
-        if outer or ctx is None:
+        if ctx is None:
             return function(*arguments, **options)
+        if outer:
+            inner = partial(function, *arguments, **options)
+            request = arguments, options
+            return ctx._execution.meter.call_inner(outer, inner, request, declared.kind)
         on_loop = isinstance(ctx, AsyncContext) and ctx._tasks.on_loop
         if on_loop and not (is_async or is_stream or may_be_async):
             raise InvalidInput(blocks_the_loop(declared.name))

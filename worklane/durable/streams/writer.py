@@ -104,15 +104,20 @@ class StreamWriter:
             behind = reached <= sequencer.queue.last_stored and execution.naming.has_more(reached)
         return Pending(text, size, None, numbering.mark(Origin.MAIN, text), behind)
 
-    def _try_that_started_thread(self) -> Try | None:
+    def may_have_started_thread(self) -> "list[RunningStep]":
         """Guess the step of a thread that has no context. Python does not say who started it.
 
         If a plain handler makes steps in threads, this is more likely another of those threads.
         """
         is_plain = self._execution.branches.driven_by_threads
         with self._lock:
-            found = [t for run, t in self._tries.values() if not (is_plain and run.step.threaded)]
-        return Try(None) if len(found) > 1 else next(iter(found), None)
+            return [run for run, _ in self._tries.values() if not (is_plain and run.step.threaded)]
+
+    def _try_that_started_thread(self) -> Try | None:
+        if len(found := self.may_have_started_thread()) > 1:
+            return Try(None)
+        with self._lock:
+            return self._try_of(found[0]) if found else None
 
     def _error_mark(self, text: str, handling: BaseException) -> str:
         """Include which outcomes are being handled, so that a step's next failure is news."""
