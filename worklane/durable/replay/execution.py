@@ -54,6 +54,8 @@ class RunningStep:
 
 
 running_step: ContextVar[RunningStep | None] = ContextVar("running_step", default=None)
+# In a job of a thread pool: the step whose function submitted it.
+submitting_step: ContextVar[RunningStep | None] = ContextVar("submitting_step", default=None)
 
 
 class Execution:

@@ -8,7 +8,7 @@ from worklane.model.errors import InvalidInput
 _MAX_BYTES = 500  # a spawn's id must fit in its child's `source_run_id`
 
 # The scopes of this thread or task, each followed by a slash.
-_path: ContextVar[str] = ContextVar("scope", default="")
+path: ContextVar[str] = ContextVar("scope", default="")
 
 
 class Scope:
@@ -18,15 +18,15 @@ class Scope:
         self._name, self._outer = name, ""
 
     def __enter__(self) -> None:
-        self._outer = _path.get()
-        if len((path := f"{self._outer}{self._name}/").encode()) > _MAX_BYTES:
+        self._outer = path.get()
+        if len((inner := f"{self._outer}{self._name}/").encode()) > _MAX_BYTES:
             raise InvalidInput(
                 f"the names of nested scopes are over the limit of {_MAX_BYTES} bytes"
             )
-        _path.set(path)
+        path.set(inner)
 
     def __exit__(self, *_: object) -> None:
-        _path.set(self._outer)  # not `reset`, as a generator may be closed in another context
+        path.set(self._outer)  # not `reset`, as a generator may be closed in another context
 
     async def __aenter__(self) -> None:
         self.__enter__()
@@ -38,9 +38,9 @@ class Scope:
 def scoped(name: str) -> str:
     """The step's name in the current scope. worklane's own steps keep their `@word` in front."""
     # A join is known by its child, and a patch holds for the whole item.
-    if not (path := _path.get()) or name.startswith((JOIN, PATCH)):
+    if not (prefix := path.get()) or name.startswith((JOIN, PATCH)):
         return name
     if not name.startswith("@"):
-        return path + name
+        return prefix + name
     word, _, rest = name.partition(":")
-    return f"{word}:{path}{rest}"
+    return f"{word}:{prefix}{rest}"

@@ -18,6 +18,7 @@ from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.async_context import AsyncContext
 from worklane.durable.steps.context import Context, running_handler
 from worklane.durable.values import payloads
+from worklane.durable.worker import pool_jobs
 from worklane.durable.worker.app import Task
 
 log = logging.getLogger("worklane.worker")
@@ -27,6 +28,7 @@ Outcome = tuple[Any, BaseException | None]
 
 def call(task: Task, execution: Execution) -> Ending:
     """Block until the handler has stopped. Even a SystemExit from it only fails its own item."""
+    pool_jobs.install()
     tasks = AsyncBranches(execution.loop.get()) if task._is_async else None
     if refusal := execution.begin(tasks or ThreadBranches()):
         return refusal

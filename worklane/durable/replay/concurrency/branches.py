@@ -14,7 +14,12 @@ from worklane.durable.journal import Step
 # that all are idle.
 THREADS_QUIET_AFTER = 0.25
 
-_POOL_MODULES = ("threading", "concurrent.futures.thread", "multiprocessing.pool")
+_POOL_MODULES = (
+    "threading",
+    "concurrent.futures.thread",
+    "multiprocessing.pool",
+    "worklane.durable.worker.pool_jobs",
+)
 
 
 @dataclass(eq=False)
