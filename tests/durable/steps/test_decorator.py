@@ -1,5 +1,6 @@
 import asyncio
 import inspect
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -207,8 +208,9 @@ def test_a_step_in_a_thread_that_knows_no_handler_logs_a_warning(item, caplog):
     pay = worklane.step(item.world.append, name=f"pay_{item.id}")
 
     def handler(ctx):
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(pay, 1).result()
+        thread = threading.Thread(target=pay, args=(1,))
+        thread.start()
+        thread.join()
 
     item.run(lambda ctx: pay(0))
     pay(0)

@@ -19,7 +19,7 @@ from worklane.durable.steps.context import running_handler
 
 @cache
 def install() -> None:
-    submit = ThreadPoolExecutor.submit
+    submit: Callable[..., Future[Any]] = ThreadPoolExecutor.submit
 
     @wraps(submit)
     def submit_for_handler(
@@ -27,7 +27,7 @@ def install() -> None:
     ) -> Future[Any]:
         if (ctx := running_handler.get()) is None or pool is threads():
             return submit(pool, job, *arguments, **options)
-        known = {
+        known: dict[ContextVar[Any], Any] = {
             running_handler: ctx,
             submitting_step: running_step.get() or submitting_step.get(),
             scopes.path: scopes.path.get(),
