@@ -58,6 +58,11 @@ running_step: ContextVar[RunningStep | None] = ContextVar("running_step", defaul
 submitting_step: ContextVar[RunningStep | None] = ContextVar("submitting_step", default=None)
 
 
+def enclosing_step() -> RunningStep | None:
+    """The step that this code is a part of, also from a pool's thread."""
+    return running_step.get() or submitting_step.get()
+
+
 class Execution:
     """One call of a handler, from a claim until the handler waits or ends."""
 

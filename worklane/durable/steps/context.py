@@ -13,7 +13,7 @@ from worklane.durable.inbox.calls import PollCall, ReceiveWait
 from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.call import Call, Signal
 from worklane.durable.replay.concurrency.branches import Branch
-from worklane.durable.replay.execution import Execution, running_step
+from worklane.durable.replay.execution import Execution, enclosing_step
 from worklane.durable.steps import draws, maps, records
 from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import (
@@ -74,7 +74,7 @@ class _Steps(ABC, Generic[R]):
     @property
     def idempotency_key(self) -> str:
         """Inside an effect or its `reconcile`: a key unique to the step, the same on every try."""
-        inside = running_step.get()
+        inside = enclosing_step()
         if inside is None or inside.step.key is None:
             raise InvalidInput("idempotency_key belongs to a step: read it inside the effect")
         return inside.step.key
@@ -204,7 +204,7 @@ class _Steps(ABC, Generic[R]):
         A reply that a step returns is counted without this. It also works inside a step.
         """
         self._execution.meter.spend(
-            running_step.get(), reply, tokens, usd, in_context=current() is self
+            enclosing_step(), reply, tokens, usd, in_context=current() is self
         )
         return draws.ReadyBool(False)
 
@@ -213,7 +213,7 @@ class _Steps(ABC, Generic[R]):
 
         It returns at once, and the value is written a moment later. A replay does not repeat it.
         """
-        self._execution.stream.emit(value, running_step.get(), in_context=current() is self)
+        self._execution.stream.emit(value, enclosing_step(), in_context=current() is self)
 
     def patched(self, name: str) -> bool:
         """False for an item that got past this point under older code, and true for any other."""

@@ -9,7 +9,7 @@ from functools import partial, wraps
 from types import MethodType
 from typing import Any, TypeVar, cast, overload
 
-from worklane.durable.replay.execution import RunningStep, running_step, submitting_step
+from worklane.durable.replay.execution import RunningStep, enclosing_step
 from worklane.durable.steps import functions
 from worklane.durable.steps.async_context import AsyncContext, blocks_the_loop
 from worklane.durable.steps.context import has_run_handlers, running_handler
@@ -97,7 +97,7 @@ def _wrap(declared: Declared) -> Function:
 
     @wraps(function)
     def journaled(*arguments: Any, **options: Any) -> Any:
-        ctx, outer = running_handler.get(), running_step.get() or submitting_step.get()
+        ctx, outer = running_handler.get(), enclosing_step()
         if outer:
             _check_nesting(declared, outer)
             if ctx and not declared.kind.replayable:

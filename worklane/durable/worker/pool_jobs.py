@@ -13,7 +13,7 @@ from typing import Any
 
 from worklane.durable.replay import scopes
 from worklane.durable.replay.concurrency.pool import threads
-from worklane.durable.replay.execution import running_step, submitting_step
+from worklane.durable.replay.execution import enclosing_step, submitting_step
 from worklane.durable.steps.context import running_handler
 
 
@@ -29,7 +29,7 @@ def install() -> None:
             return submit(pool, job, *arguments, **options)
         known: dict[ContextVar[Any], Any] = {
             running_handler: ctx,
-            submitting_step: running_step.get() or submitting_step.get(),
+            submitting_step: enclosing_step(),
             scopes.path: scopes.path.get(),
         }
         return submit(pool, _run_knowing, known, job, *arguments, **options)
