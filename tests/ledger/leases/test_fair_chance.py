@@ -97,6 +97,7 @@ def test_the_chance_of_a_locked_item_starts_when_it_is_seen_free(database, watch
     with closing(database.connect()) as other:
         other.execute("SELECT FROM runtime_work FOR UPDATE")
         assert is_running_after(*[5] * sweeps)
+        other.rollback()  # a close would return before the server has freed the lock
     assert is_running_after(5, 5, 5, 4)
     assert not is_running_after(1)
 
