@@ -10,16 +10,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self
 
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import (
-    claims,
-    creation,
-    endings,
-    inbox,
-    lifecycle,
-    observed,
-    plan_guards,
-    waits,
-)
+from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
+from worklane.ledger.rules.agent import inbox
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted

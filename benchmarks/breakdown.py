@@ -12,7 +12,7 @@ import psycopg
 
 from benchmarks import lifecycle, postgres, worker
 from benchmarks.harness import Budgets, Side
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.store import SqliteStore
 from worklane.store.sqlite.tx import SqliteTx

@@ -14,7 +14,7 @@ import psycopg
 
 from benchmarks.harness import Comparison
 from benchmarks.lifecycle import one_by_one
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 
 ITEMS = 600
 

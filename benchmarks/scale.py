@@ -11,7 +11,7 @@ from prometheus_client import generate_latest
 from benchmarks.filled import fill
 from benchmarks.harness import Comparison, seconds
 from benchmarks.postgres import fresh_schema
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 from worklane import Ledger, NewWork
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper

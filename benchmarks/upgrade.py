@@ -11,8 +11,8 @@ from pathlib import Path
 import psycopg
 
 from benchmarks.harness import Comparison, Side, seconds
+from tests.support.postgres.server import Server
 from tests.support.releases import FORMAT_1, Release
-from tests.support.server import Server
 from worklane import Ledger
 
 FILL = """

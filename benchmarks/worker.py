@@ -14,7 +14,7 @@ from huey import SqliteHuey
 
 from benchmarks import lifecycle, postgres
 from benchmarks.harness import Budgets, Comparison, seconds
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 from worklane import App, Ledger, Worker
 
 ITEMS = 1600

@@ -16,8 +16,8 @@ from prometheus_client.registry import Collector
 from worklane.ledger.api import Ledger
 from worklane.ledger.retention import error_classes
 from worklane.ledger.views.snapshot import Snapshot
+from worklane.model.agent.spending import Spent
 from worklane.model.errors import StorageError, WorklaneError
-from worklane.model.spending import Spent
 from worklane.model.status import LIVE, TRANSITIONS, Source, Status, TimeoutKind
 from worklane.monitor.sweep import SweepReport
 from worklane.status.snapshot import SpoolState, for_metrics

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from tests.support.databases import PostgresDatabase, SqliteDatabase
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 from worklane import Ledger, Settings
 from worklane.testing import ManualClock
 

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from worklane.ledger.leases.lease import Lease
     from worklane.ledger.results import WorkFailed
     from worklane.ledger.views.snapshot import Snapshot
-    from worklane.model.emitted import Emitted
+    from worklane.model.agent.emitted import Emitted
+    from worklane.model.agent.messages import MessageReceipt
     from worklane.model.errors import (
         InvalidInput,
         LeaseLost,
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
         WorklaneError,
     )
     from worklane.model.failures import Failure
-    from worklane.model.messages import MessageReceipt
     from worklane.model.status import Source, Status
     from worklane.model.work import Event, NewWork, Reply, ReplyReceipt, Work
     from worklane.plans.api import Plans
@@ -90,8 +90,8 @@ _MODULES = (
     "model.status",
     "model.failures",
     "model.work",
-    "model.messages",
-    "model.emitted",
+    "model.agent.messages",
+    "model.agent.emitted",
     "settings",
     "ledger.views.snapshot",
     "ledger.results",

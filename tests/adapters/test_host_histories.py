@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 from apscheduler import events
 
-from tests.support.sightings import WAYS, Sighting
+from tests.support.hosts.sightings import WAYS, Sighting
 from worklane.adapters import track_scheduler
 from worklane.adapters.ingest import ingest
 from worklane.testing import sweep

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from tests.adapters.test_host_histories import HOOKS, ask, records, reply, start, truths
-from tests.support.sightings import Sighting
+from tests.support.hosts.sightings import Sighting
 from worklane.testing import sweep
 
 

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager, suppress
 import psycopg
 
 from tests.chaos import ports, shim
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 
 RECOVERY = 5  # seconds that PostgreSQL gets to come back by itself
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 from tests.support.executions import execute_handler
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 from worklane import App, Ledger, Plans, Runs, Settings
 from worklane.adapters import Recorder
 from worklane.ledger.access.access_tokens import AccessTokens

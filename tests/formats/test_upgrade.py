@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from tests.formats import midway
+from tests.support.postgres.server import PASSWORD
 from tests.support.processes import WORKLANE
-from tests.support.server import PASSWORD
 from worklane import Happened, Ledger, NotHappened, Runs, StorageError
 from worklane.store.admin import upgrading
 from worklane.testing import ManualClock, drain

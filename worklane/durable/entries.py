@@ -3,8 +3,8 @@
 from typing import Any
 
 from worklane.model import effects as effect_rules
+from worklane.model.agent.spending import Spent
 from worklane.model.run_events import SPENDING, RunEventType, StepEventType
-from worklane.model.spending import Spent
 from worklane.model.work import Event
 from worklane.store import Tx
 from worklane.store.durable import effects, spending

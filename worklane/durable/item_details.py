@@ -9,14 +9,15 @@ from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
 from worklane.ledger.api import Ledger
-from worklane.ledger.rules import budgets, lifecycle
+from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules.agent import budgets
 from worklane.ledger.views import explanations
 from worklane.ledger.views.browsing import PAGE, ShownItem, shown_items, shown_waits
 from worklane.model import outside_runs
+from worklane.model.agent.messages import Message
+from worklane.model.agent.spending import Spending
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
-from worklane.model.messages import Message
-from worklane.model.spending import Spending
 from worklane.model.status import EventType
 from worklane.model.work import Event
 from worklane.store import Tx

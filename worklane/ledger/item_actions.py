@@ -8,12 +8,13 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from worklane.ledger import reading
-from worklane.ledger.rules import budgets, claims, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
+from worklane.ledger.rules.agent import budgets
 from worklane.model import failures
+from worklane.model.agent.spending import Budget, Spending
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import plain_key
-from worklane.model.spending import Budget, Spending
 from worklane.model.status import EventType, Status, WaitKind
 from worklane.model.times import Clock, Duration
 from worklane.model.work import Event, ReplyReceipt, Work

@@ -10,7 +10,7 @@ from worklane.ledger.views.snapshot import Snapshot
 from worklane.ledger.watching import streams
 from worklane.ledger.watching.changes import Watch
 from worklane.model import ids
-from worklane.model.emitted import Emitted
+from worklane.model.agent.emitted import Emitted
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted

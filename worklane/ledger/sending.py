@@ -3,9 +3,9 @@
 from typing import Any
 
 from worklane.ledger.item_actions import ItemActions, checked_id
-from worklane.ledger.rules import inbox
+from worklane.ledger.rules.agent import inbox
+from worklane.model.agent.messages import Message, MessageReceipt
 from worklane.model.input.values import MAX_INTEGER
-from worklane.model.messages import Message, MessageReceipt
 from worklane.model.work import NewWork
 from worklane.store.work import messages
 

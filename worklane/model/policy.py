@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, Self
 
 from worklane.model import failures
+from worklane.model.agent.spending import Budget
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table
 from worklane.model.output.text import quoted
-from worklane.model.spending import Budget
 from worklane.model.status import Word
 from worklane.model.times import parse_duration
 

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import urlsplit
 
+from worklane.model.agent.spending import Price, read_prices
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, plain_key, read_table
 from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
-from worklane.model.spending import Price, read_prices
 from worklane.model.status import Source, TimeoutKind, Word
 from worklane.model.times import parse_duration
 from worklane.settings import paths, plans

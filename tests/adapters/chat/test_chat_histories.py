@@ -12,9 +12,9 @@ import openai
 import pytest
 import uvicorn
 
-from tests.support import chat_histories as sent
-from tests.support.chat_histories import CRASH, GIVE_UP, HANG_UP, HISTORIES, History, whole
-from tests.support.sightings import WAYS, Sighting, path_of
+from tests.support.hosts import chat_histories as sent
+from tests.support.hosts.chat_histories import CRASH, GIVE_UP, HANG_UP, HISTORIES, History, whole
+from tests.support.hosts.sightings import WAYS, Sighting, path_of
 from worklane.adapters import WorklaneMiddleware
 
 ASKED = [{"role": "user", "content": "secret question"}]

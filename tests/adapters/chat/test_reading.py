@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import chat_histories as sent
+from tests.support.hosts import chat_histories as sent
 from worklane.adapters import WorklaneMiddleware
 from worklane.adapters.chat.completions import ChatResponse
 

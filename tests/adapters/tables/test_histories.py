@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.zylos import Zylos
+from tests.support.hosts.zylos import Zylos
 from worklane.adapters.tables.zylos_senders import open_messages
 from worklane.cli.targeting import change_item
 from worklane.monitor.sweep import Sweeper

@@ -4,8 +4,8 @@ from functools import partial
 
 import pytest
 
+from tests.support.hosts.zylos import Zylos
 from tests.support.releases import FORMAT_1, Release
-from tests.support.zylos import Zylos
 from worklane.adapters.tables.zylos_senders import open_messages
 from worklane.model.times import SystemClock
 from worklane.monitor.sweep import Sweeper

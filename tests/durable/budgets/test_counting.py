@@ -8,7 +8,7 @@ import pytest
 
 import worklane
 from worklane import InvalidInput
-from worklane.model import spending
+from worklane.model.agent import spending
 
 
 @dataclass

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from worklane import App, AsyncLedger, InvalidInput, NotAllowed, NotFound
-from worklane.ledger.rules import inbox
+from worklane.ledger.rules.agent import inbox
 from worklane.ledger.views import exporting
 from worklane.store.admin import copying, pruning
 from worklane.testing import drain, memory_ledger

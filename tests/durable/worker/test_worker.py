@@ -9,8 +9,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from tests.support.postgres.server import Server
 from tests.support.processes import eventually
-from tests.support.server import Server
 from worklane import App, AsyncLedger, Failure, Ledger, Settings, StorageError, Worker, WorkFailed
 from worklane.durable.worker.orphans import Orphans
 from worklane.testing import drain

@@ -3,7 +3,7 @@ from contextlib import closing
 import pytest
 
 from tests.support.databases import PostgresDatabase
-from tests.support.server import Server
+from tests.support.postgres.server import Server
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from tests.support.databases import PostgresDatabase
+from tests.support.postgres.server import Server
 from tests.support.processes import WORKLANE, eventually
-from tests.support.server import Server
 from worklane import Ledger
 
 CLIENT = Path(__file__).with_name("crash_client.py")

@@ -11,9 +11,9 @@ from subprocess import PIPE
 
 import pytest
 
+from tests.support.postgres.proxy import Proxy
+from tests.support.postgres.server import free_port
 from tests.support.processes import WORKLANE, eventually
-from tests.support.proxy import Proxy
-from tests.support.server import free_port
 from worklane import Ledger, NewWork, Settings, StorageError
 from worklane.adapters.spool import write_health
 from worklane.model.errors import Unreachable

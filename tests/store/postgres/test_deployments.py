@@ -8,9 +8,9 @@ import psycopg
 import pytest
 
 from tests.support.databases import PostgresDatabase
-from tests.support.pooler import pgbouncer
+from tests.support.postgres.pooler import pgbouncer
+from tests.support.postgres.server import PASSWORD, Server
 from tests.support.processes import WORKLANE, eventually
-from tests.support.server import PASSWORD, Server
 from worklane import App, Ledger, NewWork, Settings, StorageError, Worker
 from worklane.testing import sweep
 

@@ -12,9 +12,9 @@ from functools import partial
 
 import pytest
 
+from tests.support.postgres.proxy import Proxy
+from tests.support.postgres.server import PASSWORD
 from tests.support.processes import WORKLANE, eventually, program
-from tests.support.proxy import Proxy
-from tests.support.server import PASSWORD
 from worklane import InvalidInput, Ledger, NewWork, NotFound, Settings, StorageError
 from worklane.store import base
 from worklane.store.postgres import formats

@@ -14,11 +14,11 @@ from worklane.durable.budgets import usage
 from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Suspended
-from worklane.ledger.rules import budgets
-from worklane.model import spending
+from worklane.ledger.rules.agent import budgets
+from worklane.model.agent import spending
+from worklane.model.agent.spending import Usage
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import SPENDING, EffectKind, StepEventType
-from worklane.model.spending import Usage
 from worklane.model.work import Work
 from worklane.store import Tx
 

@@ -8,8 +8,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from worklane.model.agent.spending import Usage
 from worklane.model.output.text import printable, shorten
-from worklane.model.spending import Usage
 
 # For a stream that gives no counts. English has about 4 characters to a token, so this errs high.
 _CHARACTERS_IN_A_TOKEN = 3

@@ -1,4 +1,4 @@
-"""Gives a handler the messages in its item's inbox. `ledger/rules/inbox.py` puts them there.
+"""Gives a handler the messages in its item's inbox. `ledger/rules/agent/inbox.py` puts them there.
 
 Only the holder of the lease reads an inbox. So an execution keeps a copy of the unread messages,
 and shares them out among its calls in memory (`unread.py`, `calls.py`). The ledger counts a message

@@ -11,9 +11,9 @@ from worklane.durable.steps.waits import TimedWait, with_on_timeout
 from worklane.durable.values import results
 from worklane.ledger.rules import waits
 from worklane.model import typed
+from worklane.model.agent.messages import inbox_ref
 from worklane.model.errors import UnreadableValue
 from worklane.model.input import values
-from worklane.model.messages import inbox_ref
 from worklane.model.run_events import StepEventType
 from worklane.model.status import WaitKind, WaitPurpose
 from worklane.model.times import Duration, parse_wait

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from operator import attrgetter
 
-from worklane.model.messages import Message
+from worklane.model.agent.messages import Message
 from worklane.store import Tx
 from worklane.store.work import messages
 

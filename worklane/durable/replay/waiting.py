@@ -15,7 +15,7 @@ from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.ledger.rules import lifecycle, retries, waits
-from worklane.model.messages import Message
+from worklane.model.agent.messages import Message
 from worklane.model.run_events import StepEventType
 from worklane.model.status import QUESTIONS, EventType
 from worklane.model.work import Event, OpenWait, Work

@@ -6,7 +6,8 @@ Its token stays valid, as its agent may go on with other work meanwhile.
 
 from collections.abc import Sequence
 
-from worklane.ledger.rules import lifecycle, run_approvals, waits
+from worklane.ledger.rules import lifecycle, waits
+from worklane.ledger.rules.agent import run_approvals
 from worklane.model import outside_runs
 from worklane.model.status import Status
 from worklane.model.work import Event, Work

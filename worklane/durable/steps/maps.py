@@ -1,6 +1,6 @@
 """Makes the steps of `ctx.map`: spawn all the children, wait for them all, read their results.
 
-`ledger/rules/maps.py` runs the children in between.
+`ledger/rules/agent/maps.py` runs the children in between.
 """
 
 from collections.abc import Iterable, Mapping, Set
@@ -17,7 +17,8 @@ from worklane.durable.steps.declaring import Declared
 from worklane.durable.steps.waits import ChildFailed, TimedWait, time_left, with_on_timeout
 from worklane.durable.values.arguments import fingerprint
 from worklane.durable.values.results import stop_for_unreadable
-from worklane.ledger.rules import creation, lifecycle, maps, waits
+from worklane.ledger.rules import creation, lifecycle, waits
+from worklane.ledger.rules.agent import maps
 from worklane.model import typed
 from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.input import values

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, overload
 
 from worklane.durable.steps import functions
 from worklane.ledger.rules.limits import Limit
+from worklane.model.agent.messages import MessageReceipt
 from worklane.model.errors import InvalidInput, NotAllowed
 from worklane.model.input import values
-from worklane.model.messages import MessageReceipt
 from worklane.model.output.text import quoted
 from worklane.model.policy import Policy, merged
 from worklane.model.status import Source

@@ -18,4 +18,6 @@ Each imports only modules that are listed before it, and these two, which import
 
     key_turns     running the items of one key one at a time
     plan_guards   what ordinary operations may not do to a plan
+
+`agent/` has the rules that only handlers and outside runs need.
 """

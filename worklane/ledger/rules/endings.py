@@ -5,7 +5,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from worklane.ledger.rules import inbox, lifecycle
+from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules.agent import inbox
 from worklane.model import failures, typed
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values

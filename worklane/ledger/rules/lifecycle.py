@@ -22,7 +22,8 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
-from worklane.ledger.rules import key_turns, maps, plan_guards
+from worklane.ledger.rules import key_turns, plan_guards
+from worklane.ledger.rules.agent import maps
 from worklane.model import outside_runs
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
 from worklane.model.output.text import quoted

@@ -12,8 +12,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from worklane.ledger.rules import lifecycle, run_approvals
-from worklane.model import approvals, outside_runs, plan_items, typed
+from worklane.ledger.rules import lifecycle
+from worklane.ledger.rules.agent import run_approvals
+from worklane.model import outside_runs, plan_items, typed
+from worklane.model.agent import approvals
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values

@@ -5,7 +5,7 @@ from functools import partial
 from worklane.ledger.api import Ledger
 from worklane.ledger.watching.streams import Page, read_page
 from worklane.ledger.watching.subscriptions import Subscription
-from worklane.model.emitted import Emitted
+from worklane.model.agent.emitted import Emitted
 from worklane.model.status import Status
 from worklane.store import Tx
 from worklane.store.durable import streams

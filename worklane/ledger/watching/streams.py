@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.watching.changes import RECHECK_EVERY
-from worklane.model.emitted import Emitted
+from worklane.model.agent.emitted import Emitted
 from worklane.model.status import TERMINAL, Status
 from worklane.store import Store, Tx
 from worklane.store.durable import streams

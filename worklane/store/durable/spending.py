@@ -4,8 +4,8 @@ import json
 from collections import defaultdict
 from typing import NamedTuple
 
+from worklane.model.agent.spending import Budget, Spent
 from worklane.model.input.values import dump_json
-from worklane.model.spending import Budget, Spent
 from worklane.store.base import Tx
 from worklane.store.work import rows
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from worklane.model.emitted import Emitted
+from worklane.model.agent.emitted import Emitted
 from worklane.store.base import Row, Tx, placeholders
 
 _SELECT = "SELECT position, step_id, try_number, value_json FROM runtime_work_stream"

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from worklane.model.agent.messages import Message
 from worklane.model.input.values import MAX_INTEGER
-from worklane.model.messages import Message
 from worklane.store.base import Row, Tx
 
 _COLUMNS = "event_id, topic, message_id, actor, sent_at, read_by, value_json, types_json"

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Request, Response
 
 from worklane.ledger.api import Ledger
 from worklane.ledger.watching import stream_feed
-from worklane.model import emitted
-from worklane.model.emitted import Emitted
+from worklane.model.agent import emitted
+from worklane.model.agent.emitted import Emitted
 from worklane.model.work import Work
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from worklane.ledger.rules import inbox
+from worklane.ledger.rules.agent import inbox
 
 
 def test_send_reaches_an_item_by_key_or_by_id_and_show_lists_what_is_unread(cli):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.zylos import Zylos
+from tests.support.hosts.zylos import Zylos
 from worklane import Ledger
 from worklane.model.times import SystemClock
 from worklane.testing import sweep

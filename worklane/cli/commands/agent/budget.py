@@ -5,7 +5,7 @@ from typing import Annotated
 from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, WorkId, option
 from worklane.cli.output.labelled import print_entries
-from worklane.model.spending import options_to_raise
+from worklane.model.agent.spending import options_to_raise
 
 
 def budget(

@@ -7,8 +7,8 @@ import typer
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, WorkId, option
-from worklane.model import emitted
-from worklane.model.emitted import Emitted
+from worklane.model.agent import emitted
+from worklane.model.agent.emitted import Emitted
 from worklane.model.output.text import printable
 from worklane.model.status import Status
 

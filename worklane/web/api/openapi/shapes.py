@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field, create_model
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
 from worklane.ledger.views import snapshot
-from worklane.model import messages, policy, spending, work
+from worklane.model import policy, work
+from worklane.model.agent import messages, spending
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
 from worklane.plans.format import specs

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.postgres.server import PASSWORD, free_port, unprivileged
 from tests.support.processes import eventually
-from tests.support.server import PASSWORD, free_port, unprivileged
 
 
 @contextmanager

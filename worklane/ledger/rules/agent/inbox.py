@@ -8,10 +8,7 @@ from typing import Any
 
 from worklane.ledger.rules import creation, lifecycle
 from worklane.model import typed
-from worklane.model.errors import InvalidInput, NotAllowed
-from worklane.model.ids import new_source_id
-from worklane.model.input import values
-from worklane.model.messages import (
+from worklane.model.agent.messages import (
     MAX_UNREAD,
     MAX_UNREAD_BYTES,
     PASSED_EVENT,
@@ -19,6 +16,9 @@ from worklane.model.messages import (
     MessageReceipt,
     inbox_ref,
 )
+from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.ids import new_source_id
+from worklane.model.input import values
 from worklane.model.status import ClaimMode, EventType, Status
 from worklane.model.work import NewWork, Work, describe
 from worklane.settings import Settings

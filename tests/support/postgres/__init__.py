@@ -1,0 +1,1 @@
+"""Runs PostgreSQL for the tests, and what may stand in front of it."""

@@ -1,0 +1,1 @@
+"""Holds the rules for an agent's inbox, budget, maps of children, and requests for approval."""
