@@ -29,6 +29,7 @@ from worklane.durable.steps.waits import (
     ReplyWait,
     SleepUntilWait,
     SleepWait,
+    for_children,
     question,
     time_left,
 )
@@ -172,7 +173,7 @@ class _Steps(ABC, Generic[R]):
         done. `options`: `priority`, `policy` and `on_parent_end` as for `spawn`, and `timeout` and
         `on_timeout` as for `join`.
         """
-        wait = maps.asked(options.pop("timeout", None), options.pop("on_timeout", None))
+        wait = for_children("a map", options.pop("timeout", None), options.pop("on_timeout", None))
         new, on_end = self._child("map", task, None, options, _MAP_OPTIONS)
         limit = None if concurrency is None else values.integer(concurrency, "concurrency", least=1)
         listed = maps.listed(payloads)
@@ -184,7 +185,6 @@ class _Steps(ABC, Generic[R]):
     ) -> R:
         """The child's result, once it has ended. Raises `ChildFailed` unless it is done."""
         child_id = values.name(child_id, "the child's id")
-        timeout = time_left(timeout, on_timeout)
         return self._make(JoinWait(self._execution, child_id, timeout, on_timeout))
 
     def artifact(self, ref: str, **metadata: Any) -> R:

@@ -8,13 +8,17 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from worklane.durable.journal import JOIN, Entry, Step
+from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Call
 from worklane.durable.replay.execution import Execution, running_step
 from worklane.durable.replay.waiting import Ended
 from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import Declared
-from worklane.durable.steps.waits import ChildFailed, TimedWait, time_left, with_on_timeout
+from worklane.durable.steps.records import as_child
+from worklane.durable.steps.waits import (
+    ChildFailed,
+    ChildWait,
+)
 from worklane.durable.values.arguments import fingerprint
 from worklane.durable.values.results import stop_for_unreadable
 from worklane.ledger.rules import creation, lifecycle, waits
@@ -23,10 +27,8 @@ from worklane.model import typed
 from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.input import values
 from worklane.model.output import redaction
-from worklane.model.policy import merged
-from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
-from worklane.model.status import OnParentEnd, Status, WaitKind, WaitPurpose
-from worklane.model.times import Duration, parse_wait
+from worklane.model.run_events import EffectKind, RunEventType
+from worklane.model.status import OnParentEnd, Status
 from worklane.model.work import HELD, Event, NewWork, OpenWait, describe
 from worklane.store import Tx
 from worklane.store.views import browsing
@@ -91,9 +93,8 @@ class SpawnAll(Call):
         execution.commit(create)
 
     def _drafts(self, group: str) -> list[creation.Draft]:
-        execution, new, work_id = self._execution, self._template, self._execution.work.work_id
-        policy = merged(execution.task_policy(new.task or "") or {}, new.policy or {}) or None
-        new = replace(new, source_id=work_id, parent_id=work_id, policy=policy)
+        execution = self._execution
+        new = as_child(execution, self._template)
         return [
             creation.draft(
                 replace(new, payload=payload, source_run_id=f"{group}/{place}"),
@@ -107,30 +108,14 @@ class SpawnAll(Call):
         return finished
 
 
-def asked(timeout: Duration | None, on_timeout: str | None) -> waits.Wait:
-    """The wait for the children. It gets its reference when it opens."""
-    timeout = time_left(timeout, on_timeout)
-    seconds = waits.NEVER if timeout is None else parse_wait(timeout, "timeout")
-    wait = waits.Wait(WaitKind.EXTERNAL, "a map", seconds, waits.NEVER, purpose=WaitPurpose.CHILD)
-    return with_on_timeout(wait, on_timeout)
-
-
-class JoinAll(TimedWait):
-    """Waits until every child of the step `spawned` has ended."""
-
-    polls_first = True
+class JoinAll(ChildWait):
+    """Waits until every child of the step `spawned` has ended. `open` sets its reference."""
 
     def __init__(self, execution: Execution, spawned: Step, wait: waits.Wait) -> None:
-        step = execution.identify(
-            JOIN + spawned.id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
-        )
-        super().__init__(execution, step, wait)
+        super().__init__(execution, spawned.id, wait)
         self._count = spawned.get("value")
         self._family = execution.work.work_id, spawned.get("group")
         self._awaited = ""  # the id of the live child that the last poll locked
-
-    def ended(self, stored: Step | None, now: float) -> Ended | None:
-        return None
 
     def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
         # With the child locked, either we see its ending here, or its ending sees our wait.
@@ -151,18 +136,9 @@ class JoinAll(TimedWait):
             )
         return Ended(at, Entry(self.step, RunEventType.DELEGATION_FINISHED))
 
-    def _failed(self, at: tuple[float, int], error: str) -> Ended:
-        data = {"error": values.prose(error)}
-        return Ended(at, Entry(self.step, StepEventType.EFFECT_FAILED, data))
-
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        event, wait = self._begin(tx, StepEventType.JOIN_STARTED, {})
+        event, wait = super().open(tx, stored)
         return event, replace(wait, ref=lifecycle.child_ref(self._awaited))
-
-    def result(self, finished: Step) -> Any:
-        if finished.state is StepState.FAILED and not finished.get("timed_out"):
-            self._raise(ChildFailed("child_failed", finished.get("error")))
-        return super().result(finished)
 
 
 def read_results(execution: Execution, spawned: Step) -> Call:

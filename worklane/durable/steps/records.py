@@ -17,6 +17,13 @@ from worklane.model.work import Event, NewWork
 from worklane.store import Tx
 
 
+def as_child(execution: Execution, new: NewWork) -> NewWork:
+    """Give new work its parent, and its task's policy. The caller adds its `source_run_id`."""
+    work_id = execution.work.work_id
+    policy = merged(execution.task_policy(new.task or "") or {}, new.policy or {}) or None
+    return replace(new, source_id=work_id, parent_id=work_id, policy=policy)
+
+
 class Spawn(Call):
     """Creates a child. The child and its journal entry commit together, so it is never unknown."""
 
@@ -32,11 +39,8 @@ class Spawn(Call):
         self._execution, self._new, self._on_parent_end = execution, new, on_parent_end
 
     def run(self) -> None:
-        execution, new, work_id = self._execution, self._new, self._execution.work.work_id
-        policy = merged(execution.task_policy(new.task or "") or {}, new.policy or {}) or None
-        new = replace(
-            new, source_id=work_id, source_run_id=self.step.id, parent_id=work_id, policy=policy
-        )
+        execution = self._execution
+        new = replace(as_child(execution, self._new), source_run_id=self.step.id)
         draft = creation.draft(new, execution.settings, on_parent_end=self._on_parent_end)
         more = {"arguments": redaction.excerpt({"payload": new.payload})}
         entry = execution.sequencer.assign_order(

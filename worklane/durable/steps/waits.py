@@ -162,29 +162,48 @@ class SleepUntilWait(SleepWait):
         return self._until
 
 
-class JoinWait(TimedWait):
+def for_children(ref: str, timeout: Duration | None, on_timeout: str | None) -> waits.Wait:
+    """It needs no timeout: a child has its own deadlines, and any ending wakes the parent."""
+    timeout = time_left(timeout, on_timeout)
+    seconds = waits.NEVER if timeout is None else parse_wait(timeout, "timeout")
+    asked = waits.Wait(WaitKind.EXTERNAL, ref, seconds, waits.NEVER, purpose=WaitPurpose.CHILD)
+    return with_on_timeout(asked, on_timeout)
+
+
+class ChildWait(TimedWait):
+    """A wait for one child, or for those of a map. `joined` is the id of the child or the map."""
+
     polls_first = True
 
-    def __init__(
-        self,
-        execution: Execution,
-        child_id: str,
-        timeout: Duration | None = None,
-        on_timeout: str | None = None,
-    ) -> None:
-        # No timeout is needed: the child has its own deadlines, and any ending wakes the parent.
-        seconds = waits.NEVER if timeout is None else parse_wait(timeout, "timeout")
-        ref = lifecycle.child_ref(child_id)
-        asked = waits.Wait(WaitKind.EXTERNAL, ref, seconds, waits.NEVER, purpose=WaitPurpose.CHILD)
-        asked = with_on_timeout(asked, on_timeout)
+    def __init__(self, execution: Execution, joined: str, asked: waits.Wait) -> None:
         step = execution.identify(
-            JOIN + child_id, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
+            JOIN + joined, lambda id: Step(id, EffectKind.DELEGATION, idempotent=True)
         )
         super().__init__(execution, step, asked)
-        self._child_id = child_id
 
     def ended(self, stored: Step | None, now: float) -> Ended | None:
         return None
+
+    def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
+        return self._begin(tx, StepEventType.JOIN_STARTED, {})
+
+    def _failed(self, at: tuple[float, int], error: str) -> Ended:
+        data = {"error": values.prose(error)}
+        return Ended(at, Entry(self.step, StepEventType.EFFECT_FAILED, data))
+
+    def result(self, finished: Step) -> Any:
+        if finished.state is StepState.FAILED and not finished.get("timed_out"):
+            self._raise(ChildFailed("child_failed", finished.get("error")))
+        return super().result(finished)
+
+
+class JoinWait(ChildWait):
+    def __init__(
+        self, execution: Execution, child_id: str, timeout: Duration | None, on_timeout: str | None
+    ) -> None:
+        asked = for_children(lifecycle.child_ref(child_id), timeout, on_timeout)
+        super().__init__(execution, child_id, asked)
+        self._child_id = child_id
 
     def poll(self, tx: Tx, *, lock: bool) -> Ended | None:
         # With the child locked, either we see its ending here, or its ending sees our wait.
@@ -200,14 +219,4 @@ class JoinWait(TimedWait):
             data, more = {"value": value, "child": child.work_id}, {"types": types}
             return Ended(at, Entry(self.step, RunEventType.DELEGATION_FINISHED, data, more=more))
         error = f"the child {describe(child)}: {child.summary or 'it gave no summary'}"
-        return Ended(
-            at, Entry(self.step, StepEventType.EFFECT_FAILED, {"error": values.prose(error)})
-        )
-
-    def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
-        return self._begin(tx, StepEventType.JOIN_STARTED, {})
-
-    def result(self, finished: Step) -> Any:
-        if finished.state is StepState.FAILED and not finished.get("timed_out"):
-            self._raise(ChildFailed("child_failed", finished.get("error")))
-        return super().result(finished)
+        return self._failed(at, error)
