@@ -31,7 +31,7 @@ class Meter:
         self._execution, self._prices = execution, execution.settings.prices
         self._must_check = True  # false while no budget is known and nothing new is spent
         self._returned: dict[int, Any] = {}  # by `id`: the replies that steps gave the handler
-        self._inner: dict[str, list[tuple[Any, Usage]]] = {}  # by try: see `call_inner`
+        self._inner: dict[RunningStep, list[tuple[Any, Usage]]] = {}  # see `call_inner`
 
     def check(self) -> None:
         """Call this before a read starts. It stops the execution if a budget is spent."""
@@ -39,7 +39,7 @@ class Meter:
         if not self._must_check:
             return
         if any(entry.event_type in SPENDING for entry in list(execution.deferred)):
-            execution.commit(lambda tx: [])
+            execution.flush()
         covering = execution.read(lambda tx: budgets.over(tx, execution.work.work_id, self._prices))
         self._must_check = bool(covering)
         if exhausted := budgets.exhausted(covering):
@@ -54,7 +54,7 @@ class Meter:
 
     def count_reply(self, running: "RunningStep", value: Any, request: Any) -> None:
         """Count the new replies in a step's value, unless the step has counted for itself."""
-        inner = [used for _, used in self._inner.pop(running.try_id, ())]
+        inner = [used for _, used in self._inner.pop(running, ())]
         if running.has_spent:
             return
         for reply, used in usage.replies_in(value, request):
@@ -75,7 +75,7 @@ class Meter:
         Each reply that is counted during a try is kept until the try ends. So it is not counted
         again when `outer` returns it, or gives it to `ctx.spend`.
         """
-        counted = self._inner.setdefault(outer.try_id, [])
+        counted = self._inner.setdefault(outer, [])
         before = len(counted)
 
         def count(value: Any) -> Any:
@@ -111,7 +111,7 @@ class Meter:
         elif not in_context and (starters := execution.stream.may_have_started_thread()):
             # This is a guess, so the step's value still counts, unless it is this very reply.
             inside = starters[0]
-            self._inner.setdefault(inside.try_id, [])
+            self._inner.setdefault(inside, [])
         if inside:
             if self._is_uncounted_in(inside, reply):
                 self._record_in(inside, data)
@@ -125,7 +125,7 @@ class Meter:
 
     def _is_uncounted_in(self, running: "RunningStep", reply: Any) -> bool:
         """False if an inner step has counted this reply. Else note that it is counted now."""
-        if (counted := self._inner.get(running.try_id)) is None or reply is None:
+        if (counted := self._inner.get(running)) is None or reply is None:
             return True
         if any(reply is each for each, _ in counted):
             return False

@@ -4,13 +4,12 @@ Every write to the journal goes through `Execution`, which checks the lease in t
 So a holder that has lost its lease cannot start a step.
 """
 
-import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Container, Coroutine, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NoReturn, TypeVar
 
@@ -40,14 +39,11 @@ from worklane.store.work import holds, items, open_waits
 T = TypeVar("T")
 
 
-@dataclass
+@dataclass(eq=False)
 class RunningStep:
-    """The step whose function is running in this thread or task."""
+    """The step whose function is running in this thread or task. Each try has its own."""
 
     step: Step
-    try_number: int = 1  # one more than the step's failed tries
-    # Differs for each try of the step, also for one that repeats a try that a crash cut off.
-    try_id: str = field(default_factory=lambda: os.urandom(6).hex())
     # Part of the step has happened, so not even a `Failure` can mean "it did not happen".
     partly_done: bool = False
     has_spent: bool = False  # it called `ctx.spend`, so its value is not counted as well

@@ -122,7 +122,7 @@ class FunctionCall(Call):
                 Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown})
             )
         crashpoints.reach("after_intent", step.id)
-        running = RunningStep(step, self._tries.number)
+        running = RunningStep(step)
         try:
             value = self._invoke(self._declared.function, running)
         except Exception as error:
@@ -211,9 +211,7 @@ class FunctionCall(Call):
             None,
         )
         try:
-            verdict = reconcile and self._invoke(
-                reconcile, RunningStep(self.step, self._tries.number)
-            )
+            verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
             if isinstance(verdict, Happened):
                 typed.dump(verdict.value, "its value", values.MAX_STEP_BYTES)
         except Exception as error:
