@@ -165,3 +165,8 @@ def _retry_date(text: str, now: float) -> float:
             f"retry_after cannot be {quoted(text)}: give a duration or an HTTP date"
         ) from None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def will_come(deadline_at: float, now: float) -> bool:
+    """Whether a deadline is worth showing. A wait with no timeout has one that is years away."""
+    return deadline_at - now < MAX_DURATION / 2

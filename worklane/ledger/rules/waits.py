@@ -194,8 +194,6 @@ def reply_if_awaited(tx: Tx, answer: NewReply, kind: WaitKind | None = None) -> 
         return None
     if kind and not approvals.accepts(wait.purpose, answer.value):
         return None  # an adapter's message: it is no verdict, so it is work of its own
-    if wait.purpose is WaitPurpose.BUDGET:
-        raise NotAllowed(f"a reply cannot raise a budget. {wait.message}")
     deliver(tx, work, answer.received(tx.now), wait)
     return ReplyReceipt("answered", answer.ref, work.work_id)
 
@@ -205,6 +203,8 @@ def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> W
     wait = wait or shown(tx, work)
     if wait.purpose is WaitPurpose.MESSAGE:
         raise NotAllowed(f"{work.work_id} waits for a message, not a reply: use `worklane send`")
+    if wait.purpose is WaitPurpose.BUDGET:
+        raise NotAllowed(f"a reply cannot raise a budget. {wait.message}")
     approvals.check(wait.purpose, reply.value, reply.ref)
     wait_refs.put(tx, reply.ref, RefState.ANSWERED, work.work_id)
     if reply.reply_id is not None:

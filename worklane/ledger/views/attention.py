@@ -7,7 +7,6 @@ from worklane.ledger.views import snapshot
 from worklane.ledger.views.browsing import ShownItem, get, shown_items, shown_waits
 from worklane.model.effects import Effect
 from worklane.model.status import Status, WaitKind
-from worklane.model.times import MAX_DURATION
 from worklane.model.work import OpenWait, Work
 from worklane.store import Tx
 from worklane.store.durable import effects
@@ -81,8 +80,3 @@ def _all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
     work_ids = dict.fromkeys([*(w.work_id for w in waits), *(e.work_id for e in unknown)])
     found = {work_id: work for work_id in work_ids if (work := items.get(tx, work_id))}
     return AllWaits(tx.now, waits, unknown, found)
-
-
-def will_come(deadline_at: float, now: float) -> bool:
-    """Whether a deadline is worth showing. A wait with no timeout has one that is years away."""
-    return deadline_at - now < MAX_DURATION / 2

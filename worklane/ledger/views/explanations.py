@@ -8,7 +8,7 @@ from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind, WaitPurpose
-from worklane.model.times import format_duration, iso
+from worklane.model.times import format_duration, iso, will_come
 from worklane.model.work import HELD, Event, OpenWait, Work
 from worklane.store import Tx
 from worklane.store.durable import effects
@@ -60,7 +60,7 @@ def what_next(tx: Tx, work: Work) -> str:
         parts = [_place_in_queue(tx, work)]
     if work.escalate_at is not None:
         parts.append(f"escalates {when(work.escalate_at)}")
-    if work.deadline_at is not None and work.deadline_at - tx.now < waits.NEVER / 2:
+    if work.deadline_at is not None and will_come(work.deadline_at, tx.now):
         parts.append(f"times out {when(work.deadline_at)}")
     if work.status is Status.RUNNING and incarnations.missing(tx, work.work_id):
         parts.append(

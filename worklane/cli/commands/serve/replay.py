@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from worklane.cli import session
-from worklane.cli.commands.serve.worker import load_app
+from worklane.cli.commands.serve.worker import AppLocation, load_app
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.labelled import print_entry
 from worklane.cli.output.progress import progress_bar
@@ -25,9 +25,7 @@ _IDS_SHOWN = 20  # for each reason. --json lists them all
 
 
 def replay(
-    target: Annotated[
-        str, typer.Argument(metavar="MODULE:APP", help="Where the worklane.App is, as tasks:app.")
-    ],
+    target: AppLocation,
     ids: Annotated[
         list[str] | None,
         typer.Argument(metavar="[ID]...", help="Items, even finished ones. Default: all live."),

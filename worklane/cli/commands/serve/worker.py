@@ -24,11 +24,13 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("worklane.worker")
 
+AppLocation = Annotated[
+    str, typer.Argument(metavar="MODULE:APP", help="Where the worklane.App is, as tasks:app.")
+]
+
 
 def worker(
-    target: Annotated[
-        str, typer.Argument(metavar="MODULE:APP", help="Where the worklane.App is, as tasks:app.")
-    ],
+    target: AppLocation,
     concurrency: Annotated[
         int, option("--concurrency", "N", "How many items to run at once. Default: 1.")
     ] = 1,

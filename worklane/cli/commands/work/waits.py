@@ -13,7 +13,7 @@ from worklane.model import plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
 from worklane.model.status import Status, WaitKind, WaitPurpose
-from worklane.model.times import format_duration
+from worklane.model.times import format_duration, will_come
 from worklane.model.work import OpenWait, Work
 
 
@@ -115,9 +115,7 @@ def _print_waits(waits: list[OpenWait], now: float) -> None:
             wait.work_id,
             str(wait.kind or wait.purpose),
             format_duration(now - wait.since),
-            format_duration(wait.deadline_at - now)
-            if attention.will_come(wait.deadline_at, now)
-            else "-",
+            format_duration(wait.deadline_at - now) if will_come(wait.deadline_at, now) else "-",
             wait.ref or "",  # never cut, because a reply needs the whole reference
         )
         for wait in waits
