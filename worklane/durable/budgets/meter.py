@@ -23,7 +23,8 @@ from worklane.model.work import Work
 from worklane.store import Tx
 
 if TYPE_CHECKING:
-    from worklane.durable.replay.execution import Execution, RunningStep
+    from worklane.durable.replay.execution import Execution
+    from worklane.durable.replay.running import RunningStep
 
 
 class Meter:

@@ -8,8 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Container, Coroutine, Iterable, Mapping, Sequence
-from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, NoReturn, TypeVar
 
@@ -24,6 +23,7 @@ from worklane.durable.replay.concurrency.branches import Branches
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.naming import Naming
+from worklane.durable.replay.running import refuse_inside_step
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import StoredSleeps
 from worklane.durable.streams.writer import StreamWriter
@@ -37,26 +37,6 @@ from worklane.store import Tx
 from worklane.store.work import holds, items, open_waits
 
 T = TypeVar("T")
-
-
-@dataclass(eq=False)
-class RunningStep:
-    """The step whose function is running in this thread or task. Each try has its own."""
-
-    step: Step
-    # Part of the step has happened, so not even a `Failure` can mean "it did not happen".
-    partly_done: bool = False
-    has_spent: bool = False  # it called `ctx.spend`, so its value is not counted as well
-
-
-running_step: ContextVar[RunningStep | None] = ContextVar("running_step", default=None)
-# In a job of a thread pool: the step whose function submitted it.
-submitting_step: ContextVar[RunningStep | None] = ContextVar("submitting_step", default=None)
-
-
-def enclosing_step() -> RunningStep | None:
-    """The step that this code is a part of, also from a pool's thread."""
-    return running_step.get() or submitting_step.get()
 
 
 class Execution:
@@ -144,12 +124,12 @@ class Execution:
         """
         name, was = scopes.scoped(name), [*map(scopes.scoped, was)]
         with self.sequencer.lock:
-            _refuse_inside_step()
+            refuse_inside_step(self)
             return self._note_call(describe(self.naming.next_id(name, args, was)), any_args)
 
     def identify_sleep(self, seconds: float) -> Step:
         with self.sequencer.lock:
-            _refuse_inside_step()
+            refuse_inside_step(self)
             after, threaded = self.sequencer.queue.last_given, self.branches.current().threaded
             name = scopes.scoped(SLEEP)
             stored = self.sleeps[name].take(seconds, after, threaded=threaded)
@@ -377,14 +357,6 @@ class Execution:
 
     def stop_for_mismatch(self, unreached: Step, new: Step) -> None:
         self.stop(endings.unreached(self, unreached, new))
-
-
-def _refuse_inside_step() -> None:
-    if inside := running_step.get():
-        raise InvalidInput(
-            f"the step {inside.step.id} cannot make steps, wait, or use ctx.now, ctx.random or "
-            "ctx.uuid, as a replay would skip them: do that in the handler"
-        )
 
 
 def _lock_refs(tx: Tx, refs: Iterable[str]) -> None:

@@ -16,7 +16,8 @@ from worklane.durable import unknown_effects
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Suspended
-from worklane.durable.replay.execution import Execution, RunningStep
+from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.running import RunningStep
 from worklane.durable.steps import crashpoints
 from worklane.durable.steps.declaring import Declared, Function
 from worklane.durable.steps.invoking import Invoker, Overrun
@@ -25,7 +26,7 @@ from worklane.durable.steps.tries.overdue import OverdueEffect
 from worklane.durable.steps.tries.retrying import Tries
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.durable.values import errors, results
-from worklane.durable.values.arguments import Containers, by_name, fingerprint
+from worklane.durable.values.arguments import Containers, by_name, fingerprint, is_run_context
 from worklane.ledger.rules import retries
 from worklane.model import failures, typed
 from worklane.model.errors import InvalidInput, UnreadableValue
@@ -117,7 +118,8 @@ class FunctionCall(Call):
             if step.kind is EffectKind.READ:
                 execution.meter.check()
         else:
-            shown = redaction.excerpt(self._arguments_by_name())
+            named = self._arguments_by_name().items()
+            shown = redaction.excerpt({name: v for name, v in named if not is_run_context(v)})
             execution.record(
                 Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown})
             )
@@ -298,8 +300,10 @@ def _hash_arguments(
     declared: Declared, arguments: tuple[Any, ...], options: Mapping[str, Any]
 ) -> str | None:
     """Even unchecked arguments are hashed if they can be, to tell concurrent calls apart."""
+    positional = [each for each in arguments if not is_run_context(each)]
+    named = {name: each for name, each in options.items() if not is_run_context(each)}
     try:
-        return fingerprint(declared.name, [arguments, options])
+        return fingerprint(declared.name, [positional, named])
     except InvalidInput:
         if declared.check_arguments:
             raise

@@ -13,7 +13,8 @@ from worklane.durable.inbox.calls import PollCall, ReceiveWait
 from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.call import Call, Signal
 from worklane.durable.replay.concurrency.branches import Branch
-from worklane.durable.replay.execution import Execution, enclosing_step
+from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.running import enclosing_step
 from worklane.durable.steps import draws, maps, records
 from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import (

@@ -15,6 +15,8 @@ from worklane.model.times import Duration, parse_duration
 
 Function = Callable[..., Any]
 
+HANDLER = "handler"  # the kind of an agent's tool that is no step, and runs as handler code
+
 
 @dataclass(frozen=True)
 class Declared:
@@ -43,6 +45,11 @@ def declare(
     timeout: Duration | None = None,
     check_arguments: bool = True,
 ) -> Declared:
+    if kind == HANDLER:
+        raise InvalidInput(
+            f'"handler" is the kind of a tool that is no step: leave {quoted(name)} a plain '
+            f'function, and give the agent\'s adapter kinds={{"{name}": "handler"}}'
+        )
     checked, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
     if not callable(function) or not (reconcile is None or callable(reconcile)):
         raise InvalidInput(f"the step {quoted(checked)} needs the function itself, not its result")

@@ -9,7 +9,7 @@ from functools import partial, wraps
 from types import MethodType
 from typing import Any, TypeVar, cast, overload
 
-from worklane.durable.replay.execution import RunningStep, enclosing_step
+from worklane.durable.replay.running import RunningStep, enclosing_step
 from worklane.durable.steps import functions
 from worklane.durable.steps.async_context import AsyncContext, blocks_the_loop
 from worklane.durable.steps.context import has_run_handlers, running_handler
@@ -20,6 +20,8 @@ from worklane.model.run_events import EffectKind
 from worklane.model.times import Duration
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_MARK = "_worklane_step"
 
 
 @overload
@@ -90,6 +92,13 @@ def step(
     return decorate if function is None else decorate(function)
 
 
+def is_step(function: Function) -> bool:
+    """Whether `worklane.step` made this function, also behind a decorator or a partial."""
+    if isinstance(function, partial):
+        return is_step(function.func)
+    return hasattr(function, _MARK)
+
+
 def _wrap(declared: Declared) -> Function:
     function = declared.function
     is_async, is_stream = functions.is_async(function), functions.is_async_generator(function)
@@ -125,6 +134,7 @@ def _wrap(declared: Declared) -> Function:
             return cast(AsyncContext, ctx)._make_if_awaited(call, declared.name)
         return ctx._make_blocking(call)
 
+    setattr(journaled, _MARK, True)
     return _marked_async(journaled) if is_async else journaled
 
 

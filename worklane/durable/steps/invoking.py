@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 from worklane.durable.replay.call import Suspended
 from worklane.durable.replay.concurrency.loop import thread_jobs, watcher
-from worklane.durable.replay.execution import Execution, RunningStep, running_step
+from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.running import RunningStep, running_step
 from worklane.durable.steps.streamed import Streamed
 from worklane.durable.streams import model_replies
 from worklane.model.errors import InvalidInput

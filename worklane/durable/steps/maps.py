@@ -10,7 +10,8 @@ from typing import Any
 
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Call
-from worklane.durable.replay.execution import Execution, running_step
+from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.running import running_step
 from worklane.durable.replay.waiting import Ended
 from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import Declared

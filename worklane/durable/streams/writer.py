@@ -26,7 +26,8 @@ from worklane.store.durable.streams import End, StreamRow
 from worklane.store.work import items
 
 if TYPE_CHECKING:
-    from worklane.durable.replay.execution import Execution, RunningStep
+    from worklane.durable.replay.execution import Execution
+    from worklane.durable.replay.running import RunningStep
 
 log = logging.getLogger("worklane.worker")
 

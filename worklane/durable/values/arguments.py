@@ -23,6 +23,29 @@ _SORTED = json.JSONEncoder(sort_keys=True)
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 _ATTRIBUTE = "_"
 
+_state_of: dict[type, Callable[[Any], Any]] = {}
+
+
+def carries_state(context_class: type, state: Callable[[Any], Any]) -> None:
+    """Register the class of a framework's run context, which a tool gets as an argument.
+
+    Such an object holds clients and new ids, so it is neither hashed nor shown. But what a step
+    changes in `state(context)`, the user's own data, is replayed as for any argument.
+    """
+    _state_of[context_class] = state
+
+
+def is_run_context(argument: Any) -> bool:
+    return isinstance(argument, tuple(_state_of))
+
+
+def _changeable(argument: Any) -> Any:
+    for context_class, state_of in _state_of.items():
+        if isinstance(argument, context_class):
+            state = state_of(argument)
+            return getattr(state, "__dict__", state) if _contents(state) is None else state
+    return argument
+
 
 def fingerprint(name: str, arguments: object) -> str:
     """Hash the arguments after a JSON round trip, so that a replayed value matches the original."""
@@ -67,10 +90,11 @@ class Containers:
     def __init__(self, arguments: tuple[Any, ...], options: Mapping[str, Any]) -> None:
         self._found: dict[int | str, _Found] = {}
         self._numbers = count()
+        self._entered: set[int] = set()  # a run context's state may hold itself
         for position, value in enumerate(arguments):
-            self._walk(position, value, (None, position), False)
+            self._walk(position, _changeable(value), (None, position), False)
         for name in sorted(options):
-            self._walk(name, options[name], (None, name), False)
+            self._walk(name, _changeable(options[name]), (None, name), False)
 
     def _walk(self, argument: int | str, value: Any, path: Any, by_path: bool) -> None:
         """`path` is the path of what holds `value`, and its place there."""
@@ -85,9 +109,11 @@ class Containers:
             inside = enumerate(value if copy is None else copy)
         elif isinstance(copy, dict):  # a record. Its private attributes may lead back to it
             inside = [(key, each) for key, each in copy.items() if key[0] != _ATTRIBUTE]
+        self._entered.add(id(value))
         for place, each in inside:
-            if type(each) not in _SCALARS:
+            if type(each) not in _SCALARS and id(each) not in self._entered:
                 self._walk(argument, each, (path, place), by_path)
+        self._entered.remove(id(value))
 
     def changes(self) -> dict[str, Any] | None:
         """The changes to store, or None. If that is impossible, it names the argument and why."""

@@ -13,7 +13,7 @@ from typing import Any
 
 from worklane.durable.replay import scopes
 from worklane.durable.replay.concurrency.pool import threads
-from worklane.durable.replay.execution import enclosing_step, submitting_step
+from worklane.durable.replay.running import enclosing_step, submitting_step
 from worklane.durable.steps.context import running_handler
 
 

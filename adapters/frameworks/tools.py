@@ -1,0 +1,84 @@
+"""Runs one of an agent's tool calls: as a step, or as handler code."""
+
+import hashlib
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from worklane.durable.replay.running import enclosing_step, refusal
+from worklane.durable.steps.context import current
+from worklane.durable.steps.declaring import HANDLER, step_name
+from worklane.durable.steps.decorator import is_step, step
+from worklane.model.agent import roles
+from worklane.model.errors import InvalidInput
+from worklane.model.input.tables import plain_key
+from worklane.model.output.text import quoted
+from worklane.model.run_events import EffectKind
+
+
+class ToolKinds:
+    """An adapter's `kinds=`. A tool that it does not name is taken to change the world."""
+
+    def __init__(self, kinds: Mapping[str, str] | None) -> None:
+        if not isinstance(kinds, Mapping | None):
+            raise InvalidInput(f'kinds must be a dict like {{"look": "read"}}, not {quoted(kinds)}')
+        self._kinds = {name: _kind(name, kind) for name, kind in (kinds or {}).items()}
+
+    def of(self, name: str) -> str:
+        return self._kinds.get(name, EffectKind.EXTERNAL_MUTATION)
+
+
+def handler_of_run() -> Any:
+    """The `ctx` that an agent's run belongs to, or None outside a handler."""
+    if (ctx := current()) and (inside := enclosing_step()):
+        raise refusal(ctx._execution, inside, "run an agent")
+    return ctx
+
+
+async def call_tool(
+    call: roles.ToolCall,
+    invoke: Callable[[], Awaitable[Any]],
+    *,
+    kinds: ToolKinds,
+    function: Callable[..., Any] | None,
+    arguments: Mapping[str, Any],
+    run_context: object,
+) -> Any:
+    """Await `invoke()` in the scope of the call's id, so the order of parallel calls is free.
+
+    - `function` is the user's own, if the tool has one. A `worklane.step` journals itself.
+    - `arguments` are the model's. A replay checks them, and a person sees them.
+    - `run_context` is the framework's object. Register its class with `arguments.carries_state`.
+    """
+    kind = kinds.of(call.name)
+
+    async def tool(run_context: object, /, **arguments: Any) -> Any:
+        return await invoke()
+
+    with current().scope(_usable(call.call_id)):
+        if function and is_step(function):
+            with roles.acting_as(call):
+                return await invoke()
+        if kind == HANDLER:
+            with roles.acting_as(None):
+                return await invoke()
+        with roles.acting_as(call):
+            return await step(tool, name=_usable(call.name), kind=kind)(run_context, **arguments)
+
+
+def _kind(name: object, kind: str) -> str:
+    if not isinstance(name, str):
+        raise InvalidInput(f"the keys of kinds must be the names of tools, not {quoted(name)}")
+    if plain_key(kind) == HANDLER:
+        return HANDLER
+    try:
+        return EffectKind.parse(kind, f"the kind of the tool {quoted(name)}")
+    except InvalidInput as error:
+        raise InvalidInput(f'{error}. A tool that waits or runs an agent is "handler"') from None
+
+
+def _usable(name: str) -> str:
+    """The name, or its hash if a step cannot be called that. A model chooses its call ids."""
+    try:
+        return step_name(name)
+    except InvalidInput:
+        return hashlib.sha256(ascii(name).encode()).hexdigest()[:16]

@@ -1,0 +1,1 @@
+from tests.durable.conftest import item  # noqa: F401
