@@ -83,7 +83,7 @@ def test_a_wait_or_a_run_in_a_step_stops_the_item_though_it_is_caught(item, tool
 
     work = item.run(handler)
     assert work.status == status  # a payment may have happened before it was refused
-    error = work.summary if kind == "read" else Runs(item.ledger).effects(item.id)[0].error
+    error = work.summary if kind == "read" else Runs(item.ledger).effects(item.id)[0].get("error")
     assert f'kinds={{"{tool.__name__}": "handler"}}' in error
 
 
