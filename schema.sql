@@ -398,6 +398,19 @@ CREATE TABLE runtime_work_token (
     created_at REAL NOT NULL
 ) STRICT, WITHOUT ROWID;
 
+-- The tasks and sources whose work no claim may take. A row stays after its pause has ended, as
+-- the time that an item has to start counts from then.
+CREATE TABLE runtime_work_pause (
+    kind     TEXT NOT NULL CHECK (kind IN ('task', 'source')),
+    name     TEXT NOT NULL,
+    number   INTEGER NOT NULL,              -- marks the items whose start timeout it has put off
+    actor    TEXT NOT NULL,
+    since    REAL NOT NULL,
+    ended_at REAL,                          -- null while it is in force
+    PRIMARY KEY (kind, name),
+    CHECK (kind = 'task' OR name IN ('conversation', 'control', 'scheduler', 'manual'))
+) STRICT, WITHOUT ROWID;
+
 -- Single values: the format, the last sweep, and how far the tally has read the events.
 CREATE TABLE runtime_work_state (
     name  TEXT PRIMARY KEY,

@@ -103,6 +103,7 @@ _NEW_TABLES = (
     "spend_total",
     "budget",
     "stream",
+    "pause",
 )
 
 # The statements of the schema that make what format 2 adds or replaces.

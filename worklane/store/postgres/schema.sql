@@ -380,6 +380,26 @@ CREATE TABLE runtime_work_token (
     created_at float8 NOT NULL
 );
 
+CREATE TABLE runtime_work_pause (
+    kind     text COLLATE "C" NOT NULL CHECK (kind IN ('task', 'source')),
+    name     text COLLATE "C" NOT NULL,
+    number   bigint NOT NULL,
+    actor    text NOT NULL,
+    since    float8 NOT NULL,
+    ended_at float8,
+    PRIMARY KEY (kind, name),
+    CHECK (kind = 'task' OR name IN ('conversation', 'control', 'scheduler', 'manual'))
+);
+
+CREATE FUNCTION runtime_work_pause_ended() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER runtime_work_pause_ended AFTER UPDATE OR DELETE ON runtime_work_pause
+FOR EACH ROW EXECUTE FUNCTION runtime_work_pause_ended();
+
 CREATE TABLE runtime_work_tally (
     source_system text COLLATE "C" NOT NULL,
     from_status   text NOT NULL,
