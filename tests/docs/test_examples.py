@@ -37,7 +37,7 @@ def reader(tmp_path, monkeypatch, spawn):
 
 @pytest.mark.parametrize("page", OTHERS, ids=name)
 def test_a_page_does_what_it_says(page, reader, tmp_path):
-    for script in page.parent.glob("*.py"):
+    for script in [*page.parent.glob("*.py"), *(ROOT / "examples").glob("*.py")]:
         shutil.copy(script, tmp_path)
     reader.follow(blocks(page))
 
