@@ -8,6 +8,7 @@ from worklane.ledger.api import Ledger
 from worklane.web import api, dashboard, errors
 from worklane.web.gate import routes
 from worklane.web.guards import Guards
+from worklane.web.tracing import TraceHeaders
 
 
 def create_app(ledger: Ledger) -> FastAPI:
@@ -16,5 +17,6 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.state.stopping = threading.Event()  # once set, streams and long-polls end
     for part in (errors, api, routes, dashboard):
         part.install(app)
+    app.add_middleware(TraceHeaders)
     app.add_middleware(Guards)
     return app

@@ -24,11 +24,13 @@ from worklane.durable.steps.invoking import Invoker, Overrun
 from worklane.durable.steps.streamed import Streamed
 from worklane.durable.steps.tries.overdue import OverdueEffect
 from worklane.durable.steps.tries.retrying import Tries
+from worklane.durable.tracing import StepCall
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.durable.values import errors, results
 from worklane.durable.values.arguments import Containers, by_name, fingerprint, is_run_context
 from worklane.ledger.rules import retries
 from worklane.model import failures, typed
+from worklane.model.agent import roles
 from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.failures import Failure
 from worklane.model.input import values
@@ -58,6 +60,7 @@ class FunctionCall(Call):
         )
         self._execution, self._declared = execution, declared
         self._arguments, self._options = arguments, options
+        self._traced = StepCall(self.step, declared, roles.current(), arguments, options)
         self._tries = Tries(execution, self, declared.retry)
         self._invoker: Invoker | None = None  # of the latest try
         self._error: BaseException | None = None
@@ -125,14 +128,17 @@ class FunctionCall(Call):
             )
         crashpoints.reach("after_intent", step.id)
         running = RunningStep(step)
-        try:
-            value = self._invoke(self._declared.function, running)
-        except Exception as error:
-            refused = isinstance(error, Failure) and not running.partly_done
-            self._failed(error, refused, self._invoker.overrun if self._invoker else None)
-        else:
-            crashpoints.reach("after_effect", step.id)
-            self._finish(self._success(running, value))
+        with execution.trace.try_of(self._traced, self._tries.number) as span:
+            try:
+                value = self._invoke(self._declared.function, running)
+            except Exception as error:
+                span.raised(error)
+                refused = isinstance(error, Failure) and not running.partly_done
+                self._failed(error, refused, self._invoker.overrun if self._invoker else None)
+            else:
+                crashpoints.reach("after_effect", step.id)
+                span.returned(value)
+                self._finish(self._success(running, value))
         crashpoints.reach("after_outcome", step.id)
 
     def _success(self, running: RunningStep, value: Any) -> Entry:
@@ -213,7 +219,8 @@ class FunctionCall(Call):
             None,
         )
         try:
-            verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
+            with execution.trace.reconcile_of(self._traced):
+                verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
             if isinstance(verdict, Happened):
                 typed.dump(verdict.value, "its value", values.MAX_STEP_BYTES)
         except Exception as error:

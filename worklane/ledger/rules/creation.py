@@ -18,6 +18,7 @@ from worklane.model.work import NewWork, Work, describe
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import items
+from worklane.tracing import context
 
 _MAX_CLASSES = 1000  # in an item's own policy, which is parsed at every read of the item
 
@@ -70,6 +71,8 @@ def draft(
     }
     if payload_types:
         fields["payload_types"] = payload_types
+    if trace_context := context.current():
+        fields["trace_context"] = trace_context
     retry = fields["policy"].retry
     if retry is not policy.retry and len({*retry.retry_on, *retry.classes}) > _MAX_CLASSES:
         raise InvalidInput(f"policy.retry is over the limit of {_MAX_CLASSES} error classes")
@@ -81,16 +84,19 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
     """Return the item with this identity, and whether this call created it."""
     if not new.anonymous and (existing := items.find(tx, *new.identity)):
         return existing, False
-    if parent_id := new.fields["parent_id"]:
+    fields = new.fields
+    if parent_id := fields["parent_id"]:
         # Lock the parent, so that a concurrent cancel either sees this child or is seen here.
         parent = lifecycle.lock(tx, parent_id)
         if parent.status is Status.CANCELLED:
             raise NotAllowed(f"the parent {describe(parent)}: requeue it first")
-        if new.fields["claim_mode"] is not ClaimMode.PLANNED:
+        if fields["claim_mode"] is not ClaimMode.PLANNED:
             plan_guards.check_parent(parent)
+        if parent.trace_context:
+            fields = {"trace_context": parent.trace_context, **fields}
     now = tx.now
     times = {"created_at": now, "updated_at": now, "status_since": now}
-    work = Work._of({"work_id": new_work_id(now), **times, **new.fields})
+    work = Work._of({"work_id": new_work_id(now), **times, **fields})
     if new.delay:
         # Its time in the queue counts from the end of the delay.
         work = work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))
