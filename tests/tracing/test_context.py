@@ -207,7 +207,7 @@ def test_the_trace_goes_with_a_copy_a_backup_an_export_and_an_archive(
         with Ledger(tmp_path / command[0]) as other:
             assert headers_of(other.get(work_id)) == HEADERS
     exported = cli("export").out
-    assert cli("prune", "--older-than", "0s", "--archive", tmp_path / "old").status == 0
+    assert cli("prune", "--max-count", 0, "--archive-dir", tmp_path / "old").status == 0
     (archive,) = (tmp_path / "old").iterdir()
     for line in (exported, archive.read_text()):
         assert HEADERS.items() <= json.loads(line).items()

@@ -73,12 +73,14 @@ def test_a_model_call_in_the_users_own_function_is_known_by_its_reply(api, model
     assert found["response.finish_reasons"] == ("tool_calls" if api == "chat" else "tool_use",)
 
 
-def test_a_model_call_that_fails_is_still_a_chat_span(item, traces):
-    with ScriptedModel() as gone:
-        gone.shutdown()
-    think = worklane.step(create(gone.url, "chat"), name="think", kind="read")
-    item.run(lambda ctx: think(**refund_agents.request(81, "chat", False)))
-    found = traces.one("chat scripted").attributes
+@pytest.mark.parametrize(("api", "name"), [("responses", "chat"), ("embeddings", "embeddings")])
+def test_a_model_call_that_fails_is_still_named_for_its_model(api, name, item, traces):
+    with ScriptedModel() as silent:  # it does not speak these two, and hangs up
+        silent.handle_error = lambda *_: None
+        ask = worklane.step(getattr(real_client(silent.url, api), api).create, kind="read")
+        item.run(lambda ctx: ask(model="scripted", input="hello"))
+        silent.shutdown()
+    found = traces.one(f"{name} scripted").attributes
     assert found["error.type"] == "openai.APIConnectionError"
     assert (found["worklane.error_class"], found["gen_ai.provider.name"]) == ("network", "openai")
 
