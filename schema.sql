@@ -71,6 +71,7 @@ CREATE TABLE runtime_work (
 
     -- The large columns come last, so that reading the others never pages through them.
     error_class       TEXT,
+    trace_context     TEXT,                 -- a W3C traceparent, then a space and any tracestate
     policy_given      TEXT,                 -- the keys that its creator set, which no task overrides
     policy_json       TEXT,                 -- these two hold what differs from the built-in policy
     retry_policy_json TEXT,

@@ -41,7 +41,8 @@ def pytest_runtest_makereport():
 def own_home(tmp_path, monkeypatch):
     """No test reads the developer's settings or touches their ledger."""
     for name in list(os.environ):
-        if name.startswith(("WORKLANE_", "NOTIFY_SOCKET", "WATCHDOG_")) and "_TEST_" not in name:
+        read = ("WORKLANE_", "NOTIFY_SOCKET", "WATCHDOG_", "OTEL_", "TRACEPARENT", "TRACESTATE")
+        if name.startswith(read) and "_TEST_" not in name:
             monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))

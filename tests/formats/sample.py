@@ -25,6 +25,7 @@ from worklane.monitor.sweep import Sweeper
 from worklane.store.admin import copying
 from worklane.store.base import FORMAT
 from worklane.testing import ManualClock, drain, sweep
+from worklane.tracing import context
 
 SCHEMA = "sample_schema"
 SETTINGS = {
@@ -98,7 +99,8 @@ def lifecycles(ledger, clock):
     running("failed").fail("validation", summary="no such order")
     ledger.requeue(running("requeued").close_out("failed").work_id)
     parent = running("cancelled").work
-    ledger.create_work("manual", "child", parent_id=parent.work_id)
+    with context.receiving("00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01 a=1"):
+        ledger.create_work("manual", "child", parent_id=parent.work_id)
     ledger.cancel(parent.work_id)
     running("expired", policy={"lease_ttl": "3s", "grace": 0})
     running("backoff").fail("rate_limit", retry_after="1h")

@@ -19,6 +19,7 @@ from worklane.cli.options import Config, Db, Json
 from worklane.cli.subcommands import Subcommands
 from worklane.model.errors import InvalidInput
 from worklane.model.output.passwords import without_password
+from worklane.tracing import context as tracing
 
 # Each value is `module:function` under `commands/`, and --help lists them in this order. The
 # function's docstring is its help, and ends with "Examples:". Its module may set CONTEXT_SETTINGS
@@ -101,8 +102,13 @@ def _dispatch(arguments: list[str]) -> None:
     # Import only the named command, so that start-up stays fast however many commands there are.
     name = _command_name(arguments)
     group = _build([name] if name else COMMANDS)
+    # A daemon serves many callers, so their work does not join the trace that started it.
+    is_daemon = COMMANDS.get(name or "", "").startswith("serve.")
     try:
-        with group.make_context("worklane", arguments, default_map=DEFAULTS) as context:
+        with (
+            tracing.receiving(None if is_daemon else tracing.from_environment()),
+            group.make_context("worklane", arguments, default_map=DEFAULTS) as context,
+        ):
             group.invoke(context)
     except typer.TyperException as error:
         problem = without_password(error.format_message().rstrip(".?"))

@@ -135,6 +135,7 @@ class Work:
     on_parent_end: OnParentEnd | None = field(default=None, repr=False, compare=False)
     waiting_purpose: WaitPurpose | None = field(default=None, repr=False, compare=False)
     waiting_step: str | None = _bookkeeping(None)
+    trace_context: str | None = _bookkeeping(None)
     policy_given: str | None = _bookkeeping(None)
     result_types: Any = field(default=None, repr=False, compare=False)
     payload_types: Any = field(default=None, repr=False, compare=False)
@@ -159,7 +160,13 @@ class Work:
             "reply": self.reply.to_json() if self.reply else None,
             "policy": self.policy.to_json(),
             "retry_policy": self.policy.retry.to_json(),
+            **self._trace_headers(),
         }
+
+    def _trace_headers(self) -> dict[str, str]:
+        """Its `traceparent` and its `tracestate`, as far as it has them."""
+        parts = self.trace_context.split(" ", 1) if self.trace_context else ()
+        return dict(zip(("traceparent", "tracestate"), parts, strict=False))
 
     @classmethod
     def _of(cls, values: dict[str, Any]) -> Self:

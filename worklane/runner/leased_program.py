@@ -24,6 +24,7 @@ from worklane.runner import signals
 from worklane.runner.lease_checker import LeaseChecker
 from worklane.runner.program import CannotStart, Exit, Program, started
 from worklane.store import Tx
+from worklane.tracing import context
 
 _POLL_EVERY = 0.1
 _STOPPED = Exit(5)  # we stopped the program, or did not start it or record its exit
@@ -143,6 +144,7 @@ class LeasedProgram:
         config = self._ledger.settings.path
         return {
             **os.environ,
+            **context.to_environment(lease.work.trace_context),
             "WORKLANE_WORK_ID": self.work_id,
             "WORKLANE_LEASE_TOKEN": lease.token,
             "WORKLANE_DB": self._ledger._db,

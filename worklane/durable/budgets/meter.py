@@ -62,7 +62,7 @@ class Meter:
             if used in inner:
                 inner.remove(used)
             elif self._is_new(reply, request, running.step):
-                self._record_in(running, self._priced(used))
+                self._record_in(running, used)
 
     def note_returned(self, value: Any) -> None:
         """Remember the replies in a step's value, so that passing one on adds nothing."""
@@ -84,7 +84,7 @@ class Meter:
                 is_counted = any(reply is each for each, _ in counted[before:])
                 if not is_counted and self._is_new(reply, request, Step(outer.step.id, kind)):
                     counted.append((reply, used))
-                    self._record_in(outer, self._priced(used))
+                    self._record_in(outer, used)
                     self._commit_early(outer)
             return value
 
@@ -142,14 +142,16 @@ class Meter:
             with suppress(Suspended):  # an effect must finish. Its outcome's commit takes the entry
                 self._execution.flush()
 
-    def _record_in(self, running: "RunningStep", data: dict[str, Any]) -> None:
+    def _record_in(self, running: "RunningStep", data: Usage | dict[str, Any]) -> None:
         self._record(Step(running.step.id), StepEventType.USAGE_RECORDED, data)
 
-    def _record(self, step: Step, event_type: StepEventType, data: dict[str, Any]) -> None:
+    def _record(self, step: Step, event_type: StepEventType, given: Usage | dict[str, Any]) -> None:
+        used, data = (given, self._priced(given)) if isinstance(given, Usage) else (None, given)
         self._must_check = True
+        self._execution.trace.count(step.id, used, data)
         self._execution.defer(Entry(step, event_type, data))
 
-    def _given(self, reply: Any, tokens: Any, usd: Any) -> dict[str, Any]:
+    def _given(self, reply: Any, tokens: Any, usd: Any) -> Usage | dict[str, Any]:
         if (reply is None) == (tokens is None and usd is None):
             raise InvalidInput("ctx.spend takes a model's reply, or else tokens= and usd=")
         if reply is None:
@@ -162,7 +164,7 @@ class Meter:
                 f"ctx.spend finds no `model` and `usage` in this {type(reply).__name__}: give "
                 "tokens= and usd= instead"
             )
-        return self._priced(used)
+        return used
 
     def _priced(self, used: Usage) -> dict[str, Any]:
         """The entry's data. Its keys are the fields of `Spent`, and `estimated`."""

@@ -34,6 +34,7 @@ class DryRun(Execution):
     def begin(self, branches: Branches) -> Ending | None:
         self.not_run = []
         self.stream.close()
+        self.trace.mute()
         if refusal := super().begin(branches):
             return refusal
         self.sequencer = _DrySequencer(self, branches)

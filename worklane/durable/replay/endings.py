@@ -98,6 +98,7 @@ def _success(execution: "Execution", result: Any) -> Ending:
         work = execution.lock(tx) if execution.deferred or left_behind else execution.work
         for entry in left_behind:
             execution.write(tx, entry)
+        execution.trace.store(tx)
         work = endings.close_held(tx, work, execution.lease.token, Status.DONE, report)
         return _seal(execution, tx, work, "ended")
 
@@ -131,6 +132,13 @@ def failing(execution: "Execution", error_class: str, summary: str) -> Ending:
 def failure_in(ending: Ending) -> Failure | None:
     """The failure that `ending` would record, if it records one."""
     return ending.args[1] if isinstance(ending, partial) and ending.func is _fail else None
+
+
+def outcome_of(execution: "Execution", ending: Ending) -> str:
+    """One word for what `ending` would do: `done`, `failed`, `waiting` or `released`."""
+    if ending == execution.hand_back:
+        return "released"
+    return "failed" if failure_in(ending) else "waiting" if isinstance(ending, partial) else "done"
 
 
 def mismatch(execution: "Execution", stored: Step, problem: str) -> Ending:

@@ -27,6 +27,7 @@ from worklane.durable.replay.running import refuse_inside_step
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.replay.sleeps import StoredSleeps
 from worklane.durable.streams.writer import StreamWriter
+from worklane.durable.tracing import ExecutionTrace
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import key_holds, lifecycle
 from worklane.model.errors import InvalidInput, LeaseLost, StorageError
@@ -60,6 +61,7 @@ class Execution:
         self.journal = Journal()
         self.meter = Meter(self)
         self.stream = StreamWriter(self)
+        self.trace = ExecutionTrace(lease.work, lease.token)
         self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
         # What the handler called, and which errors it got. `compensation.py` reads both.
@@ -264,6 +266,7 @@ class Execution:
             if not held and not (late and key_holds.is_live(tx, work.work_id, token)):
                 raise LeaseLost
             items.mark_journaled(tx, work)
+            self.trace.store(tx)
             for entry in deferred:
                 self.write(tx, entry)
             written = write(tx)
@@ -289,6 +292,7 @@ class Execution:
         """Start an ending: lock the item, and write the deferred entries of steps not in `omit`."""
         _lock_refs(tx, refs)
         work = lifecycle.lock(tx, self.work.work_id, self.lease.token)
+        self.trace.store(tx)
         if self.has_steps and work.kind is ItemKind.PLAIN:
             items.mark_journaled(tx, work)
             work = work._with({"kind": ItemKind.JOURNALED})

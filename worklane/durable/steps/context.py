@@ -35,6 +35,7 @@ from worklane.durable.steps.waits import (
     time_left,
 )
 from worklane.ledger.rules import waits
+from worklane.model.agent import roles
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.run_events import EffectKind
@@ -105,11 +106,13 @@ class _Steps(ABC, Generic[R]):
 
     def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A model call: a `read`, so only one that was cut off is paid for again."""
-        return self._effect(name, function, arguments, options, EffectKind.READ)
+        with roles.acting_as(roles.current() or roles.ModelCall(None)):
+            return self._effect(name, function, arguments, options, EffectKind.READ)
 
     def tool(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A tool call. It is taken to change the world unless its `kind` says otherwise."""
-        return self.effect(name, function, *arguments, **options)
+        with roles.acting_as(roles.current() or roles.ToolCall(name, "")):
+            return self.effect(name, function, *arguments, **options)
 
     def wait_user(self, ref: str, *, on_timeout: str = OnTimeout.END, **options: Any) -> R:
         """The value of a person's reply to `ref`. It takes the options of `Lease.wait`.

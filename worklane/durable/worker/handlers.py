@@ -29,9 +29,19 @@ Outcome = tuple[Any, BaseException | None]
 def call(task: Task, execution: Execution) -> Ending:
     """Block until the handler has stopped. Even a SystemExit from it only fails its own item."""
     pool_jobs.install()
+    execution.trace.begin()
+    ending, error = _run(task, execution)
+    if execution.trace.is_on:
+        outcome = endings.outcome_of(execution, ending)
+        execution.trace.end(outcome, endings.failure_in(ending), error)
+    return ending
+
+
+def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None]:
+    """Returns the ending, and the handler's error unless worklane had stopped the handler."""
     tasks = AsyncBranches(execution.loop.get()) if task._is_async else None
     if refusal := execution.begin(tasks or ThreadBranches()):
-        return refusal
+        return refusal, None
     # Use a fresh context, so that no variable that the handler sets leaks to the next item.
     result, error = contextvars.Context().run(_call, task, execution, tasks)
     execution.stream.finish()
@@ -41,12 +51,13 @@ def call(task: Task, execution: Execution) -> Ending:
         *_, last = traceback.extract_tb(error.__traceback__)
         where = f"{last.filename}:{last.lineno}"
         log.warning("%s %s raised at %s", task.name, execution.work.work_id, where, exc_info=error)
-    return endings.of_execution(execution, result, error)
+    return endings.of_execution(execution, result, error), None if execution.stopped else error
 
 
 def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
     ctx = AsyncContext(execution, tasks) if tasks else Context(execution)
     running_handler.set(ctx)
+    execution.trace.enter()
     if tasks:
         tasks.sequencer = execution.sequencer
         watcher.set(tasks)

@@ -15,6 +15,7 @@ from worklane.durable.replay import scopes
 from worklane.durable.replay.concurrency.pool import threads
 from worklane.durable.replay.running import enclosing_step, submitting_step
 from worklane.durable.steps.context import running_handler
+from worklane.tracing import context
 
 
 @cache
@@ -25,12 +26,15 @@ def install() -> None:
     def submit_for_handler(
         pool: ThreadPoolExecutor, job: Callable[..., Any], /, *arguments: Any, **options: Any
     ) -> Future[Any]:
-        if (ctx := running_handler.get()) is None or pool is threads():
+        if ctx := running_handler.get():
+            job = ctx._execution.trace.in_pool(job)
+        if ctx is None or pool is threads():
             return submit(pool, job, *arguments, **options)
         known: dict[ContextVar[Any], Any] = {
             running_handler: ctx,
             submitting_step: enclosing_step(),
             scopes.path: scopes.path.get(),
+            context.received: context.received.get(),
         }
         return submit(pool, _run_knowing, known, job, *arguments, **options)
 

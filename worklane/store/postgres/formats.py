@@ -76,6 +76,7 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
             ADD on_parent_end text,
             ADD waiting_purpose text,
             ADD waiting_step text COLLATE "C",
+            ADD trace_context text,
             ADD result_types_json json,
             ADD payload_types_json json,
             ADD policy_given text;

@@ -60,6 +60,7 @@ CREATE TABLE runtime_work (
     last_detail_json  json,  -- json, not jsonb, which reorders keys and cannot hold \u0000
 
     error_class       text,
+    trace_context     text,
     policy_given      text,
     policy_json       json,
     retry_policy_json json,

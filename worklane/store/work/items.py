@@ -181,3 +181,10 @@ def mark_journaled(tx: Tx, work: Work) -> None:
     if work.kind is ItemKind.PLAIN and not work.finished:
         sql = "UPDATE runtime_work SET kind = 'journaled' WHERE seq = ? AND finished_at IS NULL"
         tx.send(sql, (work.seq,))
+
+
+def start_trace(tx: Tx, work: Work, token: str, trace_context: str) -> None:
+    """Give a trace to an item that has none, if `token` still holds its lease."""
+    sql = """UPDATE runtime_work SET trace_context = ?
+             WHERE seq = ? AND lease_token = ? AND trace_context IS NULL"""
+    tx.send(sql, (trace_context, work.seq, token))

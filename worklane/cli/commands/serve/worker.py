@@ -56,6 +56,7 @@ def worker(
     """
     from worklane.durable.worker.worker import Worker
     from worklane.monitor import systemd
+    from worklane.tracing import spans
 
     app = load_app(target)
     with logs.to_stderr(), session.open_ledger(db, config) as ledger:
@@ -71,6 +72,7 @@ def worker(
             # worker may hold their items by now.
             with suppress(OSError, AttributeError):
                 sys.stdout.flush()
+            spans.flush()
             os._exit(0)
 
 

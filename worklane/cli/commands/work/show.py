@@ -95,6 +95,7 @@ def _facts(work: Work) -> Iterator[tuple[str, str]]:
         "task": work.task,
         "key": work.key,
         "parent": work.parent_id,
+        "trace": work.trace_context and work.trace_context[3:35],
         "priority": work.priority,
         "owner": work.owner,
         "attempts": work.attempt_count or None,

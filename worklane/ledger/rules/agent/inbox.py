@@ -28,7 +28,7 @@ from worklane.store.work.items import Stamp
 from worklane.store.work.messages import Address, NewMessage
 
 # What the next item of a conversation keeps from the one before it.
-_INHERITED = ("source_system", "task", "key", "priority", "policy", "policy_given")
+_INHERITED = ("source_system", "task", "key", "priority", "policy", "policy_given", "trace_context")
 
 
 def new_message(value: Any, topic: str | None, message_id: Any, actor: str) -> NewMessage:

@@ -34,8 +34,8 @@ def _fields(record: Any) -> dict[str, Any]:
     return types
 
 
-def _model_of(record: Any, **changed: Any) -> Any:
-    return _model(record.__name__, **_fields(record) | changed)
+def _model_of(record: Any, base: Any = BaseModel, /, **changed: Any) -> Any:
+    return _model(record.__name__, base, **_fields(record) | changed)
 
 
 def _list(shape: Any) -> Any:
@@ -56,8 +56,10 @@ _Budget = _model_of(spending.Budget)
 Spending = _model_of(spending.Spending, budget=_Budget)
 _POLICY_FIELDS = {name: kind for name, kind in _fields(policy.Policy).items() if name != "retry"}
 _Policy = _model("Policy", **_POLICY_FIELDS | {"budget": _Budget})
+_IF_TRACED: Any = (str, Field(default_factory=str, description="Only if the item has one."))
 Work = _model_of(
     work.Work,
+    create_model("Traced", traceparent=_IF_TRACED, tracestate=_IF_TRACED),
     reply=_model_of(work.Reply) | None,
     policy=_Policy,
     retry_policy=_model_of(policy.RetryPolicy),
