@@ -41,6 +41,14 @@ groups:
         annotations:
           summary: A holder of {{ $labels.source }} work died or hung, and its lease expired.
 
+      # The delay lets a deploy restart its workers.
+      - alert: WorklaneNoWorker
+        expr: max without (instance) (worklane_tasks_without_worker) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: No live worker can take some queued work. `worklane status` names its tasks.
+
       - alert: WorklaneQueueAgeing
         expr: max without (instance) (worklane_oldest_age_seconds{status="queued"}) > 900
         for: 5m

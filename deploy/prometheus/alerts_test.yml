@@ -67,6 +67,27 @@ tests:
             exp_annotations:
               summary: No monitor can read the ledger. Run `worklane doctor`.
 
+  - name: a restart of the workers is no alert, but work that stays without one is
+    interval: 1m
+    input_series:
+      - series: 'worklane_tasks_without_worker{instance="a"}'
+        values: 0 1 1 0 2x7 0
+      - series: 'worklane_tasks_without_worker{instance="b"}'
+        values: 0 1 1 0 2x7 0
+    alert_rule_test:
+      - eval_time: 8m
+        alertname: WorklaneNoWorker
+        exp_alerts: []
+      - eval_time: 9m
+        alertname: WorklaneNoWorker
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: No live worker can take some queued work. `worklane status` names its tasks.
+      - eval_time: 12m
+        alertname: WorklaneNoWorker
+        exp_alerts: []
+
   - name: late renewals alert only when they persist
     interval: 1m
     input_series:

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from worklane.ledger.views.snapshot import Snapshot
-from worklane.model.output.text import printable
+from worklane.model.output.text import printable, quoted
 from worklane.model.status import Status
 from worklane.model.times import format_duration, iso
 from worklane.status.snapshot import Health, StatusSnapshot
+
+_MOST_NAMED = 5
 
 
 def render(status: StatusSnapshot, form: Literal["text", "short", "json"] = "text") -> str:
@@ -30,6 +32,13 @@ def health_warning(status: StatusSnapshot) -> str | None:
     return None if status.state is Health.OK else last_sweep(status.work)
 
 
+def no_worker_warning(work: Snapshot) -> str | None:
+    if not (tasks := list(work.tasks_without_worker)):
+        return None
+    names = ", ".join(map(quoted, tasks[:_MOST_NAMED])) + " and more" * (len(tasks) > _MOST_NAMED)
+    return f"no live worker can take the queued work of {names}: check the name, or start a worker"
+
+
 def lock_warning(lock: str) -> str:
     return f"writes are blocked, as {lock}: let it finish, or end it"
 
@@ -49,13 +58,17 @@ def last_sweep(work: Snapshot, *, locked: bool = False) -> str:
 
 def _lines(status: StatusSnapshot) -> Iterator[str]:
     work, spool, writes = status.work, status.spool, status.spool.journal
-    yield f"state: {status.state}"
+    no_worker = work and no_worker_warning(work)
+    but = ", but some work has no worker" if no_worker and status.state is Health.OK else ""
+    yield f"state: {status.state}{but}"
     if status.location:
         yield f"ledger: {status.location}"
     if status.lock:
         yield f"lock: {status.lock}"
     if work:
         yield f"monitor: {last_sweep(work, locked=bool(status.lock))}"
+        if no_worker:
+            yield f"workers: {no_worker}"
         yield f"leases at risk: {work.leases_at_risk}"
         yield f"undelivered escalations: {work.undelivered_escalations}"
         hint = " (see `worklane waiting`)" if work.unknown_effects else ""

@@ -9,13 +9,14 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 
 from worklane.durable.worker.app import App
 from worklane.durable.worker.cancels import CancelDetector
 from worklane.durable.worker.dispatch import Dispatcher
+from worklane.durable.worker.heartbeat import Heartbeat
 from worklane.durable.worker.orphans import Orphans
 from worklane.durable.worker.selection import Selector
 from worklane.ledger.api import Ledger, default_owner
@@ -48,7 +49,8 @@ class Worker:
         self._app, self._ledger = app, ledger
         self._concurrency = values.integer(concurrency, "concurrency", 1, MAX_CONCURRENCY)
         self._grace = parse_duration(grace, "grace", allow_zero=True)
-        self._selector = Selector(app, ledger.settings, default_owner())
+        self._owner = default_owner()
+        self._selector = Selector(app, ledger.settings, self._owner)
         self._orphans = Orphans(ledger, self._selector.tasks)
         self._cancels = CancelDetector(ledger._store)
         self._dispatcher: Dispatcher | None = None
@@ -62,7 +64,9 @@ class Worker:
         Returns how many handlers were still running when the grace ended. Their items go back to
         the queue and they can start no more steps, but Python cannot end their threads.
         """
-        return self._run(self._drained if drain else None)
+        limits = {name: self._app._tasks[name]._limit for name in self._selector.tasks}
+        heartbeat = Heartbeat(self._ledger, self._owner, limits, self._concurrency)
+        return self._run(self._drained if drain else None, heartbeat)
 
     def stop(self) -> None:
         """Stop claiming, and make `run` return within the grace. A second call ends the grace.
@@ -75,7 +79,7 @@ class Worker:
             self._dispatcher.wake()
         self._wakeups.put(False)
 
-    def _run(self, drained: Callable[[Tx], bool] | None) -> int:
+    def _run(self, drained: Callable[[Tx], bool] | None, heartbeat: Heartbeat | None = None) -> int:
         if self._dispatcher:
             raise InvalidInput("this Worker has already run: make another")
         self._dispatcher = dispatcher = Dispatcher(
@@ -89,12 +93,15 @@ class Worker:
             self._wakeups.put(True)
 
         try:
+            if heartbeat:
+                self._spawn(partial(heartbeat.run, dispatcher))
             self._spawn(dispatch)
             self._spawn(partial(self._expire_orphans, dispatcher))
             self._supervise(dispatcher)
             return list(dispatcher.held.values()).count(None)
         finally:
-            dispatcher.close()
+            with closing(heartbeat) if heartbeat else nullcontext():
+                dispatcher.close()
 
     def _supervise(self, dispatcher: Dispatcher) -> None:
         interval = _CHECK_EVERY

@@ -1,9 +1,12 @@
 """Explains an item to a person: what happens next to it and when, and what its events say."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from worklane.ledger.rules import key_turns, retries, waits
+from worklane.ledger.operations import queue_causes
+from worklane.ledger.operations.queue_causes import Explanation
+from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
 from worklane.model.effects import resolve_command
@@ -20,6 +23,10 @@ _AWAITED = {WaitPurpose.CHILD: "the end of", WaitPurpose.APPROVAL: "the approval
 
 
 def what_next(tx: Tx, work: Work) -> str:
+    return explain(tx, work).message
+
+
+def explain(tx: Tx, work: Work) -> Explanation:
     monitor = snapshot.monitoring(tx)
 
     def when(instant: float) -> str:
@@ -27,6 +34,30 @@ def what_next(tx: Tx, work: Work) -> str:
             return f"in {format_duration(instant - tx.now)}"
         return "now" if monitor.alive else "now, but no monitor runs"
 
+    if special := _special_case(tx, work):
+        return Explanation(special)
+    if (due_at := work.next_retry_at or work.available_at) is not None:
+        return _until_due(tx, work, due_at, when)
+    if work.status is Status.RUNNING:
+        first = Explanation(_lease(tx, work, monitor))
+    elif work.waiting:
+        first = Explanation(_awaited(tx, work, when))
+    else:
+        first = queue_causes.of_queued(tx, work)
+    parts = [first.message]
+    if work.escalate_at is not None:
+        parts.append(f"escalates {when(work.escalate_at)}")
+    if work.deadline_at is not None and will_come(work.deadline_at, tx.now):
+        parts.append(f"times out {when(work.deadline_at)}")
+    if work.status is Status.RUNNING and incarnations.missing(tx, work.work_id):
+        parts.append(
+            f"activity renews this lease with no incarnation, so it would outlive a restart of "
+            f"{work.owner}: {incarnations.ADVICE}"
+        )
+    return replace(first, message="; ".join(parts))
+
+
+def _special_case(tx: Tx, work: Work) -> str | None:
     if (work.finished or work.waiting) and (unknown := effects.unknown(tx, work.work_id)):
         steps = ", ".join(effect.name for effect in unknown)
         state = f"it ended as {work.status}, and " if work.finished else ""
@@ -41,33 +72,22 @@ def what_next(tx: Tx, work: Work) -> str:
         return "nothing: it undid its work, so a requeue alone changes nothing. See its summary"
     if work.finished:
         return f"nothing: it ended as {work.status}; only a requeue would run it again"
-    if work.next_retry_at is not None:
-        most = work.policy.retry.for_class(work.error_class or "").max_attempts
-        return f"retry {work.attempt + 1} of {most} {when(work.next_retry_at)}"
     if work.available_at == HELD:
         return "starts when another child of its parent's map has ended"
-    if work.available_at is not None:
-        return f"ready {when(work.available_at)}"
     if outside_runs.is_interrupted(work):
         return _INTERRUPTED
     if work.waiting_purpose is WaitPurpose.BUDGET:
         return f"waits for a person. {waits.shown(tx, work).message}"
-    if work.status is Status.RUNNING:
-        parts = [_lease(tx, work, monitor)]
-    elif work.waiting:
-        parts = [_awaited(tx, work, when)]
-    else:
-        parts = [_place_in_queue(tx, work)]
-    if work.escalate_at is not None:
-        parts.append(f"escalates {when(work.escalate_at)}")
-    if work.deadline_at is not None and will_come(work.deadline_at, tx.now):
-        parts.append(f"times out {when(work.deadline_at)}")
-    if work.status is Status.RUNNING and incarnations.missing(tx, work.work_id):
-        parts.append(
-            f"activity renews this lease with no incarnation, so it would outlive a restart of "
-            f"{work.owner}: {incarnations.ADVICE}"
-        )
-    return "; ".join(parts)
+    return None
+
+
+def _until_due(tx: Tx, work: Work, due_at: float, when: Callable[[float], str]) -> Explanation:
+    # A claim would wake an item that is due. So it may be waiting for the same as a ready one.
+    if due_at <= tx.now and (held_back := queue_causes.of_queued(tx, work)).cause:
+        return held_back
+    most = work.policy.retry.for_class(work.error_class or "").max_attempts
+    what = "ready" if work.next_retry_at is None else f"retry {work.attempt + 1} of {most}"
+    return Explanation(f"{what} {when(due_at)}", "delay", due_at)
 
 
 def shown_payload(event: Event) -> Any:
@@ -96,16 +116,6 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
 def _depends_on_its_holder(work: Work) -> bool:
     own_wait = work.waiting and work.waiting_purpose not in plan_items.PURPOSES
     return own_wait or work.status is Status.RUNNING
-
-
-def _place_in_queue(tx: Tx, work: Work) -> str:
-    if work.key and work.blocked:
-        return f"behind {key_turns.ahead_on(tx, work.key) or 'another item'} on key {work.key}"
-    if work.claim_mode is ClaimMode.RESERVED:
-        return "ready for the process that created it"
-    if work.claim_mode is ClaimMode.OBSERVED:
-        return "waits for its own system to start it"
-    return f"ready for a claim of task {work.task}" if work.task else "ready for a claim"
 
 
 def _lease(tx: Tx, work: Work, monitor: snapshot.Monitoring) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from worklane.ledger.operations import workers
 from worklane.model.status import Source, Status
 from worklane.model.times import iso
 from worklane.store import Tx
@@ -31,6 +32,8 @@ class Snapshot:
     monitor_alive: bool
     changes: list[tally.Count] = field(repr=False)
     failing_duties: tuple[str, ...] = field(default=(), repr=False)
+    # The tasks with ready work that no live worker can take, and its seconds in the queue.
+    tasks_without_worker: Mapping[str, float] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         shown = {spec.name: getattr(self, spec.name) for spec in fields(self) if spec.repr}
@@ -38,6 +41,9 @@ class Snapshot:
             "taken_at": iso(self.taken_at),
             "oldest_age": {status: round(age, 3) for status, age in self.oldest_age.items()},
             "last_sweep_at": self.last_sweep_at and iso(self.last_sweep_at),
+            "tasks_without_worker": {
+                task: round(age, 3) for task, age in self.tasks_without_worker.items()
+            },
         }
 
 
@@ -60,6 +66,7 @@ def take(tx: Tx) -> Snapshot:
         monitor_alive=monitor.alive,
         changes=changes,
         failing_duties=monitor.failing,
+        tasks_without_worker=workers.tasks_without_worker(tx),
     )
 
 

@@ -1,0 +1,1 @@
+"""For operators: failures, workers, tasks, pauses, and acting on many items."""
