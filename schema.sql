@@ -391,6 +391,22 @@ CREATE TABLE runtime_work_owner (
     active_at   REAL
 ) STRICT, WITHOUT ROWID;
 
+-- The workers, by their heartbeats. A row with no slots stands for the consumers that claim these
+-- tasks in a loop of their own. Only reports read this table: no claim depends on it.
+CREATE TABLE runtime_work_worker (
+    worker_id  TEXT PRIMARY KEY,
+    owner      TEXT NOT NULL,
+    tasks_json TEXT NOT NULL,               -- the limit of each task, or JSON null for any task
+    source     TEXT,                        -- set if a consumer takes only this source
+    started_at REAL NOT NULL,
+    seen_at    REAL NOT NULL,
+    host       TEXT,
+    pid        INTEGER,
+    slots      INTEGER,
+    unleased   INTEGER NOT NULL,            -- the handlers that run on after losing their lease
+    stopping   INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
 -- Who may call the HTTP server. digest is the SHA-256 of a secret that is stored nowhere here.
 CREATE TABLE runtime_work_token (
     name       TEXT PRIMARY KEY,

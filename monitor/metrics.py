@@ -140,6 +140,11 @@ def _gauges(status: Snapshot) -> Iterator[Metric]:
         "worklane_leases_at_risk", "Leases whose renewal is overdue.", status.leases_at_risk
     )
     yield GaugeMetricFamily(
+        "worklane_tasks_without_worker",
+        "Tasks with ready work that no live worker can take. Paused work does not count.",
+        len(status.tasks_without_worker),
+    )
+    yield GaugeMetricFamily(
         "worklane_undelivered_escalations",
         "Escalations that have yet to reach the webhook or command.",
         status.undelivered_escalations,

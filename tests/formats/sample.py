@@ -187,6 +187,7 @@ def fill(clock):
         clock.advance("59m")
         Sweeper(ledger, assume_no_pause=True).sweep()
         cancelled_in_flight(ledger)
+        ledger.claim(owner="consumer", task="unused")
         return kept
 
 

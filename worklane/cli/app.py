@@ -45,6 +45,7 @@ COMMANDS = {
     "cancel": "work.endings:cancel",
     "requeue": "work.queueing:requeue",
     "worker": "serve.worker:worker",
+    "workers": "operations.workers:workers",
     "replay": "serve.replay:replay",
     "effects": "work.effects:effects",
     "resolve": "work.effects:resolve",

@@ -91,6 +91,8 @@ class AsyncLedger(_Wrapper[Ledger]):
     create_many = _threaded(Ledger.create_many)
     renew = _threaded(Ledger.renew)
     activity = _threaded(Ledger.activity)
+    workers = _threaded(Ledger.workers)
+    explain = _threaded(Ledger.explain)
     wait = _threaded(Ledger.wait)
     reply = _threaded(Ledger.reply)
     approve = _threaded(Ledger.approve)

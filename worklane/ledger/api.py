@@ -14,6 +14,8 @@ from worklane.ledger.item_actions import checked_id
 from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.leases.renewer import Renewer
+from worklane.ledger.operations.consumers import Consumers
+from worklane.ledger.operations.worker_reading import WorkerReading
 from worklane.ledger.rules import by_status, claims, creation, endings
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.lifecycle import OPERATOR
@@ -29,7 +31,7 @@ from worklane.store import Tx, open_store
 from worklane.store.work import items
 
 
-class Ledger(Sending):
+class Ledger(Sending, WorkerReading):
     """Records what work exists, who holds it and how it ended, in SQLite or PostgreSQL.
 
     `db` and `settings` have the same defaults as on the command line. Threads may share a ledger,
@@ -54,6 +56,7 @@ class Ledger(Sending):
         self._db = self.settings.ledger_location(db)  # never shown: it may hold a password
         self._store = open_store(self._db, self.settings.storage, clock, create)
         self._renewer = Renewer(self._store)
+        self._consumers = Consumers(self._store, self._clock)
 
     def close(self) -> None:
         """Close the connections to the database."""
@@ -267,13 +270,12 @@ class Ledger(Sending):
             raise
 
     def _claim_next(self, claimer: Claimer, limit: int, wait: Duration) -> list[Lease]:
-        claim = partial(claims.claim_next, claimer=claimer, limit=limit)
         timeout = _seconds_to_wait(wait)
-        grants = self._store.write(claim)
+        grants = self._consumers.claim_next(claimer, limit)
         if not grants and timeout:
             for _ in Watch(self._store, timeout):
                 worth_it = self._store.read(lambda tx: claims.worth_trying(tx, claimer))
-                if worth_it and (grants := self._store.write(claim)):
+                if worth_it and (grants := self._consumers.claim_next(claimer, limit)):
                     break
         return [Lease(self, *grant) for grant in grants]
 

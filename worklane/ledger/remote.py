@@ -43,7 +43,7 @@ def next_item(ledger: Ledger, who: Claimer, admit: Callable[[], object]) -> Subs
 
     def take() -> Grant | None:
         admit()
-        return next(iter(ledger._store.write(lambda tx: claims.claim_next(tx, who, 1))), None)
+        return next(iter(ledger._consumers.claim_next(who, 1)), None)
 
     def hand_back(grant: Grant) -> None:
         ledger.release(grant.work.work_id, token=grant.token)

@@ -138,6 +138,8 @@ def test_the_overview_shows_what_needs_a_person(ledger, clock, operator):
     assert f'id="unknown-{lost}' in page.text and "Unmonitored" in page.text
     assert "1 done, 1 failed" in page.text and "&lt;1h: 1 queued, 2 needs a person" in page.text
     sweep(ledger)
+    assert "Needs a worker" in operator.get("/").text
+    ledger.cancel(old)
     assert "Healthy" in operator.get("/").text
 
 

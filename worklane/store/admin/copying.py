@@ -15,7 +15,8 @@ from worklane.store.work import events
 
 _PAGE = 250
 _PAGE_OF_LARGE_VALUES = 4  # each row has up to a million characters
-_REBUILT = ("runtime_work_bucket", "runtime_work_tally")
+# The first two are rebuilt. The workers of one ledger are not those of its copy.
+_NOT_COPIED = ("runtime_work_bucket", "runtime_work_tally", "runtime_work_worker")
 # Leaves out the named values that describe one database, and not the work in it.
 _COPIED_STATE = """name NOT IN (
     'format', 'tallied', 'txid_offset', 'swept', 'swept_with_fault', 'last_lapse')"""
@@ -97,7 +98,7 @@ def _tables() -> Iterator[_CopiedTable]:
         for (name,) in fresh.execute(sql).fetchall():
             info = fresh.execute("SELECT name, pk FROM pragma_table_info(?)", (name,)).fetchall()
             key = [column for column, place in sorted(info, key=lambda c: c[1]) if place]
-            if name not in _REBUILT:
+            if name not in _NOT_COPIED:
                 yield _CopiedTable(name, [column for column, _ in info], key)
 
 

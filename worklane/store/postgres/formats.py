@@ -98,6 +98,7 @@ _NEW_TABLES = (
     "effect",
     "value",
     "wait",
+    "worker",
     "hold",
     "message",
     "spend",

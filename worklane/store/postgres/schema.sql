@@ -374,6 +374,20 @@ CREATE TABLE runtime_work_owner (
     active_at   float8
 );
 
+CREATE TABLE runtime_work_worker (
+    worker_id  text COLLATE "C" PRIMARY KEY,
+    owner      text NOT NULL,
+    tasks_json text NOT NULL,
+    source     text,
+    started_at float8 NOT NULL,
+    seen_at    float8 NOT NULL,
+    host       text,
+    pid        bigint,
+    slots      bigint,
+    unleased   bigint NOT NULL,
+    stopping   bigint NOT NULL
+);
+
 CREATE TABLE runtime_work_token (
     name       text COLLATE "C" PRIMARY KEY,
     digest     text NOT NULL UNIQUE,

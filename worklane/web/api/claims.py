@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Request, Response
 from pydantic import Field, WithJsonSchema
+from starlette.background import BackgroundTask
 
 from worklane.durable.runs.api import Runs
 from worklane.ledger import remote
@@ -77,7 +78,11 @@ async def claim(
     who = body.claimer(caller, body.source, tasks)
     next_item = remote.next_item(caller.ledger, who, partial(recheck_token, request))
     grant = await long_polling.wait_for(request, next_item, timeout)
-    return Response(status_code=204) if grant is None else _lease_response(*grant)
+    if grant is not None:
+        return _lease_response(*grant)
+    consumers = caller.ledger._consumers
+    record = BackgroundTask(consumers.record, who) if consumers.is_due(who) else None
+    return Response(status_code=204, background=record)
 
 
 @router.post("/work/{work_id}/claim", response_model=shapes.Lease)

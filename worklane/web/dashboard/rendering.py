@@ -21,7 +21,9 @@ from worklane.web.errors import ErrorReport
 
 STATIC = Path(__file__).with_name("static")
 
-_DASHBOARD_ADDRESS = re.compile(r"/(sign-in|work(/\w{1,1024})?)?(\?[!-~]{0,8192})?", re.ASCII)
+_DASHBOARD_ADDRESS = re.compile(
+    r"/(sign-in|workers|work(/\w{1,1024})?)?(\?[!-~]{0,8192})?", re.ASCII
+)
 
 
 def error_page(request: Request, report: ErrorReport) -> Response:

@@ -43,11 +43,13 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         unread = ledger._unread(work.work_id)
         run = _run_summary(ledger, work) if has_run else None
         spent = ledger.spending(work.work_id)
+        why = ledger.explain(work.work_id) if as_json else None
         facts: Iterable[tuple[str, str]] = _facts(work)
         if work.claim_mode is ClaimMode.PLANNED and not as_json:
             facts, next_step = _plan_facts(ledger, work, next_step)
     if as_json:
         record: dict[str, Any] = {"work": work.to_json(), "events": [e.to_json() for e in events]}
+        record |= {"explanation": why.to_json()} if why and why.cause else {}
         record |= {"run": run} if run else {}
         record |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
         record |= {"spending": spent.to_json()} if spent else {}

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, create_model
 
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
+from worklane.ledger.operations import queue_causes, workers
 from worklane.ledger.views import snapshot
 from worklane.model import policy, work
 from worklane.model.agent import messages, spending
@@ -75,6 +76,9 @@ Intake = _model(
     "Intake", outcome=Literal["created", "duplicate", "reply", "sent"], work_id=str | None
 )
 Activity = _model("Activity", owner=str, incarnation=str | None)
+_LiveWorker = _model_of(workers.LiveWorker, state=Literal["idle", "working", "full", "stopping"])
+LiveWorkerList = _model("LiveWorkerList", items=_list(_LiveWorker))
+Explanation = _model_of(queue_causes.Explanation, until=datetime | None)
 
 RunEvent = _model_of(log.RunEvent, status=Literal["recorded", "skipped"], step_id=str | None)
 RunEventPage = _page(RunEvent, int)
