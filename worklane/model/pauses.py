@@ -1,11 +1,15 @@
 """Describes an operator's pause of a task or of a source."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from worklane.model.output.text import quoted
-from worklane.model.status import Source
+from worklane.model.status import ClaimMode, ItemKind, Source
 from worklane.model.times import iso
+from worklane.model.work import Work
+
+# Observed work is started by its own system, and plans have their own way to pause.
+PAUSABLE_MODES = (ClaimMode.OPEN, ClaimMode.RESERVED)
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,31 @@ class Pause:
         return {**vars(self), "since": iso(self.since)}
 
 
+@dataclass(frozen=True)
+class CountedPause(Pause):
+    waiting: int  # its queued items, except those that are delayed
+
+
+@dataclass(frozen=True)
+class PauseReceipt:
+    """What a pause or an unpause did, and how much work that task or source has."""
+
+    outcome: Literal["paused", "already_paused", "unpaused", "not_paused"]
+    task: str | None
+    source: Source | None
+    waiting: int
+    running: int
+    warning: str | None  # set if the name looks misspelt
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
 def subject(task: str | None, source: Source | None) -> str:
     """What is paused, as in `task 'invoice'` or `source scheduler`."""
     return f"task {quoted(task)}" if task else f"source {source}"
+
+
+def is_pausable(work: Work) -> bool:
+    """An outside run is not: its agent would go on, and only the record of that would stop."""
+    return work.claim_mode in PAUSABLE_MODES and work.kind is not ItemKind.OUTSIDE_RUN

@@ -9,10 +9,12 @@ from worklane.model.errors import NotAllowed
 from worklane.model.ids import new_token
 from worklane.model.input import values
 from worklane.model.output.text import quoted
+from worklane.model.pauses import is_pausable
 from worklane.model.status import ClaimMode, EventType, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import Work, describe
 from worklane.store import Tx
+from worklane.store.operations import pauses
 from worklane.store.work import events, holders, items, queue
 from worklane.store.work.items import Stamp
 
@@ -24,14 +26,22 @@ class NotYet(NotAllowed):
     """The item cannot be claimed yet: it is delayed, in backoff, or behind another on its key."""
 
 
+class Paused(NotYet):
+    """The item cannot be claimed until an operator unpauses its task or its source."""
+
+
 @dataclass(frozen=True)
 class Claimer:
-    """Who is claiming, and which source and tasks they accept. None accepts any."""
+    """Who is claiming, and which source and tasks they accept. None accepts any.
+
+    One that `only_reports` tells of a start that has already happened, so no pause stops it.
+    """
 
     owner: str
     incarnation: str | None = None
     source: Source | None = None
     tasks: tuple[str, ...] | None = None
+    only_reports: bool = False
 
 
 def claimer(
@@ -68,6 +78,7 @@ def claim_next(
 
     `rooms` gives some tasks a smaller limit. `prepare` may change an item before it is claimed.
     """
+    pauses.enter_claim(tx)
     survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
     if survey.anything_due and retries.wake_due(tx, _WOKEN_PER_CLAIM):
         survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
@@ -114,7 +125,9 @@ def resume(tx: Tx, claimer: Claimer, work_id: str) -> Grant:
         raise _blocked_error(work, key_turns.ahead_on(tx, work.key or ""))
     if work.waiting and (ahead_id := key_turns.take_turn(tx, work)):
         raise _blocked_error(work, ahead_id)
-    return _grant_to(tx, work, claimer, EventType.RESUMED)
+    if isinstance(grant := _grant_to(tx, work, claimer, EventType.RESUMED), NotYet):
+        raise grant
+    return grant
 
 
 def grant_planned(tx: Tx, work: Work, owner: str) -> Grant:
@@ -149,8 +162,14 @@ def update_incarnation(tx: Tx, owner: str, named: str | None) -> str | None:
     return named
 
 
-def _grant_to(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant:
-    incarnation = update_incarnation(tx, claimer.owner, claimer.incarnation)
+def _grant_to(tx: Tx, work: Work, claimer: Claimer, event: EventType) -> Grant | Paused:
+    pauses.enter_claim(tx)
+    any_pause, incarnation = queue.pause_and_incarnation(tx, claimer.owner)
+    may_be_held = any_pause and is_pausable(work) and not claimer.only_reports
+    if may_be_held and (pause := pauses.covering(tx, work.task, work.source_system)):
+        return Paused(f"{work.work_id} cannot start while the {pause} is paused: unpause that")
+    if claimer.incarnation not in (None, incarnation):
+        incarnation = update_incarnation(tx, claimer.owner, claimer.incarnation)
     return _grant(tx, work, claimer.owner, incarnation, event)
 
 

@@ -1,10 +1,12 @@
 """Times out an item that is late to start, runs or waits too long, or has an expired lease."""
 
 from worklane.ledger.rules import lifecycle, retries
-from worklane.model.status import EventType, Status, TimeoutKind
+from worklane.model.pauses import is_pausable
+from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.work import Work
 from worklane.store import Tx
-from worklane.store.work import open_waits
+from worklane.store.operations import pauses
+from worklane.store.work import items, open_waits
 from worklane.store.work.holders import Holding
 from worklane.store.work.items import Stamp
 
@@ -19,8 +21,41 @@ _DEADLINE_KINDS = {
 def enforce_deadline(tx: Tx, work: Work, actor: str = lifecycle.MONITOR) -> Work:
     kind = _DEADLINE_KINDS.get(work.status)
     if kind and work.deadline_at is not None and work.deadline_at <= tx.now:
+        if (later := deadline_in_force(tx, work)) and later > tx.now:
+            return items.update(tx, work, {"deadline_at": later})
         return _time_out(tx, work, kind, actor)
     return work
+
+
+def deadline_in_force(tx: Tx, work: Work) -> float | None:
+    """The item's deadline, allowing for a pause.
+
+    A paused item's is one that never comes, and then its whole time to start counts from the
+    unpause. This is stored only when the item's deadline is reached, so a pause changes no item.
+    """
+    stored = work.deadline_at
+    if stored is None or work.status is not Status.QUEUED or not is_pausable(work):
+        return stored
+    if (pause := pauses.last_over(tx, work.task, work.source_system)) is None:
+        return stored
+    if pause.ended_at is None:
+        return pause.parked_deadline
+    policy = work.policy
+    reservation = policy.lease_ttl + policy.grace
+    allowed = policy.start_timeout or reservation
+    if work.claim_mode is ClaimMode.RESERVED and not work.blocked:
+        allowed = min(allowed, reservation)
+    restarted = pause.ended_at + allowed
+    return restarted if pauses.is_parked(stored) else max(stored, restarted)
+
+
+def restart_after_unpause(tx: Tx, limit: int) -> int:
+    """Give a real deadline back to up to `limit` items whose pause has ended."""
+    found = lifecycle.lock_free(tx, pauses.parked_by_ended(tx, limit))
+    for work in found:
+        if pauses.is_parked(work.deadline_at):
+            items.update(tx, work, {"deadline_at": deadline_in_force(tx, work)})
+    return len(found)
 
 
 def lease_has_expired(held: Work | Holding, now: float) -> bool:

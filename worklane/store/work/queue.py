@@ -6,17 +6,48 @@ Each condition repeats that of its partial index, word for word, so that the ind
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 from worklane.model.status import Source
 from worklane.model.work import Work
-from worklane.store.base import Query, Tx
+from worklane.store.base import Query, Row, Tx, literals
+from worklane.store.operations import pauses
 from worklane.store.work import rows
 from worklane.store.work.items import select_one
 
-_READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
+_READY = pauses.READY
 _HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL"
 _DUE_AT = "coalesce(next_retry_at, available_at)"
+_INCARNATION = "(SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"
+
+# The parts of the queue that have their own range in an index.
+_OF_TASK = "task = ?"
+_OF_ANY_TASK = "CAST(task IS NULL AS INTEGER) = 0"
+_OF_NO_TASK = "CAST(task IS NULL AS INTEGER) = 1"
+
+# While a source is paused, the queues of the others are read whole if they hold fewer than this.
+_FEW = 1000
+
+
+class _Sources(NamedTuple):
+    """The sources whose items a query wants."""
+
+    names: tuple[Source, ...] = tuple(Source)
+    have_few: bool = False  # sorting their queued items beats stepping over a paused backlog
+
+    def first_ready(self, dialect: type[Tx], part: str) -> str:
+        """The clauses that select their ready items in `part` of the queue, in claim order."""
+        index = "runtime_work_ready_task" if part.startswith("task") else "runtime_work_ready"
+        of = f"AND source_system IN ({literals(self.names)})" * (len(self.names) < len(Source))
+        order = "priority"
+        if self.have_few:  # `+ 0` keeps PostgreSQL from choosing an index for its order
+            index, order = "runtime_work_by_status", "priority + 0"
+        return f"""FROM runtime_work {dialect.indexed_by(index)} WHERE {part} AND {_READY} {of}
+                   ORDER BY {order}, seq"""
+
+
+_ALL_SOURCES = _Sources()
 
 
 class Survey(NamedTuple):
@@ -34,31 +65,98 @@ def survey(
     lock: bool,
     rooms: Mapping[str, int],
 ) -> Survey:
-    """Read what a claim needs, in one round trip. `rooms` has a smaller `limit` for some tasks."""
-    dialect = type(tx)
-    # A query for each task, so that one task's backlog never slows the claims of another.
-    queries: list[Query] = [
-        (_ready_sql(dialect, source, room, lock, of_task=True), (task,))
-        for task in tasks or ()
-        if (room := rooms.get(task, limit))
-    ]
-    if tasks is None:
-        queries = [(_ready_sql(dialect, source, limit, lock, of_task=False), ())]
-    [(*due, incarnation)], *heads = tx.together(
-        (_due_and_incarnation_sql(dialect), (owner,)), *queries
+    """Read what a claim needs. `rooms` has a smaller `limit` for some tasks.
+
+    This takes one round trip, unless something is paused.
+    """
+    sources = _Sources((Source(source),)) if source else _ALL_SOURCES
+
+    def heads(names: Sequence[str] | None, of: _Sources, plain: bool = False) -> list[Query]:
+        # A query for each task, so that one task's backlog never slows the claims of another.
+        wanted: list[tuple[str, int, tuple[str, ...]]] = [
+            (_OF_TASK, room, (name,)) for name in names or () if (room := rooms.get(name, limit))
+        ]
+        wanted += [(_OF_ANY_TASK, limit, ())] * (names is None) + [(_OF_NO_TASK, limit, ())] * plain
+        return [(_ready_sql(type(tx), part, of, n, lock), values) for part, n, values in wanted]
+
+    [(*due, incarnation, any_pause)], *found = tx.together(
+        (_ledger_state_sql(type(tx)), (owner,)), *heads(tasks, sources, tasks is None)
     )
-    ready = [rows.decode(row) for head in heads for row in head]
-    if len(heads) > 1:
-        ready = sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
+    ready = _first_of(found, limit)
+    if any_pause and ready:
+        paused = _Paused.read(tx)
+        if any(w.task in paused.tasks or w.source_system in paused.sources for w in ready):
+            names = _tasks_that_are_ready(tx) if tasks is None and paused.tasks else tasks
+            names = names and [name for name in names if name not in paused.tasks]
+            sources = paused.other_sources(tx, sources)
+            queries = heads(names, sources, tasks is None) if sources.names else []
+            ready = _first_of(tx.together(*queries), limit)
     return Survey(ready, _earliest(due) <= tx.now, incarnation)
 
 
 def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
-    """The tasks that have an item ready, and when the next delay, backoff or sleep ends."""
-    [(*due, _)], ready = tx.together(
-        (_due_and_incarnation_sql(type(tx)), ("",)), (_with_work_sql(type(tx), len(tasks)), tasks)
+    """The tasks with a ready item that is not paused, and when the next delay or sleep ends."""
+    [(*due, _, any_pause)], found = tx.together(
+        (_ledger_state_sql(type(tx)), ("",)),
+        (_with_work_sql(type(tx), len(tasks), _ALL_SOURCES), tasks),
     )
-    return [task for (task,) in ready], _earliest(due)
+    ready = [task for (task,) in found]
+    if any_pause and ready:
+        paused = _Paused.read(tx)
+        ready = [task for task in ready if task not in paused.tasks]
+        if ready and paused.sources:
+            sources = paused.other_sources(tx, _ALL_SOURCES)
+            sql = _with_work_sql(type(tx), len(ready), sources)
+            ready = [task for (task,) in tx.all(sql, ready)] if sources.names else []
+    return ready, _earliest(due)
+
+
+def pause_and_incarnation(tx: Tx, owner: str) -> tuple[bool, str | None]:
+    """Whether anything is paused, and the owner's incarnation, for a claim of one named item."""
+    [(incarnation, any_pause)] = tx.all(f"SELECT {_INCARNATION}, {pauses.ANY_IN_FORCE}", (owner,))
+    return bool(any_pause), incarnation
+
+
+class _Paused(NamedTuple):
+    tasks: set[str]
+    sources: set[Source]
+
+    @classmethod
+    def read(cls, tx: Tx) -> "_Paused":
+        listed = pauses.listed(tx)
+        return cls({p.task for p in listed if p.task}, {p.source for p in listed if p.source})
+
+    def other_sources(self, tx: Tx, among: _Sources) -> _Sources:
+        """Those that are not paused, and have queued items."""
+        if not self.sources:
+            return among
+        sql = f"""SELECT count(*) FROM (
+                      SELECT 1 FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
+                      WHERE status = 'queued' AND source_system = ?
+                      ORDER BY seq LIMIT {_FEW}) AS queued"""
+        free = [source for source in among.names if source not in self.sources]
+        counts = [count for [(count,)] in tx.together(*((sql, (str(s),)) for s in free))]
+        return _Sources(tuple(compress(free, counts)), sum(counts) < _FEW)
+
+
+def _tasks_that_are_ready(tx: Tx) -> list[str]:
+    """The query jumps from task to task, so the number of ready items does not affect its cost."""
+
+    def task_after(previous: str) -> str:
+        return f"""(SELECT task FROM runtime_work {tx.indexed_by("runtime_work_ready_task")}
+                    WHERE task > {previous} AND {_READY} ORDER BY task LIMIT 1)"""
+
+    sql = f"""WITH RECURSIVE hops (name) AS (
+                  SELECT {task_after("?")}
+                  UNION ALL
+                  SELECT {task_after("name")} FROM hops WHERE name IS NOT NULL)
+              SELECT name FROM hops WHERE name IS NOT NULL"""
+    return [name for (name,) in tx.all(sql, ("",))]
+
+
+def _first_of(heads: Sequence[Sequence[Row]], limit: int) -> list[Work]:
+    ready = [rows.decode(row) for head in heads for row in head]
+    return sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
 
 
 def _earliest(times: Sequence[float | None]) -> float:
@@ -66,34 +164,26 @@ def _earliest(times: Sequence[float | None]) -> float:
 
 
 @cache
-def _due_and_incarnation_sql(dialect: type[Tx]) -> str:
-    """When the next delay or backoff ends, when the next sleep ends, and an owner's incarnation."""
+def _ledger_state_sql(dialect: type[Tx]) -> str:
+    """When the next delay or backoff ends, and the next sleep; an incarnation; and any pause."""
     return f"""SELECT (SELECT {_DUE_AT} FROM runtime_work {dialect.indexed_by("runtime_work_due")}
                        WHERE {_DUE_AT} IS NOT NULL ORDER BY {_DUE_AT} LIMIT 1),
                       (SELECT deadline_at
                        FROM runtime_work_wait {dialect.indexed_by("runtime_work_wait_due")}
                        WHERE wakes = 1 ORDER BY deadline_at LIMIT 1),
-                      (SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"""
+                      {_INCARNATION}, {pauses.ANY_IN_FORCE}"""
 
 
-@lru_cache(maxsize=16)
-def _with_work_sql(dialect: type[Tx], count: int) -> str:
+@lru_cache(maxsize=32)
+def _with_work_sql(dialect: type[Tx], count: int, sources: _Sources) -> str:
     return f"""WITH wanted (name) AS (VALUES {", ".join(["(CAST(? AS TEXT))"] * count)})
                SELECT name FROM wanted WHERE (
-                   SELECT seq FROM runtime_work {dialect.indexed_by("runtime_work_ready_task")}
-                   WHERE task = name AND {_READY} ORDER BY priority, seq LIMIT 1) IS NOT NULL"""
+                   SELECT seq {sources.first_ready(dialect, "task = name")} LIMIT 1) IS NOT NULL"""
 
 
 @lru_cache(maxsize=512)
-def _ready_sql(
-    dialect: type[Tx], source: Source | None, limit: int, lock: bool, of_task: bool
-) -> str:
-    index = "runtime_work_ready_task" if of_task else "runtime_work_ready"
-    task = "task = ? AND" if of_task else ""
-    of_source = f"AND source_system = '{Source(source)}'" if source else ""
-    return f"""SELECT {rows.WORK_COLUMNS} FROM runtime_work {dialect.indexed_by(index)}
-               WHERE {task} {_READY} {of_source}
-               ORDER BY priority, seq LIMIT {limit:d}
+def _ready_sql(dialect: type[Tx], part: str, sources: _Sources, limit: int, lock: bool) -> str:
+    return f"""SELECT {rows.WORK_COLUMNS} {sources.first_ready(dialect, part)} LIMIT {limit:d}
                {dialect.for_update_skip_locked if lock else ""}"""
 
 

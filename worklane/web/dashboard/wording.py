@@ -12,6 +12,7 @@ from worklane.model.output.text import shorten
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import HELD, Work
+from worklane.plans.snapshot import Plan, PlanStatus
 
 _STATUSES: dict[str, str] = {
     Status.WAITING_USER: "Needs a person",
@@ -31,6 +32,10 @@ _NOTICES = {
     "retry": "Retried {} step",
     "skip": "Skipped {} step",
     "abort": "Aborted {} plan",
+    "pause_task": "Paused {} task",
+    "pause_source": "Paused {} source",
+    "unpause_task": "Unpaused {} task",
+    "unpause_source": "Unpaused {} source",
 }
 _MAX_JSON_CHARS = 20_000
 
@@ -42,6 +47,19 @@ def sentence(text: str) -> str:
 
 def status(word: str) -> str:
     return _STATUSES.get(word) or word.capitalize()
+
+
+def badge(work: Work, plan: Plan | None) -> tuple[Status, str]:
+    """The status whose colour the heading of an item's page uses, and its word.
+
+    A plan's item waits while its steps run. To a person, that plan is running.
+    """
+    if plan and plan.plan_id == work.work_id and not work.finished:
+        if plan.status is PlanStatus.PAUSED:
+            return Status.WAITING_USER, "Paused"
+        if work.status is not Status.WAITING_USER:
+            return Status.RUNNING, status(Status.RUNNING)
+    return work.status, status(work.status)
 
 
 def duration(seconds: float) -> str:

@@ -1,0 +1,101 @@
+"""Defines the methods of `Ledger` that pause and unpause a task or a source."""
+
+import logging
+from collections.abc import Iterable
+
+from worklane.model.errors import InvalidInput
+from worklane.model.input import values
+from worklane.model.output.text import quoted
+from worklane.model.pauses import Pause, PauseReceipt, subject
+from worklane.model.status import Source
+from worklane.model.work import Work
+from worklane.settings import Settings
+from worklane.store import Store, Tx
+from worklane.store.operations import pauses
+
+log = logging.getLogger("worklane")
+
+
+class Pausing:
+    settings: Settings
+    _store: Store
+    _actor: str
+
+    def pause(self, *, task: str | None = None, source: Source | str | None = None) -> PauseReceipt:
+        """Stop claims of this task's or this source's work, in every process, until `unpause`.
+
+        Running work finishes, and new work is still accepted. What is queued does not time out for
+        not starting. Pausing again changes nothing.
+        """
+        return _logged(self._pause(task, source))
+
+    def unpause(
+        self, *, task: str | None = None, source: Source | str | None = None
+    ) -> PauseReceipt:
+        """End a pause. Each of its items gets its whole `start_timeout` again."""
+        return _logged(self._unpause(task, source))
+
+    def _pause(self, task: str | None, source: str | None, suggest: bool = True) -> PauseReceipt:
+        """With `suggest`, a warning may name another task, which not every caller may see."""
+        task, source = _checked(task, source)
+        began = self._store.write(lambda tx: pauses.begin(tx, task, source, self._actor))
+        self._store.write(pauses.await_claims)
+
+        def receipt(tx: Tx) -> PauseReceipt:
+            counts = pauses.waiting(tx, task, source), pauses.running(tx, task, source)
+            warning = self._if_unused(tx, task, suggest) if task and not any(counts) else None
+            return PauseReceipt(
+                "paused" if began else "already_paused", task, source, *counts, warning
+            )
+
+        return self._store.read(receipt)
+
+    def _unpause(self, task: str | None, source: str | None, suggest: bool = True) -> PauseReceipt:
+        task, source = _checked(task, source)
+        # Count first, as workers take the items at once.
+        counts = self._store.read(
+            lambda tx: (pauses.waiting(tx, task, source), pauses.running(tx, task, source))
+        )
+        if self._store.write(lambda tx: pauses.end(tx, task, source)):
+            return PauseReceipt("unpaused", task, source, *counts, None)
+
+        def doubt(tx: Tx) -> str | None:
+            if task is None or any(counts):
+                return None
+            return self._if_unused(tx, task, suggest, (p.task or "" for p in pauses.listed(tx)))
+
+        return PauseReceipt("not_paused", task, source, *counts, self._store.read(doubt))
+
+    def _pause_over(self, work: Work) -> Pause | None:
+        return self._store.read(lambda tx: pauses.covering(tx, work.task, work.source_system))
+
+    def _if_unused(self, tx: Tx, task: str, suggest: bool, also: Iterable[str] = ()) -> str | None:
+        """A warning, if no item and no schedule has this task."""
+        named = {schedule.task for schedule in self.settings.schedule if schedule.task}
+        if task in named or pauses.task_is_used(tx, task):
+            return None
+        nearest = suggest and _nearest(task, {*named, *also, *pauses.used_tasks(tx)})
+        advice = f"did you mean {quoted(nearest)}?" if nearest else "check its name"
+        return f"no work in this ledger has the {subject(task, None)}: {advice}"
+
+
+def _checked(task: str | None, source: str | None) -> tuple[str | None, Source | None]:
+    if (task is None) == (source is None):
+        raise InvalidInput("a pause is of one task or of one source: name exactly one of them")
+    if source is None:
+        return values.name(task, "task"), None
+    return None, Source.parse(source, "source")
+
+
+def _nearest(wrong: str, names: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    folded = {name[:100].casefold(): name for name in sorted(names)}
+    close = get_close_matches(wrong[:100].casefold(), folded, n=1)
+    return folded[close[0]] if close else None
+
+
+def _logged(receipt: PauseReceipt) -> PauseReceipt:
+    if receipt.warning:
+        log.warning("%s", receipt.warning)
+    return receipt
