@@ -1,14 +1,14 @@
-"""Serves the routes that begin a wait for a person or another system, and reply to it."""
+"""Serves the routes that begin a wait for a person or another system, list waits, and reply."""
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from worklane.model.status import WaitKind
-from worklane.web.api.bodies import Body, Duration, MaybeHeld, Name, WorkId, word
+from worklane.web.api.bodies import Body, Duration, Limit, MaybeHeld, Name, Parameters, WorkId, word
 from worklane.web.api.openapi import shapes
-from worklane.web.callers import HolderOrOperator, Operator
+from worklane.web.callers import HolderOrOperator, Operator, Reader
 from worklane.web.errors import json_response
 
 router = APIRouter()
@@ -33,6 +33,18 @@ class Answer(Body):
     ref: Name
     value: Any = None
     reply_id: _ReplyId = None
+
+
+class WaitingQuery(Parameters):
+    kind: Annotated[WaitKind, word(WaitKind)] | None = None
+    limit: Limit = 50
+
+
+@router.get("/waiting", response_model=shapes.WaitingList)
+def list_waiting(caller: Reader, query: Annotated[WaitingQuery, Query()]) -> Response:
+    """What `worklane waiting --json` prints, longest wait first. Scope: `read`."""
+    found = caller.ledger._all_waiting(query.kind, query.limit)
+    return json_response({"items": [item.to_json() for item in found.items], "total": found.total})
 
 
 @router.post("/work/{work_id}/wait", response_model=shapes.Work)

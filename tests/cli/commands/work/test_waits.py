@@ -66,7 +66,7 @@ def asking(live):
 
 def test_a_wait_with_no_timeout_has_no_time_left_to_show(cli, asking, held):
     held.wait("user", "r", timeout="90m")
-    left = [line.split()[3] for line in cli("waiting").out.splitlines()[1:]]
+    left = [line.split()[3] for line in cli("waiting").out.splitlines() if line.startswith("wk_")]
     assert (left[0], left[1][:2]) == ("-", "1h")
 
 

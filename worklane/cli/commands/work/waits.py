@@ -1,6 +1,6 @@
 """Defines `waiting` and `reply`, which make an item wait for an answer, and give that answer."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -8,13 +8,15 @@ from worklane.cli import options, session, targeting
 from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
-from worklane.ledger.views import attention
 from worklane.model import plan_items
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
-from worklane.model.status import Status, WaitKind, WaitPurpose
-from worklane.model.times import format_duration, will_come
+from worklane.model.output.text import shorten
+from worklane.model.status import Status, WaitPurpose
+from worklane.model.times import format_duration
 from worklane.model.work import OpenWait, Work
+
+_LONGEST_QUESTION = 500  # characters; --json has all of it
 
 
 def waiting(
@@ -47,8 +49,8 @@ def waiting(
 
     With an ID (or --source and --source-id), --kind and --ref, it gives up the lease until the
     reference is answered. With --channel and --endpoint, the reference is CHANNEL:ENDPOINT unless
-    you give one. With no item named, it lists every wait, longest first, and every effect whose
-    outcome is unknown.
+    you give one. With no item named, it lists every wait with its question, longest first, and
+    every effect whose outcome is unknown.
 
     Examples:
       worklane waiting "$id" --token "$token" --kind user --ref approve:7
@@ -84,43 +86,45 @@ def waiting(
 
 
 def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
-    wanted = None if kind is None else WaitKind.parse(kind, "kind")
-    found = attention.all_waits(ledger, wanted)
+    found = ledger._all_waiting(kind)
     if as_json:
-        listed: dict[str, dict[str, Any]] = {
-            work_id: work.to_json() | {"unknown_effects": [], "waits": []}
-            for work_id, work in found.items.items()
-        }
-        for wait in found.waits:
-            listed[wait.work_id]["waits"].append(wait.to_json())
-        for effect in found.unknown_effects:
-            listed[effect.work_id]["unknown_effects"].append(effect.name)
-        session.print_json(list(listed.values()))
+        session.print_json([item.to_json() for item in found.items])
         return
-    if found.waits:
-        _print_waits(found.waits, found.now)
-    if found.unknown_effects:
-        if found.waits:
+    waits = sorted((wait for item in found.items for wait in item.waits), key=lambda w: w.since)
+    if waits:
+        _print_waits(waits, found.now)
+    unknown = [(e.work_id, i.work.status, e.name) for i in found.items for e in i.unknown_effects]
+    if unknown:
+        if waits:
             session.print_line("")
-        rows = [(e.work_id, found.items[e.work_id].status, e.name) for e in found.unknown_effects]
-        Table(("ID", "STATUS", "UNKNOWN EFFECT"), rows).print()
+        Table(("ID", "STATUS", "UNKNOWN EFFECT"), unknown).print()
         session.print_line(f"Find out whether each happened, then use {resolve_command('ID')}.")
     if not found.items:
-        session.print_line("Nothing waits.")
+        session.print_line("Nothing waits for an answer." if found.sleeping else "Nothing waits.")
+    if found.sleeping:
+        sleep = "1 item sleeps" if found.sleeping == 1 else f"{found.sleeping:,} items sleep"
+        session.print_line(f"{sleep} until a set time: see `worklane list --status queued`.")
 
 
 def _print_waits(waits: list[OpenWait], now: float) -> None:
+    """Print a row for each wait. Its question goes on the next line, as a row has no room."""
+    headings = ("ID", "KIND", "WAITED", "LEFT", "REF")
     rows = [
         (
             wait.work_id,
             str(wait.kind or wait.purpose),
             format_duration(now - wait.since),
-            format_duration(wait.deadline_at - now) if will_come(wait.deadline_at, now) else "-",
+            format_duration(wait.deadline_at - now) if wait.has_deadline else "-",
             wait.ref or "",  # never cut, because a reply needs the whole reference
         )
         for wait in waits
     ]
-    Table(("ID", "KIND", "WAITED", "LEFT", "REF"), rows).print()
+    table = Table(headings, rows)
+    session.print_line(table.line(headings))
+    for wait, row in zip(waits, rows, strict=True):
+        session.print_line(table.line(row))
+        if wait.message:
+            session.print_line(f"  {shorten(' '.join(wait.message.split()), _LONGEST_QUESTION)}")
 
 
 def reply(
