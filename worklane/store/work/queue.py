@@ -12,7 +12,7 @@ from typing import NamedTuple
 from worklane.model.status import Source
 from worklane.model.work import Work
 from worklane.store.base import Query, Row, Tx, literals
-from worklane.store.operations import pauses
+from worklane.store.operations import pauses, workers
 from worklane.store.work import rows
 from worklane.store.work.items import select_one
 
@@ -28,6 +28,7 @@ _OF_NO_TASK = "CAST(task IS NULL AS INTEGER) = 1"
 
 # While a source is paused, the queues of the others are read whole if they hold fewer than this.
 _FEW = 1000
+_ANY_NUMBER = 2**31 - 1
 
 
 class _Sources(NamedTuple):
@@ -86,7 +87,9 @@ def survey(
     if any_pause and ready:
         paused = _Paused.read(tx)
         if any(w.task in paused.tasks or w.source_system in paused.sources for w in ready):
-            names = _tasks_that_are_ready(tx) if tasks is None and paused.tasks else tasks
+            names = tasks
+            if tasks is None and paused.tasks:
+                names = [name for name, _ in workers.ready_tasks(tx, _ANY_NUMBER)]
             names = names and [name for name in names if name not in paused.tasks]
             sources = paused.other_sources(tx, sources)
             queries = heads(names, sources, tasks is None) if sources.names else []
@@ -137,21 +140,6 @@ class _Paused(NamedTuple):
         free = [source for source in among.names if source not in self.sources]
         counts = [count for [(count,)] in tx.together(*((sql, (str(s),)) for s in free))]
         return _Sources(tuple(compress(free, counts)), sum(counts) < _FEW)
-
-
-def _tasks_that_are_ready(tx: Tx) -> list[str]:
-    """The query jumps from task to task, so the number of ready items does not affect its cost."""
-
-    def task_after(previous: str) -> str:
-        return f"""(SELECT task FROM runtime_work {tx.indexed_by("runtime_work_ready_task")}
-                    WHERE task > {previous} AND {_READY} ORDER BY task LIMIT 1)"""
-
-    sql = f"""WITH RECURSIVE hops (name) AS (
-                  SELECT {task_after("?")}
-                  UNION ALL
-                  SELECT {task_after("name")} FROM hops WHERE name IS NOT NULL)
-              SELECT name FROM hops WHERE name IS NOT NULL"""
-    return [name for (name,) in tx.all(sql, ("",))]
 
 
 def _first_of(heads: Sequence[Sequence[Row]], limit: int) -> list[Work]:
