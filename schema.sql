@@ -154,9 +154,11 @@ CREATE INDEX runtime_work_by_age ON runtime_work (status DESC, status_since)
 
 -- Each index below holds only the rows that its query wants, so a claim or a sweep never reads
 -- work that is blocked, delayed or finished.
-CREATE INDEX runtime_work_ready ON runtime_work (priority, seq, source_system)
+-- Items with no task stand apart in this one, so that a claim can pass a paused task's backlog.
+CREATE INDEX runtime_work_ready
+    ON runtime_work (CAST(task IS NULL AS INTEGER), priority, seq, source_system)
     WHERE status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
-CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq)
+CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq, source_system)
     WHERE task IS NOT NULL
       AND status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
 CREATE INDEX runtime_work_due ON runtime_work (coalesce(next_retry_at, available_at))

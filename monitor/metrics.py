@@ -154,6 +154,16 @@ def _gauges(status: Snapshot) -> Iterator[Metric]:
         "Effects that may or may not have happened, whether or not their item has ended.",
         status.unknown_effects,
     )
+    paused = GaugeMetricFamily(
+        "worklane_paused_items",
+        "Queued items that a pause holds back. There is one series for each pause in force.",
+        labels=["kind", "name"],
+    )
+    for pause in status.pauses:
+        kind = "task" if pause.task else "source"
+        paused.add_metric([kind, pause.task or str(pause.source)], pause.waiting)
+    yield paused
+    yield GaugeMetricFamily("worklane_pauses", "Pauses that are in force.", len(status.pauses))
 
 
 def _spending(totals: list[Spent]) -> Iterator[Metric]:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         WorklaneError,
     )
     from worklane.model.failures import Failure
+    from worklane.model.pauses import PauseReceipt
     from worklane.model.status import Source, Status
     from worklane.model.work import Event, NewWork, Reply, ReplyReceipt, Work
     from worklane.plans.api import Plans
@@ -60,6 +61,7 @@ __all__ = [
     "NotAllowed",
     "NotFound",
     "NotHappened",
+    "PauseReceipt",
     "Plan",
     "Plans",
     "Reply",
@@ -90,6 +92,7 @@ _MODULES = (
     "model.status",
     "model.failures",
     "model.work",
+    "model.pauses",
     "model.agent.messages",
     "model.agent.emitted",
     "settings",

@@ -1,11 +1,11 @@
 """Renews the leases of owners that were recently active, and expires those that have lapsed."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from worklane.durable import interruptions
 from worklane.ledger.leases.fair_chance import FairChance, Term
-from worklane.ledger.rules import claims, lifecycle
+from worklane.ledger.rules import claims, lifecycle, timeouts
+from worklane.model.status import Status
 from worklane.monitor.duty import Sweep, batches
 from worklane.store import Tx
 from worklane.store.work import holders, items
@@ -40,7 +40,17 @@ def expire(chance: FairChance, sweep: Sweep) -> int:
 
 
 def enforce_deadlines(sweep: Sweep) -> int:
-    return sweep.drain(partial(interruptions.enforce_deadlines, settings=sweep.settings))
+    """Returns how many items were overdue, without those whose deadline a pause has put off."""
+    overdue: set[str] = set()
+
+    def step(tx: Tx, limit: int) -> int:
+        restarted = timeouts.restart_after_unpause(tx, limit)
+        found = interruptions.enforce_deadlines(tx, limit, sweep.settings)
+        overdue.update(work.work_id for work in found if work.status is not Status.QUEUED)
+        return max(restarted, len(found))
+
+    sweep.drain(step)
+    return len(overdue)
 
 
 def lapsed(sweep: Sweep) -> set[Term]:

@@ -114,6 +114,8 @@ def lifecycles(ledger, clock):
     held.append_event("progress", message="half", payload={"share": 0.5})
     held.renew()
     ledger.create_work("manual", "blocked", key="chat")
+    ledger.create_work("manual", "paused", task="paused", policy={"start_timeout": "1m"})
+    ledger.pause(task="paused")
     return held.token
 
 

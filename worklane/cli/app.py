@@ -44,6 +44,8 @@ COMMANDS = {
     "fail": "work.endings:fail",
     "cancel": "work.endings:cancel",
     "requeue": "work.queueing:requeue",
+    "pause": "operations.pauses:pause",
+    "unpause": "operations.pauses:unpause",
     "worker": "serve.worker:worker",
     "workers": "operations.workers:workers",
     "replay": "serve.replay:replay",

@@ -65,12 +65,13 @@ def _expire(terms: Collection[Term], settings: Settings, tx: Tx) -> list[Work]:
     ]
 
 
-def enforce_deadlines(tx: Tx, limit: int, settings: Settings) -> int:
-    overdue = lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
-    for work in overdue:
+def enforce_deadlines(tx: Tx, limit: int, settings: Settings) -> list[Work]:
+    """Deal with the items whose deadline has passed, and return them as they are now."""
+    return [
         # Read again: ending one item may have passed a key's turn to the next in this batch.
         enforce_deadline(tx, lifecycle.lock(tx, work.work_id) if work.key else work, settings)
-    return len(overdue)
+        for work in lifecycle.lock_free(tx, queue.past_deadline(tx, limit))
+    ]
 
 
 def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
@@ -84,7 +85,8 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
         # person or a replay can settle it.
         return items.update(tx, work, {"deadline_at": tx.now + MAX_DURATION})
     ended = timeouts.enforce_deadline(tx, work)
-    sealing.seal(tx, ended, settings, "ended", MONITOR)
+    if ended.finished:  # else a pause has put its deadline off
+        sealing.seal(tx, ended, settings, "ended", MONITOR)
     return ended
 
 

@@ -19,7 +19,7 @@ from worklane.model.status import (
     WaitKind,
     WaitPurpose,
 )
-from worklane.model.times import Duration, iso
+from worklane.model.times import Duration, iso, will_come
 
 # The `available_at` of a child of `ctx.map` that waits for a place: the end of the year 9999.
 HELD = 253402300799.0
@@ -213,8 +213,14 @@ class OpenWait:
     message: str | None
     wakes: bool = field(default=False, repr=False)  # its deadline wakes the item, and ends nothing
 
+    @property
+    def has_deadline(self) -> bool:
+        """False if it has no timeout, or is for an unknown effect, which never times out."""
+        return self.purpose is not WaitPurpose.EFFECT and will_come(self.deadline_at, self.since)
+
     def to_json(self) -> dict[str, Any]:
-        return {**_public_fields(self), "since": iso(self.since)}
+        deadline = iso(self.deadline_at) if self.has_deadline else None
+        return {**_public_fields(self), "since": iso(self.since), "deadline_at": deadline}
 
 
 @dataclass(frozen=True)

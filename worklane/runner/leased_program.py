@@ -70,10 +70,15 @@ class LeasedProgram:
 
     def _wait_for_claim(self) -> Lease | Exit:
         """Wait for a delay, a key's turn or a retry backoff, and then claim the item."""
+        warned = False
         while not self._interrupted():
             try:
-                with suppress(NotYet):
+                try:
                     return self._ledger._claim_by_id(self._claimer, self.work_id, _POLL_EVERY)
+                except NotYet as reason:
+                    if isinstance(reason, claims.Paused) and not warned:
+                        self._reporter.warn(f"waiting, as {reason}")
+                        warned = True
                 self._enforce_deadline()
             except StorageError as error:
                 self._reporter.warn(f"still waiting to start: {error}")

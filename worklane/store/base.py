@@ -55,8 +55,11 @@ class Tx(ABC):
         """Add one row. Returns its new key, or None if it was skipped as a duplicate."""
 
     @abstractmethod
-    def lock_name(self, name: str) -> None:
-        """Make other writers that lock `name` wait until this transaction ends."""
+    def lock_name(self, name: str, *, shared: bool = False) -> None:
+        """Make other writers that lock `name` wait until this transaction ends.
+
+        Two `shared` locks do not wait for each other.
+        """
 
     @abstractmethod
     def loading(self) -> AbstractContextManager[None]:

@@ -8,6 +8,7 @@ from worklane.ledger.operations.workers import Roster
 from worklane.ledger.rules import key_turns
 from worklane.ledger.rules.limits import Limit
 from worklane.model.output.text import quoted
+from worklane.model.pauses import is_pausable
 from worklane.model.status import ClaimMode
 from worklane.model.times import format_duration, iso
 from worklane.model.work import Work
@@ -54,7 +55,7 @@ def of_queued(tx: Tx, work: Work) -> Explanation:
 
 
 def _paused(tx: Tx, work: Work) -> Explanation | None:
-    if (pause := pauses.covering(tx, work.task, work.source_system)) is None:
+    if not (is_pausable(work) and (pause := pauses.covering(tx, work.task, work.source_system))):
         return None
     ago = format_duration(tx.now - pause.since)
     return Explanation(f"{pause.actor} paused {pause} {ago} ago: see `worklane unpause`", "paused")

@@ -3,7 +3,7 @@
 A report may skip statuses, so reaching it can take several legal moves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from worklane.ledger.rules import claims, key_turns, lifecycle, retries, waits
@@ -82,13 +82,14 @@ def set_due(tx: Tx, work: Work, due_at: float) -> Work:
 def _make_running(tx: Tx, work: Work, change: ReportedStatus) -> Work:
     if work.status is Status.RUNNING:
         return work
+    holder = replace(change.holder, only_reports=True)
     if work.waiting:
-        return claims.resume(tx, change.holder, work.work_id).work
+        return claims.resume(tx, holder, work.work_id).work
     if work.status is Status.RETRY_SCHEDULED:
         retries.retry_now(tx, work, change.actor)
     if work.claim_mode is ClaimMode.OBSERVED and (work.available_at or 0) > tx.now:
         set_due(tx, work, tx.now)  # the other system may start it early
-    granted = claims.claim_by_id(tx, change.holder, work.work_id)
+    granted = claims.claim_by_id(tx, holder, work.work_id)
     if isinstance(granted, claims.NotYet):
         raise granted
     return granted.work

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from worklane.ledger.api import Ledger
 from worklane.ledger.views import snapshot
 from worklane.ledger.views.browsing import ShownItem, get, shown_items, shown_waits
 from worklane.model.effects import Effect
-from worklane.model.status import Status, WaitKind
-from worklane.model.work import OpenWait, Work
+from worklane.model.status import Status
+from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.views import browsing
@@ -57,26 +56,3 @@ def take(tx: Tx) -> Attention:
         shown_items(tx, ageing[:limit]),
         shown_items(tx, browsing.last_ended(tx, FAILURES, tx.now - RECENT, _FAILURES_READ, limit)),
     )
-
-
-@dataclass(frozen=True)
-class AllWaits:
-    now: float
-    waits: list[OpenWait]  # longest first
-    unknown_effects: list[Effect]  # these wait for a person even if their item has ended
-    items: dict[str, Work]
-
-
-def all_waits(ledger: Ledger, kind: WaitKind | None) -> AllWaits:
-    """List the open waits and unknown effects. An item that only sleeps is left out."""
-    return ledger._store.read(lambda tx: _all_waits(tx, kind))
-
-
-def _all_waits(tx: Tx, kind: WaitKind | None) -> AllWaits:
-    every = [wait for wait in open_waits.every(tx) if kind in (None, wait.kind)]
-    awaiting_answer = {wait.work_id for wait in every if wait.ref}
-    waits = [wait for wait in every if wait.work_id in awaiting_answer]
-    unknown = [] if kind is WaitKind.EXTERNAL else effects.unknown(tx)
-    work_ids = dict.fromkeys([*(w.work_id for w in waits), *(e.work_id for e in unknown)])
-    found = {work_id: work for work_id in work_ids if (work := items.get(tx, work_id))}
-    return AllWaits(tx.now, waits, unknown, found)

@@ -6,7 +6,7 @@ from typing import Any
 
 from worklane.ledger.operations import queue_causes
 from worklane.ledger.operations.queue_causes import Explanation
-from worklane.ledger.rules import retries, waits
+from worklane.ledger.rules import retries, timeouts, waits
 from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
 from worklane.model.effects import resolve_command
@@ -47,8 +47,8 @@ def explain(tx: Tx, work: Work) -> Explanation:
     parts = [first.message]
     if work.escalate_at is not None:
         parts.append(f"escalates {when(work.escalate_at)}")
-    if work.deadline_at is not None and will_come(work.deadline_at, tx.now):
-        parts.append(f"times out {when(work.deadline_at)}")
+    if (deadline := timeouts.deadline_in_force(tx, work)) and will_come(deadline, tx.now):
+        parts.append(f"times out {when(deadline)}")
     if work.status is Status.RUNNING and incarnations.missing(tx, work.work_id):
         parts.append(
             f"activity renews this lease with no incarnation, so it would outlive a restart of "
@@ -95,6 +95,7 @@ def shown_payload(event: Event) -> Any:
     if event.event_type != EventType.WAITING_SET or not isinstance(event.payload, dict):
         return event.payload
     is_far = str(event.payload.get("deadline_at")) > iso(event.created_at + waits.NEVER / 2)
+    is_far |= str(event.payload.get("ref")).startswith(waits.EFFECT_PREFIX)  # never times out
     return {**event.payload, "deadline_at": None} if is_far else event.payload
 
 

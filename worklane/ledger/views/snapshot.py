@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from worklane.ledger.operations import workers
+from worklane.model.pauses import CountedPause
 from worklane.model.status import Source, Status
 from worklane.model.times import iso
 from worklane.store import Tx
 from worklane.store.durable import effects
+from worklane.store.operations import pauses
 from worklane.store.state import named_values
 from worklane.store.views import listings, tally
 from worklane.store.work import holders, outbox
@@ -34,6 +36,7 @@ class Snapshot:
     failing_duties: tuple[str, ...] = field(default=(), repr=False)
     # The tasks with ready work that no live worker can take, and its seconds in the queue.
     tasks_without_worker: Mapping[str, float] = field(default_factory=dict)
+    pauses: tuple[CountedPause, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         shown = {spec.name: getattr(self, spec.name) for spec in fields(self) if spec.repr}
@@ -44,6 +47,7 @@ class Snapshot:
             "tasks_without_worker": {
                 task: round(age, 3) for task, age in self.tasks_without_worker.items()
             },
+            "pauses": [pause.to_json() for pause in self.pauses],
         }
 
 
@@ -67,6 +71,7 @@ def take(tx: Tx) -> Snapshot:
         changes=changes,
         failing_duties=monitor.failing,
         tasks_without_worker=workers.tasks_without_worker(tx),
+        pauses=tuple(pauses.counted(tx)),
     )
 
 

@@ -69,6 +69,7 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
     run(f"""
         CREATE FUNCTION runtime_work_has_entries(id text) RETURNS boolean LANGUAGE sql STABLE
         RETURN EXISTS (SELECT FROM runtime_work_event WHERE work_id = id AND {upgrading.IS_ENTRY});
+        DROP INDEX runtime_work_ready, runtime_work_ready_task;
         ALTER TABLE runtime_work
             DROP CONSTRAINT runtime_work_rules,
             ADD kind text NOT NULL DEFAULT 'plain',
@@ -111,8 +112,8 @@ _NEW_TABLES = (
 # The statements of the schema that make what format 2 adds or replaces.
 _NEW_IN_FORMAT_2 = re.compile(
     r"ALTER TABLE |CREATE \w+ runtime_work_"
-    rf"({'|'.join(_NEW_TABLES)}|live_on_key|awaits_system"
-    r"|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_ (]"
+    rf"({'|'.join(_NEW_TABLES)}|ready|live_on_key|awaits_system"
+    r"|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_\s(]"
 )
 
 # Gives the new objects the owner and the grants of `runtime_work`, whichever account upgrades.

@@ -11,6 +11,7 @@ from worklane.store.postgres.channels import Channel, translate
 from worklane.store.row_writes import Insert, insert_sql
 
 _LOCK = translate("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))")
+_SHARED_LOCK = translate("SELECT pg_advisory_xact_lock_shared(hashtextextended(?, 0))")
 
 
 class PostgresTx(Tx):
@@ -63,8 +64,8 @@ class PostgresTx(Tx):
         row = self.one(f"{insert_sql(insert)} RETURNING {insert.key}", values)
         return row[0] if row else None
 
-    def lock_name(self, name: str) -> None:
-        self._channel.send(_LOCK, (f"{self._schema}{name}",))
+    def lock_name(self, name: str, *, shared: bool = False) -> None:
+        self._channel.send(_SHARED_LOCK if shared else _LOCK, (f"{self._schema}{name}",))
 
     @contextmanager
     def loading(self) -> Iterator[None]:

@@ -36,7 +36,7 @@ class SqliteTx(Tx):
         # RETURNING would be slower: SQLite builds a temporary table for it each time.
         return self._cursor.lastrowid if self.run(insert_sql(insert), values) else None
 
-    def lock_name(self, name: str) -> None:
+    def lock_name(self, name: str, *, shared: bool = False) -> None:
         """Nothing to do: a writer already locks the whole database."""
 
     @contextmanager

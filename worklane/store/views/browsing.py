@@ -10,6 +10,7 @@ from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Event, Work
 from worklane.store.base import Tx, placeholders
 from worklane.store.durable.seals import StoredEvent, StoredSeal
+from worklane.store.operations import pauses
 from worklane.store.views import listings
 from worklane.store.work.events import EVENT_COLUMNS
 from worklane.store.work.items import select
@@ -21,11 +22,15 @@ _NAMES = (
 
 
 def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
-    """The items that have been longest in a live status, except waits on an effect or a plan."""
+    """The items that have been longest in a live status, except waits on an effect or a plan.
+
+    Paused work is left out, and work that was paused counts from the unpause.
+    """
     clauses = f"""{listings.ageing_in(tx, status)} AND status_since <= ?
                   AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
+                  AND {pauses.not_held_since("?")}
                   ORDER BY status_since LIMIT ?"""
-    return select(tx, clauses, (entered_by, limit))
+    return select(tx, clauses, (entered_by, entered_by, entered_by, limit))
 
 
 def plans_held_up(tx: Tx, limit: int) -> list[str]:

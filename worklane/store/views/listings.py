@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Work
 from worklane.store.base import Query, Tx
+from worklane.store.operations import pauses
 from worklane.store.work.items import select
 
 
@@ -38,9 +39,17 @@ def newest_seqs(
 
 
 def oldest_since(tx: Tx) -> dict[Status, float]:
-    """For each live status, the earliest time at which one of its items entered it."""
+    """For each live status, the earliest time at which one of its items entered it.
+
+    Paused work is left out, as it is not late.
+    """
     sql = "SELECT status_since FROM runtime_work {} ORDER BY status_since LIMIT 1"
-    return {status: row[0] for status in LIVE if (row := tx.one(sql.format(ageing_in(tx, status))))}
+    queued = pauses.longest_queued_since(tx)
+    return ({} if queued is None else {Status.QUEUED: queued}) | {
+        status: row[0]
+        for status in LIVE
+        if status is not Status.QUEUED and (row := tx.one(sql.format(ageing_in(tx, status))))
+    }
 
 
 def ageing_in(tx: Tx, status: Status) -> str:

@@ -18,12 +18,13 @@ from worklane.web.api import (
     work,
 )
 from worklane.web.api.openapi import document
-from worklane.web.api.operations import workers
+from worklane.web.api.operations import pauses, workers
 
 # In the order of the OpenAPI document.
 _RESOURCES = (
     work, ingress, claims, waits, messages, budgets, endings, history, stream, runs, plans, status,
     workers,
+    pauses,
 )  # fmt: skip
 
 

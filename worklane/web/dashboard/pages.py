@@ -69,7 +69,7 @@ def item(request: Request, session: PageSession, work_id: str) -> Response:
         attempts=timeline.attempts(details.events, until), max_checkpoints=item_details.CHECKPOINTS,
         plan=plan, questions=open_questions, labels=plan and step_labels.of_plan(plan),
         layout=graph.layout(plan.steps) if plan and not work.parent_id else None,
-        output=output.read(ledger, work),
+        output=output.read(ledger, work), pause=ledger._pause_over(work),
     )  # fmt: skip
 
 

@@ -49,7 +49,7 @@ class Attempt:
 
 def attempts(events: Sequence[Event], until: float | None) -> list[Attempt]:
     """Pass the current time as `until` if the item is still in the last status of `events`."""
-    groups = list(_by_attempt(events))
+    groups = list(_by_attempt([e for e in events if not _plan_awaits_its_steps(e)]))
     ends = [*(group[0].created_at for _, group in groups[1:]), until]
     found = []
     for (number, group), end in zip(groups, ends, strict=False):
@@ -60,6 +60,12 @@ def attempts(events: Sequence[Event], until: float | None) -> list[Attempt]:
         entries = list(_entries(group))
         found.append(Attempt(number, entries, _segments(group, start, end), start, end - start))
     return found
+
+
+def _plan_awaits_its_steps(event: Event) -> bool:
+    """Such a wait is left out, because to a person the plan is running."""
+    is_wait = event.event_type == EventType.WAITING_SET and isinstance(event.payload, dict)
+    return is_wait and event.payload.get("ref") == f"plan:{event.work_id}:steps"
 
 
 def _by_attempt(events: Sequence[Event]) -> Iterator[tuple[int | None, list[Event]]]:

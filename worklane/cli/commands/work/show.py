@@ -13,7 +13,7 @@ from worklane.ledger.views import explanations
 from worklane.model import plan_items
 from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType
-from worklane.model.times import iso, will_come
+from worklane.model.times import iso
 from worklane.model.work import Event, Work
 
 # Payload keys that are not printed, because an event's first line already says who and when.
@@ -59,7 +59,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
     print_entries((*facts, *(_run_facts(run) if run else ())))
     print_entries([("spent", str(spent))] * bool(spent))
     for wait in (wait for wait in waits if wait.step_id):
-        until = f" until {iso(wait.deadline_at)}" if will_come(wait.deadline_at, wait.since) else ""
+        until = f" until {iso(wait.deadline_at)}" if wait.has_deadline else ""
         print_entry("waits", f"{wait.ref or 'sleep'}{until}")
     for message in unread:
         topic = f"{message.topic}: " if message.topic else ""

@@ -10,7 +10,7 @@ from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
 from worklane.ledger.operations import queue_causes, workers
 from worklane.ledger.views import snapshot
-from worklane.model import policy, work
+from worklane.model import pauses, policy, work
 from worklane.model.agent import messages, spending
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
@@ -75,6 +75,10 @@ MessagePage = _page(_model("UnreadMessage", **_fields(messages.Message)), int)
 Intake = _model(
     "Intake", outcome=Literal["created", "duplicate", "reply", "sent"], work_id=str | None
 )
+_OpenWait = _model_of(work.OpenWait, since=datetime, deadline_at=datetime | None)
+_WaitingItem = _model("WaitingItem", Work, unknown_effects=list[str], waits=_list(_OpenWait))
+WaitingList = _model("WaitingList", items=_list(_WaitingItem), total=int)
+PauseReceipt = _model_of(pauses.PauseReceipt)
 Activity = _model("Activity", owner=str, incarnation=str | None)
 _LiveWorker = _model_of(workers.LiveWorker, state=Literal["idle", "working", "full", "stopping"])
 LiveWorkerList = _model("LiveWorkerList", items=_list(_LiveWorker))
@@ -123,6 +127,7 @@ Note = _model("Note", key=str, value=str | None)
 
 # The fields that are read from the ledger are null while the ledger is down.
 _SNAPSHOT_FIELDS = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}
+_SNAPSHOT_FIELDS["pauses"] = _list(_model_of(pauses.CountedPause, since=datetime)) | None
 LedgerStatus = _model(
     "LedgerStatus",
     state=Health,
