@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
+from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.running import enclosing_step, refusal
 from worklane.durable.steps.context import current
 from worklane.durable.steps.declaring import HANDLER, step_name
@@ -23,8 +24,33 @@ class ToolKinds:
             raise InvalidInput(f'kinds must be a dict like {{"look": "read"}}, not {quoted(kinds)}')
         self._kinds = {name: _kind(name, kind) for name, kind in (kinds or {}).items()}
 
-    def of(self, name: str) -> str:
-        return self._kinds.get(name, EffectKind.EXTERNAL_MUTATION)
+    def of(self, name: str, default: str | None = None) -> str:
+        return self._kinds.get(name, default or EffectKind.EXTERNAL_MUTATION)
+
+    def __or__(self, other: "ToolKinds") -> "ToolKinds":
+        return ToolKinds(self._kinds | other._kinds)
+
+
+class EffectsOfCall:
+    """Follows the effects that one tool call makes. Create it just before the call."""
+
+    def __init__(self, call_id: str) -> None:
+        self._execution = current()._execution
+        self._scope = f"{scopes.path.get()}{usable_name(call_id)}/"
+        self._start = len(self._execution.made_calls)
+
+    def may_have_happened(self) -> bool:
+        """If so, the model must not get the call's error, because it would make the call again."""
+        steps = self._execution.journal.steps
+        made = (steps.get(each.step_id) for each in self._execution.made_calls[self._start :])
+        return any(step and self._scope in step.id and step.may_have_happened for step in made)
+
+
+def refused(problem: str) -> InvalidInput:
+    """Fail the item as `misconfigured`, even if a framework catches the error that is returned."""
+    execution = current()._execution
+    execution.stop(endings.failing(execution, "misconfigured", problem))
+    return InvalidInput(problem)
 
 
 def handler_of_run() -> Any:
@@ -54,7 +80,7 @@ async def call_tool(
     async def tool(run_context: object, /, **arguments: Any) -> Any:
         return await invoke()
 
-    with current().scope(_usable(call.call_id)):
+    with current().scope(usable_name(call.call_id)):
         if function and is_step(function):
             with roles.acting_as(call):
                 return await invoke()
@@ -62,7 +88,9 @@ async def call_tool(
             with roles.acting_as(None):
                 return await invoke()
         with roles.acting_as(call):
-            return await step(tool, name=_usable(call.name), kind=kind)(run_context, **arguments)
+            return await step(tool, name=usable_name(call.name), kind=kind)(
+                run_context, **arguments
+            )
 
 
 def _kind(name: object, kind: str) -> str:
@@ -76,7 +104,7 @@ def _kind(name: object, kind: str) -> str:
         raise InvalidInput(f'{error}. A tool that waits or runs an agent is "handler"') from None
 
 
-def _usable(name: str) -> str:
+def usable_name(name: str) -> str:
     """The name, or its hash if a step cannot be called that. A model chooses its call ids."""
     try:
         return step_name(name)

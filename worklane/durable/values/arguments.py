@@ -43,6 +43,8 @@ def _changeable(argument: Any) -> Any:
     for context_class, state_of in _state_of.items():
         if isinstance(argument, context_class):
             state = state_of(argument)
+            if type(state).__module__.startswith("worklane."):  # such as the handler's `ctx`
+                return None
             return getattr(state, "__dict__", state) if _contents(state) is None else state
     return argument
 
@@ -84,7 +86,8 @@ class Containers:
     changed in place, because the handler may have other references to them.
 
     A list or a dict has a number. A record, a set, and whatever is in a record, has a path instead,
-    so that no id moves when a class gains a field.
+    so that no id moves when a class gains a field. So has all in a run context, which parallel
+    tools change while it is being walked.
     """
 
     def __init__(self, arguments: tuple[Any, ...], options: Mapping[str, Any]) -> None:
@@ -92,9 +95,11 @@ class Containers:
         self._numbers = count()
         self._entered: set[int] = set()  # a run context's state may hold itself
         for position, value in enumerate(arguments):
-            self._walk(position, _changeable(value), (None, position), False)
+            self._walk(position, _changeable(value), (None, position), is_run_context(value))
         for name in sorted(options):
-            self._walk(name, _changeable(options[name]), (None, name), False)
+            self._walk(
+                name, _changeable(options[name]), (None, name), is_run_context(options[name])
+            )
 
     def _walk(self, argument: int | str, value: Any, path: Any, by_path: bool) -> None:
         """`path` is the path of what holds `value`, and its place there."""
