@@ -42,7 +42,6 @@ class Shop:
 
     def start(self, handler, **policy):
         self.deploy(handler)
-        policy = {"waiting_user_timeout": "7d", **policy}
         self.id = self.ledger.create_work(task="job", policy=policy).work_id
         return self.go_on()
 

@@ -71,3 +71,9 @@ def test_a_sub_agents_approval_is_a_wait_too(shop, model):
     boss = durable(Agent("boss", model="boss", tools=[clerk.as_tool("ask", "")]))
     assert shop.ask(boss).status == "waiting_user"
     assert (shop.answer(True).result, shop.paid, len(model.requests)) == ("receipt-81", [81], 4)
+
+
+def test_the_policy_may_give_less_time_to_answer(shop):
+    agent = durable(Agent("shop", model="shop", tools=[shop.refund(needs_approval=True)]))
+    shop.ask(agent, policy={"waiting_user_timeout": "24h"})
+    assert (shop.go_on("25h").status, shop.paid) == ("timeout", [])
