@@ -40,7 +40,16 @@ def of_reply(reply: Any, request: Any = None) -> Usage | None:
     if isinstance(reply, list):
         return _of_stream(reply, request) if any(map(_is_chunk, reply[:3] + reply[-1:])) else None
     model, counts = _field(reply, "model"), _counts(_field(reply, "usage"))
-    return _usage(model, counts) if isinstance(model, str) and counts else None
+    if not (isinstance(model, str) and counts):
+        return None
+    is_guess = _field(_field(reply, "usage"), "estimated") is True
+    return _usage(model, counts)._replace(estimated=is_guess)
+
+
+def estimated(request: Any, reply: Any) -> dict[str, Any]:
+    """A `usage` for a reply that has none."""
+    tokens = {"input_tokens": _estimate(request), "output_tokens": _estimate(reply)}
+    return tokens | {"estimated": True}
 
 
 def _is_chunk(value: Any) -> bool:

@@ -5,6 +5,7 @@ wait for the world, and the sequencer falls back on its `STALL_TIMEOUT`.
 """
 
 import asyncio
+import inspect
 from collections.abc import Container
 from enum import Enum, auto
 from typing import Any
@@ -23,11 +24,17 @@ def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type
     future = getattr(task, "_fut_waiter", None)
     if future is None or future.done():
         return Awaits.WORLD  # it is about to run
+    future = _behind_shield(future)
     gathered = getattr(future, "_children", [future])
     if isinstance(future, step) or all(each in own or each.done() for each in gathered):
         return Awaits.HANDLER
     frames = _frames(task)
     module, function = frames[-1]
+    if in_mcp := [n for n, (caller, _) in enumerate(frames) if caller.startswith("mcp.")]:
+        # An MCP client's own tasks listen for as long as it is connected, and make no step. Any
+        # other task in there waits for a server's answer.
+        listens = all(caller.startswith("anyio.") for caller, _ in frames[1 : in_mcp[0]])
+        return Awaits.HANDLER if listens else Awaits.WORLD
     if module == "asyncio.threads":
         return Awaits.THREAD
     if module in ("asyncio.locks", "asyncio.queues"):
@@ -38,6 +45,14 @@ def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type
         return Awaits.WORLD if sockets else Awaits.LOCK
     joins = module in ("asyncio.tasks", "asyncio.taskgroups") and function != "sleep"
     return Awaits.HANDLER if joins else Awaits.WORLD
+
+
+def _behind_shield(future: Any) -> Any:
+    """What `asyncio.shield` protects, if it made this future. Else the future itself."""
+    for callback, _ in getattr(future, "_callbacks", None) or ():
+        if getattr(callback, "__qualname__", "").startswith("shield."):
+            return inspect.getclosurevars(callback).nonlocals.get("inner", future)
+    return future
 
 
 def _frames(task: "asyncio.Task[Any]") -> list[tuple[str, str]]:
