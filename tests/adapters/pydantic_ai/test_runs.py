@@ -1,0 +1,249 @@
+"""Every way to run an agent replays, streams and counts as one uninterrupted run would."""
+
+import asyncio
+import importlib
+import sys
+import threading
+import time
+
+import pytest
+from pydantic import BaseModel
+from pydantic_ai import Agent, DeferredToolRequests, ModelRetry, RunContext, Tool
+from pydantic_ai.capabilities import AbstractCapability, NativeTool, durable_operation
+from pydantic_ai.messages import ModelMessagesTypeAdapter
+from pydantic_ai.native_tools import MCPServerTool
+
+import worklane
+from tests.support.processes import eventually
+from tests.support.pydantic_models import calls, model_at
+from worklane import Happened
+from worklane.adapters.pydantic_ai import WorklaneDurability
+
+PAY = {"pay": {"order": 81}}
+
+
+class Verdict(BaseModel):
+    amount: int
+
+
+@pytest.fixture
+def pay(shop):
+    def pay(order: int):
+        shop.world.append(order)
+        return "paid"
+
+    return pay
+
+
+async def run(agent, prompt):
+    result = await agent.run(prompt)
+    return result.output, result.all_messages()
+
+
+async def run_stream(agent, prompt):
+    async with agent.run_stream(prompt) as result:
+        return await result.get_output(), result.all_messages()
+
+
+async def iterate(agent, prompt):
+    async with agent.iter(prompt) as running:
+        async for _ in running:
+            pass
+    return running.result.output, running.result.all_messages()
+
+
+async def handle_events(agent, prompt):
+    async def drop(run, events):
+        async for _ in events:
+            pass
+
+    result = await agent.run(prompt, event_stream_handler=drop)
+    return result.output, result.all_messages()
+
+
+async def stream_events(agent, prompt):
+    async with agent.run_stream_events(prompt) as events:
+        result = [event async for event in events][-1].result
+    return result.output, result.all_messages()
+
+
+def shown(shop):
+    return "".join(each.value for each in shop.ledger.stream(shop.id))
+
+
+@pytest.mark.parametrize("way", [run, run_stream, iterate, handle_events, stream_events])
+def test_ids_and_times_replay_alike_so_a_step_can_be_given_the_messages(shop, pay, way):
+    agent = shop.agent(Tool(pay, requires_approval=True), system_prompt="Be kind.")
+    agent.instructions(lambda: f"It is {time.time()}.")
+
+    async def handler(ctx, _):
+        output, messages = await way(agent, calls(PAY))
+        await ctx.effect("save", len, ModelMessagesTypeAdapter.dump_json(messages))
+        await ctx.sleep(60)
+        return output
+
+    shop.start(handler)
+    shop.ledger.approve(shop.waits[0].ref)
+    shop.work()
+    assert (shop.work(after=61).result, shop.world, shop.asked) == ("Results: paid", [81], 2)
+    spent = shop.ledger.spending(shop.id)
+    assert (spent.tokens, spent.usd) == (2000, pytest.approx(0.02))
+    assert shown(shop) == ("" if way in (run, iterate) else "Results: paid")
+
+
+def test_a_plain_handler_streams_with_run_stream_sync(shop, pay):
+    agent = shop.agent(Tool(pay, requires_approval=True))
+    shop.start(lambda ctx, _: agent.run_stream_sync(calls(PAY)).get_output())
+    shop.ledger.approve(shop.waits[0].ref)
+    assert shop.work().result == shown(shop) == "Results: paid"
+
+
+def test_text_is_in_the_items_stream_while_the_model_still_writes(shop):
+    agent, seen = shop.agent(), []
+    shop.server.go_on.clear()
+
+    def read():
+        seen.append(eventually(lambda: shop.id and shown(shop)))
+        shop.server.go_on.set()
+
+    async def handler(ctx, _):
+        await run_stream(agent, calls())
+
+    threading.Thread(target=read).start()
+    shop.start(handler)
+    assert seen == ["Results:"]
+
+
+def test_the_capabilitys_event_handler_gets_each_event_once(shop, pay):
+    async def note(run, events):
+        shop.world += [event.event_kind async for event in events]
+
+    durability = WorklaneDurability(event_stream_handler=note)
+    agent = Agent(model_at(shop.server.url), name="shop", tools=[pay], capabilities=[durability])
+    shop.ask(agent, calls(PAY), replayed=True)
+    in_a_handler, shop.world = shop.world, []
+    asyncio.run(agent.run(calls(PAY), model=model_at(shop.server.url)))
+    assert sorted(map(str, in_a_handler)) == sorted(map(str, shop.world))
+
+
+@pytest.mark.parametrize(("way", "fault"), [(run, 429), (run_stream, 503), (run_stream, "cut")])
+def test_a_models_error_retries_the_item_and_no_tool_runs_again(shop, pay, way, fault):
+    agent, shop.server.fail_at[2] = shop.agent(pay), fault
+
+    async def handler(ctx, _):
+        return (await way(agent, calls(PAY)))[0]
+
+    assert shop.start(handler).status == "retry_scheduled"
+    assert (shop.work(after=600).result, shop.world, shop.asked) == ("Results: paid", [81], 3)
+
+
+def test_a_spent_budget_stops_the_run_before_the_next_request(shop, pay):
+    async def handler(ctx, _):
+        await shop.agent(pay).run(calls(PAY, PAY, PAY))
+
+    work = shop.start(handler, budget={"tokens": 1500})
+    assert (work.waiting_purpose, shop.asked) == ("budget", 2)
+
+
+def test_history_carries_over_turns_and_each_turn_is_paid_for_once(shop, pay):
+    agent = shop.agent(pay)
+
+    async def chat(ctx, _):
+        history = []
+        while prompt := await ctx.receive():
+            history = (await agent.run(prompt, message_history=history)).all_messages()
+        return [len(history), len({message.conversation_id for message in history})]
+
+    shop.start(chat)
+    for prompt in calls(PAY), calls(PAY), "":
+        shop.ledger.send(shop.id, prompt)
+        work = shop.work()
+    assert (work.result, shop.world, shop.asked) == ([8, 1], [81, 81], 4)
+
+
+def test_concurrent_runs_of_one_agent_keep_their_own_replies(shop):
+    async def look(order: int):
+        await asyncio.sleep(0.05 * (order == 1))
+        return order
+
+    agent = shop.agent(look, kinds={"look": "read"})
+
+    async def handler(ctx, _):
+        runs = [agent.run(calls({"look": {"order": order}})) for order in (1, 2)]
+        outputs = [result.output for result in await asyncio.gather(*runs)]
+        await ctx.sleep(60)
+        return outputs
+
+    shop.start(handler)
+    assert (shop.work(after=61).result, shop.asked) == (["Results: 1", "Results: 2"], 4)
+
+
+def test_structured_output_and_its_validator_replay(shop):
+    agent = shop.agent(output_type=Verdict)
+
+    @agent.output_validator
+    def small(verdict):
+        if verdict.amount > 10:
+            raise ModelRetry("too much")
+        return verdict
+
+    prompt = calls({"final_result": {"amount": 99}}, {"final_result": {"amount": 9}})
+    assert (shop.ask(agent, prompt, replayed=True).result, shop.asked) == (Verdict(amount=9), 2)
+
+
+@pytest.mark.parametrize("declared", ["step", "handler", None])
+def test_an_output_function_runs_once_as_a_step_and_else_says_that_it_does_not(
+    shop, pay, declared, caplog
+):
+    function = worklane.step(pay) if declared == "step" else pay
+    agent = shop.agent(output_type=function, kinds={"pay": "handler"} if declared else None)
+    assert shop.ask(agent, calls({"final_result": {"order": 81}}), replayed=True).result == "paid"
+    assert len(shop.world) == (1 if declared == "step" else 2)
+    assert ("output function pay runs again" in caplog.text) == (declared is None)
+
+
+def test_a_capabilitys_operation_is_an_effect_that_a_person_can_resolve(shop):
+    class Audit(AbstractCapability):
+        id = "audit"
+
+        async def before_run(self, ctx):
+            shop.world.append(await self.file(ctx, "start"))
+
+        @durable_operation("file")
+        async def file(self, ctx: RunContext, text: str) -> int:
+            raise ConnectionError
+
+    shop.ask(shop.agent(capabilities=[Audit()]), calls())
+    assert shop.steps["audit.file#1"].arguments == {"text": "start"}
+    assert (shop.resolve("audit.file#1", Happened(7)).status, shop.world) == ("done", [7])
+
+
+def test_an_mcp_server_that_the_provider_calls_is_refused(shop):
+    native = NativeTool(MCPServerTool(id="bank", url=shop.server.url))
+    work = shop.ask(shop.agent(capabilities=[native]), calls())
+    assert 'kinds={"bank": "read"}' in work.error_summary and shop.asked == 0
+
+
+def test_a_run_on_another_loop_of_an_async_handler_is_refused(shop):
+    async def handler(ctx, _):
+        await asyncio.to_thread(shop.agent().run_sync, calls())
+
+    assert "await agent.run" in shop.start(handler).error_summary
+
+
+def test_outside_a_handler_the_agent_runs_as_it_always_did(shop):
+    def pay(order: int):
+        raise ModelRetry("no such order")
+
+    refund = Tool(pay, name="refund", requires_approval=True)
+    agent = shop.agent(pay, refund, output_type=[str, DeferredToolRequests])
+    result = asyncio.run(agent.run(calls(PAY, {"refund": {"order": 1}})))
+    assert [call.tool_name for call in result.output.approvals] == ["refund"]
+
+
+def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("worklane.adapters.pydantic_ai")]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setitem(sys.modules, "pydantic_ai", None)
+    with pytest.raises(ImportError, match="with its `pydantic-ai` extra"):
+        importlib.import_module("worklane.adapters.pydantic_ai")
