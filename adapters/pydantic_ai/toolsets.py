@@ -28,6 +28,7 @@ from worklane.model.run_events import EffectKind
 Toolset = AbstractToolset[Any]
 
 _Instructions = str | InstructionPart | list[str | InstructionPart] | None
+_NOT_READ = object()
 
 
 def journaled(toolset: Toolset, runner: ToolRunner) -> Toolset:
@@ -140,6 +141,7 @@ class _JournaledMCP(_Journaled):
     server_name: str
     connection: _Connection = field(default_factory=_Connection)
     listed: dict[str, ToolDefinition] = field(default_factory=dict)
+    instructions: Any = _NOT_READ
 
     async def __aenter__(self) -> Self:
         return self
@@ -158,8 +160,10 @@ class _JournaledMCP(_Journaled):
     async def get_instructions(self, ctx: RunContext[Any]) -> Any:
         if not self.wrapped.include_instructions:
             return None
-        read = partial(self.wrapped.get_instructions, ctx)
-        return await self._read("instructions", _Instructions, read)
+        if self.instructions is _NOT_READ:  # a server gives them once, when a session begins
+            read = partial(self.wrapped.get_instructions, ctx)
+            self.instructions = await self._read("instructions", _Instructions, read)
+        return self.instructions
 
     async def _read(self, what: str, result_type: Any, read: Callable[[], Awaitable[Any]]) -> Any:
         async def run() -> Any:

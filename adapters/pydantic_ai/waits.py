@@ -37,8 +37,9 @@ async def wait(method: Callable[..., Any], /, *arguments: Any, **options: Any) -
 async def ask_about(run: RunContext[Any], requests: DeferredToolRequests) -> DeferredToolResults:
     """Ask about all the calls at once. People may answer in any order."""
     ctx = current()
-    is_default = ctx.work.policy.waiting_user_timeout == Policy().waiting_user_timeout
-    timeout = _TIME_TO_ANSWER if is_default else None
+    is_given = "waiting_user_timeout" in (ctx.work.policy_given or "").split()
+    is_changed = ctx.work.policy.waiting_user_timeout != Policy().waiting_user_timeout
+    timeout = None if is_given or is_changed else _TIME_TO_ANSWER
 
     async def ask(method: Callable[..., Any], question: str, call: ToolCallPart) -> Any:
         shown = values.dump_json(redaction.excerpt(call.args_as_dict()))

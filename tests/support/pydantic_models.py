@@ -35,7 +35,8 @@ class ModelServer(ThreadingHTTPServer):
 def model_at(url):
     direct = openai.DefaultAsyncHttpxClient(trust_env=False, verify=False)
     client = openai.AsyncOpenAI(base_url=url, api_key="none", max_retries=0, http_client=direct)
-    return OpenAIChatModel("mock", provider=OpenAIProvider(openai_client=client))
+    profile = {"openai_chat_streaming_requires_finish_reason": True}
+    return OpenAIChatModel("mock", provider=OpenAIProvider(openai_client=client), profile=profile)
 
 
 def _reply(messages):

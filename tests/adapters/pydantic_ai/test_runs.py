@@ -4,7 +4,6 @@ import asyncio
 import importlib
 import sys
 import threading
-import time
 
 import pytest
 from pydantic import BaseModel
@@ -18,6 +17,7 @@ from tests.support.processes import eventually
 from tests.support.pydantic_models import calls, model_at
 from worklane import Happened
 from worklane.adapters.pydantic_ai import WorklaneDurability
+from worklane.durable.deploy_check import checking
 
 PAY = {"pay": {"order": 81}}
 
@@ -74,18 +74,22 @@ def shown(shop):
 @pytest.mark.parametrize("way", [run, run_stream, iterate, handle_events, stream_events])
 def test_ids_and_times_replay_alike_so_a_step_can_be_given_the_messages(shop, pay, way):
     agent = shop.agent(Tool(pay, requires_approval=True), system_prompt="Be kind.")
-    agent.instructions(lambda: f"It is {time.time()}.")
+    agent.instructions(lambda: "It is Monday.")
+    seen = []
 
     async def handler(ctx, _):
         output, messages = await way(agent, calls(PAY))
-        await ctx.effect("save", len, ModelMessagesTypeAdapter.dump_json(messages))
+        seen.append(ModelMessagesTypeAdapter.dump_json(messages, indent=1).decode())
+        await ctx.effect("save", len, messages)
         await ctx.sleep(60)
         return output
 
     shop.start(handler)
     shop.ledger.approve(shop.waits[0].ref)
     shop.work()
-    assert (shop.work(after=61).result, shop.world, shop.asked) == ("Results: paid", [81], 2)
+    work = shop.work(after=61)
+    assert seen[0] == seen[1]
+    assert (work.result, shop.world, shop.asked) == ("Results: paid", [81], 2), work.summary
     spent = shop.ledger.spending(shop.id)
     assert (spent.tokens, spent.usd) == (2000, pytest.approx(0.02))
     assert shown(shop) == ("" if way in (run, iterate) else "Results: paid")
@@ -221,14 +225,14 @@ def test_a_capabilitys_operation_is_an_effect_that_a_person_can_resolve(shop):
 def test_an_mcp_server_that_the_provider_calls_is_refused(shop):
     native = NativeTool(MCPServerTool(id="bank", url=shop.server.url))
     work = shop.ask(shop.agent(capabilities=[native]), calls())
-    assert 'kinds={"bank": "read"}' in work.error_summary and shop.asked == 0
+    assert 'kinds={"bank": "read"}' in work.summary and shop.asked == 0
 
 
 def test_a_run_on_another_loop_of_an_async_handler_is_refused(shop):
     async def handler(ctx, _):
         await asyncio.to_thread(shop.agent().run_sync, calls())
 
-    assert "await agent.run" in shop.start(handler).error_summary
+    assert "await agent.run" in shop.start(handler).summary
 
 
 def test_outside_a_handler_the_agent_runs_as_it_always_did(shop):
@@ -247,3 +251,24 @@ def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pydantic_ai", None)
     with pytest.raises(ImportError, match="with its `pydantic-ai` extra"):
         importlib.import_module("worklane.adapters.pydantic_ai")
+
+
+def test_worklane_replay_passes_a_new_prompt_and_reports_a_renamed_tool(shop, pay, database):
+    def check(tool, instructions):
+        agent = shop.agent(tool, Tool(pay, name="wait", requires_approval=True))
+        agent.instructions(lambda: instructions)
+        app = worklane.App()
+
+        @app.task("shop")
+        async def handler(ctx, _):
+            await agent.run(prompt)
+
+        with checking.open_read_only(database.location, shop.ledger.settings) as ledger:
+            [checked] = checking.DeployCheck(app, ledger, 30).run([], [], lambda *_: None)
+        return checked.verdict
+
+    prompt = calls(PAY, {"wait": {"order": 1}})
+    shop.ask(shop.agent(pay, Tool(pay, name="wait", requires_approval=True)), prompt)
+    assert check(pay, "Be brief.") == "ok"
+    assert check(Tool(pay, name="charge"), "") == "at_risk"
+    assert (shop.world, shop.asked) == ([81], 2)

@@ -4,6 +4,7 @@ import asyncio
 import functools
 import threading
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from uuid import UUID, uuid4
 
 import pytest
@@ -155,11 +156,13 @@ def test_a_plain_tool_that_outlasts_its_timeout_settles_its_own_effect(shop):
 
 
 def test_a_step_as_a_tool_keeps_its_name_its_retries_and_its_reconcile(shop, any_handler):
+    in_a_minute = {"initial_backoff_sec": 60}
+
     class Bank:
         def find(self, run, order):
             return Happened(f"found {order} of {run.deps}")
 
-        @worklane.step(name="charge", kind="payment", reconcile=find, retry={"base_delay": "1h"})
+        @worklane.step(name="charge", kind="payment", reconcile=find, retry=in_a_minute)
         def pay(self, run: RunContext[str], order: int):
             shop.world.append(worklane.current().idempotency_key)
             raise Failure("unavailable", "closed") if len(shop.world) == 1 else ConnectionError()
@@ -185,7 +188,8 @@ def test_an_idempotent_effect_is_repeated_with_its_key_and_never_by_the_model(sh
         return pay(**arguments)
 
     agent = shop.agent(logged if decorated else pay, capabilities=[ErrorsBecomePrompts()])
-    assert (shop.ask(agent, calls(PAY)).status, shop.asked) == ("retry_scheduled", 1)
+    work = shop.ask(agent, calls(PAY))
+    assert (work.status, shop.asked) == ("retry_scheduled", 1), work.summary
     assert shop.work(after=600).result == "Results: paid"
     assert shop.world == shop.world[:1] * 2
 
@@ -213,6 +217,27 @@ def test_what_tools_change_in_deps_is_there_after_a_replay(shop):
 
     shop.start(handler)
     assert (shop.work(after=61).result, len(shop.world)) == ([["jam", "tea"], 10], 2)
+
+
+class PlainCart:
+    def __init__(self):
+        self.total = 0
+
+
+def test_a_change_deep_in_plain_objects_is_replayed_or_refused(shop):
+    def add(run: RunContext):
+        run.deps.cart.total += 5
+
+    agent = shop.agent(add)
+
+    async def handler(ctx, _):
+        await agent.run(calls({"add": {}}), deps=(deps := SimpleNamespace(cart=PlainCart())))
+        await ctx.sleep(60)
+        return deps.cart.total
+
+    shop.start(handler)
+    work = shop.work(after=61)
+    assert work.result == 5 or work.status == "failed"
 
 
 def test_values_and_images_over_1_mib_come_back_as_they_were(shop):

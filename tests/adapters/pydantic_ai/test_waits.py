@@ -145,7 +145,7 @@ def test_a_wait_or_an_agent_in_a_step_fails_the_item_and_names_the_option(shop, 
 
     work = shop.ask(shop.agent(helper, kinds={"helper": "read"}), calls({"helper": {}}))
     assert (work.status, shop.asked) == ("failed", 1)
-    assert 'kinds={"helper": "handler"}' in work.error_summary
+    assert 'kinds={"helper": "handler"}' in work.summary
 
 
 @pytest.mark.parametrize("kind", ["read", "handler"])
@@ -157,4 +157,4 @@ def test_an_agent_that_is_not_durable_is_counted_in_a_step_and_refused_outside(s
     if kind == "read":
         assert (work.status, shop.ledger.spending(shop.id).tokens) == ("done", 3000)
     else:
-        assert "the tool helper ran an agent whose calls were not journaled" in work.error_summary
+        assert "the tool helper ran an agent whose calls were not journaled" in work.summary
