@@ -39,7 +39,7 @@ from pydantic_ai.output import OutputContext
 from pydantic_ai.tools import AgentDepsT
 from pydantic_ai.toolsets import AbstractToolset
 
-from worklane.adapters.frameworks.tools import ToolKinds, handler_of_run
+from worklane.adapters.frameworks.tools import ToolKinds, handler_of_run, refused
 from worklane.adapters.pydantic_ai import guards, message_times, toolsets, waits
 from worklane.adapters.pydantic_ai.operations import StepBackend
 from worklane.adapters.pydantic_ai.tools import ToolRunner
@@ -137,7 +137,7 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
     ) -> None:
         for tool in model_request_parameters.native_tools:
             if isinstance(tool, MCPServerTool) and self._kinds.of(tool.id) != EffectKind.READ:
-                guards.refuse(
+                raise refused(
                     f"the provider would call the MCP server {tool.id} within a model request, "
                     "which may be sent again: use an MCPToolset, or if the server changes nothing, "
                     f'say so with kinds={{"{tool.id}": "read"}}'
@@ -170,8 +170,9 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
         if not self.in_durable_context:
             return await handler(output)
         name = None if ctx.partial_output else output_context.function_name
-        named = name in self._named_in_kinds
-        with guards.around_output(name, self._kinds.of(name) if name and named else None):
+        kind = self._kinds.of(name) if name and name in self._named_in_kinds else None
+        call = output_context.tool_call
+        with guards.around_output(call.tool_call_id if call else "output", name, kind):
             return await handler(output)
 
     # Waits.

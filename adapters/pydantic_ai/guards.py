@@ -3,70 +3,80 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NoReturn
 
-from pydantic_ai import capture_run_messages
+from pydantic import ValidationError
+from pydantic_ai import ApprovalRequired, CallDeferred, ModelRetry, ToolFailed, capture_run_messages
+from pydantic_ai.exceptions import RunCancelled, ToolRetryError
 from pydantic_ai.messages import ModelResponse
 
-from worklane.durable.replay import endings
-from worklane.durable.replay.compensation import error_chain
+from worklane.adapters.frameworks.tools import EffectsOfCall, refused, usable_name
 from worklane.durable.steps.async_context import AsyncContext
 from worklane.durable.steps.context import current
 from worklane.durable.steps.declaring import HANDLER
+from worklane.model import failures
 from worklane.model.input import doubts
 
+# The framework takes each of these to mean that the tool did nothing.
+SIGNALS = (ModelRetry, ToolFailed, ValidationError, RunCancelled, ApprovalRequired)
+
+# The errors after which this run must not ask its model again.
+_final_errors: ContextVar[list[Exception] | None] = ContextVar("final_errors", default=None)
 # The ids of the durable runs that have begun within the innermost `plain_agents`.
 _durable_runs: ContextVar[set[str | None] | None] = ContextVar("durable_runs", default=None)
 
 
-def refuse(problem: str) -> NoReturn:
-    """Fail the item. An error would not do, as a hook could turn it into a prompt."""
-    execution = current()._execution
-    execution.suspend(endings.failing(execution, "misconfigured", problem))
-    raise AssertionError("suspend never returns")
+class ToolError(Exception):
+    """Replaces a tool's prompt to the model, if the tool may have changed something."""
 
-
-class _EndsTheRun(BaseException):
-    """Carries an error past the framework and its hooks, which catch only `Exception`."""
-
-    def __init__(self, error: BaseException) -> None:
-        self.error = error
+    def __init__(self, signal: Exception) -> None:
+        super().__init__(
+            f"{type(signal).__name__}: {failures.text_of(signal)} (the model is not told, because "
+            'the call may have had its effect: see "When a tool fails" in the docs on pydantic-ai)'
+        )
 
 
 @contextmanager
 def around_run(run_id: str | None) -> Iterator[None]:
-    ctx = current()
+    ctx, outer = current(), _final_errors.get()
     if isinstance(ctx, AsyncContext) and not ctx._tasks.on_loop:
-        refuse("in an async handler an agent must run on the handler's loop: `await agent.run(…)`")
+        raise refused("in an async handler an agent must run on its loop: `await agent.run(…)`")
     if (durable := _durable_runs.get()) is not None:
         durable.add(run_id)
+    _final_errors.set([])
     try:
         yield
-    except _EndsTheRun as ending:
-        error = ending.error
-    else:
-        return
-    raise error
+    finally:
+        _final_errors.set(outer)
 
 
 @contextmanager
-def around_tool() -> Iterator[None]:
-    """Keep an effect's error from the model, unless the error says that nothing happened.
+def no_second_try(call_id: str) -> Iterator[None]:
+    """End the run with this block's error, if an effect in the call's scope may have happened.
 
-    Only an idempotent effect raises such an error. A retry of the item repeats it with the same
-    key, but the model would make a new call, with a new key.
+    A retry of the item replays such an effect, or repeats it with the same key. But the model would
+    make a new call, with a new key.
     """
-    execution = current()._execution
+    effects = EffectsOfCall(call_id)
     try:
         yield
-    except Exception as error:
-        chain = {id(each) for each in error_chain(error, implicit=True)}
-        for seen in execution.seen_errors:
-            step = execution.journal.steps.get(seen.step_id)
-            unsure = step and step.is_effect and step.idempotent and not step.get("refused")
-            if unsure and id(seen.error) in chain:
-                raise _EndsTheRun(seen.error) from None
+    except CallDeferred:
         raise
+    except Exception as error:
+        if not effects.may_have_happened():
+            raise
+        errors = _final_errors.get()
+        assert errors is not None
+        if not isinstance(error, (*SIGNALS, ToolRetryError)):
+            errors.append(error)
+            raise
+        errors.append(final := ToolError(error))
+        raise final from error
+
+
+def before_model_request() -> None:
+    """A hook may have turned an error that should have ended the run into a prompt."""
+    if errors := _final_errors.get():
+        raise errors[0]
 
 
 @contextmanager
@@ -77,20 +87,21 @@ def as_handler_code(name: str) -> Iterator[None]:
             yield
         finally:
             if replies():
-                refuse(
+                raise refused(
                     f"{name} ran an agent whose calls were not journaled, so a replay would repeat "
                     "them: give that agent capabilities=[WorklaneDurability()] too"
                 )
 
 
 @contextmanager
-def around_output(function: str | None, kind: str | None) -> Iterator[None]:
+def around_output(call_id: str, function: str | None, kind: str | None) -> Iterator[None]:
     """Output functions and validators are handler code. `kind` is the function's, in `kinds`."""
     if kind not in (None, HANDLER):
-        refuse(f"kinds cannot make the output function {function} a step: use worklane.step")
+        raise refused(f"kinds cannot make the output function {function} a step: use worklane.step")
     calls = current()._execution.made_calls
     before = len(calls)
-    with around_tool(), as_handler_code(function or "an output validator"):
+    name = function or "an output validator"
+    with no_second_try(call_id), current().scope(usable_name(call_id)), as_handler_code(name):
         yield
     if function and kind is None and len(calls) == before:
         doubts.warn(

@@ -24,7 +24,7 @@ from pydantic_ai.messages import ModelResponse, UserPromptPart
 from pydantic_ai.usage import RequestUsage, RunUsage
 from pydantic_core import to_jsonable_python
 
-from worklane.adapters.frameworks.tools import ToolKinds
+from worklane.adapters.frameworks.tools import ToolKinds, refused, usable_name
 from worklane.adapters.pydantic_ai import guards, message_times
 from worklane.durable.steps.context import current
 from worklane.durable.steps.declaring import HANDLER
@@ -70,6 +70,8 @@ class _Bound:
 
     async def __call__(self, params: Any, *, config: object | None = None) -> Any:
         operation, kind, executed = self.operation, self.kind, False
+        if isinstance(operation.operation_id, ModelRequestId):
+            guards.before_model_request()
         if kind == HANDLER:
             return await operation.handler(params)
         if isinstance(params, WorkspaceCallParams) and params.call.method in _WORKSPACE_READS:
@@ -86,7 +88,7 @@ class _Bound:
         checked = not EffectKind(kind).replayable
         made = step(run, name=self.name, kind=kind, check_arguments=checked)
         call_id = getattr(params.run_context, "tool_call_id", None)
-        scope = current().scope(call_id) if call_id else nullcontext()
+        scope = current().scope(usable_name(call_id)) if call_id else nullcontext()
         try:
             with scope, roles.acting_as(_role(operation, params)):
                 value: Any = await made(**_arguments(params))
@@ -100,7 +102,7 @@ class _Bound:
         elif isinstance(self.operation.operation_id, CapabilityOperationId):  # a person gave it
             result = self.operation.result_codec.load({"value": value, "usage_delta": {}})
         else:
-            guards.refuse(f"the value of the step {self.name} is not one that pydantic-ai stored")
+            raise refused(f"the value of the step {self.name} is not one that pydantic-ai stored")
         if response := _response_in(result):
             message_times.advance_to(response.timestamp)
         return result

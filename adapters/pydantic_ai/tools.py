@@ -11,13 +11,11 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from pydantic import ValidationError
 from pydantic_ai import (
     ApprovalRequired,
     FunctionToolset,
     ModelRetry,
     RunContext,
-    ToolFailed,
 )
 from pydantic_ai.durable_exec import (
     JSON_CODEC,
@@ -26,11 +24,10 @@ from pydantic_ai.durable_exec import (
     durable_unit_scope,
     record_durable_unit,
 )
-from pydantic_ai.exceptions import RunCancelled
 from pydantic_ai.toolsets import AbstractToolset, ToolsetTool
 from pydantic_ai.toolsets.function import FunctionToolsetTool
 
-from worklane.adapters.frameworks.tools import ToolKinds, call_tool
+from worklane.adapters.frameworks.tools import ToolKinds, call_tool, usable_name
 from worklane.adapters.pydantic_ai import guards, internals
 from worklane.adapters.pydantic_ai.operations import ENCODED, as_reply
 from worklane.durable.replay.concurrency.pool import threads
@@ -44,13 +41,6 @@ from worklane.model.agent import roles
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
 from worklane.model.input import doubts, values
-
-# The framework would tell the model of these, or end the run as if the tool had not run.
-_SIGNALS = (ModelRetry, ToolFailed, ValidationError, RunCancelled)
-
-
-class ToolError(Exception):
-    """An effect asked the model to try again, but did not say that nothing had happened."""
 
 
 class ToolRunner:
@@ -79,7 +69,7 @@ class ToolRunner:
         shown = sent.args_as_dict() if sent else arguments
         scoped = partial(call_tool, call, arguments=shown, run_context=run)
 
-        with guards.around_tool():
+        with guards.no_second_try(call.call_id):
             if (declared := self._declared(call.name, target)) is None:
                 if target.timeout is not None:
                     doubts.warn(
@@ -110,7 +100,7 @@ class ToolRunner:
             return declaration_of(function)
         if kind == HANDLER or (function and target.tool.tool_def.durable is False):
             return None
-        return declare(name, function or target.call, kind=kind)
+        return declare(usable_name(name), function or target.call, kind=kind)
 
 
 class _Target:
@@ -236,16 +226,12 @@ class _ToolStep:
             return await _within(target.timeout, target.call(run, function))
         try:
             return await target.call(run, function)
-        except (*_SIGNALS, ApprovalRequired) as signal:
-            did_nothing = isinstance(signal, ApprovalRequired) or isinstance(
-                signal.__cause__, Failure
-            )
+        except guards.SIGNALS as signal:
+            is_refusal = isinstance(signal.__cause__, Failure)
+            did_nothing = is_refusal or isinstance(signal, ApprovalRequired)
             if did_nothing and inside and not inside.partly_done:
                 raise
-            raise ToolError(
-                f"{type(signal).__name__}: {failures.text_of(signal)} (the model is told only if "
-                'the tool is a "read", or raises this from a worklane.Failure)'
-            ) from signal
+            raise guards.ToolError(signal) from signal
 
 
 async def _within(timeout: float | None, call: Awaitable[Any]) -> Any:

@@ -86,7 +86,7 @@ class EventWaiter(ExternalEventWaiter):
         if answer is not None:
             return answer
         try:
-            answer = await wait(
+            payload: JsonValue = await wait(
                 ctx.wait_external,
                 token,
                 timeout=_TIME_TO_ANSWER if timeout is None else timeout,
@@ -94,4 +94,4 @@ class EventWaiter(ExternalEventWaiter):
             )
         except WaitTimedOut as error:
             raise ExternalEventError(f"No reply came within {timeout}.") from error
-        return answer
+        return payload

@@ -48,8 +48,8 @@ def test_wherever_the_worker_is_killed_the_answer_is_the_same_and_no_tool_runs_t
     server,
     run_worker,
     open_ledger,
-    cli,
-    request,  # noqa: F811
+    cli,  # noqa: F811
+    request,
 ):
     ledger, app, cases = open_ledger(clock=None), pydantic_shop.build_app(server.url), {}
     kills = [(point, False) for point in points(BEFORE_APPROVAL)]

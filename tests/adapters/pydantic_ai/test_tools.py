@@ -4,7 +4,6 @@ import asyncio
 import functools
 import threading
 from dataclasses import dataclass, field
-from types import SimpleNamespace
 from uuid import UUID, uuid4
 
 import pytest
@@ -219,25 +218,22 @@ def test_what_tools_change_in_deps_is_there_after_a_replay(shop):
     assert (shop.work(after=61).result, len(shop.world)) == ([["jam", "tea"], 10], 2)
 
 
-class PlainCart:
-    def __init__(self):
-        self.total = 0
+@pytest.mark.parametrize("where", ["tool", "validator"])
+def test_handler_code_that_has_paid_cannot_ask_the_model_to_try_again(shop, where):
+    @worklane.step(kind="payment")
+    def charge():
+        shop.world.append("paid")
 
+    def pay(order: int):
+        charge()
+        raise ModelRetry("the receipt is missing")
 
-def test_a_change_deep_in_plain_objects_is_replayed_or_refused(shop):
-    def add(run: RunContext):
-        run.deps.cart.total += 5
-
-    agent = shop.agent(add)
-
-    async def handler(ctx, _):
-        await agent.run(calls({"add": {}}), deps=(deps := SimpleNamespace(cart=PlainCart())))
-        await ctx.sleep(60)
-        return deps.cart.total
-
-    shop.start(handler)
-    work = shop.work(after=61)
-    assert work.result == 5 or work.status == "failed"
+    agent = shop.agent(pay, kinds={"pay": "handler"})
+    if where == "validator":
+        agent.output_validator(lambda text: pay(81))
+    work = shop.ask(agent, calls(PAY, PAY) if where == "tool" else calls())
+    assert (work.status, shop.world, shop.asked) == ("failed", ["paid"], 1)
+    assert "the receipt is missing" in work.summary
 
 
 def test_values_and_images_over_1_mib_come_back_as_they_were(shop):
