@@ -60,6 +60,7 @@ _NO_ANSWER = {
     "aiohttp": {"ClientConnectionError", "ClientPayloadError"},
     "openai": {"APIConnectionError"},
     "anthropic": {"APIConnectionError"},
+    "pydantic_ai": {"ModelConnectionError", "ModelRequestTimeout"},
 }
 _NO_ANSWER["httpx2"] = _NO_ANSWER["httpx"]
 _UNREACHABLE = (errno.ENETDOWN, errno.ENETUNREACH, errno.EHOSTDOWN, errno.EHOSTUNREACH)

@@ -87,7 +87,7 @@ def step(
             called, function, kind=kind, idempotent=idempotent, reconcile=reconcile, was=former,
             retry=retry, timeout=timeout, check_arguments=check_arguments,
         )  # fmt: skip
-        return cast(F, _wrap(declared))
+        return cast(F, as_step(declared))
 
     return decorate if function is None else decorate(function)
 
@@ -99,7 +99,16 @@ def is_step(function: Function) -> bool:
     return hasattr(function, _MARK)
 
 
-def _wrap(declared: Declared) -> Function:
+def declaration_of(function: Function) -> Declared | None:
+    """How the step was declared. None if something else wraps it, or if it is no step."""
+    plain: Any = getattr(function, "__func__", function)
+    declared: Declared | None = getattr(plain, _MARK, None)
+    if declared is None or getattr(plain, "__wrapped__", None) is not declared.function:
+        return None
+    return _bound(declared, function.__self__) if isinstance(function, MethodType) else declared
+
+
+def as_step(declared: Declared) -> Function:
     function = declared.function
     is_async, is_stream = functions.is_async(function), functions.is_async_generator(function)
     is_method, may_be_async = _takes_self(function), functions.may_return_awaitable(function)
@@ -134,7 +143,7 @@ def _wrap(declared: Declared) -> Function:
             return cast(AsyncContext, ctx)._make_if_awaited(call, declared.name)
         return ctx._make_blocking(call)
 
-    setattr(journaled, _MARK, True)
+    setattr(journaled, _MARK, declared)
     return _marked_async(journaled) if is_async else journaled
 
 

@@ -5,6 +5,7 @@ wait for the world, and the sequencer falls back on its `STALL_TIMEOUT`.
 """
 
 import asyncio
+import gc
 import inspect
 from collections.abc import Container
 from enum import Enum, auto
@@ -17,6 +18,10 @@ class Awaits(Enum):
     LOCK = auto()  # a lock, a semaphore, an event or a queue
     THREAD = auto()  # `asyncio.to_thread`, whose thread may be making a step
     WORLD = auto()
+
+
+_ANYIO = "anyio._backends"
+_GENERATOR_CALLS = ("async_generator_asend", "async_generator_athrow")
 
 
 def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type) -> Awaits:
@@ -41,9 +46,13 @@ def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type
         if any(name == "_wait_for_one" or "as_completed" in name for _, name in frames):
             return Awaits.NEXT_DONE
         # anyio, and so httpx, waits for a socket on an asyncio.Event.
-        sockets = any(caller.startswith("anyio._backends") for caller, _ in frames)
+        sockets = any(
+            caller.startswith("httpcore") or (caller.startswith(_ANYIO) and name != "wait")
+            for caller, name in frames
+        )
         return Awaits.WORLD if sockets else Awaits.LOCK
     joins = module in ("asyncio.tasks", "asyncio.taskgroups") and function != "sleep"
+    joins = joins or (module.startswith(_ANYIO) and function == "__aexit__")  # a task group
     return Awaits.HANDLER if joins else Awaits.WORLD
 
 
@@ -59,7 +68,9 @@ def _frames(task: "asyncio.Task[Any]") -> list[tuple[str, str]]:
     """The module and function of each coroutine that the task is inside, outermost first."""
     found = [("", "")]
     inner: Any = task.get_coro()
-    while frame := getattr(inner, "cr_frame", None):
+    while frame := getattr(inner, "cr_frame", None) or getattr(inner, "ag_frame", None):
         found.append((frame.f_globals.get("__name__", ""), frame.f_code.co_name))
-        inner = getattr(inner, "cr_await", None)
+        inner = getattr(inner, "cr_await", None) or getattr(inner, "ag_await", None)
+        if type(inner).__name__ in _GENERATOR_CALLS:  # it has no attribute for its generator
+            inner = next(iter(gc.get_referents(inner)), None)
     return found
