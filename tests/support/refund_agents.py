@@ -1,14 +1,6 @@
-"""Agents that ask a real model client, pay, and ask again. Run as a program, it starts workers.
+"""Agents that ask a real model client, pay, and ask again."""
 
-The program reads one crash point from each line of its input, forks a worker with that point, and
-prints the worker's exit status. Forking saves the seconds that the clients take to load.
-"""
-
-import gc
-import importlib
 import json
-import os
-import sys
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -17,7 +9,6 @@ from typing import NamedTuple
 import worklane
 from examples.scripted_model import ScriptedModel
 from tests.support.model_apis import real_client
-from worklane.durable.steps import crashpoints
 from worklane.testing import drain, memory_ledger
 
 
@@ -113,19 +104,3 @@ def warm_up():
             ledger.create_work(task=task, payload=[0, api, stream])
         drain(build_app(model.url), ledger)
         model.shutdown()
-    gc.freeze()
-
-
-def fork_workers(url, location):
-    for point in sys.stdin:
-        if not (child := os.fork()):
-            os.environ["WORKLANE_CRASH_AT"] = point.strip()
-            importlib.reload(crashpoints)
-            worklane.Worker(build_app(url), worklane.Ledger(location)).run(drain=True)
-            os._exit(0)
-        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
-
-
-if __name__ == "__main__":
-    warm_up()
-    fork_workers(*sys.argv[1:])

@@ -2,6 +2,7 @@
 
 import pytest
 from anthropic.types import Message, RawMessageDeltaEvent, RawMessageStartEvent
+from langchain_core.messages import AIMessage
 from openai.types.chat import ChatCompletion, ChatCompletionChunk
 from openai.types.responses import Response, ResponseCompletedEvent
 
@@ -26,6 +27,11 @@ REPLIES = {
     "dict": {"model": "m", "usage": CHAT},
     "response": Response.construct(model="m", usage=RESPONSE),
     "message": Message.construct(model="m", usage=MESSAGE),
+    "langchain": AIMessage(
+        "",
+        response_metadata={"model_name": "m"},
+        usage_metadata={**RESPONSE, "total_tokens": 13, "input_token_details": {"cache_read": 4}},
+    ),
     "chat stream": [text("hi"), chunk(choices=[], usage=CHAT)],
     "response stream": [
         ResponseCompletedEvent.construct(

@@ -1,17 +1,15 @@
 """Kills agents on the real `openai` and `anthropic` clients, and counts what the model is asked."""
 
 import signal
-import sys
 import time
 import tomllib
 from itertools import product
 from pathlib import Path
-from subprocess import PIPE
 
 import pytest
 
 from examples.scripted_model import ScriptedModel
-from tests.support import refund_agents
+from tests.support import forked_workers, refund_agents
 from worklane.durable.steps.crashpoints import POINTS
 from worklane.testing import ManualClock, drain, sweep
 
@@ -37,18 +35,10 @@ def model():
 def run_worker(model, database, spawn, tmp_path, monkeypatch):
     """Runs a worker process with a crash point, and returns its exit status."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[3]))
     monkeypatch.setenv("WORKLANE_CONFIG", "prices.toml")
     Path("prices.toml").write_text(PRICES)
     refund_agents.BANK.touch()
-    command = sys.executable, "-m", refund_agents.__name__, model.url, database.location
-    parent = spawn(*command, stdin=PIPE, stdout=PIPE)
-
-    def run(point):
-        print(point, file=parent.stdin, flush=True)
-        return int(parent.stdout.readline())
-
-    return run
+    return forked_workers.start(spawn, refund_agents.__name__, model.url, database.location)
 
 
 def test_no_finished_model_call_is_paid_for_twice_wherever_the_worker_is_killed(

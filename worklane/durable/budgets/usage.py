@@ -1,7 +1,7 @@
 """Reads the model and the token counts from a model client's reply, plain or streamed.
 
-It knows the shapes of OpenAI's Chat Completions, Responses and embeddings, and of Anthropic's
-Messages, as objects or as dicts. It imports neither client.
+It knows the shapes of OpenAI's Chat Completions, Responses and embeddings, of Anthropic's Messages
+and of LangChain's `AIMessage`, as objects or as dicts. It imports none of them.
 """
 
 import math
@@ -39,6 +39,8 @@ def of_reply(reply: Any, request: Any = None) -> Usage | None:
     """None if this is no model's reply. `request` serves to estimate counts that are missing."""
     if isinstance(reply, list):
         return _of_stream(reply, request) if any(map(_is_chunk, reply[:3] + reply[-1:])) else None
+    if _field(reply, "usage_metadata"):
+        return _of_langchain(reply)
     model, counts = _field(reply, "model"), _counts(_field(reply, "usage"))
     if not (isinstance(model, str) and counts):
         return None
@@ -50,6 +52,15 @@ def estimated(request: Any, reply: Any) -> dict[str, Any]:
     """A `usage` for a reply that has none."""
     tokens = {"input_tokens": _estimate(request), "output_tokens": _estimate(reply)}
     return tokens | {"estimated": True}
+
+
+def _of_langchain(message: Any) -> Usage | None:
+    """Its count of the input includes the cached tokens, as OpenAI's does."""
+    used, about = _field(message, "usage_metadata"), _field(message, "response_metadata")
+    cached = _field(_field(used, "input_token_details"), "cache_read")
+    counts = _counts(used) | _counts({"input_tokens_details": {"cached_tokens": cached}})
+    model = _field(about, "model_name") or _field(about, "model") or ""
+    return _usage(model, counts) if isinstance(model, str) and counts else None
 
 
 def _is_chunk(value: Any) -> bool:
