@@ -5,8 +5,10 @@ the upgrade and `verify` apply it to a whole history. So the stored effects and 
 disagree.
 """
 
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from worklane.model.output import redaction
@@ -30,6 +32,16 @@ Identity = tuple[str, str]  # a handler's step or '', and the key
 
 _NOT_REPLAYABLE = {kind.value for kind in EffectKind if not kind.replayable}
 
+VALUE_ADVICE = "replace null with the JSON that the step should return"
+
+
+class Verdict(StrEnum):
+    """What a person can decide about a step, as the flags of `worklane resolve`."""
+
+    HAPPENED = "--happened --value null"
+    NOT_HAPPENED = "--not-happened"
+    GO_ON = "--go-on"
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -44,6 +56,24 @@ class Effect:
     unsettled: bool
     event_types: frozenset[str]
     arguments: Any = field(compare=False)
+
+    @property
+    def step(self) -> str:
+        """What `resolve` calls it. An outside run may have several effects of one name."""
+        return self.step_id or self.key
+
+    @property
+    def commands(self) -> dict[str, str]:
+        """The commands that settle it, if it is unknown."""
+        return {
+            verdict.name.lower(): resolve_command(self.work_id, self.step, verdict)
+            for verdict in (Verdict.HAPPENED, Verdict.NOT_HAPPENED)
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        """What a person needs to look up an unknown effect, and to settle it."""
+        named = {"step": self.step, "name": self.name, "kind": self.kind, "key": self.key or None}
+        return named | {"arguments": self.arguments, "commands": self.commands}
 
     def is_repeat(self, event_type: str) -> bool:
         """Whether an agent's event of this type is a duplicate.
@@ -99,6 +129,18 @@ def changes(history: Iterable[Event]) -> Iterable[Effect]:
             yield effect
 
 
-def resolve_command(work_id: str) -> str:
-    """The command that settles an unknown effect, for use in messages."""
-    return f"`worklane resolve {work_id} STEP --happened` or `--not-happened`"
+def resolve_command(work_id: str, step: str, verdict: Verdict, flags: str = "") -> str:
+    """The command that records a decision about a step, ready to paste into a shell."""
+    named = shlex.join([work_id, step])
+    if step.startswith("-"):
+        return f"worklane resolve {verdict}{flags} -- {named}"
+    return f"worklane resolve {named} {verdict}{flags}"
+
+
+def how_to_settle(work_id: str, step: str) -> str:
+    """Both commands for an unknown effect, for use in a message."""
+    happened, did_not = (
+        resolve_command(work_id, step, verdict)
+        for verdict in (Verdict.HAPPENED, Verdict.NOT_HAPPENED)
+    )
+    return f"`{happened}` ({VALUE_ADVICE}) or `{did_not}`"

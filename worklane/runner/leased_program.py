@@ -5,6 +5,7 @@ import shlex
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from signal import SIGINT, SIGTERM, SIGTTOU, Signals
 from typing import Protocol
 
@@ -16,13 +17,15 @@ from worklane.ledger.rules.claims import NotYet
 from worklane.model.errors import LeaseLost, NotAllowed, StorageError
 from worklane.model.input import values
 from worklane.model.output import redaction
-from worklane.model.output.text import quoted, shorten
+from worklane.model.output.text import printable, quoted, shorten
+from worklane.model.output.tracebacks import MAX_PLACE, Trace
 from worklane.model.status import Status
 from worklane.model.times import format_duration
 from worklane.model.work import NewWork, Work, describe
 from worklane.runner import signals
 from worklane.runner.lease_checker import LeaseChecker
 from worklane.runner.program import CannotStart, Exit, Program, started
+from worklane.runner.stderr_tail import StderrTail
 from worklane.store import Tx
 from worklane.tracing import context
 
@@ -124,8 +127,8 @@ class LeasedProgram:
         self._ledger._renewer.keep(lease, lost_when_cut_off=False)
         try:
             self._reporter.refresh_active_work(self._ledger)
-            environment = self._environment(lease)
-            with started(self._command, environment, self._inbox, orphan_kill_after) as program:
+            env, tail = self._environment(lease), StderrTail()
+            with started(self._command, env, self._inbox, orphan_kill_after, tail) as program:
                 if reason := _supervise(program, checker, self._kill_after):
                     self._print_error(f"stopping the program, as {reason}")
                     program.stop(min(self._kill_after, checker.time_to_kill()))
@@ -135,13 +138,13 @@ class LeasedProgram:
                     program.stop(self._kill_after)  # cancelled work leaves nothing running
             interrupts = (number for number in program.forwarded if number in (SIGINT, SIGTERM))
             self._ending_signal = next(interrupts, None)
-            return self._record_exit(lease, checker, program.exit)
+            return self._record_exit(lease, checker, program.exit, tail.text(lease.token))
         except CannotStart as error:
             problem = f"cannot run {quoted(self._command[0])}: {error}"
             self._print_error(
                 f"{problem}; check its path and permissions", "cannot_start", error.status
             )
-            return self._record_exit(lease, checker, Exit(error.status), problem)
+            return self._record_exit(lease, checker, Exit(error.status), "", problem)
         finally:
             self._ledger._renewer.drop(lease)
 
@@ -157,13 +160,18 @@ class LeasedProgram:
         }
 
     def _record_exit(
-        self, lease: Lease, checker: LeaseChecker, exit: Exit, start_error: str | None = None
+        self,
+        lease: Lease,
+        checker: LeaseChecker,
+        exit: Exit,
+        stderr: str,
+        start_error: str | None = None,
     ) -> Work | Exit:
         """Record the exit. If the ledger is locked, retry for as long as the lease could last."""
         deadline = time.monotonic() + lease.work.policy.lease_ttl + lease.work.policy.grace
         while not checker.given_up:
             try:
-                work = self._write_exit(lease, exit, start_error)
+                work = self._write_exit(lease, exit, stderr, start_error)
             except LeaseLost:
                 if reason := checker.ask_ledger():
                     self._print_error(f"exit status {exit.status} is not recorded, as {reason}")
@@ -182,7 +190,7 @@ class LeasedProgram:
                 return work
         return exit
 
-    def _write_exit(self, lease: Lease, exit: Exit, start_error: str | None) -> Work:
+    def _write_exit(self, lease: Lease, exit: Exit, stderr: str, start_error: str | None) -> Work:
         if exit.status == 0:
             return lease.close_out(Status.DONE)
         command = shorten(redaction.text(shlex.join(self._command)), 200)
@@ -198,8 +206,12 @@ class LeasedProgram:
             kind = "unavailable" if exit.status == os.EX_TEMPFAIL else "unclassified"
             summary = f"{command} exited with status {exit.status}"
         token, owner, text = lease.token, self._claimer.owner, values.prose(summary)
+        place = printable(redaction.text(Path(self._command[0]).name))[:MAX_PLACE]
+        trace = Trace(stderr, place, "stderr")
         return self._ledger._store.write(
-            lambda tx: retries.fail(tx, self.work_id, token, owner, kind, text, reserve=True)
+            lambda tx: retries.fail(
+                tx, self.work_id, token, owner, kind, text, trace=trace, reserve=True
+            )
         )
 
     def _warn_of_retry(self, work: Work, backoff: float) -> None:

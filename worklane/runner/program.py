@@ -18,6 +18,7 @@ from worklane.processes import group
 from worklane.processes.guard import Guard
 from worklane.runner import signals, terminal
 from worklane.runner.signals import Inbox
+from worklane.runner.stderr_tail import StderrTail
 
 _STOPPING_POLL = 0.05
 
@@ -129,7 +130,11 @@ class Program:
 
 @contextmanager
 def started(
-    command: Sequence[str], environment: Mapping[str, str], inbox: Inbox, orphan_kill_after: float
+    command: Sequence[str],
+    environment: Mapping[str, str],
+    inbox: Inbox,
+    orphan_kill_after: float,
+    tail: StderrTail,
 ) -> Iterator[Program]:
     """Start the program, and make sure that it does not outlive the `with` block.
 
@@ -145,13 +150,15 @@ def started(
             terminal.give(os.getpid())
 
     with ExitStack() as stack:
+        stack.callback(tail.close)
         stack.enter_context(inbox.catching([SIGCHLD, *signals.SUSPENDING]))
         try:
             guard = Guard(orphan_kill_after)
             stack.callback(guard.dismiss)
             process = subprocess.Popen(
-                command, env=environment, close_fds=False, process_group=0, preexec_fn=before_exec
-            )
+                command, env=environment, stdout=tail.stdout, stderr=tail.stderr, close_fds=False,
+                process_group=0, preexec_fn=before_exec,
+            )  # fmt: skip
         except OSError as error:
             if in_foreground:
                 terminal.give(os.getpgrp())

@@ -5,7 +5,6 @@ endings of other items.
 """
 
 import inspect
-import shlex
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -16,11 +15,13 @@ from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.compensation import Compensated, FailedAttempt, error_chain
 from worklane.ledger.rules import endings, lifecycle, retries
 from worklane.model import failures
+from worklane.model.effects import Verdict, resolve_command
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
 from worklane.model.input import values
-from worklane.model.output import redaction
+from worklane.model.output import redaction, tracebacks
 from worklane.model.output.text import shorten
+from worklane.model.output.tracebacks import Trace
 from worklane.model.run_events import StepEventType, StepState
 from worklane.model.status import Status
 from worklane.model.work import Work
@@ -110,23 +111,36 @@ def _failure(execution: "Execution", error: BaseException) -> Ending:
     steps = execution.journal.steps
     attempt = FailedAttempt(steps, execution.made_calls, execution.seen_errors, error)
     decision = attempt.decide()
+    trace = _trace(execution, error)
     if isinstance(decision, Compensated):
         failure.message = (
             f"{failure.message.rstrip('.')}. {decision.explain(execution.work.work_id)}"
         )
-        return partial(_fail, execution, failure, [decision.entry()], set(), retries.COMPENSATED)
+        entries = [decision.entry()]
+        return partial(_fail, execution, failure, trace, entries, set(), retries.COMPENSATED)
     # Do not store the cancels that this error caused, so that their waits stay open for the retry.
     unstored = {
         e.step.id for e in execution.deferred if e.event_type is StepEventType.STEP_CANCELLED
     }
     omit = unstored.intersection(decision.rerun)
     cleared = [entry for entry in decision.entries(steps) if entry.step.id not in omit]
-    return partial(_fail, execution, failure, cleared, omit, attempt.final_reason())
+    return partial(_fail, execution, failure, trace, cleared, omit, attempt.final_reason())
+
+
+def _trace(execution: "Execution", error: BaseException) -> Trace:
+    """The error's traceback. Of a step's error that was replayed, the journal has the frames."""
+    origins = {
+        id(link): step.trace
+        for seen in execution.seen_errors
+        if (step := execution.journal.steps.get(seen.step_id)) and step.trace
+        for link in error_chain(seen.error)
+    }
+    return tracebacks.capture(error, origins)
 
 
 def failing(execution: "Execution", error_class: str, summary: str) -> Ending:
     """The ending for a fault that worklane found, as opposed to an error of the handler."""
-    return partial(_fail, execution, Failure(error_class, summary), [], set(), None)
+    return partial(_fail, execution, Failure(error_class, summary), None, [], set(), None)
 
 
 def failure_in(ending: Ending) -> Failure | None:
@@ -141,9 +155,14 @@ def outcome_of(execution: "Execution", ending: Ending) -> str:
     return "failed" if failure_in(ending) else "waiting" if isinstance(ending, partial) else "done"
 
 
+def trace_in(ending: Ending) -> Trace | None:
+    """The trace that `ending` would record, if the handler raised an error."""
+    return ending.args[2] if isinstance(ending, partial) and ending.func is _fail else None
+
+
 def mismatch(execution: "Execution", stored: Step, problem: str) -> Ending:
     """The ending for a replay that does not match the step `stored` of the journal."""
-    command = f"worklane resolve {execution.work.work_id} {shlex.quote(stored.id)} --go-on"
+    command = resolve_command(execution.work.work_id, stored.id, Verdict.GO_ON)
     risk = ", which may then happen a second time" if stored.is_effect else ""
     way_out = f"To go on regardless of {stored.id}{risk}, run `{command}`, then requeue"
     return failing(execution, "replay_mismatch", f"{problem}. {way_out}")
@@ -167,6 +186,7 @@ def unreached(execution: "Execution", old: Step, new: Step) -> Ending:
 def _fail(
     execution: "Execution",
     failure: Failure,
+    trace: Trace | None,
     entries: list[Entry],
     omit: set[str],
     final: str | None,
@@ -185,6 +205,7 @@ def _fail(
         failure.error_class,
         summary,
         after,
+        trace,
         final=final,
     )
     return _seal(execution, tx, work, "ended") if work.finished else work

@@ -5,6 +5,7 @@ The endings and the claims share one commit, so a busy worker syncs to disk once
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -24,6 +25,7 @@ from worklane.ledger.rules import key_holds
 from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import LeaseLost, NotFound, StorageError
 from worklane.model.status import Status
+from worklane.model.times import format_duration
 from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.work import items
@@ -61,6 +63,7 @@ class Dispatcher:
         # None in `_ended` only wakes the loop. None in `_to_start` ends one thread.
         self._ended: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
+        self._began: dict[Execution, float] = {}
         self._threads = 0
         self._outage: str | None = None
         self._closed = threading.Event()
@@ -176,14 +179,9 @@ class Dispatcher:
         """Drop an execution and log how it ended. `work` is None if its lease was lost."""
         crashpoints.reach("after_ending")
         self._ledger._renewer.drop(execution.lease)
-        self.held.pop(execution, None)
-        task, work_id = execution.work.task, execution.work.work_id
-        if work is None:
-            log.warning("%s %s was cancelled or lost its lease while it ran", task, work_id)
-        elif work.status is not Status.DONE:
-            why = None if work.status is Status.QUEUED or work.waiting else work.summary
-            why = why or work.waiting_ref or work.status_reason
-            log.info("%s %s is %s: %s", task, work_id, work.status, why)
+        ending = self.held.pop(execution, None)
+        if (began := self._began.pop(execution, None)) is not None:
+            _log_ending(execution.work, work, ending, time.monotonic() - began)
 
     def _start(self, grants: list[Grant]) -> None:
         executions = [
@@ -192,6 +190,7 @@ class Dispatcher:
         ]
         for execution in executions:
             crashpoints.reach("after_claim")
+            self._began[execution] = time.monotonic()
             self.held[execution] = None
             # No step can start without the ledger, so a handler may outlast any outage.
             self._ledger._renewer.keep(execution.lease, lost_when_cut_off=False)
@@ -224,3 +223,28 @@ class Dispatcher:
         elif self._outage and not outage:
             log.info("the ledger is back")
         self._outage = outage
+
+
+def _log_ending(claimed: Work, ended: Work | None, ending: Ending | None, seconds: float) -> None:
+    """Log one line. It never has the summary, as an error's text may quote the payload."""
+    failed = ended is None or ended.status is Status.FAILED or ended.next_retry_at is not None
+    if not log.isEnabledFor(level := logging.WARNING if failed else logging.INFO):
+        return
+    if ended is None:
+        outcome, why = "was cancelled or lost its lease", None
+    elif failed:
+        outcome, why = f"is {ended.status}", ended.error_class
+        if trace := ending and endings.trace_in(ending):
+            why = f"{why} ({' at '.join(filter(None, (trace.raised, trace.place)))})"
+    else:
+        outcome, why = f"is {ended.status}", ended.waiting_ref or ended.status_reason
+    facts = {
+        "work_id": claimed.work_id,
+        "task": claimed.task,
+        "status": ended and ended.status,
+        "seconds": round(seconds, 6),
+    }
+    log.log(
+        level, "%s %s %s after %s%s", claimed.task, claimed.work_id, outcome,
+        format_duration(seconds), f": {why}" if why else "", extra={"worklane": facts},
+    )  # fmt: skip

@@ -5,6 +5,7 @@ from typing import Any
 
 from worklane.ledger.rules import key_turns, lifecycle, plan_guards
 from worklane.model.errors import NotAllowed
+from worklane.model.output.tracebacks import Trace
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
 from worklane.model.work import Work, describe
@@ -62,18 +63,20 @@ def fail(
     error_class: str,
     summary: str | None,
     retry_after: Duration | datetime | None = None,
+    trace: Trace | None = None,
     reserve: bool = False,
     final: str | None = None,
 ) -> Work:
     """Retry if the policy says so, else end as failed.
 
-    `reserve` keeps the retry for the caller to claim. `final` is a `status_reason` with which to
-    fail the item whatever the policy says.
+    `trace` goes into the event. `reserve` keeps the retry for the caller to claim. `final` is a
+    `status_reason` with which to fail the item whatever the policy says.
     """
     min_delay = 0 if retry_after is None else retry_after_seconds(retry_after, tx.now)
     work = lifecycle.lock(tx, work_id, token)
     lifecycle.check_move(work, Status.FAILED)
     detail = {"error_class": error_class, "attempt": work.attempt_count}
+    detail |= trace.fields() if trace else {}
     stamp = lifecycle.attributed(Stamp(EventType.CLOSE_OUT, actor, summary, detail), work, token)
     if not final and will_retry(work, error_class):
         stamp = stamp._replace(event=EventType.RETRY_SCHEDULED)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from worklane.ledger.operations import failures
 from worklane.ledger.views import snapshot
 from worklane.ledger.views.browsing import ShownItem, get, shown_items, shown_waits
 from worklane.model.effects import Effect
@@ -17,8 +18,6 @@ AGEING_AFTER = 15 * 60.0
 RECENT = 24 * 3600.0
 FAILURES = (Status.FAILED, Status.TIMEOUT)
 
-# No index orders items by when they ended, so look only among this many of the newest failures.
-_FAILURES_READ = 200
 _AGEING = (Status.QUEUED, Status.RUNNING, Status.WAITING_EXTERNAL, Status.RETRY_SCHEDULED)
 
 
@@ -30,7 +29,7 @@ class Attention:
     unknown_effects: list[tuple[ShownItem, Effect]]
     leases_at_risk: list[ShownItem]
     ageing: list[ShownItem]
-    failures: list[ShownItem]
+    failures: failures.Grouped  # those of the last day: the largest groups, and the exact total
 
 
 def take(tx: Tx) -> Attention:
@@ -54,5 +53,5 @@ def take(tx: Tx) -> Attention:
         ],
         shown_items(tx, [work for work in at_risk.values() if work]),
         shown_items(tx, ageing[:limit]),
-        shown_items(tx, browsing.last_ended(tx, FAILURES, tx.now - RECENT, _FAILURES_READ, limit)),
+        failures.grouped(tx, tx.now - RECENT, SHOWN),
     )

@@ -23,10 +23,10 @@ def parked(live, held):
 
 
 def test_effects_lists_the_steps_and_resolve_queues_the_item(cli, parked):
-    _, quote, pay, way_out = cli("effects", parked).out.splitlines()
+    _, quote, pay, *way_out = cli("effects", parked).out.splitlines()
     assert quote.split(None, 3) == ["quote#1", "read", "done", '{"cents": 250}']
     assert pay.split()[:3] == ["pay#1", "payment", "unknown"] and "\x1b" not in pay
-    assert f"worklane resolve {parked}" in way_out
+    assert way_out[-1] == f"if not    worklane resolve {parked} 'pay#1' --not-happened"
 
     resolved = cli("resolve", parked, "pay", "--happened", "--value", '"ch_1"', "--json")
     assert resolved.json["status"] == "queued"

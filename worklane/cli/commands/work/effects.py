@@ -1,19 +1,19 @@
 """Defines `effects` and `resolve`, which list effects and settle those with unknown outcomes."""
 
-import json
 from typing import Annotated
 
 import typer
 
 from worklane.cli import options, session
 from worklane.cli.options import Config, Db, Json, WorkId, json_option
+from worklane.cli.output import faults
+from worklane.cli.output.labelled import print_entry
 from worklane.cli.output.table import Table
-from worklane.durable.journal import Step
+from worklane.durable import unknown_effects
 from worklane.durable.runs.api import Runs
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
-from worklane.model.run_events import StepState
 
 
 def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
@@ -24,27 +24,22 @@ def effects(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json
       worklane effects "$id" --json
     """
     with session.open_existing(db, config) as ledger:
-        work_id = ledger.get(work_id).work_id
-        steps = Runs(ledger).effects(work_id)
+        work = ledger.get(work_id)
+        steps, unknown = Runs(ledger).effects(work.work_id), ledger._unknown_effects(work.work_id)
     if as_json:
         session.print_json([step.to_json() for step in steps])
     elif not steps:
-        session.print_line(f"{work_id} has recorded no steps.")
+        session.print_line(f"{work.work_id} has recorded no steps.")
     else:
-        rows = [(step.id, step.kind, step.state, _outcome(step)) for step in steps]
+        rows = [(step.id, step.kind, step.state, step.preview) for step in steps]
         Table(("STEP", "KIND", "STATE", "OUTCOME"), rows, flexible=["OUTCOME"]).print()
-        if any(step.state is StepState.UNKNOWN for step in steps):
-            session.print_line(
-                f"Find out whether it happened, then use {resolve_command(work_id)}."
-            )
-
-
-def _outcome(step: Step) -> str:
-    if error := step.get("error"):
-        shown = step.state is StepState.UNKNOWN and step.arguments
-        return f"{json.dumps(shown, ensure_ascii=False)} {error}" if shown else str(error)
-    value = step.get("value") if step.state is StepState.DONE else step.arguments or None
-    return "" if value is None else json.dumps(value, ensure_ascii=False)
+        flags = faults.ledger_flags(db, config)
+        faults.print_unknown(unknown, flags)
+        if way_out := unknown_effects.way_out(work, steps):
+            print()
+            print_entry("stopped", work.summary or "")
+            print_entry("way out", resolve_command(work.work_id, *way_out, flags), wrap=False)
+            print_entry("then", f"worklane requeue {work.work_id}{flags}", wrap=False)
 
 
 def resolve(

@@ -1,0 +1,164 @@
+"""Says why work failed: the failed items in groups, and the tracebacks of one item."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from worklane.ledger.reading import LedgerReader
+from worklane.model import failures
+from worklane.model.effects import Effect
+from worklane.model.input import values
+from worklane.model.output.tracebacks import Trace
+from worklane.model.status import Status
+from worklane.model.times import iso, parse_instant
+from worklane.model.work import Event
+from worklane.store import Tx
+from worklane.store.durable import effects
+from worklane.store.operations import failures as stored
+
+Moment = str | float | datetime | timedelta
+
+
+@dataclass(frozen=True)
+class FailureGroup:
+    """The items that are failed or timed out now, and have the same task, class and place."""
+
+    task: str | None
+    status: Status
+    error_class: str | None  # of a timeout, its kind
+    place: str | None
+    count: int
+    first_seen_at: float
+    last_seen_at: float
+    example_id: str  # the item that failed last
+    example_summary: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        times = {"first_seen_at": iso(self.first_seen_at), "last_seen_at": iso(self.last_seen_at)}
+        return vars(self) | times
+
+
+@dataclass(frozen=True)
+class Traceback:
+    """Where an attempt or a step failed."""
+
+    event_id: int
+    created_at: float
+    attempt: int | None  # None if the history that was read does not say
+    step: str | None  # None for the attempt itself
+    error_class: str | None
+    place: str | None
+    kind: str  # what `text` is: "traceback", or "stderr" for a program
+    text: str
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"created_at": iso(self.created_at)}
+
+
+class Grouped(NamedTuple):
+    groups: list[FailureGroup]
+    total: int  # of items, with those in the groups beyond the limit
+    now: float
+
+
+class FailureReader(LedgerReader):
+    def failures(
+        self,
+        *,
+        task: str | Iterable[str] | None = None,
+        error_class: str | Iterable[str] | None = None,
+        since: Moment | None = None,
+        limit: int = 50,
+    ) -> list[FailureGroup]:
+        """Group the items that are failed or timed out by task, class and place, largest first.
+
+        `since` counts only those that ended then or later. An item that is requeued or pruned no
+        longer counts.
+        """
+        return self._grouped_failures(task, error_class, since, limit).groups
+
+    def tracebacks(self, work_id: str) -> list[Traceback]:
+        """List the tracebacks of the item's failed attempts and steps, oldest first."""
+        return tracebacks_in(self.events(work_id))
+
+    def _grouped_failures(
+        self,
+        task: str | Iterable[str] | None,
+        error_class: str | Iterable[str] | None,
+        since: Moment | None,
+        limit: int,
+    ) -> Grouped:
+        tasks = [values.name(each, "task") for each in _listed(task)]
+        classes = [failures.error_class(each) for each in _listed(error_class)]
+        limit = values.integer(limit, "limit", 1)
+        return self._store.read(
+            lambda tx: grouped(tx, _instant(since, tx.now), limit, tasks, classes)
+        )
+
+    def _unknown_effects(self, work_id: str) -> list[Effect]:
+        return self._store.read(lambda tx: effects.unknown(tx, work_id))
+
+
+def grouped(
+    tx: Tx, since: float, limit: int, tasks: Sequence[str] = (), classes: Sequence[str] = ()
+) -> Grouped:
+    rows = stored.groups(tx, tasks, classes, max(since, 0.0), limit)
+    groups = [
+        FailureGroup(
+            row.task or None, Status(row.status), row.error_class or None, row.place or None,
+            row.n, row.first_at, row.last_at, row.newest_id, row.summary,
+        )
+        for row in rows
+    ]  # fmt: skip
+    return Grouped(groups, rows[0].total if rows else 0, tx.now)
+
+
+def tracebacks_in(history: Iterable[Event]) -> list[Traceback]:
+    found, attempt = [], None
+    for event in history:
+        fields = event.payload if isinstance(event.payload, dict) else {}
+        is_step = fields.get("journal") == event.work_id
+        if event.to_status and isinstance(fields.get("attempt"), int):
+            attempt = fields["attempt"]
+        # Anyone may append an event with these keys, but not one that changes the status.
+        if (is_step or event.to_status) and (trace := Trace.from_fields(fields)):
+            step, about = (fields.get("id"), fields.get("data")) if is_step else (None, fields)
+            error_class = about.get("error_class") if isinstance(about, dict) else None
+            found.append(
+                Traceback(
+                    event.event_id, event.created_at, attempt, step, error_class,
+                    trace.place, trace.field, trace.text,
+                )
+            )  # fmt: skip
+    return found
+
+
+def distinct(tracebacks: list[Traceback]) -> list[tuple[Traceback, int]]:
+    """The last of each set of like tracebacks, and the size of the set. Newest first.
+
+    A step's is left out if an attempt's shows all of it, as when its error ended the attempt.
+    """
+    of_attempts = {each.text for each in tracebacks if not each.step}
+    alike: dict[tuple[str | None, str], list[Traceback]] = {}
+    for each in reversed(tracebacks):
+        frames = each.text.partition("\n")[2]
+        if not (each.step and any(frames in text for text in of_attempts)):
+            alike.setdefault((each.step, each.text), []).append(each)
+    return [(same[0], len(same)) for same in alike.values()]
+
+
+def _listed(given: str | Iterable[str] | None) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _instant(since: Moment | None, now: float) -> float:
+    from worklane.model.input.instants import parse_time
+
+    if isinstance(since, timedelta):
+        return now - since.total_seconds()
+    if isinstance(since, str):
+        return parse_time(since, "since", now)
+    return 0.0 if since is None else parse_instant(since, "since", now)
