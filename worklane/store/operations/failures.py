@@ -12,6 +12,9 @@ from worklane.store.base import Tx, placeholders
 
 # The lengths of the periods by which failures are counted, in seconds. The schemas have them too.
 _SPANS = (1, 60, 3600, 86400)
+# A value that PostgreSQL cannot see while it plans. So it keeps one plan: planning this query takes
+# longer than running it.
+_WHOLE, _TIME = "(SELECT CAST(? AS bigint))", "(SELECT CAST(? AS double precision))"
 _GROUP = "task, status, error_class, place"
 _SAME_GROUP = """f.task = g.task AND f.status = g.status
                  AND f.error_class = g.error_class AND f.place = g.place"""
@@ -44,7 +47,7 @@ def groups(
     only = "".join(f" AND {name} IN ({placeholders(of)})" for name, of in filters.items() if of)
     parts_of_day = " + ".join(
         f"""coalesce((SELECT sum(n) FROM runtime_work_failure_count f WHERE span = {span}
-                      AND {_SAME_GROUP} AND start >= ? AND start < ?), 0)"""
+                      AND {_SAME_GROUP} AND start >= {_WHOLE} AND start < {_WHOLE}), 0)"""
         for span in _SPANS[:-1]
     )
     day = _SPANS[-1]
@@ -53,20 +56,22 @@ def groups(
     # The first second may have begun before `since`, so take away the failures in that part of it.
     sql = f"""
         WITH days AS MATERIALIZED (
-            SELECT {_GROUP}, sum(CASE WHEN start >= ? THEN n ELSE 0 END) AS n
-            FROM runtime_work_failure_count WHERE span = {day} AND start >= ? {only}
+            SELECT {_GROUP}, sum(CASE WHEN start >= {_WHOLE} THEN n ELSE 0 END) AS n
+            FROM runtime_work_failure_count WHERE span = {day} AND start >= {_WHOLE} {only}
             GROUP BY {_GROUP}),
         exact AS MATERIALIZED (
             SELECT {_GROUP}, n + {parts_of_day}
-                   - (SELECT count(*) FROM {_IN_GROUP} AND failed_at >= ? AND failed_at < ?) AS n
+                   - (SELECT count(*) FROM {_IN_GROUP}
+                      AND failed_at >= {_TIME} AND failed_at < {_TIME}) AS n
             FROM days g),
         largest AS MATERIALIZED (
             SELECT {_GROUP}, n,
                    (SELECT work_id FROM {_IN_GROUP}
                     ORDER BY failed_at DESC, work_id DESC LIMIT 1) AS newest
-            FROM (SELECT * FROM exact WHERE n > 0 ORDER BY n DESC, {_GROUP} LIMIT ?) AS g)
+            FROM (SELECT * FROM exact WHERE n > 0 ORDER BY n DESC, {_GROUP} LIMIT {_WHOLE}) AS g)
         SELECT {_GROUP}, CAST(n AS bigint),
-               (SELECT failed_at FROM {_IN_GROUP} AND failed_at >= ? ORDER BY failed_at LIMIT 1),
+               (SELECT failed_at FROM {_IN_GROUP} AND failed_at >= {_TIME}
+                ORDER BY failed_at LIMIT 1),
                (SELECT failed_at FROM runtime_work_failure WHERE work_id = g.newest), newest,
                (SELECT substr(summary, 1, 300) FROM runtime_work WHERE work_id = g.newest),
                (SELECT CAST(sum(n) AS bigint) FROM exact)
