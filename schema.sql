@@ -451,6 +451,32 @@ CREATE TABLE runtime_work_tally (
     PRIMARY KEY (source_system, from_status, to_status, reason, bucket)
 ) STRICT, WITHOUT ROWID;
 
+-- The items that are failed or timed out now. Triggers fill it. '' stands for none.
+CREATE TABLE runtime_work_failure (
+    work_id     TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    task        TEXT NOT NULL,
+    status      TEXT NOT NULL,
+    error_class TEXT NOT NULL,              -- of a timeout, its kind
+    place       TEXT NOT NULL,              -- the user's file, line and function
+    failed_at   REAL NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX runtime_work_failure_by_group
+    ON runtime_work_failure (task, status, error_class, place, failed_at, work_id);
+
+-- Those items, counted by the second, minute, hour and day in which they failed. So a count since
+-- any time reads a few rows for each group.
+CREATE TABLE runtime_work_failure_count (
+    span        INTEGER NOT NULL,           -- the period's length in seconds
+    start       INTEGER NOT NULL,
+    task        TEXT NOT NULL,
+    status      TEXT NOT NULL,
+    error_class TEXT NOT NULL,
+    place       TEXT NOT NULL,
+    n           INTEGER NOT NULL,
+    PRIMARY KEY (span, task, status, error_class, place, start)
+) STRICT, WITHOUT ROWID;
+
 -- Upper bounds, in seconds, of the tally's histogram buckets.
 CREATE TABLE runtime_work_bucket (le REAL PRIMARY KEY) STRICT, WITHOUT ROWID;
 
@@ -577,6 +603,45 @@ BEGIN
     DELETE FROM runtime_work_wait WHERE work_id = NEW.work_id AND NEW.finished_at IS NOT NULL;
 END;
 
+-- Lists an item that fails or times out, until it is requeued.
+CREATE TRIGGER runtime_work_failure_follow AFTER UPDATE OF finished_at ON runtime_work
+WHEN NEW.status <> OLD.status AND (NEW.status = 'failed' OR NEW.status = 'timeout'
+                                   OR OLD.status = 'failed' OR OLD.status = 'timeout')
+BEGIN
+    DELETE FROM runtime_work_failure WHERE work_id = NEW.work_id;
+    INSERT INTO runtime_work_failure
+    SELECT NEW.work_id, coalesce(NEW.task, ''), NEW.status,
+           substr(coalesce(iif(NEW.status = 'timeout', NEW.status_reason, NULL),
+                           NEW.error_class, ''), 1, 64),
+           substr(coalesce(iif(NEW.revision > OLD.revision,
+                               json_extract(NEW.last_detail_json, '$.place'), NULL), ''), 1, 200),
+           NEW.finished_at
+    WHERE NEW.finished_at IS NOT NULL;
+END;
+
+CREATE TRIGGER runtime_work_failure_add AFTER INSERT ON runtime_work_failure
+BEGIN
+    INSERT INTO runtime_work_failure_count
+    SELECT column1, CAST(NEW.failed_at AS INTEGER) / column1 * column1,
+           NEW.task, NEW.status, NEW.error_class, NEW.place, 1
+    FROM (VALUES (1), (60), (3600), (86400)) WHERE true
+    ON CONFLICT DO UPDATE SET n = n + 1;
+END;
+
+CREATE TRIGGER runtime_work_failure_remove AFTER DELETE ON runtime_work_failure
+BEGIN
+    INSERT INTO runtime_work_failure_count
+    SELECT column1, CAST(OLD.failed_at AS INTEGER) / column1 * column1,
+           OLD.task, OLD.status, OLD.error_class, OLD.place, 0
+    FROM (VALUES (1), (60), (3600), (86400)) WHERE true
+    ON CONFLICT DO UPDATE SET n = n - 1;
+    DELETE FROM runtime_work_failure_count
+    WHERE n = 0 AND (span, start, task, status, error_class, place) IN (
+        SELECT column1, CAST(OLD.failed_at AS INTEGER) / column1 * column1,
+               OLD.task, OLD.status, OLD.error_class, OLD.place
+        FROM (VALUES (1), (60), (3600), (86400)));
+END;
+
 -- Deleting a finished item also deletes its events, and keeps the tally correct.
 CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
 BEGIN
@@ -598,6 +663,7 @@ BEGIN
     DELETE FROM runtime_work_checkpoint WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_effect WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_value WHERE work_id = OLD.work_id;
+    DELETE FROM runtime_work_failure WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_hold WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_message WHERE work_id = OLD.work_id;
     DELETE FROM runtime_work_plan WHERE work_id = OLD.work_id;

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from worklane.ledger.aio import AsyncLease, AsyncLedger
     from worklane.ledger.api import Ledger
     from worklane.ledger.leases.lease import Lease
+    from worklane.ledger.operations.failures import FailureGroup, Traceback
     from worklane.ledger.results import WorkFailed
     from worklane.ledger.views.snapshot import Snapshot
     from worklane.model.agent.emitted import Emitted
@@ -50,6 +51,7 @@ __all__ = [
     "Emitted",
     "Event",
     "Failure",
+    "FailureGroup",
     "Happened",
     "InvalidInput",
     "InvalidPlan",
@@ -74,6 +76,7 @@ __all__ = [
     "Status",
     "StorageError",
     "Suspended",
+    "Traceback",
     "UnreadableValue",
     "WaitAnswered",
     "WaitOver",
@@ -97,6 +100,7 @@ _MODULES = (
     "model.agent.emitted",
     "settings",
     "ledger.views.snapshot",
+    "ledger.operations.failures",
     "ledger.results",
     "ledger.api",
     "durable.worker.app",

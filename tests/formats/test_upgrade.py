@@ -105,6 +105,19 @@ def test_many_processes_may_open_it_at_once(database, clock, spawn):
     assert history(database) == before
 
 
+def test_the_failures_of_format_1_are_counted(database, clock):
+    database.sql("""UPDATE runtime_work SET status = 'timeout', finished_at = 1800000000.75,
+                        status_reason = 'waiting', waiting_kind = NULL, waiting_ref = NULL,
+                        escalate_at = NULL
+                    WHERE source_id = 'parked'""")
+    with Ledger(database.location, clock=clock) as ledger:
+        ended = ledger.list_work(status="failed,timeout")
+        assert sum(group.count for group in ledger.failures()) == len(ended) > 0
+        for work in ended:
+            ledger.requeue(work.work_id)
+        assert database.sql("SELECT * FROM runtime_work_failure_count") == []
+
+
 def test_a_slow_upgrade_says_what_it_is_doing(database, clock, monkeypatch, caplog):
     def slow(tx, progress):
         progress.doing = "something slow"

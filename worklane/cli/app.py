@@ -29,6 +29,7 @@ COMMANDS = {
     "submit": "work.queueing:submit",
     "list": "work.listing:list_work",
     "show": "work.show:show",
+    "failures": "operations.failures:failures",
     "tail": "agent.tail:tail",
     "claim": "work.leases:claim",
     "renew": "work.leases:renew",

@@ -8,7 +8,7 @@ import json
 import os
 import pwd
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
@@ -105,9 +105,9 @@ def print_work(ledger: Ledger, work: Work, as_json: bool) -> None:
         print_line(f"{work.work_id} {work.status}: {ledger._what_next(work)}")
 
 
-def print_stderr(line: str, record: dict[str, Any]) -> None:
-    """Write to stderr: `line` for a person, or `record` under --json."""
-    text = json.dumps(record) if json_errors.get() else printable(line)
+def print_stderr(line: str, record: dict[str, Any], below: Sequence[str] = ()) -> None:
+    """Write to stderr: `line` and those `below` it for a person, or `record` under --json."""
+    text = json.dumps(record) if json_errors.get() else "\n".join(map(printable, (line, *below)))
     if sys.stderr:  # None if stderr is closed, and `print` would then use stdout
         print(text, file=sys.stderr, flush=True)
 

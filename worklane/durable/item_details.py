@@ -9,6 +9,7 @@ from worklane.durable.journal import Step
 from worklane.durable.runs import packets
 from worklane.durable.runs.packets import Packet
 from worklane.ledger.api import Ledger
+from worklane.ledger.operations import failures
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.rules.agent import budgets
 from worklane.ledger.views import explanations
@@ -45,6 +46,7 @@ class ItemDetails:
     later_children: int | None
     steps: list[Step]
     unknown_effects: list[Effect]
+    tracebacks: list[tuple[failures.Traceback, int]]  # newest first, with how often each came
     waits: list[ShownItem]
     spending: Spending
     unread: list[Message]  # the oldest
@@ -82,6 +84,7 @@ def _read(
         children[PAGE - 1].seq if len(children) > PAGE else None,
         unknown_effects.steps_of(tx, work, newest),
         effects.unknown(tx, work_id),
+        failures.distinct(failures.tracebacks_in(newest)),
         shown_waits(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         budgets.of_item(tx, work_id, prices),
         messages.unread(tx, work_id, limit=MESSAGES),

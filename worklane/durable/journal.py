@@ -11,6 +11,8 @@ from typing import Any
 
 from worklane.durable import entries
 from worklane.durable.inbox import read_marks
+from worklane.model.output import previews
+from worklane.model.output.tracebacks import Trace
 from worklane.model.run_events import (
     STATE_AFTER,
     EffectKind,
@@ -63,6 +65,7 @@ class Step:
     order: int | None = field(default=None, repr=False)
     types: Any = field(default=None, repr=False)  # of its value: see model/typed
     raised: Any = field(default=None, repr=False)  # see values/errors.py
+    trace: Trace | None = field(default=None, repr=False)  # of that error
     changes: Any = field(default=None, repr=False)  # see values/arguments.py
 
     # What is kept from its earlier entries, and from other events about it.
@@ -115,6 +118,15 @@ class Step:
     def may_have_happened(self) -> bool:
         begun = self.state in (StepState.STARTED, StepState.UNKNOWN, StepState.DONE)
         return self.is_effect and (begun or self.in_doubt)
+
+    @property
+    def preview(self) -> str:
+        """One line for a person: its error, its value, or else what it was called with."""
+        if error := self.get("error"):
+            called_with = self.state is StepState.UNKNOWN and self.arguments
+            return f"{previews.of_value(called_with)} {error}" if called_with else str(error)
+        value = self.get("value") if self.state is StepState.DONE else self.arguments or None
+        return "" if value is None else previews.of_value(value)
 
     def get(self, name: str) -> Any:
         return self.data.get(name) if isinstance(self.data, dict) else None
@@ -262,6 +274,7 @@ class Journal:
             order=order,
             types=types,
             raised=fields.get("raised"),
+            trace=Trace.from_fields(fields) if state is StepState.FAILED else None,
             changes=fields.get("changes"),
             **kept,
         )

@@ -12,9 +12,10 @@ from worklane.durable.replay.compensation import Retry
 from worklane.durable.runs import log
 from worklane.ledger.rules import lifecycle, waits
 from worklane.model import typed
-from worklane.model.effects import PROPOSED, Effect, resolve_command
+from worklane.model.effects import PROPOSED, Effect, Verdict, how_to_settle, resolve_command
 from worklane.model.errors import NotAllowed, NotFound
-from worklane.model.output.text import quoted
+from worklane.model.input.values import dump_json
+from worklane.model.output.text import quoted, shorten
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.status import Status, WaitKind, WaitPurpose
 from worklane.model.work import Event, Work, describe
@@ -51,7 +52,11 @@ def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step
             why = {"error": "its holder stopped before it recorded an outcome"}
             journal.write(tx, work.work_id, actor, Entry(step, StepEventType.EFFECT_UNKNOWN, why))
     first = unsettled[0]
-    message = f"Did the {first.kind} {first.id} happen? Say so with {resolve_command(work.work_id)}"
+    message = f"Did the {first.kind} {first.id} happen? "
+    if first.arguments:
+        message += f"Its arguments are {shorten(dump_json(first.arguments), 500)}. "
+    message += f"Its idempotency key is {first.key}. " if first.key else ""
+    message += f"Say so with {how_to_settle(work.work_id, first.id)}"
     ref = f"{waits.EFFECT_PREFIX}{work.work_id}:{first.id}"
     wait = waits.Wait(WaitKind.USER, ref, message=message, purpose=WaitPurpose.EFFECT)
     return waits.begin(tx, work.work_id, token, actor, wait)
@@ -128,11 +133,22 @@ def go_on(tx: Tx, work_id: str, name: str, actor: str) -> Work:
     work = _lock_idle(tx, work_id)
     step = _find_step(Journal(events.of_work(tx, work_id)), work_id, name)
     if step.unsettled:
-        raise NotAllowed(f"{quoted(step.id)} is unknown: first use {resolve_command(work_id)}")
+        settle = how_to_settle(work_id, step.id)
+        raise NotAllowed(f"{quoted(step.id)} is unknown: first use {settle}")
     if not step.skip_reason:
         data = {"steps": [step.id], "resolved": True}
         journal.write(tx, work_id, actor, Entry(step, StepEventType.STEPS_EXCUSED, data))
     return work
+
+
+def way_out(work: Work, steps: list[Step]) -> tuple[str, Verdict] | None:
+    """The step and the decision that let a failed item go on, if its summary names them."""
+    summary = work.summary or ""
+    for step in steps if work.status is Status.FAILED and "worklane resolve" in summary else ():
+        for verdict in Verdict:
+            if f"`{resolve_command(work.work_id, step.id, verdict)}`" in summary:
+                return step.id, verdict
+    return None
 
 
 def _lock_idle(tx: Tx, work_id: str) -> Work:

@@ -113,6 +113,8 @@ class AsyncLedger(_Wrapper[Ledger]):
     get = _threaded(Ledger.get)
     find = _threaded(Ledger.find)
     list_work = _threaded(Ledger.list_work)
+    failures = _threaded(Ledger.failures)
+    tracebacks = _threaded(Ledger.tracebacks)
     children = _threaded(Ledger.children)
     events = _threaded(Ledger.events)
     status = _threaded(Ledger.status)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any, TypeVar
 
-from worklane.ledger import reading
+from worklane.ledger.operations.failures import FailureReader
 from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
 from worklane.ledger.rules.agent import budgets
 from worklane.model import failures
@@ -15,6 +15,7 @@ from worklane.model.agent.spending import Budget, Spending
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import plain_key
+from worklane.model.output import redaction, tracebacks
 from worklane.model.status import EventType, Status, WaitKind
 from worklane.model.times import Clock, Duration
 from worklane.model.work import Event, ReplyReceipt, Work
@@ -25,7 +26,7 @@ from worklane.store.work import events
 T = TypeVar("T")
 
 
-class ItemActions(reading.LedgerReader):
+class ItemActions(FailureReader):
     settings: Settings
     _actor: str
     _clock: Clock
@@ -106,13 +107,15 @@ class ItemActions(reading.LedgerReader):
         The item's policy decides whether it is retried or ends as failed. `retry_after` is the
         least time before a retry.
         """
+        trace = None
         if isinstance(error := error_class, BaseException):
             failure = failures.classify(error, retries.attempts_by_class(self.get(work_id)))
-            error_class, summary = failure.error_class, summary or failure.message
+            error_class, summary = failure.error_class, summary or redaction.text(failure.message)
+            trace = tracebacks.capture(error)
             if retry_after is None:
                 retry_after = failures.usable_retry_after(failure)
-        name = failures.error_class(error_class)
-        return self._act(retries.fail, work_id, token, name, values.prose(summary), retry_after)
+        name, summary = failures.error_class(error_class), values.prose(summary)
+        return self._act(retries.fail, work_id, token, name, summary, retry_after, trace)
 
     def release(self, work_id: str, *, token: str) -> Work:
         """Give up the lease and queue the item again. This uses up no attempt."""

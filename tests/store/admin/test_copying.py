@@ -92,3 +92,16 @@ def test_a_copy_reports_its_progress_and_a_source_that_moved_on(ends):
 
         assert copying.copy(old._store, new._store, progress) == (1, 1, True)
     assert seen == [(1, 4), (2, 4), (3, 4), (4, 4)]
+
+
+def test_a_copy_has_the_same_groups_of_failures_and_keeps_them_up(ends, clock):
+    with Ledger(ends[0], clock=clock) as old:
+        for _ in range(3):
+            with pytest.raises(KeyError), old.track(task="invoice"):
+                raise KeyError
+        groups = old.failures()
+    assert main(["copy", *ends]) == 0
+    with Ledger(ends[1], clock=clock) as new:
+        assert new.failures() == groups and new.tracebacks(groups[0].example_id)
+        new.requeue(groups[0].example_id)
+        assert [group.count for group in new.failures()] == [2]

@@ -99,6 +99,10 @@ def test_hostile_text_in_every_field_stays_text_and_fits_a_phone(ledger, clock, 
     run = runs.start(h, h, runtime=h, permissions=nested).work_id
     runs.record(run, "execution_requested", step=h, actor=h, kind="payment", key=h, payload=nested)
     runs.checkpoint(run, h, suggested_next_action=h)
+    with pytest.raises(ValueError), ledger.track(task=h) as lease:
+        raised = lease.work.work_id
+        raise ValueError(h)
+    more = ("/failures", f"/work/{raised}", "/work")
     clock.advance("20m")
     tab.resize(360, 740)
 
@@ -110,7 +114,7 @@ def test_hostile_text_in_every_field_stays_text_and_fits_a_phone(ledger, clock, 
             tab.run("const e = document.documentElement; return e.scrollWidth - e.clientWidth") == 0
         )
 
-    for path in ("/", *(f"/work/{w}" for w in (lost, asks, broken, done, run)), "/work"):
+    for path in ("/", *(f"/work/{w}" for w in (lost, asks, broken, done, run)), *more):
         tab.open(path)
         check()
     tab.find("#search").send_keys(h[:75], Keys.ENTER)
@@ -130,25 +134,29 @@ def test_hostile_text_in_every_field_stays_text_and_fits_a_phone(ledger, clock, 
     assert [e for e in tab.driver.get_log("browser") if "409" not in e["message"]] == []
 
 
-def test_a_live_update_keeps_typing_focus_ticks_open_details_and_scroll(ledger, tab):
+def test_a_live_update_keeps_typing_focus_ticks_open_details_and_scroll(ledger, clock, tab):
+    for _ in range(8):
+        ledger.create_work(task="idle")
+    clock.advance("20m")
     waiting(ledger, "first", "The first question")
     mine = waiting(ledger, "mine", "The second question")
-    for _ in range(8):
-        failed(ledger)
     tab.resize(1200, 400)
     tab.open("/")
-    tab.find("#failures-panel li input").click()
+    tab.find("#ageing-panel li input").click()
     tab.find(".ask:nth-child(2) summary").click()
     tab.press(Keys.TAB, "half a thought", Keys.LEFT * 7)
     tab.run("scrollTo(0, 150)")
     ledger.reply("first", True)
-    for _ in range(8):
-        failed(ledger, "newer")
+    for work in ledger.list_work(status="queued"):  # so the ticked item leaves the list
+        if work.task == "idle":
+            ledger.cancel(work.work_id)
+    ledger.create_work(task="idle")
+    clock.advance("20m")
     waiting(ledger, "third", "The third question")
     tab.until_shown("The third question")  # by the page's own timer
     assert "The first question" not in tab.find("main").text
     assert tab.run("return scrollY") > 0
-    assert tab.find("#failures output").text == "1 selected"
+    assert tab.find("#ageing output").text == "1 selected"
     tab.press("good ", Keys.TAB, Keys.TAB, Keys.ENTER)
     tab.until_shown("Replied to 1 item.")
     assert ledger.get(mine).reply.value == "half a good thought"

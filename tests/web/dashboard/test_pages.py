@@ -134,7 +134,8 @@ def test_the_overview_shows_what_needs_a_person(ledger, clock, operator):
     page = operator.get("/")
     assert page.text.count('<li id="ask-') == 1 and "May I?" in page.text
     assert listed(page, "risk") == [silent] and listed(page, "ageing") == [old]
-    assert listed(page, "failures") == [broken] and long_ago not in page.text
+    assert re.findall(r'/work/(\w+)">Newest item', page.text) == [broken]
+    assert '<b class="tally">1</b>' in page.text and long_ago not in page.text
     assert f'id="unknown-{lost}' in page.text and "Unmonitored" in page.text
     assert "1 done, 1 failed" in page.text and "&lt;1h: 1 queued, 2 needs a person" in page.text
     sweep(ledger)
@@ -272,7 +273,7 @@ def test_a_finished_parent_can_be_cancelled_while_a_child_lives(ledger, operator
 
 def test_a_stale_requeue_does_not_run_again_what_has_since_succeeded(ledger, operator):
     work_id = failed(ledger)
-    question = act(operator, operator.get("/"), "requeue")
+    question = act(operator, operator.get("/work"), "requeue")
     act(operator, question, "requeue", confirmed="yes")
     ledger.claim(work_id, owner="agent").close_out("done")
     assert act(operator, question, "requeue", confirmed="yes").status_code == 409

@@ -31,10 +31,11 @@ from worklane.durable.values.arguments import Containers, by_name, fingerprint, 
 from worklane.ledger.rules import retries
 from worklane.model import failures, typed
 from worklane.model.agent import roles
+from worklane.model.effects import VALUE_ADVICE, Verdict, resolve_command
 from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.failures import Failure
 from worklane.model.input import values
-from worklane.model.output import redaction
+from worklane.model.output import redaction, tracebacks
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.times import retry_after_seconds
 
@@ -171,6 +172,7 @@ class FunctionCall(Call):
         `refused`: the error says that the effect did not happen.
         """
         errors.strip(error)
+        traced = tracebacks.capture(error).fields()
         failure, step = (
             failures.classify(error, retries.attempts_by_class(self._execution.work)),
             self.step,
@@ -193,7 +195,7 @@ class FunctionCall(Call):
         if not (step.may_rerun or refused):
             why = data | {"overran": str(error)} if overdue else data
             unknown = self._execution.record(
-                Entry(step, StepEventType.EFFECT_UNKNOWN, why), late=True
+                Entry(step, StepEventType.EFFECT_UNKNOWN, why, more=traced), late=True
             )
             if overdue:  # it may yet happen, so no verdict can be true
                 self._execution.stop_for_unknown()
@@ -202,13 +204,15 @@ class FunctionCall(Call):
                 return
         if step.idempotent and (refused or isinstance(error, Failure)):
             data["refused"] = refused
-        if self._tries.schedule_next(data):
+        if self._tries.schedule_next(data, traced):
             return
         raised = errors.capture(error)
         text = failures.text_of(error)
         # If the text still holds a secret, the handler gets the rebuilt error, as a replay will.
         self._error = error if redaction.text(text) == text else None
-        self._finish(Entry(step, StepEventType.EFFECT_FAILED, data, more={"raised": raised}))
+        self._finish(
+            Entry(step, StepEventType.EFFECT_FAILED, data, more={"raised": raised, **traced})
+        )
 
     def _reconcile(self, unknown: Step) -> bool:
         """Ask `reconcile` whether the effect happened. With no verdict, wait for a person."""
@@ -218,6 +222,7 @@ class FunctionCall(Call):
             None,
             None,
         )
+        traced: dict[str, str] = {}
         try:
             with execution.trace.reconcile_of(self._traced):
                 verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
@@ -225,6 +230,7 @@ class FunctionCall(Call):
                 typed.dump(verdict.value, "its value", values.MAX_STEP_BYTES)
         except Exception as error:
             verdict, reconcile_error = None, redaction.text(failures.classify(error).message)
+            traced = tracebacks.capture(error).fields()
         if isinstance(verdict, Happened):
             self._finish(results.succeeded(execution, unknown, verdict.value, resolved=True))
             return True
@@ -236,7 +242,8 @@ class FunctionCall(Call):
                 reconcile_error or "it must return Happened(value), NotHappened() or None"
             )
             why = {"error": values.prose(f"reconcile: {reconcile_error}")}
-            execution.record(Entry(unknown, StepEventType.EFFECT_UNKNOWN, why), late=True)
+            entry = Entry(unknown, StepEventType.EFFECT_UNKNOWN, why, more=traced)
+            execution.record(entry, late=True)
         execution.stop_for_unknown()
         raise Suspended
 
@@ -259,12 +266,12 @@ class FunctionCall(Call):
 
     def _stop_for_unstorable_value(self, done: Step) -> None:
         # Stop instead of raising: a handler that caught an error would think the effect failed.
-        work_id = self._execution.work.work_id
+        command = resolve_command(self._execution.work.work_id, done.id, Verdict.HAPPENED)
         way_out = (
             "It runs again after a requeue"
             if done.kind.replayable
             else "The effect has happened and will not run again: give its value with "
-            f"`worklane resolve {work_id} STEP --happened --value JSON`, then requeue"
+            f"`{command}` ({VALUE_ADVICE}), then requeue"
         )
         self._execution.suspend(
             endings.failing(self._execution, "validation", f"{done.get('error')}. {way_out}")

@@ -4,7 +4,6 @@ The first run gets the rebuilt value too, so that it sees exactly what a replay 
 """
 
 import json
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -14,6 +13,7 @@ from worklane.durable.journal import Entry, Step
 from worklane.durable.replay import endings
 from worklane.durable.replay.execution import Execution
 from worklane.model import typed
+from worklane.model.effects import VALUE_ADVICE, Verdict, resolve_command
 from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.input import values
 from worklane.model.run_events import RunEventType
@@ -91,11 +91,11 @@ def _read(execution: Execution, done: Step, digest: str) -> Any:
     try:
         return json.loads(execution.read(lambda tx: large_values.text(tx, work_id, digest)))
     except large_values.Damaged as damage:
-        command = f"worklane resolve {work_id} {shlex.quote(done.id)} --happened --value JSON"
+        command = resolve_command(work_id, done.id, Verdict.HAPPENED)
         stop_for_unreadable(
             execution,
             f"the large value of the step {done.id} {damage}: restore its rows of "
-            f"runtime_work_value from a backup, or give another with `{command}`",
+            f"runtime_work_value from a backup, or give another with `{command}` ({VALUE_ADVICE})",
         )
 
 

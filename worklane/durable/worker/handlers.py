@@ -4,7 +4,6 @@ import asyncio
 import contextvars
 import inspect
 import logging
-import traceback
 from collections.abc import Awaitable
 from typing import Any
 
@@ -48,9 +47,8 @@ def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None
     if execution.lease.lost:
         execution.lose_lease()
     elif error is not None and not execution.stopped and not _is_suspension(error):
-        *_, last = traceback.extract_tb(error.__traceback__)
-        where = f"{last.filename}:{last.lineno}"
-        log.warning("%s %s raised at %s", task.name, execution.work.work_id, where, exc_info=error)
+        # Only at DEBUG, as the error's text may quote the payload.
+        log.debug("%s %s raised", task.name, execution.work.work_id, exc_info=error)
     return endings.of_execution(execution, result, error), None if execution.stopped else error
 
 

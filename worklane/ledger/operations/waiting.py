@@ -25,6 +25,7 @@ class WaitingItem:
     def to_json(self) -> dict[str, Any]:
         return self.work.to_json() | {
             "unknown_effects": [effect.name for effect in self.unknown_effects],
+            "to_resolve": [effect.to_json() for effect in self.unknown_effects],
             "waits": [wait.to_json() for wait in self.waits],
         }
 

@@ -16,7 +16,7 @@ from worklane.ledger.rules import lifecycle
 from worklane.ledger.rules.agent import run_approvals
 from worklane.model import outside_runs, plan_items, typed
 from worklane.model.agent import approvals
-from worklane.model.effects import resolve_command
+from worklane.model.effects import how_to_settle
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -170,7 +170,9 @@ def reply(tx: Tx, answer: NewReply) -> ReplyReceipt:
         return receipt
     ref = answer.ref
     if ref.startswith(EFFECT_PREFIX):
-        raise NotAllowed(f"a reply cannot settle an unknown effect: use {resolve_command('ID')}")
+        work_id, _, step = ref.removeprefix(EFFECT_PREFIX).partition(":")
+        settle = how_to_settle(work_id, step or "STEP")
+        raise NotAllowed(f"a reply cannot settle an unknown effect: use {settle}")
     known = _stored_ref(tx, ref)
     if known is None and ref.startswith(plan_items.REF_PREFIX):
         raise NotAllowed(f"no plan waits on {quoted(ref)}: see `worklane waiting`")

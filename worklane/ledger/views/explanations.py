@@ -9,7 +9,8 @@ from worklane.ledger.operations.queue_causes import Explanation
 from worklane.ledger.rules import retries, timeouts, waits
 from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
-from worklane.model.effects import resolve_command
+from worklane.model.effects import how_to_settle
+from worklane.model.output.tracebacks import Trace
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind, WaitPurpose
 from worklane.model.times import format_duration, iso, will_come
 from worklane.model.work import HELD, Event, OpenWait, Work
@@ -62,7 +63,8 @@ def _special_case(tx: Tx, work: Work) -> str | None:
         steps = ", ".join(effect.name for effect in unknown)
         state = f"it ended as {work.status}, and " if work.finished else ""
         state = f"{_INTERRUPTED}; " if outside_runs.is_interrupted(work) else state
-        return f"{state}the outcome of {steps} is unknown: use {resolve_command(work.work_id)}"
+        settle = how_to_settle(work.work_id, unknown[0].step)
+        return f"{state}the outcome of {steps} is unknown: use {settle}"
     if work.status is not Status.RUNNING and holds.get(tx, work.work_id):
         state = f"it ended as {work.status}" if work.finished else "it is queued again"
         return f"{state}, but an effect that it began is still running"
@@ -91,7 +93,9 @@ def _until_due(tx: Tx, work: Work, due_at: float, when: Callable[[float], str]) 
 
 
 def shown_payload(event: Event) -> Any:
-    """The event's payload, without the far deadline of a wait that has no timeout."""
+    """The event's payload, without a traceback, or the far deadline of a wait with no timeout."""
+    if event.to_status and isinstance(event.payload, dict) and Trace.from_fields(event.payload):
+        return {k: v for k, v in event.payload.items() if k not in ("traceback", "stderr")}
     if event.event_type != EventType.WAITING_SET or not isinstance(event.payload, dict):
         return event.payload
     is_far = str(event.payload.get("deadline_at")) > iso(event.created_at + waits.NEVER / 2)

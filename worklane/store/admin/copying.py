@@ -8,6 +8,7 @@ from typing import NamedTuple
 from worklane.model.errors import NotAllowed, StorageError
 from worklane.store.admin import pruning
 from worklane.store.base import Row, Store, Tx, placeholders
+from worklane.store.operations import failures
 from worklane.store.sqlite import formats
 from worklane.store.state import named_values
 from worklane.store.views import tally
@@ -15,8 +16,13 @@ from worklane.store.work import events
 
 _PAGE = 250
 _PAGE_OF_LARGE_VALUES = 4  # each row has up to a million characters
-# The first two are rebuilt. The workers of one ledger are not those of its copy.
-_NOT_COPIED = ("runtime_work_bucket", "runtime_work_tally", "runtime_work_worker")
+# The first three are rebuilt. The workers of one ledger are not those of its copy.
+_NOT_COPIED = (
+    "runtime_work_bucket",
+    "runtime_work_failure_count",
+    "runtime_work_tally",
+    "runtime_work_worker",
+)
 # Leaves out the named values that describe one database, and not the work in it.
 _COPIED_STATE = """name NOT IN (
     'format', 'tallied', 'txid_offset', 'swept', 'swept_with_fault', 'last_lapse')"""
@@ -71,6 +77,7 @@ def _fill(old: Tx, new: Tx, total: int, destination: Store, progress: OnProgress
                 new.load(table.name, table.columns, rows)
                 progress(done := done + len(rows), 2 * total)
         _carry_tally(old, new)
+        failures.recount(new)
     for table in _tables():
         for rows, stored in zip_longest(_pages(old, table), _pages(new, table)):
             if rows != stored:

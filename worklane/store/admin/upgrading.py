@@ -16,6 +16,7 @@ from worklane.model.run_events import TYPES
 from worklane.store.base import FORMAT, Tx, literals, placeholders
 from worklane.store.durable import effects, seals
 from worklane.store.durable.seals import StoredEvent
+from worklane.store.operations import failures
 from worklane.store.work import items, open_waits, wait_refs
 from worklane.store.work.events import EVENT_COLUMNS
 
@@ -111,6 +112,8 @@ def fill_format_2(tx: Tx, progress: UpgradeProgress) -> None:
         _record_effects(tx, [work_id for _, work_id in found])
         after, done = found[-1][0], done + len(found)
     _list_approvals(tx)
+    progress.doing = "counting the failures"
+    failures.list_existing(tx)
 
 
 def _list_approvals(tx: Tx) -> None:

@@ -101,6 +101,8 @@ _NEW_TABLES = (
     "wait",
     "worker",
     "hold",
+    "failure",
+    "failure_count",
     "message",
     "spend",
     "spend_total",

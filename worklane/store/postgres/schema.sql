@@ -427,6 +427,34 @@ CREATE TABLE runtime_work_tally (
     PRIMARY KEY (source_system, from_status, to_status, reason, bucket)
 );
 
+CREATE TABLE runtime_work_failure (
+    work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
+    task        text COLLATE "C" NOT NULL,
+    status      text COLLATE "C" NOT NULL,
+    error_class text COLLATE "C" NOT NULL,
+    place       text COLLATE "C" NOT NULL,
+    failed_at   float8 NOT NULL
+);
+
+CREATE INDEX runtime_work_failure_by_group
+    ON runtime_work_failure (task, status, error_class, place, failed_at, work_id);
+
+-- A count is the sum of its rows. It has several if writers met: see runtime_work_failure_follow.
+CREATE TABLE runtime_work_failure_count (
+    span        bigint NOT NULL,
+    start       bigint NOT NULL,
+    task        text COLLATE "C" NOT NULL,
+    status      text COLLATE "C" NOT NULL,
+    error_class text COLLATE "C" NOT NULL,
+    place       text COLLATE "C" NOT NULL,
+    n           bigint NOT NULL
+);
+
+ALTER TABLE runtime_work_failure_count REPLICA IDENTITY FULL;
+
+CREATE INDEX runtime_work_failure_count_by_group
+    ON runtime_work_failure_count (span, task, status, error_class, place, start);
+
 CREATE TABLE runtime_work_bucket (le float8 PRIMARY KEY);
 
 INSERT INTO runtime_work_bucket VALUES
@@ -567,6 +595,61 @@ END $$;
 CREATE TRIGGER runtime_work_follow_plain_update AFTER UPDATE ON runtime_work
 FOR EACH ROW WHEN (NEW.status <> NEW.recorded_status)
 EXECUTE FUNCTION runtime_work_follow_plain_update();
+
+-- Lists and counts an item that fails or times out, until it is requeued or deleted. It changes a
+-- count's row that nobody has locked, or adds one. So workers that fail alike never wait for each
+-- other, and cannot deadlock.
+CREATE FUNCTION runtime_work_failure_follow() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    f runtime_work_failure;
+    change integer := CASE WHEN OLD.finished_at IS NULL THEN 1 ELSE -1 END;
+    seconds bigint;
+    began bigint;
+    free record;
+BEGIN
+    IF change = 1 THEN
+        INSERT INTO runtime_work_failure VALUES (
+            NEW.work_id, coalesce(NEW.task, ''), NEW.status,
+            left(coalesce(CASE NEW.status WHEN 'timeout' THEN NEW.status_reason END,
+                          NEW.error_class, ''), 64),
+            left(coalesce(CASE WHEN NEW.revision > OLD.revision
+                                    AND strpos(NEW.last_detail_json::text, '"place"') > 0
+                               THEN NEW.last_detail_json ->> 'place' END, ''), 200),
+            NEW.finished_at)
+        RETURNING * INTO f;
+    ELSE
+        DELETE FROM runtime_work_failure WHERE work_id = OLD.work_id RETURNING * INTO f;
+    END IF;
+    IF NOT FOUND THEN
+        RETURN OLD;
+    END IF;
+    FOREACH seconds IN ARRAY ARRAY[1, 60, 3600, 86400] LOOP
+        began := floor(f.failed_at)::bigint / seconds * seconds;
+        SELECT ctid AS address, n INTO free FROM runtime_work_failure_count
+        WHERE span = seconds AND start = began AND task = f.task AND status = f.status
+          AND error_class = f.error_class AND place = f.place
+        LIMIT 1 FOR UPDATE SKIP LOCKED;
+        IF NOT FOUND THEN
+            INSERT INTO runtime_work_failure_count
+            VALUES (seconds, began, f.task, f.status, f.error_class, f.place, change);
+        ELSIF free.n + change = 0 THEN
+            DELETE FROM runtime_work_failure_count WHERE ctid = free.address;
+        ELSE
+            UPDATE runtime_work_failure_count SET n = n + change WHERE ctid = free.address;
+        END IF;
+    END LOOP;
+    RETURN OLD;
+END $$;
+
+CREATE TRIGGER runtime_work_failure_follow AFTER UPDATE OF finished_at ON runtime_work
+FOR EACH ROW WHEN (NEW.status <> OLD.status
+                   AND (NEW.status IN ('failed', 'timeout') OR OLD.status IN ('failed', 'timeout')))
+EXECUTE FUNCTION runtime_work_failure_follow();
+
+CREATE TRIGGER runtime_work_failure_remove BEFORE DELETE ON runtime_work
+FOR EACH ROW WHEN (OLD.status IN ('failed', 'timeout'))
+EXECUTE FUNCTION runtime_work_failure_follow();
 
 CREATE FUNCTION runtime_work_check_delete() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$

@@ -5,7 +5,6 @@ Every query has an index and a limit, so it stays fast on a large ledger.
 
 from collections.abc import Sequence
 
-from worklane.model.input.values import MAX_INTEGER
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Event, Work
 from worklane.store.base import Tx, placeholders
@@ -51,16 +50,6 @@ def count_entered(tx: Tx, after: float, until: float, most: int) -> dict[Status,
     values = [value for status in LIVE for value in (str(status), after, until, most)]
     (row,) = tx.all(f"SELECT {', '.join([count] * len(LIVE))}", values)
     return dict(zip(LIVE, row, strict=True))
-
-
-def last_ended(
-    tx: Tx, statuses: Sequence[Status], since: float, among: int, limit: int
-) -> list[Work]:
-    """Take the `among` newest items in these statuses, and return those that ended last."""
-    seqs, values = listings.newest_seqs(tx, statuses, (), MAX_INTEGER, among)
-    clauses = f"""WHERE seq IN ({seqs}) AND finished_at >= ?
-                  ORDER BY finished_at DESC, seq DESC LIMIT ?"""
-    return select(tx, clauses, (*values, since, limit))
 
 
 def last_events(tx: Tx, limit: int) -> list[tuple[float, str | None]]:

@@ -18,11 +18,12 @@ from worklane.web.api import (
     work,
 )
 from worklane.web.api.openapi import document
-from worklane.web.api.operations import pauses, workers
+from worklane.web.api.operations import failures, pauses, workers
 
 # In the order of the OpenAPI document.
 _RESOURCES = (
     work, ingress, claims, waits, messages, budgets, endings, history, stream, runs, plans, status,
+    failures,
     workers,
     pauses,
 )  # fmt: skip

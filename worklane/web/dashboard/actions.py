@@ -53,6 +53,13 @@ def act(request: Request, session: FormSession, form: Form) -> Response:
         raise InvalidInput("nothing is selected: go back, and tick at least one item")
     text, back = form.get("text", "").replace("\r\n", "\n"), local_address(form.get("back", "/"))
     context = {"act": action, "back": back, "text": text, "as_json": "json" in form}
+    context["unknown"] = [
+        effect
+        for item in selected
+        if action in (ItemAction.HAPPENED, ItemAction.NOT_HAPPENED)
+        for effect in ledger._unknown_effects(item.work_id)
+        if effect.step == item.step
+    ]
     # An answer to a single item needs no confirmation page.
     is_answer = action in (ItemAction.APPROVE, ItemAction.DECLINE) or (
         action is ItemAction.REPLY and text

@@ -1,18 +1,22 @@
 """Defines `worklane show`, which prints one item, its history, and what happens next."""
 
+import shlex
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json, WorkId
+from worklane.cli.output import faults
 from worklane.cli.output.labelled import brief, print_entries, print_entry
 from worklane.durable.runs import log
 from worklane.ledger.api import Ledger
+from worklane.ledger.operations.failures import tracebacks_in
 from worklane.ledger.views import explanations
 from worklane.model import plan_items
+from worklane.model.output import redaction
 from worklane.model.run_events import RunEventType, is_entry
-from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType
+from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, Status, WaitPurpose
 from worklane.model.times import iso
 from worklane.model.work import Event, Work
 
@@ -41,6 +45,7 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         has_run = not is_plan and (work.kind is not ItemKind.PLAIN or sealed)
         waits = ledger._open_waits(work.work_id)
         unread = ledger._unread(work.work_id)
+        tracebacks, unknown = tracebacks_in(events), ledger._unknown_effects(work.work_id)
         run = _run_summary(ledger, work) if has_run else None
         spent = ledger.spending(work.work_id)
         why = ledger.explain(work.work_id) if as_json else None
@@ -54,18 +59,30 @@ def show(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = 
         record |= {"waits": [wait.to_json() for wait in waits]} if waits else {}
         record |= {"spending": spent.to_json()} if spent else {}
         record |= {"unread": [message.to_json() for message in unread]} if unread else {}
+        record |= {"tracebacks": [each.to_json() for each in tracebacks]} if tracebacks else {}
+        record |= {"to_resolve": [effect.to_json() for effect in unknown]} if unknown else {}
         session.print_json(record)
         return
+    flags = faults.ledger_flags(db, config)
     print_entries((*facts, *(_run_facts(run) if run else ())))
+    if work.error_class and (place := _place(events)):
+        print_entry("at", place, wrap=False)
     print_entries([("spent", str(spent))] * bool(spent))
     for wait in (wait for wait in waits if wait.step_id):
         until = f" until {iso(wait.deadline_at)}" if wait.has_deadline else ""
         print_entry("waits", f"{wait.ref or 'sleep'}{until}")
+        print_entry("", wait.message or "", indent=2)
+        for verb in ("approve", "decline") if wait.purpose is WaitPurpose.APPROVAL else ():
+            ref = shlex.quote(str(wait.ref))
+            words = f"{flags} -- {ref}" if ref.startswith("-") else f" {ref}{flags}"
+            print_entry("", f"worklane {verb}{words}", indent=2, wrap=False)
     for message in unread:
         topic = f"{message.topic}: " if message.topic else ""
         print_entry("unread", topic + brief(message.value))
     print()
     print_events(events, is_plan=is_plan)
+    faults.print_tracebacks(tracebacks)
+    faults.print_unknown(unknown, flags)
     print()
     print_entry("next", next_step, wrap=False)
 
@@ -109,6 +126,13 @@ def _facts(work: Work) -> Iterator[tuple[str, str]]:
     }
     yield from ((label, str(fact)) for label, fact in facts.items() if fact is not None)
     yield from (("output", output) for output in work.outputs)
+
+
+def _place(events: list[Event]) -> str | None:
+    """Where the last attempt that failed did so."""
+    failed = (Status.FAILED, Status.RETRY_SCHEDULED, Status.TIMEOUT)
+    found = tracebacks_in([event for event in events if event.to_status in failed][-1:])
+    return found[0].place if found and found[0].kind == "traceback" else None
 
 
 def _plan_facts(
@@ -168,7 +192,7 @@ def _print_renewals(renewals: list[Event]) -> None:
 
 
 def _print_event(event: Event) -> None:
-    text, payload = event.event_type, explanations.shown_payload(event)
+    text, payload, question = event.event_type, explanations.shown_payload(event), None
     if is_entry(event):
         entry = log.entry_of(event, 0)
         notes = [entry.kind] * (entry.kind != "none") + ["skipped"] * entry.skipped
@@ -176,15 +200,27 @@ def _print_event(event: Event) -> None:
         text = entry.event_type
         text += (f" {step}" if step else "") + (f" ({', '.join(notes)})" if notes else "")
         payload = entry.payload
+        if entry.event_type == RunEventType.APPROVAL_REQUESTED:
+            question, payload = _request(entry.payload, by_handler="journal" in event.payload)
     if event.to_status and event.to_status != event.event_type:
         text += f" -> {event.to_status}"
     if event.reason:
         text += f" ({event.reason})"
     print_entry(_time(event), f"{text} by {event.actor}" if event.actor else text)
-    if event.message:
-        print_entry("", event.message, indent=2)
+    if message := question or event.message:
+        print_entry("", message, indent=2)
     if detail := _detail(payload):
         print_entry("", detail, indent=2)
+
+
+def _request(payload: Any, by_handler: bool) -> tuple[str | None, Any]:
+    """The question of a request for approval, and the details worth showing, with no credential."""
+    if by_handler:  # the step's name has the reference, and the wait has the question
+        return None, None
+    if isinstance(payload, dict) and isinstance(question := payload.get("message"), str):
+        rest = {name: value for name, value in payload.items() if name != "message"}
+        return redaction.text(question), redaction.excerpt(rest)
+    return None, redaction.excerpt(payload)
 
 
 def _print_journal_entry(event: Event) -> None:

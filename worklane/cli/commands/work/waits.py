@@ -6,10 +6,10 @@ import typer
 
 from worklane.cli import options, session, targeting
 from worklane.cli.options import Config, Db, Json, json_option, option
+from worklane.cli.output import faults
 from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import plan_items
-from worklane.model.effects import resolve_command
 from worklane.model.errors import InvalidInput
 from worklane.model.output.text import shorten
 from worklane.model.status import Status, WaitPurpose
@@ -80,12 +80,12 @@ def waiting(
         reference = f"{channel or ''}:{endpoint or ''}"
     with target.open_ledger(db, config) as ledger:
         if not target.given:
-            _list_waits(ledger, kind, as_json)
+            _list_waits(ledger, kind, as_json, faults.ledger_flags(db, config))
         else:
             targeting.change_and_print(ledger, target, token, begin, as_json)
 
 
-def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
+def _list_waits(ledger: Ledger, kind: str | None, as_json: bool, flags: str) -> None:
     found = ledger._all_waiting(kind)
     if as_json:
         session.print_json([item.to_json() for item in found.items])
@@ -98,7 +98,7 @@ def _list_waits(ledger: Ledger, kind: str | None, as_json: bool) -> None:
         if waits:
             session.print_line("")
         Table(("ID", "STATUS", "UNKNOWN EFFECT"), unknown).print()
-        session.print_line(f"Find out whether each happened, then use {resolve_command('ID')}.")
+        faults.print_unknown((e for item in found.items for e in item.unknown_effects), flags)
     if not found.items:
         session.print_line("Nothing waits for an answer." if found.sleeping else "Nothing waits.")
     if found.sleeping:

@@ -21,7 +21,7 @@ from worklane.ledger.rules import key_holds, lifecycle, waits
 from worklane.model import failures
 from worklane.model.errors import StorageError
 from worklane.model.input import values
-from worklane.model.output import redaction
+from worklane.model.output import redaction, tracebacks
 from worklane.model.run_events import StepEventType
 from worklane.model.status import Status, WaitPurpose
 from worklane.model.work import Event
@@ -133,7 +133,8 @@ class OverdueEffect:
             return entry
         text = f"{self._overrun.text}, and ended with {failures.classify(error).message}"
         data = {"error": values.prose(redaction.text(text)), "overran": self._overrun.text}
-        return Entry(self._step, StepEventType.EFFECT_UNKNOWN, data)
+        traced = tracebacks.capture(error).fields()
+        return Entry(self._step, StepEventType.EFFECT_UNKNOWN, data, more=traced)
 
     def _wake(self, tx: Tx) -> None:
         """Queue the item if it needs no person now: its effects are settled, or can be."""

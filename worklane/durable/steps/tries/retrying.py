@@ -42,7 +42,7 @@ class Tries:
         """The number of the current try, from 1. A try that a crash cut off is not counted."""
         return int(self.last_failed.payload["data"]["try"]) + 1 if self.last_failed else 1
 
-    def schedule_next(self, data: dict[str, Any]) -> bool:
+    def schedule_next(self, data: dict[str, Any], traced: dict[str, str]) -> bool:
         """Record the error that `data` describes as a failed try, if the policy allows another.
 
         If it does not, `data` may gain `final`: the reason for which the item must not retry it.
@@ -59,13 +59,14 @@ class Tries:
         elif self.number >= (policy := policy.for_class(error_class)).max_attempts:
             data["final"] = "attempts_exhausted"
         else:
-            self._record(data, max(policy.backoff(self.number), data.get("retry_after", 0)))
+            self._record(data, traced, max(policy.backoff(self.number), data.get("retry_after", 0)))
             return True
         return False
 
-    def _record(self, data: dict[str, Any], delay: float) -> None:
+    def _record(self, data: dict[str, Any], traced: dict[str, str], delay: float) -> None:
         execution, call, number = self._execution, self._call, self.number
-        entry = Entry(call.step, StepEventType.STEP_RETRYING, more={"changes": call.changes()})
+        more = {"changes": call.changes(), **traced}
+        entry = Entry(call.step, StepEventType.STEP_RETRYING, more=more)
         with execution.sequencer.lock:
             # It is never handed out. Its order only lets a cancel that races with it win.
             entry = execution.sequencer.assign_order(call, entry)

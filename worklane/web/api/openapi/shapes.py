@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, create_model
 
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
-from worklane.ledger.operations import queue_causes, workers
+from worklane.ledger.operations import failures, queue_causes, workers
 from worklane.ledger.views import snapshot
 from worklane.model import pauses, policy, work
 from worklane.model.agent import messages, spending
@@ -69,6 +69,10 @@ Event = _model_of(work.Event)
 WorkList = _model("WorkList", items=_list(Work))
 WorkPage = _page(Work, str)
 EventPage = _page(Event, int)
+FailureGroupList = _model(
+    "FailureGroupList", items=_list(_model_of(failures.FailureGroup)), total=int
+)
+TracebackList = _model("TracebackList", items=_list(_model_of(failures.Traceback)))
 ReplyReceipt = _model_of(work.ReplyReceipt)
 MessageReceipt = _model_of(messages.MessageReceipt)
 MessagePage = _page(_model("UnreadMessage", **_fields(messages.Message)), int)
@@ -76,7 +80,17 @@ Intake = _model(
     "Intake", outcome=Literal["created", "duplicate", "reply", "sent"], work_id=str | None
 )
 _OpenWait = _model_of(work.OpenWait, since=datetime, deadline_at=datetime | None)
-_WaitingItem = _model("WaitingItem", Work, unknown_effects=list[str], waits=_list(_OpenWait))
+_UnknownEffect = _model(
+    "UnknownEffect",
+    step=str, name=str, kind=EffectKind, key=str | None, arguments=Any, commands=dict[str, str],
+)  # fmt: skip
+_WaitingItem = _model(
+    "WaitingItem",
+    Work,
+    unknown_effects=list[str],
+    to_resolve=_list(_UnknownEffect),
+    waits=_list(_OpenWait),
+)
 WaitingList = _model("WaitingList", items=_list(_WaitingItem), total=int)
 PauseReceipt = _model_of(pauses.PauseReceipt)
 Activity = _model("Activity", owner=str, incarnation=str | None)
