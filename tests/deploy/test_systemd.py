@@ -1,13 +1,16 @@
 import os
 import re
+import signal
+import socket
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+from string import Template
 
 import pytest
 
-from tests.support.processes import program
+from tests.support.processes import WORKLANE, program
 from worklane import Settings
 
 UNITS = Path(__file__).parents[2] / "deploy/systemd"
@@ -74,3 +77,34 @@ def test_the_tests_own_sandbox_stops_node_as_systemd_would(tmp_path):
     (unit := tmp_path / "strict.service").write_text("MemoryDenyWriteExecute=yes")
     command = sys.executable, Path(__file__).with_name("sandbox.py"), unit, program("node")
     assert subprocess.run([*command, "-e", "0"], cwd=tmp_path, capture_output=True).returncode < 0
+
+
+def test_a_user_units_command_gets_ready_again_after_a_kill_and_stops_cleanly(
+    name, tmp_path, spawn
+):
+    """This plays systemd's part. The unit's command, variables and filters are its own."""
+    unit = UNITS / "user" / name
+    options = dict(re.findall(r"(?m)^(\w+)=(.*)", unit.read_text()))
+    variables = dict(pair.split("=") for pair in options.get("Environment", "").split())
+    line = Template(options["ExecStart"].replace("%i", "tasks")).substitute(variables)
+    command = sys.executable, Path(__file__).with_name("sandbox.py"), unit, *WORKLANE
+    (tmp_path / "tasks.py").write_text(
+        "import worklane\napp = worklane.App()\napp.task(name='t')(lambda ctx, payload: 1)"
+    )
+    (config := tmp_path / "config.toml").write_text("monitor.listen = 'off'\nserver.listen = 0")
+    variables |= {"NOTIFY_SOCKET": str(tmp_path / "notify"), "WORKLANE_CONFIG": str(config)}
+    expected = ["READY=1"]
+    if "WatchdogSec" in options:
+        variables["WATCHDOG_USEC"] = str(int(options["WatchdogSec"].removesuffix("s")) * 10**6)
+        expected.append("WATCHDOG=1")
+
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
+        channel.bind(variables["NOTIFY_SOCKET"])
+        channel.settimeout(60)
+        for ending, status in ((signal.SIGKILL, -signal.SIGKILL), (signal.SIGTERM, 0)):
+            service = spawn(*command, *line.split()[1:], cwd=tmp_path, env=os.environ | variables)
+            for message in expected:
+                while message not in channel.recv(4096).decode().splitlines():
+                    pass
+            service.send_signal(ending)
+            assert service.wait(60) == status

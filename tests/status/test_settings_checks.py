@@ -66,3 +66,9 @@ def test_a_schedule_that_may_surprise_is_warned_of(keys, says):
     [warning] = details(table, "schedule", "warning")
     assert warning.startswith("schedule 'report': ") and says in warning
     assert list(warnings(Settings.from_table(table))) == [warning]
+
+
+def test_renewals_that_leave_little_margin_are_warned_of():
+    [warning] = details({"defaults": {"lease_ttl": 20, "renew_every": 15}}, "policy", "warning")
+    assert warning.startswith("renew_every (15 seconds) is over half of lease_ttl (20 seconds)")
+    assert details({"defaults": {"lease_ttl": 20}}, "policy", "warning") == []

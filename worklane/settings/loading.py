@@ -162,6 +162,22 @@ def _stage(table: Mapping[str, Any], where: str) -> Stage | None:
     return stage
 
 
+def _defaults(table: object, where: str) -> Mapping[str, Any]:
+    """Read `[defaults]`. A `renew_every` that repeats its default gives way to a shorter lease.
+
+    The first release's settings file had that line, and people have copied it.
+    """
+    given = entries(table, where)
+    written = {plain_key(key): key for key in given}
+    with suppress(KeyError, InvalidInput):  # the policy reports a bad value
+        lease_ttl, renew_every = (
+            parse_duration(given[written[key]], key) for key in ("lease_ttl", "renew_every")
+        )
+        if lease_ttl <= renew_every == Policy().renew_every:
+            return {key: value for key, value in given.items() if key != written["renew_every"]}
+    return given
+
+
 def _policy(base: Policy, table: Mapping[str, Any], where: str) -> Policy:
     """Apply `table` to `base`, without `stage`, which shares the table but is not policy."""
     return base.updated({k: v for k, v in table.items() if plain_key(k) != "stage"}, where)
@@ -213,7 +229,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
     return {
         **{name: by_module(name) for name in ("mirror", "zylos", "schedule", "retention")},
         "db": lambda value, what: paths.read_location(value, what, folder),
-        "defaults": entries,
+        "defaults": _defaults,
         "prices": read_prices,
         "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),
         "storage": _section(

@@ -7,6 +7,7 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.views import incarnations
 from worklane.plans.configuration import Configuration
 from worklane.settings import Settings
+from worklane.status.secret_files import examine_secret_files
 from worklane.status.settings_checks import examine_settings
 from worklane.status.wording import last_sweep, lock_warning
 from worklane.store.base import Finding
@@ -25,6 +26,7 @@ def examine(db: str | None, config: str | None) -> Iterator[Finding]:
         yield Finding("settings", "ok", str(settings.path or "no file, so the defaults"))
         yield from _plans(settings)
         yield from examine_settings(settings)
+        yield from examine_secret_files(settings)
     except Exception as error:
         yield Finding("settings", "error", str(error))
         if db is None and not os.environ.get("WORKLANE_DB"):

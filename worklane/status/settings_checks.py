@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from worklane.model.errors import InvalidInput
 from worklane.model.input.tables import plain_key
 from worklane.model.output.text import quoted
-from worklane.model.status import TERMINAL
+from worklane.model.status import TERMINAL, Source
 from worklane.model.times import parse_duration, spell_duration
 from worklane.settings import Settings
 from worklane.store.base import Finding
@@ -25,6 +25,7 @@ _DURATIONS = ("lease_ttl", "renew_every", "grace", "activity_fresh", "execution_
 def examine_settings(settings: Settings) -> Iterator[Finding]:
     """Yield the policy's durations, the retention and the schedules in words, with any warnings."""
     yield from _policy(settings)
+    yield from _late_renewals(settings)
     yield from _retention(settings.retention)
     for schedule in settings.schedule:
         yield Finding("schedule", "ok", _describe_schedule(schedule, int(time.time())))
@@ -52,6 +53,18 @@ def _policy(settings: Settings) -> Iterator[Finding]:
                 except InvalidInput:
                     detail = f"{where}.{key} is {words[key]}: if you meant months, write days"
                     yield Finding("policy", "warning", detail)
+
+
+def _late_renewals(settings: Settings) -> Iterator[Finding]:
+    """Warn of renewals that leave little margin, as after lowering only `lease_ttl`."""
+    policies = map(settings.policy, Source)
+    for lease_ttl, renew_every in sorted({(p.lease_ttl, p.renew_every) for p in policies}):
+        if renew_every > lease_ttl / 2:
+            detail = (
+                f"renew_every ({spell_duration(renew_every)}) is over half of lease_ttl "
+                f"({spell_duration(lease_ttl)}): remove it, and it follows lease_ttl"
+            )
+            yield Finding("policy", "warning", detail)
 
 
 def _durations(table: Mapping[str, object]) -> Iterator[tuple[str, object]]:
