@@ -6,7 +6,7 @@ The metrics about items are read from the ledger, so they cover every process.
 import logging
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import prometheus_client
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
@@ -14,6 +14,7 @@ from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from worklane.ledger.api import Ledger
+from worklane.ledger.operations import tasks
 from worklane.ledger.retention import error_classes
 from worklane.ledger.views.snapshot import Snapshot
 from worklane.model.agent.spending import Spent
@@ -24,6 +25,7 @@ from worklane.status.snapshot import SpoolState, for_metrics
 from worklane.store.durable import spending
 from worklane.store.views import tally
 from worklane.store.views.tally import Count
+from worklane.store.views.task_tally import TaskCount
 
 log = logging.getLogger("worklane.monitor")
 
@@ -79,11 +81,12 @@ class _LedgerCollector(Collector):
             if (status := found.work) is None:
                 raise StorageError(found.ledger_error)
             settings = self._ledger.settings
-            bounds, classes, spent = self._ledger._store.read(
+            bounds, classes, spent, by_task = self._ledger._store.read(
                 lambda tx: (
                     tally.buckets(tx),
                     error_classes.named(tx, settings),
                     spending.totals(tx),
+                    tasks.by_label(tx, tally.OTHER),
                 )
             )
         except WorklaneError as error:
@@ -96,18 +99,10 @@ class _LedgerCollector(Collector):
         yield _transitions(status.changes)
         yield _retries(status.changes, classes)
         yield _timeouts(status.changes)
-        yield _histogram(
-            "worklane_queue_wait_seconds",
-            "Time from entering the queue to a claim.",
-            [c for c in status.changes if (c.from_status, c.to_status) == ("queued", "running")],
-            bounds,
-        )
-        yield _histogram(
-            "worklane_run_seconds",
-            "Time from a claim or a resume until the lease ended.",
-            [c for c in status.changes if c.from_status == "running"],
-            bounds,
-        )
+        by_source = {s: [c for c in status.changes if c.source_system == s] for s in Source}
+        yield from _durations("worklane", "source", by_source.items(), bounds)
+        yield from _tasks(by_task)
+        yield from _durations("worklane_task", "task", by_task.items(), bounds)
 
 
 def _spool(spool: SpoolState) -> Iterator[Metric]:
@@ -240,11 +235,32 @@ def _timeouts(changes: list[Count]) -> Metric:
     )
 
 
-def _histogram(name: str, text: str, changes: list[Count], bounds: list[float]) -> Metric:
-    family = HistogramMetricFamily(name, text, labels=["source"])
-    for source in Source:
-        timed = [c for c in changes if c.source_system == source and c.bucket >= 0]
-        buckets = [(str(le), sum(c.n for c in timed if 0 < c.bucket <= le)) for le in bounds]
-        buckets.append(("+Inf", sum(c.n for c in timed)))
-        family.add_metric([source], buckets, sum(c.seconds for c in timed))
-    return family
+def _tasks(by_task: dict[str, list[TaskCount]]) -> Iterator[Metric]:
+    labels = ["task", "status"]
+    items = GaugeMetricFamily("worklane_task_items", "Items in the ledger.", labels=labels)
+    ended = CounterMetricFamily("worklane_task_endings", "Times that an item ended.", labels=labels)
+    for task, changes in by_task.items():
+        for family, count in ((items, tasks.items_by_status), (ended, tasks.endings)):
+            for status, n in count(changes).items():
+                family.add_metric([task, status], n)
+    yield from (items, ended)
+
+
+def _durations(
+    prefix: str,
+    label: str,
+    series: Collection[tuple[str, Sequence[Count | TaskCount]]],
+    bounds: list[float],
+) -> Iterator[Metric]:
+    for name, text, is_timed in (
+        ("queue_wait", "Time from entering the queue to a claim.", tasks.is_queue_wait),
+        ("run", "Time from a claim or a resume until the lease ended.", tasks.is_run),
+    ):
+        family = HistogramMetricFamily(f"{prefix}_{name}_seconds", text, labels=[label])
+        for value, changes in series:
+            timed = list(filter(is_timed, changes))
+            buckets = [(str(le), sum(c.n for c in timed if 0 < c.bucket <= le)) for le in bounds]
+            buckets.append(("+Inf", sum(c.n for c in timed)))
+            # Tallying adds in another order. Unrounded, the sum could drop, and look like a reset.
+            family.add_metric([value], buckets, round(sum(c.seconds for c in timed), 6))
+        yield family

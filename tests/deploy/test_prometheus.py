@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.finished import finish
 from tests.support.processes import WORKLANE, eventually, program
 from worklane import Ledger
 
@@ -19,6 +20,7 @@ FOLDER = ROOT / "deploy/prometheus"
 PANELS = json.loads((ROOT / "deploy/grafana/worklane.json").read_text())["panels"]
 
 METRIC = re.compile(r"\bworklane_\w+")
+TASK = 'réfund "now" \\ {x}'
 THRESHOLD = re.compile(r" (>|==) [\d.e+]+$")
 
 
@@ -44,9 +46,16 @@ class Prometheus:
         with self._opener.open(url, timeout=30) as response:
             return json.load(response)["data"]
 
-    def values(self, query):
+    def series(self, query):
         query = query.replace("$ledger", "default").replace("$__rate_interval", "5m")
-        return [float(series["value"][1]) for series in self.get("query", query=query)["result"]]
+        query = query.replace("$task", ".*")
+        return self.get("query", query=query)["result"]
+
+    def values(self, query):
+        return [float(series["value"][1]) for series in self.series(query)]
+
+    def by_task(self, query):
+        return {each["metric"]["task"]: float(each["value"][1]) for each in self.series(query)}
 
 
 @pytest.fixture
@@ -85,14 +94,15 @@ def test_panels_and_alerts_read_real_metrics_and_count_work_once(prometheus, sql
     def both_monitors_report(query, value):
         eventually(lambda: prometheus.values(query) == [value, value], 90)
 
-    both_monitors_report("worklane_ledger_up", 1)  # a rate needs a sample from before the work
     with Ledger(sqlite.location) as ledger:
+        ledger.create_work(task=TASK)
+        # A rate needs a sample from before the work.
+        both_monitors_report('worklane_task_items{task!="other", status="queued"}', 1)
         for ending in ("done", "done", "failed"):
-            with ledger.track() as lease:
-                lease.close_out(ending)
+            finish(ledger, ending, task=TASK)
         with ledger.track() as lease:
             lease.wait("user", "approval")
-        for _ in range(3):
+        for _ in range(2):
             ledger.create_work()
     both_monitors_report('worklane_items{source="manual", status="queued"}', 3)
     both_monitors_report("rate(worklane_sweep_duration_seconds_count[5m]) > bool 0", 1)
@@ -112,6 +122,12 @@ def test_panels_and_alerts_read_real_metrics_and_count_work_once(prometheus, sql
         if re.search(r"worklane_(?!sweep_|duty_)", query):
             assert query.count("max without (instance)") == len(METRIC.findall(query)), query
     assert sorted(prometheus.values(panels["Live items"][0])) == [0, 0, 0, 1, 3]
+    assert prometheus.by_task(panels["Backlog by task"][0]) == {TASK: 1, "other": 0}
+    ended, failed, ran = (
+        prometheus.by_task(panels[f"{title} by task"][0])
+        for title in ("Endings", "Failures", "Run time")
+    )
+    assert (ended[TASK] > failed[TASK] > 0, failed["other"], list(ran)) == (True, 0, [TASK])
 
     families = {re.sub("_(bucket|count|sum)$", "", n) for n in scraped if METRIC.match(n)}
     manual = (ROOT / "docs/reference/monitoring.md").read_text()

@@ -114,12 +114,15 @@ def test_tallying_changes_no_value(ledger, hold, metrics):
     assert samples(metrics) == before
 
 
-def test_nothing_that_users_name_becomes_a_series(hold, metrics, value):
+def test_no_id_key_or_error_class_becomes_a_series(ledger, hold, metrics, value):
+    hold(task="report")
+    sweep(ledger)
     series = samples(metrics).keys()
     for name in ("one", "two", "three"):
-        lease = hold(name, task=name, key=name, policy={"retry": {"retry_on": [name]}})
+        lease = hold(name, task="report", key=name, policy={"retry": {"retry_on": [name]}})
         lease.fail(name)
         hold().close_out("timeout", error_class=name)
+    sweep(ledger)
     assert samples(metrics).keys() == series
     assert value("retries_total", source="manual", error_class="other") == 3
 

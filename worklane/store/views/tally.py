@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from worklane.store.base import Tx, placeholders
 from worklane.store.state import named_values
+from worklane.store.views import task_tally
 from worklane.store.work import events
 
 OTHER = "other"  # the reason under which `merge_other_reasons` counts
@@ -53,6 +54,7 @@ def catch_up(tx: Tx, limit: int) -> int:
                   GROUP BY {_DIMENSIONS}
                   {_OR_ADD}"""
         tx.run(sql, last)
+        task_tally.add_through(tx, last, tx.now)
         named_values.put(tx, "tallied", " ".join(map(str, last)))
     return len(positions)
 
