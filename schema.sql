@@ -451,6 +451,20 @@ CREATE TABLE runtime_work_tally (
     PRIMARY KEY (source_system, from_status, to_status, reason, bucket)
 ) STRICT, WITHOUT ROWID;
 
+-- The same changes, counted by task: for all time, and for each minute of the last hour.
+-- Each ten minutes are counted as well, so that a rate over an hour reads few rows.
+CREATE TABLE runtime_work_task_tally (
+    span        INTEGER NOT NULL,           -- 1 or 10 minutes, or 0 for all time
+    minute      INTEGER NOT NULL,           -- its first, counted from the Unix epoch
+    task        TEXT NOT NULL,              -- '' for all those that came after the first thousand
+    from_status TEXT NOT NULL,
+    to_status   TEXT NOT NULL,
+    bucket      REAL NOT NULL,
+    n           INTEGER NOT NULL,
+    seconds     REAL NOT NULL,
+    PRIMARY KEY (span, minute, task, from_status, to_status, bucket)
+) STRICT, WITHOUT ROWID;
+
 -- The items that are failed or timed out now. Triggers fill it. '' stands for none.
 CREATE TABLE runtime_work_failure (
     work_id     TEXT PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
@@ -492,7 +506,8 @@ SELECT e.event_id, e.work_id, w.source_system,
        CASE WHEN e.elapsed IS NULL THEN -1
             ELSE coalesce((SELECT min(le) FROM runtime_work_bucket WHERE le >= e.elapsed), 0)
        END AS bucket,
-       coalesce(e.elapsed, 0) AS seconds
+       coalesce(e.elapsed, 0) AS seconds,
+       w.task, max(CAST(e.created_at / 60 AS INTEGER), 0) AS minute
 FROM runtime_work_event e CROSS JOIN runtime_work w ON w.work_id = e.work_id
 WHERE e.to_status IS NOT NULL
   AND e.event_id > (SELECT CAST(value AS INTEGER) FROM runtime_work_state WHERE name = 'tallied');
@@ -655,6 +670,32 @@ BEGIN
     UNION ALL
     SELECT OLD.source_system, OLD.status, '', '', -1, 1, 0 WHERE true
     ON CONFLICT DO UPDATE SET n = n + 1, seconds = seconds + excluded.seconds;
+    INSERT INTO runtime_work_task_tally
+    SELECT span, iif(span = 0, 0, minute / span * span), task, from_status, to_status, bucket,
+           1, seconds
+    FROM runtime_work_untallied CROSS JOIN (SELECT 0 AS span UNION ALL VALUES (1), (10))
+    WHERE work_id = OLD.work_id AND task <> ''
+    UNION ALL
+    SELECT 0, 0, OLD.task, OLD.status, '', -1, 1, 0 WHERE OLD.task <> ''
+    ON CONFLICT DO UPDATE SET n = n + 1, seconds = seconds + excluded.seconds;
+END;
+
+-- Only plain SQL changes an item's task. The item then leaves the old task's count, and its past
+-- stays there. The new task gets the opposite rows, as it will be given the untallied events.
+CREATE TRIGGER runtime_work_task_tally_follow AFTER UPDATE OF task ON runtime_work
+WHEN NEW.task IS NOT OLD.task
+BEGIN
+    INSERT INTO runtime_work_task_tally
+    SELECT 0, 0, task, from_status, to_status, bucket, sign, sign * seconds
+    FROM (SELECT from_status, to_status, bucket, seconds FROM runtime_work_untallied
+          WHERE work_id = NEW.work_id
+          UNION ALL
+          SELECT (SELECT to_status FROM runtime_work_event
+                  WHERE work_id = NEW.work_id AND to_status IS NOT NULL
+                  ORDER BY event_id DESC LIMIT 1), '', -1, 0),
+         (SELECT OLD.task AS task, 1 AS sign UNION ALL SELECT NEW.task, -1)
+    WHERE task <> ''
+    ON CONFLICT DO UPDATE SET n = n + excluded.n, seconds = seconds + excluded.seconds;
 END;
 
 CREATE TRIGGER runtime_work_delete_events AFTER DELETE ON runtime_work

@@ -10,7 +10,7 @@ from pathlib import Path
 from worklane.ledger.api import Ledger
 from worklane.ledger.leases.fair_chance import FairChance
 from worklane.ledger.leases.pauses import PauseDetector
-from worklane.ledger.retention import error_classes
+from worklane.ledger.retention import error_classes, task_names
 from worklane.ledger.rules import retries, waits
 from worklane.ledger.views import snapshot
 from worklane.model.errors import StorageError, WorklaneError
@@ -154,6 +154,7 @@ def _safe_message(error: Exception) -> str:
 def _update_tally(sweep: Sweep) -> int:
     counted = sweep.drain(tally.catch_up, batch=2000)
     error_classes.merge_unnamed(sweep.store, sweep.settings)
+    task_names.tidy(sweep.store)
     return counted
 
 

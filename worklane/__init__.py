@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from worklane.ledger.api import Ledger
     from worklane.ledger.leases.lease import Lease
     from worklane.ledger.operations.failures import FailureGroup, Traceback
+    from worklane.ledger.operations.tasks import TaskStats
     from worklane.ledger.results import WorkFailed
     from worklane.ledger.views.snapshot import Snapshot
     from worklane.model.agent.emitted import Emitted
@@ -76,6 +77,7 @@ __all__ = [
     "Status",
     "StorageError",
     "Suspended",
+    "TaskStats",
     "Traceback",
     "UnreadableValue",
     "WaitAnswered",
@@ -101,6 +103,7 @@ _MODULES = (
     "settings",
     "ledger.views.snapshot",
     "ledger.operations.failures",
+    "ledger.operations.tasks",
     "ledger.results",
     "ledger.api",
     "durable.worker.app",

@@ -64,6 +64,7 @@ COMMANDS = {
     "token": "admin.tokens:token",
     "mcp": "serve.mcp:mcp",
     "status": "admin.health:status",
+    "tasks": "operations.tasks:tasks",
     "doctor": "admin.health:doctor",
     "prune": "admin.pruning:prune",
     "backup": "admin.backup:backup",

@@ -118,6 +118,7 @@ class AsyncLedger(_Wrapper[Ledger]):
     children = _threaded(Ledger.children)
     events = _threaded(Ledger.events)
     status = _threaded(Ledger.status)
+    tasks = _threaded(Ledger.tasks)
 
     async def result(self, work_id: str, *, timeout: Duration | None = None) -> Any:
         """Wait for the item to end, and return its result. See `Ledger.result`."""

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Literal, overload
 
+from worklane.ledger.operations import tasks
+from worklane.ledger.operations.tasks import DEFAULT_WINDOW, TaskStats
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations, snapshot
 from worklane.ledger.views.snapshot import Snapshot
@@ -15,6 +17,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import Source, Status, parse_filter
+from worklane.model.times import Duration
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Store, Tx
 from worklane.store.views import listings
@@ -92,6 +95,10 @@ class LedgerReader:
     def status(self) -> Snapshot:
         """Count the items by status and source, and report on the leases and the monitor."""
         return self._store.read(snapshot.take)
+
+    def tasks(self, *, window: Duration = DEFAULT_WINDOW) -> list[TaskStats]:
+        """List each task's counts, and its rates and durations in `window`: 1m to 1h, or "all"."""
+        return self._store.read(partial(tasks.read, window=tasks.parse_window(window)))
 
     def _item_with_history(self, work_id: str) -> tuple[Work, list[Event], str]:
         """Return an item, its events and a line on what happens next, all as of one moment."""

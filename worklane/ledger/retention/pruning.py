@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from worklane.ledger.retention import error_classes, removal
+from worklane.ledger.retention import error_classes, removal, task_names
 from worklane.ledger.retention.due import Cutoff, ScanPosition
 from worklane.settings import Settings
 from worklane.settings.retention import RetentionSettings
@@ -57,4 +57,5 @@ def prune(
         for _ in unused_rows.clear(store, now, settings.owner):
             time.sleep(removal.PAUSE)
         error_classes.merge_unnamed(store, settings)
+        task_names.tidy(store)
     return Pruned(counts, max(due - counts.total(), 0))

@@ -11,16 +11,17 @@ from worklane.store.base import Row, Store, Tx, placeholders
 from worklane.store.operations import failures
 from worklane.store.sqlite import formats
 from worklane.store.state import named_values
-from worklane.store.views import tally
+from worklane.store.views import tally, task_tally
 from worklane.store.work import events
 
 _PAGE = 250
 _PAGE_OF_LARGE_VALUES = 4  # each row has up to a million characters
-# The first three are rebuilt. The workers of one ledger are not those of its copy.
+# The first four are rebuilt. The workers of one ledger are not those of its copy.
 _NOT_COPIED = (
     "runtime_work_bucket",
     "runtime_work_failure_count",
     "runtime_work_tally",
+    "runtime_work_task_tally",
     "runtime_work_worker",
 )
 # Leaves out the named values that describe one database, and not the work in it.
@@ -95,6 +96,8 @@ def _carry_tally(old: Tx, new: Tx) -> None:
         total[:] = total[0] + n, total[1] + seconds
     new.run("DELETE FROM runtime_work_tally")
     new.load("runtime_work_tally", tally.Count._fields, [(*k, *v) for k, v in totals.items()])
+    new.run("DELETE FROM runtime_work_task_tally")
+    new.load("runtime_work_task_tally", task_tally.COLUMNS, task_tally.complete_rows(old))
     named_values.put(new, "tallied", " ".join(map(str, events.end(new))))
 
 

@@ -17,6 +17,7 @@ from worklane.store.base import FORMAT, Tx, literals, placeholders
 from worklane.store.durable import effects, seals
 from worklane.store.durable.seals import StoredEvent
 from worklane.store.operations import failures
+from worklane.store.views import task_tally
 from worklane.store.work import items, open_waits, wait_refs
 from worklane.store.work.events import EVENT_COLUMNS
 
@@ -114,6 +115,8 @@ def fill_format_2(tx: Tx, progress: UpgradeProgress) -> None:
     _list_approvals(tx)
     progress.doing = "counting the failures"
     failures.list_existing(tx)
+    progress.doing = "counting the items of each task"
+    task_tally.count_history(tx)
 
 
 def _list_approvals(tx: Tx) -> None:

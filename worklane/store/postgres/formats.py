@@ -108,12 +108,13 @@ _NEW_TABLES = (
     "spend_total",
     "budget",
     "stream",
+    "task_tally",
     "pause",
 )
 
 # The statements of the schema that make what format 2 adds or replaces.
 _NEW_IN_FORMAT_2 = re.compile(
-    r"ALTER TABLE |CREATE \w+ runtime_work_"
+    r"ALTER TABLE |CREATE OR REPLACE |CREATE \w+ runtime_work_"
     rf"({'|'.join(_NEW_TABLES)}|ready|live_on_key|awaits_system"
     r"|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_\s(]"
 )

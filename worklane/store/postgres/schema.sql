@@ -427,6 +427,18 @@ CREATE TABLE runtime_work_tally (
     PRIMARY KEY (source_system, from_status, to_status, reason, bucket)
 );
 
+CREATE TABLE runtime_work_task_tally (
+    span        bigint NOT NULL,
+    minute      bigint NOT NULL,
+    task        text COLLATE "C" NOT NULL,
+    from_status text NOT NULL,
+    to_status   text NOT NULL,
+    bucket      float8 NOT NULL,
+    n           bigint NOT NULL,
+    seconds     float8 NOT NULL,
+    PRIMARY KEY (span, minute, task, from_status, to_status, bucket)
+);
+
 CREATE TABLE runtime_work_failure (
     work_id     text COLLATE "C" PRIMARY KEY REFERENCES runtime_work (work_id) ON DELETE CASCADE,
     task        text COLLATE "C" NOT NULL,
@@ -460,7 +472,7 @@ CREATE TABLE runtime_work_bucket (le float8 PRIMARY KEY);
 INSERT INTO runtime_work_bucket VALUES
     (0.01), (0.05), (0.25), (1), (5), (15), (60), (300), (900), (3600), (14400), (86400);
 
-CREATE VIEW runtime_work_untallied AS
+CREATE OR REPLACE VIEW runtime_work_untallied AS
 SELECT e.txid, e.event_id, e.work_id,
        (SELECT source_system FROM runtime_work w WHERE w.work_id = e.work_id),
        coalesce(e.from_status, '') AS from_status, e.to_status,
@@ -469,7 +481,9 @@ SELECT e.txid, e.event_id, e.work_id,
        CASE WHEN e.elapsed IS NULL THEN -1
             ELSE coalesce((SELECT min(le) FROM runtime_work_bucket WHERE le >= e.elapsed), 0)
        END AS bucket,
-       coalesce(e.elapsed, 0) AS seconds
+       coalesce(e.elapsed, 0) AS seconds,
+       (SELECT task FROM runtime_work w WHERE w.work_id = e.work_id),
+       least(greatest(floor(e.created_at / 60), 0), 1e15)::bigint AS minute
 FROM runtime_work_event e
 WHERE e.to_status IS NOT NULL
   AND (e.txid, e.event_id) > (
@@ -651,7 +665,7 @@ CREATE TRIGGER runtime_work_failure_remove BEFORE DELETE ON runtime_work
 FOR EACH ROW WHEN (OLD.status IN ('failed', 'timeout'))
 EXECUTE FUNCTION runtime_work_failure_follow();
 
-CREATE FUNCTION runtime_work_check_delete() RETURNS trigger
+CREATE OR REPLACE FUNCTION runtime_work_check_delete() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF OLD.finished_at IS NULL THEN
@@ -668,11 +682,45 @@ BEGIN
     SELECT OLD.source_system, OLD.status, '', '', -1, 1, 0
     ON CONFLICT (source_system, from_status, to_status, reason, bucket)
     DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    IF OLD.task <> '' THEN
+        INSERT INTO runtime_work_task_tally AS t
+        SELECT span, CASE span WHEN 0 THEN 0 ELSE minute / span * span END,
+               OLD.task, from_status, to_status, bucket, count(*), sum(seconds)
+        FROM runtime_work_untallied, (VALUES (0), (1), (10)) AS spans (span)
+        WHERE work_id = OLD.work_id GROUP BY 1, 2, 4, 5, 6
+        UNION ALL
+        SELECT 0, 0, OLD.task, OLD.status, '', -1, 1, 0
+        ON CONFLICT (span, minute, task, from_status, to_status, bucket)
+        DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    END IF;
     RETURN OLD;
 END $$;
 
 CREATE TRIGGER runtime_work_check_delete BEFORE DELETE ON runtime_work
 FOR EACH ROW EXECUTE FUNCTION runtime_work_check_delete();
+
+CREATE FUNCTION runtime_work_task_tally_follow() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    PERFORM FROM runtime_work_state WHERE name = 'tallied' FOR UPDATE;
+    INSERT INTO runtime_work_task_tally AS t
+    SELECT 0, 0, task, from_status, to_status, bucket, sum(sign), sum(sign * seconds)
+    FROM (SELECT from_status, to_status, bucket, seconds FROM runtime_work_untallied
+          WHERE work_id = OLD.work_id
+          UNION ALL
+          SELECT (SELECT to_status FROM runtime_work_event
+                  WHERE work_id = OLD.work_id AND to_status IS NOT NULL
+                  ORDER BY event_id DESC LIMIT 1), '', -1, 0) AS past,
+         (VALUES (OLD.task, 1), (NEW.task, -1)) AS side (task, sign)
+    WHERE task <> '' GROUP BY 3, 4, 5, 6
+    ON CONFLICT (span, minute, task, from_status, to_status, bucket)
+    DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER runtime_work_task_tally_follow AFTER UPDATE OF task ON runtime_work
+FOR EACH ROW WHEN (NEW.task IS DISTINCT FROM OLD.task)
+EXECUTE FUNCTION runtime_work_task_tally_follow();
 
 CREATE TRIGGER runtime_work_check_truncate BEFORE TRUNCATE ON runtime_work
 EXECUTE FUNCTION runtime_work_refuse('work is deleted one finished item at a time');

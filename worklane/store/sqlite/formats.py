@@ -82,6 +82,7 @@ def _to_format_2(connection: sqlite3.Connection, progress: UpgradeProgress) -> N
     for kind, name, sql in run(attached).fetchall():
         wanted.setdefault(name, sql)  # also put back an application's own index or trigger
         run(f"DROP {kind} {_quoted(name)}")
+    run("DROP VIEW runtime_work_untallied")
 
     progress.doing = "copying the items"
     run("PRAGMA legacy_alter_table = ON")  # so views and foreign keys do not follow the old table

@@ -18,14 +18,12 @@ from worklane.web.api import (
     work,
 )
 from worklane.web.api.openapi import document
-from worklane.web.api.operations import failures, pauses, workers
+from worklane.web.api.operations import failures, pauses, tasks, workers
 
 # In the order of the OpenAPI document.
 _RESOURCES = (
     work, ingress, claims, waits, messages, budgets, endings, history, stream, runs, plans, status,
-    failures,
-    workers,
-    pauses,
+    failures, workers, tasks, pauses,
 )  # fmt: skip
 
 

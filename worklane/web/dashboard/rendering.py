@@ -22,7 +22,7 @@ from worklane.web.errors import ErrorReport
 STATIC = Path(__file__).with_name("static")
 
 _DASHBOARD_ADDRESS = re.compile(
-    r"/(sign-in|failures|workers|work(/\w{1,1024})?)?(\?[!-~]{0,8192})?", re.ASCII
+    r"/(sign-in|failures|tasks|workers|work(/\w{1,1024})?)?(\?[!-~]{0,8192})?", re.ASCII
 )
 
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, create_model
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.runs import log, packets
 from worklane.ledger.operations import failures, queue_causes, workers
+from worklane.ledger.operations.tasks import TaskStats
 from worklane.ledger.views import snapshot
 from worklane.model import pauses, policy, work
 from worklane.model.agent import messages, spending
@@ -138,6 +139,8 @@ PlanPage = _page(Plan, str)
 ActiveStep = _model("ActiveStep", step=_Step | None)
 Assignment = _model("Assignment", plan_id=str, step=_Step, work=Work, folder=str, lease_token=str)
 Note = _model("Note", key=str, value=str | None)
+
+TaskList = _model("TaskList", items=_list(_model_of(TaskStats)))
 
 # The fields that are read from the ledger are null while the ledger is down.
 _SNAPSHOT_FIELDS = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}
