@@ -29,6 +29,7 @@ from worklane.web.app import create_app
 SAMPLE = Path(sample.__file__).parent / "1"
 KNOWN = json.loads((SAMPLE / "known.json").read_text())
 MODULES = "worklane", "worklane.adapters", "worklane.status", "worklane.testing"
+MODULES += "worklane.adapters.openai_agents", "worklane.adapters.pydantic_ai"
 # Users get these from the library, and never build one field by field.
 RECEIVED = "Event", "Intake", "Lease", "Plan", "Reply", "ReplyReceipt", "Run", "Work"
 RECEIVED += "AsyncContext", "AsyncLease", "Context", "Snapshot", "StatusSnapshot", "InvalidPlan"

@@ -28,6 +28,61 @@ BEGIN
     SELECT OLD.source_system, OLD.status, '', '', -1, 1, 0
     ON CONFLICT (source_system, from_status, to_status, reason, bucket)
     DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    IF OLD.task <> '' THEN
+        INSERT INTO runtime_work_task_tally AS t
+        SELECT span, CASE span WHEN 0 THEN 0 ELSE minute / span * span END,
+               OLD.task, from_status, to_status, bucket, count(*), sum(seconds)
+        FROM runtime_work_untallied, (VALUES (0), (1), (10)) AS spans (span)
+        WHERE work_id = OLD.work_id GROUP BY 1, 2, 4, 5, 6
+        UNION ALL
+        SELECT 0, 0, OLD.task, OLD.status, '', -1, 1, 0
+        ON CONFLICT (span, minute, task, from_status, to_status, bucket)
+        DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    END IF;
+    RETURN OLD;
+END $$;
+CREATE FUNCTION sample_schema.runtime_work_failure_follow() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'sample_schema'
+    AS $$
+DECLARE
+    f runtime_work_failure;
+    change integer := CASE WHEN OLD.finished_at IS NULL THEN 1 ELSE -1 END;
+    seconds bigint;
+    began bigint;
+    free record;
+BEGIN
+    IF change = 1 THEN
+        INSERT INTO runtime_work_failure VALUES (
+            NEW.work_id, coalesce(NEW.task, ''), NEW.status,
+            left(coalesce(CASE NEW.status WHEN 'timeout' THEN NEW.status_reason END,
+                          NEW.error_class, ''), 64),
+            left(coalesce(CASE WHEN NEW.revision > OLD.revision
+                                    AND strpos(NEW.last_detail_json::text, '"place"') > 0
+                               THEN NEW.last_detail_json ->> 'place' END, ''), 200),
+            NEW.finished_at)
+        RETURNING * INTO f;
+    ELSE
+        DELETE FROM runtime_work_failure WHERE work_id = OLD.work_id RETURNING * INTO f;
+    END IF;
+    IF NOT FOUND THEN
+        RETURN OLD;
+    END IF;
+    FOREACH seconds IN ARRAY ARRAY[1, 60, 3600, 86400] LOOP
+        began := floor(f.failed_at)::bigint / seconds * seconds;
+        SELECT ctid AS address, n INTO free FROM runtime_work_failure_count
+        WHERE span = seconds AND start = began AND task = f.task AND status = f.status
+          AND error_class = f.error_class AND place = f.place
+        LIMIT 1 FOR UPDATE SKIP LOCKED;
+        IF NOT FOUND THEN
+            INSERT INTO runtime_work_failure_count
+            VALUES (seconds, began, f.task, f.status, f.error_class, f.place, change);
+        ELSIF free.n + change = 0 THEN
+            DELETE FROM runtime_work_failure_count WHERE ctid = free.address;
+        ELSE
+            UPDATE runtime_work_failure_count SET n = n + change WHERE ctid = free.address;
+        END IF;
+    END LOOP;
     RETURN OLD;
 END $$;
 CREATE FUNCTION sample_schema.runtime_work_follow_plain_update() RETURNS trigger
@@ -90,6 +145,7 @@ CREATE TABLE sample_schema.runtime_work (
     last_message text,
     last_detail_json json,
     error_class text,
+    trace_context text,
     policy_given text,
     policy_json json,
     retry_policy_json json,
@@ -160,6 +216,13 @@ BEGIN
         RAISE check_violation USING MESSAGE = 'CHECK constraint failed: ' || broken;
     END IF;
     RETURN true;
+END $$;
+CREATE FUNCTION sample_schema.runtime_work_pause_ended() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
+    RETURN NULL;
 END $$;
 CREATE FUNCTION sample_schema.runtime_work_plan_problem(was sample_schema.runtime_work, w sample_schema.runtime_work) RETURNS text
     LANGUAGE plpgsql
@@ -261,6 +324,26 @@ BEGIN
     RAISE feature_not_supported
     USING MESSAGE = 'this ledger is now format 2: upgrade worklane, and restart this process';
 END $$;
+CREATE FUNCTION sample_schema.runtime_work_task_tally_follow() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'sample_schema'
+    AS $$
+BEGIN
+    PERFORM FROM runtime_work_state WHERE name = 'tallied' FOR UPDATE;
+    INSERT INTO runtime_work_task_tally AS t
+    SELECT 0, 0, task, from_status, to_status, bucket, sum(sign), sum(sign * seconds)
+    FROM (SELECT from_status, to_status, bucket, seconds FROM runtime_work_untallied
+          WHERE work_id = OLD.work_id
+          UNION ALL
+          SELECT (SELECT to_status FROM runtime_work_event
+                  WHERE work_id = OLD.work_id AND to_status IS NOT NULL
+                  ORDER BY event_id DESC LIMIT 1), '', -1, 0) AS past,
+         (VALUES (OLD.task, 1), (NEW.task, -1)) AS side (task, sign)
+    WHERE task <> '' GROUP BY 3, 4, 5, 6
+    ON CONFLICT (span, minute, task, from_status, to_status, bucket)
+    DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds;
+    RETURN NULL;
+END $$;
 CREATE FUNCTION sample_schema.runtime_work_txid(id xid8) RETURNS bigint
     LANGUAGE plpgsql STABLE
     SET search_path TO 'sample_schema'
@@ -320,6 +403,24 @@ ALTER TABLE sample_schema.runtime_work_event ALTER COLUMN event_id ADD GENERATED
     NO MAXVALUE
     CACHE 1
 );
+CREATE TABLE sample_schema.runtime_work_failure (
+    work_id text NOT NULL COLLATE pg_catalog."C",
+    task text NOT NULL COLLATE pg_catalog."C",
+    status text NOT NULL COLLATE pg_catalog."C",
+    error_class text NOT NULL COLLATE pg_catalog."C",
+    place text NOT NULL COLLATE pg_catalog."C",
+    failed_at double precision NOT NULL
+);
+CREATE TABLE sample_schema.runtime_work_failure_count (
+    span bigint NOT NULL,
+    start bigint NOT NULL,
+    task text NOT NULL COLLATE pg_catalog."C",
+    status text NOT NULL COLLATE pg_catalog."C",
+    error_class text NOT NULL COLLATE pg_catalog."C",
+    place text NOT NULL COLLATE pg_catalog."C",
+    n bigint NOT NULL
+);
+ALTER TABLE ONLY sample_schema.runtime_work_failure_count REPLICA IDENTITY FULL;
 CREATE TABLE sample_schema.runtime_work_hold (
     work_id text NOT NULL COLLATE pg_catalog."C",
     key text COLLATE pg_catalog."C",
@@ -352,6 +453,16 @@ CREATE TABLE sample_schema.runtime_work_owner (
     owner text NOT NULL COLLATE pg_catalog."C",
     incarnation text,
     active_at double precision
+);
+CREATE TABLE sample_schema.runtime_work_pause (
+    kind text NOT NULL COLLATE pg_catalog."C",
+    name text NOT NULL COLLATE pg_catalog."C",
+    number bigint NOT NULL,
+    actor text NOT NULL,
+    since double precision NOT NULL,
+    ended_at double precision,
+    CONSTRAINT runtime_work_pause_check CHECK (((kind = 'task'::text) OR (name = ANY (ARRAY['conversation'::text, 'control'::text, 'scheduler'::text, 'manual'::text])))),
+    CONSTRAINT runtime_work_pause_kind_check CHECK ((kind = ANY (ARRAY['task'::text, 'source'::text])))
 );
 CREATE TABLE sample_schema.runtime_work_plan (
     work_id text NOT NULL COLLATE pg_catalog."C",
@@ -428,6 +539,16 @@ CREATE TABLE sample_schema.runtime_work_tally (
     n bigint NOT NULL,
     seconds double precision NOT NULL
 );
+CREATE TABLE sample_schema.runtime_work_task_tally (
+    span bigint NOT NULL,
+    minute bigint NOT NULL,
+    task text NOT NULL COLLATE pg_catalog."C",
+    from_status text NOT NULL,
+    to_status text NOT NULL,
+    bucket double precision NOT NULL,
+    n bigint NOT NULL,
+    seconds double precision NOT NULL
+);
 CREATE TABLE sample_schema.runtime_work_token (
     name text NOT NULL COLLATE pg_catalog."C",
     digest text NOT NULL,
@@ -453,7 +574,11 @@ CREATE VIEW sample_schema.runtime_work_untallied AS
                FROM sample_schema.runtime_work_bucket
               WHERE (runtime_work_bucket.le >= e.elapsed)), (0)::double precision)
         END AS bucket,
-    COALESCE(e.elapsed, (0)::double precision) AS seconds
+    COALESCE(e.elapsed, (0)::double precision) AS seconds,
+    ( SELECT w.task
+           FROM sample_schema.runtime_work w
+          WHERE (w.work_id = e.work_id)) AS task,
+    (LEAST(GREATEST(floor((e.created_at / (60)::double precision)), (0)::double precision), ('1000000000000000'::numeric)::double precision))::bigint AS minute
    FROM sample_schema.runtime_work_event e
   WHERE ((e.to_status IS NOT NULL) AND (ROW(e.txid, e.event_id) > ROW(( SELECT (split_part(runtime_work_state.value, ' '::text, 1))::bigint AS split_part
            FROM sample_schema.runtime_work_state
@@ -479,34 +604,48 @@ CREATE TABLE sample_schema.runtime_work_wait (
     message text,
     wakes smallint NOT NULL
 );
+CREATE TABLE sample_schema.runtime_work_worker (
+    worker_id text NOT NULL COLLATE pg_catalog."C",
+    owner text NOT NULL,
+    tasks_json text NOT NULL,
+    source text,
+    started_at double precision NOT NULL,
+    seen_at double precision NOT NULL,
+    host text,
+    pid bigint,
+    slots bigint,
+    unleased bigint NOT NULL,
+    stopping bigint NOT NULL
+);
 INSERT INTO sample_schema.runtime_work OVERRIDING SYSTEM VALUE VALUES
-	(2, 'wk_1k52wp2r1r0937eba', 'manual', 'done', NULL, 'plain', 'done', 'done', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, 'd5b79858407ab66fb3424916a08f9458', 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'ok', '{"outputs":["a"]}', NULL, '', '{}', '{}', 'ok', '["a"]', NULL, NULL, NULL, '[1.5]', '{"text":"안녕"}'),
-	(3, 'wk_1k52wp2r1r17pjjxw', 'manual', 'failed', NULL, 'plain', 'failed', 'failed', 'validation', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'no such order', '{"error_class":"validation","attempt":1}', 'validation', '', '{}', '{}', 'no such order', NULL, NULL, NULL, NULL, NULL, NULL),
-	(4, 'wk_1k52wp2r1r25993bp', 'manual', 'requeued', NULL, 'plain', 'queued', 'queued', 'requeued', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 1, 1, 0, 1, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'requeued', 'operator', NULL, '{"attempt":2}', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(5, 'wk_1k52wp2r1r3bj68da', 'manual', 'cancelled', NULL, 'plain', 'cancelled', 'cancelled', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'operator', NULL, '{"operator":true}', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(6, 'wk_1k52wp2r1r44591tj', 'manual', 'child', NULL, 'plain', 'cancelled', 'cancelled', 'parent_cancelled', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', 'wk_1k52wp2r1r3bj68da', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, 1800000060, 1, 'close_out', 'operator', NULL, '{"cancelled_with":"wk_1k52wp2r1r3bj68da"}', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(7, 'wk_1k52wp2r1r5bqsaza', 'manual', 'expired', NULL, 'plain', 'timeout', 'timeout', 'lease_expired', 1800003600, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800003600, 1800000060, 1800003600, 2, 'timeout_marked', 'monitor', NULL, '{"owner":"agent"}', NULL, 'lease_ttl grace', '{"lease_ttl":3.0,"renew_every":1.0,"grace":0.0}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(8, 'wk_1k52wp2r1r62jccad', 'manual', 'backoff', NULL, 'plain', 'retry_scheduled', 'retry_scheduled', 'rate_limit', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, 1800003660, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'retry_scheduled', 'agent', NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 'rate_limit', '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(9, 'wk_1k52wp2r1r75z2fmp', 'manual', 'answered', NULL, 'plain', 'queued', 'queued', 'answered', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'replied', 'operator', NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', NULL, '', '{}', '{}', NULL, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":1800000060.0}', NULL, NULL, NULL, NULL),
-	(10, 'wk_1k52wp2r1r88cmp89', 'manual', 'escalated', NULL, 'plain', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'ask:1', 'reply', NULL, NULL, 1800000060, 1800003600, 1800000060, NULL, 3, 'waiting_set', 'agent', 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(11, 'wk_1k52wp2r1r9xgapv2', 'manual', 'delayed', NULL, 'plain', 'queued', 'queued', NULL, 1800086460, NULL, 0, NULL, NULL, 0, 1800086460, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(12, 'wk_1k52wp2r1rave7zn3', 'manual', 'held', NULL, 'plain', 'running', 'running', NULL, 1800000060, 1800007260, 3, NULL, 'chat', 0, NULL, 'open', NULL, NULL, 'agent', NULL, '437820083e47ef586d8948155c8822cd', 1800003660, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'claimed', 'agent', NULL, '{"attempt":1}', NULL, 'lease_ttl execution_timeout', '{"lease_ttl":3600.0,"execution_timeout":7200.0,"renew_every":15.0}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(13, 'wk_1k52wp2r1rbbhh4z0', 'manual', 'blocked', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, 'chat', 1, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(14, 'wk_1k52wp2r1rcbz4pak', 'manual', 'ledger_2b8609eb5a290851aff5bd24f47b644c', NULL, 'outside_run', 'waiting_external', 'waiting_external', NULL, 1800003600, 2115363600, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, 'billing', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'external', 'resume:wk_1k52wp2r1rcbz4pak', 'resume', NULL, NULL, 1800000060, 1800003600, 1800000060, NULL, 5, 'waiting_set', 'monitor', 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rcbz4pak","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}'),
-	(15, 'wk_1k52wp2r1rdps1gh2', 'manual', 'plan_eba1eb8d80063df93ac6df52fe4d2a7a', NULL, 'plain', 'waiting_user', 'waiting_user', NULL, 1800000060, 2115360060, 3, NULL, NULL, 0, NULL, 'planned', NULL, NULL, 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rdps1gh2:approval', 'plan', NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 4, 'waiting_set', 'coder', 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1rdps1gh2:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', NULL, 'start_timeout execution_timeout', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"goal":"ship","session_key":"chat"}'),
-	(16, 'wk_1k52wp2r1red98z4d', 'manual', 'a', 'd74dd8671f47b7c148843ff032d09184', 'plain', 'done', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdps1gh2', NULL, 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, 'start_timeout', '{}', '{}', '''bin'' exists', NULL, NULL, NULL, NULL, '"made"', '{"goal":"a"}'),
-	(17, 'wk_1k52wp2r1rfn78meg', 'manual', 'b', 'fadd7698c96e3dc150098eef17066cf4', 'plain', 'done', 'done', 'decomposed', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdps1gh2', NULL, 'lead', NULL, NULL, NULL, NULL, 2, 1, 0, 1, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 7, 'close_out', 'lead', 'too big', NULL, NULL, 'start_timeout', '{}', '{}', 'too big', NULL, NULL, NULL, NULL, NULL, '{"goal":"b"}'),
-	(18, 'wk_1k52wp2r1rgvv419x', 'manual', 'c', '9a495716dcdb20196f1482c13a2442e4', 'plain', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdps1gh2', NULL, 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rgvv419x:approval', 'plan', NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'coder', 'made', '{"ref":"plan:wk_1k52wp2r1rgvv419x:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, 'start_timeout', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"goal":"c"}'),
-	(19, 'wk_1k52wp2r1rhaqhxy6', 'manual', 'b1', 'f9a15da90dcbf6feedaa7d5b185ce5a1', 'plain', 'done', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1rdps1gh2', NULL, 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, 'start_timeout', '{}', '{}', '''bin'' exists', NULL, NULL, NULL, NULL, '"made"', '{"goal":"b1"}'),
-	(20, 'wk_1k52wp2r1rjpttph1', 'manual', 'refund', NULL, 'journaled', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800014460, 3, 'refund', NULL, 0, NULL, 'open', NULL, NULL, 'host:17059', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'approve:81', 'reply', '@wait:approve:81#1', NULL, 1800000060, 1800000060, 1800000060, NULL, 5, 'waiting_set', 'host:17059', NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, '81'),
-	(21, 'wk_1k52wp2r1rk6t861e', 'manual', 'email', NULL, 'journaled', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800086460, 3, 'email', NULL, 0, NULL, 'open', NULL, NULL, 'host:17059', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'effect:wk_1k52wp2r1rk6t861e:send#1', 'effect', NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'host:17059', 'Did the notification send#1 happen? Say so with `worklane resolve wk_1k52wp2r1rk6t861e STEP --happened` or `--not-happened`', '{"ref":"effect:wk_1k52wp2r1rk6t861e:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(22, 'wk_1k52wp2r1rmwdewyf', 'manual', 'wk_1k52wp2r1rjpttph1', '@spawn:audit#1', 'journaled', 'done', 'done', NULL, 1800000060, NULL, 3, 'audit', NULL, 0, NULL, 'open', 'wk_1k52wp2r1rjpttph1', 'keep', 'host:17059', NULL, NULL, NULL, '92f142cf57cd7b1dde3d685c54091593', 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'host:17059', NULL, NULL, NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, '81'),
-	(23, 'wk_1k52wp2r1rn09da8h', 'manual', 'chat', NULL, 'journaled', 'waiting_user', 'waiting_user', NULL, 1800000060, 2115360060, 3, 'chat', NULL, 0, NULL, 'open', NULL, NULL, 'host:17059', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'chat:1', 'approval', '@wait:chat:1#1', NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'host:17059', NULL, '{"ref":"chat:1","deadline_at":"2037-01-12T08:01:00.000Z"}', NULL, '', '{"budget":{"tokens":10,"usd":null}}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, '{"shape":"decimal","classes":[]}', NULL, '"9.90"'),
-	(24, 'wk_1k52wp2r1rphtq9pa', 'conversation', '81', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:conversation', NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"endpoint":"telegram:42","text":"hello"}'),
-	(25, 'wk_1k52wp2r1rqh0sga7', 'control', '7', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:control', NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"command":"health-check"}'),
-	(26, 'wk_1k52wp2r1rrkhd08q', 'manual', '1', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:manual', NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(27, 'wk_1k52zzjr900mt6ap2', 'scheduler', 'hourly', '2027-01-15T09:00:00Z', 'plain', 'queued', 'queued', NULL, 1800003600, NULL, 3, 'report', NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800003600, 1800003600, NULL, NULL, 0, NULL, 'adapter:scheduler', NULL, NULL, NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-	(28, 'wk_1k52zzjr901j82v4w', 'manual', 'deploy', NULL, 'journaled', 'cancelled', 'cancelled', NULL, 1800003600, NULL, 3, NULL, 'prod', 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800003600, 1800003600, 1800003600, 1800003600, 2, 'close_out', 'operator', NULL, '{"operator":true}', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+	(2, 'wk_1k52wp2r1r072g6ja', 'manual', 'done', NULL, 'plain', 'done', 'done', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, 'ff0dbb1fae1ba9719b070f7fc294b855', 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'ok', '{"outputs":["a"]}', NULL, NULL, '', '{}', '{}', 'ok', '["a"]', NULL, NULL, NULL, '[1.5]', '{"text":"안녕"}'),
+	(3, 'wk_1k52wp2r1r1y6s84y', 'manual', 'failed', NULL, 'plain', 'failed', 'failed', 'validation', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'agent', 'no such order', '{"error_class":"validation","attempt":1}', 'validation', NULL, '', '{}', '{}', 'no such order', NULL, NULL, NULL, NULL, NULL, NULL),
+	(4, 'wk_1k52wp2r1r2cbdhq9', 'manual', 'requeued', NULL, 'plain', 'queued', 'queued', 'requeued', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 1, 1, 0, 1, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'requeued', 'operator', NULL, '{"attempt":2}', NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(5, 'wk_1k52wp2r1r3exehd5', 'manual', 'cancelled', NULL, 'plain', 'cancelled', 'cancelled', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'operator', NULL, '{"operator":true}', NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(6, 'wk_1k52wp2r1r40ywvhq', 'manual', 'child', NULL, 'plain', 'cancelled', 'cancelled', 'parent_cancelled', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', 'wk_1k52wp2r1r3exehd5', NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, 1800000060, 1, 'close_out', 'operator', NULL, '{"cancelled_with":"wk_1k52wp2r1r3exehd5"}', NULL, '00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01 a=1', '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(7, 'wk_1k52wp2r1r5f1gr8r', 'manual', 'expired', NULL, 'plain', 'timeout', 'timeout', 'lease_expired', 1800003600, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800003600, 1800000060, 1800003600, 2, 'timeout_marked', 'monitor', NULL, '{"owner":"agent"}', NULL, NULL, 'lease_ttl grace', '{"lease_ttl":3.0,"renew_every":1.0,"grace":0.0}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(8, 'wk_1k52wp2r1r6snrncq', 'manual', 'backoff', NULL, 'plain', 'retry_scheduled', 'retry_scheduled', 'rate_limit', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, 1800003660, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'retry_scheduled', 'agent', NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 'rate_limit', NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(9, 'wk_1k52wp2r1r76kbg9s', 'manual', 'answered', NULL, 'plain', 'queued', 'queued', 'answered', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 3, 'replied', 'operator', NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', NULL, NULL, '', '{}', '{}', NULL, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":1800000060.0}', NULL, NULL, NULL, NULL),
+	(10, 'wk_1k52wp2r1r8qkfp75', 'manual', 'escalated', NULL, 'plain', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'ask:1', 'reply', NULL, NULL, 1800000060, 1800003600, 1800000060, NULL, 3, 'waiting_set', 'agent', 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(11, 'wk_1k52wp2r1r9rjw83w', 'manual', 'delayed', NULL, 'plain', 'queued', 'queued', NULL, 1800086460, NULL, 0, NULL, NULL, 0, 1800086460, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(12, 'wk_1k52wp2r1ranrqzcv', 'manual', 'held', NULL, 'plain', 'running', 'running', NULL, 1800000060, 1800007260, 3, NULL, 'chat', 0, NULL, 'open', NULL, NULL, 'agent', NULL, '00b508dcf2ab9a682ebc144665cc5242', 1800003660, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'claimed', 'agent', NULL, '{"attempt":1}', NULL, NULL, 'lease_ttl execution_timeout', '{"lease_ttl":3600.0,"execution_timeout":7200.0,"renew_every":15.0}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(13, 'wk_1k52wp2r1rbvvbhfv', 'manual', 'blocked', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, 'chat', 1, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'operator', NULL, NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(14, 'wk_1k52wp2r1rc2aqqej', 'manual', 'paused', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, 32503680001, 3, 'paused', NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800003600, NULL, NULL, 1, NULL, 'operator', NULL, NULL, NULL, NULL, 'start_timeout', '{"start_timeout":60.0}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(15, 'wk_1k52wp2r1rddp94h7', 'manual', 'ledger_124cb75f590b7ecb311497af80468b60', NULL, 'outside_run', 'waiting_external', 'waiting_external', NULL, 1800003600, 2115363600, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, 'billing', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'external', 'resume:wk_1k52wp2r1rddp94h7', 'resume', NULL, NULL, 1800000060, 1800003600, 1800000060, NULL, 5, 'waiting_set', 'monitor', 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rddp94h7","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}'),
+	(16, 'wk_1k52wp2r1reavwvsj', 'manual', 'plan_dd87c8e5d637b1ff4a3682fbafdc10b9', NULL, 'plain', 'waiting_user', 'waiting_user', NULL, 1800000060, 2115360060, 3, NULL, NULL, 0, NULL, 'planned', NULL, NULL, 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1reavwvsj:approval', 'plan', NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 4, 'waiting_set', 'coder', 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1reavwvsj:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', NULL, NULL, 'start_timeout execution_timeout', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"goal":"ship","session_key":"chat"}'),
+	(17, 'wk_1k52wp2r1rfx5g52v', 'manual', 'a', 'dd8f1e0eeafd947ddfb486758f03bc10', 'plain', 'done', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1reavwvsj', NULL, 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, NULL, 'start_timeout', '{}', '{}', '''bin'' exists', NULL, NULL, NULL, NULL, '"made"', '{"goal":"a"}'),
+	(18, 'wk_1k52wp2r1rg400fpk', 'manual', 'b', '0ba6d4c1e1416b267755542a50bb54b9', 'plain', 'done', 'done', 'decomposed', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1reavwvsj', NULL, 'lead', NULL, NULL, NULL, NULL, 2, 1, 0, 1, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 7, 'close_out', 'lead', 'too big', NULL, NULL, NULL, 'start_timeout', '{}', '{}', 'too big', NULL, NULL, NULL, NULL, NULL, '{"goal":"b"}'),
+	(19, 'wk_1k52wp2r1rhewk282', 'manual', 'c', '897ea87628d2b59f6d197443c10d13ef', 'plain', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800086460, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1reavwvsj', NULL, 'coder', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'plan:wk_1k52wp2r1rhewk282:approval', 'plan', NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'coder', 'made', '{"ref":"plan:wk_1k52wp2r1rhewk282:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, NULL, 'start_timeout', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"goal":"c"}'),
+	(20, 'wk_1k52wp2r1rj143hzf', 'manual', 'b1', 'c767419be19e827785550bc97b2290cd', 'plain', 'done', 'done', 'verified', 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'planned', 'wk_1k52wp2r1reavwvsj', NULL, 'plan:verifier', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 4, 'close_out', 'plan:verifier', '''bin'' exists', NULL, NULL, NULL, 'start_timeout', '{}', '{}', '''bin'' exists', NULL, NULL, NULL, NULL, '"made"', '{"goal":"b1"}'),
+	(21, 'wk_1k52wp2r1rkrse2gj', 'manual', 'refund', NULL, 'journaled', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800014460, 3, 'refund', NULL, 0, NULL, 'open', NULL, NULL, 'host:10836', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'approve:81', 'reply', '@wait:approve:81#1', NULL, 1800000060, 1800000060, 1800000060, NULL, 5, 'waiting_set', 'host:10836', NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', NULL, NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, '81'),
+	(22, 'wk_1k52wp2r1rm72dc64', 'manual', 'email', NULL, 'journaled', 'waiting_user', 'waiting_user', NULL, 1800000060, 1800086460, 3, 'email', NULL, 0, NULL, 'open', NULL, NULL, 'host:10836', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'effect:wk_1k52wp2r1rm72dc64:send#1', 'effect', NULL, NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'host:10836', 'Did the notification send#1 happen? Its idempotency key is 96b5b201668a17873315d335f9a05e27c4be1d75408f8b22522bac6b80e83953. Say so with `worklane resolve wk_1k52wp2r1rm72dc64 ''send#1'' --happened --value null` (replace null with the JSON that the step should return) or `worklane resolve wk_1k52wp2r1rm72dc64 ''send#1'' --not-happened`', '{"ref":"effect:wk_1k52wp2r1rm72dc64:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', NULL, NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(23, 'wk_1k52wp2r1rngvw1ch', 'manual', 'wk_1k52wp2r1rkrse2gj', '@spawn:audit#1', 'journaled', 'done', 'done', NULL, 1800000060, NULL, 3, 'audit', NULL, 0, NULL, 'open', 'wk_1k52wp2r1rkrse2gj', 'keep', 'host:10836', NULL, NULL, NULL, 'dbe8daa2f74aa6472528e210c0173ded', 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, 1800000060, 1800000060, 2, 'close_out', 'host:10836', NULL, NULL, NULL, NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, '81'),
+	(24, 'wk_1k52wp2r1rprt1zjh', 'manual', 'chat', NULL, 'journaled', 'waiting_user', 'waiting_user', NULL, 1800000060, 2115360060, 3, 'chat', NULL, 0, NULL, 'open', NULL, NULL, 'host:10836', NULL, NULL, NULL, NULL, 1, 0, 1, 0, NULL, 'user', 'chat:1', 'approval', '@wait:chat:1#1', NULL, 1800000060, 1800000060, 1800000060, NULL, 2, 'waiting_set', 'host:10836', NULL, '{"ref":"chat:1","deadline_at":"2037-01-12T08:01:00.000Z"}', NULL, NULL, '', '{"budget":{"tokens":10,"usd":null}}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, '{"shape":"decimal","classes":[]}', NULL, '"9.90"'),
+	(25, 'wk_1k52wp2r1rqz4j3n3', 'conversation', '81', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:conversation', NULL, NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"endpoint":"telegram:42","text":"hello"}'),
+	(26, 'wk_1k52wp2r1rrd3d92h', 'control', '7', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:control', NULL, NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, '{"command":"health-check"}'),
+	(27, 'wk_1k52wp2r1rsjh1qje', 'manual', '1', NULL, 'plain', 'queued', 'queued', NULL, 1800000060, NULL, 3, NULL, NULL, 0, NULL, 'observed', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800000060, 1800000060, NULL, NULL, 0, NULL, 'adapter:manual', NULL, NULL, NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(28, 'wk_1k52zzjr900heqv6x', 'scheduler', 'hourly', '2027-01-15T09:00:00Z', 'plain', 'queued', 'queued', NULL, 1800003600, NULL, 3, 'report', NULL, 0, NULL, 'open', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800003600, 1800003600, NULL, NULL, 0, NULL, 'adapter:scheduler', NULL, NULL, NULL, NULL, '', '{}', '{"retry_on":["network","rate_limit","unavailable","lease_expired"]}', NULL, NULL, NULL, NULL, NULL, NULL, NULL),
+	(29, 'wk_1k52zzjr901e5yfsf', 'manual', 'deploy', NULL, 'journaled', 'cancelled', 'cancelled', NULL, 1800003600, NULL, 3, NULL, 'prod', 0, NULL, 'open', NULL, NULL, 'agent', NULL, NULL, NULL, NULL, 1, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, 1800003600, 1800003600, 1800003600, 1800003600, 2, 'close_out', 'operator', NULL, '{"operator":true}', NULL, NULL, '', '{}', '{}', NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO sample_schema.runtime_work_bucket VALUES
 	(0.01),
 	(0.05),
@@ -521,205 +660,221 @@ INSERT INTO sample_schema.runtime_work_bucket VALUES
 	(14400),
 	(86400);
 INSERT INTO sample_schema.runtime_work_budget VALUES
-	('wk_1k52wp2r1rn09da8h', '{"usd":1.0}');
+	('wk_1k52wp2r1rprt1zjh', '{"usd":1.0}');
 INSERT INTO sample_schema.runtime_work_checkpoint VALUES
-	('wk_1k52wp2r1rcbz4pak', 41, 'sha256', NULL, '8a9ce9e682789c75627011ea47907dabc5679e0749d8a40dc5693066d9b1a04a', '{"version":1,"reason":"manual","event_id":40,"created_at":1800000060.0,"identity":"ae8f441ebcea153fb4db27421b452cf7dfcc9661c72c4855b7d149d043e3baee"}', '{"37":"01454802aa918b26800795601ad9f5b6513f8f1bab106c1deb33f46f8339a419","38":"ea788b9f723cee0920d4b7627b0b7fcbf1924c17c86dbd5e0809ee24782af627","39":"8922c86fd22b7a386d9817b8a277cef63362c3b6d4a266df215b81d6a5a0ede6","40":"ecf7bc89825e7a1b7723ded17194734513ddb42928e8023232faf7a9de538b35","41":"99a197682571ee3f65a6f13e46600af7f77d21b34b8239ded2125f0a9ed07d47"}'),
-	('wk_1k52wp2r1rcbz4pak', 129, 'sha256', '8a9ce9e682789c75627011ea47907dabc5679e0749d8a40dc5693066d9b1a04a', 'a7f20375d5d7af17844cf85e42132b6de506bb5a5cccdc12f2d1441a542ee3c2', '{"version":1,"reason":"interruption","event_id":127,"created_at":1800003600.0}', '{"42":"f9ef4070d5375e6e711c57ec395b4f0785042828db830561afa4a2acb7641f47","127":"2e1a92e9ed65de983414b9d15c41ace0c46d72cef19779826f47b27771d36037","128":"81d0c8aff58bad8b609910563f8687833d3a117d9dce282d53c4b740bb700e79","129":"c746301563be01a0f9d8e91b9f55f092ddb9ab6a3a735e561e2efa63266a18a2"}'),
-	('wk_1k52wp2r1rjpttph1', 95, 'sha256', NULL, '93f4b7c11ef7d83444e3f4f664e2db4edda8fe7cf8d5d0dc7b0aaf13e595d6b3', '{"version":1,"reason":"wait","event_id":93,"created_at":1800000060.0,"identity":"187f89411ea5133f7615a72c6a5cb786357cb0139ff981ca84effc483cd16eac"}', '{"84":"bf36a8060384d57b11a8113d43a61e8026e53da34322f758bdd3aad0e6c96693","86":"1cdf374674e14af56710ca1ab03f74422558fd4f77084a221eee8b354634dac2","87":"4d6bdc13d6f0e3a45edc9b19e588757b457551e312eb6c0af82a6859287aadd6","88":"23649fbdcde3278f266741a1320077940278cfeafe8cfc4ab508a29776d1ee70","89":"c143d2f84c924a30ffa463feaca2a2f4f25655ade69af18cc9b1ccf1efeb7a50","90":"6df0ddcacc899193aa53460a6f428739067140df2558316dc25cefb2f29850ef","92":"189e8ef1c480418b4ff5acf17b51b3e73bc3b9ff277b95d5cb97dda294d03b84","93":"ac834446fe41d70039026c18f18f90f63e73f5d978e9af6d00575d65987fa187","94":"6cd467e8df244bbbac5d56822c536a8057ab20ce73b26ced946b37bb7fb7a274","95":"2ddde019a96c6eed05a3062d8f210996e349050fb5b15bcb2729be6a25edf182"}'),
-	('wk_1k52wp2r1rjpttph1', 110, 'sha256', '93f4b7c11ef7d83444e3f4f664e2db4edda8fe7cf8d5d0dc7b0aaf13e595d6b3', '4d1dc0e9cc55d53da3226d802e49ca907a1089d9cd72d4c7de1e9d2be001f38d', '{"version":1,"reason":"wait","event_id":108,"created_at":1800000060.0}', '{"104":"e54962fc3d24320bf5ad4288e5718c7647845d991ea48cc278a52f12e7ffed1f","106":"1e610da87476dc8dd8fda3e21f3a12072732c16379bbe56b4092bd0fb0f7e66f","107":"4ecf65a56d94561151fec6fa95b07121430993f16bbd647d595af8f04d4025ab","108":"fffc34e4a6faedd6d53573f2478c21069f038d8a76b804e5de80fbd0df86c933","109":"758c555a0661287954696d371326b8e3fb4241fa9de3bfcac62e8fda20dbd1b7","110":"e5b3f5899f7ffc33e157a8056e2fa62f7f6f4843f48121ff3dc069610ab64fe1"}'),
-	('wk_1k52wp2r1rk6t861e', 100, 'sha256', NULL, '45ac1df7ae616bbe0cbdb2a78558a195085f2fa678527e312e748ad7314cba5e', '{"version":1,"reason":"unknown_effect","event_id":98,"created_at":1800000060.0,"identity":"4a2c396e15b3ccf03fc0fb500b55cd3209f03215998ce748af6e040a589705ba"}', '{"85":"e6a848d9ac1f3fae2d74c8d7c9b7bdd989a285779cd05c3ace12cfab5b3c4f9f","96":"d3b0fce71911ef6ef77b1fc1fe33b9242250de4a43c877930b26b516b74bacb3","97":"0e2d7ac63baaa6ffc455ab80dd34e484ef93c24ed9d0401bf41a68f7313468f8","98":"d3929cb8e15dd81c8d6263922f7d6dc08583882aeeeb643a895767d931f599a6","99":"f26c211d1bf987c46940e4fc79a03ad663f8f06f6655e2206a6e92461c83ad39","100":"546a5e5f0b40ee1faeeca7a14751529443d5ea51e7019088064553cce8fe20b1"}'),
-	('wk_1k52wp2r1rmwdewyf', 105, 'sha256', NULL, 'f4b1990b9802f921c3f7d8fd67fd3a404c4653dcddd573ed4b7770803e05c145', '{"version":1,"reason":"ended","event_id":102,"created_at":1800000060.0,"identity":"b1a5abba4697e58ae67ba9176558748510eabf1c017ac3c3bb8bac13021e19f1","outcome":"43d1c4a48c5bc71780907cb680e5e0d6d518930f509909609b2dc9166ba4b195"}', '{"91":"21e4581b20cf7e4b91c284207c0822ecf988d83e104feba6cc28d704e7846014","101":"bdee59bdb7290f77aced4f768e401e4866b80f7bf5886210f254cb7ffd48aa5b","102":"d1e6a8e9ded807b9b42fc057d7c169ca6d73494f3d87dad29c8daacf818d2e01","103":"76e8b48720a6ea78a1e2ef536af1acd7b93f204e59fd148a10483526cb7a7f19","105":"7589a0acdd002c0e6badfa52eeb285e7ae03fb0b49f07373d2419cc66a182aad"}'),
-	('wk_1k52wp2r1rn09da8h', 121, 'sha256', NULL, '42d00d8f8bab6aa04fd53f452551b1fa83ee80ef5d3eff5521d00fcd449deebb', '{"version":1,"reason":"wait","event_id":119,"created_at":1800000060.0,"identity":"6f27498a1c6045495b8877e835cb1603a97217424667269068e57c5d1f11b30d"}', '{"111":"6f8b9a7fc67ce7a0eca456a37761f7e92f13164d67e8a50b949d76b48617bf8f","112":"2eac2523c6e7811db5651a886c033ffc03270179af7fc4083a9ec494e2eafb0c","113":"37a04414fda00d15df45a77705ab8c6568e8783d134ca116b0be914d42448823","114":"681b9d2b3d01490a3d3c69f292a46bf0eb12a91ae6eb374b4e02bca7a847ab1d","115":"59b2fe03820a2f64a74c5516b9f89613e36f168ec89ecf9670a4bd31e068f667","116":"309826c8602b132598728dd622979f0936b7d342496d4a46d843660fa9faa5ec","117":"a8ddcab1334fcb2c1e058245c14feda985f8d694e786d61d3a98718a4b68cc93","118":"af600d8b2a22e2f23b0bd308907cfc33f5bbf8d515fba407c7c92d32a94708f1","119":"c5442bc91fafc8f0669db7f06de3466058fa3a481255b9a55b829fd9834b57aa","120":"fd7e2db67fc4c386ce45b89ffb0de52a4f612019eb8e08e226c7298a14b13480","121":"89cc6718dc0526412acbee346ec50ade1f2c7071b5a5dcbb600dbcdae0d2c09a"}');
+	('wk_1k52wp2r1rddp94h7', 42, 'sha256', NULL, 'b2811d043f9bcc9a6dd0c93f1e4a596fd57b47df07ebdb7b8c2e3ee3a25b5268', '{"version":1,"reason":"manual","event_id":41,"created_at":1800000060.0,"identity":"7be2c6ffca5496b9708da7e8cf841bcba59a5cc9961a2f334813933c06a3c0c9"}', '{"38":"bc2b7aafa63e61d5887d870fea8591597b7464ed405e7c26b877649a10927d6c","39":"b869bc87dbb5dcc66592c2b8ea198b2e610577303e1f24c694852c0cb716bbc5","40":"2d223fe6260de9fa2d0e9e7542cd4e98b5c227dfefcdd124c2261627b1f87d4f","41":"67be58790f3c7ec5dc375918f560cfb1676ba00fc895cc56e3adb03244ae3ef8","42":"33a72c0803d32344627a476eb6197652c596e6da886dae8c86b127b5ea39a52c"}'),
+	('wk_1k52wp2r1rddp94h7', 130, 'sha256', 'b2811d043f9bcc9a6dd0c93f1e4a596fd57b47df07ebdb7b8c2e3ee3a25b5268', '05ff7062cda9dc3779d04b47b0494d377775326d6e507f6d6eab31e8791628f4', '{"version":1,"reason":"interruption","event_id":128,"created_at":1800003600.0}', '{"43":"38383606919df8eb5aeaa41e3b35011e49d2da15994641c068a193383b653945","128":"4f5f3f75818c858f33eef2b7b5473acb9dc8cfe0c1e5ee0b693e34c38bfc9d39","129":"234618d8b6c984749c9852577878582c76aa1f6a15324a94236953c51b40dc29","130":"4350f72a82679abbdb4187be984a7526f7c27579ed3f96d3bfa59b4dfabb144c"}'),
+	('wk_1k52wp2r1rkrse2gj', 96, 'sha256', NULL, 'f653c3adc14988cec8342559f83762c38528034aadcd69c4754a1ddae55d4b0a', '{"version":1,"reason":"wait","event_id":94,"created_at":1800000060.0,"identity":"01eea79b785ff666012c6386e817eeb06f5dda364930e5f9dc3a44361b044c09"}', '{"85":"5dd56abcaecf2aef526013892ed4e159a9db2478595156751848395fd5679313","87":"7dc9b92732f4dd6cb637be683e07ed2a4ae58cd12b8f64f1fb200bf1735e86c8","88":"ce342d9001e68edd1ccc65c004e7ff3f9f1981701d76439bc172c1f78cca25f7","89":"3576570fc554d8979e678045fe03d3fabea061e62bfd1c7bea7f360ca6666d2f","90":"f94207f893ce6c3b68ab58904639dad64858cfea451fa723d3ebe55b066fdaed","91":"295cbc9f58202cb1eddf7eacdad724525de278b4a9e0a094465f6b7411f3bc8a","93":"73e2d8193d2dc19948ae52fd7ebd79f0a9037f77fdcddb74bbd5a1fed54b0202","94":"8e19c77ce41ea92f7482a2430dc7c3c2020ad3d3a6d9a2c241710e6d143ea73f","95":"3e0f40512222d96d5a5a5f96e2897ec609597145709f29b08a0bcab8645afc8f","96":"3529cd2e7128b39e84c29f0ccd6d7d1bcadb0fd014cf1edb01ef0ff420f3411d"}'),
+	('wk_1k52wp2r1rkrse2gj', 111, 'sha256', 'f653c3adc14988cec8342559f83762c38528034aadcd69c4754a1ddae55d4b0a', 'e26adc72d1daad49ccba46055ed1e17e5a480b0e43c40aeb1796f933cce444b4', '{"version":1,"reason":"wait","event_id":109,"created_at":1800000060.0}', '{"105":"5f44c9aa3761c3294b7f08fa750cf996a84987474827563ef5cedc901c7b3fe6","107":"fb602364437eb9eac75f8122242f51aac5baf154cad90d6c47f8a39b9b2efd9b","108":"468a047e5e21dbf1f868854b0bbb7c6172981d9d55d91bf363340362053e37c7","109":"5af7d55a53380f592456629cc71a6dc186193f70700ea2a942a2f99542126301","110":"95fae7b26d5ddb649517e097fcee5844f09207c180968ebcf2039df5e47b54ab","111":"7e79b64409f679d814a3b3f3778a1e7e4bc64ae11f084dfb8907a1ce3fe57a11"}'),
+	('wk_1k52wp2r1rm72dc64', 101, 'sha256', NULL, '5134b4f60c2a244e849d849c97c3a8a235463cf607521563b093f88f628d9d60', '{"version":1,"reason":"unknown_effect","event_id":99,"created_at":1800000060.0,"identity":"ead8aaeb2039a863e5d1b1545965dd124e9b98b3e24327ef5561af5d7dae6f71"}', '{"86":"99051f694fc0c4d992371888e71d2f591178aba057c0410b3f3cb9bee5d775bd","97":"883b752dbb63cd28db6ec45984e22f7ea70092ce9d6e04f54968de2fdf47aaeb","98":"a126d2975b5f6cfa114fca45dfeff1b3c33cf1020dc9c404b14c3b781b51f2fb","99":"bc504ae4cd373cbbf2ae2c28051153314c4ee8720ca3f34f926fff140beeac22","100":"90467d8edd33d36fd6dc7b66066f21f661f1bb96f19ad728707ecb0f98223f23","101":"114ce915fc2a8ba189a0e89254e623ddb85ca19becde2b0caf298c4e0826fe2e"}'),
+	('wk_1k52wp2r1rngvw1ch', 106, 'sha256', NULL, '104ecfee2db03483277a0b8d7a6acd48d6e212862b77c8d0ff096bce670d39fb', '{"version":1,"reason":"ended","event_id":103,"created_at":1800000060.0,"identity":"12bcf2bb35ac9e8bf73bfbaf4d3da8f098d41925dffc6f27ca3deaed7ada5d1a","outcome":"43d1c4a48c5bc71780907cb680e5e0d6d518930f509909609b2dc9166ba4b195"}', '{"92":"43123cc82a82ecb5abeffb5265d09baecc233085507a97a21e25dde9ee4c6639","102":"6b9f64ab4c19e872acc896ba605077c7f50d12a400326260058eba7ec55e1061","103":"b75957fe3a53d4f24dbc49de57d1e2d66c720d6c95e4ed961e61c62f40a27d10","104":"6aa4242f3e5f63e901e4ae9bdbe92536b22dec63d592b22f407b88a058dd712a","106":"ec233e276bf19274569e3bea2cd7393b5ef811e339c826a8e3aef9e922bba5da"}'),
+	('wk_1k52wp2r1rprt1zjh', 122, 'sha256', NULL, '3a13127865aa0b3545c785bd31fa00c721a847a590470ca10eb400782cd5c509', '{"version":1,"reason":"wait","event_id":120,"created_at":1800000060.0,"identity":"f3a34764a766996321113de4099f1755c69a4d9bf4d67c0cc1047a48379b5fdd"}', '{"112":"00880b68f302810feb04750a16d444e9025db68ba4879dafb6ff9c7b66b3dd9b","113":"b03a9fadfd505b290a01753fac32735d5509d2dbbc7376966e8b999f8161da25","114":"33b3e0b7698b27a7c34b3adedf9ef11fdc66baa52acafb8181f2d357e93c0642","115":"bd337d77514ac12fff601702d72440f87faec744ff7984bddc13189ec1bd2576","116":"6e89c9cacbd7d2efd9b057c5ab1c6621a88764e26df3f8ab61d070bb9c0ee1e3","117":"2dcf47c5a30ff6cda088a07036e2ab17bc017a8a718f28249c3c18b540089ded","118":"cebe8c29e725263d3396d102a4d50218cd6b9a551e6cb57f98f13c8ebedf879b","119":"bf89ec5a8fbcfe5cc7d71c73ba81e58caf07e1fd65401ae6dc72d358af962e52","120":"6d6232cc1d27274ff672bb178ec936002504c1bf3678d3f1e1dff599d93f4cda","121":"9359b3b5403ad9e7db34d61afdb8ad2b829c1accb495707bb15dfa298e90cf78","122":"2beb001e2e8bfcaaea93225f2fd80b6b27f0036bc2b8761ed3e37903d3585f61"}');
 INSERT INTO sample_schema.runtime_work_effect VALUES
-	('wk_1k52wp2r1rcbz4pak', '', 'mailed', 'mail', 'notification', 'started', 1, 'execution_requested', NULL),
-	('wk_1k52wp2r1rcbz4pak', '', 'paid', 'pay', 'payment', 'done', 0, 'execution_succeeded', NULL),
-	('wk_1k52wp2r1rjpttph1', '@spawn:audit#1', '', '@spawn:audit#1', 'delegation', 'done', 0, '', '{"payload":81}'),
-	('wk_1k52wp2r1rjpttph1', 'pay#1', '6369ac4b89a3696a0383307818478da99ab51cb978b7838e2f546e96208fa7d2', 'pay#1', 'payment', 'done', 0, '', '{}'),
-	('wk_1k52wp2r1rk6t861e', 'send#1', '90063448002f5738120cf7ab11e2f4b84913e5a790767438982bea1bdeebbf43', 'send#1', 'notification', 'unknown', 1, '', '{}'),
-	('wk_1k52zzjr901j82v4w', 'deploy#1', '7cf7b94c154331a01bec1ed82b2b9f0e43460ac3ca6aaddf4c2852be9fe3bcf1', 'deploy#1', 'external_mutation', 'started', 1, '', '{}');
+	('wk_1k52wp2r1rddp94h7', '', 'mailed', 'mail', 'notification', 'started', 1, 'execution_requested', NULL),
+	('wk_1k52wp2r1rddp94h7', '', 'paid', 'pay', 'payment', 'done', 0, 'execution_succeeded', NULL),
+	('wk_1k52wp2r1rkrse2gj', '@spawn:audit#1', '', '@spawn:audit#1', 'delegation', 'done', 0, '', '{"payload":81}'),
+	('wk_1k52wp2r1rkrse2gj', 'pay#1', '6e46532aaca23fa5611e8fc0391395f756e165d79d6c1edff7d5618c523c109b', 'pay#1', 'payment', 'done', 0, '', '{}'),
+	('wk_1k52wp2r1rm72dc64', 'send#1', '96b5b201668a17873315d335f9a05e27c4be1d75408f8b22522bac6b80e83953', 'send#1', 'notification', 'unknown', 1, '', '{}'),
+	('wk_1k52zzjr901e5yfsf', 'deploy#1', 'aeb77606b91f3d56427e5c4019b0baf4ea4ab9b161930393592a5237b35e742b', 'deploy#1', 'external_mutation', 'started', 1, '', '{}');
 INSERT INTO sample_schema.runtime_work_event OVERRIDING SYSTEM VALUE VALUES
-	(4, 'wk_1k52wp2r1r0937eba', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(5, 'wk_1k52wp2r1r0937eba', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(6, 'wk_1k52wp2r1r0937eba', 'close_out', 'running', 'done', NULL, 0, 'agent', 1800000060, 'ok', '{"outputs":["a"]}', 0),
-	(7, 'wk_1k52wp2r1r17pjjxw', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(8, 'wk_1k52wp2r1r17pjjxw', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(9, 'wk_1k52wp2r1r17pjjxw', 'close_out', 'running', 'failed', 'validation', 0, 'agent', 1800000060, 'no such order', '{"error_class":"validation","attempt":1}', 0),
-	(10, 'wk_1k52wp2r1r25993bp', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(11, 'wk_1k52wp2r1r25993bp', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(12, 'wk_1k52wp2r1r25993bp', 'close_out', 'running', 'failed', NULL, 0, 'agent', 1800000060, NULL, NULL, 0),
-	(13, 'wk_1k52wp2r1r25993bp', 'requeued', 'failed', 'queued', 'requeued', 0, 'operator', 1800000060, NULL, '{"attempt":2}', 0),
-	(14, 'wk_1k52wp2r1r3bj68da', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(15, 'wk_1k52wp2r1r3bj68da', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(16, 'wk_1k52wp2r1r44591tj', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(17, 'wk_1k52wp2r1r3bj68da', 'close_out', 'running', 'cancelled', NULL, 0, 'operator', 1800000060, NULL, '{"operator":true}', 0),
-	(18, 'wk_1k52wp2r1r44591tj', 'close_out', 'queued', 'cancelled', 'parent_cancelled', 0, 'operator', 1800000060, NULL, '{"cancelled_with":"wk_1k52wp2r1r3bj68da"}', 0),
-	(19, 'wk_1k52wp2r1r5bqsaza', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(20, 'wk_1k52wp2r1r5bqsaza', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(21, 'wk_1k52wp2r1r62jccad', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(22, 'wk_1k52wp2r1r62jccad', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(23, 'wk_1k52wp2r1r62jccad', 'retry_scheduled', 'running', 'retry_scheduled', 'rate_limit', 0, 'agent', 1800000060, NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 0),
-	(24, 'wk_1k52wp2r1r75z2fmp', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(25, 'wk_1k52wp2r1r75z2fmp', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(26, 'wk_1k52wp2r1r75z2fmp', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'agent', 1800000060, NULL, '{"ref":"job:1","deadline_at":"2027-01-15T10:01:00.000Z"}', 0),
-	(27, 'wk_1k52wp2r1r75z2fmp', 'replied', 'waiting_external', 'queued', 'answered', 0, 'operator', 1800000060, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', 0),
-	(28, 'wk_1k52wp2r1r88cmp89', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(29, 'wk_1k52wp2r1r88cmp89', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(30, 'wk_1k52wp2r1r88cmp89', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'agent', 1800000060, 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
-	(31, 'wk_1k52wp2r1r9xgapv2', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(32, 'wk_1k52wp2r1rave7zn3', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(33, 'wk_1k52wp2r1rave7zn3', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
-	(34, 'wk_1k52wp2r1rave7zn3', 'progress', NULL, NULL, NULL, NULL, 'agent', 1800000060, 'half', '{"share":0.5}', 0),
-	(35, 'wk_1k52wp2r1rave7zn3', 'lease_renewed', NULL, NULL, NULL, NULL, 'agent', 1800000060, NULL, NULL, 0),
-	(36, 'wk_1k52wp2r1rbbhh4z0', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(37, 'wk_1k52wp2r1rcbz4pak', 'work_created', NULL, 'queued', NULL, NULL, 'billing', 1800000060, NULL, NULL, 0),
-	(38, 'wk_1k52wp2r1rcbz4pak', 'claimed', 'queued', 'running', NULL, 0, 'billing', 1800000060, NULL, '{"attempt":1}', 0),
-	(39, 'wk_1k52wp2r1rcbz4pak', 'run_started', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"format":2,"status":"recorded","seq":1,"identity":"ae8f441ebcea153fb4db27421b452cf7dfcc9661c72c4855b7d149d043e3baee","data":{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}}', 0),
-	(40, 'wk_1k52wp2r1rcbz4pak', 'execution_succeeded', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"format":2,"status":"recorded","seq":2,"step":"pay","class":"payment","key":"paid"}', 0),
-	(41, 'wk_1k52wp2r1rcbz4pak', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, '{"format":2,"status":"recorded","seq":3,"sealed":true,"data":{"reason":"manual"}}', 0),
-	(42, 'wk_1k52wp2r1rcbz4pak', 'execution_requested', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"format":2,"status":"recorded","seq":4,"step":"mail","class":"notification","key":"mailed"}', 0),
-	(43, 'wk_1k52wp2r1rdps1gh2', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(44, 'wk_1k52wp2r1rdps1gh2', 'run_created', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"session_key":"chat","original_request":"Ship it","workspace":"/usr","base":null,"isolated":false,"worktrees_dir":null,"goal":"ship"}', 0),
-	(45, 'wk_1k52wp2r1red98z4d', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(46, 'wk_1k52wp2r1rfn78meg', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(47, 'wk_1k52wp2r1rgvv419x', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(48, 'wk_1k52wp2r1rdps1gh2', 'plan_attached', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"steps":[{"id":"a","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"work_id":"wk_1k52wp2r1red98z4d","max_retries":2},{"id":"b","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rfn78meg","max_retries":2},{"id":"c","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b"],"work_id":"wk_1k52wp2r1rgvv419x","max_retries":2}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}}}]}', 0),
-	(49, 'wk_1k52wp2r1rdps1gh2', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":1}', 0),
-	(50, 'wk_1k52wp2r1rdps1gh2', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'lead', 1800000060, 'Its steps are under way.', '{"ref":"plan:wk_1k52wp2r1rdps1gh2:steps","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(51, 'wk_1k52wp2r1rdps1gh2', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","base":null,"worktree":null,"output":null}', 0),
-	(52, 'wk_1k52wp2r1red98z4d', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(53, 'wk_1k52wp2r1rdps1gh2', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","result":"made","evidence":{"files":1}}', 0),
-	(54, 'wk_1k52wp2r1red98z4d', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1red98z4d:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(55, 'wk_1k52wp2r1red98z4d', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
-	(56, 'wk_1k52wp2r1rdps1gh2', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"a","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1red98z4d"}', 0),
-	(57, 'wk_1k52wp2r1red98z4d', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
-	(58, 'wk_1k52wp2r1rdps1gh2', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","base":null,"worktree":null,"output":null}', 0),
-	(59, 'wk_1k52wp2r1rfn78meg', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(60, 'wk_1k52wp2r1rdps1gh2', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","result":"made","evidence":{"files":1}}', 0),
-	(61, 'wk_1k52wp2r1rfn78meg', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rfn78meg:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(62, 'wk_1k52wp2r1rfn78meg', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
-	(63, 'wk_1k52wp2r1rdps1gh2', 'step_validation_failed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''none'' is not there', '{"step_id":"b","output":null}', 0),
-	(64, 'wk_1k52wp2r1rfn78meg', 'close_out', 'running', 'failed', 'validation', 0, 'plan:verifier', 1800000060, '''none'' is not there', NULL, 0),
-	(65, 'wk_1k52wp2r1rhaqhxy6', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
-	(66, 'wk_1k52wp2r1rdps1gh2', 'policy_decision_applied', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'too big', '{"step_id":"b","action":"decompose","new_steps":[{"id":"b1","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rhaqhxy6","max_retries":2}],"restores":"wk_1k52wp2r1rfn78meg","completes":"wk_1k52wp2r1rfn78meg"}', 0),
-	(67, 'wk_1k52wp2r1rfn78meg', 'requeued', 'failed', 'queued', 'requeued', 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
-	(68, 'wk_1k52wp2r1rfn78meg', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
-	(69, 'wk_1k52wp2r1rfn78meg', 'close_out', 'running', 'done', 'decomposed', 0, 'lead', 1800000060, 'too big', NULL, 0),
-	(70, 'wk_1k52wp2r1rdps1gh2', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","base":null,"worktree":null,"output":null}', 0),
-	(71, 'wk_1k52wp2r1rhaqhxy6', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(72, 'wk_1k52wp2r1rdps1gh2', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","result":"made","evidence":{"files":1}}', 0),
-	(73, 'wk_1k52wp2r1rhaqhxy6', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rhaqhxy6:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(74, 'wk_1k52wp2r1rhaqhxy6', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
-	(75, 'wk_1k52wp2r1rdps1gh2', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"b1","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1rhaqhxy6"}', 0),
-	(76, 'wk_1k52wp2r1rhaqhxy6', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
-	(77, 'wk_1k52wp2r1rdps1gh2', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","base":null,"worktree":null,"output":null}', 0),
-	(78, 'wk_1k52wp2r1rgvv419x', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(79, 'wk_1k52wp2r1rdps1gh2', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","result":"made","evidence":{"files":1}}', 0),
-	(80, 'wk_1k52wp2r1rgvv419x', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rgvv419x:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
-	(81, 'wk_1k52wp2r1rdps1gh2', 'resumed', 'waiting_external', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
-	(82, 'wk_1k52wp2r1rdps1gh2', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1rdps1gh2:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(83, 'wk_1k52wp2r1rdps1gh2', 'note_written', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'main', '{"key":"branch"}', 0),
-	(84, 'wk_1k52wp2r1rjpttph1', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(85, 'wk_1k52wp2r1rk6t861e', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(86, 'wk_1k52wp2r1rjpttph1', 'claimed', 'queued', 'running', NULL, 0, 'host:17059', 1800000060, NULL, '{"attempt":1}', 0),
-	(87, 'wk_1k52wp2r1rjpttph1', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"draft#1","step":"draft","class":"read","key":"5ac24e02e29d28c794d4264455a16ed5c3de185af8fdd4d1cfa51c596d139d74","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","order":1,"data":{"value":"Désolé"}}', 0),
-	(88, 'wk_1k52wp2r1rjpttph1', 'execution_requested', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"pay#1","step":"pay","class":"payment","key":"6369ac4b89a3696a0383307818478da99ab51cb978b7838e2f546e96208fa7d2","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","arguments":{}}', 0),
-	(89, 'wk_1k52wp2r1rjpttph1', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"pay#1","step":"pay","class":"payment","key":"6369ac4b89a3696a0383307818478da99ab51cb978b7838e2f546e96208fa7d2","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","order":2,"data":{"value":null}}', 0),
-	(90, 'wk_1k52wp2r1rjpttph1', 'artifact_created', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"@artifact:receipts/81#1","step":"@artifact:receipts/81","class":"none","order":3,"data":{"ref":"receipts/81","metadata":{}}}', 0),
-	(91, 'wk_1k52wp2r1rmwdewyf', 'work_created', NULL, 'queued', NULL, NULL, 'host:17059', 1800000060, NULL, NULL, 0),
-	(92, 'wk_1k52wp2r1rjpttph1', 'delegation_started', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"@spawn:audit#1","step":"@spawn:audit","class":"delegation","args":"e5ab4cde7b7417024c2ec6c5684dd4fc","idempotent":true,"arguments":{"payload":81},"order":4,"data":{"value":"wk_1k52wp2r1rmwdewyf","task":"audit"}}', 0),
-	(129, 'wk_1k52wp2r1rcbz4pak', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"format":2,"status":"recorded","seq":6,"sealed":true,"data":{"reason":"interruption"}}', 0),
-	(93, 'wk_1k52wp2r1rjpttph1', 'join_started', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"@join:wk_1k52wp2r1rmwdewyf#1","step":"@join:wk_1k52wp2r1rmwdewyf","class":"delegation","idempotent":true}', 0),
-	(94, 'wk_1k52wp2r1rjpttph1', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'host:17059', 1800000060, NULL, '{"ref":"child:wk_1k52wp2r1rmwdewyf","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(95, 'wk_1k52wp2r1rjpttph1', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
-	(96, 'wk_1k52wp2r1rk6t861e', 'claimed', 'queued', 'running', NULL, 0, 'host:17059', 1800000060, NULL, '{"attempt":1}', 0),
-	(97, 'wk_1k52wp2r1rk6t861e', 'execution_requested', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rk6t861e","id":"send#1","step":"send","class":"notification","key":"90063448002f5738120cf7ab11e2f4b84913e5a790767438982bea1bdeebbf43","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","arguments":{}}', 0),
-	(98, 'wk_1k52wp2r1rk6t861e', 'effect_unknown', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rk6t861e","id":"send#1","step":"send","class":"notification","key":"90063448002f5738120cf7ab11e2f4b84913e5a790767438982bea1bdeebbf43","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","data":{"error":"ZeroDivisionError: division by zero","error_class":"unclassified","type":["builtins","ZeroDivisionError"]}}', 0),
-	(99, 'wk_1k52wp2r1rk6t861e', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:17059', 1800000060, 'Did the notification send#1 happen? Say so with `worklane resolve wk_1k52wp2r1rk6t861e STEP --happened` or `--not-happened`', '{"ref":"effect:wk_1k52wp2r1rk6t861e:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
-	(100, 'wk_1k52wp2r1rk6t861e', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"unknown_effect"}}', 0),
-	(101, 'wk_1k52wp2r1rmwdewyf', 'claimed', 'queued', 'running', NULL, 0, 'host:17059', 1800000060, NULL, '{"attempt":1}', 0),
-	(102, 'wk_1k52wp2r1rmwdewyf', 'note', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, 'audited 81', '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rmwdewyf","id":"@note#1","step":"@note","class":"none","order":1}', 0),
-	(103, 'wk_1k52wp2r1rmwdewyf', 'close_out', 'running', 'done', NULL, 0, 'host:17059', 1800000060, NULL, NULL, 0),
-	(104, 'wk_1k52wp2r1rjpttph1', 'transition', 'waiting_external', 'queued', 'child_ended', 0, 'ledger', 1800000060, NULL, NULL, 0),
-	(105, 'wk_1k52wp2r1rmwdewyf', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"ended"}}', 0),
-	(106, 'wk_1k52wp2r1rjpttph1', 'claimed', 'queued', 'running', NULL, 0, 'host:17059', 1800000060, NULL, '{"attempt":1}', 0),
-	(107, 'wk_1k52wp2r1rjpttph1', 'delegation_finished', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"@join:wk_1k52wp2r1rmwdewyf#1","step":"@join:wk_1k52wp2r1rmwdewyf","class":"delegation","idempotent":true,"order":5,"data":{"value":null,"child":"wk_1k52wp2r1rmwdewyf"}}', 0),
-	(108, 'wk_1k52wp2r1rjpttph1', 'approval_requested', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rjpttph1","id":"@wait:approve:81#1","step":"@wait:approve:81","class":"none","data":{"ref":"approve:81","kind":"user"}}', 0),
-	(109, 'wk_1k52wp2r1rjpttph1', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:17059', 1800000060, NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', 0),
-	(110, 'wk_1k52wp2r1rjpttph1', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
-	(111, 'wk_1k52wp2r1rn09da8h', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(112, 'wk_1k52wp2r1rn09da8h', 'budget_set', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, '{"usd":1.0}', 0),
-	(113, 'wk_1k52wp2r1rn09da8h', 'message_sent', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(114, 'wk_1k52wp2r1rn09da8h', 'message_sent', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
-	(115, 'wk_1k52wp2r1rn09da8h', 'claimed', 'queued', 'running', NULL, 0, 'host:17059', 1800000060, NULL, '{"attempt":1}', 0),
-	(116, 'wk_1k52wp2r1rn09da8h', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rn09da8h","id":"look#1","step":"look","class":"read","key":"5572c41377e344d4c17d607a6ca55b2695d663112e732ee1ebfa97d1811d10c9","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","order":1,"data":{"value":"[0.0 MiB] \"iVBORw==\"…","large":{"bytes":10,"sha256":"a0741a97d18072f4a854ff3de0944a1d4e895786874278574c05e3695d78e378","types_sha256":"f2bfb4bf6c0912c8021ee95b07246463568c16cc5df0285f42ac2d4128623b34"}}}', 0),
-	(117, 'wk_1k52wp2r1rn09da8h', 'spend_recorded', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rn09da8h","id":"@spend#1","step":"@spend","class":"none","data":{"tokens":10,"usd":0.25}}', 0),
-	(118, 'wk_1k52wp2r1rn09da8h', 'wait_ended', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rn09da8h","id":"@receive#1","step":"@receive","class":"none","order":2,"data":{"value":[1],"messages":[113],"message_types":[{"shape":["set",[]],"classes":[]}]}}', 0),
-	(119, 'wk_1k52wp2r1rn09da8h', 'approval_requested', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rn09da8h","id":"@wait:chat:1#1","step":"@wait:chat:1","class":"none","data":{"ref":"chat:1","kind":"user","raises_at":1800086460.0}}', 0),
-	(120, 'wk_1k52wp2r1rn09da8h', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:17059', 1800000060, NULL, '{"ref":"chat:1","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
-	(121, 'wk_1k52wp2r1rn09da8h', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:17059', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
-	(122, 'wk_1k52wp2r1rphtq9pa', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:conversation', 1800000060, NULL, NULL, 0),
-	(123, 'wk_1k52wp2r1rqh0sga7', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:control', 1800000060, NULL, NULL, 0),
-	(124, 'wk_1k52wp2r1rrkhd08q', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:manual', 1800000060, NULL, NULL, 0),
-	(125, 'wk_1k52zzjr900mt6ap2', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:scheduler', 1800003600, NULL, NULL, 0),
-	(126, 'wk_1k52wp2r1r5bqsaza', 'timeout_marked', 'running', 'timeout', 'lease_expired', 3540, 'monitor', 1800003600, NULL, '{"owner":"agent"}', 0),
-	(127, 'wk_1k52wp2r1rcbz4pak', 'interruption_detected', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"format":2,"status":"recorded","seq":5,"data":{"reason":"lease_expired","owner":"billing"}}', 0),
-	(128, 'wk_1k52wp2r1rcbz4pak', 'waiting_set', 'running', 'waiting_external', NULL, 3540, 'monitor', 1800003600, 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rcbz4pak","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', 0),
-	(130, 'wk_1k52wp2r1r88cmp89', 'escalated', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"ref":"ask:1"}', 0),
-	(131, 'wk_1k52zzjr901j82v4w', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800003600, NULL, NULL, 0),
-	(132, 'wk_1k52zzjr901j82v4w', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800003600, NULL, '{"attempt":1}', 0),
-	(133, 'wk_1k52zzjr901j82v4w', 'execution_requested', NULL, NULL, NULL, NULL, 'agent', 1800003600, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52zzjr901j82v4w","id":"deploy#1","step":"deploy","class":"external_mutation","key":"7cf7b94c154331a01bec1ed82b2b9f0e43460ac3ca6aaddf4c2852be9fe3bcf1","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","arguments":{}}', 0),
-	(134, 'wk_1k52zzjr901j82v4w', 'close_out', 'running', 'cancelled', NULL, 0, 'operator', 1800003600, NULL, '{"operator":true}', 0);
+	(4, 'wk_1k52wp2r1r072g6ja', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(5, 'wk_1k52wp2r1r072g6ja', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(6, 'wk_1k52wp2r1r072g6ja', 'close_out', 'running', 'done', NULL, 0, 'agent', 1800000060, 'ok', '{"outputs":["a"]}', 0),
+	(7, 'wk_1k52wp2r1r1y6s84y', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(8, 'wk_1k52wp2r1r1y6s84y', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(9, 'wk_1k52wp2r1r1y6s84y', 'close_out', 'running', 'failed', 'validation', 0, 'agent', 1800000060, 'no such order', '{"error_class":"validation","attempt":1}', 0),
+	(10, 'wk_1k52wp2r1r2cbdhq9', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(11, 'wk_1k52wp2r1r2cbdhq9', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(12, 'wk_1k52wp2r1r2cbdhq9', 'close_out', 'running', 'failed', NULL, 0, 'agent', 1800000060, NULL, NULL, 0),
+	(13, 'wk_1k52wp2r1r2cbdhq9', 'requeued', 'failed', 'queued', 'requeued', 0, 'operator', 1800000060, NULL, '{"attempt":2}', 0),
+	(14, 'wk_1k52wp2r1r3exehd5', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(15, 'wk_1k52wp2r1r3exehd5', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(16, 'wk_1k52wp2r1r40ywvhq', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(17, 'wk_1k52wp2r1r3exehd5', 'close_out', 'running', 'cancelled', NULL, 0, 'operator', 1800000060, NULL, '{"operator":true}', 0),
+	(18, 'wk_1k52wp2r1r40ywvhq', 'close_out', 'queued', 'cancelled', 'parent_cancelled', 0, 'operator', 1800000060, NULL, '{"cancelled_with":"wk_1k52wp2r1r3exehd5"}', 0),
+	(19, 'wk_1k52wp2r1r5f1gr8r', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(20, 'wk_1k52wp2r1r5f1gr8r', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(21, 'wk_1k52wp2r1r6snrncq', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(22, 'wk_1k52wp2r1r6snrncq', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(23, 'wk_1k52wp2r1r6snrncq', 'retry_scheduled', 'running', 'retry_scheduled', 'rate_limit', 0, 'agent', 1800000060, NULL, '{"error_class":"rate_limit","attempt":1,"next_retry_at":"2027-01-15T09:01:00.000Z"}', 0),
+	(24, 'wk_1k52wp2r1r76kbg9s', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(25, 'wk_1k52wp2r1r76kbg9s', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(26, 'wk_1k52wp2r1r76kbg9s', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'agent', 1800000060, NULL, '{"ref":"job:1","deadline_at":"2027-01-15T10:01:00.000Z"}', 0),
+	(27, 'wk_1k52wp2r1r76kbg9s', 'replied', 'waiting_external', 'queued', 'answered', 0, 'operator', 1800000060, NULL, '{"ref":"job:1","value":{"ok":true},"reply_id":"r1","actor":"operator","received_at":"2027-01-15T08:01:00.000Z"}', 0),
+	(28, 'wk_1k52wp2r1r8qkfp75', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(29, 'wk_1k52wp2r1r8qkfp75', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(30, 'wk_1k52wp2r1r8qkfp75', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'agent', 1800000060, 'Ship it?', '{"ref":"ask:1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
+	(31, 'wk_1k52wp2r1r9rjw83w', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(32, 'wk_1k52wp2r1ranrqzcv', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(33, 'wk_1k52wp2r1ranrqzcv', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800000060, NULL, '{"attempt":1}', 0),
+	(34, 'wk_1k52wp2r1ranrqzcv', 'progress', NULL, NULL, NULL, NULL, 'agent', 1800000060, 'half', '{"share":0.5}', 0),
+	(35, 'wk_1k52wp2r1ranrqzcv', 'lease_renewed', NULL, NULL, NULL, NULL, 'agent', 1800000060, NULL, NULL, 0),
+	(36, 'wk_1k52wp2r1rbvvbhfv', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(37, 'wk_1k52wp2r1rc2aqqej', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(38, 'wk_1k52wp2r1rddp94h7', 'work_created', NULL, 'queued', NULL, NULL, 'billing', 1800000060, NULL, NULL, 0),
+	(39, 'wk_1k52wp2r1rddp94h7', 'claimed', 'queued', 'running', NULL, 0, 'billing', 1800000060, NULL, '{"attempt":1}', 0),
+	(40, 'wk_1k52wp2r1rddp94h7', 'run_started', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"format":2,"status":"recorded","seq":1,"identity":"7be2c6ffca5496b9708da7e8cf841bcba59a5cc9961a2f334813933c06a3c0c9","data":{"agent":"billing","intent":"Refund 81","runtime":null,"permissions":["pay"]}}', 0),
+	(41, 'wk_1k52wp2r1rddp94h7', 'execution_succeeded', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"format":2,"status":"recorded","seq":2,"step":"pay","class":"payment","key":"paid"}', 0),
+	(42, 'wk_1k52wp2r1rddp94h7', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, '{"format":2,"status":"recorded","seq":3,"sealed":true,"data":{"reason":"manual"}}', 0),
+	(43, 'wk_1k52wp2r1rddp94h7', 'execution_requested', NULL, NULL, NULL, NULL, 'billing', 1800000060, NULL, '{"format":2,"status":"recorded","seq":4,"step":"mail","class":"notification","key":"mailed"}', 0),
+	(44, 'wk_1k52wp2r1reavwvsj', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(45, 'wk_1k52wp2r1reavwvsj', 'run_created', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"session_key":"chat","original_request":"Ship it","workspace":"/usr","base":null,"isolated":false,"worktrees_dir":null,"goal":"ship"}', 0),
+	(46, 'wk_1k52wp2r1rfx5g52v', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(47, 'wk_1k52wp2r1rg400fpk', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(48, 'wk_1k52wp2r1rhewk282', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(49, 'wk_1k52wp2r1reavwvsj', 'plan_attached', NULL, NULL, NULL, NULL, 'lead', 1800000060, NULL, '{"steps":[{"id":"a","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"work_id":"wk_1k52wp2r1rfx5g52v","max_retries":2},{"id":"b","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rg400fpk","max_retries":2},{"id":"c","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b"],"work_id":"wk_1k52wp2r1rhewk282","max_retries":2}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}}}]}', 0),
+	(50, 'wk_1k52wp2r1reavwvsj', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":1}', 0),
+	(51, 'wk_1k52wp2r1reavwvsj', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'lead', 1800000060, 'Its steps are under way.', '{"ref":"plan:wk_1k52wp2r1reavwvsj:steps","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(52, 'wk_1k52wp2r1reavwvsj', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","base":null,"worktree":null,"output":null}', 0),
+	(53, 'wk_1k52wp2r1rfx5g52v', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(54, 'wk_1k52wp2r1reavwvsj', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"a","result":"made","evidence":{"files":1}}', 0),
+	(55, 'wk_1k52wp2r1rfx5g52v', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rfx5g52v:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(56, 'wk_1k52wp2r1rfx5g52v', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
+	(57, 'wk_1k52wp2r1reavwvsj', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"a","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1rfx5g52v"}', 0),
+	(58, 'wk_1k52wp2r1rfx5g52v', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
+	(59, 'wk_1k52wp2r1reavwvsj', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","base":null,"worktree":null,"output":null}', 0),
+	(60, 'wk_1k52wp2r1rg400fpk', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(61, 'wk_1k52wp2r1reavwvsj', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b","result":"made","evidence":{"files":1}}', 0),
+	(62, 'wk_1k52wp2r1rg400fpk', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rg400fpk:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(63, 'wk_1k52wp2r1rg400fpk', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
+	(64, 'wk_1k52wp2r1reavwvsj', 'step_validation_failed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''none'' is not there', '{"step_id":"b","output":null}', 0),
+	(65, 'wk_1k52wp2r1rg400fpk', 'close_out', 'running', 'failed', 'validation', 0, 'plan:verifier', 1800000060, '''none'' is not there', NULL, 0),
+	(66, 'wk_1k52wp2r1rj143hzf', 'work_created', NULL, 'queued', NULL, NULL, 'lead', 1800000060, NULL, NULL, 0),
+	(67, 'wk_1k52wp2r1reavwvsj', 'policy_decision_applied', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'too big', '{"step_id":"b","action":"decompose","new_steps":[{"id":"b1","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"work_id":"wk_1k52wp2r1rj143hzf","max_retries":2}],"restores":"wk_1k52wp2r1rg400fpk","completes":"wk_1k52wp2r1rg400fpk"}', 0),
+	(68, 'wk_1k52wp2r1rg400fpk', 'requeued', 'failed', 'queued', 'requeued', 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
+	(69, 'wk_1k52wp2r1rg400fpk', 'claimed', 'queued', 'running', NULL, 0, 'lead', 1800000060, NULL, '{"attempt":2}', 0),
+	(70, 'wk_1k52wp2r1rg400fpk', 'close_out', 'running', 'done', 'decomposed', 0, 'lead', 1800000060, 'too big', NULL, 0),
+	(71, 'wk_1k52wp2r1reavwvsj', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","base":null,"worktree":null,"output":null}', 0),
+	(72, 'wk_1k52wp2r1rj143hzf', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(73, 'wk_1k52wp2r1reavwvsj', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"b1","result":"made","evidence":{"files":1}}', 0),
+	(74, 'wk_1k52wp2r1rj143hzf', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rj143hzf:verification","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(75, 'wk_1k52wp2r1rj143hzf', 'resumed', 'waiting_external', 'running', NULL, 0, 'plan:verifier', 1800000060, NULL, '{"attempt":1}', 0),
+	(76, 'wk_1k52wp2r1reavwvsj', 'step_validation_passed', NULL, NULL, NULL, NULL, 'plan:verifier', 1800000060, '''bin'' exists', '{"step_id":"b1","output":null,"completed_by":"validator","completes":"wk_1k52wp2r1rj143hzf"}', 0),
+	(77, 'wk_1k52wp2r1rj143hzf', 'close_out', 'running', 'done', 'verified', 0, 'plan:verifier', 1800000060, '''bin'' exists', NULL, 0),
+	(78, 'wk_1k52wp2r1reavwvsj', 'step_started', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","base":null,"worktree":null,"output":null}', 0),
+	(79, 'wk_1k52wp2r1rhewk282', 'claimed', 'queued', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(80, 'wk_1k52wp2r1reavwvsj', 'step_result_proposed', NULL, NULL, NULL, NULL, 'coder', 1800000060, NULL, '{"step_id":"c","result":"made","evidence":{"files":1}}', 0),
+	(81, 'wk_1k52wp2r1rhewk282', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'made', '{"ref":"plan:wk_1k52wp2r1rhewk282:approval","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
+	(82, 'wk_1k52wp2r1reavwvsj', 'resumed', 'waiting_external', 'running', NULL, 0, 'coder', 1800000060, NULL, '{"attempt":1}', 0),
+	(83, 'wk_1k52wp2r1reavwvsj', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'coder', 1800000060, 'A step awaits an orchestrator''s approval.', '{"ref":"plan:wk_1k52wp2r1reavwvsj:approval","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(84, 'wk_1k52wp2r1reavwvsj', 'note_written', NULL, NULL, NULL, NULL, 'lead', 1800000060, 'main', '{"key":"branch"}', 0),
+	(85, 'wk_1k52wp2r1rkrse2gj', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(86, 'wk_1k52wp2r1rm72dc64', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(87, 'wk_1k52wp2r1rkrse2gj', 'claimed', 'queued', 'running', NULL, 0, 'host:10836', 1800000060, NULL, '{"attempt":1}', 0),
+	(88, 'wk_1k52wp2r1rkrse2gj', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"draft#1","step":"draft","class":"read","key":"1b6dfcb65bdf42037b57ac1bee6c2870e0113c9f2351b8d4b44e1baa2242fd3e","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","order":1,"data":{"value":"Désolé"}}', 0),
+	(89, 'wk_1k52wp2r1rkrse2gj', 'execution_requested', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"pay#1","step":"pay","class":"payment","key":"6e46532aaca23fa5611e8fc0391395f756e165d79d6c1edff7d5618c523c109b","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","arguments":{}}', 0),
+	(90, 'wk_1k52wp2r1rkrse2gj', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"pay#1","step":"pay","class":"payment","key":"6e46532aaca23fa5611e8fc0391395f756e165d79d6c1edff7d5618c523c109b","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","order":2,"data":{"value":null}}', 0),
+	(91, 'wk_1k52wp2r1rkrse2gj', 'artifact_created', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"@artifact:receipts/81#1","step":"@artifact:receipts/81","class":"none","order":3,"data":{"ref":"receipts/81","metadata":{}}}', 0),
+	(92, 'wk_1k52wp2r1rngvw1ch', 'work_created', NULL, 'queued', NULL, NULL, 'host:10836', 1800000060, NULL, NULL, 0),
+	(93, 'wk_1k52wp2r1rkrse2gj', 'delegation_started', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"@spawn:audit#1","step":"@spawn:audit","class":"delegation","args":"e5ab4cde7b7417024c2ec6c5684dd4fc","idempotent":true,"arguments":{"payload":81},"order":4,"data":{"value":"wk_1k52wp2r1rngvw1ch","task":"audit"}}', 0),
+	(94, 'wk_1k52wp2r1rkrse2gj', 'join_started', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"@join:wk_1k52wp2r1rngvw1ch#1","step":"@join:wk_1k52wp2r1rngvw1ch","class":"delegation","idempotent":true}', 0),
+	(95, 'wk_1k52wp2r1rkrse2gj', 'waiting_set', 'running', 'waiting_external', NULL, 0, 'host:10836', 1800000060, NULL, '{"ref":"child:wk_1k52wp2r1rngvw1ch","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(96, 'wk_1k52wp2r1rkrse2gj', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
+	(97, 'wk_1k52wp2r1rm72dc64', 'claimed', 'queued', 'running', NULL, 0, 'host:10836', 1800000060, NULL, '{"attempt":1}', 0),
+	(98, 'wk_1k52wp2r1rm72dc64', 'execution_requested', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rm72dc64","id":"send#1","step":"send","class":"notification","key":"96b5b201668a17873315d335f9a05e27c4be1d75408f8b22522bac6b80e83953","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","arguments":{}}', 0),
+	(99, 'wk_1k52wp2r1rm72dc64', 'effect_unknown', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rm72dc64","id":"send#1","step":"send","class":"notification","key":"96b5b201668a17873315d335f9a05e27c4be1d75408f8b22522bac6b80e83953","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","place":"sample.py:58 in <lambda>","traceback":"Traceback (most recent call last):\n  File \"/work/main/tests/formats/sample.py\", line 58, in <lambda>\n    ctx.effect(\"send\", lambda: 1 / 0, kind=\"notification\")\nZeroDivisionError: division by zero","data":{"error":"ZeroDivisionError: division by zero","error_class":"unclassified","type":["builtins","ZeroDivisionError"]}}', 0),
+	(100, 'wk_1k52wp2r1rm72dc64', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:10836', 1800000060, 'Did the notification send#1 happen? Its idempotency key is 96b5b201668a17873315d335f9a05e27c4be1d75408f8b22522bac6b80e83953. Say so with `worklane resolve wk_1k52wp2r1rm72dc64 ''send#1'' --happened --value null` (replace null with the JSON that the step should return) or `worklane resolve wk_1k52wp2r1rm72dc64 ''send#1'' --not-happened`', '{"ref":"effect:wk_1k52wp2r1rm72dc64:send#1","deadline_at":"2027-01-16T08:01:00.000Z"}', 0),
+	(101, 'wk_1k52wp2r1rm72dc64', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"unknown_effect"}}', 0),
+	(102, 'wk_1k52wp2r1rngvw1ch', 'claimed', 'queued', 'running', NULL, 0, 'host:10836', 1800000060, NULL, '{"attempt":1}', 0),
+	(103, 'wk_1k52wp2r1rngvw1ch', 'note', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, 'audited 81', '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rngvw1ch","id":"@note#1","step":"@note","class":"none","order":1}', 0),
+	(104, 'wk_1k52wp2r1rngvw1ch', 'close_out', 'running', 'done', NULL, 0, 'host:10836', 1800000060, NULL, NULL, 0),
+	(105, 'wk_1k52wp2r1rkrse2gj', 'transition', 'waiting_external', 'queued', 'child_ended', 0, 'ledger', 1800000060, NULL, NULL, 0),
+	(106, 'wk_1k52wp2r1rngvw1ch', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"ended"}}', 0),
+	(107, 'wk_1k52wp2r1rkrse2gj', 'claimed', 'queued', 'running', NULL, 0, 'host:10836', 1800000060, NULL, '{"attempt":1}', 0),
+	(108, 'wk_1k52wp2r1rkrse2gj', 'delegation_finished', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"@join:wk_1k52wp2r1rngvw1ch#1","step":"@join:wk_1k52wp2r1rngvw1ch","class":"delegation","idempotent":true,"order":5,"data":{"value":null,"child":"wk_1k52wp2r1rngvw1ch"}}', 0),
+	(109, 'wk_1k52wp2r1rkrse2gj', 'approval_requested', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rkrse2gj","id":"@wait:approve:81#1","step":"@wait:approve:81","class":"none","data":{"ref":"approve:81","kind":"user"}}', 0),
+	(110, 'wk_1k52wp2r1rkrse2gj', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:10836', 1800000060, NULL, '{"ref":"approve:81","deadline_at":"2027-01-15T12:01:00.000Z"}', 0),
+	(111, 'wk_1k52wp2r1rkrse2gj', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
+	(112, 'wk_1k52wp2r1rprt1zjh', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(113, 'wk_1k52wp2r1rprt1zjh', 'budget_set', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, '{"usd":1.0}', 0),
+	(114, 'wk_1k52wp2r1rprt1zjh', 'message_sent', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(115, 'wk_1k52wp2r1rprt1zjh', 'message_sent', NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, NULL, 0),
+	(116, 'wk_1k52wp2r1rprt1zjh', 'claimed', 'queued', 'running', NULL, 0, 'host:10836', 1800000060, NULL, '{"attempt":1}', 0),
+	(117, 'wk_1k52wp2r1rprt1zjh', 'execution_succeeded', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rprt1zjh","id":"look#1","step":"look","class":"read","key":"fac2d98e5afc77c6be269bd58e06cc4d85ec9626dccf07169b3eba0971e5d349","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","order":1,"data":{"value":"[0.0 MiB] \"iVBORw==\"…","large":{"bytes":10,"sha256":"a0741a97d18072f4a854ff3de0944a1d4e895786874278574c05e3695d78e378","types_sha256":"f2bfb4bf6c0912c8021ee95b07246463568c16cc5df0285f42ac2d4128623b34"}}}', 0),
+	(118, 'wk_1k52wp2r1rprt1zjh', 'spend_recorded', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rprt1zjh","id":"@spend#1","step":"@spend","class":"none","data":{"tokens":10,"usd":0.25}}', 0),
+	(119, 'wk_1k52wp2r1rprt1zjh', 'wait_ended', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rprt1zjh","id":"@receive#1","step":"@receive","class":"none","order":2,"data":{"value":[1],"messages":[114],"message_types":[{"shape":["set",[]],"classes":[]}]}}', 0),
+	(120, 'wk_1k52wp2r1rprt1zjh', 'approval_requested', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52wp2r1rprt1zjh","id":"@wait:chat:1#1","step":"@wait:chat:1","class":"none","data":{"ref":"chat:1","kind":"user","raises_at":1800086460.0}}', 0),
+	(121, 'wk_1k52wp2r1rprt1zjh', 'waiting_set', 'running', 'waiting_user', NULL, 0, 'host:10836', 1800000060, NULL, '{"ref":"chat:1","deadline_at":"2037-01-12T08:01:00.000Z"}', 0),
+	(122, 'wk_1k52wp2r1rprt1zjh', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'host:10836', 1800000060, NULL, '{"format":2,"status":"recorded","sealed":true,"data":{"reason":"wait"}}', 0),
+	(123, 'wk_1k52wp2r1rqz4j3n3', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:conversation', 1800000060, NULL, NULL, 0),
+	(124, 'wk_1k52wp2r1rrd3d92h', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:control', 1800000060, NULL, NULL, 0),
+	(125, 'wk_1k52wp2r1rsjh1qje', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:manual', 1800000060, NULL, NULL, 0),
+	(126, 'wk_1k52zzjr900heqv6x', 'work_created', NULL, 'queued', NULL, NULL, 'adapter:scheduler', 1800003600, NULL, NULL, 0),
+	(127, 'wk_1k52wp2r1r5f1gr8r', 'timeout_marked', 'running', 'timeout', 'lease_expired', 3540, 'monitor', 1800003600, NULL, '{"owner":"agent"}', 0),
+	(128, 'wk_1k52wp2r1rddp94h7', 'interruption_detected', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"format":2,"status":"recorded","seq":5,"data":{"reason":"lease_expired","owner":"billing"}}', 0),
+	(129, 'wk_1k52wp2r1rddp94h7', 'waiting_set', 'running', 'waiting_external', NULL, 3540, 'monitor', 1800003600, 'Its agent went silent. It goes on when the agent records again or resumes it.', '{"ref":"resume:wk_1k52wp2r1rddp94h7","deadline_at":"2037-01-12T09:00:00.000Z","operator":true}', 0),
+	(130, 'wk_1k52wp2r1rddp94h7', 'checkpoint_sealed', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"format":2,"status":"recorded","seq":6,"sealed":true,"data":{"reason":"interruption"}}', 0),
+	(131, 'wk_1k52wp2r1r8qkfp75', 'escalated', NULL, NULL, NULL, NULL, 'monitor', 1800003600, NULL, '{"ref":"ask:1"}', 0),
+	(132, 'wk_1k52zzjr901e5yfsf', 'work_created', NULL, 'queued', NULL, NULL, 'operator', 1800003600, NULL, NULL, 0),
+	(133, 'wk_1k52zzjr901e5yfsf', 'claimed', 'queued', 'running', NULL, 0, 'agent', 1800003600, NULL, '{"attempt":1}', 0),
+	(134, 'wk_1k52zzjr901e5yfsf', 'execution_requested', NULL, NULL, NULL, NULL, 'agent', 1800003600, NULL, '{"format":2,"status":"recorded","journal":"wk_1k52zzjr901e5yfsf","id":"deploy#1","step":"deploy","class":"external_mutation","key":"aeb77606b91f3d56427e5c4019b0baf4ea4ab9b161930393592a5237b35e742b","args":"aec8c9025ce6da5b3e317d7c2b9be5c7","arguments":{}}', 0),
+	(135, 'wk_1k52zzjr901e5yfsf', 'close_out', 'running', 'cancelled', NULL, 0, 'operator', 1800003600, NULL, '{"operator":true}', 0);
+INSERT INTO sample_schema.runtime_work_failure VALUES
+	('wk_1k52wp2r1r1y6s84y', '', 'failed', 'validation', '', 1800000060),
+	('wk_1k52wp2r1r5f1gr8r', '', 'timeout', 'lease_expired', '', 1800003600);
+INSERT INTO sample_schema.runtime_work_failure_count VALUES
+	(1, 1800003600, '', 'timeout', 'lease_expired', '', 1),
+	(1, 1800000060, '', 'failed', 'validation', '', 1),
+	(60, 1800003600, '', 'timeout', 'lease_expired', '', 1),
+	(60, 1800000060, '', 'failed', 'validation', '', 1),
+	(3600, 1800003600, '', 'timeout', 'lease_expired', '', 1),
+	(3600, 1800000000, '', 'failed', 'validation', '', 1),
+	(86400, 1799971200, '', 'failed', 'validation', '', 1),
+	(86400, 1799971200, '', 'timeout', 'lease_expired', '', 1);
 INSERT INTO sample_schema.runtime_work_hold VALUES
-	('wk_1k52zzjr901j82v4w', 'prod', NULL, 'a335cf1d1e552d69206a119d30a3cb1c', 1800003675);
+	('wk_1k52zzjr901e5yfsf', 'prod', NULL, 'aa894d28dcb9b7db4c780c82be2165a2', 1800003675);
 INSERT INTO sample_schema.runtime_work_message VALUES
-	('wk_1k52wp2r1rn09da8h', 113, NULL, NULL, NULL, NULL, 'operator', 1800000060, '@receive#1', 36, '{"shape":["set",[]],"classes":[]}', '[1]'),
-	('wk_1k52wp2r1rn09da8h', 114, NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, 8, NULL, '"unread"');
+	('wk_1k52wp2r1rprt1zjh', 114, NULL, NULL, NULL, NULL, 'operator', 1800000060, '@receive#1', 36, '{"shape":["set",[]],"classes":[]}', '[1]'),
+	('wk_1k52wp2r1rprt1zjh', 115, NULL, NULL, NULL, NULL, 'operator', 1800000060, NULL, 8, NULL, '"unread"');
 INSERT INTO sample_schema.runtime_work_notice VALUES
-	('wk_1k52wp2r1r88cmp89:130', 'wk_1k52wp2r1r88cmp89', 0, 1800003600, '{"notice_id":"wk_1k52wp2r1r88cmp89:130","escalated_at":"2027-01-15T09:00:00.000Z","work_id":"wk_1k52wp2r1r88cmp89","source_system":"manual","source_id":"escalated","source_run_id":null,"status_since":"2027-01-15T08:01:00.000Z","deadline_at":"2027-01-16T08:01:00.000Z","task":null,"owner":"agent","waiting_kind":"user","waiting_ref":"ask:1"}');
+	('wk_1k52wp2r1r8qkfp75:131', 'wk_1k52wp2r1r8qkfp75', 0, 1800003600, '{"notice_id":"wk_1k52wp2r1r8qkfp75:131","escalated_at":"2027-01-15T09:00:00.000Z","work_id":"wk_1k52wp2r1r8qkfp75","source_system":"manual","source_id":"escalated","source_run_id":null,"status_since":"2027-01-15T08:01:00.000Z","deadline_at":"2027-01-16T08:01:00.000Z","task":null,"owner":"agent","waiting_kind":"user","waiting_ref":"ask:1"}');
 INSERT INTO sample_schema.runtime_work_owner VALUES
 	('agent-2', 'first', 1800000060),
 	('mirror:jobs', NULL, 1800000060);
+INSERT INTO sample_schema.runtime_work_pause VALUES
+	('task', 'paused', 1, 'operator', 1800000060, NULL);
 INSERT INTO sample_schema.runtime_work_plan VALUES
-	('wk_1k52wp2r1rdps1gh2', 15, 'chat', 'running', 0, 3, '{"plan_id":"wk_1k52wp2r1rdps1gh2","session_key":"chat","original_request":"Ship it","goal":"ship","workspace":"/usr","isolated":false,"worktrees_dir":null,"base":null,"created_at":1800000060.0,"updated_at":1800000060.0,"position":83,"status":"running","steps":[{"id":"a","work_id":"wk_1k52wp2r1red98z4d","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]},{"id":"b","work_id":"wk_1k52wp2r1rfn78meg","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"decompose","result":"made","evidence":{"files":1},"reason":"too big","output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]},{"id":"b1","work_id":"wk_1k52wp2r1rhaqhxy6","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]},{"id":"c","work_id":"wk_1k52wp2r1rgvv419x","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b","b1"],"max_retries":2,"status":"verify_pending","retry_count":0,"completed_by":null,"result":"made","evidence":{"files":1},"reason":null,"output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}},"met":false}],"notes":{"branch":"main"},"reason":null,"output":null,"paused_at":null,"escalated_step":null,"answer":null,"teammate_runtime_condition":null,"teammate_blocked_reason":null,"teammate_grant_request_id":null,"teammate_grant_attempt":0,"teammate_grant_state":null,"outputs":[]}');
+	('wk_1k52wp2r1reavwvsj', 16, 'chat', 'running', 0, 3, '{"plan_id":"wk_1k52wp2r1reavwvsj","session_key":"chat","original_request":"Ship it","goal":"ship","workspace":"/usr","isolated":false,"worktrees_dir":null,"base":null,"created_at":1800000060.0,"updated_at":1800000060.0,"position":84,"status":"running","steps":[{"id":"a","work_id":"wk_1k52wp2r1rfx5g52v","goal":"a","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":[],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]},{"id":"b","work_id":"wk_1k52wp2r1rg400fpk","goal":"b","owner_agent":"coder","validator":{"type":"artifact_exists","target":"none","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"decompose","result":"made","evidence":{"files":1},"reason":"too big","output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]},{"id":"b1","work_id":"wk_1k52wp2r1rj143hzf","goal":"b1","owner_agent":"coder","validator":{"type":"artifact_exists","target":"bin","params":{}},"depends_on":["a"],"max_retries":2,"status":"completed","retry_count":0,"completed_by":"validator","result":"made","evidence":{"files":1},"reason":"''bin'' exists","output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]},{"id":"c","work_id":"wk_1k52wp2r1rhewk282","goal":"c","owner_agent":"coder","validator":{"type":"orchestrator_approval","target":null,"params":{}},"depends_on":["b","b1"],"max_retries":2,"status":"verify_pending","retry_count":0,"completed_by":null,"result":"made","evidence":{"files":1},"reason":null,"output":null,"base":null,"worktree":null,"patch":null,"conflicts":[]}],"acceptance_criteria":[{"description":"installed","validator":{"type":"artifact_exists","target":"bin","params":{}},"met":false}],"notes":{"branch":"main"},"reason":null,"output":null,"paused_at":null,"escalated_step":null,"answer":null,"teammate_runtime_condition":null,"teammate_blocked_reason":null,"teammate_grant_request_id":null,"teammate_grant_attempt":0,"teammate_grant_state":null,"outputs":[]}');
 INSERT INTO sample_schema.runtime_work_receipt VALUES
-	('job:1', 'r1', 'wk_1k52wp2r1r75z2fmp');
+	('job:1', 'r1', 'wk_1k52wp2r1r76kbg9s');
 INSERT INTO sample_schema.runtime_work_ref VALUES
-	('approve:81', 'asked', 'wk_1k52wp2r1rjpttph1', 1800000060, NULL),
-	('ask:1', 'asked', 'wk_1k52wp2r1r88cmp89', 1800000060, NULL),
-	('chat:1', 'asked', 'wk_1k52wp2r1rn09da8h', 1800000060, NULL),
+	('approve:81', 'asked', 'wk_1k52wp2r1rkrse2gj', 1800000060, NULL),
+	('ask:1', 'asked', 'wk_1k52wp2r1r8qkfp75', 1800000060, NULL),
+	('chat:1', 'asked', 'wk_1k52wp2r1rprt1zjh', 1800000060, NULL),
 	('early', 'early', NULL, 1800000060, '{"ref":"early","value":"before the wait","reply_id":null,"actor":"operator","received_at":1800000060.0}'),
-	('effect:wk_1k52wp2r1rk6t861e:send#1', 'asked', 'wk_1k52wp2r1rk6t861e', 1800000060, NULL),
-	('job:1', 'answered', 'wk_1k52wp2r1r75z2fmp', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rdps1gh2:approval', 'asked', 'wk_1k52wp2r1rdps1gh2', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rdps1gh2:steps', 'asked', 'wk_1k52wp2r1rdps1gh2', 1800000060, NULL),
-	('plan:wk_1k52wp2r1red98z4d:verification', 'asked', 'wk_1k52wp2r1red98z4d', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rfn78meg:verification', 'asked', 'wk_1k52wp2r1rfn78meg', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rgvv419x:approval', 'asked', 'wk_1k52wp2r1rgvv419x', 1800000060, NULL),
-	('plan:wk_1k52wp2r1rhaqhxy6:verification', 'asked', 'wk_1k52wp2r1rhaqhxy6', 1800000060, NULL),
-	('resume:wk_1k52wp2r1rcbz4pak', 'asked', 'wk_1k52wp2r1rcbz4pak', 1800003600, NULL);
+	('effect:wk_1k52wp2r1rm72dc64:send#1', 'asked', 'wk_1k52wp2r1rm72dc64', 1800000060, NULL),
+	('job:1', 'answered', 'wk_1k52wp2r1r76kbg9s', 1800000060, NULL),
+	('plan:wk_1k52wp2r1reavwvsj:approval', 'asked', 'wk_1k52wp2r1reavwvsj', 1800000060, NULL),
+	('plan:wk_1k52wp2r1reavwvsj:steps', 'asked', 'wk_1k52wp2r1reavwvsj', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rfx5g52v:verification', 'asked', 'wk_1k52wp2r1rfx5g52v', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rg400fpk:verification', 'asked', 'wk_1k52wp2r1rg400fpk', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rhewk282:approval', 'asked', 'wk_1k52wp2r1rhewk282', 1800000060, NULL),
+	('plan:wk_1k52wp2r1rj143hzf:verification', 'asked', 'wk_1k52wp2r1rj143hzf', 1800000060, NULL),
+	('resume:wk_1k52wp2r1rddp94h7', 'asked', 'wk_1k52wp2r1rddp94h7', 1800003600, NULL);
 INSERT INTO sample_schema.runtime_work_session VALUES
-	('d13b3bcc7bcd85e80f0324bb', 1, NULL, '2026-12-24 21:53:30.496428+00');
+	('979250d75fdae13b1db8321f', 1, NULL, '2026-12-24 23:57:05.822999+00');
 INSERT INTO sample_schema.runtime_work_spend VALUES
-	('wk_1k52wp2r1rn09da8h', '', 10, 0.25, 0, 0);
+	('wk_1k52wp2r1rprt1zjh', '', 10, 0.25, 0, 0);
 INSERT INTO sample_schema.runtime_work_spend_total VALUES
 	('', 10, 0.25, 0, 0);
 INSERT INTO sample_schema.runtime_work_state VALUES
 	('txid_offset', '0'),
 	('format', '2'),
 	('error_classes', '["lease_expired", "network", "rate_limit", "unavailable"]'),
-	('mirror:jobs', '{"mapping": "6dd3ae8baf0ee7526438", "after": 1, "history": 1, "since": 1799996460.0, "trail": [[1, "019907610057af695eb7"], [0, "start"]], "turn": 1, "reread": 0, "found": 1, "began": 1800000060.0}'),
+	('mirror:jobs', '{"mapping": "2f76128a2e54cedefbe9", "after": 1, "history": 1, "since": 1799996460.0, "trail": [[1, "019907610057af695eb7"], [0, "start"]], "turn": 1, "reread": 0, "found": 1, "began": 1800000060.0}'),
 	('mirror_row:4:jobs:de186e6f6c6abef7962d', '[1, 1, null, null, "queued", null, null, null]'),
 	('pruned_to:manual', '1800000000.0'),
 	('rate:refund', '[[1800000060.0, 2]]'),
-	('schedule:hourly', '{"timetable": "every 3600s UTC", "through": 1800003600, "last_run": "wk_1k52zzjr900mt6ap2", "last_skipped": null}'),
-	('spool:0de6ff5171a461d4', '000000000001-0de6ff5171a461d4-7f9fa40c172547ed.sealed.jsonl 116'),
-	('tallied', '0 134');
+	('schedule:hourly', '{"timetable": "every 3600s UTC", "through": 1800003600, "last_run": "wk_1k52zzjr900heqv6x", "last_skipped": null}'),
+	('spool:3676acea84bbe3dc', '000000000001-3676acea84bbe3dc-ac8238ca4eea06b0.sealed.jsonl 116'),
+	('task_names', '["audit", "chat", "email", "paused", "refund", "report"]'),
+	('tallied', '0 135');
 INSERT INTO sample_schema.runtime_work_stream VALUES
-	('wk_1k52wp2r1rn09da8h', 1, NULL, 1, '"hello"', 7, 'm0a779535b4e4f132925e4c0f');
+	('wk_1k52wp2r1rprt1zjh', 1, NULL, 1, '"hello"', 7, 'm0a779535b4e4f132925e4c0f');
 INSERT INTO sample_schema.runtime_work_tally VALUES
 	('control', '', 'queued', '', -1, 1, 0),
 	('conversation', '', 'queued', '', -1, 1, 0),
-	('manual', '', 'queued', '', -1, 25, 0),
+	('manual', '', 'queued', '', -1, 26, 0),
 	('manual', 'done', '', '', -1, 1, 0),
 	('manual', 'failed', 'queued', '', 0.01, 2, 0),
 	('manual', 'queued', 'cancelled', '', 0.01, 1, 0),
@@ -735,16 +890,51 @@ INSERT INTO sample_schema.runtime_work_tally VALUES
 	('manual', 'waiting_external', 'queued', '', 0.01, 2, 0),
 	('manual', 'waiting_external', 'running', '', 0.01, 4, 0),
 	('scheduler', '', 'queued', '', -1, 1, 0);
+INSERT INTO sample_schema.runtime_work_task_tally VALUES
+	(0, 0, 'audit', '', 'queued', -1, 1, 0),
+	(0, 0, 'audit', 'queued', 'running', 0.01, 1, 0),
+	(0, 0, 'audit', 'running', 'done', 0.01, 1, 0),
+	(0, 0, 'chat', '', 'queued', -1, 1, 0),
+	(0, 0, 'chat', 'queued', 'running', 0.01, 1, 0),
+	(0, 0, 'chat', 'running', 'waiting_user', 0.01, 1, 0),
+	(0, 0, 'email', '', 'queued', -1, 1, 0),
+	(0, 0, 'email', 'queued', 'running', 0.01, 1, 0),
+	(0, 0, 'email', 'running', 'waiting_user', 0.01, 1, 0),
+	(0, 0, 'paused', '', 'queued', -1, 1, 0),
+	(0, 0, 'refund', '', 'queued', -1, 1, 0),
+	(0, 0, 'refund', 'queued', 'running', 0.01, 2, 0),
+	(0, 0, 'refund', 'running', 'waiting_external', 0.01, 1, 0),
+	(0, 0, 'refund', 'running', 'waiting_user', 0.01, 1, 0),
+	(0, 0, 'refund', 'waiting_external', 'queued', 0.01, 1, 0),
+	(0, 0, 'report', '', 'queued', -1, 1, 0),
+	(1, 30000001, 'audit', 'queued', 'running', 0.01, 1, 0),
+	(1, 30000001, 'audit', 'running', 'done', 0.01, 1, 0),
+	(1, 30000001, 'chat', 'queued', 'running', 0.01, 1, 0),
+	(1, 30000001, 'chat', 'running', 'waiting_user', 0.01, 1, 0),
+	(1, 30000001, 'email', 'queued', 'running', 0.01, 1, 0),
+	(1, 30000001, 'email', 'running', 'waiting_user', 0.01, 1, 0),
+	(1, 30000001, 'refund', 'queued', 'running', 0.01, 2, 0),
+	(1, 30000001, 'refund', 'running', 'waiting_external', 0.01, 1, 0),
+	(1, 30000001, 'refund', 'running', 'waiting_user', 0.01, 1, 0),
+	(10, 30000000, 'audit', 'queued', 'running', 0.01, 1, 0),
+	(10, 30000000, 'audit', 'running', 'done', 0.01, 1, 0),
+	(10, 30000000, 'chat', 'queued', 'running', 0.01, 1, 0),
+	(10, 30000000, 'chat', 'running', 'waiting_user', 0.01, 1, 0),
+	(10, 30000000, 'email', 'queued', 'running', 0.01, 1, 0),
+	(10, 30000000, 'email', 'running', 'waiting_user', 0.01, 1, 0),
+	(10, 30000000, 'refund', 'queued', 'running', 0.01, 2, 0),
+	(10, 30000000, 'refund', 'running', 'waiting_external', 0.01, 1, 0),
+	(10, 30000000, 'refund', 'running', 'waiting_user', 0.01, 1, 0);
 INSERT INTO sample_schema.runtime_work_token VALUES
-	('ci', '46b2f414104a144ed252de4f27d506dfaae71a0d15af83744212b13bc1c2cfae', 'read', 1800000060);
+	('ci', '11bde0c84847bf113ebf11f0ba1c54f375c1694c2de9dbb2a3ce94346b3d86bb', 'read', 1800000060);
 INSERT INTO sample_schema.runtime_work_value VALUES
-	('wk_1k52wp2r1rn09da8h', 'a0741a97d18072f4a854ff3de0944a1d4e895786874278574c05e3695d78e378', 0, '"iVBORw=="'),
-	('wk_1k52wp2r1rn09da8h', 'f2bfb4bf6c0912c8021ee95b07246463568c16cc5df0285f42ac2d4128623b34', 0, '{"shape":"bytes","classes":[]}');
+	('wk_1k52wp2r1rprt1zjh', 'a0741a97d18072f4a854ff3de0944a1d4e895786874278574c05e3695d78e378', 0, '"iVBORw=="'),
+	('wk_1k52wp2r1rprt1zjh', 'f2bfb4bf6c0912c8021ee95b07246463568c16cc5df0285f42ac2d4128623b34', 0, '{"shape":"bytes","classes":[]}');
 INSERT INTO sample_schema.runtime_work_wait VALUES
-	('wk_1k52wp2r1rjpttph1', '@wait:approve:81#1', 108, 'reply', 'user', 'approve:81', 1800000060, 1800014460, NULL, NULL, 0),
-	('wk_1k52wp2r1rn09da8h', '@wait:chat:1#1', 119, 'approval', 'user', 'chat:1', 1800000060, 1800086460, NULL, NULL, 1);
-SELECT pg_catalog.setval('sample_schema.runtime_work_event_event_id_seq', 134, true);
-SELECT pg_catalog.setval('sample_schema.runtime_work_seq_seq', 28, true);
+	('wk_1k52wp2r1rkrse2gj', '@wait:approve:81#1', 109, 'reply', 'user', 'approve:81', 1800000060, 1800014460, NULL, NULL, 0),
+	('wk_1k52wp2r1rprt1zjh', '@wait:chat:1#1', 120, 'approval', 'user', 'chat:1', 1800000060, 1800086460, NULL, NULL, 1);
+SELECT pg_catalog.setval('sample_schema.runtime_work_event_event_id_seq', 135, true);
+SELECT pg_catalog.setval('sample_schema.runtime_work_seq_seq', 29, true);
 ALTER TABLE ONLY sample_schema.runtime_work_bucket
     ADD CONSTRAINT runtime_work_bucket_pkey PRIMARY KEY (le);
 ALTER TABLE ONLY sample_schema.runtime_work_budget
@@ -755,6 +945,8 @@ ALTER TABLE ONLY sample_schema.runtime_work_effect
     ADD CONSTRAINT runtime_work_effect_pkey PRIMARY KEY (work_id, step_id, key);
 ALTER TABLE ONLY sample_schema.runtime_work_event
     ADD CONSTRAINT runtime_work_event_pkey PRIMARY KEY (event_id);
+ALTER TABLE ONLY sample_schema.runtime_work_failure
+    ADD CONSTRAINT runtime_work_failure_pkey PRIMARY KEY (work_id);
 ALTER TABLE ONLY sample_schema.runtime_work_hold
     ADD CONSTRAINT runtime_work_hold_pkey PRIMARY KEY (work_id);
 ALTER TABLE ONLY sample_schema.runtime_work_message
@@ -763,6 +955,8 @@ ALTER TABLE ONLY sample_schema.runtime_work_notice
     ADD CONSTRAINT runtime_work_notice_pkey PRIMARY KEY (notice_id);
 ALTER TABLE ONLY sample_schema.runtime_work_owner
     ADD CONSTRAINT runtime_work_owner_pkey PRIMARY KEY (owner);
+ALTER TABLE ONLY sample_schema.runtime_work_pause
+    ADD CONSTRAINT runtime_work_pause_pkey PRIMARY KEY (kind, name);
 ALTER TABLE ONLY sample_schema.runtime_work
     ADD CONSTRAINT runtime_work_pkey PRIMARY KEY (seq);
 ALTER TABLE ONLY sample_schema.runtime_work_plan
@@ -785,6 +979,8 @@ ALTER TABLE ONLY sample_schema.runtime_work_stream
     ADD CONSTRAINT runtime_work_stream_pkey PRIMARY KEY (work_id, "position");
 ALTER TABLE ONLY sample_schema.runtime_work_tally
     ADD CONSTRAINT runtime_work_tally_pkey PRIMARY KEY (source_system, from_status, to_status, reason, bucket);
+ALTER TABLE ONLY sample_schema.runtime_work_task_tally
+    ADD CONSTRAINT runtime_work_task_tally_pkey PRIMARY KEY (span, minute, task, from_status, to_status, bucket);
 ALTER TABLE ONLY sample_schema.runtime_work_token
     ADD CONSTRAINT runtime_work_token_digest_key UNIQUE (digest);
 ALTER TABLE ONLY sample_schema.runtime_work_token
@@ -795,6 +991,8 @@ ALTER TABLE ONLY sample_schema.runtime_work_wait
     ADD CONSTRAINT runtime_work_wait_pkey PRIMARY KEY (work_id, step_id);
 ALTER TABLE ONLY sample_schema.runtime_work
     ADD CONSTRAINT runtime_work_work_id_key UNIQUE (work_id);
+ALTER TABLE ONLY sample_schema.runtime_work_worker
+    ADD CONSTRAINT runtime_work_worker_pkey PRIMARY KEY (worker_id);
 CREATE INDEX runtime_work_awaits_system ON sample_schema.runtime_work USING btree (status_since) WHERE ((status = 'waiting_external'::text) AND (COALESCE(waiting_purpose, ''::text) <> 'message'::text));
 CREATE INDEX runtime_work_by_age ON sample_schema.runtime_work USING btree (status, status_since) WHERE (finished_at IS NULL);
 CREATE INDEX runtime_work_by_status ON sample_schema.runtime_work USING btree (status, source_system, seq);
@@ -805,6 +1003,8 @@ CREATE INDEX runtime_work_effect_unsettled ON sample_schema.runtime_work_effect 
 CREATE INDEX runtime_work_escalation ON sample_schema.runtime_work USING btree (escalate_at) WHERE (escalate_at IS NOT NULL);
 CREATE INDEX runtime_work_event_by_txid ON sample_schema.runtime_work_event USING btree (txid, event_id);
 CREATE INDEX runtime_work_event_by_work ON sample_schema.runtime_work_event USING btree (work_id, event_id);
+CREATE INDEX runtime_work_failure_by_group ON sample_schema.runtime_work_failure USING btree (task, status, error_class, place, failed_at, work_id);
+CREATE INDEX runtime_work_failure_count_by_group ON sample_schema.runtime_work_failure_count USING btree (span, task, status, error_class, place, start);
 CREATE UNIQUE INDEX runtime_work_identity ON sample_schema.runtime_work USING btree (source_system, source_id, COALESCE(source_run_id, ''::text));
 CREATE INDEX runtime_work_line ON sample_schema.runtime_work USING btree (key, seq) WHERE (blocked = 1);
 CREATE INDEX runtime_work_live_on_key ON sample_schema.runtime_work USING btree (key, task, seq) WHERE ((key IS NOT NULL) AND (finished_at IS NULL));
@@ -816,8 +1016,8 @@ CREATE INDEX runtime_work_notice_due ON sample_schema.runtime_work_notice USING 
 CREATE INDEX runtime_work_plan_by_session ON sample_schema.runtime_work_plan USING btree (session_key, status, seq);
 CREATE INDEX runtime_work_plan_by_status ON sample_schema.runtime_work_plan USING btree (status, seq);
 CREATE INDEX runtime_work_plan_chores ON sample_schema.runtime_work_plan USING btree (seq) WHERE (chores = 1);
-CREATE INDEX runtime_work_ready ON sample_schema.runtime_work USING btree (priority, seq, source_system) WHERE ((status = 'queued'::text) AND (blocked = 0) AND (available_at IS NULL) AND (claim_mode = 'open'::text));
-CREATE INDEX runtime_work_ready_task ON sample_schema.runtime_work USING btree (task, priority, seq) WHERE ((task IS NOT NULL) AND (status = 'queued'::text) AND (blocked = 0) AND (available_at IS NULL) AND (claim_mode = 'open'::text));
+CREATE INDEX runtime_work_ready ON sample_schema.runtime_work USING btree ((((task IS NULL))::integer), priority, seq, source_system) WHERE ((status = 'queued'::text) AND (blocked = 0) AND (available_at IS NULL) AND (claim_mode = 'open'::text));
+CREATE INDEX runtime_work_ready_task ON sample_schema.runtime_work USING btree (task, priority, seq, source_system) WHERE ((task IS NOT NULL) AND (status = 'queued'::text) AND (blocked = 0) AND (available_at IS NULL) AND (claim_mode = 'open'::text));
 CREATE INDEX runtime_work_ref_early ON sample_schema.runtime_work_ref USING btree (updated_at) WHERE (state = 'early'::text);
 CREATE INDEX runtime_work_stream_marked ON sample_schema.runtime_work_stream USING btree (work_id) WHERE (mark IS NOT NULL);
 CREATE UNIQUE INDEX runtime_work_turn ON sample_schema.runtime_work USING btree (key) WHERE ((key IS NOT NULL) AND (blocked = 0) AND (available_at IS NULL) AND (waiting_ref IS NULL) AND (finished_at IS NULL));
@@ -830,7 +1030,10 @@ CREATE TRIGGER runtime_work_check_truncate BEFORE TRUNCATE ON sample_schema.runt
 CREATE TRIGGER runtime_work_event_check_delete BEFORE DELETE ON sample_schema.runtime_work_event FOR EACH ROW WHEN ((pg_trigger_depth() = 0)) EXECUTE FUNCTION sample_schema.runtime_work_refuse('events are append-only');
 CREATE TRIGGER runtime_work_event_check_insert BEFORE INSERT ON sample_schema.runtime_work_event FOR EACH ROW WHEN (((pg_trigger_depth() = 0) AND (new.to_status IS NOT NULL))) EXECUTE FUNCTION sample_schema.runtime_work_refuse('only a change to the work item records a change of status');
 CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE OR TRUNCATE ON sample_schema.runtime_work_event FOR EACH STATEMENT EXECUTE FUNCTION sample_schema.runtime_work_refuse('events are append-only');
+CREATE TRIGGER runtime_work_failure_follow AFTER UPDATE OF finished_at ON sample_schema.runtime_work FOR EACH ROW WHEN (((new.status <> old.status) AND ((new.status = ANY (ARRAY['failed'::text, 'timeout'::text])) OR (old.status = ANY (ARRAY['failed'::text, 'timeout'::text]))))) EXECUTE FUNCTION sample_schema.runtime_work_failure_follow();
+CREATE TRIGGER runtime_work_failure_remove BEFORE DELETE ON sample_schema.runtime_work FOR EACH ROW WHEN ((old.status = ANY (ARRAY['failed'::text, 'timeout'::text]))) EXECUTE FUNCTION sample_schema.runtime_work_failure_follow();
 CREATE TRIGGER runtime_work_follow_plain_update AFTER UPDATE ON sample_schema.runtime_work FOR EACH ROW WHEN ((new.status <> new.recorded_status)) EXECUTE FUNCTION sample_schema.runtime_work_follow_plain_update();
+CREATE TRIGGER runtime_work_pause_ended AFTER DELETE OR UPDATE ON sample_schema.runtime_work_pause FOR EACH ROW EXECUTE FUNCTION sample_schema.runtime_work_pause_ended();
 CREATE TRIGGER runtime_work_record_insert AFTER INSERT ON sample_schema.runtime_work FOR EACH ROW EXECUTE FUNCTION sample_schema.runtime_work_record_insert();
 CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON sample_schema.runtime_work FOR EACH ROW EXECUTE FUNCTION sample_schema.runtime_work_record_update();
 CREATE TRIGGER runtime_work_refuse_old_insert BEFORE INSERT ON sample_schema.runtime_work FOR EACH ROW WHEN (((new.policy_given IS NULL) AND (new.last_actor IS NOT NULL) AND (new.policy_json IS NOT NULL) AND (new.retry_policy_json IS NOT NULL))) EXECUTE FUNCTION sample_schema.runtime_work_refuse_old();
@@ -841,6 +1044,7 @@ CREATE TRIGGER runtime_work_refuse_old_update BEFORE UPDATE OF updated_at ON sam
             WHEN (new.revision > old.revision) THEN ((new.status <> new.recorded_status) AND (new.status_since = new.updated_at))
             ELSE ((new.status = old.status) AND (((new.lease_expires_at IS DISTINCT FROM old.lease_expires_at) OR (new.blocked IS DISTINCT FROM old.blocked)) OR (new.escalate_at IS DISTINCT FROM old.escalate_at)))
         END) EXECUTE FUNCTION sample_schema.runtime_work_refuse_old();
+CREATE TRIGGER runtime_work_task_tally_follow AFTER UPDATE OF task ON sample_schema.runtime_work FOR EACH ROW WHEN ((new.task IS DISTINCT FROM old.task)) EXECUTE FUNCTION sample_schema.runtime_work_task_tally_follow();
 ALTER TABLE ONLY sample_schema.runtime_work_budget
     ADD CONSTRAINT runtime_work_budget_work_id_fkey FOREIGN KEY (work_id) REFERENCES sample_schema.runtime_work(work_id) ON DELETE CASCADE;
 ALTER TABLE ONLY sample_schema.runtime_work_checkpoint
@@ -849,6 +1053,8 @@ ALTER TABLE ONLY sample_schema.runtime_work_effect
     ADD CONSTRAINT runtime_work_effect_work_id_fkey FOREIGN KEY (work_id) REFERENCES sample_schema.runtime_work(work_id) ON DELETE CASCADE;
 ALTER TABLE ONLY sample_schema.runtime_work_event
     ADD CONSTRAINT runtime_work_event_work_id_fkey FOREIGN KEY (work_id) REFERENCES sample_schema.runtime_work(work_id) ON DELETE CASCADE;
+ALTER TABLE ONLY sample_schema.runtime_work_failure
+    ADD CONSTRAINT runtime_work_failure_work_id_fkey FOREIGN KEY (work_id) REFERENCES sample_schema.runtime_work(work_id) ON DELETE CASCADE;
 ALTER TABLE ONLY sample_schema.runtime_work_hold
     ADD CONSTRAINT runtime_work_hold_work_id_fkey FOREIGN KEY (work_id) REFERENCES sample_schema.runtime_work(work_id) ON DELETE CASCADE;
 ALTER TABLE ONLY sample_schema.runtime_work_message
