@@ -20,7 +20,7 @@ _ITEM = dict.fromkeys(
         "seq", "work_id", "source_system", "source_id", "task", "status", "status_reason",
         "status_since", "key", "blocked", "available_at", "claim_mode", "owner", "attempt_count",
         "created_at", "updated_at", "started_at", "finished_at", "error_class", "payload_json",
-        "recorded_status",
+        "recorded_status", "parent_id",
     )
 )  # fmt: skip
 _EVENT = (
@@ -29,16 +29,22 @@ _EVENT = (
 )  # fmt: skip
 
 
-def fill(ledger: Ledger, *, finished: int = 0, delayed: int = 0, blocked: int = 0) -> None:
+def fill(
+    ledger: Ledger, *, finished: int = 0, delayed: int = 0, blocked: int = 0, needles: int = 0
+) -> None:
     """Fill an empty ledger. None of the items can be claimed, and the tally counts them all.
 
     The `finished` items are spread over the last 30 days, and one in 50 failed. The `delayed` items
     are due in a year. The `blocked` items queue on keys, each queue behind one more item that is
     reserved.
+
+    With `needles`, that many of the finished items are failed refunds, spread over the whole time,
+    with one key, class and parent. The last that many are failed invoices. Of the others, a third
+    are emails, which have keys and never fail.
     """
 
     def load(tx: Tx) -> None:
-        items, event_id = _items(tx.now, finished, delayed, blocked), 0
+        items, event_id = _items(tx.now, finished, delayed, blocked, needles), 0
         with tx.loading():
             while batch := list(islice(items, _BATCH)):
                 tx.load("runtime_work", list(_ITEM), [tuple(item.values()) for item in batch])
@@ -53,7 +59,9 @@ def fill(ledger: Ledger, *, finished: int = 0, delayed: int = 0, blocked: int = 
     ledger._store.tidy()
 
 
-def _items(now: float, finished: int, delayed: int, blocked: int) -> Iterator[dict[str, Any]]:
+def _items(
+    now: float, finished: int, delayed: int, blocked: int, needles: int
+) -> Iterator[dict[str, Any]]:
     seq = 0
 
     def item(at: float, **columns: Any) -> dict[str, Any]:
@@ -68,21 +76,42 @@ def _items(now: float, finished: int, delayed: int, blocked: int) -> Iterator[di
             **columns, "recorded_status": columns.get("status", "queued"),
         }  # fmt: skip
 
+    first_id = None
     for n in range(finished):
         at = now - 3 - _HISTORY * (1 - (n + 1) / finished)
-        error = None if n % 50 else "validation"
-        yield item(
-            at, status="failed" if error else "done", status_reason=error, error_class=error,
+        columns = {"error_class": None if n % 50 else "validation"}
+        if needles and n:
+            columns |= _variety(n, finished, needles, first_id)
+            at = max(at, now - 3 - (finished - n)) if n >= finished - needles else at
+        error = columns["error_class"]
+        ended = item(
+            at, status="failed" if error else "done", status_reason=error, **columns,
             owner="worker", attempt_count=1, started_at=at + 1,
             **dict.fromkeys(("finished_at", "status_since", "updated_at"), at + 3),
         )  # fmt: skip
-    for _ in range(delayed):
-        yield item(now, available_at=now + _DELAY, status_since=now + _DELAY)
+        first_id = first_id or ended["work_id"]
+        yield ended
+    for n in range(delayed):
+        yield item(now - (delayed - n) / 1000, available_at=now + _DELAY, status_since=now + _DELAY)
     for n in range(blocked):
-        key = f"line-{n // _ITEMS_PER_KEY}"
+        key, at = f"line-{n // _ITEMS_PER_KEY}", now - (blocked - n) / 1000
         if n % _ITEMS_PER_KEY == 0:
-            yield item(now, key=key, claim_mode="reserved")
-        yield item(now, key=key, blocked=1)
+            yield item(at, key=key, claim_mode="reserved")
+        yield item(at, key=key, blocked=1)
+
+
+def _variety(n: int, finished: int, needles: int, parent_id: str | None) -> dict[str, Any]:
+    if n >= finished - needles:
+        return {"task": "invoice", "error_class": "bug"}
+    gap = (finished - needles - 1) // needles
+    if n % gap == 0 and n <= gap * needles:
+        return {
+            "task": "refund",
+            "key": "order-81",
+            "error_class": "declined",
+            "parent_id": parent_id,
+        }
+    return {"task": "email", "key": f"user-{n % 9999}"} if n % 3 == 0 and n % 50 else {}
 
 
 def _events(item: dict[str, Any]) -> Iterator[tuple[Any, ...]]:

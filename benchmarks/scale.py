@@ -9,6 +9,7 @@ from pathlib import Path
 from prometheus_client import generate_latest
 
 from benchmarks.filled import fill
+from benchmarks.filters import NEEDLES, cases
 from benchmarks.harness import Comparison, seconds
 from benchmarks.postgres import fresh_schema
 from tests.support.postgres.server import Server
@@ -51,11 +52,37 @@ def scrape(ledger: Ledger) -> float:
     return milliseconds(partial(generate_latest, Metrics(ledger, ()).registry))
 
 
+def filtered(ledger: Ledger, case: str, _: Path) -> float:
+    given = cases(ledger)[case]
+    assert len(ledger.list_work(**given)) == (0 if case.endswith("none") else 50)
+    return milliseconds(lambda: ledger.list_work(**given))
+
+
+def count_before_a_requeue(ledger: Ledger) -> float:
+    return milliseconds(lambda: ledger.requeue_many(task="invoice", since="1d", dry_run=True))
+
+
+# Each is timed on both ledgers.
+OPERATIONS = (
+    claim,
+    sweep,
+    listing,
+    status,
+    scrape,
+    count_before_a_requeue,
+)
+
+
 def on(title: str, large_db: str | Path, small_db: str | Path) -> Iterator[Comparison]:
     with Ledger(large_db) as large, Ledger(small_db) as small:
-        fill(large, **LARGE)
-        fill(small, **SMALL)
-        for operation in (claim, sweep, listing, status, scrape):
+        fill(large, **LARGE, needles=NEEDLES)
+        fill(small, **SMALL, needles=NEEDLES)
+        for case in cases(small):
+            yield Comparison(
+                f"{title}: a list filtered by {case}", "ms", partial(filtered, large, case),
+                {"a thousand items": partial(filtered, small, case)}, at_most=1.5,
+            )  # fmt: skip
+        for operation in OPERATIONS:
             yield Comparison(
                 f"{title}: {operation.__name__} with 1M finished, 200k delayed and 200k blocked",
                 "ms", lambda _, call=operation: call(large),

@@ -10,40 +10,59 @@ from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlencode
 
 import httpx
 
 from benchmarks.filled import fill
+from benchmarks.filters import NEEDLES, cases
 from benchmarks.harness import Comparison, seconds
+from benchmarks.postgres import fresh_schema
 from benchmarks.startup import WORKLANE
+from tests.support.postgres.server import Server
 from worklane import Ledger
 from worklane.model.access import Scope
 
 WAITING = 200
 
+# Each is timed on both ledgers, as are an item's page and the list with each of the filters.
+PAGES = (
+    "/",
+    "/work",
+    "/work?task=refund&q=order",
+    "/all/requeue?task=invoice",
+    "/v1/work?task=refund",
+)
+
 
 @contextmanager
-def served(finished: int) -> Iterator[httpx.Client]:
-    """Yield a signed-in client of `worklane serve`. Only the number of finished items varies."""
-    with tempfile.TemporaryDirectory() as folder:
-        db = Path(folder, "work.db")
-        with Ledger(db) as ledger:
-            fill(ledger, finished=finished, delayed=20, blocked=20)
-            for n in range(10):
-                lease = ledger.claim(ledger.create_work().work_id, owner="worker")
-                lease.wait("user", f"approve:{n}")
-        making = [WORKLANE, "token", "create", "bench", "--scope", ",".join(Scope), "--db", db]
-        token = subprocess.check_output(making, text=True).strip()
-        serving = [WORKLANE, "serve", "--listen", "127.0.0.1:0", "--db", db, "--json"]
-        with subprocess.Popen(serving, stdout=subprocess.PIPE) as server:
-            try:
-                url = json.loads(server.stdout.readline())["url"]
-                headers = {"Authorization": f"Bearer {token}"}
-                with httpx.Client(base_url=url, headers=headers, timeout=60) as client:
-                    client.get("/sign-in", params={"token": token})
-                    yield client
-            finally:
-                server.terminate()
+def served(db: str | Path, finished: int) -> Iterator[tuple[httpx.Client, dict[str, str]]]:
+    """Yield a signed-in client of `worklane serve`, and the pages to time, by title.
+
+    Only the number of finished items varies.
+    """
+    with Ledger(db) as ledger:
+        fill(ledger, finished=finished, delayed=20, blocked=20, needles=NEEDLES)
+        for n in range(10):
+            lease = ledger.claim(ledger.create_work().work_id, owner="worker")
+            lease.wait("user", f"approve:{n}")
+        pages = {
+            **{path: path for path in PAGES},
+            "an item's page": f"/work/{ledger.find('manual', 500).work_id}",
+            **{f"/work by {c}": f"/work?{urlencode(given)}" for c, given in cases(ledger).items()},
+        }
+    making = [WORKLANE, "token", "create", "bench", "--scope", ",".join(Scope), "--db", db]
+    token = subprocess.check_output(making, text=True).strip()
+    serving = [WORKLANE, "serve", "--listen", "127.0.0.1:0", "--db", db, "--json"]
+    with subprocess.Popen(serving, stdout=subprocess.PIPE) as server:
+        try:
+            url = json.loads(server.stdout.readline())["url"]
+            headers = {"Authorization": f"Bearer {token}"}
+            with httpx.Client(base_url=url, headers=headers, timeout=60) as client:
+                client.get("/sign-in", params={"token": token})
+                yield client, pages
+        finally:
+            server.terminate()
 
 
 def milliseconds(request: Callable[[], object], times: int = 20) -> float:
@@ -52,15 +71,6 @@ def milliseconds(request: Callable[[], object], times: int = 20) -> float:
 
 def page(client: httpx.Client, path: str, _: Path) -> float:
     return milliseconds(lambda: client.get(path).raise_for_status())
-
-
-def first_page(client: httpx.Client) -> str:
-    return "/"
-
-
-def items_page(client: httpx.Client) -> str:
-    item = client.get("/v1/find", params={"source": "manual", "source_id": 500}).json()
-    return f"/work/{item['work_id']}"
 
 
 def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
@@ -90,21 +100,32 @@ def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
     return figure
 
 
-def comparisons() -> Iterator[Comparison]:
-    with served(1_000_000) as large, served(1000) as small:
-        for title, path in {"The first page": first_page, "An item's page": items_page}.items():
+def on(database: str, large_db: str | Path, small_db: str | Path) -> Iterator[Comparison]:
+    with (
+        served(large_db, 1_000_000) as (large, large_pages),
+        served(small_db, 1000) as (small, small_pages),
+    ):
+        for title in small_pages:
             yield Comparison(
-                f"{title} with a million items, against a thousand",
+                f"{database}: {title}, with a million items",
                 "ms",
-                partial(page, large, path(large)),
-                {"a thousand items": partial(page, small, path(small))},
-                at_most=2,
+                partial(page, large, large_pages[title]),
+                {"a thousand items": partial(page, small, small_pages[title])},
+                at_most=1.5,
             )
-        yield Comparison(
-            f"Create, claim and close out over HTTP while {WAITING} claims wait",
-            "ms",
-            partial(lifecycles, small, WAITING),
-            {"none waiting": partial(lifecycles, small, 0)},
-            at_most=2,
-            rounds=5,
-        )
+        if database == "SQLite":
+            yield Comparison(
+                f"Create, claim and close out over HTTP while {WAITING} claims wait",
+                "ms",
+                partial(lifecycles, small, WAITING),
+                {"none waiting": partial(lifecycles, small, 0)},
+                at_most=2,
+                rounds=5,
+            )
+
+
+def comparisons() -> Iterator[Comparison]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield from on("SQLite", Path(folder, "large.db"), Path(folder, "small.db"))
+    with Server() as server, fresh_schema(server.url) as large, fresh_schema(server.url) as small:
+        yield from on("PostgreSQL", *(f"{server.url}?schema={name}" for name in (large, small)))

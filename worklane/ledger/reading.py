@@ -1,8 +1,8 @@
 """Defines the methods of `Ledger` that only read."""
 
-from collections.abc import Iterable, Iterator
-from functools import partial
-from typing import Literal, overload
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, partial
+from typing import Any, Literal, Unpack, overload
 
 from worklane.ledger.operations import tasks
 from worklane.ledger.operations.tasks import DEFAULT_WINDOW, TaskStats
@@ -14,12 +14,14 @@ from worklane.ledger.watching.changes import Watch
 from worklane.model import ids
 from worklane.model.agent.emitted import Emitted
 from worklane.model.errors import InvalidInput
+from worklane.model.filters import Filters, Time, WorkFilter, parse
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.status import Source, Status, parse_filter
+from worklane.model.status import Source
 from worklane.model.times import Duration
 from worklane.model.work import Event, OpenWait, Work
 from worklane.store import Store, Tx
+from worklane.store.operations import filtering
 from worklane.store.views import listings
 from worklane.store.work import events, items, open_waits
 
@@ -50,17 +52,46 @@ class LedgerReader:
         *,
         status: str | Iterable[str] = (),
         source: str | Iterable[str] = (),
+        task: str | Iterable[str] | None = None,
+        key: str | Iterable[str] | None = None,
+        error_class: str | Iterable[str] | None = None,
+        parent: str | None = None,
+        since: Time | None = None,
+        until: Time | None = None,
         limit: int = 50,
         before: str | None = None,
     ) -> list[Work]:
-        """List items, newest first. For the next page, pass the last item's id as `before`."""
-        statuses = parse_filter(Status, status, "status")
-        sources = parse_filter(Source, source, "source")
+        """List items, newest first. For the next page, pass the last item's id as `before`.
+
+        `since` and `until` test when an item got its present status, and sort the list by that.
+        """
+        given = Filters(
+            status=status, source=source, task=task, key=key, error_class=error_class,
+            parent=parent, since=since, until=until,
+        )  # fmt: skip
+        return self._list(self._filter(given), limit, before)
+
+    def count_work(self, **filters: Unpack[Filters]) -> int:
+        """Count the items that match the filters of `list_work`."""
+        wanted = self._filter(filters)
+        return self._store.read(lambda tx: sum(map(len, filtering.every_page(tx, wanted))))
+
+    def _filter(self, given: Mapping[str, Any], now: float | None = None) -> WorkFilter:
+        """Check the filters. A duration counts back from `now`, or else by the ledger's clock."""
+        wanted = parse(given, cache(self._now) if now is None else lambda: now)
+        return wanted._replace(parent_id=wanted.parent_id and self.get(wanted.parent_id).work_id)
+
+    def _list(self, wanted: WorkFilter, limit: int, before: str | None = None) -> list[Work]:
         limit = values.integer(limit, "limit", 1)
-        before_seq = values.MAX_INTEGER if before is None else self.get(before).seq
-        return self._store.read(
-            lambda tx: listings.newest(tx, statuses, sources, before_seq, limit)
-        )
+        before_seq = None if before is None else self.get(before).seq
+        return self._store.read(lambda tx: listings.newest(tx, wanted, before_seq, limit))
+
+    def _get_if_matching(self, work_id: str, wanted: WorkFilter) -> Work | None:
+        def read(tx: Tx) -> Work | None:
+            work = items.get(tx, work_id)
+            return work if work and filtering.matches(tx, wanted, work.seq) else None
+
+        return self._store.read(read)
 
     def children(self, work_id: str) -> list[Work]:
         """List the items whose parent is this one, oldest first."""

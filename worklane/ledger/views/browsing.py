@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from worklane.ledger.api import Ledger
 from worklane.model import ids
-from worklane.model.input.values import MAX_INTEGER
-from worklane.model.status import Source, Status
+from worklane.model.filters import WorkFilter
 from worklane.model.work import OpenWait, Work
 from worklane.store import Tx
-from worklane.store.views import browsing, listings
+from worklane.store.operations import filtering
+from worklane.store.operations.filtering import Place
+from worklane.store.views import browsing
 from worklane.store.work import items, open_waits
 
 PAGE = 50
@@ -36,16 +37,15 @@ class ShownItem:
 
 @dataclass(frozen=True)
 class Query:
+    wanted: WorkFilter
     text: str = ""
-    statuses: Sequence[Status] = ()
-    sources: Sequence[Source] = ()
-    before: int = MAX_INTEGER
+    before: tuple[float, int] | None = None  # the `older` of the page before
 
 
 @dataclass(frozen=True)
 class Page:
     items: list[ShownItem]
-    older: int | None  # the next page's `before`
+    older: Place | None  # the next page's `before`
     exact: Sequence[ShownItem] = ()  # found by an index, anywhere in the history
 
 
@@ -91,25 +91,31 @@ def page(ledger: Ledger, query: Query) -> tuple[float, Page]:
     return ledger._store.read(lambda tx: (tx.now, read(tx, query)))
 
 
+def _places(tx: Tx, query: Query, limit: int) -> list[Place]:
+    after = Place(*query.before) if query.before else None
+    return filtering.page(tx, query.wanted, filtering.newest_first(query.wanted), after, limit)
+
+
 def _newest(tx: Tx, query: Query) -> Page:
-    found = listings.newest(tx, query.statuses, query.sources, query.before, PAGE + 1)
-    return Page(shown_items(tx, found[:PAGE]), found[PAGE - 1].seq if len(found) > PAGE else None)
+    places = _places(tx, query, PAGE + 1)
+    found = filtering.items_at(tx, [place.seq for place in places[:PAGE]])
+    return Page(shown_items(tx, found), places[PAGE - 1] if len(places) > PAGE else None)
 
 
 def _search(tx: Tx, query: Query) -> Page:
     """Match the text in Python, because neither database can ignore case in every alphabet."""
     words = query.text.casefold().split()
-    read = browsing.texts(
-        tx, query.statuses, query.sources, query.before, SCANNED + 1, SEARCHED_CHARS
-    )
-    hits = [seq for seq, text in read[:SCANNED] if all(map(text.casefold().__contains__, words))]
+    places = _places(tx, query, SCANNED + 1)
+    scanned = {place.seq: place for place in places[:SCANNED]}
+    read = browsing.texts(tx, list(scanned), SEARCHED_CHARS)
+    hits = [seq for seq, text in read if all(map(text.casefold().__contains__, words))]
     older = None
     if len(hits) > PAGE:
-        older = hits[PAGE - 1]
-    elif len(read) > SCANNED:
-        older = read[SCANNED - 1][0]
-    exact = _exact(tx, query) if query.before == MAX_INTEGER else {}
-    rest = browsing.at_seqs(tx, [seq for seq in hits[:PAGE] if seq not in exact])
+        older = scanned[hits[PAGE - 1]]
+    elif len(places) > SCANNED:
+        older = places[SCANNED - 1]
+    exact = {} if query.before else _exact(tx, query)
+    rest = filtering.items_at(tx, [seq for seq in hits[:PAGE] if seq not in exact])
     return Page(shown_items(tx, rest), older, shown_items(tx, list(exact.values())))
 
 
@@ -119,7 +125,6 @@ def _exact(tx: Tx, query: Query) -> dict[int, Work]:
     found = [
         work
         for work in browsing.named(tx, query.text, prefix, PAGE)
-        if work.status in (query.statuses or Status)
-        and work.source_system in (query.sources or Source)
+        if filtering.matches(tx, query.wanted, work.seq)
     ]
     return {work.seq: work for work in sorted(found, key=lambda work: -work.seq)[:PAGE]}

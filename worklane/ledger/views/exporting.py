@@ -7,14 +7,13 @@ from functools import partial
 from typing import Any
 
 from worklane.ledger.api import Ledger
+from worklane.model.filters import WorkFilter
 from worklane.model.work import Work
 from worklane.store import Store, Tx
 from worklane.store.durable import large_values
-from worklane.store.views import history
-from worklane.store.views.history import Selection
+from worklane.store.operations import filtering
+from worklane.store.operations.filtering import Order, Place
 from worklane.store.work import events, messages
-
-__all__ = ["Record", "Selection", "json_line", "record", "records"]
 
 log = logging.getLogger("worklane")
 
@@ -59,17 +58,18 @@ def json_line(item: Record) -> Iterator[str]:
     yield "}}\n"
 
 
-def records(ledger: Ledger, wanted: Selection, *, with_events: bool) -> Iterator[Record]:
+def records(ledger: Ledger, wanted: WorkFilter, *, with_events: bool) -> Iterator[Record]:
     """Yield a record for each wanted item that exists now.
 
     No transaction stays open between pages, so a slow reader does not make the WAL grow.
     """
     store = ledger._store
-    last, after = store.read(history.last_seq), 0
+    last, after = store.read(filtering.last_seq), 0
 
     def page(after: int, tx: Tx) -> list[tuple[int, Record]]:
         found, event_count = [], 0
-        for work in history.page(tx, wanted, after, last, _PAGE):
+        places = filtering.page(tx, wanted, Order.OLDEST, Place(0, after), _PAGE)
+        for work in filtering.items_at(tx, [place.seq for place in places if place.seq <= last]):
             found.append((work.seq, record(store, tx, work) if with_events else work.to_json()))
             event_count += len(found[-1][1].get("events", ()))
             if event_count > _EVENTS_PER_PAGE:

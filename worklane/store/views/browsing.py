@@ -5,11 +5,12 @@ Every query has an index and a limit, so it stays fast on a large ledger.
 
 from collections.abc import Sequence
 
+from worklane.model.filters import WorkFilter
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Event, Work
-from worklane.store.base import Tx, placeholders
+from worklane.store.base import Tx
 from worklane.store.durable.seals import StoredEvent, StoredSeal
-from worklane.store.operations import pauses
+from worklane.store.operations import filtering, pauses
 from worklane.store.views import listings
 from worklane.store.work.events import EVENT_COLUMNS
 from worklane.store.work.items import select
@@ -58,21 +59,11 @@ def last_events(tx: Tx, limit: int) -> list[tuple[float, str | None]]:
     return tx.all(sql, (limit,))
 
 
-def texts(
-    tx: Tx,
-    statuses: Sequence[Status],
-    sources: Sequence[Source],
-    before_seq: int,
-    limit: int,
-    chars: int,
-) -> list[tuple[int, str]]:
-    """Text to search, newest item first: its names, and the start of its summary and payload."""
+def texts(tx: Tx, seqs: Sequence[int], chars: int) -> list[tuple[int, str]]:
+    """Each item's text to search: its names, and the start of its summary and payload."""
     long = [f"substr(CAST({name} AS text), 1, {chars:d})" for name in ("summary", "payload_json")]
     text = " || ' ' || ".join(f"coalesce({part}, '')" for part in (*_NAMES, *long))
-    seqs, values = listings.newest_seqs(tx, statuses, sources, before_seq, limit)
-    # Use a subquery. For a join, PostgreSQL may choose to scan the whole table.
-    sql = f"SELECT seq, (SELECT {text} FROM runtime_work WHERE seq = s.seq) FROM ({seqs}) AS s"
-    return sorted(tx.all(sql, values), reverse=True)
+    return filtering.columns_at(tx, f"seq, {text}", seqs)
 
 
 def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:
@@ -88,11 +79,6 @@ def named(tx: Tx, name: str, id_prefix: str | None, limit: int) -> list[Work]:
         clauses = "WHERE work_id >= ? AND work_id < ? ORDER BY work_id DESC LIMIT ?"
         found += select(tx, clauses, (id_prefix, id_prefix + "~", limit))
     return found
-
-
-def at_seqs(tx: Tx, seqs: Sequence[int]) -> list[Work]:
-    clauses = f"WHERE seq IN ({placeholders(seqs)}) ORDER BY seq DESC"
-    return select(tx, clauses, seqs) if seqs else []
 
 
 def last_changes(tx: Tx, work_ids: Sequence[str]) -> dict[str, Event]:

@@ -1,41 +1,17 @@
 """Lists the newest items, a page at a time. A page costs the same however large the ledger is."""
 
-from collections.abc import Sequence
-
-from worklane.model.status import LIVE, Source, Status
+from worklane.model.filters import WorkFilter
+from worklane.model.status import LIVE, Status
 from worklane.model.work import Work
-from worklane.store.base import Query, Tx
-from worklane.store.operations import pauses
-from worklane.store.work.items import select
+from worklane.store.base import Tx
+from worklane.store.operations import filtering, pauses
 
 
-def newest(
-    tx: Tx, statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
-) -> list[Work]:
-    if not statuses and not sources:
-        return select(tx, "WHERE seq < ? ORDER BY seq DESC LIMIT ?", (before_seq, limit))
-    seqs, values = newest_seqs(tx, statuses, sources, before_seq, limit)
-    # Sort here. Given ORDER BY, PostgreSQL would scan the whole table in order, to avoid a sort.
-    return sorted(select(tx, f"WHERE seq IN ({seqs})", values), key=lambda work: -work.seq)
-
-
-def newest_seqs(
-    tx: Tx, statuses: Sequence[Status], sources: Sequence[Source], before_seq: int, limit: int
-) -> Query:
-    if not statuses and not sources:
-        sql = "SELECT seq FROM runtime_work WHERE seq < ? ORDER BY seq DESC LIMIT ?"
-        return sql, (before_seq, limit)
-    # The index is sorted only within one status and source. So take the newest of each, and merge.
-    heads = [
-        f"""SELECT * FROM (
-                SELECT seq FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
-                WHERE status = '{Status(status)}' AND source_system = '{Source(source)}' AND seq < ?
-                ORDER BY seq DESC LIMIT ?) AS head"""
-        for status in statuses or Status
-        for source in sources or Source
-    ]
-    sql = f"{' UNION ALL '.join(heads)} ORDER BY seq DESC LIMIT ?"
-    return sql, (*(before_seq, limit) * len(heads), limit)
+def newest(tx: Tx, wanted: WorkFilter, before_seq: int | None, limit: int) -> list[Work]:
+    order = filtering.newest_first(wanted)
+    after = None if before_seq is None else filtering.place_of(tx, before_seq, order)
+    found = filtering.page(tx, wanted, order, after, limit)
+    return filtering.items_at(tx, [place.seq for place in found])
 
 
 def oldest_since(tx: Tx) -> dict[Status, float]:

@@ -9,7 +9,7 @@ from worklane.ledger import remote
 from worklane.model import work
 from worklane.model.errors import NotFound
 from worklane.model.input import values
-from worklane.model.output.text import comma_separated, quoted
+from worklane.model.output.text import quoted
 from worklane.model.status import Source
 from worklane.web.api import pages
 from worklane.web.api.bodies import (
@@ -26,14 +26,11 @@ from worklane.web.api.bodies import (
     word,
 )
 from worklane.web.api.openapi import shapes
+from worklane.web.api.operations.filters import FilterQuery
 from worklane.web.callers import Producer, Reader
 from worklane.web.errors import json_response
 
 router = APIRouter()
-
-_Filter = Annotated[
-    list[str], Field(default_factory=list, description="Only these: repeat it, or use commas.")
-]
 
 
 class NewWork(Body):
@@ -61,9 +58,7 @@ class Batch(Body):
         return values.batch(given) if isinstance(given, list) else given
 
 
-class WorkQuery(Parameters):
-    status: _Filter
-    source: _Filter
+class WorkQuery(FilterQuery):
     limit: Limit = 50
     before: Cursor = None
 
@@ -100,12 +95,7 @@ def create_many(caller: Producer, body: Batch) -> Response:
 @router.get("/work", response_model=shapes.WorkPage)
 def list_work(caller: Reader, query: Annotated[WorkQuery, Query()]) -> Response:
     """Newest first. Scope: `read`."""
-    found = caller.ledger.list_work(
-        status=comma_separated(query.status),
-        source=comma_separated(query.source),
-        limit=query.limit + 1,
-        before=query.before,
-    )
+    found = caller.ledger.list_work(**query.filters(), limit=query.limit + 1, before=query.before)
     return pages.page(found, query.limit, lambda item: item.work_id)
 
 

@@ -1,23 +1,29 @@
 """Serves the dashboard's pages: the overview, the list of work, and the page of one item."""
 
+import re
+from urllib.parse import urlencode
+
 from fastapi import APIRouter, Request, Response
 
 from worklane import status
 from worklane.durable import item_details
+from worklane.ledger.operations.bulk import Action
 from worklane.ledger.views import attention, browsing, overview
-from worklane.model.errors import InvalidInput
+from worklane.model.errors import InvalidInput, NotFound
+from worklane.model.filters import NAMES
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.status import LIVE, Source, Status, parse_filter
+from worklane.model.status import Source, Status
 from worklane.plans import questions
 from worklane.status.wording import health_warning
 from worklane.web.dashboard import charts, graph, output, step_labels, timeline
+from worklane.web.dashboard.operations import filters
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession
 
 router = APIRouter()
 
-_STATUS_GROUPS = {"live": LIVE, "failures": attention.FAILURES}
+_LIST_PARAMETERS = (*NAMES, "q", "before", "did")
 
 
 @router.get("/")
@@ -37,22 +43,37 @@ def home(request: Request, session: PageSession) -> Response:
 
 @router.get("/work")
 def listing(request: Request, session: PageSession) -> Response:
-    params = request.query_params
-    text, group, source = (params.get(name, "").strip() for name in ("q", "status", "source"))
-    query = browsing.Query(
-        text and values.name(text, "the search"),
-        _STATUS_GROUPS.get(group.lower()) or parse_filter(Status, group or None, "status"),
-        [Source.parse(source, "source")] if source else [],
-        _cursor(request, "before", values.MAX_INTEGER),
-    )
-    # The menu also offers the status as it was typed, or the next search would drop it.
-    statuses = dict.fromkeys(filter(None, [*_STATUS_GROUPS, *Status, group]))
-    now, page = browsing.page(session.caller.ledger, query)
+    ledger, params = session.caller.ledger, request.query_params
+    # The form also sends the fields that are blank.
+    pairs = [pair for pair in params.multi_items() if pair[0] in NAMES and pair[1].strip()]
+    typed, text = filters.by_name(pairs), params.get("q", "").strip()
+    context = {
+        "typed": typed, "text": text, "statuses": [*filters.STATUS_GROUPS, *Status],
+        "sources": list(Source), "ignored": [n for n in params if n not in _LIST_PARAMETERS],
+    }  # fmt: skip
+    try:
+        wanted = ledger._filter(filters.for_ledger(typed))
+        query = browsing.Query(wanted, text and values.name(text, "the search"), _place(request))
+    except (InvalidInput, NotFound) as problem:
+        return render(request, "list", 400, problem=str(problem), **context)
+    now, page = browsing.page(ledger, query)
+    older = page.older and (f"{page.older.time}_" if page.older.time else "") + str(page.older.seq)
+    # An action on all the matches cannot follow a search, nor a filter that was not understood.
+    is_exact = typed and not text and not context["ignored"]
     return render(
-        request, "list", now=now, page=page, text=text, group=group, source=source,
-        paged="before" in params, statuses=statuses, sources=Source,
-        scanned=browsing.SCANNED,
+        request, "list", now=now, page=page, older=older, paged="before" in params,
+        scanned=browsing.SCANNED, query=urlencode(pairs), by_time=wanted.by_status_time,
+        actions=[action for action in Action if is_exact and action.statuses(wanted.statuses)],
+        **context,
     )  # fmt: skip
+
+
+def _place(request: Request) -> tuple[float, int] | None:
+    """Read a list's `before`: an item's number, after its time if the list is in order of time."""
+    timed = re.fullmatch(r"(\d{1,11}\.\d{1,20})_(\d{1,18})", request.query_params.get("before", ""))
+    if timed:
+        return float(timed[1]), int(timed[2])
+    return (0, _cursor(request, "before", 0)) if "before" in request.query_params else None
 
 
 @router.get("/work/{work_id}")

@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
+from worklane.cli.commands.operations import filters
 from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.cli.output import spreadsheet
 from worklane.ledger import maintenance
 from worklane.ledger.views import exporting
 from worklane.model.errors import InvalidInput, StorageError
-from worklane.model.input.instants import parse_time
 from worklane.model.policy import Policy
-from worklane.model.status import Source, Status, Word, parse_filter
+from worklane.model.status import Source, Word
 from worklane.model.work import Work
 from worklane.settings import Settings
 
@@ -24,15 +24,27 @@ class Format(Word):
     CSV = "csv"
 
 
+class TimeOf(Word):
+    CREATION = "creation"
+    STATUS = "status"
+
+
 def export(
     form: Annotated[str, option("--format", "FORMAT", "jsonl (the default) or csv.")] = "jsonl",
     status: Statuses = None,
     source: Sources = None,
+    task: filters.Tasks = None,
+    key: filters.Keys = None,
+    error_class: filters.ErrorClasses = None,
+    parent: filters.Parent = None,
     since: Annotated[
-        str | None,
+        list[str] | None,
         option("--since", "TIME", "Created at or after: a date, yesterday, or 7d (ago)."),
     ] = None,
-    until: Annotated[str | None, option("--until", "TIME", "Created before this.")] = None,
+    until: Annotated[list[str] | None, option("--until", "TIME", "Created before this.")] = None,
+    time_of: Annotated[
+        str, option("--time-of", "WHAT", "What those two test: creation (the default), or status.")
+    ] = "creation",
     events: Annotated[bool, typer.Option("--events", help="Add each item's history.")] = False,
     db: Db = None,
     config: Config = None,
@@ -40,7 +52,8 @@ def export(
 ) -> None:
     """Stream work as JSON Lines or CSV, oldest first.
 
-    A time with no UTC offset is read as local time.
+    A time with no UTC offset is read as local time. With --time-of status, --since and --until
+    test when an item got its status, as they do in `list`.
 
     Examples:
       worklane export --events | gzip
@@ -49,16 +62,10 @@ def export(
     as_csv = Format.parse(form, "--format") is Format.CSV
     if as_csv and as_json:
         raise InvalidInput("--format csv and --json cannot be used together: give one of them")
+    given = filters.given(status, source, task, key, error_class, parent, since, until)
+    by_creation = TimeOf.parse(time_of, "--time-of") is TimeOf.CREATION
     with maintenance.open_unchanged(db, Settings.load(config)) as ledger:
-        now = ledger._now()
-        wanted = exporting.Selection(
-            parse_filter(Status, status, "status"),
-            parse_filter(Source, source, "source"),
-            None if since is None else parse_time(since, "--since", now),
-            None if until is None else parse_time(until, "--until", now),
-        )
-        if wanted.since and wanted.until and wanted.since > wanted.until:
-            raise InvalidInput("--since is later than --until, so nothing can match: swap them")
+        wanted = ledger._filter(given)._replace(by_creation=by_creation)
         records = exporting.records(ledger, wanted, with_events=events)
         try:
             _write(records, as_csv, events)

@@ -1,10 +1,9 @@
-"""Defines `close-out`, `fail` and `cancel`, which record how an item or an attempt ended."""
+"""Defines `close-out` and `fail`, which record how an item or an attempt ended."""
 
 from typing import Annotated
 
-from worklane.cli import options, session, targeting
-from worklane.cli.options import Config, Db, Json, WorkId, json_option, option
-from worklane.model.status import ClaimMode, Status
+from worklane.cli import options, targeting
+from worklane.cli.options import Config, Db, Json, json_option, option
 from worklane.model.work import Work
 
 Summary = Annotated[str | None, option("--summary", "TEXT", "What happened, in your words.")]
@@ -99,29 +98,3 @@ def fail(
     target = targeting.ItemRef(work_id, source, source_id, run_id, channel, endpoint, every)
     with target.open_ledger(db, config) as ledger:
         targeting.change_and_print(ledger, target, token, record, as_json)
-
-
-def cancel(
-    work_id: WorkId,
-    summary: Summary = None,
-    db: Db = None,
-    config: Config = None,
-    as_json: Json = False,
-) -> None:
-    """Cancel an item and its children, whoever holds them.
-
-    Examples:
-      worklane cancel "$id" --summary "no longer needed"
-    """
-    with session.open_existing(db, config) as ledger:
-        work = ledger.get(work_id)
-        if work.claim_mode is ClaimMode.PLANNED:
-            targeting.refuse_executor("cancel a plan or a step")
-        work = ledger.cancel(work.work_id, summary=summary)
-        session.refresh_active_work(ledger)
-        if as_json or not work.finished or work.status is Status.CANCELLED:
-            session.print_work(ledger, work, as_json)
-        else:
-            session.print_line(
-                f"{work.work_id} stays {work.status}, and its descendants are cancelled"
-            )

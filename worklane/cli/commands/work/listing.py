@@ -3,18 +3,18 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from worklane.cli import session
+from worklane.cli.commands.operations import filters
 from worklane.cli.options import Config, Db, Json, Sources, Statuses, option
 from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
-from worklane.model.errors import NotFound
-from worklane.model.status import ClaimMode, Source, Status, parse_filter
+from worklane.model.filters import WorkFilter
+from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import HELD, Event, Work
 
@@ -25,6 +25,12 @@ _FLEXIBLE = ("WORK", "DETAIL")
 def list_work(
     status: Statuses = None,
     source: Sources = None,
+    task: filters.Tasks = None,
+    key: filters.Keys = None,
+    error_class: filters.ErrorClasses = None,
+    parent: filters.Parent = None,
+    since: filters.Since = None,
+    until: filters.Until = None,
     limit: Annotated[int, option("--limit", "N", "The most items to show. Default: 50.")] = 50,
     watch: Annotated[
         bool, typer.Option("--watch", help="Then print each item whose status changes.")
@@ -35,25 +41,22 @@ def list_work(
 ) -> None:
     """List work, newest first.
 
+    With --since or --until, the last to get its status comes first.
     With --watch the newest comes last, and --json prints one item to a line.
 
     Examples:
       worklane list --status running,queued
+      worklane list --task invoice --status failed --since 1h
       worklane list --source scheduler --limit 10 --json
       worklane list --watch
     """
-    statuses = parse_filter(Status, status, "status")
-    sources = parse_filter(Source, source, "source")
+    given = filters.given(status, source, task, key, error_class, parent, since, until)
     with session.open_existing(db, config, wait=math.inf if watch else 0) as ledger:
+        wanted = ledger._filter(given)
         batches = ledger._follow() if watch else None  # before the list, to miss no change
-        items = ledger.list_work(status=statuses, source=sources, limit=limit)
+        items = ledger._list(wanted, limit)
         if batches:
-            changes = (
-                work
-                for work in _changed_items(ledger, batches)
-                if work.status in (statuses or Status) and work.source_system in (sources or Source)
-            )
-            _watch(ledger, items[::-1], changes, as_json)
+            _watch(ledger, items[::-1], _changed_items(ledger, batches, wanted), as_json)
         elif as_json:
             session.print_json([work.to_json() for work in items])
         elif items:
@@ -64,14 +67,16 @@ def list_work(
                     f"These are the newest {limit}: raise --limit for any more.", {}
                 )
         else:
-            session.print_line("No work matches." if statuses or sources else "No work yet.")
+            session.print_line("No work matches." if given else "No work yet.")
 
 
-def _changed_items(ledger: Ledger, batches: Iterator[list[Event]]) -> Iterator[Work]:
+def _changed_items(
+    ledger: Ledger, batches: Iterator[list[Event]], wanted: WorkFilter
+) -> Iterator[Work]:
     for batch in batches:
         for work_id in dict.fromkeys(event.work_id for event in batch if event.to_status):
-            with suppress(NotFound):  # the item was removed after the event
-                yield ledger.get(work_id)
+            if work := ledger._get_if_matching(work_id, wanted):
+                yield work
 
 
 def _watch(ledger: Ledger, items: list[Work], changes: Iterator[Work], as_json: bool) -> None:
