@@ -205,7 +205,8 @@ def test_what_needs_its_own_decision_is_refused_and_the_rest_goes_on(ledger, mon
     assert (capped.refused, len(capped.reasons)) == (3, 2)
 
 
-def test_plans_and_their_steps_are_left_alone(ledger, tmp_path):
+def test_plans_and_their_steps_are_left_alone(open_ledger, tmp_path):
+    ledger = open_ledger({"plans": {"workspaces": [str(tmp_path)]}})
     Team(ledger, tmp_path, step("a"))
     assert counts(ledger.cancel_many(source="manual")) == (2, 0, 0, 2)
     ledger.cancel(ledger.list_work()[-1].work_id)

@@ -89,7 +89,7 @@ def test_a_slip_never_widens_an_action(ledger, client, signed_in):
     assert client.post("/v1/cancel?task=a", json={"key": "k"}).status_code == 400
     assert ledger.get(work_id).status == "queued"
     for query in ("", "task=a&kye=k", "task=a&q=a", "task=none"):
-        assert "all matching" not in browser.get(f"/work?{query}").text
+        assert "act-on-all" not in browser.get(f"/work?{query}").text
     assert "ignores kye" in browser.get("/work?kye=k").text
     unclear = browser.get("/work?task=a&since=<soon>")
     assert unclear.status_code == 400 and 'value="&lt;soon&gt;"' in unclear.text
@@ -130,8 +130,8 @@ def test_the_dashboard_needs_the_scope_and_its_own_form_and_lists_refusals(ledge
         reader.get("/work?status=cancelled"),
         operator.get("/all/requeue?status=cancelled"),
     )
-    assert "all matching" not in listing.text
-    assert reader.get("/all/requeue?status=cancelled").status_code == 403
+    assert "act-on-all" not in listing.text
+    assert 'name="shown"' not in reader.get("/all/requeue?status=cancelled").text
     own_csrf = re.search(r'name="csrf" value="(\w+)', listing.text)[1]
     assert confirm(reader, asking, csrf=own_csrf).status_code == 403
     assert confirm(operator, asking, csrf="other").status_code == 403

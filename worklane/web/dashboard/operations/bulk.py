@@ -26,7 +26,6 @@ router = APIRouter()
 
 @router.get("/all/{act}")
 def confirm(request: Request, session: PageSession, act: str) -> Response:
-    session.caller.require(Scope.OPERATE)
     return _confirmation(request, session.caller.ledger, Action.parse(act, "the action"))
 
 
