@@ -46,6 +46,7 @@ def place_of(tx: Tx, seq: int, order: Order) -> Place:
 
 def page(tx: Tx, wanted: WorkFilter, order: Order, after: Place | None, limit: int) -> list[Place]:
     """The first `limit` matches that come after `after`."""
+    tx.reuse_plans()  # each query names its index, and planning it takes longer than running it
     indexes = list(filter_indexes.candidates(tx, wanted))
     if not any(_is_sorted(ranges, order) for ranges in indexes):
         indexes.append([Range()])
@@ -124,7 +125,7 @@ def _entries(tx: Tx, ranges: list[Range], after: Place | None, size: int, rising
     merged = " UNION ALL ".join(f"SELECT * FROM ({sql}) AS head" for sql, _ in heads)
     way = "ASC" if rising else "DESC"
     values = [value for _, values in heads for value in values]
-    return f"{merged} ORDER BY moment {way}, seq {way} LIMIT ?", (*values, size)
+    return f"{merged} ORDER BY moment {way}, seq {way} LIMIT {size:d}", values
 
 
 def _head(tx: Tx, part: Range, after: Place | None, size: int, rising: bool) -> Query:
@@ -143,6 +144,8 @@ def _head(tx: Tx, part: Range, after: Place | None, size: int, rising: bool) -> 
     elif after:
         where.append((f"seq {past} ?", (after.seq,)))
     conditions, values = all_of(*where)
+    # The limit is in the text. For a `?`, PostgreSQL would plan to read a tenth of the range.
     sql = f"""SELECT {part.time or 0} AS moment, seq FROM runtime_work {hint} WHERE {conditions}
-              ORDER BY {", ".join(f"{column} {way}" for column in order if column)} LIMIT ?"""
-    return sql, (*values, size)
+              ORDER BY {", ".join(f"{column} {way}" for column in order if column)}
+              LIMIT {size:d}"""
+    return sql, values
