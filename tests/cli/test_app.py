@@ -82,7 +82,7 @@ def test_a_bug_or_an_interrupt_shows_no_traceback(cli, monkeypatch, error, statu
     def fault(*_, **__):
         raise error
 
-    monkeypatch.setattr(Ledger, "list_work", fault)
+    monkeypatch.setattr(Ledger, "_list", fault)
     assert cli("list") == (status, "", says)
 
 

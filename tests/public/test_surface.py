@@ -67,6 +67,8 @@ def describe(name, thing):
         yield from (
             f"{name}.{how}{signature(getattr(thing, how))}" for how in ("load", "from_table")
         )
+    elif thing.__name__ == "WorklaneDurability":  # its methods are for pydantic-ai to call
+        yield f"{name}{signature(thing)}"
     else:
         built = thing.__name__ not in RECEIVED and inspect.isfunction(thing.__init__)
         base = f" < {thing.__base__.__name__}" if issubclass(thing, BaseException) else ""

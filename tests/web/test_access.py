@@ -88,7 +88,7 @@ def test_every_route_refuses_each_wrong_scope_and_takes_its_own(walk, issue_toke
         wrong = [scope for scope in Scope if scope not in right]
         for scopes in filter(None, (*zip(wrong), wrong)):
             assert status(method, route, *scopes) == 403, (method, route.path, scopes)
-        enough = [*right, "read"] if route.path.startswith("/acts") else right  # on a page
+        enough = [*right, "read"] if route.path.startswith(("/acts", "/all/")) else right
         assert status(method, route, *enough) not in (401, 403), (method, route.path)
 
 

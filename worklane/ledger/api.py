@@ -14,6 +14,7 @@ from worklane.ledger.item_actions import checked_id
 from worklane.ledger.leases import tracking
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.leases.renewer import Renewer
+from worklane.ledger.operations.bulk_actions import BulkActions
 from worklane.ledger.operations.consumers import Consumers
 from worklane.ledger.operations.pausing import Pausing
 from worklane.ledger.operations.waiting import ListingWaits
@@ -33,7 +34,7 @@ from worklane.store import Tx, open_store
 from worklane.store.work import items
 
 
-class Ledger(Sending, WorkerReading, Pausing, ListingWaits):
+class Ledger(Sending, WorkerReading, Pausing, ListingWaits, BulkActions):
     """Records what work exists, who holds it and how it ended, in SQLite or PostgreSQL.
 
     `db` and `settings` have the same defaults as on the command line. Threads may share a ledger,

@@ -9,6 +9,7 @@ from pydantic import FailFast, Field
 
 from worklane.mcp.agent import Agent
 from worklane.mcp.tool import Cursor, Limit, Tool, ToolOutput, one_of
+from worklane.model import filters
 from worklane.model.output.pages import page
 from worklane.model.status import TERMINAL, EventType, Source, Status, WaitKind
 from worklane.plans.snapshot import Role
@@ -38,16 +39,18 @@ class WorkList(Tool):
 
     status: Annotated[str | None, one_of([*Status, "waiting"])] = None
     source: Annotated[str | None, one_of(Source)] = None
+    task: str | None = None
+    key: str | None = None
+    error_class: str | None = None
+    parent: str | None = Field(None, description="Only the children of this `work_id`.")
+    since: str | None = Field(None, description="Got its status since: a time, or `2h` (ago).")
+    until: str | None = Field(None, description="Got its status before this.")
     limit: Limit = 20
     before: Cursor = None
 
     def run(self, agent: Agent) -> ToolOutput:
-        found = agent.ledger.list_work(
-            status=self.status or (),
-            source=self.source or (),
-            limit=self.limit + 1,
-            before=self.before,
-        )
+        given = {name: value for name, value in self if name in filters.NAMES and value}
+        found = agent.ledger.list_work(**given, limit=self.limit + 1, before=self.before)
         return page(found, self.limit, lambda work: work.work_id)
 
 

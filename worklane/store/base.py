@@ -79,6 +79,9 @@ class Tx(ABC):
     def flush(self) -> None:  # noqa: B027
         """Write any rows that the dialect has held back for a batch."""
 
+    def reuse_plans(self) -> None:  # noqa: B027
+        """For the rest of this transaction, do not plan a query anew for each set of values."""
+
     def undo(self, savepoint: str) -> None:
         self.fenced.clear()
         self.run(f"ROLLBACK TO {savepoint}")

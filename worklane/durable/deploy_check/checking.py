@@ -23,6 +23,7 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.maintenance import Progress
 from worklane.model.errors import InvalidInput
+from worklane.model.filters import WorkFilter
 from worklane.model.output.text import quoted
 from worklane.model.status import LIVE, ClaimMode, ItemKind, Status
 from worklane.model.times import SystemClock, format_duration
@@ -81,7 +82,7 @@ class DeployCheck:
     def _live(self, skip: Collection[str]) -> list[str]:
         def read(tx: Tx) -> list[str]:
             found, before = [], sys.maxsize
-            while page := listings.newest(tx, tuple(LIVE), (), before, _PAGE):
+            while page := listings.newest(tx, WorkFilter(LIVE), before, _PAGE):
                 found += [w.work_id for w in page if _is_for_workers(w) and w.task not in skip]
                 before = page[-1].seq
             return found[::-1]

@@ -12,6 +12,7 @@ from worklane.store.row_writes import Insert, insert_sql
 
 _LOCK = translate("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))")
 _SHARED_LOCK = translate("SELECT pg_advisory_xact_lock_shared(hashtextextended(?, 0))")
+_REUSE_PLANS = translate("SELECT set_config('plan_cache_mode', 'force_generic_plan', true)")
 
 
 class PostgresTx(Tx):
@@ -63,6 +64,9 @@ class PostgresTx(Tx):
         self.wrote = True
         row = self.one(f"{insert_sql(insert)} RETURNING {insert.key}", values)
         return row[0] if row else None
+
+    def reuse_plans(self) -> None:
+        self._channel.send(_REUSE_PLANS, ())
 
     def lock_name(self, name: str, *, shared: bool = False) -> None:
         self._channel.send(_SHARED_LOCK if shared else _LOCK, (f"{self._schema}{name}",))

@@ -5,7 +5,6 @@ Every query has an index and a limit, so it stays fast on a large ledger.
 
 from collections.abc import Sequence
 
-from worklane.model.filters import WorkFilter
 from worklane.model.status import LIVE, Source, Status
 from worklane.model.work import Event, Work
 from worklane.store.base import Tx

@@ -18,12 +18,12 @@ from worklane.web.api import (
     work,
 )
 from worklane.web.api.openapi import document
-from worklane.web.api.operations import failures, pauses, tasks, workers
+from worklane.web.api.operations import bulk, failures, pauses, tasks, workers
 
 # In the order of the OpenAPI document.
 _RESOURCES = (
     work, ingress, claims, waits, messages, budgets, endings, history, stream, runs, plans, status,
-    failures, workers, tasks, pauses,
+    failures, workers, tasks, pauses, bulk,
 )  # fmt: skip
 
 

@@ -131,7 +131,7 @@ def notice(did: str) -> str | None:
 
     Anyone can put `did` in a link, so it can only choose one of the fixed sentences.
     """
-    match = re.fullmatch(r"(\w+)\.([0-9]{1,3})", did)
+    match = re.fullmatch(r"(\w+)\.([0-9]{1,9})", did)
     if match is None or match[1] not in _NOTICES:
         return None
-    return _NOTICES[match[1]].format(match[2]) + ("." if match[2] == "1" else "s.")
+    return _NOTICES[match[1]].format(f"{int(match[2]):,}") + ("." if match[2] == "1" else "s.")

@@ -1,7 +1,7 @@
-"""Defines `submit` and `requeue`, which put items in the queue."""
+"""Defines `submit`, which puts an item in the queue."""
 
 from worklane.cli import options, session
-from worklane.cli.options import Config, Db, Json, WorkId
+from worklane.cli.options import Config, Db, Json
 
 
 def submit(
@@ -50,13 +50,3 @@ def submit(
         session.print_json(work.to_json())
     else:
         session.print_line(work.work_id)
-
-
-def requeue(work_id: WorkId, db: Db = None, config: Config = None, as_json: Json = False) -> None:
-    """Give finished work a new attempt.
-
-    Examples:
-      worklane requeue "$id"
-    """
-    with session.open_existing(db, config) as ledger:
-        session.print_work(ledger, ledger.requeue(ledger.get(work_id).work_id), as_json)
