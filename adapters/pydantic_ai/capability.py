@@ -39,6 +39,7 @@ from pydantic_ai.output import OutputContext
 from pydantic_ai.tools import AgentDepsT
 from pydantic_ai.toolsets import AbstractToolset
 
+from worklane.adapters.frameworks import approvals
 from worklane.adapters.frameworks.tools import ToolKinds, handler_of_run, refused
 from worklane.adapters.pydantic_ai import guards, message_times, toolsets, waits
 from worklane.adapters.pydantic_ai.operations import StepBackend
@@ -189,7 +190,7 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
         return waits.EventWaiter()
 
     async def durable_sleep(self, seconds: float) -> None:
-        await waits.wait(current().sleep, seconds)
+        await approvals.wait(current().sleep, seconds)
 
 
 async def _emitting(events: AsyncIterable[AgentStreamEvent]) -> AsyncIterator[AgentStreamEvent]:

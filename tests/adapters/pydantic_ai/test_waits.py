@@ -33,12 +33,20 @@ def test_each_approval_is_a_wait_that_people_answer_days_later(shop, pay, any_ha
     agent = shop.agent(pay, output_type=[str, DeferredToolRequests])
     shop.ask(agent, calls([("pay", {"order": 81}), ("pay", {"order": 82})]))
     first, second = sorted(shop.waits, key=lambda wait: wait.message)
-    assert first.message == 'May the agent call pay with {"order":81}?'
+    assert first.message == 'Run pay with {"order": 81}?'
     shop.ledger.decline(second.ref)
     assert (shop.work(after=9 * DAY).status, shop.world) == ("waiting_user", [])
     shop.ledger.approve(first.ref)
     assert shop.work().result == "Results: paid 81, The tool call was denied."
     assert (shop.world, shop.asked) == ([81], 2)
+
+
+def test_a_question_hides_credentials_and_a_long_text_does_not_crowd_out_the_amount(shop):
+    tool = Tool(lambda **_: "sent", name="send", requires_approval=True)
+    arguments = {"note": "x" * 100_000, "password": "hunter2", "amount": 300}
+    shop.ask(shop.agent(tool), calls({"send": arguments}))
+    question = shop.waits[0].message
+    assert question.endswith('"amount": 300}?') and "hunter2" not in question
 
 
 def test_a_tasks_own_timeout_for_people_applies_to_approvals(shop, pay):
