@@ -7,7 +7,7 @@ import threading
 
 import pytest
 from pydantic import BaseModel
-from pydantic_ai import Agent, DeferredToolRequests, ModelRetry, RunContext, Tool
+from pydantic_ai import Agent, DeferredToolRequests, ModelHTTPError, ModelRetry, RunContext, Tool
 from pydantic_ai.capabilities import AbstractCapability, NativeTool, durable_operation
 from pydantic_ai.messages import ModelMessagesTypeAdapter
 from pydantic_ai.native_tools import MCPServerTool
@@ -139,6 +139,21 @@ def test_a_models_error_retries_the_item_and_no_tool_runs_again(shop, pay, way, 
 
     assert shop.start(handler).status == "retry_scheduled"
     assert (shop.work(after=600).result, shop.world, shop.asked) == ("Results: paid", [81], 3)
+
+
+@pytest.mark.parametrize("status", [400, 429, 500])
+def test_a_models_error_that_the_handler_caught_is_caught_on_replay(shop, status):
+    async def handler(ctx, _):
+        try:
+            await shop.agent().run(calls())
+        except ModelHTTPError as error:
+            caught = error.status_code
+        await ctx.sleep(60)
+        return caught
+
+    shop.server.fail_at[1] = status
+    shop.start(handler)
+    assert (shop.work(after=61).result, shop.asked) == (status, 1)
 
 
 def test_a_spent_budget_stops_the_run_before_the_next_request(shop, pay):

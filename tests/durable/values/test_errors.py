@@ -192,6 +192,12 @@ def test_a_class_that_has_gone_comes_back_as_its_nearest_base():
     )
 
 
+def test_a_subclass_that_has_the_name_of_its_base_comes_back_with_all_its_bases():
+    hidden = type("KeyError", (KeyError, ValueError), {"__module__": "builtins"})
+    assert type(errors.rebuild(errors.capture(hidden("k")))) is hidden
+    assert type(errors.rebuild(errors.capture(KeyError("k")))) is KeyError
+
+
 def test_format_1_names_our_own_errors_by_their_old_modules():
     data = {"type": ["worklane.durable.steps", "ChildFailed"], "error": "no", "error_class": "x"}
     error = errors.replayed(Step("a#1", data=data))

@@ -54,8 +54,12 @@ def capture(error: BaseException) -> dict[str, Any]:
 
 def _outline(error: BaseException) -> dict[str, Any]:
     """The part of an error that can always be stored: its types, its text and its error class."""
-    kinds = [[kind.__module__, kind.__qualname__] for kind in type(error).__mro__[:-1]]
+    kinds = _lineage(type(error))
     return {"types": kinds, "text": _as_text(error), "classified": _classified(error)}
+
+
+def _lineage(kind: type) -> list[list[str]]:
+    return [[each.__module__, each.__qualname__] for each in kind.__mro__[:-1]]
 
 
 def _classified(error: BaseException) -> list[Any]:
@@ -200,6 +204,10 @@ def rebuild(stored: dict[str, Any]) -> BaseException:
     """
     for place, (module, name) in enumerate([*stored["types"], ("builtins", "Exception")]):
         if kind := _find_class(module, name):
+            if _lineage(kind) != (lineage := stored["types"][place:]):
+                # A library may give a private subclass the name of its public base.
+                alike = classes.named(module, name, kind)
+                kind = next((each for each in alike if _lineage(each) == lineage), kind)
             with suppress(Exception):
                 return _keep_class(_make(kind, stored, renamed=place > 0), stored)
     raise AssertionError("an Exception can always be made")
