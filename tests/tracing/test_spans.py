@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from opentelemetry import trace
@@ -176,6 +177,16 @@ def test_each_try_of_a_step_and_its_reconcile_have_a_span(item, traces):
     assert [span.attributes["worklane.step.try"] for span in traces.named("step pay")] == [1, 2]
     assert errors(traces) == [("step pay", "network"), ("step pay", "ConnectionError")]
     assert "process job > step pay > reconcile pay" in traces.paths
+
+
+@one_database
+def test_an_execution_whose_item_is_cancelled_is_not_called_released(item, traces):
+    def handler(ctx):
+        ctx.effect("cancel", partial(item.ledger.cancel, ctx.work.work_id))
+        ctx.effect("more", int)
+
+    assert item.run(handler).status == "cancelled"
+    assert (outcomes(traces), errors(traces)) == ([(1, "lease_lost")], [])
 
 
 @one_database

@@ -94,16 +94,18 @@ def _success(execution: "Execution", result: Any) -> Ending:
         if (step.waits and step.state is StepState.STARTED and step.threaded is not None)
         or step.id in undelivered
     ]
+    return partial(_close, execution, report, left_behind)
 
-    def close(tx: Tx) -> Work:
-        work = execution.lock(tx) if execution.deferred or left_behind else execution.work
-        for entry in left_behind:
-            execution.write(tx, entry)
-        execution.trace.store(tx)
-        work = endings.close_held(tx, work, execution.lease.token, Status.DONE, report)
-        return _seal(execution, tx, work, "ended")
 
-    return close
+def _close(
+    execution: "Execution", report: dict[str, Any], left_behind: list[Entry], tx: Tx
+) -> Work:
+    work = execution.lock(tx) if execution.deferred or left_behind else execution.work
+    for entry in left_behind:
+        execution.write(tx, entry)
+    execution.trace.store(tx)
+    work = endings.close_held(tx, work, execution.lease.token, Status.DONE, report)
+    return _seal(execution, tx, work, "ended")
 
 
 def _failure(execution: "Execution", error: BaseException) -> Ending:
@@ -149,10 +151,15 @@ def failure_in(ending: Ending) -> Failure | None:
 
 
 def outcome_of(execution: "Execution", ending: Ending) -> str:
-    """One word for what `ending` would do: `done`, `failed`, `waiting` or `released`."""
-    if ending == execution.hand_back:
+    """One word for what `ending` would do. docs/reference/tracing.md lists them."""
+    if execution.lease.lost and not execution.abandoned:
+        return "lease_lost"  # the ending will be refused
+    function = ending.func if isinstance(ending, partial) else ending
+    if function in (execution.hand_back, wait_for_hold):
         return "released"
-    return "failed" if failure_in(ending) else "waiting" if isinstance(ending, partial) else "done"
+    if function is _fail:
+        return "failed"
+    return "done" if function is _close else "waiting"
 
 
 def trace_in(ending: Ending) -> Trace | None:
