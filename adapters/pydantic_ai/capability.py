@@ -41,7 +41,7 @@ from pydantic_ai.toolsets import AbstractToolset
 
 from worklane.adapters.frameworks import approvals
 from worklane.adapters.frameworks.tools import ToolKinds, handler_of_run, refused
-from worklane.adapters.pydantic_ai import guards, message_times, toolsets, waits
+from worklane.adapters.pydantic_ai import guards, message_times, starts, toolsets, waits
 from worklane.adapters.pydantic_ai.operations import StepBackend
 from worklane.adapters.pydantic_ai.tools import ToolRunner
 from worklane.durable.replay.call import Suspended
@@ -102,7 +102,7 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
         return CapabilityOrdering(position="innermost", wrapped_by=outer)
 
     def get_default_run_id(self) -> str | None:
-        return str(ctx.uuid()) if (ctx := handler_of_run()) else None
+        return starts.new_run_id() if handler_of_run() else None
 
     def get_default_conversation_id(self, run_id: str) -> str | None:
         return conversation_id_from_run_id(run_id) if self.in_durable_context else None
@@ -112,7 +112,8 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
     ) -> AgentRunResult[Any]:
         if handler_of_run() is None:
             return await handler()
-        with guards.around_run(ctx.run_id), message_times.from_journal(), replay_scope():
+        clock = message_times.starting_at(starts.time_of(ctx.run_id))
+        with guards.around_run(ctx.run_id), clock, replay_scope():
             return await super().wrap_run(ctx, handler=handler)
 
     # The model.

@@ -10,7 +10,6 @@ from datetime import UTC, datetime
 
 from worklane.adapters.pydantic_ai.internals import message_clock
 from worklane.durable.replay.running import enclosing_step
-from worklane.durable.steps.context import current
 
 
 @dataclass
@@ -22,9 +21,9 @@ class _Clock:
 
 
 @contextmanager
-def from_journal() -> Iterator[None]:
-    outer, now = message_clock.get(), current().now()
-    message_clock.set(_Clock(datetime.combine(now.date(), now.timetz())))
+def starting_at(time: datetime) -> Iterator[None]:
+    outer = message_clock.get()
+    message_clock.set(_Clock(time))
     try:
         yield
     finally:

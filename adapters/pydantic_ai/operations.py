@@ -25,7 +25,7 @@ from pydantic_ai.usage import RequestUsage, RunUsage
 from pydantic_core import to_jsonable_python
 
 from worklane.adapters.frameworks.tools import ToolKinds, refused, usable_name
-from worklane.adapters.pydantic_ai import guards, message_times
+from worklane.adapters.pydantic_ai import guards, message_times, starts
 from worklane.durable.steps.context import current
 from worklane.durable.steps.declaring import HANDLER
 from worklane.durable.steps.decorator import step
@@ -124,6 +124,8 @@ def _arguments(params: Any) -> dict[str, Any]:
         parts = params.messages[-1].parts if params.messages else []
         prompts = [part.content for part in parts if isinstance(part, UserPromptPart)]
         given = {"prompts": prompts, "after": [each.timestamp for each in replies[-1:]]}
+        if (run := params.run_context).run_step <= 1:  # later, `after` is this run's own reply
+            given |= {"branch": starts.branch_of(run.run_id), "model": run.model.model_name}
     elif isinstance(params, WorkspaceCallParams):
         given = {"call": params.call}
     elif isinstance(params, CapabilityOperationParams):

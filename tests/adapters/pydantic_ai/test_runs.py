@@ -7,9 +7,19 @@ import threading
 
 import pytest
 from pydantic import BaseModel
-from pydantic_ai import Agent, DeferredToolRequests, ModelHTTPError, ModelRetry, RunContext, Tool
+from pydantic_ai import (
+    Agent,
+    DeferredToolRequests,
+    ModelHTTPError,
+    ModelResponse,
+    ModelRetry,
+    RunContext,
+    TextPart,
+    Tool,
+)
 from pydantic_ai.capabilities import AbstractCapability, NativeTool, durable_operation
 from pydantic_ai.messages import ModelMessagesTypeAdapter
+from pydantic_ai.models.function import FunctionModel
 from pydantic_ai.native_tools import MCPServerTool
 
 import worklane
@@ -195,6 +205,32 @@ def test_concurrent_runs_of_one_agent_keep_their_own_replies(shop):
 
     shop.start(handler)
     assert (shop.work(after=61).result, shop.asked) == (["Results: 1", "Results: 2"], 4)
+
+
+def test_runs_with_one_prompt_keep_their_own_replies_and_times_in_any_order(shop):
+    def echo(messages, info):
+        shop.world.append(info.instructions)
+        return ModelResponse([TextPart(info.instructions)])
+
+    agent = Agent(FunctionModel(echo), name="shop", capabilities=[WorklaneDurability()])
+    late = ["bob"]
+
+    async def greet(ctx, who):
+        for _ in range(50 * (who in late)):
+            await asyncio.sleep(0)
+        shop.clock.advance(1)
+        result = await agent.run("Hello", instructions=who)
+        await ctx.effect(f"keep {who}", len, result.all_messages())
+        return result.output
+
+    async def handler(ctx, _):
+        outputs = await asyncio.gather(greet(ctx, "alice"), greet(ctx, "bob"))
+        await ctx.sleep(60)
+        return outputs
+
+    shop.start(handler)
+    late[:] = ["alice"]
+    assert (shop.work(after=61).result, len(shop.world)) == (["alice", "bob"], 2)
 
 
 def test_structured_output_and_its_validator_replay(shop):

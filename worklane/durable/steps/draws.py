@@ -33,7 +33,7 @@ def identifier(execution: Execution) -> uuid.UUID:
 
 
 def _draw(execution: Execution, name: str, fresh: Callable[[], Any]) -> Any:
-    sequencer, label = execution.sequencer, _label_of_branch(execution)
+    sequencer, label = execution.sequencer, label_of_branch(execution)
     with sequencer.lock:
         step = execution.identify(name, lambda id: Step(id, args=label), label, any_args=True)
         stored = execution.journal.steps.get(step.id)
@@ -47,7 +47,7 @@ def _draw(execution: Execution, name: str, fresh: Callable[[], Any]) -> Any:
         return execution.journal.steps[step.id].get("value")
 
 
-def _label_of_branch(execution: Execution) -> str | None:
+def label_of_branch(execution: Execution) -> str | None:
     """A hash of the arguments with which this task or thread was started.
 
     A draw has no name or arguments of its own. Branches may reach theirs in another order on
