@@ -2,12 +2,14 @@
 
 from collections.abc import AsyncIterable, AsyncIterator, Mapping
 from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 from pydantic_ai import (
     AgentRunResult,
     DeferredToolRequests,
     DeferredToolResults,
     RunContext,
+    UserError,
 )
 from pydantic_ai.agent import AbstractAgent, EventStreamHandler
 from pydantic_ai.capabilities import (
@@ -59,7 +61,7 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
     - `kinds` gives tools another kind, by the name that the model sees. A tool that waits or runs
       an agent has the kind `"handler"`. A tool that is a `worklane.step` keeps its own options.
     - `name` names the agent's steps, if the agent has no name.
-    - `models` has the other model objects that a run may be given.
+    - `models` has model objects that a run may choose by name.
     - `event_stream_handler` gets the model's events as they arrive, and not again on a replay.
     """
 
@@ -85,6 +87,7 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
         super().__init__(name=name, models=models, event_stream_handler=event_stream_handler)
         self._kinds = ToolKinds(kinds)
         self._named_in_kinds = frozenset(kinds or ())
+        self._given_models: WeakValueDictionary[str, Model] = WeakValueDictionary()
 
     @property
     def in_durable_context(self) -> bool:
@@ -120,6 +123,29 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
 
     def get_durable_operation_backend(self) -> StepBackend:
         return StepBackend(self.name, self._kinds)
+
+    def _bind_models(self, agent: AbstractAgent[AgentDepsT, Any]) -> None:
+        if agent.model is not None:  # else each run gives one
+            super()._bind_models(agent)
+
+    def _find_model_id(self, model: Model) -> str | None:
+        """A step runs in this process, so any model object will do. The id is never stored."""
+        try:
+            return super()._find_model_id(model)
+        except UserError:
+            self._given_models[str(id(model))] = model
+            return str(id(model))
+
+    def _registered_model_id(self, model: Model) -> tuple[bool, str | None]:
+        if (key := str(id(model))) in self._given_models:  # so the framework leaves it open
+            return True, key
+        return super()._registered_model_id(model)
+
+    async def _resolve_model_for_request(
+        self, model_id: str | None, run_context: RunContext[AgentDepsT]
+    ) -> Model:
+        given = self._given_models.get(model_id or "")
+        return given or await super()._resolve_model_for_request(model_id, run_context)
 
     def _model_stream_event_handler(self) -> EventStreamHandler[AgentDepsT]:
         """This runs inside the model's step, where the events come as the model sends them."""

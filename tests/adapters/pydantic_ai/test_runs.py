@@ -4,6 +4,7 @@ import asyncio
 import importlib
 import sys
 import threading
+from contextlib import nullcontext
 
 import pytest
 from pydantic import BaseModel
@@ -164,6 +165,22 @@ def test_a_models_error_that_the_handler_caught_is_caught_on_replay(shop, status
     shop.server.fail_at[1] = status
     shop.start(handler)
     assert (shop.work(after=61).result, shop.asked) == (status, 1)
+
+
+@pytest.mark.parametrize("own", ["test", None])
+@pytest.mark.parametrize("overrides", [False, True])
+def test_a_run_may_be_given_any_model_object(shop, pay, own, overrides):
+    agent = Agent(own, name="shop", tools=[pay], capabilities=[WorklaneDurability()])
+
+    async def handler(ctx, _):
+        model = model_at(shop.server.url)
+        with agent.override(model=model) if overrides else nullcontext():
+            result = await agent.run(calls(PAY), model=None if overrides else model)
+        await ctx.sleep(60)
+        return result.output
+
+    shop.start(handler)
+    assert (shop.work(after=61).result, shop.world, shop.asked) == ("Results: paid", [81], 2)
 
 
 def test_a_spent_budget_stops_the_run_before_the_next_request(shop, pay):
