@@ -42,8 +42,15 @@ from pydantic_ai.tools import AgentDepsT
 from pydantic_ai.toolsets import AbstractToolset
 
 from worklane.adapters.frameworks import approvals
-from worklane.adapters.frameworks.tools import ToolKinds, handler_of_run, refused
-from worklane.adapters.pydantic_ai import guards, message_times, starts, toolsets, waits
+from worklane.adapters.frameworks.tools import ToolKinds, handler_of_run, refused, usable_name
+from worklane.adapters.pydantic_ai import (
+    guards,
+    message_times,
+    starts,
+    toolsets,
+    unjournaled,
+    waits,
+)
 from worklane.adapters.pydantic_ai.operations import StepBackend
 from worklane.adapters.pydantic_ai.tools import ToolRunner
 from worklane.durable.replay.call import Suspended
@@ -86,7 +93,6 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
     ) -> None:
         super().__init__(name=name, models=models, event_stream_handler=event_stream_handler)
         self._kinds = ToolKinds(kinds)
-        self._named_in_kinds = frozenset(kinds or ())
         self._given_models: WeakValueDictionary[str, Model] = WeakValueDictionary()
 
     @property
@@ -116,7 +122,7 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
         if handler_of_run() is None:
             return await handler()
         clock = message_times.starting_at(starts.time_of(ctx.run_id))
-        with guards.around_run(ctx.run_id), clock, replay_scope():
+        with guards.around_run(), unjournaled.in_durable_run(self._kinds), clock, replay_scope():
             return await super().wrap_run(ctx, handler=handler)
 
     # The model.
@@ -197,10 +203,8 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
     ) -> Any:
         if not self.in_durable_context:
             return await handler(output)
-        name = None if ctx.partial_output else output_context.function_name
-        kind = self._kinds.of(name) if name and name in self._named_in_kinds else None
-        call = output_context.tool_call
-        with guards.around_output(call.tool_call_id if call else "output", name, kind):
+        call_id = output_context.tool_call.tool_call_id if output_context.tool_call else "output"
+        with guards.no_second_try(call_id), current().scope(usable_name(call_id)):
             return await handler(output)
 
     # Waits.
@@ -218,6 +222,9 @@ class WorklaneDurability(BaseDurabilityCapability[AgentDepsT]):
 
     async def durable_sleep(self, seconds: float) -> None:
         await approvals.wait(current().sleep, seconds)
+
+
+unjournaled.install(WorklaneDurability)
 
 
 async def _emitting(events: AsyncIterable[AgentStreamEvent]) -> AsyncIterator[AgentStreamEvent]:

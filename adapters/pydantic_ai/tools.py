@@ -28,7 +28,7 @@ from pydantic_ai.toolsets import AbstractToolset, ToolsetTool
 from pydantic_ai.toolsets.function import FunctionToolsetTool
 
 from worklane.adapters.frameworks.tools import ToolKinds, call_tool, usable_name
-from worklane.adapters.pydantic_ai import guards, internals
+from worklane.adapters.pydantic_ai import guards, internals, unjournaled
 from worklane.adapters.pydantic_ai.operations import ENCODED, as_reply
 from worklane.durable.replay.concurrency.pool import threads
 from worklane.durable.replay.running import enclosing_step
@@ -78,8 +78,7 @@ class ToolRunner:
                     )
                 as_handler = ToolKinds({call.name: HANDLER})
                 invoke = partial(target.call, run, target.function)
-                with guards.as_handler_code(f"the tool {call.name}"):
-                    return await scoped(invoke, kinds=as_handler, function=target.function)
+                return await scoped(invoke, kinds=as_handler, function=target.function)
 
             made = _ToolStep(self._durability, target, declared, connect)
             with internals.unit_bodies_run_here() as run_here:
@@ -198,7 +197,7 @@ class _ToolStep:
         with (
             durable_unit_scope(),
             self._durability._tool_run_context_scope(run) as guarded,
-            guards.plain_agents() as replies,
+            unjournaled.plain_agents() as replies,
         ):
             try:
                 result = await internals.record_tool_call_result(self._call(guarded))

@@ -14,6 +14,7 @@ from pydantic_ai import (
     ModelHTTPError,
     ModelResponse,
     ModelRetry,
+    PromptedOutput,
     RunContext,
     TextPart,
     Tool,
@@ -264,14 +265,33 @@ def test_structured_output_and_its_validator_replay(shop):
 
 
 @pytest.mark.parametrize("declared", ["step", "handler", None])
-def test_an_output_function_runs_once_as_a_step_and_else_says_that_it_does_not(
-    shop, pay, declared, caplog
-):
+def test_an_output_function_is_a_step_or_declared_handler_code_or_never_runs(shop, pay, declared):
     function = worklane.step(pay) if declared == "step" else pay
-    agent = shop.agent(output_type=function, kinds={"pay": "handler"} if declared else None)
-    assert shop.ask(agent, calls({"final_result": {"order": 81}}), replayed=True).result == "paid"
-    assert len(shop.world) == (1 if declared == "step" else 2)
-    assert ("output function pay runs again" in caplog.text) == (declared is None)
+    kinds = {"pay": "handler"} if declared == "handler" else None
+    agent = shop.agent(output_type=function, kinds=kinds)
+    work = shop.ask(agent, calls({"final_result": {"order": 81}}), replayed=True)
+    assert len(shop.world) == {"step": 1, "handler": 2, None: 0}[declared]
+    assert work.result == "paid" if declared else 'kinds={"pay": "handler"}' in work.summary
+
+
+def test_an_output_function_in_a_union_is_checked_too(shop, pay):
+    reply = TextPart('{"result": {"kind": "pay", "data": {"order": 81}}}')
+    model = FunctionModel(lambda *_: ModelResponse([reply]))
+    work = shop.ask(shop.agent(output_type=PromptedOutput([pay, int])), "Pay", model=model)
+    assert "the output function pay" in work.summary and not shop.world
+
+
+def test_an_override_that_drops_the_capability_is_refused(shop, pay):
+    async def handler(ctx, _):
+        with (agent := shop.agent(pay)).override(spec={"capabilities": ["Thinking"]}):
+            await agent.run(calls(PAY))
+
+    assert "an override has replaced" in shop.start(handler).summary and not shop.asked
+
+
+def test_a_handlers_own_agent_without_the_capability_gets_a_warning(shop, caplog):
+    assert shop.ask(Agent(model_at(shop.server.url), name="bare"), calls()).status == "done"
+    assert "the agent bare is not journaled" in caplog.text
 
 
 def test_a_capabilitys_operation_is_an_effect_that_a_person_can_resolve(shop):

@@ -11,7 +11,7 @@ from pydantic_ai import (
     RunContext,
     Tool,
 )
-from pydantic_ai.capabilities import HandleDeferredToolCalls
+from pydantic_ai.capabilities import HandleDeferredToolCalls, ProcessHistory
 
 import worklane
 from tests.support.pydantic_models import calls, model_at
@@ -159,10 +159,30 @@ def test_a_wait_or_an_agent_in_a_step_fails_the_item_and_names_the_option(shop, 
 @pytest.mark.parametrize("kind", ["read", "handler"])
 def test_an_agent_that_is_not_durable_is_counted_in_a_step_and_refused_outside(shop, kind):
     async def helper():
-        return (await Agent(model_at(shop.server.url)).run(calls())).output
+        clerk = Agent(model_at(shop.server.url), name="clerk")
+        first = await clerk.run(calls())
+        return (await clerk.run(calls(), message_history=first.all_messages())).output
 
     work = shop.ask(shop.agent(helper, kinds={"helper": kind}), calls({"helper": {}}))
     if kind == "read":
-        assert (work.status, shop.ledger.spending(shop.id).tokens) == ("done", 3000)
+        assert (work.status, shop.ledger.spending(shop.id).tokens) == ("done", 4000)
     else:
-        assert "the tool helper ran an agent whose calls were not journaled" in work.summary
+        assert "the agent clerk is not journaled" in work.summary and shop.asked == 1
+
+
+def test_an_agent_that_is_not_durable_is_refused_in_a_hook(shop):
+    async def summarize(messages):
+        await Agent(model_at(shop.server.url), name="writer").run(calls())
+        return messages
+
+    work = shop.ask(shop.agent(capabilities=[ProcessHistory(summarize)]), calls())
+    assert "the agent writer is not journaled" in work.summary and not shop.asked
+
+
+def test_an_agent_in_an_effect_leaves_it_unknown_and_the_log_names_the_option(shop, caplog):
+    async def hand_over():
+        await shop.agent(name="clerk").run(calls())
+
+    shop.ask(shop.agent(hand_over), calls({"hand_over": {}}))
+    assert shop.unknown == ["call_0_0/hand_over#1"]
+    assert 'kinds={"hand_over": "handler"}' in caplog.text

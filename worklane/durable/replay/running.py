@@ -8,6 +8,7 @@ from worklane.durable.journal import Step
 from worklane.durable.replay import endings
 from worklane.model.agent import roles
 from worklane.model.errors import InvalidInput
+from worklane.model.input import doubts
 
 if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
@@ -49,4 +50,6 @@ def refusal(execution: "Execution", inside: RunningStep, what: str) -> InvalidIn
     )
     if tool:  # or the framework would give the error to the model, and no person would see it
         execution.stop(endings.failing(execution, "misconfigured", problem))
+        if inside.step.is_effect:  # the item waits on an unknown effect, and has no summary
+            doubts.warn(problem)
     return InvalidInput(problem)
