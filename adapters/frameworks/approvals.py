@@ -16,6 +16,7 @@ from worklane.model.policy import Policy
 
 # A framework has no place for a timeout. The task's `waiting_user_timeout` overrides this one.
 TIME_TO_ANSWER = "30d"
+_MAX_SHOWN = 8000  # characters. The arguments and the details both fit in a wait's message
 
 
 async def ask_approval(
@@ -66,4 +67,8 @@ async def _ask(
 
 
 def _shown(value: Any) -> str:
+    """A person should see all that they approve. If that is too long, cut each long part."""
+    whole = json.dumps(redaction.within(value), ensure_ascii=False, default=str)
+    if len(whole) <= _MAX_SHOWN:
+        return redaction.text(whole)
     return json.dumps(redaction.excerpt(value), ensure_ascii=False)
