@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
-from pydantic_ai import UserPromptNode
+from pydantic_ai import RunContext, UserPromptNode
 from pydantic_ai.durable_exec import BaseDurabilityCapability
 from pydantic_ai.messages import ModelResponse
 
@@ -19,7 +19,7 @@ from worklane.adapters.pydantic_ai.internals import output
 from worklane.durable.replay.running import enclosing_step
 from worklane.durable.steps.context import current
 from worklane.durable.steps.declaring import HANDLER
-from worklane.durable.steps.decorator import is_step
+from worklane.durable.steps.decorator import declaration_of, is_step
 from worklane.model.input import doubts
 
 Durability = type[BaseDurabilityCapability[Any]]
@@ -32,7 +32,7 @@ _plain_runs: ContextVar[list[Any] | None] = ContextVar("plain_runs", default=Non
 
 def install(durability: Durability) -> None:
     _before(UserPromptNode, "run", lambda node, ctx: _check_agent(durability, ctx))
-    _before(output, "execute_output_function", lambda schema, **_: _check_output(schema.function))
+    _before(output, "execute_output_function", _check_output_function)
     _before(output, "execute_choice_action", _check_output)
 
 
@@ -93,13 +93,30 @@ def _check_agent(durability: Durability, run: Any) -> None:
     doubts.warn(problem)  # a handler's own code may repeat what it likes
 
 
+def _check_output_function(schema: Any, *, run_context: RunContext[Any], **_: Any) -> None:
+    _check_output(function := schema.function)
+    cannot_tell = run_context.partial_output and not schema.takes_ctx
+    if cannot_tell and _kinds.get() and not enclosing_step() and is_step(function):
+        declared = declaration_of(function)  # None behind another decorator
+        if not (declared and declared.kind.replayable):
+            raise refused(
+                f"a streamed run would call {_name(function)} for each partial output: "
+                "give it a RunContext and do nothing while `partial_output` is true, or use "
+                "`get_output()` alone"
+            )
+
+
 def _check_output(function: Callable[..., Any]) -> None:
     if not (kinds := _kinds.get()) or enclosing_step() or is_step(function):
         return
-    name = getattr(function, "__name__", type(function).__name__)
+    name = _name(function)
     if kinds.of(name) != HANDLER:
         raise refused(
             f"the output function {name} would run again on every replay: make it a "
             "worklane.step if it reads or changes anything, or else give WorklaneDurability "
             f'kinds={{"{name}": "handler"}}'
         )
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return getattr(function, "__name__", type(function).__name__)

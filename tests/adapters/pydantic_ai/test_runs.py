@@ -274,6 +274,18 @@ def test_an_output_function_is_a_step_or_declared_handler_code_or_never_runs(sho
     assert work.result == "paid" if declared else 'kinds={"pay": "handler"}' in work.summary
 
 
+@pytest.mark.parametrize("in_parts", [True, False])
+def test_an_output_function_does_not_pay_for_each_part_of_a_stream(shop, pay, in_parts):
+    agent = shop.agent(output_type=worklane.step(pay))
+
+    async def handler(ctx, _):
+        async with agent.run_stream(calls({"final_result": {"order": 81}})) as run:
+            return [x async for x in run.stream_output()] if in_parts else await run.get_output()
+
+    work = shop.start(handler)
+    assert (work.status, shop.world) == (("failed", []) if in_parts else ("done", [81]))
+
+
 def test_an_output_function_in_a_union_is_checked_too(shop, pay):
     reply = TextPart('{"result": {"kind": "pay", "data": {"order": 81}}}')
     model = FunctionModel(lambda *_: ModelResponse([reply]))
