@@ -12,6 +12,7 @@ from worklane.durable.replay.call import Suspended
 from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 from worklane.durable.replay.concurrency.branches import ThreadBranches
 from worklane.durable.replay.concurrency.loop import watcher
+from worklane.durable.replay.concurrency.pool import ThreadShare, thread_share
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps.async_context import AsyncContext
@@ -55,6 +56,7 @@ def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None
 def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
     ctx = AsyncContext(execution, tasks) if tasks else Context(execution)
     running_handler.set(ctx)
+    thread_share.set(ThreadShare())
     execution.trace.enter()
     if tasks:
         tasks.sequencer = execution.sequencer

@@ -7,13 +7,14 @@ first execution and a replay both work this way, so they see the same tasks done
 import asyncio
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass
 from functools import partial
 from types import FrameType
 from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 from worklane.durable.journal import Step
 from worklane.durable.replay.call import Call
@@ -83,7 +84,10 @@ class Timer:
 
 
 class AsyncBranches(Branches):
-    """The branches of an async handler. Only `current` and `request_advance` run off the loop."""
+    """The branches of an async handler.
+
+    Only `current`, `run_for_thread` and `request_advance` run off the loop.
+    """
 
     sequencer: "Sequencer"
 
@@ -91,10 +95,12 @@ class AsyncBranches(Branches):
         super().__init__()
         self.loop = loop
         self.callbacks = 0  # how many callbacks the handler's code has scheduled
+        self.jobs: WeakSet[asyncio.Future[Any]] = WeakSet()  # the futures of `run_in_executor`
         self.over = False
         self.on_finish: Callable[[], None] | None = None
         self._main: _WatchedTask | None = None
         self._live: dict[_WatchedTask, None] = {}
+        self._lent: list[Branch | None] = []  # tasks whose thread is in `run_for_thread`
         self._unseen: list[_WatchedTask] = []  # ended with an error that nobody has retrieved
         self._timers: dict[Timer, None] = {}
         self._sweep_timers_at = 64
@@ -152,6 +158,14 @@ class AsyncBranches(Branches):
         context = copy_context()
         context.run(_thread_branch.set, None)
         return context
+
+    def run_for_thread(self, coro: Coroutine[Any, Any, Any]) -> Any:
+        """Run `coro` as a task of the handler. The calling thread counts as idle meanwhile."""
+        self._lent.append(starter := self.current().parent)
+        try:
+            return asyncio.run_coroutine_threadsafe(coro, self.loop).result()
+        finally:
+            self._lent.remove(starter)
 
     def _on_done(self, task: Any) -> None:
         self._live.pop(task, None)
@@ -242,7 +256,13 @@ class AsyncBranches(Branches):
     # What the handler may do next.
 
     def _awaited(self) -> set[Awaits]:
-        return {what_it_awaits(task, self._live, SignalFuture) for task in self._live}
+        return set(map(self._awaited_by, self._live))
+
+    def _awaited_by(self, task: _WatchedTask) -> Awaits:
+        future = getattr(task, "_fut_waiter", None)
+        if future and future in self.jobs and not future.done():
+            return Awaits.THREAD
+        return what_it_awaits(task, self._live, SignalFuture)
 
     def may_reach(self, awaited: Step, blocked: list[Branch]) -> bool:
         timed = awaited.timer is not None and any(timer.pending for timer in self._timers)
@@ -252,9 +272,9 @@ class AsyncBranches(Branches):
         # A task in `to_thread` is idle once its thread has been blocked in a call for a while.
         quiet = quiet_for >= THREADS_QUIET_AFTER
         blocked = self.sequencer.blocked_branches() if quiet else ()
-        idle = {each.parent for each in blocked if each.threaded}
+        idle = {each.parent for each in blocked if each.threaded}.union(self._lent)
         return any(
-            (awaits := what_it_awaits(task, self._live, SignalFuture)) is Awaits.WORLD
+            (awaits := self._awaited_by(task)) is Awaits.WORLD
             or (awaits is Awaits.THREAD and task.branch not in idle)
             for task in self._live
         )

@@ -13,7 +13,7 @@ from contextvars import Context, ContextVar
 from typing import TYPE_CHECKING, Any
 
 from worklane.durable.replay.call import Suspended
-from worklane.durable.replay.concurrency.pool import threads
+from worklane.durable.replay.concurrency.pool import thread_share, threads
 
 if TYPE_CHECKING:
     from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
@@ -57,8 +57,12 @@ class _Loop(asyncio.SelectorEventLoop):
         if (tasks := watcher.get()) and isinstance(executor, ThreadPoolExecutor | None):
             # As in `to_thread`, the job must know its handler, or its steps would not be stored.
             func, args = tasks.context_for_job().run, (func, *args)
+        executor = executor or thread_share.get()
         if (jobs := thread_jobs.get()) is None:
-            return super().run_in_executor(executor, func, *args)
+            future = super().run_in_executor(executor, func, *args)
+            if tasks:
+                tasks.jobs.add(future)
+            return future
         jobs.append(job := (executor or threads()).submit(func, *args))
         return asyncio.wrap_future(job, loop=self)
 

@@ -1,10 +1,18 @@
-"""Runs the steps of async handlers in a thread pool, so that they do not block the loop."""
+"""Runs an async handler's steps and other blocking jobs in threads, off the event loop."""
 
+import asyncio
 import os
+import threading
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
-from functools import cache
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar, copy_context
+from functools import cache, partial
+from typing import Any
+
+# Each running step blocks one thread, so there must be enough for all that run at once.
+_THREADS = 1024
+_THREADS_OF_A_HANDLER = 32  # the most that asyncio's default executor has on any machine
 
 
 def in_thread(job: Callable[[], object]) -> None:
@@ -18,5 +26,52 @@ def threads() -> ThreadPoolExecutor:
 @cache
 def _threads(pid: int) -> ThreadPoolExecutor:
     """One pool for each process, because a forked child has none of its parent's threads."""
-    # Each running step blocks one thread, so there must be enough for all that run at once.
-    return ThreadPoolExecutor(1024, "worklane-step")
+    return ThreadPoolExecutor(_THREADS, "worklane-step")
+
+
+class ThreadShare:
+    """One handler's part of the pool. It takes the place of the loop's default executor.
+
+    That one has only a few threads, so one handler's slow or waiting jobs would hold up all others.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._queued: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
+        self._running = 0
+
+    def submit(self, job: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        with self._lock:
+            self._queued.append((future, partial(copy_context().run, job, *arguments)))
+            if self._running < _THREADS_OF_A_HANDLER:
+                threads().submit(self._run_queued)
+                self._running += 1
+        return future
+
+    def _run_queued(self) -> None:
+        while True:
+            with self._lock:
+                if not self._queued:
+                    self._running -= 1
+                    return
+                future, job = self._queued.popleft()
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job())
+                except BaseException as error:
+                    future.set_exception(error)
+
+
+thread_share: ContextVar[ThreadShare | None] = ContextVar("thread_share", default=None)
+
+
+def widen_default_executor() -> None:
+    """Call this on a loop that a plain handler runs. Each of its steps and waits blocks a thread.
+
+    An executor that the user has set stays.
+    """
+    loop = asyncio.get_running_loop()
+    executor = getattr(loop, "_default_executor", None)
+    if executor is None or executor._thread_name_prefix == "asyncio":
+        loop.set_default_executor(ThreadPoolExecutor(_THREADS, "worklane-job"))
