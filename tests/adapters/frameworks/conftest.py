@@ -1,1 +1,1 @@
-from tests.durable.conftest import item  # noqa: F401
+from tests.durable.conftest import item, no_stall_timeout  # noqa: F401

@@ -148,3 +148,25 @@ def test_a_payment_with_an_unknown_outcome_is_not_given_to_the_model_or_retried(
     assert item.run(concurrent if awaited else plain).status == "waiting_user"
     Runs(item.ledger).resolve(item.id, "refund#1", Happened("receipt-9"))
     assert (item.run().result, item.world) == ("receipt-9", [81])
+
+
+@pytest.mark.parametrize("how", ["ainvoke"])
+def test_plain_tools_wait_side_by_side_in_an_async_graph(item, pay, how, no_stall_timeout):
+    def refund(order: int) -> str:
+        """Pay an order back."""
+        return pay(order) if worklane.current().approve(f"refund:{order}") else "declined"
+
+    calls = [{"name": "refund", "args": {"order": n}, "id": f"call_{n}"} for n in (1, 2)]
+    builder = StateGraph(MessagesState).add_node("tools", ToolNode([refund]))
+    graph = builder.add_edge(START, "tools").compile()
+
+    async def handler(ctx):
+        asked = {"messages": [AIMessage("", tool_calls=calls)]}
+        if how == "ainvoke":
+            return [each.content for each in (await graph.ainvoke(asked))["messages"][1:]]
+        return [each.content async for each, _ in graph.astream(asked, stream_mode="messages")]
+
+    item.run(handler)
+    assert sorted(item.waits) == ["refund:1", "refund:2"]
+    item.reply("refund:2")
+    assert (item.reply("refund:1", False).result, item.world) == (["declined", "receipt-1"], [2])

@@ -55,8 +55,16 @@ _EFFECT_OPTIONS = ("kind", "idempotent", "reconcile")
 
 
 def current() -> Any:
-    """The `ctx` of the handler that is running here, also inside its steps. Else None."""
-    return running_handler.get()
+    """The `ctx` of the handler that is running here, also inside its steps. Else None.
+
+    Plain code in a thread of an async handler cannot await. So there its calls block instead.
+    """
+    ctx = running_handler.get()
+    if ctx is None or isinstance(ctx, Context) or asyncio._get_running_loop() or enclosing_step():
+        return ctx
+    blocking = object.__new__(Context)
+    blocking.__dict__ = vars(ctx)
+    return blocking
 
 
 class _Steps(ABC, Generic[R]):
@@ -207,9 +215,7 @@ class _Steps(ABC, Generic[R]):
 
         A reply that a step returns is counted without this. It also works inside a step.
         """
-        self._execution.meter.spend(
-            enclosing_step(), reply, tokens, usd, in_context=current() is self
-        )
+        self._execution.meter.spend(enclosing_step(), reply, tokens, usd, in_context=self._is_here)
         return draws.ReadyBool(False)
 
     def emit(self, value: Any) -> None:
@@ -217,7 +223,7 @@ class _Steps(ABC, Generic[R]):
 
         It returns at once, and the value is written a moment later. A replay does not repeat it.
         """
-        self._execution.stream.emit(value, enclosing_step(), in_context=current() is self)
+        self._execution.stream.emit(value, enclosing_step(), in_context=self._is_here)
 
     def patched(self, name: str) -> bool:
         """False for an item that got past this point under older code, and true for any other."""
@@ -238,6 +244,10 @@ class _Steps(ABC, Generic[R]):
     def uuid(self) -> UUID:
         """A random UUID, which is the same on every replay."""
         return draws.identifier(self._execution)
+
+    @property
+    def _is_here(self) -> bool:
+        return getattr(running_handler.get(), "_execution", None) is self._execution
 
     def _effect(
         self,
