@@ -1,12 +1,13 @@
 """Runs one of an agent's tool calls: as a step, or as handler code."""
 
 import hashlib
+import re
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.running import enclosing_step, refusal
-from worklane.durable.steps.context import current
+from worklane.durable.steps.context import Context, current
 from worklane.durable.steps.declaring import HANDLER, step_name
 from worklane.durable.steps.decorator import is_step, step
 from worklane.model.agent import roles
@@ -14,6 +15,8 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input.tables import plain_key
 from worklane.model.output.text import quoted
 from worklane.model.run_events import EffectKind
+
+_NOT_AWAITABLE = re.compile("can't be (used in 'await'|awaited)")  # by Python's version
 
 
 class ToolKinds:
@@ -86,11 +89,24 @@ async def call_tool(
                 return await invoke()
         if kind == HANDLER:
             with roles.acting_as(None):
-                return await invoke()
+                return await _as_handler_code(call, invoke)
         with roles.acting_as(call):
             return await step(tool, name=usable_name(call.name), kind=kind)(
                 run_context, **arguments
             )
+
+
+async def _as_handler_code(call: roles.ToolCall, invoke: Callable[[], Awaitable[Any]]) -> Any:
+    try:
+        return await invoke()
+    except TypeError as error:
+        # The model would get this error in place of the person's answer, and would ask again.
+        if _NOT_AWAITABLE.search(str(error)) and isinstance(current(), Context):
+            raise refused(
+                f"the tool {call.name} awaits a plain value ({error}). In a plain handler, the "
+                "calls of ctx are not awaited: make the tool plain, or the handler `async def`"
+            ) from error
+        raise
 
 
 def _kind(name: object, kind: str) -> str:

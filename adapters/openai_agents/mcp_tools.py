@@ -9,16 +9,33 @@ from agents.mcp import MCPServer, MCPUtil
 from agents.mcp import util as sdk
 from agents.tool_context import ToolContext
 
-from worklane.adapters.frameworks.tools import refused
+from worklane.adapters.frameworks.tools import refused, usable_name
+from worklane.durable.steps.context import current
+from worklane.durable.steps.decorator import step
+from worklane.model.agent import roles
 
 
 def check_no_retries(tool: FunctionTool) -> None:
-    server = tool._mcp_server_ref and tool._mcp_server_ref()
-    if getattr(server, "max_retry_attempts", 0):
+    if getattr(_server_of(tool), "max_retry_attempts", 0):
         raise refused(
             f"the MCP server of the tool {tool.name} has max_retry_attempts, so it would repeat a "
             f'call that may have happened: remove that, or give kinds={{"{tool.name}": "read"}}'
         )
+
+
+async def keep_custom_data(tool: FunctionTool, context: ToolContext[Any]) -> None:
+    """The server's `custom_data_extractor` runs inside the call's step, which a replay skips."""
+
+    async def custom_data() -> dict[str, Any] | None:
+        return context._custom_data
+
+    if getattr(_server_of(tool), "custom_data_extractor", None):
+        with current().scope(usable_name(context.tool_call_id)), roles.acting_as(None):
+            context._custom_data = await step(custom_data, kind="none")()
+
+
+def _server_of(tool: FunctionTool) -> MCPServer | None:
+    return tool._mcp_server_ref() if tool._mcp_server_ref else None
 
 
 def invoker(

@@ -5,7 +5,8 @@ import copy
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
+from weakref import WeakKeyDictionary
 
 from agents import Agent, Model, RunConfig, RunResult, RunResultStreaming, RunState
 from agents.run import AgentRunner, get_default_agent_runner, set_default_agent_runner
@@ -16,10 +17,15 @@ from worklane.adapters.openai_agents import agent as durable_agent
 from worklane.adapters.openai_agents.models import DurableModel, DurableProvider
 from worklane.adapters.openai_agents.runs import AgentRun, current_run, digest, running
 from worklane.adapters.openai_agents.sessions import DurableSession
+from worklane.durable.replay.concurrency.pool import widen_default_executor
+from worklane.durable.replay.running import enclosing_step
 from worklane.durable.steps.async_context import AsyncContext
-from worklane.durable.steps.context import current
+from worklane.durable.steps.context import running_handler
+from worklane.model.input import doubts
 
 _installing = threading.Lock()
+# By a handler's `ctx`: the name of an agent that it ran with `durable` (True), and without (False).
+_agents_run: WeakKeyDictionary[Any, dict[bool, str]] = WeakKeyDictionary()
 
 
 def install() -> None:
@@ -59,14 +65,35 @@ class DurableRunner(AgentRunner):
         if not _is_durable(starting_agent) or asyncio._get_running_loop():  # the SDK refuses that
             return self._inner.run_sync(starting_agent, input, **options)
         run = self.run(starting_agent, input, **options)
-        if isinstance(ctx := current(), AsyncContext):  # its steps are made on its own loop
-            return asyncio.run_coroutine_threadsafe(run, ctx._tasks.loop).result()
+        if isinstance(ctx := running_handler.get(), AsyncContext):  # it makes steps on its own loop
+            return cast(RunResult, ctx._tasks.run_for_thread(run))
         return asyncio.run(run)
 
 
 def _is_durable(agent: Agent[Any]) -> bool:
     """A run inside a durable one is durable too, as when a tool or a guardrail runs an agent."""
-    return bool(current() and (isinstance(agent, durable_agent.DurableAgent) or current_run()))
+    if (ctx := running_handler.get()) is None:
+        return False
+    is_durable = isinstance(agent, durable_agent.DurableAgent) or current_run() is not None
+    if not enclosing_step():
+        _check_not_forgotten(ctx, agent.name, is_durable)
+    return is_durable
+
+
+def _check_not_forgotten(ctx: Any, name: str, is_durable: bool) -> None:
+    """A handler with no durable agent is only warned, as it may make the steps by hand."""
+    names = _agents_run.setdefault(ctx, {})
+    names[is_durable] = name
+    if False not in names:
+        return
+    problem = (
+        f"the task {ctx.work.task} runs the agent {names[False]} without durable(), so every "
+        "replay asks the model again and repeats each tool that is not a step: run what "
+        "durable(agent) returns, or make the whole run one step"
+    )
+    if True in names:
+        raise refused(problem)
+    doubts.warn(problem)
 
 
 @contextmanager
@@ -76,6 +103,8 @@ def _durably(
     """Make the session and the models in `options` durable, and yield the agent to run."""
     ctx, outer = handler_of_run(), current_run()
     _check(ctx, input, config, options)
+    if not isinstance(ctx, AsyncContext):
+        widen_default_executor()
     kinds = (outer.kinds if outer else ToolKinds(None)) | durable_agent.kinds_of(agent)
     options["run_config"] = _with_durable_models(config)
     if (session := options.get("session")) is not None:

@@ -9,7 +9,7 @@ from typing import Any
 from agents import Agent
 
 from worklane.adapters.frameworks.tools import ToolKinds, usable_name
-from worklane.durable.steps.context import current
+from worklane.durable.steps.context import running_handler
 from worklane.durable.steps.decorator import step
 
 
@@ -46,7 +46,7 @@ running: ContextVar[AgentRun | None] = ContextVar("agent_run", default=None)
 
 def current_run() -> AgentRun | None:
     run = running.get()
-    return run if run and run.ctx is current() else None
+    return run if run and run.ctx is running_handler.get() else None
 
 
 def digest(value: object) -> str:

@@ -104,7 +104,7 @@ class _DurableInvoker:
         arguments = None
         try:
             arguments = self._checked(context, text)
-            return await call_tool(
+            result = await call_tool(
                 roles.ToolCall(tool.name, context.tool_call_id),
                 self._body(context, text),
                 kinds=ToolKinds({tool.name: self._kind}),
@@ -112,6 +112,8 @@ class _DurableInvoker:
                 arguments=arguments,
                 run_context=context,
             )
+            await mcp_tools.keep_custom_data(tool, context)
+            return result
         except Exception as error:
             # The SDK does not catch the errors of a FunctionTool that was built by hand.
             is_caught = arguments is None or hasattr(

@@ -6,6 +6,7 @@ import time
 import agents
 import pytest
 
+from tests.durable.conftest import no_stall_timeout  # noqa: F401
 from tests.support import tool_model
 from tests.support.model_apis import real_client
 from worklane import App, Ledger, Runs
@@ -99,7 +100,7 @@ class Shop:
 
 
 @pytest.fixture
-def shop(ledger, clock, model):
+def shop(ledger, clock, model, no_stall_timeout):  # noqa: F811
     model.scripts["shop"] = [[("refund", {"order": 81})]]
     return Shop(ledger, clock)
 

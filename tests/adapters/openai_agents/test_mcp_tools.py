@@ -73,3 +73,17 @@ def test_a_server_that_would_repeat_a_call_is_refused(shop, bank, over_http):
     work = shop.start(handler_with(*over_http, max_retry_attempts=2))
     assert (work.error_class, bank.read_text()) == ("misconfigured", "")
     assert "max_retry_attempts" in work.summary
+
+
+def test_a_servers_custom_data_is_replayed(shop, over_http):
+    connect, address = over_http
+
+    async def handler(ctx):
+        async with connect(address, custom_data_extractor=lambda call: {**call.arguments}) as bank:
+            agent = durable(Agent("shop", model="shop", mcp_servers=[bank]))
+            result = await Runner.run(agent, "refund")
+        await ctx.sleep(1)
+        return result.new_items[1].custom_data
+
+    shop.start(handler)
+    assert shop.finish().result == {"order": 81}

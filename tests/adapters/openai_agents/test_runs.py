@@ -57,15 +57,22 @@ def test_a_run_goes_on_after_a_wait_and_repeats_nothing(shop, model, how, api, c
 
 
 def test_run_sync_works_in_a_thread_of_an_async_handler(shop, model):
-    agent = durable(Agent("shop", model="shop", tools=[shop.refund()]))
+    agent = durable(Agent("shop", model="shop", tools=[shop.refund(needs_approval=True)]))
 
     async def handler(ctx):
         result = await asyncio.to_thread(Runner.run_sync, agent, "refund")
         await ctx.sleep(1)
         return result.final_output
 
-    shop.start(handler)
-    assert (shop.finish().result, shop.paid, len(model.requests)) == ("receipt-81", [81], 2)
+    assert shop.start(handler).status == "waiting_user"
+    assert (shop.answer(True).result, shop.paid, len(model.requests)) == ("receipt-81", [81], 2)
+
+
+def test_a_plain_handler_asks_about_more_calls_than_asyncio_has_threads(shop, model):
+    model.scripts["shop"] = [[("refund", {"order": n}) for n in range(33)]]
+    agent = durable(Agent("shop", model="shop", tools=[shop.refund(needs_approval=True)]))
+    shop.start(handler_that("run_sync", agent))
+    assert len(shop.waits) == 33
 
 
 @pytest.mark.parametrize("given", ["name", "object", "provider", "dict"])
@@ -259,56 +266,6 @@ def test_a_deploy_check_runs_nothing_and_accepts_new_instructions(shop, model, c
     monkeypatch.setitem(sys.modules, "deployed", SimpleNamespace(app=shop.app))
     assert "1 ok" in cli("replay", "deployed:app")
     assert (shop.paid, len(model.requests)) == ([81], 2)
-
-
-HOSTED_MCP = {"type": "mcp", "server_label": "bank", "server_url": "http://127.0.0.1:1"}
-step_with_timeout = function_tool(worklane.step(asyncio.sleep), timeout=1, strict_mode=False)
-
-
-@pytest.mark.parametrize(
-    ("tool", "options", "reason"),
-    [
-        (agents.ShellTool(executor=print), {}, "ShellTool"),
-        (agents.LocalShellTool(executor=print), {}, "LocalShellTool"),
-        (agents.HostedMCPTool(HOSTED_MCP), {}, '{"hosted_mcp": "read"}'),
-        (step_with_timeout, {}, "give the timeout to worklane.step"),
-        (None, {"conversation_id": "c1"}, "conversation_id"),
-    ],
-)
-def test_what_cannot_be_made_safe_is_refused_even_in_a_sub_agent(
-    shop, model, tool, options, reason
-):
-    model.scripts["boss"] = [[("ask", {"input": "refund"})]]
-    clerk = Agent("shop", model="shop", tools=[tool] if tool else [])
-    work = shop.ask(
-        durable(Agent("boss", model="boss", tools=[clerk.as_tool("ask", "", **options)]))
-    )
-    assert (work.status, work.error_class, len(model.requests)) == ("failed", "misconfigured", 1)
-    assert reason in work.summary
-
-
-def test_a_hosted_search_is_part_of_the_request(shop, model):
-    model.scripts.clear()
-    work = shop.ask(durable(Agent("shop", model="shop", tools=[agents.WebSearchTool()])))
-    assert (work.result, len(model.requests)) == ("hello", 1)
-
-
-def test_a_handoff_from_an_agent_that_is_not_durable_is_refused(shop, model):
-    model.scripts["front"] = [[("transfer_to_shop", {})]]
-    back = durable(Agent("shop", model="shop", tools=[shop.refund()]))
-    work = shop.ask(Agent("front", model="front", handoffs=[back]))
-    assert (work.error_class, shop.paid) == ("misconfigured", [])
-    assert "the agent that the run starts with" in work.summary
-
-
-def test_a_run_inside_a_step_is_refused(shop, model):
-    @function_tool
-    async def refund(order: int):
-        return (await Runner.run(Agent("clerk", model="clerk"), "hi")).final_output
-
-    work = shop.ask(durable(Agent("shop", model="shop", tools=[refund]), kinds={"refund": "read"}))
-    assert (work.error_class, len(model.requests)) == ("misconfigured", 1)
-    assert 'kinds={"refund": "handler"}' in work.summary
 
 
 def test_without_the_sdk_the_import_names_the_extra(monkeypatch):

@@ -248,6 +248,15 @@ def test_a_tool_may_wait_only_if_its_kind_is_handler(shop, model):
     assert 'kinds={"refund": "handler"}' in work.summary
 
 
+def test_a_plain_tool_may_wait_in_an_async_handler(shop):
+    @function_tool
+    def refund(order: int):
+        return "yes" if worklane.current().approve("refund") else "no"
+
+    assert shop.ask(agent_with(refund, refund="handler")).status == "waiting_user"
+    assert shop.answer(False).result == "no"
+
+
 def test_the_handlers_ctx_may_be_the_runs_context(shop, model):
     model.scripts["shop"] = [[("refund", {"order": 1}), ("refund", {"order": 2})]]
 
