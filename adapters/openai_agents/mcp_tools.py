@@ -35,7 +35,7 @@ async def keep_custom_data(tool: FunctionTool, context: ToolContext[Any]) -> Non
 
 
 def _server_of(tool: FunctionTool) -> MCPServer | None:
-    return tool._mcp_server_ref() if tool._mcp_server_ref else None
+    return cast(MCPServer | None, tool._mcp_server_ref and tool._mcp_server_ref())
 
 
 def invoker(
