@@ -9,6 +9,7 @@ from pydantic_ai import ApprovalRequired, CallDeferred, ModelRetry, ToolFailed
 from pydantic_ai.exceptions import RunCancelled, ToolRetryError
 
 from worklane.adapters.frameworks.tools import EffectsOfCall, refused
+from worklane.durable.replay.concurrency.pool import widen_default_executor
 from worklane.durable.steps.async_context import AsyncContext
 from worklane.durable.steps.context import current
 from worklane.model import failures
@@ -35,6 +36,8 @@ def around_run() -> Iterator[None]:
     ctx, outer = current(), _final_errors.get()
     if isinstance(ctx, AsyncContext) and not ctx._tasks.on_loop:
         raise refused("in an async handler an agent must run on its loop: `await agent.run(…)`")
+    if not isinstance(ctx, AsyncContext):
+        widen_default_executor()
     _final_errors.set([])
     try:
         yield

@@ -41,8 +41,8 @@ class ToolModel(ThreadingHTTPServer):
 
 
 @contextmanager
-def serving():
-    with ToolModel() as server:
+def serving(model=ToolModel):
+    with model() as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

@@ -150,7 +150,7 @@ def test_a_payment_with_an_unknown_outcome_is_not_given_to_the_model_or_retried(
     assert (item.run().result, item.world) == ("receipt-9", [81])
 
 
-@pytest.mark.parametrize("how", ["ainvoke"])
+@pytest.mark.parametrize("how", ["ainvoke", "astream"])
 def test_plain_tools_wait_side_by_side_in_an_async_graph(item, pay, how, no_stall_timeout):
     def refund(order: int) -> str:
         """Pay an order back."""

@@ -3,7 +3,8 @@
 import pytest
 from pydantic_ai import Agent
 
-from tests.support.pydantic_models import ModelServer, model_at
+from tests.support.pydantic_models import PromptedModel, model_at
+from tests.support.tool_model import serving
 from worklane import App, Runs
 from worklane.adapters.pydantic_ai import WorklaneDurability
 from worklane.durable.replay import sequencer
@@ -73,10 +74,8 @@ class Shop:
 
 @pytest.fixture
 def server():
-    with ModelServer() as server:
+    with serving(PromptedModel) as server:
         yield server
-        server.go_on.set()
-        server.shutdown()
 
 
 @pytest.fixture

@@ -144,7 +144,7 @@ def test_the_capabilitys_event_handler_gets_each_event_once(shop, pay):
 
 @pytest.mark.parametrize(("way", "fault"), [(run, 429), (run_stream, 503), (run_stream, "cut")])
 def test_a_models_error_retries_the_item_and_no_tool_runs_again(shop, pay, way, fault):
-    agent, shop.server.fail_at[2] = shop.agent(pay), fault
+    agent, shop.server.faults[2] = shop.agent(pay), fault
 
     async def handler(ctx, _):
         return (await way(agent, calls(PAY)))[0]
@@ -163,7 +163,7 @@ def test_a_models_error_that_the_handler_caught_is_caught_on_replay(shop, status
         await ctx.sleep(60)
         return caught
 
-    shop.server.fail_at[1] = status
+    shop.server.faults[1] = status
     shop.start(handler)
     assert (shop.work(after=61).result, shop.asked) == (status, 1)
 

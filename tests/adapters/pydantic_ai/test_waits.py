@@ -41,6 +41,11 @@ def test_each_approval_is_a_wait_that_people_answer_days_later(shop, pay, any_ha
     assert (shop.world, shop.asked) == ([81], 2)
 
 
+def test_more_approvals_than_asyncio_has_threads_are_all_listed(shop, pay, any_handler):
+    shop.ask(shop.agent(pay), calls([("pay", {"order": order}) for order in range(40)]))
+    assert len(shop.waits) == 40
+
+
 def test_a_question_hides_credentials_and_a_long_text_does_not_crowd_out_the_amount(shop):
     tool = Tool(lambda **_: "sent", name="send", requires_approval=True)
     arguments = {"note": "x" * 100_000, "password": "hunter2", "amount": 300}
@@ -88,7 +93,7 @@ def test_a_deferred_call_takes_a_reply_and_is_not_made_again_by_a_retry(shop):
         shop.world.append(order)
         raise CallDeferred
 
-    shop.server.fail_at[2] = 503
+    shop.server.faults[2] = 503
     shop.ask(shop.agent(ship), calls({"ship": {"order": 81}}))
     shop.ledger.reply(shop.waits[0].ref, "shipped")
     assert shop.work().status == "retry_scheduled"

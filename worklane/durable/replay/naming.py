@@ -82,10 +82,11 @@ class Naming:
         """The most likely old name of `new`, in case it was renamed. It is for error messages."""
         left = (self._steps[step_id] for step_id in self._not_reached)
         names = (step.name for step in left if step.is_effect and not step.skip_reason)
-        name = next(names, None)
+        scope = new.name[: new.name.rfind("/") + 1]  # `was` is within the scope
+        name = next((each for each in names if each.startswith(scope)), None)
         if name is None or "@" in (name[0], new.id[0]):
             return None
-        return name.removeprefix(new.name[: new.name.rfind("/") + 1])  # `was` is within the scope
+        return name.removeprefix(scope)
 
     def has_more(self, order_reached: int) -> bool:
         """Whether an earlier execution got further than this one has so far."""

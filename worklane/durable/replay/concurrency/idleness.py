@@ -42,7 +42,7 @@ def what_it_awaits(task: "asyncio.Task[Any]", own: Container[object], step: type
         return Awaits.HANDLER if listens else Awaits.WORLD
     if module == "asyncio.threads":
         return Awaits.THREAD
-    if module in ("asyncio.locks", "asyncio.queues"):
+    if module in ("asyncio.locks", "asyncio.queues", "langgraph._internal._queue"):
         if any(name == "_wait_for_one" or "as_completed" in name for _, name in frames):
             return Awaits.NEXT_DONE
         # anyio, and so httpx, waits for a socket on an asyncio.Event.
