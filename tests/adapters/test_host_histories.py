@@ -142,6 +142,21 @@ def test_each_history_of_a_scheduled_job_leaves_its_true_record(seen, clock):
     assert records(seen, began) == truths(JOBS)
 
 
+def test_a_scheduled_job_that_raises_leaves_its_traceback_and_place(seen):
+    listeners, due = [], datetime(2026, 1, 1, tzinfo=UTC)
+    scheduler = SimpleNamespace(add_listener=lambda listener, _: listeners.append(listener))
+    track_scheduler(scheduler, seen.recorder)
+    try:
+        {}["total"]
+    except KeyError as error:
+        failed = events.JobExecutionEvent(events.EVENT_JOB_ERROR, "j", "", due, exception=error)
+    listeners[0](failed)
+    [(work, _)] = seen.finish()
+    [traceback] = seen.ledger.tracebacks(work.work_id)
+    assert '{}["total"]' in traceback.text and "test_host_histories.py:" in traceback.place
+    assert seen.ledger.failures()[0].place == traceback.place
+
+
 def line(**fields):
     return lambda ledger, name: feed(ledger, {"id": name, **fields})
 

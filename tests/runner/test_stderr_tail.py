@@ -79,3 +79,11 @@ def test_a_terminal_stays_the_programs_own(run):
     with open(master), open(terminal):  # noqa: PTH123
         process = run("tty <&2", stderr=terminal)
         assert process.communicate(timeout=60)[0].decode().strip() == os.ttyname(terminal)
+
+
+def test_the_end_is_kept_of_a_program_that_times_out(spawn, ledger, database):
+    script = "trap 'echo stopped >&2; exit' TERM; echo connecting >&2; sleep 60 & wait"
+    flags = "--db", database.location, "--execution-timeout", "2s"
+    assert spawn(*WORKLANE, "run", *flags, "sh", "-c", script, stderr=PIPE).wait(60) == 5
+    assert ledger.list_work()[0].status == "timeout"
+    assert kept(ledger) == ["connecting\nstopped"]

@@ -67,6 +67,11 @@ class LeaseChecker:
         with self._asking, self._ledger._renewer.writing:
             yield
 
+    @property
+    def ledger_answered(self) -> bool:
+        """Whether the reason to stop came from the ledger, and not from its silence."""
+        return isinstance(self._answer, str)
+
     def time_to_kill(self) -> float:
         """Seconds within which the program must be gone, or it could overlap with a retry."""
         return max(self._ledger._renewer.time_left(self._lease) - min(self._slack / 4, 1), 0)

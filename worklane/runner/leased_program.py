@@ -14,11 +14,11 @@ from worklane.ledger.leases.fair_chance import Term
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import claims, endings, lifecycle, retries, timeouts
 from worklane.ledger.rules.claims import NotYet
-from worklane.model.errors import LeaseLost, NotAllowed, StorageError
+from worklane.model.errors import LeaseLost, NotAllowed, NotFound, StorageError
 from worklane.model.input import values
 from worklane.model.output import redaction
 from worklane.model.output.text import printable, quoted, shorten
-from worklane.model.output.tracebacks import MAX_PLACE, Trace
+from worklane.model.output.tracebacks import MAX_PLACE, PROGRAM_STOPPED, Trace
 from worklane.model.status import Status
 from worklane.model.times import format_duration
 from worklane.model.work import NewWork, Work, describe
@@ -27,6 +27,7 @@ from worklane.runner.lease_checker import LeaseChecker
 from worklane.runner.program import CannotStart, Exit, Program, started
 from worklane.runner.stderr_tail import StderrTail
 from worklane.store import Tx
+from worklane.store.work import events
 from worklane.tracing import context
 
 _POLL_EVERY = 0.1
@@ -132,6 +133,9 @@ class LeasedProgram:
                 if reason := _supervise(program, checker, self._kill_after):
                     self._print_error(f"stopping the program, as {reason}")
                     program.stop(min(self._kill_after, checker.time_to_kill()))
+                    tail.close()
+                    if checker.ledger_answered:  # do not wait for one that is out of reach
+                        self._keep_stderr(lease, tail.text(lease.token))
                     return _STOPPED
                 assert program.exit is not None
                 if program.exit.interrupted_by:
@@ -147,6 +151,25 @@ class LeasedProgram:
             return self._record_exit(lease, checker, Exit(error.status), "", problem)
         finally:
             self._ledger._renewer.drop(lease)
+
+    def _keep_stderr(self, lease: Lease, stderr: str) -> None:
+        """Store the last words of a program that timed out, as they say where it hung."""
+
+        def keep(tx: Tx) -> None:
+            work = lifecycle.lock(tx, self.work_id)
+            # If it has been claimed again, they would be taken for the new attempt's.
+            same_attempt = work.attempt_count == lease.work.attempt_count
+            if same_attempt and work.status in (Status.TIMEOUT, Status.RETRY_SCHEDULED):
+                fields = {"error_class": work.error_class, **self._trace(stderr).fields()}
+                events.append(tx, self.work_id, PROGRAM_STOPPED, self._claimer.owner, None, fields)
+
+        if stderr:
+            with suppress(StorageError, NotFound):
+                self._ledger._store.write(keep)
+
+    def _trace(self, stderr: str) -> Trace:
+        place = printable(redaction.text(Path(self._command[0]).name))[:MAX_PLACE]
+        return Trace(stderr, place, "stderr")
 
     def _environment(self, lease: Lease) -> dict[str, str]:
         config = self._ledger.settings.path
@@ -206,8 +229,7 @@ class LeasedProgram:
             kind = "unavailable" if exit.status == os.EX_TEMPFAIL else "unclassified"
             summary = f"{command} exited with status {exit.status}"
         token, owner, text = lease.token, self._claimer.owner, values.prose(summary)
-        place = printable(redaction.text(Path(self._command[0]).name))[:MAX_PLACE]
-        trace = Trace(stderr, place, "stderr")
+        trace = self._trace(stderr)
         return self._ledger._store.write(
             lambda tx: retries.fail(
                 tx, self.work_id, token, owner, kind, text, trace=trace, reserve=True

@@ -247,6 +247,20 @@ def test_other_routes_and_faults_in_recording_leave_the_app_alone():
     assert tried
 
 
+@pytest.mark.parametrize("store_text", [False, True])
+def test_a_crash_leaves_its_place_and_only_with_store_text_its_traceback(store_text):
+    recorded = []
+
+    async def crash(*_):
+        raise RuntimeError("the prompt")
+
+    recorder = SimpleNamespace(record_later=recorded.append)
+    with pytest.raises(RuntimeError):
+        asyncio.run(WorklaneMiddleware(crash, recorder, store_text=store_text)(SCOPE, None, None))
+    assert recorded[-1].place.endswith("in crash")
+    assert ("the prompt" in (recorded[-1].traceback or "")) == store_text
+
+
 def test_bad_settings_turn_recording_off_and_say_so(monkeypatch, tmp_path, caplog):
     monkeypatch.setenv("WORKLANE_CONFIG", str(tmp_path / "missing.toml"))
     assert pass_through(WorklaneMiddleware, SCOPE, {"type": "http.request"}, [START])[1] == [START]

@@ -33,6 +33,7 @@ class ReportedStatus:
     timeout: float | None
     report: dict[str, Any]
     inferred: bool
+    trace: dict[str, str]  # a failure's traceback and place, as keys of its event
 
 
 def approach(tx: Tx, work: Work, change: ReportedStatus) -> Work:
@@ -63,6 +64,7 @@ def end(tx: Tx, work: Work, change: ReportedStatus) -> None:
     report = change.report
     detail = {name: report[name] for name in ("error_class", "outputs") if report[name]}
     reason = report["error_class"] if change.status is Status.FAILED else None
+    detail |= change.trace if change.status is Status.FAILED else {}
     if change.inferred:
         detail["inferred"], reason = True, reason or "inferred"
     stamp = Stamp(EventType.CLOSE_OUT, change.actor, report["summary"], detail)

@@ -94,7 +94,7 @@ def _until_due(tx: Tx, work: Work, due_at: float, when: Callable[[float], str]) 
 
 def shown_payload(event: Event) -> Any:
     """The event's payload, without a traceback, or the far deadline of a wait with no timeout."""
-    if event.to_status and isinstance(event.payload, dict) and Trace.from_fields(event.payload):
+    if Trace.of_attempt(event):
         return {k: v for k, v in event.payload.items() if k not in ("traceback", "stderr")}
     if event.event_type != EventType.WAITING_SET or not isinstance(event.payload, dict):
         return event.payload

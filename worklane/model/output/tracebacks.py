@@ -17,9 +17,12 @@ from worklane.model.failures import text_of
 from worklane.model.input import values
 from worklane.model.output import redaction
 from worklane.model.output.text import printable, shorten
+from worklane.model.work import Event
 
 MAX_CHARS = 16_000
 MAX_PLACE = 200
+# The event with the stderr of a program that was stopped, which comes after its item's timeout.
+PROGRAM_STOPPED = "program_stopped"
 
 _MAX_ERRORS = 20  # with the causes and the members of groups
 _MAX_MEMBERS = 10
@@ -54,6 +57,19 @@ class Trace(NamedTuple):
                 place = fields.get("place")
                 return cls(text, place if isinstance(place, str) else None, name)
         return None
+
+    @classmethod
+    def of_attempt(cls, event: Event) -> "Trace | None":
+        """What the event keeps of a failed attempt. A user's event may have the same keys."""
+        is_ours = event.to_status or event.event_type == PROGRAM_STOPPED
+        has_fields = isinstance(event.payload, dict)
+        return cls.from_fields(event.payload) if is_ours and has_fields else None
+
+    @classmethod
+    def reported(cls, text: object, place: object) -> "Trace":
+        """Bound and redact what another system gives as its traceback."""
+        text, place = values.prose(text) or "", printable(values.prose(place) or "")
+        return cls(_cut_middle(redaction.text(text), MAX_CHARS), _safe(place, MAX_PLACE) or None)
 
 
 class _Frame(NamedTuple):
