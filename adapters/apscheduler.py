@@ -9,6 +9,7 @@ from worklane.adapters.observations import Observation
 from worklane.adapters.recorder import Recorder
 from worklane.adapters.schedules import run_id
 from worklane.model import failures
+from worklane.model.output import tracebacks
 from worklane.model.status import Source, Status
 
 _OUTCOMES: dict[int, dict[str, Any]] = {
@@ -37,8 +38,15 @@ def track_scheduler(scheduler: Any, recorder: Recorder) -> None:
         # adds the missing start, and a finished item stays finished.
         outcome = _OUTCOMES[event.code]
         if event.code == events.EVENT_JOB_ERROR:
-            failure = failures.classify(event.exception)
-            outcome = {**outcome, "error_class": failure.error_class, "summary": str(failure)}
+            failure, trace = failures.classify(event.exception), tracebacks.capture(event.exception)
+            outcome = {
+                **outcome,
+                "error_class": failure.error_class,
+                "summary": str(failure),
+                # An error from another process has no frames, but APScheduler has their text.
+                "traceback": trace.text or event.traceback,
+                "place": trace.place,
+            }
         for time in _run_times(event):
             recorder.record_later(
                 Observation(

@@ -65,6 +65,8 @@ class Observation:
     outputs: Sequence[str] = ()
     result: Any = None
     inferred: bool = False
+    traceback: str | None = None  # of a failure
+    place: str | None = None  # where it failed, as in `jobs.py:12 in report`
 
     # An event of the adapter's own.
     event_type: str | None = None
@@ -76,7 +78,7 @@ class Observation:
         given = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
         for name in given.keys() & {"delay", "timeout"}:
             given[name] = parse_duration(given[name], name, allow_zero=True)
-        for name in given.keys() & {"summary", "message"}:
+        for name in given.keys() & {"summary", "message", "traceback", "place"}:
             given[name] = values.prose(given[name])
         return given
 
@@ -163,6 +165,7 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
                 values.json_value(observation.result, "result"),
             ),
             observation.inferred,
+            _trace(observation),
         )
     if observation.event_type is not None:
         name = values.name(observation.event_type, "event_type")
@@ -171,6 +174,14 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
         message = values.prose(observation.message)
         event = name, message, values.json_value(observation.detail, "detail")
     return Checked(observation, draft, reply, change, event, actor)
+
+
+def _trace(observation: Observation) -> dict[str, str]:
+    if observation.traceback is None and observation.place is None:
+        return {}
+    from worklane.model.output.tracebacks import Trace  # hooks must start quickly
+
+    return Trace.reported(observation.traceback, observation.place).fields()
 
 
 def deliver(

@@ -16,8 +16,12 @@ if TYPE_CHECKING:
     from worklane.ledger.aio import AsyncLease, AsyncLedger
     from worklane.ledger.api import Ledger
     from worklane.ledger.leases.lease import Lease
+    from worklane.ledger.operations.bulk import BulkOutcome
     from worklane.ledger.operations.failures import FailureGroup, Traceback
+    from worklane.ledger.operations.queue_causes import Explanation
     from worklane.ledger.operations.tasks import TaskStats
+    from worklane.ledger.operations.waiting import WaitingItem
+    from worklane.ledger.operations.workers import LiveWorker
     from worklane.ledger.results import WorkFailed
     from worklane.ledger.views.snapshot import Snapshot
     from worklane.model.agent.emitted import Emitted
@@ -47,10 +51,12 @@ __all__ = [
     "AsyncContext",
     "AsyncLease",
     "AsyncLedger",
+    "BulkOutcome",
     "ChildFailed",
     "Context",
     "Emitted",
     "Event",
+    "Explanation",
     "Failure",
     "FailureGroup",
     "Happened",
@@ -59,6 +65,7 @@ __all__ = [
     "Lease",
     "LeaseLost",
     "Ledger",
+    "LiveWorker",
     "MessageReceipt",
     "NewWork",
     "NotAllowed",
@@ -83,6 +90,7 @@ __all__ = [
     "WaitAnswered",
     "WaitOver",
     "WaitTimedOut",
+    "WaitingItem",
     "Work",
     "WorkFailed",
     "Worker",
@@ -104,6 +112,10 @@ _MODULES = (
     "ledger.views.snapshot",
     "ledger.operations.failures",
     "ledger.operations.tasks",
+    "ledger.operations.workers",
+    "ledger.operations.queue_causes",
+    "ledger.operations.waiting",
+    "ledger.operations.bulk",
     "ledger.results",
     "ledger.api",
     "durable.worker.app",

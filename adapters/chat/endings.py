@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from worklane.adapters.chat.fields import as_label, as_text, storable
 from worklane.model import failures
 from worklane.model.client_errors import BILLING_CODES, TEMPORARY_CODES
+from worklane.model.output import tracebacks
 from worklane.model.status import Status
 
 _CLASS_OF_STATUS = {
@@ -55,6 +56,8 @@ class Ending(NamedTuple):
     status: Status
     summary: str | None = None
     error_class: str | None = None
+    traceback: str | None = None
+    place: str | None = None
 
 
 BROKE_OFF = Ending(Status.FAILED, "the response ended before the answer did", "network")
@@ -86,7 +89,9 @@ def of_exception(error: Exception, store_text: bool) -> Ending:
     if failure.error_class == "policy_denied":  # a spent quota has the status 429
         error_class = None
     summary = failure.message if store_text else type(error).__name__
-    return Ending(Status.FAILED, summary, error_class or failure.error_class)
+    trace = tracebacks.capture(error)
+    text = trace.text if store_text else None  # an error's text may quote the prompt
+    return Ending(Status.FAILED, summary, error_class or failure.error_class, text, trace.place)
 
 
 def _class_of_status(status: object) -> str | None:

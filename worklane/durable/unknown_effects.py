@@ -12,7 +12,7 @@ from worklane.durable.replay.compensation import Retry
 from worklane.durable.runs import log
 from worklane.ledger.rules import lifecycle, waits
 from worklane.model import typed
-from worklane.model.effects import PROPOSED, Effect, Verdict, how_to_settle, resolve_command
+from worklane.model.effects import PROPOSED, SAY_SO, Effect, Verdict, how_to_settle, resolve_command
 from worklane.model.errors import NotAllowed, NotFound
 from worklane.model.input.values import dump_json
 from worklane.model.output.text import quoted, shorten
@@ -56,7 +56,7 @@ def park(tx: Tx, work: Work, token: str | None, actor: str, unsettled: list[Step
     if first.arguments:
         message += f"Its arguments are {shorten(dump_json(first.arguments), 500)}. "
     message += f"Its idempotency key is {first.key}. " if first.key else ""
-    message += f"Say so with {how_to_settle(work.work_id, first.id)}"
+    message += f"{SAY_SO} {how_to_settle(work.work_id, first.id)}"
     ref = f"{waits.EFFECT_PREFIX}{work.work_id}:{first.id}"
     wait = waits.Wait(WaitKind.USER, ref, message=message, purpose=WaitPurpose.EFFECT)
     return waits.begin(tx, work.work_id, token, actor, wait)

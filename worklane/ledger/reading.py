@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, partial
 from typing import Any, Literal, Unpack, overload
 
-from worklane.ledger.operations import tasks
+from worklane.ledger.operations import tasks, unused_names
 from worklane.ledger.operations.tasks import DEFAULT_WINDOW, TaskStats
 from worklane.ledger.rules import lifecycle
 from worklane.ledger.views import explanations, snapshot
@@ -80,6 +80,10 @@ class LedgerReader:
         """Check the filters. A duration counts back from `now`, or else by the ledger's clock."""
         wanted = parse(given, cache(self._now) if now is None else lambda: now)
         return wanted._replace(parent_id=wanted.parent_id and self.get(wanted.parent_id).work_id)
+
+    def _unused_names(self, wanted: WorkFilter) -> list[str]:
+        """Warnings about the filter's names that look like slips."""
+        return self._store.read(lambda tx: list(unused_names.in_filter(tx, wanted)))
 
     def _list(self, wanted: WorkFilter, limit: int, before: str | None = None) -> list[Work]:
         limit = values.integer(limit, "limit", 1)

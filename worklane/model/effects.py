@@ -32,6 +32,7 @@ Identity = tuple[str, str]  # a handler's step or '', and the key
 
 _NOT_REPLAYABLE = {kind.value for kind in EffectKind if not kind.replayable}
 
+SAY_SO = "Say so with"  # in the question about an unknown effect, before the commands
 VALUE_ADVICE = "replace null with the JSON that the step should return"
 
 

@@ -1,13 +1,13 @@
 """Defines the filter that lists, counts, exports and bulk actions share, and reads it as given."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple, TypedDict
 
 from worklane.model import failures
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.output.text import comma_separated, quoted, suggestion
+from worklane.model.output.text import quoted, suggestion
 from worklane.model.status import Source, Status, parse_filter
 
 Time = str | float | date | timedelta
@@ -65,13 +65,12 @@ def parse(given: Mapping[str, Any], now: Callable[[], float]) -> WorkFilter:
     since, until = (_instant(_one(given, name), name, now) for name in ("since", "until"))
     if since is not None and until is not None and since > until:
         raise InvalidInput("since is later than until, so nothing can match: swap them")
-    classes = comma_separated(_names(given, "error_class"))
     return WorkFilter(
         tuple(parse_filter(Status, given.get("status"), "status")),
         tuple(parse_filter(Source, given.get("source"), "source")),
         _names(given, "task"),
         _names(given, "key"),
-        _distinct(map(failures.error_class, classes), "error_class"),
+        _distinct(_classes(given.get("error_class")), "error_class"),
         values.optional_name(_one(given, "parent"), "parent"),
         since,
         until,
@@ -87,6 +86,12 @@ def listed(given: object) -> list[Any]:
 
 def _names(given: Mapping[str, Any], what: str) -> tuple[str, ...]:
     return _distinct((values.name(name, what) for name in listed(given.get(what))), what)
+
+
+def _classes(given: object) -> Iterator[str]:
+    for each in listed(given):
+        words = values.name(each, "error_class").split(",") if isinstance(each, str) else [each]
+        yield from map(failures.error_class, words)
 
 
 def _distinct(names: Iterable[str], what: str) -> tuple[str, ...]:

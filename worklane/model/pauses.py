@@ -1,10 +1,11 @@
 """Describes an operator's pause of a task or of a source."""
 
+import shlex
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from worklane.model.output.text import quoted
-from worklane.model.status import ClaimMode, ItemKind, Source
+from worklane.model.status import ClaimMode, ItemKind, Source, Status
 from worklane.model.times import iso
 from worklane.model.work import Work
 
@@ -23,6 +24,11 @@ class Pause:
 
     def __str__(self) -> str:
         return subject(self.task, self.source)
+
+    def holds(self, work: Work) -> bool:
+        """Whether it keeps this item in the queue."""
+        named = work.task == self.task if self.task else work.source_system is self.source
+        return named and work.status is Status.QUEUED and is_pausable(work)
 
     def to_json(self) -> dict[str, Any]:
         return {**vars(self), "since": iso(self.since)}
@@ -51,6 +57,11 @@ class PauseReceipt:
 def subject(task: str | None, source: Source | None) -> str:
     """What is paused, as in `task 'invoice'` or `source scheduler`."""
     return f"task {quoted(task)}" if task else f"source {source}"
+
+
+def unpause_command(task: str | None, source: Source | None) -> str:
+    """The command that ends the pause, ready to paste into a shell."""
+    return f"worklane unpause {'--task' if task else '--source'} {shlex.quote(str(task or source))}"
 
 
 def is_pausable(work: Work) -> bool:

@@ -138,3 +138,17 @@ def test_the_dashboard_needs_the_scope_and_its_own_form_and_lists_refusals(ledge
     assert confirm(operator, asking, shown="").status_code == 400
     refused = confirm(operator, asking)
     assert refused.status_code == 409 and work_id in refused.text and "is unknown" in refused.text
+
+
+@on_sqlite
+@pytest.mark.parametrize("route", ["count", "work", "failures"])
+def test_a_time_zone_needs_no_escape_and_a_repeated_time_is_refused(client, route):
+    assert client.get(f"/v1/{route}?since=2026-01-01T09:30:00+01:00").status_code == 200
+    assert "2 times" in client.get(f"/v1/{route}?since=1h&since=2h").json()["message"]
+
+
+@on_sqlite
+@pytest.mark.parametrize("action", ["requeue", "cancel"])
+def test_a_filter_in_the_body_is_sent_to_the_query(client, action):
+    answer = client.post(f"/v1/{action}?source=manual", json={"task": "t"})
+    assert answer.status_code == 400 and "task goes in the query" in answer.json()["message"]

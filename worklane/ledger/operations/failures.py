@@ -2,22 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
-from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from worklane.ledger.reading import LedgerReader
-from worklane.model import failures
 from worklane.model.effects import Effect
+from worklane.model.filters import Time
 from worklane.model.input import values
 from worklane.model.output.tracebacks import Trace
 from worklane.model.status import Status
-from worklane.model.times import iso, parse_instant
+from worklane.model.times import iso
 from worklane.model.work import Event
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.operations import failures as stored
-
-Moment = str | float | datetime | timedelta
 
 
 @dataclass(frozen=True)
@@ -68,7 +65,7 @@ class FailureReader(LedgerReader):
         *,
         task: str | Iterable[str] | None = None,
         error_class: str | Iterable[str] | None = None,
-        since: Moment | None = None,
+        since: Time | None = None,
         limit: int = 50,
     ) -> list[FailureGroup]:
         """Group the items that are failed or timed out by task, class and place, largest first.
@@ -86,14 +83,13 @@ class FailureReader(LedgerReader):
         self,
         task: str | Iterable[str] | None,
         error_class: str | Iterable[str] | None,
-        since: Moment | None,
+        since: Time | list[str] | None,
         limit: int,
     ) -> Grouped:
-        tasks = [values.name(each, "task") for each in _listed(task)]
-        classes = [failures.error_class(each) for each in _listed(error_class)]
+        wanted = self._filter({"task": task, "error_class": error_class, "since": since})
         limit = values.integer(limit, "limit", 1)
         return self._store.read(
-            lambda tx: grouped(tx, _instant(since, tx.now), limit, tasks, classes)
+            lambda tx: grouped(tx, wanted.since or 0.0, limit, wanted.tasks, wanted.error_classes)
         )
 
     def _unknown_effects(self, work_id: str) -> list[Effect]:
@@ -121,8 +117,7 @@ def tracebacks_in(history: Iterable[Event]) -> list[Traceback]:
         is_step = fields.get("journal") == event.work_id
         if event.to_status and isinstance(fields.get("attempt"), int):
             attempt = fields["attempt"]
-        # Anyone may append an event with these keys, but not one that changes the status.
-        if (is_step or event.to_status) and (trace := Trace.from_fields(fields)):
+        if trace := (Trace.from_fields(fields) if is_step else Trace.of_attempt(event)):
             step, about = (fields.get("id"), fields.get("data")) if is_step else (None, fields)
             error_class = about.get("error_class") if isinstance(about, dict) else None
             found.append(
@@ -146,19 +141,3 @@ def distinct(tracebacks: list[Traceback]) -> list[tuple[Traceback, int]]:
         if not (each.step and any(frames in text for text in of_attempts)):
             alike.setdefault((each.step, each.text), []).append(each)
     return [(same[0], len(same)) for same in alike.values()]
-
-
-def _listed(given: str | Iterable[str] | None) -> list[Any]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def _instant(since: Moment | None, now: float) -> float:
-    from worklane.model.input.instants import parse_time
-
-    if isinstance(since, timedelta):
-        return now - since.total_seconds()
-    if isinstance(since, str):
-        return parse_time(since, "since", now)
-    return 0.0 if since is None else parse_instant(since, "since", now)

@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Iterable
 
+from worklane.ledger.operations import unused_names
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.output.text import quoted
-from worklane.model.pauses import Pause, PauseReceipt, subject
+from worklane.model.pauses import Pause, PauseReceipt
 from worklane.model.status import Source
 from worklane.model.work import Work
 from worklane.settings import Settings
@@ -66,17 +66,16 @@ class Pausing:
 
         return PauseReceipt("not_paused", task, source, *counts, self._store.read(doubt))
 
+    def _pauses(self) -> list[Pause]:
+        return self._store.read(pauses.listed)
+
     def _pause_over(self, work: Work) -> Pause | None:
         return self._store.read(lambda tx: pauses.covering(tx, work.task, work.source_system))
 
     def _if_unused(self, tx: Tx, task: str, suggest: bool, also: Iterable[str] = ()) -> str | None:
         """A warning, if no item and no schedule has this task."""
         named = {schedule.task for schedule in self.settings.schedule if schedule.task}
-        if task in named or pauses.task_is_used(tx, task):
-            return None
-        nearest = suggest and _nearest(task, {*named, *also, *pauses.used_tasks(tx)})
-        advice = f"did you mean {quoted(nearest)}?" if nearest else "check its name"
-        return f"no work in this ledger has the {subject(task, None)}: {advice}"
+        return None if task in named else unused_names.of_task(tx, task, {*named, *also}, suggest)
 
 
 def _checked(task: str | None, source: str | None) -> tuple[str | None, Source | None]:
@@ -85,14 +84,6 @@ def _checked(task: str | None, source: str | None) -> tuple[str | None, Source |
     if source is None:
         return values.name(task, "task"), None
     return None, Source.parse(source, "source")
-
-
-def _nearest(wrong: str, names: Iterable[str]) -> str | None:
-    from difflib import get_close_matches
-
-    folded = {name[:100].casefold(): name for name in sorted(names)}
-    close = get_close_matches(wrong[:100].casefold(), folded, n=1)
-    return folded[close[0]] if close else None
 
 
 def _logged(receipt: PauseReceipt) -> PauseReceipt:

@@ -1,14 +1,13 @@
 """Finds out why a queued item is not running."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from worklane.ledger.operations.workers import Roster
 from worklane.ledger.rules import key_turns
 from worklane.ledger.rules.limits import Limit
-from worklane.model.output.text import quoted
-from worklane.model.pauses import is_pausable
+from worklane.model.output.text import nearest_name, quoted
+from worklane.model.pauses import is_pausable, unpause_command
 from worklane.model.status import ClaimMode
 from worklane.model.times import format_duration, iso
 from worklane.model.work import Work
@@ -58,7 +57,10 @@ def _paused(tx: Tx, work: Work) -> Explanation | None:
     if not (is_pausable(work) and (pause := pauses.covering(tx, work.task, work.source_system))):
         return None
     ago = format_duration(tx.now - pause.since)
-    return Explanation(f"{pause.actor} paused {pause} {ago} ago: see `worklane unpause`", "paused")
+    command = unpause_command(pause.task, pause.source)
+    return Explanation(
+        f"{pause.actor} paused {pause} {ago} ago: end that with `{command}`", "paused"
+    )
 
 
 def _of_task(tx: Tx, work: Work, task: str) -> Explanation:
@@ -117,7 +119,7 @@ def _nobody_claims(roster: Roster, task: str) -> Explanation:
         return Explanation(
             f"every worker that knows the task {name} is stopping: start another", "no_worker"
         )
-    nearest = _nearest(task, roster.known_tasks() - {task})
+    nearest = nearest_name(task, roster.known_tasks() - {task})
     if not (roster.workers or nearest):
         return Explanation(
             f"no worker is alive to run the task {name}: start one with `worklane worker`",
@@ -127,18 +129,3 @@ def _nobody_claims(roster: Roster, task: str) -> Explanation:
     return Explanation(
         f"no live worker knows the task {name}: {advice}", "unknown_task", nearest_task=nearest
     )
-
-
-def _nearest(task: str, known: Iterable[str]) -> str | None:
-    """The most similar name, whatever the letter case, the spaces around it or a module's name."""
-    from difflib import get_close_matches
-
-    def plain(name: str) -> str:
-        return name.strip().casefold()[-100:]
-
-    names = {plain(name): name for name in sorted(known)}
-    tails = {key.rpartition(".")[2]: name for key, name in names.items()}
-    for given, choices in ((plain(task), names), (plain(task).rpartition(".")[2], tails)):
-        if close := get_close_matches(given, choices, n=1):
-            return choices[close[0]]
-    return None

@@ -38,3 +38,18 @@ def suggestion(wrong: str, choices: Iterable[str]) -> str:
     known = [str(choice) for choice in choices]
     close = get_close_matches(wrong[:100].lower(), known, n=1)
     return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"
+
+
+def nearest_name(wrong: str, known: Iterable[str]) -> str | None:
+    """The most similar name, whatever the letter case, the spaces around it or a module's name."""
+    from difflib import get_close_matches
+
+    def plain(name: str) -> str:
+        return name.strip().casefold()[-100:]
+
+    names = {plain(name): name for name in sorted(known)}
+    tails = {key.rpartition(".")[2]: name for key, name in names.items()}
+    for given, choices in ((plain(wrong), names), (plain(wrong).rpartition(".")[2], tails)):
+        if close := get_close_matches(given, choices, n=1):
+            return choices[close[0]]
+    return None

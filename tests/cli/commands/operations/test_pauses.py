@@ -44,3 +44,26 @@ def test_waiting_prints_each_question_as_text_and_no_deadline_for_an_effect(cli,
     _, asked, question, effect, *_ = cli("waiting").out.splitlines()
     assert question.startswith("  Ship it?") and "\x1b" not in question
     assert asked.split()[3] != "-" and effect.split()[3] == "-"
+
+
+def test_the_commands_that_settle_an_effect_are_only_printed_whole(cli, live):
+    unknown(live)
+    assert cli("waiting").out.count("--not-happened") == 1
+    shown = cli("show", live.waiting()[0].work.work_id).out
+    history = shown.partition("\nunknown ")[0]
+    assert "Did the" in history and "resolve" not in history and "--not-happened" in shown
+
+
+def test_each_command_names_the_pause_that_holds_an_item(cli, live, sqlite):
+    work_id = live.claim(live.create_work(task="my task").work_id, owner="w").fail("bug").work_id
+    live.create_work(task="other")
+    for task in ("my task", "a third"):
+        live.pause(task=task)
+    assert cli("requeue", "--task", "my task", "-y").out.splitlines()[2:] == [
+        "task 'my task' is paused. To let it start again: worklane unpause --task 'my task'"
+    ]
+    assert ["paused" in line for line in cli("list").out.splitlines()[1:]] == [False, True]
+    assert "`worklane unpause --task 'my task'`" in cli("show", work_id).out
+    assert "task 'my task' is paused" in cli("tasks").out
+    elsewhere = cli("pause", "--task", "t", "--db", sqlite.location).out
+    assert elsewhere.endswith(f"unpause --task t --db {sqlite.location}\n")

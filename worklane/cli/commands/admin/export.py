@@ -66,6 +66,7 @@ def export(
     by_creation = TimeOf.parse(time_of, "--time-of") is TimeOf.CREATION
     with maintenance.open_unchanged(db, Settings.load(config)) as ledger:
         wanted = ledger._filter(given)._replace(by_creation=by_creation)
+        filters.warn_of_slips(ledger, wanted)
         records = exporting.records(ledger, wanted, with_events=events)
         try:
             _write(records, as_csv, events)

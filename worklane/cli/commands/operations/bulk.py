@@ -10,10 +10,13 @@ from worklane.cli import session, targeting
 from worklane.cli.commands.operations import filters
 from worklane.cli.commands.work.endings import Summary
 from worklane.cli.options import Config, Db, Json, Sources, Statuses
+from worklane.cli.output.faults import ledger_flags
 from worklane.cli.output.progress import progress_bar
 from worklane.ledger.api import Ledger
 from worklane.ledger.operations.bulk import Action, BulkOutcome, Selection
 from worklane.model.errors import InvalidInput, NotAllowed
+from worklane.model.filters import WorkFilter
+from worklane.model.pauses import unpause_command
 from worklane.model.status import ClaimMode, Status
 
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Act on the matches without asking.")]
@@ -28,6 +31,7 @@ class _Manner(NamedTuple):
     dry_run: bool
     as_json: bool
     summary: str | None = None
+    flags: str = ""  # that name the ledger, for a command to paste
 
 
 def requeue(
@@ -58,7 +62,8 @@ def requeue(
     _check_target(work_id, given, dry_run)
     with session.open_existing(db, config) as ledger:
         if work_id is None:
-            _act_on_many(ledger, Action.REQUEUE, given, _Manner(yes, dry_run, as_json))
+            manner = _Manner(yes, dry_run, as_json, flags=ledger_flags(db, config))
+            _act_on_many(ledger, Action.REQUEUE, given, manner)
         else:
             session.print_work(ledger, ledger.requeue(ledger.get(work_id).work_id), as_json)
 
@@ -118,6 +123,7 @@ def _cancel_one(ledger: Ledger, work_id: str, summary: str | None, as_json: bool
 
 def _act_on_many(ledger: Ledger, action: Action, given: filters.Given, manner: _Manner) -> None:
     selection = ledger._select(action, given)
+    filters.warn_of_slips(ledger, selection.wanted)
     totals = ledger._apply(selection, manner.summary)
     total = next(totals)
     if not manner.as_json:
@@ -140,10 +146,21 @@ def _act_on_many(ledger: Ledger, action: Action, given: filters.Given, manner: _
     finally:
         _report(action, total, manner.as_json)
     session.refresh_active_work(ledger)
+    if action is Action.REQUEUE and total.changed and not manner.as_json:
+        _remind_of_pauses(ledger, selection.wanted, manner.flags)
     if total.refused:
         raise NotAllowed(
             f"{total.refused:,} of {_items(total.matched)} could not be {_WORDS[action][1]}"
         )
+
+
+def _remind_of_pauses(ledger: Ledger, wanted: WorkFilter, flags: str) -> None:
+    """Name each pause that the filter does not rule out."""
+    for pause in ledger._pauses():
+        named = wanted.tasks if pause.task else wanted.sources
+        if not named or (pause.task or pause.source) in named:
+            command = unpause_command(pause.task, pause.source) + flags
+            session.print_line(f"{pause} is paused. To let it start again: {command}")
 
 
 def _count(selection: Selection) -> str:

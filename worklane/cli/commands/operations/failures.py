@@ -3,23 +3,18 @@
 from typing import Annotated
 
 from worklane.cli import session
+from worklane.cli.commands.operations import filters
 from worklane.cli.options import Config, Db, Json, option
 from worklane.cli.output.labelled import print_entry
 from worklane.ledger.operations.failures import FailureGroup
-from worklane.model.output.text import comma_separated, shorten
+from worklane.model.output.text import shorten
 from worklane.model.times import format_duration, iso
 
 
 def failures(
-    task: Annotated[
-        list[str] | None, option("--task", "NAME", "Only this task. It can be repeated.")
-    ] = None,
-    error_class: Annotated[
-        list[str] | None, option("--error-class", "CLASS", "Only these: repeat it, or use commas.")
-    ] = None,
-    since: Annotated[
-        str | None, option("--since", "TIME", "Only what failed since then: a time, or 2h.")
-    ] = None,
+    task: filters.Tasks = None,
+    error_class: filters.ErrorClasses = None,
+    since: filters.Since = None,
     limit: Annotated[int, option("--limit", "N", "The most groups to show. Default: 50.")] = 50,
     db: Db = None,
     config: Config = None,
@@ -35,7 +30,8 @@ def failures(
       worklane failures --task invoice --since 2h --json
     """
     with session.open_existing(db, config) as ledger:
-        found = ledger._grouped_failures(task, comma_separated(error_class), since, limit)
+        found = ledger._grouped_failures(task, error_class, since, limit)
+        filters.warn_of_slips(ledger, ledger._filter({"task": task, "error_class": error_class}))
     if as_json:
         session.print_json([group.to_json() for group in found.groups])
         return

@@ -1,12 +1,14 @@
-"""Declares the filters that `list`, `export`, `requeue` and `cancel` share.
+"""Declares the filters that `list`, `export`, `failures`, `requeue` and `cancel` share.
 
 Each is a list, so that a repeated flag is seen. Otherwise the last one would silently win.
 """
 
 from typing import Annotated
 
+from worklane.cli import session
 from worklane.cli.options import option
-from worklane.model.filters import NAMES
+from worklane.ledger.api import Ledger
+from worklane.model.filters import NAMES, WorkFilter
 
 Given = dict[str, list[str]]
 _Texts = list[str] | None
@@ -26,3 +28,8 @@ Until = Annotated[_Texts, option("--until", "TIME", "Got its status before this.
 def given(*values: _Texts) -> Given:
     """Name the values of the flags, which come in the order of `NAMES`."""
     return {name: list(texts) for name, texts in zip(NAMES, values, strict=True) if texts}
+
+
+def warn_of_slips(ledger: Ledger, wanted: WorkFilter) -> None:
+    for warning in ledger._unused_names(wanted):
+        session.warn(warning)

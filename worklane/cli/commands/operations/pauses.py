@@ -1,12 +1,12 @@
 """Defines `pause` and `unpause`, which stop and restart the claims of a task or a source."""
 
-import shlex
 from typing import Annotated
 
 from worklane.cli import session, targeting
 from worklane.cli.options import Config, Db, Json, option
+from worklane.cli.output.faults import ledger_flags
 from worklane.model.errors import InvalidInput
-from worklane.model.pauses import PauseReceipt, subject
+from worklane.model.pauses import PauseReceipt, subject, unpause_command
 
 # These are lists so that a repeated flag is refused. The parser would keep only the last.
 _Task = Annotated[list[str] | None, option("--task", "NAME", "The work of this task.")]
@@ -35,7 +35,7 @@ def pause(
     task, source = _only_one(tasks, sources)
     targeting.refuse_executor("pause work")
     with session.open_or_announce(db, config) as ledger:
-        _print(ledger._pause(task, source), as_json)
+        _print(ledger._pause(task, source), as_json, ledger_flags(db, config))
 
 
 def unpause(
@@ -63,7 +63,7 @@ def _only_one(tasks: list[str] | None, sources: list[str] | None) -> tuple[str |
     return tasks[0] if tasks else None, sources[0] if sources else None
 
 
-def _print(receipt: PauseReceipt, as_json: bool) -> None:
+def _print(receipt: PauseReceipt, as_json: bool, flags: str = "") -> None:
     if receipt.warning:
         session.warn(receipt.warning)
     if as_json:
@@ -73,6 +73,5 @@ def _print(receipt: PauseReceipt, as_json: bool) -> None:
     counts = f"{receipt.waiting:,} waiting, {receipt.running:,} running"
     session.print_line(f"{subject(receipt.task, receipt.source)} is {state}: {counts}")
     if receipt.outcome == "paused":
-        flag = "--task" if receipt.task else "--source"
-        name = shlex.quote(receipt.task or str(receipt.source))
-        session.print_line(f"To let it start again: worklane unpause {flag} {name}")
+        command = unpause_command(receipt.task, receipt.source) + flags
+        session.print_line(f"To let it start again: {command}")

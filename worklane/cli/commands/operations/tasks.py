@@ -30,7 +30,7 @@ def tasks(
     """
     seconds = parse_window(window)
     with session.open_existing(db, config) as ledger:
-        found = ledger.tasks(window=window)
+        found, pauses = ledger.tasks(window=window), ledger._pauses()
     if as_json:
         session.print_json([stats.to_json() for stats in found])
     elif found:
@@ -39,6 +39,8 @@ def tasks(
         Table(headings, [_row(stats) for stats in found]).print()
         about = f"the last {spell_duration(seconds)}" if seconds else "all time"
         session.print_line(f"{', '.join(rates)} and the mean WAIT and RUN are for {about}")
+        for pause in pauses:
+            session.print_line(f"{pause} is paused")
     else:
         session.print_line("no item has a task: give one with `worklane submit --task NAME`")
 

@@ -14,6 +14,7 @@ from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.filters import WorkFilter
+from worklane.model.pauses import Pause
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import HELD, Event, Work
@@ -53,6 +54,8 @@ def list_work(
     given = filters.given(status, source, task, key, error_class, parent, since, until)
     with session.open_existing(db, config, wait=math.inf if watch else 0) as ledger:
         wanted = ledger._filter(given)
+        if not watch:  # the work to watch for may be yet to come
+            filters.warn_of_slips(ledger, wanted)
         batches = ledger._follow() if watch else None  # before the list, to miss no change
         items = ledger._list(wanted, limit)
         if batches:
@@ -60,8 +63,8 @@ def list_work(
         elif as_json:
             session.print_json([work.to_json() for work in items])
         elif items:
-            now = ledger._now()
-            Table(_HEADINGS, [_row(work, now) for work in items], _FLEXIBLE).print()
+            now, pauses = ledger._now(), ledger._pauses()
+            Table(_HEADINGS, [_row(work, now, pauses) for work in items], _FLEXIBLE).print()
             if len(items) == limit:
                 session.print_stderr(
                     f"These are the newest {limit}: raise --limit for any more.", {}
@@ -85,17 +88,19 @@ def _watch(ledger: Ledger, items: list[Work], changes: Iterator[Work], as_json: 
             for work in stream:
                 session.print_json(work.to_json())
         return
-    now = ledger._now()
+    now, pauses = ledger._now(), ledger._pauses()
     widest = (ids.new_work_id(now), Status.WAITING_EXTERNAL, "59m59s", " " * 40, " " * 60)
-    table = Table(_HEADINGS, [_row(work, now) for work in items], _FLEXIBLE, widest)
+    table = Table(_HEADINGS, [_row(work, now, pauses) for work in items], _FLEXIBLE, widest)
     table.print()
     for work in changes:
-        session.print_line(table.line(_row(work, ledger._now())))
+        session.print_line(table.line(_row(work, ledger._now(), ledger._pauses())))
 
 
-def _row(work: Work, now: float) -> tuple[str, ...]:
+def _row(work: Work, now: float, pauses: list[Pause]) -> tuple[str, ...]:
     age = format_duration(int(now - work.status_since))
-    return work.work_id, work.status, age, _label(work), _detail(work, now)
+    paused = ["paused"] * any(pause.holds(work) for pause in pauses)
+    detail = "; ".join(filter(None, (*paused, _detail(work, now))))
+    return work.work_id, work.status, age, _label(work), detail
 
 
 def _label(work: Work) -> str:

@@ -14,6 +14,7 @@ from worklane.ledger.api import Ledger
 from worklane.ledger.operations.failures import tracebacks_in
 from worklane.ledger.views import explanations
 from worklane.model import plan_items
+from worklane.model.effects import SAY_SO
 from worklane.model.output import redaction
 from worklane.model.run_events import RunEventType, is_entry
 from worklane.model.status import ClaimMode, EventType, ItemKind, PlanEventType, Status, WaitPurpose
@@ -207,6 +208,9 @@ def _print_event(event: Event) -> None:
     if event.reason:
         text += f" ({event.reason})"
     print_entry(_time(event), f"{text} by {event.actor}" if event.actor else text)
+    # A wrapped command cannot be pasted. `show` ends with the commands, while they still apply.
+    if event.event_type == EventType.WAITING_SET and event.message:
+        question = event.message.partition(f" {SAY_SO} `worklane resolve ")[0]
     if message := question or event.message:
         print_entry("", message, indent=2)
     if detail := _detail(payload):

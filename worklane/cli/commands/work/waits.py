@@ -123,7 +123,7 @@ def _print_waits(waits: list[OpenWait], now: float) -> None:
     session.print_line(table.line(headings))
     for wait, row in zip(waits, rows, strict=True):
         session.print_line(table.line(row))
-        if wait.message:
+        if wait.message and wait.purpose is not WaitPurpose.EFFECT:  # that one has its own block
             session.print_line(f"  {shorten(' '.join(wait.message.split()), _LONGEST_QUESTION)}")
 
 

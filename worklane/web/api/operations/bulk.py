@@ -1,13 +1,14 @@
 """Serves the routes that count, requeue and cancel the items that match a filter."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from worklane.ledger.operations.bulk import BulkOutcome
-from worklane.web.api.bodies import or_empty
-from worklane.web.api.endings import Cancel, Nothing
+from worklane.model.errors import InvalidInput
+from worklane.model.filters import NAMES
+from worklane.web.api.bodies import Body, or_empty
 from worklane.web.api.operations.filters import FilterQuery
 from worklane.web.callers import Operator, Reader
 from worklane.web.errors import json_response
@@ -17,6 +18,22 @@ router = APIRouter()
 
 class BulkQuery(FilterQuery):
     dry_run: bool = Field(False, description="Only count the matches.")
+
+
+class NoFilters(Body):
+    """The filters go in the query."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_filters(cls, given: Any) -> Any:
+        for name in (*NAMES, "dry_run") if isinstance(given, dict) else ():
+            if name in given:
+                raise InvalidInput(f"{name} goes in the query, not in the body: add ?{name}=…")
+        return given
+
+
+class BulkCancel(NoFilters):
+    summary: str | None = None
 
 
 class Count(BaseModel):
@@ -33,7 +50,7 @@ def count_work(caller: Reader, query: Annotated[FilterQuery, Query()]) -> Respon
 def requeue_many(
     caller: Operator,
     query: Annotated[BulkQuery, Query()],
-    body: Annotated[Nothing, or_empty(Nothing)],
+    body: Annotated[NoFilters, or_empty(NoFilters)],
 ) -> Response:
     """Requeue the matches: without `status`, those that failed or timed out. Scope: `operate`."""
     outcome = caller.ledger.requeue_many(dry_run=query.dry_run, **query.filters())
@@ -44,7 +61,7 @@ def requeue_many(
 def cancel_many(
     caller: Operator,
     query: Annotated[BulkQuery, Query()],
-    body: Annotated[Cancel, or_empty(Cancel)],
+    body: Annotated[BulkCancel, or_empty(BulkCancel)],
 ) -> Response:
     """Cancel the unfinished matches, and their descendants. Scope: `operate`."""
     outcome = caller.ledger.cancel_many(

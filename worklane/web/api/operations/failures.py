@@ -3,11 +3,10 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import FailFast, Field
 
-from worklane.model.output.text import comma_separated
-from worklane.web.api.bodies import Limit, Name, Parameters, WorkId
+from worklane.web.api.bodies import Limit, Parameters, WorkId
 from worklane.web.api.openapi import shapes
+from worklane.web.api.operations import filters
 from worklane.web.callers import Reader
 from worklane.web.errors import json_response
 
@@ -15,17 +14,16 @@ router = APIRouter()
 
 
 class FailuresQuery(Parameters):
-    task: Annotated[list[Name], FailFast()] = Field(default_factory=list)
-    error_class: Annotated[list[Name], FailFast()] = Field(default_factory=list)
-    since: str | None = Field(None, description="A time, or a duration before now, such as `2h`.")
+    task: filters.Names
+    error_class: filters.Words
+    since: filters.Since
     limit: Limit = 50
 
 
 @router.get("/failures", response_model=shapes.FailureGroupList)
 def list_failures(caller: Reader, query: Annotated[FailuresQuery, Query()]) -> Response:
     """The items that are failed or timed out, in groups, largest first. Scope: `read`."""
-    classes = comma_separated(query.error_class)
-    found = caller.ledger._grouped_failures(query.task, classes, query.since, query.limit)
+    found = caller.ledger._grouped_failures(query.task, query.error_class, query.since, query.limit)
     items = [group.to_json() for group in found.groups]
     return json_response({"items": items, "total": found.total})
 
