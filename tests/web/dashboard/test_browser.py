@@ -1,20 +1,17 @@
 """The dashboard in headless Chromium."""
 
-import os
-import shutil
+import socket
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.support.emitting import execute
 from tests.support.plans import Team, step
 from tests.support.situations import failed, unknown, waiting
+from tests.support.workers import worker_of
 from worklane import Runs
 
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync
-           --disable-background-networking --disable-component-update"""
 HOSTILE = (
     "\"'></textarea></title></pre><img class=planted src=x onerror=alert(1)>"
     "<script class=planted>alert(1)</script>{{7*7}}\u202e\x1b" + "W" * 200
@@ -26,63 +23,9 @@ def database(sqlite):
     return sqlite
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (browser and driver):
-        pytest.skip("chromium and chromedriver are not on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as started:
-        yield started
-
-
-class Tab:
-    def __init__(self, driver, url):
-        self.driver, self.url, self.run = driver, url, driver.execute_script
-
-    def open(self, path):
-        self.driver.get(self.url + path)
-
-    def find(self, selector):
-        return self.driver.find_element("css selector", selector)
-
-    def press(self, *keys):
-        ActionChains(self.driver).send_keys(*keys).perform()
-
-    def tab_to(self, text):
-        for _ in range(30):
-            if self.run("return document.activeElement.textContent") == text:
-                return
-            self.press(Keys.TAB)
-        raise AssertionError(f"Tab never reaches {text}")
-
-    def until_shown(self, text):
-        WebDriverWait(self.driver, 20, 0.05).until(
-            lambda _: text in self.run("return document.body?.innerText ?? ''")
-        )
-
-    def update(self, expected):
-        """Coming back to the tab updates it at once, which spares the test a wait."""
-        self.run("document.dispatchEvent(new Event('visibilitychange'))")
-        self.until_shown(expected)
-
-    def resize(self, width, height):
-        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-
-
 @pytest.fixture
-def tab(chromium, url, issue_token):
-    tab = Tab(chromium, url)
-    tab.resize(1200, 800)
-    chromium.get_log("browser")
-    tab.open(f"/sign-in?token={issue_token(HOSTILE)}")
-    yield tab
-    chromium.get("about:blank")
+def token_name():
+    return HOSTILE
 
 
 def test_hostile_text_in_every_field_stays_text_and_fits_a_phone(ledger, clock, tab):
@@ -270,3 +213,65 @@ def test_output_grows_between_refreshes_stays_at_its_end_and_fits_a_phone(ledger
     box, text = (tab.find(selector).rect for selector in (".passages", ".passages ol"))
     assert text["y"] < box["y"]
     assert text["y"] + text["height"] == pytest.approx(box["y"] + box["height"], abs=2)
+
+
+def raise_in(ledger, work_id, error):
+    ledger.fail(work_id, error, token=ledger.claim(work_id, owner="agent").token)
+
+
+def test_hostile_tasks_places_and_hosts_stay_text_and_every_page_link_fits(
+    ledger, clock, tab, monkeypatch
+):
+    monkeypatch.setattr(socket, "gethostname", lambda: HOSTILE[:120])
+    with pytest.raises(ValueError), ledger.track(task=HOSTILE):
+        exec(compile("raise ValueError", HOSTILE[29:69] + ".py", "exec"))
+    unwanted = ledger.create_work(task=f"`{HOSTILE}`").work_id
+    clock.advance("5m")
+    ledger.pause(task=HOSTILE)
+    with worker_of(ledger, HOSTILE):
+        for path in ("/", "/tasks", "/failures", "/workers", f"/work/{unwanted}"):
+            tab.open(path)
+            text = tab.run("return document.querySelector('main').textContent")
+            assert "<img class=planted" in text and "\u202e" not in text
+            assert tab.run("return document.querySelector('.planted')") is None
+            for width in (360, 660, 1120):
+                tab.resize(width, 740)
+                assert tab.run("const e = document.body; return e.scrollWidth - e.clientWidth") == 0
+                assert tab.run("""return [...document.querySelectorAll(".top nav a")].filter(a => {
+                    const box = a.getBoundingClientRect();
+                    return document.elementFromPoint(box.right - 4, box.top + 9) === a;
+                }).length""") == 5  # fmt: skip
+    assert tab.driver.get_log("browser") == []
+
+
+def test_failures_keep_a_half_typed_filter_and_the_focus_stays_on_its_task(ledger, tab):
+    for task in ("first", "first", "second"):
+        failed(ledger, task=task)
+    tab.press("gf")
+    tab.until_shown("Failed or timed out")
+    tab.press("/", "half", Keys.ESCAPE, "jj", Keys.TAB, Keys.TAB)
+    for _ in range(2):
+        failed(ledger, "now the largest", task="second")
+    tab.update("now the largest")
+    assert tab.find("#filters [name=task]").get_property("value") == "half"
+    tab.press(Keys.ENTER)
+    tab.until_shown("Task is paused")
+    assert [pause.task for pause in ledger.status().pauses] == ["second"]
+    tab.press("gt")
+    tab.until_shown("Mean wait")
+    tab.press("jj")
+    tab.tab_to("Unpause task")
+    tab.press(Keys.ENTER)
+    tab.until_shown("Unpaused 1 task.")
+    assert ledger.status().pauses == ()
+
+
+def test_a_traceback_stays_open_when_it_comes_again_and_another_follows(ledger, tab):
+    work_id = ledger.create_work(policy={"retry": {"max_attempts": 1}}).work_id
+    raise_in(ledger, work_id, KeyError("being read"))
+    tab.open(f"/work/{work_id}")
+    for error in (KeyError("being read"), KeyError("the newest")):
+        ledger.requeue(work_id)
+        raise_in(ledger, work_id, error)
+    tab.update("2 times")
+    assert "being read" in tab.find("#tracebacks").text

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from tests.support.plans import Team, step
+from tests.support.situations import failed
 
 
 @pytest.fixture
@@ -32,7 +33,11 @@ def test_a_task_is_paused_from_an_item_and_unpaused_from_the_overview(operator, 
     page = press(operator, operator.get(f"/work/{work.work_id}"), "pause")
     assert "is paused" in page.text and [p.task for p in ledger.status().pauses] == [name]
     page = operator.get("/")
-    assert "1 waiting" in page.text and "paused by ana" in page.text and "<b>100" not in page.text
+    assert (
+        "holds back 1 item<" in page.text
+        and "paused by ana" in page.text
+        and "<b>100" not in page.text
+    )
     assert "Unpaused 1 task." in press(operator, page, "unpause").text
     assert ledger.status().pauses == ()
 
@@ -50,6 +55,20 @@ def test_a_reader_sees_a_pause_but_no_button(client_for, issue_token, ledger):
     ledger.pause(source="manual")
     page = client_for().get("/sign-in", params={"token": issue_token("bo", "read")}).text
     assert 'id="pauses"' in page and "/acts/pause" not in page
+
+
+@pytest.mark.parametrize("path", ["/tasks", "/failures", "/"])
+def test_a_task_is_paused_and_unpaused_where_its_failures_show(
+    operator, client_for, issue_token, ledger, path
+):
+    failed(ledger, task="a, b\n")
+    page = press(operator, operator.get(path), "pause")
+    assert page.url.path == path and [p.task for p in ledger.status().pauses] == ["a, b\n"]
+    reader = client_for()
+    reader.get("/sign-in", params={"token": issue_token("bo", "read")})
+    assert "mark paused" in (seen := reader.get(path).text) and "/acts/pause" not in seen
+    press(operator, page, "unpause")
+    assert ledger.status().pauses == ()
 
 
 def test_a_plans_page_gives_it_one_status(operator, ledger, tmp_path):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.filters import WorkFilter
+from worklane.model.pauses import Pause
 from worklane.model.work import OpenWait, Work
 from worklane.store import Tx
-from worklane.store.operations import filtering
+from worklane.store.operations import filtering, pauses
 from worklane.store.operations.filtering import Place
 from worklane.store.views import browsing
 from worklane.store.work import items, open_waits
@@ -83,6 +84,11 @@ def get(tx: Tx, work_id: str, step: str = "") -> ShownItem | None:
 def look_up(ledger: Ledger, work_id: str, step: str) -> ShownItem | None:
     """`get`, in a transaction of its own."""
     return ledger._store.read(lambda tx: get(tx, work_id, step))
+
+
+def paused_tasks(ledger: Ledger) -> dict[str, Pause]:
+    """The pauses of tasks, by name. Unlike `Ledger.status`, this counts no items."""
+    return {pause.task: pause for pause in ledger._store.read(pauses.listed) if pause.task}
 
 
 def page(ledger: Ledger, query: Query) -> tuple[float, Page]:

@@ -17,13 +17,13 @@ from worklane.model.status import Source, Status
 from worklane.plans import questions
 from worklane.status.wording import health_warning
 from worklane.web.dashboard import charts, graph, output, step_labels, timeline
-from worklane.web.dashboard.operations import filters
+from worklane.web.dashboard.operations import failures, filters
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession
 
 router = APIRouter()
 
-_LIST_PARAMETERS = (*NAMES, "q", "before", "did")
+_LIST_PARAMETERS = (*NAMES, "q", "before", "from")
 
 
 @router.get("/")
@@ -38,18 +38,18 @@ def home(request: Request, session: PageSession) -> Response:
         request, "overview", now=found.now, health=health, warning=health_warning(health),
         questions=open_questions, attention=found.attention, max_shown=attention.SHOWN,
         throughput=charts.throughput(found.throughput), ages=charts.ages(found.ages),
+        list_address=failures.list_address,
     )  # fmt: skip
 
 
 @router.get("/work")
 def listing(request: Request, session: PageSession) -> Response:
     ledger, params = session.caller.ledger, request.query_params
-    # The form also sends the fields that are blank.
-    pairs = [pair for pair in params.multi_items() if pair[0] in NAMES and pair[1].strip()]
+    pairs = filters.filled(params, NAMES)
     typed, text = filters.by_name(pairs), params.get("q", "").strip()
     context = {
         "typed": typed, "text": text, "statuses": [*filters.STATUS_GROUPS, *Status],
-        "sources": list(Source), "ignored": [n for n in params if n not in _LIST_PARAMETERS],
+        "sources": list(Source), "ignored": filters.ignored(params, _LIST_PARAMETERS),
     }  # fmt: skip
     try:
         wanted = ledger._filter(filters.for_ledger(typed))
@@ -64,6 +64,8 @@ def listing(request: Request, session: PageSession) -> Response:
         request, "list", now=now, page=page, older=older, paged="before" in params,
         scanned=browsing.SCANNED, query=urlencode(pairs), by_time=wanted.by_status_time,
         actions=[action for action in Action if is_exact and action.statuses(wanted.statuses)],
+        spans_groups=params.get("from") == "group" and failures.spans_groups(ledger, wanted),
+        pauses=[p for task, p in browsing.paused_tasks(ledger).items() if task in wanted.tasks],
         **context,
     )  # fmt: skip
 

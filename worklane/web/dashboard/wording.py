@@ -1,7 +1,9 @@
 """Describes the ledger's records for the dashboard, in plain text that the templates escape."""
 
+import hashlib
 import json
 import re
+from itertools import cycle
 from typing import Any
 from urllib.parse import quote
 
@@ -46,7 +48,19 @@ def sentence(text: str) -> str:
 
 
 def status(word: str) -> str:
-    return _STATUSES.get(word) or word.capitalize()
+    """A filter may give several statuses, with commas between them."""
+    return ", ".join(_STATUSES.get(each) or each.capitalize() for each in word.split(","))
+
+
+def pieces(message: str) -> list[tuple[str, str]]:
+    """Split a message into `text`, the `code` between backticks, and the `id` of an item."""
+    parts = re.split(r"`([^`]+)`|\b(wk_[0-9a-z]{17})\b", message)
+    return [(kind, part) for kind, part in zip(cycle(("text", "code", "id")), parts) if part]
+
+
+def digest(*names: object) -> str:
+    """An element's id for these names, by which a live update knows it again."""
+    return hashlib.sha256(ascii(names).encode()).hexdigest()[:16]
 
 
 def badge(work: Work, plan: Plan | None) -> tuple[Status, str]:

@@ -1,6 +1,8 @@
 """Reads the filters in the address of a dashboard page."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+
+from starlette.datastructures import QueryParams
 
 from worklane.ledger.views import attention
 from worklane.model.status import LIVE
@@ -8,6 +10,15 @@ from worklane.model.status import LIVE
 Typed = dict[str, list[str]]
 
 STATUS_GROUPS = {"live": LIVE, "failures": attention.FAILURES}
+
+
+def filled(params: QueryParams, names: Collection[str]) -> list[tuple[str, str]]:
+    """The filters with these names that have a value. A form also sends its blank fields."""
+    return [pair for pair in params.multi_items() if pair[0] in names and pair[1].strip()]
+
+
+def ignored(params: QueryParams, known: Collection[str]) -> list[str]:
+    return [name for name in params if name not in known and name != "did"]
 
 
 def by_name(pairs: Iterable[tuple[str, str]]) -> Typed:

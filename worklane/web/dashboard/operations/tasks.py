@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from worklane.ledger.operations.tasks import DEFAULT_WINDOW
+from worklane.ledger.views import browsing
 from worklane.status import task_wording
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession
@@ -17,5 +18,5 @@ def tasks(request: Request, session: PageSession) -> Response:
     ledger, window = session.caller.ledger, request.query_params.get("window") or DEFAULT_WINDOW
     return render(
         request, "operations/tasks", now=ledger._now(), tasks=ledger.tasks(window=window),
-        window=window, windows=_WINDOWS, words=task_wording,
+        window=window, windows=_WINDOWS, words=task_wording, pauses=browsing.paused_tasks(ledger),
     )  # fmt: skip

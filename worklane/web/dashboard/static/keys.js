@@ -2,16 +2,17 @@
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 const boxes = (form) => all(`[name=item][form="${form}"]`);
-const focusedRow = () => document.activeElement.closest(".row");
+const ROW = ".row, tbody tr";
+const focusedRow = () => document.activeElement.closest(ROW);
 
 function moveFocus(by) {
-  const links = all(".row a.name");
-  const at = links.findIndex((link) => link.closest(".row") === focusedRow());
+  const links = all(ROW).flatMap((row) => row.querySelector("a.name") ?? []);
+  const at = links.findIndex((link) => link.closest(ROW) === focusedRow());
   links[Math.min(Math.max(at + by, 0), links.length - 1)]?.focus();
 }
 
 function search() {
-  const field = document.getElementById("search");
+  const field = document.querySelector("#filters input");
   if (field) field.select();
   else location.assign("/work#search");
 }
@@ -30,6 +31,9 @@ const SHORTCUTS = new Map([
   ["b", focusBulkButton],
   ["g o", () => location.assign("/")],
   ["g w", () => location.assign("/work")],
+  ["g t", () => location.assign("/tasks")],
+  ["g f", () => location.assign("/failures")],
+  ["g r", () => location.assign("/workers")],
 ]);
 
 let previousKey = "";
