@@ -1,6 +1,7 @@
 """The dashboard in headless Chromium."""
 
 import socket
+from contextlib import suppress
 
 import pytest
 from selenium.webdriver import Keys
@@ -216,6 +217,8 @@ def test_output_grows_between_refreshes_stays_at_its_end_and_fits_a_phone(ledger
 
 
 def raise_in(ledger, work_id, error):
+    with suppress(type(error)):
+        raise error  # which gives it a traceback
     ledger.fail(work_id, error, token=ledger.claim(work_id, owner="agent").token)
 
 

@@ -43,7 +43,7 @@ def test_each_group_and_each_count_of_a_task_lists_exactly_its_items(ledger, rea
     found = groups(reader, "/failures")
     assert len(found) == 2 * len(NAMES)
     assert found == [(count, count, False) for count, _, _ in found]
-    counts = re.findall(r'href="(/work\?[^"]*)">(\d+)<', reader.get("/tasks").text)
+    counts = re.findall(r'href="(/work\?[^"]*status=[^"]*)">(\d+)<', reader.get("/tasks").text)
     assert len(counts) == 4 * len(NAMES)
     assert [follow(reader, address)[0] for address, _ in counts] == [int(n) for _, n in counts]
 
