@@ -181,17 +181,21 @@ CREATE INDEX runtime_work_turn ON runtime_work (key)
     WHERE key IS NOT NULL AND blocked = 0
       AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL;
 
--- These serve the filters of lists. An item that succeeds enters the first two when it is created,
--- and the third when it ends. It never enters the others. Each index ends with seq, the rowid.
-CREATE INDEX runtime_work_by_task ON runtime_work (task) WHERE task IS NOT NULL;
+-- These serve the filters of lists. Each ends with seq, the rowid. An item that succeeds is written
+-- once to each of the first three, and never to the others.
+-- The first leaves out running and ready work, which a list finds by the indexes above.
+CREATE INDEX runtime_work_by_task ON runtime_work (task, status)
+    WHERE task IS NOT NULL AND status <> 'running'
+      AND (status <> 'queued' OR blocked <> 0 OR available_at IS NOT NULL OR claim_mode <> 'open');
 CREATE INDEX runtime_work_by_key ON runtime_work (key) WHERE key IS NOT NULL;
 CREATE INDEX runtime_work_by_time ON runtime_work (status, coalesce(finished_at, created_at))
     WHERE finished_at IS NOT NULL OR available_at IS NOT NULL;
 CREATE INDEX runtime_work_by_error ON runtime_work (
     (CASE status WHEN 'timeout' THEN coalesce(status_reason, error_class) ELSE error_class END))
     WHERE error_class IS NOT NULL OR status = 'timeout';
-CREATE INDEX runtime_work_not_done ON runtime_work (task, status)
-    WHERE status = 'failed' OR status = 'timeout' OR status = 'cancelled';
+CREATE INDEX runtime_work_by_task_error ON runtime_work (task,
+    (CASE status WHEN 'timeout' THEN coalesce(status_reason, error_class) ELSE error_class END))
+    WHERE error_class IS NOT NULL OR status = 'timeout';
 
 CREATE TABLE runtime_work_event (
     event_id     INTEGER PRIMARY KEY AUTOINCREMENT,

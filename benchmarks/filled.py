@@ -7,6 +7,7 @@ from typing import Any
 from worklane import Ledger
 from worklane.model.ids import new_work_id
 from worklane.store import Tx
+from worklane.store.operations import failures
 from worklane.store.views import tally
 
 _BATCH = 10_000
@@ -14,29 +15,45 @@ _HISTORY = 30 * 86400.0
 _DELAY = 365 * 86400.0
 _SOURCES = ("conversation", "control", "manual")
 _ITEMS_PER_KEY = 100
+_PRIORITY = 3
 
 _ITEM = dict.fromkeys(
     (
         "seq", "work_id", "source_system", "source_id", "task", "status", "status_reason",
         "status_since", "key", "blocked", "available_at", "claim_mode", "owner", "attempt_count",
         "created_at", "updated_at", "started_at", "finished_at", "error_class", "payload_json",
-        "recorded_status", "parent_id",
+        "recorded_status", "parent_id", "priority",
     )
 )  # fmt: skip
-_EVENT = (
-    "event_id", "work_id", "event_type", "from_status", "to_status", "reason", "elapsed", "actor",
-    "created_at",
-)  # fmt: skip
+
+# The history of each item from this `seq` on. The database writes it faster than we could send it.
+_EVENTS = """
+    WITH steps (step, event_type, from_status, to_status, elapsed, actor, later) AS (VALUES
+        (1, 'work_created', NULL, 'queued', NULL, 'operator', 0),
+        (2, 'claimed', 'queued', 'running', 1.0, 'worker', 1),
+        (3, 'close_out', 'running', NULL, 2.0, 'worker', 3))
+    INSERT INTO runtime_work_event
+        (work_id, event_type, from_status, to_status, reason, elapsed, actor, created_at)
+    SELECT work_id, event_type, from_status, coalesce(to_status, status),
+           CASE step WHEN 3 THEN status_reason END, elapsed, actor, created_at + later
+    FROM runtime_work CROSS JOIN steps
+    WHERE seq >= ? AND (step = 1 OR finished_at IS NOT NULL) ORDER BY seq, step"""
 
 
 def fill(
-    ledger: Ledger, *, finished: int = 0, delayed: int = 0, blocked: int = 0, needles: int = 0
+    ledger: Ledger,
+    *,
+    finished: int = 0,
+    delayed: int = 0,
+    blocked: int = 0,
+    ready: int = 0,
+    needles: int = 0,
 ) -> None:
-    """Fill an empty ledger. None of the items can be claimed, and the tally counts them all.
+    """Fill an empty ledger. The tallies and the groups of failures count every item.
 
     The `finished` items are spread over the last 30 days, and one in 50 failed. The `delayed` items
     are due in a year. The `blocked` items queue on keys, each queue behind one more item that is
-    reserved.
+    reserved. Only the `ready` items can be claimed: they are imports, with a low priority.
 
     With `needles`, that many of the finished items are failed refunds, spread over the whole time,
     with one key, class and parent. The last that many are failed invoices. Of the others, a third
@@ -44,14 +61,12 @@ def fill(
     """
 
     def load(tx: Tx) -> None:
-        items, event_id = _items(tx.now, finished, delayed, blocked, needles), 0
+        items = _items(tx.now, finished, delayed, blocked, ready, needles)
         with tx.loading():
             while batch := list(islice(items, _BATCH)):
                 tx.load("runtime_work", list(_ITEM), [tuple(item.values()) for item in batch])
-                history = [event for item in batch for event in _events(item)]
-                numbered = [(n, *event) for n, event in enumerate(history, event_id + 1)]
-                tx.load("runtime_work_event", _EVENT, numbered)
-                event_id += len(history)
+                tx.run(_EVENTS, (batch[0]["seq"],))
+            failures.list_existing(tx)
 
     ledger._store.write(load)
     while ledger._store.write(lambda tx: tally.catch_up(tx, 10 * _BATCH)):
@@ -60,7 +75,7 @@ def fill(
 
 
 def _items(
-    now: float, finished: int, delayed: int, blocked: int, needles: int
+    now: float, finished: int, delayed: int, blocked: int, ready: int, needles: int
 ) -> Iterator[dict[str, Any]]:
     seq = 0
 
@@ -72,7 +87,7 @@ def _items(
             "seq": seq, "work_id": new_work_id(at), "source_system": _SOURCES[seq % 3],
             "source_id": str(seq), "task": "report", "status": "queued", "blocked": 0,
             "claim_mode": "open", "attempt_count": 0, "payload_json": f'{{"n":{seq}}}',
-            "created_at": at, "updated_at": at, "status_since": at,
+            "created_at": at, "updated_at": at, "status_since": at, "priority": _PRIORITY,
             **columns, "recorded_status": columns.get("status", "queued"),
         }  # fmt: skip
 
@@ -98,6 +113,8 @@ def _items(
         if n % _ITEMS_PER_KEY == 0:
             yield item(at, key=key, claim_mode="reserved")
         yield item(at, key=key, blocked=1)
+    for n in range(ready):
+        yield item(now - (ready - n) / 1000, task="import", priority=_PRIORITY + 5)
 
 
 def _variety(n: int, finished: int, needles: int, parent_id: str | None) -> dict[str, Any]:
@@ -112,12 +129,3 @@ def _variety(n: int, finished: int, needles: int, parent_id: str | None) -> dict
             "parent_id": parent_id,
         }
     return {"task": "email", "key": f"user-{n % 9999}"} if n % 3 == 0 and n % 50 else {}
-
-
-def _events(item: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
-    work_id, at = item["work_id"], item["created_at"]
-    yield work_id, "work_created", None, "queued", None, None, "operator", at
-    if item["finished_at"]:
-        ending = item["status"], item["status_reason"]
-        yield work_id, "claimed", "queued", "running", None, 1.0, "worker", at + 1
-        yield work_id, "close_out", "running", *ending, 2.0, "worker", at + 3

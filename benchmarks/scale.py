@@ -1,97 +1,149 @@
-"""Compares everyday operations on a very large ledger and a small one, on both databases."""
+"""Compares everyday calls and pages on a very large ledger and a small one, on both databases."""
 
-import statistics
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from urllib.parse import urlencode
 
+import httpx
+import psycopg
 from prometheus_client import generate_latest
 
 from benchmarks.filled import fill
 from benchmarks.filters import NEEDLES, cases
 from benchmarks.harness import Comparison, seconds
-from benchmarks.postgres import fresh_schema
+from benchmarks.web import served
 from tests.support.postgres.server import Server
-from worklane import Ledger, NewWork
+from worklane import App, Ledger, NewWork, Worker
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper
 
-LARGE = {"finished": 1_000_000, "delayed": 200_000, "blocked": 200_000}
-SMALL = {"finished": 700, "delayed": 150, "blocked": 150}
-CALLS = 40
+LARGE = {"finished": 1_000_000, "delayed": 200_000, "blocked": 200_000, "ready": 200_000}
+SMALL = {"finished": 700, "delayed": 100, "blocked": 100, "ready": 100}
+ROUNDS, CALLS = 15, 3
 
-
-def milliseconds(call: Callable[[], object]) -> float:
-    return 1000 * statistics.median(seconds(call) for _ in range(CALLS))
-
-
-def claim(ledger: Ledger) -> float:
-    leases = []
-    ledger.create_many(NewWork(task="report") for _ in range(CALLS))
-    figure = milliseconds(lambda: leases.append(ledger.claim(owner="bench")))
-    assert len(ledger.close_many(leases)) == CALLS
-    return figure
-
-
-def sweep(ledger: Ledger) -> float:
-    sweeper = Sweeper(ledger, assume_no_pause=True)
-    assert not sweeper.sweep().errors
-    return milliseconds(sweeper.sweep)
-
-
-def listing(ledger: Ledger) -> float:
-    return milliseconds(lambda: [ledger.list_work(), ledger.list_work(status="queued")])
-
-
-def status(ledger: Ledger) -> float:
-    return milliseconds(ledger.status)
-
-
-def scrape(ledger: Ledger) -> float:
-    return milliseconds(partial(generate_latest, Metrics(ledger, ()).registry))
-
-
-def filtered(ledger: Ledger, case: str, _: Path) -> float:
-    given = cases(ledger)[case]
-    assert len(ledger.list_work(**given)) == (0 if case.endswith("none") else 50)
-    return milliseconds(lambda: ledger.list_work(**given))
-
-
-def count_before_a_requeue(ledger: Ledger) -> float:
-    return milliseconds(lambda: ledger.requeue_many(task="invoice", since="1d", dry_run=True))
-
-
-# Each is timed on both ledgers.
-OPERATIONS = (
-    claim,
-    sweep,
-    listing,
-    status,
-    scrape,
-    count_before_a_requeue,
+PAGES = (
+    "/",
+    "/work",
+    "/work?task=refund&q=order",
+    "/failures",
+    "/failures?since=1h",
+    "/failures?since=7d",
+    "/workers",
+    "/tasks",
+    "/tasks?window=all",
+    "/all/requeue?task=invoice",
+    "/v1/work?task=refund",
 )
 
+Calls = dict[str, Callable[[], object]]
 
-def on(title: str, large_db: str | Path, small_db: str | Path) -> Iterator[Comparison]:
-    with Ledger(large_db) as large, Ledger(small_db) as small:
-        fill(large, **LARGE, needles=NEEDLES)
-        fill(small, **SMALL, needles=NEEDLES)
-        for case in cases(small):
-            yield Comparison(
-                f"{title}: a list filtered by {case}", "ms", partial(filtered, large, case),
-                {"a thousand items": partial(filtered, small, case)}, at_most=1.5,
-            )  # fmt: skip
-        for operation in OPERATIONS:
-            yield Comparison(
-                f"{title}: {operation.__name__} with 1M finished, 200k delayed and 200k blocked",
-                "ms", lambda _, call=operation: call(large),
-                {"a thousand items": lambda _, call=operation: call(small)}, at_most=1.5,
-            )  # fmt: skip
+
+def prepare(db: str | Path, sizes: dict[str, int]) -> None:
+    """Only the history and the backlog differ between ledgers. Each has ten questions open."""
+    with Ledger(db) as ledger:
+        fill(ledger, **sizes, needles=NEEDLES)
+        for n in range(10):
+            lease = ledger.claim(ledger.create_work().work_id, owner="worker")
+            lease.wait("user", f"approve:{n}")
+
+
+def reads(ledger: Ledger) -> Calls:
+    queued = ledger.list_work(task="import", limit=1)[0].work_id
+    sweeper = Sweeper(ledger, assume_no_pause=True)
+    assert not sweeper.sweep().errors
+    for case, given in cases(ledger).items():
+        assert len(ledger.list_work(**given)) == (0 if case.endswith("none") else 50), case
+    return {
+        "sweep": sweeper.sweep,
+        "list": lambda: [ledger.list_work(), ledger.list_work(status="queued")],
+        "status": ledger.status,
+        "scrape": partial(generate_latest, Metrics(ledger, ()).registry),
+        "explain": partial(ledger.explain, queued),
+        "waiting": ledger.waiting,
+        "workers": ledger.workers,
+        "tasks": ledger.tasks,
+        "failures": ledger.failures,
+        "failures since 1h": partial(ledger.failures, since="1h"),
+        "failures since 7d": partial(ledger.failures, since="7d"),
+        "the count before a requeue": partial(
+            ledger.requeue_many, task="invoice", since="1d", dry_run=True
+        ),
+        **{f"list by {c}": partial(ledger.list_work, **of) for c, of in cases(ledger).items()},
+    }
+
+
+def pages(ledger: Ledger, client: httpx.Client) -> Calls:
+    paths = {
+        **{path: path for path in PAGES},
+        "a finished item's page": f"/work/{ledger.find('manual', 500).work_id}",
+        "a queued item's page": f"/work/{ledger.list_work(task='import', limit=1)[0].work_id}",
+        **{f"/work by {c}": f"/work?{urlencode(given)}" for c, given in cases(ledger).items()},
+    }
+    return {
+        title: lambda path=path: client.get(path).raise_for_status()
+        for title, path in paths.items()
+    }
+
+
+def claims(ledger: Ledger) -> Calls:
+    """Each call takes one of these new items, which come after the whole backlog in the table."""
+    ledger.create_many(NewWork(task="fresh") for _ in range(2 * ROUNDS * CALLS))
+    return {
+        "claim and close": lambda: ledger.claim(owner="bench").close_out("done"),
+        "claim by task and close": lambda: ledger.claim(owner="bench", task="fresh").close_out(
+            "done"
+        ),
+    }
+
+
+@contextmanager
+def in_use(db: str | Path) -> Iterator[tuple[Ledger, Calls]]:
+    """Yield the ledger and what to time on it, while a server and an idle worker run."""
+    app = App()
+    app.task("email")(lambda ctx, payload: None)
+    with Ledger(db) as ledger, served(db) as client, ThreadPoolExecutor(1) as pool:
+        worker = Worker(app, ledger)
+        pool.submit(worker.run)
+        try:
+            yield ledger, reads(ledger) | pages(ledger, client)
+        finally:
+            worker.stop()
+
+
+def compare(title: str, large: Calls, small: Calls, name: str, at_most: float | None) -> Comparison:
+    def fastest(calls: Calls, _: Path) -> float:
+        return 1000 * min(seconds(calls[name]) for _ in range(CALLS))  # other load only adds time
+
+    peer = {"a thousand items": partial(fastest, small)}
+    return Comparison(
+        f"{title}: {name}", "ms", partial(fastest, large), peer, at_most=at_most, rounds=ROUNDS
+    )
+
+
+def on(database: str, large_db: str | Path, small_db: str | Path) -> Iterator[Comparison]:
+    title = f"{database}, 1M finished and 600k queued"
+    with in_use(large_db) as (large, on_large), in_use(small_db) as (small, on_small):
+        yield from (compare(title, on_large, on_small, name, 1.5) for name in on_small)
+        claiming = claims(large), claims(small)
+        yield from (compare(title, *claiming, name, 1.5) for name in claiming[0])
+        for ledger in (large, small):
+            ledger.pause(task="import")
+        for name in ("status", "/"):  # these count the paused items, so they have no bound
+            yield compare(f"{title}, of which 200k are paused", on_large, on_small, name, None)
 
 
 def comparisons() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
-        yield from on("SQLite", Path(folder, "large.db"), Path(folder, "small.db"))
-    with Server() as server, fresh_schema(server.url) as large, fresh_schema(server.url) as small:
-        yield from on("PostgreSQL", *(f"{server.url}?schema={name}" for name in (large, small)))
+        prepare(large := Path(folder, "large.db"), LARGE)
+        prepare(small := Path(folder, "small.db"), SMALL)
+        yield from on("SQLite", large, small)
+    with Server() as server:
+        prepare(large := f"{server.url}?schema=large", LARGE)
+        prepare(small := f"{server.url}?schema=small", SMALL)
+        with psycopg.connect(server.url, autocommit=True) as connection:
+            connection.execute("VACUUM ANALYZE")  # or autovacuum would do it during the timing
+        yield from on("PostgreSQL", large, small)

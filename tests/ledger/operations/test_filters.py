@@ -96,6 +96,30 @@ def test_any_filter_pages_counts_and_exports_exactly_its_matches(ledger, clock, 
     assert seen > 500
 
 
+@pytest.mark.parametrize("priorities", [1, 3, 16, 17, 30])
+def test_a_tasks_live_work_is_listed_newest_first_whatever_its_priorities(ledger, priorities):
+    new = [
+        NewWork(task="a", priority=7 * n % priorities, **options)
+        for n in range(30)
+        for options in ({}, {"key": "k"} if n % 2 else {"delay": "1h"})
+    ]
+    ledger.create_many([*new, NewWork(task="b")])
+    ledger.claim_many(3, owner="w", task="a")
+    live = [work for work in ledger.list_work(limit=99) if work.task == "a"]
+    assert listed(ledger, task="a", limit=99) == [work.work_id for work in live]
+    queued = [work.work_id for work in live if work.status == "queued"]
+    assert listed(ledger, task="a", status="queued", before=queued[9], limit=20) == queued[10:30]
+
+
+@on_sqlite
+def test_a_filter_may_have_fifty_tasks_and_fifty_classes(ledger):
+    names = [f"t{n}" for n in range(50)]
+    ledger.create_many(NewWork(task=name, priority=n) for name in names for n in range(4))
+    (lease := ledger.claim(owner="w", task="t49")).fail("bug")
+    assert ledger.count_work(task=names) == 200
+    assert listed(ledger, task=names, error_class=["bug", *names[1:]]) == [lease.work.work_id]
+
+
 def test_since_finds_old_work_that_failed_lately(ledger, clock):
     old = ledger.create_work().work_id
     long_ago = failed(ledger)
@@ -158,7 +182,8 @@ def test_a_filter_reads_no_more_of_a_large_ledger(tmp_path):
 
     def steps(size):
         with Ledger(tmp_path / f"{size}.db") as ledger:
-            fill(ledger, finished=size, delayed=size // 5, blocked=size // 5, needles=NEEDLES)
+            backlog = dict.fromkeys(("delayed", "blocked", "ready"), size // 5)
+            fill(ledger, finished=size, **backlog, needles=NEEDLES)
             counts = {}
             for case, given in cases(ledger).items():
                 counted = counts[case] = []

@@ -6,17 +6,20 @@ from typing import Any, NamedTuple
 from worklane.model.filters import WorkFilter
 from worklane.model.status import LIVE, TERMINAL, Source, Status
 from worklane.store.base import Query, Tx, placeholders
+from worklane.store.operations.pauses import NOT_READY, READY
 
 # When the item got its status. The `status_since` of a delayed item is in the future.
 STATUS_TIME = """coalesce(finished_at,
                           CASE WHEN available_at IS NULL THEN status_since ELSE created_at END)"""
 
-# These two must read as they do in the schemas' indexes. A timeout's class is its kind.
+# These must read as they do in the schemas' indexes. A timeout's class is its kind.
 _ERROR_CLASS = """(CASE status WHEN 'timeout' THEN coalesce(status_reason, error_class)
                                ELSE error_class END)"""
 _ENDED_OR_DELAYED = "(finished_at IS NOT NULL OR available_at IS NOT NULL)"
+_HAS_CLASS = "(error_class IS NOT NULL OR status = 'timeout')"
 
-_NOT_DONE = {Status.FAILED, Status.TIMEOUT, Status.CANCELLED}
+_MOST_PRIORITIES = 16  # of one task's ready items. With more, a list sorts all of those items.
+_MOST_PAIRS = 100  # of a task and a class, as each pair is one more part of the query
 _CLOCK_SLACK = 60.0  # seconds by which a writer's clock may have been ahead of ours
 
 
@@ -63,20 +66,20 @@ def candidates(tx: Tx, wanted: WorkFilter) -> Iterator[list[Range]]:
         yield [Range("runtime_work_children", "parent_id", wanted.parent_id)]
     if wanted.keys:
         yield [Range("runtime_work_by_key", "key", key) for key in wanted.keys]
-    if wanted.error_classes:
-        has_class = "(error_class IS NOT NULL OR status = 'timeout')", ()
+    if 0 < len(wanted.error_classes) * len(wanted.tasks) <= _MOST_PAIRS:
+        of_class = f"{_HAS_CLASS} AND {_ERROR_CLASS} = ?"
         yield [
-            Range("runtime_work_by_error", _ERROR_CLASS, name, has_class)
+            Range("runtime_work_by_task_error", "task", task, (of_class, (name,)))
+            for task in wanted.tasks
             for name in wanted.error_classes
         ]
-    if wanted.tasks and wanted.statuses and _NOT_DONE.issuperset(wanted.statuses):
+    elif wanted.error_classes:
         yield [
-            Range("runtime_work_not_done", "task", task, (f"status = '{Status(status)}'", ()))
-            for task in wanted.tasks
-            for status in wanted.statuses
+            Range("runtime_work_by_error", _ERROR_CLASS, name, (_HAS_CLASS, ()))
+            for name in wanted.error_classes
         ]
-    elif wanted.tasks:
-        yield [Range("runtime_work_by_task", "task", task) for task in wanted.tasks]
+    if wanted.tasks:
+        yield list(_by_task(tx, wanted))
     if wanted.by_status_time:
         yield list(_by_time(tx, wanted))
     if wanted.statuses or wanted.sources:
@@ -85,6 +88,43 @@ def candidates(tx: Tx, wanted: WorkFilter) -> Iterator[list[Range]]:
             for status in wanted.statuses or Status
             for source in wanted.sources or Source
         ]
+
+
+def _by_task(tx: Tx, wanted: WorkFilter) -> Iterator[Range]:
+    """The index of tasks leaves out running and ready work, so that a claim need not write it."""
+    for status in wanted.statuses or Status:
+        if status is Status.RUNNING:
+            of_tasks = f"task IN ({placeholders(wanted.tasks)})", wanted.tasks
+            for source in wanted.sources or Source:
+                also = all_of(("source_system = ?", (str(source),)), of_tasks)
+                yield Range("runtime_work_by_status", "status", status, also)
+            continue
+        for task in wanted.tasks:
+            also = f"status = '{Status(status)}' AND {NOT_READY}", ()
+            yield Range("runtime_work_by_task", "task", task, also)
+            if status is Status.QUEUED:
+                yield from _ready(tx, task)
+
+
+def _ready(tx: Tx, task: str) -> list[Range]:
+    """A task's ready items are in order of `seq` only within each priority."""
+    index = "runtime_work_ready_task"
+
+    def priority_after(previous: str) -> str:
+        return f"""(SELECT priority FROM runtime_work {tx.indexed_by(index)}
+                    WHERE task = ? AND {READY} AND priority > {previous}
+                    ORDER BY priority LIMIT 1)"""
+
+    sql = f"""WITH RECURSIVE hops (found, n) AS (
+                  SELECT {priority_after("-1")}, 0
+                  UNION ALL
+                  SELECT {priority_after("found")}, n + 1 FROM hops
+                  WHERE found IS NOT NULL AND n < {_MOST_PRIORITIES})
+              SELECT found FROM hops WHERE found IS NOT NULL"""
+    priorities = tx.all(sql, (task, task))
+    if len(priorities) > _MOST_PRIORITIES:
+        return [Range(index, "task", task, (READY, ()))]
+    return [Range(index, "task", task, (f"{READY} AND priority = ?", row)) for row in priorities]
 
 
 def _by_time(tx: Tx, wanted: WorkFilter) -> Iterator[Range]:

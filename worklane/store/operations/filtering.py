@@ -5,6 +5,7 @@ the failures, or failures rare within the task. So a search reads a little of ea
 first to fill the page or run out gives the answer. It costs a few times what the best one would.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from itertools import cycle
@@ -19,6 +20,7 @@ from worklane.store.work import rows
 
 _SMALLEST_READ, _LARGEST_READ = 20, 5000  # entries of an index
 _SEQS_PER_QUERY = 500
+_RANGES_PER_MERGE = 100  # SQLite allows 500 parts in a UNION
 
 
 class Order(Enum):
@@ -119,9 +121,11 @@ def _search(
 
 def _entries(tx: Tx, ranges: list[Range], after: Place | None, size: int, rising: bool) -> Query:
     """Each range is sorted only within itself. So take the head of each, and merge them."""
-    heads = [_head(tx, each, after, size, rising) for each in ranges]
-    if len(heads) == 1:
-        return heads[0]
+    if len(ranges) == 1:
+        return _head(tx, ranges[0], after, size, rising)
+    step = math.ceil(len(ranges) / _RANGES_PER_MERGE)
+    parts = (ranges[start : start + step] for start in range(0, len(ranges), step))
+    heads = [_entries(tx, part, after, size, rising) for part in parts]
     merged = " UNION ALL ".join(f"SELECT * FROM ({sql}) AS head" for sql, _ in heads)
     way = "ASC" if rising else "DESC"
     values = [value for _, values in heads for value in values]

@@ -10,6 +10,9 @@ from worklane.model.status import Source
 from worklane.store.base import Row, Tx, literals
 
 READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
+# Neither ready nor running. It must read as it does in `runtime_work_by_task`.
+NOT_READY = """status <> 'running' AND (
+    status <> 'queued' OR blocked <> 0 OR available_at IS NOT NULL OR claim_mode <> 'open')"""
 ANY_IN_FORCE = "EXISTS (SELECT 1 FROM runtime_work_pause WHERE ended_at IS NULL)"
 
 # A paused item whose start timeout comes gets this deadline, in the year 3000, plus the number of
@@ -153,15 +156,6 @@ def longest_queued_since(tx: Tx) -> float | None:
             return float(since)
         earliest = last.ended_at
     return earliest
-
-
-def task_is_used(tx: Tx, task: str) -> bool:
-    return bool(tx.one("SELECT 1 FROM runtime_work WHERE task = ? LIMIT 1", (task,)))
-
-
-def used_tasks(tx: Tx) -> list[str]:
-    sql = "SELECT DISTINCT task FROM runtime_work WHERE task IS NOT NULL LIMIT 10000"
-    return [task for (task,) in tx.all(sql)]
 
 
 def _key(task: str | None, source: Source | None) -> tuple[str, str]:

@@ -116,7 +116,7 @@ _NEW_TABLES = (
 _NEW_IN_FORMAT_2 = re.compile(
     r"ALTER TABLE |CREATE OR REPLACE |CREATE \w+ runtime_work_"
     rf"({'|'.join(_NEW_TABLES)}|ready|live_on_key|awaits_system"
-    r"|by_task|by_key|by_time|by_error|not_done"
+    r"|by_task|by_key|by_time|by_error"
     r"|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_\s(]"
 )
 

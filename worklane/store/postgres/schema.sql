@@ -161,15 +161,18 @@ CREATE INDEX runtime_work_live_on_key ON runtime_work (key, task, seq)
     WHERE key IS NOT NULL AND finished_at IS NULL;
 CREATE INDEX runtime_work_awaits_system ON runtime_work (status_since)
     WHERE status = 'waiting_external' AND coalesce(waiting_purpose, '') <> 'message';
-CREATE INDEX runtime_work_by_task ON runtime_work (task, seq) WHERE task IS NOT NULL;
+CREATE INDEX runtime_work_by_task ON runtime_work (task, status, seq)
+    WHERE task IS NOT NULL AND status <> 'running'
+      AND (status <> 'queued' OR blocked <> 0 OR available_at IS NOT NULL OR claim_mode <> 'open');
 CREATE INDEX runtime_work_by_key ON runtime_work (key, seq) WHERE key IS NOT NULL;
 CREATE INDEX runtime_work_by_time ON runtime_work (status, coalesce(finished_at, created_at), seq)
     WHERE finished_at IS NOT NULL OR available_at IS NOT NULL;
 CREATE INDEX runtime_work_by_error ON runtime_work (
     (CASE status WHEN 'timeout' THEN coalesce(status_reason, error_class) ELSE error_class END), seq)
     WHERE error_class IS NOT NULL OR status = 'timeout';
-CREATE INDEX runtime_work_not_done ON runtime_work (task, status, seq)
-    WHERE status = 'failed' OR status = 'timeout' OR status = 'cancelled';
+CREATE INDEX runtime_work_by_task_error ON runtime_work (task,
+    (CASE status WHEN 'timeout' THEN coalesce(status_reason, error_class) ELSE error_class END), seq)
+    WHERE error_class IS NOT NULL OR status = 'timeout';
 CREATE UNIQUE INDEX runtime_work_turn ON runtime_work (key)
     WHERE key IS NOT NULL AND blocked = 0
       AND available_at IS NULL AND waiting_ref IS NULL AND finished_at IS NULL;

@@ -13,6 +13,7 @@ from worklane.store.row_writes import Insert, insert_sql
 _LOCK = translate("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))")
 _SHARED_LOCK = translate("SELECT pg_advisory_xact_lock_shared(hashtextextended(?, 0))")
 _REUSE_PLANS = translate("SELECT set_config('plan_cache_mode', 'force_generic_plan', true)")
+_ROWS_PER_INSERT = 50  # each statement opens all the indexes, which costs more than a row does
 
 
 class PostgresTx(Tx):
@@ -87,8 +88,9 @@ class PostgresTx(Tx):
             self.all(sql, (f"{self._schema}.{table}", column))
 
     def load(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
-        marks = placeholders(columns)
-        sql = f"INSERT INTO {table} ({', '.join(columns)}) OVERRIDING SYSTEM VALUE VALUES ({marks})"
-        for row in rows:
-            self.send(sql, row)
+        insert = f"INSERT INTO {table} ({', '.join(columns)}) OVERRIDING SYSTEM VALUE VALUES "
+        for start in range(0, len(rows), _ROWS_PER_INSERT):
+            some = rows[start : start + _ROWS_PER_INSERT]
+            marks = ", ".join([f"({placeholders(columns)})"] * len(some))
+            self.send(insert + marks, [value for row in some for value in row])
         self.all("SELECT")  # send the rows now, so that they are not kept in memory until COMMIT
