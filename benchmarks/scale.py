@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -16,8 +15,9 @@ from benchmarks.filled import fill
 from benchmarks.filters import NEEDLES, cases
 from benchmarks.harness import Comparison, seconds
 from benchmarks.web import served
+from benchmarks.worker import clock_in, idle_worker
 from tests.support.postgres.server import Server
-from worklane import App, Ledger, NewWork, Worker
+from worklane import Ledger, NewWork
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper
 
@@ -103,15 +103,9 @@ def claims(ledger: Ledger) -> Calls:
 @contextmanager
 def in_use(db: str | Path) -> Iterator[tuple[Ledger, Calls]]:
     """Yield the ledger and what to time on it, while a server and an idle worker run."""
-    app = App()
-    app.task("email")(lambda ctx, payload: None)
-    with Ledger(db) as ledger, served(db) as client, ThreadPoolExecutor(1) as pool:
-        worker = Worker(app, ledger)
-        pool.submit(worker.run)
-        try:
-            yield ledger, reads(ledger) | pages(ledger, client)
-        finally:
-            worker.stop()
+    with Ledger(db) as ledger, served(db) as client, idle_worker(db):
+        ledger.result(clock_in.submit(ledger).work_id, timeout=60)  # the worker has started
+        yield ledger, reads(ledger) | pages(ledger, client)
 
 
 def compare(title: str, large: Calls, small: Calls, name: str, at_most: float | None) -> Comparison:

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -70,6 +71,20 @@ def on_postgres(url: str, _: Path) -> float:
         return ours(f"{url}?schema={schema}", 1, 16)
 
 
+@contextmanager
+def idle_worker(db: str | Path) -> Iterator[None]:
+    """Run a worker process that knows only `clock_in`."""
+    command = sys.executable, "-m", "worklane", "worker", f"{__name__}:app"
+    environment = {**os.environ, "WORKLANE_DB": str(db)}
+    with subprocess.Popen(
+        command, env=environment, cwd=Path(__file__).parents[1], stderr=subprocess.DEVNULL
+    ) as worker:
+        try:
+            yield
+        finally:
+            worker.terminate()
+
+
 def idle(db: str | Path) -> tuple[float, float]:
     """The median milliseconds from submit to the handler's start, and idle CPU in percent."""
 
@@ -79,19 +94,9 @@ def idle(db: str | Path) -> tuple[float, float]:
         started, cpu = ledger.result(clock_in.submit(ledger).work_id, timeout=30)
         return started - submitted, started, cpu
 
-    command = sys.executable, "-m", "worklane", "worker", f"{__name__}:app"
-    environment = {**os.environ, "WORKLANE_DB": str(db)}
-    with (
-        Ledger(db) as ledger,
-        subprocess.Popen(
-            command, env=environment, cwd=Path(__file__).parents[1], stderr=subprocess.DEVNULL
-        ) as worker,
-    ):
-        try:
-            probes = [probe(0.05 + n * 0.007) for n in range(21)]
-            (_, since, before), (_, until, after) = probes[-1], probe(5)
-        finally:
-            worker.terminate()
+    with Ledger(db) as ledger, idle_worker(db):
+        probes = [probe(0.05 + n * 0.007) for n in range(21)]
+        (_, since, before), (_, until, after) = probes[-1], probe(5)
     wakes = [wake for wake, *_ in probes]
     return 1000 * statistics.median(wakes), 100 * (after - before) / (until - since)
 
