@@ -17,6 +17,8 @@ _VERDICTS = {True: "met", False: "MISSED"}
 
 # Given an empty folder, a side does one round and returns its figure.
 Side = Callable[[Path], float]
+# Makes one figure of the rounds' figures.
+Summary = Callable[[Sequence[float]], float]
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Comparison:
     at_least: float | None = None
     at_most: float | None = None
     rounds: int = 7
+    summary: Summary = statistics.median
 
     def run(self, scratch: Path) -> bool:
         sides = {"worklane": self.ours, **self.peers}
@@ -38,11 +41,11 @@ class Comparison:
             for name in reversed(sides) if round_ % 2 else sides:
                 figures[name].append(_in_a_folder(sides[name], scratch))
         print(f"\n{self.title}")
-        medians = {name: statistics.median(values) for name, values in figures.items()}
+        summaries = {name: self.summary(values) for name, values in figures.items()}
         for name, values in figures.items():
-            print(_line(name, self.unit, values))
-        best = (min if self.at_most else max)(medians[name] for name in self.peers)
-        ratio = medians["worklane"] / best
+            print(_line(name, self.unit, values, self.summary))
+        best = (min if self.at_most else max)(summaries[name] for name in self.peers)
+        ratio = summaries["worklane"] / best
         met = (self.at_least or 0) <= ratio <= (self.at_most or float("inf"))
         target = f"at most {self.at_most}" if self.at_most else f"at least {self.at_least}"
         verdict = f", target {target}: {_VERDICTS[met]}"
@@ -66,7 +69,7 @@ class Budgets:
         for (what, unit, most), values in zip(self.budgets, zip(*rounds, strict=True), strict=True):
             met.append(most is None or statistics.median(values) <= most)
             verdict = f", target at most {most}: {_VERDICTS[met[-1]]}" if most else ""
-            print(_line(what, unit, values) + verdict, flush=True)
+            print(_line(what, unit, values, statistics.median) + verdict, flush=True)
         return all(met)
 
 
@@ -81,9 +84,9 @@ def _in_a_folder(measure: Callable[[Path], T], scratch: Path) -> T:
         return measure(Path(folder))
 
 
-def _line(name: str, unit: str, values: Sequence[float]) -> str:
+def _line(name: str, unit: str, values: Sequence[float], summary: Summary) -> str:
     spread = f"{_figure(min(values))} to {_figure(max(values))}"
-    return f"  {name:<28}{_figure(statistics.median(values)):>10} {unit}  ({spread})"
+    return f"  {name:<28}{_figure(summary(values)):>10} {unit}  ({spread})"
 
 
 def _figure(value: float) -> str:

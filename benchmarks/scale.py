@@ -1,7 +1,7 @@
 """Compares everyday calls and pages on a very large ledger and a small one, on both databases."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,7 @@ from worklane.monitor.sweep import Sweeper
 
 LARGE = {"finished": 1_000_000, "delayed": 200_000, "blocked": 200_000, "ready": 200_000}
 SMALL = {"finished": 700, "delayed": 100, "blocked": 100, "ready": 100}
-ROUNDS, CALLS = 15, 3
+ROUNDS = 60
 
 PAGES = (
     "/",
@@ -91,7 +91,7 @@ def pages(ledger: Ledger, client: httpx.Client) -> Calls:
 
 def claims(ledger: Ledger) -> Calls:
     """Each call takes one of these new items, which come after the whole backlog in the table."""
-    ledger.create_many(NewWork(task="fresh") for _ in range(2 * ROUNDS * CALLS))
+    ledger.create_many(NewWork(task="fresh") for _ in range(2 * ROUNDS))
     return {
         "claim and close": lambda: ledger.claim(owner="bench").close_out("done"),
         "claim by task and close": lambda: ledger.claim(owner="bench", task="fresh").close_out(
@@ -109,13 +109,19 @@ def in_use(db: str | Path) -> Iterator[tuple[Ledger, Calls]]:
 
 
 def compare(title: str, large: Calls, small: Calls, name: str, at_most: float | None) -> Comparison:
-    def fastest(calls: Calls, _: Path) -> float:
-        return 1000 * min(seconds(calls[name]) for _ in range(CALLS))  # other load only adds time
+    def timed(calls: Calls, _: Path) -> float:
+        return 1000 * seconds(calls[name])
 
-    peer = {"a thousand items": partial(fastest, small)}
     return Comparison(
-        f"{title}: {name}", "ms", partial(fastest, large), peer, at_most=at_most, rounds=ROUNDS
-    )
+        f"{title}: {name}", "ms", partial(timed, large),
+        {"a thousand items": partial(timed, small)},
+        at_most=at_most, rounds=ROUNDS, summary=tenth_fastest,
+    )  # fmt: skip
+
+
+def tenth_fastest(times: Sequence[float]) -> float:
+    """Other load only adds time. But the very fastest may be from before PostgreSQL kept a plan."""
+    return sorted(times)[9]
 
 
 def on(database: str, large_db: str | Path, small_db: str | Path) -> Iterator[Comparison]:
