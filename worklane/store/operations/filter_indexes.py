@@ -78,10 +78,10 @@ def candidates(tx: Tx, wanted: WorkFilter) -> Iterator[list[Range]]:
             Range("runtime_work_by_error", _ERROR_CLASS, name, (_HAS_CLASS, ()))
             for name in wanted.error_classes
         ]
-    if wanted.by_status_time:
-        yield list(_by_time(tx, wanted))
     if wanted.tasks:
         yield list(_by_task(tx, wanted))
+    if wanted.by_status_time:
+        yield list(_by_time(tx, wanted))
     if wanted.statuses or wanted.sources:
         yield [
             Range("runtime_work_by_status", "status", status, ("source_system = ?", (str(source),)))
