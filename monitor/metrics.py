@@ -156,7 +156,7 @@ def _gauges(status: Snapshot) -> Iterator[Metric]:
     )
     for pause in status.pauses:
         kind = "task" if pause.task else "source"
-        paused.add_metric([kind, pause.task or str(pause.source)], pause.waiting)
+        paused.add_metric([kind, pause.task or str(pause.source)], pause.queued)
     yield paused
     yield GaugeMetricFamily("worklane_pauses", "Pauses that are in force.", len(status.pauses))
 

@@ -179,6 +179,7 @@ def test_metrics(ledger):
         labels = sorted({label for each in metric.samples for label in each.labels})
         return " ".join([metric.type, metric.name, *labels])
 
+    ledger.pause(task="report")  # or its gauge has no sample, and so no labels
     families = Metrics(ledger, ["pointer"]).registry.collect()
     assert_pinned("metrics", sorted(family(f) for f in families if f.name.startswith("worklane")))
 

@@ -36,7 +36,7 @@ class Pause:
 
 @dataclass(frozen=True)
 class CountedPause(Pause):
-    waiting: int  # its queued items, except those that are delayed
+    queued: int  # except the items that are delayed
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class PauseReceipt:
     outcome: Literal["paused", "already_paused", "unpaused", "not_paused"]
     task: str | None
     source: Source | None
-    waiting: int
+    queued: int
     running: int
     warning: str | None  # set if the name looks misspelt
 

@@ -75,7 +75,7 @@ def _lines(status: StatusSnapshot) -> Iterator[str]:
         yield f"unknown effects: {work.unknown_effects}{hint}"
         for pause in work.pauses:
             ago = format_duration(max(work.taken_at - pause.since, 0))
-            yield f"paused: {pause}, by {pause.actor} {ago} ago, {pause.waiting:,} waiting"
+            yield f"paused: {pause}, by {pause.actor} {ago} ago, {pause.queued:,} queued"
     else:
         yield f"error: {status.ledger_error}"
     losses = f"{writes.count('dropped')} dropped, {writes.count('rejected')} rejected"

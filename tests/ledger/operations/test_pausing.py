@@ -72,7 +72,7 @@ def test_running_work_finishes_and_a_drain_ends_with_paused_work_left(ledger, op
     running = ledger.claim(ledger.create_work(task="bad").work_id, owner="w")
     held, other = ledger.create_work(task="bad"), ledger.create_work(task="good")
     receipt = ledger.pause(task="bad")
-    assert (receipt.outcome, receipt.waiting, receipt.running) == ("paused", 1, 1)
+    assert (receipt.outcome, receipt.queued, receipt.running) == ("paused", 1, 1)
     running.renew()
     assert running.close_out().status == "done"
     Worker(app_of("bad", "good"), open_ledger()).run(drain=True)
@@ -100,7 +100,7 @@ def test_track_waits_for_the_unpause_and_keeps_its_reservation(ledger, clock):
 
     ledger.pause(source="manual")
     (thread := threading.Thread(target=track, daemon=True)).start()
-    eventually(lambda: ledger.status().pauses[0].waiting == 1)
+    eventually(lambda: ledger.status().pauses[0].queued == 1)
     clock.advance("1d")
     sweep(ledger)
     assert ledger.find("manual", "job").status == "queued"
@@ -206,7 +206,7 @@ def test_repeating_changes_nothing_and_status_says_who_since_when_and_how_many(l
     clock.advance("1m")
     assert ledger.pause(task="t").outcome == "already_paused"
     ledger.pause(source="MANUAL")
-    shown = [(p.task, p.source, p.actor, p.since, p.waiting) for p in ledger.status().pauses]
+    shown = [(p.task, p.source, p.actor, p.since, p.queued) for p in ledger.status().pauses]
     assert shown == [("t", None, "ana", since, 2), (None, "manual", "operator", since + 60, 3)]
     assert [ledger.unpause(task="t").outcome for _ in "12"] == ["unpaused", "not_paused"]
     assert asyncio.run(AsyncLedger(ledger).pause(task="t")).outcome == "paused"

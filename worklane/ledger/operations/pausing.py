@@ -42,7 +42,7 @@ class Pausing:
         self._store.write(pauses.await_claims)
 
         def receipt(tx: Tx) -> PauseReceipt:
-            counts = pauses.waiting(tx, task, source), pauses.running(tx, task, source)
+            counts = pauses.queued(tx, task, source), pauses.running(tx, task, source)
             warning = self._if_unused(tx, task, suggest) if task and not any(counts) else None
             return PauseReceipt(
                 "paused" if began else "already_paused", task, source, *counts, warning
@@ -54,7 +54,7 @@ class Pausing:
         task, source = _checked(task, source)
         # Count first, as workers take the items at once.
         counts = self._store.read(
-            lambda tx: (pauses.waiting(tx, task, source), pauses.running(tx, task, source))
+            lambda tx: (pauses.queued(tx, task, source), pauses.running(tx, task, source))
         )
         if self._store.write(lambda tx: pauses.end(tx, task, source)):
             return PauseReceipt("unpaused", task, source, *counts, None)

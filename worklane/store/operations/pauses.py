@@ -95,10 +95,10 @@ def is_parked(deadline_at: float | None) -> bool:
 
 def counted(tx: Tx) -> list[CountedPause]:
     """`listed`, with the number of items that wait behind each."""
-    return [CountedPause(**vars(p), waiting=waiting(tx, p.task, p.source)) for p in listed(tx)]
+    return [CountedPause(**vars(p), queued=queued(tx, p.task, p.source)) for p in listed(tx)]
 
 
-def waiting(tx: Tx, task: str | None, source: Source | None) -> int:
+def queued(tx: Tx, task: str | None, source: Source | None) -> int:
     """Count the items that are ready, blocked on a key, or ready for `track` or `worklane run`."""
     column, name = _column(task, source)
     ready = "runtime_work_ready_task" if task else "runtime_work_ready"

@@ -7,13 +7,13 @@ from tests.support.situations import unknown, waiting
 def test_a_pause_holds_claims_and_shows_in_status_until_the_unpause(cli, live):
     live.create_work(task="my task")
     assert cli("pause", "--task", "my task").out.splitlines() == [
-        "task 'my task' is paused: 1 waiting, 0 running",
+        "task 'my task' is paused: 1 queued, 0 running",
         "To let it start again: worklane unpause --task 'my task'",
     ]
     assert cli("pause", "--task", "my task", "--json").json["outcome"] == "already_paused"
     assert cli("claim", "--owner", "w").status == 3
     assert "paused: task 'my task', by operator:" in cli("status").out
-    assert '"waiting": 1' in cli("status", "--json").out
+    assert '"queued": 1' in cli("status", "--json").out
     assert cli("unpause", "--task", "my task").out.startswith("task 'my task' is unpaused")
     assert cli("claim", "--owner", "w").status == 0
 

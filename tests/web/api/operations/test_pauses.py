@@ -4,7 +4,7 @@ from tests.support.situations import waiting
 def test_an_operator_pauses_claims_over_http(client_for, ledger):
     operator, agent = client_for("ana", "operate", "read"), client_for("agent", "work")
     work_id = ledger.create_work(task="t").work_id
-    assert operator.post("/v1/pause", json={"task": "t"}).json()["waiting"] == 1
+    assert operator.post("/v1/pause", json={"task": "t"}).json()["queued"] == 1
     assert operator.get("/v1/status").json()["pauses"][0]["actor"] == "ana"
     assert agent.post("/v1/claim", json={"owner": "w"}).status_code == 204
     assert agent.post(f"/v1/work/{work_id}/claim", json={"owner": "w"}).status_code == 409

@@ -70,7 +70,7 @@ def _print(receipt: PauseReceipt, as_json: bool, flags: str = "") -> None:
         session.print_json(receipt.to_json())
         return
     state = receipt.outcome.replace("_", " ")
-    counts = f"{receipt.waiting:,} waiting, {receipt.running:,} running"
+    counts = f"{receipt.queued:,} queued, {receipt.running:,} running"
     session.print_line(f"{subject(receipt.task, receipt.source)} is {state}: {counts}")
     if receipt.outcome == "paused":
         command = unpause_command(receipt.task, receipt.source) + flags
