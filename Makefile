@@ -9,7 +9,7 @@ run: $(VENV)/.web
 
 test: lint
 	$(BIN)/python -m compileall -q worklane monitor adapters
-	$(BIN)/pytest -n 4
+	$(BIN)/pytest -n 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from tests.support.databases import PostgresDatabase, SqliteDatabase
+from tests.support.postgres.recycling import RecycledLedger
 from tests.support.postgres.server import Server
 from worklane import Ledger, Settings
 from worklane.testing import ManualClock
@@ -25,8 +26,13 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
+def pytest_collection():
+    gc.disable()  # imports make many objects, and little garbage
+
+
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all that the tests have imported
+    gc.enable()
 
 
 @pytest.hookimpl(wrapper=True)
@@ -63,10 +69,20 @@ def postgres_url():
             yield server.url
 
 
+@pytest.fixture(scope="session")
+def recycled_ledger(postgres_url):
+    with closing(RecycledLedger(postgres_url)) as recycled:
+        yield recycled
+
+
 @pytest.fixture
-def postgres(postgres_url):
-    with closing(PostgresDatabase(postgres_url)) as database:
-        yield database
+def postgres(postgres_url, request):
+    """An empty database. For a test that uses `ledger`, it may already hold an empty ledger."""
+    if "ledger" in request.fixturenames and not os.environ.get("WORKLANE_TEST_POSTGRES"):
+        yield request.getfixturevalue("recycled_ledger").take()
+    else:
+        with closing(PostgresDatabase(postgres_url)) as database:
+            yield database
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -143,6 +143,20 @@ def test_the_tutorial_quotes_the_support_agent_as_it_is():
     assert quoted and all(code in (EXAMPLES / "support_agent.py").read_text() for code in quoted)
 
 
+def test_the_langgraph_agent_pays_nothing_if_the_refund_is_declined(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "scripted_model", scripted_model)
+    monkeypatch.setenv("no_proxy", "*")
+    app = runpy.run_path(EXAMPLES / "langgraph_agent.py")["app"]
+    with memory_ledger() as ledger:
+        work_id = ledger.create_work(task="support", payload="Refund order 81").work_id
+        drain(app, ledger)
+        ledger.decline("refund:81")
+        drain(app, ledger)
+        assert "declined the refund" in ledger.get(work_id).result
+        assert ledger.spending(work_id).tokens == 2_000
+    assert "PAID" not in capsys.readouterr().out
+
+
 def test_every_example_is_listed_and_has_a_test():
     tests = "".join(test.read_text() for test in Path(__file__).parent.rglob("test_*.py"))
     for example in (path for end in ("py", "sh", "mjs") for path in EXAMPLES.glob(f"*.{end}")):

@@ -109,7 +109,8 @@ def test_panels_and_alerts_read_real_metrics_and_count_work_once(prometheus, sql
 
     rules = [rule for group in prometheus.get("rules")["groups"] for rule in group["rules"]]
     assert len(rules) == (FOLDER / "alerts.yml").read_text().count("- alert:")
-    assert [rule["name"] for rule in rules if prometheus.values(rule["query"])] == []
+    true_now = [rule["name"] for rule in rules if prometheus.values(rule["query"])]
+    assert true_now == ["WorklaneNoWorker"]  # nothing runs the queued item of TASK
 
     # A quiet alert returns nothing, and so would a wrong one: ask for what it measures.
     measures = [THRESHOLD.sub("", rule["query"]) for rule in rules]

@@ -34,7 +34,16 @@ def tool_of(step):
     return step.name.rpartition("/")[2]
 
 
-@pytest.mark.parametrize("framework", ["pydantic_ai", "openai_agents", "langgraph"])
+@pytest.mark.parametrize(
+    ("framework", "database"),
+    [
+        ("pydantic_ai", "sqlite"),
+        ("pydantic_ai", "postgres"),
+        ("openai_agents", "sqlite"),
+        ("langgraph", "sqlite"),
+    ],
+    indirect=["database"],
+)
 def test_wherever_the_worker_is_killed_the_answer_is_the_same_and_no_tool_runs_twice(
     framework, model, database, open_ledger, spawn, tmp_path, monkeypatch
 ):

@@ -328,7 +328,8 @@ def test_an_idle_chat_raises_no_alarm_and_takes_no_reply(item):
     work = item.run(after=400 * 24 * 3600)
     assert (work.status, work.escalate_at) == ("waiting_external", None)
     assert item.ledger.status().oldest_age == {}
-    assert not any(vars(item.ledger._store.read(attention.take)).values())
+    shown = vars(item.ledger._store.read(attention.take))
+    assert not any({**shown, "failures": shown["failures"].total}.values())
     assert item.ledger._what_next(work) == f"waits for a message to inbox:{item.id}"
     with pytest.raises(NotAllowed, match="worklane send"):
         item.ledger.reply(work.waiting_ref, "hello")
