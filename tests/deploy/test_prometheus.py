@@ -96,6 +96,7 @@ def test_panels_and_alerts_read_real_metrics_and_count_work_once(prometheus, sql
 
     with Ledger(sqlite.location) as ledger:
         ledger.create_work(task=TASK)
+        ledger.pause(task="unused")
         # A rate needs a sample from before the work.
         both_monitors_report('worklane_task_items{task!="other", status="queued"}', 1)
         for ending in ("done", "done", "failed"):
