@@ -30,6 +30,7 @@ from worklane.store.views.task_tally import TaskCount
 log = logging.getLogger("worklane.monitor")
 
 # Answer before Prometheus drops the scrape at 10 s. A call to a dead server takes longer to fail.
+_LABELLED_PAUSES = 100
 _SCRAPE_TIMEOUT = 8.0
 
 
@@ -151,10 +152,10 @@ def _gauges(status: Snapshot) -> Iterator[Metric]:
     )
     paused = GaugeMetricFamily(
         "worklane_paused_items",
-        "Queued items that a pause holds back. There is one series for each pause in force.",
+        "Queued items that a pause holds back. Each of the oldest pauses has a series.",
         labels=["kind", "name"],
     )
-    for pause in status.pauses:
+    for pause in status.pauses[:_LABELLED_PAUSES]:
         kind = "task" if pause.task else "source"
         paused.add_metric([kind, pause.task or str(pause.source)], pause.queued)
     yield paused

@@ -298,3 +298,11 @@ def test_the_gauges_show_each_pause_and_how_many_items_it_holds(ledger):
     sample = Metrics(ledger, ()).registry.get_sample_value
     assert sample("worklane_paused_items", {"kind": "task", "name": 'a"b'}) == 1
     assert sample("worklane_pauses") == 1
+
+
+def test_only_a_hundred_pauses_get_a_series(ledger):
+    for n in range(101):
+        ledger.pause(task=f"task-{n}")
+    families = {each.name: each.samples for each in Metrics(ledger, ()).registry.collect()}
+    assert len(families["worklane_paused_items"]) == 100
+    assert families["worklane_pauses"][0].value == 101
