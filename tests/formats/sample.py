@@ -37,6 +37,14 @@ SCREENSHOT = b"\x89PNG"
 MIRROR = {"db": "host.db", "table": "jobs", "statuses": {"new": "queued", "ok": "done"}}
 
 
+def _divide():
+    return 1 / 0
+
+
+# Its traceback is stored in the sample, which must not hold the path of a checkout.
+_divide.__code__ = _divide.__code__.replace(co_filename="shop.py")
+
+
 def shop(happened):
     app = App()
 
@@ -55,7 +63,7 @@ def shop(happened):
 
     @app.task
     def email(ctx, payload):
-        ctx.effect("send", lambda: 1 / 0, kind="notification")
+        ctx.effect("send", _divide, kind="notification")
 
     @app.task(budget={"tokens": 10})
     def chat(ctx, limit):
