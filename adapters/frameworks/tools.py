@@ -67,18 +67,18 @@ async def call_tool(
     call: roles.ToolCall,
     invoke: Callable[[], Awaitable[Any]],
     *,
-    kinds: ToolKinds,
+    kind: str,
     function: Callable[..., Any] | None,
     arguments: Mapping[str, Any],
     run_context: object,
 ) -> Any:
     """Await `invoke()` in the scope of the call's id, so the order of parallel calls is free.
 
+    - `kind` is the tool's, from `ToolKinds`.
     - `function` is the user's own, if the tool has one. A `worklane.step` journals itself.
     - `arguments` are the model's. A replay checks them, and a person sees them.
     - `run_context` is the framework's object. Register its class with `arguments.carries_state`.
     """
-    kind = kinds.of(call.name)
 
     async def tool(run_context: object, /, **arguments: Any) -> Any:
         return await invoke()

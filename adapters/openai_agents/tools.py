@@ -107,7 +107,7 @@ class _DurableInvoker:
             result = await call_tool(
                 roles.ToolCall(tool.name, context.tool_call_id),
                 self._body(context, text),
-                kinds=ToolKinds({tool.name: self._kind}),
+                kind=self._kind,
                 function=self._function,
                 arguments=arguments,
                 run_context=context,

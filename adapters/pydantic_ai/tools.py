@@ -76,15 +76,14 @@ class ToolRunner:
                         f"the tool {call.name} is handler code, so its timeout is not applied: "
                         "give a timeout to its steps and waits"
                     )
-                as_handler = ToolKinds({call.name: HANDLER})
                 invoke = partial(target.call, run, target.function)
-                return await scoped(invoke, kinds=as_handler, function=target.function)
+                return await scoped(invoke, kind=HANDLER, function=target.function)
 
             made = _ToolStep(self._durability, target, declared, connect)
             with internals.unit_bodies_run_here() as run_here:
                 invoke = partial(made.step, run, **shown)
                 try:
-                    value = await scoped(invoke, kinds=self._kinds, function=made.step)
+                    value = await scoped(invoke, kind=declared.kind, function=made.step)
                 finally:
                     record_durable_unit(executed=made.executed)
         if not _is_encoded(value):

@@ -9,7 +9,7 @@ import worklane
 from examples.scripted_model import ScriptedModel
 from tests.support import refund_agents
 from tests.support.model_apis import real_client
-from worklane.adapters.frameworks.tools import ToolKinds, call_tool
+from worklane.adapters.frameworks.tools import call_tool
 from worklane.durable.values import arguments
 from worklane.model.agent.roles import ModelCall, ToolCall, acting_as
 from worklane.testing import drain
@@ -146,7 +146,7 @@ def test_an_adapters_roles_name_the_spans(item, traces, with_content, monkeypatc
             thinking = ctx.llm("model", REPLY.copy)
         await thinking
         await call_tool(
-            ToolCall("refund", "call_1"), invoke, kinds=ToolKinds(None), function=None,
+            ToolCall("refund", "call_1"), invoke, kind="external_mutation", function=None,
             arguments={"order": 81}, run_context=RunContext(user="Alice"),
         )  # fmt: skip
 

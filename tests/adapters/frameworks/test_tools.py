@@ -29,7 +29,7 @@ def call(function, context, call_id="call_1", kinds=None, **arguments):
     return call_tool(
         ToolCall(function.__name__, call_id),
         lambda: function(context, **arguments),
-        kinds=ToolKinds(kinds),
+        kind=ToolKinds(kinds).of(function.__name__),
         function=function,
         arguments=arguments,
         run_context=context,

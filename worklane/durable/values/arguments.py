@@ -94,12 +94,9 @@ class Containers:
         self._found: dict[int | str, _Found] = {}
         self._numbers = count()
         self._entered: set[int] = set()  # a run context's state may hold itself
-        for position, value in enumerate(arguments):
-            self._walk(position, _changeable(value), (None, position), is_run_context(value))
-        for name in sorted(options):
-            self._walk(
-                name, _changeable(options[name]), (None, name), is_run_context(options[name])
-            )
+        given: list[tuple[int | str, Any]] = [*enumerate(arguments), *sorted(options.items())]
+        for place, value in given:
+            self._walk(place, _changeable(value), (None, place), is_run_context(value))
 
     def _walk(self, argument: int | str, value: Any, path: Any, by_path: bool) -> None:
         """`path` is the path of what holds `value`, and its place there."""
