@@ -111,7 +111,9 @@ async def _hand_off(
     schema = handoff.input_json_schema
     given = tools.checked_by_schema(name, schema, arguments) if schema.get("properties") else {}
     call = roles.ToolCall(name, name)
-    await call_tool(call, invoke, kinds=kinds, function=None, arguments=given, run_context=context)
+    await call_tool(
+        call, invoke, kind=kinds.of(name), function=None, arguments=given, run_context=context
+    )
     return target
 
 
