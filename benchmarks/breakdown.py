@@ -11,7 +11,7 @@ from unittest import mock
 import psycopg
 
 from benchmarks import lifecycle, postgres, worker
-from benchmarks.harness import Budgets, Side
+from benchmarks.support.harness import Budgets, Side
 from tests.support.postgres.server import Server
 from worklane.store.sqlite.batching import BatchingTx
 from worklane.store.sqlite.store import SqliteStore

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from urllib.request import urlopen
 
-from benchmarks.harness import Budgets, Comparison, seconds
 from benchmarks.startup import WORKLANE
+from benchmarks.support.harness import Budgets, Comparison, seconds
 from worklane import Ledger, NewWork
 
 LEASES = 10_000

@@ -12,7 +12,7 @@ from pathlib import Path
 import sqlalchemy
 from dbos import DBOS
 
-from benchmarks.harness import Comparison, seconds
+from benchmarks.support.harness import Comparison, seconds
 from worklane import App, Context, Ledger, Worker
 
 WORKFLOWS = 300

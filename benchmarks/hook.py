@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Comparison
 from benchmarks.startup import WORKLANE, milliseconds
+from benchmarks.support.harness import Comparison
 from worklane import Ledger
 
 CALL = {"tool_name": "Bash", "tool_input": {"command": "make test"}, "tool_use_id": "toolu_1"}

@@ -7,7 +7,7 @@ from pathlib import Path
 from huey import SqliteHuey
 from litequeue import LiteQueue
 
-from benchmarks.harness import Comparison, seconds
+from benchmarks.support.harness import Comparison, seconds
 from worklane import Ledger, NewWork
 
 ITEMS = 1500

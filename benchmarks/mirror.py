@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Comparison, seconds
+from benchmarks.support.harness import Comparison, seconds
 from worklane import Ledger, Settings, Source
 from worklane.adapters.tables.host import MirrorSet
 

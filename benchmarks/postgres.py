@@ -12,8 +12,8 @@ from pathlib import Path
 import procrastinate
 import psycopg
 
-from benchmarks.harness import Comparison
 from benchmarks.lifecycle import one_by_one
+from benchmarks.support.harness import Comparison
 from tests.support.postgres.server import Server
 
 ITEMS = 600

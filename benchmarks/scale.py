@@ -11,9 +11,9 @@ import httpx
 import psycopg
 from prometheus_client import generate_latest
 
-from benchmarks.filled import fill
-from benchmarks.filters import NEEDLES, cases
-from benchmarks.harness import Comparison, seconds
+from benchmarks.support.filled import fill
+from benchmarks.support.filters import NEEDLES, cases
+from benchmarks.support.harness import Comparison, seconds
 from benchmarks.web import served
 from benchmarks.worker import clock_in, idle_worker
 from tests.support.postgres.server import Server

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Comparison, seconds
+from benchmarks.support.harness import Comparison, seconds
 from worklane import Ledger, NewWork, Settings
 from worklane.monitor.sweep import Sweeper
 from worklane.store.work import events

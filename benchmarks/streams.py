@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Comparison, seconds
+from benchmarks.support.harness import Comparison, seconds
 from worklane import App, AsyncContext, Context, Ledger, Worker
 
 TOKENS = 2000

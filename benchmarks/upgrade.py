@@ -10,14 +10,14 @@ from pathlib import Path
 
 import psycopg
 
-from benchmarks.harness import Comparison, Side, seconds
+from benchmarks.support.harness import Comparison, Side, seconds
 from tests.support.postgres.server import Server
 from tests.support.releases import FORMAT_1, Release
 from worklane import Ledger
 
 FILL = """
 import sys
-from benchmarks.filled import fill
+from benchmarks.support.filled import fill
 from worklane import Ledger
 with Ledger(sys.argv[1]) as ledger:
     fill(ledger, finished=1_000_000)

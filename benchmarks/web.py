@@ -13,8 +13,8 @@ from pathlib import Path
 
 import httpx
 
-from benchmarks.harness import Comparison, seconds
 from benchmarks.startup import WORKLANE
+from benchmarks.support.harness import Comparison, seconds
 from worklane import Ledger
 from worklane.model.access import Scope
 

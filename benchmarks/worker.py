@@ -14,7 +14,7 @@ from pathlib import Path
 from huey import SqliteHuey
 
 from benchmarks import lifecycle, postgres
-from benchmarks.harness import Budgets, Comparison, seconds
+from benchmarks.support.harness import Budgets, Comparison, seconds
 from tests.support.postgres.server import Server
 from worklane import App, Ledger, Worker
 

@@ -1,4 +1,4 @@
-from benchmarks.filled import fill
+from benchmarks.support.filled import fill
 from worklane import Runs
 
 

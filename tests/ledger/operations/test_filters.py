@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from benchmarks.filled import fill
-from benchmarks.filters import NEEDLES, cases
+from benchmarks.support.filled import fill
+from benchmarks.support.filters import NEEDLES, cases
 from tests.support.situations import failed
 from worklane import InvalidInput, Ledger, NewWork, NotFound
 from worklane.ledger.views import exporting
