@@ -5,6 +5,7 @@ import inspect
 import pytest
 
 from worklane import App
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.execution import Execution
 from worklane.durable.worker import handlers
@@ -29,7 +30,7 @@ def execute_handler(lease, handler):
             failed.append(error)
 
     task = App().task("job")(awaited if inspect.iscoroutinefunction(handler) else plain)
-    ending = handlers.call(task, Execution(lease, lambda task: None, _LOOP))
+    ending = jobs.run_here(handlers.call(task, Execution(lease, lambda task: None, _LOOP)))
     if failed:
         raise failed[0]
     return ending

@@ -10,6 +10,7 @@ from tests.durable.generated import oracle
 from tests.durable.generated.handlers import Handler, World
 from tests.durable.generated.programs import Generator, with_options
 from worklane import App, Happened, LeaseLost, NotHappened, Runs
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import crashpoints
@@ -76,8 +77,8 @@ class Trial:
         async def concurrent(ctx, _):
             await Handler(ctx, self.world, lambda: not execution.abandoned).run(program, [])
 
-        ending = handlers.call(
-            App().task("job")(concurrent if self.concurrent else plain), execution
+        ending = jobs.run_here(
+            handlers.call(App().task("job")(concurrent if self.concurrent else plain), execution)
         )
         self._reach("before_ending")
         with self._lock, suppress(LeaseLost):

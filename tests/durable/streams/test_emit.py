@@ -28,7 +28,7 @@ def values(item):
 
 @pytest.fixture
 def no_background_writes(monkeypatch):
-    monkeypatch.setattr(writer, "in_thread", lambda job: None)
+    monkeypatch.setattr(writer, "WRITE_EVERY", 3600)
 
 
 def test_values_are_on_disk_by_the_outcome_and_by_the_ending(item, no_background_writes):

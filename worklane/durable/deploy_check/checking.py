@@ -1,6 +1,5 @@
 """Chooses the items that a deploy must not break, and replays each under a time limit."""
 
-import contextvars
 import copy
 import sys
 import threading
@@ -14,6 +13,7 @@ from worklane.durable.deploy_check import verdicts
 from worklane.durable.deploy_check.dry_run import DryRun
 from worklane.durable.deploy_check.verdicts import Checked, Verdict
 from worklane.durable.journal import Journal
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 from worklane.durable.replay.concurrency.branches import ThreadBranches
 from worklane.durable.replay.concurrency.loop import SharedLoop
@@ -143,7 +143,7 @@ def _execute(task: Task, work: Work, run: DryRun) -> Checked:
     tasks = AsyncBranches(run.loop.get()) if task._is_async else None
     if run.begin(tasks or ThreadBranches()):
         return Checked.of(work, Verdict.UNKNOWN, "its journal could not be read")
-    result, error = contextvars.Context().run(handlers._call, task, run, tasks)
+    result, error = jobs.run_here(handlers.outcome_of(task, run, tasks))
     return verdicts.judge(work, run, result, error)
 
 

@@ -40,8 +40,8 @@ class Call(ABC):
         return self.step.waits
 
     @abstractmethod
-    def run(self) -> None:
-        """Make the step and commit its outcome. This blocks the thread."""
+    async def run(self) -> None:
+        """Make the step and commit its outcome. This is a job: see `concurrency/jobs.py`."""
 
     @abstractmethod
     def result(self, finished: Step) -> Any:
@@ -56,3 +56,6 @@ class Call(ABC):
 
     def interrupt(self) -> None:  # noqa: B027
         """Cut `run` short, if that is safe and possible. Any thread may call it."""
+
+    def end_backoff(self) -> None:  # noqa: B027
+        """Wake `run` if it is waiting for its next try. The caller has the sequencer's lock."""

@@ -150,6 +150,7 @@ class Sequencer:
             self._blocked.discard(call)
             self.queue.remove(call.step.id)
             call.interrupt()
+            call.end_backoff()
             if self.halted:
                 return  # worklane caused this cancel, so the journal does not record it
             self.waiting.drop(call.backoff or call)
@@ -178,8 +179,9 @@ class Sequencer:
             if not self.halted:
                 self.halted = True
                 self._note_progress()
-            for call in list(self.in_flight) if interrupt else ():
-                if call.can_be_dropped:
+            for call in list(self.in_flight):
+                call.end_backoff()
+                if interrupt and call.can_be_dropped:
                     call.interrupt()
                     self.in_flight.discard(call)
             self.notify()

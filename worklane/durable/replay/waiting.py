@@ -13,7 +13,6 @@ from worklane.durable.inbox.unread import UnreadMessages
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.concurrency.branches import Branch
-from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.ledger.rules import lifecycle, retries, waits
 from worklane.model.agent.messages import Message
 from worklane.model.run_events import StepEventType
@@ -42,7 +41,7 @@ class WaitCall(Call):
     polls_first = False  # whether only a read of the ledger shows that it has already ended
     reads_inbox = False  # whether a message ends it. Such a call has the last three methods
 
-    def run(self) -> None:
+    async def run(self) -> None:
         raise AssertionError("a wait is not run: it ends")
 
     @abstractmethod
@@ -164,7 +163,7 @@ class PendingWaits:
         self.polling, self._needs_poll = True, False
         self._withdrawing &= not store
 
-        def poll() -> None:
+        async def poll() -> None:
             try:
                 if store:
                     self._execution.commit(
@@ -183,7 +182,7 @@ class PendingWaits:
                 self.polling, self._polled_at = False, time.monotonic()
                 sequencer.notify()
 
-        in_thread(poll)
+        self._execution.loop.jobs.start(poll())
 
     def _apply_snapshot(self, snapshot: _Snapshot) -> None:
         self._now, self._stored = snapshot.now, set(snapshot.open)

@@ -9,7 +9,6 @@ from typing import Any
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Call, Signal
 from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
-from worklane.durable.replay.concurrency.pool import in_thread
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import draws, maps
 from worklane.durable.steps.context import _Steps
@@ -135,7 +134,7 @@ class AsyncContext(_Steps[Awaitable[Any]]):
         sequencer.enter(call, alone=self._tasks.alone)
         try:
             while await self._next_signal(call) is Signal.RUN:
-                in_thread(partial(self._perform, call))
+                execution.loop.jobs.start(self._perform(call))
         except asyncio.CancelledError as error:
             sequencer.cancel(call)
             execution.note_error(call, error)

@@ -20,7 +20,7 @@ from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.running import RunningStep
 from worklane.durable.steps import crashpoints
 from worklane.durable.steps.declaring import Declared, Function
-from worklane.durable.steps.invoking import Invoker, Overrun
+from worklane.durable.steps.invoking import Invoker, Outcome, Overrun
 from worklane.durable.steps.streamed import Streamed
 from worklane.durable.steps.tries.overdue import OverdueEffect
 from worklane.durable.steps.tries.retrying import Tries
@@ -78,18 +78,21 @@ class FunctionCall(Call):
         if self.step.kind.replayable and self._invoker:
             self._invoker.interrupt()
 
+    def end_backoff(self) -> None:
+        self._tries.end_backoff()
+
     # Running it.
 
-    def run(self) -> None:
+    async def run(self) -> None:
         if not self._resumed:
             self._resumed = True
-            if self._resume():
+            if await self._resume():
                 return
-        self._try()
+        await self._try()
         while self._tries.in_backoff:
-            self._try()
+            await self._try()
 
-    def _resume(self) -> bool:
+    async def _resume(self) -> bool:
         """Deal with what earlier executions left of the step. True if that gave it an outcome."""
         execution, step = self._execution, self.step
         if (before := execution.journal.steps.get(step.id)) is None:
@@ -103,17 +106,17 @@ class FunctionCall(Call):
             before = execution.record(Entry(step, StepEventType.EFFECT_UNKNOWN, why))
         if not before.unsettled:
             return False
-        if self._reconcile(before):
+        if await self._reconcile(before):
             return True
         if before.get("overran"):  # the timeout is its error, or it could be repeated for ever
-            self._failed(TimeoutError(before.get("overran")), refused=True)
+            await self._failed(TimeoutError(before.get("overran")), refused=True)
             return not self._tries.in_backoff
         return False
 
-    def _try(self) -> None:
+    async def _try(self) -> None:
         """Call the function once, and commit what came of it."""
         execution, step = self._execution, self.step
-        self._tries.await_next()
+        await self._tries.await_next()
         if step.id in execution.overdue:  # the next execution starts once the last try has ended
             execution.suspend(execution.hand_back)
         crashpoints.reach("before_intent", step.id)
@@ -131,11 +134,11 @@ class FunctionCall(Call):
         running = RunningStep(step)
         with execution.trace.try_of(self._traced, self._tries.number) as span:
             try:
-                value = self._invoke(self._declared.function, running)
+                value = (await self._invoke(self._declared.function, running)).get()
             except Exception as error:
                 span.raised(error)
                 refused = isinstance(error, Failure) and not running.partly_done
-                self._failed(error, refused, self._invoker.overrun if self._invoker else None)
+                await self._failed(error, refused, self._invoker.overrun if self._invoker else None)
             else:
                 crashpoints.reach("after_effect", step.id)
                 span.returned(value)
@@ -150,12 +153,12 @@ class FunctionCall(Call):
             entry = replace(entry, data={**(entry.data or {}), "streamed": True})
         return entry
 
-    def _invoke(self, function: Function, running: RunningStep) -> Any:
+    async def _invoke(self, function: Function, running: RunningStep) -> Outcome:
         self._invoker = invoker = Invoker(self._execution, running, self._declared.timeout)
         # An interrupt may have come before there was an invoker to get it.
         if self.step.kind.replayable and self not in self._execution.sequencer.in_flight:
             raise Suspended
-        return invoker.call(partial(function, *self._arguments, **self._options))
+        return await invoker.call(partial(function, *self._arguments, **self._options))
 
     def _arguments_by_name(self) -> dict[str, Any]:
         return by_name(self._declared.function, self._arguments, self._options)
@@ -166,7 +169,9 @@ class FunctionCall(Call):
             self._execution.sequencer.assign_order(self, outcome), late=self.step.is_effect
         )
 
-    def _failed(self, error: Exception, refused: bool, overrun: Overrun | None = None) -> None:
+    async def _failed(
+        self, error: Exception, refused: bool, overrun: Overrun | None = None
+    ) -> None:
         """Record the error: as a try to repeat, as the step's outcome, or as an unknown effect.
 
         `refused`: the error says that the effect did not happen.
@@ -200,7 +205,7 @@ class FunctionCall(Call):
             if overdue:  # it may yet happen, so no verdict can be true
                 self._execution.stop_for_unknown()
                 raise Suspended
-            if self._reconcile(unknown):
+            if await self._reconcile(unknown):
                 return
         if step.idempotent and (refused or isinstance(error, Failure)):
             data["refused"] = refused
@@ -214,7 +219,7 @@ class FunctionCall(Call):
             Entry(step, StepEventType.EFFECT_FAILED, data, more={"raised": raised, **traced})
         )
 
-    def _reconcile(self, unknown: Step) -> bool:
+    async def _reconcile(self, unknown: Step) -> bool:
         """Ask `reconcile` whether the effect happened. With no verdict, wait for a person."""
         execution, reconcile, verdict, reconcile_error = (
             self._execution,
@@ -225,7 +230,8 @@ class FunctionCall(Call):
         traced: dict[str, str] = {}
         try:
             with execution.trace.reconcile_of(self._traced):
-                verdict = reconcile and self._invoke(reconcile, RunningStep(self.step))
+                if reconcile:
+                    verdict = (await self._invoke(reconcile, RunningStep(self.step))).get()
             if isinstance(verdict, Happened):
                 typed.dump(verdict.value, "its value", values.MAX_STEP_BYTES)
         except Exception as error:

@@ -12,6 +12,7 @@ from uuid import UUID
 from worklane.durable.inbox.calls import PollCall, ReceiveWait
 from worklane.durable.replay import endings, scopes
 from worklane.durable.replay.call import Call, Signal
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.running import enclosing_step
@@ -302,12 +303,12 @@ class _Steps(ABC, Generic[R]):
         sequencer = self._execution.sequencer
         sequencer.enter(call)
         while sequencer.block(call) is Signal.RUN:
-            self._perform(call)
+            jobs.run_here(self._perform(call))
         return call.result(self._execution.journal.steps[call.step.id])
 
-    def _perform(self, call: Call) -> None:
+    async def _perform(self, call: Call) -> None:
         try:
-            call.run()
+            await call.run()
         except BaseException as error:
             self._execution.sequencer.finish(call, error)
         else:

@@ -17,6 +17,11 @@ def is_async_generator(function: Callable[..., Any]) -> bool:
     return any(map(inspect.isasyncgenfunction, _layers(function)))
 
 
+def returns_at_once(function: Callable[..., Any]) -> bool:
+    """Whether calling it runs none of its code. A decorator's plain wrapper may block."""
+    return inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
+
+
 def may_return_awaitable(function: Callable[..., Any]) -> bool:
     """Whether a plain function may return something to await, as `lambda: client.get()` does.
 

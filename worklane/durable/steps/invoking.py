@@ -4,18 +4,18 @@ import asyncio
 import copy
 import inspect
 import io
-import threading
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from concurrent.futures import CancelledError, Future, wait
-from contextvars import copy_context
+from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple
 
 from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.loop import thread_jobs, watcher
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.running import RunningStep, running_step
+from worklane.durable.steps import functions
 from worklane.durable.steps.streamed import Streamed
 from worklane.durable.streams import model_replies
 from worklane.model.errors import InvalidInput
@@ -27,12 +27,24 @@ _MAX_ITEMS = MAX_JSON_BYTES // 2  # more could not be stored, and a generator ma
 _UNWIND = 1.0  # the seconds that async code gets to clean up, once its timeout has cancelled it
 
 
+class Outcome(NamedTuple):
+    """How users' code ended. A future or a coroutine would change some errors that pass through."""
+
+    value: Any = None
+    error: BaseException | None = None
+
+    def get(self) -> Any:
+        if self.error is not None:
+            raise self.error
+        return self.value
+
+
 class Overrun(NamedTuple):
     """What is left of a try that passed its timeout."""
 
     step: RunningStep
     text: str
-    outcome: Future[Any]  # the function's own
+    outcome: Future[Outcome]  # the function's own
     running: list[Future[Any]]  # the function, or the jobs that it gave to threads, if still going
 
     @property
@@ -41,7 +53,7 @@ class Overrun(NamedTuple):
 
 
 class Invoker:
-    """Makes one try, and blocks until it ends. Async code runs on the worker's shared loop."""
+    """Makes one try. Async code runs on the worker's shared loop."""
 
     def __init__(self, execution: Execution, running: RunningStep, timeout: float | None) -> None:
         self.running = running
@@ -49,7 +61,7 @@ class Invoker:
         self._execution, self._timeout = execution, timeout
         self._deadline: float | None = None
         self._interrupted = self._is_async = self._expired = False
-        self._awaiting: Future[Any] | None = None
+        self._awaiting: Future[Outcome] | None = None
 
     def interrupt(self) -> None:
         self._interrupted = True
@@ -57,86 +69,83 @@ class Invoker:
         if awaiting := self._awaiting:
             awaiting.cancel()
 
-    def call(self, function: Callable[[], Any]) -> Any:
+    async def call(self, function: Callable[[], Any]) -> Outcome:
         self._execution.stream.begin_try(self.running)
         if self._timeout is None:
-            return self._call(function)
-        # Only from another thread can we leave a plain function that hangs.
-        outcome: Future[Any] = Future()
-        jobs: list[Future[Any]] = []
+            return await self._call(function)
+        threads: list[Future[Any]] = []
 
-        def run() -> None:
-            thread_jobs.set(jobs)
-            try:
-                outcome.set_result(self._call(function))
-            except BaseException as error:
-                outcome.set_exception(error)
+        async def within_timeout() -> Outcome:
+            thread_jobs.set(threads)
+            return await self._call(function)
 
         self._deadline = time.monotonic() + self._timeout
-        threading.Thread(None, copy_context().run, "worklane-try", (run,), daemon=True).start()
-        if wait([outcome], self._timeout).not_done and self._is_async:
-            wait([outcome], _UNWIND)
-        if not outcome.done() or (self._expired and outcome.exception() is not None):
-            length = format_duration(self._timeout)
-            text = f"the step {self.running.step.id} passed its timeout of {length}"
-            self.overrun = Overrun(self.running, text, outcome, [outcome, *jobs])
-            if not self.running.step.is_effect:
-                self._execution.stream.end_try(self.running)
-            raise TimeoutError(text)
-        if (error := outcome.exception()) is not None:
-            raise error
-        return outcome.result()
+        # Only from another job can we leave a function that hangs.
+        ending = self._execution.loop.jobs.start_unbounded(within_timeout())
+        if not await jobs.finished(ending, self._timeout) and self._is_async:
+            await jobs.finished(ending, _UNWIND)
+        if ending.done() and not (self._expired and ending.result().error is not None):
+            return ending.result()
+        length = format_duration(self._timeout)
+        text = f"the step {self.running.step.id} passed its timeout of {length}"
+        self.overrun = Overrun(self.running, text, ending, [ending, *threads])
+        if not self.running.step.is_effect:
+            self._execution.stream.end_try(self.running)
+        return Outcome(error=TimeoutError(text))
 
-    def _call(self, function: Callable[[], Any]) -> Any:
+    async def _call(self, function: Callable[[], Any]) -> Outcome:
         inside, watched = running_step.set(self.running), watcher.set(None)
         stream = self._execution.stream
         try:
+            if not functions.returns_at_once(function):
+                await jobs.may_block()
+                if self._interrupted:  # while it waited for a thread
+                    raise Suspended
             value = function()
             if inspect.isawaitable(value):
-                value = self._await(value)
+                value = await self._await(value)
             chunks = model_replies.as_generator(value, partial(stream.emit, running=self.running))
             if isinstance(value, io.IOBase):
-                return value
+                return Outcome(value)
             if isinstance(chunks, AsyncIterator):
-                return Streamed(self._await(self._collect_async(chunks)))
-            if chunks is not value:
-                return Streamed(self._collect(chunks))
-            return self._collect(value) if isinstance(value, Iterator) else value
+                return Outcome(Streamed(await self._await(self._collect_async(chunks))))
+            if not isinstance(chunks, Iterator):
+                return Outcome(value)
+            await jobs.may_block()
+            items = self._collect(chunks)
+            return Outcome(items if chunks is value else Streamed(items))
         except asyncio.CancelledError as error:
-            raise _leaked_cancel(self.running) from error
+            return Outcome(error=_leaked_cancel(self.running, error))
+        except BaseException as error:
+            return Outcome(error=error)
         finally:
             stream.end_try(self.running)
             watcher.reset(watched)
             running_step.reset(inside)
 
-    def _await(self, awaitable: Awaitable[Any]) -> Any:
+    async def _await(self, awaitable: Awaitable[Any]) -> Any:
         loop = self._execution.loop.get()
         if asyncio._get_running_loop() is loop:
             raise InvalidInput("this handler runs on the event loop: define it with `async def`")
         self._is_async = True
-        self._awaiting = asyncio.run_coroutine_threadsafe(self._outcome(awaitable), loop)
+        self._awaiting = awaiting = asyncio.run_coroutine_threadsafe(self._outcome(awaitable), loop)
         if self._interrupted:  # `interrupt` came before there was a future to cancel
-            self._awaiting.cancel()
-        try:
-            value, error = self._awaiting.result()
-        except CancelledError:
-            raise Suspended from None  # interrupted: as after a crash, no outcome is recorded
-        finally:
-            self._awaiting = None
-        if error is None:
-            return value
-        if self._execution.abandoned:
+            awaiting.cancel()
+        await jobs.finished(awaiting)
+        self._awaiting = None
+        if awaiting.cancelled():
+            raise Suspended  # interrupted: as after a crash, no outcome is recorded
+        if awaiting.result().error is not None and self._execution.abandoned:
             raise Suspended  # the worker closed the loop while the step ran
-        raise error
+        return awaiting.result().get()
 
-    async def _outcome(self, awaitable: Awaitable[Any]) -> tuple[Any, BaseException | None]:
-        """Return the error as a value. A future would change or drop some between threads."""
+    async def _outcome(self, awaitable: Awaitable[Any]) -> Outcome:
         limit = asyncio.timeout(self._deadline and self._deadline - time.monotonic())
         try:
             async with limit:
-                return await awaitable, None
+                return Outcome(await awaitable)
         except BaseException as error:
-            return None, error
+            return Outcome(error=error)
         finally:
             self._expired |= limit.expired()
 
@@ -163,11 +172,13 @@ class Invoker:
         items.append(copy.copy(item) if mutable else item)
 
 
-def _leaked_cancel(running: RunningStep) -> RuntimeError:
+def _leaked_cancel(running: RunningStep, cancel: BaseException) -> RuntimeError:
     """Replaces a stray CancelledError, which would look like a cancel of the handler itself.
 
     A TaskGroup would swallow the original.
     """
-    return RuntimeError(
+    error = RuntimeError(
         f"the step {running.step.id} raised CancelledError, though nobody cancelled it"
     )
+    error.__cause__ = cancel
+    return error

@@ -74,7 +74,7 @@ class SpawnAll(Call):
         self._execution, self._template, self._payloads = execution, template, payloads
         self._limit, self._on_parent_end = concurrency or len(payloads), on_parent_end
 
-    def run(self) -> None:
+    async def run(self) -> None:
         execution, count = self._execution, len(self._payloads)
         group = maps.group(self.step.id, limited=self._limit < count)
         drafts = self._drafts(group)

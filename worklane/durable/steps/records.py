@@ -38,7 +38,7 @@ class Spawn(Call):
         )
         self._execution, self._new, self._on_parent_end = execution, new, on_parent_end
 
-    def run(self) -> None:
+    async def run(self) -> None:
         execution = self._execution
         new = replace(as_child(execution, self._new), source_run_id=self.step.id)
         draft = creation.draft(new, execution.settings, on_parent_end=self._on_parent_end)
@@ -64,7 +64,7 @@ class Artifact(Call):
         super().__init__(execution.identify(f"@artifact:{data['ref']}"))
         self._execution, self._data = execution, data
 
-    def run(self) -> None:
+    async def run(self) -> None:
         entry = Entry(self.step, RunEventType.ARTIFACT_CREATED, self._data)
         self._execution.record(self._execution.sequencer.assign_order(self, entry))
 
@@ -77,7 +77,7 @@ class Note(Call):
         super().__init__(execution.identify("@note"))
         self._execution, self._text = execution, text
 
-    def run(self) -> None:
+    async def run(self) -> None:
         entry = Entry(self.step, StepEventType.NOTE, message=self._text)
         self._execution.record(self._execution.sequencer.assign_order(self, entry))
 

@@ -1,19 +1,18 @@
 """Collects the values that one execution emits, and writes them in batches.
 
-`emit` only adds to a list. A background thread writes that list a moment later, and `Execution`
+`emit` only adds to a list. A background job writes that list a moment later, and `Execution`
 writes it before each commit. So the stream is never behind the journal.
 """
 
 import logging
 import sys
 import threading
-import time
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from worklane.durable.replay.call import Suspended
 from worklane.durable.replay.compensation import error_chain
-from worklane.durable.replay.concurrency.pool import in_thread
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.streams import numbering
 from worklane.durable.streams.numbering import Numbering, Origin, Pending, Try
 from worklane.ledger.rules import key_holds
@@ -136,11 +135,11 @@ class StreamWriter:
             value.step_try.is_silent = False
         if not self._write_is_due:
             self._write_is_due = True
-            in_thread(self._write_soon)
+            self._execution.loop.jobs.start(self._write_soon())
 
-    def _write_soon(self) -> None:
+    async def _write_soon(self) -> None:
         while True:
-            time.sleep(WRITE_EVERY)
+            await jobs.sleep(WRITE_EVERY)
             with self._lock:
                 if not self._pending:
                     self._write_is_due = False

@@ -7,16 +7,18 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from worklane.durable.replay import endings
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import crashpoints
 from worklane.durable.worker import handlers
-from worklane.durable.worker.app import App
+from worklane.durable.worker.app import App, Task
 from worklane.durable.worker.selection import Selector
 from worklane.durable.worker.work_watcher import WorkWatcher
 from worklane.ledger.api import Ledger
@@ -64,6 +66,7 @@ class Dispatcher:
         self._ended: SimpleQueue[Execution | None] = SimpleQueue()
         self._to_start: SimpleQueue[Execution | None] = SimpleQueue()
         self._began: dict[Execution, float] = {}
+        self._in_threads: set[Execution] = set()  # those of plain handlers, which each need one
         self._threads = 0
         self._outage: str | None = None
         self._closed = threading.Event()
@@ -180,6 +183,7 @@ class Dispatcher:
         crashpoints.reach("after_ending")
         self._ledger._renewer.drop(execution.lease)
         ending = self.held.pop(execution, None)
+        self._in_threads.discard(execution)
         if (began := self._began.pop(execution, None)) is not None:
             _log_ending(execution.work, work, ending, time.monotonic() - began)
 
@@ -199,19 +203,29 @@ class Dispatcher:
                 self._end_alone(execution, execution.hand_back)
             elif self._concurrency == 1:
                 # Use this thread: it has nothing else to do, and passing the work on takes time.
-                self._execute(execution)
+                jobs.run_here(self._execute(execution))
+            elif self._task_of(execution)._is_async:
+                self._loop.jobs.start(self._execute(execution)).add_done_callback(self._report)
             else:
+                self._in_threads.add(execution)
                 self._to_start.put(execution)
-        while self._concurrency > 1 and self._threads < len(self.held):
+        while self._threads < len(self._in_threads):
             self._threads += 1
             self._spawn(self._execute_queued)
 
+    def _task_of(self, execution: Execution) -> Task:
+        return self._app._tasks[execution.work.task or ""]
+
+    def _report(self, job: Future[None]) -> None:
+        if job.exception() is not None:
+            self._spawn(job.result)  # an error in a thread of the worker is raised by its `run`
+
     def _execute_queued(self) -> None:
         while execution := self._to_start.get():
-            self._execute(execution)
+            jobs.run_here(self._execute(execution))
 
-    def _execute(self, execution: Execution) -> None:
-        ending = handlers.call(self._app._tasks[execution.work.task or ""], execution)
+    async def _execute(self, execution: Execution) -> None:
+        ending = await handlers.call(self._task_of(execution), execution)
         crashpoints.reach("before_ending")
         if not self._closed.is_set():
             self.held[execution] = ending

@@ -5,45 +5,46 @@ import contextvars
 import inspect
 import logging
 from collections.abc import Awaitable
+from concurrent.futures import Future
 from typing import Any
 
 from worklane.durable.replay import endings
 from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.async_tasks import AsyncBranches
 from worklane.durable.replay.concurrency.branches import ThreadBranches
 from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.concurrency.pool import ThreadShare, thread_share
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
+from worklane.durable.steps import functions
 from worklane.durable.steps.async_context import AsyncContext
 from worklane.durable.steps.context import Context, running_handler
+from worklane.durable.steps.invoking import Outcome
 from worklane.durable.values import payloads
 from worklane.durable.worker import pool_jobs
 from worklane.durable.worker.app import Task
 
 log = logging.getLogger("worklane.worker")
 
-Outcome = tuple[Any, BaseException | None]
 
-
-def call(task: Task, execution: Execution) -> Ending:
-    """Block until the handler has stopped. Even a SystemExit from it only fails its own item."""
+async def call(task: Task, execution: Execution) -> Ending:
+    """A job that ends when the handler has stopped. Even a SystemExit only fails its own item."""
     pool_jobs.install()
     execution.trace.begin()
-    ending, error = _run(task, execution)
+    ending, error = await _run(task, execution)
     if execution.trace.is_on:
         outcome = endings.outcome_of(execution, ending)
         execution.trace.end(outcome, endings.failure_in(ending), error)
     return ending
 
 
-def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None]:
+async def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None]:
     """Returns the ending, and the handler's error unless worklane had stopped the handler."""
     tasks = AsyncBranches(execution.loop.get()) if task._is_async else None
     if refusal := execution.begin(tasks or ThreadBranches()):
         return refusal, None
-    # Use a fresh context, so that no variable that the handler sets leaks to the next item.
-    result, error = contextvars.Context().run(_call, task, execution, tasks)
+    result, error = await outcome_of(task, execution, tasks)
     execution.stream.finish()
     if execution.lease.lost:
         execution.lose_lease()
@@ -53,7 +54,21 @@ def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None
     return endings.of_execution(execution, result, error), None if execution.stopped else error
 
 
-def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
+async def outcome_of(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
+    if not functions.returns_at_once(task._handler):
+        await jobs.may_block()
+    # Use a fresh context, so that no variable that the handler sets leaks to the next item.
+    started = contextvars.Context().run(_start, task, execution, tasks)
+    if isinstance(started, Outcome):
+        return started
+    await jobs.finished(started)
+    return Outcome(error=asyncio.CancelledError()) if started.cancelled() else started.result()
+
+
+def _start(
+    task: Task, execution: Execution, tasks: AsyncBranches | None
+) -> Outcome | Future[Outcome]:
+    """Run a plain handler to its end, or put an async one on the loop."""
     ctx = AsyncContext(execution, tasks) if tasks else Context(execution)
     running_handler.set(ctx)
     thread_share.set(ThreadShare())
@@ -64,24 +79,24 @@ def _call(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outc
     try:
         result = task._handler(ctx, payloads.for_handler(execution, task))
         if result is None or not inspect.isawaitable(result):
-            return result, None
+            return Outcome(result)
         return asyncio.run_coroutine_threadsafe(
-            _outcome(result, execution, tasks), execution.loop.get()
-        ).result()
+            _on_the_loop(result, execution, tasks), execution.loop.get()
+        )
     except BaseException as error:
-        return None, error
+        return Outcome(error=error)
 
 
-async def _outcome(
+async def _on_the_loop(
     handler: Awaitable[Any], execution: Execution, tasks: AsyncBranches | None
 ) -> Outcome:
     try:
         result = await handler
         if tasks and not tasks.alone:
             await asyncio.sleep(0)  # let a step that the handler just put in a task begin
-        return result, None
+        return Outcome(result)
     except BaseException as error:
-        return None, error
+        return Outcome(error=error)
     finally:
         execution.sequencer.halt()
         if tasks:

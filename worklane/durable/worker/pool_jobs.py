@@ -12,7 +12,7 @@ from functools import cache, wraps
 from typing import Any
 
 from worklane.durable.replay import scopes
-from worklane.durable.replay.concurrency.pool import threads
+from worklane.durable.replay.concurrency.pool import OwnThreads
 from worklane.durable.replay.running import enclosing_step, submitting_step
 from worklane.durable.steps.context import running_handler
 from worklane.tracing import context
@@ -28,7 +28,7 @@ def install() -> None:
     ) -> Future[Any]:
         if ctx := running_handler.get():
             job = ctx._execution.trace.in_pool(job)
-        if ctx is None or pool is threads():
+        if ctx is None or isinstance(pool, OwnThreads):
             return submit(pool, job, *arguments, **options)
         known: dict[ContextVar[Any], Any] = {
             running_handler: ctx,

@@ -28,7 +28,7 @@ from worklane.store.work import holds, tasks
 
 log = logging.getLogger("worklane.worker")
 
-MAX_CONCURRENCY = 1000
+MAX_CONCURRENCY = 10_000
 _CHECK_EVERY = 0.5  # for cancels, and for the items of dead workers
 # No step starts in this last fraction of the grace, so that few effects are cut off at its end.
 _NO_NEW_STEPS = 0.2

@@ -13,6 +13,7 @@ from contextvars import Context, ContextVar
 from typing import TYPE_CHECKING, Any
 
 from worklane.durable.replay.call import Suspended
+from worklane.durable.replay.concurrency.jobs import JobPool
 from worklane.durable.replay.concurrency.pool import thread_share, threads
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ class SharedLoop:
     """One loop for all of a worker's handlers and steps, so that they can share clients."""
 
     def __init__(self) -> None:
+        self.jobs = JobPool()  # the threads that read and commit for the code on the loop
         self._loop: asyncio.AbstractEventLoop | None = None
         self._starting = threading.Lock()
 
@@ -90,6 +92,7 @@ class SharedLoop:
             return self._loop
 
     def close(self) -> None:
+        self.jobs.close()
         if loop := self._loop:
             self._loop = None
             loop.call_soon_threadsafe(loop.stop)

@@ -1,4 +1,4 @@
-"""Runs an async handler's steps and other blocking jobs in threads, off the event loop."""
+"""Runs an async handler's plain functions in threads, off the event loop."""
 
 import asyncio
 import os
@@ -10,13 +10,13 @@ from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from typing import Any
 
-# Each running step blocks one thread, so there must be enough for all that run at once.
+# A plain function keeps its thread until it returns, so there must be enough for many at once.
 _THREADS = 1024
 _THREADS_OF_A_HANDLER = 32  # the most that asyncio's default executor has on any machine
 
 
-def in_thread(job: Callable[[], object]) -> None:
-    threads().submit(copy_context().run, job)
+class OwnThreads(ThreadPoolExecutor):
+    """A pool of worklane's own. What is submitted to it brings its context along."""
 
 
 def threads() -> ThreadPoolExecutor:
@@ -26,7 +26,7 @@ def threads() -> ThreadPoolExecutor:
 @cache
 def _threads(pid: int) -> ThreadPoolExecutor:
     """One pool for each process, because a forked child has none of its parent's threads."""
-    return ThreadPoolExecutor(_THREADS, "worklane-step")
+    return OwnThreads(_THREADS, "worklane-step")
 
 
 class ThreadShare:
@@ -74,4 +74,4 @@ def widen_default_executor() -> None:
     loop = asyncio.get_running_loop()
     executor = getattr(loop, "_default_executor", None)
     if executor is None or executor._thread_name_prefix == "asyncio":
-        loop.set_default_executor(ThreadPoolExecutor(_THREADS, "worklane-job"))
+        loop.set_default_executor(ThreadPoolExecutor(_THREADS, "worklane-branch"))

@@ -127,8 +127,9 @@ class OverdueEffect:
 
     def _outcome(self) -> Entry:
         """A value settles the effect. After an error it stays unknown."""
-        if (error := self._overrun.outcome.exception()) is None:
-            entry = self._success(self._overrun.outcome.result())
+        value, error = self._overrun.outcome.result()
+        if error is None:
+            entry = self._success(value)
             entry.more["changes"] = self._call.changes()
             return entry
         text = f"{self._overrun.text}, and ended with {failures.classify(error).message}"

@@ -6,12 +6,14 @@ loses neither. The handler sees only the step's last outcome.
 
 import time
 from collections.abc import Mapping
+from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.backoff import Backoff, BackoffWait
 from worklane.durable.replay.call import Call, Suspended
+from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.execution import Execution
 from worklane.model.run_events import StepEventType, StepState
 from worklane.model.work import Event
@@ -28,6 +30,7 @@ class Tries:
         self._execution, self._call, self._table = execution, call, table
         # Whether the step waits for its next try. Even an effect can then be cancelled.
         self.in_backoff = bool(self._stored and self._stored.state is StepState.RETRYING)
+        self._early_end: Future[None] | None = None  # of a backoff that is waited out in place
 
     @property
     def _stored(self) -> Step | None:
@@ -79,7 +82,7 @@ class Tries:
         execution.commit(write, late=call.step.is_effect)
         self.in_backoff = True
 
-    def await_next(self) -> None:
+    async def await_next(self) -> None:
         """Wait out the backoff, if there is one. A long one raises `Backoff` instead."""
         if not (self.in_backoff and (failed := self.last_failed)):
             return
@@ -87,12 +90,17 @@ class Tries:
         left = failed.payload["data"]["until"] - execution.read(lambda tx: tx.now)
         over_at = time.monotonic() + left
         with sequencer.lock:
-            if left <= SHORT_BACKOFF + 0.001:
-                sequencer.lock.wait_for(
-                    lambda: sequencer.halted or call not in sequencer.in_flight, left
-                )
+            self._early_end = early_end = Future[None]()
+            is_wanted = call in sequencer.in_flight and not sequencer.halted
+        if is_wanted and left <= SHORT_BACKOFF + 0.001:
+            await jobs.finished(early_end, left)
+        with sequencer.lock:
             if call not in sequencer.in_flight:
                 raise Suspended
             if sequencer.halted or time.monotonic() < over_at:
                 raise Backoff(BackoffWait(call, failed))
             self.in_backoff = False
+
+    def end_backoff(self) -> None:
+        if self._early_end:
+            self._early_end.cancel()
