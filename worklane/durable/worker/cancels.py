@@ -13,6 +13,7 @@ from worklane.durable.replay.execution import Execution
 from worklane.store import Store, Tx
 from worklane.store.work import holds, items
 
+_BATCH = 250
 _SHORTEST_HOLD = 2.0  # seconds: long enough to last through several checks
 
 
@@ -27,12 +28,14 @@ class CancelDetector:
         A renewal would notice a lost lease too, but only after `renew_every`.
         """
         leases = {each: (each.work.work_id, each.lease.token) for each in running}
-        held = (
-            self._store.read(lambda tx: items.held_among(tx, [*leases.values()])) if leases else ()
-        )
+        pairs, lost = [*leases.values()], set[tuple[str, str]]()
+        for start in range(0, len(pairs), _BATCH):
+            lost |= self._store.read(
+                partial(items.lost_among, leases=pairs[start : start + _BATCH])
+            )
         previous, self._extended_at, now = self._extended_at, {}, time.monotonic()
         for execution, lease in leases.items():
-            if lease in held and not execution.lease.lost:
+            if lease not in lost and not execution.lease.lost:
                 continue
             execution.lose_lease()
             self._extended_at[execution] = previous.get(execution, -math.inf)

@@ -81,11 +81,16 @@ def is_held(tx: Tx, work_id: str, token: str) -> bool:
     return tx.one(_IS_HELD, (work_id, token)) is not None
 
 
-def held_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]]:
-    """Return the pairs of work id and token whose lease is still held."""
-    sql = f"""SELECT work_id, lease_token FROM runtime_work
-              WHERE work_id IN ({placeholders(leases)})"""
-    return set(leases) & set(tx.all(sql, [work_id for work_id, _ in leases]))
+def lost_among(tx: Tx, leases: Sequence[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Return the pairs of work id and token whose lease is no longer held.
+
+    It asks for the few that are lost, as each row that a busy process fetches waits for the GIL.
+    """
+    sql = f"""WITH lease (work_id, token) AS (VALUES {", ".join(["(?, ?)"] * len(leases))})
+              SELECT work_id, token FROM lease WHERE NOT EXISTS (
+                  SELECT 1 FROM runtime_work w
+                  WHERE w.work_id = lease.work_id AND w.lease_token = lease.token)"""
+    return set(tx.all(sql, [part for lease in leases for part in lease]))
 
 
 def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
