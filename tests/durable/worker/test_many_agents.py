@@ -76,7 +76,7 @@ def test_a_short_backoff_holds_no_thread(monkeypatch):
 
     @worklane.step(kind="read", retry={"initial_backoff_sec": 300})
     async def refused(n):
-        raise Failure("rate_limited", "429")
+        raise Failure("unavailable", "503")
 
     async def agent(ctx, n):
         retrying_step = asyncio.create_task(refused(n))
