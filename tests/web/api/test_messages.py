@@ -22,6 +22,12 @@ def test_messages_are_sent_by_key_and_by_id_and_listed_in_pages(client, ledger):
     assert shown == [("<b>hi</b>", None, "tester"), (None, "t", "tester")]
 
 
+def test_a_message_by_key_takes_the_options_of_a_new_item(client, ledger, clock):
+    options = {"priority": 1, "delay": "1m", "policy": {"lease_ttl": 7}}
+    work = ledger.get(client.post("/v1/messages", json=BY_KEY | options).json()["work_id"])
+    assert (work.priority, work.available_at, work.policy.lease_ttl) == (1, clock.now() + 60, 7)
+
+
 @pytest.mark.parametrize(
     ("scope", "allowed"),
     [

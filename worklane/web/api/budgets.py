@@ -11,7 +11,7 @@ from worklane.web.errors import json_response
 router = APIRouter()
 
 
-class Limits(Body):
+class NewBudget(Body):
     tokens: int | None = Field(None, description="Null lifts the limit. Leave it out to keep it.")
     usd: float | None = Field(None, description="Null lifts the limit. Leave it out to keep it.")
 
@@ -23,7 +23,7 @@ def spending(caller: Reader, work_id: WorkId) -> Response:
 
 
 @router.post("/work/{work_id}/budget", response_model=shapes.Spending)
-def set_budget(caller: Operator, work_id: WorkId, body: Limits) -> Response:
+def set_budget(caller: Operator, work_id: WorkId, body: NewBudget) -> Response:
     """Change the budget, and queue the items that wait on it. Scope: `operate`."""
     limits = body.model_dump(exclude_unset=True)
     return json_response(caller.ledger.set_budget(work_id, **limits).to_json())

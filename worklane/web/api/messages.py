@@ -11,6 +11,7 @@ from worklane.model.work import NewWork
 from worklane.web.api import pages
 from worklane.web.api.bodies import (
     Body,
+    Duration,
     Limit,
     Name,
     Parameters,
@@ -38,6 +39,7 @@ class NewMessageByKey(NewMessage):
     task: Name
     key: SourceId
     priority: Priority = 3
+    delay: Duration | None = None
     policy: Policy | None = None
 
 
@@ -56,9 +58,11 @@ def send_message(caller: _Sender, work_id: WorkId, body: NewMessage) -> Response
 def send_message_by_key(caller: Producer, body: NewMessageByKey) -> Response:
     """Send to the task's live item with this key, or start one. Scope: `ingest`.
 
-    `priority` and `policy` apply only to an item that this starts.
+    `priority`, `delay` and `policy` apply only to an item that this starts.
     """
-    first = NewWork(task=body.task, key=body.key, priority=body.priority, policy=body.policy)
+    first = NewWork(
+        task=body.task, key=body.key, priority=body.priority, delay=body.delay, policy=body.policy
+    )
     receipt = caller.ledger._send_by_key(first, body.value, body.topic, body.message_id)
     return json_response(receipt.to_json())
 

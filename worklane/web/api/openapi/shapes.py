@@ -140,7 +140,7 @@ ActiveStep = _model("ActiveStep", step=_Step | None)
 Assignment = _model("Assignment", plan_id=str, step=_Step, work=Work, folder=str, lease_token=str)
 Note = _model("Note", key=str, value=str | None)
 
-TaskList = _model("TaskList", items=_list(_model_of(TaskStats)))
+TaskStatsList = _model("TaskStatsList", items=_list(_model_of(TaskStats)))
 
 # The fields that are read from the ledger are null while the ledger is down.
 _SNAPSHOT_FIELDS = {name: kind | None for name, kind in _fields(snapshot.Snapshot).items()}

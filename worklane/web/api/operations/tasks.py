@@ -10,7 +10,7 @@ from worklane.web.errors import json_response
 router = APIRouter()
 
 
-@router.get("/tasks", response_model=shapes.TaskList)
+@router.get("/tasks", response_model=shapes.TaskStatsList)
 def list_tasks(caller: Reader, window: str = DEFAULT_WINDOW) -> Response:
     """Each task's counts, and its rates and durations in `window`: `1m` to `1h`, or `all`.
 
