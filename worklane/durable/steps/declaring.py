@@ -12,6 +12,7 @@ from worklane.model.output.text import quoted
 from worklane.model.policy import RetryPolicy
 from worklane.model.run_events import EffectKind
 from worklane.model.times import Duration, parse_duration
+from worklane.model.typed.signatures import annotations_of, signature
 
 Function = Callable[..., Any]
 
@@ -90,7 +91,7 @@ def _opens_a_reply(function: Function) -> bool:
     """
     if getattr(function, "__name__", None) != "stream":
         return False
-    return "StreamManager" in str(getattr(function, "__annotations__", {}).get("return"))
+    return "StreamManager" in str(annotations_of(function).get("return"))
 
 
 def _retry_table(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -123,7 +124,7 @@ def _takes(function: Function, option: str, positional: int) -> bool:
     if option in (getattr(function, "keywords", None) or ()):  # a partial has filled it
         return False
     with suppress(TypeError, ValueError):  # it has no signature, or the arguments do not fit
-        signature = inspect.signature(function)
-        filled = signature.bind_partial(*[None] * positional).arguments
-        return option in signature.parameters and option not in filled
+        taken = signature(function)
+        filled = taken.bind_partial(*[None] * positional).arguments
+        return option in taken.parameters and option not in filled
     return False

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from worklane.model.typed.signatures import annotations_of
+
 _AWAITABLE_TYPE = re.compile(r"Awaitable|Coroutine|Future|Task\b|\bAsync|^(typing\.)?Any$")
 
 
@@ -30,7 +32,7 @@ def may_return_awaitable(function: Callable[..., Any]) -> bool:
     written = next((each for each in _layers(function) if hasattr(each, "__code__")), None)
     if written is None or inspect.isgeneratorfunction(written):
         return False
-    returns = written.__annotations__.get("return", Any)
+    returns = annotations_of(written).get("return", Any)
     return hasattr(returns, "__await__") or bool(_AWAITABLE_TYPE.search(str(returns)))
 
 

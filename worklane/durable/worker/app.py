@@ -13,6 +13,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.policy import Policy, merged
 from worklane.model.status import Source
+from worklane.model.typed.signatures import signature
 from worklane.model.work import NewWork, Work
 
 if TYPE_CHECKING:
@@ -147,7 +148,7 @@ class App:
         if name in self._tasks:
             raise InvalidInput(f"this app already has a task {quoted(name)}: use another name")
         try:
-            inspect.signature(handler, follow_wrapped=False).bind("ctx", "payload")
+            signature(handler, follow_wrapped=False).bind("ctx", "payload")
         except TypeError:
             raise InvalidInput(f"the task {quoted(name)} must take (ctx, payload)") from None
         self._tasks[name] = Task(name, handler, policy, limit)

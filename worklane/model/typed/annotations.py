@@ -16,6 +16,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from worklane.model.input import values
 from worklane.model.typed import records, scalars
+from worklane.model.typed.signatures import annotations_of, signature
 
 _SEQUENCES: dict[Any, Any] = {kind: kind for kind in (list, tuple, set, frozenset, deque)}
 _SEQUENCES |= {abc.Set: set, abc.MutableSet: set}
@@ -36,7 +37,7 @@ class ResultOf:
 
 def of_result(function: Callable[..., Any]) -> Any:
     """The annotation of what the function returns, or None."""
-    return _of_function(function, lambda signature: signature.return_annotation)
+    return _of_function(function, lambda found: found.return_annotation)
 
 
 def of_parameter(function: Callable[..., Any], position: int) -> Any:
@@ -45,8 +46,8 @@ def of_parameter(function: Callable[..., Any], position: int) -> Any:
 
 def _of_function(function: Any, pick: Callable[[inspect.Signature], Any]) -> Any:
     try:
-        annotation = pick(inspect.signature(function))
-    except (TypeError, ValueError, IndexError, NameError):
+        annotation = pick(signature(function))
+    except (TypeError, ValueError, IndexError):
         return None
     if annotation is inspect.Signature.empty:
         return None
@@ -86,7 +87,7 @@ def of_fields(kind: type) -> dict[str, Any]:
     hints: dict[str, Any] = {}
     for base in reversed(kind.__mro__):
         names = {**getattr(sys.modules.get(base.__module__), "__dict__", {}), base.__name__: base}
-        hints |= {name: _resolved(a, names) for name, a in inspect.get_annotations(base).items()}
+        hints |= {name: _resolved(a, names) for name, a in annotations_of(base).items()}
     return hints
 
 
@@ -285,7 +286,7 @@ def _record(value: Any, layout: records.Layout, arguments: tuple[Any, ...], plac
         except (TypeError, ValueError):
             return kind.model_validate(value)
         return kind.model_validate_json(text)
-    bound, taken = _type_arguments(kind, arguments), inspect.signature(kind).parameters
+    bound, taken = _type_arguments(kind, arguments), signature(kind).parameters
     hints = {name: _filled(hint, bound) for name, hint in of_fields(kind).items()}
     given = {k: convert(v, hints.get(k), f"{place}.{k}") for k, v in _pairs(value, place)}
     return kind(**{k: v for k, v in given.items() if k in taken or k not in layout.fields})
