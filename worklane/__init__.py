@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from worklane.ledger.views.snapshot import Snapshot
     from worklane.model.agent.emitted import Emitted
     from worklane.model.agent.messages import MessageReceipt
+    from worklane.model.agent.spending import Spending
     from worklane.model.errors import (
         InvalidInput,
         LeaseLost,
@@ -81,6 +82,7 @@ __all__ = [
     "Settings",
     "Snapshot",
     "Source",
+    "Spending",
     "Status",
     "StorageError",
     "Suspended",
@@ -108,6 +110,7 @@ _MODULES = (
     "model.pauses",
     "model.agent.messages",
     "model.agent.emitted",
+    "model.agent.spending",
     "settings",
     "ledger.views.snapshot",
     "ledger.operations.failures",

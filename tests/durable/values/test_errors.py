@@ -169,7 +169,8 @@ def test_urllibs_error_can_be_read_each_time(caught, url):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     for error in caught(lambda: direct.open(f"{url}/?key={SECRET}")):
         assert (error.code, error.headers["Retry-After"]) == (429, "7")
-        assert json.load(error)["error"]["code"] == "slow_down"
+        with error:
+            assert json.load(error)["error"]["code"] == "slow_down"
 
 
 def test_an_error_whose_text_comes_from_an_object_keeps_that_text(caught):

@@ -147,7 +147,7 @@ def is_also_a_file(error: BaseException) -> bool:
 def read_and_rewind(error: Any) -> bytes:
     """Read the body of an `HTTPError`, and put it back so that the handler can read it too."""
     body = b""
-    with suppress(Exception):
+    with suppress(Exception), error:  # closed, or Python 3.14 and later warn of the old stream
         body = error.fp.read(_MAX_REWOUND_BODY)
     reopen(error, body)
     return body
