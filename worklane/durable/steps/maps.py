@@ -10,9 +10,9 @@ from typing import Any
 
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Call
+from worklane.durable.replay.ended_waits import Ended
 from worklane.durable.replay.execution import Execution
 from worklane.durable.replay.running import running_step
-from worklane.durable.replay.waiting import Ended
 from worklane.durable.steps.calls import FunctionCall
 from worklane.durable.steps.declaring import Declared
 from worklane.durable.steps.records import as_child
@@ -22,8 +22,8 @@ from worklane.durable.steps.waits import (
 )
 from worklane.durable.values.arguments import fingerprint
 from worklane.durable.values.results import stop_for_unreadable
-from worklane.ledger.rules import creation, lifecycle, waits
-from worklane.ledger.rules.agent import maps
+from worklane.ledger.rules import creation, waits
+from worklane.ledger.rules.agent import joins, maps
 from worklane.model import typed
 from worklane.model.errors import InvalidInput, UnreadableValue
 from worklane.model.input import values
@@ -139,7 +139,7 @@ class JoinAll(ChildWait):
 
     def open(self, tx: Tx, stored: Step | None) -> tuple[Event, OpenWait]:
         event, wait = super().open(tx, stored)
-        return event, replace(wait, ref=lifecycle.child_ref(self._awaited))
+        return event, replace(wait, ref=joins.child_ref(self._awaited))
 
 
 def read_results(execution: Execution, spawned: Step) -> Call:

@@ -5,10 +5,12 @@ from datetime import timedelta
 from typing import Any, NoReturn
 
 from worklane.durable.journal import JOIN, WAIT, Entry, Step
+from worklane.durable.replay.ended_waits import Ended
 from worklane.durable.replay.execution import Execution
-from worklane.durable.replay.waiting import Ended, WaitCall
+from worklane.durable.replay.waiting import WaitCall
 from worklane.durable.values import results
-from worklane.ledger.rules import lifecycle, waits
+from worklane.ledger.rules import waits
+from worklane.ledger.rules.agent import joins
 from worklane.model.errors import InvalidInput
 from worklane.model.failures import Failure
 from worklane.model.input import values
@@ -198,10 +200,12 @@ class ChildWait(TimedWait):
 
 
 class JoinWait(ChildWait):
+    ends_in_batches = True
+
     def __init__(
         self, execution: Execution, child_id: str, timeout: Duration | None, on_timeout: str | None
     ) -> None:
-        asked = for_children(lifecycle.child_ref(child_id), timeout, on_timeout)
+        asked = for_children(joins.child_ref(child_id), timeout, on_timeout)
         super().__init__(execution, child_id, asked)
         self._child_id = child_id
 

@@ -29,8 +29,3 @@ def last_live(
 def lock_first_delayed(tx: Tx, parent_id: str, group: str, after: int, until: float) -> Work | None:
     clauses = f"AND seq > ? AND available_at = ? ORDER BY seq LIMIT 1 {tx.for_update}"
     return next(iter(_select(tx, parent_id, group, clauses, after, until)), None)
-
-
-def move_wait(tx: Tx, work_id: str, step_id: str, ref: str) -> None:
-    sql = "UPDATE runtime_work_wait SET ref = ? WHERE work_id = ? AND step_id = ?"
-    tx.send(sql, (ref, work_id, step_id))

@@ -38,6 +38,16 @@ def remove_all(tx: Tx, work_id: str) -> None:
     tx.send("DELETE FROM runtime_work_wait WHERE work_id = ?", (work_id,))
 
 
+def set_ref(tx: Tx, work_id: str, step_id: str, ref: str) -> None:
+    sql = "UPDATE runtime_work_wait SET ref = ? WHERE work_id = ? AND step_id = ?"
+    tx.send(sql, (ref, work_id, step_id))
+
+
+def exists(tx: Tx, work_id: str, step_id: str) -> bool:
+    sql = "SELECT 1 FROM runtime_work_wait WHERE work_id = ? AND step_id = ?"
+    return tx.one(sql, (work_id, step_id)) is not None
+
+
 def mark_escalated(tx: Tx, work_id: str) -> None:
     sql = "UPDATE runtime_work_wait SET escalate_at = NULL WHERE work_id = ? AND escalate_at <= ?"
     tx.send(sql, (work_id, tx.now))
@@ -90,6 +100,13 @@ def due(tx: Tx, limit: int) -> list[OpenWait]:
     sql = f"""{_OF_STEPS} {tx.indexed_by("runtime_work_wait_due")}
               WHERE wakes = 1 AND deadline_at <= ? ORDER BY deadline_at LIMIT ?"""
     return list(map(_decode, tx.all(sql, (tx.now, limit))))
+
+
+def due_by(tx: Tx, time: float, step_id: str) -> list[OpenWait]:
+    """The waits of that step, in any item, that will be due by `time`."""
+    sql = f"""{_OF_STEPS} {tx.indexed_by("runtime_work_wait_due")}
+              WHERE wakes = 1 AND deadline_at <= ? AND step_id = ?"""
+    return list(map(_decode, tx.all(sql, (time, step_id))))
 
 
 def _oldest_first(
