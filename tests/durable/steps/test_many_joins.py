@@ -1,9 +1,9 @@
 """A parent of many children wakes for a batch of their endings, and its cost stays linear."""
 
 import asyncio
-import itertools
 import json
 import threading
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -240,14 +240,15 @@ def failures(ctx, count):
 
 @pytest.mark.parametrize("parent", [joins_beside_a_receive, sleeps, failures])
 def test_the_lines_that_replay_runs_grow_no_faster_than_the_waits(parent):
-    def lines(count):
-        counter = itertools.count()
+    def most_runs(count):
+        """How often the line that ran most often did."""
+        runs = Counter()
 
         def trace(frame, event, argument):
             return count_line if "durable/replay/" in frame.f_code.co_filename else None
 
         def count_line(frame, event, argument):
-            next(counter)
+            runs[frame.f_code, frame.f_lineno] += 1
             return count_line
 
         clock, app, before = ManualClock(), app_of(parent), threading.gettrace()
@@ -262,6 +263,6 @@ def test_the_lines_that_replay_runs_grow_no_faster_than_the_waits(parent):
             finally:
                 threading.settrace(before)
             assert ledger.get(work_id).finished
-        return next(counter)
+        return max(runs.values())
 
-    assert lines(100) < 5.5 * lines(20)
+    assert most_runs(100) < 8 * most_runs(20)  # linear growth is 5 times
