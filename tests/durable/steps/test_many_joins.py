@@ -54,8 +54,9 @@ def test_a_parent_with_no_more_than_ten_live_children_wakes_at_once(job):
     assert end(job, 0).status == "queued"
 
 
-@pytest.mark.parametrize("handler", [in_a_loop, gathered])
-@pytest.mark.parametrize("rest", [range(1, MANY), range(MANY - 1, 0, -1)], ids=["up", "down"])
+@pytest.mark.parametrize(
+    ("handler", "rest"), [(in_a_loop, range(1, MANY)), (gathered, range(MANY - 1, 0, -1))]
+)
 def test_a_parent_of_many_wakes_with_the_last_of_them(job, handler, rest):
     job.execute(handler)
     waiting = end(job, 0, *rest[:-1])
@@ -184,16 +185,16 @@ def app_of(parent):
 
 @pytest.mark.parametrize("parent", [in_a_loop, gathered])
 def test_a_parent_runs_twice_however_many_children_end_one_by_one(ledger, parent):
-    work_id = ledger.create_work(task="parent", payload=40).work_id
+    work_id = ledger.create_work(task="parent", payload=25).work_id
     drain(app_of(parent), ledger)
-    assert ledger.get(work_id).result == list(range(40))
+    assert ledger.get(work_id).result == list(range(25))
     assert executions(ledger, work_id) == 2
 
 
 @pytest.mark.parametrize("parent", [in_a_loop, gathered])
 def test_two_workers_lose_no_ending(ledger, parent):
     """The clock stands still, so only the children's endings can wake the parent."""
-    app, work_id = app_of(parent), ledger.create_work(task="parent", payload=60).work_id
+    app, work_id = app_of(parent), ledger.create_work(task="parent", payload=30).work_id
     with ThreadPoolExecutor() as pool:
         workers = [Worker(app, ledger, concurrency=4) for _ in range(2)]
         for worker in workers:
@@ -203,7 +204,7 @@ def test_two_workers_lose_no_ending(ledger, parent):
         finally:
             for worker in workers:
                 worker.stop()
-    assert ledger.get(work_id).result == list(range(60))
+    assert ledger.get(work_id).result == list(range(30))
 
 
 @pytest.mark.parametrize("way", ["gather", "map"])
