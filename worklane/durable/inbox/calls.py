@@ -5,8 +5,8 @@ from typing import Any
 
 from worklane.durable.inbox.read_marks import POLL, RECEIVE
 from worklane.durable.journal import Entry, Step
+from worklane.durable.replay.ended_waits import Ended
 from worklane.durable.replay.execution import Execution
-from worklane.durable.replay.waiting import Ended
 from worklane.durable.steps.waits import TimedWait, with_on_timeout
 from worklane.durable.values import results
 from worklane.ledger.rules import waits

@@ -2,7 +2,8 @@
 
 from worklane.durable.journal import SLEEP, Entry, Step
 from worklane.durable.replay.call import Call
-from worklane.durable.replay.waiting import Ended, WaitCall
+from worklane.durable.replay.ended_waits import Ended
+from worklane.durable.replay.waiting import WaitCall
 from worklane.model.run_events import StepEventType
 from worklane.model.status import WaitPurpose
 from worklane.model.work import Event, OpenWait

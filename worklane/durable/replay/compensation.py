@@ -11,8 +11,10 @@ refund. A retry would count on work that is undone, so the item fails instead.
 import asyncio
 import math
 import shlex
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from worklane.durable.journal import Entry, Step
@@ -108,6 +110,9 @@ class FailedAttempt:
             id(call.handling): _ids(error_chain(call.handling, implicit=True))
             for call in self._calls
         }
+        # Picked out once, as there may be thousands of errors to check against them.
+        self._major_calls = self._major(self._calls)
+        self._actions = [call for call in self._calls if self._is_action(call)]
 
     def decide(self) -> Retry | Compensated:
         escaped = [each for each in self._errors if id(each.error) in self._escaped]
@@ -120,7 +125,8 @@ class FailedAttempt:
         # `except Failure: refund(); raise Other` also passes the error on, as `__context__`.
         implicit = set() if escaped else _ids(error_chain(self._error, implicit=True))
         for seen in [*again, *(each for each in self._errors if id(each.error) in implicit)]:
-            if by := self._compensation(list(self._calls_after(seen)), seen.step_id):
+            after = list(self._calls_after(seen, self._major_calls))
+            if by := self._compensation(after, seen.step_id):
                 retry = self._retry([seen, *again], compensated=True)
                 return Compensated(self._steps[seen.step_id], by, retry)
         return self._retry(again, compensated=False)
@@ -137,8 +143,7 @@ class FailedAttempt:
         # that the retry cannot start a new effect without reaching them.
         if handling and not compensated and self._compensation(handling, None):
             handling = []
-        followers = [call for seen in again for call in self._calls_after(seen)]
-        skippable = {call.step_id: call for call in [*followers, *handling]}
+        skippable = {call.step_id: call for call in [*self._followers(again), *handling]}
         got = {seen.step_id for seen in self._errors}
         # A step that failed while the attempt was ending never gave the handler its error.
         unseen = [
@@ -190,21 +195,30 @@ class FailedAttempt:
 
     def _was_acted_on(self, seen: SeenError) -> bool:
         """Whether the handler went on to another step after this error, such as a fallback."""
-        return any(
-            self._took_place(call.step_id) and not self._handles_final_error(call)
-            for call in self._calls_after(seen)
-            if not call.step_id.startswith(_DRAWS)
-        )
+        return any(self._calls_after(seen, self._actions))
 
-    def _calls_after(self, seen: SeenError) -> Iterator[MadeCall]:
+    def _is_action(self, call: MadeCall) -> bool:
+        made = self._took_place(call.step_id) and not call.step_id.startswith(_DRAWS)
+        return made and not self._handles_final_error(call)
+
+    def _followers(self, errors: list[SeenError]) -> Iterator[MadeCall]:
+        """Each call that came after any of these errors, once."""
+        rest = self._calls
+        for seen in errors:
+            if found := {call.moment: call for call in self._calls_after(seen, rest)}:
+                yield from found.values()
+                rest = [call for call in rest if call.moment not in found]
+
+    def _calls_after(self, seen: SeenError, among: list[MadeCall]) -> Iterator[MadeCall]:
         """The calls that the handler made when it may have known of this error."""
         # The branch that cancelled a step knows of the cancel, and it may be any branch.
         by_anyone = (
             isinstance(seen.error, asyncio.CancelledError) and id(seen.error) not in self._escaped
         )
         knows_since = _informed_branches(seen)
-        for call in self._calls:
-            if call.moment > seen.moment and (
+        first = bisect_right(among, seen.moment, key=attrgetter("moment"))
+        for call in among[first:]:
+            if (
                 by_anyone
                 or id(seen.error) in self._handled[id(call.handling)]
                 # A TaskGroup reports an error to the other tasks by cancelling them.
@@ -221,17 +235,17 @@ class FailedAttempt:
 
         Any payment counts. Another major effect counts only if a major effect came before it.
         """
-
-        def major(calls: Iterable[MadeCall]) -> list[MadeCall]:
-            made = (call for call in calls if self._steps[call.step_id].may_have_happened)
-            return [call for call in made if call.kind in _MAJOR_KINDS and call.step_id != failed]
-
-        since = major(after)
+        since = [call for call in self._major(after) if call.step_id != failed]
         undoing = [call for call in since if call.kind is EffectKind.PAYMENT]
         # Earlier work includes what other branches did between the error and this effect.
-        if since and major(call for call in self._calls if call.moment < since[0].moment):
+        earlier = (call for call in self._major_calls if call.step_id != failed)
+        if since and any(call.moment < since[0].moment for call in earlier):
             undoing.append(since[0])
         return next((replace(self._steps[c.step_id], kind=c.kind) for c in undoing), None)
+
+    def _major(self, calls: Iterable[MadeCall]) -> list[MadeCall]:
+        made = (call for call in calls if self._steps[call.step_id].may_have_happened)
+        return [call for call in made if call.kind in _MAJOR_KINDS]
 
 
 def _informed_branches(seen: SeenError) -> dict[Branch, int]:

@@ -14,6 +14,7 @@ class Naming:
     def __init__(self, journal: Journal, *, in_threads: bool) -> None:
         self._steps = journal.steps
         self._used: Counter[str] = Counter()  # by name: how many occurrences are used up
+        self._first_free: Counter[str] = Counter()  # by name: where `new_id` last stopped
         self._asked: set[str] = set()
         self._not_reached = {step_id: place for place, step_id in enumerate(journal.steps)}
         self._by_arguments: dict[tuple[str, str | None], list[str]] = defaultdict(list)
@@ -41,8 +42,12 @@ class Naming:
 
     def new_id(self, name: str) -> str:
         """The first id for `name` that neither the journal nor this execution has used."""
-        ids = (f"{name}#{occurrence}" for occurrence in count(self._used[name] + 1))
-        return next(each for each in ids if each not in self._steps and each not in self._asked)
+        for occurrence in count(max(self._used[name] + 1, self._first_free[name])):
+            step_id = f"{name}#{occurrence}"
+            if step_id not in self._steps and step_id not in self._asked:
+                break
+        self._first_free[name] = occurrence
+        return step_id
 
     def take(self, step_id: str) -> str:
         """Mark the step as reached."""

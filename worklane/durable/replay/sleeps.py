@@ -20,31 +20,31 @@ class StoredSleeps:
         for step in journal.steps.values():
             if step.id.startswith(SLEEP) and step.skip_reason is not SkipReason.STALE:
                 found[step.name]._unmatched[step.id] = step
-                found[step.name]._begun_after[step.after].append(step)
+                found[step.name]._begun_after[step.after][step.id] = step
         return found
 
     def __init__(self, last_stored: int, now: float) -> None:
         self._now, self._last_stored = now, last_stored
         self._unmatched: dict[str, Step] = {}
-        self._begun_after: dict[int | None, list[Step]] = defaultdict(list)
+        self._begun_after: dict[int | None, dict[str, Step]] = defaultdict(dict)
 
     def take(self, seconds: float, after: int, *, threaded: bool) -> str | None:
         """Take the id of the stored sleep that matches best, or None if this sleep is new."""
         found = next(self._candidates(seconds, after, threaded), None)
-        return self._unmatched.pop(found.id).id if found else None
+        if found is None:
+            return None
+        del self._unmatched[found.id], self._begun_after[found.after][found.id]
+        return found.id
 
     def _candidates(self, seconds: float, after: int, threaded: bool) -> Iterator[Step]:
         """The unmatched sleeps that this call may be, best match first."""
 
-        def begun_after(order: int | None) -> list[Step]:
-            return [step for step in self._begun_after[order] if step.id in self._unmatched]
-
         def distance(step: Step) -> float:
             return abs(float(step.get("until") or 0) - self._now - seconds)
 
-        yield from begun_after(None)  # format 1 stored no `after`, so match in sequence
+        yield from self._begun_after[None].values()  # format 1 has no `after`: match in sequence
         if not threaded:  # a thread may reach its sleep after any outcome
-            here = begun_after(after)
+            here = self._begun_after[after].values()
             yield from (step for step in here if step.seconds == seconds)
             yield from sorted(here, key=distance)
         yield from (step for step in self._unmatched.values() if step.seconds == seconds)

@@ -13,7 +13,9 @@ from worklane.durable.inbox.unread import UnreadMessages
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Call, Suspended
 from worklane.durable.replay.concurrency.branches import Branch
+from worklane.durable.replay.ended_waits import Ended, EndedWaits
 from worklane.ledger.rules import lifecycle, retries, waits
+from worklane.ledger.rules.agent import joins
 from worklane.model.agent.messages import Message
 from worklane.model.run_events import StepEventType
 from worklane.model.status import QUESTIONS, EventType
@@ -25,13 +27,7 @@ if TYPE_CHECKING:
     from worklane.durable.replay.execution import Execution
 
 _POLL_INTERVAL = 0.1
-
-
-class Ended(NamedTuple):
-    """How and when a wait ended."""
-
-    at: tuple[float, int]  # the time, and an id that breaks ties
-    outcome: Entry | Exception
+_POLL_INTERVAL_PER_WAIT = 0.0002  # each poll reads every wait, so thousands are polled less often
 
 
 class WaitCall(Call):
@@ -39,6 +35,7 @@ class WaitCall(Call):
 
     ref: str | None = None  # the reference on which a reply may come
     polls_first = False  # whether only a read of the ledger shows that it has already ended
+    ends_in_batches = False  # whether it may wake the item late: see `rules/agent/joins.py`
     reads_inbox = False  # whether a message ends it. Such a call has the last three methods
 
     async def run(self) -> None:
@@ -85,9 +82,10 @@ class PendingWaits:
         self.calls: dict[str, WaitCall] = {}
         self.unread = UnreadMessages(execution.work.work_id)
         self._execution = execution
-        self._reads_inbox = False
+        self._readers: dict[str, WaitCall] = {}  # the calls that read the inbox
         self._stored = {wait.step_id for wait in execution.open_waits}
-        self._ended: dict[str, Ended] = {}
+        self._any_unstored = False
+        self._ended = EndedWaits()
         self._now = execution.work.status_since
         self._needs_poll = self.polling = self._withdrawing = False
         self._polled_at = 0.0
@@ -97,12 +95,15 @@ class PendingWaits:
         self._note_ending(call)
         self._needs_poll |= call.polls_first and call.step.id not in self._stored
         self._needs_poll |= call.reads_inbox and not call.offer(may_lose=False)
-        self._reads_inbox |= call.reads_inbox
+        self._any_unstored |= call.step.id not in self._stored
+        if call.reads_inbox:
+            self._readers[call.step.id] = call
 
     def drop(self, call: Call) -> None:
         """Forget a cancelled wait. If it is stored, the next `sync` withdraws it."""
         self.calls.pop(call.step.id, None)
-        self._ended.pop(call.step.id, None)
+        self._ended.remove(call.step.id)
+        self._readers.pop(call.step.id, None)
         self._withdrawing |= call.step.id in self._stored
         self.unread.put_back(call.step.id)
 
@@ -113,13 +114,15 @@ class PendingWaits:
 
     def take_ended(self, *, last_chance: bool = False) -> tuple[WaitCall, Entry | Exception] | None:
         """Remove and return the wait that ended first, with its outcome."""
-        offers = self._offers(last_chance) if self._reads_inbox else {}
-        endings = [*offers.items(), *self._ended.items()]
+        has_messages = any(call.offer(may_lose=False) for call in self._readers.values())
+        offers = self._offers(last_chance) if has_messages else {}
+        endings = [*offers.items(), *filter(None, [self._ended.first()])]
         if not endings:
             return None
         step_id, first = min(endings, key=lambda each: each[1].at)
         call = self.calls.pop(step_id)
-        self._ended.pop(step_id, None)
+        self._ended.remove(step_id)
+        self._readers.pop(step_id, None)
         if first is offers.get(step_id) and isinstance(first.outcome, Entry):
             call.accept(first.outcome)
         return call, first.outcome
@@ -141,7 +144,7 @@ class PendingWaits:
 
     def _note_ending(self, call: WaitCall) -> None:
         if ended := call.ended(self._execution.journal.steps.get(call.step.id), self._now):
-            self._ended[call.step.id] = ended
+            self._ended.put(call.step.id, ended)
 
     # While the handler runs.
 
@@ -153,9 +156,11 @@ class PendingWaits:
 
     def sync(self) -> None:
         """In the background: store new waits, withdraw cancelled ones, and poll for endings."""
-        if self._withdrawing or not self._stored.issuperset(self.calls):
+        self._any_unstored = self._any_unstored and not self._stored.issuperset(self.calls)
+        interval = max(_POLL_INTERVAL, len(self.calls) * _POLL_INTERVAL_PER_WAIT)
+        if self._withdrawing or self._any_unstored:
             self._start_poll(store=True)
-        elif self.calls and time.monotonic() - self._polled_at > _POLL_INTERVAL:
+        elif self.calls and time.monotonic() - self._polled_at > interval:
             self._start_poll(store=False)
 
     def _start_poll(self, store: bool) -> None:
@@ -189,8 +194,10 @@ class PendingWaits:
         self.unread.extend(snapshot.messages)
         for reply in snapshot.replies:
             self._execution.journal.add(reply)
-        self._ended |= {id: ended for id, ended in snapshot.ended.items() if id in self.calls}
-        for call in self.calls.values():
+        self._any_unstored = True  # `sync` checks
+        for step_id, call in self.calls.items():
+            if ended := snapshot.ended.get(step_id):
+                self._ended.put(step_id, ended)
             self._note_ending(call)
 
     # In transactions.
@@ -240,11 +247,18 @@ class PendingWaits:
         stored = self._store(tx, calls)
         oldest_first = sorted(stored.open.values(), key=lambda wait: (wait.since, wait.event_id))
         asked = [wait for wait in oldest_first if wait.ref and wait.step_id in self.calls]
-        if go_on or stored.ended or any(call.has_message(tx) for call in calls):
+        go_on = go_on or any(call.has_message(tx) for call in calls)
+        if stored.ended and not go_on:
+            may_batch = all(call.ends_in_batches for call in stored.ended)
+            if batch := may_batch and joins.open_batch(tx, work.work_id):
+                stored.open.pop(joins.BATCH, None)
+                asked = joins.shown_first(asked, batch)
+            go_on = not batch
+        if go_on:
             work = retries.release(tx, work.work_id, execution.lease.token)
         else:
             for step_id in stored.open.keys() - self.calls.keys():
-                if (step := execution.journal.steps.get(step_id)) is None:  # a step's backoff
+                if (step := execution.journal.steps.get(step_id)) is None:  # a backoff or a batch
                     open_waits.remove(tx, work.work_id, step_id)
                     continue
                 execution.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))

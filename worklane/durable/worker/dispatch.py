@@ -23,7 +23,7 @@ from worklane.durable.worker.selection import Selector
 from worklane.durable.worker.work_watcher import WorkWatcher
 from worklane.ledger.api import Ledger
 from worklane.ledger.leases.lease import Lease
-from worklane.ledger.rules import key_holds
+from worklane.ledger.rules import key_holds, retries
 from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import LeaseLost, NotFound, StorageError
 from worklane.model.status import Status
@@ -85,7 +85,7 @@ class Dispatcher:
                 grants = self._end_and_claim(ended, wanted)
                 self._start(grants)
                 if len(grants) < wanted:
-                    if not self.held and self._drained and self._store.read(self._drained):
+                    if self._is_drained():
                         return
                     self._watcher.want(last_was_useless=idle and not grants)
                 self._report_outage(None)
@@ -131,6 +131,12 @@ class Dispatcher:
 
     def _may_be_drained(self) -> bool:
         return self._drained is not None and not self.held
+
+    def _is_drained(self) -> bool:
+        if self.held or not (self._drained and self._store.read(self._drained)):
+            return False
+        # No more children will end here, so a parent need not wait for the rest of a batch.
+        return not self._store.write(lambda tx: retries.end_batches(tx, self._selector.tasks))
 
     def _end_and_claim(self, ended: list[Execution], wanted: int) -> list[Grant]:
         """Commit the endings of `ended` and claim up to `wanted` items, in one transaction."""

@@ -87,7 +87,7 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
     fields = new.fields
     if parent_id := fields["parent_id"]:
         # Lock the parent, so that a concurrent cancel either sees this child or is seen here.
-        parent = lifecycle.lock(tx, parent_id)
+        parent = lifecycle.lock_without_values(tx, parent_id)
         if parent.status is Status.CANCELLED:
             raise NotAllowed(f"the parent {describe(parent)}: requeue it first")
         if fields["claim_mode"] is not ClaimMode.PLANNED:

@@ -23,7 +23,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from worklane.ledger.rules import key_turns, plan_guards
-from worklane.ledger.rules.agent import maps
+from worklane.ledger.rules.agent import joins, maps
 from worklane.model import outside_runs
 from worklane.model.errors import LeaseLost, NotAllowed, NotFound
 from worklane.model.output.text import quoted
@@ -161,6 +161,11 @@ def lock(tx: Tx, work_id: str, token: str | None = None) -> Work:
     return held
 
 
+def lock_without_values(tx: Tx, work_id: str) -> Work:
+    """`lock` without the payload, which is too large to parse for each child, reply or message."""
+    return found(items.lock_without_values(tx, work_id), work_id)
+
+
 def lock_free(tx: Tx, work_ids: Iterable[str]) -> list[Work]:
     """Lock those items that nobody else has locked. Each may have changed since its id was read."""
     return [work for work_id in work_ids if (work := items.lock_if_free(tx, work_id))]
@@ -186,27 +191,19 @@ def _hold_for_effects(tx: Tx, work: Work, until: float) -> None:
         holds.add_if_in_flight(tx, work.work_id, until)
 
 
-def child_ref(child_id: str) -> str:
-    """The reference on which a parent waits for a child. Any ending of the child ends the wait."""
-    return f"child:{child_id}"
-
-
 def _wake_parent(tx: Tx, child: Work) -> None:
-    tx.lock_name(f"ref:{(ref := child_ref(child.work_id))}")
-    if not (waiter := lock_longest_wait(tx, ref)):
-        return
-    if sibling := maps.next_to_await(tx, child):
-        maps.move_wait(tx, *waiter, child_ref(sibling.work_id))
-    else:
-        end_wait(tx, *waiter, Stamp(EventType.TRANSITION, LEDGER), "child_ended")
+    tx.lock_name(f"ref:{(ref := joins.child_ref(child.work_id))}")
+    while waiter := lock_longest_wait(tx, ref):
+        if not joins.put_off_waking(tx, *waiter, child):
+            end_wait(tx, *waiter, Stamp(EventType.TRANSITION, LEDGER), joins.CHILD_ENDED)
 
 
 def lock_longest_wait(
     tx: Tx, ref: str, kind: WaitKind | None = None
 ) -> tuple[Work, OpenWait] | None:
-    """Find the oldest wait on `ref` and lock its item. The caller must have locked `ref`."""
+    """Find the oldest wait on `ref` and lock its item without its values. Lock `ref` first."""
     while wait := open_waits.longest_on(tx, ref, kind):
-        work = lock(tx, wait.work_id)
+        work = lock_without_values(tx, wait.work_id)
         if open_waits.longest_on(tx, ref, kind) == wait:  # else it ended before we got the lock
             return work, wait
     return None

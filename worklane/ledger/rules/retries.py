@@ -1,9 +1,11 @@
 """Retries failed items after a backoff, and wakes items whose backoff, delay or sleep is over."""
 
+from collections.abc import Container
 from datetime import datetime
 from typing import Any
 
 from worklane.ledger.rules import key_turns, lifecycle, plan_guards
+from worklane.ledger.rules.agent import joins
 from worklane.model.errors import NotAllowed
 from worklane.model.output.tracebacks import Trace
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
@@ -142,6 +144,17 @@ def _end_due_waits(tx: Tx, limit: int) -> int:
         if work := items.lock_if_free(tx, wait.work_id):
             stamp = Stamp(EventType.TRANSITION, lifecycle.LEDGER)
             reason = "wait_timed_out" if wait.ref else "sleep_ended"
+            reason = joins.CHILD_ENDED if wait.step_id == joins.BATCH else reason
             lifecycle.end_wait(tx, work, wait, stamp, reason)
             ended += 1
     return ended
+
+
+def end_batches(tx: Tx, tasks: Container[str]) -> bool:
+    """Wake now the parents of these tasks that wait out a batch. Returns whether there were any."""
+    stamp, woke = Stamp(EventType.TRANSITION, lifecycle.LEDGER), False
+    for batch in open_waits.due_by(tx, tx.now + joins.MAX_DELAY, joins.BATCH):
+        if (parent := items.lock_if_free(tx, batch.work_id)) and parent.task in tasks:
+            lifecycle.end_wait(tx, parent, batch, stamp, joins.CHILD_ENDED)
+            woke = True
+    return woke

@@ -1,6 +1,7 @@
 """Times out an item that is late to start, runs or waits too long, or has an expired lease."""
 
 from worklane.ledger.rules import lifecycle, retries
+from worklane.ledger.rules.agent import joins
 from worklane.model.pauses import is_pausable
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.work import Work
@@ -28,14 +29,14 @@ def enforce_deadline(tx: Tx, work: Work, actor: str = lifecycle.MONITOR) -> Work
 
 
 def deadline_in_force(tx: Tx, work: Work) -> float | None:
-    """The item's deadline, allowing for a pause.
+    """The item's deadline, allowing for a pause, and for joins that have ended.
 
     A paused item's is one that never comes, and then its whole time to start counts from the
     unpause. This is stored only when the item's deadline is reached, so a pause changes no item.
     """
     stored = work.deadline_at
     if stored is None or work.status is not Status.QUEUED or not is_pausable(work):
-        return stored
+        return joins.deadline_in_batch(tx, work) or stored
     if (pause := pauses.last_over(tx, work.task, work.source_system)) is None:
         return stored
     if pause.ended_at is None:

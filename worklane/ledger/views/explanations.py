@@ -7,6 +7,7 @@ from typing import Any
 from worklane.ledger.operations import queue_causes
 from worklane.ledger.operations.queue_causes import Explanation
 from worklane.ledger.rules import retries, timeouts, waits
+from worklane.ledger.rules.agent import joins
 from worklane.ledger.views import incarnations, snapshot
 from worklane.model import outside_runs, plan_items
 from worklane.model.effects import how_to_settle
@@ -109,6 +110,8 @@ def _awaited(tx: Tx, work: Work, when: Callable[[float], str]) -> str:
             return f"a sleep that ends {when(wait.deadline_at)}"
         if wait.purpose is WaitPurpose.MESSAGE:
             return f"a message to {wait.ref}"
+        if wait.step_id == joins.BATCH:
+            return f"its other children (it takes those that have ended {when(wait.deadline_at)})"
         gives_up = f" (the handler gives up {when(wait.deadline_at)})" if wait.wakes else ""
         return f"{_AWAITED.get(wait.purpose, 'a reply to')} {wait.ref}{gives_up}"
 

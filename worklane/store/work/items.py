@@ -47,6 +47,13 @@ def lock(tx: Tx, work_id: str) -> Work | None:
     return select_one(tx, f"WHERE work_id = ? {tx.for_update}", (work_id,))
 
 
+def lock_without_values(tx: Tx, work_id: str) -> Work | None:
+    """Like `lock`, but the payload and the result are left out."""
+    sql = f"SELECT {rows.WITHOUT_VALUES} FROM runtime_work WHERE work_id = ? {tx.for_update}"
+    row = tx.one(sql, (work_id,))
+    return rows.decode(row) if row else None
+
+
 def lock_if_free(tx: Tx, work_id: str) -> Work | None:
     return select_one(tx, f"WHERE work_id = ? {tx.for_update_skip_locked}", (work_id,))
 

@@ -33,6 +33,9 @@ def column(field: str) -> str:
 
 
 WORK_COLUMNS = ", ".join([*map(column, _FIELDS), "policy_json", "retry_policy_json"])
+WITHOUT_VALUES = ", ".join(
+    "NULL" if name in map(column, _VALUES) else name for name in WORK_COLUMNS.split(", ")
+)
 
 
 def dump_reply(reply: Reply) -> str:

@@ -49,7 +49,7 @@ def first_item(new: NewWork, settings: Settings) -> creation.Draft:
 
 
 def send(tx: Tx, work_id: str, message: NewMessage) -> MessageReceipt:
-    return _send(tx, lifecycle.lock(tx, work_id), message, None)
+    return _send(tx, lifecycle.lock_without_values(tx, work_id), message, None)
 
 
 def send_by_key(tx: Tx, first: creation.Draft, message: NewMessage) -> MessageReceipt:
@@ -60,7 +60,7 @@ def send_by_key(tx: Tx, first: creation.Draft, message: NewMessage) -> MessageRe
         return MessageReceipt("duplicate", known)
     while work_id := messages.live_item_at(tx, address):
         # If it ended before we got its lock, look again: its ending may have started another.
-        if (work := items.lock(tx, work_id)) and not work.finished:
+        if (work := items.lock_without_values(tx, work_id)) and not work.finished:
             return _send(tx, work, message, address)
     work, _ = creation.create(tx, first, message.actor)
     _store(tx, work, message, address)
