@@ -8,9 +8,9 @@ from collections.abc import Callable
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from tests.chaos import process, shim
+from tests.chaos import network, power, process, shim
 from tests.chaos.cluster import NAMES
-from tests.chaos.databases import NotYet, Sqlite
+from tests.chaos.databases import NotYet, Sqlite, disk_state
 
 MEAN_GAP = 0.2
 
@@ -22,6 +22,7 @@ class Fault(NamedTuple):
     target: str  # the process to kill or stop
     jump: int  # how far the clock moves, in seconds
     harsh: bool  # which form a full disk or a restart takes on PostgreSQL
+    form: int  # which form a stall or a silence takes
 
 
 def _ready_target(cluster, fault):
@@ -62,18 +63,10 @@ def write_lock(cluster, fault):
     return cluster.database.locked()
 
 
-@contextmanager
 def disk_full(cluster, fault):
-    controls = cluster.database.controls
-    if controls.disk:
-        raise NotYet
     # SQLite reuses its WAL file, so a disk that only refuses growth would seldom affect it.
     harsh = fault.harsh or isinstance(cluster.database, Sqlite)
-    controls.disk = shim.NO_WRITES if harsh else shim.NO_GROWTH
-    try:
-        yield
-    finally:
-        controls.disk = shim.NOT_FULL
+    return disk_state(cluster.database.controls, shim.NO_WRITES if harsh else shim.NO_GROWTH)
 
 
 @contextmanager
@@ -86,9 +79,33 @@ def restart(cluster, fault):
             yield
 
 
+def stall(cluster, fault):
+    return cluster.database.stalled(fault.form)
+
+
+@contextmanager
+def silence(cluster, fault):
+    number = cluster.database.network.silence(network.LOSSES[fault.form % len(network.LOSSES)])
+    if not number:
+        raise NotYet
+    yield
+    cluster.database.network.hang_up(number)
+
+
+@contextmanager
+def power_cut(cluster, fault):
+    """PostgreSQL stands for another machine, so there only worklane's own files lose writes."""
+    database = cluster.database
+    if database.controls.disk or (isinstance(database, Sqlite) and database.is_locked):
+        raise NotYet  # the test could not put the files back
+    cluster.kill_all()
+    power.cut(database.environment)
+    yield
+
+
 class Kind(NamedTuple):
-    inject: Callable
-    weight: int
+    inject: Callable | None  # `lone_stall.py` injects the kind that has none
+    weight: float
     lasts: tuple[float, float] = (0, 0)
 
 
@@ -100,15 +117,23 @@ KINDS = {
     "clock_back": Kind(clock_back, 12),
     "write_lock": Kind(write_lock, 5, (0.1, 1.5)),
     "disk_full": Kind(disk_full, 4, (0.1, 1)),
-    "restart": Kind(restart, 1, (0, 1)),
+    "restart": Kind(restart, 0.7, (0, 1)),
+    "stall": Kind(stall, 0.7, (1.5, 4)),
+    "lone_stall": Kind(None, 0.7, (2.3, 4)),
+    "silence": Kind(silence, 2, (2, 6)),
+    "power_cut": Kind(power_cut, 0.8),
 }
 
 
-def schedule(seed, count):
+def kinds_on(database):
+    return [name for name in KINDS if name != "silence" or database == "postgres"]
+
+
+def schedule(seed, count, database="postgres"):
     """The schedule starts with one fault of each kind, so that even a short test has them all."""
-    rng = random.Random(seed)
-    kinds = rng.sample(list(KINDS), len(KINDS))
-    kinds += rng.choices(list(KINDS), [kind.weight for kind in KINDS.values()], k=count)
+    rng, names = random.Random(seed), kinds_on(database)
+    kinds = rng.sample(names, len(names))
+    kinds += rng.choices(names, [KINDS[name].weight for name in names], k=count)
     return [
         Fault(
             kind,
@@ -117,6 +142,7 @@ def schedule(seed, count):
             target=rng.choice([*NAMES, "worker1", "worker2"]),
             jump=rng.choice((1, 3, 10, 60, 600)),
             harsh=rng.random() < 0.5,
+            form=rng.randrange(12),
         )
         for kind in kinds[:count]
     ]

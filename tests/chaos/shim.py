@@ -10,7 +10,7 @@ import os
 import subprocess
 from pathlib import Path
 
-NOT_FULL, NO_GROWTH, NO_WRITES = range(3)
+NOT_FULL, NO_GROWTH, NO_WRITES, HUNG = range(4)
 
 
 class Controls(ctypes.Structure):
@@ -20,7 +20,10 @@ class Controls(ctypes.Structure):
 
 
 def build(folder, disk):
-    """Return the controls, and the environment that preloads the shim. Only `disk` can fill up."""
+    """Return the controls, and the environment that preloads the shim.
+
+    Only `disk` can fill up or hang. Only `folder / "disk"` can lose power: see `power.py`.
+    """
     library, file = folder / "shim.so", folder / "controls"
     source = Path(__file__).with_suffix(".c")
     subprocess.run(["gcc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
@@ -29,5 +32,13 @@ def build(folder, disk):
     os.chown(file, disk.stat().st_uid, -1)  # PostgreSQL may run as another account
     with file.open("r+b") as opened:
         controls = Controls.from_buffer(mmap.mmap(opened.fileno(), 0))
-    paths = {"LD_PRELOAD": library, "CHAOS_CONTROLS": file, "CHAOS_DISK": disk.resolve()}
+    paths = {
+        "LD_PRELOAD": library,
+        "CHAOS_CONTROLS": file,
+        "CHAOS_DISK": disk.resolve(),
+        "CHAOS_OWN_FILES": folder.resolve() / "disk",
+        "CHAOS_SYNCED": folder.resolve() / "synced",
+    }
+    for name in ("CHAOS_OWN_FILES", "CHAOS_SYNCED"):
+        paths[name].mkdir(exist_ok=True)
     return controls, {name: str(path) for name, path in paths.items()}

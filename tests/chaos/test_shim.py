@@ -50,3 +50,17 @@ def test_only_the_databases_folder_fills(controls, disk, name, offset, refused):
         controls.folder / name,
     )
     assert (b"No space left" in done.stderr) == controls.refused == done.returncode == refused
+
+
+def test_a_hung_disk_holds_a_write_until_it_is_back(controls):
+    file, controls.disk = controls.folder / "disk/hung", shim.HUNG
+    code = "import sys; print(flush=True); open(sys.argv[1], 'wb', 0).write(b'x')"
+    command, environment = [sys.executable, "-S", "-c", code, file], controls.environment
+    with subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.PIPE) as writer:
+        try:
+            writer.stdout.readline()
+            with pytest.raises(subprocess.TimeoutExpired):
+                writer.wait(0.3)
+        finally:
+            controls.disk = shim.NOT_FULL
+    assert file.read_text() == "x"
