@@ -15,6 +15,7 @@ import time
 
 MAX_BYTES = 64 * 1024 * 1024
 
+_LOCK = "lock"
 _OPEN = "open.jsonl"
 _SEALED = ".sealed.jsonl"
 _REJECTED = "rejected.jsonl"
@@ -83,7 +84,7 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
 
     The other lines are counted as dropped. If this raises, no line was written.
     """
-    with LockedFile(folder, "lock") as lock:
+    with LockedFile(folder, _LOCK) as lock:
         if _size(f"{folder}/{_OPEN}") > _SEGMENT_BYTES:
             _seal(folder, lock)
         room, fitted = max_bytes - sum(map(_size, _files(folder))), 0
@@ -91,7 +92,7 @@ def extend(folder: str, lines: list[bytes], max_bytes: int = MAX_BYTES) -> int:
             fitted += 1
         file = _write(folder, _OPEN, b"".join(lines[:fitted])) if fitted else None
     if file is not None:
-        _sync(folder, *file)  # outside the lock, so that writers do not queue for the disk
+        _sync(folder, file)  # outside the lock, so that writers do not queue for the disk
     if fitted < len(lines):
         from worklane.adapters.spool import write_health
 
@@ -123,7 +124,7 @@ def depth(folder: str) -> tuple[int, int]:
 def seal(folder: str) -> None:
     """Seal the open segment, so that readers see everything appended so far."""
     if _size(f"{folder}/{_OPEN}"):
-        with LockedFile(folder, "lock", timeout=2) as lock:
+        with LockedFile(folder, _LOCK, timeout=2) as lock:
             if _size(f"{folder}/{_OPEN}"):
                 _seal(folder, lock)
 
@@ -141,14 +142,23 @@ def discard(folder: str, segment: str) -> None:
         os.unlink(f"{folder}/{segment}")
     except FileNotFoundError:
         pass
-    _sync_folder(folder)  # or a power cut could restore the segment, to be drained twice
+
+
+def sync_folder(folder: str) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def set_aside(folder: str, lines: list[bytes], max_bytes: int) -> None:
     """Keep lines that the ledger refused, for a person to read, up to about `max_bytes`."""
-    with LockedFile(folder, "lock", timeout=2):
-        if _size(f"{folder}/{_REJECTED}") < max_bytes:
-            os.close(_write(folder, _REJECTED, b"".join(lines))[0])
+    with LockedFile(folder, _LOCK, timeout=2):
+        if _size(f"{folder}/{_REJECTED}") >= max_bytes:
+            return
+        file = _write(folder, _REJECTED, b"".join(lines))
+    _sync(folder, file)
 
 
 def _seal(folder: str, lock: int) -> None:
@@ -160,8 +170,8 @@ def _seal(folder: str, lock: int) -> None:
     os.rename(f"{folder}/{_OPEN}", f"{folder}/{segment}")
 
 
-def _write(folder: str, name: str, data: bytes) -> tuple[int, bool]:
-    """Append `data`. Return the file, still open, and whether it was empty before."""
+def _write(folder: str, name: str, data: bytes) -> int:
+    """Append `data`. Return the file, still open."""
     file = _open(folder, name, os.O_RDWR | os.O_APPEND)
     size = os.fstat(file).st_size
     try:
@@ -175,26 +185,26 @@ def _write(folder: str, name: str, data: bytes) -> tuple[int, bool]:
         finally:
             os.close(file)
         raise
-    return file, size == 0
+    return file
 
 
-def _sync(folder: str, file: int, new: bool) -> None:
+def _sync(folder: str, file: int) -> None:
     try:
         os.fsync(file)
-        if new:
-            _sync_folder(folder)
+        sync_folder(folder)  # every time, as the writer that made the file may have died since
     except OSError:
         pass  # the lines are in the file, and an error would make the caller write them again
     finally:
         os.close(file)
 
 
-def _sync_folder(folder: str) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+def _sync_folders_above(folder: str) -> None:
+    folder = os.path.realpath(folder)
+    while folder != (folder := os.path.dirname(folder)):
+        try:
+            sync_folder(folder)
+        except OSError:
+            pass  # such as a folder that we may enter, but not read
 
 
 def _open(folder: str, name: str, flags: int) -> int:
@@ -205,6 +215,8 @@ def _open(folder: str, name: str, flags: int) -> int:
     except FileNotFoundError:
         if not os.path.isdir(folder):
             _make_folder(folder)
+    if name == _LOCK:  # every writer opens it first, so all then know that the folder is on disk
+        _sync_folders_above(folder)
     template = os.stat(folder)
     file = os.open(path, flags | os.O_CREAT, 0o600)
     _set_permissions(file, template.st_mode & 0o660, template)

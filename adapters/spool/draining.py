@@ -86,6 +86,10 @@ def _take_batch(settings: Settings, folder: str, tx: Tx) -> DrainedBatch:
         return DrainedBatch()
     cursor = f"spool:{segment.split('-')[1]}"  # hosts on several machines each have a spool
     last, _, offset = (named_values.get(tx, cursor) or "").partition(" ")
+    if last != segment:
+        # Or a power cut could undo the seal of this segment, or restore the one before it. The
+        # position would not cover either, so it would be drained twice.
+        spool.sync_folder(folder)
     try:
         with Path(folder, segment).open("rb") as file:
             file.seek(int(offset) if last == segment else 0)

@@ -1,6 +1,7 @@
 """Creates and syncs the files that are kept beside a ledger, with the right permissions."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -29,3 +30,15 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def sync_name(path: Path) -> None:
+    """Flush the name of `path` to disk, and the name of each folder above it.
+
+    Any of those folders may be new, and whoever made it may not have synced it.
+    """
+    folder, *above = path.absolute().parents
+    sync(folder)
+    for each in above:
+        with suppress(OSError):  # such as a folder that we may enter, but not read
+            sync(each)

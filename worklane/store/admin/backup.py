@@ -17,7 +17,7 @@ from worklane.settings import StorageSettings, is_url
 from worklane.store.admin import copying
 from worklane.store.admin.copying import OnProgress
 from worklane.store.base import FORMAT, Store
-from worklane.store.files import create_file, sync
+from worklane.store.files import create_file, sync, sync_name
 from worklane.store.sqlite.formats import stored_format
 from worklane.store.sqlite.store import SqliteStore
 
@@ -45,7 +45,7 @@ def take(store: Store, destination: Path, progress: OnProgress) -> Backup:
             backup = _checked(draft)
             sync(draft)
             _publish(draft, destination)
-        sync(destination.parent)
+        sync_name(destination)
     except FileExistsError:
         raise NotAllowed(
             f"{destination} exists, and is never overwritten: name a new file"
