@@ -7,11 +7,17 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 from tests.chaos.checker import RULES
 from tests.chaos.databases import DATABASES
 from tests.chaos.run import run
+
+
+def show_progress(began, notes):
+    done = ", ".join(f"{len(notes[what])} {what}" for what in ("created", "claimed", "surprise"))
+    print(f"  {time.monotonic() - began:.0f} s: {len(notes['fault'])} faults, {done}", flush=True)
 
 
 def report(outcome):
@@ -21,9 +27,12 @@ def report(outcome):
         "faults": Counter(fault["kind"] for fault in notes["fault"]),
         "notes": {what: len(entries) for what, entries in notes.items() if what != "fault"},
         "items": Counter(item.status for item in items),
+        "reasons": Counter(item.reason for item in items if item.status != "done" and item.reason),
+        "hooks": Counter(entry["outcome"] for entry in notes["hooked"]),
         "waits": Counter(item.waiting_ref.partition(":")[0] for item in items if item.waiting_ref),
         "other": {
             "events": len(stored.events),
+            "pruned_items": len(stored.pruned),
             "expired_leases": sum(event.reason == "lease_expired" for event in stored.events),
             "refused_writes": outcome.refused_writes,
         },
@@ -52,7 +61,8 @@ def main():
         folder, began = Path(tempfile.mkdtemp(prefix="worklane-chaos-")), time.monotonic()
         folder.chmod(0o711)
         print(f"{kind}: {options.faults} faults from seed {options.seed}, in {folder}", flush=True)
-        outcome = run(folder, kind, options.seed, options.faults, options.break_fencing)
+        progress = partial(show_progress, began)
+        outcome = run(folder, kind, options.seed, options.faults, options.break_fencing, progress)
         report(outcome)
         print(f"  took {time.monotonic() - began:.0f} s")
         if outcome.broken:

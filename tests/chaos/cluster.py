@@ -7,18 +7,22 @@ from pathlib import Path
 
 from tests.chaos import ports, process
 from tests.chaos.process import Process
+from tests.chaos.rules import pruning, schedules
 
 NAMES = (
     *("producer1", "producer2", "worker1", "worker2", "client1", "client2"),
     *("monitor1", "monitor2", "server"),
 )
 
-# These shorten the times, and allow so many attempts that no fault can make an item fail.
-SETTINGS = """
+# These shorten the times, and allow so many attempts that no fault can make an item fail. Waits
+# outlast every jump of the clock, and pruning goes by count, which no jump changes.
+SETTINGS = f"""
 [defaults]
 lease_ttl = "900ms"
 renew_every = "300ms"
 grace = "100ms"
+waiting_user_timeout = "365d"
+waiting_external_timeout = "365d"
 
 [defaults.retry]
 max_attempts = 100
@@ -31,14 +35,41 @@ busy_timeout = "1s"
 [monitor]
 sweep_every = "200ms"
 pointer = "active-work.json"
+
+[spool]
+dir = "disk/spool"
+
+[retention]
+max_count = {pruning.KEPT}
+archive_dir = "disk/archive"
+
+[plans]
+workspaces = ["world"]
+max_retries = 100
+
+[[schedule]]
+name = "tick"
+every = {schedules.EVERY}
+task = "tick"
+missed = "all"
+max_catch_up = 2
+
+[[mirror]]
+db = "world/host.db"
+table = "jobs"
+source = "conversation"
+payload = ["name"]
+recent = "all"
+statuses = {{ new = "queued", busy = "running", ok = "done", error = "failed" }}
 """
 
 
 class Cluster:
     def __init__(self, folder, stack, database, seed, break_fencing):
         self.database, self.crashes = database, []
-        self.diaries = folder / "diaries"
-        self.diaries.mkdir()
+        self.folder, self.diaries = folder, folder / "diaries"
+        for name in ("diaries", "world", "disk"):
+            (folder / name).mkdir(exist_ok=True)
         (folder / "settings.toml").write_text(SETTINGS)
         listen = {name: ports.reserve(stack) for name in ("monitor1", "monitor2", "server")}
         environment = {
@@ -56,7 +87,7 @@ class Cluster:
         worklane = "tests.chaos.unfenced" if break_fencing else "worklane"
         commands = {
             "producer": ["tests.chaos.producer", "{instance}", str(seed)],
-            "worker": [worklane, "worker", "tests.chaos.handlers", "--concurrency", "8"],
+            "worker": [worklane, "worker", "tests.chaos.workload:app", "--concurrency", "8"],
             "client": ["tests.chaos.client", "{instance}"],
             "monitor": [worklane, "monitor"],
             "server": [worklane, "serve"],

@@ -12,6 +12,8 @@ from tests.chaos.databases import DATABASES, NotYet
 from tests.chaos.faults import KINDS, schedule
 
 LOOKAHEAD = 8
+PATIENCE = 1  # seconds that work may lag before the clock catches up
+PROGRESS_EVERY = 250  # faults
 TIMEOUT = 90  # seconds for any one wait; generous, because it only detects a stall
 
 
@@ -38,17 +40,25 @@ class Run:
         processes = self._cluster.processes.values()
         self._until("every process is at work", lambda: all(each.ready for each in processes))
 
-    def inject(self, faults):
+    def inject(self, faults, progress=lambda notes: None):
         pending = list(faults)
         while pending:
             self._wait_until_due(time.monotonic() + pending[0].after)
             self._until("a fault can be injected", lambda: self._inject_one(pending))
+            if (len(faults) - len(pending)) % PROGRESS_EVERY == 0:
+                progress(self.notes())
         self._until("every fault is over", lambda: not self._in_force)
 
     def _wait_until_due(self, due):
         """Also wait for the work to meet its quotas, so that a slow machine gets slower faults."""
         self._until("a fault is due", lambda: time.monotonic() >= due)
-        self._until("work goes on", lambda: not any(checker.lags(self.notes(), time.monotonic())))
+        self._until("work goes on", lambda: self._meets_quotas(since=due))
+
+    def _meets_quotas(self, since):
+        """Retries, sleeps and the schedule stop while the clock is set back, so undo that."""
+        if time.monotonic() > since + PATIENCE and not self._in_force:
+            self._controls.clock = self._latest_clock
+        return not any(checker.lags(self.notes(), time.monotonic()))
 
     def _inject_one(self, pending):
         """Inject the first of the next few faults that can be injected now."""
@@ -65,14 +75,21 @@ class Run:
         )
         self._until("a producer reaches the database", self._has_created_since(time.monotonic()))
         self._cluster.stop_producing()
-        self._until("all work ends or waits", self._is_idle, pause=0.2)
+        self._until("all work ends or waits", self._stop_if_idle, pause=0.2)
+
+    def _stop_if_idle(self):
+        """If the schedule fired just before the stop, the processes start again."""
+        if self._is_idle():
+            self._cluster.kill_all()
+            return self._is_idle()
+        return False
 
     def _has_created_since(self, moment):
         return lambda: any(entry["at"] > moment for entry in self.notes()["created"])
 
     def _is_idle(self):
         with suppress(OperationalError), closing(self._cluster.database.connect()) as connection:
-            return stored.count_busy(connection) == 0
+            return stored.is_idle(connection, self._cluster.folder)
         return False
 
     def _try(self, fault):
@@ -100,7 +117,7 @@ class Run:
             time.sleep(pause)
 
 
-def run(folder, kind, seed, faults, break_fencing=False):
+def run(folder, kind, seed, faults, break_fencing=False, progress=lambda notes: None):
     """PostgreSQL's account must be able to enter `folder`, which keeps the logs and diaries."""
     with ExitStack() as stack:
         database = DATABASES[kind](folder, stack)
@@ -108,14 +125,14 @@ def run(folder, kind, seed, faults, break_fencing=False):
         this, surprises = Run(cluster, stack), []
         try:
             this.warm_up()
-            this.inject(schedule(seed, faults))
+            this.inject(schedule(seed, faults), progress)
             this.settle()
         except Stalled as stalled:
             surprises.append(str(stalled))
         cluster.kill_all()
         with closing(database.connect()) as connection:
-            found = stored.read(connection)
-        notes = this.notes()
+            found = stored.read(connection, folder)
+        notes = this.notes(final=True)
         surprises += cluster.crashes + database.damage()
         notes["surprise"] += [{"error": text} for text in surprises]
         return Outcome(notes, found, checker.check(notes, found), database.controls.refused)
