@@ -13,13 +13,16 @@ from tests.chaos.workload import PRODUCING
 from tests.chaos.workload.base import WORLD, retry
 from worklane import Ledger, NotFound
 
+LONGEST_QUEUE = 30  # past this, the producers wait, so that a slow machine gets less work
 
-def keep_producing(part, ledger, instance, seed):
+
+def keep_producing(part, ledger, has_room, instance, seed):
     name = part.__name__.rpartition(".")[2]
     rng, has_produced = random.Random(f"{seed}/{instance}/{name}"), WORLD / f"{name}.produced"
     if has_produced.exists():  # or the number of restarts would decide the amount of work
         time.sleep(rng.uniform(0, part.PAUSE))
     for number in itertools.count():
+        has_room.wait()
         try:
             # The item was pruned. If it was lost instead, the checker misses it in the archive.
             with suppress(NotFound):
@@ -31,10 +34,14 @@ def keep_producing(part, ledger, instance, seed):
 
 
 def main(instance, seed):
-    ledger = retry(Ledger)
+    ledger, has_room = retry(Ledger), threading.Event()
     for part in PRODUCING:
-        threading.Thread(target=keep_producing, args=(part, ledger, instance, seed)).start()
-    threading.Event().wait()  # Python starts no thread once the main one has ended
+        arguments = (part, ledger, has_room, instance, seed)
+        threading.Thread(target=keep_producing, args=arguments, daemon=True).start()
+    while True:
+        queued = retry(ledger.count_work, status="queued", source="manual")
+        has_room.set() if queued <= LONGEST_QUEUE else has_room.clear()
+        time.sleep(0.5)
 
 
 if __name__ == "__main__":

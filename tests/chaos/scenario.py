@@ -61,8 +61,8 @@ class Scenario:
             self.create(number, parent="gather", payload=number)
             self.claim(number, ANN).close(number, ANN)
         self.note("gathered", "gather", squares=[1, 4, 9])
-        self.note("entering", "gather", side="a").note("entering", "gather", side="b")
-        self.note("entered", "gather").note("won", "gather", winner="a").close("gather", ANN)
+        self.note("offering", "gather", side="a").note("offering", "gather", side="b")
+        self.note("offered", "gather").note("won", "gather", winner="a").close("gather", ANN)
 
     def _add_compensation(self):
         self.create("order").claim("order", ANN).pay("order", "charge").pay("order", "refund")

@@ -60,7 +60,7 @@ VIOLATIONS = {
         "gave [4, 1, 9]": lambda s: s.note("gathered", "gather", squares=[4, 1, 9]),
         "three finished children": lambda s: s.move("3", "queued"),
         "two winners": lambda s: s.note("won", "gather", winner="b"),
-        "nobody sent": lambda s: s.forget("entering", side="a"),
+        "nobody sent": lambda s: s.forget("offering", side="a"),
         "has no winner": lambda s: s.forget("won"),
     },
     "undone_work_is_not_retried": {

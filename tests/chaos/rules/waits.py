@@ -12,13 +12,13 @@ def concurrent_waits_have_one_outcome(notes, stored):
         if [child.status for child in stored.children[entry["work"]]] != ["done"] * 3:
             yield f"the map of {entry['work']} returned without three finished children"
     races = grouped(notes["won"], lambda entry: entry["work"])
-    entrants = {(entry["work"], entry["side"]) for entry in notes["entering"]}
+    offers = {(entry["work"], entry["side"]) for entry in notes["offering"]}
     for work, entries in races.items():
         winners = {entry["winner"] for entry in entries}
         if len(winners) > 1:
             yield f"the race of {work} had two winners"
-        if not {(work, winner) for winner in winners} <= entrants:
+        if not {(work, winner) for winner in winners} <= offers:
             yield f"the race of {work} was won by a reply that nobody sent"
-    for entry in notes["entered"]:
+    for entry in notes["offered"]:
         if entry["work"] not in races:
             yield f"the race of {entry['work']} got a reply, and has no winner"

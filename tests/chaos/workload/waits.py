@@ -50,7 +50,7 @@ def produce(ledger, name, rng):
         base.reply(ledger, work, f"ok:{work}:{who}")
     for side in rng.sample("ab", 2):
         time.sleep(rng.uniform(0, 0.5))
-        note("entering", work=work, side=side)
+        note("offering", work=work, side=side)
         with suppress(NotAllowed):  # the race is over
             retry(ledger.reply, f"ok:{work}:{side}", side, reply_id="first")
-            note("entered", work=work, side=side)
+            note("offered", work=work, side=side)
