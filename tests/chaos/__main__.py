@@ -52,6 +52,7 @@ def main():
     parser.add_argument("--faults", type=int, default=1000, help="default: 1000")
     parser.add_argument("--database", choices=DATABASES, help="default: each in turn")
     parser.add_argument("--break-fencing", action="store_true", help="the run must then fail")
+    parser.add_argument("--synchronous", choices=["normal"], help="a power cut must then lose work")
     options = parser.parse_args()
     if options.faults < 0:
         parser.error("--faults cannot be negative")
@@ -61,8 +62,11 @@ def main():
         folder, began = Path(tempfile.mkdtemp(prefix="worklane-chaos-")), time.monotonic()
         folder.chmod(0o711)
         print(f"{kind}: {options.faults} faults from seed {options.seed}, in {folder}", flush=True)
-        progress = partial(show_progress, began)
-        outcome = run(folder, kind, options.seed, options.faults, options.break_fencing, progress)
+        flaws, progress = (
+            (options.break_fencing, options.synchronous),
+            partial(show_progress, began),
+        )
+        outcome = run(folder, kind, options.seed, options.faults, *flaws, progress)
         report(outcome)
         print(f"  took {time.monotonic() - began:.0f} s")
         if outcome.broken:

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from operator import itemgetter
 
+from tests.chaos.lone_stall import a_stall_alone_runs_no_handler_twice
 from tests.chaos.rules import (
     async_handlers,
     budgets,
@@ -200,6 +201,7 @@ RULES = (
     mirrors.a_mirror_has_one_item_for_each_row,
     spool.the_spool_delivers_each_record_once,
     pruning.only_what_is_due_is_pruned,
+    a_stall_alone_runs_no_handler_twice,
     nothing_is_unexpected,
     enough_work_was_done,
 )

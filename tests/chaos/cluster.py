@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.chaos import ports, process
+from tests.chaos import ports, power, process
 from tests.chaos.process import Process
 from tests.chaos.rules import pruning, schedules
 
@@ -65,14 +65,18 @@ statuses = {{ new = "queued", busy = "running", ok = "done", error = "failed" }}
 
 
 class Cluster:
-    def __init__(self, folder, stack, database, seed, break_fencing):
+    def __init__(self, folder, stack, database, seed, break_fencing, synchronous=None):
         self.database, self.crashes = database, []
         self.folder, self.diaries = folder, folder / "diaries"
         for name in ("diaries", "world", "disk"):
             (folder / name).mkdir(exist_ok=True)
-        (folder / "settings.toml").write_text(SETTINGS)
+        (folder / "settings.toml").write_text(
+            SETTINGS.replace("[storage]", f'[storage]\nsynchronous = "{synchronous}"')
+            if synchronous
+            else SETTINGS
+        )
         listen = {name: ports.reserve(stack) for name in ("monitor1", "monitor2", "server")}
-        environment = {
+        self.environment = environment = {
             **{k: v for k, v in os.environ.items() if not k.startswith(("WORKLANE_", "NOTIFY_"))},
             **database.environment,
             "PYTHONPATH": str(Path(__file__).parents[2]),
@@ -84,6 +88,7 @@ class Cluster:
             "CHAOS_PORT": str(listen["server"]),
         }
         environment["CHAOS_TOKEN"] = _token(environment)
+        power.sync_all(environment)
         worklane = "tests.chaos.unfenced" if break_fencing else "worklane"
         commands = {
             "producer": ["tests.chaos.producer", "{instance}", str(seed)],

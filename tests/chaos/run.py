@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from psycopg import OperationalError
 
-from tests.chaos import checker, diary, stored
+from tests.chaos import checker, diary, lone_stall, stored
 from tests.chaos.cluster import Cluster
 from tests.chaos.databases import DATABASES, NotYet
 from tests.chaos.faults import KINDS, schedule
@@ -40,12 +40,16 @@ class Run:
         processes = self._cluster.processes.values()
         self._until("every process is at work", lambda: all(each.ready for each in processes))
 
-    def inject(self, faults, progress=lambda notes: None):
+    def inject(self, faults, progress=None):
         pending = list(faults)
         while pending:
             self._wait_until_due(time.monotonic() + pending[0].after)
-            self._until("a fault can be injected", lambda: self._inject_one(pending))
-            if (len(faults) - len(pending)) % PROGRESS_EVERY == 0:
+            if pending[0].kind == "lone_stall":
+                self._until("every fault is over", lambda: not self._in_force)
+                lone_stall.inject(self._cluster, pending.pop(0), self._until, self.notes)
+            else:
+                self._until("a fault can be injected", lambda: self._inject_one(pending))
+            if progress and (len(faults) - len(pending)) % PROGRESS_EVERY == 0:
                 progress(self.notes())
         self._until("every fault is over", lambda: not self._in_force)
 
@@ -93,6 +97,8 @@ class Run:
         return False
 
     def _try(self, fault):
+        if fault.kind == "lone_stall":
+            return False  # it waits until it is first in line
         undo = self._stack.enter_context(ExitStack())
         try:
             undo.enter_context(KINDS[fault.kind].inject(self._cluster, fault))
@@ -117,15 +123,15 @@ class Run:
             time.sleep(pause)
 
 
-def run(folder, kind, seed, faults, break_fencing=False, progress=lambda notes: None):
+def run(folder, kind, seed, faults, break_fencing=False, synchronous=None, progress=None):
     """PostgreSQL's account must be able to enter `folder`, which keeps the logs and diaries."""
     with ExitStack() as stack:
         database = DATABASES[kind](folder, stack)
-        cluster = Cluster(folder, stack, database, seed, break_fencing)
+        cluster = Cluster(folder, stack, database, seed, break_fencing, synchronous)
         this, surprises = Run(cluster, stack), []
         try:
             this.warm_up()
-            this.inject(schedule(seed, faults), progress)
+            this.inject(schedule(seed, faults, kind), progress)
             this.settle()
         except Stalled as stalled:
             surprises.append(str(stalled))

@@ -143,6 +143,9 @@ VIOLATIONS = {
         "before its parent": lambda s: s.stored.pruned.add("1"),
         "left rows behind": lambda s: s.stored.streams.update(old=STREAM),
     },
+    "a_stall_alone_runs_no_handler_twice": {
+        "was not running": lambda s: s.note("lone_stall", stall="stall-0"),
+    },
     "nothing_is_unexpected": {"a 500": lambda s: s.note("surprise", error="a 500")},
     "enough_work_was_done": {
         "nothing was pruned": lambda s: s.stored.pruned.clear(),

@@ -4,6 +4,7 @@ import os
 import time
 from pathlib import Path
 
+from tests.chaos import outlasting
 from tests.chaos.diary import note
 from worklane import App, Happened, StorageError
 
@@ -37,6 +38,14 @@ def begin(ctx):
     """Note the start of an execution, and return the item's id."""
     note("claimed", work=ctx.work.work_id, **holder(ctx))
     return ctx.work.work_id
+
+
+def _begin_and_give_holder(ctx):
+    begin(ctx)
+    return holder(ctx)
+
+
+outlasting.register(app, _begin_and_give_holder)
 
 
 def transfer(work, step, reference=None):
