@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.chaos.faults import KINDS, schedule
+from tests.chaos.faults import kinds_on, schedule
 from tests.chaos.run import run
 
 
@@ -17,9 +17,9 @@ def folder():
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])
 def test_every_rule_holds_under_every_kind_of_fault(folder, kind):
-    outcome = run(folder, kind, seed=1, faults=len(KINDS))
+    outcome = run(folder, kind, seed=1, faults=len(kinds_on(kind)))
     assert outcome.broken == {}
-    assert {fault["kind"] for fault in outcome.notes["fault"]} == set(KINDS)
+    assert {fault["kind"] for fault in outcome.notes["fault"]} == set(kinds_on(kind))
 
 
 def test_the_checker_finds_two_holders_once_fencing_is_broken(folder):
