@@ -105,8 +105,9 @@ def read(connection, folder):
     def rows(sql):
         return connection.execute(sql).fetchall()
 
-    items = rows(f"SELECT {', '.join(ITEM_COLUMNS)}, payload_json, result_json FROM runtime_work")
-    events = rows(f"SELECT {', '.join(EVENT_COLUMNS)}, payload_json FROM runtime_work_event")
+    payload, result = "CAST(payload_json AS TEXT)", "CAST(result_json AS TEXT)"
+    items = rows(f"SELECT {', '.join(ITEM_COLUMNS)}, {payload}, {result} FROM runtime_work")
+    events = rows(f"SELECT {', '.join(EVENT_COLUMNS)}, {payload} FROM runtime_work_event")
     stored = Stored(
         {row[0]: _item(*row[:-2], _decoded(row[-2]), _decoded(row[-1])) for row in items},
         [Event(*row[:-1], _decoded(row[-1]) or {}) for row in events],
@@ -115,8 +116,8 @@ def read(connection, folder):
         host_jobs={str(id): (name, status) for id, name, status in _host_jobs(folder, "")},
     )
     for work, *row, value in rows(
-        """SELECT work_id, position, step_id, try_number, value_json FROM runtime_work_stream
-           ORDER BY work_id, position"""
+        """SELECT work_id, position, step_id, try_number, CAST(value_json AS TEXT)
+           FROM runtime_work_stream ORDER BY work_id, position"""
     ):
         stored.streams.setdefault(work, []).append(Emitted(*row, _decoded(value)))
     parts = rows("SELECT work_id, digest, content FROM runtime_work_value ORDER BY part")
@@ -189,5 +190,5 @@ def _digest(text):
     return hashlib.sha256(str(text).encode()).hexdigest()
 
 
-def _decoded(value):
-    return json.loads(value) if isinstance(value, str) else value
+def _decoded(text):
+    return text and json.loads(text)
