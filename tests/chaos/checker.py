@@ -160,7 +160,7 @@ def nothing_is_unexpected(notes, stored):
 def enough_work_was_done(notes, stored):
     yield from (f"nothing was {what}" for what in QUOTAS if not notes[what])
     if notes["fault"]:
-        yield from lags(notes, until=notes["fault"][-1]["at"])
+        yield from lags(notes, until=notes["fault"][-1]["at"]).values()
     if not any(event.reason == "lease_expired" for event in stored.events):
         yield "no lease expired"
     if not stored.pruned:
@@ -168,14 +168,15 @@ def enough_work_was_done(notes, stored):
 
 
 def lags(notes, until):
-    """Yield each quota that is not met. Work before or after the faults does not count."""
+    """A finding for each quota that is not met. Only work during the faults counts."""
     at = itemgetter("at")  # the notes of each kind are in this order
-    faults = bisect_left(notes["fault"], until, key=at)
+    faults, found = bisect_left(notes["fault"], until, key=at), {}
     for what, per in QUOTAS.items() if faults else ():
         before = bisect_left(notes[what], notes["fault"][0]["at"], key=at)
         done = bisect_right(notes[what], until, key=at) - before
         if done < faults // per:
-            yield f"only {done} {what} amid {faults} faults"
+            found[what] = f"only {done} {what} amid {faults} faults"
+    return found
 
 
 def _grants(stored):

@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
+from pathlib import Path
 
 from tests.chaos.diary import note
 
@@ -57,19 +58,20 @@ def use_stale_token(stale, lease):
 
 
 def main(instance):
-    abandoned = {}
     for number in itertools.count():
         lease = post("claim", owner=f"{instance}/{number}", task=["http", "abandon"], wait=1)
         if lease is None:
             continue
         work_id = lease["work_id"]
         note("claimed", work=work_id, owner=lease["owner"], attempt=lease["attempt_count"])
+        # A file, so that the other client finds the old token too, and so does a later process.
+        abandoned = Path(os.environ["CHAOS_DIARY"]).parents[1] / "world" / f"{work_id}.lease"
         if lease["task"] == "abandon" and lease["attempt_count"] == 1:
-            abandoned[work_id] = lease
+            abandoned.write_text(json.dumps(lease))
             continue
         # A stopped holder seldom continues just while the next one runs, so cause that on purpose.
-        if stale := abandoned.pop(work_id, None):
-            use_stale_token(stale, lease)
+        if abandoned.exists() and (stale := abandoned.read_text()):
+            use_stale_token(json.loads(stale), lease)
         try:
             finish(lease, 0.05)
         except LeaseLost:

@@ -16,21 +16,28 @@ from worklane import Ledger, NotFound
 LONGEST_QUEUE = 30  # past this, the producers wait, so that a slow machine gets less work
 
 
+def pause(seconds, request):
+    """The test cuts the pause short by making the file `request`. One producer takes it."""
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        with suppress(FileNotFoundError):
+            return request.unlink()
+        time.sleep(min(left, 0.5))
+
+
 def keep_producing(part, ledger, has_room, instance, seed):
     name = part.__name__.rpartition(".")[2]
-    rng, has_produced = random.Random(f"{seed}/{instance}/{name}"), WORLD / f"{name}.produced"
-    if has_produced.exists():  # or the number of restarts would decide the amount of work
-        time.sleep(rng.uniform(0, part.PAUSE))
+    rng = random.Random(f"{seed}/{instance}/{name}")
     for number in itertools.count():
+        # The first pause is half as long, so that restarts do not change the amount of work.
+        pause(rng.uniform(0, part.PAUSE) + part.PAUSE / 2 * bool(number), WORLD / f"{name}.wanted")
         has_room.wait()
         try:
             # The item was pruned. If it was lost instead, the checker misses it in the archive.
             with suppress(NotFound):
                 part.produce(ledger, f"{instance}/{name}/{number}", rng)
-                has_produced.touch()
         except Exception:
             note("surprise", error=traceback.format_exc())
-        time.sleep(rng.uniform(0.5, 1.5) * part.PAUSE)
 
 
 def main(instance, seed):

@@ -13,6 +13,7 @@ from tests.chaos.faults import KINDS, schedule
 
 LOOKAHEAD = 8
 PATIENCE = 1  # seconds that work may lag before the clock catches up
+ASK_EVERY = 4  # seconds between requests for the work that is missing
 PROGRESS_EVERY = 250  # faults
 TIMEOUT = 90  # seconds for any one wait; generous, because it only detects a stall
 
@@ -32,7 +33,7 @@ class Run:
     def __init__(self, cluster, stack):
         self._cluster, self._stack = cluster, stack
         self._controls = cluster.database.controls
-        self._latest_clock = 0
+        self._latest_clock = self._ask_at = 0
         self._in_force = []
         self.notes = diary.Reader(cluster.diaries).notes
 
@@ -62,7 +63,16 @@ class Run:
         """Retries, sleeps and the schedule stop while the clock is set back, so undo that."""
         if time.monotonic() > since + PATIENCE and not self._in_force:
             self._controls.clock = self._latest_clock
-        return not any(checker.lags(self.notes(), time.monotonic()))
+        return not checker.lags(self.notes(), time.monotonic())
+
+    def _ask_for_missing_work(self):
+        if time.monotonic() > self._ask_at:
+            notes, self._ask_at = self.notes(), time.monotonic() + ASK_EVERY
+            lagging = checker.lags(notes, time.monotonic())
+            for part in checker.PARTS:
+                if any(what in lagging or not notes[what] for what in part.QUOTAS):
+                    name = part.__name__.rpartition(".")[2]
+                    (self._cluster.folder / "world" / f"{name}.wanted").touch()
 
     def _inject_one(self, pending):
         """Inject the first of the next few faults that can be injected now."""
@@ -116,6 +126,7 @@ class Run:
                 self._in_force.remove(entry)
                 entry[1].close()
             self._cluster.keep_running()
+            self._ask_for_missing_work()
             if condition():
                 return
             if time.monotonic() > deadline:

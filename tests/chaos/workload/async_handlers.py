@@ -8,7 +8,7 @@ from tests.chaos.workload import base
 from tests.chaos.workload.base import app, begin, holder
 from worklane import Failure, step
 
-PAUSE = 6
+PAUSE = 10
 
 
 @step(kind="read", retry={"initial_backoff_sec": 0.01, "max_backoff_sec": 0.05})

@@ -7,7 +7,7 @@ from tests.chaos.rules.budgets import FIRST_BUDGET, RAISED_BUDGET, TOKENS_PER_CA
 from tests.chaos.workload import base
 from tests.chaos.workload.base import app, begin, holder, retry
 
-PAUSE = 8
+PAUSE = 12
 
 
 def call_model(payer, earlier_calls):

@@ -5,7 +5,7 @@ from tests.chaos.workload import base
 from tests.chaos.workload.base import app, begin, holder
 from worklane import Failure
 
-PAUSE = 6
+PAUSE = 12
 
 
 def ship(work):

@@ -11,7 +11,7 @@ from tests.chaos.workload import base
 from tests.chaos.workload.base import WORLD, app, begin, holder
 from worklane import step
 
-PAUSE = 8
+PAUSE = 14
 
 charge = step(base.transfer, name="charge", was="pay", kind="payment", reconcile=base.look_up)
 

@@ -7,7 +7,7 @@ from tests.chaos.diary import note
 from tests.chaos.workload import base
 from tests.chaos.workload.base import begin, holder, retry
 
-PAUSE = 3
+PAUSE = 5
 TURNS = 5
 
 

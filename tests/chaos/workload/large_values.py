@@ -8,7 +8,7 @@ from tests.chaos.workload import base
 from tests.chaos.workload.base import app, begin, holder
 from worklane import Failure
 
-PAUSE = 30  # each value stays in the archive
+PAUSE = 40  # each value stays in the archive
 
 
 def download():

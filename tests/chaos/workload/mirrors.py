@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from tests.chaos.diary import note
 from tests.chaos.workload.base import WORLD
 
-PAUSE = 2
+PAUSE = 4
 
 TABLE = """CREATE TABLE IF NOT EXISTS jobs (id INTEGER PRIMARY KEY, name TEXT, status TEXT);
            CREATE INDEX IF NOT EXISTS open_jobs ON jobs (status)"""

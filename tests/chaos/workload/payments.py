@@ -70,5 +70,5 @@ def produce(ledger, name, rng):
     if rng.random() < 0.1:
         created = list(create(ledger, batch))
     for work in created:
-        time.sleep(rng.uniform(0, 0.9))
+        time.sleep(rng.uniform(0, 1.1))
         follow_up(ledger, work, rng)

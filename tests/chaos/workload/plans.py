@@ -7,7 +7,7 @@ from tests.chaos.diary import note
 from tests.chaos.workload.base import WORLD
 from worklane import LeaseLost, NotAllowed, StorageError
 
-PAUSE = 8
+PAUSE = 14
 
 
 def create(lead, name):

@@ -6,7 +6,7 @@ from functools import cache
 from tests.chaos.diary import note
 from worklane import adapters
 
-PAUSE = 3
+PAUSE = 6
 
 
 @cache

@@ -7,7 +7,7 @@ from tests.chaos.diary import note
 from tests.chaos.workload import base
 from tests.chaos.workload.base import begin, holder
 
-PAUSE = 6
+PAUSE = 10
 
 
 def draft(emit):

@@ -9,7 +9,7 @@ from tests.chaos.workload import base
 from tests.chaos.workload.base import app, begin, holder, retry
 from worklane import NotAllowed
 
-PAUSE = 8
+PAUSE = 14
 
 
 @app.task
