@@ -56,7 +56,7 @@ class Scenario:
         self.note("branched", "split", step="left", reference="7").close("split", BOB)
 
     def _add_waits(self):
-        self.create("gather").claim("gather", ANN)
+        self.create("gather").claim("gather", ANN).note("stayed_warm", "gather")
         for number in "123":
             self.create(number, parent="gather", payload=number)
             self.claim(number, ANN).close(number, ANN)

@@ -2,7 +2,9 @@
 
 from tests.chaos.stored import grouped
 
-QUOTAS = {"won": 100}
+KEEP_WARM = {}  # the options of the tasks whose names end in `_warm`
+
+QUOTAS = {"won": 100} | ({"stayed_warm": 50} if KEEP_WARM else {})
 
 
 def concurrent_waits_have_one_outcome(notes, stored):

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from tests.chaos import outlasting
 from tests.chaos.diary import note
+from tests.chaos.rules.waits import KEEP_WARM
 from worklane import App, Happened, StorageError
-
-KEEP_WARM = {}  # the options of the tasks whose names end in `_warm`
 
 FOLDER = Path(os.environ["CHAOS_DIARY"]).parents[1]
 WORLD = FOLDER / "world"  # what is outside the ledger, and out of the faults' reach
 
 app = App()
+_claimed_at = {}  # for each `_warm` item, the time of the claim that began its last execution
 
 
 def cold_and_warm(**options):
@@ -31,13 +31,18 @@ def cold_and_warm(**options):
 
 def holder(ctx):
     """The owner and the attempt, which each handler gives as its result."""
+    if _claimed_at.pop(ctx.work.work_id, ctx.work.status_since) != ctx.work.status_since:
+        note("stayed_warm", work=ctx.work.work_id)
     return {"owner": ctx.work.owner, "attempt": ctx.work.attempt_count}
 
 
 def begin(ctx):
     """Note the start of an execution, and return the item's id."""
-    note("claimed", work=ctx.work.work_id, **holder(ctx))
-    return ctx.work.work_id
+    work = ctx.work
+    note("claimed", work=work.work_id, owner=work.owner, attempt=work.attempt_count)
+    if work.task.endswith("_warm"):
+        _claimed_at[work.work_id] = work.status_since
+    return work.work_id
 
 
 def _begin_and_give_holder(ctx):

@@ -8,6 +8,7 @@ from tests.chaos.workload.base import WORLD
 from worklane import LeaseLost, NotAllowed, StorageError
 
 PAUSE = 14
+MOST_UNFINISHED = 3  # their pending steps count as queued, which holds the producers back
 
 
 def create(lead, name):
@@ -57,6 +58,9 @@ def produce(ledger, name, rng):
     lead, coder = worklane.Plans(ledger, "lead"), worklane.Plans(ledger, "coder", "executor")
     # These calls are not safe to repeat blindly. A later round finds each plan as it is then.
     with suppress(StorageError):
-        for plan in [*lead.list_plans(status="running"), create(lead, name)]:
+        plans = lead.list_plans(status="running")
+        if len(plans) < MOST_UNFINISHED:
+            plans.append(create(lead, name))
+        for plan in plans:
             with suppress(NotAllowed, LeaseLost):  # the other producer, or an expiry, came first
                 finish(lead, coder, plan, rng)
