@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 from tests.chaos.diary import note
-from tests.chaos.lone_stall import TASKS
 from worklane import Ledger, NewWork, StorageError
 
 # Longer than the other leases, so that a busy machine alone does not make one lapse.
@@ -76,6 +75,8 @@ def register(app, begin):
 
 
 def submit(stall):
+    from tests.chaos.lone_stall import TASKS  # it loads psycopg, which slows a worker's start
+
     batch = [
         NewWork(source_id=f"{stall}/{task}", task=task, payload={"stall": stall}, priority=0)
         for task in TASKS

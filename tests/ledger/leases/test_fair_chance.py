@@ -62,6 +62,12 @@ def test_sweeps_that_are_slower_than_the_lease_still_expire_it(watched):
     assert not is_running_after(3, 3)
 
 
+def test_sweeps_that_are_all_late_still_expire_a_lease_after_its_chance(watched):
+    _, is_running_after = watched()
+    assert is_running_after(100, 30, 30)  # each late sweep counts for a third of the chance
+    assert not is_running_after(30)
+
+
 def test_a_stall_that_ends_just_before_the_lease_lapses_counts_too(watched, lock_wait):
     _, is_running_after = watched()
     lock_wait(74)

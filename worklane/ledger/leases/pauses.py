@@ -34,6 +34,9 @@ class PauseDetector:
 
     A failed write, a late check and a jump of the clock each count as a pause. So does the time
     before the first check, as nothing is known about it, unless `assume_no_pause` is set.
+
+    Of several late checks in a row, only the first counts. Otherwise a process whose sweeps are all
+    slow would never expire a lease.
     """
 
     def __init__(
@@ -42,6 +45,7 @@ class PauseDetector:
         self._store, self._clock, self._log = store, clock, log
         self._since: float | None = -math.inf if assume_no_pause else None
         self._last: tuple[float, float] | None = None
+        self._was_late = False
 
     def check(self, interval: float) -> SincePause:
         """Measure the time since the last pause. `interval` is the usual time between checks.
@@ -58,7 +62,7 @@ class PauseDetector:
         waited = monotonic - asked
         if waited > _NOTABLE_WAIT:
             self._log.warning("waited %.0fs for a ledger that was locked or out of reach", waited)
-        if self._last and (pause := _pause_between(self._last, now, monotonic, interval + waited)):
+        if pause := self._pause_before(now, monotonic, interval + waited):
             self._log.warning("%s: holders get time to renew", pause)
             self._since = None
         self._last = now, monotonic
@@ -69,20 +73,20 @@ class PauseDetector:
     def note_failed_write(self) -> None:
         self._since = self._last = None
 
+    def _pause_before(self, now: float, monotonic: float, interval: float) -> str | None:
+        if self._last is None:
+            return None
+        passed = monotonic - self._last[1]
+        was_late, self._was_late = self._was_late, passed > interval + _MAX_LATENESS
+        # The monotonic clock stops while the machine is suspended, so that looks like a jump.
+        if abs(jump := now - self._last[0] - passed) > _MAX_CLOCK_DRIFT:
+            return f"the clock jumped by {jump:+.0f}s"
+        if self._was_late and not was_late:
+            return f"a lock or a slow machine held this process up for {passed:.0f}s"
+        return None
+
 
 def read_clocks(clock: Clock, tx: Tx) -> tuple[float, float]:
     """Wait as a write would. Then return the ledger's time, and this process's."""
     named_values.await_writable(tx)
     return tx.now, clock.monotonic()
-
-
-def _pause_between(
-    last: tuple[float, float], now: float, monotonic: float, interval: float
-) -> str | None:
-    passed = monotonic - last[1]
-    # The monotonic clock stops while the machine is suspended, so that looks like a jump forward.
-    if abs(jump := now - last[0] - passed) > _MAX_CLOCK_DRIFT:
-        return f"the clock jumped by {jump:+.0f}s"
-    if passed > interval + _MAX_LATENESS:
-        return f"a lock or a slow machine held this process up for {passed:.0f}s"
-    return None
