@@ -121,6 +121,7 @@ class Postgres:
 
     @contextmanager
     def locked(self):
+        """It does not wait for the lock, as a request for one already holds up every new write."""
         if self._kept_down or self.controls.disk == shim.HUNG:
             raise NotYet  # connecting could block the test itself
         try:
@@ -129,8 +130,9 @@ class Postgres:
             raise NotYet from error
         with closing(connection):
             try:
-                connection.execute("SET lock_timeout = '100ms'")
-                connection.execute("LOCK runtime_work IN EXCLUSIVE MODE")
+                # Or the request would outlive the connection, until it is granted.
+                connection.execute("SET client_connection_check_interval = '50ms'")
+                connection.pgconn.send_query(b"LOCK runtime_work IN EXCLUSIVE MODE")
             except psycopg.OperationalError as error:
                 raise NotYet from error
             yield
