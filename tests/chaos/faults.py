@@ -12,7 +12,7 @@ from tests.chaos import network, power, process, shim
 from tests.chaos.cluster import NAMES
 from tests.chaos.databases import NotYet, Sqlite, disk_state
 
-MEAN_GAP = 0.2
+MEAN_GAP = 0.15
 
 
 class Fault(NamedTuple):
@@ -119,7 +119,7 @@ KINDS = {
     "disk_full": Kind(disk_full, 4, (0.1, 1)),
     "restart": Kind(restart, 0.7, (0, 1)),
     "stall": Kind(stall, 0.7, (1.5, 4)),
-    "lone_stall": Kind(None, 0.7, (2.3, 4)),
+    "lone_stall": Kind(None, 0.5, (2.3, 3.6)),
     "silence": Kind(silence, 2, (2, 6)),
     "power_cut": Kind(power_cut, 0.8),
 }
