@@ -212,6 +212,17 @@ def test_an_archive_survives_in_a_folder_that_an_earlier_try_made(machine):
     assert json.loads(machine.files()["a/b/1970-01-01.jsonl"]) == {"n": 1}
 
 
+def test_an_archive_survives_being_renamed_while_it_is_written(machine):
+    machine.run(
+        "from pathlib import Path; from worklane.ledger.retention import archive",
+        "day = '1970-01-01.jsonl'",
+        "def records(): os.rename(day, 'old'); put(day, ''); yield {'n': 1}",
+        "archive.append(Path(), 0, records())",
+    )
+    machine.cut_power()
+    assert json.loads(machine.files()["old"]) == {"n": 1}
+
+
 def test_a_backup_survives_in_a_new_folder(machine):
     machine.run(
         LEDGER,
