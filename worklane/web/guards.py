@@ -1,5 +1,6 @@
 """Checks each request before it reaches a route, and adds security headers to each response."""
 
+import asyncio
 import re
 from contextlib import suppress
 from ipaddress import ip_address
@@ -10,7 +11,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from worklane.model.errors import InvalidInput
+from worklane.model.errors import InvalidInput, StorageError
 from worklane.model.input import doubts
 from worklane.model.output.text import quoted
 from worklane.settings.server import ServerSettings
@@ -74,6 +75,12 @@ class Guards:
                 await self._app(scope, body_limits.limited(scope, receive), with_headers)
         except ClientDisconnect:
             pass
+        except asyncio.CancelledError:
+            # The server has stopped waiting for this request, and uvicorn would answer with a 500.
+            if response_started or not request.app.state.stopping.is_set():
+                raise
+            stalled = StorageError("the server stopped before the ledger answered")
+            await errors.respond(request, stalled)(scope, receive, with_headers)
         except Exception as error:
             if response_started:
                 raise

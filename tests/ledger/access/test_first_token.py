@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support import outages
 from worklane import StorageError
 from worklane.ledger.access import access_tokens, first_token
 from worklane.ledger.access.access_tokens import AccessTokens
@@ -39,3 +40,10 @@ def test_a_file_that_cannot_be_written_leaves_no_token_behind(ledger):
         first_token.ensure(ledger)
     file.rmdir()
     assert first_token.ensure(ledger).is_new
+
+
+def test_a_restart_needs_no_write_lock(database, open_ledger):
+    ledger = open_ledger()
+    secret = first_token.ensure(ledger).secret
+    with outages.locked(database):
+        assert first_token.ensure(ledger).secret == secret

@@ -45,7 +45,9 @@ class AccessTokens:
             keep(_issue(tx, FIRST, Scope)[1])
             return True
 
-        return self._store.write(issue_once)
+        # Read first, so that a server can restart while the ledger is locked.
+        issued = self._store.read(lambda tx: named_values.get(tx, _FIRST_ISSUED))
+        return not issued and self._store.write(issue_once)
 
     def revoke(self, name: str) -> None:
         checked = values.name(name, "name")

@@ -14,6 +14,7 @@ from worklane.model.errors import StorageError
 from worklane.model.input.encodings import detect_encoding
 from worklane.settings import state_folder
 from worklane.store import Store
+from worklane.store.files import sync_name
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ def _write(file: Path, secret: str) -> None:
                 print(secret, file=stream, flush=True)
                 os.fsync(descriptor)
             Path(draft).replace(file)
+        sync_name(file)
     except OSError as error:
         raise StorageError(
             f"cannot write the first token to {file} ({error.strerror}): "

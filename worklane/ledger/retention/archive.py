@@ -10,7 +10,7 @@ from worklane.ledger.views.exporting import Record, json_line
 from worklane.model.errors import StorageError
 from worklane.model.times import iso
 from worklane.store.base import Transient, retry_transient
-from worklane.store.files import create_file, sync
+from worklane.store.files import create_file, sync_name
 
 _BLOCK_BYTES = 64 * 1024
 _LOCK_TIMEOUT = 2.0  # short, so that a suspended pruner cannot block a monitor's other duties
@@ -20,7 +20,6 @@ def append(folder: Path, now: float, records: Iterable[Record]) -> None:
     """Append the records to the day's file. They are synced to disk when this returns."""
     path = folder / f"{iso(now)[:10]}.jsonl"
     try:
-        new_folders = [each for each in (folder, *folder.parents) if not each.exists()]
         folder.mkdir(0o700, parents=True, exist_ok=True)
         create_file(path, 0o600)
         with path.open("r+b") as file:
@@ -30,9 +29,8 @@ def append(folder: Path, now: float, records: Iterable[Record]) -> None:
             for record in records:
                 file.writelines(map(str.encode, json_line(record)))
             file.flush()
-            sync(path)
-        for parent in (folder, *(each.parent for each in new_folders)):
-            sync(parent)
+            os.fsync(file.fileno())  # not by name, as someone may have renamed the file
+        sync_name(path)
     except OSError as error:
         raise StorageError(
             f"cannot archive to {path} ({error.strerror}), so pruning has stopped: "

@@ -26,7 +26,7 @@ from worklane.plans.worktrees.git import ADDRESS, AUTHOR, Git, GitFailed
 from worklane.plans.worktrees.merging import merger
 from worklane.settings import StrPath, state_folder
 from worklane.settings.plans import PlanSettings
-from worklane.store.files import sync
+from worklane.store.files import sync_name
 
 _CODING_VALIDATORS = (ValidatorType.BUILD_PASS, ValidatorType.TEST_PASS, ValidatorType.FILE_CHANGED)
 
@@ -286,7 +286,7 @@ def _atomic_write(path: Path) -> Iterator[IO[bytes]]:
         file.flush()
         os.fsync(file)
     draft.replace(path)
-    sync(path.parent)
+    sync_name(path)
 
 
 @contextmanager

@@ -3,11 +3,12 @@
 import sqlite3
 import threading
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
-from worklane.settings import StorageSettings
+from worklane.settings import StorageSettings, Synchronous
 from worklane.store.base import T, Transient
+from worklane.store.files import sync
 
 # The WAL is checkpointed at this size. A smaller one would speed up the first commits, which grow
 # the file, but would slow a large ledger for as long as it is used.
@@ -34,6 +35,19 @@ def connect(file: Path | None, settings: StorageSettings) -> sqlite3.Connection:
         connection.close()
         raise
     return connection
+
+
+def sync_wal(file: Path | None, settings: StorageSettings) -> None:
+    """Call this after the first read of a ledger.
+
+    If the last process died between a commit's write and its sync, SQLite now shows that commit.
+    A repeat of the call would find it and return, although it is not on disk.
+    """
+    wal = Path(f"{file}-wal")
+    with suppress(OSError):  # there is no WAL, or the next write will report the disk's fault
+        if file and settings.synchronous is not Synchronous.NORMAL and wal.stat().st_size:
+            sync(wal)
+            sync(wal.parent)
 
 
 class SharedConnection:

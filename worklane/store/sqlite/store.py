@@ -21,10 +21,10 @@ from worklane.settings import StorageSettings
 from worklane.store import base, reentry
 from worklane.store.admin import upgrading
 from worklane.store.base import Finding, Store, T, Transient, Tx, retry_transient
-from worklane.store.files import create_file
+from worklane.store.files import create_file, sync_name
 from worklane.store.sqlite import formats, lock_holders
 from worklane.store.sqlite.batching import BatchingTx
-from worklane.store.sqlite.connections import WAL_LIMIT, SharedConnection, connect
+from worklane.store.sqlite.connections import WAL_LIMIT, SharedConnection, connect, sync_wal
 from worklane.store.sqlite.errors import Replaced, explain
 from worklane.store.sqlite.group_commit import GroupCommit
 from worklane.store.sqlite.tx import SqliteTx
@@ -202,6 +202,7 @@ class SqliteStore(Store):
         if self.file:
             self._check_or_create(self.file, create)
         found, journal_mode = self._reading(inspect)
+        sync_wal(self.file, self._settings)
         if found == base.FORMAT and journal_mode == "wal":
             return
         import sqlite_utils  # noqa: F401  (a slow import, so do it before taking the lock)
@@ -221,6 +222,7 @@ class SqliteStore(Store):
                 private = self._settings.file_mode == 0o600
                 file.parent.mkdir(0o700 if private else 0o777, parents=True, exist_ok=True)
                 create_file(file, self._settings.file_mode)
+                sync_name(file)
             if not file.is_file():
                 raise StorageError(f"{self.location} is not a file: name a file, such as work.db")
             self._inode = file.stat().st_ino
