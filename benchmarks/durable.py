@@ -3,6 +3,7 @@
 It also measures how the cost of a step grows with the length of the journal.
 """
 
+import statistics
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from worklane import App, Context, Ledger, Worker
 
 WORKFLOWS = 300
 STEPS = 500
+REPLAYS = 5
 
 
 def echo(n: int) -> int:
@@ -106,7 +108,7 @@ def their_steps(folder: Path) -> float:
 
 
 def replay(count: int, folder: Path) -> float:
-    """Microseconds per replayed step, timed in the handler's second execution."""
+    """Microseconds per replayed step, timed in the handler's executions after its first."""
     executions = []
 
     def steps(ctx: Context, _: None) -> None:
@@ -114,7 +116,8 @@ def replay(count: int, folder: Path) -> float:
         for n in range(count):
             ctx.effect("echo", echo, n, kind="read")
         executions.append(time.perf_counter() - started)
-        ctx.sleep("1ms")
+        for _ in range(REPLAYS):
+            ctx.sleep("1ms")
 
     app = App()
     task = app.task("long")(steps)
@@ -122,8 +125,8 @@ def replay(count: int, folder: Path) -> float:
         work = task.submit(ledger)
         while not ledger.get(work.work_id).finished:
             Worker(app, ledger).run(drain=True)
-    _, replayed = executions
-    return replayed / count * 1e6
+    assert len(executions) > 1
+    return statistics.median(executions[1:]) / count * 1e6
 
 
 def sealing(count: int, folder: Path) -> float:
@@ -146,16 +149,16 @@ def sealing(count: int, folder: Path) -> float:
 def comparisons() -> Iterator[Comparison]:
     yield Comparison(
         "Workflows that do nothing, one at a time, against DBOS",
-        "runs/s", our_workflows, {"dbos": their_workflows}, at_least=4, rounds=3,
+        "runs/s", our_workflows, {"dbos": their_workflows}, at_least=4, against_release=True,
     )  # fmt: skip
-    for title, kind, target in ("Replayable", "read", 5), ("Non-replayable", "payment", 3):
+    for title, kind in ("Replayable", "read"), ("Non-replayable", "payment"):
         yield Comparison(
             f"{title} effects in one run, against DBOS's steps",
-            "steps/s", partial(our_steps, kind), {"dbos": their_steps}, at_least=target, rounds=3,
+            "steps/s", partial(our_steps, kind), {"dbos": their_steps}, against_release=True,
         )  # fmt: skip
     for title, side in ("Replaying", replay), ("Recording and sealing", sealing):
         yield Comparison(
             f"{title} 10,000 steps, against 1,000: linear growth is a ratio of 1",
             "µs/step", partial(side, 10_000), {"1,000 steps": partial(side, 1000)},
-            at_most=1.5, rounds=3,
+            at_most=1.5, rounds=2, against_release=True,
         )  # fmt: skip

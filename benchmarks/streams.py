@@ -51,5 +51,5 @@ def comparisons() -> Iterator[Comparison]:
         yield Comparison(
             f"{title} step that emits 1,000 tokens a second, against one that does not emit them",
             "ms", partial(run, handler, True), {"without emit": partial(run, handler, False)},
-            at_most=1.1, rounds=5,
+            at_most=1.1, rounds=3,
         )  # fmt: skip

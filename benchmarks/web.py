@@ -3,7 +3,6 @@
 import json
 import statistics
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -13,8 +12,8 @@ from pathlib import Path
 
 import httpx
 
-from benchmarks.startup import WORKLANE
 from benchmarks.support.harness import Comparison, seconds
+from benchmarks.support.versions import WORKLANE
 from worklane import Ledger
 from worklane.model.access import Scope
 
@@ -39,7 +38,7 @@ def served(db: str | Path) -> Iterator[httpx.Client]:
             server.terminate()
 
 
-def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
+def lifecycles(client: httpx.Client, waiting: int) -> float:
     """Milliseconds per item while claims wait, each for its own task, which is the worst case."""
 
     def post(path: str, **body: object) -> dict:
@@ -58,7 +57,9 @@ def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
         ]
         for n, poll in enumerate(polls):
             poll.request("POST", "/v1/claim", json.dumps({"task": f"t{n}", "wait": "5m"}), headers)
-        time.sleep(1)  # let all the claims reach the server
+        time.sleep(1 if waiting else 0)  # let all the claims reach the server
+        for _ in range(10):  # the server is new
+            lifecycle()
         figure = 1000 * statistics.mean(seconds(lifecycle) for _ in range(100))
         post("batch", items=[{"task": f"t{n}"} for n in range(waiting)])
         if any(poll.getresponse().status != 200 for poll in polls):
@@ -66,13 +67,18 @@ def lifecycles(client: httpx.Client, waiting: int, _: Path) -> float:
     return figure
 
 
+def on_a_new_server(waiting: int, folder: Path) -> float:
+    with served(folder / "work.db") as client:
+        return lifecycles(client, waiting)
+
+
 def comparisons() -> Iterator[Comparison]:
-    with tempfile.TemporaryDirectory() as folder, served(Path(folder, "work.db")) as client:
-        yield Comparison(
-            f"Create, claim and close out over HTTP while {WAITING} claims wait",
-            "ms",
-            partial(lifecycles, client, WAITING),
-            {"none waiting": partial(lifecycles, client, 0)},
-            at_most=2,
-            rounds=5,
-        )
+    yield Comparison(
+        f"Create, claim and close out over HTTP while {WAITING} claims wait",
+        "ms",
+        partial(on_a_new_server, WAITING),
+        {"none waiting": partial(on_a_new_server, 0)},
+        at_most=2,
+        rounds=3,
+        against_release=True,
+    )

@@ -1,20 +1,13 @@
 """Measures how long a command takes when it is started from the shell."""
 
-import compileall
 import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.support.harness import Comparison, seconds
+from benchmarks.support.versions import WORKLANE
 from worklane import Ledger, NewWork
-
-WORKLANE = Path(sys.executable).with_name("worklane")
-
-
-# Compile to bytecode first, for a fair comparison: pip did that for typer when installing it.
-for package in ("worklane", "monitor", "adapters"):
-    compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 
 def milliseconds(*command: str | Path, stdin: bytes = b"") -> float:
@@ -37,4 +30,5 @@ def comparisons() -> Iterator[Comparison]:
         {"import typer": lambda _: milliseconds(sys.executable, "-c", "import typer")},
         at_most=2,
         rounds=15,
+        against_release=True,
     )

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from urllib.request import urlopen
 
-from benchmarks.startup import WORKLANE
 from benchmarks.support.harness import Budgets, Comparison, seconds
+from benchmarks.support.versions import WORKLANE
 from worklane import Ledger, NewWork
 
 LEASES = 10_000
@@ -76,12 +76,14 @@ def comparisons() -> Iterator[Budgets | Comparison]:
         f"{LEASES:,} leases expire together",
         mass_expiry,
         [("cleared in", "s", 5), ("slowest other write", "ms", 100)],
+        against_release=True,
     )
     yield Budgets(
         "The monitor at 1,000 items a second",
         lambda folder: [megabytes(1000, folder)],
         [("peak memory", "MB", 80)],
         rounds=1,
+        against_release=True,
     )
     yield Comparison(
         "The monitor's peak memory at 1,000 items a second, against 100",

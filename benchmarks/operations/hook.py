@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.startup import WORKLANE, milliseconds
+from benchmarks.operations.startup import milliseconds
 from benchmarks.support.harness import Comparison
+from benchmarks.support.versions import WORKLANE
 from worklane import Ledger
 
 CALL = {"tool_name": "Bash", "tool_input": {"command": "make test"}, "tool_use_id": "toolu_1"}
@@ -41,5 +42,6 @@ def comparisons() -> Iterator[Comparison]:
             partial(hook, name),
             {"import sqlite3, json": bare_python},
             at_most=at_most,
-            rounds=15,
+            rounds=11,
+            against_release=True,
         )

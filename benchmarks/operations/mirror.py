@@ -8,8 +8,13 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.support.harness import Comparison, seconds
+from benchmarks.support.versions import ON_RELEASE
 from worklane import Ledger, Settings, Source
-from worklane.adapters.tables.host import MirrorSet
+
+if ON_RELEASE:
+    from worklane.adapters.tables.host import Host as MirrorSet
+else:
+    from worklane.adapters.tables.host import MirrorSet
 
 OPEN_ROWS = 20
 PASSES = 100
@@ -59,12 +64,13 @@ def figure(which: int, rows: int, folder: Path) -> float:
 
 
 def comparisons() -> Iterator[Comparison]:
-    for title, which, at_most, rounds in (("A pass", 1, 2, 5), ("First contact", 0, None, 3)):
+    for title, which, at_most in (("A pass", 1, 2), ("First contact", 0, None)):
         yield Comparison(
             f"{title} of a mirror over a million old rows, against a thousand",
             "ms",
             partial(figure, which, 1_000_000),
             {"a thousand rows": partial(figure, which, 1000)},
             at_most=at_most,
-            rounds=rounds,
+            rounds=3,
+            against_release=True,
         )

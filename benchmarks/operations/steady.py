@@ -8,9 +8,14 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.support.harness import Comparison, seconds
+from benchmarks.support.versions import ON_RELEASE
 from worklane import Ledger, NewWork, Settings
 from worklane.monitor.sweep import Sweeper
-from worklane.store.work import events
+
+if ON_RELEASE:
+    from worklane.store import events
+else:
+    from worklane.store.work import events
 
 KEPT = 2000
 BATCH = 100
@@ -68,6 +73,7 @@ def comparisons() -> Iterator[Comparison]:
         {"after 10,000": partial(size_after, 10_000)},
         at_most=1.15,
         rounds=1,
+        against_release=True,
     )
     yield Comparison(
         "The longest write beside a prune",
@@ -75,4 +81,5 @@ def comparisons() -> Iterator[Comparison]:
         partial(longest_write, pruning=True),
         {"beside a dry run": partial(longest_write, pruning=False)},
         rounds=3,
+        against_release=True,
     )

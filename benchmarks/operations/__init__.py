@@ -1,0 +1,1 @@
+"""The benchmarks of what runs beside the work: commands, hooks, the monitor and upgrades."""
