@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import sqlalchemy
@@ -108,14 +109,13 @@ def their_steps(folder: Path) -> float:
 
 
 def replay(count: int, folder: Path) -> float:
-    """Microseconds per replayed step, timed in the handler's executions after its first."""
-    executions = []
+    """CPU microseconds per replayed step, over a whole execution: reading the journal counts."""
+    ends = []
 
     def steps(ctx: Context, _: None) -> None:
-        started = time.perf_counter()
         for n in range(count):
             ctx.effect("echo", echo, n, kind="read")
-        executions.append(time.perf_counter() - started)
+        ends.append(time.process_time())
         for _ in range(REPLAYS):
             ctx.sleep("1ms")
 
@@ -125,8 +125,8 @@ def replay(count: int, folder: Path) -> float:
         work = task.submit(ledger)
         while not ledger.get(work.work_id).finished:
             Worker(app, ledger).run(drain=True)
-    assert len(executions) > 1
-    return statistics.median(executions[1:]) / count * 1e6
+    assert len(ends) > 1
+    return statistics.median(after - before for before, after in pairwise(ends)) / count * 1e6
 
 
 def sealing(count: int, folder: Path) -> float:

@@ -3,6 +3,7 @@
 The peer of the upgrade is the database's own rewrite of that ledger.
 """
 
+import os
 import shutil
 import sqlite3
 import statistics
@@ -17,7 +18,8 @@ import psycopg
 from prometheus_client import generate_latest
 
 from benchmarks.support.harness import Budgets, Comparison, seconds
-from benchmarks.support.versions import ON_RELEASE, RELEASE
+from benchmarks.support.results import RELEASE
+from benchmarks.support.versions import ON_RELEASE
 from benchmarks.web import served
 from tests.support.postgres.server import Server
 from tests.support.releases import Release
@@ -103,6 +105,9 @@ def comparisons() -> Iterator[Comparison | Budgets]:
             list(pool.map(partial(release.run, "-c", FILL), [file, f"{server}original"]))
         execute(f"{server}original", "VACUUM ANALYZE")  # or autovacuum would slow the SQLite cases
         execute(running.url, "CREATE DATABASE copy TEMPLATE original")
-        yield from on("SQLite", file, shutil.copy(file, f"{folder}/copy.db"), vacuum)
+        copy = shutil.copy(file, f"{folder}/copy.db")
+        execute(running.url, "CHECKPOINT")
+        os.sync()  # or writing out the copies would slow the first case
+        yield from on("SQLite", file, copy, vacuum)
         vacuum_full = partial(execute, statement="VACUUM FULL")
         yield from on("PostgreSQL", f"{server}original", f"{server}copy", vacuum_full)

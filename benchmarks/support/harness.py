@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks.support.results import AgainstRelease, Check, Result, number
-from benchmarks.support.versions import RELEASE, in_a_process, install
+from benchmarks.support.results import RELEASE, AgainstRelease, Check, Result, number
+from benchmarks.support.versions import in_a_process, install
 
 OURS = "worklane"
 # While a verdict against the release is in doubt, the two versions run more rounds for this long.

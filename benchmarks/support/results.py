@@ -4,8 +4,7 @@ import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from benchmarks.support.versions import RELEASE
-
+RELEASE = "3b03b0b"  # the commit of the last release
 TOLERANCE = 0.1  # how much worse than the release a figure may be
 
 

@@ -21,9 +21,9 @@ from typing import Any
 import cloudpickle
 
 import worklane
+from benchmarks.support.results import RELEASE
 from tests.support.releases import Release
 
-RELEASE = "3b03b0b"
 ROOT = Path(__file__).parents[2]
 # True in the release's processes. A side needs it only for a private name that has changed since.
 ON_RELEASE = ROOT.name == RELEASE
