@@ -4,11 +4,13 @@ A Claude Code hook event goes straight to `fast_hook`, because the agent waits f
 call. Every other command line goes to `app`.
 """
 
+import gc
 import os
 import sys
 
 
 def main() -> None:
+    gc.disable()  # imports make many objects and little garbage; `app.run` turns it on again
     if _is_hook_event(sys.argv[1:]):
         try:
             from worklane.cli import fast_hook

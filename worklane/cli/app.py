@@ -77,6 +77,7 @@ def run() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a locale that lacks a character
     gc.freeze()  # modules last as long as the process, so the garbage collector can skip them
+    gc.enable()
     status = main(sys.argv[1:])
     gc.freeze()
     for stream in filter(None, (sys.stdout, sys.stderr)):
