@@ -39,12 +39,13 @@ def of_reply(reply: Any, request: Any = None) -> Usage | None:
     """None if this is no model's reply. `request` serves to estimate counts that are missing."""
     if isinstance(reply, list):
         return _of_stream(reply, request) if any(map(_is_chunk, reply[:3] + reply[-1:])) else None
-    if _field(reply, "usage_metadata"):
+    fields = reply if isinstance(reply, dict) else _attributes(reply)
+    if fields.get("usage_metadata"):
         return _of_langchain(reply)
-    model, counts = _field(reply, "model"), _counts(_field(reply, "usage"))
-    if not (isinstance(model, str) and counts):
+    model, used = fields.get("model"), fields.get("usage")
+    if not (isinstance(model, str) and (counts := _counts(used))):
         return None
-    is_guess = _field(_field(reply, "usage"), "estimated") is True
+    is_guess = _field(used, "estimated") is True
     return _usage(model, counts)._replace(estimated=is_guess)
 
 

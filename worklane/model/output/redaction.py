@@ -1,6 +1,7 @@
 """Hides credentials in text and values, where their names or formats identify them."""
 
 import re
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -16,39 +17,39 @@ _NAME = (
     r"|(?:api|access|secret|private|subscription|auth|account)[-_ ]?key|session[-_]?id"
     r"|card[-_ ]?number|cv[vc])"
 )
-_SECRET_NAME = re.compile(rf"(?:{_NAME}|(?:^|[-_])auth)$", re.IGNORECASE)
-_MAY_BE_DATA = re.compile(r"(?i)^(?!.*(?:access|auth|api|bearer|refresh)).*(?:token|signature|id)$")
+_SECRET_NAME = rf"(?i)(?:{_NAME}|(?:^|[-_])auth)$"
+_MAY_BE_DATA = r"(?i)^(?!.*(?:access|auth|api|bearer|refresh)).*(?:token|signature|id)$"
 
 # In each pattern, the first group stays and the rest is hidden.
-_IN_TEXT = [
-    re.compile(pattern)
-    for pattern in (
-        r"(://)[^\s/?#]{1,2000}(?=@)",
-        rf"(?i)([?&;](?:[\w.-]{{0,40}}{_NAME}|key|sig|auth|code|jwt)=)[^\s&#'\"]+",
-        r"(?i)(\b(?:set-)?cookie['\"]?\s?[:=]\s?['\"]?)[^\r\n'\"]+",
-        r"(?i)(authorization['\"]?\s?[:=]\s?['\"]?)(?:(?:basic|bearer|token|bot) )?[^\s'\",;]+",
-        r"(?i)(\bbearer )(?=[\w.~+/=-]*[\d_.-])[\w.~+/=-]{6,}",
-        rf"(?i)({_NAME}['\"]\s?[:=]\s?['\"]|{_NAME}=['\"])[^\r\n'\"]+",
-        rf"(?i)({_NAME}=|api[-_]key: ?|[-_]token: ?|password: ?)[^\s&'\",;]+",
-        r"(/bot)[0-9]{6,}:[\w-]{20,}",
-        r"(hooks\.slack\.com/services/|/api/webhooks/)[\w/-]+",
-        r"()\b(?:sk-|[sr]k_(?:live|test)_|gh[pousr]_|github_pat_|xox[a-z]-|wlt_|AKIA|AIza)[\w-]{12,}",
-    )
-]
+_IN_TEXT = (
+    r"(://)[^\s/?#]{1,2000}(?=@)",
+    rf"(?i)([?&;](?:[\w.-]{{0,40}}{_NAME}|key|sig|auth|code|jwt)=)[^\s&#'\"]+",
+    r"(?i)(\b(?:set-)?cookie['\"]?\s?[:=]\s?['\"]?)[^\r\n'\"]+",
+    r"(?i)(authorization['\"]?\s?[:=]\s?['\"]?)(?:(?:basic|bearer|token|bot) )?[^\s'\",;]+",
+    r"(?i)(\bbearer )(?=[\w.~+/=-]*[\d_.-])[\w.~+/=-]{6,}",
+    rf"(?i)({_NAME}['\"]\s?[:=]\s?['\"]|{_NAME}=['\"])[^\r\n'\"]+",
+    rf"(?i)({_NAME}=|api[-_]key: ?|[-_]token: ?|password: ?)[^\s&'\",;]+",
+    r"(/bot)[0-9]{6,}:[\w-]{20,}",
+    r"(hooks\.slack\.com/services/|/api/webhooks/)[\w/-]+",
+    r"()\b(?:sk-|[sr]k_(?:live|test)_|gh[pousr]_|github_pat_|xox[a-z]-|wlt_|AKIA|AIza)[\w-]{12,}",
+)
+
+# The patterns are compiled on first use, because most commands and hooks need none of them.
+_compiled = cache(re.compile)
 
 
 def is_secret(name: object) -> bool:
-    return bool(_SECRET_NAME.search(str(name)[-40:]))
+    return bool(_compiled(_SECRET_NAME).search(str(name)[-40:]))
 
 
 def is_surely_secret(name: object) -> bool:
     """A stricter `is_secret`, for values that code may need back, such as a page token."""
-    return is_secret(name) and not _MAY_BE_DATA.search(str(name)[-40:])
+    return is_secret(name) and not _compiled(_MAY_BE_DATA).search(str(name)[-40:])
 
 
 def text(original: str) -> str:
     for pattern in _IN_TEXT:
-        original = pattern.sub(rf"\1{HIDDEN}", original)
+        original = _compiled(pattern).sub(rf"\1{HIDDEN}", original)
     return original
 
 
