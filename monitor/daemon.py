@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
@@ -64,7 +65,10 @@ class Monitor:
         for warning in settings_checks.warnings(self._ledger.settings):
             log.warning("%s", warning)
         for job in (self._sweep, self._deliver):
-            self._scheduler.add_job(job, self._trigger(), id=job.__name__, next_run_time=_now())
+            # Each job keeps to one thread. malloc holds on to each thread's own peak of memory.
+            name, trigger = job.__name__, self._trigger()
+            self._scheduler.add_executor(ThreadPoolExecutor(1), name)
+            self._scheduler.add_job(job, trigger, id=name, executor=name, next_run_time=_now())
         self._scheduler.start()
         self._timers.start()
         log.info("watching %s", self._ledger._location)
