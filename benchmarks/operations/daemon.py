@@ -76,6 +76,7 @@ def comparisons() -> Iterator[Budgets | Comparison]:
         f"{LEASES:,} leases expire together",
         mass_expiry,
         [("cleared in", "s", 5), ("slowest other write", "ms", 100)],
+        rounds=2,
         against_release=True,
     )
     yield Budgets(

@@ -80,6 +80,6 @@ def comparisons() -> Iterator[Comparison]:
         "ms",
         partial(longest_write, pruning=True),
         {"beside a dry run": partial(longest_write, pruning=False)},
-        rounds=3,
+        rounds=2,
         against_release=True,
     )

@@ -27,15 +27,16 @@ from worklane import Ledger, NewWork
 from worklane.monitor.metrics import Metrics
 from worklane.monitor.sweep import Sweeper
 
+FINISHED = 250_000  # `scale` has the larger ledger, which takes minutes to fill
 # This runs in the release's own tree.
-FILL = """
+FILL = f"""
 import sys
 from benchmarks.filled import fill
 from worklane import Ledger
 with Ledger(sys.argv[1]) as ledger:
-    fill(ledger, finished=1_000_000, delayed=200_000, blocked=200_000)
+    fill(ledger, finished={FINISHED}, delayed={FINISHED // 5}, blocked={FINISHED // 5})
     for n in range(10):
-        ledger.claim(ledger.create_work().work_id, owner="worker").wait("user", f"approve:{n}")
+        ledger.claim(ledger.create_work().work_id, owner="worker").wait("user", f"approve:{{n}}")
 """
 CALLS = 30
 EVERYDAY = ("claim", "sweep", "list", "status", "scrape", "the overview", "an item's page")
@@ -84,7 +85,7 @@ def on(
     database: str, original: str, copy: str, rewrite: Callable[[str], None]
 ) -> Iterator[Comparison | Budgets]:
     """One round is enough for the upgrade, which takes many seconds."""
-    title = f"{database}, 1M finished and 400k queued"
+    title = f"{database}, {FINISHED:,} finished and {2 * FINISHED // 5:,} queued"
     yield Comparison(
         f"{title}: upgrade", "s", lambda _: seconds(partial(upgrade, copy)),
         {"a vacuum": lambda _: seconds(partial(rewrite, original))}, rounds=1,

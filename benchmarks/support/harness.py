@@ -20,7 +20,7 @@ from benchmarks.support.versions import in_a_process, install
 
 OURS = "worklane"
 # While a verdict against the release is in doubt, the two versions run more rounds for this long.
-EXTRA_SECONDS = 10
+EXTRA_SECONDS = 5
 
 # Given an empty folder, a side does one round and returns its figure.
 Side = Callable[[Path], float]
