@@ -24,7 +24,8 @@ WAITING = 200
 def served(db: str | Path) -> Iterator[httpx.Client]:
     """Yield a signed-in client of `worklane serve`."""
     Ledger(db).close()
-    making = [WORKLANE, "token", "create", "bench", "--scope", ",".join(Scope), "--db", db]
+    name = f"bench-{time.time_ns()}"  # a ledger may be served many times
+    making = [WORKLANE, "token", "create", name, "--scope", ",".join(Scope), "--db", db]
     token = subprocess.check_output(making, text=True).strip()
     serving = [WORKLANE, "serve", "--listen", "127.0.0.1:0", "--db", db, "--json"]
     with subprocess.Popen(serving, stdout=subprocess.PIPE) as server:
