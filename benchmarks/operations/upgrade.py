@@ -38,7 +38,8 @@ with Ledger(sys.argv[1]) as ledger:
     for n in range(10):
         ledger.claim(ledger.create_work().work_id, owner="worker").wait("user", f"approve:{{n}}")
 """
-CALLS = 30
+CALLS = 40
+WARM_UP = 15  # of those calls: PostgreSQL keeps a plan only after several
 EVERYDAY = ("claim", "sweep", "list", "status", "scrape", "the overview", "an item's page")
 
 
@@ -60,7 +61,7 @@ def everyday(original: str, upgraded: str, _: Path) -> list[float]:
     """The median milliseconds of each call in `EVERYDAY`."""
 
     def timed(call: Callable[[], object]) -> float:
-        return 1000 * statistics.median(seconds(call) for _ in range(CALLS))
+        return 1000 * statistics.median([seconds(call) for _ in range(CALLS)][WARM_UP:])
 
     db = original if ON_RELEASE else upgraded
     with Ledger(db) as ledger, served(db) as client:
