@@ -7,9 +7,8 @@ ledger, and `take` then records it in a transaction.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
 from worklane.ledger.rules.agent import inbox
 from worklane.model.errors import InvalidInput
@@ -22,6 +21,9 @@ from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import events, items
 from worklane.store.work.messages import NewMessage
+
+if TYPE_CHECKING:  # a hook that drains the spool needs only the store
+    from worklane.ledger.api import Ledger
 
 Identity = tuple[Source | str, str | int, str | int | None]
 
@@ -185,7 +187,7 @@ def _trace(observation: Observation) -> dict[str, str]:
 
 
 def deliver(
-    ledger: Ledger, observation: Observation, admit_reply: Callable[[Work], None]
+    ledger: "Ledger", observation: Observation, admit_reply: Callable[[Work], None]
 ) -> Intake:
     """Record an observation at once, with no spool.
 

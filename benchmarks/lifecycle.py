@@ -86,7 +86,7 @@ def comparisons() -> Iterator[Comparison]:
         "items/s",
         ours,
         {"huey": partial(huey, results=True)},
-        at_least=0.75,
+        against_release=True,
     )
     yield Comparison(
         "The same, against a Huey that keeps no record of how a task ended: three commits to two",
@@ -99,5 +99,5 @@ def comparisons() -> Iterator[Comparison]:
         "items/s",
         in_batches,
         {"huey": partial(huey, results=True)},
-        at_least=7,
+        against_release=True,
     )

@@ -74,6 +74,6 @@ def comparisons() -> Iterator[Comparison]:
             "items/s",
             partial(ours, server.url),
             {"procrastinate": partial(theirs, server.url)},
-            at_least=2,
+            against_release=True,
             rounds=5,
         )

@@ -2,8 +2,10 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -137,13 +139,13 @@ def on(database: str, large_db: str | Path, small_db: str | Path) -> Iterator[Co
 
 
 def comparisons() -> Iterator[Comparison]:
-    with tempfile.TemporaryDirectory() as folder:
-        prepare(large := Path(folder, "large.db"), LARGE)
-        prepare(small := Path(folder, "small.db"), SMALL)
-        yield from on("SQLite", large, small)
-    with Server() as server:
-        prepare(large := f"{server.url}?schema=large", LARGE)
-        prepare(small := f"{server.url}?schema=small", SMALL)
+    with tempfile.TemporaryDirectory() as folder, Server() as server:
+        files = [Path(folder, f"{size}.db") for size in ("large", "small")]
+        schemas = [f"{server.url}?schema={size}" for size in ("large", "small")]
+        with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+            list(pool.map(prepare, files + schemas, [LARGE, SMALL] * 2))
         with psycopg.connect(server.url, autocommit=True) as connection:
             connection.execute("VACUUM ANALYZE")  # or autovacuum would do it during the timing
-        yield from on("PostgreSQL", large, small)
+            connection.execute("CHECKPOINT")
+        yield from on("SQLite", *files)
+        yield from on("PostgreSQL", *schemas)

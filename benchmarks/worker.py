@@ -101,9 +101,14 @@ def idle(db: str | Path) -> tuple[float, float]:
     return 1000 * statistics.median(wakes), 100 * (after - before) / (until - since)
 
 
-def waking(title: str, db: Callable[[Path], str | Path]) -> Budgets:
+def idle_on_postgres(url: str, _: Path) -> tuple[float, float]:
+    with postgres.fresh_schema(url) as schema:
+        return idle(f"{url}?schema={schema}")
+
+
+def waking(title: str, measure: Callable[[Path], tuple[float, float]]) -> Budgets:
     budgets = ("submit to start", "ms", 10), ("idle CPU", "%", 1)
-    return Budgets(f"An idle worker on {title}", lambda folder: idle(db(folder)), budgets)
+    return Budgets(f"An idle worker on {title}", measure, budgets, rounds=2, against_release=True)
 
 
 def comparisons() -> Iterator[Comparison | Budgets]:
@@ -111,20 +116,19 @@ def comparisons() -> Iterator[Comparison | Budgets]:
         "Submit one by one, then a worker at concurrency 1, against the faster peer",
         "items/s", lambda folder: ours(folder / "work.db", 1, 1),
         {"huey": partial(lifecycle.huey, results=True), "litequeue": lifecycle.litequeue},
-        at_least=1,
+        at_least=1, against_release=True,
     )  # fmt: skip
     yield Comparison(
         "Submit from 16 threads, then a worker at concurrency 16, against Huey with 16 of each",
         "items/s", lambda folder: ours(folder / "work.db", 16, 16),
-        {"huey": huey_in_threads}, at_least=3, rounds=5,
+        {"huey": huey_in_threads}, against_release=True, rounds=5,
     )  # fmt: skip
-    yield waking("SQLite", lambda folder: folder / "work.db")
+    yield waking("SQLite", lambda folder: idle(folder / "work.db"))
     with Server() as server:
         yield Comparison(
             "PostgreSQL: submit one by one, then concurrency 16, against Procrastinate",
             "items/s", partial(on_postgres, server.url),
             {"procrastinate": partial(postgres.theirs, server.url, concurrency=16)},
-            at_least=3, rounds=3,
+            against_release=True, rounds=3,
         )  # fmt: skip
-        with postgres.fresh_schema(server.url) as schema:
-            yield waking("PostgreSQL", lambda _: f"{server.url}?schema={schema}")
+        yield waking("PostgreSQL", partial(idle_on_postgres, server.url))

@@ -47,9 +47,13 @@ class Sweep:
         return sum(self.store.write(partial(step, batch)) for batch in batches(entries))
 
 
+def most_per_sweep() -> int:
+    return BATCH * BATCHES_PER_SWEEP
+
+
 def batches(entries: Sequence[T]) -> Iterator[Sequence[T]]:
     """Yield as many batches as one sweep may commit, with a pause between them."""
-    for start in range(0, min(len(entries), BATCH * BATCHES_PER_SWEEP), BATCH):
+    for start in range(0, min(len(entries), most_per_sweep()), BATCH):
         if start:
             time.sleep(_PAUSE)
         yield entries[start : start + BATCH]

@@ -162,9 +162,8 @@ def _resume(
 
 def _find_place(cursor: MirrorCursor, host: HostTable) -> MirrorCursor | None:
     """Step back to the newest row of the trail that is unchanged. None if there is none."""
-    rows = host.at(rowid for rowid, _ in cursor.trail)
-    for n, (rowid, row_digest) in enumerate(cursor.trail):
-        if row_digest == _START or (rowid in rows and _row_digest(rows[rowid]) == row_digest):
+    for n, (rowid, row_digest) in enumerate(cursor.trail):  # it is nearly always the first
+        if row_digest == _START or row_digest in map(_row_digest, host.at([rowid]).values()):
             return _back_to(cursor, rowid, n) if n else cursor
     return None if cursor.trail else cursor
 

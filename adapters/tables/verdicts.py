@@ -4,15 +4,14 @@ A `[[mirror]]` reads that from the row's own columns. A preset may also look els
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from worklane.model.status import Status
 from worklane.settings.mirror import MirrorSettings, normalise_status
 from worklane.store.host_tables import HostRow, HostTable
 
 
-@dataclass(frozen=True)
-class Sighting:
+class Sighting(NamedTuple):
     """A row as one scan finds it."""
 
     mirror: MirrorSettings
@@ -23,8 +22,7 @@ class Sighting:
     memo: str | None = None  # of the previous verdict on this row
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     status: Status | None  # None if the row has no item, or should not change its item
     left_out: bool = False  # it has no status on purpose, and not because its word is unknown
     started: bool = True  # false if the work ended while it was still queued

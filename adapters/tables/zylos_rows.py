@@ -5,7 +5,6 @@ still queues. And nothing says how a message from before the mirror ended.
 """
 
 import math
-from dataclasses import replace
 from functools import partial
 
 from worklane.adapters.tables.verdicts import Judge, Sighting, Verdict, by_columns
@@ -36,7 +35,7 @@ class ZylosRows:
     def _message(self, seen: Sighting) -> Verdict:
         verdict, row, bridge = by_columns(seen), seen.row, seen.table.connection
         if verdict.status is Status.QUEUED:
-            return replace(verdict, memo=_SEEN_QUEUED)
+            return verdict._replace(memo=_SEEN_QUEUED)
         if verdict.status is not Status.RUNNING:
             return verdict
         if seen.is_history and (
@@ -49,13 +48,13 @@ class ZylosRows:
                 healthy = not zylos_tables.notice_follows(bridge, row.rowid)
             if not healthy:
                 # This holder is never active, so the item times out even if the agent recovers.
-                return replace(verdict, holder=self._settings.owner + UNREACHED)
+                return verdict._replace(holder=self._settings.owner + UNREACHED)
         if row.payload["channel"] == "system" and not row.payload["endpoint_id"]:
             return Verdict(Status.DONE, summary="delivered, and needs no answer", inferred=True)
         return verdict
 
     def _run(self, seen: Sighting) -> Verdict:
-        verdict, row = replace(by_columns(seen), memo=seen.memo), seen.row
+        verdict, row = by_columns(seen)._replace(memo=seen.memo), seen.row
         # Zylos also says `timeout`, an hour later, of a run that never reached the agent.
         if verdict.status not in (Status.RUNNING, Status.TIMEOUT) or row.created_at is None:
             return verdict
@@ -100,7 +99,7 @@ def _sparing_history(judge: Judge, seen: Sighting) -> Verdict:
     doubtful = not seen.is_history or (by_columns(seen).status is Status.RUNNING and _is_old(seen))
     if doubtful and verdict.status not in (Status.QUEUED, Status.DONE):
         return _LEFT_OUT
-    return replace(verdict, queued_since=seen.now)
+    return verdict._replace(queued_since=seen.now)
 
 
 def _is_old(seen: Sighting) -> bool:

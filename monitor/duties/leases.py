@@ -6,7 +6,7 @@ from worklane.durable import interruptions
 from worklane.ledger.leases.fair_chance import FairChance, Term
 from worklane.ledger.rules import claims, lifecycle, timeouts
 from worklane.model.status import Status
-from worklane.monitor.duty import Sweep, batches
+from worklane.monitor.duty import Sweep, batches, most_per_sweep
 from worklane.store import Tx
 from worklane.store.work import holders, items
 from worklane.store.work.holders import Holding
@@ -33,7 +33,7 @@ def renew(sweep: Sweep) -> int:
 
 
 def expire(chance: FairChance, sweep: Sweep) -> int:
-    due = chance.expirable(_terms(sweep), sweep.since_pause)
+    due = chance.expirable(_terms(sweep), sweep.since_pause, most_per_sweep())
     return sum(
         len(interruptions.expire(sweep.store, some, sweep.settings)) for some in batches(due)
     )

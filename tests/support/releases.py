@@ -5,8 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[2]
 FORMAT_1 = "3b03b0b"
 
@@ -15,6 +13,8 @@ class Release:
     def __init__(self, commit, folder):
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
         if archive.returncode:
+            import pytest  # here, because the benchmarks do not install it
+
             pytest.skip(f"this checkout does not have the commit {commit}")
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         self.folder = folder

@@ -56,12 +56,13 @@ def _expire_batch(store: Store, terms: Collection[Term], settings: Settings) -> 
 
 def _expire(terms: Collection[Term], settings: Settings, tx: Tx) -> list[Work]:
     locked = lifecycle.lock_free(tx, [term.work_id for term in terms])
+    due = set(terms)
     return [
         timeouts.expire_lease(tx, work)
         if work.kind is ItemKind.PLAIN
         else _interrupt(tx, work, TimeoutKind.LEASE, settings)
         for work in locked
-        if work.status is Status.RUNNING and Term.of(work) in terms
+        if work.status is Status.RUNNING and Term.of(work) in due
     ]
 
 

@@ -11,7 +11,8 @@ from worklane.ledger.operations.failures import FailureReader
 from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
 from worklane.ledger.rules.agent import budgets
 from worklane.model import failures
-from worklane.model.agent.spending import Budget, Spending
+from worklane.model.agent.budget import Budget
+from worklane.model.agent.spending import Spending
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import plain_key

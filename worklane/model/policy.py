@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Self
 
 from worklane.model import failures
-from worklane.model.agent.spending import Budget
+from worklane.model.agent.budget import Budget
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, optional, plain_key, read_table

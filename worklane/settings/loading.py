@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import urlsplit
 
-from worklane.model.agent.spending import Price, read_prices
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import Reader, entries, plain_key, read_table
@@ -27,6 +26,7 @@ from worklane.settings.plans import PlanSettings
 from worklane.settings.server import ServerSettings, address, hosts, networks, split_address
 
 if TYPE_CHECKING:
+    from worklane.model.agent.spending import Price
     from worklane.settings.mirror import MirrorSettings
     from worklane.settings.retention import RetentionSettings
     from worklane.settings.schedule import ScheduleSettings
@@ -99,7 +99,7 @@ class Settings:
     zylos: "ZylosSettings | None" = None
     schedule: "tuple[ScheduleSettings, ...]" = ()
     retention: "RetentionSettings | None" = None
-    prices: Mapping[str, Price] = field(default_factory=dict)
+    prices: "Mapping[str, Price]" = field(default_factory=dict)
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> Self:
@@ -214,6 +214,12 @@ def _command(value: object, what: str, folder: Path) -> tuple[str, ...]:
     return str(paths.absolute(program, folder)) if "/" in program else program, *arguments
 
 
+def _prices(tables: object, where: str) -> "dict[str, Price]":
+    from worklane.model.agent.spending import read_prices  # here, because a hook must start quickly
+
+    return read_prices(tables, where)
+
+
 def _section(kind: type, **readers: Reader) -> Reader:
     return lambda table, where: kind(**read_table(table, where, readers))
 
@@ -230,7 +236,7 @@ def _readers(folder: Path) -> dict[str, Reader]:
         **{name: by_module(name) for name in ("mirror", "zylos", "schedule", "retention")},
         "db": lambda value, what: paths.read_location(value, what, folder),
         "defaults": _defaults,
-        "prices": read_prices,
+        "prices": _prices,
         "source": lambda table, where: read_table(table, where, dict.fromkeys(Source, entries)),
         "storage": _section(
             StorageSettings,

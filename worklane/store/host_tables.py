@@ -7,9 +7,8 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlite_utils import Database
 from sqlite_utils.db import quote_identifier
@@ -29,8 +28,7 @@ class HostUnreadable(WorklaneError):
     """The host's table cannot be read now. This does not mean that its rows are gone."""
 
 
-@dataclass(frozen=True, slots=True)
-class HostRow:
+class HostRow(NamedTuple):
     rowid: int
     id: Any
     run_id: Any

@@ -190,7 +190,8 @@ def test_a_pass_takes_no_more_steps_for_a_longer_history(host, follow, monkeypat
         return len(steps)
 
     monitor = follow(filter="status <> 'skip'")
-    assert 0 < cost_after(20) * 1.2 > cost_after(1500)
+    first, second, third = map(cost_after, (20, 30, 1500))  # each adds one row that stays open
+    assert 0 < third - second <= second - first
 
 
 def test_a_monitor_that_was_overtaken_commits_nothing_stale(host, follow, monkeypatch):

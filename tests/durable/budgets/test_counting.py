@@ -8,7 +8,7 @@ import pytest
 
 import worklane
 from worklane import InvalidInput
-from worklane.model.agent import spending
+from worklane.model.agent import budget as amounts
 
 
 @dataclass
@@ -158,12 +158,12 @@ def test_what_the_threads_of_a_step_spend_is_counted_in_every_turn(item):
 
 
 def test_limits_are_read_as_people_write_them():
-    assert [spending.tokens(text, "n") for text in ("1e6", "2.5E3")] == [1_000_000, 2500]
-    assert [spending.usd(text, "n") for text in ("1,000", "$1,200.50")] == [1000, 1200.5]
+    assert [amounts.tokens(text, "n") for text in ("1e6", "2.5E3")] == [1_000_000, 2500]
+    assert [amounts.usd(text, "n") for text in ("1,000", "$1,200.50")] == [1000, 1200.5]
     for read, text in (
-        (spending.tokens, "1.25e1"),
-        (spending.usd, "2,50"),
-        (spending.usd, "0,500"),
+        (amounts.tokens, "1.25e1"),
+        (amounts.usd, "2,50"),
+        (amounts.usd, "0,500"),
     ):
         with pytest.raises(InvalidInput):
             read(text, "n")

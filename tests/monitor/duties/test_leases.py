@@ -3,6 +3,7 @@
 import pytest
 
 from worklane import LeaseLost
+from worklane.monitor import duty
 from worklane.monitor.sweep import Sweeper
 from worklane.testing import sweep
 
@@ -19,6 +20,23 @@ def test_lease_expires_only_once_its_grace_has_passed(ledger, clock, hold, statu
     assert (last.to_status, last.reason) == ("timeout", "lease_expired")
     with pytest.raises(LeaseLost):
         lease.renew()
+
+
+def test_leases_that_one_sweep_has_no_room_for_expire_in_the_next(
+    ledger, clock, hold, run_for, monkeypatch
+):
+    monkeypatch.setattr(duty, "BATCH", 2)
+    monkeypatch.setattr(duty, "BATCHES_PER_SWEEP", 1)
+    sweeper = Sweeper(ledger)
+    sweeper.sweep()
+    for _ in range(3):
+        hold()
+    run_for(sweeper, 75)
+    expired = []
+    for _ in range(2):
+        clock.advance(1)
+        expired.append(sweeper.sweep().done["expiry"])
+    assert expired == [2, 1]
 
 
 def test_expired_task_is_retried_until_its_attempts_are_used(ledger, clock):

@@ -15,7 +15,7 @@ from worklane.durable.checkpoints import sealing
 from worklane.durable.journal import Entry, Step
 from worklane.durable.replay.call import Suspended
 from worklane.ledger.rules.agent import budgets
-from worklane.model.agent import spending
+from worklane.model.agent import budget, spending
 from worklane.model.agent.spending import Usage
 from worklane.model.errors import InvalidInput
 from worklane.model.run_events import SPENDING, EffectKind, StepEventType
@@ -66,7 +66,8 @@ class Meter:
 
     def note_returned(self, value: Any) -> None:
         """Remember the replies in a step's value, so that passing one on adds nothing."""
-        self._returned |= {id(reply): reply for reply, _ in usage.replies_in(value)}
+        for reply, _ in usage.replies_in(value):
+            self._returned[id(reply)] = reply
 
     def call_inner(
         self, outer: "RunningStep", call: Callable[[], Any], request: Any, kind: EffectKind
@@ -156,8 +157,8 @@ class Meter:
             raise InvalidInput("ctx.spend takes a model's reply, or else tokens= and usd=")
         if reply is None:
             return {
-                "tokens": spending.tokens(tokens or 0, "tokens"),
-                "usd": spending.usd(usd or 0, "usd"),
+                "tokens": budget.tokens(tokens or 0, "tokens"),
+                "usd": budget.usd(usd or 0, "usd"),
             }
         if (used := usage.of_reply(reply)) is None:
             raise InvalidInput(

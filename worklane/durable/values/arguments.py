@@ -96,7 +96,8 @@ class Containers:
         self._entered: set[int] = set()  # a run context's state may hold itself
         given: list[tuple[int | str, Any]] = [*enumerate(arguments), *sorted(options.items())]
         for place, value in given:
-            self._walk(place, _changeable(value), (None, place), is_run_context(value))
+            if type(value) not in _SCALARS:
+                self._walk(place, _changeable(value), (None, place), is_run_context(value))
 
     def _walk(self, argument: int | str, value: Any, path: Any, by_path: bool) -> None:
         """`path` is the path of what holds `value`, and its place there."""

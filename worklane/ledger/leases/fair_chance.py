@@ -64,8 +64,13 @@ class FairChance:
         self._last = _NEVER
         self._writable_since: dict[Term, float] = {}
 
-    def expirable(self, terms: Collection[Term], check: SincePause) -> list[Term]:
-        """Look at these leases, and return those that may expire. Call it after each check."""
+    def expirable(
+        self, terms: Collection[Term], check: SincePause, limit: int | None = None
+    ) -> list[Term]:
+        """Look at these leases, and return those that may expire. Call it after each check.
+
+        `limit` is the most that the caller will expire. The others need no new chance next time.
+        """
         overdue = [term for term in terms if check.now > term.lapses_at - term.slack / 2]
         # If the write below fails, the watching starts again.
         last, self._last = self._last, _NEVER
@@ -93,7 +98,7 @@ class FairChance:
             if since is not None:
                 self._writable_since[term] = since
         self._last = check
-        due = [term for term in overdue if self._has_had_its_chance(term, check, now)]
+        due = [term for term in overdue if self._has_had_its_chance(term, check, now)][:limit]
         # If one of these is here again next time, then it was locked when it was to expire.
         self._writable_since |= dict.fromkeys(due, math.inf)
         return due
@@ -130,5 +135,7 @@ def _try_writing(terms: Iterable[Term], tx: Tx) -> set[str]:
     """Return the ids of the items that another transaction has locked."""
     # A real write, as a full disk or a lost synchronous standby stops only those.
     named_values.put(tx, "last_lapse", str(tx.now))
+    if not tx.for_share_skip_locked:
+        return set()  # SQLite locks no rows, so this write has shown that all are free
     work_ids = [term.work_id for term in terms]
     return set(work_ids) - items.not_locked(tx, work_ids)

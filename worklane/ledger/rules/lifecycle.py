@@ -168,7 +168,7 @@ def lock_without_values(tx: Tx, work_id: str) -> Work:
 
 def lock_free(tx: Tx, work_ids: Iterable[str]) -> list[Work]:
     """Lock those items that nobody else has locked. Each may have changed since its id was read."""
-    return [work for work_id in work_ids if (work := items.lock_if_free(tx, work_id))]
+    return items.lock_those_free(tx, list(work_ids))
 
 
 def lease_lost(work: Work) -> LeaseLost:

@@ -4,7 +4,8 @@ import json
 from collections import defaultdict
 from typing import NamedTuple
 
-from worklane.model.agent.spending import Budget, Spent
+from worklane.model.agent.budget import Budget
+from worklane.model.agent.spending import Spent
 from worklane.model.input.values import dump_json
 from worklane.store.base import Tx
 from worklane.store.work import rows

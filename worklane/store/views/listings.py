@@ -21,10 +21,10 @@ def oldest_since(tx: Tx) -> dict[Status, float]:
     """
     sql = "SELECT status_since FROM runtime_work {} ORDER BY status_since LIMIT 1"
     queued = pauses.longest_queued_since(tx)
+    others = [status for status in LIVE if status is not Status.QUEUED]
+    found = tx.together(*[(sql.format(ageing_in(tx, status)), ()) for status in others])
     return ({} if queued is None else {Status.QUEUED: queued}) | {
-        status: row[0]
-        for status in LIVE
-        if status is not Status.QUEUED and (row := tx.one(sql.format(ageing_in(tx, status))))
+        status: oldest[0][0] for status, oldest in zip(others, found, strict=True) if oldest
     }
 
 

@@ -58,6 +58,16 @@ def lock_if_free(tx: Tx, work_id: str) -> Work | None:
     return select_one(tx, f"WHERE work_id = ? {tx.for_update_skip_locked}", (work_id,))
 
 
+def lock_those_free(tx: Tx, work_ids: Sequence[str]) -> list[Work]:
+    """Like `lock_if_free` for many items, which come back in the order given."""
+    found: dict[str, Work] = {}
+    for start in range(0, len(work_ids), _IDS_PER_QUERY):
+        some = work_ids[start : start + _IDS_PER_QUERY]
+        clauses = f"WHERE work_id IN ({placeholders(some)}) {tx.for_update_skip_locked}"
+        found |= {work.work_id: work for work in select(tx, clauses, some)}
+    return [found[work_id] for work_id in work_ids if work_id in found]
+
+
 def not_locked(tx: Tx, work_ids: Sequence[str]) -> set[str]:
     """Return the ids of those items that no writer has locked."""
     found: set[str] = set()

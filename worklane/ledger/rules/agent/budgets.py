@@ -9,7 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from worklane.ledger.rules import lifecycle, retries, waits
-from worklane.model.agent.spending import Budget, Price, Spending, options_to_raise
+from worklane.model.agent.budget import Budget
+from worklane.model.agent.spending import Price, Spending, options_to_raise
 from worklane.model.status import EventType, WaitKind, WaitPurpose
 from worklane.model.work import Work
 from worklane.store import Tx

@@ -12,7 +12,7 @@ from worklane.ledger.operations import failures, queue_causes, workers
 from worklane.ledger.operations.tasks import TaskStats
 from worklane.ledger.views import snapshot
 from worklane.model import pauses, policy, work
-from worklane.model.agent import messages, spending
+from worklane.model.agent import budget, messages, spending
 from worklane.model.run_events import EffectKind, StepState
 from worklane.model.status import Source
 from worklane.plans.format import specs
@@ -54,7 +54,7 @@ Error = create_model(
     faults=(list[str], Field(default_factory=list, description="Only for a plan that is refused.")),
 )
 
-_Budget = _model_of(spending.Budget)
+_Budget = _model_of(budget.Budget)
 Spending = _model_of(spending.Spending, budget=_Budget)
 _POLICY_FIELDS = {name: kind for name, kind in _fields(policy.Policy).items() if name != "retry"}
 _Policy = _model("Policy", **_POLICY_FIELDS | {"budget": _Budget})
