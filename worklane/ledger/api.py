@@ -105,7 +105,7 @@ class Ledger(Sending, WorkerReading, Pausing, ListingWaits, BulkActions):
         drafts = [creation.draft(new, self.settings) for new in values.batch(work)]
 
         def create(tx: Tx) -> list[Work]:
-            return [creation.create(tx, draft, self._actor)[0] for draft in drafts]
+            return creation.create_many(tx, drafts, self._actor)
 
         if connection is not None:
             return self._store.join(connection, create)

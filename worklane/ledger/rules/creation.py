@@ -3,7 +3,9 @@
 An identity is a source, a source id and an optional source run id.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from worklane.ledger.rules import key_turns, lifecycle, plan_guards
@@ -20,6 +22,8 @@ from worklane.store import Tx
 from worklane.store.work import items
 from worklane.tracing import context
 
+Identity = tuple[Source, str, str | None]
+
 _MAX_CLASSES = 1000  # in an item's own policy, which is parsed at every read of the item
 
 
@@ -32,7 +36,7 @@ class Draft:
     anonymous: bool = False  # we generated its source id, so it cannot be a duplicate
 
     @property
-    def identity(self) -> tuple[Source, str, str | None]:
+    def identity(self) -> Identity:
         return self.fields["source_system"], self.fields["source_id"], self.fields["source_run_id"]
 
     @property
@@ -84,6 +88,44 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
     """Return the item with this identity, and whether this call created it."""
     if not new.anonymous and (existing := items.find(tx, *new.identity)):
         return existing, False
+    work = _new_item(tx, new)
+    [stored] = items.insert(tx, [work], actor)
+    return stored or _rival_of(tx, work), stored is not None
+
+
+def create_many(tx: Tx, drafts: Sequence[Draft], actor: str) -> list[Work]:
+    """Like `create` for each draft, in order. Neighbours that stand alone share their queries."""
+    created: list[Work] = []
+    for stand_alone, run in groupby(drafts, key=lambda new: new.stands_alone):
+        if stand_alone:
+            created += _create_together(tx, list(run), actor)
+        else:
+            created += [create(tx, new, actor)[0] for new in run]
+    return created
+
+
+def _create_together(tx: Tx, drafts: Sequence[Draft], actor: str) -> list[Work]:
+    identities = [new.identity for new in drafts]
+    named = [new.identity for new in drafts if not new.anonymous]
+    known = dict(zip(named, items.find_many(tx, named), strict=True))
+    fresh: dict[Identity, Work] = {}
+    for identity, new in zip(identities, drafts, strict=True):
+        if not (known.get(identity) or identity in fresh):
+            fresh[identity] = _new_item(tx, new)
+    stored = items.insert(tx, list(fresh.values()), actor)
+    for (identity, work), inserted in zip(fresh.items(), stored, strict=True):
+        known[identity] = inserted or _rival_of(tx, work)
+    return [work for identity in identities if (work := known[identity])]
+
+
+def _rival_of(tx: Tx, work: Work) -> Work:
+    """The item that a concurrent transaction stored with the same identity."""
+    rival = items.find(tx, work.source_system, work.source_id, work.source_run_id)
+    return lifecycle.found(rival, work.work_id)
+
+
+def _new_item(tx: Tx, new: Draft) -> Work:
+    """The item to insert. If it has a parent or a key, this locks them."""
     fields = new.fields
     if parent_id := fields["parent_id"]:
         # Lock the parent, so that a concurrent cancel either sees this child or is seen here.
@@ -99,9 +141,5 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
     work = Work._of({"work_id": new_work_id(now), **times, **fields})
     if new.delay:
         # Its time in the queue counts from the end of the delay.
-        work = work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))
-    else:
-        work = work._with(key_turns.enter_queue(tx, work))
-    if stored := items.insert(tx, work, actor):
-        return stored, True
-    return lifecycle.found(items.find(tx, *new.identity), work.work_id), False
+        return work._with(dict.fromkeys(("available_at", "status_since"), now + new.delay))
+    return work._with(key_turns.enter_queue(tx, work))

@@ -84,14 +84,17 @@ def _to_format_2(session: Session, tx: Tx, progress: UpgradeProgress) -> None:
         ALTER TABLE runtime_work {filling};
         DROP FUNCTION runtime_work_has_entries;
         DROP TABLE runtime_work_effect;
+        DROP TRIGGER runtime_work_record_insert ON runtime_work;
         DROP TRIGGER runtime_work_record_update ON runtime_work;
-        DROP FUNCTION runtime_work_record_update, runtime_work_obeys_its_rules""")
+        DROP FUNCTION runtime_work_record_insert, runtime_work_record_update,
+                      runtime_work_obeys_its_rules""")
     progress.doing = "checking the items against the new rules"
     for statement in re.split(r"^(?=CREATE |ALTER |INSERT )", schema(), flags=re.MULTILINE):
         if _NEW_IN_FORMAT_2.match(statement):
             run(statement)
     run(_SHARE_NEW_OBJECTS)
     upgrading.fill_format_2(tx, progress)
+    tx.flush()
     session.channel.finish()
 
 
@@ -117,7 +120,8 @@ _NEW_IN_FORMAT_2 = re.compile(
     r"ALTER TABLE |CREATE OR REPLACE |CREATE \w+ runtime_work_"
     rf"({'|'.join(_NEW_TABLES)}|ready|live_on_key|awaits_system"
     r"|by_task|by_key|by_time|by_error"
-    r"|obeys_its_rules|record_update|follow_plain_update|refuse_old)[_\s(]"
+    r"|obeys_its_rules|record_insert|check_update|record_update"
+    r"|follow_plain_update|refuse_old)[_\s(]"
 )
 
 # Gives the new objects the owner and the grants of `runtime_work`, whichever account upgrades.

@@ -535,26 +535,34 @@ BEGIN
     END;
 END $$;
 
--- Every transaction compiles each expression that it reaches, so the triggers use small ones.
+-- Events are written once for each statement, as starting an INSERT costs more than a row does.
 CREATE FUNCTION runtime_work_record_insert() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    all_queued boolean;
+    any_ready boolean;
 BEGIN
-    IF NEW.status <> 'queued' THEN
+    SELECT bool_and(status = 'queued'), bool_or(blocked = 0 AND available_at IS NULL)
+    INTO all_queued, any_ready FROM added;
+    IF NOT all_queued THEN
         RAISE check_violation USING MESSAGE = 'new work starts as queued';
     END IF;
-    INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at)
-    VALUES (NEW.work_id, 'work_created', 'queued', coalesce(NEW.last_actor, 'sql'), NEW.created_at);
+    INSERT INTO runtime_work_event (work_id, event_type, to_status, actor, created_at, txid)
+    SELECT work_id, 'work_created', 'queued', coalesce(last_actor, 'sql'), created_at,
+           (SELECT runtime_work_txid(pg_current_xact_id()))
+    FROM added;
     -- Only for work that can be claimed: commits that notify have to queue behind one another.
-    IF NEW.blocked = 0 AND NEW.available_at IS NULL THEN
+    IF any_ready THEN
         PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
     END IF;
     RETURN NULL;
 END $$;
 
 CREATE TRIGGER runtime_work_record_insert AFTER INSERT ON runtime_work
-FOR EACH ROW EXECUTE FUNCTION runtime_work_record_insert();
+REFERENCING NEW TABLE AS added EXECUTE FUNCTION runtime_work_record_insert();
 
-CREATE FUNCTION runtime_work_record_update() RETURNS trigger
+-- Every transaction compiles each expression that it reaches, so this uses small ones.
+CREATE FUNCTION runtime_work_check_update() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE problem text;
 BEGIN
@@ -588,17 +596,6 @@ BEGIN
     END IF;
     IF problem IS NOT NULL THEN
         RAISE check_violation USING MESSAGE = problem;
-    ELSIF NEW.status <> OLD.status AND NEW.revision > OLD.revision THEN
-        INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason,
-                                        elapsed, actor, created_at, message, payload_json)
-        VALUES (NEW.work_id, coalesce(NEW.last_event, 'transition'), OLD.status, NEW.status,
-                NEW.status_reason, greatest(NEW.updated_at - OLD.status_since, 0),
-                NEW.last_actor, NEW.updated_at, NEW.last_message, NEW.last_detail_json);
-    ELSIF NEW.status <> OLD.status THEN
-        INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason, actor)
-        VALUES (NEW.work_id,
-                CASE WHEN OLD.finished_at IS NULL THEN 'transition' ELSE 'requeued' END,
-                OLD.status, NEW.status, nullif(NEW.status_reason, OLD.status_reason), 'sql');
     END IF;
     IF NEW.status = 'queued' AND NEW.blocked = 0 AND NEW.available_at IS NULL THEN
         PERFORM pg_notify('worklane', TG_TABLE_SCHEMA);
@@ -606,8 +603,35 @@ BEGIN
     RETURN NULL;
 END $$;
 
+CREATE TRIGGER runtime_work_check_update AFTER UPDATE ON runtime_work
+FOR EACH ROW EXECUTE FUNCTION runtime_work_check_update();
+
+-- A writer that does not raise revision has not described its change, so its event is a plain one.
+-- A FULL JOIN is never a nested loop, so a plan that was made for one row is still fast for many.
+CREATE FUNCTION runtime_work_record_update() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    INSERT INTO runtime_work_event (work_id, event_type, from_status, to_status, reason,
+                                    elapsed, actor, created_at, message, payload_json, txid)
+    SELECT w.work_id,
+           CASE WHEN described THEN coalesce(w.last_event, 'transition')
+                WHEN was.finished_at IS NULL THEN 'transition' ELSE 'requeued' END,
+           was.status, w.status,
+           CASE WHEN described THEN w.status_reason
+                ELSE nullif(w.status_reason, was.status_reason) END,
+           CASE WHEN described THEN greatest(w.updated_at - was.status_since, 0) END,
+           CASE WHEN described THEN w.last_actor ELSE 'sql' END,
+           CASE WHEN described THEN w.updated_at ELSE runtime_work_now() END,
+           CASE WHEN described THEN w.last_message END,
+           CASE WHEN described THEN w.last_detail_json END,
+           (SELECT runtime_work_txid(pg_current_xact_id()))
+    FROM changed w FULL JOIN was USING (seq), LATERAL (SELECT w.revision > was.revision) AS _ (described)
+    WHERE w.status IS DISTINCT FROM was.status;
+    RETURN NULL;
+END $$;
+
 CREATE TRIGGER runtime_work_record_update AFTER UPDATE ON runtime_work
-FOR EACH ROW EXECUTE FUNCTION runtime_work_record_update();
+REFERENCING OLD TABLE AS was NEW TABLE AS changed EXECUTE FUNCTION runtime_work_record_update();
 
 CREATE FUNCTION runtime_work_follow_plain_update() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -762,7 +786,7 @@ FOR EACH ROW WHEN (NEW.policy_given IS NULL AND NEW.last_actor IS NOT NULL
                    AND NEW.policy_json IS NOT NULL AND NEW.retry_policy_json IS NOT NULL)
 EXECUTE FUNCTION runtime_work_refuse_old();
 
-CREATE TRIGGER runtime_work_refuse_old_update BEFORE UPDATE OF updated_at ON runtime_work
+CREATE TRIGGER runtime_work_refuse_old_update AFTER UPDATE OF updated_at ON runtime_work
 FOR EACH ROW WHEN (CASE WHEN NEW.revision > OLD.revision
     THEN NEW.status <> NEW.recorded_status AND NEW.status_since = NEW.updated_at
     ELSE NEW.status = OLD.status

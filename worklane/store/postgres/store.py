@@ -105,6 +105,7 @@ class PostgresStore(Store):
             tx = self._begin(session)
             try:
                 result = operation(tx)
+                tx.flush()
                 session.channel.finish()
                 return result
             finally:

@@ -6,17 +6,21 @@ from typing import Any
 
 from worklane.model.times import Clock
 from worklane.store.base import Query, Row, Tx, placeholders
+from worklane.store.postgres import batching
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.channels import Channel, translate
-from worklane.store.row_writes import Insert, insert_sql
+from worklane.store.row_writes import Insert, Update, insert_sql, update_sql
 
 _LOCK = translate("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))")
 _SHARED_LOCK = translate("SELECT pg_advisory_xact_lock_shared(hashtextextended(?, 0))")
 _REUSE_PLANS = translate("SELECT set_config('plan_cache_mode', 'force_generic_plan', true)")
 _ROWS_PER_INSERT = 50  # each statement opens all the indexes, which costs more than a row does
+_ROWS_PER_BATCH = 128  # an update finds each row's values by a search of the batch
 
 
 class PostgresTx(Tx):
+    """Holds back like updates until a different statement comes. Call `flush` before COMMIT."""
+
     for_update = "FOR UPDATE"
     for_update_skip_locked = "FOR UPDATE SKIP LOCKED"
     for_share_skip_locked = "FOR SHARE SKIP LOCKED"
@@ -29,6 +33,8 @@ class PostgresTx(Tx):
         self.wrote = False
         self.fenced = {}
         self._now = clock.now() if clock else None
+        self._update: Update | None = None
+        self._held: list[Sequence[Any]] = []  # the values of the updates that are not sent yet
 
     @property
     def now(self) -> float:
@@ -44,20 +50,28 @@ class PostgresTx(Tx):
         """PostgreSQL has no such clause. The settings in `sessions.py` steer its planner."""
         return ""
 
+    @staticmethod
+    def among(column: str, values: Sequence[Any]) -> Query:
+        return f"{column} = ANY (?)", (batching.array(values),)
+
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
+        self.flush()
         return self._channel.execute(translate(sql, self._schema), values).rows
 
     def together(self, *queries: Query) -> list[list[Row]]:
+        self.flush()
         statements = [(translate(sql, self._schema), values) for sql, values in queries]
         return [result.rows for result in self._channel.execute_all(statements)]
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
+        self.flush()
         before, self.wrote = self.wrote, True  # assume so, in case the result is lost
         changed = self._channel.execute(translate(sql, self._schema), values).changed
         self.wrote = before or changed != 0
         return changed
 
     def send(self, sql: str, values: Sequence[Any] = ()) -> None:
+        self.flush()
         self.wrote = True
         self._channel.send(translate(sql, self._schema), values)
 
@@ -66,10 +80,38 @@ class PostgresTx(Tx):
         row = self.one(f"{insert_sql(insert)} RETURNING {insert.key}", values)
         return row[0] if row else None
 
+    def insert_many(self, insert: Insert, rows: Sequence[Sequence[Any]]) -> list[int | None]:
+        if len(rows) < 2:
+            return super().insert_many(insert, rows)
+        self.wrote = True
+        keys = dict(self.all(*batching.insert_query(insert, rows)))
+        return [keys.get(row[0]) for row in rows]
+
+    def update(self, update: Update, values: Sequence[Any]) -> None:
+        # One statement changes each row at most once, and in key order. So a key that is not
+        # higher than the last one starts a new batch.
+        held = self._held
+        follows = held and update == self._update and values[-1] > held[-1][-1]
+        if not follows or len(held) == _ROWS_PER_BATCH:
+            self.flush()
+        self._held.append(values)
+        self._update, self.wrote = update, True
+
+    def flush(self) -> None:
+        update, held = self._update, self._held
+        if update is None:
+            return
+        self._update, self._held = None, []
+        if len(held) == 1:
+            self.send(update_sql(update), held[0])
+        else:
+            self.send(*batching.update_query(update, held))
+
     def reuse_plans(self) -> None:
         self._channel.send(_REUSE_PLANS, ())
 
     def lock_name(self, name: str, *, shared: bool = False) -> None:
+        self.flush()
         self._channel.send(_SHARED_LOCK if shared else _LOCK, (f"{self._schema}{name}",))
 
     @contextmanager
