@@ -107,15 +107,16 @@ def create_many(tx: Tx, drafts: Sequence[Draft], actor: str) -> list[Work]:
 def _create_together(tx: Tx, drafts: Sequence[Draft], actor: str) -> list[Work]:
     identities = [new.identity for new in drafts]
     named = [new.identity for new in drafts if not new.anonymous]
-    known = dict(zip(named, items.find_many(tx, named), strict=True))
+    found = zip(named, items.find_many(tx, named), strict=True)
+    known = {identity: work for identity, work in found if work}
     fresh: dict[Identity, Work] = {}
     for identity, new in zip(identities, drafts, strict=True):
-        if not (known.get(identity) or identity in fresh):
+        if identity not in known and identity not in fresh:
             fresh[identity] = _new_item(tx, new)
     stored = items.insert(tx, list(fresh.values()), actor)
     for (identity, work), inserted in zip(fresh.items(), stored, strict=True):
         known[identity] = inserted or _rival_of(tx, work)
-    return [work for identity in identities if (work := known[identity])]
+    return [known[identity] for identity in identities]
 
 
 def _rival_of(tx: Tx, work: Work) -> Work:

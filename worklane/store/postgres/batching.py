@@ -5,21 +5,29 @@ row does. A value that the rows share is sent once, and the others go as an arra
 So the text of a statement does not depend on the number of rows, and its plan can be kept.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from types import NoneType
 from typing import Any
 
 from worklane.store.base import Query
 from worklane.store.row_writes import Insert, Update, assignments
 
+_CHARS_PER_INSERT = 256 * 1024  # so that large payloads make no statement too long or too slow
+
 # By column: the type of its array, or None if the rows share one value.
 _Types = tuple[str | None, ...]
 
 
-def insert_query(insert: Insert, rows: Sequence[Sequence[Any]]) -> Query:
-    """Adds the rows in order. It returns the first value and the key of each one that it adds."""
-    types, shared, arrays = _split(insert.columns, rows)
-    return _insert_sql(insert, types), (*shared, *arrays)
+def insert_queries(insert: Insert, rows: Sequence[Sequence[Any]]) -> Iterator[Query]:
+    """They add the rows in order, and return the first value and the key of each one added."""
+    start = chars = 0
+    for end, row in enumerate(rows, 1):
+        chars += sum([len(value) for value in row if isinstance(value, str)])
+        if chars >= _CHARS_PER_INSERT or end == len(rows):
+            types, shared, arrays = _split(insert.columns, rows[start:end])
+            yield _insert_sql(insert, types), (*shared, *arrays)
+            start, chars = end, 0
 
 
 def update_query(update: Update, rows: Sequence[Sequence[Any]]) -> Query:
@@ -29,9 +37,12 @@ def update_query(update: Update, rows: Sequence[Sequence[Any]]) -> Query:
 
 
 def array(values: Iterable[Any]) -> str:
-    """The text of an array of these values, none of which may be None."""
-    escaped = [str(value).replace("\\", "\\\\").replace('"', '\\"') for value in values]
-    return '{"' + '","'.join(escaped) + '"}' if escaped else "{}"
+    """PostgreSQL's text for an array of these values."""
+    return "{" + ",".join(["NULL" if v is None else _element(str(v)) for v in values]) + "}"
+
+
+def _element(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def _split(
@@ -50,18 +61,20 @@ def _split(
 
 
 def _type_of(column: str, values: Sequence[Any]) -> str:
-    if isinstance(values[0], str):
-        return "json" if column.endswith("_json") else "text"
-    return "float8" if float in map(type, values) else "bigint"
+    if column.endswith("_json"):
+        return "json"
+    kinds = set(map(type, values)) - {NoneType}
+    return "bigint" if kinds == {int} else "float8" if kinds <= {int, float} else "text"
 
 
 @lru_cache(maxsize=256)
 def _insert_sql(insert: Insert, types: _Types) -> str:
     sources = [f"given_{n}" if kind else "?" for n, kind in enumerate(types)]
     arrays = [f"CAST(? AS {kind}[])" for kind in types if kind]
+    names = [source for source in sources if source != "?"]
+    given = f"FROM unnest({', '.join(arrays)}) AS given ({', '.join(names)})" if arrays else ""
     return f"""INSERT INTO {insert.table} ({", ".join(insert.columns)})
-               SELECT {", ".join(sources)} FROM unnest({", ".join(arrays)})
-                   AS given ({", ".join(source for source in sources if source != "?")})
+               SELECT {", ".join(sources)} {given}
                {"ON CONFLICT DO NOTHING" if insert.skip_duplicate else ""}
                RETURNING {insert.columns[0]}, {insert.key}"""
 

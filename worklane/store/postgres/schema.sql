@@ -608,6 +608,7 @@ FOR EACH ROW EXECUTE FUNCTION runtime_work_check_update();
 
 -- A writer that does not raise revision has not described its change, so its event is a plain one.
 -- A FULL JOIN is never a nested loop, so a plan that was made for one row is still fast for many.
+-- With <> in place of IS DISTINCT FROM, the planner would make it an inner join.
 CREATE FUNCTION runtime_work_record_update() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
@@ -625,7 +626,8 @@ BEGIN
            CASE WHEN described THEN w.last_message END,
            CASE WHEN described THEN w.last_detail_json END,
            (SELECT runtime_work_txid(pg_current_xact_id()))
-    FROM changed w FULL JOIN was USING (seq), LATERAL (SELECT w.revision > was.revision) AS _ (described)
+    FROM changed w FULL JOIN was USING (seq),
+         LATERAL (SELECT w.revision > was.revision AS described) AS writer
     WHERE w.status IS DISTINCT FROM was.status;
     RETURN NULL;
 END $$;

@@ -84,7 +84,9 @@ class PostgresTx(Tx):
         if len(rows) < 2:
             return super().insert_many(insert, rows)
         self.wrote = True
-        keys = dict(self.all(*batching.insert_query(insert, rows)))
+        keys: dict[Any, int] = {}
+        for query in batching.insert_queries(insert, rows):
+            keys.update(self.all(*query))
         return [keys.get(row[0]) for row in rows]
 
     def update(self, update: Update, values: Sequence[Any]) -> None:
