@@ -775,32 +775,41 @@ EXECUTE FUNCTION runtime_work_refuse('events are append-only');
 CREATE TRIGGER runtime_work_event_check_update BEFORE UPDATE OR TRUNCATE ON runtime_work_event
 EXECUTE FUNCTION runtime_work_refuse('events are append-only');
 
--- These refuse the writes of a worklane of format 1 that is still running.
+-- These refuse the writes of a worklane of format 1 that is still running. Every statement parses
+-- a WHEN again, so those only rule out the usual writes, and the function decides.
 
 CREATE FUNCTION runtime_work_refuse_old() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE is_old boolean := true;
 BEGIN
-    RAISE feature_not_supported
-    USING MESSAGE = 'this ledger is now format 2: upgrade worklane, and restart this process';
+    IF TG_NAME = 'runtime_work_refuse_old_step' THEN
+        is_old := starts_with(NEW.payload_json::text,
+                              '{"status":"recorded","journal":"' || NEW.work_id);
+    ELSIF TG_NAME = 'runtime_work_refuse_old_insert' THEN
+        is_old := NEW.last_actor IS NOT NULL
+                  AND NEW.policy_json IS NOT NULL AND NEW.retry_policy_json IS NOT NULL;
+    ELSIF TG_NAME = 'runtime_work_refuse_old_update' THEN
+        is_old := CASE WHEN NEW.revision > OLD.revision THEN NEW.status_since = NEW.updated_at
+            ELSE NEW.status = OLD.status
+                 AND (NEW.lease_expires_at, NEW.blocked, NEW.escalate_at) IS DISTINCT FROM
+                     (OLD.lease_expires_at, OLD.blocked, OLD.escalate_at) END;
+    END IF;
+    IF is_old THEN
+        RAISE feature_not_supported
+        USING MESSAGE = 'this ledger is now format 2: upgrade worklane, and restart this process';
+    END IF;
+    RETURN NEW;
 END $$;
 
 CREATE TRIGGER runtime_work_refuse_old_insert BEFORE INSERT ON runtime_work
-FOR EACH ROW WHEN (NEW.policy_given IS NULL AND NEW.last_actor IS NOT NULL
-                   AND NEW.policy_json IS NOT NULL AND NEW.retry_policy_json IS NOT NULL)
-EXECUTE FUNCTION runtime_work_refuse_old();
+FOR EACH ROW WHEN (NEW.policy_given IS NULL) EXECUTE FUNCTION runtime_work_refuse_old();
 
+-- AFTER, because a BEFORE trigger would lock every updated row a second time.
 CREATE TRIGGER runtime_work_refuse_old_update AFTER UPDATE OF updated_at ON runtime_work
-FOR EACH ROW WHEN (CASE WHEN NEW.revision > OLD.revision
-    THEN NEW.status <> NEW.recorded_status AND NEW.status_since = NEW.updated_at
-    ELSE NEW.status = OLD.status
-         AND (NEW.lease_expires_at, NEW.blocked, NEW.escalate_at) IS DISTINCT FROM
-             (OLD.lease_expires_at, OLD.blocked, OLD.escalate_at)
-END)
+FOR EACH ROW WHEN (NEW.revision <= OLD.revision OR NEW.status <> NEW.recorded_status)
 EXECUTE FUNCTION runtime_work_refuse_old();
 
 CREATE TRIGGER runtime_work_refuse_old_step BEFORE INSERT ON runtime_work_event
-FOR EACH ROW
-WHEN (starts_with(NEW.payload_json::text, '{"status":"recorded","journal":"' || NEW.work_id))
-EXECUTE FUNCTION runtime_work_refuse_old();
+FOR EACH ROW WHEN (NEW.to_status IS NULL) EXECUTE FUNCTION runtime_work_refuse_old();
 
 CREATE TRIGGER runtime_work_refuse_old_state BEFORE INSERT ON runtime_work_state
 FOR EACH ROW WHEN (NEW.name = 'last_sweep' OR starts_with(NEW.name, 'pruned:'))
