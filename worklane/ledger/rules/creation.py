@@ -96,9 +96,10 @@ def create(tx: Tx, new: Draft, actor: str) -> tuple[Work, bool]:
 def create_many(tx: Tx, drafts: Sequence[Draft], actor: str) -> list[Work]:
     """Like `create` for each draft, in order. Neighbours that stand alone share their queries."""
     created: list[Work] = []
-    for stand_alone, run in groupby(drafts, key=lambda new: new.stands_alone):
-        if stand_alone:
-            created += _create_together(tx, list(run), actor)
+    for stand_alone, neighbours in groupby(drafts, key=lambda new: new.stands_alone):
+        run = list(neighbours)
+        if stand_alone and len(run) > 1:
+            created += _create_together(tx, run, actor)
         else:
             created += [create(tx, new, actor)[0] for new in run]
     return created
