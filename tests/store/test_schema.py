@@ -214,6 +214,28 @@ def test_a_change_in_plain_sql_is_not_put_down_to_the_last_writer(sql, ledger):
     assert (last.event_type, last.actor, last.payload) == ("transition", "sql", None)
 
 
+def test_one_statement_gives_each_item_that_it_moves_its_own_event(sql):
+    ids = [sql.item_in(status) for status in ("queued", "running", "retry_scheduled", "queued")]
+    sql("""UPDATE runtime_work
+            SET lease_token = NULL, lease_expires_at = NULL, next_retry_at = NULL,
+                status = CASE work_id WHEN 'w3' THEN status ELSE 'cancelled' END,
+                finished_at = CASE WHEN work_id <> 'w3' THEN 1 END""")
+    assert [sql.moves(work_id)[-1] for work_id in ids] == [
+        ("queued", "cancelled"),
+        ("running", "cancelled"),
+        ("retry_scheduled", "cancelled"),
+        (None, "queued"),
+    ]
+
+
+def test_one_row_that_is_not_queued_stops_a_whole_insert(sql):
+    insert = """INSERT INTO runtime_work (work_id, source_system, source_id, status, finished_at)
+                VALUES ('a', 'manual', 'a', 'queued', NULL), ('b', 'manual', 'b', 'cancelled', 1)"""
+    with pytest.raises(sql.Refused, match="new work starts as queued"):
+        sql(insert)
+    assert sql.everything() == ([], [])
+
+
 def test_work_inserted_in_plain_sql_can_be_claimed_under_the_built_in_policy(sql, ledger):
     work_id = sql.item_in("queued")
     lease = ledger.claim(owner="agent")
@@ -235,11 +257,7 @@ def test_the_rules_hold_in_a_bare_sqlite3_shell(database, ledger):
 
 
 def test_a_check_refuses_illegal_transitions_with_the_guard_trigger_dropped(sql, database):
-    sqlite = database.kind == "sqlite"
-    sql(
-        "DROP TRIGGER "
-        + ("runtime_work_check_update" if sqlite else "runtime_work_record_update ON runtime_work")
-    )
+    sql("DROP TRIGGER runtime_work_check_update" + " ON runtime_work" * (database.kind != "sqlite"))
     moved = set()
     for before, after in itertools.permutations(LEGAL, 2):
         work_id = sql.item_in(before)

@@ -33,9 +33,7 @@ def create_many(ledger: Ledger, items: Iterable[NewWork]) -> list[Work]:
             drafts.append(creation.draft(new, ledger.settings))
         except InvalidInput as error:
             raise InvalidInput(f"items.{place}: {error}") from None
-    return ledger._store.write(
-        lambda tx: [creation.create(tx, draft, ledger._actor)[0] for draft in drafts]
-    )
+    return ledger._store.write(lambda tx: creation.create_many(tx, drafts, ledger._actor))
 
 
 def next_item(ledger: Ledger, who: Claimer, admit: Callable[[], object]) -> Subscription[Grant]:

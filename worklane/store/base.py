@@ -43,6 +43,11 @@ class Tx(ABC):
     def indexed_by(index: str) -> str:
         """Follows a table's name, to make the query use `index` where the database allows that."""
 
+    @staticmethod
+    def among(column: str, values: Sequence[Any]) -> Query:
+        """The condition that `column` has one of `values`, and the values for its `?` marks."""
+        return f"{column} IN ({placeholders(values)})", values
+
     @abstractmethod
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]: ...
 
@@ -71,6 +76,10 @@ class Tx(ABC):
     def send(self, sql: str, values: Sequence[Any] = ()) -> None:
         """Like `run`, but it need not wait for the result. A later call may raise the error."""
         self.run(sql, values)
+
+    def insert_many(self, insert: Insert, rows: Sequence[Sequence[Any]]) -> list[int | None]:
+        """Like `insert` for each row, in order. Each row's first value must be its own."""
+        return [self.insert(insert, values) for values in rows]
 
     def update(self, update: Update, values: Sequence[Any]) -> None:
         """Change one row. As with `send`, a later call may raise the error."""

@@ -139,3 +139,23 @@ def test_work_commits_or_rolls_back_with_the_hosts_row(ledger, database, ending,
     assert len(database.sql("SELECT * FROM orders")) == kept
     assert len(database.sql("SELECT * FROM runtime_work_event")) == kept
     assert len(ledger.claim_many(2, owner="agent")) == kept
+
+
+def test_a_mixed_batch_keeps_its_order_and_makes_each_identity_once(ledger):
+    old = ledger.create_work("manual", "old")
+    batch = [
+        NewWork("manual", "a", payload=1),
+        NewWork("manual", "old", payload=2),
+        NewWork(payload=3),
+        NewWork("manual", "a", payload=4),
+        NewWork("manual", "a", "run", delay=5),
+        NewWork("manual", "b", key="k", payload=6),
+        NewWork("manual", "b", payload=7),
+        NewWork(parent_id=old.work_id, payload=8),
+        NewWork(payload=9),
+    ]
+    created = ledger.create_many(batch)
+    assert [work.payload for work in created] == [1, None, 3, 1, None, 6, 6, 8, 9]
+    assert created == [ledger.get(work.work_id) for work in created]
+    seqs = [created[n].seq for n in (1, 0, 2, 4, 5, 7, 8)]
+    assert seqs == sorted(set(seqs))

@@ -141,6 +141,7 @@ class Dispatcher:
     def _end_and_claim(self, ended: list[Execution], wanted: int) -> list[Grant]:
         """Commit the endings of `ended` and claim up to `wanted` items, in one transaction."""
         due = [(execution, ending) for execution in ended if (ending := self.held.get(execution))]
+        due.sort(key=lambda each: each[0].work.seq)  # in this order, updates share a statement
 
         def end_and_claim(tx: Tx) -> tuple[list[Work], list[Grant]]:
             if wanted:

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import compress
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from worklane.model.errors import LeaseLost
 from worklane.model.status import EventType, ItemKind
 from worklane.model.work import Work
-from worklane.store.base import Tx, placeholders
+from worklane.store.base import Row, Tx, placeholders
 from worklane.store.row_writes import Insert, Update, update_sql
 from worklane.store.work import rows
 
 _IDS_PER_QUERY = 500
 # A paused outside run keeps its token in `closed_with`.
-_HELD = """WHERE work_id = ?
-           AND CASE waiting_purpose WHEN 'approval' THEN closed_with ELSE lease_token END = ?"""
+_TOKEN = "CASE waiting_purpose WHEN 'approval' THEN closed_with ELSE lease_token END"
+_HELD = f"WHERE work_id = ? AND {_TOKEN} = ?"
 _IS_HELD = f"SELECT 1 FROM runtime_work {_HELD}"
 
 
@@ -117,9 +118,11 @@ def lock_if_held(tx: Tx, work_id: str, token: str) -> bool:
 
 def lock_those_held(tx: Tx, leases: Sequence[tuple[str, str]]) -> None:
     """Check and lock many leases in one round trip, so that `update` need not check each one."""
-    sql = f"{_IS_HELD} {tx.for_update}"
-    found = tx.together(*[(sql, lease) for lease in leases])
-    tx.fenced.update(compress(leases, found))
+    for start in range(0, len(leases), _IDS_PER_QUERY):
+        some = leases[start : start + _IDS_PER_QUERY]
+        is_wanted, ids = tx.among("work_id", [work_id for work_id, _ in some])
+        sql = f"SELECT work_id, {_TOKEN} FROM runtime_work WHERE {is_wanted} {tx.for_update}"
+        tx.fenced.update(set(some).intersection(tx.all(sql, ids)))
 
 
 def was_closed_with(tx: Tx, work_id: str, token: str) -> bool:
@@ -128,11 +131,17 @@ def was_closed_with(tx: Tx, work_id: str, token: str) -> bool:
 
 
 def find(tx: Tx, source: str, source_id: str, source_run_id: str | None) -> Work | None:
-    return select_one(
-        tx,
-        "WHERE source_system = ? AND source_id = ? AND coalesce(source_run_id, '') = ?",
-        (str(source), source_id, source_run_id or ""),
+    return find_many(tx, [(source, source_id, source_run_id)])[0]
+
+
+def find_many(tx: Tx, identities: Sequence[tuple[str, str, str | None]]) -> list[Work | None]:
+    """The item with each source, source id and run id, in one round trip."""
+    sql = f"""SELECT {rows.WORK_COLUMNS} FROM runtime_work
+              WHERE source_system = ? AND source_id = ? AND coalesce(source_run_id, '') = ?"""
+    found = tx.together(
+        *[(sql, (str(source), name, run or "")) for source, name, run in identities]
     )
+    return [rows.decode(each[0]) if each else None for each in found]
 
 
 def ids_from(tx: Tx, prefix: str, limit: int) -> list[str]:
@@ -154,11 +163,19 @@ def children_to_cancel(tx: Tx, parent_id: str) -> list[Work]:
     return select(tx, "WHERE parent_id = ? AND on_parent_end = 'cancel' ORDER BY seq", (parent_id,))
 
 
-def insert(tx: Tx, work: Work, actor: str) -> Work | None:
-    """None if a concurrent transaction has stored the same identity first."""
+def insert(tx: Tx, new: Sequence[Work], actor: str) -> list[Work | None]:
+    """Add the items in order. One is None if a concurrent transaction has stored its identity."""
+    encoded = [_encode_new(work, actor) for work in new]
+    seqs: list[int | None] = []
+    for names, alike in groupby(encoded, key=itemgetter(0)):
+        seqs += tx.insert_many(_insert_of(names), [values for _, values in alike])
+    return [work._with({"seq": seq}) if seq else None for work, seq in zip(new, seqs, strict=True)]
+
+
+def _encode_new(work: Work, actor: str) -> tuple[tuple[str, ...], Row]:
+    """The id comes first, as it does in a new `Work`: `insert_many` tells the rows apart by it."""
     names, values = rows.encode({**vars(work), "policy": None, "last_actor": actor})
-    seq = tx.insert(_insert_of(names), (*values, *rows.dump_policy(work.policy)))
-    return work._with({"seq": seq}) if seq else None
+    return names, (*values, *rows.dump_policy(work.policy))
 
 
 @lru_cache(maxsize=256)
