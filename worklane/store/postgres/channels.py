@@ -13,11 +13,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import psycopg
-from psycopg import abc, generators
-from psycopg.adapt import Transformer
-from psycopg.errors import error_from_result
-from psycopg.pq import Escaping, ExecStatus
-from psycopg.pq.abc import PGresult
+from psycopg.pq import Escaping
 from psycopg.rows import tuple_row
 from psycopg.types.string import TextLoader
 
@@ -82,6 +78,11 @@ def cursor_on(connection: psycopg.Connection[Any]) -> psycopg.RawCursor[Any]:
     return cursor
 
 
+def _result_of(cursor: psycopg.RawCursor[Any]) -> QueryResult:
+    has_rows = cursor.pgresult and cursor.pgresult.ntuples
+    return QueryResult(cursor.fetchall() if has_rows else [], max(cursor.rowcount, 0))
+
+
 class JoinedChannel:
     """Runs statements one by one on the application's connection, whose state must not change."""
 
@@ -93,9 +94,7 @@ class JoinedChannel:
         self._cursor.execute(sql.numbered, values)
 
     def execute(self, sql: Sql, values: Sequence[Any] = ()) -> QueryResult:
-        cursor = self._cursor.execute(sql.numbered, values)
-        has_rows = cursor.pgresult and cursor.pgresult.ntuples
-        return QueryResult(cursor.fetchall() if has_rows else [], max(cursor.rowcount, 0))
+        return _result_of(self._cursor.execute(sql.numbered, values))
 
     def execute_all(self, queries: Sequence[Statement]) -> list[QueryResult]:
         return [self.execute(*query) for query in queries]
@@ -115,7 +114,6 @@ class BatchChannel:
         self._cursor, self._prepare = cursor, prepare
         self._quote = Escaping(cursor.connection.pgconn).escape_literal
         self._prepared: dict[Sql, bytes] = {}
-        self._readers: dict[Sql, abc.Transformer] = {}
         self._names = 0
         self._opening: Sequence[Statement] = ()
         self._unsent: list[Statement] = []
@@ -133,8 +131,6 @@ class BatchChannel:
         if self._names > _MOST_PREPARED:  # the server keeps each one until it is told otherwise
             self._cursor.execute(b"DEALLOCATE ALL")
             self._prepared, self._names = {}, 0
-        if len(self._readers) > _MOST_PREPARED:
-            self._readers.clear()
 
     def send(self, sql: Sql, values: Sequence[Any] = ()) -> None:
         self._unsent.append((sql, values))
@@ -179,11 +175,9 @@ class BatchChannel:
     def _run(self, statements: Sequence[Statement]) -> list[QueryResult]:
         fresh: dict[Sql, bytes] = {}
         script: list[bytes] = []
-        places = []  # where each statement is in the script
         for sql, values in statements:
             quoted = [b"NULL" if v is None else self._quote(str(v).encode()) for v in values]
             if not (self._prepare and sql.can_prepare):
-                places.append(len(script))
                 script.append(sql.filled(quoted))
                 continue
             name = self._prepared.get(sql) or fresh.get(sql)
@@ -191,25 +185,12 @@ class BatchChannel:
                 self._names += 1
                 name = fresh[sql] = b"worklane_%d" % self._names
                 script.append(b"PREPARE %s AS %s" % (name, sql.numbered))
-            places.append(len(script))
             script.append(b"EXECUTE %s%s" % (name, b"(%s)" % b",".join(quoted) if quoted else b""))
-        # Not through the cursor, which would work out each column's loader for every result.
-        connection = self._cursor.connection
-        connection.pgconn.send_query(b"\n;".join(script))
-        results = connection.wait(generators.execute(connection.pgconn))
-        for result in results:
-            if result.status == ExecStatus.FATAL_ERROR:
-                raise error_from_result(result)
+        cursor = self._cursor.execute(b"\n;".join(script))
         self._prepared |= fresh
-        pairs = zip(statements, places, strict=True)
-        return [self._read(sql, results[place]) for (sql, _), place in pairs]
-
-    def _read(self, sql: Sql, result: PGresult) -> QueryResult:
-        rows: list[Row] = []
-        if result.ntuples:
-            known = self._readers.get(sql)
-            reader = self._readers[sql] = known or Transformer(self._cursor)
-            reader.set_pgresult(result, set_loaders=not known)
-            rows = reader.load_rows(0, result.ntuples, tuple)
-            reader.set_pgresult(None, set_loaders=False)  # or it would keep the result in memory
-        return QueryResult(rows, result.command_tuples or 0)
+        results = []
+        for text in script:
+            if not text.startswith(b"PREPARE "):
+                results.append(_result_of(cursor))
+            cursor.nextset()
+        return results
