@@ -38,6 +38,7 @@ class World:
     def __init__(self, prefix):
         self.prefix = prefix  # keeps one item's references apart from another's
         self.seen = []
+        self.uses_inbox = False  # for about half of the waits, in place of a reply
         self.exempt = set()  # made while handling a retried error, so they may repeat
         self._tries, self._keys, self._kinds = Counter(), set(), {}
         self._nonces, self._lock = itertools.count(), threading.Lock()
@@ -89,6 +90,8 @@ class Handler:
                     lambda label, memory: world.act(node, ctx.idempotency_key, self.alive, memory),
                     node.label, memory, kind=node.kind, idempotent=node.idempotent,
                 )  # fmt: skip
+            case Wait(ref) if world.uses_inbox and int(ref[1:]) % 2:
+                return ctx.receive(ref)
             case Wait(ref):
                 return ctx.wait_user(world.prefix + ref, timeout="300d")
             case Sleep(hours):

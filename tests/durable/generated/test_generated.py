@@ -12,6 +12,7 @@ from worklane.durable.replay.order import OutcomeQueue
 from worklane.durable.replay.sequencer import Sequencer
 from worklane.durable.values import errors
 from worklane.durable.values.arguments import Containers
+from worklane.durable.warm.execution import WarmExecution
 from worklane.testing import memory_ledger
 
 
@@ -28,9 +29,26 @@ def test_so_it_does_with_retries_timeouts_scopes_and_ids(clock, seed):
         assert search(ledger, clock, seed, deploy=False, options=True).total() > 10
 
 
+@pytest.mark.parametrize(
+    ("seed", "deploy", "options"),
+    [(21, False, False), (24, False, False), (6, False, True), (19, True, False)],
+)
+def test_so_it_does_when_warm_and_killed_or_taken_by_another(clock, seed, deploy, options):
+    with memory_ledger(clock) as ledger:
+        endings = search(ledger, clock, seed, deploy=deploy, options=options, warm=True)
+    assert endings["resumed"] > 10
+
+
 @pytest.mark.parametrize("database", ["postgres"], indirect=True)
 def test_so_it_does_on_postgres(ledger, clock):
     assert search(ledger, clock, 4, deploy=False).total() > 10
+
+
+def test_the_search_fails_if_a_warm_handler_goes_on_after_another_worker(clock, monkeypatch):
+    monkeypatch.setattr(WarmExecution, "is_current", lambda _: True)
+    with memory_ledger(clock) as ledger, pytest.raises(AssertionError) as found:
+        search(ledger, clock, 24, deploy=False, warm=True)
+    assert found.value.trial.fault == "taken"
 
 
 def _forget_order(journal):

@@ -4,6 +4,7 @@ import random
 import threading
 from collections import Counter
 from contextlib import suppress
+from queue import SimpleQueue
 from unittest import mock
 
 from tests.durable.generated import oracle
@@ -14,6 +15,8 @@ from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import crashpoints
+from worklane.durable.warm.execution import WarmExecution
+from worklane.durable.warm.pool import WarmHandlers
 from worklane.durable.worker import handlers
 from worklane.ledger.rules import lifecycle, timeouts
 
@@ -62,13 +65,19 @@ class Trial:
             self.ledger.claim(owner="nobody", task="none")  # a claim wakes what is due
         elif wait.purpose == "child":
             self.ledger.claim(wait.ref.removeprefix("child:"), owner="other").close_out()
+        elif wait.purpose == "message":
+            self.ledger.send(self.id, None, topic=wait.ref.rpartition(":")[2])
         else:
             self.ledger.reply(wait.ref)
 
     def _execute(self):
-        self._execution = execution = Execution(
-            self.ledger.claim(self.id, owner="w"), lambda _: None, _LOOP
-        )
+        self._execution = execution = Execution(self._claim(), lambda _: None, _LOOP)
+        self._commit(jobs.run_here(handlers.call(self._task(execution), execution)))
+
+    def _claim(self):
+        return self.ledger.claim(self.id, owner="w")
+
+    def _task(self, execution):
         program = self.program
 
         def plain(ctx, _):
@@ -77,34 +86,97 @@ class Trial:
         async def concurrent(ctx, _):
             await Handler(ctx, self.world, lambda: not execution.abandoned).run(program, [])
 
-        ending = jobs.run_here(
-            handlers.call(App().task("job")(concurrent if self.concurrent else plain), execution)
-        )
+        return App().task("job")(concurrent if self.concurrent else plain)
+
+    def _commit(self, ending):
         self._reach("before_ending")
         with self._lock, suppress(LeaseLost):
-            self.ledger._store.write(ending)
+            return self.ledger._store.write(ending)
 
     def _reach(self, point, step_id=""):
         with self._lock:
             self.points += 1
-            if self.points != self.at:
-                return
-            self.program = self.deployed or self.program
-            if self.fault == "stop":
-                self._execution.hand_back_soon()
-                return
-            with self.world._lock:  # as with a real kill, nothing more reaches the world
-                self._execution.abandoned = True
-            self.ledger._store.write(self._expire)
-            self._execution.lose_lease()
+            if self.points == self.at:
+                self.program = self.deployed or self.program
+                self._interrupt()
+
+    def _interrupt(self):
+        if self.fault == "stop":
+            self._execution.hand_back_soon()
+            return
+        with self.world._lock:  # as with a real kill, nothing more reaches the world
+            self._execution.abandoned = True
+        self.ledger._store.write(self._expire)
+        self._execution.lose_lease()
 
     def _expire(self, tx):
         # A read that the handler left behind can reach a crash point after the lease has ended.
         if (work := lifecycle.lock(tx, self.id)).status == "running":
             timeouts.expire_lease(tx, work)
 
+    def faults_at(self, point):
+        return "crash", "stop"
+
     def effects(self):
         return [*self.world.seen, *(child.payload for child in self.ledger.children(self.id))]
+
+
+class WarmTrial(Trial):
+    """The same with `keep_warm`. Each pause is a crash point too, and there it has a third fault.
+
+    With "taken", another worker makes the next execution, and the item then comes back.
+    """
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.pauses, self.resumed = [], 0
+        self.world.uses_inbox = True
+        self._endings, self._is_taken = SimpleQueue(), False
+        self._own, self._other = (WarmHandlers(self.ledger, lambda: None) for _ in range(2))
+
+    def run(self):
+        try:
+            return super().run()
+        finally:
+            self._own.evict_all()
+            self._other.evict_all()
+
+    def faults_at(self, point):
+        return "crash", "stop", *["taken"] * (point in self.pauses)
+
+    def _execute(self):
+        lease, warm = self._claim(), self._other if self._is_taken else self._own
+        self._is_taken = False
+        if kept := warm._in_memory.get(self.id):
+            self._execution = kept  # now, as it may reach a crash point at once
+        if warm.resume(lease):
+            self.resumed += 1
+        else:
+            self._execution = WarmExecution(lease, lambda _: None, _LOOP, self._hand_in)
+            thread = threading.Thread(target=self._call, args=[self._execution], daemon=True)
+            warm.after_unwinding(self.id, thread.start)
+        execution, ending = self._endings.get(timeout=30)
+        work = self._commit(ending)
+        if execution.is_warm:
+            warm.keep(execution, 1e9 if work else 0)
+            self.pauses.append(self.points + 1)
+            self._reach("while_warm")
+
+    def _call(self, execution):
+        ending = jobs.run_here(handlers.call(self._task(execution), execution))
+        if execution.is_warm:
+            execution.unwound.set_result(None)
+        else:
+            self._hand_in(execution, ending)
+
+    def _hand_in(self, execution, ending):
+        self._endings.put((execution, ending))
+
+    def _interrupt(self):
+        if self.fault == "taken":
+            self._is_taken = True
+        else:
+            super()._interrupt()
 
 
 def _check_none_twice(trial):
@@ -123,23 +195,27 @@ def _check_as_if_uninterrupted(trial, work, possible, ordered):
     assert not late, f"{late} came in the wrong order"
 
 
-def _trials(ledger, clock, seed, deploy, options):
+def _trials(ledger, clock, seed, deploy, options, kind):
     generator = Generator(random.Random(seed), concurrent=seed % 4 != 0)
     program = generator.program()
     if options:
         program = with_options(program, generator.chance)
-    first = Trial(ledger, clock, program, generator.concurrent)
+    first = kind(ledger, clock, program, generator.concurrent)
     yield first
     for at in range(1, first.points + 1):
-        for fault in [generator.chance.choice(("crash", "stop"))] if deploy else ("crash", "stop"):
+        faults = first.faults_at(at)
+        for fault in [generator.chance.choice(faults)] if deploy else faults:
             edited = generator.edited(program) if deploy else None
-            yield Trial(ledger, clock, program, generator.concurrent, fault, at, edited)
+            yield kind(ledger, clock, program, generator.concurrent, fault, at, edited)
 
 
-def search(ledger, clock, seed, *, deploy, options=False):
-    """Every crash and stop of one program. Returns a count of the ways in which they ended."""
+def search(ledger, clock, seed, *, deploy, options=False, warm=False):
+    """Every crash and stop of one program. Returns a count of the ways in which they ended.
+
+    With `warm`, it also counts how often a handler `resumed`.
+    """
     endings, possible, ordered = Counter(), None, None
-    for trial in _trials(ledger, clock, seed, deploy, options):
+    for trial in _trials(ledger, clock, seed, deploy, options, WarmTrial if warm else Trial):
         possible = possible or oracle.runs(trial.program)
         ordered = ordered or set(oracle.must_precede(trial.program))
         try:
@@ -151,9 +227,11 @@ def search(ledger, clock, seed, *, deploy, options=False):
             assert Runs(ledger).verify(trial.id).valid
         except AssertionError as error:
             error.add_note(
-                f"seed {seed}, {trial.fault} at point {trial.at}, {trial.id}: {trial.program}"
+                f"seed {seed}, {warm=}, {trial.fault} at {trial.at}, {trial.id}: {trial.program}"
             )
             error.trial = trial
             raise
         endings[work.status_reason or work.status.value] += 1
+        if warm:
+            endings["resumed"] += trial.resumed
     return endings

@@ -165,6 +165,13 @@ def test_plain_arguments_hash_as_they_always_did():
     assert fingerprint("s", arguments) == hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+@pytest.mark.parametrize(
+    "value", [{9: 0, 10: 1}, [({"a": {2.5: 0, 10.5: 1}},)], {"\ud83d\ude00": 0, "\uffff": 1}]
+)
+def test_arguments_hash_like_their_replayed_copy_whatever_their_keys(value):
+    assert fingerprint("s", value) == fingerprint("s", json.loads(json.dumps(value)))
+
+
 def test_typed_arguments_hash_alike_in_every_process_and_differ_by_value():
     script = """
 from dataclasses import make_dataclass

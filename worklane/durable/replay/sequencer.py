@@ -186,6 +186,13 @@ class Sequencer:
                     self.in_flight.discard(call)
             self.notify()
 
+    def resume(self) -> None:
+        """Go on after a pause that kept the handler in memory."""
+        self._idle_for, self._idle_since = 0, None
+        self._note_progress()
+        self.waiting.resume()
+        self.notify()
+
     def unwind_calls(self) -> bool:
         """Raise `Suspended` in each blocked call, unless its step is in flight."""
         with self.lock:
@@ -359,9 +366,9 @@ class Sequencer:
         else:
             done = self._idle_for >= STALL_TIMEOUT or not self._branches.may_go_on(quiet_for)
         if done and not self._held_back:
-            self.waiting.leave_behind(self._branches.left_behind())
             if not self.in_flight and (ended := self.waiting.take_ended(last_chance=True)):
                 return self._end_wait(*ended)
+            self.waiting.leave_behind()
             self._execution.stop_for_waits()
             return 0
         self.waiting.sync()

@@ -89,6 +89,9 @@ class PendingWaits:
         self._now = execution.work.status_since
         self._needs_poll = self.polling = self._withdrawing = False
         self._polled_at = 0.0
+        # For `resume`: the calls before `leave_behind`, and the events that `pause` wrote.
+        self._reached: dict[str, WaitCall] = {}
+        self._written: list[Event] = []
 
     def add(self, call: WaitCall) -> None:
         self.calls[call.step.id] = call
@@ -107,10 +110,21 @@ class PendingWaits:
         self._withdrawing |= call.step.id in self._stored
         self.unread.put_back(call.step.id)
 
-    def leave_behind(self, losers: set[Branch]) -> None:
-        """Forget the waits of branches that lost a race, unless no wait would be left."""
+    def leave_behind(self) -> None:
+        """Before a pause, forget the waits that nothing awaits."""
+        self._reached, self.calls = self.calls, self._wanted()
+
+    def _wanted(self) -> dict[str, WaitCall]:
+        """All waits but those of branches that lost a race, unless no wait would be left."""
+        losers = self._execution.branches.left_behind()
         wanted = {id: call for id, call in self.calls.items() if not _has_lost(call, losers)}
-        self.calls = wanted or self.calls
+        return wanted or self.calls
+
+    def resume(self) -> None:
+        """After a pause, be as a replay would: at all the waits, and not knowing which ended."""
+        for event in self._written:
+            self._execution.journal.add(event)
+        self.calls, self._needs_poll, self._withdrawing = self._reached, True, False
 
     def take_ended(self, *, last_chance: bool = False) -> tuple[WaitCall, Entry | Exception] | None:
         """Remove and return the wait that ended first, with its outcome."""
@@ -138,7 +152,7 @@ class PendingWaits:
         behind = not last_chance and self._execution.sequencer.queue.first() is not None
         return {
             step_id: offer
-            for step_id, call in self.calls.items()
+            for step_id, call in (self._wanted() if last_chance else self.calls).items()
             if (offer := call.offer(may_lose=behind or _has_lost(call, losers)))
         }
 
@@ -245,6 +259,7 @@ class PendingWaits:
         execution, calls = self._execution, list(self.calls.values())
         work = execution.lock(tx, self._new_refs(calls))
         stored = self._store(tx, calls)
+        self._written = stored.events
         oldest_first = sorted(stored.open.values(), key=lambda wait: (wait.since, wait.event_id))
         asked = [wait for wait in oldest_first if wait.ref and wait.step_id in self.calls]
         go_on = go_on or any(call.has_message(tx) for call in calls)
@@ -261,7 +276,8 @@ class PendingWaits:
                 if (step := execution.journal.steps.get(step_id)) is None:  # a backoff or a batch
                     open_waits.remove(tx, work.work_id, step_id)
                     continue
-                execution.write(tx, Entry(step, StepEventType.STEP_CANCELLED, step.data))
+                withdrawn = Entry(step, StepEventType.STEP_CANCELLED, step.data)
+                self._written.append(execution.write(tx, withdrawn))
                 # The handler may wait on it again, so keep any reply as an early reply.
                 if ref := stored.open[step_id].ref:
                     wait_refs.forget_question(tx, ref, work.work_id)

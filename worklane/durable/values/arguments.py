@@ -50,14 +50,13 @@ def _changeable(argument: Any) -> Any:
 
 
 def fingerprint(name: str, arguments: object) -> str:
-    """Hash the arguments after a JSON round trip, so that a replayed value matches the original."""
+    """Hash the arguments as JSON, so that a replayed value matches the original."""
     what = f"the arguments of the step {quoted(name)}"
     try:
         try:
-            text = json.dumps(arguments)
+            text = _sorted_json(arguments)
         except TypeError:
-            text = json.dumps(Encoder("one", math.inf, brief=True).run(arguments)[0])
-        text = _SORTED.encode(json.loads(text))
+            text = _sorted_json(Encoder("one", math.inf, brief=True).run(arguments)[0])
     except (ValueError, RecursionError) as error:
         cause = f"one holds a {error.kind}" if isinstance(error, Unstorable) else error
         raise InvalidInput(
@@ -65,6 +64,33 @@ def fingerprint(name: str, arguments: object) -> str:
             "pass anything else, such as a client, through a closure or functools.partial"
         ) from None
     return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _sorted_json(value: object) -> str:
+    """The text that the value has after a JSON round trip, with its keys sorted.
+
+    Only keys such as numbers sort differently afterwards. So most values need no round trip, which
+    is most of the cost of replaying a step that is given a long history.
+    """
+    with suppress(TypeError):  # keys of several types cannot be sorted yet
+        text = _SORTED.encode(value)
+        if all(type(key) is str and key.isascii() for key in _keys_in(value)):
+            return text
+    return _SORTED.encode(json.loads(json.dumps(value)))
+
+
+def _keys_in(value: object) -> set[object]:
+    keys: set[object] = set()
+    pending = [value]
+    for each in pending:
+        if type(each) in _SCALARS:
+            continue
+        if isinstance(each, dict):
+            keys.update(each)
+            pending += each.values()
+        elif isinstance(each, list | tuple):
+            pending += each
+    return keys
 
 
 def by_name(

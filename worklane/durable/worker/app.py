@@ -13,6 +13,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.policy import Policy, merged
 from worklane.model.status import Source
+from worklane.model.times import Duration, parse_duration
 from worklane.model.typed.signatures import signature
 from worklane.model.work import NewWork, Work
 
@@ -30,12 +31,20 @@ _SEND_OPTIONS = ("topic", "message_id", "priority", "delay", "policy")
 class Task:
     """A registered handler. Calling the task calls the handler directly, with no ledger."""
 
-    def __init__(self, name: str, handler: Handler, policy: Mapping[str, Any], limit: Limit | None):
+    def __init__(
+        self,
+        name: str,
+        handler: Handler,
+        policy: Mapping[str, Any],
+        limit: Limit | None,
+        keep_warm: float = 0,
+    ) -> None:
         update_wrapper(self, handler, updated=())
         self.name = name
         self._handler = handler
         self._policy = policy
         self._limit = limit
+        self._keep_warm = keep_warm
         self._is_async = functions.is_async(handler)
 
     def __repr__(self) -> str:
@@ -121,6 +130,7 @@ class App:
         *,
         concurrency: int | None = None,
         rate: str | None = None,
+        keep_warm: Duration | None = None,
         **policy: Any,
     ) -> Callable[[Handler], Task]: ...
 
@@ -130,19 +140,29 @@ class App:
         *,
         concurrency: int | None = None,
         rate: str | None = None,
+        keep_warm: Duration | None = None,
         **policy: Any,
     ) -> Task | Callable[[Handler], Task]:
         """Register `handler(ctx, payload)`, under `name` or else its own.
 
         `concurrency` and `rate` (such as `"10/s"`) hold across all the ledger's workers.
+        `keep_warm` (such as `"5m"`) is how long a worker keeps the handler in memory during a wait,
+        so that it can go on without a replay. Its `finally` blocks then run later.
         The other options are the keys of the settings' `[defaults]`.
         """
         Policy().updated(policy, "task")  # report a mistake at import, not at the first claim
-        register = partial(self._register, policy, Limit.parse(concurrency, rate))
+        is_off = keep_warm is None or keep_warm is False
+        warm_for = 0 if is_off else parse_duration(keep_warm, "keep_warm", allow_zero=True)
+        register = partial(self._register, policy, Limit.parse(concurrency, rate), warm_for)
         return register(None, name) if callable(name) else partial(register, name)
 
     def _register(
-        self, policy: Mapping[str, Any], limit: Limit | None, name: str | None, handler: Handler
+        self,
+        policy: Mapping[str, Any],
+        limit: Limit | None,
+        keep_warm: float,
+        name: str | None,
+        handler: Handler,
     ) -> Task:
         name = values.name(getattr(handler, "__name__", None) if name is None else name, "task")
         if name in self._tasks:
@@ -151,7 +171,7 @@ class App:
             signature(handler, follow_wrapped=False).bind("ctx", "payload")
         except TypeError:
             raise InvalidInput(f"the task {quoted(name)} must take (ctx, payload)") from None
-        self._tasks[name] = Task(name, handler, policy, limit)
+        self._tasks[name] = Task(name, handler, policy, limit, keep_warm)
         return self._tasks[name]
 
     def _policy_of(self, name: str) -> Mapping[str, Any] | None:

@@ -37,6 +37,8 @@ class CancelDetector:
         for execution, lease in leases.items():
             if lease not in lost and not execution.lease.lost:
                 continue
+            if execution.is_warm or execution.lease.token != lease[1]:
+                continue  # it has given up that lease itself, since `running` was listed
             execution.lose_lease()
             self._extended_at[execution] = previous.get(execution, -math.inf)
             if now - self._extended_at[execution] >= execution.work.policy.renew_every:

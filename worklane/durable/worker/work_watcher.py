@@ -49,4 +49,5 @@ class WorkWatcher:
                 claim_in := self._store.read(self._selector.next_claim).claim_in
             ):
                 return
+            self._backoff = 0  # another worker took the item, so nothing is stuck
             watch.look_again_within(claim_in)
