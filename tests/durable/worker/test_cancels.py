@@ -10,6 +10,7 @@ from tests.durable.worker.test_worker import running
 from tests.support.executions import execute_handler
 from tests.support.processes import eventually
 from worklane import App, Runs, Worker
+from worklane.durable.steps import crashpoints
 from worklane.testing import sweep
 
 
@@ -99,3 +100,23 @@ def test_a_drain_takes_the_item_behind_a_dead_workers_hold(ledger, clock):
     clock.advance("10m")
     Worker(app, ledger).run(drain=True)
     assert ledger.get(second.work_id).result == 2
+
+
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+def test_a_read_that_is_cancelled_after_a_stop_and_before_its_start_never_runs(job, monkeypatch):
+    reached, cancelled, ran = threading.Event(), threading.Event(), []
+
+    def pause_before_the_call(point, step_id=""):
+        if point == "after_intent":
+            reached.set()
+            cancelled.wait(30)
+
+    async def handler(ctx):
+        read = asyncio.ensure_future(ctx.llm("think", ran.append, 1))
+        await asyncio.to_thread(reached.wait, 30)
+        ctx._execution.hand_back_soon()
+        read.cancel()
+        cancelled.set()
+
+    monkeypatch.setattr(crashpoints, "reach", pause_before_the_call)
+    assert (job.execute(handler).status, ran) == ("queued", [])
