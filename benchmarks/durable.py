@@ -27,7 +27,7 @@ def echo(n: int) -> int:
 
 
 @contextmanager
-def dbos(folder: Path) -> Iterator[None]:
+def dbos(folder: Path, **config: float) -> Iterator[None]:
     """Set up DBOS and check its syncs. With no exporter or Conductor key, it opens no socket."""
     url = f"sqlite:///{folder}/dbos.db"
     DBOS(
@@ -36,6 +36,7 @@ def dbos(folder: Path) -> Iterator[None]:
             "system_database_url": url,
             "log_level": "ERROR",
             "enable_otlp": False,
+            **config,
         }
     )
     synced = []

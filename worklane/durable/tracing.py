@@ -69,6 +69,7 @@ class ExecutionTrace:
         self._work, self._token = work, token
         self._tracer: Any = None
         self._span: Span | None = None
+        self._entered: Span | None = None  # the span that is active in the handler's context
         self._unstored: str | None = None  # the context of a trace that began with this execution
 
     def begin(self) -> None:
@@ -88,6 +89,11 @@ class ExecutionTrace:
         if self._span and work.trace_context is None:
             self._unstored = self._span.trace_context
 
+    def resume(self, work: Work, token: str) -> None:
+        """Begin the next span of a handler that was kept warm."""
+        self._work, self._token, self._unstored = work, token, None
+        self.begin()
+
     def mute(self) -> None:
         """In place of `begin`: make no span, and keep the handler's own from being sampled."""
         self._span = spans.unsampled() if spans.tracer() else None
@@ -97,6 +103,7 @@ class ExecutionTrace:
         if self._work.trace_context:
             context.received.set(self._work.trace_context)
         if self._span:
+            self._entered = self._span
             self._span.activate()
 
     def store(self, tx: Tx) -> None:
@@ -173,7 +180,8 @@ class ExecutionTrace:
         asked = genai.operation(call.role, call.declared.function, call.options) if number else None
         if asked:
             name, kind, attributes = asked.name, asked.kind, attributes | asked.attributes
-        span = spans.start(self._tracer, name, kind, attributes, self._span.parent_for_child())
+        parent = self._span.parent_for_child(self._entered)
+        span = spans.start(self._tracer, name, kind, attributes, parent)
         if span is None:
             return None
         traced = _TracedTry(span, call, asked)

@@ -96,9 +96,11 @@ class Span:
     def end(self) -> None:
         self._span.end()
 
-    def parent_for_child(self) -> Any:
-        """The active span, unless the code has left this trace, as a bare thread has."""
+    def parent_for_child(self, replaced: "Span | None" = None) -> Any:
+        """The active span, unless it is `replaced`, or the code has left this trace."""
         active = context.loaded_api().get_current_span()
+        if replaced and active is replaced._span:
+            return self._span
         same = active.get_span_context().trace_id == self._span.get_span_context().trace_id
         return active if same else self._span
 

@@ -2,7 +2,7 @@
 
 from tests.chaos.stored import grouped
 
-KEEP_WARM = {}  # the options of the tasks whose names end in `_warm`
+KEEP_WARM = {"keep_warm": "30s"}  # the options of the tasks whose names end in `_warm`
 
 QUOTAS = {"won": 100} | ({"stayed_warm": 50} if KEEP_WARM else {})
 

@@ -46,6 +46,10 @@ class Meter:
         if exhausted := budgets.exhausted(covering):
             execution.suspend(partial(self._wait_for_more, exhausted))
 
+    def forget_budgets(self) -> None:
+        """Check again before the next read, as a budget may have been set during a wait."""
+        self._must_check = True
+
     def _wait_for_more(self, exhausted: budgets.Exhausted, tx: Tx) -> Work:
         execution = self._execution
         work = execution.lock(tx, [exhausted.ref])

@@ -35,10 +35,10 @@ class DryRun(Execution):
         self.not_run = []
         self.stream.close()
         self.trace.mute()
-        if refusal := super().begin(branches):
-            return refusal
-        self.sequencer = _DrySequencer(self, branches)
-        return None
+        return super().begin(branches)
+
+    def _new_sequencer(self, branches: Branches) -> Sequencer:
+        return _DrySequencer(self, branches)
 
     def _load(self, tx: Tx) -> None:
         """Check neither holds nor seals: they do not depend on the code, and seals need the key."""

@@ -53,7 +53,7 @@ class Execution:
         self, lease: Lease, task_policy: Callable[[str], Mapping[str, Any] | None], loop: SharedLoop
     ) -> None:
         self.lease = lease
-        self.work = lease.work
+        self.work = self.claimed = lease.work
         self.owner = lease.work.owner or ""
         self.settings = lease._ledger.settings
         self.task_policy = task_policy
@@ -72,6 +72,7 @@ class Execution:
         self.overdue: set[str] = set()  # the effects whose functions run on after their timeouts
         self.stopped: Ending | None = None
         self.abandoned = False  # the worker has shut down, and no longer waits for this execution
+        self.is_warm = False  # it waits in memory, with no lease: see `durable/warm/`
         self.deferred: list[Entry] = []
         self._store = lease._ledger._store
         self.has_steps = False  # whether the handler has called a step in this execution
@@ -89,11 +90,14 @@ class Execution:
         self.branches = branches
         self.naming = Naming(self.journal, in_threads=branches.driven_by_threads)
         self.sleeps = StoredSleeps.by_name(self.journal, self.work.status_since)
-        self.sequencer = Sequencer(self, branches)
+        self.sequencer = self._new_sequencer(branches)
         self._begun = True
         if self.stopped:
             self.sequencer.halt()
         return None
+
+    def _new_sequencer(self, branches: Branches) -> Sequencer:
+        return Sequencer(self, branches)
 
     def _load(self, tx: Tx) -> Ending | None:
         work_id = self.work.work_id

@@ -156,7 +156,8 @@ class FunctionCall(Call):
     async def _invoke(self, function: Function, running: RunningStep) -> Outcome:
         self._invoker = invoker = Invoker(self._execution, running, self._declared.timeout)
         # An interrupt may have come before there was an invoker to get it.
-        if self.step.kind.replayable and self not in self._execution.sequencer.in_flight:
+        is_dropped = self.cancelled or self not in self._execution.sequencer.in_flight
+        if self.step.kind.replayable and is_dropped:
             raise Suspended
         return await invoker.call(partial(function, *self._arguments, **self._options))
 

@@ -73,15 +73,14 @@ class _Steps(ABC, Generic[R]):
 
     def __init__(self, execution: Execution) -> None:
         self._execution = execution
-        self._work = execution.work
         has_run_handlers.set()
         # By name and hash of the arguments: the latest call of each effect, and its branch.
         self._effects: dict[tuple[str, str | None], tuple[Call, Branch]] = {}
 
     @property
     def work(self) -> Work:
-        """The item, as it was claimed."""
-        return self._work
+        """The item, as it was last claimed."""
+        return self._execution.claimed
 
     @property
     def idempotency_key(self) -> str:

@@ -166,6 +166,7 @@ class StreamWriter:
                 else:
                     self._unwritten.clear()
                     self.close()
+                    execution.hand_back_soon()  # a warm handler must not go on without its stream
 
     def _append_if_held(self, rows: list[StreamRow], tx: Tx) -> bool:
         """An effect that outlasts a cancel may still emit, as it may still record its outcome."""

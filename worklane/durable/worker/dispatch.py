@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 
 from worklane.durable.replay import endings
@@ -17,6 +18,8 @@ from worklane.durable.replay.concurrency.loop import SharedLoop
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
 from worklane.durable.steps import crashpoints
+from worklane.durable.warm.execution import WarmExecution
+from worklane.durable.warm.pool import WarmHandlers
 from worklane.durable.worker import handlers
 from worklane.durable.worker.app import App, Task
 from worklane.durable.worker.selection import Selector
@@ -57,6 +60,7 @@ class Dispatcher:
         self.claiming = True
         # The executions whose leases this worker holds. Each gets an ending when its handler stops.
         self.held: dict[Execution, Ending | None] = {}
+        self.warm = WarmHandlers(ledger, self.wake)
         self._app, self._ledger, self._selector = app, ledger, selector
         self._concurrency, self._spawn, self._drained = concurrency, spawn, drained
         self._store = ledger._store
@@ -78,22 +82,25 @@ class Dispatcher:
     def loop(self) -> None:
         self._spawn(self._watcher.watch)
         ended: list[Execution] = []
-        while (self.claiming or self.held) and not self._closed.is_set():
+        while (self.claiming or self.held or self.warm) and not self._closed.is_set():
             wanted = self._concurrency - len(self.held) + len(ended) if self.claiming else 0
             idle = not ended
             try:
-                grants = self._end_and_claim(ended, wanted)
+                grants, ended = self._end_and_claim(ended, wanted), []
                 self._start(grants)
                 if len(grants) < wanted:
                     if self._is_drained():
-                        return
-                    self._watcher.want(last_was_useless=idle and not grants)
+                        self.claiming = False
+                    else:
+                        self._watcher.want(last_was_useless=idle and not grants)
                 self._report_outage(None)
             except StorageError as error:
                 self._report_outage(str(error))
                 self._closed.wait(_OUTAGE_PAUSE)
                 self.wake()
-            if self.claiming or self.held:
+            if not self.claiming:
+                self.warm.evict_all()
+            if self.claiming or self.held or self.warm:
                 uncommitted = [execution for execution in ended if execution in self.held]
                 ended = uncommitted + self._await_endings()
 
@@ -106,6 +113,7 @@ class Dispatcher:
         self._closed.set()
         self._watcher.close()
         self.wake()
+        self.warm.evict_all()
         remaining = dict(self.held)
         for execution in remaining:
             execution.hand_back_soon()
@@ -193,32 +201,55 @@ class Dispatcher:
         self._in_threads.discard(execution)
         if (began := self._began.pop(execution, None)) is not None:
             _log_ending(execution.work, work, ending, time.monotonic() - began)
+        if isinstance(execution, WarmExecution) and execution.is_warm:
+            is_wanted = work and self.claiming
+            self.warm.keep(execution, self._task_of(execution)._keep_warm if is_wanted else 0)
 
     def _start(self, grants: list[Grant]) -> None:
-        executions = [
-            Execution(Lease(self._ledger, *grant), self._app._policy_of, self._loop)
-            for grant in grants
-        ]
-        for execution in executions:
+        leases = [Lease(self._ledger, *grant) for grant in grants]
+        for lease in leases:
             crashpoints.reach("after_claim")
-            self._began[execution] = time.monotonic()
-            self.held[execution] = None
             # No step can start without the ledger, so a handler may outlast any outage.
-            self._ledger._renewer.keep(execution.lease, lost_when_cut_off=False)
-        for execution in executions:
+            self._ledger._renewer.keep(lease, lost_when_cut_off=False)
+        for execution, is_resumed in list(map(self._hold, leases)):
             if self._closed.is_set():
+                execution.hand_back_soon()
                 self._end_alone(execution, execution.hand_back)
+            elif is_resumed:
+                continue
+            elif isinstance(execution, WarmExecution):
+                start = partial(self._start_apart, execution)
+                self.warm.after_unwinding(execution.work.work_id, start)
             elif self._concurrency == 1:
                 # Use this thread: it has nothing else to do, and passing the work on takes time.
                 jobs.run_here(self._execute(execution))
             elif self._task_of(execution)._is_async:
-                self._loop.jobs.start(self._execute(execution)).add_done_callback(self._report)
+                self._start_apart(execution)
             else:
                 self._in_threads.add(execution)
                 self._to_start.put(execution)
         while self._threads < len(self._in_threads):
             self._threads += 1
             self._spawn(self._execute_queued)
+
+    def _hold(self, lease: Lease) -> tuple[Execution, bool]:
+        """The execution for a new lease, and whether it is a warm one, which has gone on by now."""
+        began, given = time.monotonic(), (lease, self._app._policy_of, self._loop)
+        if self._app._tasks[lease.work.task or ""]._keep_warm:
+            resumed = self.warm.resume(lease)
+            execution: Execution = resumed or WarmExecution(*given, self._hand_in)
+        else:
+            resumed, execution = None, Execution(*given)
+        self._began[execution] = began
+        self.held.setdefault(execution, None)
+        return execution, resumed is not None
+
+    def _start_apart(self, execution: Execution) -> None:
+        """Use none of the threads that are counted by slot, as a warm handler has no slot."""
+        if self._task_of(execution)._is_async:
+            self._loop.jobs.start(self._execute(execution)).add_done_callback(self._report)
+        else:
+            self._spawn(lambda: jobs.run_here(self._execute(execution)))
 
     def _task_of(self, execution: Execution) -> Task:
         return self._app._tasks[execution.work.task or ""]
@@ -233,6 +264,12 @@ class Dispatcher:
 
     async def _execute(self, execution: Execution) -> None:
         ending = await handlers.call(self._task_of(execution), execution)
+        if isinstance(execution, WarmExecution) and execution.is_warm:
+            execution.unwound.set_result(None)
+        else:
+            self._hand_in(execution, ending)
+
+    def _hand_in(self, execution: Execution, ending: Ending) -> None:
         crashpoints.reach("before_ending")
         if not self._closed.is_set():
             self.held[execution] = ending

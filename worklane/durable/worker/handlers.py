@@ -33,7 +33,7 @@ async def call(task: Task, execution: Execution) -> Ending:
     pool_jobs.install()
     execution.trace.begin()
     ending, error = await _run(task, execution)
-    if execution.trace.is_on:
+    if execution.trace.is_on and not execution.is_warm:  # its span ended with its lease
         outcome = endings.outcome_of(execution, ending)
         execution.trace.end(outcome, endings.failure_in(ending), error)
     return ending

@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from worklane.durable.warm import head_start
 from worklane.durable.worker.app import App
 from worklane.ledger.rules import claims
 from worklane.ledger.rules.claims import Claimer, Grant
@@ -25,6 +26,7 @@ class Selector:
         self.tasks = tuple(sorted(app._tasks))
         self._claimer = Claimer(owner, tasks=self.tasks)
         self._limits = {name: limit for name in self.tasks if (limit := app._tasks[name]._limit)}
+        self._keep_warm = {name: app._tasks[name]._keep_warm for name in self.tasks}
         self._policies = {
             (name, source): (default, default.updated(table, "task"))
             for name in self.tasks
@@ -46,7 +48,7 @@ class Selector:
         allowed = {
             name: limit.capacity(tx, name, wanted).starts for name, limit in self._limits.items()
         }
-        grants = claims.claim_next(tx, self._claimer, wanted, allowed, self._apply_task_policy)
+        grants = claims.claim_next(tx, self._claimer, wanted, allowed, self._prepare)
         for name, limit in self._limits.items():
             limit.spend(tx, name, sum(grant.work.task == name for grant in grants))
         return grants
@@ -61,6 +63,12 @@ class Selector:
                 return NextClaim(0, False)
             claim_in = min(claim_in, capacity.opens_in)
         return NextClaim(claim_in, bool(ready))
+
+    def _prepare(self, tx: Tx, work: Work) -> Work | None:
+        keep_warm = self._keep_warm[work.task or ""]
+        if head_start.is_for_another(tx, work, self._claimer.owner, keep_warm):
+            return None
+        return self._apply_task_policy(tx, work)
 
     def _apply_task_policy(self, tx: Tx, work: Work) -> Work:
         """Apply the task's policy at the first claim, as the creator may not know the app."""

@@ -98,7 +98,7 @@ class Worker:
             self._spawn(dispatch)
             self._spawn(partial(self._expire_orphans, dispatcher))
             self._supervise(dispatcher)
-            return list(dispatcher.held.values()).count(None)
+            return list(dispatcher.held.values()).count(None) + dispatcher.warm.unwinding
         finally:
             with closing(heartbeat) if heartbeat else nullcontext():
                 dispatcher.close()
@@ -115,6 +115,7 @@ class Worker:
             running = [each for each, ending in list(dispatcher.held.items()) if not ending]
             with suppress(StorageError):  # the dispatcher reports outages
                 self._cancels.check(running)
+                dispatcher.warm.evict_stale()
             if dispatcher.claiming:
                 continue
             interval = 0.02

@@ -72,11 +72,12 @@ def claim_next(
     claimer: Claimer,
     limit: int,
     rooms: Mapping[str, int] | None = None,
-    prepare: Callable[[Tx, Work], Work] | None = None,
+    prepare: Callable[[Tx, Work], Work | None] | None = None,
 ) -> list[Grant]:
     """Claim up to `limit` ready items, by priority and then by age.
 
-    `rooms` gives some tasks a smaller limit. `prepare` may change an item before it is claimed.
+    `rooms` gives some tasks a smaller limit. `prepare` may change an item before it is claimed,
+    or return None to leave it.
     """
     pauses.enter_claim(tx)
     survey = _survey(tx, claimer, limit, lock=True, rooms=rooms)
@@ -86,7 +87,9 @@ def claim_next(
     if survey.ready and claimer.incarnation not in (None, incarnation):
         incarnation = update_incarnation(tx, claimer.owner, claimer.incarnation)
     ready = [prepare(tx, work) for work in survey.ready] if prepare else survey.ready
-    return [_grant(tx, work, claimer.owner, incarnation, EventType.CLAIMED) for work in ready]
+    return [
+        _grant(tx, work, claimer.owner, incarnation, EventType.CLAIMED) for work in ready if work
+    ]
 
 
 def worth_trying(tx: Tx, claimer: Claimer) -> bool:

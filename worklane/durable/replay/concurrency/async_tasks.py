@@ -105,6 +105,8 @@ class AsyncBranches(Branches):
         self._timers: dict[Timer, None] = {}
         self._sweep_timers_at = 64
         self._held_back: list[Timer] = []
+        self._stopped: list[Timer] = []  # they came due after `stop_timers`
+        self._restarted_at = -math.inf  # infinity while the timers are stopped
         # For `fire_timer_for`: the id of the awaited step, and the timers that are left to try.
         self._timers_to_try: tuple[str, list[Timer]] = "", []
         self._watching = self._unwound = False
@@ -210,11 +212,31 @@ class AsyncBranches(Branches):
 
     def on_timer(self, timer: Timer) -> None:
         """Fire a due timer, but after any ready outcome: a slow replay must not cause a timeout."""
-        if self.over or not self.sequencer.has_outcomes:
+        if not timer.pending:
+            return
+        left = self._restarted_at + timer.length - self.loop.time()
+        if left == math.inf:
+            self._stopped.append(timer)
+        elif left > 0:
+            self.loop.call_later(left, self.on_timer, timer, context=Context())
+        elif self.over or not self.sequencer.has_outcomes:
             self._fire(timer)
         else:
             self._held_back.append(timer)
             self.request_advance()
+
+    def stop_timers(self) -> None:
+        self._restarted_at = math.inf
+
+    def restart_timers(self) -> None:
+        def look_again() -> None:
+            stopped, self._stopped = self._stopped, []
+            for timer in stopped:
+                self.on_timer(timer)
+
+        self._restarted_at = self.loop.time()
+        with suppress(RuntimeError):  # the worker has closed the loop
+            self.loop.call_soon_threadsafe(look_again, context=Context())
 
     def _release_timers(self) -> bool:
         held, self._held_back = self._held_back, []

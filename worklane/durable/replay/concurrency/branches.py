@@ -75,6 +75,12 @@ class Branches(ABC):
         """Fire now the timer that first led to `awaited`. Returns False if there is none."""
         return False
 
+    def stop_timers(self) -> None:  # noqa: B027
+        """Fire none of the handler's timers until `restart_timers`, if they can be stopped."""
+
+    def restart_timers(self) -> None:  # noqa: B027
+        """Give each timer its full length again, as a replay would."""
+
     def left_behind(self) -> set[Branch]:
         """The branches that have lost a race, and that nothing waits for any more."""
         return set()
