@@ -154,11 +154,12 @@ CREATE INDEX runtime_work_by_age ON runtime_work (status DESC, status_since)
 
 -- Each index below holds only the rows that its query wants, so a claim or a sweep never reads
 -- work that is blocked, delayed or finished.
--- Items with no task stand apart in this one, so that a claim can pass a paused task's backlog.
+-- In the first two, each source has its own range, and so have the items with no task. A claim
+-- merges the ranges that it wants, and never steps over a backlog that is paused or is another's.
 CREATE INDEX runtime_work_ready
-    ON runtime_work (CAST(task IS NULL AS INTEGER), priority, seq, source_system)
+    ON runtime_work (source_system, CAST(task IS NULL AS INTEGER), priority, seq)
     WHERE status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
-CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq, source_system)
+CREATE INDEX runtime_work_ready_task ON runtime_work (task, source_system, priority, seq)
     WHERE task IS NOT NULL
       AND status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
 CREATE INDEX runtime_work_due ON runtime_work (coalesce(next_retry_at, available_at))

@@ -1,6 +1,6 @@
 """Fills a ledger with a long history by bulk loading, because creating each item is too slow."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -48,12 +48,14 @@ def fill(
     blocked: int = 0,
     ready: int = 0,
     needles: int = 0,
+    sources: Sequence[str] = _SOURCES,
 ) -> None:
     """Fill an empty ledger. The tallies and the groups of failures count every item.
 
     The `finished` items are spread over the last 30 days, and one in 50 failed. The `delayed` items
     are due in a year. The `blocked` items queue on keys, each queue behind one more item that is
-    reserved. Only the `ready` items can be claimed: they are imports, with a low priority.
+    reserved. Only the `ready` items can be claimed: they are imports, with a low priority. The
+    items take turns among `sources`.
 
     With `needles`, that many of the finished items are failed refunds, spread over the whole time,
     with one key, class and parent. The last that many are failed invoices. Of the others, a third
@@ -61,7 +63,7 @@ def fill(
     """
 
     def load(tx: Tx) -> None:
-        items = _items(tx.now, finished, delayed, blocked, ready, needles)
+        items = _items(tx.now, finished, delayed, blocked, ready, needles, sources)
         with tx.loading():
             while batch := list(islice(items, _BATCH)):
                 tx.load("runtime_work", list(_ITEM), [tuple(item.values()) for item in batch])
@@ -75,7 +77,13 @@ def fill(
 
 
 def _items(
-    now: float, finished: int, delayed: int, blocked: int, ready: int, needles: int
+    now: float,
+    finished: int,
+    delayed: int,
+    blocked: int,
+    ready: int,
+    needles: int,
+    sources: Sequence[str],
 ) -> Iterator[dict[str, Any]]:
     seq = 0
 
@@ -84,7 +92,7 @@ def _items(
         seq += 1
         return {
             **_ITEM,
-            "seq": seq, "work_id": new_work_id(at), "source_system": _SOURCES[seq % 3],
+            "seq": seq, "work_id": new_work_id(at), "source_system": sources[seq % len(sources)],
             "source_id": str(seq), "task": "report", "status": "queued", "blocked": 0,
             "claim_mode": "open", "attempt_count": 0, "payload_json": f'{{"n":{seq}}}',
             "created_at": at, "updated_at": at, "status_since": at, "priority": _PRIORITY,

@@ -32,10 +32,9 @@ def app_of(*tasks):
     return app
 
 
-@pytest.mark.parametrize("few", [1, 1000])
-def test_every_claim_takes_what_is_not_paused_in_the_usual_order(ledger, monkeypatch, few):
-    monkeypatch.setattr(queue, "_FEW", few)
-    chance, ready, paused = random.Random(few), [], set()
+@pytest.mark.parametrize("seed", [1, 1000])
+def test_every_claim_takes_what_is_not_paused_in_the_usual_order(ledger, seed):
+    chance, ready, paused = random.Random(seed), [], set()
     sources, tasks = ("manual", "control", "conversation"), ("a", "b", "manual")
     subjects = [*(("task", t) for t in tasks), *(("source", s) for s in sources)]
     for _ in range(40):

@@ -16,8 +16,6 @@ WORKER_GONE_AFTER = 4 * BEAT_EVERY
 CONSUMER_GONE_AFTER = 15 * 60.0  # longer than a claim over HTTP may wait
 MOST_REPORTED = 100
 
-_LOOKED_AT = 20  # items at each end of a task's queue, when their sources matter
-
 
 @dataclass(frozen=True)
 class LiveWorker:
@@ -137,21 +135,16 @@ def tasks_without_worker(tx: Tx) -> dict[str, float]:
     roster, paused = Roster(tx), pauses.listed(tx)
     fine = {task for p in roster.workers if not p.stopping for task in p.tasks or ()}
     fine |= {pause.task for pause in paused if pause.task}
-    paused_sources = {str(pause.source) for pause in paused if pause.source}
-    found = {}
-    since: float | None
-    for task, since in workers.ready_tasks(tx, MOST_REPORTED + len(fine | roster.known_tasks())):
+    free_sources = {str(source) for source in Source} - {pause.source for pause in paused}
+    untaken = {}
+    for task in workers.ready_tasks(tx, MOST_REPORTED + len(fine | roster.known_tasks())):
         if task in fine or roster.other_holder(task):
             continue
         consumed = {p.source for p in roster.consumers_of(task)}
-        sources = paused_sources | {source for source in consumed if source}
-        if None in consumed or len(sources) == len(Source):
-            continue
-        if sources:
-            since = workers.ready_since(tx, task, sources, _LOOKED_AT)
-        if since is not None:
-            found[task] = max(tx.now - since, 0)
-    return dict(sorted(found.items())[:MOST_REPORTED])
+        if None not in consumed:
+            untaken[task] = free_sources - consumed
+    found = sorted(workers.ready_since(tx, untaken).items())[:MOST_REPORTED]
+    return {task: max(tx.now - since, 0) for task, since in found}
 
 
 def _knows(presence: Presence, task: str) -> bool:

@@ -103,16 +103,16 @@ def _by_task(tx: Tx, wanted: WorkFilter) -> Iterator[Range]:
             also = f"status = '{Status(status)}' AND {NOT_READY}", ()
             yield Range("runtime_work_by_task", "task", task, also)
             if status is Status.QUEUED:
-                yield from _ready(tx, task)
+                yield from _ready(tx, task, wanted.sources or tuple(Source))
 
 
-def _ready(tx: Tx, task: str) -> list[Range]:
-    """A task's ready items are in order of `seq` only within each priority."""
-    index = "runtime_work_ready_task"
+def _ready(tx: Tx, task: str, sources: Sequence[Source]) -> Iterator[Range]:
+    """A task's ready items are in order of `seq` only within each source and priority."""
+    index, of_source = "runtime_work_ready_task", f"{READY} AND source_system = ?"
 
     def priority_after(previous: str) -> str:
         return f"""(SELECT priority FROM runtime_work {tx.indexed_by(index)}
-                    WHERE task = ? AND {READY} AND priority > {previous}
+                    WHERE task = ? AND {of_source} AND priority > {previous}
                     ORDER BY priority LIMIT 1)"""
 
     sql = f"""WITH RECURSIVE hops (found, n) AS (
@@ -121,10 +121,14 @@ def _ready(tx: Tx, task: str) -> list[Range]:
                   SELECT {priority_after("found")}, n + 1 FROM hops
                   WHERE found IS NOT NULL AND n < {_MOST_PRIORITIES})
               SELECT found FROM hops WHERE found IS NOT NULL"""
-    priorities = tx.all(sql, (task, task))
-    if len(priorities) > _MOST_PRIORITIES:
-        return [Range(index, "task", task, (READY, ()))]
-    return [Range(index, "task", task, (f"{READY} AND priority = ?", row)) for row in priorities]
+    names = [str(source) for source in sources]
+    found = tx.together(*((sql, (task, source) * 2) for source in names))
+    for source, priorities in zip(names, found, strict=True):
+        if len(priorities) > _MOST_PRIORITIES:
+            yield Range(index, "task", task, (of_source, (source,)))
+            continue
+        for (priority,) in priorities:
+            yield Range(index, "task", task, (f"{of_source} AND priority = ?", (source, priority)))
 
 
 def _by_time(tx: Tx, wanted: WorkFilter) -> Iterator[Range]:

@@ -1,14 +1,12 @@
 """Reads and writes `runtime_work_worker`, and finds the tasks that have work ready."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from worklane.store.base import Tx, placeholders
-
-# Repeats the condition of `runtime_work_ready_task`, so that the index applies. The queries give
-# the task as a range: with `task = ?`, PostgreSQL may scan `runtime_work_ready` for it instead.
-_READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
+from worklane.store.operations.pauses import READY
 
 
 class Presence(NamedTuple):
@@ -78,39 +76,30 @@ def running(tx: Tx) -> list[Running]:
     return [Running(*row) for row in tx.all(sql)]
 
 
-def ready_tasks(tx: Tx, limit: int) -> list[tuple[str, float]]:
-    """The first tasks by name that have an item ready, and since when the next item has queued.
+def ready_tasks(tx: Tx, limit: int) -> list[str]:
+    """The first tasks by name that have an item ready.
 
     The query jumps from task to task, so the number of items does not affect its cost.
     """
-    ready = f"FROM runtime_work {tx.indexed_by('runtime_work_ready_task')} WHERE {_READY}"
     sql = f"""WITH RECURSIVE hops (name, n) AS (
-                  SELECT (SELECT task {ready} AND task > '' ORDER BY task LIMIT 1), 1
+                  SELECT (SELECT task {_ready(tx)} AND task > '' ORDER BY task LIMIT 1), 1
                   UNION ALL
-                  SELECT (SELECT task {ready} AND task > name ORDER BY task LIMIT 1), n + 1
+                  SELECT (SELECT task {_ready(tx)} AND task > name ORDER BY task LIMIT 1), n + 1
                   FROM hops WHERE name IS NOT NULL AND n < ?)
-              SELECT name, (SELECT status_since {ready} AND task >= name
-                            ORDER BY task, priority, seq LIMIT 1)
-              FROM hops WHERE name IS NOT NULL"""
-    return [(task, since) for task, since in tx.all(sql, (limit,))]
+              SELECT name FROM hops WHERE name IS NOT NULL"""
+    return [task for (task,) in tx.all(sql, (limit,))]
 
 
-def ready_since(tx: Tx, task: str, other_than: Collection[str], look_at: int) -> float | None:
-    """Since when a ready item of `task` has queued whose source is not among `other_than`.
+def ready_since(tx: Tx, sources_by_task: Mapping[str, Collection[str]]) -> dict[str, float]:
+    """For each task that has ready items of its sources, since when the next ones have queued."""
+    sql = f"""SELECT task, status_since {_ready(tx)} AND task = ? AND source_system = ?
+              ORDER BY priority, seq LIMIT 1"""
+    queries = [(sql, (task, source)) for task, of in sources_by_task.items() for source in of]
+    found: dict[str, float] = {}
+    for task, since in chain(*tx.together(*queries)) if queries else ():
+        found[task] = min(since, found.get(task, since))
+    return found
 
-    No index has both the task and the source, so this reads only `look_at` items at each end of
-    the task's queue.
-    """
-    ends = [
-        f"""SELECT * FROM (
-                SELECT source_system, status_since
-                FROM runtime_work {tx.indexed_by("runtime_work_ready_task")}
-                WHERE task >= ? AND task <= ? AND {_READY}
-                ORDER BY task {order}, priority {order}, seq {order}
-                LIMIT {look_at:d}) AS one_end"""
-        for order in ("ASC", "DESC")
-    ]
-    sql = f"""SELECT min(status_since) FROM ({" UNION ALL ".join(ends)}) AS both_ends
-              WHERE source_system NOT IN ({placeholders(other_than)})"""
-    since: float | None = tx.all(sql, (*[task] * 4, *other_than))[0][0]
-    return since
+
+def _ready(tx: Tx) -> str:
+    return f"FROM runtime_work {tx.indexed_by('runtime_work_ready_task')} WHERE {READY}"

@@ -4,14 +4,13 @@ Each condition repeats that of its partial index, word for word, so that the ind
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import compress
 from typing import NamedTuple
 
 from worklane.model.status import Source
 from worklane.model.work import Work
-from worklane.store.base import Query, Row, Tx, literals
+from worklane.store.base import Query, Row, Tx
 from worklane.store.operations import pauses, workers
 from worklane.store.work import rows
 from worklane.store.work.items import select_one
@@ -21,34 +20,13 @@ _HAS_TURN = "blocked = 0 AND available_at IS NULL AND waiting_ref IS NULL AND fi
 _DUE_AT = "coalesce(next_retry_at, available_at)"
 _INCARNATION = "(SELECT incarnation FROM runtime_work_owner WHERE owner = ?)"
 
-# The parts of the queue that have their own range in an index.
+# The parts of the queue. Within a part, each source has its own range of an index, in claim order.
 _OF_TASK = "task = ?"
 _OF_ANY_TASK = "CAST(task IS NULL AS INTEGER) = 0"
 _OF_NO_TASK = "CAST(task IS NULL AS INTEGER) = 1"
 
-# While a source is paused, the queues of the others are read whole if they hold fewer than this.
-_FEW = 1000
+_ALL_SOURCES = tuple(Source)
 _ANY_NUMBER = 2**31 - 1
-
-
-class _Sources(NamedTuple):
-    """The sources whose items a query wants."""
-
-    names: tuple[Source, ...] = tuple(Source)
-    have_few: bool = False  # sorting their queued items beats stepping over a paused backlog
-
-    def first_ready(self, dialect: type[Tx], part: str) -> str:
-        """The clauses that select their ready items in `part` of the queue, in claim order."""
-        index = "runtime_work_ready_task" if part.startswith("task") else "runtime_work_ready"
-        of = f"AND source_system IN ({literals(self.names)})" * (len(self.names) < len(Source))
-        order = "priority"
-        if self.have_few:  # `+ 0` keeps PostgreSQL from choosing an index for its order
-            index, order = "runtime_work_by_status", "priority + 0"
-        return f"""FROM runtime_work {dialect.indexed_by(index)} WHERE {part} AND {_READY} {of}
-                   ORDER BY {order}, seq"""
-
-
-_ALL_SOURCES = _Sources()
 
 
 class Survey(NamedTuple):
@@ -70,29 +48,38 @@ def survey(
 
     This takes one round trip, unless something is paused.
     """
-    sources = _Sources((Source(source),)) if source else _ALL_SOURCES
 
-    def heads(names: Sequence[str] | None, of: _Sources, plain: bool = False) -> list[Query]:
+    def heads(parts: tuple[str, ...]) -> list[Query]:
+        return [(_ready_sql(type(tx), parts, sources, limit, lock), ())]
+
+    def heads_of_tasks(names: Iterable[str]) -> list[Query]:
         # A query for each task, so that one task's backlog never slows the claims of another.
-        wanted: list[tuple[str, int, tuple[str, ...]]] = [
-            (_OF_TASK, room, (name,)) for name in names or () if (room := rooms.get(name, limit))
+        return [
+            (_ready_sql(type(tx), (_OF_TASK,), sources, room, lock), (name,) * len(sources))
+            for name in names
+            if (room := rooms.get(name, limit))
         ]
-        wanted += [(_OF_ANY_TASK, limit, ())] * (names is None) + [(_OF_NO_TASK, limit, ())] * plain
-        return [(_ready_sql(type(tx), part, of, n, lock), values) for part, n, values in wanted]
 
+    def every_head() -> list[Query]:
+        return heads((_OF_ANY_TASK, _OF_NO_TASK)) if tasks is None else heads_of_tasks(tasks)
+
+    sources = (Source(source),) if source else _ALL_SOURCES
     [(*due, incarnation, any_pause)], *found = tx.together(
-        (_ledger_state_sql(type(tx)), (owner,)), *heads(tasks, sources, tasks is None)
+        (_ledger_state_sql(type(tx)), (owner,)), *every_head()
     )
     ready = _first_of(found, limit)
     if any_pause and ready:
         paused = _Paused.read(tx)
         if any(w.task in paused.tasks or w.source_system in paused.sources for w in ready):
-            names = tasks
-            if tasks is None and paused.tasks:
-                names = [name for name, _ in workers.ready_tasks(tx, _ANY_NUMBER)]
-            names = names and [name for name in names if name not in paused.tasks]
-            sources = paused.other_sources(tx, sources)
-            queries = heads(names, sources, tasks is None) if sources.names else []
+            if not (sources := paused.other_sources(sources)):
+                queries = []
+            elif not paused.tasks:
+                queries = every_head()
+            elif tasks is None:
+                names = paused.other_tasks(workers.ready_tasks(tx, _ANY_NUMBER))
+                queries = heads_of_tasks(names) + heads((_OF_NO_TASK,))
+            else:
+                queries = heads_of_tasks(paused.other_tasks(tasks))
             ready = _first_of(tx.together(*queries), limit)
     return Survey(ready, _earliest(due) <= tx.now, incarnation)
 
@@ -106,11 +93,11 @@ def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
     ready = [task for (task,) in found]
     if any_pause and ready:
         paused = _Paused.read(tx)
-        ready = [task for task in ready if task not in paused.tasks]
+        ready = paused.other_tasks(ready)
         if ready and paused.sources:
-            sources = paused.other_sources(tx, _ALL_SOURCES)
+            sources = paused.other_sources(_ALL_SOURCES)
             sql = _with_work_sql(type(tx), len(ready), sources)
-            ready = [task for (task,) in tx.all(sql, ready)] if sources.names else []
+            ready = [task for (task,) in tx.all(sql, ready)] if sources else []
     return ready, _earliest(due)
 
 
@@ -129,17 +116,11 @@ class _Paused(NamedTuple):
         listed = pauses.listed(tx)
         return cls({p.task for p in listed if p.task}, {p.source for p in listed if p.source})
 
-    def other_sources(self, tx: Tx, among: _Sources) -> _Sources:
-        """Those that are not paused, and have queued items."""
-        if not self.sources:
-            return among
-        sql = f"""SELECT count(*) FROM (
-                      SELECT 1 FROM runtime_work {tx.indexed_by("runtime_work_by_status")}
-                      WHERE status = 'queued' AND source_system = ?
-                      ORDER BY seq LIMIT {_FEW}) AS queued"""
-        free = [source for source in among.names if source not in self.sources]
-        counts = [count for [(count,)] in tx.together(*((sql, (str(s),)) for s in free))]
-        return _Sources(tuple(compress(free, counts)), sum(counts) < _FEW)
+    def other_tasks(self, among: Iterable[str]) -> list[str]:
+        return [task for task in among if task not in self.tasks]
+
+    def other_sources(self, among: Iterable[Source]) -> tuple[Source, ...]:
+        return tuple(source for source in among if source not in self.sources)
 
 
 def _first_of(heads: Sequence[Sequence[Row]], limit: int) -> list[Work]:
@@ -162,17 +143,44 @@ def _ledger_state_sql(dialect: type[Tx]) -> str:
                       {_INCARNATION}, {pauses.ANY_IN_FORCE}"""
 
 
+def _range(dialect: type[Tx], part: str, source: Source) -> str:
+    index = "runtime_work_ready_task" if part.startswith("task") else "runtime_work_ready"
+    return f"""FROM runtime_work {dialect.indexed_by(index)}
+               WHERE {part} AND source_system = '{source}' AND {_READY}"""
+
+
 @lru_cache(maxsize=32)
-def _with_work_sql(dialect: type[Tx], count: int, sources: _Sources) -> str:
+def _with_work_sql(dialect: type[Tx], count: int, sources: tuple[Source, ...]) -> str:
+    has_work = " OR ".join(
+        f"""(SELECT seq {_range(dialect, "task = name", source)}
+             ORDER BY priority, seq LIMIT 1) IS NOT NULL"""
+        for source in sources
+    )
     return f"""WITH wanted (name) AS (VALUES {", ".join(["(CAST(? AS TEXT))"] * count)})
-               SELECT name FROM wanted WHERE (
-                   SELECT seq {sources.first_ready(dialect, "task = name")} LIMIT 1) IS NOT NULL"""
+               SELECT name FROM wanted WHERE {has_work}"""
 
 
 @lru_cache(maxsize=512)
-def _ready_sql(dialect: type[Tx], part: str, sources: _Sources, limit: int, lock: bool) -> str:
-    return f"""SELECT {rows.WORK_COLUMNS} {sources.first_ready(dialect, part)} LIMIT {limit:d}
-               {dialect.for_update_skip_locked if lock else ""}"""
+def _ready_sql(
+    dialect: type[Tx], parts: tuple[str, ...], sources: tuple[Source, ...], limit: int, lock: bool
+) -> str:
+    """The first ready items of these parts and sources. The database merges their ranges."""
+    ranges = [_range(dialect, part, source) for part in parts for source in sources]
+    place = "priority AS urgency, seq AS arrival"
+    first = f"ORDER BY urgency, arrival LIMIT {limit:d}"
+    if not dialect.for_update_skip_locked:
+        merged = " UNION ALL ".join(f"SELECT {place} {each}" for each in ranges)
+        return f"""SELECT {rows.WORK_COLUMNS} FROM ({merged} {first})
+                   CROSS JOIN runtime_work WHERE seq = arrival"""
+    # PostgreSQL merges only if each range has its own ORDER BY. It locks after the merge, so that
+    # only the items that are taken are hidden from other claims. An item may have changed since
+    # the merge read it: the CASE checks that, in a form that cannot lead to another index.
+    merged = " UNION ALL ".join(
+        f"(SELECT {place}, task AS seen {each} ORDER BY priority, seq)" for each in ranges
+    )
+    return f"""SELECT {rows.WORK_COLUMNS} FROM ({merged}) AS merged CROSS JOIN runtime_work w
+               WHERE seq = arrival AND CASE WHEN {_READY} THEN task IS NOT DISTINCT FROM seen END
+               {first} {"FOR UPDATE OF w SKIP LOCKED" if lock else ""}"""
 
 
 def due(tx: Tx, limit: int) -> list[str]:
