@@ -113,7 +113,9 @@ class Lease:
         self, event_type: str, *, message: str | None = None, payload: Any = None
     ) -> Event:
         """Add an event of your own to the item's history. It changes no status."""
-        return self._fenced(self._ledger.append_event, event_type, message=message, payload=payload)
+        append = self._ledger.append_event
+        with self._turn():
+            return self._fenced(append, event_type, message=message, payload=payload)
 
     def _act(self, call: Callable[..., Work], *arguments: Any, **options: Any) -> Work:
         with self._turn():
@@ -124,12 +126,11 @@ class Lease:
             return self.work
 
     def _fenced(self, call: Callable[..., T], *arguments: Any, **options: Any) -> T:
-        with self._turn():
-            try:
-                return call(self.work.work_id, *arguments, token=self.token, **options)
-            except LeaseLost:
-                self.lost = has_lease(self.work)
-                raise
+        try:
+            return call(self.work.work_id, *arguments, token=self.token, **options)
+        except LeaseLost:
+            self.lost = has_lease(self.work)
+            raise
 
     def _turn(self) -> AbstractContextManager[object]:
         # Check first. Another thread may hold the lock, and wait for the very write that a

@@ -1,7 +1,6 @@
 """Ends items by close-out or cancel, and requeues items that have ended."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -41,18 +40,22 @@ def report(
     result: Any = None,
 ) -> dict[str, Any]:
     """Check what a close-out reports, and return it as columns."""
-    given = [outputs] if isinstance(outputs, str) else outputs or ()
-    refs = tuple(islice(given, values.MAX_OUTPUTS + 1))
-    if len(refs) > values.MAX_OUTPUTS:
-        raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
+    refs = _output_refs(outputs) if outputs or isinstance(outputs, str) else ()
     plain, types = typed.dump(result, "result")
     return {
         "summary": values.prose(summary),
         "error_class": None if error_class is None else failures.error_class(error_class),
-        "outputs": tuple(values.name(ref, "an output") for ref in refs),
+        "outputs": refs,
         "result": plain,
         "result_types": types,
     }
+
+
+def _output_refs(outputs: Iterable[str]) -> tuple[str, ...]:
+    refs = [outputs] if isinstance(outputs, str) else [*islice(outputs, values.MAX_OUTPUTS + 1)]
+    if len(refs) > values.MAX_OUTPUTS:
+        raise InvalidInput(f"outputs are over the limit of {values.MAX_OUTPUTS} references")
+    return tuple(values.name(ref, "an output") for ref in refs)
 
 
 def close_out(
@@ -84,8 +87,10 @@ def close_held(tx: Tx, work: Work, token: str, status: Status, reported: dict[st
     """`close_out` for a holder that already has the item's row, which can save reading it again."""
     holder = work.owner or ""
     if closes_alone(work, status):
-        with suppress(LeaseLost):
+        try:
             return _close(tx, work, token, holder, status, reported)
+        except LeaseLost:
+            pass  # it may be a repeat
     return close_out(tx, work.work_id, token, holder, status, reported)
 
 

@@ -28,11 +28,13 @@ class BatchingTx(SqliteTx):
         self._last_key = 0
 
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
-        self.flush()
+        if self._write:
+            self.flush()
         return super().all(sql, values)
 
     def run(self, sql: str, values: Sequence[Any] = ()) -> int:
-        self.flush()
+        if self._write:
+            self.flush()
         return super().run(sql, values)
 
     def insert(self, insert: Insert, values: Sequence[Any]) -> int | None:
@@ -49,7 +51,7 @@ class BatchingTx(SqliteTx):
     def update(self, update: Update, values: Sequence[Any]) -> None:
         # One statement changes each row at most once, and in key order. So a key that is not
         # higher than the last one starts a new batch.
-        if update != self._write or values[-1] <= self._last_key:
+        if self._write and (update != self._write or values[-1] <= self._last_key):
             self.flush()
         self._held.append(values)
         self._write, self._last_key = update, values[-1]
@@ -64,6 +66,8 @@ class BatchingTx(SqliteTx):
         if write is None:
             return
         held, self._held = self._held, []
+        if len(held) == 1:
+            self._cursor.execute(_batch_sql(write, 1), held.pop())
         while held:
             count = min(2 ** (len(held).bit_length() - 1), _MOST_ROWS)
             self._cursor.execute(_batch_sql(write, count), [*itertools.chain(*held[:count])])

@@ -68,7 +68,8 @@ class SharedConnection:
         open_one: Callable[[], sqlite3.Connection],
         timeout: float,
     ) -> T:
-        if self.used_by_this_thread:
+        thread = threading.get_ident()
+        if self._user == thread:
             # A signal handler or `__del__` has interrupted a read. Leave that one's snapshot alone.
             with closing(open_one()) as spare:
                 return action(spare)
@@ -77,7 +78,7 @@ class SharedConnection:
             if not self.lock.acquire(timeout=timeout):
                 raise Transient("another thread is using it")
             try:
-                self._user = threading.get_ident()
+                self._user = thread
                 self.connection = self.connection or open_one()
                 return action(self.connection)
             finally:

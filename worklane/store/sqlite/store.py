@@ -74,9 +74,11 @@ class SqliteStore(Store):
 
     def _commit(self, operation: Callable[[Tx], T]) -> T:
         def exclusively(connection: sqlite3.Connection) -> T:
-            self._check_not_replaced()
+            # SQLite would go on committing to a deleted file, where nobody would see it.
+            if self.file and os.stat(self._path).st_ino != self._inode:  # noqa: PTH116
+                raise Replaced(f"{self.location} was replaced while in use: restart this process")
             return self._exclusively(
-                lambda: self._transact(connection, "BEGIN IMMEDIATE", operation)
+                partial(self._transact, connection, "BEGIN IMMEDIATE", operation)
             )
 
         return self._using(self._writer, exclusively)
@@ -225,7 +227,7 @@ class SqliteStore(Store):
                 sync_name(file)
             if not file.is_file():
                 raise StorageError(f"{self.location} is not a file: name a file, such as work.db")
-            self._inode = file.stat().st_ino
+            self._path, self._inode = bytes(file), file.stat().st_ino
             if file.stat().st_size == 1:  # SQLite would treat it as empty, and overwrite it
                 raise StorageError(f"{self.location} is not a SQLite database: use another file")
         except OSError as error:
@@ -247,7 +249,7 @@ class SqliteStore(Store):
         """Run `action` on the connection, and retry while the database is busy."""
         timeout = self._settings.busy_timeout * timeout_factor
         try:
-            return retry_transient(lambda: self._attempt(shared, action, timeout), timeout)
+            return retry_transient(partial(self._attempt, shared, action, timeout), timeout)
         except Transient as error:
             cause = "; ".join(filter(None, (str(error), lock_holders.describe(self.file))))
             raise Locked(
@@ -272,11 +274,6 @@ class SqliteStore(Store):
         if self._closed:
             raise StorageError("this Ledger has been closed: open another")
         return connect(self.file, self._settings)
-
-    def _check_not_replaced(self) -> None:
-        """SQLite would go on committing to a deleted file, where nobody would see it."""
-        if self.file and self.file.stat().st_ino != self._inode:
-            raise Replaced(f"{self.location} was replaced while in use: restart this process")
 
     def _exclusively(self, action: Callable[[], T]) -> T:
         if self.file is None:

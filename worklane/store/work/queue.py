@@ -6,6 +6,7 @@ Each condition repeats that of its partial index, word for word, so that the ind
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from worklane.model.status import Source
@@ -48,40 +49,17 @@ def survey(
 
     This takes one round trip, unless something is paused.
     """
-
-    def heads(parts: tuple[str, ...]) -> list[Query]:
-        return [(_ready_sql(type(tx), parts, sources, limit, lock), ())]
-
-    def heads_of_tasks(names: Iterable[str]) -> list[Query]:
-        # A query for each task, so that one task's backlog never slows the claims of another.
-        return [
-            (_ready_sql(type(tx), (_OF_TASK,), sources, room, lock), (name,) * len(sources))
-            for name in names
-            if (room := rooms.get(name, limit))
-        ]
-
-    def every_head() -> list[Query]:
-        return heads((_OF_ANY_TASK, _OF_NO_TASK)) if tasks is None else heads_of_tasks(tasks)
-
-    sources = (Source(source),) if source else _ALL_SOURCES
-    [(*due, incarnation, any_pause)], *found = tx.together(
-        (_ledger_state_sql(type(tx)), (owner,)), *every_head()
+    sources = (source,) if source else _ALL_SOURCES
+    claim = _Claim(type(tx), limit, lock, rooms)
+    [(due, sleep_ends, incarnation, any_pause)], *found = tx.together(
+        (_ledger_state_sql(type(tx)), (owner,)), *claim.heads(tasks, sources)
     )
     ready = _first_of(found, limit)
     if any_pause and ready:
         paused = _Paused.read(tx)
         if any(w.task in paused.tasks or w.source_system in paused.sources for w in ready):
-            if not (sources := paused.other_sources(sources)):
-                queries = []
-            elif not paused.tasks:
-                queries = every_head()
-            elif tasks is None:
-                names = paused.other_tasks(workers.ready_tasks(tx, _ANY_NUMBER))
-                queries = heads_of_tasks(names) + heads((_OF_NO_TASK,))
-            else:
-                queries = heads_of_tasks(paused.other_tasks(tasks))
-            ready = _first_of(tx.together(*queries), limit)
-    return Survey(ready, _earliest(due) <= tx.now, incarnation)
+            ready = _first_of(tx.together(*claim.heads_around(paused, tx, tasks, sources)), limit)
+    return Survey(ready, _earliest(due, sleep_ends) <= tx.now, incarnation)
 
 
 def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
@@ -98,7 +76,7 @@ def tasks_with_work(tx: Tx, tasks: Sequence[str]) -> tuple[list[str], float]:
             sources = paused.other_sources(_ALL_SOURCES)
             sql = _with_work_sql(type(tx), len(ready), sources)
             ready = [task for (task,) in tx.all(sql, ready)] if sources else []
-    return ready, _earliest(due)
+    return ready, _earliest(*due)
 
 
 def pause_and_incarnation(tx: Tx, owner: str) -> tuple[bool, str | None]:
@@ -123,13 +101,46 @@ class _Paused(NamedTuple):
         return tuple(source for source in among if source not in self.sources)
 
 
+class _Claim(NamedTuple):
+    """Writes the queries for the first ready items."""
+
+    dialect: type[Tx]
+    limit: int
+    lock: bool
+    rooms: Mapping[str, int]
+
+    def heads(self, tasks: Iterable[str] | None, sources: tuple[Source, ...]) -> list[Query]:
+        dialect, limit, lock, rooms = self
+        if tasks is None:
+            return [(_ready_sql(dialect, (_OF_ANY_TASK, _OF_NO_TASK), sources, limit, lock), ())]
+        # A query for each task, so that one task's backlog never slows the claims of another.
+        return [
+            (_ready_sql(dialect, (_OF_TASK,), sources, room, lock), (name,) * len(sources))
+            for name in tasks
+            if (room := rooms.get(name, limit))
+        ]
+
+    def heads_around(
+        self, paused: _Paused, tx: Tx, tasks: Iterable[str] | None, sources: tuple[Source, ...]
+    ) -> list[Query]:
+        """Like `heads`, without what is paused."""
+        if not (sources := paused.other_sources(sources)):
+            return []
+        if not paused.tasks:
+            return self.heads(tasks, sources)
+        if tasks is not None:
+            return self.heads(paused.other_tasks(tasks), sources)
+        names = paused.other_tasks(workers.ready_tasks(tx, _ANY_NUMBER))
+        of_no_task = _ready_sql(self.dialect, (_OF_NO_TASK,), sources, self.limit, self.lock)
+        return [*self.heads(names, sources), (of_no_task, ())]
+
+
 def _first_of(heads: Sequence[Sequence[Row]], limit: int) -> list[Work]:
-    ready = [rows.decode(row) for head in heads for row in head]
-    return sorted(ready, key=lambda work: (work.priority, work.seq))[:limit]
+    return [*map(rows.decode, sorted(chain(*heads), key=rows.claim_order)[:limit])]
 
 
-def _earliest(times: Sequence[float | None]) -> float:
-    return min((at for at in times if at is not None), default=math.inf)
+def _earliest(due: float | None, sleep_ends: float | None) -> float:
+    return min(math.inf if due is None else due, math.inf if sleep_ends is None else sleep_ends)
 
 
 @cache

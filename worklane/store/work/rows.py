@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import lru_cache
 from itertools import compress
+from operator import itemgetter
 from types import NoneType
 from typing import Any
 
@@ -36,6 +37,7 @@ WORK_COLUMNS = ", ".join([*map(column, _FIELDS), "policy_json", "retry_policy_js
 WITHOUT_VALUES = ", ".join(
     "NULL" if name in map(column, _VALUES) else name for name in WORK_COLUMNS.split(", ")
 )
+claim_order = itemgetter(_FIELDS.index("priority"), _FIELDS.index("seq"))  # a key to sort rows
 
 
 def dump_reply(reply: Reply) -> str:
