@@ -1,6 +1,7 @@
 """Reads and writes `runtime_work_worker`, and finds the tasks that have work ready."""
 
 import json
+import math
 from collections.abc import Collection, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
@@ -97,7 +98,7 @@ def ready_since(tx: Tx, sources_by_task: Mapping[str, Collection[str]]) -> dict[
     queries = [(sql, (task, source)) for task, of in sources_by_task.items() for source in of]
     found: dict[str, float] = {}
     for task, since in chain(*tx.together(*queries)) if queries else ():
-        found[task] = min(since, found.get(task, since))
+        found[task] = min(since, found.get(task, math.inf))
     return found
 
 
