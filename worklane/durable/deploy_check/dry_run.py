@@ -33,9 +33,10 @@ class DryRun(Execution):
 
     def begin(self, branches: Branches) -> Ending | None:
         self.not_run = []
-        self.stream.close()
         self.trace.mute()
-        return super().begin(branches)
+        refusal = super().begin(branches)
+        self.stream.close()
+        return refusal
 
     def _new_sequencer(self, branches: Branches) -> Sequencer:
         return _DrySequencer(self, branches)

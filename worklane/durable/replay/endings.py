@@ -81,10 +81,6 @@ def _success(execution: "Execution", result: Any) -> Ending:
     if not_run := not_run + execution.sequencer.held_back_effects():
         problem = f"the step {min(not_run)} was never awaited, so it has not run"
         return failing(execution, "misconfigured", f"{problem}: add `await`, then requeue")
-    try:
-        report = endings.report(outputs=execution.outputs[: values.MAX_OUTPUTS], result=result)
-    except InvalidInput as problem:
-        return failing(execution, "validation", f"the handler's {problem}")
     # Withdraw the waits that are still open. Those of format 1 have `threaded` None, and are left
     # as they are. A receive that has taken a message, but has not returned it, is open too.
     undelivered = execution.sequencer.waiting.unread.taken
@@ -94,6 +90,15 @@ def _success(execution: "Execution", result: Any) -> Ending:
         if (step.waits and step.state is StepState.STARTED and step.threaded is not None)
         or step.id in undelivered
     ]
+    return done(execution, result, left_behind)
+
+
+def done(execution: "Execution", result: Any, left_behind: list[Entry]) -> Ending:
+    """The ending of a handler that has returned, and has no step under way."""
+    try:
+        report = endings.report(outputs=execution.outputs[: values.MAX_OUTPUTS], result=result)
+    except InvalidInput as problem:
+        return failing(execution, "validation", f"the handler's {problem}")
     return partial(_close, execution, report, left_behind)
 
 

@@ -43,7 +43,9 @@ T = TypeVar("T")
 class Execution:
     """One call of a handler, from a claim until the handler waits or ends."""
 
-    # `begin` sets these four.
+    # `begin` sets these six.
+    meter: Meter
+    stream: StreamWriter
     sequencer: Sequencer
     naming: Naming
     sleeps: Mapping[str, StoredSleeps]  # by name, which differs for each scope
@@ -59,8 +61,6 @@ class Execution:
         self.task_policy = task_policy
         self.loop = loop
         self.journal = Journal()
-        self.meter = Meter(self)
-        self.stream = StreamWriter(self)
         self.trace = ExecutionTrace(lease.work, lease.token)
         self.open_waits: list[OpenWait] = []
         self.outputs: list[str] = []
@@ -82,6 +82,7 @@ class Execution:
 
     def begin(self, branches: Branches) -> Ending | None:
         """Read the journal. Returns an ending if the handler must not be called."""
+        self.meter, self.stream = Meter(self), StreamWriter(self)
         try:
             if self.work.kind is not ItemKind.PLAIN and (refusal := self.read(self._load)):
                 return refusal

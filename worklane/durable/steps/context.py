@@ -15,6 +15,7 @@ from worklane.durable.replay.call import Call, Signal
 from worklane.durable.replay.concurrency import jobs
 from worklane.durable.replay.concurrency.branches import Branch
 from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.late_begin import LateBegin
 from worklane.durable.replay.running import enclosing_step
 from worklane.durable.steps import draws, maps, records
 from worklane.durable.steps.calls import FunctionCall
@@ -71,16 +72,24 @@ def current() -> Any:
 class _Steps(ABC, Generic[R]):
     """The methods of both contexts. `R` is what they return: a value, or something to await."""
 
-    def __init__(self, execution: Execution) -> None:
-        self._execution = execution
-        has_run_handlers.set()
+    def __init__(self, execution: Execution, late: LateBegin | None = None) -> None:
+        self._own_execution, self._late = execution, late
+        if not has_run_handlers.is_set():
+            has_run_handlers.set()
         # By name and hash of the arguments: the latest call of each effect, and its branch.
         self._effects: dict[tuple[str, str | None], tuple[Call, Branch]] = {}
 
     @property
+    def _execution(self) -> Execution:
+        if late := self._late:
+            late.begin(self._own_execution)
+            self._late = None
+        return self._own_execution
+
+    @property
     def work(self) -> Work:
         """The item, as it was last claimed."""
-        return self._execution.claimed
+        return self._own_execution.claimed
 
     @property
     def idempotency_key(self) -> str:

@@ -17,6 +17,7 @@ from worklane.durable.replay.concurrency.loop import watcher
 from worklane.durable.replay.concurrency.pool import ThreadShare, thread_share
 from worklane.durable.replay.endings import Ending
 from worklane.durable.replay.execution import Execution
+from worklane.durable.replay.late_begin import LateBegin
 from worklane.durable.steps import functions
 from worklane.durable.steps.async_context import AsyncContext
 from worklane.durable.steps.context import Context, running_handler
@@ -24,6 +25,7 @@ from worklane.durable.steps.invoking import Outcome
 from worklane.durable.values import payloads
 from worklane.durable.worker import pool_jobs
 from worklane.durable.worker.app import Task
+from worklane.model.status import ItemKind
 
 log = logging.getLogger("worklane.worker")
 
@@ -42,9 +44,14 @@ async def call(task: Task, execution: Execution) -> Ending:
 async def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException | None]:
     """Returns the ending, and the handler's error unless worklane had stopped the handler."""
     tasks = AsyncBranches(execution.loop.get()) if task._is_async else None
-    if refusal := execution.begin(tasks or ThreadBranches()):
+    late = None if tasks or execution.work.kind is not ItemKind.PLAIN else LateBegin()
+    if not late and (refusal := execution.begin(tasks or ThreadBranches())):
         return refusal, None
-    result, error = await outcome_of(task, execution, tasks)
+    result, error = await outcome_of(task, execution, tasks, late)
+    if late:
+        if error is None and not (execution.stopped or execution.lease.lost) and late.skip():
+            return endings.done(execution, result, []), None
+        late.begin(execution)
     execution.stream.finish()
     if execution.lease.lost:
         execution.lose_lease()
@@ -54,11 +61,13 @@ async def _run(task: Task, execution: Execution) -> tuple[Ending, BaseException 
     return endings.of_execution(execution, result, error), None if execution.stopped else error
 
 
-async def outcome_of(task: Task, execution: Execution, tasks: AsyncBranches | None) -> Outcome:
-    if not functions.returns_at_once(task._handler):
+async def outcome_of(
+    task: Task, execution: Execution, tasks: AsyncBranches | None, late: LateBegin | None = None
+) -> Outcome:
+    if tasks and not functions.returns_at_once(task._handler):  # a plain one has its own thread
         await jobs.may_block()
     # Use a fresh context, so that no variable that the handler sets leaks to the next item.
-    started = contextvars.Context().run(_start, task, execution, tasks)
+    started = contextvars.Context().run(_start, task, execution, tasks, late)
     if isinstance(started, Outcome):
         return started
     await jobs.finished(started)
@@ -66,10 +75,10 @@ async def outcome_of(task: Task, execution: Execution, tasks: AsyncBranches | No
 
 
 def _start(
-    task: Task, execution: Execution, tasks: AsyncBranches | None
+    task: Task, execution: Execution, tasks: AsyncBranches | None, late: LateBegin | None
 ) -> Outcome | Future[Outcome]:
     """Run a plain handler to its end, or put an async one on the loop."""
-    ctx = AsyncContext(execution, tasks) if tasks else Context(execution)
+    ctx = AsyncContext(execution, tasks) if tasks else Context(execution, late)
     running_handler.set(ctx)
     thread_share.set(ThreadShare())
     execution.trace.enter()
@@ -80,6 +89,8 @@ def _start(
         result = task._handler(ctx, payloads.for_handler(execution, task))
         if result is None or not inspect.isawaitable(result):
             return Outcome(result)
+        if late:
+            late.begin(execution)
         return asyncio.run_coroutine_threadsafe(
             _on_the_loop(result, execution, tasks), execution.loop.get()
         )

@@ -143,9 +143,9 @@ CREATE UNIQUE INDEX runtime_work_identity
 CREATE INDEX runtime_work_by_status ON runtime_work (status, source_system, seq);
 CREATE INDEX runtime_work_by_age ON runtime_work (status, status_since) WHERE finished_at IS NULL;
 CREATE INDEX runtime_work_ready
-    ON runtime_work (CAST(task IS NULL AS INTEGER), priority, seq, source_system)
+    ON runtime_work (source_system, CAST(task IS NULL AS INTEGER), priority, seq)
     WHERE status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
-CREATE INDEX runtime_work_ready_task ON runtime_work (task, priority, seq, source_system)
+CREATE INDEX runtime_work_ready_task ON runtime_work (task, source_system, priority, seq)
     WHERE task IS NOT NULL
       AND status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open';
 CREATE INDEX runtime_work_due ON runtime_work (coalesce(next_retry_at, available_at))
