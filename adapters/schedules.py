@@ -101,13 +101,15 @@ def _current_cursor(
         return Cursor(timetable, now)
     through = stored.through
     if through > now + _CLOCK_SLACK:
-        # The clock was set back, perhaps by years, so move the cursor back too. Stop at the
-        # newest pruned item: a pruned run has no row left to prevent a duplicate.
-        through = max(now, min(through, int(pruning.pruned_up_to(tx, Source.SCHEDULER))))
+        through = now  # the clock was set back, perhaps by years, so move the cursor back too
     elif stored.timetable != timetable:
         # The timetable was edited. Ignore its past fire times, except those since the last sweep.
         through = max(through, now - int(settings.monitor.sweep_every) - 1)
-    return replace(stored, timetable=timetable, through=through)
+    if through < (furthest := max(stored.through, stored.set_back_from)):
+        # These times come round again, and a pruned run has no row left to prevent a duplicate.
+        through = max(through, min(furthest, int(pruning.pruned_up_to(tx, Source.SCHEDULER))))
+    set_back_from = furthest if through < furthest else 0
+    return replace(stored, timetable=timetable, through=through, set_back_from=set_back_from)
 
 
 def _times_to_run(

@@ -97,6 +97,24 @@ def test_a_clock_set_back_makes_no_pruned_run_again(open_ledger, clock):
     assert len(runs_after(3600)) == 1
 
 
+def test_a_run_that_is_pruned_after_the_clock_was_set_back_is_not_made_again(open_ledger, clock):
+    hourly = [{"name": "report", "cron": "@hourly"}]
+    ledger = open_ledger({"schedule": hourly, "retention": {"max_age": 0}})
+    sweeper = Sweeper(ledger)
+    for seconds in (0, 3600, -600):
+        clock.jump(seconds)
+        pruned(sweeper)
+    [run] = ledger.list_work()
+    ledger.cancel(run.work_id)
+    for seconds in (1, 600):
+        clock.jump(seconds)
+        pruned(sweeper)
+        assert ledger.list_work() == []
+    clock.jump(3600)
+    pruned(sweeper)
+    assert len(ledger.list_work()) == 1
+
+
 @on_sqlite
 def test_a_sweep_costs_the_same_however_much_is_kept_or_held(open_ledger, clock, monkeypatch):
     monkeypatch.setattr("worklane.store.admin.pruning._WINDOW", 700)  # so that both sizes fill one

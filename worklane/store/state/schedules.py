@@ -14,6 +14,7 @@ class Cursor:
     through: int  # every fire time up to this one has been handled
     last_run: str | None = None  # this and the next are work ids
     last_skipped: str | None = None
+    set_back_from: int = 0  # what `through` was before the clock was set back, until it is passed
 
 
 def cursor(tx: Tx, name: str) -> Cursor | None:
