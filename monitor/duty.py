@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar
 
 from worklane.ledger.leases.pauses import SincePause
 from worklane.settings import Settings
 from worklane.store import Store, Tx
+from worklane.store.views import due_times
+from worklane.store.work import holders
 
 T = TypeVar("T")
 
@@ -20,7 +22,11 @@ _PAUSE = 0.012  # between batches: longer than a waiting writer sleeps, so that 
 
 @dataclass(frozen=True)
 class Sweep:
-    """What the duties of one sweep share."""
+    """What the duties of one sweep share.
+
+    `leases` and `due` are read when first asked for. After a duty that has done something, the
+    next duty gets a new `Sweep`, which reads them again.
+    """
 
     store: Store
     settings: Settings
@@ -30,6 +36,15 @@ class Sweep:
     def now(self) -> float:
         """When the sweep began, by the ledger's clock."""
         return self.since_pause.now
+
+    @cached_property
+    def leases(self) -> tuple[list[holders.Holding], float]:
+        """The leases that are held, and the ledger's time when they were read."""
+        return self.store.read(lambda tx: (holders.holdings(tx), tx.now))
+
+    @cached_property
+    def due(self) -> due_times.DueTimes:
+        return self.store.read(due_times.read)
 
     def drain(self, step: Callable[[Tx, int], int], batch: int = BATCH) -> int:
         """Commit `step` until it finds less than a full batch. Returns how much it did."""

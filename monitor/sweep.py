@@ -3,7 +3,7 @@
 import logging
 import traceback
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -71,12 +71,12 @@ class Sweeper:
             "renewals": leases.renew,
             "clock": leases.shorten_after_clock_change,
             "expiry": partial(leases.expire, fair_chance(sees_all=True)),
-            "retries": lambda sweep: sweep.drain(retries.wake_due),
+            "retries": _wake_due,
             "timeouts": leases.enforce_deadlines,
             "plans": self.plans,
             "keys": StalledKeys(fair_chance()),
             "escalations": escalations.escalate,
-            "replies": lambda sweep: sweep.drain(waits.forget_unused_replies),
+            "replies": _forget_unused_replies,
             "tally": _update_tally,
             "retention": Retention(),
             "pointer": lambda sweep: active_work_file.reconcile(sweep.store, sweep.settings),
@@ -91,16 +91,19 @@ class Sweeper:
     def sweep(self, stopping: Callable[[], bool] = lambda: False) -> SweepReport:
         report, started = SweepReport(), self._ledger._clock.monotonic()
         try:
-            report.sweep = sweep = self._begin()
+            report.sweep = self._begin()
         except Exception as error:
             report.errors["ledger"] = error
         else:
+            sweep = replace(report.sweep)  # so that the report does not keep what is read
             for name, duty in self.duties.items():
                 if stopping():
                     return report
                 if self.behind and name in ("expiry", "timeouts", "retention"):
                     continue  # the spool may still hold a record that keeps an item alive
                 self._run_duty(report, name, duty, sweep)
+                if report.done.get(name) != 0:
+                    sweep = replace(sweep)  # what it has read may be out of date
             self._run_duty(report, "ledger", partial(_record_sweep, list(report.errors)), sweep)
             report.done.pop("ledger", None)
             if "ledger" in report.errors:  # on a full disk, the lock is free but no write works
@@ -149,6 +152,16 @@ def _safe_message(error: Exception) -> str:
         return str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     return f"unexpected {type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
+
+
+def _wake_due(sweep: Sweep) -> int:
+    due = sweep.due
+    return sweep.drain(retries.wake_due) if min(due.delay, due.sleep) <= due.now else 0
+
+
+def _forget_unused_replies(sweep: Sweep) -> int:
+    is_due = sweep.due.early_reply < sweep.due.now - waits.EARLY_REPLY_KEPT
+    return sweep.drain(waits.forget_unused_replies) if is_due else 0
 
 
 def _update_tally(sweep: Sweep) -> int:

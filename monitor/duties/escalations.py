@@ -55,7 +55,7 @@ def escalate(sweep: Sweep) -> int:
                     _add_notice(tx, f"{work.work_id}:{event.event_id}", work, wait)
         return len(due)
 
-    return sweep.drain(step)
+    return sweep.drain(step) if sweep.due.escalation <= sweep.due.now else 0
 
 
 def _take_due_waits(tx: Tx, work: Work) -> list[OpenWait]:

@@ -26,14 +26,13 @@ def renew(sweep: Sweep) -> int:
                 renewed += 1
         return renewed
 
-    def due(tx: Tx) -> list[Holding]:
-        return [h for h in holders.holdings(tx) if _is_active(h, tx.now) and _is_due(h, tx.now)]
-
-    return sweep.in_batches(sweep.store.read(due), step)
+    held, now = sweep.leases
+    return sweep.in_batches([h for h in held if _is_active(h, now) and _is_due(h, now)], step)
 
 
 def expire(chance: FairChance, sweep: Sweep) -> int:
-    due = chance.expirable(_terms(sweep), sweep.since_pause, most_per_sweep())
+    held, _ = sweep.leases
+    due = chance.expirable(_terms(held, sweep.now), sweep.since_pause, most_per_sweep())
     return sum(
         len(interruptions.expire(sweep.store, some, sweep.settings)) for some in batches(due)
     )
@@ -49,17 +48,19 @@ def enforce_deadlines(sweep: Sweep) -> int:
         overdue.update(work.work_id for work in found if work.status is not Status.QUEUED)
         return max(restarted, len(found))
 
-    sweep.drain(step)
+    if sweep.due.deadline <= sweep.due.now or sweep.due.any_parked:
+        sweep.drain(step)
     return len(overdue)
 
 
 def lapsed(sweep: Sweep) -> set[Term]:
-    return {term for term in _terms(sweep) if sweep.now > term.lapses_at}
+    held = sweep.store.read(holders.holdings)
+    return {term for term in _terms(held, sweep.now) if sweep.now > term.lapses_at}
 
 
-def _terms(sweep: Sweep) -> list[Term]:
+def _terms(held: list[Holding], now: float) -> list[Term]:
     """List the leases that depend on their holders, and not on an active owner."""
-    return [Term.of(h) for h in sweep.store.read(holders.holdings) if not _is_active(h, sweep.now)]
+    return [Term.of(h) for h in held if not _is_active(h, now)]
 
 
 def shorten_after_clock_change(sweep: Sweep) -> int:
@@ -79,11 +80,9 @@ def shorten_after_clock_change(sweep: Sweep) -> int:
             items.update(tx, work, {"lease_expires_at": tx.now + work.policy.lease_ttl})
         return len(long)
 
-    def find(tx: Tx) -> list[str]:
-        held = holders.holdings(tx)
-        return [h.work_id for h in held if too_long(h.lease_expires_at, h.policy.lease_ttl, tx.now)]
-
-    return sweep.in_batches(sweep.store.read(find), step)
+    held, now = sweep.leases
+    found = [h.work_id for h in held if too_long(h.lease_expires_at, h.policy.lease_ttl, now)]
+    return sweep.in_batches(found, step)
 
 
 def _is_active(holding: Holding, now: float) -> bool:

@@ -22,7 +22,8 @@ class StalledKeys:
         self._after = ""
 
     def __call__(self, sweep: Sweep) -> int:
-        lapsed = [Term.of_hold(hold) for hold in sweep.store.read(holds.expired)]
+        expired = sweep.store.read(holds.expired) if sweep.due.hold <= sweep.due.now else []
+        lapsed = [Term.of_hold(hold) for hold in expired]
         if due := self._chance.expirable(lapsed, sweep.since_pause):
             sweep.store.write(lambda tx: key_holds.release_expired(tx, due))
         keys = sweep.store.read(

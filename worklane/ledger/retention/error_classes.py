@@ -20,17 +20,15 @@ _NOT_CLASSES = {"", "released", tally.OTHER, *map(str, TimeoutKind)}
 
 def named(tx: Tx, settings: Settings) -> set[str]:
     """The classes that are counted apart: those that these settings retry, or any earlier ones."""
-    policies = [settings.policy(source, has_task=True) for source in Source]
-    retried = {str(name) for policy in policies for name in policy.retry.retry_on}
-    return {*failures.RETRIED, *retried, *_remembered(tx)}
+    return _retried(settings) | _remembered(tx)
 
 
 def merge_unnamed(store: Store, settings: Settings) -> None:
     """Count every other class as "other". This writes only if there is something to change."""
 
     def is_due(tx: Tx) -> bool:
-        names = named(tx, settings)
-        return names != _remembered(tx) or tally.has_other_reasons(tx, names | _NOT_CLASSES)
+        names = _remembered(tx)
+        return not _retried(settings) <= names or tally.has_other_reasons(tx, names | _NOT_CLASSES)
 
     def merge(tx: Tx) -> None:
         if tally.lock_if_free(tx):
@@ -40,6 +38,11 @@ def merge_unnamed(store: Store, settings: Settings) -> None:
 
     if store.read(is_due):
         store.write(merge)
+
+
+def _retried(settings: Settings) -> set[str]:
+    policies = [settings.policy(source, has_task=True) for source in Source]
+    return {*failures.RETRIED, *(str(name) for each in policies for name in each.retry.retry_on)}
 
 
 def _remembered(tx: Tx) -> set[str]:

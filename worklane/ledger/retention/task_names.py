@@ -30,7 +30,7 @@ def tidy(store: Store) -> None:
     """
 
     def is_due(tx: Tx) -> bool:
-        return task_tally.has_old_minutes(tx) or not task_tally.names(tx) <= set(remembered(tx))
+        return not task_tally.names(tx) <= set(remembered(tx)) or task_tally.has_old_minutes(tx)
 
     def change(tx: Tx) -> None:
         if not tally.lock_if_free(tx):
