@@ -8,7 +8,6 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.pauses import Pause, PauseReceipt
 from worklane.model.status import Source
-from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.store import Store, Tx
 from worklane.store.operations import pauses
@@ -68,9 +67,6 @@ class Pausing:
 
     def _pauses(self) -> list[Pause]:
         return self._store.read(pauses.listed)
-
-    def _pause_over(self, work: Work) -> Pause | None:
-        return self._store.read(lambda tx: pauses.covering(tx, work.task, work.source_system))
 
     def _if_unused(self, tx: Tx, task: str, suggest: bool, also: Iterable[str] = ()) -> str | None:
         """A warning, if no item and no schedule has this task."""

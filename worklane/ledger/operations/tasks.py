@@ -78,9 +78,8 @@ def by_label(tx: Tx, other: str) -> dict[str, list[TaskCount]]:
     While labels are left, a task that the ledger does not remember yet is left out. If it were
     counted as `other`, that counter would go backwards when the task got its own label.
     """
-    ever, _ = task_tally.counts(tx, task_tally.minute_of(tx.now))
     labelled = task_names.remembered(tx)[:MOST_LABELS]
-    found = _by_task(ever, set(labelled))
+    found = _by_task(task_tally.totals(tx), set(labelled))
     rest = found[OTHERS] if len(labelled) == MOST_LABELS else []
     return {name: found[name] for name in labelled} | {other: found[other] + rest}
 

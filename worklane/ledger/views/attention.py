@@ -7,11 +7,10 @@ from worklane.ledger.views import snapshot
 from worklane.ledger.views.browsing import ShownItem, get, shown_items, shown_waits
 from worklane.model.effects import Effect
 from worklane.model.status import Status
-from worklane.model.work import Work
 from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.views import browsing
-from worklane.store.work import holders, items, open_waits
+from worklane.store.work import holders, open_waits
 
 SHOWN = 8
 AGEING_AFTER = 15 * 60.0
@@ -36,13 +35,9 @@ def take(tx: Tx) -> Attention:
     limit = SHOWN + 1
     held = [holding for holding in holders.holdings(tx) if snapshot.at_risk(holding, tx.now)]
     held.sort(key=lambda holding: holding.lease_expires_at)
-    at_risk = {holding.work_id: items.get(tx, holding.work_id) for holding in held[:limit]}
-    ageing: list[Work] = [
-        work
-        for status in _AGEING
-        for work in browsing.longest_in(tx, status, tx.now - AGEING_AFTER, limit)
-        if work.work_id not in at_risk
-    ]
+    at_risk = [holding.work_id for holding in held[:limit]]
+    longest = browsing.longest_in(tx, _AGEING, tx.now - AGEING_AFTER, limit)
+    ageing = [work for work in longest if work.work_id not in at_risk]
     ageing.sort(key=lambda work: work.status_since)
     return Attention(
         shown_waits(tx, open_waits.for_people(tx, limit)),
@@ -51,7 +46,7 @@ def take(tx: Tx) -> Attention:
             for effect in effects.unknown(tx)[:limit]
             if (item := get(tx, effect.work_id))
         ],
-        shown_items(tx, [work for work in at_risk.values() if work]),
+        shown_items(tx, browsing.with_ids(tx, at_risk)),
         shown_items(tx, ageing[:limit]),
         failures.grouped(tx, tx.now - RECENT, SHOWN),
     )

@@ -42,6 +42,10 @@ class Query:
     text: str = ""
     before: tuple[float, int] | None = None  # the `older` of the page before
 
+    @property
+    def after(self) -> Place | None:
+        return Place(*self.before) if self.before else None
+
 
 @dataclass(frozen=True)
 class Page:
@@ -65,11 +69,12 @@ def shown_waits(tx: Tx, waits: Sequence[OpenWait]) -> list[ShownItem]:
 
     For a handler's wait, `change` is the id of the journal entry that began it.
     """
-    waiting_items = {work_id: get(tx, work_id) for work_id in {wait.work_id for wait in waits}}
+    found = browsing.with_ids(tx, {wait.work_id for wait in waits})
+    waiting_items = {item.work.work_id: item for item in shown_items(tx, found)}
     return [
         ShownItem(item.work, wait.event_id or item.change, wait.message, wait)
         for wait in waits
-        if (item := waiting_items[wait.work_id])
+        if (item := waiting_items.get(wait.work_id))
     ]
 
 
@@ -94,24 +99,22 @@ def paused_tasks(ledger: Ledger) -> dict[str, Pause]:
 def page(ledger: Ledger, query: Query) -> tuple[float, Page]:
     """Return the ledger's time, and the page at that time."""
     read = _search if query.text else _newest
-    return ledger._store.read(lambda tx: (tx.now, read(tx, query)))
-
-
-def _places(tx: Tx, query: Query, limit: int) -> list[Place]:
-    after = Place(*query.before) if query.before else None
-    return filtering.page(tx, query.wanted, filtering.newest_first(query.wanted), after, limit)
+    found, now = ledger._store.read(lambda tx: (read(tx, query), tx.now))
+    return now, found
 
 
 def _newest(tx: Tx, query: Query) -> Page:
-    places = _places(tx, query, PAGE + 1)
-    found = filtering.items_at(tx, [place.seq for place in places[:PAGE]])
-    return Page(shown_items(tx, found), places[PAGE - 1] if len(places) > PAGE else None)
+    order = filtering.newest_first(query.wanted)
+    found = filtering.newest_items(tx, query.wanted, query.after, PAGE + 1)
+    older = filtering.place_of(tx, found[PAGE - 1].seq, order) if len(found) > PAGE else None
+    return Page(shown_items(tx, found[:PAGE]), older)
 
 
 def _search(tx: Tx, query: Query) -> Page:
     """Match the text in Python, because neither database can ignore case in every alphabet."""
     words = query.text.casefold().split()
-    places = _places(tx, query, SCANNED + 1)
+    order = filtering.newest_first(query.wanted)
+    places = filtering.page(tx, query.wanted, order, query.after, SCANNED + 1)
     scanned = {place.seq: place for place in places[:SCANNED]}
     read = browsing.texts(tx, list(scanned), SEARCHED_CHARS)
     hits = [seq for seq, text in read if all(map(text.casefold().__contains__, words))]

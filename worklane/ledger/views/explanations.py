@@ -29,6 +29,8 @@ def what_next(tx: Tx, work: Work) -> str:
 
 
 def explain(tx: Tx, work: Work) -> Explanation:
+    if special := _special_case(tx, work):
+        return Explanation(special)
     monitor = snapshot.monitoring(tx)
 
     def when(instant: float) -> str:
@@ -36,8 +38,6 @@ def explain(tx: Tx, work: Work) -> Explanation:
             return f"in {format_duration(instant - tx.now)}"
         return "now" if monitor.alive else "now, but no monitor runs"
 
-    if special := _special_case(tx, work):
-        return Explanation(special)
     if (due_at := work.next_retry_at or work.available_at) is not None:
         return _until_due(tx, work, due_at, when)
     if work.status is Status.RUNNING:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from worklane.ledger.api import Ledger
 from worklane.ledger.views import attention, trends
 from worklane.model.status import Status
+from worklane.store import Tx
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Overview:
 
 
 def read(ledger: Ledger) -> Overview:
-    return ledger._store.read(
-        lambda tx: Overview(tx.now, attention.take(tx), trends.throughput(tx), trends.ages(tx))
-    )
+    def take(tx: Tx) -> Overview:
+        found = attention.take(tx), trends.throughput(tx), trends.ages(tx)
+        return Overview(tx.now, *found)  # last, as the first query brings the time with it
+
+    return ledger._store.read(take)

@@ -1,8 +1,7 @@
 """Summarises the whole ledger at one moment. The cost does not grow with its history."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -14,8 +13,8 @@ from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.operations import pauses
 from worklane.store.state import named_values
-from worklane.store.views import listings, tally
-from worklane.store.work import holders, outbox
+from worklane.store.views import tally, vitals
+from worklane.store.work import holders
 from worklane.store.work.holders import Holding
 
 
@@ -53,26 +52,47 @@ class Snapshot:
 
 def take(tx: Tx) -> Snapshot:
     changes = tally.counts(tx)
-    net: Counter[tuple[str, str]] = Counter()
-    for change in changes:
-        net[change.source_system, change.to_status] += change.n
-        net[change.source_system, change.from_status] -= change.n
-    monitor = monitoring(tx)
+    counts, by_source = _counts(changes)
+    found = vitals.read(tx)
+    monitor = _monitoring(tx.now, found.swept, lambda: found.swept_with_fault)
+    held = holders.holdings(tx) if Status.RUNNING in found.oldest_since else ()
     return Snapshot(
         taken_at=tx.now,
-        counts={status: sum(net[source, status] for source in Source) for status in Status},
-        counts_by_source={source: {s: net[source, s] for s in Status} for source in Source},
-        oldest_age={s: max(tx.now - since, 0) for s, since in listings.oldest_since(tx).items()},
-        leases_at_risk=sum(at_risk(holding, tx.now) for holding in holders.holdings(tx)),
-        undelivered_escalations=outbox.count(tx),
-        unknown_effects=effects.count_unknown(tx),
+        counts=counts,
+        counts_by_source=by_source,
+        oldest_age=_oldest_ages(tx, found),
+        leases_at_risk=sum(at_risk(holding, tx.now) for holding in held),
+        undelivered_escalations=found.notices,
+        unknown_effects=effects.count_unknown(tx) if found.unsettled_effects else 0,
         last_sweep_at=monitor.last_sweep_at,
         monitor_alive=monitor.alive,
         changes=changes,
         failing_duties=monitor.failing,
-        tasks_without_worker=workers.tasks_without_worker(tx),
-        pauses=tuple(pauses.counted(tx)),
+        tasks_without_worker=workers.tasks_without_worker(tx) if found.ready_task else {},
+        pauses=tuple(pauses.counted(tx)) if found.pauses else (),
     )
+
+
+def _counts(
+    changes: list[tally.Count],
+) -> tuple[dict[Status, int], dict[Source, dict[Status, int]]]:
+    """How many items have each status: in all, and by source."""
+    counts: dict[Any, int] = dict.fromkeys(Status, 0)
+    by_source: dict[Any, dict[Any, int]] = {source: counts.copy() for source in Source}
+    for source, before, after, _, _, n, _ in changes:
+        for status, change in ((before, -n), (after, n)):
+            if status in counts:  # a new item comes from no status, and a pruned one goes to none
+                counts[status] += change
+                by_source[source][status] += change
+    return counts, by_source
+
+
+def _oldest_ages(tx: Tx, found: vitals.Vitals) -> dict[Status, float]:
+    """Paused work is left out, as it is not late."""
+    since: Mapping[Status, float | None] = found.oldest_since
+    if found.pauses:
+        since = {**since, Status.QUEUED: pauses.longest_queued_since(tx)}
+    return {status: max(tx.now - at, 0) for status, at in since.items() if at is not None}
 
 
 def at_risk(holding: Holding, now: float) -> bool:
@@ -102,11 +122,16 @@ class Monitoring(NamedTuple):
 
 
 def monitoring(tx: Tx) -> Monitoring:
-    good = _sweep(tx, "swept")
-    if _is_recent(good, tx.now):
+    swept = named_values.get(tx, "swept")
+    return _monitoring(tx.now, swept, lambda: named_values.get(tx, "swept_with_fault"))
+
+
+def _monitoring(now: float, swept: str | None, with_fault: Callable[[], str | None]) -> Monitoring:
+    good = json.loads(swept or "{}")
+    if _is_recent(good, now):
         return Monitoring(good["at"], True, ())
-    faulty = _sweep(tx, "swept_with_fault")
-    alive = _is_recent(faulty, tx.now)
+    faulty = json.loads(with_fault() or "{}")
+    alive = _is_recent(faulty, now)
     return Monitoring(good.get("at"), alive, tuple(faulty["failing"]) if alive else ())
 
 
@@ -114,10 +139,6 @@ def is_monitored(tx: Tx) -> bool:
     """Whether a monitor now looks after leases and plans."""
     monitor = monitoring(tx)
     return monitor.alive and not {"expiry", "plans"} & {*monitor.failing}
-
-
-def _sweep(tx: Tx, name: str) -> dict[str, Any]:
-    return dict(json.loads(named_values.get(tx, name) or "{}"))
 
 
 def _is_recent(sweep: Mapping[str, Any], now: float) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from worklane.model.status import TERMINAL, Status
+from worklane.model.status import Status
 from worklane.store import Tx
 from worklane.store.views import browsing
 
@@ -27,16 +27,16 @@ class Throughput:
 def throughput(tx: Tx) -> Throughput:
     """Count endings in equal time slots, as far back as the newest events reach, up to a day."""
     read = browsing.last_events(tx, EVENTS_READ)
-    oldest = min((at for at, _ in read), default=tx.now)
-    whole = len(read) < EVENTS_READ
+    oldest = tx.now if read.oldest is None else read.oldest
+    whole = read.n < EVENTS_READ
     span = max(tx.now - oldest, 900 if whole else 0)
     step = next((step for step in _STEPS if step * (_SLOTS - 1) >= span), _STEPS[-1])
     start = (tx.now // step + 1 - _SLOTS) * step
     slots: list[Counter[str] | None] = [
         Counter() if whole or start + (n + 1) * step > oldest else None for n in range(_SLOTS)
     ]
-    for at, status in read:
-        if status in TERMINAL and at >= start:
+    for at, status in read.endings:
+        if at >= start:
             slot = slots[min(int((at - start) // step), _SLOTS - 1)]
             if slot is not None:
                 slot[status] += 1
@@ -49,6 +49,5 @@ def ages(tx: Tx) -> list[dict[Status, int]]:
     A delayed item, whose time has not started yet, is in the youngest band.
     """
     edges = (float("inf"), *(tx.now - age for age in AGES), float("-inf"))
-    return [
-        browsing.count_entered(tx, after, until, MAX_COUNTED) for until, after in pairwise(edges)
-    ]
+    spans = ((after, until) for until, after in pairwise(edges))
+    return browsing.count_entered(tx, spans, MAX_COUNTED)

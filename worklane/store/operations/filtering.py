@@ -17,6 +17,7 @@ from worklane.store.base import Query, Row, Tx, placeholders
 from worklane.store.operations import filter_indexes
 from worklane.store.operations.filter_indexes import STATUS_TIME, Range, all_of
 from worklane.store.work import rows
+from worklane.store.work.items import select
 
 _SMALLEST_READ, _LARGEST_READ = 20, 5000  # entries of an index
 _SEQS_PER_QUERY = 500
@@ -54,6 +55,22 @@ def page(tx: Tx, wanted: WorkFilter, order: Order, after: Place | None, limit: i
         indexes.append([Range()])
     searches = [_search(tx, ranges, wanted, order, after, limit) for ranges in indexes]
     return next(found for found in map(next, cycle(searches)) if found is not None)
+
+
+def newest_items(tx: Tx, wanted: WorkFilter, after: Place | None, limit: int) -> list[Work]:
+    """The items of a `page` in the order of `newest_first`."""
+    if wanted == WorkFilter():
+        older, values = ("WHERE seq < ?", (after.seq,)) if after else ("", ())
+        return select(tx, f"{older} ORDER BY seq DESC LIMIT {limit:d}", values)
+    if wanted == WorkFilter(wanted.statuses, wanted.sources):
+        # One index holds exactly these matches, in order. So there is nothing to search.
+        tx.reuse_plans()
+        [ranges] = filter_indexes.candidates(tx, wanted)
+        entries, bound = _entries(tx, ranges, after, limit, rising=False)
+        listed = tx.among_results("seq", f"SELECT seq FROM ({entries}) AS entry")
+        return sorted(select(tx, f"WHERE {listed}", bound), key=lambda work: -work.seq)
+    places = page(tx, wanted, newest_first(wanted), after, limit)
+    return items_at(tx, [place.seq for place in places])
 
 
 def every_page(tx: Tx, wanted: WorkFilter) -> Iterator[list[int]]:

@@ -3,16 +3,18 @@
 Every query has an index and a limit, so it stays fast on a large ledger.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from worklane.model.status import LIVE, Source, Status
+from worklane.model.status import LIVE, TERMINAL, Source, Status
 from worklane.model.work import Event, Work
-from worklane.store.base import Tx
+from worklane.store.base import Query, Tx, literals
 from worklane.store.durable.seals import StoredEvent, StoredSeal
 from worklane.store.operations import filtering, pauses
 from worklane.store.views import listings
 from worklane.store.work.events import EVENT_COLUMNS
 from worklane.store.work.items import select
+from worklane.store.work.rows import WORK_COLUMNS, decode
 
 _EVENTS = f"SELECT {EVENT_COLUMNS} FROM runtime_work_event WHERE work_id = ?"
 _NAMES = (
@@ -20,16 +22,27 @@ _NAMES = (
 )  # fmt: skip
 
 
-def longest_in(tx: Tx, status: Status, entered_by: float, limit: int) -> list[Work]:
-    """The items that have been longest in a live status, except waits on an effect or a plan.
+def longest_in(tx: Tx, statuses: Sequence[Status], entered_by: float, limit: int) -> list[Work]:
+    """The items that have been longest in each live status, except waits on an effect or a plan.
 
     Paused work is left out, and work that was paused counts from the unpause.
     """
-    clauses = f"""{listings.ageing_in(tx, status)} AND status_since <= ?
+
+    def query(status: Status) -> Query:
+        free = pauses.not_held_since("?") if status is Status.QUEUED else "true"
+        sql = f"""SELECT {WORK_COLUMNS} FROM runtime_work {listings.ageing_in(type(tx), status)}
                   AND coalesce(waiting_purpose, '') NOT IN ('effect', 'plan', 'escalation')
-                  AND {pauses.not_held_since("?")}
-                  ORDER BY status_since LIMIT ?"""
-    return select(tx, clauses, (entered_by, entered_by, entered_by, limit))
+                  AND status_since <= ? AND {free} ORDER BY status_since LIMIT {limit:d}"""
+        return sql, (entered_by,) * sql.count("?")
+
+    return [decode(row) for found in tx.together(*map(query, statuses)) for row in found]
+
+
+def with_ids(tx: Tx, work_ids: Iterable[str]) -> list[Work]:
+    """Those of these items that exist, in the same order."""
+    sql = f"SELECT {WORK_COLUMNS} FROM runtime_work WHERE work_id = ?"
+    found = tx.together(*((sql, (work_id,)) for work_id in work_ids))
+    return [decode(row) for rows in found for row in rows]
 
 
 def plans_held_up(tx: Tx, limit: int) -> list[str]:
@@ -43,19 +56,40 @@ def plans_held_up(tx: Tx, limit: int) -> list[str]:
     return [work_id for (work_id,) in tx.all(sql, (limit,))]
 
 
-def count_entered(tx: Tx, after: float, until: float, most: int) -> dict[Status, int]:
-    """How many items of each live status entered it in this span, counting up to `most`."""
-    count = f"""(SELECT count(*) FROM (SELECT 1 FROM runtime_work {_in_live_status(tx)}
-                 AND status_since > ? AND status_since <= ? LIMIT ?) AS counted)"""
-    values = [value for status in LIVE for value in (str(status), after, until, most)]
-    (row,) = tx.all(f"SELECT {', '.join([count] * len(LIVE))}", values)
-    return dict(zip(LIVE, row, strict=True))
+def count_entered(
+    tx: Tx, spans: Iterable[tuple[float, float]], most: int
+) -> list[dict[Status, int]]:
+    """How many items of each live status entered it in each span, counting up to `most`.
+
+    A span is after its first time, and until its second.
+    """
+    counts = (
+        f"""(SELECT count(*) FROM (
+                 SELECT 1 FROM runtime_work {tx.indexed_by("runtime_work_by_age")}
+                 WHERE status = '{status}' AND finished_at IS NULL
+                   AND status_since > ? AND status_since <= ? LIMIT {most:d}) AS counted)"""
+        for status in LIVE
+    )
+    sql = f"SELECT {', '.join(counts)}"
+    found = tx.together(*((sql, span * len(LIVE)) for span in spans))
+    return [dict(zip(LIVE, row, strict=True)) for [row] in found]
 
 
-def last_events(tx: Tx, limit: int) -> list[tuple[float, str | None]]:
-    """The time of each of the ledger's newest events, and the status that it led to."""
-    sql = "SELECT created_at, to_status FROM runtime_work_event ORDER BY event_id DESC LIMIT ?"
-    return tx.all(sql, (limit,))
+class LastEvents(NamedTuple):
+    n: int
+    oldest: float | None
+    endings: list[tuple[float, str]]  # the time of each event that ended an item, and the status
+
+
+def last_events(tx: Tx, limit: int) -> LastEvents:
+    """Sum up the ledger's newest events."""
+    newest = f"""(SELECT created_at, to_status FROM runtime_work_event
+                  ORDER BY event_id DESC LIMIT {limit:d}) AS newest"""
+    [(n, oldest)], endings = tx.together(
+        (f"SELECT count(*), min(created_at) FROM {newest}", ()),
+        (f"SELECT * FROM {newest} WHERE to_status IN ({literals(TERMINAL)})", ()),
+    )
+    return LastEvents(n, oldest, endings)
 
 
 def texts(tx: Tx, seqs: Sequence[int], chars: int) -> list[tuple[int, str]]:
@@ -103,7 +137,3 @@ def last_seals(tx: Tx, work_id: str, limit: int) -> list[StoredSeal]:
     sql = """SELECT work_id, event_id, algorithm, previous, packet_json, '{}', seal
              FROM runtime_work_checkpoint WHERE work_id = ? ORDER BY event_id DESC LIMIT ?"""
     return list(map(StoredSeal._make, tx.all(sql, (work_id, limit))))
-
-
-def _in_live_status(tx: Tx) -> str:
-    return f"{tx.indexed_by('runtime_work_by_age')} WHERE status = ? AND finished_at IS NULL"

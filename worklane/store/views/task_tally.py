@@ -13,6 +13,7 @@ COLUMNS = ("span", "minute", "task", "from_status", "to_status", "bucket", "n", 
 
 _CHANGE = "task, from_status, to_status, bucket"
 _SUMS = "CAST(sum(n) AS bigint), sum(seconds)"
+_TOTALS = f"SELECT {_CHANGE}, n, seconds FROM runtime_work_task_tally WHERE span = 0"
 _OLD = "FROM runtime_work_task_tally WHERE span IN (1, 10) AND minute < ?"
 _OR_ADD = f"""ON CONFLICT (span, minute, {_CHANGE})
               DO UPDATE SET n = t.n + excluded.n, seconds = t.seconds + excluded.seconds"""
@@ -39,19 +40,26 @@ def counts(tx: Tx, first_minute: int) -> tuple[list[TaskCount], list[TaskCount]]
     Both include the events that the tally has not counted yet.
     """
     last, first_ten = minute_of(tx.now), (first_minute + 9) // 10 * 10
-    totals = f"SELECT {_CHANGE}, n, seconds FROM runtime_work_task_tally WHERE span = 0"
     spans = "SELECT * FROM runtime_work_task_tally WHERE span = ? AND minute BETWEEN ? AND ?"
     recent = f"SELECT {_CHANGE}, {_SUMS} FROM ({spans} UNION ALL {spans}) AS s GROUP BY {_CHANGE}"
     untallied = f"""SELECT minute BETWEEN ? AND ?, {_CHANGE}, count(*), sum(seconds)
                     FROM runtime_work_untallied WHERE task <> '' GROUP BY 1, {_CHANGE}"""
     ever, lately, new = tx.together(
-        (totals, ()),
+        (_TOTALS, ()),
         (recent, (1, first_minute, first_ten - 1, 10, first_ten, last)),
         (untallied, (first_minute, last // 10 * 10 + 9)),
     )
     ever += [row[1:] for row in new]
     lately += [row[1:] for row in new if row[0]]
     return list(map(TaskCount._make, ever)), list(map(TaskCount._make, lately))
+
+
+def totals(tx: Tx) -> list[TaskCount]:
+    """The first half of `counts`, alone."""
+    sql = f"""{_TOTALS} UNION ALL
+              SELECT {_CHANGE}, count(*), sum(seconds) FROM runtime_work_untallied
+              WHERE task <> '' GROUP BY {_CHANGE}"""
+    return list(map(TaskCount._make, tx.all(sql)))
 
 
 def add_through(tx: Tx, last: Position, now: float) -> None:

@@ -58,6 +58,7 @@ def listing(request: Request, session: PageSession) -> Response:
         return render(request, "list", 400, problem=str(problem), **context)
     now, page = browsing.page(ledger, query)
     older = page.older and (f"{page.older.time}_" if page.older.time else "") + str(page.older.seq)
+    paused = browsing.paused_tasks(ledger) if wanted.tasks else {}
     # An action on all the matches cannot follow a search, nor a filter that was not understood.
     is_exact = typed and not text and not context["ignored"]
     return render(
@@ -65,7 +66,7 @@ def listing(request: Request, session: PageSession) -> Response:
         scanned=browsing.SCANNED, query=urlencode(pairs), by_time=wanted.by_status_time,
         actions=[action for action in Action if is_exact and action.statuses(wanted.statuses)],
         spans_groups=params.get("from") == "group" and failures.spans_groups(ledger, wanted),
-        pauses=[p for task, p in browsing.paused_tasks(ledger).items() if task in wanted.tasks],
+        pauses=[pause for task, pause in paused.items() if task in wanted.tasks],
         **context,
     )  # fmt: skip
 
@@ -92,7 +93,7 @@ def item(request: Request, session: PageSession, work_id: str) -> Response:
         attempts=timeline.attempts(details.events, until), max_checkpoints=item_details.CHECKPOINTS,
         plan=plan, questions=open_questions, labels=plan and step_labels.of_plan(plan),
         layout=graph.layout(plan.steps) if plan and not work.parent_id else None,
-        output=output.read(ledger, work), pause=ledger._pause_over(work),
+        output=output.read(ledger, work) if details.has_emitted else None, pause=details.pause,
     )  # fmt: skip
 
 
