@@ -19,10 +19,12 @@ from worklane.model.agent.messages import Message
 from worklane.model.agent.spending import Spending
 from worklane.model.effects import Effect
 from worklane.model.input.values import MAX_INTEGER
+from worklane.model.pauses import Pause
 from worklane.model.status import EventType
 from worklane.model.work import Event
 from worklane.store import Tx
-from worklane.store.durable import effects
+from worklane.store.durable import effects, streams
+from worklane.store.operations import pauses
 from worklane.store.views import browsing
 from worklane.store.work import items, messages, open_waits
 
@@ -53,6 +55,8 @@ class ItemDetails:
     unread_count: int
     packet: Packet | None  # only for an outside run
     checkpoints: list[Checkpoint]  # newest first, with one extra as a sign that there are more
+    pause: Pause | None  # over its task or source
+    has_emitted: bool
 
 
 def read(
@@ -60,9 +64,10 @@ def read(
 ) -> tuple[float, ItemDetails]:
     """Return the ledger's time, and the item's details at that time."""
     prices = ledger.settings.prices
-    return ledger._store.read(
-        lambda tx: (tx.now, _read(tx, work_id, before, children_after, prices))
+    details, now = ledger._store.read(
+        lambda tx: (_read(tx, work_id, before, children_after, prices), tx.now)
     )
+    return now, details
 
 
 def _read(
@@ -74,6 +79,7 @@ def _read(
         (newest, before_newest) if before == MAX_INTEGER else _events(tx, work_id, before)
     )
     children = items.children_after(tx, work_id, children_after, PAGE + 1)
+    unread = messages.unread(tx, work_id, limit=MESSAGES)
     return ItemDetails(
         shown_items(tx, [work])[0],
         explanations.what_next(tx, work),
@@ -87,10 +93,12 @@ def _read(
         failures.distinct(failures.tracebacks_in(newest)),
         shown_waits(tx, open_waits.of_work(tx, work_id)[:PAGE]),
         budgets.of_item(tx, work_id, prices),
-        messages.unread(tx, work_id, limit=MESSAGES),
-        messages.unread_count_and_size(tx, work_id)[0],
+        unread,
+        messages.unread_count_and_size(tx, work_id)[0] if unread else 0,
         packets.build(work, newest, (), None) if outside_runs.driven_from_outside(work) else None,
         [sealing.to_checkpoint(s) for s in browsing.last_seals(tx, work_id, CHECKPOINTS + 1)],
+        pauses.covering(tx, work.task, work.source_system),
+        streams.end(tx, work_id).position > 0,
     )
 
 

@@ -69,14 +69,13 @@ def steps_of(tx: Tx, work: Work, history: list[Event] | None = None) -> list[Ste
     left to finish it.
     """
     history = events.of_work(tx, work.work_id) if history is None else history
-    unknown = {(e.step_id, e.key) for e in effects.unknown(tx, work.work_id)}
+    recorded = effects.of_work(tx, work.work_id)
+    unknown = {(e.step_id, e.key) for e in effects.unknown(tx, work.work_id)} if recorded else ()
     steps = [
         replace(step, state=StepState.UNKNOWN) if (step.id, step.key) in unknown else step
         for step in Journal(history).steps.values()
     ]
-    keyed = {
-        e.key: e for e in effects.of_work(tx, work.work_id) if not e.step_id and e.state != PROPOSED
-    }
+    keyed = {e.key: e for e in recorded if not e.step_id and e.state != PROPOSED}
     if not keyed:
         return steps
     latest = {e.key: e for e in log.read(history) if e.key in keyed and not e.skipped}

@@ -1,7 +1,7 @@
 """Defines an item's policy: how long it may take, when it is retried, and what it may spend."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
 
@@ -66,7 +66,8 @@ class RetryPolicy:
         return tenacity.wait_random(floor, ceiling)(state)
 
     def to_json(self) -> dict[str, Any]:
-        return {**asdict(self), "retry_on": list(self.retry_on)}
+        classes = {name: dict(own) for name, own in self.classes.items()}
+        return {**vars(self), "retry_on": list(self.retry_on), "classes": classes}
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,11 @@ class Tx(ABC):
         """The condition that `column` has one of `values`, and the values for its `?` marks."""
         return f"{column} IN ({placeholders(values)})", values
 
+    @staticmethod
+    def among_results(column: str, query: str) -> str:
+        """The condition that `column` has one of the few values that `query` selects."""
+        return f"{column} IN ({query})"
+
     @abstractmethod
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]: ...
 

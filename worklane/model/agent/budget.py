@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from worklane.model.errors import InvalidInput
@@ -57,4 +57,4 @@ class Budget:
         return replace(self, **read_table({} if table is None else table, where, readers))
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return dict(vars(self))

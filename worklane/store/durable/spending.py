@@ -50,9 +50,10 @@ def add(tx: Tx, work_id: str, spent: Spent) -> None:
     )
 
 
-def accounts(tx: Tx, work_id: str) -> list[Account]:
+def accounts(tx: Tx, work_id: str, *, ancestors: bool = True) -> list[Account]:
     """The accounts of the item and of its ancestors, youngest first."""
-    sql = f"""{_LINEAGE}
+    lineage = _LINEAGE if ancestors else "WITH lineage (work_id) AS (SELECT CAST(? AS text))"
+    sql = f"""{lineage}
               SELECT w.seq, w.work_id, w.policy_json, b.budget_json, {_COLUMNS}
               FROM lineage JOIN runtime_work w ON w.work_id = lineage.work_id
               LEFT JOIN runtime_work_budget b ON b.work_id = w.work_id

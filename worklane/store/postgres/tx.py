@@ -54,6 +54,11 @@ class PostgresTx(Tx):
     def among(column: str, values: Sequence[Any]) -> Query:
         return f"{column} = ANY (?)", (batching.array(values),)
 
+    @staticmethod
+    def among_results(column: str, query: str) -> str:
+        """With IN, a plan that was made while the table was small would go on reading all of it."""
+        return f"{column} = ANY (ARRAY({query}))"
+
     def all(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
         self.flush()
         return self._channel.execute(translate(sql, self._schema), values).rows

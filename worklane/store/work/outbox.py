@@ -32,8 +32,3 @@ def postpone(tx: Tx, notice: Notice, seconds: float) -> None:
 
 def remove(tx: Tx, notice: Notice) -> bool:
     return tx.run("DELETE FROM runtime_work_notice WHERE notice_id = ?", (notice.notice_id,)) > 0
-
-
-def count(tx: Tx) -> int:
-    [(pending,)] = tx.all("SELECT count(*) FROM runtime_work_notice")
-    return int(pending)

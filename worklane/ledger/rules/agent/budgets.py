@@ -36,7 +36,7 @@ class Exhausted(NamedTuple):
 
 
 def of_item(tx: Tx, work_id: str, prices: Prices) -> Spending:
-    own = [each for each in spending.accounts(tx, work_id) if each.work_id == work_id]
+    own = spending.accounts(tx, work_id, ancestors=False)
     return _summed(own[0] if own else Account(work_id, Budget(), []), prices)
 
 
