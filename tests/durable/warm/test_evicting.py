@@ -259,6 +259,29 @@ def test_nor_does_a_task(warm, ledger, act):
 
 
 @sqlite_only
+@pytest.mark.parametrize("shared", ["limiter", "batcher"])
+def test_a_timer_that_others_may_need_evicts_it_and_fires(warm, shared):
+    served, tasks = threading.Event(), []
+
+    async def serve_a_batch():
+        with suppress(TimeoutError):
+            await asyncio.wait_for(asyncio.Queue().get(), 0.3)
+        served.set()
+
+    async def handler(ctx):
+        if shared == "limiter":
+            asyncio.get_running_loop().call_later(0.3, served.set)
+        else:
+            tasks.append(asyncio.create_task(serve_a_batch()))
+        return await ctx.receive()
+
+    warm.serve(handler)
+    soon(lambda: served.is_set() and warm.ends and not warm.kept)
+    warm.ledger.send(warm.id, "a")
+    assert (warm.ended().result, len(warm.starts)) == ("a", 2)
+
+
+@sqlite_only
 @pytest.mark.parametrize(
     "limit", [{"handlers": 2}, {"history_bytes": 250_000}, {"threads": 2}], ids=str
 )

@@ -3,8 +3,10 @@
 import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import timedelta
 
+import anyio
 import pytest
 
 from tests.durable.warm.conftest import soon, sqlite_only
@@ -190,23 +192,36 @@ def test_an_error_after_a_warm_wait_is_retried_from_the_journal(warm, outside):
 
 
 @sqlite_only
-def test_asyncio_timers_stop_while_it_is_warm_and_then_start_again(warm):
+@pytest.mark.parametrize("limit", ["timeout", "wait_for", "wait", "anyio"])
+def test_a_timeout_around_a_wait_stops_while_it_is_warm_and_then_starts_again(warm, limit):
+    async def limited(work):
+        if limit == "timeout":
+            async with asyncio.timeout(0.2):
+                await work
+        elif limit == "wait_for":
+            await asyncio.wait_for(work, 0.2)
+        elif limit == "wait":
+            await asyncio.wait([asyncio.ensure_future(work)], timeout=0.2)
+        else:
+            with anyio.fail_after(0.2):
+                await work
+
     async def handler(ctx):
-        due, fired = threading.Event(), asyncio.Event()
-        loop = asyncio.get_running_loop()
-        loop.call_later(0.2, fired.set)
-        asyncio.SelectorEventLoop.call_at(loop, loop.time() + 0.25, due.set)  # it is not stopped
-        warm.due = due
-        said = await ctx.receive()
-        was_set = fired.is_set()
-        await fired.wait()
-        return [said, was_set]
+        async def listen():
+            said.append(await ctx.receive())
+            await asyncio.Event().wait()
+
+        said, loop, warm.due = [], asyncio.get_running_loop(), threading.Event()
+        asyncio.SelectorEventLoop.call_at(loop, loop.time() + 0.25, warm.due.set)  # not stopped
+        with suppress(TimeoutError):
+            await limited(listen())
+        return said
 
     warm.serve(handler)
     warm.waits()
     warm.due.wait(30)
     warm.say("a")
-    assert (warm.ended().result, len(warm.starts)) == (["a", False], 1)
+    assert (warm.ended().result, len(warm.starts)) == (["a"], 1)
 
 
 @sqlite_only

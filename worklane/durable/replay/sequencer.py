@@ -186,6 +186,11 @@ class Sequencer:
                     self.in_flight.discard(call)
             self.notify()
 
+    def halt_if_warm(self) -> None:
+        """Call this under the lock, before anything that must not happen during a pause."""
+        if self._execution.is_warm:
+            self._execution.hand_back_soon()
+
     def resume(self) -> None:
         """Go on after a pause that kept the handler in memory."""
         self._idle_for, self._idle_since = 0, None

@@ -155,7 +155,7 @@ class _WarmSequencer(Sequencer):
 
     def cancel(self, call: Call) -> None:
         with self.lock:
-            self._halt_if_warm()
+            self.halt_if_warm()
             super().cancel(call)
 
     def halt(self, *, interrupt: bool = False) -> None:
@@ -165,9 +165,5 @@ class _WarmSequencer(Sequencer):
             super().halt(interrupt=interrupt)
 
     def _raise_if_stopped(self) -> None:
-        self._halt_if_warm()
+        self.halt_if_warm()
         super()._raise_if_stopped()
-
-    def _halt_if_warm(self) -> None:
-        if self._execution.is_warm:
-            self._execution.hand_back_soon()

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 # A task that loops on `sleep(0)` is never idle. It may delay an outcome for this many loop rounds.
 _MAX_ROUNDS = 200
 
+# The names of the callbacks with which asyncio and anyio end a timeout.
+_TIMEOUT_CALLBACKS = ("_on_timeout", "_release_waiter", "_handle_timeout", "_timeout")
+
 # Set in each task: the branch for the steps that it makes through `asyncio.to_thread`.
 _thread_branch: ContextVar[Branch | None] = ContextVar("thread_branch", default=None)
 
@@ -217,6 +220,10 @@ class AsyncBranches(Branches):
         left = self._restarted_at + timer.length - self.loop.time()
         if left == math.inf:
             self._stopped.append(timer)
+            with self.sequencer.lock:
+                # Any other timer may serve other handlers too, as that of a rate limiter does.
+                if not self._is_timeout_of_a_wait(timer):
+                    self.sequencer.halt_if_warm()
         elif left > 0:
             self.loop.call_later(left, self.on_timer, timer, context=Context())
         elif self.over or not self.sequencer.has_outcomes:
@@ -224,6 +231,12 @@ class AsyncBranches(Branches):
         else:
             self._held_back.append(timer)
             self.request_advance()
+
+    def _is_timeout_of_a_wait(self, timer: Timer) -> bool:
+        return getattr(timer.callback, "__name__", None) in _TIMEOUT_CALLBACKS and any(
+            timer.branch in waiter.self_and_ancestors()
+            for waiter in self.sequencer.blocked_branches()
+        )
 
     def stop_timers(self) -> None:
         self._restarted_at = math.inf
