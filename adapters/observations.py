@@ -10,7 +10,6 @@ from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
-from worklane.ledger.rules.agent import inbox
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -20,10 +19,10 @@ from worklane.model.work import NewWork, Work
 from worklane.settings import Settings
 from worklane.store import Tx
 from worklane.store.work import events, items
-from worklane.store.work.messages import NewMessage
 
 if TYPE_CHECKING:  # a hook that drains the spool needs only the store
     from worklane.ledger.api import Ledger
+    from worklane.store.work.messages import NewMessage
 
 Identity = tuple[Source | str, str | int, str | int | None]
 
@@ -110,7 +109,7 @@ class Checked:
     change: observed.ReportedStatus | None
     event: tuple[str, str | None, Any] | None
     actor: str
-    for_inbox: NewMessage | None = None
+    for_inbox: "NewMessage | None" = None
 
 
 def apply(tx: Tx, observation: Observation, settings: Settings) -> Work:
@@ -145,6 +144,8 @@ def check(observation: Observation, settings: Settings, actor: str | None = None
     source, source_id, _ = draft.identity
     actor, reply, change, event = actor or f"adapter:{source}", None, None, None
     if values.switch(observation.inbox, "inbox") and observation.claimable:
+        from worklane.ledger.rules.agent import inbox
+
         message_id = "/".join(filter(None, draft.identity[1:]))
         sent = inbox.new_message(observation.payload, None, message_id, actor)
         first = replace(new, source_id=None, source_run_id=None, payload=None)
@@ -208,6 +209,8 @@ def take(tx: Tx, checked: Checked) -> Intake:
     """Record a checked observation as a reply, a new item, or a change to an item."""
     observation, change, actor = checked.observation, checked.change, checked.actor
     if checked.for_inbox:
+        from worklane.ledger.rules.agent import inbox
+
         sent = inbox.send_by_key(tx, _with_parent(tx, checked), checked.for_inbox)
         return Intake("created" if sent.outcome == "started" else sent.outcome, sent.work_id)
     with _as_of(tx, observation.at):

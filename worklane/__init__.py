@@ -101,50 +101,60 @@ __all__ = [
     "step",
 ]
 
-# A name comes from the first of these modules that has it, so the quickest to import come first.
-_MODULES = (
-    "model.errors",
-    "model.status",
-    "model.failures",
-    "model.work",
-    "model.pauses",
-    "model.agent.messages",
-    "model.agent.emitted",
-    "model.agent.spending",
-    "settings",
-    "ledger.views.snapshot",
-    "ledger.operations.failures",
-    "ledger.operations.tasks",
-    "ledger.operations.workers",
-    "ledger.operations.queue_causes",
-    "ledger.operations.waiting",
-    "ledger.operations.bulk",
-    "ledger.results",
-    "ledger.api",
-    "durable.worker.app",
-    "durable.unknown_effects",
-    "durable.replay.call",
-    "durable.runs.packets",
-    "durable.runs.api",
-    "ledger.aio",
-    "durable.steps.waits",
-    "durable.steps.context",
-    "durable.steps.async_context",
-    "durable.steps.decorator",
-    "durable.worker.worker",
-    "plans.format.parser",
-    "plans.snapshot",
-    "plans.api",
-)
+_NAMES_BY_MODULE = {
+    "durable.replay.call": ["Suspended"],
+    "durable.runs.api": ["Runs"],
+    "durable.runs.packets": ["Run"],
+    "durable.steps.async_context": ["AsyncContext"],
+    "durable.steps.context": ["Context", "current"],
+    "durable.steps.decorator": ["step"],
+    "durable.steps.waits": ["ChildFailed", "WaitTimedOut"],
+    "durable.unknown_effects": ["Happened", "NotHappened"],
+    "durable.worker.app": ["App"],
+    "durable.worker.worker": ["Worker"],
+    "ledger.aio": ["AsyncLease", "AsyncLedger"],
+    "ledger.api": ["Ledger"],
+    "ledger.leases.lease": ["Lease"],
+    "ledger.operations.bulk": ["BulkOutcome"],
+    "ledger.operations.failures": ["FailureGroup", "Traceback"],
+    "ledger.operations.queue_causes": ["Explanation"],
+    "ledger.operations.tasks": ["TaskStats"],
+    "ledger.operations.waiting": ["WaitingItem"],
+    "ledger.operations.workers": ["LiveWorker"],
+    "ledger.results": ["WorkFailed"],
+    "ledger.views.snapshot": ["Snapshot"],
+    "model.agent.emitted": ["Emitted"],
+    "model.agent.messages": ["MessageReceipt"],
+    "model.agent.spending": ["Spending"],
+    "model.errors": [
+        "InvalidInput",
+        "LeaseLost",
+        "NotAllowed",
+        "NotFound",
+        "StorageError",
+        "UnreadableValue",
+        "WaitAnswered",
+        "WaitOver",
+        "WorklaneError",
+    ],
+    "model.failures": ["Failure"],
+    "model.pauses": ["PauseReceipt"],
+    "model.status": ["Source", "Status"],
+    "model.work": ["Event", "NewWork", "Reply", "ReplyReceipt", "Work"],
+    "plans.api": ["Plans"],
+    "plans.format.parser": ["InvalidPlan"],
+    "plans.snapshot": ["Plan"],
+    "settings": ["Settings"],
+}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
-        for module in _MODULES if name in __all__ else ():
-            if found := getattr(import_module(f"worklane.{module}"), name, None):
-                globals()[name] = found
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                found = globals()[name] = getattr(import_module(f"worklane.{module}"), name)
                 return found
         raise AttributeError(f"module 'worklane' has no attribute {name!r}")
 

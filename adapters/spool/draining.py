@@ -6,7 +6,6 @@ committed.
 """
 
 import json
-import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,8 +22,6 @@ from worklane.store import Store, Tx
 from worklane.store.base import all_or_none
 from worklane.store.faults import is_fault_of_database
 from worklane.store.state import named_values
-
-log = logging.getLogger("worklane")
 
 BATCH = 50  # each record takes a savepoint, and PostgreSQL slows past 64 of those
 
@@ -54,6 +51,9 @@ def step(store: Store, settings: Settings, folder: str) -> DrainedBatch | None:
         batch = store.write(partial(_take_batch, settings, folder))
         write_health.record(folder, batch.operations)
         if batch.rejected:
+            import logging  # here, because a hook must start quickly
+
+            log = logging.getLogger("worklane")
             log.warning("%d spooled records were refused: see %s", len(batch.rejected), folder)
             with suppress(OSError):
                 spool.set_aside(folder, batch.rejected, settings.spool.max_bytes)

@@ -5,7 +5,6 @@ only fixed words, numbers and hashes, and never a user's text or an error's.
 """
 
 import json
-import logging
 import os
 import time
 from collections.abc import Sequence
@@ -16,8 +15,6 @@ from typing import NamedTuple
 
 from worklane.adapters.spool import LockedFile
 from worklane.model.errors import Locked, Unreachable
-
-log = logging.getLogger("worklane")
 
 RECENT = 32
 _FILE = "journal.json"
@@ -111,6 +108,9 @@ def record(folder: str, operations: Sequence[Operation], timeout: float = 0.5) -
     except OSError:
         return False
     for notice in notices:
+        import logging  # here, because a hook must start quickly
+
+        log = logging.getLogger("worklane")
         if notice.outcome == "degraded":
             log.warning("degraded: a write to the ledger failed (%s)", notice.error)
         else:

@@ -16,8 +16,6 @@ from functools import partial
 from typing import Any
 from urllib.parse import unquote_to_bytes, urlsplit
 
-import tenacity
-
 from worklane.ledger.rules import lifecycle, waits
 from worklane.model.input.values import dump_json
 from worklane.model.output.text import printable
@@ -118,6 +116,8 @@ def _mark_delivered(notice: Notice, tx: Tx) -> None:
 
 
 def _send(notice: Notice, target: EscalationSettings) -> None:
+    import tenacity
+
     retrying = tenacity.Retrying(
         stop=tenacity.stop_after_attempt(_TRIES_PER_ROUND),
         wait=tenacity.wait_random(0.05, 0.25),

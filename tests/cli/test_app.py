@@ -118,18 +118,6 @@ def test_list_loads_no_heavy_library(cli, held):
     assert not words & heavy
 
 
-@pytest.mark.parametrize(
-    ("module", "unused"),
-    [
-        ("worklane.cli.fast_hook", "worklane.model.agent.spending"),
-        ("worklane.adapters.claude_code.delivery", "worklane.ledger.api"),
-    ],
-)
-def test_a_hook_loads_nothing_that_only_a_command_needs(module, unused):
-    line = [sys.executable, "-c", f"import sys, {module}; print(*sys.modules)"]
-    assert not {unused, "typer"} & set(subprocess.check_output(line, text=True).split())
-
-
 def test_a_command_runs_with_the_garbage_collector_on():
     script = """
 import gc

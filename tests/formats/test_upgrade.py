@@ -13,7 +13,7 @@ from tests.formats import midway
 from tests.support.postgres.server import PASSWORD
 from tests.support.processes import WORKLANE
 from worklane import Happened, Ledger, NotHappened, Runs, StorageError
-from worklane.store.admin import upgrading
+from worklane.store.admin import upgrade_progress, upgrading
 from worklane.testing import ManualClock, drain
 
 HERE = Path(__file__).parent
@@ -125,7 +125,7 @@ def test_a_slow_upgrade_says_what_it_is_doing(database, clock, monkeypatch, capl
             time.sleep(0.01)
 
     monkeypatch.setattr(upgrading, "fill_format_2", slow)
-    monkeypatch.setattr(upgrading, "_REPEAT_EVERY", 0.01)
+    monkeypatch.setattr(upgrade_progress, "_REPEAT_EVERY", 0.01)
     Ledger(database.location).close()
     assert "to format 2: something slow" in caplog.text and "is now format 2" in caplog.text
 

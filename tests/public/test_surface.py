@@ -33,9 +33,9 @@ from worklane.mcp.server import TOOLS
 from worklane.model import failures, filters, run_events
 from worklane.model import status as enums
 from worklane.model.agent.messages import PASSED_EVENT, SENT_EVENT
+from worklane.model.agent.run_requests import APPROVAL_DECLINED
 from worklane.model.agent.spending import Budget
 from worklane.model.output.tracebacks import PROGRAM_STOPPED
-from worklane.model.outside_runs import APPROVAL_DECLINED
 from worklane.model.pauses import CountedPause
 from worklane.model.work import OpenWait
 from worklane.monitor.metrics import Metrics

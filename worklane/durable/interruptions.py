@@ -1,31 +1,21 @@
 """Handles expired leases and passed deadlines, with extra care for items that have a journal.
 
-Plain items follow `ledger/rules/timeouts.py`. For the others, an interruption is also recorded and
-sealed, and an item with an unknown effect waits for a person instead of ending.
+Plain items follow `ledger/rules/timeouts.py`. The others follow `runs/expiry.py`, which loads on
+first use.
 """
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import partial
 
-from worklane.durable import unknown_effects
-from worklane.durable.checkpoints import sealing
-from worklane.durable.journal import Journal, Step
-from worklane.durable.runs import log
 from worklane.ledger.leases.fair_chance import Term
-from worklane.ledger.rules import lifecycle, retries, timeouts, waits
-from worklane.ledger.rules.lifecycle import MONITOR
-from worklane.model import outside_runs
+from worklane.ledger.rules import lifecycle, timeouts
 from worklane.model.errors import Locked
-from worklane.model.outside_runs import RESUME_PREFIX
-from worklane.model.run_events import RunEventType
-from worklane.model.status import ItemKind, Status, TimeoutKind, WaitKind, WaitPurpose
-from worklane.model.times import MAX_DURATION
+from worklane.model.status import ItemKind, Status, TimeoutKind
 from worklane.model.work import Work
 from worklane.settings import Settings
 from worklane.store import Store, Tx
-from worklane.store.durable import seals
-from worklane.store.work import items, queue
+from worklane.store.work import queue
 
 _LOCK_WAIT = 0.25
 _BATCH = 100
@@ -58,9 +48,7 @@ def _expire(terms: Collection[Term], settings: Settings, tx: Tx) -> list[Work]:
     locked = lifecycle.lock_free(tx, [term.work_id for term in terms])
     due = set(terms)
     return [
-        timeouts.expire_lease(tx, work)
-        if work.kind is ItemKind.PLAIN
-        else _interrupt(tx, work, TimeoutKind.LEASE, settings)
+        _expire_lease(tx, work, settings)
         for work in locked
         if work.status is Status.RUNNING and Term.of(work) in due
     ]
@@ -79,46 +67,14 @@ def enforce_deadline(tx: Tx, work: Work, settings: Settings) -> Work:
     overdue = work.deadline_at is not None and work.deadline_at <= tx.now and not work.finished
     if not (overdue and work.attempt_count and work.kind is not ItemKind.PLAIN):
         return timeouts.enforce_deadline(tx, work)
-    if work.status is Status.RUNNING:
-        return _interrupt(tx, work, TimeoutKind.EXECUTION, settings)
-    if _unsettled(tx, work):
-        # Ending the item would leave its effect unknown for good. Move the deadline away, so that a
-        # person or a replay can settle it.
-        return items.update(tx, work, {"deadline_at": tx.now + MAX_DURATION})
-    ended = timeouts.enforce_deadline(tx, work)
-    if ended.finished:  # else a pause has put its deadline off
-        sealing.seal(tx, ended, settings, "ended", MONITOR)
-    return ended
+    from worklane.durable.runs import expiry
+
+    return expiry.enforce_deadline(tx, work, settings)
 
 
-def set_aside(tx: Tx, work: Work, actor: str, message: str) -> Work:
-    """Take the lease from an outside run. It then waits for its agent, as no worker can run it."""
-    wait = waits.Wait(
-        WaitKind.EXTERNAL,
-        RESUME_PREFIX + work.work_id,
-        MAX_DURATION,
-        message=message,
-        purpose=WaitPurpose.RESUME,
-    )
-    return waits.begin(tx, work.work_id, None, actor, wait)
+def _expire_lease(tx: Tx, work: Work, settings: Settings) -> Work:
+    if work.kind is ItemKind.PLAIN:
+        return timeouts.expire_lease(tx, work)
+    from worklane.durable.runs import expiry
 
-
-def _interrupt(tx: Tx, work: Work, kind: TimeoutKind, settings: Settings) -> Work:
-    """Record that a running item ran out of time, move it on, and seal a checkpoint."""
-    data = {"reason": kind, "owner": work.owner}
-    log.append(tx, work.work_id, RunEventType.INTERRUPTION_DETECTED, MONITOR, {"data": data})
-    if kind is TimeoutKind.LEASE and outside_runs.driven_from_outside(work):
-        message = "Its agent went silent. It goes on when the agent records again or resumes it."
-        work = set_aside(tx, work, MONITOR, message)
-    elif not retries.will_retry(work, kind) and (unsettled := _unsettled(tx, work)):
-        work = unknown_effects.park(tx, work, None, MONITOR, unsettled)
-    elif kind is TimeoutKind.LEASE:
-        work = timeouts.expire_lease(tx, work)
-    else:
-        work = timeouts.enforce_deadline(tx, work)
-    sealing.seal(tx, work, settings, "interruption", MONITOR)
-    return work
-
-
-def _unsettled(tx: Tx, work: Work) -> list[Step]:
-    return Journal(event.decoded() for event in seals.events_after(tx, work.work_id, 0)).unsettled()
+    return expiry.interrupt(tx, work, TimeoutKind.LEASE, settings)

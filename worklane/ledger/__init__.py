@@ -11,4 +11,7 @@ Start with `api.py`, which defines `Ledger`, and then read `rules/lifecycle.py`.
 
 `Ledger` inherits its reads from `reading.py`, and its changes to one item from `item_actions.py`.
 `aio.py` wraps it for asyncio. The SQL is in `worklane.store`.
+
+Every command imports `Ledger`, so the methods of a feature that few commands use import it when
+they are called. They name its results as in `"worklane.Snapshot"`, so that `get_type_hints` works.
 """

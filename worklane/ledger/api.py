@@ -17,8 +17,7 @@ from worklane.ledger.leases.renewer import Renewer
 from worklane.ledger.operations.bulk_actions import BulkActions
 from worklane.ledger.operations.consumers import Consumers
 from worklane.ledger.operations.pausing import Pausing
-from worklane.ledger.operations.waiting import ListingWaits
-from worklane.ledger.operations.worker_reading import WorkerReading
+from worklane.ledger.operations.reports import Reports
 from worklane.ledger.rules import by_status, claims, creation, endings
 from worklane.ledger.rules.claims import Claimer, Grant
 from worklane.ledger.rules.lifecycle import OPERATOR
@@ -34,7 +33,7 @@ from worklane.store import Tx, open_store
 from worklane.store.work import items
 
 
-class Ledger(Sending, WorkerReading, Pausing, ListingWaits, BulkActions):
+class Ledger(Sending, Reports, Pausing, BulkActions):
     """Records what work exists, who holds it and how it ended, in SQLite or PostgreSQL.
 
     `db` and `settings` have the same defaults as on the command line. Threads may share a ledger,

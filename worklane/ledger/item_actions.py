@@ -7,12 +7,11 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any, TypeVar
 
-from worklane.ledger.operations.failures import FailureReader
+import worklane
+from worklane.ledger.reading import LedgerReader
 from worklane.ledger.rules import claims, endings, lifecycle, plan_guards, retries, waits
-from worklane.ledger.rules.agent import budgets
 from worklane.model import failures
 from worklane.model.agent.budget import Budget
-from worklane.model.agent.spending import Spending
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
 from worklane.model.input.tables import plain_key
@@ -27,7 +26,7 @@ from worklane.store.work import events
 T = TypeVar("T")
 
 
-class ItemActions(FailureReader):
+class ItemActions(LedgerReader):
     settings: Settings
     _actor: str
     _clock: Clock
@@ -132,16 +131,20 @@ class ItemActions(FailureReader):
         work_id = checked_id(work_id)
         return self._store.write(lambda tx: endings.requeue(tx, work_id, self._actor))
 
-    def spending(self, work_id: str) -> Spending:
+    def spending(self, work_id: str) -> "worklane.Spending":
         """What the item and its descendants have spent, and their budget."""
+        from worklane.ledger.rules.agent import budgets
+
         work_id = self.get(work_id).work_id
         return self._store.read(lambda tx: budgets.of_item(tx, work_id, self.settings.prices))
 
-    def set_budget(self, /, work_id: str, **limits: float | str | None) -> Spending:
+    def set_budget(self, /, work_id: str, **limits: float | str | None) -> "worklane.Spending":
         """Set the limit on `tokens`, on `usd` or on both. None lifts a limit.
 
         The items that wait on this budget are queued again.
         """
+        from worklane.ledger.rules.agent import budgets
+
         if not limits:
             raise InvalidInput("give the new limit on tokens, on usd, or on both")
         budget, work_id = Budget().updated(limits, "budget"), self.get(work_id).work_id

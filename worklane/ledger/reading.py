@@ -4,17 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, partial
 from typing import Any, Literal, Unpack, overload
 
-from worklane.ledger.operations import tasks, unused_names
-from worklane.ledger.operations.tasks import DEFAULT_WINDOW, TaskStats
+import worklane
+from worklane.ledger.operations import unused_names
 from worklane.ledger.rules import lifecycle
-from worklane.ledger.views import explanations, snapshot
-from worklane.ledger.views.snapshot import Snapshot
-from worklane.ledger.watching import streams
 from worklane.ledger.watching.changes import Watch
 from worklane.model import ids
-from worklane.model.agent.emitted import Emitted
 from worklane.model.errors import InvalidInput
-from worklane.model.filters import Filters, Time, WorkFilter, parse
+from worklane.model.filters import DEFAULT_WINDOW, Filters, Time, WorkFilter, parse
 from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.status import Source
@@ -110,16 +106,22 @@ class LedgerReader:
     @overload
     def stream(
         self, work_id: str, *, after: int = 0, follow: Literal[False] = False
-    ) -> list[Emitted]: ...
+    ) -> "list[worklane.Emitted]": ...
 
     @overload
-    def stream(self, work_id: str, *, after: int = 0, follow: bool) -> Iterable[Emitted]: ...
+    def stream(
+        self, work_id: str, *, after: int = 0, follow: bool
+    ) -> "Iterable[worklane.Emitted]": ...
 
-    def stream(self, work_id: str, *, after: int = 0, follow: bool = False) -> Iterable[Emitted]:
+    def stream(
+        self, work_id: str, *, after: int = 0, follow: bool = False
+    ) -> "Iterable[worklane.Emitted]":
         """List the values that the item's handler has emitted, past the position `after`.
 
         With `follow`, return an iterator that also waits for new values, until the item ends.
         """
+        from worklane.ledger.watching import streams
+
         pages = streams.pages(self._store, *self._stream_start(work_id, after), follow=follow)
         found = (value for page in pages for value in page.values)
         return found if follow else list(found)
@@ -127,16 +129,22 @@ class LedgerReader:
     def _stream_start(self, work_id: str, after: int) -> tuple[str, int]:
         return self.get(work_id).work_id, values.integer(after, "after")
 
-    def status(self) -> Snapshot:
+    def status(self) -> "worklane.Snapshot":
         """Count the items by status and source, and report on the leases and the monitor."""
+        from worklane.ledger.views import snapshot
+
         return self._store.read(snapshot.take)
 
-    def tasks(self, *, window: Duration = DEFAULT_WINDOW) -> list[TaskStats]:
+    def tasks(self, *, window: Duration = DEFAULT_WINDOW) -> "list[worklane.TaskStats]":
         """List each task's counts, and its rates and durations in `window`: 1m to 1h, or "all"."""
+        from worklane.ledger.operations import tasks
+
         return self._store.read(partial(tasks.read, window=tasks.parse_window(window)))
 
     def _item_with_history(self, work_id: str) -> tuple[Work, list[Event], str]:
         """Return an item, its events and a line on what happens next, all as of one moment."""
+        from worklane.ledger.views import explanations
+
         work_id = self.get(work_id).work_id
 
         def read(tx: Tx) -> tuple[Work, list[Event], str]:
@@ -146,6 +154,8 @@ class LedgerReader:
         return self._store.read(read)
 
     def _what_next(self, work: Work) -> str:
+        from worklane.ledger.views import explanations
+
         return self._store.read(lambda tx: explanations.what_next(tx, work))
 
     def _get_exactly(self, work_id: str) -> Work | None:

@@ -29,6 +29,7 @@ class Filters(TypedDict, total=False):
     until: Time | None
 
 
+DEFAULT_WINDOW = "15m"  # over which the rates and durations of a task are taken
 NAMES = tuple(Filters.__annotations__)
 
 

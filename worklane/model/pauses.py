@@ -5,12 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from worklane.model.output.text import quoted
-from worklane.model.status import ClaimMode, ItemKind, Source, Status
+from worklane.model.status import Source, Status
 from worklane.model.times import iso
-from worklane.model.work import Work
-
-# Observed work is started by its own system, and plans have their own way to pause.
-PAUSABLE_MODES = (ClaimMode.OPEN, ClaimMode.RESERVED)
+from worklane.model.work import Work, is_pausable
 
 
 @dataclass(frozen=True)
@@ -62,8 +59,3 @@ def subject(task: str | None, source: Source | None) -> str:
 def unpause_command(task: str | None, source: Source | None) -> str:
     """The command that ends the pause, ready to paste into a shell."""
     return f"worklane unpause {'--task' if task else '--source'} {shlex.quote(str(task or source))}"
-
-
-def is_pausable(work: Work) -> bool:
-    """An outside run is not: its agent would go on, and only the record of that would stop."""
-    return work.claim_mode in PAUSABLE_MODES and work.kind is not ItemKind.OUTSIDE_RUN

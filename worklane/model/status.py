@@ -162,6 +162,10 @@ class ClaimMode(Word):
     PLANNED = "planned"  # a plan or one of its steps, which only the plan starts and completes
 
 
+# Observed work is started by its own system, and plans have their own way to pause.
+PAUSABLE_MODES = (ClaimMode.OPEN, ClaimMode.RESERVED)
+
+
 class TimeoutKind(Word):
     START = "start_timeout"
     EXECUTION = "execution_timeout"

@@ -9,6 +9,7 @@ from worklane.model.errors import UnreadableValue
 from worklane.model.output.text import printable, quoted
 from worklane.model.policy import Policy
 from worklane.model.status import (
+    PAUSABLE_MODES,
     TERMINAL,
     WAITING,
     ClaimMode,
@@ -262,6 +263,11 @@ class ReplyReceipt:
 
     def to_json(self) -> dict[str, Any]:
         return dict(vars(self))
+
+
+def is_pausable(work: Work) -> bool:
+    """An outside run is not: its agent would go on, and only the record of that would stop."""
+    return work.claim_mode in PAUSABLE_MODES and work.kind is not ItemKind.OUTSIDE_RUN
 
 
 def describe(work: Work) -> str:

@@ -3,7 +3,7 @@
 import pytest
 
 from worklane import Runs
-from worklane.durable import interruptions
+from worklane.durable.runs import expiry
 from worklane.ledger.rules import creation
 from worklane.model.status import ClaimMode
 from worklane.model.work import NewWork
@@ -79,7 +79,7 @@ def test_a_message_answers_an_approval_only_with_operate(client_for, client, led
 def test_a_work_token_resumes_an_interrupted_run_but_not_a_live_one(worker, ledger):
     run = Runs(ledger).start("agent")
     assert worker.post(f"/v1/work/{run.work_id}/resume").status_code == 403
-    ledger._store.write(lambda tx: interruptions.set_aside(tx, run.work, "monitor", "silent"))
+    ledger._store.write(lambda tx: expiry.set_aside(tx, run.work, "monitor", "silent"))
     assert worker.post(f"/v1/work/{run.work_id}/resume").json()["packet"]["agent"] == "agent"
 
 

@@ -18,6 +18,7 @@ from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.ledger.api import Ledger
 from worklane.ledger.rules import claims, creation, lifecycle
 from worklane.model import outside_runs
+from worklane.model.agent import run_requests
 from worklane.model.errors import InvalidInput, NotFound, WorklaneError
 from worklane.model.ids import new_token
 from worklane.model.input import values
@@ -131,7 +132,7 @@ class Runs:
 
     def _event_type(self, given: str) -> tuple[RunEventType | StepEventType, str | None]:
         """The type to store, and the caller's name for it if that differs."""
-        if given == outside_runs.APPROVAL_DECLINED or (
+        if given == run_requests.APPROVAL_DECLINED or (
             self._via and not meanings(RunEventType, given)
         ):
             return StepEventType.NOTE, values.name(given, "event_type")

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from worklane.ledger.rules import lifecycle, waits
 from worklane.ledger.rules.agent import run_approvals
 from worklane.model import outside_runs
+from worklane.model.agent import run_requests
 from worklane.model.status import Status
 from worklane.model.work import Event, Work
 from worklane.store import Tx
@@ -22,7 +23,7 @@ def after_event(tx: Tx, work: Work, event: Event) -> Work:
     if not outside_runs.driven_from_outside(work):
         return work
     before = runs.open_requests(tx, work.work_id)
-    return _match(tx, work, before, outside_runs.requests([*before, event]).open)
+    return _match(tx, work, before, run_requests.requests([*before, event]).open)
 
 
 def restore(tx: Tx, work: Work) -> Work:
@@ -30,7 +31,7 @@ def restore(tx: Tx, work: Work) -> Work:
     if not outside_runs.driven_from_outside(work):
         return work
     history = (event.decoded() for event in seals.events_after(tx, work.work_id, 0))
-    wanted = outside_runs.requests(history).open
+    wanted = run_requests.requests(history).open
     return _match(tx, work, runs.open_requests(tx, work.work_id), wanted)
 
 
@@ -38,10 +39,10 @@ def _match(tx: Tx, work: Work, before: Sequence[Event], wanted: Sequence[Event])
     """Make the waits those for `wanted`, and pause the run or let it go on."""
     old, new = ({event.event_id: event for event in events} for events in (before, wanted))
     for event_id in sorted(old.keys() - new.keys()):
-        ended = outside_runs.wait_for(work, old[event_id])
+        ended = run_requests.wait_for(work, old[event_id])
         open_waits.remove(tx, work.work_id, str(ended.step_id))
     for event_id in sorted(new.keys() - old.keys()):
-        open_waits.add(tx, wait := outside_runs.wait_for(work, new[event_id]))
+        open_waits.add(tx, wait := run_requests.wait_for(work, new[event_id]))
         wait_refs.put(tx, str(wait.ref), RefState.ASKED, work.work_id)
     # An effect that has begun counts as unknown unless its item is running.
     pauses = bool(wanted) and not runs.has_unsettled_effect(tx, work.work_id)

@@ -9,6 +9,7 @@ from worklane.durable.checkpoints.sealing import Checkpoint
 from worklane.durable.runs import log
 from worklane.durable.runs.log import RunEvent
 from worklane.model import outside_runs
+from worklane.model.agent import run_requests
 from worklane.model.run_events import (
     BEGUN,
     GUARDED,
@@ -94,7 +95,7 @@ def build(
     # A checkpoint's suggested action applies only until the run makes further progress.
     advice = [c.suggested_next_action for c in sealed if c.event_id >= (last_safe or 0)]
     effects = _side_effects(counted, {e.event_id for e in history if is_entry(e) and own_type(e)})
-    requests = outside_runs.requests(event for event in history if event.event_id <= until)
+    requests = run_requests.requests(event for event in history if event.event_id <= until)
     declined = {event.event_id for event in requests.declined}
     # A declined request stays unresolved. An agent that waits for that list to empty must not act.
     unresolved = declined | {event.event_id for event in requests.open}

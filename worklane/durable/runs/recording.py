@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from worklane.durable import interruptions
 from worklane.durable.checkpoints import review, sealing
-from worklane.durable.runs import approvals, log, packets
+from worklane.durable.runs import approvals, expiry, log, packets
 from worklane.durable.runs.log import RunEvent
 from worklane.ledger.rules import claims, creation, endings, lifecycle, plan_guards
 from worklane.ledger.rules.claims import Claimer, Grant
@@ -64,7 +63,7 @@ def take(tx: Tx, work: Work, claimer: Claimer) -> Grant:
     """Grant a new lease. An outside run is taken even from a holder, which may be dead."""
     if outside_runs.driven_from_outside(work) and not work.finished:
         if work.status is Status.RUNNING:
-            interruptions.set_aside(tx, work, claimer.owner, "A new holder is taking it over.")
+            expiry.set_aside(tx, work, claimer.owner, "A new holder is taking it over.")
         elif not work.waiting and not work.attempt_open:
             grant = claims.claim_by_id(tx, claimer, work.work_id)
             if isinstance(grant, claims.NotYet):

@@ -4,16 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from worklane.ledger.reading import LedgerReader
-from worklane.model.effects import Effect
-from worklane.model.filters import Time
-from worklane.model.input import values
 from worklane.model.output.tracebacks import Trace
 from worklane.model.status import Status
 from worklane.model.times import iso
 from worklane.model.work import Event
 from worklane.store import Tx
-from worklane.store.durable import effects
 from worklane.store.operations import failures as stored
 
 
@@ -57,43 +52,6 @@ class Grouped(NamedTuple):
     groups: list[FailureGroup]
     total: int  # of items, with those in the groups beyond the limit
     now: float
-
-
-class FailureReader(LedgerReader):
-    def failures(
-        self,
-        *,
-        task: str | Iterable[str] | None = None,
-        error_class: str | Iterable[str] | None = None,
-        since: Time | None = None,
-        limit: int = 50,
-    ) -> list[FailureGroup]:
-        """Group the items that are failed or timed out by task, class and place, largest first.
-
-        `since` counts only those that ended then or later. An item that is requeued or pruned no
-        longer counts.
-        """
-        return self._grouped_failures(task, error_class, since, limit).groups
-
-    def tracebacks(self, work_id: str) -> list[Traceback]:
-        """List the tracebacks of the item's failed attempts and steps, oldest first."""
-        return tracebacks_in(self.events(work_id))
-
-    def _grouped_failures(
-        self,
-        task: str | Iterable[str] | None,
-        error_class: str | Iterable[str] | None,
-        since: Time | list[str] | None,
-        limit: int,
-    ) -> Grouped:
-        wanted = self._filter({"task": task, "error_class": error_class, "since": since})
-        limit = values.integer(limit, "limit", 1)
-        return self._store.read(
-            lambda tx: grouped(tx, wanted.since or 0.0, limit, wanted.tasks, wanted.error_classes)
-        )
-
-    def _unknown_effects(self, work_id: str) -> list[Effect]:
-        return self._store.read(lambda tx: effects.unknown(tx, work_id))
 
 
 def grouped(

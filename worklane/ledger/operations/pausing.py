@@ -2,15 +2,19 @@
 
 import logging
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
+import worklane
 from worklane.ledger.operations import unused_names
 from worklane.model.errors import InvalidInput
 from worklane.model.input import values
-from worklane.model.pauses import Pause, PauseReceipt
 from worklane.model.status import Source
 from worklane.settings import Settings
 from worklane.store import Store, Tx
 from worklane.store.operations import pauses
+
+if TYPE_CHECKING:
+    from worklane.model.pauses import Pause
 
 log = logging.getLogger("worklane")
 
@@ -20,7 +24,9 @@ class Pausing:
     _store: Store
     _actor: str
 
-    def pause(self, *, task: str | None = None, source: Source | str | None = None) -> PauseReceipt:
+    def pause(
+        self, *, task: str | None = None, source: Source | str | None = None
+    ) -> "worklane.PauseReceipt":
         """Stop claims of this task's or this source's work, in every process, until `unpause`.
 
         Running work finishes, and new work is still accepted. What is queued does not time out for
@@ -30,42 +36,46 @@ class Pausing:
 
     def unpause(
         self, *, task: str | None = None, source: Source | str | None = None
-    ) -> PauseReceipt:
+    ) -> "worklane.PauseReceipt":
         """End a pause. Each of its items gets its whole `start_timeout` again."""
         return _logged(self._unpause(task, source))
 
-    def _pause(self, task: str | None, source: str | None, suggest: bool = True) -> PauseReceipt:
+    def _pause(
+        self, task: str | None, source: str | None, suggest: bool = True
+    ) -> "worklane.PauseReceipt":
         """With `suggest`, a warning may name another task, which not every caller may see."""
         task, source = _checked(task, source)
         began = self._store.write(lambda tx: pauses.begin(tx, task, source, self._actor))
         self._store.write(pauses.await_claims)
 
-        def receipt(tx: Tx) -> PauseReceipt:
+        def receipt(tx: Tx) -> "worklane.PauseReceipt":
             counts = pauses.queued(tx, task, source), pauses.running(tx, task, source)
             warning = self._if_unused(tx, task, suggest) if task and not any(counts) else None
-            return PauseReceipt(
+            return worklane.PauseReceipt(
                 "paused" if began else "already_paused", task, source, *counts, warning
             )
 
         return self._store.read(receipt)
 
-    def _unpause(self, task: str | None, source: str | None, suggest: bool = True) -> PauseReceipt:
+    def _unpause(
+        self, task: str | None, source: str | None, suggest: bool = True
+    ) -> "worklane.PauseReceipt":
         task, source = _checked(task, source)
         # Count first, as workers take the items at once.
         counts = self._store.read(
             lambda tx: (pauses.queued(tx, task, source), pauses.running(tx, task, source))
         )
         if self._store.write(lambda tx: pauses.end(tx, task, source)):
-            return PauseReceipt("unpaused", task, source, *counts, None)
+            return worklane.PauseReceipt("unpaused", task, source, *counts, None)
 
         def doubt(tx: Tx) -> str | None:
             if task is None or any(counts):
                 return None
             return self._if_unused(tx, task, suggest, (p.task or "" for p in pauses.listed(tx)))
 
-        return PauseReceipt("not_paused", task, source, *counts, self._store.read(doubt))
+        return worklane.PauseReceipt("not_paused", task, source, *counts, self._store.read(doubt))
 
-    def _pauses(self) -> list[Pause]:
+    def _pauses(self) -> "list[Pause]":
         return self._store.read(pauses.listed)
 
     def _if_unused(self, tx: Tx, task: str, suggest: bool, also: Iterable[str] = ()) -> str | None:
@@ -82,7 +92,7 @@ def _checked(task: str | None, source: str | None) -> tuple[str | None, Source |
     return None, Source.parse(source, "source")
 
 
-def _logged(receipt: PauseReceipt) -> PauseReceipt:
+def _logged(receipt: "worklane.PauseReceipt") -> "worklane.PauseReceipt":
     if receipt.warning:
         log.warning("%s", receipt.warning)
     return receipt

@@ -7,10 +7,10 @@ from worklane.ledger.operations.workers import Roster
 from worklane.ledger.rules import key_turns
 from worklane.ledger.rules.limits import Limit
 from worklane.model.output.text import nearest_name, quoted
-from worklane.model.pauses import is_pausable, unpause_command
+from worklane.model.pauses import unpause_command
 from worklane.model.status import ClaimMode
 from worklane.model.times import format_duration, iso
-from worklane.model.work import Work
+from worklane.model.work import Work, is_pausable
 from worklane.store import Tx
 from worklane.store.operations import pauses
 from worklane.store.operations.workers import Presence

@@ -17,7 +17,6 @@ from worklane.store.views import task_tally
 from worklane.store.views.tally import Count
 from worklane.store.views.task_tally import OTHERS, TaskCount
 
-DEFAULT_WINDOW = "15m"
 MOST_LABELS = 100
 
 _FAILURES = (Status.FAILED, Status.TIMEOUT)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from worklane.ledger.operations import tasks
 from worklane.model.filters import WorkFilter
 from worklane.model.output.text import nearest_name, quoted
 from worklane.store import Tx
@@ -13,6 +12,8 @@ def of_task(tx: Tx, task: str, also: Iterable[str] = (), suggest: bool = True) -
     """A warning, if no item has this task. It may suggest a name in use, or in `also`."""
     if _matches_any(tx, WorkFilter(tasks=(task,))):
         return None
+    from worklane.ledger.operations import tasks
+
     used = (stats.task for stats in tasks.read(tx, None) if stats.task)
     nearest = suggest and nearest_name(task, {*also, *used})
     advice = f"did you mean {quoted(nearest)}?" if nearest else "check its name"

@@ -1,15 +1,14 @@
-"""Defines the method of `Ledger` that lists what waits for an answer."""
+"""Lists what waits for an answer."""
 
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
 from worklane.model.effects import Effect
-from worklane.model.input import values
 from worklane.model.status import WaitKind
 from worklane.model.times import MAX_DURATION
 from worklane.model.work import OpenWait, Work
-from worklane.store import Store, Tx
+from worklane.store import Tx
 from worklane.store.durable import effects
 from worklane.store.work import items, open_waits
 
@@ -37,25 +36,7 @@ class AllWaiting(NamedTuple):
     sleeping: int  # items that only sleep, which need no answer and so are not listed
 
 
-class ListingWaits:
-    _store: Store
-
-    def waiting(
-        self, kind: WaitKind | str | None = None, *, limit: int | None = None
-    ) -> list[WaitingItem]:
-        """The items that wait for an answer or have an unknown effect, longest wait first.
-
-        `kind` is "user" or "external". An item that only sleeps is left out.
-        """
-        return self._all_waiting(kind, limit).items
-
-    def _all_waiting(self, kind: str | None, limit: int | None = None) -> AllWaiting:
-        wanted = None if kind is None else WaitKind.parse(kind, "kind")
-        most = None if limit is None else values.integer(limit, "limit", 1)
-        return self._store.read(lambda tx: _read(tx, wanted, most))
-
-
-def _read(tx: Tx, kind: WaitKind | None, limit: int | None) -> AllWaiting:
+def read(tx: Tx, kind: WaitKind | None, limit: int | None) -> AllWaiting:
     unknown: dict[str, list[Effect]] = {}
     for effect in effects.unknown(tx):
         unknown.setdefault(effect.work_id, []).append(effect)

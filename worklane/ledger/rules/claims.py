@@ -9,10 +9,9 @@ from worklane.model.errors import NotAllowed
 from worklane.model.ids import new_token
 from worklane.model.input import values
 from worklane.model.output.text import quoted
-from worklane.model.pauses import is_pausable
 from worklane.model.status import ClaimMode, EventType, Source, Status
 from worklane.model.times import format_duration
-from worklane.model.work import Work, describe
+from worklane.model.work import Work, describe, is_pausable
 from worklane.store import Tx
 from worklane.store.operations import pauses
 from worklane.store.work import events, holders, items, queue

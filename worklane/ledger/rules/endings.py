@@ -5,14 +5,12 @@ from itertools import islice
 from typing import Any
 
 from worklane.ledger.rules import lifecycle
-from worklane.ledger.rules.agent import inbox
 from worklane.model import failures, typed
 from worklane.model.errors import InvalidInput, LeaseLost, NotAllowed
 from worklane.model.input import values
 from worklane.model.status import TERMINAL, ClaimMode, EventType, ItemKind, Status
 from worklane.model.work import Work, describe
 from worklane.store import Tx
-from worklane.store.views import browsing
 from worklane.store.work import items
 from worklane.store.work.items import Stamp
 
@@ -112,7 +110,9 @@ def _close(
     closed = lifecycle.move(tx, work, status, stamp, reason, closed_with=token, **reported)
     if status is Status.CANCELLED:
         lifecycle.cancel_descendants(tx, closed, stamp.actor)
-    elif status is Status.DONE:
+    elif status is Status.DONE and closed.key and closed.task:
+        from worklane.ledger.rules.agent import inbox
+
         inbox.pass_on_unread(tx, closed)
     return closed
 
@@ -155,6 +155,8 @@ def _requeue_children(tx: Tx, parent: Work, actor: str) -> Iterator[Work]:
             and (child := lifecycle.lock(tx, child.work_id)).finished
             and child.status_reason in cancelled_with_parent
         ):
+            from worklane.store.views import browsing
+
             cancel = browsing.last_changes(tx, [child.work_id])[child.work_id]
             due = (cancel.payload or {}).get("delayed_until", 0)
             delay = {"available_at": due, "status_since": due} if due > tx.now else {}

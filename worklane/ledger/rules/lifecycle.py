@@ -39,7 +39,6 @@ from worklane.model.status import (
 )
 from worklane.model.work import OpenWait, Work, describe
 from worklane.store import Tx
-from worklane.store.durable import runs
 from worklane.store.work import holds, items, open_waits
 from worklane.store.work.items import Stamp
 
@@ -113,6 +112,8 @@ def move(
 
 def unpause(tx: Tx, work: Work) -> Work:
     """Give an outside run that waits for approval its lease back, with the same token."""
+    from worklane.store.durable import runs
+
     policy = work.policy
     return move(
         tx,

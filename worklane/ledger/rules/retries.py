@@ -2,18 +2,20 @@
 
 from collections.abc import Container
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from worklane.ledger.rules import key_turns, lifecycle, plan_guards
 from worklane.ledger.rules.agent import joins
 from worklane.model.errors import NotAllowed
-from worklane.model.output.tracebacks import Trace
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
 from worklane.model.times import Duration, iso, retry_after_seconds
 from worklane.model.work import Work, describe
 from worklane.store import Tx
 from worklane.store.work import items, open_waits, queue
 from worklane.store.work.items import Stamp
+
+if TYPE_CHECKING:
+    from worklane.model.output.tracebacks import Trace
 
 # The `status_reason` of a failure that is not retried because the handler undid its work.
 COMPENSATED = "compensated"
@@ -65,7 +67,7 @@ def fail(
     error_class: str,
     summary: str | None,
     retry_after: Duration | datetime | None = None,
-    trace: Trace | None = None,
+    trace: "Trace | None" = None,
     reserve: bool = False,
     final: str | None = None,
 ) -> Work:

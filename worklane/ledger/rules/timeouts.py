@@ -2,9 +2,8 @@
 
 from worklane.ledger.rules import lifecycle, retries
 from worklane.ledger.rules.agent import joins
-from worklane.model.pauses import is_pausable
 from worklane.model.status import ClaimMode, EventType, Status, TimeoutKind
-from worklane.model.work import Work
+from worklane.model.work import Work, is_pausable
 from worklane.store import Tx
 from worklane.store.operations import pauses
 from worklane.store.work import items, open_waits

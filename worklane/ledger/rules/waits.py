@@ -13,10 +13,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from worklane.ledger.rules import lifecycle
-from worklane.ledger.rules.agent import run_approvals
 from worklane.model import outside_runs, plan_items, typed
 from worklane.model.agent import approvals
-from worklane.model.effects import how_to_settle
 from worklane.model.errors import InvalidInput, NotAllowed, WaitAnswered, WaitOver
 from worklane.model.input import values
 from worklane.model.output.text import quoted
@@ -94,6 +92,8 @@ def begin(tx: Tx, work_id: str, token: str | None, actor: str, wait: Wait) -> Wo
     tx.lock_name(f"ref:{wait.ref}")
     work = lifecycle.lock(tx, work_id, token)
     if outside_runs.driven_from_outside(work):
+        from worklane.ledger.rules.agent import run_approvals
+
         run_approvals.withdraw(tx, work, wait.ref)
     opened = opening(tx, work, wait)
     return ask(tx, pause(tx, work, token, actor, [opened]), opened)
@@ -170,6 +170,8 @@ def reply(tx: Tx, answer: NewReply) -> ReplyReceipt:
         return receipt
     ref = answer.ref
     if ref.startswith(EFFECT_PREFIX):
+        from worklane.model.effects import how_to_settle
+
         work_id, _, step = ref.removeprefix(EFFECT_PREFIX).partition(":")
         settle = how_to_settle(work_id, step or "STEP")
         raise NotAllowed(f"a reply cannot settle an unknown effect: use {settle}")
@@ -213,6 +215,8 @@ def deliver(tx: Tx, work: Work, reply: Reply, wait: OpenWait | None = None) -> W
         wait_refs.put_receipt(tx, reply.ref, reply.reply_id, work.work_id)
     detail = reply._to_event() | ({"step": wait.step_id} if wait.step_id else {})
     if _is_runs_request(work, wait):
+        from worklane.ledger.rules.agent import run_approvals
+
         events.append(tx, work.work_id, EventType.REPLIED, reply.actor, payload=detail)
         touched = items.update(tx, work, {})  # this sets `updated_at`
         return run_approvals.answer(tx, touched, wait, reply.value, reply.actor)

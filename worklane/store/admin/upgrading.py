@@ -3,17 +3,13 @@
 Each dialect's `formats.py` changes the tables, and takes their definitions from its schema.
 """
 
-import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import groupby
 
-from worklane.model import outside_runs
+from worklane.model.agent import run_requests
 from worklane.model.effects import changes
-from worklane.model.errors import StorageError
 from worklane.model.run_events import TYPES
-from worklane.store.base import FORMAT, Tx, literals, placeholders
+from worklane.store.admin.upgrade_progress import UpgradeProgress
+from worklane.store.base import Tx, literals, placeholders
 from worklane.store.durable import effects, seals
 from worklane.store.durable.seals import StoredEvent
 from worklane.store.operations import failures
@@ -21,54 +17,11 @@ from worklane.store.views import task_tally
 from worklane.store.work import items, open_waits, wait_refs
 from worklane.store.work.events import EVENT_COLUMNS
 
-log = logging.getLogger("worklane")
-
-# Another process may be upgrading, so wait for a lock this many times `storage.busy_timeout`.
-TIMEOUT_FACTOR = 100
-
-_QUIET_FOR = 1.0  # seconds: an upgrade that ends sooner logs nothing
-_REPEAT_EVERY = 10.0
 _ITEMS_AT_ONCE = 200
 
 # An event that worklane wrote for a run. A user's own event may have the same type.
 IS_ENTRY = f"""event_type IN ({literals(sorted(TYPES))})
                 AND substr(CAST(payload_json AS text), 1, 20) = '{{"status":"recorded"'"""
-
-
-class UpgradeProgress:
-    """`doing` is what the log says while the upgrade takes long."""
-
-    doing = "waiting for other processes"
-
-
-@contextmanager
-def reporting(location: str, older: bool) -> Iterator[UpgradeProgress]:
-    """Log the progress of a slow upgrade. Unless the ledger is `older`, this does nothing."""
-    progress, finished, logged = UpgradeProgress(), threading.Event(), []
-
-    def report() -> None:
-        pause = _QUIET_FOR
-        while not finished.wait(pause):
-            logged.append(pause := _REPEAT_EVERY)
-            log.warning(
-                "upgrading %s to format %d: %s. It is safe to interrupt, and then starts again",
-                location, FORMAT, progress.doing,
-            )  # fmt: skip
-
-    if older:
-        threading.Thread(target=report, name="worklane-upgrade", daemon=True).start()
-    try:
-        yield progress
-    except StorageError as error:
-        if not older:
-            raise
-        # Drop this advice: `doctor` would try the same upgrade, and fail in the same way.
-        cause = str(error).removesuffix(": run `worklane doctor`")
-        raise StorageError(f"the upgrade to format {FORMAT} failed: {cause}") from error
-    finally:
-        finished.set()
-    if logged:
-        log.warning("%s is now format %d", location, FORMAT)
 
 
 def format_2_columns(has_entries: str) -> dict[str, str]:
@@ -123,10 +76,10 @@ def _list_approvals(tx: Tx) -> None:
     """Format 1 kept no wait for an outside run's request for approval."""
     for work in items.select(tx, "WHERE kind = 'outside_run' AND finished_at IS NULL"):
         history = (event.decoded() for event in seals.events_after(tx, work.work_id, 0))
-        for request in outside_runs.requests(history).open:
-            ids = outside_runs.approval_id(request.payload.get("data")).values()
+        for request in run_requests.requests(history).open:
+            ids = run_requests.approval_id(request.payload.get("data")).values()
             if work.waiting_ref not in set(map(str, ids)):  # else its own wait asks the question
-                open_waits.add(tx, wait := outside_runs.wait_for(work, request))
+                open_waits.add(tx, wait := run_requests.wait_for(work, request))
                 wait_refs.put(tx, str(wait.ref), wait_refs.RefState.ASKED, work.work_id)
 
 

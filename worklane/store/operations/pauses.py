@@ -3,11 +3,13 @@
 A pause changes no item, so it takes effect in one small commit whatever the size of the backlog.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from worklane.model.pauses import PAUSABLE_MODES, CountedPause, Pause
-from worklane.model.status import Source
+from worklane.model.status import PAUSABLE_MODES, Source
 from worklane.store.base import Row, Tx, literals
+
+if TYPE_CHECKING:  # most ledgers have no pause, so these load on first use
+    from worklane.model.pauses import CountedPause, Pause
 
 READY = "status = 'queued' AND blocked = 0 AND available_at IS NULL AND claim_mode = 'open'"
 # Neither ready nor running. It must read as it does in `runtime_work_by_task`.
@@ -25,12 +27,12 @@ _PAUSABLE = f"claim_mode IN ({literals(PAUSABLE_MODES)}) AND kind <> 'outside_ru
 _CLAIMS_LOCK = "claims"
 
 
-def listed(tx: Tx) -> list[Pause]:
+def listed(tx: Tx) -> "list[Pause]":
     """The pauses that are in force, oldest first."""
     return [_decode(row) for row in tx.all(f"{_SELECT} ORDER BY since, number")]
 
 
-def covering(tx: Tx, task: str | None, source: Source | None) -> Pause | None:
+def covering(tx: Tx, task: str | None, source: Source | None) -> "Pause | None":
     """The oldest pause that holds the items of this task and source."""
     sql = f"{_SELECT} AND {_COVERS} ORDER BY since, number LIMIT 1"
     row = tx.one(sql, (task, source and str(source)))
@@ -93,8 +95,10 @@ def is_parked(deadline_at: float | None) -> bool:
     return deadline_at is not None and deadline_at > _PARKED
 
 
-def counted(tx: Tx) -> list[CountedPause]:
+def counted(tx: Tx) -> "list[CountedPause]":
     """`listed`, with the number of items that wait behind each."""
+    from worklane.model.pauses import CountedPause
+
     return [CountedPause(**vars(p), queued=queued(tx, p.task, p.source)) for p in listed(tx)]
 
 
@@ -166,7 +170,9 @@ def _column(task: str | None, source: Source | None) -> tuple[str, str]:
     return ("task", task) if task else ("source_system", str(source))
 
 
-def _decode(row: Row) -> Pause:
+def _decode(row: Row) -> "Pause":
+    from worklane.model.pauses import Pause
+
     kind, name, actor, since = row
     if kind == "task":
         return Pause(name, None, actor, since)

@@ -7,7 +7,7 @@ from pathlib import Path
 from worklane.model.errors import StorageError
 from worklane.store import base
 from worklane.store.admin import upgrading
-from worklane.store.admin.upgrading import UpgradeProgress
+from worklane.store.admin.upgrade_progress import UpgradeProgress
 from worklane.store.base import Tx
 from worklane.store.postgres.address import Address
 from worklane.store.postgres.sessions import Session, milliseconds

@@ -19,7 +19,7 @@ from worklane.model.errors import InvalidInput, Locked, StorageError, Unreachabl
 from worklane.model.times import Clock
 from worklane.settings import StorageSettings
 from worklane.store import base
-from worklane.store.admin import upgrading
+from worklane.store.admin.upgrade_progress import TIMEOUT_FACTOR, reporting
 from worklane.store.base import Finding, Store, T, Transient, Tx, retry_transient
 from worklane.store.postgres import formats, locks
 from worklane.store.postgres.address import Address
@@ -191,8 +191,8 @@ class PostgresStore(Store):
             formats.upgrade(session, self._address, self._begin(session, _WRITE), progress)
 
         if (found := self._using(inspect)) != base.FORMAT:
-            with upgrading.reporting(self.location, older=found > 0) as progress:
-                self._using(upgrade, self._timeout * (upgrading.TIMEOUT_FACTOR if found else 1))
+            with reporting(self.location, older=found > 0) as progress:
+                self._using(upgrade, self._timeout * (TIMEOUT_FACTOR if found else 1))
         if self.read(formats.has_restored_txids):
             self.write(formats.skip_restored_txids)
 

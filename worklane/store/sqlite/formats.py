@@ -4,11 +4,13 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from worklane.store import base
-from worklane.store.admin import upgrading
-from worklane.store.admin.upgrading import UpgradeProgress
 from worklane.store.sqlite.tx import SqliteTx
+
+if TYPE_CHECKING:
+    from worklane.store.admin.upgrade_progress import UpgradeProgress
 
 
 def schema() -> str:
@@ -39,7 +41,7 @@ def stored_format(connection: sqlite3.Connection, location: str) -> int:
     return base.readable_format(stored and stored[0][0], location)
 
 
-def upgrade(connection: sqlite3.Connection, location: str, progress: UpgradeProgress) -> None:
+def upgrade(connection: sqlite3.Connection, location: str, progress: "UpgradeProgress") -> None:
     """Create or upgrade the ledger.
 
     Call it inside a write transaction, so that only one of several processes does the work.
@@ -66,13 +68,15 @@ def upgrade(connection: sqlite3.Connection, location: str, progress: UpgradeProg
     )
 
 
-def _create(connection: sqlite3.Connection, _: UpgradeProgress) -> None:
+def _create(connection: sqlite3.Connection, _: "UpgradeProgress") -> None:
     for statement in statements(schema()):
         connection.execute(statement)
 
 
-def _to_format_2(connection: sqlite3.Connection, progress: UpgradeProgress) -> None:
+def _to_format_2(connection: sqlite3.Connection, progress: "UpgradeProgress") -> None:
     """SQLite cannot add a CHECK to a table, so `runtime_work` is made again."""
+    from worklane.store.admin import upgrading
+
     run = connection.execute
     with empty_ledger() as fresh:
         wanted = dict(fresh.execute("SELECT name, sql FROM sqlite_schema WHERE sql NOT NULL"))
@@ -126,7 +130,7 @@ def _quoted(name: str) -> str:
 
 
 # By format: the function that upgrades the previous format to it.
-UPGRADES: dict[int, Callable[[sqlite3.Connection, UpgradeProgress], None]] = {2: _to_format_2}
+UPGRADES: dict[int, Callable[[sqlite3.Connection, "UpgradeProgress"], None]] = {2: _to_format_2}
 
 
 def statements(script: str) -> Iterator[str]:

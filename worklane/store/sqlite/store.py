@@ -19,7 +19,6 @@ from worklane.model.errors import InvalidInput, Locked, StorageError
 from worklane.model.times import Clock, SystemClock
 from worklane.settings import StorageSettings
 from worklane.store import base, reentry
-from worklane.store.admin import upgrading
 from worklane.store.base import Finding, Store, T, Transient, Tx, retry_transient
 from worklane.store.files import create_file, sync_name
 from worklane.store.sqlite import formats, lock_holders
@@ -190,7 +189,19 @@ class SqliteStore(Store):
             [(journal_mode,)] = connection.execute("PRAGMA journal_mode").fetchall()
             return found, journal_mode
 
-        def set_up(progress: upgrading.UpgradeProgress, connection: sqlite3.Connection) -> None:
+        if self.file:
+            self._check_or_create(self.file, create)
+        found, journal_mode = self._reading(inspect)
+        sync_wal(self.file, self._settings)
+        if found != base.FORMAT or journal_mode != "wal":
+            self._set_up(found)
+
+    def _set_up(self, found: int) -> None:
+        import sqlite_utils  # noqa: F401  (a slow import, so do it before taking the lock)
+
+        from worklane.store.admin.upgrade_progress import TIMEOUT_FACTOR, UpgradeProgress, reporting
+
+        def set_up(progress: UpgradeProgress, connection: sqlite3.Connection) -> None:
             connection.execute(f"PRAGMA page_size = {PAGE_SIZE}")  # only a new file takes it
             [(journal_mode,)] = connection.execute("PRAGMA journal_mode = WAL").fetchall()
             if self.file and journal_mode != "wal":  # SQLite declines without an error
@@ -201,17 +212,9 @@ class SqliteStore(Store):
                 lambda _: formats.upgrade(connection, self.location, progress),
             )
 
-        if self.file:
-            self._check_or_create(self.file, create)
-        found, journal_mode = self._reading(inspect)
-        sync_wal(self.file, self._settings)
-        if found == base.FORMAT and journal_mode == "wal":
-            return
-        import sqlite_utils  # noqa: F401  (a slow import, so do it before taking the lock)
-
         older = 0 < found < base.FORMAT
-        with upgrading.reporting(self.location, older) as progress:
-            patience = upgrading.TIMEOUT_FACTOR if older else 1
+        with reporting(self.location, older) as progress:
+            patience = TIMEOUT_FACTOR if older else 1
             self._using(
                 self._writer, lambda c: self._exclusively(partial(set_up, progress, c)), patience
             )

@@ -7,7 +7,8 @@ import typer
 from worklane.cli import session
 from worklane.cli.options import Config, Db, Json
 from worklane.cli.output.table import Table
-from worklane.ledger.operations.tasks import DEFAULT_WINDOW, TaskStats, parse_window
+from worklane.ledger.operations.tasks import TaskStats, parse_window
+from worklane.model.filters import DEFAULT_WINDOW
 from worklane.model.times import spell_duration
 from worklane.status import task_wording
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,10 +14,12 @@ from worklane.cli.output.table import Table
 from worklane.ledger.api import Ledger
 from worklane.model import ids
 from worklane.model.filters import WorkFilter
-from worklane.model.pauses import Pause
 from worklane.model.status import ClaimMode, Source, Status
 from worklane.model.times import format_duration
 from worklane.model.work import HELD, Event, Work
+
+if TYPE_CHECKING:
+    from worklane.model.pauses import Pause
 
 _HEADINGS = ("ID", "STATUS", "FOR", "WORK", "DETAIL")
 _FLEXIBLE = ("WORK", "DETAIL")
@@ -96,7 +98,7 @@ def _watch(ledger: Ledger, items: list[Work], changes: Iterator[Work], as_json: 
         session.print_line(table.line(_row(work, ledger._now(), ledger._pauses())))
 
 
-def _row(work: Work, now: float, pauses: list[Pause]) -> tuple[str, ...]:
+def _row(work: Work, now: float, pauses: "list[Pause]") -> tuple[str, ...]:
     age = format_duration(int(now - work.status_since))
     paused = ["paused"] * any(pause.holds(work) for pause in pauses)
     detail = "; ".join(filter(None, (*paused, _detail(work, now))))

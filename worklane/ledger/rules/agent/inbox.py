@@ -101,12 +101,7 @@ def pass_on_unread(tx: Tx, done: Work) -> None:
     They stay if the item read none at all, because the new one would do the same, for ever.
     """
     work_id = done.work_id
-    if not (
-        done.key
-        and done.task
-        and messages.has_unread_by_key(tx, work_id)
-        and messages.has_read_any(tx, work_id)
-    ):
+    if not (messages.has_unread_by_key(tx, work_id) and messages.has_read_any(tx, work_id)):
         return
     fields = {name: getattr(done, name) for name in _INHERITED}
     fields |= {"source_id": new_source_id(), "source_run_id": work_id}

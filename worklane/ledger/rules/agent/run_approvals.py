@@ -5,6 +5,7 @@ These waits are stored like those of a handler's steps. `durable/runs/approvals.
 
 from worklane.ledger.rules import lifecycle
 from worklane.model import outside_runs
+from worklane.model.agent import run_requests
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType
 from worklane.model.work import OpenWait, Work
 from worklane.store import Tx
@@ -20,10 +21,10 @@ def answer(tx: Tx, work: Work, wait: OpenWait, approved: bool, actor: str) -> Wo
         "format": 2,
         "status": "recorded",
         "seq": runs.next_seq(tx, work.work_id),
-        "type": None if approved else outside_runs.APPROVAL_DECLINED,
+        "type": None if approved else run_requests.APPROVAL_DECLINED,
         "step": asked.payload.get("step"),
         "class": EffectKind.NONE,
-        "data": {**outside_runs.approval_id(asked.payload.get("data")), "approved": approved},
+        "data": {**run_requests.approval_id(asked.payload.get("data")), "approved": approved},
     }
     event_type = RunEventType.APPROVAL_RECEIVED if approved else StepEventType.NOTE
     payload = {name: value for name, value in fields.items() if value is not None}
@@ -52,5 +53,5 @@ def withdraw(tx: Tx, work: Work, ref: str) -> None:
     The reply to `ref` settles that request, so a person would see one question twice.
     """
     for request in runs.open_requests(tx, work.work_id):
-        if ref in map(str, outside_runs.approval_id(request.payload.get("data")).values()):
-            open_waits.remove(tx, work.work_id, str(outside_runs.wait_for(work, request).step_id))
+        if ref in map(str, run_requests.approval_id(request.payload.get("data")).values()):
+            open_waits.remove(tx, work.work_id, str(run_requests.wait_for(work, request).step_id))

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from worklane.ledger.operations.tasks import DEFAULT_WINDOW
+from worklane.model.filters import DEFAULT_WINDOW
 from worklane.web.api.openapi import shapes
 from worklane.web.callers import Reader
 from worklane.web.errors import json_response

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Request, Response
 
-from worklane.ledger.operations.tasks import DEFAULT_WINDOW
 from worklane.ledger.views import browsing
+from worklane.model.filters import DEFAULT_WINDOW
 from worklane.status import task_wording
 from worklane.web.dashboard.rendering import render
 from worklane.web.dashboard.sessions import PageSession
