@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 # Each method that `dataclass` generates would slow every hook, so these classes have only __init__.
+# It would also generate a missing docstring.
 
 
 @dataclass(repr=False, eq=False)
@@ -29,6 +30,8 @@ class ItemState:
 
 @dataclass(repr=False, eq=False)
 class SubagentState(ItemState):
+    """A subagent and its latest item."""
+
     type: str = ""
     started_by: str = ""  # the run id of a turn
     listed: bool = False  # Claude Code lists it in `background_tasks` while it works
@@ -39,6 +42,8 @@ class SubagentState(ItemState):
 
 @dataclass(repr=False, eq=False)
 class SessionState(ItemState):
+    """A session's main agent, its latest item, and its subagents."""
+
     agent: str = ""  # Claude Code's process
     misses: int = 0  # how many times in a row that process was not found
     prompt: str = ""  # Claude Code's id for the latest turn

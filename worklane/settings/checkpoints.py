@@ -15,6 +15,8 @@ _SHORTEST, _LONGEST = 16, 1024
 
 @dataclass(frozen=True)
 class CheckpointSettings:
+    """The `[checkpoints]` table."""
+
     key_file: Path | None = None
 
     def key(self) -> bytes | None:

@@ -48,12 +48,16 @@ class Stage(Word):
 
 @dataclass(frozen=True)
 class SpoolSettings:
+    """`[spool]`: where records wait until the ledger has them."""
+
     dir: Path | None = None
     max_bytes: int = 64 * 1024 * 1024
 
 
 @dataclass(frozen=True)
 class StorageSettings:
+    """`[storage]`: how the ledger is synced, locked and shared."""
+
     synchronous: Synchronous = Synchronous.FULL
     busy_timeout: float = 15.0
     file_mode: int = 0o600
@@ -61,6 +65,8 @@ class StorageSettings:
 
 @dataclass(frozen=True)
 class MonitorSettings:
+    """`[monitor]`: how often it sweeps, and where it reports."""
+
     sweep_every: float = 1.0
     listen: tuple[str, int] | None = ("127.0.0.1", 8747)
     pointer: Path | None = None
@@ -68,6 +74,8 @@ class MonitorSettings:
 
 @dataclass(frozen=True)
 class EscalationSettings:
+    """`[escalation]`: who is told of a wait that has lasted too long."""
+
     webhook: str | None = field(default=None, repr=False)  # such URLs often hold a secret
     command: tuple[str, ...] = ()
     timeout: float = 10.0
@@ -75,6 +83,8 @@ class EscalationSettings:
 
 @dataclass(frozen=True)
 class OwnerSettings:
+    """`[owner.NAME]`: the files that show that an owner is alive, or has restarted."""
+
     activity_file: Path | None = None
     incarnation_file: Path | None = None
 

@@ -15,6 +15,8 @@ ANY_KIND = "*"
 
 @dataclass(frozen=True)
 class PlanSettings:
+    """The `[plans]` table."""
+
     workspaces: tuple[Path, ...] = ()
     allow_command_pass: bool = False
     build_command: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by project kind

@@ -10,6 +10,8 @@ from worklane.model.output.text import quoted
 
 @dataclass(frozen=True)
 class ServerSettings:
+    """The `[server]` table."""
+
     listen: tuple[str, int] = ("127.0.0.1", 8748)
     allowed_hosts: tuple[str, ...] = ()
     trusted_proxies: tuple[str, ...] = ("127.0.0.1", "::1")
