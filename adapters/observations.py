@@ -7,7 +7,7 @@ ledger, and `take` then records it in a transaction.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 from worklane.ledger.rules import claims, creation, endings, lifecycle, observed, plan_guards, waits
 from worklane.model.errors import InvalidInput
@@ -99,8 +99,7 @@ class Intake:
     work_id: str | None = None
 
 
-@dataclass(frozen=True)
-class Checked:
+class Checked(NamedTuple):
     """An observation that has passed every check that needs no ledger."""
 
     observation: Observation

@@ -36,7 +36,7 @@ class WaitTimedOut(Failure):
 
 def with_on_timeout(asked: waits.Wait, on_timeout: str | None) -> waits.Wait:
     chosen = OnTimeout.parse(on_timeout or OnTimeout.END, "on_timeout")
-    return replace(asked, wakes=chosen is OnTimeout.RAISE)
+    return asked._replace(wakes=chosen is OnTimeout.RAISE)
 
 
 def time_left(timeout: Duration | None, on_timeout: str | None) -> Duration | None:
@@ -112,7 +112,7 @@ class ReplyWait(TimedWait):
 
 class ApprovalWait(ReplyWait):
     def __init__(self, execution: Execution, asked: waits.Wait) -> None:
-        super().__init__(execution, replace(asked, purpose=WaitPurpose.APPROVAL))
+        super().__init__(execution, asked._replace(purpose=WaitPurpose.APPROVAL))
 
     def result(self, finished: Step) -> bool:
         # Older code may have opened this wait with `wait_user`, which takes any reply.

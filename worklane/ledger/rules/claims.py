@@ -1,7 +1,6 @@
 """Grants leases on items to those who claim them, and renews the leases."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from worklane.ledger.rules import key_turns, lifecycle, retries
@@ -29,8 +28,7 @@ class Paused(NotYet):
     """The item cannot be claimed until an operator unpauses its task or its source."""
 
 
-@dataclass(frozen=True)
-class Claimer:
+class Claimer(NamedTuple):
     """Who is claiming, and which source and tasks they accept. None accepts any.
 
     One that `only_reports` tells of a start that has already happened, so no pause stops it.

@@ -4,9 +4,8 @@ An identity is a source, a source id and an optional source run id.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from worklane.ledger.rules import key_turns, lifecycle, plan_guards
 from worklane.model import typed
@@ -27,8 +26,7 @@ Identity = tuple[Source, str, str | None]
 _MAX_CLASSES = 1000  # in an item's own policy, which is parsed at every read of the item
 
 
-@dataclass(frozen=True)
-class Draft:
+class Draft(NamedTuple):
     """New work that has passed every check, and lacks only its id and times."""
 
     fields: dict[str, Any]

@@ -3,8 +3,7 @@
 A report may skip statuses, so reaching it can take several legal moves.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from worklane.ledger.rules import claims, key_turns, lifecycle, retries, waits
 from worklane.model.status import (
@@ -22,8 +21,7 @@ from worklane.store.work import items
 from worklane.store.work.items import Stamp
 
 
-@dataclass(frozen=True)
-class ReportedStatus:
+class ReportedStatus(NamedTuple):
     """The status that the other system reports, with the details needed to reach it."""
 
     status: Status
@@ -84,7 +82,7 @@ def set_due(tx: Tx, work: Work, due_at: float) -> Work:
 def _make_running(tx: Tx, work: Work, change: ReportedStatus) -> Work:
     if work.status is Status.RUNNING:
         return work
-    holder = replace(change.holder, only_reports=True)
+    holder = change.holder._replace(only_reports=True)
     if work.waiting:
         return claims.resume(tx, holder, work.work_id).work
     if work.status is Status.RETRY_SCHEDULED:

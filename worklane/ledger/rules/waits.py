@@ -9,8 +9,7 @@ many waits for approval, and goes on when the last of them ends.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from worklane.ledger.rules import lifecycle
 from worklane.model import outside_runs, plan_items, typed
@@ -33,8 +32,7 @@ NEVER = MAX_DURATION  # for a `timeout` or an `escalate_after` that should never
 EFFECT_PREFIX = "effect:"
 
 
-@dataclass(frozen=True)
-class Wait:
+class Wait(NamedTuple):
     """A request to wait. Once it begins, it is an `OpenWait`."""
 
     kind: WaitKind
@@ -66,8 +64,7 @@ def checked(
     )
 
 
-@dataclass(frozen=True)
-class NewReply:
+class NewReply(NamedTuple):
     """A reply that the ledger has not stored yet."""
 
     ref: str

@@ -6,12 +6,15 @@ from collections.abc import Iterable
 from worklane.model.output.passwords import without_password
 
 # Control characters, lone surrogates, line separators, and the marks that reorder text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+# It is slow to compile, and most text does not need it.
+_UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]"
 
 
 def printable(text: str) -> str:
     """Escape control characters, so that text cannot control a terminal or forge a log entry."""
-    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    if text.isprintable():
+        return text
+    return re.sub(_UNPRINTABLE, lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def shorten(text: str, length: int) -> str:
