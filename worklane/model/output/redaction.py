@@ -20,6 +20,8 @@ _NAME = (
 _SECRET_NAME = rf"(?i)(?:{_NAME}|(?:^|[-_])auth)$"
 _MAY_BE_DATA = r"(?i)^(?!.*(?:access|auth|api|bearer|refresh)).*(?:token|signature|id)$"
 
+_KEY_PREFIX = r"(?:sk-|[sr]k_(?:live|test)_|gh[pousr]_|github_pat_|xox[a-z]-|wlt_|AKIA|AIza)"
+
 # In each pattern, the first group stays and the rest is hidden.
 _IN_TEXT = (
     r"(://)[^\s/?#]{1,2000}(?=@)",
@@ -31,8 +33,10 @@ _IN_TEXT = (
     rf"(?i)({_NAME}=|api[-_]key: ?|[-_]token: ?|password: ?)[^\s&'\",;]+",
     r"(/bot)[0-9]{6,}:[\w-]{20,}",
     r"(hooks\.slack\.com/services/|/api/webhooks/)[\w/-]+",
-    r"()\b(?:sk-|[sr]k_(?:live|test)_|gh[pousr]_|github_pat_|xox[a-z]-|wlt_|AKIA|AIza)[\w-]{12,}",
+    rf"()\b{_KEY_PREFIX}[\w-]{{12,}}",
 )
+# Whatever one of those patterns matches has one of these. Most names and short texts have none.
+_SIGN = rf"[:=/]|(?i:bearer)|{_KEY_PREFIX}"
 
 # The patterns are compiled on first use, because most commands and hooks need none of them.
 _compiled = cache(re.compile)
@@ -48,6 +52,8 @@ def is_surely_secret(name: object) -> bool:
 
 
 def text(original: str) -> str:
+    if not _compiled(_SIGN).search(original):
+        return original
     for pattern in _IN_TEXT:
         original = _compiled(pattern).sub(rf"\1{HIDDEN}", original)
     return original
