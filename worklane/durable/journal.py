@@ -30,7 +30,11 @@ from worklane.store.work import open_waits
 WAIT, SLEEP, JOIN = "@wait:", "@sleep", "@join:"
 PATCH, PAYLOAD = "@patch:", "@payload"
 
+_WAITS = (WAIT, SLEEP, JOIN, read_marks.RECEIVE, read_marks.POLL)
 _END_A_WAIT = (StepEventType.WAIT_ENDED, StepEventType.STEP_CANCELLED)
+_WITH_OUTCOME = (StepState.DONE, StepState.FAILED)
+_UNDECIDED = (StepState.STARTED, StepState.UNKNOWN)
+_BEGUN = (*_UNDECIDED, StepState.DONE)
 
 
 class SkipReason(Enum):
@@ -42,9 +46,13 @@ class SkipReason(Enum):
     WAIVED = auto()  # an operator ran `worklane resolve --go-on`
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Step:
-    """A step as the journal has it. `id` is its name and its occurrence, as in `pay#1`."""
+    """A step as the journal has it. `id` is its name and its occurrence, as in `pay#1`.
+
+    Do not change one that others may hold. It is not frozen only because a replay builds two for
+    each step, and that would take several times as long.
+    """
 
     id: str
     kind: EffectKind = EffectKind.NONE
@@ -82,7 +90,7 @@ class Step:
 
     @property
     def waits(self) -> bool:
-        return self.id.startswith((WAIT, SLEEP, JOIN, read_marks.RECEIVE, read_marks.POLL))
+        return self.id.startswith(_WAITS)
 
     @property
     def is_effect(self) -> bool:
@@ -95,9 +103,7 @@ class Step:
     @property
     def finished(self) -> bool:
         """Whether it has an outcome to replay. A read whose value could not be stored has none."""
-        if self.kind.replayable and self.get("unstorable"):
-            return False
-        return self.state in (StepState.DONE, StepState.FAILED)
+        return self.state in _WITH_OUTCOME and not (self.kind.replayable and self.get("unstorable"))
 
     @property
     def is_ordered(self) -> bool:
@@ -112,12 +118,11 @@ class Step:
     @property
     def unsettled(self) -> bool:
         """Whether it is unknown if the step happened, and running it again would not be safe."""
-        return self.state in (StepState.STARTED, StepState.UNKNOWN) and not self.may_rerun
+        return self.state in _UNDECIDED and not self.may_rerun
 
     @property
     def may_have_happened(self) -> bool:
-        begun = self.state in (StepState.STARTED, StepState.UNKNOWN, StepState.DONE)
-        return self.is_effect and (begun or self.in_doubt)
+        return self.is_effect and (self.state in _BEGUN or self.in_doubt)
 
     @property
     def preview(self) -> str:
@@ -138,7 +143,7 @@ class Step:
         return {**identity, **outcome, "arguments": self.arguments, **large}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Entry:
     """An event to write about a step. `more` holds the fields that timelines do not show."""
 
@@ -155,7 +160,7 @@ class Entry:
 
 def write(tx: Tx, work_id: str, actor: str, entry: Entry) -> Event:
     """Append the entry, and remove the open wait that it ends. The caller has locked the item."""
-    if entry.step.waits and entry.event_type in _END_A_WAIT:
+    if entry.event_type in _END_A_WAIT and entry.step.waits:
         open_waits.remove(tx, work_id, entry.step.id)
     read_marks.update(tx, work_id, entry.step.id, entry.event_type, entry.data)
     return entries.append(
@@ -234,52 +239,44 @@ class Journal:
             self._format_1.add_reply(fields)
 
     def _add_state(self, event: Event, fields: dict[str, Any]) -> None:
-        event_type = event.event_type
-        before, order = self.steps.get(fields["id"]), fields.get("order")
+        get, step_id = fields.get, fields["id"]
+        before, order = self.steps.get(step_id), get("order")
         if order:
             self.last_order = max(self.last_order, order)
             if before and order < (before.order or 0):
                 # The handler cancelled this read while its value was being stored. The cancel wins.
                 return
-        state, data, has_format = STATE_AFTER[event_type], fields.get("data"), "format" in fields
-        types = fields.get("types")
-        kept: dict[str, Any] = {"arguments": fields.get("arguments")}
+        state, has_format = STATE_AFTER[event.event_type], "format" in fields
+        kind = _KINDS.get(str(get("class"))) or EffectKind.NONE
+        step = Step(
+            step_id, kind, get("key"), get("args"), bool(get("idempotent")), state, get("data"),
+            get("arguments"), get("after"), get("timer"),
+            bool(get("threaded")) if has_format else None, get("seconds"), order, get("types"),
+            get("raised"), changes=get("changes"),
+        )  # fmt: skip
         if before:
-            by_verdict = state is StepState.CLEARED or (data or {}).get("resolved")
-            kept = {
-                "arguments": fields.get("arguments", before.arguments),
-                "reply": before.reply,
-                "in_doubt": _in_doubt(before, state, data or {}),
-                "skip_reason": before.skip_reason if by_verdict else None,
-            }
-            if before.reply and event_type == StepEventType.WAIT_ENDED:
-                data = {"value": before.reply.payload["value"]}
-                types = before.reply.payload.get("types")
+            _carry_over(before, step, event)
         if state is StepState.RETRYING:
-            kept["failed_try"] = event
-        elif before and state not in (StepState.DONE, StepState.FAILED):
-            kept["failed_try"] = before.failed_try
-        self.steps[fields["id"]] = Step(
-            fields["id"],
-            _KINDS.get(str(fields.get("class")), EffectKind.NONE),
-            fields.get("key"),
-            fields.get("args"),
-            bool(fields.get("idempotent")),
-            state,
-            data,
-            after=fields.get("after"),
-            timer=fields.get("timer"),
-            seconds=fields.get("seconds"),
-            threaded=bool(fields.get("threaded")) if has_format else None,
-            order=order,
-            types=types,
-            raised=fields.get("raised"),
-            trace=Trace.from_fields(fields) if state is StepState.FAILED else None,
-            changes=fields.get("changes"),
-            **kept,
-        )
+            step.failed_try = event
+        elif state is StepState.FAILED:
+            step.trace = Trace.from_fields(fields)
+        self.steps[step_id] = step
         if not has_format:
-            self._format_1.add(event_type, self.steps[fields["id"]])
+            self._format_1.add(event.event_type, step)
+
+
+def _carry_over(before: Step, step: Step, event: Event) -> None:
+    """Give the step, which was just built from `event`, what it keeps from its earlier entries."""
+    data = step.data or {}
+    step.arguments = event.payload.get("arguments", before.arguments)
+    step.reply, step.in_doubt = before.reply, _in_doubt(before, step.state, data)
+    if step.state is StepState.CLEARED or data.get("resolved"):  # by a verdict
+        step.skip_reason = before.skip_reason
+    if step.state not in _WITH_OUTCOME:
+        step.failed_try = before.failed_try
+    if before.reply and event.event_type == StepEventType.WAIT_ENDED:
+        step.data = {"value": before.reply.payload["value"]}
+        step.types = before.reply.payload.get("types")
 
 
 def _in_doubt(before: Step, state: StepState, data: dict[str, Any]) -> bool:

@@ -14,6 +14,7 @@ from worklane.model.output.text import printable, shorten
 # For a stream that gives no counts. English has about 4 characters to a token, so this errs high.
 _CHARACTERS_IN_A_TOKEN = 3
 _MAX_DEPTH = 20
+_SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
 def replies_in(value: Any, request: Any = None) -> list[tuple[Any, Usage]]:
@@ -21,6 +22,8 @@ def replies_in(value: Any, request: Any = None) -> list[tuple[Any, Usage]]:
 
     Dicts in a list do not count, as they are more likely to be a stored history than new calls.
     """
+    if type(value) in _SCALARS:
+        return []
     if used := of_reply(value, request):
         return [(value, used)]
     if not isinstance(value, list | tuple):

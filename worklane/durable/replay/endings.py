@@ -42,7 +42,7 @@ def of_execution(execution: "Execution", result: Any, error: BaseException | Non
         stopped = execution.stopped
         sequencer.halt()
         while (sequencer.in_flight or sequencer.waiting.polling) and not execution.abandoned:
-            sequencer.lock.wait()
+            sequencer.changed.wait()
         sequencer.unwind_calls()
     try:
         if stopped == execution.hand_back or execution.lease.lost:
@@ -63,7 +63,7 @@ def _drop_references(execution: "Execution", error: BaseException | None) -> Non
     errors = [
         error,
         *(each.error for each in execution.seen_errors),
-        *(each.handling for each in execution.made_calls),
+        *(each.handling for each in execution.made_calls if each.handling is not None),
     ]
     for each in errors:
         for link in error_chain(each, implicit=True):

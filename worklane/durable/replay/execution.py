@@ -8,7 +8,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Container, Coroutine, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, NoReturn, TypeVar
 
@@ -129,7 +128,7 @@ class Execution:
 
         With `any_args`, a stored read may have had other arguments.
         """
-        name, was = scopes.scoped(name), [*map(scopes.scoped, was)]
+        name, was = scopes.scoped(name), was and [*map(scopes.scoped, was)]
         with self.sequencer.lock:
             refuse_inside_step(self)
             return self._note_call(describe(self.naming.next_id(name, args, was)), any_args)
@@ -144,14 +143,14 @@ class Execution:
             return self._note_call(Step(step_id, after=after, seconds=seconds))
 
     def _note_call(self, step: Step, any_args: bool = False) -> Step:
-        """Note the call. Returns the step with how it was reached: `after`, `timer`, `threaded`."""
+        """Note the call, and tell its new `Step` how it was reached: after, timer, threaded."""
         sequencer, branch, timer = self.sequencer, self.branches.current(), self.branches.timer
         self.has_steps = True
         sequencer.queue.mark_called(step.id)
         if sequencer.has_calls or timer is not None:
-            step = replace(step, after=sequencer.queue.last_given, timer=timer)
+            step.after, step.timer = sequencer.queue.last_given, timer
         if branch.threaded:
-            step = replace(step, threaded=True)
+            step.threaded = True
         if not sequencer.halted:
             moment = self.branches.moment()
             self.made_calls.append(MadeCall(step.id, step.kind, moment, branch, sys.exception()))

@@ -1,7 +1,8 @@
 """Matches each call to a step of the journal, and tracks the steps not reached yet."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import count
 
 from worklane.durable.journal import PATCH, WAIT, Journal, SkipReason, Step
@@ -13,14 +14,11 @@ class Naming:
 
     def __init__(self, journal: Journal, *, in_threads: bool) -> None:
         self._steps = journal.steps
-        self._used: Counter[str] = Counter()  # by name: how many occurrences are used up
-        self._first_free: Counter[str] = Counter()  # by name: where `new_id` last stopped
+        self._used: dict[str, int] = defaultdict(int)  # by name: how many occurrences are used up
+        self._first_free: dict[str, int] = defaultdict(int)  # by name: where `new_id` last stopped
         self._asked: set[str] = set()
         self._not_reached = {step_id: place for place, step_id in enumerate(journal.steps)}
-        self._by_arguments: dict[tuple[str, str | None], list[str]] = defaultdict(list)
-        for step in reversed(self._steps.values()):
-            if step.args and step.skip_reason is not SkipReason.STALE:
-                self._by_arguments[step.name, step.args].append(step.id)
+        self._loaded = list(journal.steps.values())
         # The steps that the replay must reach before any new effect starts, oldest first.
         self.unreached = {
             step.id: None
@@ -28,6 +26,15 @@ class Naming:
             if not step.skip_reason
             and (step.may_have_happened or _asked_after_timeout(step, in_threads))
         }
+
+    @cached_property
+    def _by_arguments(self) -> dict[tuple[str, str | None], list[str]]:
+        """The ids of the stored steps, newest first. Calls that come in order never need it."""
+        found: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+        for step in reversed(self._loaded):
+            if step.args and step.skip_reason is not SkipReason.STALE:
+                found[step.name, step.args].append(step.id)
+        return found
 
     def next_id(self, name: str, args: str | None, was: Sequence[str] = ()) -> str:
         """Take the step id for a call. `args` is a hash, and `was` has the step's former names."""
@@ -77,7 +84,7 @@ class Naming:
     def _must_skip(self, step_id: str, args: str | None) -> bool:
         """Whether the id is taken, or is of a step from a retried error that cannot be reused."""
         step = self._steps.get(step_id)
-        if step_id in self._asked or step is None:
+        if step_id in self._asked or step is None or not step.skip_reason:
             return step_id in self._asked
         return step.skip_reason is SkipReason.STALE or (
             step.skip_reason is SkipReason.RETRIED and step.args != args

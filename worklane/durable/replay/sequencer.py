@@ -35,7 +35,8 @@ class Sequencer:
     """`advance` is called whenever the handler is idle. `lock` guards the whole execution."""
 
     def __init__(self, execution: "Execution", branches: Branches) -> None:
-        self.lock = threading.Condition()
+        self.lock = threading.RLock()
+        self.changed = threading.Condition(self.lock)
         self.queue = OutcomeQueue(execution.journal)
         self.waiting = PendingWaits(execution)
         self.in_flight: set[Call] = set()
@@ -74,7 +75,7 @@ class Sequencer:
             if call.branch is self._last_served:
                 self._last_served = None
             stored = self._steps.get(call.step.id)
-            if stored and stored.finished and not stored.order:
+            if stored and not stored.order and stored.finished:
                 self.signal(call, Signal.RETURN)
             elif stored and stored.order and stored.is_ordered:
                 self.queue.ask(call, stored.order)
@@ -105,7 +106,7 @@ class Sequencer:
                 self._branches.request_advance()
                 again_in = self.advance() if self._branches.driven_by_threads else None
                 if call.signal is None and again_in != 0:
-                    self.lock.wait(again_in)
+                    self.changed.wait(again_in)
             return self.take_signal(call)
 
     def assign_order(self, call: Call, outcome: Entry) -> Entry:
@@ -215,11 +216,11 @@ class Sequencer:
         call.signal, wake, call.wake = signal, call.wake, None
         if wake:
             wake()
-        self.lock.notify_all()
+        self.changed.notify_all()
 
     def notify(self) -> None:
         with self.lock:
-            self.lock.notify_all()
+            self.changed.notify_all()
         self._branches.request_advance()
 
     def _raise_if_stopped(self) -> None:
@@ -271,9 +272,10 @@ class Sequencer:
         stored = self._steps[call.step.id]
         if (first and first[0] < order) or stored.state is StepState.CANCELLED:
             return None
-        early = self._progress_at + _THREAD_HEAD_START - time.monotonic()
-        if self._last_served and order <= self.queue.last_stored and early > 0:
-            return early
+        if self._last_served and order <= self.queue.last_stored:
+            early = self._progress_at + _THREAD_HEAD_START - time.monotonic()
+            if early > 0:
+                return early
         self._last_served = call.branch if call.branch and call.branch.threaded else None
         self._branches.timer = None
         self._note_progress()

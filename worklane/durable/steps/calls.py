@@ -8,7 +8,6 @@ A crash between the intent and the outcome leaves the effect unknown. So does an
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,7 +26,7 @@ from worklane.durable.steps.tries.retrying import Tries
 from worklane.durable.tracing import StepCall
 from worklane.durable.unknown_effects import Happened, NotHappened
 from worklane.durable.values import errors, results
-from worklane.durable.values.arguments import Containers, by_name, fingerprint, is_run_context
+from worklane.durable.values.arguments import Containers, by_name, fingerprint, without_run_contexts
 from worklane.ledger.rules import retries
 from worklane.model import failures, typed
 from worklane.model.agent import roles
@@ -38,6 +37,8 @@ from worklane.model.input import values
 from worklane.model.output import redaction, tracebacks
 from worklane.model.run_events import EffectKind, RunEventType, StepEventType, StepState
 from worklane.model.times import retry_after_seconds
+
+_NO_CONTAINERS = Containers((), {})
 
 
 class FunctionCall(Call):
@@ -61,14 +62,18 @@ class FunctionCall(Call):
         )
         self._execution, self._declared = execution, declared
         self._arguments, self._options = arguments, options
-        self._traced = StepCall(self.step, declared, roles.current(), arguments, options)
+        self._role = roles.current()
         self._tries = Tries(execution, self, declared.retry)
         self._invoker: Invoker | None = None  # of the latest try
         self._error: BaseException | None = None
         self._resumed = False
         stored = execution.journal.steps.get(self.step.id)
         unchanged = stored and stored.finished and not stored.changes
-        self._containers = Containers((), {}) if unchanged else Containers(arguments, options)
+        self._containers = _NO_CONTAINERS if unchanged else Containers(arguments, options)
+
+    @property
+    def _traced(self) -> StepCall:
+        return StepCall(self.step, self._declared, self._role, self._arguments, self._options)
 
     @property
     def can_be_dropped(self) -> bool:
@@ -125,8 +130,8 @@ class FunctionCall(Call):
             if step.kind is EffectKind.READ:
                 execution.meter.check()
         else:
-            named = self._arguments_by_name().items()
-            shown = redaction.excerpt({name: v for name, v in named if not is_run_context(v)})
+            _, named = without_run_contexts((), self._arguments_by_name())
+            shown = redaction.excerpt(named)
             execution.record(
                 Entry(step, RunEventType.EXECUTION_REQUESTED, more={"arguments": shown})
             )
@@ -150,7 +155,7 @@ class FunctionCall(Call):
         self._execution.meter.count_reply(running, value, (self._arguments, self._options))
         entry = results.succeeded(self._execution, self.step, value)
         if isinstance(value, Streamed):
-            entry = replace(entry, data={**(entry.data or {}), "streamed": True})
+            entry.data = {**(entry.data or {}), "streamed": True}
         return entry
 
     async def _invoke(self, function: Function, running: RunningStep) -> Outcome:
@@ -321,10 +326,8 @@ def _hash_arguments(
     declared: Declared, arguments: tuple[Any, ...], options: Mapping[str, Any]
 ) -> str | None:
     """Even unchecked arguments are hashed if they can be, to tell concurrent calls apart."""
-    positional = [each for each in arguments if not is_run_context(each)]
-    named = {name: each for name, each in options.items() if not is_run_context(each)}
     try:
-        return fingerprint(declared.name, [positional, named])
+        return fingerprint(declared.name, list(without_run_contexts(arguments, options)))
     except InvalidInput:
         if declared.check_arguments:
             raise

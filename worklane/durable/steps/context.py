@@ -116,15 +116,22 @@ class _Steps(ABC, Generic[R]):
         If its outcome is unknown, `reconcile` is called with the same arguments. It returns
         `Happened(value)`, `NotHappened()`, or None to leave the question to a person.
         """
-        # None marks an option left at its default, which was not meant for `function`.
-        chosen = None if kind is EffectKind.EXTERNAL_MUTATION else kind
-        given = {"kind": chosen, "idempotent": idempotent or None, "reconcile": reconcile}
-        return self._effect(name, function, arguments, options | given)
+        # An option left at its default is left out, as it was not meant for `function`.
+        own: dict[str, Any] = {}
+        if kind is not None and kind is not EffectKind.EXTERNAL_MUTATION:
+            own["kind"] = kind
+        if idempotent:
+            own["idempotent"] = idempotent
+        if reconcile is not None:
+            own["reconcile"] = reconcile
+        return self._effect(declare(name, function, **own), own, arguments, options)
 
     def llm(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A model call: a `read`, so only one that was cut off is paid for again."""
+        own = {key: v for key in _EFFECT_OPTIONS if (v := options.pop(key, None)) is not None}
+        declared = declare(name, function, **{"kind": EffectKind.READ, **own})
         with roles.acting_as(roles.current() or roles.ModelCall(None)):
-            return self._effect(name, function, arguments, options, EffectKind.READ)
+            return self._effect(declared, own, arguments, options)
 
     def tool(self, name: str, function: Function, /, *arguments: Any, **options: Any) -> R:
         """A tool call. It is taken to change the world unless its `kind` says otherwise."""
@@ -260,14 +267,12 @@ class _Steps(ABC, Generic[R]):
 
     def _effect(
         self,
-        name: str,
-        function: Function,
+        declared: Declared,
+        own: Iterable[str],
         arguments: tuple[Any, ...],
         options: dict[str, Any],
-        kind: str = EffectKind.EXTERNAL_MUTATION,
     ) -> R:
-        own = {key: v for key in _EFFECT_OPTIONS if (v := options.pop(key, None)) is not None}
-        declared = declare(name, function, **{"kind": kind, **own})
+        """`own` names the options that the call gave to the step, and not to its function."""
         warn_if_swallowed(declared, own, len(arguments))
         return self._make(self._function_call(declared, arguments, options))
 

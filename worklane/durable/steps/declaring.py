@@ -1,9 +1,9 @@
 """Checks what a handler says about a step: its name, its kind, and how it may be repeated."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from worklane.model.errors import InvalidInput
@@ -12,14 +12,14 @@ from worklane.model.output.text import quoted
 from worklane.model.policy import RetryPolicy
 from worklane.model.run_events import EffectKind
 from worklane.model.times import Duration, parse_duration
-from worklane.model.typed.signatures import annotations_of, signature
+from worklane.model.typed.signatures import annotations_of, code_of, signature
 
 Function = Callable[..., Any]
 
 HANDLER = "handler"  # the kind of an agent's tool that is no step, and runs as handler code
 
 
-@dataclass(frozen=True)
+@dataclass
 class Declared:
     """A step as the handler declares it: everything but its arguments."""
 
@@ -51,7 +51,8 @@ def declare(
             f'"handler" is the kind of a tool that is no step: leave {quoted(name)} a plain '
             f'function, and give the agent\'s adapter kinds={{"{name}": "handler"}}'
         )
-    checked, effect_kind = step_name(name), EffectKind.parse(kind, "kind")
+    is_text = type(name) is str and isinstance(kind, str)  # so the cache can take them
+    checked, effect_kind = (_known_name_and_kind if is_text else _name_and_kind)(name, kind)
     if not callable(function) or not (reconcile is None or callable(reconcile)):
         raise InvalidInput(f"the step {quoted(checked)} needs the function itself, not its result")
     if _opens_a_reply(function):
@@ -64,13 +65,14 @@ def declare(
             f"the {effect_kind} {quoted(checked)} must check its arguments, or a replay could take "
             'one effect for another: check_arguments=False is for kind="read" and kind="none"'
         )
+    former = [was] if isinstance(was, str) else was
     return Declared(
         checked,
         function,
         effect_kind,
         bool(idempotent),
         reconcile,
-        [*map(step_name, [was] if isinstance(was, str) else was or ())],
+        [*map(step_name, former)] if former else (),
         None if retry is None else _retry_table(retry),
         None if timeout is None else parse_duration(timeout, "timeout"),
         check_arguments,
@@ -82,6 +84,14 @@ def step_name(name: object, what: str = "step") -> str:
     if len(checked.encode()) > 200 or checked.startswith("@"):
         raise InvalidInput(f"a {what}'s name is at most 200 bytes long, and does not start with @")
     return checked
+
+
+def _name_and_kind(name: object, kind: object) -> tuple[str, EffectKind]:
+    return step_name(name), EffectKind.parse(kind, "kind")
+
+
+# `ctx.effect` declares its step at each call, also on replay.
+_known_name_and_kind = lru_cache(maxsize=1024)(_name_and_kind)
 
 
 def _opens_a_reply(function: Function) -> bool:
@@ -118,7 +128,7 @@ def warn_if_swallowed(step: Declared, given: Iterable[str], positional: int) -> 
 
 def _takes(function: Function, option: str, positional: int) -> bool:
     """Whether the function has a parameter of this name that the call leaves unfilled."""
-    code = getattr(inspect.unwrap(function), "__code__", None)
+    code = code_of(function)
     if code and option not in code.co_varnames:  # the usual case, and `signature` is slow
         return False
     if option in (getattr(function, "keywords", None) or ()):  # a partial has filled it

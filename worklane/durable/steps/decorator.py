@@ -18,6 +18,7 @@ from worklane.model.errors import InvalidInput
 from worklane.model.input import doubts
 from worklane.model.run_events import EffectKind
 from worklane.model.times import Duration
+from worklane.model.typed.signatures import code_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -148,7 +149,7 @@ def as_step(declared: Declared) -> Function:
 
 
 def _takes_self(function: Function) -> bool:
-    code = inspect.isfunction(function) and getattr(inspect.unwrap(function), "__code__", None)
+    code = inspect.isfunction(function) and code_of(function)
     return bool(code and code.co_argcount and code.co_varnames[0] in ("self", "cls"))
 
 

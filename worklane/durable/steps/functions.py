@@ -4,10 +4,12 @@ import inspect
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from types import FunctionType
 from typing import Any
 
 from worklane.model.typed.signatures import annotations_of
 
+_ASYNC_FLAGS = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 _AWAITABLE_TYPE = re.compile(r"Awaitable|Coroutine|Future|Task\b|\bAsync|^(typing\.)?Any$")
 
 
@@ -21,6 +23,8 @@ def is_async_generator(function: Callable[..., Any]) -> bool:
 
 def returns_at_once(function: Callable[..., Any]) -> bool:
     """Whether calling it runs none of its code. A decorator's plain wrapper may block."""
+    if type(function) is FunctionType and not vars(function):  # nothing wraps or marks it
+        return bool(function.__code__.co_flags & _ASYNC_FLAGS)
     return inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
 
 

@@ -5,7 +5,7 @@ import copy
 import inspect
 import io
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Iterator
 from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ from worklane.model.times import format_duration
 from worklane.model.typed import records
 
 _MAX_ITEMS = MAX_JSON_BYTES // 2  # more could not be stored, and a generator may never end
+_JSON_TYPES = frozenset({dict, list, str, int, float, bool, type(None)})
 _UNWIND = 1.0  # the seconds that async code gets to clean up, once its timeout has cancelled it
 
 
@@ -69,7 +70,7 @@ class Invoker:
         if awaiting := self._awaiting:
             awaiting.cancel()
 
-    async def call(self, function: Callable[[], Any]) -> Outcome:
+    async def call(self, function: partial[Any]) -> Outcome:
         self._execution.stream.begin_try(self.running)
         if self._timeout is None:
             return await self._call(function)
@@ -93,15 +94,17 @@ class Invoker:
             self._execution.stream.end_try(self.running)
         return Outcome(error=TimeoutError(text))
 
-    async def _call(self, function: Callable[[], Any]) -> Outcome:
+    async def _call(self, function: partial[Any]) -> Outcome:
         inside, watched = running_step.set(self.running), watcher.set(None)
         stream = self._execution.stream
         try:
-            if not functions.returns_at_once(function):
+            if not functions.returns_at_once(function.func):
                 await jobs.may_block()
                 if self._interrupted:  # while it waited for a thread
                     raise Suspended
             value = function()
+            if type(value) in _JSON_TYPES:  # the usual case: nothing to await or to read
+                return Outcome(value)
             if inspect.isawaitable(value):
                 value = await self._await(value)
             chunks = model_replies.as_generator(value, partial(stream.emit, running=self.running))

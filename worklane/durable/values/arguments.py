@@ -5,7 +5,7 @@ import inspect
 import json
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 from operator import is_
@@ -18,6 +18,7 @@ from worklane.model.input import values
 from worklane.model.output.text import quoted
 from worklane.model.typed import records
 from worklane.model.typed.encoding import Encoder, Unstorable
+from worklane.model.typed.signatures import code_of
 
 _SORTED = json.JSONEncoder(sort_keys=True)
 _SCALARS = frozenset({str, int, float, bool, type(None)})
@@ -39,6 +40,15 @@ def is_run_context(argument: Any) -> bool:
     return isinstance(argument, tuple(_state_of))
 
 
+def without_run_contexts(
+    arguments: Sequence[Any], options: Mapping[str, Any]
+) -> tuple[Sequence[Any], Mapping[str, Any]]:
+    if not _state_of:
+        return arguments, options
+    named = {name: each for name, each in options.items() if not is_run_context(each)}
+    return [each for each in arguments if not is_run_context(each)], named
+
+
 def _changeable(argument: Any) -> Any:
     for context_class, state_of in _state_of.items():
         if isinstance(argument, context_class):
@@ -51,7 +61,6 @@ def _changeable(argument: Any) -> Any:
 
 def fingerprint(name: str, arguments: object) -> str:
     """Hash the arguments as JSON, so that a replayed value matches the original."""
-    what = f"the arguments of the step {quoted(name)}"
     try:
         try:
             text = _sorted_json(arguments)
@@ -60,8 +69,9 @@ def fingerprint(name: str, arguments: object) -> str:
     except (ValueError, RecursionError) as error:
         cause = f"one holds a {error.kind}" if isinstance(error, Unstorable) else error
         raise InvalidInput(
-            f"{what} must be JSON, dataclasses or models ({cause}): "
-            "pass anything else, such as a client, through a closure or functools.partial"
+            f"the arguments of the step {quoted(name)} must be JSON, dataclasses or models "
+            f"({cause}): pass anything else, such as a client, through a closure or "
+            "functools.partial"
         ) from None
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -72,10 +82,13 @@ def _sorted_json(value: object) -> str:
     Only keys such as numbers sort differently afterwards. So most values need no round trip, which
     is most of the cost of replaying a step that is given a long history.
     """
-    with suppress(TypeError):  # keys of several types cannot be sorted yet
+    try:
         text = _SORTED.encode(value)
-        if all(type(key) is str and key.isascii() for key in _keys_in(value)):
+        has_keys = '{"' in text
+        if not has_keys or all(type(key) is str and key.isascii() for key in _keys_in(value)):
             return text
+    except TypeError:
+        pass  # keys of several types cannot be sorted yet
     return _SORTED.encode(json.loads(json.dumps(value)))
 
 
@@ -97,7 +110,7 @@ def by_name(
     function: Callable[..., Any], arguments: tuple[Any, ...], options: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Map each argument to its parameter's name, or else to its position, counted from 1."""
-    code = getattr(inspect.unwrap(function), "__code__", None)
+    code = code_of(function)
     names = list(code.co_varnames[: code.co_argcount]) if code else []
     if names[:1] in (["self"], ["cls"]) or inspect.ismethod(function):
         del names[:1]

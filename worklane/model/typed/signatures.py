@@ -7,6 +7,7 @@ checker imports, so such a name is kept as a `ForwardRef`.
 import inspect
 import sys
 from collections.abc import Callable
+from types import CodeType
 from typing import Any
 
 _FORMAT: dict[str, Any] = {}
@@ -20,6 +21,12 @@ if sys.version_info >= (3, 14):
 
 def signature(function: Callable[..., Any], *, follow_wrapped: bool = True) -> inspect.Signature:
     return inspect.signature(function, follow_wrapped=follow_wrapped, **_ANNOTATION_FORMAT)
+
+
+def code_of(function: Callable[..., Any]) -> CodeType | None:
+    """The code of the function behind any decorators. It is much cheaper than `signature`."""
+    inner = inspect.unwrap(function) if hasattr(function, "__wrapped__") else function
+    return getattr(inner, "__code__", None)
 
 
 def annotations_of(function_or_class: Callable[..., Any]) -> dict[str, Any]:

@@ -28,8 +28,9 @@ class Tries:
 
     def __init__(self, execution: Execution, call: Call, table: Mapping[str, Any] | None) -> None:
         self._execution, self._call, self._table = execution, call, table
+        stored = self._stored
         # Whether the step waits for its next try. Even an effect can then be cancelled.
-        self.in_backoff = bool(self._stored and self._stored.state is StepState.RETRYING)
+        self.in_backoff = stored is not None and stored.state is StepState.RETRYING
         self._early_end: Future[None] | None = None  # of a backoff that is waited out in place
 
     @property
@@ -38,7 +39,7 @@ class Tries:
 
     @property
     def last_failed(self) -> Event | None:
-        return self._stored.failed_try if self._stored else None
+        return stored.failed_try if (stored := self._stored) else None
 
     @property
     def number(self) -> int:
