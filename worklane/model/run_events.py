@@ -9,6 +9,7 @@ never be taken for one of worklane's own.
 """
 
 from enum import StrEnum
+from functools import cached_property
 from itertools import islice
 
 from worklane.model.input.values import dump_json
@@ -25,7 +26,7 @@ class EffectKind(Word):
     NOTIFICATION = "notification"
     DELEGATION = "delegation"
 
-    @property
+    @cached_property
     def replayable(self) -> bool:
         """Whether it is always safe to repeat. For a write or a delegation, its author must say."""
         return self in (EffectKind.NONE, EffectKind.READ)

@@ -1,6 +1,6 @@
 """Makes an item that fails its check wait for a person, who cancels it or accepts its history."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from worklane.durable.checkpoints import chain, sealing, verification
 from worklane.durable.checkpoints.chain import Problem
@@ -32,12 +32,12 @@ def refusal(work_id: str, problems: Sequence[Problem]) -> NeedsReview:
     )
 
 
-def trusted_history(tx: Tx, work_id: str, settings: Settings) -> list[Event]:
+def trusted_history(tx: Tx, work_id: str, settings: Settings) -> Iterator[Event]:
     """The item's events, checked against its seals. Only the sealed events need to be hashed."""
     stored, sealed = seals.history(tx, work_id)
     if problems := list(chain.problems(tx, stored, chain.in_force(sealed), settings)):
         raise refusal(work_id, problems)
-    return [event.decoded() for event in stored]
+    return (event.decoded() for event in stored)  # one at a time, as a journal keeps few of them
 
 
 def pending(work: Work) -> bool:

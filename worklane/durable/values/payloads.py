@@ -34,6 +34,11 @@ def _expected(task: Callable[..., Any]) -> _Expected:
     return _Expected(annotation, annotations.is_beyond_json(annotation))
 
 
+def may_be_journaled(task: Callable[..., Any]) -> bool:
+    """Whether `for_handler` may add an entry, for which the execution must have begun."""
+    return _expected(task).converts
+
+
 def for_handler(execution: Execution, task: Callable[..., Any]) -> Any:
     """The payload. If it cannot be built, this stops the execution."""
     stored = execution.journal.built_payload or execution.work._stored("payload")

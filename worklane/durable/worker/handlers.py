@@ -86,6 +86,8 @@ def _start(
         tasks.sequencer = execution.sequencer
         watcher.set(tasks)
     try:
+        if late and payloads.may_be_journaled(task):
+            late.begin(execution)
         result = task._handler(ctx, payloads.for_handler(execution, task))
         if result is None or not inspect.isawaitable(result):
             return Outcome(result)
