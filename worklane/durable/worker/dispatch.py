@@ -27,6 +27,7 @@ from worklane.durable.worker.work_watcher import WorkWatcher
 from worklane.ledger.api import Ledger
 from worklane.ledger.leases.lease import Lease
 from worklane.ledger.rules import key_holds, retries
+from worklane.ledger.rules.agent import joins
 from worklane.ledger.rules.claims import Grant
 from worklane.model.errors import LeaseLost, NotFound, StorageError
 from worklane.model.status import Status
@@ -144,6 +145,8 @@ class Dispatcher:
         if self.held or not (self._drained and self._store.read(self._drained)):
             return False
         # No more children will end here, so a parent need not wait for the rest of a batch.
+        if not self._store.read(joins.open_batches):
+            return True
         return not self._store.write(lambda tx: retries.end_batches(tx, self._selector.tasks))
 
     def _end_and_claim(self, ended: list[Execution], wanted: int) -> list[Grant]:

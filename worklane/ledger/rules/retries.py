@@ -155,7 +155,7 @@ def _end_due_waits(tx: Tx, limit: int) -> int:
 def end_batches(tx: Tx, tasks: Container[str]) -> bool:
     """Wake now the parents of these tasks that wait out a batch. Returns whether there were any."""
     stamp, woke = Stamp(EventType.TRANSITION, lifecycle.LEDGER), False
-    for batch in open_waits.due_by(tx, tx.now + joins.MAX_DELAY, joins.BATCH):
+    for batch in joins.open_batches(tx):
         if (parent := items.lock_if_free(tx, batch.work_id)) and parent.task in tasks:
             lifecycle.end_wait(tx, parent, batch, stamp, joins.CHILD_ENDED)
             woke = True

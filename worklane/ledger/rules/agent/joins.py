@@ -44,6 +44,10 @@ def open_batch(tx: Tx, parent_id: str) -> OpenWait | None:
     return batch
 
 
+def open_batches(tx: Tx) -> list[OpenWait]:
+    return open_waits.due_by(tx, tx.now + MAX_DELAY, BATCH)
+
+
 def shown_first(waits: list[OpenWait], batch: OpenWait) -> list[OpenWait]:
     """The waits and the batch, led by the one that the item's row is to show: never a join."""
     return [*waits, batch] if waits and waits[0].purpose is not batch.purpose else [batch, *waits]
