@@ -1,4 +1,5 @@
 from contextlib import closing
+from enum import Enum, IntEnum
 
 import pytest
 
@@ -159,3 +160,14 @@ def test_a_mixed_batch_keeps_its_order_and_makes_each_identity_once(ledger):
     assert created == [ledger.get(work.work_id) for work in created]
     seqs = [created[n].seq for n in (1, 0, 2, 4, 5, 7, 8)]
     assert seqs == sorted(set(seqs))
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("numbers", [IntEnum("Level", "A B"), Enum("Level", "A B", type=int)])
+def test_members_of_enums_are_stored_as_their_values(ledger, numbers, count):
+    names = Enum("Name", {"A": "a", "B": "b"}, type=str)
+    new = [NewWork("manual", t, task=t, priority=n) for t, n in zip(names, numbers, strict=True)]
+    stored = [ledger.get(work.work_id) for work in ledger.create_many(new[:count])]
+    expected = [("a", "a", 1), ("b", "b", 2)]
+    assert [(work.source_id, work.task, work.priority) for work in stored] == expected[:count]
+    assert ledger.claim(owner="me", task=names.A).work.source_id == "a"

@@ -59,7 +59,7 @@ def name(value: object, what: str) -> str:
     if _UNSTORABLE.search(value):
         raise InvalidInput(f"{what} holds a NUL or is not valid Unicode: {quoted(value)}")
     doubts.check_spaces(value, what)
-    return value
+    return str.__str__(value)  # plain text: `str` of an enum's member may be its name
 
 
 def optional_name(value: object, what: str) -> str | None:
@@ -71,7 +71,7 @@ def integer(value: object, what: str, least: int = 0, most: int = MAX_INTEGER) -
         raise InvalidInput(f"{what} must be a whole number, not {quoted(value)}")
     if not least <= value <= most:
         raise InvalidInput(f"{what} must be from {least} to {most}")
-    return value
+    return int(value)  # plain, as it may be an enum's member
 
 
 def switch(value: object, what: str) -> bool:
