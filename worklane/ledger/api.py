@@ -1,6 +1,7 @@
 """Defines `Ledger`, whose methods check their arguments and apply the rules in a transaction."""
 
 import copy
+import itertools
 import math
 import os
 import time
@@ -102,8 +103,13 @@ class Ledger(Sending, Reports, Pausing, BulkActions):
     def create_many(self, work: Iterable[NewWork], *, connection: Any = None) -> list[Work]:
         """Do `create_work` for each `NewWork` in one commit, so that all are created or none."""
         drafts = [creation.draft(new, self.settings) for new in values.batch(work)]
+        tries = itertools.count()
 
         def create(tx: Tx) -> list[Work]:
+            if next(tries) and len(drafts) > 1:
+                # Batches with the same keys or identities in different orders block each other.
+                # Their retries take turns, or they would do so again and again.
+                tx.lock_name("retried_batch")
             return creation.create_many(tx, drafts, self._actor)
 
         if connection is not None:

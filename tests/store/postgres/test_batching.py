@@ -1,12 +1,16 @@
 """A batch of like rows is one statement, and stores what one statement for each row would."""
 
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
 from tests.support.postgres.pooler import pgbouncer
 from tests.support.processes import eventually
 from worklane import App, Ledger, NewWork, Worker
+from worklane.ledger.rules import creation
+from worklane.store.base import Transient
 from worklane.store.postgres import batching
 from worklane.store.work import items
 
@@ -98,6 +102,27 @@ def test_an_identity_that_another_commits_during_a_batch_gives_that_item(databas
         eventually(lambda: database.sql(waiting))
     assert ours.result()[1] == theirs
     assert [ledger.get(work.work_id).source_id for work in ours.result()] == ["0", "1", "2"]
+
+
+def test_batches_that_blocked_each_other_are_retried_in_turn(ledger, monkeypatch):
+    create, tried, met = creation.create_many, set(), []
+    both_hold_a_key = threading.Barrier(2)
+
+    def blocked_once(tx, drafts, actor):
+        if (key := drafts[0].fields["key"]) not in tried:
+            tried.add(key)
+            raise Transient("lock timeout")
+        first = create(tx, drafts[:1], actor)
+        with suppress(threading.BrokenBarrierError):
+            met.append(both_hold_a_key.wait(0.3))
+        return first + create(tx, drafts[1:], actor)
+
+    monkeypatch.setattr(creation, "create_many", blocked_once)
+    batches = [[NewWork(key=key) for key in keys] for keys in ("ab", "ba")]
+    with ThreadPoolExecutor(2) as threads:
+        created = list(threads.map(ledger.create_many, batches))
+    assert [[work.key for work in batch] for batch in created] == [["a", "b"], ["b", "a"]]
+    assert not met
 
 
 def test_a_plan_that_was_made_for_a_small_table_reads_only_the_batch(database, ledger):
