@@ -58,6 +58,7 @@ def test_a_silent_server_is_an_error_and_is_used_again_when_it_answers(
 ):
     # Else a busy machine makes the create read the clock first, and it is never sent.
     monkeypatch.setattr(channels, "_CLOCK_READ_LASTS", 60)
+    monkeypatch.setattr(channels, "_LONGEST_CLOCK_READ", 60)
     with Ledger(f"{proxy.url}?schema={database.schema}", settings=SHORT_TIMEOUT) as ledger:
         proxy.silent = True
         with pytest.raises(Unreachable, match=r"may or may not be stored.*gave no answer"):
